@@ -1,0 +1,1 @@
+"""The command line and the dashboard. The library is the package `solver`."""

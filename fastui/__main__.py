@@ -1,0 +1,3 @@
+from fastui.cli.main import main
+
+main()

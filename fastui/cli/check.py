@@ -1,0 +1,67 @@
+"""`fastui check`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fastui.cli import common
+from fastui.cli.common import Exit, print_json, say, warn
+from fastui.words import count, number, some
+
+SHOWN = 10
+
+
+def check(
+    problem: common.ProblemFile,
+    assignment: Annotated[Path, typer.Argument(metavar="ASSIGNMENT", readable=False)],
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    start: common.Start = None,
+    json: common.Json = False,
+) -> None:
+    """Score an assignment with the plain checker, and list what it breaks."""
+    import solver
+    from fastui.cli.jobs import job_from
+    from solver.daemon.job import load
+
+    job = job_from(problem, objective=objective, channels=channels, start=start)
+    network, begun = load(job, Path())
+    if begun:
+        network = network.with_fixed(begun.channels, begun.fixed)
+    plan = solver.read_assignment(assignment, network)
+    score = solver.check(network, plan, job.options)
+    labels, channel = network.transmitter_labels, plan.channels.tolist()
+    faults = {
+        key: [labels[transmitter] for transmitter in getattr(score, key)]
+        for key in ("unassigned", "outside_domain", "moved_fixed")
+    }
+    broken = [
+        item._asdict()
+        | {"first": labels[item.first], "second": labels[item.second]}
+        | {"channels": [channel[item.first], channel[item.second]]}
+        for item in score.broken
+    ]
+    warn(*network.warnings, *getattr(plan, "warnings", ()))
+    if json:
+        verdict = {"valid": score.valid, "value": score.value}
+        print_json(verdict | asdict(score) | faults | {"broken": broken})
+    else:
+        measures = ["span", "largest", "order", "violations", "errors"]
+        measures += ["penalty"] if score.objective == "penalty" or score.penalty else []
+        figures = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
+        say(f"{'valid' if score.valid else 'NOT valid'}: {figures}")
+        for key, found in faults.items():
+            if found:
+                what = key.replace("_", " ").replace("moved fixed", "fixed but moved")
+                say(f"  {count(len(found), 'transmitter')} {what}: {some(found)}")
+        for item in broken[:SHOWN]:
+            say(
+                "  {first} on {channels[0]} and {second} on {channels[1]} ".format(**item)
+                + ("must" if item["binding"] else "should")
+                + f" be {'exactly' if item['exact'] else 'at least'} {item['separation']} apart"
+            )
+        if score.violations > SHOWN:
+            say(f"  and {score.violations - SHOWN:,} more")
+    raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)

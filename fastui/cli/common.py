@@ -1,0 +1,68 @@
+"""What the commands share: exit statuses, option types and plain output."""
+
+import json
+import sys
+from enum import IntEnum
+from pathlib import Path
+from typing import Annotated, Any, TextIO
+
+from typer import Argument, Option
+
+
+class Exit(IntEnum):
+    OK = 0
+    NO_ASSIGNMENT = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130
+
+
+INBOX, RESULTS = Path("inbox"), Path("results")
+
+ProblemFile = Annotated[
+    Path, Argument(metavar="PROBLEM", help="A problem file, or a job file.", readable=False)
+]
+Inbox = Annotated[Path, Option(metavar="DIR", help="The watched folder.")]
+Results = Annotated[Path, Option(metavar="DIR", help="Where run folders go.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Time = Annotated[float | None, Option(metavar="S", help="Seconds to allow. Default: 30.")]
+Seed = Annotated[int | None, Option(metavar="N", help="For the random numbers. Default: 1.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+Start = Annotated[
+    str | None, Option(metavar="FILE", help="A start file: whole or partial, free or fixed.")
+]
+Channels = Annotated[
+    str | None, Option(metavar="LIST", help="The channels to use, as in 1-100,120-150.")
+]
+Objective = Annotated[
+    str | None, Option(metavar="O", help="span, largest, order, errors, violations or penalty.")
+]
+
+
+def say(*lines: str, to: TextIO | None = None) -> None:
+    """Print lines that may hold outside text, which must not steer the terminal."""
+    from solver.formats.reports import printable
+
+    for line in lines:
+        print(printable(line), file=to or sys.stdout)
+
+
+def warn(*messages: str) -> None:
+    say(*(f"warning: {message}" for message in messages), to=sys.stderr)
+
+
+def print_json(record: Any) -> None:
+    print(json.dumps(record, indent=2))
+
+
+def print_table(rows: list[list[str]], right: tuple[int, ...] = ()) -> None:
+    """Columns listed in `right` are aligned right."""
+    from rich.cells import cell_len
+
+    from solver.formats.reports import printable
+
+    rows = [[printable(field) for field in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        pads = [" " * (width - cell_len(field)) for field, width in zip(row, widths, strict=True)]
+        fields = (pads[i] + field if i in right else field + pads[i] for i, field in enumerate(row))
+        print("  ".join(fields).rstrip())

@@ -1,0 +1,144 @@
+"""`fastui daemon`, `fastui runs` and `fastui demo`."""
+
+import os
+import signal
+import sys
+import time as clock
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from fastui.cli import common
+from fastui.cli.common import INBOX, RESULTS, Exit, print_json, print_table, say
+from fastui.words import duration, number, percent
+
+DEMO_PATIENCE = 300
+
+
+def daemon(
+    inbox: common.Inbox = INBOX,
+    results: common.Results = RESULTS,
+    once: Annotated[bool, Option("--once", help="Work off the inbox, then exit.")] = False,
+    time: common.Time = None,
+    workers: common.Workers = None,
+    settle: Annotated[
+        float, Option(metavar="S", min=0, max=3600, help="How long a file must be still.")
+    ] = 1.0,
+    poll: Annotated[
+        float, Option(metavar="S", min=0.05, max=3600, help="Seconds between scans.")
+    ] = 1.0,
+    memory: Annotated[
+        int | None, Option(metavar="MB", min=1, help="Cap for each worker. Default: 3/4 of all.")
+    ] = None,
+    quiet: Annotated[bool, Option("--quiet", help="Log to the log file only.")] = False,
+) -> None:
+    """Watch the inbox, and solve what is dropped into it."""
+    from solver.daemon.log import start_log
+    from solver.daemon.service import Daemon, Settings
+    from solver.model.options import DEFAULT_TIME, Options, available_cores
+
+    options = Options(time=DEFAULT_TIME if time is None else time, workers=workers)
+    settings = Settings(
+        inbox=inbox,
+        results=results,
+        once=once,
+        workers=workers or available_cores(),
+        settle=settle,
+        poll=poll,
+        memory=memory,
+        defaults={"time": options.time},
+    )
+    service = Daemon(settings)
+    start_log(service.control.log, None if quiet else sys.stderr)
+    if service.serve() == signal.SIGINT:
+        raise typer.Exit(Exit.INTERRUPTED)
+
+
+def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
+    """List the runs, newest first, and the files that wait in the inbox."""
+    from msgspec import to_builtins
+
+    from solver.daemon.control import Control
+    from solver.daemon.runs import list_runs
+
+    found, status = list_runs(results), Control(results).status()
+    if json:
+        listed = [{"folder": str(folder)} | to_builtins(record) for folder, record in found]
+        print_json({"daemon": to_builtins(status), "runs": listed})
+        return
+    rows = [
+        [
+            folder.name,
+            run.status or run.state,
+            run.objective or "-",
+            number(run.value),
+            number(run.lower_bound),
+            percent(run.gap),
+            duration(run.seconds) if run.seconds else "-",
+            run.message,
+        ]
+        for folder, run in found
+    ]
+    if rows:
+        header = ["run", "state", "objective", "value", "bound", "gap", "time", ""]
+        print_table([header, *rows], right=(3, 4, 5, 6))
+    else:
+        say(f"No runs in {results}.")
+    if status is None:
+        say("No daemon is running. Start one with: fastui daemon")
+        return
+    say(*(f"{name}: {reason}" for name, reason in status.waiting.items()))
+    say(*(f"{name}: ignored, {reason}" for name, reason in status.ignored.items()))
+    doing = f"is paused: {status.paused}" if status.paused else f"watches {status.inbox}"
+    say(f"The daemon {doing}")
+
+
+def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None:
+    """Start a daemon, drop Ph6 into its inbox, and open the dashboard."""
+    from solver.analysis.philadelphia import philadelphia
+    from solver.daemon.client import start_daemon
+    from solver.daemon.control import Control
+    from solver.daemon.files import write_atomically
+    from solver.daemon.runs import fresh_name, run_folders
+    from solver.formats.matrix import write_matrix
+
+    status, before = Control(results).status(), set(run_folders(results))
+    process = None if status else start_daemon(["-m", "fastui"], inbox, results, detached=False)
+    try:
+        inbox = Path(status.inbox) if status and status.inbox else inbox
+        name = "Ph6.csv"
+        if os.path.lexists(inbox / name):
+            name = fresh_name("Ph6", lambda name: (inbox / f"{name}.csv").exists()) + ".csv"
+        write_atomically(inbox / name, write_matrix(philadelphia("Ph6").expanded()))
+        if sys.stdin.isatty() and sys.stdout.isatty():
+            from fastui.app import open_dashboard
+
+            open_dashboard(inbox, results)
+        else:
+            say(
+                f"Dropped {inbox / name}. The first run compiles its kernels, which takes a moment."
+            )
+            _report(results, before, name)
+    finally:
+        if process:
+            process.terminate()
+            process.wait()
+            say("The demo's daemon has stopped. Start your own with: fastui daemon")
+
+
+def _report(results: Path, before: set[Path], name: str) -> None:
+    from solver.daemon.runs import read_run, run_folders
+
+    deadline = clock.monotonic() + DEMO_PATIENCE
+    while clock.monotonic() < deadline:
+        for folder in set(run_folders(results)) - before:
+            run = read_run(folder)
+            if run and run.settings.get("problem") == name and not run.is_active:
+                figures = f"span {number(run.value)}, lower bound {number(run.lower_bound)}"
+                say(f"Ph6: {run.status or run.message}, {figures}", f"Files are in {folder}")
+                raise typer.Exit(Exit.OK if run.value else Exit.NO_ASSIGNMENT)
+        clock.sleep(0.1)
+    say("The run has not ended. See: fastui runs", to=sys.stderr)
+    raise typer.Exit(Exit.NO_ASSIGNMENT)

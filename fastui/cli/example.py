@@ -1,0 +1,39 @@
+"""`fastui example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fastui.cli.common import print_table, say
+
+
+def example(
+    name: Annotated[
+        str | None, Argument(help="Ph1 to Ph6, a scaled one, P8, or all. Without: list them.")
+    ] = None,
+    out: Annotated[
+        Path, Option(metavar="PATH", help="A folder, a .csv file, or - for standard output.")
+    ] = Path(),
+    plain: Annotated[
+        bool, Option("--plain", help="A row for each transmitter, instead of for each cell.")
+    ] = False,
+    cosite: Annotated[int, Option(metavar="N", min=0, help="The co-site separation.")] = 5,
+) -> None:
+    """Write a Philadelphia benchmark problem from its geometry."""
+    from fastui.cli.output import write_new
+    from solver.analysis.philadelphia import VARIANTS, philadelphia
+    from solver.formats.matrix import write_matrix
+
+    if name is None:
+        rows = [
+            [key, str(demand.sum()), str(reuse)] for key, (demand, reuse, _) in VARIANTS.items()
+        ]
+        print_table([["name", "transmitters", "squared reuse distance"], *rows], right=(1, 2))
+        say("Write one with: fastui example Ph6")
+        return
+    for chosen in VARIANTS if name == "all" else [name]:
+        problem = philadelphia(chosen, cosite)
+        is_file = str(out) == "-" or (out.suffix and name != "all" and not out.is_dir())
+        content = write_matrix(problem.expanded() if plain else problem)
+        write_new(out if is_file else out / f"{problem.name}.csv", content)

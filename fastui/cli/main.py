@@ -1,0 +1,83 @@
+"""The `fastui` command: its subcommands, and how errors and signals end it."""
+
+import contextlib
+import io
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+import solver
+from fastui.cli import check, common, daemon, example, solve
+from fastui.cli.common import INBOX, RESULTS, Exit, say
+from solver.model.errors import InputError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (solve.solve, check.check, daemon.daemon, daemon.runs, example.example, daemon.demo):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    inbox: common.Inbox = INBOX,
+    results: common.Results = RESULTS,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Radio frequency assignment with proved lower bounds. With no command: the dashboard."""
+    if version:
+        print(f"fastui {solver.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        # Folders named before the command count for it too.
+        context.default_map = {context.invoked_subcommand: {"inbox": inbox, "results": results}}
+        return
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("the dashboard needs a terminal", "Use ssh -t, or try: fastui runs")
+    from fastui.app import open_dashboard
+
+    open_dashboard(inbox, results)
+
+
+def _interrupt(*_: object) -> None:
+    """The first signal stops the work; later ones must not cut the saving of it short."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _run() -> int:
+    try:
+        app(prog_name="fastui")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except InputError as error:
+        say(f"error: {error}", to=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        remedy = "Check the path, its permissions and the free space"
+        say(f"error: {place}{error.strerror or error}. {remedy}.", to=sys.stderr)
+    except MemoryError:
+        say("error: out of memory. Use a larger machine, or split the network.", to=sys.stderr)
+    return Exit.BAD_INPUT
+
+
+def main() -> NoReturn:
+    # A pool of linear-algebra threads would only slow the start: nothing here uses it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupt)
+    status = _run()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    # A thread may still be inside the compiler, which a normal exit would wait for or crash in.
+    os._exit(status)

@@ -1,0 +1,47 @@
+"""A run's news on standard error: one live line on a terminal, else only what must be said."""
+
+import shutil
+import sys
+import time
+
+from fastui.cli.common import say, warn
+from fastui.words import number
+from solver.model.result import Event
+
+_ERASE = "\r\x1b[K"
+
+
+class Progress:
+    def __init__(self, objective: str, limit: float) -> None:
+        self._objective, self._limit = objective, limit
+        self._is_live = sys.stderr.isatty()
+        self._value: float | None = None
+        self._bound: float | None = None
+        self._drawn = 0.0
+
+    def note(self, event: Event) -> None:
+        if event.kind == "assignment":
+            self._value = event.value
+        elif event.kind == "bound":
+            self._bound = event.value
+        elif event.text:
+            self.clear()
+            if event.kind == "warning":
+                warn(event.text)
+            else:
+                say(event.text, to=sys.stderr)
+
+    def draw(self, seconds: float) -> None:
+        if not self._is_live or time.monotonic() < self._drawn + 0.1:
+            return
+        self._drawn = time.monotonic()
+        line = (
+            f"{seconds:5.1f} of {self._limit:g} s   {self._objective} {number(self._value)}   "
+            f"lower bound {number(self._bound)}   Ctrl-C keeps the best"
+        )
+        print(_ERASE + line[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr)
+        sys.stderr.flush()
+
+    def clear(self) -> None:
+        if self._is_live:
+            print(_ERASE, end="", file=sys.stderr, flush=True)

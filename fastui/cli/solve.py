@@ -1,0 +1,127 @@
+"""`fastui solve`."""
+
+import contextlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from fastui.cli import common
+from fastui.cli.common import RESULTS, Exit, print_json, say
+from fastui.words import count, duration, number, percent, some
+
+if TYPE_CHECKING:
+    from solver.formats.jobs import Job
+    from solver.model.result import Result
+
+_STOPS = {
+    "time": "the time limit",
+    "steps": "the step limit",
+    "interrupted": "an interrupt",
+    "finished": "the end of the method",
+}
+
+
+def solve(
+    problem: common.ProblemFile,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    method: Annotated[
+        str | None, Option(metavar="M[,M...]", help="A method, or several in turn. Default: auto.")
+    ] = None,
+    start: common.Start = None,
+    time: common.Time = None,
+    seed: common.Seed = None,
+    workers: common.Workers = None,
+    steps: Annotated[
+        int | None, Option(metavar="N", help="Stop after N slices of work, to repeat a run.")
+    ] = None,
+    out: Annotated[
+        str | None, Option(metavar="DIR", help="Where to write. Default: a new run in results/.")
+    ] = None,
+    json: common.Json = False,
+) -> None:
+    """Find an assignment, and a lower bound that says how good it is."""
+    from fastui.cli.jobs import blaming, job_from
+    from solver.daemon.job import refuse
+    from solver.model.errors import InputError
+
+    try:
+        job = job_from(
+            problem,
+            objective=objective,
+            channels=channels,
+            method=method,
+            start=start,
+            time=time,
+            seed=seed,
+            workers=workers,
+            steps=steps,
+            out=out,
+            json=json or None,
+        )
+        out = job.out
+        with blaming(problem):
+            result, folder = run_job(job)
+    except InputError as error:
+        if out is not None:
+            with contextlib.suppress(OSError):
+                Path(out).mkdir(parents=True, exist_ok=True)
+                refuse(Path(out), error)
+        raise
+    if job.json:
+        print_json(result.to_dict())
+    else:
+        say(*summary(result), f"Files are in {folder}")
+    if result.stop_reason == "interrupted":
+        raise typer.Exit(Exit.INTERRUPTED)
+    raise typer.Exit(Exit.OK if result.assignment else Exit.NO_ASSIGNMENT)
+
+
+def run_job(job: "Job") -> tuple["Result", Path]:
+    from fastui.cli.progress import Progress
+    from solver.daemon.direct import new_run_folder
+    from solver.daemon.job import JobRun
+
+    run = JobRun(job, Path())
+    record = None
+    if job.out is None:
+        folder, record = new_run_folder(RESULTS, run.problem.name, job, Path())
+    else:
+        folder = Path(job.out)
+        folder.mkdir(parents=True, exist_ok=True)
+    progress = Progress(run.run.objective, job.options.time)
+
+    def tick() -> bool:
+        progress.draw(run.run.seconds())
+        return False
+
+    try:
+        result = run.execute(folder, record, progress.note, tick)
+    finally:
+        progress.clear()
+    run.conclude(result)
+    return result, folder
+
+
+def summary(result: "Result") -> list[str]:
+    size = f"{count(result.transmitters, 'transmitter')} in {count(result.cells, 'cell')}"
+    lines = [f"{result.problem}: {result.status} after {duration(result.seconds)} ({size})"]
+    if result.value is not None:
+        lines.append(f"  {result.objective:<12} {number(result.value)}  by {result.found_by}")
+    if result.proof and result.lower_bound is not None:
+        where = f" on {some(result.proof.subgraph)}" if result.proof.subgraph else ""
+        lines.append(
+            f"  lower bound  {number(result.lower_bound)}  by {result.proof.method}{where}"
+        )
+    if result.value and result.status == "feasible":
+        gap = (result.value - (result.lower_bound or 0)) / result.value
+        lines.append(f"  gap          {percent(gap)}  at {_STOPS[result.stop_reason]}")
+    if result.violations:
+        lines.append(f"  broken       {count(result.violations, 'constraint')}")
+    if result.status == "infeasible":
+        lines.append("  No assignment can keep every hard constraint.")
+    elif result.status == "unknown":
+        lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
+    return lines

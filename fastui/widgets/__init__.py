@@ -1,0 +1,1 @@
+"""The parts that the dashboard's views are made of."""

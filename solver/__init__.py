@@ -1,0 +1,62 @@
+"""Radio frequency assignment. The names here are the whole public API; see docs/api.md.
+
+Each is imported on first use, so that `import solver` costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solver.api import check, solve
+    from solver.formats.assignments import read_assignment
+    from solver.formats.problems import read
+    from solver.model.assignment import Assignment
+    from solver.model.checker import Score
+    from solver.model.errors import InputError
+    from solver.model.objective import Objective
+    from solver.model.options import Options
+    from solver.model.problem import Problem
+    from solver.model.result import Bound, Event, Result, Status
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Assignment",
+    "Bound",
+    "Event",
+    "InputError",
+    "Objective",
+    "Options",
+    "Problem",
+    "Result",
+    "Score",
+    "Status",
+    "check",
+    "read",
+    "read_assignment",
+    "solve",
+]
+
+_HOMES = {
+    "api": ("check", "solve"),
+    "formats.assignments": ("read_assignment",),
+    "formats.problems": ("read",),
+    "model.assignment": ("Assignment",),
+    "model.checker": ("Score",),
+    "model.errors": ("InputError",),
+    "model.objective": ("Objective",),
+    "model.options": ("Options",),
+    "model.problem": ("Problem",),
+    "model.result": ("Bound", "Event", "Result", "Status"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"solver.{home}"), name)
+    raise AttributeError(f"module 'solver' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Classification, spectrum efficiency, and matrices built from sites."""

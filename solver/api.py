@@ -1,0 +1,41 @@
+"""The functions of the public API. They load the compiled parts only when called."""
+
+from collections.abc import Callable
+
+from solver.model.assignment import Assignment
+from solver.model.checker import Score, score
+from solver.model.objective import Objective
+from solver.model.options import Options
+from solver.model.problem import Problem
+from solver.model.result import Event, Result
+from solver.strategy.prepare import with_channels
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    start: Assignment | None = None,
+    on_event: Callable[[Event], None] = lambda event: None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Result:
+    """Search until the value meets its bound or time ends.
+
+    Both callbacks are called on the calling thread. Ctrl-C, like `should_stop`, returns the best
+    assignment so far with the stop reason `interrupted`.
+    """
+    from solver.strategy.run import Run
+
+    return Run(problem, options or Options(), start).execute(on_event, should_stop)
+
+
+def check(problem: Problem, assignment: Assignment, options: Options | None = None) -> Score:
+    """Score an assignment with the plain checker.
+
+    A matrix's separations must all be kept unless `options` names an objective that may break
+    them: giving channels alone does not excuse any.
+    """
+    options = options or Options()
+    assignment.require_size(problem.size)
+    objective = Objective(options.objective or problem.objective or Objective.SPAN)
+    return score(with_channels(problem, options), assignment.channels, objective)

@@ -1,0 +1,60 @@
+"""What domains, fixed transmitters and duplex pairs prove on their own."""
+
+import numpy as np
+
+from solver.model.arrays import NONE, Ints
+from solver.model.board import Board, Slices
+from solver.model.consistency import prune
+from solver.model.spectrum import Spectrum
+
+METHOD = "arc consistency"
+
+
+def whole_spectrum(board: Board) -> Spectrum | None:
+    """Every channel that the binding constraints leave usable; `None` after a refutation."""
+    instance = board.instance
+    if len(cells := _contradicting_pair(board)):
+        board.refute("duplex distance", cells)
+        return None
+    spectrum = instance.spectrum(instance.lowest, instance.ample)
+    starved = prune(instance.hard_graph, spectrum)
+    if starved != NONE:
+        board.refute(METHOD, np.array([starved]))
+        return None
+    return spectrum
+
+
+def _contradicting_pair(board: Board) -> Ints:
+    """Two cells whose duplex distance breaks another constraint between the same two."""
+    rows = board.instance.binding
+    if rows.exact.any():
+        starts = rows.pair_starts()
+        widest = np.maximum.reduceat(rows.separation, starts)
+        duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
+        for row in starts[duplex < widest][:1]:
+            return np.unique([rows.a[row], rows.b[row]])
+    return np.zeros(0, np.int64)
+
+
+def window_bound(board: Board) -> Slices[None]:
+    """Raise the bound past every value at which arc consistency empties each window."""
+    instance = board.instance
+    if len(instance.fixed_channels):
+        ends = np.isin(instance.problem.present, instance.fixed_channels[[0, -1]])
+        cells = np.unique(instance.problem.cell_of[ends & instance.problem.fixed])
+        low = instance.lowest if board.floor else instance.fixed_channels[0]
+        board.prove_span(int(instance.fixed_channels[-1] - low), "fixed transmitters", cells)
+    step = 1
+    while not board.closed:
+        value = int(min(board.bound + step, board.value)) - 1
+        for low, high in instance.windows(value):
+            if instance.pruned(instance.graph, instance.channels(low, high)):
+                if step == 1:
+                    return
+                step = max(step // 4, 1)
+                break
+            yield
+        else:
+            board.prove(value + 1, METHOD)
+            step *= 2
+        yield

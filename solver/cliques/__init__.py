@@ -1,0 +1,1 @@
+"""Maximum cliques, near cliques and the clique procedure."""

@@ -1,0 +1,1 @@
+"""Jobs, run folders, the inbox, the queue and the workers."""

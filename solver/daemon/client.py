@@ -1,0 +1,66 @@
+"""What a dashboard or a script does to get work done: start a daemon, and drop files for it."""
+
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from solver.daemon.control import Control
+from solver.daemon.files import TEMPORARY, copy_plain, short_name, write_atomically
+from solver.formats.jobs import FILE_SETTINGS, write_job
+from solver.formats.problems import stem
+from solver.model.errors import InputError
+
+STARTING = 15.0
+
+
+def start_daemon(
+    command: list[str], inbox: Path, results: Path, detached: bool = True
+) -> subprocess.Popen[bytes]:
+    """Start `command daemon`, by default so that it outlives us, and wait until it is alive."""
+    folders = ["--inbox", str(inbox.resolve()), "--results", str(results.resolve())]
+    control = Control(results)
+    control.folder.mkdir(parents=True, exist_ok=True)
+    with (errors := control.folder / "stderr.log").open("wb") as stream:
+        process = subprocess.Popen(
+            [sys.executable, "-P", *command, "daemon", "--quiet", *folders],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=stream,
+            start_new_session=detached,
+        )
+    deadline = time.monotonic() + STARTING
+    while process.poll() is None and time.monotonic() < deadline:
+        if (status := control.status()) and status.pid == process.pid:
+            return process
+        time.sleep(0.05)
+    said = errors.read_text("utf-8", "replace").strip().rpartition("\n")[2].rstrip(".")
+    raise InputError(f"the daemon did not start ({said})", "Run fastui daemon to see why")
+
+
+def submit(inbox: Path, settings: dict[str, Any]) -> None:
+    """Drop a job file with `settings`, and copies of the files that they name."""
+    files = {key: Path(settings[key]) for key in FILE_SETTINGS if settings.get(key)}
+    names = {
+        key: path.resolve().name if path.is_dir() else path.name for key, path in files.items()
+    }
+    job = short_name(stem(files["problem"])) + ".toml"
+    inbox.mkdir(parents=True, exist_ok=True)
+    for name in (job, *names.values()):
+        if os.path.lexists(inbox / name):
+            raise InputError(f"{name} is already in the inbox", "Wait until it has been taken")
+    draft = inbox / (TEMPORARY + secrets.token_hex(6))
+    draft.mkdir()
+    try:
+        for key, path in files.items():
+            copy_plain(path.resolve(strict=True), draft / names[key])
+        # The job goes first, so that the problem cannot run without it.
+        write_atomically(inbox / job, write_job(settings | names))
+        for name in names.values():
+            (draft / name).rename(inbox / name)
+    finally:
+        shutil.rmtree(draft)

@@ -1,0 +1,74 @@
+"""What the daemon shows of itself, and how others ask it for things: all through small files."""
+
+import secrets
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from msgspec import Struct
+
+from solver.daemon.files import is_locked, read_record, write_record
+
+Action = Literal["stop", "cancel", "rerun", "continue"]
+
+
+class DaemonStatus(Struct, kw_only=True):
+    format_version: int = 1
+    pid: int = 0
+    inbox: str = ""
+    workers: int = 0
+    paused: str = ""
+    waiting: dict[str, str] = {}
+    ignored: dict[str, str] = {}
+
+
+class Request(Struct):
+    action: Action
+    run: str
+
+
+@dataclass(frozen=True)
+class Control:
+    results: Path
+
+    @property
+    def folder(self) -> Path:
+        return self.results / ".daemon"
+
+    @property
+    def lock(self) -> Path:
+        return self.folder / "lock"
+
+    @property
+    def log(self) -> Path:
+        return self.folder / "daemon.log"
+
+    @property
+    def requests(self) -> Path:
+        return self.folder / "requests"
+
+    def status(self) -> DaemonStatus | None:
+        """`None` unless a daemon is alive: it holds the lock for as long as it is."""
+        if not is_locked(self.lock):
+            return None
+        return read_record(self.folder / "status.json", DaemonStatus) or DaemonStatus()
+
+    def publish(self, status: DaemonStatus) -> None:
+        write_record(self.folder / "status.json", status, durable=False)
+
+    def ask(self, action: Action, run: str) -> None:
+        self.requests.mkdir(parents=True, exist_ok=True)
+        name = f"{time.time_ns()}-{secrets.token_hex(3)}.json"
+        write_record(self.requests / name, Request(action, run))
+
+    def take_requests(self) -> Iterator[Request]:
+        """Each request is removed once the caller has dealt with it."""
+        for path in sorted(self.requests.glob("[!.]*.json")):
+            if not path.is_file():
+                continue
+            request = read_record(path, Request)
+            if request and "/" not in request.run and request.run[:1] not in ("", "."):
+                yield request
+            path.unlink(missing_ok=True)

@@ -1,0 +1,147 @@
+"""Scanning the inbox: what is there, what has stopped changing, and why the rest waits."""
+
+import fcntl
+import os
+import re
+import stat
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+CLAIM = ".claim-"
+_TEMPORARY = re.compile(
+    r"~\$.*|#.*#|.*~|4913|.*\.(part|partial|filepart|tmp|temp|crdownload|download|sw[a-p])",
+    re.IGNORECASE | re.DOTALL,
+)
+_SYSTEM = {"thumbs.db", "desktop.ini", "lost+found", "__macosx"}
+_OURS = {".gitignore", ".note"}
+_CELAR_PARTS = ("var", "dom", "ctr", "cst")
+_MOST_IN_FOLDER = 200
+
+
+@dataclass(frozen=True)
+class Scan:
+    ready: set[str]
+    arriving: dict[str, str]
+    """Names that may yet become ready, and what they wait for."""
+    ignored: dict[str, str]
+    wake: float
+    """Seconds until the next of `arriving` could be ready; infinite if none is changing."""
+
+
+class Inbox:
+    def __init__(self, path: Path, settle: float) -> None:
+        self.path, self.settle = path, settle
+        self._seen: dict[str, tuple[object, float]] = {}
+
+    def scan(self) -> Scan:
+        now, wake = time.monotonic(), float("inf")
+        ready: set[str] = set()
+        arriving: dict[str, str] = {}
+        ignored: dict[str, str] = {}
+        seen: dict[str, tuple[object, float]] = {}
+        for name in os.listdir(self.path):
+            if name in _OURS or name.startswith(CLAIM):
+                continue
+            try:
+                if reason := _ignored_name(name):
+                    raise _Unusable(reason)
+                files = _files(self.path / name)
+            except (_Unusable, PermissionError) as reason:
+                ignored[name] = str(reason) if isinstance(reason, _Unusable) else _UNREADABLE
+                continue
+            except OSError:
+                continue
+            signature = {
+                path: (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+                for path, status in files.items()
+            }
+            before, since = self._seen.get(name, (None, now))
+            seen[name] = (signature, since if before == signature else now)
+            left = seen[name][1] + self.settle - now
+            if left > 0 or before is None:
+                arriving[name], wake = "still arriving", min(wake, max(left, 0.01))
+            elif missing := _missing_parts(self.path / name, files):
+                arriving[name] = f"a folder is read as CELAR, and lacks {', '.join(missing)}"
+            elif any(
+                stat.S_ISREG(files[path].st_mode) and _is_being_written(path) for path in files
+            ):
+                arriving[name], wake = "still open for writing", min(wake, 0.2)
+            else:
+                ready.add(name)
+        self._seen = seen
+        return Scan(ready, arriving, ignored, wake)
+
+
+class _Unusable(Exception):
+    pass
+
+
+_UNREADABLE = "the daemon may not read it; change its permissions"
+
+
+def _ignored_name(name: str) -> str | None:
+    if name.startswith("."):
+        return "a hidden name"
+    if name.lower() in _SYSTEM:
+        return "a system file"
+    return "a temporary name" if _TEMPORARY.fullmatch(name) else None
+
+
+def _files(top: Path) -> dict[Path, os.stat_result]:
+    """`top` and all that is in it."""
+    found, pending = {}, [top]
+    while pending:
+        path = pending.pop()
+        status = found[path] = path.lstat()
+        if stat.S_ISDIR(status.st_mode):
+            pending += path.iterdir()
+        elif not stat.S_ISREG(status.st_mode):
+            kind = "a link" if stat.S_ISLNK(status.st_mode) else "a pipe or device"
+            raise _Unusable(f"{'it is' if path == top else 'it holds'} {kind}; drop a copy")
+        if len(found) + len(pending) > _MOST_IN_FOLDER:
+            raise _Unusable("a folder with too many files to be one problem")
+        if not os.access(path, os.R_OK):
+            raise _Unusable(_UNREADABLE)
+    return found
+
+
+def _missing_parts(top: Path, files: dict[Path, os.stat_result]) -> list[str]:
+    if not stat.S_ISDIR(files[top].st_mode):
+        return []
+    present = {path.name.lower().split(".")[0] for path in files if not _ignored_name(path.name)}
+    return [f"{part}.txt" for part in _CELAR_PARTS if part not in present]
+
+
+def _is_being_written(path: Path) -> bool:
+    """Linux refuses a read lease while any process has the file open for writing.
+
+    That catches a writer that stalls for longer than the settling time. Where no lease can be
+    had (another owner, a network mount), stillness alone decides.
+    """
+    if not hasattr(fcntl, "F_SETLEASE"):
+        return False
+    try:
+        descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
+    except OSError:
+        return False
+    try:
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except BlockingIOError:
+        return _has_leases(path.parent)
+    except OSError:
+        return False
+    finally:
+        os.close(descriptor)
+    return False
+
+
+def _has_leases(folder: Path) -> bool:
+    """Network file systems refuse leases in the same words when nobody is writing."""
+    import psutil
+
+    mounts = [
+        part for part in psutil.disk_partitions(all=True) if folder.is_relative_to(part.mountpoint)
+    ]
+    kind = max(mounts, key=lambda part: len(part.mountpoint)).fstype if mounts else ""
+    return not kind.startswith(("nfs", "cifs", "smb", "9p", "ceph", "gfs", "fuse"))

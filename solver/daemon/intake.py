@@ -1,0 +1,82 @@
+"""The daemon's side of the inbox: holding it, scanning it, and claiming what is ready."""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from solver.daemon.claims import claim, complete, open_claims
+from solver.daemon.companions import Matcher
+from solver.daemon.files import is_disk_full, lock
+from solver.daemon.inbox import Inbox
+from solver.model.errors import InputError
+
+log = logging.getLogger("fastui")
+
+# Claiming pauses after this long, so that a flood of files cannot keep workers idle.
+CLAIMING = 0.25
+
+
+class Intake:
+    def __init__(
+        self, inbox: Path, results: Path, settle: float, on_new_inbox: Callable[[], None]
+    ) -> None:
+        self._inbox, self._results = Inbox(inbox, settle), results
+        self._on_new_inbox = on_new_inbox
+        self._lock: int | None = None
+        self.matcher = Matcher(inbox, results)
+        self.waiting: dict[str, str] = {}
+        self.ignored: dict[str, str] = {}
+        self.wake = 0.0
+        """Seconds until another scan could find something, even if nothing more is dropped."""
+
+    def hold(self) -> None:
+        """Make the inbox if it is gone, and lock it against other daemons."""
+        path = self._inbox.path
+        path.mkdir(parents=True, exist_ok=True)
+        if self._lock is not None:
+            if os.path.samestat(os.fstat(self._lock), path.stat()):
+                return
+            os.close(self._lock)
+            log.info("the inbox was replaced; watching the new one")
+        self._lock = lock(path, patience=0.5)
+        if self._lock is None:
+            cause = "another daemon is watching this inbox"
+            raise InputError(cause, "Stop it, or choose another --inbox", str(path))
+        self._on_new_inbox()
+
+    def new_runs(self) -> Iterator[Path]:
+        self.hold()
+        inbox, failed = self._inbox.path, {}
+        for folder in open_claims(inbox):
+            try:
+                yield from filter(None, [complete(inbox, self._results, folder)])
+            except OSError as error:
+                failed[folder.name] = _cannot_take(error)
+        scan = self._inbox.scan()
+        self.wake, deadline = scan.wake, time.monotonic() + CLAIMING
+        for bundle in self.matcher.bundles(scan):
+            try:
+                yield from filter(None, [claim(inbox, self._results, bundle)])
+            except OSError as error:
+                failed[bundle.dropped[0]] = _cannot_take(error)
+            if time.monotonic() > deadline:
+                self.wake = 0.0
+                break
+        waiting = scan.arriving | self.matcher.waiting | failed
+        _log_news("waits", self.waiting, waiting)
+        _log_news("is ignored", self.ignored, scan.ignored)
+        self.waiting, self.ignored = waiting, scan.ignored
+
+
+def _cannot_take(error: OSError) -> str:
+    if is_disk_full(error):
+        raise error
+    return f"it cannot be moved to the results: {error.strerror}"
+
+
+def _log_news(verb: str, before: dict[str, str], now: dict[str, str]) -> None:
+    for name, reason in now.items():
+        if before.get(name) != reason and reason != "still arriving":
+            log.info("%s %s: %s", name, verb, reason)

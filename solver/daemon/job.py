@@ -1,0 +1,124 @@
+"""Running a job and writing its files: the one path for `solve` and for the daemon."""
+
+import contextlib
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from solver.daemon.files import append, write_atomically
+from solver.daemon.runs import ERROR, RESULT, OutputFiles, Record, save_run
+from solver.formats.assignments import read_assignment, write_assignment
+from solver.formats.jobs import Job
+from solver.formats.problems import read
+from solver.formats.reports import LOG_HEADER, log_line, write_domain_sizes, write_error
+from solver.model.assignment import Assignment
+from solver.model.errors import InputError
+from solver.model.problem import Problem
+from solver.model.result import Event, Result
+
+SAVE_EVERY = 0.5
+CLOCK_EVERY = 10.0
+# A resumed run gets at least this long, so that it can prove its bounds again.
+LEAST_RESUMED = 2.0
+
+
+def load(job: Job, base: Path) -> tuple[Problem, Assignment | None]:
+    problem = read(base / job.problem)
+    return problem, read_assignment(base / job.start, problem) if job.start else None
+
+
+class JobRun:
+    """Making one reads the job's files, and raises `InputError` if they or its options are bad."""
+
+    def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
+        began = time.monotonic()
+        self.problem, start = load(job, base)
+        from solver.strategy.run import Run
+
+        self._resumes, saved = resume is not None, None
+        if resume and (path := OutputFiles(resume, self.problem.name).assignment).exists():
+            with contextlib.suppress(InputError):
+                saved = read_assignment(path, self.problem)
+        used = max(min(used, job.options.time - LEAST_RESUMED), 0)
+        elapsed = used + time.monotonic() - began
+        self.run = Run(self.problem, job.options, start, saved, elapsed)
+
+    def execute(
+        self,
+        folder: Path,
+        record: Record | None = None,
+        on_event: Callable[[Event], None] = lambda event: None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Result:
+        """Search, keeping the log, the best assignment and `record` up to date in `folder`."""
+        self._files = OutputFiles(folder, self.problem.name)
+        self._record = record
+        self._unsaved: Assignment | None = None
+        self._changed, self._due, self._saved_at = True, 0.0, 0.0
+        for name in (RESULT, ERROR):
+            (folder / name).unlink(missing_ok=True)
+        if not (self._resumes and self._files.log.exists()):
+            write_atomically(self._files.log, LOG_HEADER, durable=False)
+
+        def observe(event: Event) -> None:
+            self._note(event)
+            on_event(event)
+
+        def tick() -> bool:
+            if time.monotonic() >= self._due:
+                self._save()
+            return should_stop()
+
+        result = self.run.execute(observe, tick)
+        self._save()
+        return result
+
+    def _note(self, event: Event) -> None:
+        if event.kind in ("assignment", "bound", "infeasible"):
+            append(self._files.log, log_line(event))
+        self._unsaved = event.assignment or self._unsaved
+        if record := self._record:
+            self._changed = True
+            record.value = event.value if event.kind == "assignment" else record.value
+            record.lower_bound = event.value if event.kind == "bound" else record.lower_bound
+            record.message = event.text if event.kind == "compiling" else ""
+
+    def _save(self) -> None:
+        began = time.monotonic()
+        if self._unsaved:
+            write_atomically(self._files.assignment, write_assignment(self.problem, self._unsaved))
+            self._unsaved = None
+            # Saving a large assignment must not take more than a small part of the time.
+            self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
+        if self._record and (self._changed or began > self._saved_at + CLOCK_EVERY):
+            self._record.objective = self.run.objective.value
+            self._record.seconds = round(self.run.seconds(), 3)
+            save_run(self._files.folder, self._record)
+            self._changed, self._saved_at = False, began
+            self._due = max(self._due, began + SAVE_EVERY / 5)
+
+    def conclude(self, result: Result) -> None:
+        """Write the remaining files. The result goes last: its presence ends the run."""
+        files = self._files
+        if result.assignment is None and files.assignment.exists():
+            # It is an earlier run's, and must not pass for this one's.
+            files.assignment.replace(files.assignment.with_suffix(".previous.csv"))
+        if result.domain_sizes:
+            content = write_domain_sizes(self.problem.transmitter_labels, result.domain_sizes)
+            write_atomically(files.domain_sizes, content)
+        else:
+            files.domain_sizes.unlink(missing_ok=True)
+        write_atomically(files.folder / RESULT, json.dumps(result.to_dict(), indent=2) + "\n")
+        if record := self._record:
+            record.state, record.status, record.message = "done", result.status.value, ""
+            record.value, record.lower_bound = result.value, result.lower_bound
+            record.seconds = result.seconds
+            save_run(files.folder, record)
+
+
+def refuse(folder: Path, error: InputError, record: Record | None = None) -> None:
+    write_atomically(folder / ERROR, write_error(error))
+    if record:
+        record.state, record.message = "refused", str(error)
+        save_run(folder, record)

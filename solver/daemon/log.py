@@ -1,0 +1,28 @@
+"""The daemon's log: a rotating file, and a stream for whoever started it."""
+
+import logging
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from typing import TextIO
+
+from solver.formats.reports import printable
+
+LOG_BYTES = 2 << 20
+OLD_LOGS = 4
+
+
+class _Plain(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record))
+
+
+def start_log(path: Path, stream: TextIO | None) -> None:
+    # A full disk must not turn each line into a traceback.
+    logging.raiseExceptions = False
+    log = logging.getLogger("fastui")
+    log.setLevel(logging.INFO)
+    file = RotatingFileHandler(path, maxBytes=LOG_BYTES, backupCount=OLD_LOGS, encoding="utf-8")
+    handlers: list[logging.Handler] = [file, logging.StreamHandler(stream)] if stream else [file]
+    for handler in handlers:
+        handler.setFormatter(_Plain("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+        log.addHandler(handler)

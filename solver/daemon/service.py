@@ -1,0 +1,259 @@
+"""The daemon's loop: take files in, hand runs to workers, and see that each ends once."""
+
+import contextlib
+import logging
+import os
+import shutil
+import signal
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from solver.daemon.claims import STAGING, create_run, unused_name
+from solver.daemon.companions import Bundle
+from solver.daemon.control import Control, DaemonStatus, Request
+from solver.daemon.files import is_disk_full, lock, write_atomically
+from solver.daemon.intake import Intake
+from solver.daemon.job import refuse
+from solver.daemon.pool import Pool
+from solver.daemon.queue import Queue, Ticket
+from solver.daemon.runs import INPUT, Record, list_runs, read_run, save_run
+from solver.daemon.watch import Alarm
+from solver.daemon.worker import Order, Report
+from solver.model.errors import InputError
+from solver.model.options import DEFAULT_TIME, available_cores
+
+log = logging.getLogger("fastui")
+
+MOST_CRASHES = 2
+FULL_DISK_RETRY = 3.0
+SHUTDOWN_PATIENCE = 3.0
+# Given up when the disk fills, so that there is room to say so.
+RESERVE_BYTES = 1 << 18
+MOST_SHOWN = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    inbox: Path
+    results: Path
+    once: bool = False
+    workers: int = field(default_factory=available_cores)
+    settle: float = 1.0
+    poll: float = 1.0
+    memory: int | None = None
+    """In MB, for each worker."""
+    defaults: dict[str, Any] = field(default_factory=dict)
+    """Settings for runs whose job file does not give them."""
+
+
+class Daemon:
+    def __init__(self, settings: Settings) -> None:
+        """Takes both folders, or raises `InputError` if another daemon has either."""
+        self.settings = settings
+        self._inbox, self._results = settings.inbox.resolve(), settings.results.resolve()
+        if self._results.is_relative_to(self._inbox):
+            raise InputError("the results would land in the inbox", "Choose another --results")
+        self.control = Control(self._results)
+        self._hold_results()
+        self._alarm = Alarm()
+        self._intake = Intake(self._inbox, self._results, settings.settle, self._watch)
+        self._intake.hold()
+        self._queue = Queue(settings.workers)
+        memory = (settings.memory or 0) << 20 or psutil.virtual_memory().total * 3 // 4
+        self._pool = Pool(settings.workers, memory)
+        self._published: DaemonStatus | None = None
+        self._paused, self._retry_at, self._scan_at = "", 0.0, 0.0
+        self._unsettled: list[tuple[Ticket, Report]] = []
+        self._stopped_by: int | None = None
+
+    def _hold_results(self) -> None:
+        self.control.requests.mkdir(parents=True, exist_ok=True)
+        self.control.lock.touch()
+        if lock(self.control.lock, patience=0.5) is None:
+            cause = "another daemon is using this folder"
+            raise InputError(cause, "Stop it, or choose another --results", str(self._results))
+
+    def _watch(self) -> None:
+        self._alarm.watch(self._inbox, self.control.requests)
+
+    def serve(self) -> int | None:
+        """Run until a signal, whose number is returned, or until `once` has nothing left."""
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._on_signal)
+        # Sent to the holder of a lease; see `inbox._is_being_written`.
+        signal.signal(signal.SIGIO, signal.SIG_IGN)
+        log.info("watching %s; results go to %s", self._inbox, self._results)
+        self._recover()
+        if not (self.settings.once or len(self._queue)):
+            self._pool.warm_up()
+        try:
+            while self._stopped_by is None:
+                self._turn()
+                if self.settings.once and self._is_idle():
+                    break
+                self._sleep()
+        finally:
+            self._shut_down()
+        return self._stopped_by
+
+    def _on_signal(self, number: int, _: object) -> None:
+        self._stopped_by = number
+        self._alarm.ring()
+
+    def _is_idle(self) -> bool:
+        is_busy = self._pool.busy or len(self._queue) or self._paused
+        return not is_busy and self._intake.wake == float("inf")
+
+    def _sleep(self) -> None:
+        pause = max(self._scan_at, self._retry_at) - time.monotonic()
+        if self._alarm.sleep(min(pause, 0.1) if self._pool.busy else pause, self._pool.links):
+            self._scan_at = min(self._scan_at, time.monotonic() + 0.02)
+
+    def _recover(self) -> None:
+        for leftover in self._results.glob(STAGING + "*"):
+            shutil.rmtree(leftover, ignore_errors=True)
+        for folder, record in reversed(list_runs(self._results)):
+            if record.origin == "daemon":
+                self._admit(folder, record, "resumes" if record.started else "queued")
+
+    def _admit(self, folder: Path, record: Record, news: str = "queued") -> None:
+        self._intake.matcher.remember(folder.name, record)
+        if record.is_active:
+            limit = record.settings.get("time") or self.settings.defaults.get("time", DEFAULT_TIME)
+            priority = record.settings.get("priority", 0)
+            self._queue.add(Ticket(folder.name, priority, limit, record.submitted))
+            log.info("%s %s", folder.name, news)
+
+    def _turn(self) -> None:
+        self._unsettled += self._pool.reports()
+        if time.monotonic() >= self._retry_at:
+            try:
+                self._work()
+                if self._paused:
+                    log.info("work goes on")
+                self._paused = ""
+            except OSError as error:
+                self._pause(error)
+        with contextlib.suppress(OSError):
+            self._publish()
+
+    def _work(self) -> None:
+        if not self.control.lock.exists():
+            self._hold_results()
+            self._published = None
+        if not (reserve := self.control.folder / "reserve").exists():
+            write_atomically(reserve, "\n" * RESERVE_BYTES)
+        while self._unsettled:
+            ticket, report = self._unsettled[0]
+            self._settle(ticket, report)
+            del self._unsettled[0]
+            if report.outcome == "disk full":
+                raise OSError(28, "No space left on device")
+        if (began := time.monotonic()) >= self._scan_at:
+            for request in self.control.take_requests():
+                self._obey(request)
+            for folder in self._intake.new_runs():
+                if record := read_run(folder):
+                    self._admit(folder, record)
+            now = time.monotonic()
+            self._scan_at = now + max(min(self._intake.wake, self.settings.poll), (now - began) / 2)
+        while ticket_ := self._queue.take(self._pool.busy):
+            is_alone = not (self._pool.busy or len(self._queue))
+            defaults = self.settings.defaults | {
+                "workers": self.settings.workers if is_alone else 1
+            }
+            order = Order(self._results / ticket_.run, defaults, self.settings.workers)
+            self._pool.start(ticket_, order)
+
+    def _pause(self, error: OSError) -> None:
+        cause = "the disk is full" if is_disk_full(error) else str(error)
+        if is_disk_full(error):
+            with contextlib.suppress(OSError):
+                (self.control.folder / "reserve").unlink()
+        if cause != self._paused:
+            log.warning("paused: %s; nothing is lost, and work goes on when that is mended", cause)
+        self._paused, self._retry_at = cause, time.monotonic() + FULL_DISK_RETRY
+
+    def _settle(self, ticket: Ticket, report: Report) -> None:
+        folder = self._results / ticket.run
+        record = read_run(folder)
+        if record is None:
+            log.warning("%s has been deleted", ticket.run)
+            return
+        if record.is_active and report.outcome == "failed":
+            log.warning("%s failed: %s", ticket.run, report.cause)
+            record.crashes, record.state = record.crashes + 1, "queued"
+            if record.crashes >= MOST_CRASHES:
+                remedy = "Make the problem smaller, raise --memory, or report this as a fault"
+                cause = f"the run failed twice: {report.cause}"
+                refuse(folder, InputError(cause, remedy, record.settings.get("problem")), record)
+            else:
+                save_run(folder, record)
+        if record.is_active:
+            self._queue.add(ticket)
+        elif record.state == "done":
+            facts = (
+                record.status,
+                record.objective,
+                record.value,
+                record.lower_bound,
+                record.seconds,
+            )
+            log.info("%s %s: %s %s, lower bound %s, in %.2f s", ticket.run, *facts)
+        else:
+            log.info("%s %s%s", ticket.run, record.state, record.message and f": {record.message}")
+
+    def _obey(self, request: Request) -> None:
+        folder = self._results / request.run
+        record = read_run(folder)
+        if record is None:
+            return
+        log.info("asked to %s %s", request.action, request.run)
+        if request.action == "stop" or request.action == "cancel":
+            self._pool.signal(request.run, request.action)
+            if self._queue.remove(request.run):
+                record.state = "cancelled"
+                save_run(folder, record)
+        elif (folder / INPUT).is_dir():
+            names = os.listdir(folder / INPUT)
+            bundle = Bundle(
+                record.name, dict(record.settings), [], names, request.run, record.job_file
+            )
+            if request.action == "continue":
+                # The same seed would only walk the same way again.
+                bundle.continues, bundle.settings["seed"] = True, record.settings.get("seed", 1) + 1
+            target = self._results / unused_name(self._inbox, self._results, record.name)
+            create_run(target, bundle, folder, time.time())
+            if again := read_run(target):
+                self._admit(target, again)
+
+    def _publish(self) -> None:
+        status = DaemonStatus(
+            pid=os.getpid(),
+            inbox=str(self._inbox),
+            workers=self.settings.workers,
+            paused=self._paused,
+            waiting=dict(sorted(self._intake.waiting.items())[:MOST_SHOWN]),
+            ignored=dict(sorted(self._intake.ignored.items())[:MOST_SHOWN]),
+        )
+        if status != self._published:
+            self.control.publish(status)
+            self._published = status
+
+    def _shut_down(self) -> None:
+        """Give workers a moment to save their best; the next daemon resumes their runs."""
+        self._alarm.stop()
+        self._pool.signal(None, "suspend")
+        deadline = time.monotonic() + SHUTDOWN_PATIENCE
+        while self._pool.busy and time.monotonic() < deadline:
+            self._alarm.sleep(0.1, self._pool.links)
+            for ticket, report in self._pool.reports():
+                if report.outcome == "suspended":
+                    log.info("%s is saved, and resumes at the next start", ticket.run)
+        self._pool.close()
+        log.info("stopped")

@@ -1,0 +1,122 @@
+"""A worker process: it runs one run folder after another, and keeps its kernels warm."""
+
+import os
+import signal
+import time
+import traceback
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Literal
+
+from solver.daemon.companions import read_inbox_job
+from solver.daemon.files import TEMPORARY, is_disk_full, lock
+from solver.daemon.job import JobRun, refuse
+from solver.daemon.runs import INPUT, Record, read_run, save_run
+from solver.formats.jobs import make_job, place_in_job
+from solver.model.errors import InputError
+
+Signal = Literal["stop", "cancel", "suspend"]
+
+
+@dataclass(frozen=True)
+class Order:
+    folder: Path
+    defaults: dict[str, Any]
+    most_threads: int
+
+
+@dataclass(frozen=True)
+class Report:
+    """`ended` stands for done, refused or cancelled; a run with another outcome is unfinished."""
+
+    outcome: Literal["ended", "suspended", "disk full", "failed"]
+    cause: str = ""
+
+
+class Worker:
+    def __init__(self, link: Connection) -> None:
+        self._link = link
+        self._signal: Signal | None = None
+        signal.signal(signal.SIGTERM, self._on_terminate)
+
+    def _on_terminate(self, *_: object) -> None:
+        self._signal = "suspend"
+
+    def serve(self) -> None:
+        while True:
+            message = self._receive()
+            if message == "warm up":
+                self._warm_up()
+            elif isinstance(message, Order):
+                self._signal = None
+                self._link.send(self._attempt(message))
+
+    def _receive(self) -> object:
+        try:
+            return self._link.recv()
+        except (EOFError, OSError):
+            os._exit(0)
+
+    def _warm_up(self) -> None:
+        """Load the kernels that most runs need, until a real run arrives."""
+        from solver.analysis.philadelphia import M3, on_geometry
+        from solver.model.options import Options
+        from solver.strategy.run import Run
+
+        Run(on_geometry(M3 // 4), Options(workers=1, time=2)).execute(should_stop=self._link.poll)
+
+    def _should_stop(self) -> bool:
+        while self._link.poll():
+            self._signal = self._receive()  # type: ignore[assignment]
+        return self._signal is not None
+
+    def _attempt(self, order: Order) -> Report:
+        descriptor = None
+        try:
+            # A worker of a daemon that was killed may still be on its way out.
+            descriptor = lock(order.folder, patience=10)
+            record = read_run(order.folder)
+            if record is None or not record.is_active:
+                return Report("ended")
+            try:
+                return self._work(order, record)
+            except InputError as error:
+                job = order.folder / INPUT / record.job_file if record.job_file else None
+                refuse(order.folder, place_in_job(error, job, record.settings), record)
+                return Report("ended")
+        except Exception as error:
+            if is_disk_full(error):
+                return Report("disk full")
+            if not order.folder.exists():
+                return Report("ended")
+            traceback.print_exc()
+            return Report("failed", f"{type(error).__name__}: {error}")
+        finally:
+            if descriptor is not None:
+                os.close(descriptor)
+
+    def _work(self, order: Order, record: Record) -> Report:
+        folder = order.folder
+        for leftover in folder.glob(TEMPORARY + "*"):
+            leftover.unlink()
+        record.state, record.started = "running", time.time() - record.seconds
+        save_run(folder, record, durable=False)
+        if record.job_file:
+            read_inbox_job(folder / INPUT / record.job_file)
+        threads = min(
+            record.settings.get("workers") or order.defaults["workers"], order.most_threads
+        )
+        job = make_job(order.defaults, record.settings, {"workers": threads})
+        run = JobRun(job, folder / INPUT, folder, record.seconds)
+        result = run.execute(folder, record, should_stop=self._should_stop)
+        if result.stop_reason == "interrupted" and self._signal != "stop":
+            record.state = "cancelled" if self._signal == "cancel" else "queued"
+            save_run(folder, record)
+            return Report("ended" if self._signal == "cancel" else "suspended")
+        run.conclude(result)
+        return Report("ended")
+
+
+def serve(link: Connection) -> None:
+    Worker(link).serve()

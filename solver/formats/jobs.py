@@ -1,0 +1,135 @@
+"""Job files: `problem = "file"` and the options of `solve`, in TOML."""
+
+import json
+import re
+import tomllib
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import msgspec
+
+from solver.formats.text import Text, read_text
+from solver.model.errors import InputError, unknown_name
+from solver.model.options import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """What to solve and how. Files are named relative to the folder that the job runs in."""
+
+    problem: str
+    start: str | None = None
+    out: str | None = None
+    json: bool = False
+    priority: int = 0
+    options: Options = field(default_factory=Options)
+
+
+FILE_SETTINGS = ("problem", "start")
+"""The settings that name a file to read."""
+_OWN = [item.name for item in fields(Job) if item.name != "options"]
+_OPTIONS = [item.name for item in fields(Options) if item.name != "parameters"]
+
+
+def is_job_file(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The checked content of a job file, with each method's table under `parameters`."""
+    text = read_text(path)
+    try:
+        content = tomllib.loads(text.content)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        place = re.search(r" \(at (?:line (\d+).*|end of document)\)", str(error))
+        line = int(place[1]) if place and place[1] else text.content.rstrip().count("\n") + 1
+        cause = f"this is not valid TOML: {str(error)[: place.start() if place else 80]}"
+        raise text.error(line, cause, 'Write each setting as name = "text" or name = 5') from None
+    settings: dict[str, Any] = {"parameters": {}}
+    for key, value in content.items():
+        try:
+            if key == "parameters" or (isinstance(value, dict) and key not in _OWN + _OPTIONS):
+                tables = value if key == "parameters" else {key: value}
+                settings["parameters"] |= _convert(key, tables, dict[str, dict[str, Any]])
+            else:
+                settings[key] = _setting(key, value)
+        except InputError as error:
+            raise error.within(text.name, line_of(text, key)) from None
+    return settings
+
+
+def _setting(key: str, value: Any) -> Any:
+    if key not in _OWN + _OPTIONS:
+        raise unknown_name("setting", key, _OWN + _OPTIONS)
+    if key in ("method", "channels") and isinstance(value, list):
+        value = ",".join(map(str, value))
+    value = _convert(key, value, get_type_hints(Job if key in _OWN else Options)[key])
+    if key in _OPTIONS:
+        Options(**{key: value})
+    return value
+
+
+def _convert(key: str, value: Any, kind: Any) -> Any:
+    try:
+        return msgspec.convert(value, kind)
+    except msgspec.ValidationError as error:
+        cause = f"{key} has the wrong type ({str(error).replace(' | null', '')})"
+        raise InputError(cause, "Put text in quotation marks, and numbers without") from None
+
+
+def line_of(text: Text, word: str) -> int | None:
+    """The first line, comments aside, on which `word` stands."""
+    pattern = re.compile(rf"(?<![\w-]){re.escape(word)}(?![\w-])")
+    found = [line for line, content in text.lines() if pattern.search(content)]
+    sets = [line for line, content in text.lines() if pattern.match(content.lstrip(" [\t"))]
+    return next(iter(sets + found), None)
+
+
+def make_job(*layers: dict[str, Any]) -> Job:
+    """A job from layers of settings, each overriding the ones before where it is not `None`."""
+    settings: dict[str, Any] = {}
+    parameters: dict[str, dict[str, Any]] = {}
+    for layer in layers:
+        settings |= {key: value for key, value in layer.items() if value is not None}
+        for method, table in layer.get("parameters", {}).items():
+            parameters[method] = parameters.get(method, {}) | table
+    if "problem" not in settings:
+        raise InputError("the job names no problem", 'Add the line problem = "file.csv"')
+    options = Options(
+        **{key: settings[key] for key in _OPTIONS if key in settings}, parameters=parameters
+    )
+    return Job(**{key: settings[key] for key in _OWN if key in settings}, options=options)
+
+
+def settings_of(job: Job) -> dict[str, Any]:
+    return {key: getattr(job, key) for key in _OWN} | asdict(job.options)
+
+
+def write_job(settings: dict[str, Any]) -> str:
+    lines = [
+        f"{key} = {_toml(value)}"
+        for key, value in settings.items()
+        if key != "parameters" and value is not None
+    ]
+    for method, table in settings.get("parameters", {}).items():
+        lines += ["", f"[{_toml(method)}]"]
+        lines += [f"{_toml(key)} = {_toml(value)}" for key, value in table.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_toml(str(k))} = {_toml(v)}" for k, v in value.items()) + "}"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def place_in_job(error: InputError, job_file: Path | None, settings: dict[str, Any]) -> InputError:
+    """Give an error about options its place: the job file's line that it speaks of, if any."""
+    if error.file or job_file is None:
+        return error.within(Path(settings.get("problem", "")).name)
+    text = read_text(job_file)
+    words = re.findall(r"'([^']+)'", error.cause) + re.findall(r"\w+", error.cause)
+    return error.within(
+        text.name, next(filter(None, (line_of(text, word) for word in words)), None)
+    )

@@ -1,0 +1,59 @@
+"""The `.dsz` file, the bounds log and `error.txt`."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from solver.formats.table import read_label, write_label
+from solver.model.errors import InputError
+from solver.model.result import DomainSizes, Event
+
+LOG_HEADER = "# seconds\tkind\tvalue\tmethod\tsubgraph\n"
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """`text` with each character that would steer a terminal or break a line spelled out."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def write_domain_sizes(labels: Iterable[str], domains: DomainSizes) -> str:
+    head = "# Transmitter, then the size of its domain after arc consistency.\n"
+    rows = zip(labels, domains.sizes.tolist(), strict=True)
+    lines = (f"{printable(write_label(label))}\t{size}\n" for label, size in rows)
+    return f"{head}# {domains.basis}\n" + "".join(lines)
+
+
+def read_domain_sizes(content: str) -> list[tuple[str, int]]:
+    rows = (line.rpartition("\t") for line in content.split("\n") if not line.startswith("#"))
+    return [(read_label(label), int(size)) for label, _, size in rows if size.isdecimal()]
+
+
+def log_line(event: Event) -> str:
+    value = "-" if event.value is None else event.value
+    subgraph = "" if event.kind == "assignment" else ",".join(event.subgraph) or "whole problem"
+    fields = [f"{event.seconds:.3f}", event.kind, str(value), event.method, write_label(subgraph)]
+    return "\t".join(map(printable, fields)).rstrip("\t") + "\n"
+
+
+def read_log(content: str) -> Iterator[Event]:
+    """The events of a bounds log, passing over a line that is cut short."""
+    for line in content.split("\n")[:-1]:
+        match = re.fullmatch(
+            r"(\d+\.\d+)\t(assignment|bound|infeasible)\t(-|\d+(?:\.\d+)?(?:e[+-]\d+)?)\t(.*)", line
+        )
+        if match:
+            method, _, subgraph = match[4].partition("\t")
+            value = (
+                None
+                if match[3] == "-"
+                else int(match[3])
+                if match[3].isdigit()
+                else float(match[3])
+            )
+            labels = tuple(read_label(subgraph).split(",")) if subgraph else ()
+            yield Event(float(match[1]), match[2], value, method, labels)  # type: ignore[arg-type]
+
+
+def write_error(error: InputError) -> str:
+    parts = {"file": error.file, "line": error.line, "cause": error.cause, "remedy": error.remedy}
+    return "".join(f"{key}: {printable(str(value or '-'))}\n" for key, value in parts.items())

@@ -1,0 +1,187 @@
+"""What the tasks of a run share: the best assignment, the best bound, and the news of both."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from solver.model.arrays import Ints
+from solver.model.assignment import Assignment
+from solver.model.checker import Score, score, tidy
+from solver.model.instance import Instance
+from solver.model.objective import Objective
+from solver.model.result import Bound, Event
+
+T = TypeVar("T")
+Slices = Generator[None, None, T]
+"""Work that yields after each slice, so that it can be shared out, paused or dropped."""
+
+
+def finish(work: Slices[T]) -> T:
+    """Do all of `work` now."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            result: T = end.value
+            return result
+
+
+def limited(work: Slices[T], slices: int) -> Slices[T | None]:
+    """Do `work`, but give up after so many slices."""
+    try:
+        for _ in range(slices):
+            try:
+                next(work)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            yield
+        return None
+    finally:
+        work.close()
+
+
+@dataclass(frozen=True)
+class Best:
+    """An assignment in the merged numbering that has passed the checker."""
+
+    channels: Ints
+    score: Score
+    method: str
+
+
+class Board:
+    """Safe to use from several threads. No value gets on it but through the plain checker."""
+
+    def __init__(self, instance: Instance, clock: Callable[[], float] = lambda: 0.0) -> None:
+        self.instance = instance
+        self.best: Best | None = None
+        self.proof: Bound | None = None
+        self.proof_cells: Ints = np.zeros(0, np.int64)
+        self.infeasible = False
+        self.bounds: dict[str, Bound] = {}
+        """The best bound of each method."""
+        self.heavy: Ints | None = None
+        """For each cell, how hard the latest failed search found it to place."""
+        self.details: dict[str, Any] = {}
+        self.events: deque[Event] = deque()
+        self._clock = clock
+        self._lock = threading.Lock()
+        self._sealed = False
+        self.floor, self._ceiling = _range_of_values(instance)
+
+    @property
+    def value(self) -> float:
+        return self.best.score.value if self.best else math.inf
+
+    @property
+    def bound(self) -> float:
+        return self.proof.value if self.proof else self.floor
+
+    @property
+    def closed(self) -> bool:
+        """Whether nothing is left to find or prove."""
+        return self.infeasible or self.value <= self.bound
+
+    def offer(self, channels: Ints, method: str) -> Score:
+        """Check an assignment, and keep it if it is valid and the best so far."""
+        instance = self.instance
+        if instance.can_shift and instance.objective.is_strict and channels.min() >= 0:
+            channels = channels - (int(channels.min()) - instance.lowest)
+        original = instance.split(channels)
+        found = score(instance.original, original, instance.objective, sample=0)
+        with self._lock:
+            usable = found.valid and original.min() >= instance.lowest
+            if usable and found.value < self.value and not self._sealed:
+                self.best = Best(channels.astype(np.int64), found, method)
+                assignment = Assignment(original, instance.original.fixed)
+                self._post("assignment", value=found.value, method=method, assignment=assignment)
+                self._require_consistency()
+        return found
+
+    def prove(self, value: float, method: str, cells: Ints | None = None) -> None:
+        """Record that the merged `cells`, or the whole problem, allow no value below `value`."""
+        known = self.bounds.get(method)
+        if known and known.value >= value:
+            return
+        subgraph = () if cells is None else self.instance.labels(cells)
+        bound = Bound(value if math.isinf(value) else tidy(value), method, subgraph)
+        with self._lock:
+            if self._sealed or self.infeasible:
+                return
+            if math.isfinite(value):
+                self.bounds[method] = max(self.bounds.get(method, bound), bound, key=_value)
+            if value <= self.bound:
+                return
+            self.proof = bound
+            self.proof_cells = np.zeros(0, np.int64) if cells is None else cells
+            if math.isfinite(value):
+                self._post("bound", value=bound.value, method=method, subgraph=subgraph)
+            if value > self._ceiling or math.isinf(value):
+                self.infeasible = True
+                self._post("infeasible", method=method, subgraph=subgraph)
+            self._require_consistency()
+
+    def prove_span(self, span: int, method: str, cells: Ints | None = None) -> None:
+        """Record a least span, for the objectives `span` and `largest`."""
+        offset = self.instance.lowest if self.instance.objective is Objective.LARGEST else 0
+        self.prove(span + offset, method, cells)
+
+    @property
+    def span_bound(self) -> int:
+        return int(self.bound - self.floor)
+
+    def refute(self, method: str, cells: Ints | None = None) -> None:
+        """Record that no valid assignment exists."""
+        self.prove(math.inf, method, cells)
+
+    def warn(self, text: str) -> None:
+        self._post("warning", text=text)
+
+    def seal(self) -> None:
+        """Ignore whatever a task that is still running may bring."""
+        with self._lock:
+            self._sealed = True
+
+    def _post(self, kind: Any, **fields: Any) -> None:
+        self.events.append(Event(round(self._clock(), 3), kind, **fields))
+
+    def _require_consistency(self) -> None:
+        if self.best and (self.infeasible or self.value < self.bound):
+            raise RuntimeError(f"a checked value of {self.value} contradicts {self.proof}")
+
+
+def _value(bound: Bound) -> float:
+    return bound.value
+
+
+def _range_of_values(instance: Instance) -> tuple[int, float]:
+    """The least and the greatest value that an assignment could have."""
+    top = instance.highest if instance.is_bounded else math.inf
+    if instance.objective is Objective.SPAN:
+        return 0, top - instance.lowest
+    if instance.objective is Objective.LARGEST:
+        return instance.lowest, top
+    if instance.objective is Objective.ORDER:
+        return 1, len(instance.channels(0, instance.highest)) if instance.is_bounded else top
+    return 0, math.inf
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a method gets. A method that uses several cores runs once in each of `lanes`."""
+
+    instance: Instance
+    board: Board
+    rng: np.random.Generator
+    start: Ints | None = None
+    """Channels to start from, in the merged numbering; some may be NONE or not allowed."""
+    progress: Callable[[], float] = lambda: 0.0
+    """The share of its time, or of its steps, that the method has used."""
+    lane: int = 0
+    lanes: int = 1

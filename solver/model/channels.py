@@ -1,0 +1,33 @@
+"""Sets of channels as people write them: `1-100,120-150`."""
+
+import re
+
+import numpy as np
+
+from solver.model.arrays import Ints
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_CHANNEL
+
+
+def parse_channels(text: str) -> Ints:
+    remedy = f"Write channels from 0 to {MAX_CHANNEL:,} as in 1-100,120-150"
+    spans = []
+    joined = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", text.strip())
+    for part in re.split(r"[\s,;]+", joined.strip(",; ")):
+        match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)
+        if not match:
+            raise InputError(f"{quoted(part)} is not a channel or a range of channels", remedy)
+        low, high = int(match[1]), int(match[2] or match[1])
+        if low > high or high > MAX_CHANNEL:
+            raise InputError(f"the range {quoted(part)} runs backwards or too far", remedy)
+        spans.append((low, high))
+    base = min(low for low, _ in spans)
+    chosen = np.zeros(max(high for _, high in spans) - base + 1, bool)
+    for low, high in spans:
+        chosen[low - base : high - base + 1] = True
+    return np.flatnonzero(chosen) + base
+
+
+def format_channels(channels: Ints) -> str:
+    runs = np.split(channels, np.flatnonzero(np.diff(channels) != 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

@@ -1,0 +1,40 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that was refused: where, why, and what to do about it."""
+
+    def __init__(
+        self, cause: str, remedy: str, file: str | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, remedy, file, line)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))
+        return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}."
+
+    def within(self, file: str, line: int | None = None) -> "InputError":
+        """The same error, placed in `file` unless it already names one."""
+        return self if self.file else InputError(self.cause, self.remedy, file, self.line or line)
+
+
+def quoted(text: str) -> str:
+    """Outside text for a message: short, and with control characters spelled out."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """Refuse `name`, and offer the nearest valid one."""
+    names = {choice.lower(): choice for choice in valid}
+    cause = f"unknown {kind} {quoted(name)}"
+    if not names:
+        return InputError(cause, "Remove it: there are none to set")
+    nearest = names[get_close_matches(name.lower(), names, n=1, cutoff=0)[0]]
+    return InputError(cause, f"Did you mean '{nearest}'? Valid: {', '.join(names.values())}")

@@ -1,0 +1,28 @@
+"""The largest input that is accepted. docs/formats.md states the same figures."""
+
+from solver.model.errors import InputError
+
+MAX_TRANSMITTERS = 1_000_000
+MAX_CONSTRAINTS = 50_000_000
+MAX_SEPARATION = 1_000_000
+MAX_CHANNEL = 10_000_000
+MAX_PENALTY = 1e12
+MAX_FILE_BYTES = 1 << 30
+# Searches keep tables with an entry for each cell and channel.
+MAX_TABLE_ENTRIES = 400_000_000
+
+
+def refuse_above(count: float, limit: float, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{count:,} {what} are more than the limit of {limit:,}",
+            "Check the file, or split the network into regions",
+        )
+
+
+def refuse_large_table(cells: int, channels: int) -> None:
+    if cells * channels > MAX_TABLE_ENTRIES or channels > MAX_CHANNEL:
+        raise InputError(
+            f"{cells:,} cells on {channels:,} channels are more than can be searched",
+            "Give separations in channels rather than in Hz, or split the network into regions",
+        )

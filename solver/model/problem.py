@@ -1,0 +1,214 @@
+"""The problem model that every file format is read into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
+from solver.model.constraints import HARD, Constraints
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_CONSTRAINTS, MAX_TRANSMITTERS, refuse_above
+from solver.model.objective import Objective
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Cells of interchangeable transmitters, and the constraints between them.
+
+    Transmitters are numbered cell by cell. `labels`, `demand` and `domain_of` have an entry a
+    cell; `present` and `move_cost` have one a transmitter. An infinite cost fixes a transmitter.
+    Cells may share a label, for a site whose transmitters are not all alike.
+    """
+
+    labels: tuple[str, ...]
+    demand: Ints
+    constraints: Constraints
+    domains: tuple[Ints, ...]
+    domain_of: Ints
+    present: Ints
+    move_cost: Floats
+    objective: Objective | None = None
+    name: str = "problem"
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def build(
+        cls, labels: Sequence[str], constraints: Constraints, demand: ArrayLike = 1
+    ) -> "Problem":
+        """A problem with no domains and nothing on air."""
+        counts = np.broadcast_to(np.asarray(demand, np.int64), len(labels))
+        size = int(counts.sum())
+        refuse_above(size, MAX_TRANSMITTERS, "transmitters")
+        if size <= 0 or counts.min() < 0:
+            raise InputError("there are no transmitters", "Give some cell a demand of 1 or more")
+        a, b = constraints.a, constraints.b
+        return cls(
+            labels=tuple(labels),
+            demand=counts,
+            constraints=constraints.where((a != b) | (counts > 1)[a]),
+            domains=(),
+            domain_of=np.full(len(labels), NONE),
+            present=np.full(size, NONE),
+            move_cost=np.zeros(size),
+        )
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: ArrayLike,
+        demand: ArrayLike = 1,
+        labels: Sequence[str] | None = None,
+    ) -> "Problem":
+        """A problem from a square matrix of separations, whose diagonal is the co-site one.
+
+        Of two unequal entries for a pair, the larger counts.
+        """
+        square = np.asarray(matrix)
+        if square.ndim != 2 or len(square) != square.shape[1]:
+            raise InputError("the matrix is not square", "Give a row and a column for each cell")
+        names = [str(i + 1) for i in range(len(square))] if labels is None else labels
+        if len(set(names)) != len(square) or np.size(demand) not in (1, len(square)):
+            raise InputError("labels or demands do not fit the matrix", "Give one for each row")
+        a, b = np.nonzero(square)
+        return cls.build(names, Constraints.build(a, b, square[a, b]), demand)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {self.size} transmitters in {self.cells} cells>"
+
+    @property
+    def cells(self) -> int:
+        return len(self.labels)
+
+    @property
+    def size(self) -> int:
+        """The number of transmitters."""
+        return len(self.present)
+
+    @cached_property
+    def first(self) -> Ints:
+        """Cell `c` has the transmitters from `first[c]` up to `first[c + 1]`."""
+        return offsets(self.demand)
+
+    @cached_property
+    def cell_of(self) -> Ints:
+        return np.repeat(np.arange(self.cells), self.demand)
+
+    @cached_property
+    def transmitter_labels(self) -> tuple[str, ...]:
+        return tuple(self.labels[cell] for cell in self.cell_of.tolist())
+
+    @cached_property
+    def transmitters_by_label(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {label: [] for label in self.labels}
+        for transmitter, label in enumerate(self.transmitter_labels):
+            found[label].append(transmitter)
+        return found
+
+    @property
+    def fixed(self) -> Flags:
+        result: Flags = self.move_cost == HARD
+        return result
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether every transmitter has a domain."""
+        return bool((self.domain_of[self.demand > 0] != NONE).all())
+
+    def pair_counts(self, rows: Constraints) -> Ints:
+        """How many pairs of transmitters each row joins."""
+        a, b = self.demand[rows.a], self.demand[rows.b]
+        return np.where(rows.a == rows.b, a * (a - 1) // 2, a * b)
+
+    def outside_domain(self, channels: Ints) -> Flags:
+        """The transmitters that have a channel which their domain lacks."""
+        outside = np.zeros(self.size, bool)
+        domain = self.domain_of[self.cell_of]
+        order = np.argsort(domain, kind="stable")
+        edges = np.searchsorted(domain[order], np.arange(len(self.domains) + 1))
+        for index, allowed in enumerate(self.domains):
+            members = order[edges[index] : edges[index + 1]]
+            outside[members] = ~np.isin(channels[members], allowed)
+        result: Flags = outside & (channels != NONE)
+        return result
+
+    def with_domains(self, domains: Sequence[Ints | None]) -> "Problem":
+        """The problem with `domains[c]` for cell `c`. Equal domains are stored once."""
+        known: dict[bytes, int] = {}
+        seen: dict[int, int] = {id(None): NONE}
+        distinct: list[Ints] = []
+        for cell, domain in enumerate(domains):
+            if domain is None or id(domain) in seen:
+                continue
+            if not len(domain):
+                raise InputError(
+                    f"no channel is left for {quoted(self.labels[cell])}",
+                    "Allow it more channels, or block fewer",
+                )
+            channels = np.unique(domain).astype(np.int64)
+            seen[id(domain)] = known.setdefault(channels.tobytes(), len(known))
+            if len(known) > len(distinct):
+                distinct.append(channels)
+        index = np.array([seen[id(domain)] for domain in domains])
+        return replace(self, domains=tuple(distinct), domain_of=index)
+
+    def domain(self, cell: int) -> Ints | None:
+        index = int(self.domain_of[cell])
+        return None if index == NONE else self.domains[index]
+
+    def restricted_to(self, channels: Ints) -> "Problem":
+        """The problem with every domain cut down to `channels`."""
+        cut = [np.intersect1d(domain, channels) for domain in self.domains] + [channels]
+        return self.with_domains([cut[index] for index in self.domain_of.tolist()])
+
+    def with_fixed(self, channels: Ints, fixed: Flags) -> "Problem":
+        return replace(
+            self,
+            present=np.where(fixed, channels, self.present),
+            move_cost=np.where(fixed, HARD, self.move_cost),
+        )
+
+    def subset(self, transmitters: Ints) -> "Problem":
+        """The problem of these transmitters alone, which are in rising order."""
+        kept, demand = np.unique(self.cell_of[transmitters], return_counts=True)
+        return self.regrouped(kept, demand, transmitters, self.constraints)
+
+    def regrouped(self, kept: Ints, demand: Ints, members: Ints, rows: Constraints) -> "Problem":
+        """The cells `kept`, with a new demand that the transmitters `members` fill in order."""
+        number = np.full(self.cells, NONE, np.int32)
+        number[kept] = np.arange(len(kept))
+        labels = [self.labels[cell] for cell in kept.tolist()]
+        return replace(
+            Problem.build(labels, rows.renumbered(number), demand),
+            domains=self.domains,
+            domain_of=self.domain_of[kept],
+            present=self.present[members],
+            move_cost=self.move_cost[members],
+            objective=self.objective,
+            name=self.name,
+        )
+
+    def expanded(self) -> "Problem":
+        """The same problem with a cell for each transmitter, labelled `cell.1`, `cell.2`, ..."""
+        rows = self.constraints
+        refuse_above(int(self.pair_counts(rows).sum()), MAX_CONSTRAINTS, "constraints")
+        row, a = ranges(self.first[rows.a], self.demand[rows.a])
+        low = np.where(rows.a[row] == rows.b[row], a + 1, self.first[rows.b[row]])
+        pair, b = ranges(low, self.first[rows.b[row] + 1] - low)
+        rows = rows[row[pair]]
+        labels = [""] * self.size
+        for label, members in self.transmitters_by_label.items():
+            for number, transmitter in enumerate(members, 1):
+                labels[transmitter] = f"{label}.{number}" if len(members) > 1 else label
+        return replace(
+            self,
+            labels=tuple(labels),
+            demand=np.ones(self.size, np.int64),
+            constraints=Constraints.build(a[pair], b, rows.separation, rows.exact, rows.penalty),
+            domain_of=self.domain_of[self.cell_of],
+        )
+
+    def warn(self, *warnings: str) -> "Problem":
+        return replace(self, warnings=self.warnings + warnings) if warnings else self

@@ -1,0 +1,95 @@
+"""What a run reports: events as it goes, and a result at its end."""
+
+import math
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from typing import Any, Literal
+
+from solver.model.arrays import Ints
+from solver.model.assignment import Assignment
+from solver.model.objective import Objective
+from solver.model.options import Options
+
+FORMAT_VERSION = 1
+
+StopReason = Literal["proved", "finished", "time", "steps", "interrupted"]
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Event:
+    """A better assignment, a higher bound, a proof that none exists, or a message in `text`."""
+
+    seconds: float
+    kind: Literal["assignment", "bound", "infeasible", "warning", "compiling"]
+    value: float | None = None
+    method: str = ""
+    subgraph: tuple[str, ...] = ()
+    text: str = ""
+    assignment: Assignment | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proved lower bound, and the labels of the subgraph that proves it."""
+
+    value: float
+    method: str
+    subgraph: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class DomainSizes:
+    """Each transmitter's number of channels after arc consistency; `basis` says of which."""
+
+    sizes: Ints
+    basis: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The measures of an assignment are `None` where none was found."""
+
+    problem: str
+    status: Status
+    objective: Objective
+    value: float | None
+    lower_bound: float | None
+    span: int | None
+    order: int | None
+    largest: int | None
+    violations: int | None
+    errors: int | None
+    penalty: float | None
+    seconds: float
+    compile_seconds: float
+    seed: int
+    stop_reason: StopReason
+    transmitters: int
+    cells: int
+    found_by: str | None
+    proof: Bound | None
+    options: Options
+    warnings: tuple[str, ...]
+    details: dict[str, Any]
+    assignment: Assignment | None = field(repr=False)
+    domain_sizes: DomainSizes | None = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `result.json`."""
+        record: dict[str, Any] = {"format_version": FORMAT_VERSION}
+        record |= {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
+        record["options"] = asdict(self.options)
+        if self.proof:
+            value = self.proof.value
+            record["proof"] = asdict(self.proof) | {
+                "value": value if math.isfinite(value) else None
+            }
+        del record["details"]
+        return record | self.details

@@ -1,0 +1,1 @@
+"""One module a search method, each with its compiled kernels."""

@@ -1,0 +1,1 @@
+"""Runs searches and bounds together until they meet or time ends."""

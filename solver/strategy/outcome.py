@@ -1,0 +1,81 @@
+"""From a finished run's board to its result."""
+
+from typing import Any
+
+import numpy as np
+
+from solver.model.arrays import NONE, Ints
+from solver.model.assignment import Assignment
+from solver.model.board import Board
+from solver.model.channels import format_channels
+from solver.model.consistency import exclude_fixed, is_ready, prune
+from solver.model.objective import Objective
+from solver.model.options import Options
+from solver.model.problem import Problem
+from solver.model.result import DomainSizes, Result, Status
+from solver.model.spectrum import Spectrum
+
+_MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
+
+
+def outcome(problem: Problem, options: Options, board: Board | None, **run: Any) -> Result:
+    """`board` is `None` if the run ended before its problem was ready."""
+    best, infeasible = board and board.best, bool(board and board.infeasible)
+    status, assignment = Status.INFEASIBLE if infeasible else Status.UNKNOWN, None
+    if board and best:
+        status = Status.OPTIMAL if board.closed else Status.FEASIBLE
+        assignment = Assignment(board.instance.split(best.channels), problem.fixed)
+    bound = board.bound if board and np.isfinite(board.bound) else None
+    proof = board.proof if board else None
+    measures: dict[str, Any] = {
+        key: getattr(best.score, key) if best else None for key in _MEASURES
+    }
+    return Result(
+        problem=problem.name,
+        status=status,
+        objective=Objective(options.objective or Objective.SPAN),
+        lower_bound=bound,
+        seed=options.seed,
+        transmitters=problem.size,
+        cells=board.instance.problem.cells if board else problem.cells,
+        found_by=best.method if best else None,
+        proof=proof,
+        options=options,
+        details=dict(board.details) if board else {},
+        assignment=assignment,
+        **measures,
+        **run,
+    )
+
+
+def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
+    """Without `wait`, gives up if that would mean compiling."""
+    instance, best = board.instance, board.best
+    if not (best or instance.is_bounded) or not (wait or is_ready()):
+        return None
+    low, high = instance.lowest, instance.highest
+    basis = "The channels are those of each given domain."
+    if best and not instance.is_bounded:
+        used = np.arange(best.channels.min(), best.channels.max() + 1)
+        low, high = int(used[0]), int(used[-1])
+        basis = "Where no domain is given, the channels are those of the final span: "
+        basis += f"{format_channels(used)}."
+
+    def fresh() -> Spectrum:
+        if instance.is_bounded or not instance.problem.domains:
+            return instance.spectrum(low, high)
+        spectrum = instance.spectrum(instance.lowest, max(high, instance.last_given))
+        inside = (spectrum.channel >= low) & (spectrum.channel <= high)
+        spectrum.allowed[instance.problem.domain_of == NONE] &= inside
+        return spectrum
+
+    rows = instance.problem.constraints
+    is_soft = instance.objective is Objective.PENALTY and rows.soft.any()
+    graph = instance.hard_graph if is_soft else instance.graph
+    spectrum = fresh()
+    if prune(graph, spectrum, chains=False) != NONE:
+        spectrum = fresh()
+        exclude_fixed(graph, spectrum)
+        basis += " That empties a domain, so only clashes with fixed transmitters are taken out."
+    sizes: Ints = spectrum.allowed.sum(axis=1)[graph.cell_of]
+    return DomainSizes(instance.split(np.where(instance.problem.fixed, 1, sizes)), basis)

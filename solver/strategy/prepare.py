@@ -1,0 +1,82 @@
+"""Applying a run's options and start file to its problem."""
+
+import numpy as np
+
+from solver.model.arrays import NONE
+from solver.model.assignment import Assignment
+from solver.model.channels import parse_channels
+from solver.model.checker import score
+from solver.model.errors import InputError, quoted
+from solver.model.objective import Objective
+from solver.model.options import Options
+from solver.model.problem import Problem
+
+
+def prepare(
+    problem: Problem, options: Options, start: Assignment | None = None
+) -> tuple[Problem, Objective]:
+    """The problem with its final domains and fixed transmitters, and what to minimise."""
+    problem = with_channels(problem, options)
+    default = Objective.SPAN if options.channels is None else Objective.ERRORS
+    objective = Objective(options.objective or problem.objective or default)
+    if not objective.is_strict and not problem.is_bounded:
+        if options.objective:
+            cause = f"the objective {objective} needs a fixed set of channels"
+            raise InputError(cause, "Give them, as in --channels 1-40")
+        objective = Objective.SPAN
+        problem = problem.warn(
+            "penalties need --channels; minimising the span without breaking any"
+        )
+    if start is not None:
+        start.require_size(problem.size)
+        problem = _with_start(problem, start)
+    if problem.fixed.any():
+        problem = _check_fixed(problem, objective, start or Assignment(problem.present))
+    return problem, objective
+
+
+def with_channels(problem: Problem, options: Options) -> Problem:
+    if options.channels is not None:
+        problem = problem.restricted_to(parse_channels(options.channels))
+    return problem
+
+
+def _with_start(problem: Problem, start: Assignment) -> Problem:
+    labels = problem.transmitter_labels
+    for moved in np.flatnonzero(start.fixed & problem.fixed & (start.channels != problem.present)):
+        cause = f"the problem fixes {quoted(labels[moved])} on channel {problem.present[moved]}"
+        raise start.refusal(int(moved), cause, "Keep that channel, or remove the row")
+    problem = problem.with_fixed(start.channels, start.fixed).warn(*getattr(start, "warnings", ()))
+    if missing := int(((start.channels == NONE) & ~problem.fixed).sum()):
+        problem = problem.warn(
+            f"the start gives no channel to {missing} of {problem.size} transmitters"
+        )
+    outside = np.flatnonzero(problem.outside_domain(start.channels) & ~problem.fixed)
+    if len(outside):
+        problem = problem.warn(
+            f"the start puts {len(outside)} outside their domain, such as "
+            f"{quoted(labels[outside[0]])} on {start.channels[outside[0]]}; those are redrawn"
+        )
+    return problem
+
+
+def _check_fixed(problem: Problem, objective: Objective, source: Assignment) -> Problem:
+    channels = np.where(problem.fixed, problem.present, NONE)
+    found = score(problem, channels, objective, sample=1)
+
+    def named(transmitter: int) -> str:
+        label = problem.transmitter_labels[transmitter]
+        return f"{quoted(label)} on channel {channels[transmitter]}"
+
+    for transmitter in found.outside_domain:
+        cause = f"{named(transmitter)} is fixed outside its domain"
+        raise source.refusal(transmitter, cause, "Unfix it, or allow that channel")
+    for broken in found.broken:
+        need = f"{'exactly' if broken.exact else 'at least'} {broken.separation} apart"
+        cause = f"{named(broken.first)} and {named(broken.second)} are fixed in conflict"
+        if broken.binding:
+            later = max(broken.first, broken.second)
+            raise source.refusal(later, f"{cause}: they must be {need}", "Move or unfix one")
+        if objective is not Objective.PENALTY:
+            problem = problem.warn(f"{cause}: they should be {need}")
+    return problem

@@ -1,0 +1,169 @@
+"""One run: its clock, its threads, and the result that it ends with."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from solver.compiled import compiler
+from solver.model.arrays import NONE, Ints
+from solver.model.assignment import Assignment
+from solver.model.board import Board, Context, Slices
+from solver.model.instance import Instance
+from solver.model.options import Options, available_cores
+from solver.model.problem import Problem
+from solver.model.result import Event, Result, StopReason
+from solver.strategy.auto import Launch
+from solver.strategy.methods import Stage, stages
+from solver.strategy.outcome import domain_sizes, outcome
+from solver.strategy.prepare import prepare
+from solver.strategy.scheduler import Scheduler, Task
+
+# A run that has nothing to show at its time limit gets this much longer for a first assignment.
+GRACE = 0.6
+PATIENCE = 0.2
+TICK = 0.02
+
+
+class Run:
+    """Threads do the work. The calling thread only watches the clock and passes on events, so
+    a time limit or an interrupt holds even while a kernel is being compiled.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        start: Assignment | None = None,
+        saved: Assignment | None = None,
+        elapsed: float = 0.0,
+    ) -> None:
+        """`saved` is the best of an earlier attempt at this run, and `elapsed` the time used."""
+        self._began, self._compiled = time.monotonic() - elapsed, compiler.seconds
+        self.problem, self.objective = prepare(problem, options, start)
+        self.workers = options.workers or available_cores()
+        self.options = replace(options, objective=self.objective.value, workers=self.workers)
+        self.stages = stages(self.options, self.problem, start)
+        self.start, self._saved = start, saved
+        self.board: Board | None = None
+        self._rng = np.random.default_rng(options.seed)
+        self._warnings = list(self.problem.warnings)
+        self._announced = False
+
+    @property
+    def compile_seconds(self) -> float:
+        return compiler.seconds - self._compiled
+
+    def seconds(self) -> float:
+        return time.monotonic() - self._began - self.compile_seconds
+
+    def execute(
+        self,
+        on_event: Callable[[Event], None] = lambda event: None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Result:
+        for text in self._warnings:
+            on_event(Event(round(self.seconds(), 3), "warning", text=text))
+        steps = self.options.steps
+        reason: StopReason = "finished"
+        for index, stage in enumerate(self.stages):
+            left = len(self.stages) - index
+            end = self.seconds() + (self.options.time - self.seconds()) / left
+            allowance = steps and max(steps // left, 1)
+            reason, taken = self._stage(stage, end, allowance, on_event, should_stop)
+            steps = steps and max(steps - taken, 1)
+            if reason in ("proved", "interrupted"):
+                break
+        if self.board:
+            self.board.seal()
+        self._deliver(on_event)
+        sizes = domain_sizes(self.board, wait=reason != "interrupted") if self.board else None
+        return outcome(
+            self.problem,
+            self.options,
+            self.board,
+            seconds=round(self.seconds(), 3),
+            compile_seconds=round(self.compile_seconds, 3),
+            stop_reason=reason,
+            warnings=tuple(self._warnings),
+            domain_sizes=sizes,
+        )
+
+    def _stage(
+        self,
+        stage: Stage,
+        end: float,
+        steps: int | None,
+        on_event: Callable[[Event], None],
+        should_stop: Callable[[], bool],
+    ) -> tuple[StopReason, int]:
+        scheduler = Scheduler(self.workers, steps, self._is_closed)
+        began = self.seconds()
+
+        def progress() -> float:
+            if steps:
+                return scheduler.steps_taken / steps
+            return (self.seconds() - began) / max(end - began, 1e-3)
+
+        scheduler.add([Task(self._begin(stage, progress, scheduler.add))])
+        reason: StopReason | None = None
+        try:
+            scheduler.start()
+            while reason is None:
+                self._deliver(on_event)
+                if should_stop():
+                    reason = "interrupted"
+                elif scheduler.ended.wait(TICK):
+                    reason = "steps" if scheduler.is_out_of_steps else "finished"
+                elif self.seconds() >= end + (0 if self.board and self.board.best else GRACE):
+                    reason = "time"
+        except KeyboardInterrupt:
+            reason = "interrupted"
+        finally:
+            scheduler.stop(PATIENCE if reason == "steps" or not self._is_closed() else TICK)
+        if scheduler.failure:
+            raise scheduler.failure
+        return "proved" if self._is_closed() else reason, scheduler.steps_taken
+
+    def _is_closed(self) -> bool:
+        return bool(self.board and self.board.closed)
+
+    def _begin(self, stage: Stage, progress: Callable[[], float], launch: Launch) -> Slices[None]:
+        board = self.board or Board(Instance(self.problem, self.objective), self.seconds)
+        start = self._start_channels(board.instance)
+        if not self.board:
+            self.board = board
+            if start is not None and start.min() != NONE:
+                board.offer(start, "start")
+            if self._saved:
+                saved = self._saved.channels[board.instance.origin]
+                start = saved if board.offer(saved, "saved best").valid else start
+        elif board.best:
+            start = board.best.channels
+        rng = self._rng.spawn(1)[0]
+        if not board.closed:
+            yield from stage(
+                Context(board.instance, board, rng, start, progress, 0, self.workers), launch
+            )
+
+    def _start_channels(self, instance: Instance) -> Ints | None:
+        problem = self.problem
+        given = problem.present if self.start is None else self.start.channels
+        channels = np.where(problem.fixed | (given == NONE), problem.present, given)
+        if self.start is None and (channels[~problem.fixed] == NONE).all():
+            return None
+        result: Ints = channels[instance.origin]
+        return result
+
+    def _deliver(self, on_event: Callable[[Event], None]) -> None:
+        if self.compile_seconds and not self._announced:
+            self._announced = True
+            text = "Compiling the kernels this run needs. That happens once, and off the clock."
+            on_event(Event(round(self.seconds(), 3), "compiling", text=text))
+        while self.board and self.board.events:
+            event = self.board.events[0]
+            on_event(event)
+            self.board.events.popleft()
+            if event.kind == "warning":
+                self._warnings.append(event.text)

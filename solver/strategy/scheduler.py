@@ -1,0 +1,100 @@
+"""Sharing threads among tasks that work in slices."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from solver.compiled import compiler
+from solver.model.board import Slices
+
+
+@dataclass
+class Task:
+    """A run ends once its essential tasks have. `share` is its claim on the cores."""
+
+    work: Slices[object]
+    share: float = 1.0
+    essential: bool = True
+    used: float = 0.0
+    busy: bool = False
+
+
+class Scheduler:
+    """Each free thread gives a slice to the task that has had least for its share.
+
+    Under a step limit a slice counts as one, whatever it took, so that one thread repeats exactly.
+    """
+
+    def __init__(self, workers: int, steps: int | None, is_over: Callable[[], bool]) -> None:
+        self.steps_taken = 0
+        self.failure: BaseException | None = None
+        self.ended = threading.Event()
+        self._steps, self._is_over = steps, is_over
+        self._tasks: list[Task] = []
+        self._changed = threading.Condition()
+        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
+
+    def add(self, tasks: Iterable[Task]) -> None:
+        with self._changed:
+            level = min((task.used for task in self._tasks), default=0.0)
+            for task in tasks:
+                task.used = level
+                self._tasks.append(task)
+            self._changed.notify_all()
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self, patience: float) -> None:
+        """A slice that outlasts `patience` is left to end by itself."""
+        with self._changed:
+            self.ended.set()
+            self._changed.notify_all()
+        deadline = time.monotonic() + patience
+        for thread in self._threads:
+            if thread.is_alive():
+                thread.join(max(deadline - time.monotonic(), 0))
+
+    @property
+    def is_out_of_steps(self) -> bool:
+        return self._steps is not None and self.steps_taken >= self._steps
+
+    def _serve(self) -> None:
+        while task := self._take():
+            # Work done during compilation would be off the clock, and would slow the compiler.
+            compiler.idle.wait()
+            began, alive = time.monotonic() - compiler.seconds, False
+            try:
+                alive = next(task.work, self) is not self
+            except BaseException as error:
+                self.failure = self.failure or error
+            spent = time.monotonic() - compiler.seconds - began
+            with self._changed:
+                task.busy = False
+                task.used += (spent if self._steps is None else 1) / task.share
+                if not alive:
+                    self._tasks.remove(task)
+                self._changed.notify_all()
+
+    def _take(self) -> Task | None:
+        with self._changed:
+            while True:
+                is_done = not any(task.essential for task in self._tasks) or self.is_out_of_steps
+                if is_done or self.failure or self._is_over():
+                    self.ended.set()
+                    self._changed.notify_all()
+                idle = [task for task in self._tasks if not task.busy]
+                if self.ended.is_set():
+                    self._tasks = [task for task in self._tasks if task.busy]
+                    break
+                if idle:
+                    task = min(idle, key=lambda task: task.used)
+                    task.busy = True
+                    self.steps_taken += 1
+                    return task
+                self._changed.wait()
+        for task in idle:
+            task.work.close()
+        return None

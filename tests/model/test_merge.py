@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from solver import Objective, Problem
+from solver.analysis.philadelphia import philadelphia
+from solver.model.checker import score
+from solver.model.merge import merge
+from tests import brute
+
+
+def shuffled_matrix(problem, seed=0):
+    rows = problem.expanded().constraints
+    matrix = np.zeros((problem.size,) * 2, int)
+    matrix[rows.a, rows.b] = matrix[rows.b, rows.a] = rows.separation
+    order = np.random.default_rng(seed).permutation(problem.size)
+    return matrix[np.ix_(order, order)]
+
+
+@pytest.mark.parametrize(("name", "constraints"), [("Ph6", 97_835), ("Ph6x4", 1_568_246)])
+def test_philadelphia_has_the_published_number_of_constraints(name, constraints):
+    assert len(philadelphia(name).expanded().constraints) == constraints
+
+
+def test_a_shuffled_plain_matrix_becomes_its_cells():
+    cells = philadelphia("Ph6")
+    merged, origin = merge(Problem.from_matrix(shuffled_matrix(cells)))
+    assert sorted(merged.demand) == sorted(cells.demand)
+    assert sorted(origin) == list(range(481))
+
+
+def test_merging_changes_no_score():
+    shrunk = 0
+    for seed in range(400):
+        cells = brute.varied_problem(seed, size=7, soft=seed % 4 == 0)
+        problem = cells.expanded() if seed % 7 else cells
+        merged, origin = merge(problem)
+        shrunk += merged.cells < problem.cells
+        plan = np.random.default_rng(seed).integers(1, 9, 7)
+        before = score(problem, plan, Objective.PENALTY)
+        after = score(merged, plan[origin], Objective.PENALTY)
+        for measure in ("errors", "violations", "penalty", "hard_violations", "valid"):
+            assert getattr(before, measure) == getattr(after, measure), seed
+    assert shrunk > 200

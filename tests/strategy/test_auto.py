@@ -1,0 +1,92 @@
+import math
+
+import numpy as np
+import pytest
+
+import solver
+from solver import Assignment, Options
+from solver.analysis.philadelphia import philadelphia
+from tests import brute
+from tests.processes import endless
+
+LEAST_SPAN = {
+    "Ph2": 239,
+    "Ph3": 252,
+    "Ph4": 257,
+    "Ph5": 426,
+    "Ph6": 426,
+    "Ph62": 82,
+    "Ph64": 169,
+    "Ph66": 254,
+    "Ph68": 341,
+    "Ph6x2": 855,
+    "Ph6x4": 1713,
+    "P8": 524,
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "cosite", "span"),
+    [*((name, 5, span) for name, span in LEAST_SPAN.items()), ("Ph6", 7, 532), ("Ph4", 7, 308)],
+)
+def test_philadelphia_is_solved_and_proved(name, cosite, span):
+    problem = philadelphia(name, cosite)
+    result = solver.solve(problem, Options(time=100))
+    assert (result.status, result.value, result.lower_bound) == ("optimal", span, span)
+    assert solver.check(problem, result.assignment).valid
+
+
+def test_test95(data):
+    result = solver.solve(solver.read(data / "cardiff/Test95.ctr"), Options(time=100))
+    assert (result.status, result.value) == ("optimal", 47)
+
+
+@pytest.mark.parametrize("objective", ["span", "largest"])
+def test_small_problems_against_brute_force(objective):
+    for seed in range(60):
+        problem = brute.varied_problem(seed)
+        best = brute.optimum(problem, objective)
+        result = solver.solve(problem, Options(objective=objective, workers=1, steps=40))
+        assert (result.value if result.assignment else math.inf) == best, seed
+        assert result.status == "infeasible" or result.lower_bound <= best, seed
+
+
+def test_one_worker_one_seed_and_a_step_limit_repeat_exactly(write):
+    problem = solver.read(write(endless()))
+    plans = [
+        solver.solve(problem, Options(workers=1, steps=40, seed=seed)).assignment.channels.tolist()
+        for seed in (3, 3, 4)
+    ]
+    assert plans[0] == plans[1] != plans[2]
+
+
+def test_fixed_transmitters_stay_and_a_start_is_never_made_worse():
+    problem = philadelphia("Ph62")
+    first = solver.solve(problem).assignment
+    fixed = np.arange(problem.size) % 3 == 0
+    start = Assignment(np.where(fixed, first.channels + 10, -1), fixed)
+    result = solver.solve(problem, start=start)
+    assert (result.assignment.channels[fixed] == start.channels[fixed]).all()
+    assert (result.value, (result.domain_sizes.sizes[fixed] == 1).all()) == (82, True)
+    assert solver.solve(problem, Options(steps=1), start=first).value == 82
+
+
+def test_too_few_channels_are_proved_so():
+    result = solver.solve(philadelphia("Ph6"), Options(objective="span", channels="1-420"))
+    assert (result.status, result.assignment) == ("infeasible", None)
+
+
+def test_events_improve_and_a_stop_keeps_the_best(write):
+    events = []
+    result = solver.solve(
+        solver.read(write(endless())),
+        on_event=events.append,
+        should_stop=lambda: sum(event.kind == "assignment" for event in events) > 1,
+    )
+    found = [event.value for event in events if event.kind == "assignment"]
+    assert found == sorted(set(found), reverse=True)
+    assert (result.stop_reason, result.status, result.value) == (
+        "interrupted",
+        "feasible",
+        found[-1],
+    )
