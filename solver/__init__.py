@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from solver.api import check, solve
+    from solver.api import check, classify, solve
     from solver.formats.assignments import read_assignment
     from solver.formats.problems import read
     from solver.model.assignment import Assignment
@@ -16,13 +16,14 @@ if TYPE_CHECKING:
     from solver.model.objective import Objective
     from solver.model.options import Options
     from solver.model.problem import Problem
-    from solver.model.result import Bound, Event, Result, Status
+    from solver.model.result import Bound, Classification, Event, Result, Status
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Assignment",
     "Bound",
+    "Classification",
     "Event",
     "InputError",
     "Objective",
@@ -32,13 +33,14 @@ __all__ = [
     "Score",
     "Status",
     "check",
+    "classify",
     "read",
     "read_assignment",
     "solve",
 ]
 
 _HOMES = {
-    "api": ("check", "solve"),
+    "api": ("check", "classify", "solve"),
     "formats.assignments": ("read_assignment",),
     "formats.problems": ("read",),
     "model.assignment": ("Assignment",),
@@ -47,7 +49,7 @@ _HOMES = {
     "model.objective": ("Objective",),
     "model.options": ("Options",),
     "model.problem": ("Problem",),
-    "model.result": ("Bound", "Event", "Result", "Status"),
+    "model.result": ("Bound", "Classification", "Event", "Result", "Status"),
 }
 
 

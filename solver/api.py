@@ -7,7 +7,7 @@ from solver.model.checker import Score, score
 from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.problem import Problem
-from solver.model.result import Event, Result
+from solver.model.result import Classification, Event, Result
 from solver.strategy.prepare import with_channels
 
 
@@ -39,3 +39,12 @@ def check(problem: Problem, assignment: Assignment, options: Options | None = No
     assignment.require_size(problem.size)
     objective = Objective(options.objective or problem.objective or Objective.SPAN)
     return score(with_channels(problem, options), assignment.channels, objective)
+
+
+def classify(problem: Problem) -> Classification:
+    """The table of sequential spans, the group that it points to, density and variance."""
+    from solver.analysis import classification
+    from solver.model.board import finish
+    from solver.model.instance import Instance
+
+    return finish(classification.classify(Instance(problem.bare(), Objective.SPAN)))

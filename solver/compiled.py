@@ -20,7 +20,6 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import config, event
-from numba.extending import register_jitable
 
 from solver.model.arrays import Ints
 
@@ -30,7 +29,7 @@ SLICE = 10_000_000
 """The work of one slice: long enough to dwarf the call, short enough to stop at once."""
 
 _ROOT = Path(__file__).parent.parent
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _settings: Any = config
 
 
@@ -41,20 +40,34 @@ def kernel(function: Function) -> Function:
     if root:
         _settings.CACHE_DIR = str(root / _fingerprint(function.__module__))
     try:
-        compiler = numba.njit(cache=bool(root), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+        compiler = numba.njit(cache=bool(root), nogil=True, **_OPTIONS)
         return cast(Function, compiler(function))
     finally:
         _settings.CACHE_DIR = before
 
 
 def inline(function: Function) -> Function:
-    """A small helper of kernels. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    """A small helper that only kernels can call."""
+    return _helper(function, forceinline=True)
 
 
 def helper(function: Function) -> Function:
-    """A helper of kernels that is too large to copy into each caller."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """Like `inline`, for a helper that is too large to copy into each caller."""
+    return _helper(function, forceinline=False)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    compiled = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(function)
+    resolve = getattr(compiled, "get_call_template", None)
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        """Compile once for all kinds of whole number, not once for each width and constant."""
+        wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments]
+        return resolve and resolve(tuple(map(numba.types.unliteral, wide)), keywords)
+
+    if resolve:
+        compiled.get_call_template = resolve_widened
+    return cast(Function, compiled)
 
 
 @functools.cache

@@ -1,10 +1,14 @@
 """From a command's arguments to a job."""
 
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from fastui.cli.common import warn
+from solver.daemon.job import load
 from solver.formats.jobs import (
     FILE_SETTINGS,
     Job,
@@ -13,7 +17,9 @@ from solver.formats.jobs import (
     place_in_job,
     read_settings,
 )
-from solver.model.errors import InputError
+from solver.model.errors import InputError, quoted
+from solver.model.problem import Problem
+from solver.strategy.prepare import prepare
 
 
 def job_from(path: Path, **flags: Any) -> Job:
@@ -27,6 +33,36 @@ def job_from(path: Path, **flags: Any) -> Job:
         if key in settings:
             settings[key] = str(path.parent / settings[key])
     return make_job(settings, flags)
+
+
+def read_problem(path: Path, **flags: Any) -> tuple[Problem, Job]:
+    """The problem as its job has it: on its channels, and with its fixed transmitters."""
+    job = job_from(path, **flags)
+    problem, start = load(job, Path())
+    with blaming(path):
+        problem, _ = prepare(problem, job.options, start)
+    warn(*problem.warnings)
+    return replace(problem, warnings=()), job
+
+
+def parse_settings(settings: list[str]) -> dict[str, Any]:
+    """`tabu.runs=4` and the like, as the tables of a job file."""
+    tables: dict[str, Any] = {}
+    for setting in settings:
+        name, is_set, text = setting.partition("=")
+        *path, key = name.strip().split(".")
+        table = tables
+        for part in path:
+            table = table.setdefault(part, {}) if isinstance(table, dict) else table
+        if not (is_set and path and isinstance(table, dict)):
+            raise InputError(
+                f"--set {quoted(setting)} is not understood", "Write --set tabu.runs=4"
+            )
+        try:
+            table[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            table[key] = text.strip()
+    return tables
 
 
 @contextmanager

@@ -10,12 +10,21 @@ from typing import Annotated, NoReturn
 import typer
 
 import solver
-from fastui.cli import check, common, daemon, example, solve
+from fastui.cli import analyse, check, common, daemon, example, solve
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from solver.model.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve.solve, check.check, daemon.daemon, daemon.runs, example.example, daemon.demo):
+for command in (
+    solve.solve,
+    check.check,
+    daemon.daemon,
+    daemon.runs,
+    analyse.classify,
+    analyse.efficiency,
+    example.example,
+    daemon.demo,
+):
     app.command()(command)
 
 

@@ -37,13 +37,17 @@ def solve(
     steps: Annotated[
         int | None, Option(metavar="N", help="Stop after N slices of work, to repeat a run.")
     ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="M.P=V", help="A method's parameter, as in tabu.runs=4."),
+    ] = None,
     out: Annotated[
         str | None, Option(metavar="DIR", help="Where to write. Default: a new run in results/.")
     ] = None,
     json: common.Json = False,
 ) -> None:
     """Find an assignment, and a lower bound that says how good it is."""
-    from fastui.cli.jobs import blaming, job_from
+    from fastui.cli.jobs import blaming, job_from, parse_settings
     from solver.daemon.job import refuse
     from solver.model.errors import InputError
 
@@ -58,6 +62,7 @@ def solve(
             seed=seed,
             workers=workers,
             steps=steps,
+            parameters=parse_settings(settings or []),
             out=out,
             json=json or None,
         )
@@ -118,6 +123,9 @@ def summary(result: "Result") -> list[str]:
     if result.value and result.status == "feasible":
         gap = (result.value - (result.lower_bound or 0)) / result.value
         lines.append(f"  gap          {percent(gap)}  at {_STOPS[result.stop_reason]}")
+    for method, runs in result.details.get("runs", {}).items():
+        figures = f"best {number(runs['best'])}, average {number(runs['average'])}"
+        lines.append(f"  {count(len(runs['values']), 'run'):<12} {figures}  by {method}")
     if result.violations:
         lines.append(f"  broken       {count(result.violations, 'constraint')}")
     if result.status == "infeasible":

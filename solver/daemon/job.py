@@ -53,7 +53,7 @@ class JobRun:
     ) -> Result:
         """Search, keeping the log, the best assignment and `record` up to date in `folder`."""
         self._files = OutputFiles(folder, self.problem.name)
-        self._record = record
+        self._record, self.run.classifies = record, record is not None
         self._unsaved: Assignment | None = None
         self._changed, self._due, self._saved_at = True, 0.0, 0.0
         for name in (RESULT, ERROR):

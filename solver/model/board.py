@@ -14,6 +14,7 @@ from solver.model.assignment import Assignment
 from solver.model.checker import Score, score, tidy
 from solver.model.instance import Instance
 from solver.model.objective import Objective
+from solver.model.problem import Problem
 from solver.model.result import Bound, Event
 
 T = TypeVar("T")
@@ -84,6 +85,11 @@ class Board:
         return self.proof.value if self.proof else self.floor
 
     @property
+    def channels(self) -> Ints | None:
+        """The best assignment, in the original numbering."""
+        return self.instance.split(self.best.channels) if self.best else None
+
+    @property
     def closed(self) -> bool:
         """Whether nothing is left to find or prove."""
         return self.infeasible or self.value <= self.bound
@@ -140,6 +146,20 @@ class Board:
         """Record that no valid assignment exists."""
         self.prove(math.inf, method, cells)
 
+    def record_run(self, method: str, value: float | None, tested: int) -> None:
+        """Count one of a method's runs; `value` is `None` if it found nothing valid."""
+        with self._lock:
+            runs = self.details.setdefault("runs", {})
+            before = runs.get(method, {"values": [], "tested": 0})
+            values = [*before["values"], value]
+            found = [value for value in values if value is not None]
+            runs[method] = {
+                "values": values,
+                "best": min(found, default=None),
+                "average": tidy(sum(found) / len(found)) if found else None,
+                "tested": before["tested"] + tested,
+            }
+
     def warn(self, text: str) -> None:
         self._post("warning", text=text)
 
@@ -185,3 +205,11 @@ class Context:
     """The share of its time, or of its steps, that the method has used."""
     lane: int = 0
     lanes: int = 1
+
+    def nested(
+        self, problem: Problem, objective: Objective, start: Ints | None = None
+    ) -> "Context":
+        """A context of its own for a side problem. `start` is in that problem's numbering."""
+        instance = Instance(problem, objective)
+        start = None if start is None else start[instance.origin]
+        return Context(instance, Board(instance), self.rng, start, self.progress)

@@ -163,6 +163,10 @@ class Problem:
         cut = [np.intersect1d(domain, channels) for domain in self.domains] + [channels]
         return self.with_domains([cut[index] for index in self.domain_of.tolist()])
 
+    def bare(self) -> "Problem":
+        """The constraints alone: no domains, and nothing fixed or on air."""
+        return replace(Problem.build(self.labels, self.constraints, self.demand), name=self.name)
+
     def with_fixed(self, channels: Ints, fixed: Flags) -> "Problem":
         return replace(
             self,

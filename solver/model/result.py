@@ -93,3 +93,19 @@ class Result:
             }
         del record["details"]
         return record | self.details
+
+
+@dataclass(frozen=True, kw_only=True)
+class Classification:
+    """`spans[ordering][rule]` is a sequential span; `ordering` and `rule` first gave the least."""
+
+    group: str | None
+    ordering: str | None
+    rule: str | None
+    span: int | None
+    advice: str
+    density: float
+    variance: float
+    relative_variance: float
+    """The variance over the squared mean, which unlike it does not grow with size or scale."""
+    spans: dict[str, dict[str, int | None]]

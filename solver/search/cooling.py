@@ -13,20 +13,8 @@ from solver.compiled import SLICE, below, inline, kernel, uniform
 from solver.model.arrays import NONE, Floats, Ints
 from solver.model.board import Context, Slices
 from solver.model.spectrum import Spectrum
-from solver.search.costs import (
-    BEST,
-    Model,
-    State,
-    best_choice,
-    build_model,
-    channels_of,
-    choices,
-    move,
-    moving,
-    new_state,
-    price,
-    spread,
-)
+from solver.search.costs import Model, build_model, channels_of, choices
+from solver.search.moves import BEST, State, best_choice, move, moving, new_state, price, spread
 
 
 def cool_repeatedly(context: Context, spectrum: Spectrum) -> Slices[None]:

@@ -61,18 +61,21 @@ class Saturation(NamedTuple):
 
 
 def sequential(context: Context, parameters: Parameters) -> Slices[None]:
+    """Each combination that `parameters` leaves open. Valid channels of the start are kept."""
     instance = context.instance
     alike = len(np.unique(instance.problem.domain_of)) == 1
     orderings = DEGREE_ORDERINGS if alike else ORDERINGS
     selections = get_args(Selection) if alike else ("S",)
     builder = Builder(instance)
+    # Keeping all of a whole start would leave nothing to do.
+    start = context.start if context.start is not None and context.start.min() == NONE else None
     for ordering in [parameters.ordering] if parameters.ordering else orderings:
         order = order_transmitters(instance, instance.graph, ordering)
         for selection, rule in product(
             [parameters.selection] if parameters.selection else selections,
             [parameters.rule] if parameters.rule else RULES,
         ):
-            channels = yield from builder.assign(order, rule, selection, context.start)
+            channels = yield from builder.assign(order, rule, selection, start)
             if channels is not None:
                 context.board.offer(channels, f"sequential {ordering} {selection} {rule}")
 

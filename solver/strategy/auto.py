@@ -6,9 +6,11 @@ from dataclasses import replace
 from solver.bounds.domains import whole_spectrum, window_bound
 from solver.bounds.subgraphs import Subgraphs
 from solver.model.board import Context, Slices
+from solver.model.objective import Objective
 from solver.model.ordering import order_transmitters
 from solver.search.cooling import cool_repeatedly
 from solver.search.narrowing import descend, first_valid, probe
+from solver.search.reuse import reuse
 from solver.search.sequential import Builder
 from solver.strategy.scheduler import Task
 
@@ -22,8 +24,7 @@ def fork(context: Context, lane: int = 0) -> Context:
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
     instance, board = context.instance, context.board
-    if instance.objective.is_strict:
-        launch([Task(span_bounds(fork(context)))])
+    launch([Task(bounds(fork(context)))])
     graph = instance.hard_graph
     order = order_transmitters(instance, graph, "GLF2")
     channels = yield from Builder(instance, graph).assign(order, start=context.start)
@@ -36,12 +37,21 @@ def auto(context: Context, launch: Launch) -> Slices[None]:
         if not instance.objective.is_strict:
             launch(Task(cool_repeatedly(fork(context), spectrum)) for _ in range(context.lanes))
             return
+    if instance.objective is Objective.ORDER:
+        launch(Task(reuse(fork(context))) for _ in range(context.lanes))
+        return
     lanes = range(max(context.lanes, 2))
     launch(Task((descend if lane % 2 else probe)(fork(context))) for lane in lanes)
 
 
-def span_bounds(context: Context) -> Slices[None]:
-    subgraphs = Subgraphs(context)
-    yield from subgraphs.quick()
-    yield from window_bound(context.board)
-    yield from subgraphs.thorough()
+def quick_bounds(context: Context) -> Slices[None]:
+    if context.instance.objective in (Objective.SPAN, Objective.LARGEST):
+        yield from Subgraphs(context).quick()
+
+
+def bounds(context: Context) -> Slices[None]:
+    if context.instance.objective in (Objective.SPAN, Objective.LARGEST):
+        subgraphs = Subgraphs(context)
+        yield from subgraphs.quick()
+        yield from window_bound(context.board)
+        yield from subgraphs.thorough()

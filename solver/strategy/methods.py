@@ -1,19 +1,109 @@
-"""The methods by name."""
+"""The methods by name: one interface for `--method`, job files and the API."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import Any
 
+from msgspec import Struct
+
+from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.board import Context, Slices
-from solver.model.errors import unknown_name
+from solver.model.errors import InputError, unknown_name
 from solver.model.options import Options
 from solver.model.problem import Problem
-from solver.strategy.auto import Launch, auto
+from solver.strategy.auto import Launch, auto, fork, quick_bounds
+from solver.strategy.parameters import parse_parameters
+from solver.strategy.scheduler import Task
 
 Stage = Callable[[Context, Launch], Slices[None]]
 
 
+class NoParameters(Struct):
+    pass
+
+
+@dataclass(frozen=True)
+class Method:
+    """Named by module, so that a run imports only the kernels of the methods it uses."""
+
+    module: str
+    entry: str
+    parameters: str = "Parameters"
+
+    def load(self, name: str) -> Any:
+        return getattr(import_module(f"solver.{self.module}"), name)
+
+    def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
+        return [self.load(self.entry)(context, parameters)]
+
+
+class Heuristic(Method):
+    """Improves whole assignments, in several runs that the cores share."""
+
+    def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
+        from solver.search.driver import Driver
+
+        heuristic = partial(self.load(self.entry), parameters)
+        lanes = [fork(context, lane) for lane in range(context.lanes)]
+        return [Driver(lane, name, heuristic, parameters).run() for lane in lanes]
+
+
+class Builder(Method):
+    """Makes only assignments that break nothing."""
+
+    def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
+        from solver.search.overflow import folded
+
+        return [folded(context, partial(self.load(self.entry), parameters=parameters), name)]
+
+
+METHODS = {
+    "sequential": Builder("search.sequential", "sequential"),
+    "backtracking": Method("search.exhaustive", "backtrack"),
+    "forward-checking": Method("search.exhaustive", "check_forward"),
+    "annealing": Heuristic("search.annealing", "anneal"),
+    "tabu": Heuristic("search.tabu", "tabu"),
+    "genetic": Heuristic("search.genetic", "genetic"),
+    "pyramid": Heuristic("search.genetic", "pyramid", "PyramidParameters"),
+    "hill-climb": Heuristic("search.hill_climb", "hill_climb"),
+    "ordering-genetic": Builder("search.orderings", "breed_orderings", "GeneticParameters"),
+    "ordering-annealing": Builder("search.orderings", "anneal_orderings", "AnnealingParameters"),
+}
+
+
+def parameter_type(name: str) -> type[Struct]:
+    if name == "auto":
+        return NoParameters
+    if name not in METHODS:
+        raise unknown_name("method", name, ["auto", *METHODS])
+    kind: type[Struct] = METHODS[name].load(METHODS[name].parameters)
+    return kind
+
+
 def stages(options: Options, problem: Problem, start: Assignment | None) -> list[Stage]:
-    for name in [*options.methods, *options.parameters]:
-        if name != "auto":
-            raise unknown_name("method", name, ["auto"])
-    return [auto for _ in options.methods]
+    """A stage for each method of the list. Raises `InputError` for anything unknown."""
+    parameters = {
+        name: parse_parameters(name, parameter_type(name), options.parameters.get(name, {}))
+        for name in [*options.methods, *options.parameters]
+    }
+    if options.methods[0] == "hill-climb" and start is not None:
+        free = start.channels[~problem.fixed]
+        if (free == NONE).any() and (free != NONE).any():
+            cause = (
+                f"hill-climb needs a whole start, but {(free == NONE).sum()} channels are missing"
+            )
+            remedy = "Complete it, or use --method sequential,hill-climb"
+            raise InputError(cause, remedy, getattr(start, "name", None))
+    return [
+        auto if name == "auto" else partial(_stage, name, parameters[name])
+        for name in options.methods
+    ]
+
+
+def _stage(name: str, parameters: Struct, context: Context, launch: Launch) -> Slices[None]:
+    launch(map(Task, METHODS[name].tasks(name, context, parameters)))
+    if not context.board.bounds:
+        yield from quick_bounds(fork(context))

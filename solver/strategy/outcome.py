@@ -1,5 +1,6 @@
 """From a finished run's board to its result."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def outcome(problem: Problem, options: Options, board: Board | None, **run: Any)
         found_by=best.method if best else None,
         proof=proof,
         options=options,
-        details=dict(board.details) if board else {},
+        details=copy.deepcopy(board.details) if board else {},
         assignment=assignment,
         **measures,
         **run,

@@ -2,14 +2,15 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
+from solver.analysis.classification import classify, estimated_seconds
 from solver.compiled import compiler
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
-from solver.model.board import Board, Context, Slices
+from solver.model.board import Board, Context, Slices, finish
 from solver.model.instance import Instance
 from solver.model.options import Options, available_cores
 from solver.model.problem import Problem
@@ -24,6 +25,7 @@ from solver.strategy.scheduler import Scheduler, Task
 GRACE = 0.6
 PATIENCE = 0.2
 TICK = 0.02
+CLASSIFYING = 0.05
 
 
 class Run:
@@ -50,6 +52,8 @@ class Run:
         self._rng = np.random.default_rng(options.seed)
         self._warnings = list(self.problem.warnings)
         self._announced = False
+        self.classifies = False
+        """Whether to record the problem's class, if that takes only a small share of the time."""
 
     @property
     def compile_seconds(self) -> float:
@@ -134,6 +138,10 @@ class Run:
         start = self._start_channels(board.instance)
         if not self.board:
             self.board = board
+            if self.classifies:
+                # To its end in one slice, so that the steps of a run do not depend on it.
+                is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
+                board.details["classification"] = asdict(finish(classify(board.instance, is_quick)))
             if start is not None and start.min() != NONE:
                 board.offer(start, "start")
             if self._saved:

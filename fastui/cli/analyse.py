@@ -1,0 +1,163 @@
+"""`fastui classify` and `fastui efficiency`."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from fastui.cli import common
+from fastui.cli.common import Exit, print_json, print_table, say
+from fastui.words import count, number
+
+if TYPE_CHECKING:
+    from solver import Options, Problem, Result
+
+_VERDICTS = {
+    "inadequate": "some problem has no acceptable assignment in it",
+    "undecided": "for some problem no assignment was found, nor a proof that none exists",
+    "generous": "every problem fits, but some need much less",
+    "efficient": "every problem fits, and none needs much less",
+}
+
+
+def classify(problem: common.ProblemFile, json: common.Json = False) -> None:
+    """Say which group a problem falls in, and what to try on it."""
+    import solver
+    from fastui.cli.jobs import read_problem
+
+    found = solver.classify(read_problem(problem)[0])
+    if json:
+        print_json(asdict(found))
+        return
+    rows = [
+        [ordering]
+        + [
+            number(span) + ("*" if (ordering, rule) == (found.ordering, found.rule) else " ")
+            for rule, span in row.items()
+        ]
+        for ordering, row in found.spans.items()
+    ]
+    print_table([["", *(f"{rule} " for rule in found.spans["GLF1"])], *rows], right=(1, 2, 3, 4))
+    say(
+        f"Best ordering (*): {found.ordering}. Group: {found.group}.",
+        found.advice,
+        f"Density {found.density:.4f}, variance {found.variance:,.1f} "
+        f"({found.relative_variance:.4f} of the squared mean).",
+    )
+
+
+def efficiency(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PROBLEM ASSIGNMENT | PROBLEM...",
+            help="The ideal problem and an assignment; or, with --channels, several problems.",
+            readable=False,
+        ),
+    ],
+    acceptable: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="The weaker constraints that are acceptable; one a problem."),
+    ] = None,
+    channels: Annotated[
+        str | None,
+        Option("--channels", "--allocation", metavar="LIST", help="An allocation to judge."),
+    ] = None,
+    time: common.Time = None,
+    json: common.Json = False,
+) -> None:
+    """Measure how well an assignment, or an allocation of channels, uses the spectrum."""
+    from solver import InputError, Options
+
+    options = Options(objective="span") if time is None else Options(objective="span", time=time)
+    problems = files if channels else files[:1]
+    if (not channels and len(files) != 2) or len(acceptable or problems) != len(problems):
+        remedy = (
+            "Give PROBLEM ASSIGNMENT, or --channels with problems; --acceptable for all or none"
+        )
+        raise InputError("these files do not make a question", remedy)
+    if channels:
+        _allocation(problems, acceptable or problems, replace(options, channels=channels), json)
+    else:
+        _assignment(files[0], (acceptable or files)[0], files[1], options, json)
+
+
+def _solved(problem: "Problem", options: "Options", **more: Any) -> "Result":
+    import solver
+    from fastui.cli.progress import Progress
+
+    result = solver.solve(problem, options, on_event=Progress("span", options.time).note, **more)
+    if result.stop_reason == "interrupted":
+        raise typer.Exit(Exit.INTERRUPTED)
+    return result
+
+
+def _least_span(result: "Result") -> str:
+    if result.status == "optimal":
+        return f"{number(result.span)} (proved)"
+    return f"{number(result.lower_bound)} to {number(result.span)}"
+
+
+def _assignment(ideal: Path, weaker: Path, plan: Path, options: "Options", json: bool) -> None:
+    import solver
+    from fastui.cli.jobs import read_problem
+    from solver.analysis.efficiency import Efficiency
+
+    problem = read_problem(ideal)[0]
+    assignment = solver.read_assignment(plan, problem)
+    score = solver.check(problem, assignment, options)
+    kind = "ideal" if score.valid else None
+    if not kind and weaker != ideal:
+        relaxed = read_problem(weaker)[0]
+        is_valid = solver.check(relaxed, solver.read_assignment(plan, relaxed), options).valid
+        kind = "acceptable" if is_valid else None
+    record: dict[str, Any] = {"kind": kind, "span": score.span, "efficiency": None}
+    lines = [
+        f"The measure is not defined: the assignment is not valid "
+        f"({count(score.violations, 'broken constraint')}).",
+        "If weaker constraints are acceptable, give them with --acceptable.",
+    ]
+    if kind:
+        start = solver.Assignment(assignment.channels) if kind == "ideal" else None
+        result = _solved(problem.bare(), options, start=start)
+        measure = Efficiency.of(result.lower_bound or 0, result.span, score.span)
+        record |= {"lower_bound": result.lower_bound, "best_span": result.span}
+        record |= {"efficiency": measure and asdict(measure)}
+        lines = [
+            f"Spectrum efficiency {measure or 'not defined'}",
+            f"  This {kind} assignment has span {score.span}.",
+            f"  The least span of an ideal one is {_least_span(result)}.",
+        ]
+    print_json(record) if json else say(*lines)
+    raise typer.Exit(Exit.OK if kind else Exit.NO_ASSIGNMENT)
+
+
+def _allocation(ideals: list[Path], weakers: list[Path], options: "Options", json: bool) -> None:
+    from fastui.cli.jobs import read_problem
+    from solver.analysis.efficiency import Efficiency, Fit, judge_allocation
+    from solver.model.channels import parse_channels
+    from solver.strategy.questions import fit
+
+    channels = parse_channels(options.channels or "")
+    span = int(channels[-1] - channels[0])
+    fits: list[Fit] = []
+    measures, records, rows = [], [], []
+    for ideal, weaker in zip(ideals, weakers, strict=True):
+        problem = read_problem(ideal)[0]
+        least = _solved(problem.bare(), replace(options, channels=None))
+        fits.append(fit(problem if weaker == ideal else read_problem(weaker)[0], options).answer)
+        measures.append(measure := Efficiency.of(least.lower_bound or 0, least.span, span))
+        records.append(
+            {"problem": problem.name, "fits": fits[-1], "efficiency": measure and asdict(measure)}
+            | {"lower_bound": least.lower_bound, "best_span": least.span}
+        )
+        rows.append([problem.name, _least_span(least), fits[-1], str(measure or "-")])
+    verdict = judge_allocation(fits, measures)
+    if json:
+        print_json({"verdict": verdict, "span": span, "problems": records})
+    else:
+        print_table([["problem", "least ideal span", "fits", "efficiency"], *rows])
+        say(f"The allocation is {verdict}: {_VERDICTS[verdict]}.")
+    raise typer.Exit(Exit.OK if set(fits) == {"yes"} else Exit.NO_ASSIGNMENT)

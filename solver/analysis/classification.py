@@ -1,0 +1,83 @@
+"""Classifying a problem by the ordering that gives its best sequential span (section 6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.model.board import Slices
+from solver.model.graph import Graph
+from solver.model.instance import Instance
+from solver.model.objective import Objective
+from solver.model.ordering import DEGREE_ORDERINGS, order_transmitters
+from solver.model.result import Classification
+from solver.search.sequential import RULES, Builder
+
+GROUPS = {"GLF1": "direct", "GSL": "hexagonal", "SL": "hexagonal", "GLF2": "clique"}
+ADVICE = {
+    "clique": "A small, busy part of the network probably sets the span: assign its clique first, "
+    "then extend that to the rest.",
+    "hexagonal": "The difficulty is spread evenly, as on a regular grid, so cliques are unlikely "
+    "to help: search the whole problem.",
+    "direct": "The problem is probably easy: a direct search, or even the best sequential "
+    "assignment, should come close to the optimum.",
+}
+
+
+@dataclass(frozen=True)
+class Features:
+    density: float
+    variance: float
+    relative_variance: float
+
+
+def features(graph: Graph) -> Features:
+    size = len(graph.cell_of)
+    degree = graph.degrees(generalised=True).astype(float)
+    mean = float(degree @ graph.demand) / size
+    variance = float((degree - mean) ** 2 @ graph.demand) / size
+    ends = int(graph.degrees(generalised=False) @ graph.demand)
+    return Features(ends / max(size * (size - 1), 1), variance, variance / mean**2 if mean else 0.0)
+
+
+def estimated_seconds(graph: Graph) -> float:
+    return 24 * 2e-8 * float(graph.demand @ np.diff(graph.start) + 20 * len(graph.cell_of))
+
+
+def classify(instance: Instance, with_table: bool = True) -> Slices[Classification]:
+    """Domains and fixed transmitters are left out: the class is that of the constraint matrix."""
+    measured = features(instance.graph)
+    spans: dict[str, dict[str, int | None]] = {}
+    if with_table:
+        if instance.problem.domains or instance.problem.fixed.any():
+            instance = Instance(instance.original.bare(), Objective.SPAN)
+        builder = Builder(instance)
+        for ordering in DEGREE_ORDERINGS:
+            order, row = order_transmitters(instance, instance.graph, ordering), {}
+            for rule in RULES:
+                channels = yield from builder.assign(order, rule)
+                row[str(rule)] = None if channels is None else int(np.ptp(channels))
+            spans[ordering] = row
+    found = [
+        (span, ordering, rule)
+        for ordering, row in spans.items()
+        for rule, span in row.items()
+        if span is not None
+    ]
+    # The sort is stable, so of equal spans the one tried first decides.
+    found.sort(key=lambda entry: entry[0])
+    telling = next((ordering for _, ordering, _ in found if ordering in GROUPS), None)
+    group = GROUPS.get(telling or "")
+    advice = ADVICE.get(group or "", "No sequential table was made, so there is no group.")
+    if found and telling and found[0][1] != telling:
+        advice = f"{found[0][1]} won, which says nothing; this is the group of {telling}. {advice}"
+    return Classification(
+        group=group,
+        ordering=found[0][1] if found else None,
+        rule=found[0][2] if found else None,
+        span=found[0][0] if found else None,
+        advice=advice,
+        density=measured.density,
+        variance=measured.variance,
+        relative_variance=measured.relative_variance,
+        spans=spans,
+    )

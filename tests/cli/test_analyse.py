@@ -1,0 +1,46 @@
+import json
+
+from tests.processes import EXAMPLES, TRIANGLE, fastui
+
+PHILADELPHIA = EXAMPLES / "philadelphia"
+
+
+def answer(*arguments):
+    done = fastui(*arguments, "--json")
+    return done.returncode, json.loads(done.stdout)
+
+
+def test_classify():
+    _, found = answer("classify", PHILADELPHIA / "Ph6.csv")
+    assert (found["group"], found["spans"]["GLF2"]["SAF"]) == ("clique", 447)
+    assert "447*" in fastui("classify", PHILADELPHIA / "Ph6.csv").stdout
+
+
+def test_efficiency_of_ideal_acceptable_and_invalid_assignments(write):
+    ideal, weaker = write(TRIANGLE), write("0,1,1\n1,0,1\n1,1,0\n", "weaker.csv")
+    wide, narrow = write("2 1 7", "wide.txt"), write("1 2 3", "narrow.txt")
+    assert answer("efficiency", ideal, wide)[1]["efficiency"] == {"low": 0.5, "high": 0.5}
+    _, found = answer("efficiency", ideal, narrow, "--acceptable", weaker)
+    assert (found["kind"], found["efficiency"]["low"]) == ("acceptable", 1.5)
+    assert answer("efficiency", ideal, narrow) == (1, {"kind": None, "span": 2, "efficiency": None})
+
+
+def test_efficiency_of_an_allocation():
+    problems = [PHILADELPHIA / "Ph2.csv", PHILADELPHIA / "Ph4.csv"]
+    verdicts = [answer("efficiency", *problems, "--channels", f"1-{top}") for top in (250, 260)]
+    assert [(status, found["verdict"]) for status, found in verdicts] == [
+        (1, "inadequate"),
+        (0, "efficient"),
+    ]
+
+
+def test_parameters_from_flags_and_job_files(write, tmp_path):
+    write(TRIANGLE)
+    job = write('problem = "problem.csv"\nmethod = "tabu"\n\n[tabu]\nfrozn = 5\n', "job.toml")
+    assert (
+        "job.toml, line 5: unknown tabu parameter 'frozn'"
+        in fastui("solve", job, cwd=tmp_path).stderr
+    )
+    flags = ["--method", "tabu", "--set", "tabu.runs=3", "--channels", "1-2", "--out", tmp_path]
+    _, result = answer("solve", tmp_path / "problem.csv", *flags)
+    assert result["options"]["parameters"] == {"tabu": {"runs": 3}}

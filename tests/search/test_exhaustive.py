@@ -1,0 +1,19 @@
+import pytest
+
+from solver import Objective
+from solver.model.board import finish
+from solver.model.ordering import ORDERINGS
+from solver.search.exhaustive import Parameters, backtrack, check_forward
+from tests import brute
+
+
+@pytest.mark.parametrize("method", [backtrack, check_forward])
+@pytest.mark.parametrize("objective", Objective)
+def test_agrees_with_brute_force(method, objective):
+    for seed in range(60):
+        features = {} if objective.is_strict else {"domains": True, "soft": True}
+        problem = brute.varied_problem(seed, size=4 + (objective != "order"), **features)
+        context = brute.context_for(problem, objective)
+        finish(method(context, Parameters(ORDERINGS[seed % 8])))
+        assert context.board.closed, seed
+        assert context.board.value == pytest.approx(brute.optimum(problem, objective)), seed

@@ -1,0 +1,137 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import solver
+from benchmarks.report import MINIMUM_SPAN, load
+from solver import Assignment, InputError, Options
+from solver.analysis.philadelphia import VARIANTS, philadelphia
+from solver.model.board import Board
+from solver.strategy.methods import METHODS, parameter_type
+from tests import brute
+from tests.processes import endless
+
+FEW = {"runs": 2}
+SMALL = FEW | {"population": 4}
+VARIATIONS = [
+    ("sequential", {}),
+    ("sequential", {"ordering": "sdg", "selection": "GSD", "rule": "SAHOF"}),
+    ("backtracking", {}),
+    ("forward-checking", {"ordering": "SD"}),
+    ("annealing", FEW | {"move": "double", "schedule": "geometric", "start": "one-channel"}),
+    ("annealing", FEW | {"move": "restricted", "schedule": "hurley-smith", "alpha": 0.5}),
+    ("annealing", FEW | {"start": "span", "alpha": 0.5}),
+    ("tabu", FEW | {"neighbourhood": "full", "memory": "transmitter", "aspiration": False}),
+    ("tabu", FEW | {"neighbourhood": "restricted", "start": "random"}),
+    ("tabu", FEW | {"cost": {"errors": 1, "order": 0.5, "by_separation": {2: 3}}}),
+    *(
+        ("genetic", SMALL | {"crossover": kind, "generations": 3})
+        for kind in ("one-point", "annealing")
+    ),
+    *(("pyramid", SMALL | {"crossover": kind}) for kind in ("two-point", "tabu", "hill-climb")),
+    ("hill-climb", {}),
+    ("hill-climb", {"kind": "quick"}),
+    ("ordering-genetic", {"population": 6, "generations": 20}),
+    ("ordering-annealing", {"trials": 300}),
+]
+
+
+@pytest.mark.parametrize(("method", "parameters"), VARIATIONS)
+def test_no_method_moves_a_fixed_transmitter_or_leaves_a_domain(method, parameters, monkeypatch):
+    scores, offer = [], Board.offer
+    monkeypatch.setattr(Board, "offer", lambda *all: scores.append(offer(*all)) or scores[-1])
+    solved = 0
+    for seed, objective in enumerate(list(solver.Objective) * 2):
+        problem = brute.varied_problem(seed, domains=True, fixed=True, soft=seed % 4 == 0)
+        options = Options(objective=objective, method=method, parameters={method: parameters})
+        result = solver.solve(problem, options)
+        if result.assignment:
+            solved += 1
+            assert result.lower_bound <= brute.optimum(problem, objective) <= result.value
+    assert solved >= 7
+    assert not any(found.moved_fixed or found.outside_domain for found in scores)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_can_be_stopped(method, write):
+    options = Options(method=method, channels="1-30", time=1000)
+    found = []
+    result = solver.solve(
+        solver.read(write(endless(150))),
+        options,
+        on_event=lambda event: found.append(event.kind),
+        should_stop=lambda: "assignment" in found,
+    )
+    assert result.assignment and result.stop_reason in ("interrupted", "finished")
+
+
+@pytest.mark.parametrize("name", [*MINIMUM_SPAN["Table 3"], "Ph62", "Ph64", "Ph66", "Ph68"])
+def test_sequential_spans_of_the_report(name):
+    published = (MINIMUM_SPAN["Table 3"] | MINIMUM_SPAN["Table 4"])[name][1]
+    assert solver.solve(philadelphia(name), Options(method="sequential")).value == published
+
+
+def test_sequential_spans_and_group_of_test95(data):
+    for name, row in MINIMUM_SPAN["Table 2"].items():
+        assert solver.solve(load(name), Options(method="sequential")).value == row[1]
+    assert solver.classify(load("Test95")).group == "clique"
+
+
+@pytest.mark.parametrize(("method", "published"), [("annealing", 428), ("tabu", 428)])
+def test_the_minimum_span_loops_come_close_to_the_report(method, published):
+    options = Options(method=method, workers=1, steps=100_000, time=200)
+    assert solver.solve(philadelphia("Ph6"), options).value <= 1.02 * published
+
+
+def test_a_hybrid_starts_each_method_from_the_best_before():
+    events = []
+    options = Options(method="sequential,hill-climb,tabu", channels="1-60", workers=1)
+    result = solver.solve(philadelphia("Ph62"), options, on_event=events.append)
+    methods = [event.method for event in events if event.kind == "assignment"]
+    assert list(dict.fromkeys(methods)) == ["sequential", "hill-climb", "tabu"]
+    runs = result.to_dict()["runs"]["tabu"]
+    assert len(runs["values"]) == 10 and result.value == runs["best"] <= runs["average"]
+
+
+def test_starts_that_are_partial_or_outside_the_domain():
+    problem = philadelphia("Ph62")
+    start = Assignment(np.where(np.arange(problem.size) < 5, 500, -1))
+    result = solver.solve(problem, Options(method="tabu", channels="1-70", steps=20), start=start)
+    assert "no channel to" in result.warnings[0] and "redrawn" in result.warnings[1]
+    with pytest.raises(InputError, match="needs a whole start"):
+        solver.solve(problem, Options(method="hill-climb"), start=start)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (Options(method="tabu,anealing"), "Did you mean 'annealing'"),
+        (Options(parameters={"tabu": {"frozn": 3}}), "Did you mean 'frozen'"),
+        (Options(parameters={"tabu": {"cost": {"spam": 3}}}), "Did you mean 'span'"),
+        (Options(parameters={"annealing": {"schedule": "coast"}}), "Did you mean 'costa'"),
+        (Options(parameters={"annealing": {"alpha": 2}}), "'alpha' of annealing"),
+        (Options(parameters={"pyramid": {"population": 6}}), "power of two"),
+    ],
+)
+def test_unknown_names_and_bad_values_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        solver.solve(philadelphia("Ph62"), options)
+
+
+def test_the_manual_lists_every_method_and_parameter():
+    manual = (Path(__file__).parents[2] / "docs/methods.md").read_text()
+    named = set(re.findall(r"`([\w-]+)`", manual))
+    for method in METHODS:
+        assert {method, *parameter_type(method).__struct_fields__} <= named
+
+
+def test_philadelphia_is_in_the_clique_group():
+    assert {solver.classify(philadelphia(name)).group for name in VARIANTS} == {"clique"}
+    found = solver.classify(philadelphia("Ph6").expanded())
+    assert (found.ordering, round(found.density, 4), round(found.variance, 1)) == (
+        "GLF2",
+        0.8475,
+        41472.7,
+    )
