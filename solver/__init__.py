@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from solver.api import check, classify, solve
+    from solver.api import check, classify, lower_bound, solve
     from solver.formats.assignments import read_assignment
     from solver.formats.problems import read
     from solver.model.assignment import Assignment
@@ -16,7 +16,15 @@ if TYPE_CHECKING:
     from solver.model.objective import Objective
     from solver.model.options import Options
     from solver.model.problem import Problem
-    from solver.model.result import Bound, Classification, Event, Result, Status
+    from solver.model.result import (
+        Bound,
+        Classification,
+        Event,
+        Explanation,
+        LowerBound,
+        Result,
+        Status,
+    )
 
 __version__ = "0.1.0"
 
@@ -25,7 +33,9 @@ __all__ = [
     "Bound",
     "Classification",
     "Event",
+    "Explanation",
     "InputError",
+    "LowerBound",
     "Objective",
     "Options",
     "Problem",
@@ -34,13 +44,14 @@ __all__ = [
     "Status",
     "check",
     "classify",
+    "lower_bound",
     "read",
     "read_assignment",
     "solve",
 ]
 
 _HOMES = {
-    "api": ("check", "classify", "solve"),
+    "api": ("check", "classify", "lower_bound", "solve"),
     "formats.assignments": ("read_assignment",),
     "formats.problems": ("read",),
     "model.assignment": ("Assignment",),
@@ -49,7 +60,15 @@ _HOMES = {
     "model.objective": ("Objective",),
     "model.options": ("Options",),
     "model.problem": ("Problem",),
-    "model.result": ("Bound", "Classification", "Event", "Result", "Status"),
+    "model.result": (
+        "Bound",
+        "Classification",
+        "Event",
+        "Explanation",
+        "LowerBound",
+        "Result",
+        "Status",
+    ),
 }
 
 

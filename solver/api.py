@@ -7,7 +7,7 @@ from solver.model.checker import Score, score
 from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.problem import Problem
-from solver.model.result import Classification, Event, Result
+from solver.model.result import Classification, Event, LowerBound, Result
 from solver.strategy.prepare import with_channels
 
 
@@ -39,6 +39,13 @@ def check(problem: Problem, assignment: Assignment, options: Options | None = No
     assignment.require_size(problem.size)
     objective = Objective(options.objective or problem.objective or Objective.SPAN)
     return score(with_channels(problem, options), assignment.channels, objective)
+
+
+def lower_bound(problem: Problem, options: Options | None = None) -> LowerBound:
+    """Prove as high a bound as the time allows; it stops early if an assignment meets it."""
+    from solver.strategy import questions
+
+    return questions.lower_bound(problem, options or Options())
 
 
 def classify(problem: Problem) -> Classification:

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import solver
-from fastui.cli import analyse, check, common, daemon, example, solve
+from fastui.cli import analyse, check, cliques, common, daemon, example, solve
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from solver.model.errors import InputError
 
@@ -20,6 +20,10 @@ for command in (
     check.check,
     daemon.daemon,
     daemon.runs,
+    cliques.bound,
+    cliques.clique,
+    cliques.subgraph,
+    cliques.fix,
     analyse.classify,
     analyse.efficiency,
     example.example,

@@ -132,4 +132,4 @@ def summary(result: "Result") -> list[str]:
         lines.append("  No assignment can keep every hard constraint.")
     elif result.status == "unknown":
         lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
-    return lines
+    return lines + ([f"  {result.explanation.text}"] if result.explanation else [])

@@ -1,75 +1,187 @@
-"""Choosing the subgraphs that bound the span, and applying each bound to them."""
+"""Finding the subgraphs that bound the span: cliques first, then growing and trimming them.
+
+Every bound here looks at separations alone, so it holds whatever the domains and fixed
+transmitters are. Only a subgraph is ever held as a matrix, so the problem may be of any size.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from solver.bounds.tour import shortest_path
 from solver.bounds.tree import tree_bound
 from solver.bounds.walk import walk_bound
 from solver.cliques.maximum import Clique, CliqueSearch, levels
 from solver.model.arrays import Ints
 from solver.model.board import Context, Slices
+from solver.model.objective import Objective
 
-WALK_CELLS = 14
+WALK_CELLS = 16
 TREE_CELLS = 2000
-QUICK_STATES = 3000
+PATH_TRANSMITTERS = 400
+# Growing and trimming judges hundreds of subgraphs, so it uses the path bound on small ones only.
+QUICK_PATH = 100
+QUICK_STATES, STATES = 3000, 60_000
+SEEDS, TRIED_AT_A_STEP, PATIENCE = 4, 6, 4
+PATH = "Hamiltonian path"
 
 
 class Subgraphs:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, side_by_side: bool = False) -> None:
+        """With `side_by_side`, each bound is worked out even if another is higher."""
         self.context, self.board = context, context.board
         self.graph = context.instance.graph
-        self.cliques: dict[int, Clique] = {}
-        self._tried: dict[bytes, int] = {}
+        self._side_by_side = side_by_side
+        self._searches: dict[int, CliqueSearch] = {}
+        self._scores: dict[tuple[int, ...], tuple[float, int]] = {}
+        """For each subgraph judged: its bound before rounding, and the states it was allowed."""
+
+    @property
+    def cliques(self) -> list[Clique]:
+        return [search.best for search in self._searches.values()]
 
     def quick(self) -> Slices[None]:
         """The bounds that take a moment."""
-        graph = self.graph
+        graph, board = self.graph, self.board
+        if self.context.instance.objective is Objective.ORDER:
+            yield from self._clique(0, slices=8)
+            return
         chain = graph.cosite.astype(np.int64) * (graph.demand - 1)
-        self.board.prove_span(int(chain.max()), "co-site", chain.argmax(keepdims=True))
+        board.prove_span(int(chain.max()), "co-site", chain.argmax(keepdims=True))
         for level in reversed(levels(graph)):
-            clique = yield from CliqueSearch(graph, level, self.context.rng).run(8)
-            self.use_clique(clique)
-        for cells in self.candidates():
-            yield from self.walk(cells, QUICK_STATES)
+            yield from self._clique(level, slices=4)
+        for cells in self._candidates():
+            yield from self.judge(cells, QUICK_STATES)
 
-    def use_clique(self, clique: Clique) -> None:
-        self.cliques[clique.level] = clique
-        span = (clique.level + 1) * (clique.size - 1)
-        self.board.prove_span(span, f"level-{clique.level} clique", clique.cells)
+    def thorough(self) -> Slices[None]:
+        """Larger subgraphs, a local search around the best, and the cliques that were left open."""
+        if self.context.instance.objective is not Objective.ORDER:
+            for cells in (*self._candidates(), *self._neighbourhoods()):
+                yield from self.judge(cells, STATES)
+            ranked = sorted(self._scores, key=self._scores.__getitem__, reverse=True)
+            for seed in ranked[:SEEDS]:
+                yield from self._climb(np.array(seed))
+            for seed in sorted(self._scores, key=self._scores.__getitem__, reverse=True)[:2]:
+                yield from self._path(np.array(seed), slices=20)
+        for level in list(self._searches):
+            yield from self._clique(level, slices=100)
+
+    def of_the_whole(self) -> Slices[None]:
+        """The tree, path and walk bounds of the problem as it is, which should be a near clique."""
+        cells = np.arange(self.graph.cells)
+        if len(cells) <= TREE_CELLS:
+            span = tree_bound(self.graph.matrix(cells), self.graph.demand)
+            self.board.prove_span(span, "spanning tree", cells)
+        yield from self.judge(cells, STATES)
+        yield from self._path(cells, slices=5 if len(self.graph.cell_of) <= QUICK_PATH else 0)
+
+    def _clique(self, level: int, slices: int) -> Slices[None]:
+        graph, board = self.graph, self.board
+        if level not in self._searches:
+            self._searches[level] = CliqueSearch(graph, level, self.context.rng)
+        search = self._searches[level]
+        clique = yield from search.run(slices)
+        name = f"level-{level} clique"
+        if self.context.instance.objective is Objective.ORDER:
+            board.prove(clique.size, name, clique.cells)
+            return
+        board.prove_span((level + 1) * (clique.size - 1), name, clique.cells)
         if len(clique.cells) <= TREE_CELLS:
-            span = tree_bound(self.graph.matrix(clique.cells), self.graph.demand[clique.cells])
-            self.board.prove_span(span, "spanning tree", clique.cells)
+            span = tree_bound(graph.matrix(clique.cells), graph.demand[clique.cells])
+            board.prove_span(span, "spanning tree", clique.cells)
 
-    def candidates(self) -> Iterator[Ints]:
+    def _candidates(self) -> Iterator[Ints]:
         """Busy cells with their close neighbours, the cliques, and what eviction found hard."""
-        graph = self.graph
-        close = graph.row_sums(graph.demand[graph.other] * (graph.separation > 1))
-        for cell in np.argsort(-(close + 2 * graph.demand), kind="stable")[:4]:
-            yield self.around(np.array([cell]))
-        for clique in self.cliques.values():
-            yield clique.cells
+        for cell in self._busiest():
+            yield self._around(np.array([cell]))
+        yield from (clique.cells for clique in self.cliques)
         if self.board.heavy is not None:
             yield np.sort(np.argsort(-self.board.heavy)[:10])
 
-    def around(self, cells: Ints) -> Ints:
+    def _busiest(self) -> Ints:
+        graph = self.graph
+        close = graph.row_sums(graph.demand[graph.other] * (graph.separation > 1))
+        return np.argsort(-(close + 2 * graph.demand), kind="stable")[:SEEDS]
+
+    def _neighbourhoods(self) -> Iterator[Ints]:
+        """The surroundings of a few busy cells that are all close to each other."""
+        busiest = self._busiest()
+        close = self.graph.matrix(busiest) > 1
+        for first in range(len(busiest)):
+            core = [first]
+            for other in range(len(busiest)):
+                if other not in core and close[other, core].all():
+                    core.append(other)
+                    yield self._around(busiest[core])
+
+    def _around(self, cells: Ints) -> Ints:
         _, edges = self.graph.edges_of(cells)
         return np.union1d(cells, self.graph.other[edges[self.graph.separation[edges] > 1]])
 
-    def walk(self, cells: Ints, states: int) -> Slices[None]:
-        demand = self.graph.demand[cells]
-        if len(cells) > WALK_CELLS or demand.max() == 1:
-            return
-        if self._tried.get(key := cells.astype(np.int64).tobytes(), 0) >= states:
-            return
-        found = yield from walk_bound(
-            self.graph.matrix(cells), demand, states, self.board.span_bound
-        )
-        self._tried[key] = 1 << 62 if found else states
-        if found and found.value:
-            self.board.prove_span(found.value, "walk", cells)
+    def judge(
+        self, cells: Ints, states: int = QUICK_STATES, beat: float | None = None
+    ) -> Slices[float]:
+        """Apply the walk or the path bound, and return its value before rounding."""
+        key = tuple(cells.tolist())
+        score, tried = self._scores.get(key, (0.0, 0))
+        if tried >= states:
+            return score
+        demand, walked = self.graph.demand[cells], None
+        if len(cells) <= WALK_CELLS and demand.sum() > 1.5 * len(cells):
+            beat = 0.98 * self._to_beat("walk") if beat is None else beat
+            walked = yield from walk_bound(self.graph.matrix(cells), demand, states, beat)
+        if walked:
+            self.board.prove_span(walked.value, "walk", cells)
+            score = max(score, walked.fraction)
+        if not tried and (self._side_by_side or (not walked and demand.sum() <= QUICK_PATH)):
+            score = max(score, (yield from self._path(cells, slices=0)))
+        self._scores[key] = (score, STATES if walked else states)
         yield
+        return score
 
-    def thorough(self) -> Slices[None]:
-        for cells in self.candidates():
-            yield from self.walk(cells, 100_000)
+    def _to_beat(self, method: str) -> int:
+        if not self._side_by_side:
+            return self.board.span_bound
+        own = self.board.bounds.get(method)
+        return int(own.value - self.board.floor) if own else 0
+
+    def _path(self, cells: Ints, slices: int) -> Slices[float]:
+        members = np.repeat(np.arange(len(cells)), self.graph.demand[cells])
+        if len(members) > PATH_TRANSMITTERS:
+            return 0.0
+        tour = yield from shortest_path(
+            self.graph.matrix(cells), members, slices, self._to_beat(PATH)
+        )
+        self.board.prove_span(tour.lower, PATH, cells)
+        return tour.fraction
+
+    def _climb(self, cells: Ints) -> Slices[None]:
+        """Add or remove one cell at a time, taking the best change that is not a step back."""
+        visited = {tuple(cells.tolist())}
+        best, stalled = self._scores[tuple(cells.tolist())][0], 0
+        while stalled < PATIENCE:
+            top, choice = 0.0, None
+            for changed in self._changes(cells):
+                if tuple(changed.tolist()) not in visited:
+                    score = yield from self.judge(changed, STATES // 4, max(top, 0.97 * best))
+                    if score > top:
+                        top, choice = score, changed
+            if choice is None:
+                return
+            cells, stalled = choice, 0 if top > best + 0.01 else stalled + 1
+            best = max(best, top)
+            visited.add(tuple(cells.tolist()))
+
+    def _changes(self, cells: Ints) -> Iterator[Ints]:
+        """The most tied outsiders go in; the most loosely tied members go out."""
+        graph = self.graph
+        row, edges = graph.edges_of(cells)
+        others, place = np.unique(graph.other[edges], return_inverse=True)
+        # The root favours a tie to every cell over a wide separation from a few.
+        ties = np.bincount(place, np.sqrt(graph.separation[edges]) * graph.demand[cells[row]])
+        inside = np.isin(others, cells)
+        for other in others[~inside][np.argsort(-ties[~inside], kind="stable")[:TRIED_AT_A_STEP]]:
+            yield np.union1d(cells, [other])
+        for cell in others[inside][np.argsort(ties[inside], kind="stable")[: TRIED_AT_A_STEP // 2]]:
+            if len(cells) > 1:
+                yield cells[cells != cell]

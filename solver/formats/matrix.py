@@ -257,10 +257,7 @@ def _problem(
 
 def write_matrix(problem: Problem) -> str:
     """A labelled matrix, with a column of demands unless all are 1. Separations only."""
-    grid = np.zeros((problem.cells, problem.cells), np.int32)
-    rows = problem.constraints
-    np.maximum.at(grid, (rows.a, rows.b), rows.separation)
-    grid = np.maximum(grid, grid.T)
+    grid = problem.matrix()
     labels = [write_label(label) for label in problem.labels]
     is_plain = (problem.demand == 1).all() and "demand" not in map(str.casefold, labels)
     lead = [[] if is_plain else [demand] for demand in problem.demand.tolist()]

@@ -7,12 +7,17 @@ from itertools import islice
 from pathlib import Path
 
 from solver.formats.cardiff import read_cardiff
+from solver.formats.dimacs import read_dimacs
 from solver.formats.matrix import read_matrix
 from solver.formats.text import Text, read_text
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 
-READERS: dict[str, Callable[[Text], Problem]] = {"matrix": read_matrix, "cardiff": read_cardiff}
+READERS: dict[str, Callable[[Text], Problem]] = {
+    "matrix": read_matrix,
+    "cardiff": read_cardiff,
+    "dimacs": read_dimacs,
+}
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
@@ -30,6 +35,9 @@ def _detect(text: Text) -> str:
     head = [words for _, words in islice(text.words(), 5)]
     if any(words[3:4] in ([">"], ["="]) and words[0].isdigit() for words in head):
         return "cardiff"
+    first = next(text.words(("#", "c", "C", "%")), (0, []))[1]
+    if len(first) == 4 and first[0].lower() == "p" and first[1].isalpha() and first[2].isdigit():
+        return "dimacs"
     return "matrix"
 
 

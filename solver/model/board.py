@@ -15,7 +15,7 @@ from solver.model.checker import Score, score, tidy
 from solver.model.instance import Instance
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.result import Bound, Event
+from solver.model.result import Bound, Event, Explanation
 
 T = TypeVar("T")
 Slices = Generator[None, None, T]
@@ -67,6 +67,7 @@ class Board:
         self.infeasible = False
         self.bounds: dict[str, Bound] = {}
         """The best bound of each method."""
+        self.explanation: Explanation | None = None
         self.heavy: Ints | None = None
         """For each cell, how hard the latest failed search found it to place."""
         self.details: dict[str, Any] = {}

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
 from solver.model.constraints import HARD, Constraints
 from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_CONSTRAINTS, MAX_TRANSMITTERS, refuse_above
+from solver.model.limits import MAX_CONSTRAINTS, MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
 
 
@@ -121,6 +121,14 @@ class Problem:
         """How many pairs of transmitters each row joins."""
         a, b = self.demand[rows.a], self.demand[rows.b]
         return np.where(rows.a == rows.b, a * (a - 1) // 2, a * b)
+
+    def matrix(self) -> Ints:
+        """The separations between cells as a square, for a problem small enough to hold so."""
+        refuse_above(self.cells**2, MAX_TABLE_ENTRIES, "matrix entries")
+        rows, square = self.constraints, np.zeros((self.cells, self.cells), np.int32)
+        np.maximum.at(square, (rows.a, rows.b), rows.separation)
+        result: Ints = np.maximum(square, square.T)
+        return result
 
     def outside_domain(self, channels: Ints) -> Flags:
         """The transmitters that have a channel which their domain lacks."""

@@ -45,6 +45,34 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class Explanation:
+    """Why the given channels cannot hold an assignment that breaks nothing."""
+
+    text: str
+    transmitters: tuple[str, ...]
+    """The labels of a small set that cannot be assigned even on its own."""
+    needs: int
+    """At least so many consecutive channels, even with nothing fixed or blocked."""
+    available: int
+    fixed: tuple[tuple[str, int], ...] = ()
+    domains: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    """The best bound, which is infinite if no assignment exists, and the best of each method."""
+
+    value: float
+    objective: Objective
+    proof: Bound | None
+    bounds: tuple[Bound, ...]
+    best_value: float | None
+    """That of the best assignment met on the way; if it equals `value`, the bound is tight."""
+    explanation: Explanation | None
+    interrupted: bool
+
+
+@dataclass(frozen=True)
 class DomainSizes:
     """Each transmitter's number of channels after arc consistency; `basis` says of which."""
 
@@ -75,6 +103,7 @@ class Result:
     cells: int
     found_by: str | None
     proof: Bound | None
+    explanation: Explanation | None
     options: Options
     warnings: tuple[str, ...]
     details: dict[str, Any]
@@ -86,6 +115,7 @@ class Result:
         record: dict[str, Any] = {"format_version": FORMAT_VERSION}
         record |= {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         record["options"] = asdict(self.options)
+        record["explanation"] = self.explanation and asdict(self.explanation)
         if self.proof:
             value = self.proof.value
             record["proof"] = asdict(self.proof) | {

@@ -69,7 +69,7 @@ def attempt(context: Context, target: int, slices: int, start: Ints | None = Non
     spectrum = yield from choose_window(context, target, start)
     if spectrum is None:
         return False
-    if start is not None and instance.can_shift:
+    if start is not None and instance.can_shift and start.max() > spectrum.channel[-1]:
         start = slide(context, start, spectrum)
     search = Eviction(instance.graph, spectrum, context.rng, start)
     for _ in range(slices):

@@ -69,6 +69,7 @@ METHODS = {
     "genetic": Heuristic("search.genetic", "genetic"),
     "pyramid": Heuristic("search.genetic", "pyramid", "PyramidParameters"),
     "hill-climb": Heuristic("search.hill_climb", "hill_climb"),
+    "clique": Method("strategy.clique_method", "clique_method"),
     "ordering-genetic": Builder("search.orderings", "breed_orderings", "GeneticParameters"),
     "ordering-annealing": Builder("search.orderings", "anneal_orderings", "AnnealingParameters"),
 }

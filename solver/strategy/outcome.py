@@ -41,6 +41,7 @@ def outcome(problem: Problem, options: Options, board: Board | None, **run: Any)
         cells=board.instance.problem.cells if board else problem.cells,
         found_by=best.method if best else None,
         proof=proof,
+        explanation=board.explanation if board else None,
         options=options,
         details=copy.deepcopy(board.details) if board else {},
         assignment=assignment,

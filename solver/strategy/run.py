@@ -26,6 +26,13 @@ GRACE = 0.6
 PATIENCE = 0.2
 TICK = 0.02
 CLASSIFYING = 0.05
+EXPLAINING = 10.0
+
+
+def _explain(context: Context, launch: Launch) -> Slices[None]:
+    from solver.strategy.shortage import explain
+
+    yield from explain(context)
 
 
 class Run:
@@ -79,6 +86,9 @@ class Run:
             steps = steps and max(steps - taken, 1)
             if reason in ("proved", "interrupted"):
                 break
+        if self.board and self.board.infeasible:
+            end = min(self.options.time, self.seconds() + EXPLAINING)
+            self._stage(_explain, end, None, on_event, should_stop)
         if self.board:
             self.board.seal()
         self._deliver(on_event)
@@ -102,7 +112,7 @@ class Run:
         on_event: Callable[[Event], None],
         should_stop: Callable[[], bool],
     ) -> tuple[StopReason, int]:
-        scheduler = Scheduler(self.workers, steps, self._is_closed)
+        scheduler = Scheduler(self.workers, steps, bool if stage is _explain else self._is_closed)
         began = self.seconds()
 
         def progress() -> float:
@@ -150,7 +160,7 @@ class Run:
         elif board.best:
             start = board.best.channels
         rng = self._rng.spawn(1)[0]
-        if not board.closed:
+        if not board.closed or stage is _explain:
             yield from stage(
                 Context(board.instance, board, rng, start, progress, 0, self.workers), launch
             )

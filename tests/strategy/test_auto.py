@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 import solver
+from benchmarks.report import load
 from solver import Assignment, Options
 from solver.analysis.philadelphia import philadelphia
 from tests import brute
 from tests.processes import endless
 
 LEAST_SPAN = {
+    "Ph1": 179,
     "Ph2": 239,
     "Ph3": 252,
     "Ph4": 257,
@@ -36,19 +38,21 @@ def test_philadelphia_is_solved_and_proved(name, cosite, span):
     assert solver.check(problem, result.assignment).valid
 
 
-def test_test95(data):
-    result = solver.solve(solver.read(data / "cardiff/Test95.ctr"), Options(time=100))
-    assert (result.status, result.value) == ("optimal", 47)
+@pytest.mark.parametrize(("cosite", "span"), [(4, 47), (5, 47), (10, 60)])
+def test_test95(data, cosite, span):
+    result = solver.solve(load(f"Test95/{cosite}"), Options(time=100))
+    assert (result.status, result.value) == ("optimal", span)
 
 
-@pytest.mark.parametrize("objective", ["span", "largest"])
-def test_small_problems_against_brute_force(objective):
-    for seed in range(60):
-        problem = brute.varied_problem(seed)
-        best = brute.optimum(problem, objective)
-        result = solver.solve(problem, Options(objective=objective, workers=1, steps=40))
-        assert (result.value if result.assignment else math.inf) == best, seed
-        assert result.status == "infeasible" or result.lower_bound <= best, seed
+@pytest.mark.parametrize("objective", solver.Objective)
+def test_small_problems_are_solved_and_proved(objective):
+    for seed in range(30):
+        features = {} if objective.is_strict else {"domains": True, "soft": True}
+        problem = brute.varied_problem(seed, size=4 + (objective != "order"), **features)
+        result = solver.solve(problem, Options(objective=objective, workers=1, steps=3000))
+        assert result.status in ("optimal", "infeasible"), seed
+        found = result.value if result.assignment else math.inf
+        assert found == pytest.approx(brute.optimum(problem, objective)), seed
 
 
 def test_one_worker_one_seed_and_a_step_limit_repeat_exactly(write):
@@ -69,11 +73,6 @@ def test_fixed_transmitters_stay_and_a_start_is_never_made_worse():
     assert (result.assignment.channels[fixed] == start.channels[fixed]).all()
     assert (result.value, (result.domain_sizes.sizes[fixed] == 1).all()) == (82, True)
     assert solver.solve(problem, Options(steps=1), start=first).value == 82
-
-
-def test_too_few_channels_are_proved_so():
-    result = solver.solve(philadelphia("Ph6"), Options(objective="span", channels="1-420"))
-    assert (result.status, result.assignment) == ("infeasible", None)
 
 
 def test_events_improve_and_a_stop_keeps_the_best(write):

@@ -2,22 +2,9 @@ import numpy as np
 import pytest
 
 from solver.analysis.philadelphia import philadelphia
-from solver.bounds.tree import tree_bound
 from solver.bounds.walk import walk_bound
 from solver.model.board import finish
 from tests import brute
-
-
-def test_neither_exceeds_the_optimum():
-    tight = 0
-    for seed in range(300):
-        problem = brute.random_problem(seed)
-        graph = brute.context_for(problem).instance.graph
-        matrix, best = graph.matrix(np.arange(graph.cells)), brute.optimum(problem)
-        walk = finish(walk_bound(matrix, graph.demand, 10_000)).value
-        assert max(walk, tree_bound(matrix, graph.demand)) <= best, seed
-        tight += walk == best
-    assert tight > 150
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,177 @@
+"""`fastui bound`, `clique`, `subgraph` and `fix`: the clique method from the command line."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from fastui.cli import common
+from fastui.cli.common import Exit, print_json, print_table, say, warn
+from fastui.words import count, number, some
+
+if TYPE_CHECKING:
+    from solver import Problem
+
+Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
+Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
+
+
+def bound(
+    problem: common.ProblemFile,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    start: common.Start = None,
+    time: common.Time = None,
+    seed: common.Seed = None,
+    workers: common.Workers = None,
+    json: common.Json = False,
+) -> None:
+    """Prove a lower bound, and show what each method gives."""
+    from fastui.cli.jobs import read_problem
+    from fastui.cli.progress import Progress
+    from solver.strategy.questions import lower_bound
+
+    flags = {"objective": objective, "channels": channels, "start": start}
+    network, job = read_problem(problem, **flags, time=time, seed=seed, workers=workers)
+    found = lower_bound(network, job.options, Progress("", job.options.time).note)
+    is_infeasible = math.isinf(found.value)
+    ranked = sorted(found.bounds, key=lambda item: -item.value)
+    if json:
+        finite = max((item.value for item in ranked), default=0)
+        record: dict[str, Any] = {
+            "lower_bound": finite if is_infeasible else found.value,
+            "infeasible": is_infeasible,
+        }
+        record |= {"objective": found.objective, "best_value": found.best_value}
+        record |= {"explanation": found.explanation and asdict(found.explanation)}
+        print_json(record | {"bounds": [asdict(item) for item in ranked]})
+    else:
+        rows = [[item.method, number(item.value), some(item.subgraph) or "all"] for item in ranked]
+        print_table([["method", "bound", "subgraph"], *rows], right=(1,))
+        verdict = f"The best assignment met has {number(found.best_value)}."
+        verdict = "An assignment meets it." if found.best_value == found.value else verdict
+        say(
+            "No assignment exists."
+            if is_infeasible
+            else f"Lower bound on {found.objective}: {number(found.value)}. {verdict}"
+        )
+        say(*([found.explanation.text] if found.explanation else []))
+    raise typer.Exit(Exit.INTERRUPTED if found.interrupted else int(is_infeasible))
+
+
+def clique(
+    problem: common.ProblemFile,
+    level: Annotated[
+        int, Option(metavar="P", min=0, max=10**7, help="Every separation is at least P + 1.")
+    ] = 0,
+    ordering: Annotated[
+        str, Option(metavar="NAME", help="LF1, LF2, SL, GLF1, GLF2, GSL, each also -reverse; none.")
+    ] = "SL-reverse",
+    time: common.Time = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the clique's matrix.")] = None,
+    force: Force = False,
+    json: common.Json = False,
+) -> None:
+    """Find a largest level-P clique."""
+    from fastui.cli.jobs import read_problem
+    from fastui.cli.progress import Progress
+    from solver.strategy.questions import largest_clique
+
+    network, job = read_problem(problem, time=time)
+    found = largest_clique(network, level, ordering, job.options, Progress("", 0).note)
+    labels = [network.transmitter_labels[member] for member in found.members]
+    span = (level + 1) * (len(labels) - 1)
+    if out:
+        _write_subgraph(network.subset(found.members), out, force)
+    if json:
+        record = {"size": len(labels), "members": labels, "level": level, "exact": found.exact}
+        print_json(record | {"lower_bound": span})
+    elif str(out) != "-":
+        kind = "the largest" if found.exact else "heuristic: time ended, and a larger may exist"
+        say(
+            f"Level-{level} clique of {count(len(labels), 'transmitter')} ({kind})",
+            f"  members      {some(list(dict.fromkeys(labels)), 200)}",
+            f"  lower bound  {span}",
+        )
+    raise typer.Exit(Exit.INTERRUPTED if found.interrupted else Exit.OK)
+
+
+def subgraph(
+    problem: common.ProblemFile,
+    labels: Annotated[
+        list[str] | None, Argument(metavar="[LABEL]...", help="Cells to keep. Default: all.")
+    ] = None,
+    like: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the cells of this subgraph as well.")
+    ] = None,
+    out: Out = Path("-"),
+    force: Force = False,
+) -> None:
+    """Write the matrix of chosen cells; to a .tsp file, as a travelling salesman problem."""
+    import numpy as np
+
+    import solver
+    from fastui.cli.jobs import read_problem
+    from solver.model.errors import quoted
+
+    network, _ = read_problem(problem)
+    known = network.transmitters_by_label
+    names = [
+        part for name in labels or [] for part in ([name] if name in known else name.split(","))
+    ]
+    wanted = {} if like is None else solver.read(like).transmitters_by_label
+    counts = {label: len(members) for label, members in wanted.items()} | dict.fromkeys(
+        names, network.size
+    )
+    for label in counts.keys() - known.keys():
+        raise solver.InputError(f"unknown cell {quoted(label)}", "Use its labels", problem.name)
+    members = [member for label, most in counts.items() for member in known[label][:most]]
+    if counts and not members:
+        raise solver.InputError("these cells have no demand", "Choose others", problem.name)
+    _write_subgraph(network.subset(np.sort(members)) if counts else network, out, force)
+
+
+def _write_subgraph(part: "Problem", out: Path, force: bool) -> None:
+    from fastui.cli.output import write_new
+    from solver.formats.matrix import write_matrix
+    from solver.formats.tsplib import write_tsplib
+
+    rows = part.constraints
+    if part.domains or part.fixed.any() or rows.exact.any() or rows.soft.any():
+        warn("only the least separations are written: no domains, fixed channels or penalties")
+    part = part if len(set(part.labels)) == part.cells else part.expanded()
+    write_new(out, (write_tsplib if out.suffix.lower() == ".tsp" else write_matrix)(part), force)
+
+
+def fix(
+    problem: common.ProblemFile,
+    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="That of a subgraph.")],
+    shift: Annotated[
+        int, Option(metavar="N", min=-(10**7), max=10**7, help="Add N to every channel.")
+    ] = 0,
+    out: Out = Path("-"),
+    force: Force = False,
+) -> None:
+    """Turn a subgraph's assignment into a start file that fixes it in the whole problem."""
+    import numpy as np
+
+    import solver
+    from fastui.cli.jobs import read_problem
+    from fastui.cli.output import write_new
+    from solver.formats.assignments import write_assignment
+    from solver.strategy.prepare import prepare
+
+    network, _ = read_problem(problem)
+    given = solver.read_assignment(assignment, network).channels
+    stays = (given >= 0) & (given + shift >= min(given[given >= 0].min(initial=1), 1))
+    if dropped := int(((given >= 0) & ~stays).sum()):
+        warn(f"{count(dropped, 'channel')} would fall below the first, and are left open")
+    start = solver.Assignment(np.where(stays, given + shift, -1), fixed=True)
+    try:
+        prepare(network, solver.Options(objective="span"), start)
+    except solver.InputError as error:
+        raise error.within(assignment.name) from None
+    write_new(out, write_assignment(network, start), force)

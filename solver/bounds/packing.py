@@ -1,0 +1,104 @@
+"""Bounds for a fixed spectrum, from cliques that share no constraint.
+
+Cut the channels that a level-p clique may use into blocks of p + 1. Two of its transmitters in
+one block are too close, and there are fewest such pairs when the blocks are filled evenly.
+Cliques that share no constraint count different pairs, so their counts add up.
+"""
+
+import numpy as np
+
+from solver.cliques.maximum import Clique, CliqueSearch, levels
+from solver.model.arrays import Flags, Floats, Ints
+from solver.model.board import Context, Slices
+from solver.model.graph import build_graph, strongest
+from solver.model.objective import Objective
+
+METHOD = "disjoint cliques"
+MOST_CLIQUES = 300
+
+
+def crowded_pairs(transmitters: int, blocks: int) -> int:
+    each, fuller = divmod(transmitters, blocks)
+    return blocks * each * (each - 1) // 2 + fuller * each
+
+
+def packing_bound(context: Context) -> Slices[None]:
+    packing = Packing(context)
+    if context.instance.objective is Objective.ERRORS:
+        yield from packing.errors()
+    else:
+        yield from packing.violations()
+
+
+class Packing:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        instance = context.instance
+        rows = strongest(instance.problem.constraints)
+        self.graph, source = build_graph(instance.problem, rows)
+        self._cost: Floats = np.ones(len(source))
+        if instance.objective is Objective.PENALTY:
+            self._cost = np.where(rows.soft, rows.penalty, np.inf)[source]
+        self._total = 0.0
+        self._used: Flags = np.zeros(self.graph.cells, bool)
+
+    def errors(self) -> Slices[None]:
+        """A shortfall counts the p for which a pair is within p, yet must be further apart.
+        So each level has a packing of its own.
+        """
+        tops = levels(self.graph)
+        for below, top in reversed(list(zip([-1, *tops], tops, strict=False))):
+            left = np.ones(len(self._cost))
+            yield from self._pack(top, range(max(below + 1, top - 50), top + 1), left)
+
+    def violations(self) -> Slices[None]:
+        """The dearest constraints first; each clique takes its price from all that it holds."""
+        left = self._cost.copy()
+        prices = np.unique(left[np.isfinite(left) & (left > 0)])[::-1]
+        for price in prices[
+            np.unique(np.linspace(0, len(prices) - 1, 5).astype(int))[: len(prices)]
+        ]:
+            for level in reversed(levels(self.graph)):
+                yield from self._pack(level, range(level, level + 1), left, price)
+
+    def _pack(self, level: int, widths: range, left: Floats, least: float = 1) -> Slices[None]:
+        graph = self.graph
+        owner = np.repeat(np.arange(graph.cells), np.diff(graph.start))
+        for _ in range(MOST_CLIQUES):
+            separation = graph.separation * (left >= least)
+            cosite = np.zeros_like(graph.cosite)
+            cosite[owner[owner == graph.other]] = separation[owner == graph.other]
+            rest = graph._replace(separation=separation, cosite=cosite)
+            clique = yield from CliqueSearch(rest, level, self.context.rng).run(2)
+            channels = self._channels(clique)
+            pairs = sum(crowded_pairs(clique.size, _blocks(channels, p + 1)) for p in widths)
+            if not pairs:
+                return
+            row, edges = graph.edges_of(clique.cells)
+            is_loop = graph.other[edges] == clique.cells[row]
+            edges = edges[
+                np.isin(graph.other[edges], clique.cells) & (~is_loop | (clique.counts[row] > 1))
+            ]
+            price = float(left[edges].min())
+            if np.isinf(price):
+                self.context.board.refute(METHOD, clique.cells)
+                return
+            left[edges] -= price
+            self._total += pairs * price
+            self._used[clique.cells] = True
+            self.context.board.prove(self._total, METHOD, np.flatnonzero(self._used))
+
+    def _channels(self, clique: Clique) -> Ints:
+        problem = self.context.instance.problem
+        domains = [problem.domains[index] for index in np.unique(problem.domain_of[clique.cells])]
+        return np.unique(np.concatenate(domains))
+
+
+def _blocks(channels: Ints, width: int) -> int:
+    """How many stretches of `width` it takes to cover `channels`."""
+    if channels[-1] - channels[0] == len(channels) - 1:
+        return -(-len(channels) // width)
+    count = place = 0
+    while place < len(channels):
+        count, place = count + 1, int(np.searchsorted(channels, channels[place] + width))
+    return count

@@ -1,0 +1,68 @@
+"""The parts of `auto` that serve the objectives which break nothing, and side problems too."""
+
+from collections.abc import Iterable
+
+from solver.bounds.domains import whole_spectrum, window_bound
+from solver.bounds.sat import refute
+from solver.bounds.subgraphs import Subgraphs
+from solver.model.board import Context, Slices, limited
+from solver.model.objective import Objective
+from solver.model.ordering import order_transmitters
+from solver.search.narrowing import descend, first_valid, probe
+from solver.search.sequential import Builder
+
+
+def together(context: Context, works: Iterable[Slices[object]]) -> Slices[None]:
+    """A slice of each in turn, on one thread, until all end or the board closes."""
+    active = list(works)
+    try:
+        while active:
+            for work in list(active):
+                if context.board.closed:
+                    return
+                if next(work, active) is active:
+                    active.remove(work)
+                yield
+    finally:
+        for work in active:
+            work.close()
+
+
+def first_assignment(context: Context) -> Slices[None]:
+    """A sequential one if that works; else search and SAT, until one finds or refutes it."""
+    instance, board = context.instance, context.board
+    graph = instance.hard_graph
+    order = order_transmitters(instance, graph, "GLF2")
+    channels = yield from Builder(instance, graph).assign(order, start=context.start)
+    if channels is not None:
+        board.offer(channels, "sequential GLF2 S SAF")
+    if board.best or not (spectrum := whole_spectrum(board)):
+        return
+    yield from limited(first_valid(context, graph, spectrum), 10)
+    if not board.best:
+        for _ in together(context, [first_valid(context, graph, spectrum), refute(context)]):
+            if board.best:
+                return
+            yield
+
+
+def bounds(context: Context) -> Slices[None]:
+    """From the cheapest to the dearest."""
+    subgraphs = Subgraphs(context)
+    yield from subgraphs.quick()
+    if context.instance.objective is not Objective.ORDER:
+        yield from window_bound(context.board)
+    yield from subgraphs.thorough()
+
+
+def quickly(context: Context, slices: int) -> Slices[None]:
+    """Minimise the span of a side problem, on one thread."""
+
+    def work() -> Slices[None]:
+        yield from first_assignment(context)
+        yield from Subgraphs(context).quick()
+        proving = (step for work in (bounds, refute) for step in work(context))
+        yield from together(context, [probe(context), descend(context), proving])
+
+    # The first assignment and the quick bounds yield often, and must not use up the allowance.
+    yield from limited(together(context, [work()]), slices + 40)

@@ -1,0 +1,59 @@
+import math
+
+import numpy as np
+import pytest
+
+from solver import Objective
+from solver.bounds.domains import whole_spectrum, window_bound
+from solver.bounds.packing import packing_bound
+from solver.bounds.sat import refute
+from solver.bounds.subgraphs import Subgraphs
+from solver.model.board import finish, limited
+from solver.strategy.shortage import shortage
+from tests import brute
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_no_span_bound_exceeds_the_optimum(part):
+    tight = 0
+    for seed in range(part, 2000, 2):
+        objective = ("span", "span", "span", "largest")[seed // 2 % 4]
+        problem = brute.varied_problem(seed // 2 + 5000 * part, size=4 + (seed % 7 == 0))
+        context = brute.context_for(problem, objective)
+        subgraphs = Subgraphs(context, side_by_side=True)
+        finish(subgraphs.quick() if seed % 3 == 0 else subgraphs.of_the_whole())
+        if seed % 50 < 2:
+            finish(subgraphs.thorough())
+        if whole_spectrum(context.board):
+            finish(window_bound(context.board))
+        best = brute.optimum(problem, objective)
+        bound = math.inf if context.board.infeasible else context.board.bound
+        assert bound <= best, seed
+        tight += bound == best
+    assert tight > 600
+
+
+@pytest.mark.parametrize("objective", ["span", "largest", "order"])
+def test_sat_alone_finds_and_proves_the_optimum(objective):
+    for seed in range(120):
+        problem = brute.varied_problem(seed, size=4 + (objective != "order"))
+        context = brute.context_for(problem, objective)
+        if whole_spectrum(context.board):
+            finish(refute(context))
+        assert context.board.closed, seed
+        assert context.board.value == brute.optimum(problem, objective), seed
+
+
+@pytest.mark.parametrize("objective", [Objective.ERRORS, Objective.VIOLATIONS, Objective.PENALTY])
+def test_no_fixed_spectrum_bound_exceeds_the_optimum(objective):
+    positive = 0
+    for seed in range(250):
+        soft = objective == "penalty" or seed % 3 == 0
+        problem = brute.varied_problem(seed, size=6, channels=3 + seed % 3, domains=True, soft=soft)
+        context = brute.context_for(problem, objective)
+        finish(packing_bound(context))
+        if objective != "penalty" and seed % 5 == 0:
+            finish(limited(shortage(context, 20), 40))
+        assert context.board.bound <= brute.optimum(problem, objective) + 1e-9, seed
+        positive += 0 < context.board.bound < np.inf
+    assert positive > 30
