@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test install lint examples
+.PHONY: demo test install lint examples pictures
 
 demo: .venv/.installed
 	@$(BIN)/fastui demo
@@ -20,6 +20,9 @@ test: lint
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv
 	$(BIN)/fastui example all --out examples/philadelphia
+
+pictures: .venv/.installed
+	$(BIN)/python docs/pictures/make.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

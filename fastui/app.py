@@ -1,57 +1,226 @@
-"""The dashboard: a live list of runs."""
+"""The dashboard: its views, the keys that work everywhere, and the clock that feeds them."""
 
+import asyncio
+import gc
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from rich.text import Text
-from textual.app import App, ComposeResult
-from textual.widgets import DataTable, Footer, Static
+from textual import events
+from textual.app import App, SystemCommand
+from textual.binding import Binding
+from textual.screen import Screen
+from textual.widgets import Input
 
-from fastui.words import duration, number, percent
-from solver.daemon.control import Control
-from solver.daemon.runs import list_runs
+from fastui.screens.base import View
+from fastui.widgets.bars import VIEWS
+from fastui.work.helper import Helper
+from fastui.work.source import Source
+from fastui.work.store import Snapshot, Store
 from solver.formats.reports import printable
+from solver.model.errors import InputError
 
-COLUMNS = ("run", "state", "value", "bound", "gap", "time")
+THEMES = {"dark": "textual-dark", "light": "textual-light", "terminal": "ansi-dark"}
+TICK = 0.5
+SETTLING = 40
 
 
-class Dashboard(App[None]):
-    BINDINGS = [("q,ctrl+c", "quit", "Quit")]
+def _view(name: str) -> View:
+    """A view is imported when it is first shown, which keeps the start quick."""
+    view: View = getattr(import_module(f"fastui.screens.{name}"), name.title())()
+    return view
 
-    def __init__(self, inbox: Path, results: Path) -> None:
+
+class Dashboard(App[None], inherit_bindings=False):
+    TITLE = "fastui"
+    CSS_PATH = "dashboard.tcss"
+    ALLOW_SELECT = False
+    NOTIFICATION_TIMEOUT = 4
+    MODES = {name: partial(_view, name) for name in VIEWS}
+    BINDINGS = [
+        *(Binding(str(i), f"view('{name}')", show=False) for i, name in enumerate(VIEWS, 1)),
+        Binding("question_mark", "help", "Help"),
+        Binding("q", "quit", "Quit"),
+        Binding("ctrl+c", "quit", show=False, priority=True),
+        Binding("colon", "command_palette", show=False),
+        Binding("t", "next_theme", show=False),
+    ]
+    NO_SOURCE = "No problem is selected. Press 1 and choose a run, or use: fastui explore FILE"
+    FIRST_TIME = "The first time ever takes longer, to compile."
+
+    def __init__(
+        self,
+        inbox: Path,
+        results: Path,
+        read_only: bool = False,
+        theme: str | None = None,
+        explored: Source | None = None,
+    ) -> None:
         super().__init__()
-        self.inbox, self.results = inbox, results
-        self._shown: list[list[str]] = []
+        self._inbox, self.results, self.read_only = inbox, results, read_only
+        self.snapshot, self._store = Snapshot(), Store(inbox, results)
+        self.selected = ""
+        """The name of the run folder that views 2 to 4 show."""
+        self._explored = explored
+        self.reader, self.thinker = Helper(), Helper()
+        """Two helpers, so that a long computation does not hold up the reading of a run."""
+        self.animation_level = "none"
+        is_plain = self.no_color or self.console.color_system not in ("256", "truecolor")
+        self.theme = THEMES[theme or ("terminal" if is_plain else "dark")]
 
-    def compose(self) -> ComposeResult:
-        yield Static(markup=False)
-        yield DataTable(cursor_type="row")
-        yield Footer()
+    @property
+    def inbox(self) -> Path:
+        """The one that the daemon of these results really watches."""
+        daemon = self.snapshot.daemon
+        return Path(daemon.inbox) if daemon and daemon.inbox else self._inbox
+
+    @property
+    def source(self) -> Source | None:
+        run = self.snapshot.runs.get(self.selected)
+        return self._explored or (Source.of_run(self.results / self.selected, run) if run else None)
+
+    async def open_run(self) -> None:
+        self._explored = None
+        await self.action_view("run")
 
     def on_mount(self) -> None:
-        self.query_one(DataTable).add_columns(*COLUMNS)
-        self.reload()
-        self.set_interval(0.5, self.reload)
+        self.switch_mode("cliques" if self._explored else "runs")
+        self.run_worker(self._watch())
 
-    def reload(self) -> None:
-        alive = "running" if Control(self.results).status() else "not running"
-        self.query_one(Static).update(printable(f"Daemon {alive}. Drop a matrix in {self.inbox}"))
-        rows = [
-            [
-                folder.name,
-                run.status or run.state,
-                number(run.value),
-                number(run.lower_bound),
-                percent(run.gap),
-                duration(run.seconds),
-            ]
-            for folder, run in list_runs(self.results)
-        ]
-        if rows != self._shown:
-            self._shown, table = rows, self.query_one(DataTable)
-            cursor = table.cursor_row
-            table.clear().add_rows([Text(printable(field)) for field in row] for row in rows)
-            table.move_cursor(row=cursor)
+    async def on_event(self, event: events.Event) -> None:
+        """Finish with each key before looking at the next.
+
+        Over a slow link keys arrive in bursts. Textual would hand them all to the widget that has
+        the focus at that moment, and the text after a `/` would be run as commands.
+        """
+        screen = self.screen_stack[-1] if self.screen_stack else None
+        is_ours = type(screen).__module__.startswith("fastui.")
+        if not (screen and is_ours and isinstance(event, events.Key) and not event.is_forwarded):
+            await super().on_event(event)
+            return
+        field = screen.focused if isinstance(screen.focused, Input) else None
+        if field and event.is_printable and event.character:
+            field.replace(event.character, *field.selection)
+        elif field and event.key == "enter" and isinstance(screen, View):
+            screen.end_search(field)
+        elif (active := screen.active_bindings.get(event.key)) and active.enabled:
+            await self.run_action(active.binding.action, active.node)
+            for _ in range(SETTLING):
+                if self.screen is screen or self.screen.focused or not self.screen.AUTO_FOCUS:
+                    break
+                await asyncio.sleep(0.005)
+
+    async def _watch(self) -> None:
+        while True:
+            try:
+                self.snapshot = await asyncio.to_thread(self._store.look)
+            except OSError as error:
+                self.complain(str(error))
+            for screen in self.screen_stack:
+                if isinstance(screen, View):
+                    screen.tick()
+            await asyncio.sleep(TICK)
+
+    def on_unmount(self) -> None:
+        self.reader.close()
+        self.thinker.close()
+
+    def tell(self, message: str) -> None:
+        self.notify(printable(message), markup=False)
+
+    def complain(self, message: str) -> None:
+        self.notify(printable(message), title="Failed", severity="error", timeout=8, markup=False)
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        try:
+            action()
+        except (InputError, OSError) as error:
+            self.complain(str(error))
+            return False
+        return True
+
+    def dropped(self, what: str) -> None:
+        later = "" if self.snapshot.daemon else " No daemon is running: press d in view 1."
+        self.tell(f"Dropped {what} into the inbox.{later}")
+
+    def new_run(self, settings: dict[str, Any] | None = None) -> None:
+        from fastui.screens.submit import Submit
+
+        self.push_screen(
+            Submit(self.inbox, settings), lambda sent: self.dropped("it") if sent else None
+        )
+
+    async def action_view(self, name: str) -> None:
+        if name != self.current_mode:
+            await self.switch_mode(name)
+            if isinstance(self.screen, View):
+                self.screen.tick()
+
+    def action_next_theme(self) -> None:
+        themes = list(THEMES.values())
+        self.theme = themes[(themes.index(self.theme) + 1) % len(themes)]
+
+    def _explained(self, screen: Screen[Any]) -> list[Binding]:
+        return [item for item in screen.BINDINGS if isinstance(item, Binding) and item.tooltip]
+
+    def action_help(self) -> None:
+        from fastui.screens.dialogs import Help
+
+        if isinstance(view := self.screen, View):
+            bindings = self._explained(view)
+            allowed = [b for b in bindings if not (self.read_only and b.action in view.WRITING)]
+            self.push_screen(
+                Help(view.ABOUT, [(self.get_key_display(b), b.tooltip) for b in allowed])
+            )
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for binding in self._explained(screen):
+            if screen.check_action(binding.action.partition("(")[0], ()):
+                title = f"{binding.description} ({self.get_key_display(binding)})"
+                yield SystemCommand(
+                    title, binding.tooltip, partial(screen.run_action, binding.action)
+                )
+        for digit, name in enumerate(VIEWS, 1):
+            yield SystemCommand(f"View {name} ({digit})", "", partial(self.action_view, name))
+        yield SystemCommand(
+            "Theme (t)", "Dark, light, or the terminal's own", self.action_next_theme
+        )
+        yield SystemCommand("Help (?)", "What this view shows, and its keys", self.action_help)
+        yield SystemCommand("Quit (q)", "The daemon and its runs go on", self.action_quit)
 
 
-def open_dashboard(inbox: Path, results: Path) -> None:
-    Dashboard(inbox, results).run()
+def open_dashboard(
+    inbox: Path,
+    results: Path,
+    read_only: bool = False,
+    theme: str | None = None,
+    explored: Source | None = None,
+) -> int:
+    """Returns an exit status."""
+    app = Dashboard(inbox, results, read_only, theme, explored)
+
+    async def guard() -> None:
+        """With the terminal gone there is nothing to restore, and trying would spin or hang."""
+        loop = asyncio.get_running_loop()
+        loop.add_signal_handler(signal.SIGHUP, os._exit, 128 + signal.SIGHUP)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            loop.add_signal_handler(number, app.exit)
+        while os.isatty(sys.__stdin__.fileno() if sys.__stdin__ else 0):
+            await asyncio.sleep(1)
+        os._exit(128 + signal.SIGHUP)
+
+    async def run() -> None:
+        guarding = asyncio.create_task(guard())
+        await app.run_async()
+        guarding.cancel()
+
+    # Rarer collections: a full one over thousands of runs would hold up a key.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
+    asyncio.run(run())
+    return app.return_code or 0

@@ -15,7 +15,11 @@ def percent(share: float | None) -> str:
 
 def duration(seconds: float) -> str:
     if seconds < 60:
-        return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.0f} s"
+        return (
+            f"{seconds:.2f} s"
+            if seconds < 10 and not isinstance(seconds, int)
+            else f"{seconds:.0f} s"
+        )
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes}m {rest:02}s" if minutes < 60 else f"{minutes // 60}h {minutes % 60:02}m"
 

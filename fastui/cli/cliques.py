@@ -142,7 +142,7 @@ def _write_subgraph(part: "Problem", out: Path, force: bool) -> None:
     rows = part.constraints
     if part.domains or part.fixed.any() or rows.exact.any() or rows.soft.any():
         warn("only the least separations are written: no domains, fixed channels or penalties")
-    part = part if len(set(part.labels)) == part.cells else part.expanded()
+    part = part.distinct()
     write_new(out, (write_tsplib if out.suffix.lower() == ".tsp" else write_matrix)(part), force)
 
 

@@ -1,6 +1,5 @@
 """`fastui daemon`, `fastui runs` and `fastui demo`."""
 
-import os
 import signal
 import sys
 import time as clock
@@ -97,21 +96,15 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
 
 def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None:
     """Start a daemon, drop Ph6 into its inbox, and open the dashboard."""
-    from solver.analysis.philadelphia import philadelphia
-    from solver.daemon.client import start_daemon
+    from solver.daemon.client import drop_example, start_daemon
     from solver.daemon.control import Control
-    from solver.daemon.files import write_atomically
-    from solver.daemon.runs import fresh_name, run_folders
-    from solver.formats.matrix import write_matrix
+    from solver.daemon.runs import list_runs, run_folders
 
     status, before = Control(results).status(), set(run_folders(results))
-    process = None if status else start_daemon(["-m", "fastui"], inbox, results, detached=False)
+    process = None if status else start_daemon(["-m", "fastui"], inbox, results)
     try:
         inbox = Path(status.inbox) if status and status.inbox else inbox
-        name = "Ph6.csv"
-        if os.path.lexists(inbox / name):
-            name = fresh_name("Ph6", lambda name: (inbox / f"{name}.csv").exists()) + ".csv"
-        write_atomically(inbox / name, write_matrix(philadelphia("Ph6").expanded()))
+        name = drop_example(inbox)
         if sys.stdin.isatty() and sys.stdout.isatty():
             from fastui.app import open_dashboard
 
@@ -122,7 +115,9 @@ def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None
             )
             _report(results, before, name)
     finally:
-        if process:
+        if process and any(run.is_active for _, run in list_runs(results)):
+            say(f"The daemon goes on with its runs. Stop it with: kill {process.pid}")
+        elif process:
             process.terminate()
             process.wait()
             say("The demo's daemon has stopped. Start your own with: fastui daemon")

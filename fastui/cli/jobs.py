@@ -10,12 +10,11 @@ from typing import Any
 from fastui.cli.common import warn
 from solver.daemon.job import load
 from solver.formats.jobs import (
-    FILE_SETTINGS,
     Job,
     is_job_file,
     make_job,
     place_in_job,
-    read_settings,
+    read_job,
 )
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
@@ -26,13 +25,7 @@ def job_from(path: Path, **flags: Any) -> Job:
     """`path` is a problem or a job file. Flags override a job file's settings."""
     if not is_job_file(path):
         return make_job({"problem": str(path)}, flags)
-    settings = read_settings(path)
-    if "problem" not in settings:
-        raise InputError("the job names no problem", 'Add problem = "file.csv"', path.name, 1)
-    for key in (*FILE_SETTINGS, "out"):
-        if key in settings:
-            settings[key] = str(path.parent / settings[key])
-    return make_job(settings, flags)
+    return make_job(read_job(path), flags)
 
 
 def read_problem(path: Path, **flags: Any) -> tuple[Problem, Job]:

@@ -12,6 +12,7 @@ import typer
 import solver
 from fastui.cli import analyse, check, cliques, common, daemon, example, solve
 from fastui.cli.common import INBOX, RESULTS, Exit, say
+from fastui.cli.dashboard import ReadOnly, Theme, explore, show_dashboard
 from solver.model.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -24,6 +25,7 @@ for command in (
     cliques.clique,
     cliques.subgraph,
     cliques.fix,
+    explore,
     analyse.classify,
     analyse.efficiency,
     example.example,
@@ -37,6 +39,8 @@ def dashboard(
     context: typer.Context,
     inbox: common.Inbox = INBOX,
     results: common.Results = RESULTS,
+    read_only: ReadOnly = False,
+    theme: Theme = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
     """Radio frequency assignment with proved lower bounds. With no command: the dashboard."""
@@ -47,11 +51,7 @@ def dashboard(
         # Folders named before the command count for it too.
         context.default_map = {context.invoked_subcommand: {"inbox": inbox, "results": results}}
         return
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise InputError("the dashboard needs a terminal", "Use ssh -t, or try: fastui runs")
-    from fastui.app import open_dashboard
-
-    open_dashboard(inbox, results)
+    show_dashboard(inbox, results, read_only, theme)
 
 
 def _interrupt(*_: object) -> None:
@@ -82,6 +82,8 @@ def _run() -> int:
 def main() -> NoReturn:
     # A pool of linear-algebra threads would only slow the start: nothing here uses it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The milliseconds for which Textual waits to tell Esc from the start of a key sequence.
+    os.environ.setdefault("ESCDELAY", "30")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -65,9 +65,12 @@ class Exploration:
         self.instance = Instance(problem, Objective.SPAN)
         self._context = Context(self.instance, Board(self.instance), rng)
         self._position_of = np.argsort(self.instance.origin)
+        self.starts: list[Start] = []
+        self.reset()
+
+    def reset(self) -> None:
         nobody = np.zeros(0, np.int64)
         self.steps, self.position = [Step("begin", nobody, nobody)], 0
-        self.starts: list[Start] = []
 
     @property
     def step(self) -> Step:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,8 @@ from solver.model.errors import InputError
 STARTING = 15.0
 
 
-def start_daemon(
-    command: list[str], inbox: Path, results: Path, detached: bool = True
-) -> subprocess.Popen[bytes]:
-    """Start `command daemon`, by default so that it outlives us, and wait until it is alive."""
+def start_daemon(command: list[str], inbox: Path, results: Path) -> subprocess.Popen[bytes]:
+    """Start `command daemon`, so that it outlives us, and wait until it is alive."""
     folders = ["--inbox", str(inbox.resolve()), "--results", str(results.resolve())]
     control = Control(results)
     control.folder.mkdir(parents=True, exist_ok=True)
@@ -31,7 +30,7 @@ def start_daemon(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=stream,
-            start_new_session=detached,
+            start_new_session=True,
         )
     deadline = time.monotonic() + STARTING
     while process.poll() is None and time.monotonic() < deadline:
@@ -40,6 +39,18 @@ def start_daemon(
         time.sleep(0.05)
     said = errors.read_text("utf-8", "replace").strip().rpartition("\n")[2].rstrip(".")
     raise InputError(f"the daemon did not start ({said})", "Run fastui daemon to see why")
+
+
+def drop_example(inbox: Path) -> str:
+    """Drop Ph6, and return the file's name."""
+    from solver.analysis.philadelphia import philadelphia
+    from solver.formats.matrix import write_matrix
+
+    inbox.mkdir(parents=True, exist_ok=True)
+    names = (f"Ph6{f'-{number}' * (number > 1)}.csv" for number in count(1))
+    name = next(name for name in names if not os.path.lexists(inbox / name))
+    write_atomically(inbox / name, write_matrix(philadelphia("Ph6")))
+    return name
 
 
 def submit(inbox: Path, settings: dict[str, Any]) -> None:

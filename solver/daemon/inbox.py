@@ -73,6 +73,17 @@ class Inbox:
         return Scan(ready, arriving, ignored, wake)
 
 
+def unattended(inbox: Path) -> tuple[dict[str, str], dict[str, str]]:
+    """What waits in an inbox that no daemon watches, and what a daemon would ignore."""
+    try:
+        names = sorted(set(os.listdir(inbox)) - _OURS)
+    except OSError:
+        return {}, {}
+    reasons = {name: None if name.startswith(CLAIM) else _ignored_name(name) for name in names}
+    waiting = {name: "waiting for a daemon" for name, reason in reasons.items() if not reason}
+    return waiting, {name: reason for name, reason in reasons.items() if reason}
+
+
 class _Unusable(Exception):
     pass
 

@@ -69,6 +69,18 @@ def parse_assignment(text: Text, problem: Problem) -> AssignmentFile:
     return assignment
 
 
+def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:
+    """The labels, channels and fixed flags of a file that we wrote, without its problem."""
+    text = read_text(path)
+    header = Table.of(text).header(*_COLUMNS)
+    rows = list(header.records(*_COLUMNS)) if header else []
+    return (
+        [read_label(fields[0]) for _, fields in rows],
+        [text.whole(line, fields[1], "the channel", MAX_CHANNEL) for line, fields in rows],
+        [_FIXED.get(fields[2].casefold(), False) for _, fields in rows],
+    )
+
+
 def _by_number(labels: Iterable[str]) -> dict[Decimal | None, str | None]:
     """A spreadsheet saves the label `007` as `7`; that is clear unless `07` exists too."""
     found: dict[Decimal | None, str | None] = {}

@@ -59,6 +59,17 @@ def read_settings(path: Path) -> dict[str, Any]:
     return settings
 
 
+def read_job(path: Path) -> dict[str, Any]:
+    """The settings of a job file that stands alone, with its paths made good from here."""
+    settings = read_settings(path)
+    if "problem" not in settings:
+        raise InputError("the job names no problem", 'Add problem = "file.csv"', path.name, 1)
+    for key in (*FILE_SETTINGS, "out"):
+        if key in settings:
+            settings[key] = str(path.parent / settings[key])
+    return settings
+
+
 def _setting(key: str, value: Any) -> Any:
     if key not in _OWN + _OPTIONS:
         raise unknown_name("setting", key, _OWN + _OPTIONS)

@@ -10,6 +10,20 @@ from solver.model.objective import Objective
 
 DEFAULT_TIME = 30.0
 MAX_WORKERS = 256
+METHOD_NAMES = (
+    "auto",
+    "sequential",
+    "backtracking",
+    "forward-checking",
+    "annealing",
+    "tabu",
+    "genetic",
+    "pyramid",
+    "hill-climb",
+    "clique",
+    "ordering-genetic",
+    "ordering-annealing",
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -222,5 +222,9 @@ class Problem:
             domain_of=self.domain_of[self.cell_of],
         )
 
+    def distinct(self) -> "Problem":
+        """The problem with a label of its own for each cell, as a matrix needs."""
+        return self if len(set(self.labels)) == self.cells else self.expanded()
+
     def warn(self, *warnings: str) -> "Problem":
         return replace(self, warnings=self.warnings + warnings) if warnings else self

@@ -226,7 +226,7 @@ def _is_acceptable(graph: Graph, spectrum: Spectrum, state: Greedy, cell: int, s
 @helper
 def _choose(graph: Graph, spectrum: Spectrum, state: Greedy, cell: int, rule: int) -> int:
     best: int = NONE
-    for index in range(0 if rule == SAF else state.counts[1]):
+    for index in range(NONE if rule == SAF else state.counts[1] - 1, NONE, -1):
         slot: int = state.opened[index]
         if not spectrum.allowed[cell, slot]:
             continue

@@ -12,7 +12,7 @@ from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.board import Context, Slices
 from solver.model.errors import InputError, unknown_name
-from solver.model.options import Options
+from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
 from solver.strategy.auto import Launch, auto, fork, quick_bounds
 from solver.strategy.parameters import parse_parameters
@@ -79,7 +79,7 @@ def parameter_type(name: str) -> type[Struct]:
     if name == "auto":
         return NoParameters
     if name not in METHODS:
-        raise unknown_name("method", name, ["auto", *METHODS])
+        raise unknown_name("method", name, METHOD_NAMES)
     kind: type[Struct] = METHODS[name].load(METHODS[name].parameters)
     return kind
 

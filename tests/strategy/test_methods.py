@@ -9,6 +9,7 @@ from benchmarks.report import MINIMUM_SPAN, load
 from solver import Assignment, InputError, Options
 from solver.analysis.philadelphia import VARIANTS, philadelphia
 from solver.model.board import Board
+from solver.model.options import METHOD_NAMES
 from solver.strategy.methods import METHODS, parameter_type
 from tests import brute
 from tests.processes import endless
@@ -123,6 +124,7 @@ def test_unknown_names_and_bad_values_are_refused(options, words):
 def test_the_manual_lists_every_method_and_parameter():
     manual = (Path(__file__).parents[2] / "docs/methods.md").read_text()
     named = set(re.findall(r"`([\w-]+)`", manual))
+    assert {"auto", *METHODS} == set(METHOD_NAMES)
     for method in METHODS:
         assert {method, *parameter_type(method).__struct_fields__} <= named
 

@@ -1,0 +1,72 @@
+"""Regenerates the pictures of the dashboard, from real runs: `make pictures`."""
+
+import asyncio
+import contextlib
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from textual.pilot import Pilot
+
+from fastui.app import Dashboard
+
+HERE = Path(__file__).parent.resolve()
+EXAMPLES = HERE.parent.parent / "examples"
+SIZE = (100, 30)
+
+
+def solve_some() -> None:
+    inbox = Path("inbox")
+    inbox.mkdir()
+    (inbox / "typo.csv").write_text("0,1,2\n1,0,l\n2,1,0\n")
+    (inbox / "Ph4.toml").write_text('problem = "Ph4.csv"\nchannels = "1-200"\ntime = 3\n')
+    for name in ("Ph1", "Ph3", "Ph4", "Ph6", "P8"):
+        shutil.copy(EXAMPLES / "philadelphia" / f"{name}.csv", inbox)
+    subprocess.run([sys.executable, "-m", "fastui", "daemon", "--once", "--quiet"], check=True)
+
+
+async def picture(pilot: Pilot[None], name: str, is_ready: Callable[[], object]) -> None:
+    while not is_ready():
+        await pilot.pause(0.1)
+    await pilot.pause(0.3)
+    drawing = pilot.app.export_screenshot(title="fastui")
+    # The reader's own fonts will do; the picture should fetch nothing.
+    drawing = re.sub(r"@font-face \{.*?\}|<!--.*?-->", "", drawing, flags=re.DOTALL)
+    drawing = drawing.replace(
+        "Fira Code, monospace", "DejaVu Sans Mono, Menlo, Consolas, monospace"
+    )
+    drawing = drawing.replace("<svg ", '<svg xml:space="preserve" ', 1)
+    (HERE / f"{name}.svg").write_text(re.sub(r"\n\s*\n", "\n", drawing))
+
+
+async def tour() -> None:
+    app = Dashboard(Path("inbox"), Path("results"), theme="dark")
+    async with app.run_test(size=SIZE) as pilot:
+        await picture(pilot, "runs", lambda: app.selected and app.snapshot.daemon)
+        await pilot.press("slash", *"Ph6", "enter", "enter")
+        await picture(pilot, "run", lambda: not app.screen.doing)
+        await pilot.press("3")
+        await picture(pilot, "classify", lambda: app.screen.placed)
+        await pilot.press("4")
+        await picture(pilot, "cliques", lambda: app.screen.view)
+        await pilot.press("j", "enter", *["space"] * 7, "m")
+        await picture(pilot, "cliques", lambda: not app.screen.doing)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        solve_some()
+        daemon = subprocess.Popen([sys.executable, "-m", "fastui", "daemon", "--quiet"])
+        try:
+            asyncio.run(tour())
+        finally:
+            daemon.terminate()
+            daemon.wait()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,52 @@
+"""Opening the dashboard, and `fastui explore`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Option
+
+from fastui.cli import common
+from fastui.cli.common import INBOX, RESULTS
+from solver.model.errors import InputError
+
+if TYPE_CHECKING:
+    from fastui.work.source import Source
+
+ReadOnly = Annotated[bool, Option("--read-only", help="Watch and explore, but write nothing.")]
+Theme = Annotated[
+    Literal["dark", "light", "terminal"] | None,
+    Option(help="Default: dark, or the terminal's own colours if it has few."),
+]
+
+
+def show_dashboard(
+    inbox: Path, results: Path, read_only: bool, theme: str | None, explored: "Source | None" = None
+) -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("the dashboard needs a terminal", "Use ssh -t, or try: fastui runs")
+    from fastui.app import open_dashboard
+
+    raise typer.Exit(open_dashboard(inbox, results, read_only, theme, explored))
+
+
+def explore(
+    problem: common.ProblemFile,
+    channels: common.Channels = None,
+    start: common.Start = None,
+    inbox: common.Inbox = INBOX,
+    results: common.Results = RESULTS,
+    read_only: ReadOnly = False,
+    theme: Theme = None,
+) -> None:
+    """Step through the clique method on a problem. No daemon is needed."""
+    from fastui.cli.jobs import job_from
+    from fastui.work.source import Source
+    from solver.formats.jobs import settings_of
+    from solver.formats.problems import stem
+
+    job = job_from(problem, channels=channels, start=start)
+    Path(job.problem).stat()
+    source = Source.of(stem(Path(job.problem)), settings_of(job), Path())
+    show_dashboard(inbox, results, read_only, theme, source)

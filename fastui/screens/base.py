@@ -1,0 +1,105 @@
+"""What the four views share."""
+
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, Any, ClassVar, cast
+
+from textual.app import ComposeResult
+from textual.screen import Screen
+from textual.widgets import Input
+from textual.worker import Worker
+
+from fastui.widgets.bars import KeyBar, TopBar
+from fastui.widgets.text import Toned
+from fastui.work.helper import Failure
+
+if TYPE_CHECKING:
+    from fastui.app import Dashboard
+
+
+class View(Screen[None]):
+    NAME: ClassVar[str]
+    ABOUT: ClassVar[str]
+    """A few sentences for the help dialog."""
+    WRITING: ClassVar[tuple[str, ...]] = ()
+    """The actions that read-only mode takes away."""
+    AUTO_FOCUS = ""
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.doing = ""
+        """What is being computed for this view, if anything."""
+        self._worker: Worker[None] | None = None
+
+    @property
+    def dashboard(self) -> "Dashboard":
+        return cast("Dashboard", self.app)
+
+    @property
+    def is_wide(self) -> bool:
+        return self.app.size.width >= 140
+
+    def compose(self) -> ComposeResult:
+        yield TopBar(self.NAME)
+        yield from self.body()
+        yield KeyBar()
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def catch_up(self) -> None:
+        """Called on showing the view, and twice a second after. Must redraw only what changed."""
+
+    def end_search(self, field: Input) -> None:
+        """Called on Enter in the view's search field."""
+
+    def on_screen_resume(self) -> None:
+        self.tick()
+
+    def tick(self) -> None:
+        if not self.query(KeyBar):
+            return
+        daemon, status = self.dashboard.snapshot.daemon, list[Toned]()
+        if self.dashboard.read_only:
+            status.append(("read-only  ", "warn"))
+        if daemon and daemon.paused:
+            status.append((f"! paused: {daemon.paused}", "bad"))
+        elif self.dashboard.snapshot.is_loaded:
+            status.append(("● daemon running", "good") if daemon else ("○ no daemon", "warn"))
+        self.query_one(TopBar).show(*status)
+        self.catch_up()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return not (self.dashboard.read_only and action in self.WRITING) and self.applies(action)
+
+    def applies(self, action: str) -> bool:
+        return True
+
+    def compute(self, doing: str, work: Callable[[], Awaitable[Any]]) -> None:
+        """Run `work` in place of any before it. A failure becomes a message."""
+
+        async def guarded() -> None:
+            try:
+                await work()
+            except Failure as failure:
+                self.failed(str(failure))
+            if self._worker is worker:
+                self.set_doing("")
+
+        worker = self._worker = self.run_worker(guarded, exclusive=True)
+        self.set_doing(doing)
+
+    def failed(self, message: str) -> None:
+        self.dashboard.complain(message)
+
+    def cancel(self) -> bool:
+        """False if nothing was being computed."""
+        if not (self.doing and self._worker):
+            return False
+        self._worker.cancel()
+        self.set_doing("")
+        return True
+
+    def set_doing(self, doing: str) -> None:
+        self.doing = doing
+        self.refresh_bindings()

@@ -1,0 +1,109 @@
+"""Small dialogs: help, a question, and two runs side by side."""
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Input, Static
+
+from fastui.widgets.rows import Column, Rows
+from fastui.widgets.text import fit, line, lines
+from fastui.words import count, number
+from fastui.work.details import Comparison
+
+EVERYWHERE = (
+    ("1 2 3 4", "Runs, one run, its class, its cliques"),
+    ("j k ↓ ↑", "Down and up; g and G go to the ends; PgUp and PgDn"),
+    ("tab", "The next pane or field"),
+    ("esc", "Cancel a computation, clear a search, or go back"),
+    (": ^p", "The palette: every action by name"),
+    ("t", "Dark, light, or the terminal's own colours"),
+    ("q ^c", "Quit. The daemon and its runs go on."),
+)
+
+
+class Field(Input):
+    def __init__(self, value: str = "", placeholder: str = "", id: str | None = None) -> None:
+        super().__init__(value, placeholder, id=id, compact=True, select_on_focus=False)
+        # A blinking cursor would keep an idle connection busy.
+        self.cursor_blink = False
+
+
+class Help(ModalScreen[None]):
+    AUTO_FOCUS = "*"
+    BINDINGS = [
+        Binding("escape,q,question_mark,enter", "dismiss"),
+        Binding("j", "scroll(1)"),
+        Binding("k", "scroll(-1)"),
+    ]
+
+    def __init__(self, about: str, keys: list[tuple[str, str]]) -> None:
+        super().__init__()
+        self._about, self._keys = about, keys
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="dialog") as box:
+            box.border_title, box.border_subtitle = "Help", "j/k scroll · esc close"
+            yield Static(lines(*map(line, self._about.split("\n"))))
+            for title, keys in (("In this view", self._keys), ("Everywhere", EVERYWHERE)):
+                rows = (line((fit(key, 9), "key"), text) for key, text in keys)
+                yield Static(lines(line(), line((title, "strong")), *rows))
+
+    def action_scroll(self, step: int) -> None:
+        self.query_one(VerticalScroll).scroll_relative(y=step, animate=False)
+
+
+class Question(ModalScreen[str | None]):
+    AUTO_FOCUS = "*"
+    BINDINGS = [Binding("escape", "dismiss")]
+
+    def __init__(self, title: str, text: str, answer: str) -> None:
+        super().__init__()
+        self._title, self._text, self._answer = title, text, answer
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as box:
+            box.border_title, box.border_subtitle = self._title, "enter accept · esc cancel"
+            yield Static(lines(line(self._text), line()))
+            yield Field(self._answer)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        self.dismiss(event.value.strip())
+
+
+class Compare(ModalScreen[None]):
+    AUTO_FOCUS = "*"
+    BINDINGS = [Binding("escape,q,enter", "dismiss")]
+    KEYS = (
+        "status",
+        "objective",
+        "value",
+        "lower_bound",
+        "span",
+        "order",
+        "violations",
+        "seconds",
+        "found_by",
+    )
+
+    def __init__(self, names: list[str], comparison: Comparison) -> None:
+        super().__init__()
+        self._names, self.comparison = names, comparison
+
+    def compose(self) -> ComposeResult:
+        found = self.comparison
+        rows = [line(fit("", 14), *((fit(name, 28) + " ", "strong") for name in self._names))]
+        for key in self.KEYS:
+            values = [result.get(key) for result in found.results]
+            shown = [value if isinstance(value, str) else number(value) for value in values]
+            tone = "warn" if shown[0] != shown[1] else ""
+            name = fit(key.replace("_", " "), 12) + ("≠ " if tone else "  ")
+            rows.append(line(name, *((fit(text, 28) + " ", tone) for text in shown)))
+        changes = Rows(Column("transmitter", 13), Column("channel", 28), Column("channel", 20))
+        changes.show(len(found.changes), lambda index: [*map(str, found.changes[index])])
+        summary = f"{len(found.changes):,} of {count(found.shared, 'shared transmitter')} differ"
+        with Vertical(classes="dialog tall") as box:
+            box.border_title, box.border_subtitle = "Compare", "esc close"
+            yield Static(lines(*rows, line(), line((summary, "strong"))))
+            yield changes

@@ -1,0 +1,296 @@
+"""View 1: the daemon, its inbox, and every run."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from typing import Any
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.widgets import Input, Static
+
+from fastui.screens.base import View
+from fastui.screens.dialogs import Compare, Field
+from fastui.widgets.rows import Column, Rows
+from fastui.widgets.text import Toned, line, lines
+from fastui.words import count, duration, number, percent
+from fastui.work.details import compare
+from fastui.work.store import Snapshot
+from solver.daemon.client import drop_example, start_daemon
+from solver.daemon.control import Action, Control
+from solver.daemon.runs import Record
+from solver.model.errors import InputError
+
+STATES = {
+    "running": ("▶", "key"),
+    "queued": ("·", "muted"),
+    "optimal": ("✓", "good"),
+    "feasible": ("≈", ""),
+    "unknown": ("?", "warn"),
+    "infeasible": ("∅", "warn"),
+    "refused": ("✗", "bad"),
+    "cancelled": ("–", "muted"),
+    "abandoned": ("–", "muted"),
+}
+_RANK = {state: rank for rank, state in enumerate(STATES)}
+SORTS: dict[str, Callable[[Record], Any]] = {
+    "newest": lambda run: -run.submitted,
+    "name": lambda run: run.name.casefold(),
+    "state": lambda run: _RANK.get(run.status or run.state, 0),
+    "gap": lambda run: -(run.gap or 0),
+    "time": lambda run: -run.seconds,
+}
+
+
+def state_of(run: Record) -> Toned:
+    state = run.status or run.state
+    mark, tone = STATES.get(state, ("?", ""))
+    return f"{mark} {state}", tone
+
+
+def seconds_of(run: Record) -> float:
+    """A running run's clock moves in whole seconds, which keeps the screen quiet."""
+    if run.state == "running" and run.started:
+        return max(int(time.time() - run.started), 0)
+    return run.seconds
+
+
+class Runs(View):
+    NAME = "runs"
+    ABOUT = (
+        "Drop a constraint matrix into the inbox, and the daemon makes a run of it. The value is "
+        "that of the best assignment found; no assignment can be below the bound. When the two "
+        "meet, the run is optimal. The gap is the most that could still be gained."
+    )
+    WRITING = ("start_daemon", "example", "new", "stop", "cancel", "rerun", "continue")
+    AUTO_FOCUS = "#runs"
+    BINDINGS = [
+        Binding(
+            "d", "start_daemon", "Start daemon", tooltip="Start a daemon; it outlives the dashboard"
+        ),
+        Binding("enter", "open", "Open", key_display="enter", tooltip="Open the run"),
+        Binding("n", "new", "New", tooltip="Submit a file, with its options"),
+        Binding("s", "stop", "Stop", tooltip="Stop the run and keep its best assignment"),
+        Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
+        Binding("r", "rerun", "Rerun", tooltip="Run the same files again"),
+        Binding("c", "continue", "Continue", tooltip="Start a new run from this one's best"),
+        Binding("slash", "filter", "Filter", tooltip="Filter by name, state or objective"),
+        Binding("o", "sort", "Sort", tooltip="Sort by the next of: " + ", ".join(SORTS)),
+        Binding("m", "mark", "Compare", tooltip="Mark a run; on a second run, compare the two"),
+        Binding("e", "example", "Example", tooltip="Drop the Philadelphia example into the inbox"),
+        Binding("O", "reverse", "Reverse", show=False, tooltip="Reverse the order"),
+        Binding("escape", "clear", "Clear", show=False),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.names: list[str] = []
+        self.sort, self.is_reversed, self.marked = "newest", False, ""
+        self._snapshot, self._second = Snapshot(), 0
+        self._has_running = False
+
+    def body(self) -> ComposeResult:
+        self.inbox = Rows(Column("file", 24, most=40), Column("why", 30, most=120), id="inbox")
+        self.table = Rows(
+            Column("run", 14, most=48),
+            Column("state", 12),
+            Column("objective", 10),
+            Column("value", 8, right=True),
+            Column("bound", 8, right=True),
+            Column("gap", 6, right=True),
+            Column("time", 7, right=True),
+            Column("when", 6, right=True),
+            Column("  method", 14, needs=130),
+            Column("folder", 20, most=70, needs=130),
+            id="runs",
+        )
+        self.table.on_move = self._describe
+        self.filter = Field(placeholder="filter by name, state or objective", id="search")
+        yield from (self.inbox, self.table, self.filter, Static(id="selected"))
+
+    @property
+    def run(self) -> Record | None:
+        return self._snapshot.runs.get(self.names[self.table.cursor]) if self.names else None
+
+    def catch_up(self) -> None:
+        before, now = self._snapshot, self.dashboard.snapshot
+        if now is not before:
+            self._snapshot = now
+            waiting = [[name, (reason, "warn")] for name, reason in now.waiting.items()]
+            ignored = [[name, (f"ignored: {why}", "muted")] for name, why in now.ignored.items()]
+            self.inbox.show_all(waiting + ignored)  # type: ignore[arg-type]
+            self.inbox.display = bool(waiting or ignored)
+            self.inbox.styles.height = min(self.inbox.count, 3 + 4 * self.is_wide) + 3
+            self.inbox.border_title = f"Inbox: {len(waiting)} waiting, {len(ignored)} ignored"
+            self._list(follow=self.table.cursor > 0 or self.sort != "newest")
+        elif self._has_running and self._second != int(time.time()):
+            self._second = int(time.time())
+            self.table.refresh()
+
+    def _list(self, follow: bool = True) -> None:
+        """At the top, the cursor stays on the newest run; elsewhere it keeps to its run."""
+        runs, words = self._snapshot.runs, self.filter.value.casefold().split()
+        before = self.names[self.table.cursor] if follow and self.names else None
+        names = list(runs)
+        for word in words:
+            names = [
+                name
+                for name in names
+                if word
+                in f"{name} {(run := runs[name]).status} {run.state} {run.objective}".casefold()
+            ]
+        for key in dict.fromkeys([SORTS["newest"], SORTS[self.sort]]):
+            names.sort(key=lambda name: key(runs[name]))
+        self.names = names[::-1] if self.is_reversed else names
+        active = [run.state for run in runs.values() if run.is_active]
+        self._has_running = "running" in active
+        title = count(len(runs), "run") + (f", {len(names):,} shown" if words else "")
+        title += "".join(f", {active.count(s)} {s}" for s in ("running", "queued") if s in active)
+        self.table.border_title = title
+        self.table.border_subtitle = f"by {self.sort}" + ", reversed" * self.is_reversed
+        self.table.show(
+            len(names), self._row, ["No run matches. Esc clears."] if runs else self._welcome()
+        )
+        if before in names and self.names.index(before) != self.table.cursor:
+            self.table.move_to(self.names.index(before))
+        self._describe()
+
+    def _welcome(self) -> list[str]:
+        if not self._snapshot.is_loaded:
+            return []
+        text = [
+            "No runs yet. Drop a constraint matrix into",
+            "",
+            f"    {self.dashboard.inbox.absolute()}",
+            "",
+        ]
+        if not self.dashboard.read_only:
+            text += ["e  tries an example: 481 transmitters in Philadelphia", "n  submits a file"]
+            text += [] if self._snapshot.daemon else ["d  starts the daemon, which does the work"]
+        return text
+
+    def _row(self, index: int) -> list[Toned]:
+        name = self.names[index]
+        run = self._snapshot.runs[name]
+        recent = time.time() - run.submitted < 20 * 3600
+        return [
+            (f"◆ {run.name}", "key") if name == self.marked else run.name,
+            state_of(run),
+            run.objective or "",
+            number(run.value),
+            number(run.lower_bound),
+            percent(run.gap),
+            duration(seconds) if (seconds := seconds_of(run)) else "-",
+            (time.strftime("%H:%M" if recent else "%b %d", time.localtime(run.submitted)), "muted"),
+            f"  {run.settings.get('method', 'auto')}",
+            (name, "muted"),
+        ]
+
+    def _describe(self) -> None:
+        run, text = self.run, line()
+        if run:
+            name = self.names[self.table.cursor]
+            if self.is_current:
+                self.dashboard.selected = name
+            tone = "bad" if run.state == "refused" else "warn"
+            text = line((str(self.dashboard.results / name), "muted"))
+            text = lines(line((run.message, tone)), text) if run.message else text
+        selected = self.query_one("#selected", Static)
+        if selected.content != text:
+            is_one_line = "\n" not in text.plain and text.cell_length <= selected.size.width
+            selected.update(text, layout=not (is_one_line and selected.size.height == 1))
+        self.refresh_bindings()
+
+    def applies(self, action: str) -> bool:
+        run = self.run
+        if action == "start_daemon":
+            return self._snapshot.is_loaded and not self._snapshot.daemon
+        if action in ("stop", "cancel"):
+            is_ours = bool(run and run.is_active and run.origin == "daemon")
+            return is_ours and (action == "cancel" or bool(run and run.state == "running"))
+        if action in ("rerun", "continue"):
+            is_over = bool(run and not run.is_active and "problem" in run.settings)
+            return is_over and (action == "rerun" or bool(run and run.value is not None))
+        if action == "filter":
+            return bool(self._snapshot.runs)
+        return bool(run) or action not in ("open", "mark", "sort", "reverse")
+
+    async def action_open(self) -> None:
+        await self.dashboard.open_run()
+
+    def action_new(self) -> None:
+        self.dashboard.new_run()
+
+    def action_example(self) -> None:
+        if self.dashboard.attempt(lambda: drop_example(self.dashboard.inbox)):
+            self.dashboard.dropped("Ph6")
+
+    def action_start_daemon(self) -> None:
+        async def start() -> None:
+            folders = self.dashboard.inbox, self.dashboard.results
+            try:
+                await asyncio.to_thread(start_daemon, ["-m", "fastui"], *folders)
+            except (InputError, OSError) as error:
+                self.dashboard.complain(str(error))
+
+        if not self.doing:
+            self.compute("starting the daemon", start)
+
+    def _ask(self, action: Action) -> None:
+        name = self.names[self.table.cursor]
+        if self.dashboard.attempt(lambda: Control(self.dashboard.results).ask(action, name)):
+            later = "" if self._snapshot.daemon else " It happens when a daemon runs: press d."
+            self.dashboard.tell(f"Asked to {action} {name}.{later}")
+
+    def action_stop(self) -> None:
+        self._ask("stop")
+
+    def action_cancel(self) -> None:
+        self._ask("cancel")
+
+    def action_rerun(self) -> None:
+        self._ask("rerun")
+
+    def action_continue(self) -> None:
+        self._ask("continue")
+
+    def action_sort(self) -> None:
+        order = list(SORTS)
+        self.sort = order[(order.index(self.sort) + 1) % len(order)]
+        self._list()
+
+    def action_reverse(self) -> None:
+        self.is_reversed = not self.is_reversed
+        self._list()
+
+    def action_mark(self) -> None:
+        name, runs = self.names[self.table.cursor], self._snapshot.runs
+        pair, self.marked = [self.marked, name], "" if self.marked in runs else name
+        self.table.refresh()
+        if self.marked:
+            self.dashboard.tell("Marked. Press m on another run to compare the two.")
+        elif pair[0] != name:
+            both = [(self.dashboard.results / item, runs[item].name) for item in pair]
+
+            async def show() -> None:
+                self.app.push_screen(Compare(pair, await self.dashboard.reader.call(compare, both)))
+
+            self.compute("comparing", show)
+
+    def action_filter(self) -> None:
+        self.filter.display = True
+        self.set_focus(self.filter)
+
+    def on_input_changed(self) -> None:
+        self._list()
+
+    def end_search(self, field: Input) -> None:
+        field.display = bool(field.value)
+        self.set_focus(self.table)
+        self._list()
+
+    def action_clear(self) -> None:
+        self.cancel()
+        self.filter.value, self.filter.display, self.marked = "", False, ""
+        self.set_focus(self.table)
+        self._list()

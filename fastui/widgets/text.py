@@ -1,0 +1,37 @@
+"""Outside text on the screen: never markup, never a control code, and cut by its real width."""
+
+from rich.cells import cell_len, set_cell_size
+from textual.content import Content
+
+from solver.formats.reports import printable
+
+_STYLES = {
+    "good": "$text-success",
+    "warn": "$text-warning",
+    "bad": "bold $text-error",
+    "key": "bold $text-primary",
+    "strong": "bold",
+    "muted": "dim",
+    "current": "bold reverse",
+}
+Toned = str | tuple[str, str]
+"""Text, or text and the name of a tone."""
+
+
+def parts(item: Toned) -> tuple[str, str]:
+    return (printable(item), "") if isinstance(item, str) else (printable(item[0]), item[1])
+
+
+def line(*items: Toned) -> Content:
+    return Content.assemble(*((text, _STYLES.get(tone, "")) for text, tone in map(parts, items)))
+
+
+def lines(*rows: Content) -> Content:
+    return Content("\n").join(rows)
+
+
+def fit(text: str, width: int, right: bool = False) -> str:
+    length = cell_len(text)
+    if length > width:
+        return set_cell_size(text, width - 1) + "…" if width > 0 else ""
+    return " " * (width - length) + text if right else text + " " * (width - length)

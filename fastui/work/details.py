@@ -1,0 +1,111 @@
+"""Reading all of a run's files. For helper processes."""
+
+import contextlib
+import json
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fastui.work.source import Source, prepared
+from solver.daemon.runs import RESULT, OutputFiles, Record
+from solver.formats.assignments import read_rows
+from solver.formats.reports import read_domain_sizes, read_log
+from solver.model.arrays import Ints
+from solver.model.checker import score
+from solver.model.objective import Objective
+from solver.model.result import Event
+
+MOST_BROKEN = 5000
+
+
+@dataclass
+class Details:
+    """`labels`, `channels`, `fixed` and `sizes` have an entry a transmitter, or none at all."""
+
+    events: list[Event] = field(default_factory=list)
+    result: dict[str, Any] = field(default_factory=dict)
+    files: list[tuple[str, int]] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    channels: Ints = field(default_factory=lambda: np.zeros(0, int))
+    fixed: Ints = field(default_factory=lambda: np.zeros(0, bool))
+    sizes: Ints = field(default_factory=lambda: np.zeros(0, int))
+    cells: Ints = field(default_factory=lambda: np.zeros(1, int))
+    """Where each run of equal labels begins, with the total at the end."""
+
+
+def _text(path: Path) -> str:
+    with contextlib.suppress(OSError):
+        return path.read_text("utf-8", "replace")
+    return ""
+
+
+def read_details(folder: Path, name: str) -> Details:
+    files, details = OutputFiles(folder, name), Details()
+    details.events = list(read_log(_text(files.log)))
+    with contextlib.suppress(ValueError, TypeError):
+        details.result = dict(json.loads(_text(folder / RESULT)))
+    for path in sorted([*folder.glob("[!.]*"), *folder.glob("input/*")]):
+        with contextlib.suppress(OSError):
+            if path.name != "input":
+                details.files.append((str(path.relative_to(folder)), path.stat().st_size))
+    if files.assignment.exists():
+        details.labels, channels, fixed = read_rows(files.assignment)
+        details.channels, details.fixed = np.array(channels), np.array(fixed)
+        labels = details.labels
+        begins = [i for i, label in enumerate(labels) if not i or label != labels[i - 1]]
+        details.cells = np.array([*begins, len(labels)])
+    sizes = read_domain_sizes(_text(files.domain_sizes))
+    if len(sizes) == len(details.labels):
+        details.sizes = np.array([size for _, size in sizes])
+    return details
+
+
+def broken_constraints(folder: Path, record: Record) -> list[tuple[str, ...]]:
+    """Rows for a table, worst first; from the checker, not from what the run reported."""
+    from solver.formats.assignments import read_assignment
+
+    source = Source.of_run(folder, record)
+    if source is None:
+        return []
+    problem = prepared(source)[0]
+    channels = read_assignment(OutputFiles(folder, record.name).assignment, problem).channels
+    found = score(problem, channels, Objective(record.objective or "span"), MOST_BROKEN)
+    labels = problem.transmitter_labels
+    return [
+        (
+            labels[item.first],
+            str(channels[item.first]),
+            labels[item.second],
+            str(channels[item.second]),
+            f"{'=' if item.exact else '≥'} {item.separation}",
+            str(item.shortfall),
+        )
+        for item in sorted(found.broken, key=lambda item: -item.shortfall)
+    ]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    results: list[dict[str, Any]]
+    shared: int
+    changes: list[tuple[str, int, int]]
+
+
+def compare(runs: list[tuple[Path, str]]) -> Comparison:
+    """Within a cell, a channel that both runs use counts as unchanged, whichever row has it."""
+    both = [read_details(*run) for run in runs]
+    cells: list[dict[str, list[int]]] = [{}, {}]
+    for details, channels in zip(both, cells, strict=True):
+        for label, channel in zip(details.labels, details.channels.tolist(), strict=True):
+            channels.setdefault(label, []).append(channel)
+    shared, changes = 0, []
+    for label, old in cells[0].items():
+        new = cells[1].get(label, [])
+        shared += min(len(old), len(new))
+        gone, come = Counter(old) - Counter(new), Counter(new) - Counter(old)
+        pairs = zip(sorted(gone.elements()), sorted(come.elements()), strict=False)
+        changes += [(label, *pair) for pair in pairs]
+    return Comparison([details.result for details in both], shared, changes)

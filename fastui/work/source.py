@@ -1,0 +1,54 @@
+"""Where the problem under study comes from: a run's input, or a file that the user named."""
+
+import json
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from solver.daemon.runs import INPUT, Record
+from solver.formats.jobs import FILE_SETTINGS, make_job
+from solver.model.objective import Objective
+
+if TYPE_CHECKING:
+    from solver import Problem
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    encoded: str
+    """Job settings with absolute paths, as JSON, which makes a source a key for a cache."""
+
+    @classmethod
+    def of(cls, name: str, settings: dict[str, Any], base: Path) -> "Source":
+        files = {
+            key: str((base / settings[key]).absolute())
+            for key in FILE_SETTINGS
+            if settings.get(key)
+        }
+        kept = {key: value for key, value in settings.items() if key not in ("out", "json")}
+        return cls(name, json.dumps(kept | files, default=str))
+
+    @classmethod
+    def of_run(cls, folder: Path, record: Record) -> "Source | None":
+        """`None` for a folder that `solve --out` wrote: it keeps no input."""
+        if "problem" not in record.settings:
+            return None
+        return cls.of(record.name, record.settings, folder / INPUT)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = json.loads(self.encoded)
+        return settings
+
+
+@lru_cache(maxsize=2)
+def prepared(source: Source) -> tuple["Problem", Objective]:
+    """The problem with its channels and fixed transmitters. For helper processes."""
+    from solver.daemon.job import load
+    from solver.strategy.prepare import prepare
+
+    job = make_job(source.settings)
+    problem, start = load(job, Path())
+    return prepare(problem, job.options, start)

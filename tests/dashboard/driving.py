@@ -1,0 +1,31 @@
+import time
+
+from fastui.app import Dashboard
+from tests.processes import PATIENCE
+
+
+def dashboard(site, **options):
+    return Dashboard(site.inbox, site.results, **options)
+
+
+async def wait(pilot, condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, screen_text(pilot.app)
+        await pilot.pause(0.05)
+    return found
+
+
+def screen_text(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+async def shows(pilot, *texts):
+    await wait(pilot, lambda: all(text in screen_text(pilot.app) for text in texts))
+
+
+def rows_of(table):
+    return [
+        [item if isinstance(item, str) else item[0] for item in table.row(i)]
+        for i in range(table.count)
+    ]

@@ -1,0 +1,45 @@
+import shlex
+import shutil
+import subprocess
+
+import psutil
+import pytest
+
+from tests.processes import EXAMPLES, FASTUI, until
+
+pytestmark = pytest.mark.skipif(not shutil.which("tmux"), reason="tmux is not installed")
+
+
+@pytest.fixture
+def tmux(site):
+    def tmux(*arguments):
+        command = ["tmux", "-u", "-S", "tmux.socket", "-f", "/dev/null", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, cwd=site.root).stdout
+
+    yield tmux
+    tmux("kill-server")
+
+
+@pytest.mark.parametrize("ending", ["quit", "hang up", "hang up under nohup"])
+def test_a_real_terminal_with_keys_in_bursts_leaves_no_process(site, tmux, ending):
+    shutil.copy(EXAMPLES / "small.csv", site.inbox / "sexed.csv")
+    site.once()
+    prefix = "trap '' HUP; NO_COLOR=1 " if "nohup" in ending else ""
+    tmux("new", "-d", "-x", "80", "-y", "24", f"{prefix}exec {shlex.quote(FASTUI)}")
+    until(lambda: "1 run" in tmux("capture-pane", "-p"))
+    # Each letter of the filter is also a command.
+    tmux("send-keys", "/sexed", "Enter", "Enter")
+    until(lambda: "Bounds log" in (screen := tmux("capture-pane", "-p")) and "clique" in screen)
+    assert not list(site.inbox.iterdir()) and site.control.status() is None
+    app = psutil.Process(int(tmux("display", "-p", "#{pane_pid}")))
+    family = [app, *app.children(recursive=True)]
+    assert len(family) > 1
+    tmux("send-keys", "q") if ending == "quit" else tmux("kill-server")
+    until(lambda: not any(is_alive(process) for process in family))
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
