@@ -22,12 +22,17 @@ _VERDICTS = {
 }
 
 
-def classify(problem: common.ProblemFile, json: common.Json = False) -> None:
+def classify(
+    problem: common.ProblemFile,
+    format: common.Format = None,
+    drop_demands: common.DropDemands = False,
+    json: common.Json = False,
+) -> None:
     """Say which group a problem falls in, and what to try on it."""
     import solver
     from fastui.cli.jobs import read_problem
 
-    found = solver.classify(read_problem(problem)[0])
+    found = solver.classify(read_problem(problem, format=format, drop_demands=drop_demands)[0])
     if json:
         print_json(asdict(found))
         return

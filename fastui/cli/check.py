@@ -18,7 +18,11 @@ def check(
     assignment: Annotated[Path, typer.Argument(metavar="ASSIGNMENT", readable=False)],
     objective: common.Objective = None,
     channels: common.Channels = None,
+    blocked: common.Blocked = None,
+    domains: common.Domains = None,
     start: common.Start = None,
+    format: common.Format = None,
+    drop_demands: common.DropDemands = False,
     json: common.Json = False,
 ) -> None:
     """Score an assignment with the plain checker, and list what it breaks."""
@@ -26,7 +30,16 @@ def check(
     from fastui.cli.jobs import job_from
     from solver.daemon.job import load
 
-    job = job_from(problem, objective=objective, channels=channels, start=start)
+    job = job_from(
+        problem,
+        objective=objective,
+        channels=channels,
+        start=start,
+        blocked=blocked,
+        domains=domains,
+        format=format,
+        drop_demands=drop_demands,
+    )
     network, begun = load(job, Path())
     if begun:
         network = network.with_fixed(begun.channels, begun.fixed)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -12,18 +12,16 @@ from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say, warn
 from fastui.words import count, number, some
 
-if TYPE_CHECKING:
-    from solver import Problem
-
-Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
-Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
-
 
 def bound(
     problem: common.ProblemFile,
     objective: common.Objective = None,
     channels: common.Channels = None,
+    blocked: common.Blocked = None,
+    domains: common.Domains = None,
     start: common.Start = None,
+    format: common.Format = None,
+    drop_demands: common.DropDemands = False,
     time: common.Time = None,
     seed: common.Seed = None,
     workers: common.Workers = None,
@@ -35,7 +33,16 @@ def bound(
     from solver.strategy.questions import lower_bound
 
     flags = {"objective": objective, "channels": channels, "start": start}
-    network, job = read_problem(problem, **flags, time=time, seed=seed, workers=workers)
+    flags |= {"blocked": blocked, "domains": domains}
+    network, job = read_problem(
+        problem,
+        **flags,
+        format=format,
+        drop_demands=drop_demands,
+        time=time,
+        seed=seed,
+        workers=workers,
+    )
     found = lower_bound(network, job.options, Progress("", job.options.time).note)
     is_infeasible = math.isinf(found.value)
     ranked = sorted(found.bounds, key=lambda item: -item.value)
@@ -72,20 +79,23 @@ def clique(
     ] = "SL-reverse",
     time: common.Time = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the clique's matrix.")] = None,
-    force: Force = False,
+    format: common.Format = None,
+    drop_demands: common.DropDemands = False,
+    force: common.Force = False,
     json: common.Json = False,
 ) -> None:
     """Find a largest level-P clique."""
     from fastui.cli.jobs import read_problem
+    from fastui.cli.output import write_problem_file
     from fastui.cli.progress import Progress
     from solver.strategy.questions import largest_clique
 
-    network, job = read_problem(problem, time=time)
+    network, job = read_problem(problem, time=time, format=format, drop_demands=drop_demands)
     found = largest_clique(network, level, ordering, job.options, Progress("", 0).note)
     labels = [network.transmitter_labels[member] for member in found.members]
     span = (level + 1) * (len(labels) - 1)
     if out:
-        _write_subgraph(network.subset(found.members), out, force)
+        write_problem_file(network.subset(found.members), out, force, lossy=True)
     if json:
         record = {"size": len(labels), "members": labels, "level": level, "exact": found.exact}
         print_json(record | {"lower_bound": span})
@@ -107,14 +117,15 @@ def subgraph(
     like: Annotated[
         Path | None, Option(metavar="FILE", help="Keep the cells of this subgraph as well.")
     ] = None,
-    out: Out = Path("-"),
-    force: Force = False,
+    out: common.Out = Path("-"),
+    force: common.Force = False,
 ) -> None:
     """Write the matrix of chosen cells; to a .tsp file, as a travelling salesman problem."""
     import numpy as np
 
     import solver
     from fastui.cli.jobs import read_problem
+    from fastui.cli.output import write_problem_file
     from solver.model.errors import quoted
 
     network, _ = read_problem(problem)
@@ -131,19 +142,9 @@ def subgraph(
     members = [member for label, most in counts.items() for member in known[label][:most]]
     if counts and not members:
         raise solver.InputError("these cells have no demand", "Choose others", problem.name)
-    _write_subgraph(network.subset(np.sort(members)) if counts else network, out, force)
-
-
-def _write_subgraph(part: "Problem", out: Path, force: bool) -> None:
-    from fastui.cli.output import write_new
-    from solver.formats.matrix import write_matrix
-    from solver.formats.tsplib import write_tsplib
-
-    rows = part.constraints
-    if part.domains or part.fixed.any() or rows.exact.any() or rows.soft.any():
-        warn("only the least separations are written: no domains, fixed channels or penalties")
-    part = part.distinct()
-    write_new(out, (write_tsplib if out.suffix.lower() == ".tsp" else write_matrix)(part), force)
+    write_problem_file(
+        network.subset(np.sort(members)) if counts else network, out, force, lossy=True
+    )
 
 
 def fix(
@@ -152,8 +153,8 @@ def fix(
     shift: Annotated[
         int, Option(metavar="N", min=-(10**7), max=10**7, help="Add N to every channel.")
     ] = 0,
-    out: Out = Path("-"),
-    force: Force = False,
+    out: common.Out = Path("-"),
+    force: common.Force = False,
 ) -> None:
     """Turn a subgraph's assignment into a start file that fixes it in the whole problem."""
     import numpy as np

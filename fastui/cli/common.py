@@ -33,6 +33,19 @@ Start = Annotated[
 Channels = Annotated[
     str | None, Option(metavar="LIST", help="The channels to use, as in 1-100,120-150.")
 ]
+Blocked = Annotated[str | None, Option(metavar="LIST", help="Channels that none may use.")]
+Domains = Annotated[
+    str | None, Option(metavar="FILE", help="A table of transmitter,allowed,blocked.")
+]
+Format = Annotated[
+    str | None,
+    Option(
+        metavar="F", help="matrix, pairs, cardiff, dimacs, celar or cost259. Default: by content."
+    ),
+]
+DropDemands = Annotated[bool, Option("--drop-demands", help="Read one transmitter for each cell.")]
+Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
+Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 Objective = Annotated[
     str | None, Option(metavar="O", help="span, largest, order, errors, violations or penalty.")
 ]

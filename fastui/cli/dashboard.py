@@ -35,6 +35,8 @@ def explore(
     problem: common.ProblemFile,
     channels: common.Channels = None,
     start: common.Start = None,
+    format: common.Format = None,
+    drop_demands: common.DropDemands = False,
     inbox: common.Inbox = INBOX,
     results: common.Results = RESULTS,
     read_only: ReadOnly = False,
@@ -46,7 +48,9 @@ def explore(
     from solver.formats.jobs import settings_of
     from solver.formats.problems import stem
 
-    job = job_from(problem, channels=channels, start=start)
+    job = job_from(
+        problem, channels=channels, start=start, format=format, drop_demands=drop_demands
+    )
     Path(job.problem).stat()
     source = Source.of(stem(Path(job.problem)), settings_of(job), Path())
     show_dashboard(inbox, results, read_only, theme, source)

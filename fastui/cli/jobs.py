@@ -23,6 +23,8 @@ from solver.strategy.prepare import prepare
 
 def job_from(path: Path, **flags: Any) -> Job:
     """`path` is a problem or a job file. Flags override a job file's settings."""
+    # A switch that is off was not given.
+    flags = {name: value for name, value in flags.items() if value is not False}
     if not is_job_file(path):
         return make_job({"problem": str(path)}, flags)
     return make_job(read_job(path), flags)

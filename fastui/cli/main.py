@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import solver
-from fastui.cli import analyse, check, cliques, common, daemon, example, solve
+from fastui.cli import analyse, check, cliques, common, convert, daemon, example, solve
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from fastui.cli.dashboard import ReadOnly, Theme, explore, show_dashboard
 from solver.model.errors import InputError
@@ -28,6 +28,8 @@ for command in (
     explore,
     analyse.classify,
     analyse.efficiency,
+    convert.convert,
+    convert.build,
     example.example,
     daemon.demo,
 ):

@@ -3,9 +3,11 @@
 import sys
 from pathlib import Path
 
-from fastui.cli.common import say
+from fastui.cli.common import say, warn
 from solver.daemon.files import write_atomically
+from solver.formats.writers import format_for, losses, write_problem
 from solver.model.errors import InputError
+from solver.model.problem import Problem
 
 
 def write_new(path: Path, content: str, replace: bool = False) -> None:
@@ -18,3 +20,21 @@ def write_new(path: Path, content: str, replace: bool = False) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, content)
     say(f"Wrote {path}", to=sys.stderr)
+
+
+def write_problem_file(
+    problem: Problem, path: Path, replace: bool, format: str | None = None, lossy: bool = False
+) -> None:
+    format = format_for(path, format)
+    if lost := ", ".join(losses(problem, format)):
+        if not lossy:
+            other = (
+                "Use --to pairs, or" if not losses(problem, "pairs") else "Keep the original, or"
+            )
+            raise InputError(
+                f"the format {format} cannot hold: {lost}", f"{other} drop them with --lossy"
+            )
+        warn(f"dropped, as {format} cannot hold them: {lost}")
+    content, notes = write_problem(problem, format)
+    warn(*notes)
+    write_new(path, content, replace)

@@ -27,10 +27,15 @@ def solve(
     problem: common.ProblemFile,
     objective: common.Objective = None,
     channels: common.Channels = None,
+    blocked: common.Blocked = None,
+    domains: common.Domains = None,
     method: Annotated[
         str | None, Option(metavar="M[,M...]", help="A method, or several in turn. Default: auto.")
     ] = None,
     start: common.Start = None,
+    replan: Annotated[
+        bool, Option("--replan", help="Retune as few of --start as possible.")
+    ] = False,
     time: common.Time = None,
     seed: common.Seed = None,
     workers: common.Workers = None,
@@ -40,6 +45,11 @@ def solve(
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="M.P=V", help="A method's parameter, as in tabu.runs=4."),
+    ] = None,
+    format: common.Format = None,
+    drop_demands: common.DropDemands = False,
+    plan: Annotated[
+        str | None, Option(metavar="MHZ,STEP", help="Add MHz: those of channel 1, and the spacing.")
     ] = None,
     out: Annotated[
         str | None, Option(metavar="DIR", help="Where to write. Default: a new run in results/.")
@@ -64,7 +74,13 @@ def solve(
             steps=steps,
             parameters=parse_settings(settings or []),
             out=out,
-            json=json or None,
+            json=json,
+            blocked=blocked,
+            domains=domains,
+            replan=replan,
+            plan=plan,
+            format=format,
+            drop_demands=drop_demands,
         )
         out = job.out
         with blaming(problem):
@@ -126,6 +142,9 @@ def summary(result: "Result") -> list[str]:
     for method, runs in result.details.get("runs", {}).items():
         figures = f"best {number(runs['best'])}, average {number(runs['average'])}"
         lines.append(f"  {count(len(runs['values']), 'run'):<12} {figures}  by {method}")
+    if "retuned" in result.details:
+        changes = f"{result.details['retuned']:,} retuned, {result.details['added']:,} added"
+        lines.append(f"  changes      {changes}")
     if result.violations:
         lines.append(f"  broken       {count(result.violations, 'constraint')}")
     if result.status == "infeasible":

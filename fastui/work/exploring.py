@@ -196,8 +196,8 @@ def _view(exploration: "Exploration", saved: str, note: str) -> View:
 
 def export(source: Source, saved: str, folder: Path) -> list[str]:
     """Write what the present step has: C's matrix, its start file and `.dsz`, the best whole."""
-    from solver.formats.matrix import write_matrix
     from solver.formats.reports import write_domain_sizes
+    from solver.formats.writers import write_problem
     from solver.model.result import DomainSizes
 
     exploration = _exploration(source)
@@ -205,7 +205,7 @@ def export(source: Source, saved: str, folder: Path) -> list[str]:
     problem, step = exploration.problem, exploration.step
     if not len(step.members):
         raise InputError("there is nothing to export", "Choose a clique first")
-    contents = {"-clique.csv": write_matrix(problem.subset(step.members).distinct())}
+    contents = {"-clique.csv": write_problem(problem.subset(step.members), "matrix")[0]}
     if step.is_assigned:
         contents[".start.csv"] = write_assignment(problem, Assignment(exploration.channels(), True))
         sizes = np.ones(problem.size, int)

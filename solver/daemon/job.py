@@ -8,10 +8,18 @@ from pathlib import Path
 
 from solver.daemon.files import append, write_atomically
 from solver.daemon.runs import ERROR, RESULT, OutputFiles, Record, save_run
-from solver.formats.assignments import read_assignment, write_assignment
+from solver.formats.assignments import (
+    ChannelPlan,
+    parse_assignment,
+    read_assignment,
+    write_assignment,
+    write_changes,
+)
+from solver.formats.domains import apply_domains
 from solver.formats.jobs import Job
 from solver.formats.problems import read
 from solver.formats.reports import LOG_HEADER, log_line, write_domain_sizes, write_error
+from solver.formats.text import read_text
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError
 from solver.model.problem import Problem
@@ -24,8 +32,12 @@ LEAST_RESUMED = 2.0
 
 
 def load(job: Job, base: Path) -> tuple[Problem, Assignment | None]:
-    problem = read(base / job.problem)
-    return problem, read_assignment(base / job.start, problem) if job.start else None
+    problem = read(base / job.problem, format=job.format, drop_demands=job.drop_demands)
+    if job.domains:
+        problem = apply_domains(base / job.domains, problem)
+    if not job.start:
+        return problem, None
+    return problem, parse_assignment(read_text(base / job.start), problem, job.options.replan)
 
 
 class JobRun:
@@ -33,6 +45,7 @@ class JobRun:
 
     def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
         began = time.monotonic()
+        self._plan = None if job.plan is None else ChannelPlan.parse(job.plan)
         self.problem, start = load(job, base)
         from solver.strategy.run import Run
 
@@ -87,7 +100,9 @@ class JobRun:
     def _save(self) -> None:
         began = time.monotonic()
         if self._unsaved:
-            write_atomically(self._files.assignment, write_assignment(self.problem, self._unsaved))
+            write_atomically(
+                self._files.assignment, write_assignment(self.problem, self._unsaved, self._plan)
+            )
             self._unsaved = None
             # Saving a large assignment must not take more than a small part of the time.
             self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
@@ -104,6 +119,11 @@ class JobRun:
         if result.assignment is None and files.assignment.exists():
             # It is an earlier run's, and must not pass for this one's.
             files.assignment.replace(files.assignment.with_suffix(".previous.csv"))
+        problem = self.run.problem
+        if result.assignment and (problem.present[~problem.fixed] >= 0).any():
+            write_atomically(files.changes, write_changes(problem, result.assignment, self._plan))
+        else:
+            files.changes.unlink(missing_ok=True)
         if result.domain_sizes:
             content = write_domain_sizes(self.problem.transmitter_labels, result.domain_sizes)
             write_atomically(files.domain_sizes, content)

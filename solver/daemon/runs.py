@@ -77,6 +77,10 @@ class OutputFiles:
         return self._named(".dsz")
 
     @property
+    def changes(self) -> Path:
+        return self._named(".changes.csv")
+
+    @property
     def log(self) -> Path:
         return self._named(".bounds.log")
 

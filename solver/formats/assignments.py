@@ -3,7 +3,9 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -40,17 +42,17 @@ def read_assignment(path: str | os.PathLike[str], problem: Problem) -> Assignmen
     return parse_assignment(read_text(Path(path)), problem)
 
 
-def parse_assignment(text: Text, problem: Problem) -> AssignmentFile:
+def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) -> AssignmentFile:
+    """An outdated assignment may have rows for transmitters that have since been removed."""
     channels, fixed = [NONE] * problem.size, [False] * problem.size
-    lines = [0] * problem.size
+    lines, removed = [0] * problem.size, []
     seen: Counter[str] = Counter()
-    known = problem.transmitters_by_label
-    numeric: dict[Decimal | None, str | None] = {}
+    known, finder = problem.transmitters_by_label, LabelFinder(problem)
     for line, (field, channel, flag) in _records(Table.of(text), problem):
-        label: str | None = read_label(field)
-        if label not in known:
-            numeric = numeric or _by_number(known)
-            label = numeric.get(number(field))
+        label = finder.find(field)
+        if is_outdated and (label is None or seen[label] == len(known[label])):
+            removed.append((line, field))
+            continue
         if label is None:
             cause = f"unknown transmitter {quoted(field)}"
             raise text.error(line, cause, "Use the labels of the problem, or remove the row")
@@ -64,6 +66,11 @@ def parse_assignment(text: Text, problem: Problem) -> AssignmentFile:
         fixed[transmitter], lines[transmitter] = _FIXED[flag.casefold()], line
         if channel or fixed[transmitter]:
             channels[transmitter] = text.whole(line, channel, "the channel", MAX_CHANNEL)
+    for line, field in removed[:1]:
+        text.warn(
+            line,
+            f"taken off the air: {quoted(field)}, the first of {len(removed)} not in the problem",
+        )
     assignment = AssignmentFile(channels, fixed)
     assignment.name, assignment.lines, assignment.warnings = text.name, lines, text.warnings
     return assignment
@@ -81,13 +88,22 @@ def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:
     )
 
 
-def _by_number(labels: Iterable[str]) -> dict[Decimal | None, str | None]:
-    """A spreadsheet saves the label `007` as `7`; that is clear unless `07` exists too."""
-    found: dict[Decimal | None, str | None] = {}
-    for label in labels:
-        value = number(label)
-        found[value] = None if value in found else label
-    return found | {None: None}
+class LabelFinder:
+    def __init__(self, problem: Problem) -> None:
+        self._known = problem.transmitters_by_label
+
+    def find(self, field: str) -> str | None:
+        label = read_label(field)
+        return label if label in self._known else self._by_number.get(number(field))
+
+    @cached_property
+    def _by_number(self) -> dict[Decimal | None, str | None]:
+        """A spreadsheet saves the label `007` as `7`; that is clear unless `07` exists too."""
+        found: dict[Decimal | None, str | None] = {}
+        for label in self._known:
+            value = number(label)
+            found[value] = None if value in found else label
+        return found | {None: None}
 
 
 def _records(table: Table, problem: Problem) -> Records:
@@ -123,10 +139,53 @@ def _bare_list(
         yield line, [write_label(label), "" if number(word) == 0 else word, ""]
 
 
-def write_assignment(problem: Problem, assignment: Assignment) -> str:
+@dataclass(frozen=True)
+class ChannelPlan:
+    """The frequency of channel 1, and the spacing, in MHz."""
+
+    first: Decimal
+    spacing: Decimal
+
+    @classmethod
+    def parse(cls, text: str) -> "ChannelPlan":
+        first, spacing, *rest = [number(part.strip()) for part in f"{text},".split(",")]
+        if (
+            first is None
+            or spacing is None
+            or len(rest) != 1
+            or not (0 <= first < 1e9 and 0 < spacing < 1e9)
+        ):
+            remedy = "Give the MHz of channel 1 and the spacing, as in 935.2,0.2"
+            raise InputError(f"the plan {quoted(text)} is not understood", remedy)
+        return cls(first, spacing)
+
+    def mhz(self, channel: int) -> str:
+        return "" if channel == NONE else f"{self.first + (channel - 1) * self.spacing:f}"
+
+
+def write_assignment(
+    problem: Problem, assignment: Assignment, plan: ChannelPlan | None = None
+) -> str:
     """A row a transmitter; those without a channel keep their row, which keeps the order."""
-    channels = ["" if channel == NONE else channel for channel in assignment.channels.tolist()]
-    flags = np.where(assignment.fixed, "yes", "no").tolist()
-    labels = map(write_label, problem.transmitter_labels)
-    header = [("transmitter", "channel", "fixed")]
-    return write_csv(header) + write_csv(zip(labels, channels, flags, strict=True))
+    channels = assignment.channels.tolist()
+    columns: dict[str, Iterable[object]] = {
+        "transmitter": map(write_label, problem.transmitter_labels),
+        "channel": ["" if channel == NONE else channel for channel in channels],
+        "fixed": np.where(assignment.fixed, "yes", "no").tolist(),
+    }
+    if plan:
+        columns["mhz"] = map(plan.mhz, channels)
+    return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))
+
+
+def write_changes(problem: Problem, assignment: Assignment, plan: ChannelPlan | None = None) -> str:
+    """The transmitters that are retuned or new."""
+    rows: list[list[object]] = [
+        ["transmitter", "change", "old", "new", *["old_mhz", "new_mhz"] * bool(plan)]
+    ]
+    for t in np.flatnonzero(problem.present != assignment.channels).tolist():
+        old, new = int(problem.present[t]), int(assignment.channels[t])
+        change = ["added", ""] if old == NONE else ["retuned", str(old)]
+        frequencies = [plan.mhz(old), plan.mhz(new)] if plan else []
+        rows.append([write_label(problem.transmitter_labels[t]), *change, new, *frequencies])
+    return write_csv(rows)

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from solver.formats.rows import RowBuffer
+from solver.formats.rows import RowBuffer, plain_numbers
 from solver.formats.text import Text
 from solver.model.limits import MAX_CONSTRAINTS, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.problem import Problem
+
+COMMENTS = ("#", "c", "C", "%")
 
 
 def read_dimacs(text: Text) -> Problem:
@@ -19,7 +21,17 @@ def read_dimacs(text: Text) -> Problem:
             raise text.error(line, cause, "Number the vertices from 1, after the p line")
         return number - 1
 
-    for line, words in text.words(("#", "c", "C", "%")):
+    def is_taken_whole(block: Text) -> bool:
+        columns = plain_numbers(block.content, {0: "e"})
+        if columns is None or len(columns) not in (2, 3) or columns.max() > MAX_SEPARATION:
+            return False
+        if columns[:2].min() < 1 or columns[:2].max() > len(demand):
+            return False
+        rows.extend(columns[0] - 1, columns[1] - 1, columns[2] if len(columns) == 3 else 1)
+        return True
+
+    others = (block for block in text.blocks() if not is_taken_whole(block))
+    for line, words in (entry for block in others for entry in block.words(COMMENTS)):
         kind = words[0].lower()
         if kind == "e" and len(words) in (3, 4):
             separation = (
@@ -40,3 +52,12 @@ def read_dimacs(text: Text) -> Problem:
         cause = f"{announced:,} edges are announced, but the file has {len(rows):,}"
         raise text.error(header, cause, "Check that the file is whole, or correct the p line")
     return Problem.build([str(i + 1) for i in range(len(demand))], rows.build(), demand)
+
+
+def write_dimacs(problem: Problem) -> str:
+    rows = problem.constraints
+    columns = zip(rows.a.tolist(), rows.b.tolist(), rows.separation.tolist(), strict=True)
+    lines = [f"p band {problem.cells} {len(rows)}\n"]
+    lines += (f"e {a + 1} {b + 1} {separation}\n" for a, b, separation in columns)
+    lines += (f"n {cell} {n}\n" for cell, n in enumerate(problem.demand.tolist(), 1) if n != 1)
+    return "".join(lines)

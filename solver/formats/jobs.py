@@ -20,13 +20,17 @@ class Job:
 
     problem: str
     start: str | None = None
+    domains: str | None = None
+    format: str | None = None
+    drop_demands: bool = False
+    plan: str | None = None
     out: str | None = None
     json: bool = False
     priority: int = 0
     options: Options = field(default_factory=Options)
 
 
-FILE_SETTINGS = ("problem", "start")
+FILE_SETTINGS = ("problem", "start", "domains")
 """The settings that name a file to read."""
 _OWN = [item.name for item in fields(Job) if item.name != "options"]
 _OPTIONS = [item.name for item in fields(Options) if item.name != "parameters"]
@@ -47,7 +51,8 @@ def read_settings(path: Path) -> dict[str, Any]:
         cause = f"this is not valid TOML: {str(error)[: place.start() if place else 80]}"
         raise text.error(line, cause, 'Write each setting as name = "text" or name = 5') from None
     settings: dict[str, Any] = {"parameters": {}}
-    for key, value in content.items():
+    for written, value in content.items():
+        key = written if isinstance(value, dict) else written.replace("-", "_")
         try:
             if key == "parameters" or (isinstance(value, dict) and key not in _OWN + _OPTIONS):
                 tables = value if key == "parameters" else {key: value}
@@ -55,7 +60,7 @@ def read_settings(path: Path) -> dict[str, Any]:
             else:
                 settings[key] = _setting(key, value)
         except InputError as error:
-            raise error.within(text.name, line_of(text, key)) from None
+            raise error.within(text.name, line_of(text, written)) from None
     return settings
 
 
@@ -73,7 +78,7 @@ def read_job(path: Path) -> dict[str, Any]:
 def _setting(key: str, value: Any) -> Any:
     if key not in _OWN + _OPTIONS:
         raise unknown_name("setting", key, _OWN + _OPTIONS)
-    if key in ("method", "channels") and isinstance(value, list):
+    if key in ("method", "channels", "blocked", "plan") and isinstance(value, list):
         value = ",".join(map(str, value))
     value = _convert(key, value, get_type_hints(Job if key in _OWN else Options)[key])
     if key in _OPTIONS:

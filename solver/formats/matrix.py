@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from solver.model.constraints import Constraints
 from solver.model.errors import InputError, quoted
 from solver.model.limits import (
     MAX_CONSTRAINTS,
+    MAX_MATRIX_ROWS,
     MAX_SEPARATION,
     MAX_TRANSMITTERS,
     refuse_above,
@@ -25,7 +26,11 @@ _DASHES = ("-", "\u2013", "\u2014")
 
 def read_matrix(text: Text) -> Problem:
     table = Table.of(text)
-    rows = [read_row(table, line, content) for line, content in table.lines()]
+    lines = list(islice(table.lines(), MAX_MATRIX_ROWS + 1))
+    if len(lines) > MAX_MATRIX_ROWS:
+        cause = f"a matrix may have {MAX_MATRIX_ROWS:,} rows"
+        raise text.error(lines[-1][0], cause, "Use a pair list, headed from,to,separation")
+    rows = [read_row(table, line, content) for line, content in lines]
     rows = _without_titles(table, rows)
     filled = [row for row in rows if row.used]
     if not filled:

@@ -1,7 +1,13 @@
-"""Collecting constraints line by line, in a few bytes each."""
+"""Collecting constraints, line by line or a block at a time, in a few bytes each."""
 
+import io
 from array import array
+from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.model.arrays import Ints
 from solver.model.constraints import PLAIN, Constraints
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 
@@ -25,5 +31,38 @@ class RowBuffer:
         if len(self._a) > MAX_CONSTRAINTS:
             refuse_above(len(self._a), MAX_CONSTRAINTS, "constraints")
 
+    def extend(
+        self,
+        a: Ints,
+        b: Ints,
+        separation: ArrayLike,
+        exact: ArrayLike = 0,
+        penalty: ArrayLike = PLAIN,
+    ) -> None:
+        refuse_above(len(self) + len(a), MAX_CONSTRAINTS, "constraints")
+        stores: tuple[array[Any], ...] = (self._a, self._b, self._separation, self._exact, self._penalty)
+        for store, column in zip(stores, (a, b, separation, exact, penalty), strict=True):
+            store.frombytes(np.broadcast_to(column, len(a)).astype(store.typecode).tobytes())
+
     def build(self) -> Constraints:
         return Constraints.build(self._a, self._b, self._separation, self._exact, self._penalty)
+
+
+def plain_numbers(block: str, words: dict[int, str]) -> Ints | None:
+    """The quick way through lines that are all alike: `words` in their columns, and digits in
+    the others, which are returned as columns. `None` leaves the block to be read line by line.
+    """
+    lines, width = block.count("\n") + 1, len(block.partition("\n")[0].split())
+    if not block.isascii() or width <= max(words):
+        return None
+    rest = block.encode().translate(None, b"0123456789 \t\n")
+    if rest != "".join(words.values()).encode() * lines:
+        return None
+    kinds = [(str(column), "U2" if column in words else "i8") for column in range(width)]
+    try:
+        table = np.loadtxt(io.StringIO(block), kinds, ndmin=1)
+    except (ValueError, OverflowError):
+        return None
+    if any((table[str(column)] != word).any() for column, word in words.items()):
+        return None
+    return np.array([table[str(column)] for column in range(width) if column not in words])

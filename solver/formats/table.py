@@ -72,7 +72,7 @@ class Table:
     def header(self, *required: Sequence[str]) -> "Header | None":
         """The first row that has, for each of `required`, a column under one of its names."""
         for line, fields in islice(self.rows(), _TITLE_ROWS):
-            header = Header(self, line, [_heading(field) for field in fields])
+            header = Header(self, line, [_heading(field) for field in fields[:1000]])
             if all(header.find(*names) is not None for names in required):
                 return header
         return None
@@ -89,20 +89,52 @@ class Header:
 
     def records(self, *columns: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """For each row below, the fields of these columns; "" where there is none."""
-        width = len(self.names)
-        places = [width if (place := self.find(*names)) is None else place for names in columns]
-        text = self.table.text
+        for lines, fields in self.columns(*columns):
+            for line, *record in zip(lines, *fields, strict=True):
+                yield line, [field.strip() for field in record]
+
+    def columns(self, *columns: Sequence[str]) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """The same a block at a time and by column, with the lines; fields may be unstripped."""
+        places = [self.find(*names) for names in columns]
         for names, place in zip(columns, places, strict=True):
-            if place < width and self.names.count(self.names[place]) > 1:
-                raise text.error(self.line, f"two columns are headed '{names[0]}'", "Keep one")
-        for line, fields in self.table.rows():
+            if place is not None and self.names.count(self.names[place]) > 1:
+                raise self.table.text.error(
+                    self.line, f"two columns are headed '{names[0]}'", "Keep one"
+                )
+        for block in self.table.text.blocks():
+            lines, fields = self._regular(block) or self._irregular(block)
+            if lines:
+                width = len(self.names)
+                yield (
+                    lines,
+                    [[""] * len(lines) if at is None else fields[at::width] for at in places],
+                )
+
+    def _regular(self, block: Text) -> tuple[Sequence[int], list[str]] | None:
+        """The quick way through a block of full rows with no quotes, comments or blanks."""
+        mark, content = self.table.delimiter, block.content
+        if block.first_line <= self.line or mark == " " or any(odd in content for odd in '"#/'):
+            return None
+        count = content.count("\n") + 1
+        shape = content.encode().translate(None, bytes(set(range(256)) - {10, ord(mark)})) + b"\n"
+        is_even = shape == (mark * (len(self.names) - 1) + "\n").encode() * count
+        if not is_even or re.search(rf"\n[ {mark}]", "\n" + content):
+            return None
+        return range(block.first_line, block.first_line + count), content.replace("\n", mark).split(
+            mark
+        )
+
+    def _irregular(self, block: Text) -> tuple[Sequence[int], list[str]]:
+        width, lines, flat = len(self.names), [], []
+        for line, fields in Table(block, self.table.delimiter).rows():
             if line <= self.line:
                 continue
             if any(fields[width:]):
                 cause = f"the row has {len(fields)} fields, the header {width}"
-                raise text.error(line, cause, "Quote a field that holds the separator")
-            fields += [""] * (width + 1 - len(fields))
-            yield line, [fields[place] for place in places]
+                raise block.error(line, cause, "Quote a field that holds the separator")
+            lines.append(line)
+            flat += fields[:width] + [""] * (width - len(fields))
+        return lines, flat
 
 
 def _heading(field: str) -> str:

@@ -12,8 +12,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import IO
 
+from solver.formats.archives import is_zip, member_names
+from solver.formats.workbook import is_workbook, workbook_text
 from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_FILE_BYTES
+from solver.model.limits import MAX_LINE, refuse_large_file
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,19 +38,27 @@ class Text:
     name: str
     content: str
     warnings: list[str] = field(default_factory=list)
+    first_line: int = 1
+
+    def blocks(self) -> Iterator["Text"]:
+        """The text in pieces of whole lines. The first is short, so that a look at it is cheap."""
+        line, begin = self.first_line, 0
+        while begin < len(self.content):
+            end = self.content.find("\n", begin + (_CHUNK // 4 if begin else 1 << 14))
+            end = len(self.content) if end < 0 else end
+            block = self.content[begin:end]
+            yield Text(self.name, block.removesuffix("\n"), self.warnings, line)
+            line, begin = line + block.count("\n") + 1, end + 1
 
     def lines(self, comments: tuple[str, ...] = ("#",)) -> Iterator[tuple[int, str]]:
         """The number and text of each line that is neither blank nor a comment."""
-        number = begin = 0
-        while begin < len(self.content):
-            end = self.content.find("\n", begin + (_CHUNK if begin else 1 << 14))
-            end = len(self.content) if end < 0 else end
-            for line in self.content[begin:end].split("\n"):
-                number += 1
-                bare = line.lstrip(" ")
-                if bare and not bare.startswith(comments):
-                    yield number, line
-            begin = end + 1
+        for block in self.blocks():
+            if block.content.strip(" \n"):
+                for number, line in enumerate(block.content.split("\n"), block.first_line):
+                    if len(line) > MAX_LINE:
+                        raise self.error(number, "the line is too long", "Check the line ends")
+                    if (bare := line.lstrip(" ")) and not bare.startswith(comments):
+                        yield number, line
 
     def words(self, comments: tuple[str, ...] = ("#",)) -> Iterator[tuple[int, list[str]]]:
         """Like `lines`, split at white space."""
@@ -133,12 +143,6 @@ def _count(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
         refuse_large_file(size, name)
 
 
-def refuse_large_file(size: int, name: str) -> None:
-    if size > MAX_FILE_BYTES:
-        cause = f"the content is larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB"
-        raise InputError(cause, "Use a cell matrix or a pair list, which are smaller", name)
-
-
 def decode(data: bytes, name: str) -> Text:
     text = Text(name, "")
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
@@ -182,5 +186,17 @@ def _code_page(data: bytes) -> str:
     return best.encoding
 
 
+def to_text(data: bytes, name: str) -> Text:
+    """A workbook is read as the CSV text of its sheet."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or locked workbook", "Save it as .xlsx or CSV", name)
+    if not is_zip(data):
+        return decode(data, name)
+    if not is_workbook(member_names(data, name)):
+        raise InputError("this is an archive, not a table", "Unpack it first", name)
+    content, warning = workbook_text(data, name)
+    return Text(name, content, [f"{name}: {warning}"] if warning else [])
+
+
 def read_text(path: Path) -> Text:
-    return decode(load(path), path.name)
+    return to_text(load(path), path.name)

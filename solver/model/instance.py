@@ -7,6 +7,7 @@ import numpy as np
 from solver.model.arrays import NONE, Ints
 from solver.model.consistency import prune
 from solver.model.constraints import Constraints
+from solver.model.domain import listed
 from solver.model.graph import Graph, build_graph, strongest
 from solver.model.limits import MAX_CHANNEL
 from solver.model.merge import merge
@@ -24,7 +25,7 @@ class Instance:
         self.problem, self.origin = merge(original)
         self.fixed_channels = np.unique(original.present[original.fixed])
         given = [self.problem.domains[i] for i in np.unique(self.problem.domain_of) if i != NONE]
-        self._given = np.unique(np.concatenate([*given, self.fixed_channels]))
+        self._given = np.unique(np.concatenate([*map(listed, given), self.fixed_channels]))
         self.is_bounded = self.problem.is_bounded
         if self.is_bounded:
             self.lowest, self.highest = int(self._given[0]), int(self._given[-1])

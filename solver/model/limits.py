@@ -8,6 +8,8 @@ MAX_SEPARATION = 1_000_000
 MAX_CHANNEL = 10_000_000
 MAX_PENALTY = 1e12
 MAX_FILE_BYTES = 1 << 30
+MAX_LINE = 2_000_000
+MAX_MATRIX_ROWS = 40_000
 # Searches keep tables with an entry for each cell and channel.
 MAX_TABLE_ENTRIES = 400_000_000
 
@@ -26,3 +28,9 @@ def refuse_large_table(cells: int, channels: int) -> None:
             f"{cells:,} cells on {channels:,} channels are more than can be searched",
             "Give separations in channels rather than in Hz, or split the network into regions",
         )
+
+
+def refuse_large_file(size: int, name: str) -> None:
+    if size > MAX_FILE_BYTES:
+        cause = f"the content is larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB"
+        raise InputError(cause, "Use a cell matrix or a pair list, which are smaller", name)

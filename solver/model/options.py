@@ -32,6 +32,8 @@ class Options:
 
     objective: str | None = None
     channels: str | None = None
+    blocked: str | None = None
+    replan: bool = False
     method: str = "auto"
     time: float = DEFAULT_TIME
     seed: int = 1

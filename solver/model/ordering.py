@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.compiled import inline, kernel
 from solver.model.arrays import Ints
+from solver.model.domain import within
 from solver.model.graph import Graph
 from solver.model.instance import Instance
 
@@ -59,9 +60,13 @@ def order_transmitters(instance: Instance, graph: Graph, ordering: str) -> Ints:
     if ordering in DEGREE_ORDERINGS:
         return order_by_degree(graph, ordering, instance.origin)
     problem = instance.problem
-    union = len(instance.channels(0, instance.ample))
-    sizes = np.array([*map(len, problem.domains), union])[problem.domain_of]
-    key = union - sizes + (graph.degrees(generalised=True) if ordering == "SDG" else 0)
+    union = instance.channels(0, instance.ample)
+    sizes = np.array([len(within(domain, union)) for domain in (*problem.domains, None)])
+    key = (
+        len(union)
+        - sizes[problem.domain_of]
+        + (graph.degrees(generalised=True) if ordering == "SDG" else 0)
+    )
     return np.lexsort((instance.origin, -key[graph.cell_of]))
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.model import domain as sets
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
 from solver.model.constraints import HARD, Constraints
 from solver.model.errors import InputError, quoted
@@ -114,8 +115,9 @@ class Problem:
 
     @property
     def is_bounded(self) -> bool:
-        """Whether every transmitter has a domain."""
-        return bool((self.domain_of[self.demand > 0] != NONE).all())
+        """Whether every transmitter has a last channel."""
+        used = np.unique(self.domain_of[self.demand > 0])
+        return not any(index == NONE or sets.is_open(self.domains[index]) for index in used)
 
     def pair_counts(self, rows: Constraints) -> Ints:
         """How many pairs of transmitters each row joins."""
@@ -138,7 +140,7 @@ class Problem:
         edges = np.searchsorted(domain[order], np.arange(len(self.domains) + 1))
         for index, allowed in enumerate(self.domains):
             members = order[edges[index] : edges[index + 1]]
-            outside[members] = ~np.isin(channels[members], allowed)
+            outside[members] = ~sets.holds(allowed, channels[members])
         result: Flags = outside & (channels != NONE)
         return result
 
@@ -168,7 +170,11 @@ class Problem:
 
     def restricted_to(self, channels: Ints) -> "Problem":
         """The problem with every domain cut down to `channels`."""
-        cut = [np.intersect1d(domain, channels) for domain in self.domains] + [channels]
+        cut = [sets.within(domain, channels) for domain in (*self.domains, None)]
+        return self.with_domains([cut[index] for index in self.domain_of.tolist()])
+
+    def without(self, blocked: Ints) -> "Problem":
+        cut = [sets.without(domain, blocked) for domain in (*self.domains, None)]
         return self.with_domains([cut[index] for index in self.domain_of.tolist()])
 
     def bare(self) -> "Problem":
@@ -221,10 +227,6 @@ class Problem:
             constraints=Constraints.build(a[pair], b, rows.separation, rows.exact, rows.penalty),
             domain_of=self.domain_of[self.cell_of],
         )
-
-    def distinct(self) -> "Problem":
-        """The problem with a label of its own for each cell, as a matrix needs."""
-        return self if len(set(self.labels)) == self.cells else self.expanded()
 
     def warn(self, *warnings: str) -> "Problem":
         return replace(self, warnings=self.warnings + warnings) if warnings else self

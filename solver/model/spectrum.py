@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.compiled import inline
 from solver.model.arrays import NONE, Flags, Ints
+from solver.model.domain import holds
 from solver.model.limits import refuse_large_table
 from solver.model.problem import Problem
 
@@ -33,7 +34,7 @@ class Spectrum(NamedTuple):
 def build_spectrum(problem: Problem, channels: Ints) -> Spectrum:
     """The spectrum of `channels`, which are sorted and include every fixed one."""
     refuse_large_table(problem.cells, len(channels))
-    masks = [np.isin(channels, domain) for domain in problem.domains]
+    masks = [holds(domain, channels) for domain in problem.domains]
     allowed = np.array([*masks, np.ones(len(channels), bool)])[problem.domain_of]
     rank = np.searchsorted(channels, np.arange(channels[0], channels[-1] + 2))
     fixed = np.where(problem.fixed, np.searchsorted(channels, problem.present), NONE)

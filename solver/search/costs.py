@@ -66,7 +66,7 @@ class Model(NamedTuple):
     scale: float
     """Table units to one unit of cost."""
     hard: int
-    """What a binding constraint costs: more than all the others together."""
+    """What a binding constraint costs: a power of two, above all the others together."""
     repairs: bool
     """Whether only a cost of 0 is of use."""
     is_exact: bool
@@ -95,13 +95,13 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     )
     most += moving.sum() + overall.sum() * widest
     # Leave room for every binding constraint to be broken at once.
-    room = 2.0**61 / (problem.pair_counts(rows)[binding].sum() + 2)
+    room = 2.0**60 / (problem.pair_counts(rows)[binding].sum() + 2)
     weights = np.concatenate([flat, slope, moving, overall])
     scale = _scale(weights, room / max(most, 1))
     flat, slope, moving, overall = (
         np.rint(part * scale).astype(np.int64) for part in (flat, slope, moving, overall)
     )
-    hard = int(most * scale * 1.001) + len(rows) + 1
+    hard = 1 << (int(most * scale * 1.001) + len(rows)).bit_length()
     flat[binding] = hard
     owner = np.repeat(np.arange(graph.cells), np.diff(graph.start))
     loops = [graph.start[:-1] + graph.row_sums(graph.other < owner + i) for i in (0, 1)]

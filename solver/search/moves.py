@@ -98,8 +98,12 @@ def spread(model: Model, table: Ints, edge: int, slot: int, sign: int) -> None:
         row[slot] += flat + slope
         return
     low, high = reach(model.spectrum, slot, separation)
-    for other in range(np.uint64(low), np.uint64(high)):
-        row[other] += flat + slope * (separation - abs(channel[other] - channel[slot]))
+    if slope:
+        for other in range(np.uint64(low), np.uint64(high)):
+            row[other] += flat + slope * (separation - abs(channel[other] - channel[slot]))
+    else:
+        for other in range(np.uint64(low), np.uint64(high)):
+            row[other] += flat
 
 
 @helper

@@ -10,6 +10,7 @@ from solver.model.assignment import Assignment
 from solver.model.board import Board
 from solver.model.channels import format_channels
 from solver.model.consistency import exclude_fixed, is_ready, prune
+from solver.model.domain import is_open
 from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.problem import Problem
@@ -28,6 +29,11 @@ def outcome(problem: Problem, options: Options, board: Board | None, **run: Any)
         assignment = Assignment(board.instance.split(best.channels), problem.fixed)
     bound = board.bound if board and np.isfinite(board.bound) else None
     proof = board.proof if board else None
+    details = copy.deepcopy(board.details) if board else {}
+    if assignment and options.replan:
+        is_new = problem.present == NONE
+        retuned = (assignment.channels != problem.present) & ~is_new
+        details |= {"retuned": int(retuned.sum()), "added": int(is_new.sum())}
     measures: dict[str, Any] = {
         key: getattr(best.score, key) if best else None for key in _MEASURES
     }
@@ -43,7 +49,7 @@ def outcome(problem: Problem, options: Options, board: Board | None, **run: Any)
         proof=proof,
         explanation=board.explanation if board else None,
         options=options,
-        details=copy.deepcopy(board.details) if board else {},
+        details=details,
         assignment=assignment,
         **measures,
         **run,
@@ -68,7 +74,8 @@ def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
             return instance.spectrum(low, high)
         spectrum = instance.spectrum(instance.lowest, max(high, instance.last_given))
         inside = (spectrum.channel >= low) & (spectrum.channel <= high)
-        spectrum.allowed[instance.problem.domain_of == NONE] &= inside
+        opens = np.array([*map(is_open, instance.problem.domains), True])
+        spectrum.allowed[opens[instance.problem.domain_of]] &= inside
         return spectrum
 
     rows = instance.problem.constraints

@@ -1,5 +1,7 @@
 """Applying a run's options and start file to its problem."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.model.arrays import NONE
@@ -17,6 +19,8 @@ def prepare(
 ) -> tuple[Problem, Objective]:
     """The problem with its final domains and fixed transmitters, and what to minimise."""
     problem = with_channels(problem, options)
+    if options.replan:
+        problem = _on_air(problem, options, start)
     default = Objective.SPAN if options.channels is None else Objective.ERRORS
     objective = Objective(options.objective or problem.objective or default)
     if not objective.is_strict and not problem.is_bounded:
@@ -29,7 +33,7 @@ def prepare(
         )
     if start is not None:
         start.require_size(problem.size)
-        problem = _with_start(problem, start)
+        problem = _with_start(problem, start, options.replan)
     if problem.fixed.any():
         problem = _check_fixed(problem, objective, start or Assignment(problem.present))
     return problem, objective
@@ -38,15 +42,41 @@ def prepare(
 def with_channels(problem: Problem, options: Options) -> Problem:
     if options.channels is not None:
         problem = problem.restricted_to(parse_channels(options.channels))
-    return problem
+    return problem if options.blocked is None else problem.without(parse_channels(options.blocked))
 
 
-def _with_start(problem: Problem, start: Assignment) -> Problem:
+def _on_air(problem: Problem, options: Options, today: Assignment | None) -> Problem:
+    """Each transmitter that has a channel today costs 1 to retune."""
+    if today is None or today.channels.max() == NONE:
+        raise InputError("replan needs today's assignment", "Give it with --start")
+    if options.objective not in (None, Objective.PENALTY):
+        raise InputError(
+            "replan has an objective of its own: fewest retunings", "Leave --objective out"
+        )
+    today.require_size(problem.size)
+    if not problem.is_bounded:
+        used = today.channels[today.channels != NONE]
+        problem = problem.restricted_to(np.arange(used.min(), used.max() + 1))
+        problem = problem.warn(
+            f"keeping to today's channels, {used.min()}-{used.max()}; --channels gives others"
+        )
+    is_free = (today.channels != NONE) & ~problem.fixed
+    return replace(
+        problem,
+        present=np.where(problem.fixed, problem.present, today.channels),
+        move_cost=np.where(problem.fixed, problem.move_cost, is_free * 1.0),
+        objective=Objective.PENALTY,
+    )
+
+
+def _with_start(problem: Problem, start: Assignment, replans: bool) -> Problem:
     labels = problem.transmitter_labels
     for moved in np.flatnonzero(start.fixed & problem.fixed & (start.channels != problem.present)):
         cause = f"the problem fixes {quoted(labels[moved])} on channel {problem.present[moved]}"
         raise start.refusal(int(moved), cause, "Keep that channel, or remove the row")
     problem = problem.with_fixed(start.channels, start.fixed).warn(*getattr(start, "warnings", ()))
+    if replans:
+        return problem
     if missing := int(((start.channels == NONE) & ~problem.fixed).sum()):
         problem = problem.warn(
             f"the start gives no channel to {missing} of {problem.size} transmitters"

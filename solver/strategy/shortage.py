@@ -9,7 +9,7 @@ import numpy as np
 from solver.bounds.subgraphs import Subgraphs
 from solver.model.arrays import Ints
 from solver.model.board import Context, Slices, limited
-from solver.model.channels import format_channels
+from solver.model.domain import describe
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.result import Explanation
@@ -151,7 +151,7 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
 
     fixed = [(label(t), int(problem.present[t])) for t in members[problem.fixed[members]].tolist()]
     domains = {
-        label(t): format_channels(domain)
+        label(t): describe(domain)
         for t in members[
             np.isin(problem.cell_of[members], narrow) & ~problem.fixed[members]
         ].tolist()

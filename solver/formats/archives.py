@@ -1,0 +1,59 @@
+"""Zip archives and folders as sets of named files. Nothing is ever unpacked to disk."""
+
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+
+from solver.model.errors import InputError, quoted
+from solver.model.limits import refuse_large_file
+
+MOST_MEMBERS = 1000
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+@contextmanager
+def _opened(data: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            yield archive
+    except InputError:
+        raise
+    except (*_DAMAGE, ValueError, OverflowError) as error:
+        cause = f"the archive is damaged or locked ({error})"
+        raise InputError(cause, "Pack it again, without a password", name) from None
+
+
+def member_names(data: bytes, name: str) -> list[str]:
+    """The files in an archive, once it is known to be safe to read. Clutter is left out."""
+    with _opened(data, name) as archive:
+        members = archive.infolist()
+    # A member is never read past the size that it declares.
+    refuse_large_file(sum(member.file_size for member in members), name)
+    if len(members) > MOST_MEMBERS:
+        raise InputError("the archive holds too many files", "Pack one problem alone", name)
+    names = []
+    for member in members:
+        parts = PurePosixPath(member.filename.replace("\\", "/")).parts
+        if ".." in parts or re.match(r"[/\\]|[A-Za-z]:", member.filename):
+            cause = f"the archive would unpack {quoted(member.filename)} outside its folder"
+            raise InputError(cause, "Pack it again with relative names", name)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # The readers of other methods unpack without a limit, whatever size is declared.
+            raise InputError("the archive is not packed by deflate", "Pack it as a plain zip", name)
+        if parts and not member.is_dir() and not (parts[-1][0] == "." or "__MACOSX" in parts):
+            names.append(member.filename)
+    return names
+
+
+def read_member(data: bytes, name: str, member: str) -> bytes:
+    with _opened(data, name) as archive, archive.open(member) as stream:
+        return stream.read(archive.getinfo(member).file_size + 1)

@@ -1,0 +1,186 @@
+"""COST 259 scenarios of GSM networks. docs/formats.md states how they are read."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import combinations, product
+
+import numpy as np
+
+from solver.formats.rows import RowBuffer
+from solver.formats.text import Text
+from solver.model.arrays import Ints
+from solver.model.constraints import HARD
+from solver.model.errors import quoted
+from solver.model.limits import (
+    MAX_CHANNEL,
+    MAX_PENALTY,
+    MAX_SEPARATION,
+    MAX_TRANSMITTERS,
+    refuse_large_table,
+)
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+
+_TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n]|[^\s{};#|(),]+|\|")
+
+
+@dataclass
+class Block:
+    """`head { field; field; block block }`; a field is its line and its words."""
+
+    line: int
+    head: list[str]
+    fields: list[tuple[int, list[str]]] = field(default_factory=list)
+    blocks: list["Block"] = field(default_factory=list)
+
+    def get(self, key: str) -> tuple[int, list[str]] | None:
+        found = ((line, words[1:]) for line, words in self.fields if words[0] == key)
+        return next(found, None)
+
+
+def _parse(text: Text) -> dict[str, Block]:
+    stack, line = [Block(1, [])], 1
+    words: list[str] = []
+    for token in (match[0] for match in _TOKEN.finditer(text.content)):
+        if token == "{":
+            stack[-1].blocks.append(block := Block(line, words))
+            stack.append(block)
+            words = []
+        elif token in (";", "}"):
+            stack[-1].fields += [(line, words)] if words else []
+            words = []
+            if token == "}":
+                stack.pop()
+        elif token[0] not in "#\n":
+            words.append(token)
+        if not 0 < len(stack) < 4 or token == "|":
+            raise text.error(line, f"this {token} has no partner", "Check the braces and bars")
+        line += token.count("\n")
+    if len(stack) > 1:
+        raise text.error(
+            stack[-1].line, "this block is never closed", "Check that the file is whole"
+        )
+    return {" ".join(block.head).upper(): block for block in stack[0].blocks}
+
+
+class Scenario:
+    def __init__(self, text: Text) -> None:
+        self.text, sections = text, _parse(text)
+        for name in {"GENERAL_INFORMATION", "CELLS"} - sections.keys():
+            raise text.error(1, f"the section {name} is missing", "Give a scenario file")
+        self.general, self.cells = sections["GENERAL_INFORMATION"], sections["CELLS"].blocks
+        self.relations = sections.get("CELL_RELATIONS", Block(1, [])).blocks
+        self.index: dict[str, int] = {}
+        for cell in self.cells:
+            if len(cell.head) != 1 or len(cell.fields) < 3 or cell.head[0] in self.index:
+                raise text.error(
+                    cell.line,
+                    "this cell is repeated or incomplete",
+                    "Write: id { site; sector; demand; }",
+                )
+            self.index[cell.head[0]] = len(self.index)
+
+    def numbers(
+        self, block: Block, key: str, count: int = 0, limit: int = MAX_SEPARATION
+    ) -> list[int]:
+        """The values of a field, or none; `count` of them, unless that is 0."""
+        line, words = block.get(key) or (0, [])
+        if line and count and len(words) != count:
+            raise self.text.error(line, f"{key} has {len(words)} values", f"Give {count}")
+        return [self.text.whole(line, word, key, limit) for word in words]
+
+    def required(self, key: str, count: int, limit: int = MAX_SEPARATION) -> list[int]:
+        if values := self.numbers(self.general, key, count, limit):
+            return values
+        raise self.text.error(self.general.line, f"{key} is missing", "Add it to this section")
+
+    def domains(self) -> Iterator[Ints]:
+        low, high = self.required("SPECTRUM", 2, MAX_CHANNEL)
+        blocked = self.numbers(self.general, "GLOBALLY_BLOCKED_CHANNELS", limit=MAX_CHANNEL)
+        refuse_large_table(len(self.cells), high - low + 1)
+        spectrum = np.setdiff1d(np.arange(low, high + 1), blocked)
+        for cell in self.cells:
+            local = self.numbers(cell, "LBC", limit=MAX_CHANNEL)
+            yield np.setdiff1d(spectrum, local) if local else spectrum
+
+    def pair(self, relation: Block) -> tuple[int, int]:
+        ends = [self.index.get(name, -1) for name in relation.head]
+        if len(ends) != 2 or -1 in ends or ends[0] == ends[1]:
+            cause = f"{quoted(' '.join(relation.head))} does not name two cells"
+            raise self.text.error(relation.line, cause, "Use the ids of the section CELLS")
+        return ends[0], ends[1]
+
+    def separations(self) -> dict[tuple[int, int], Ints]:
+        """For each pair of cells: by the kind of carrier, BCCH or TCH, at either end."""
+        sites: dict[str, list[int]] = {}
+        for number, cell in enumerate(self.cells):
+            sites.setdefault(" ".join(cell.fields[0][1]), []).append(number)
+        cosite = np.full((2, 2), self.required("CO_SITE_SEPARATION", 1)[0])
+        found = {pair: cosite for cells in sites.values() for pair in combinations(cells, 2)}
+        stated = []
+        for relation in self.relations:
+            a, b = self.pair(relation)
+            if own := self.numbers(relation, "S", 1):
+                found.pop((min(a, b), max(a, b)), None)
+                stated.append((a, b, np.full((2, 2), own[0])))
+            elif any(self.numbers(relation, "H", 1)):
+                stated.append((a, b, np.reshape(self.required("HANDOVER_SEPARATION", 4), (2, 2))))
+        for a, b, wanted in stated:
+            pair = min(a, b), max(a, b)
+            found[pair] = np.maximum(found.get(pair, 0), wanted if a < b else wanted.T)
+        return found
+
+    def interference(self) -> dict[tuple[int, int], tuple[float, float, int]]:
+        """For each pair: the cost of one channel and of adjacent ones, both ways together."""
+        found: dict[tuple[int, int], tuple[float, float, int]] = {}
+        for relation in self.relations:
+            line, words = relation.get("DA") or (0, ["0"])
+            if len(words) not in (1, 2):
+                raise self.text.error(line, f"DA has {len(words)} values", "Give one or two")
+            same, adjacent = (
+                self.text.real(line, w, "DA", MAX_PENALTY / 2) for w in [*words, "0"][:2]
+            )
+            a, b = sorted(self.pair(relation))
+            before = found.get((a, b), (0.0, 0.0, 0))
+            found[a, b] = before[0] + same, before[1] + adjacent, line
+        return found
+
+
+def read_cost259(text: Text) -> Problem:
+    scenario = Scenario(text)
+    separations, (cocell,) = (
+        scenario.separations(),
+        scenario.required("DEFAULT_CO_CELL_SEPARATION", 1),
+    )
+    # A cell whose first carrier has separations of its own becomes two cells with one label.
+    split = {a for (a, _), wanted in separations.items() if (wanted[0] != wanted[1]).any()}
+    split |= {b for (_, b), wanted in separations.items() if (wanted[:, 0] != wanted[:, 1]).any()}
+    labels: list[str] = []
+    demand, domains, rows = [], [], RowBuffer()
+    parts: list[range] = []
+    for number, (cell, domain) in enumerate(zip(scenario.cells, scenario.domains(), strict=True)):
+        line, words = cell.fields[2]
+        carriers = text.whole(line, " ".join(words), "the demand", MAX_TRANSMITTERS)
+        sizes = [1, carriers - 1] if number in split and carriers > 1 else [carriers]
+        parts.append(range(len(labels), len(labels) + len(sizes)))
+        labels += cell.head * len(sizes)
+        demand += sizes
+        domains += [domain] * len(sizes)
+        for part in parts[-1]:
+            rows.add(part, parts[-1][-1], cocell, penalty=HARD)
+    costs, nothing = scenario.interference(), np.zeros((2, 2), int)
+    for a, b in separations.keys() | costs.keys():
+        same, adjacent, line = costs.get((a, b), (0.0, 0.0, 0))
+        for (i, first), (j, second) in product(enumerate(parts[a]), enumerate(parts[b])):
+            hard = int(separations.get((a, b), nothing)[i, j])
+            rows.add(first, second, hard, penalty=HARD)
+            if hard == 0 and same < adjacent:
+                cause = "adjacent channels cost more than the same channel"
+                raise text.error(line, cause, "Correct DA, or forbid the same channel with S 1")
+            if hard == 0 and same > adjacent:
+                rows.add(first, second, 1, penalty=round(same - adjacent, 12))
+            if hard < 2 and adjacent:
+                rows.add(first, second, 2, penalty=round(adjacent, 12))
+    problem = Problem.build(labels, rows.build(), demand).with_domains(domains)
+    return replace(problem, objective=Objective.PENALTY)

@@ -1,0 +1,79 @@
+"""Writing a problem in one of the open formats, and saying what that format cannot hold."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from solver.formats.cardiff import write_cardiff
+from solver.formats.dimacs import write_dimacs
+from solver.formats.matrix import write_matrix
+from solver.formats.pairs import write_pairs
+from solver.formats.tsplib import write_tsplib
+from solver.model.constraints import HARD
+from solver.model.errors import InputError, unknown_name
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+
+PENALTIES, DUPLEX, MARKS, DEMANDS = "penalties", "duplex pairs", "hard marks", "demands"
+LONERS = "unconstrained transmitters at the end"
+
+
+@dataclass(frozen=True)
+class Writer:
+    write: Callable[[Problem], str]
+    holds: tuple[str, ...]
+    first_number: int | None = None
+    """For a format that has numbers in place of labels."""
+
+
+WRITERS = {
+    "matrix": Writer(write_matrix, (DEMANDS, LONERS)),
+    "pairs": Writer(write_pairs, (PENALTIES, DUPLEX, MARKS, LONERS)),
+    "dimacs": Writer(write_dimacs, (DEMANDS, LONERS), 1),
+    "cardiff": Writer(write_cardiff, (PENALTIES,), 0),
+    "tsplib": Writer(write_tsplib, (DEMANDS, LONERS)),
+}
+_BY_SUFFIX = {".col": "dimacs", ".clq": "dimacs", ".ctr": "cardiff", ".tsp": "tsplib"}
+
+
+def format_for(path: Path, named: str | None = None) -> str:
+    if named is not None and named not in WRITERS:
+        raise unknown_name("output format", named, WRITERS)
+    if named is None and path.suffix.lower() in (".xlsx", ".xls", ".zip", ".gz", ".scen"):
+        raise InputError("this format is not written", "Use .csv, .col or .ctr", path.name)
+    return named or _BY_SUFFIX.get(path.suffix.lower(), "matrix")
+
+
+def losses(problem: Problem, format: str) -> list[str]:
+    """What `problem` has and `format` cannot hold."""
+    rows, holds = problem.constraints, WRITERS[format].holds
+    implied = Objective.PENALTY if rows.soft.any() else Objective.SPAN
+    last = problem.cell_of[-1]
+    present = {
+        "domains": bool(problem.domains),
+        "present and fixed channels": (problem.present >= 0).any(),
+        f"objective {problem.objective}": problem.objective not in (None, implied),
+        PENALTIES: rows.soft.any(),
+        DUPLEX: rows.exact.any(),
+        MARKS: ((rows.penalty == HARD) & ~rows.exact).any(),
+        LONERS: not (rows.b == last).any(),
+    }
+    return [what for what, is_there in present.items() if is_there and what not in holds]
+
+
+def write_problem(problem: Problem, format: str) -> tuple[str, list[str]]:
+    """The content, and notes on any change of labels. Whatever `losses` lists is dropped."""
+    writer, notes = WRITERS[format], []
+    is_grouped = DEMANDS not in writer.holds and (problem.demand != 1).any()
+    if is_grouped or len(set(problem.labels)) < problem.cells:
+        problem = problem.expanded()
+        notes.append("each transmitter is written on its own, labelled cell.1, cell.2, ...")
+    if (first := writer.first_number) is not None:
+        numbers = np.arange(first, first + problem.cells)
+        if problem.labels != tuple(map(str, numbers.tolist())):
+            notes.append(
+                f"{format} has no labels, so they become {first} to {numbers[-1]}, in order"
+            )
+    return writer.write(problem), notes
