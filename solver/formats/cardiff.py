@@ -18,11 +18,7 @@ def read_cardiff(text: Text) -> Problem:
     rows, largest = RowBuffer(), -1
     for block in text.blocks():
         columns = plain_numbers(block.content, {2: "R", 3: ">"})
-        if (
-            columns is not None
-            and len(columns) in (3, 4)
-            and _is_in_range(columns)
-        ):
+        if columns is not None and len(columns) in (3, 4) and _is_in_range(columns):
             a, b, separation, *penalty = columns
             rows.extend(a, b, separation + 1, False, *penalty)
             largest = max(largest, int(columns[:2].max()))

@@ -40,7 +40,13 @@ class RowBuffer:
         penalty: ArrayLike = PLAIN,
     ) -> None:
         refuse_above(len(self) + len(a), MAX_CONSTRAINTS, "constraints")
-        stores: tuple[array[Any], ...] = (self._a, self._b, self._separation, self._exact, self._penalty)
+        stores: tuple[array[Any], ...] = (
+            self._a,
+            self._b,
+            self._separation,
+            self._exact,
+            self._penalty,
+        )
         for store, column in zip(stores, (a, b, separation, exact, penalty), strict=True):
             store.frombytes(np.broadcast_to(column, len(a)).astype(store.typecode).tobytes())
 

@@ -4,7 +4,7 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -206,6 +206,10 @@ class Context:
     """The share of its time, or of its steps, that the method has used."""
     lane: int = 0
     lanes: int = 1
+
+    def fork(self, lane: int = 0) -> "Context":
+        """A context with random numbers of its own."""
+        return replace(self, rng=self.rng.spawn(1)[0], lane=lane)
 
     def nested(
         self, problem: Problem, objective: Objective, start: Ints | None = None

@@ -1,127 +1,102 @@
-"""The annealer behind `auto`, which weighs all of a transmitter's channels at once.
+"""Annealing everything at once, between temperatures that are measured on the problem."""
 
-A step draws how much the cost may rise, then takes any option within that allowance. This is
-slice sampling: it has the equilibrium of ordinary annealing, but a cold system spends its time
-on one quick scan of a table row, not on hundreds of refused moves.
-"""
-
-import math
+from collections.abc import Callable
 
 import numpy as np
 
-from solver.compiled import SLICE, below, inline, kernel, uniform
-from solver.model.arrays import NONE, Floats, Ints
+from solver.compiled import SLICE
+from solver.model.arrays import Ints
 from solver.model.board import Context, Slices
-from solver.model.spectrum import Spectrum
-from solver.search.costs import Model, build_model, channels_of, choices
-from solver.search.moves import BEST, State, best_choice, move, moving, new_state, price, spread
+from solver.search.costs import channels_of, choices
+from solver.search.landscape import Terrain, Walker
+from solver.search.moves import TOTAL
+from solver.search.sampling import sweep
+
+PAIRS = 70
+"""The percentage of the work that goes to moving two transmitters at once."""
+HOT = 0.25
+"""Cooling starts where the cost has this share of the way from best to random still above it."""
+COLD = 0.01
+"""It ends where heat adds this share to the cost."""
 
 
-def cool_repeatedly(context: Context, spectrum: Spectrum) -> Slices[None]:
-    """Ever longer coolings, the last of which takes all the time that is left."""
-    board, rng = context.board, context.rng
-    model = build_model(context.instance, spectrum)
-    if not len(model.movers):
-        board.offer(channels_of(model, choices(model, rng)), "fixed transmitters")
-        return
-    prices = np.empty(model.option_slot.shape[1], np.int64)
-    start = board.best.channels if board.best else context.start
-    state = new_state(model, rng, choices(model, rng, start))
-    _sweep(model, state, prices, 0.0, 0.0, SLICE)
-    offered = state.counts[BEST]
-    board.offer(channels_of(model, best_choice(state)), "cooling")
-    yield
-    hot, cold = _temperatures(model, state)
-    slices, pace = 1, 0.0
-    while True:
-        began = context.progress()
-        is_last = began + 6 * slices * pace > 1
-        done, share = 0, 0.0
-        while share < 1:
-            done += 1
-            reached = (context.progress() - began) / max(0.98 - began, 0.01)
-            before, share = share, min(reached if is_last else done / slices, 1.0)
-            span = math.log(cold / hot)
-            _sweep(
-                model, state, prices, hot * math.exp(span * before), span * (share - before), SLICE
+class Furnace:
+    """What the annealers of one lane share. It offers the board every new best that they find."""
+
+    def __init__(self, context: Context, terrain: Terrain) -> None:
+        self.context, self.terrain, self.land = context, terrain, terrain.land
+        self.model = model = terrain.model
+        weights = np.concatenate([model.flat + model.slope, model.move_cost])
+        weights = weights[(weights > 0) & (weights < model.hard)]
+        self.lightest = float(weights.min()) if len(weights) else 1.0
+        self.heaviest = float(weights.max(initial=1))
+        links = np.diff(self.land.start)[self.land.group_of]
+        self.sweep_work = int((60 + self.land.width + links).sum())
+        """Roughly the work of giving every mover one step."""
+        self._offered = np.inf
+        self._calls = 0
+
+    def walker(self, position: Ints | None = None) -> Walker:
+        """From `position`, or else from the best assignment that the run has."""
+        context = self.context
+        if position is None:
+            start = context.board.best.channels if context.board.best else context.start
+            position = self.terrain.position(choices(self.model, context.rng, start))
+        return self.terrain.walker(context.rng, position)
+
+    def offer(self, walker: Walker, method: str, at_once: bool = True) -> None:
+        """Checking is slow beside a slice, so a search in full flow passes `at_once=False`."""
+        self._calls += 1
+        if not at_once and self._calls < 4 + len(self.model.flat) // 20_000:
+            return
+        self._calls, cost = 0, walker.cost
+        if cost < self._offered and cost / self.model.scale < self.context.board.value * 1.001:
+            self._offered = cost
+            self.context.board.offer(
+                channels_of(self.model, self.terrain.choice(walker.best_position())), method
             )
-            if state.counts[BEST] < offered and (share >= 1 or done % 8 == 0):
-                offered = state.counts[BEST]
-                board.offer(channels_of(model, best_choice(state)), "cooling")
+
+    def hold(self, walker: Walker, hot: float, cold: float, work: int) -> Slices[None]:
+        slices = -(-work // SLICE)
+        heats = np.geomspace(hot, cold, slices + 1)
+        for index in range(slices):
+            upper, lower = heats[index : index + 2]
+            sweep(self.land, walker, upper, lower, PAIRS, work // slices)
             yield
-        pace, slices = (context.progress() - began) / done, 4 * slices
 
+    def quench(self, walker: Walker) -> Slices[None]:
+        yield from self.hold(walker, 1e-9, 1e-9, 8 * self.sweep_work + 100_000)
+        self.offer(walker, "cooling")
 
-def _temperatures(model: Model, state: State) -> tuple[float, float]:
-    """From the cheapest rises in cost around a local minimum."""
-    rises = np.zeros(len(model.movers))
-    _least_rises(model, state, rises)
-    rises = rises[rises > 0]
-    if not len(rises):
-        return model.scale, model.scale / 10
-    return 0.5 * float(np.quantile(rises, 0.8)), 0.08 * float(np.quantile(rises, 0.1))
+    def temperatures(self) -> Slices[tuple[float, float]]:
+        """Hot and cold, read off the cost during one quick cooling from far too hot."""
+        walker = self.walker()
+        top, bottom = 8 * self.heaviest, self.lightest / 12
+        heats = np.geomspace(top, bottom, min(int(2 * np.log2(top / bottom)), 48))
+        costs = np.zeros(len(heats))
+        for rung, heat in enumerate(heats):
+            yield from self.hold(walker, heat, heat, max(30 * self.sweep_work, SLICE // 6))
+            costs[rung] = walker.counts[TOTAL] % self.model.hard
+        self.offer(walker, "cooling")
+        costs = np.minimum.accumulate(costs)
+        excess = costs - costs[-1]
+        hot = heats[max(int((excess > HOT * excess[0]).sum()) - 1, 0)]
+        cold = heats[np.count_nonzero(excess > COLD * max(costs[-1], excess[0] / 15))]
+        return float(hot), float(min(cold, hot / 6))
 
-
-@kernel
-def _least_rises(model: Model, state: State, rises: Floats) -> None:
-    for mover in range(len(rises)):
-        least = model.hard // 2 + 1
-        for option in range(model.options[model.graph.cell_of[model.movers[mover]]]):
-            change = price(model, state, mover, option)
-            if 0 < change < least:
-                rises[mover] = least = change
-
-
-@kernel
-def _sweep(
-    model: Model, state: State, prices: Ints, temperature: float, fall: float, budget: int
-) -> None:
-    """Over the call, the temperature is multiplied by `exp(fall)`."""
-    work, mover = 0, below(state.random, len(model.movers))
-    while work < budget:
-        heat = temperature * math.exp(fall * work / budget)
-        for _ in range(32):
-            mover = mover + 1 if mover + 1 < len(model.movers) else 0
-            count = _price_options(model, state, mover, prices)
-            now = prices[state.choice[mover]]
-            limit = now + int(-heat * math.log(uniform(state.random)))
-            within = 0
-            for option in range(count):
-                within += prices[option] <= limit
-            work += 30 + count
-            if within == 1:
-                continue
-            skip, option = below(state.random, within), 0
-            while prices[option] > limit or skip:
-                skip -= prices[option] <= limit
-                option += 1
-            if option != state.choice[mover]:
-                work += move(model, state, mover, option, prices[option] - now)
-
-
-@inline
-def _price_options(model: Model, state: State, mover: int, prices: Ints) -> int:
-    """The cost of each option, apart from a constant. Returns how many there are."""
-    graph, transmitter = model.graph, model.movers[mover]
-    cell, slot = graph.cell_of[transmitter], state.slot[transmitter]
-    count: int = model.options[cell]
-    row, slots = state.table[cell], model.option_slot[cell]
-    for edge in range(model.loops[cell, 0], model.loops[cell, 1]):
-        spread(model, state.table, edge, slot, -1)
-    if count == len(row) and graph.partner[cell] == NONE:
-        for option in range(count):
-            prices[option] = row[option]
-    else:
-        for option in range(count):
-            prices[option] = row[np.uint32(slots[option])]
-    for edge in range(model.loops[cell, 0], model.loops[cell, 1]):
-        spread(model, state.table, edge, slot, 1)
-    if model.move_cost[transmitter]:
-        for option in range(count):
-            prices[option] += moving(model, transmitter, slots[option])
-    if graph.partner[cell] != NONE:
-        row, slots = state.table[graph.partner[cell]], model.option_mate[cell]
-        partner = graph.first[graph.partner[cell]]
-        for option in range(count):
-            prices[option] += row[np.uint32(slots[option])] + moving(model, partner, slots[option])
-    return count
+    def cool(self, heats: tuple[float, float], share: Callable[[int], float]) -> Slices[Walker]:
+        """`share` says how far the cooling should be after so many slices."""
+        walker, (hot, cold) = self.walker(), heats
+        slices, before = 0, 0.0
+        while before < 1:
+            slices += 1
+            now = min(share(slices), 1.0)
+            upper, lower = (hot * (cold / hot) ** part for part in (before, now))
+            yield from self.hold(walker, upper, lower, SLICE)
+            self.offer(walker, "cooling", at_once=False)
+            before = now
+        # Forget the start, so that the result is this cooling's own.
+        self.offer(walker, "cooling")
+        walker = self.walker(walker.position)
+        yield from self.quench(walker)
+        return walker

@@ -36,6 +36,8 @@ class State(NamedTuple):
     random: Ints
     period: int
     """If not 0, the channels form a circle of this length."""
+    pull: Ints
+    """Usually empty. What a cell gains in a slot, and then weighs more for."""
 
 
 class Eviction:
@@ -49,11 +51,15 @@ class Eviction:
         start: Ints | None = None,
         weight: Ints | None = None,
         circular: bool = False,
+        pull: Ints | None = None,
     ) -> None:
         self.graph, self.spectrum, self._rng = graph, spectrum, rng
         self._period = len(spectrum.channel) if circular else 0
         rivals = int(graph.row_sums(graph.demand[graph.other]).max()) + 1
         self._heaviest = max(TABU // (4 * rivals), FIRST_WEIGHT + 2)
+        self._pull = (
+            np.zeros((0, 0), np.int32) if pull is None else np.minimum(pull, self._heaviest)
+        )
         wanted = spectrum.fixed if start is None else spectrum.slots(start)
         self._restart(wanted, np.full(graph.cells, FIRST_WEIGHT) if weight is None else weight)
 
@@ -70,6 +76,7 @@ class Eviction:
             counts=np.array([0, 0, size, self._heaviest]),
             random=random_state(self._rng),
             period=self._period,
+            pull=self._pull,
         )
         _load(self.graph, self.spectrum, self.state, wanted, self._rng.permutation(size))
 
@@ -92,9 +99,9 @@ class Eviction:
             self._restart(self.state.slot, self.state.weight // 2 + FIRST_WEIGHT // 2)
         return bool(self.state.counts[WAITING] == 0)
 
-    def run(self, slices: int) -> Slices[Ints | None]:
+    def run(self, slices: int, budget: int = SLICE) -> Slices[Ints | None]:
         for _ in range(slices):
-            if self.advance():
+            if self.advance(budget):
                 return self.channels()
             yield
         return None
@@ -153,6 +160,9 @@ def _cheapest(state: State, cell: int) -> int:
         price = np.int32(cost[slot] + (TABU if barred[slot] > step else 0))
         state.ties[slot] = price
         least = min(least, price)
+    for slot in range(state.pull.shape[1]):
+        state.ties[slot] -= state.pull[cell, slot]
+        least = min(least, state.ties[slot])
     # Going round from a random slot would favour ties that follow a long gap, so count them.
     count = np.int32(0)
     for slot in range(len(cost)):
@@ -178,6 +188,7 @@ def _cheapest_pair(graph: Graph, spectrum: Spectrum, state: State, cell: int) ->
             if mate == NONE or state.cost[partner, mate] >= FORBIDDEN:
                 continue
             price = state.cost[cell, slot] + state.cost[partner, mate]
+            price -= _pull(state, cell, slot) + _pull(state, partner, mate)
             price += TABU * (state.barred_until[cell, slot] > state.counts[STEP])
             if price < least:
                 least, count = price, 0
@@ -215,6 +226,11 @@ def _force(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slo
 
 
 @inline
+def _pull(state: State, cell: int, slot: int) -> int:
+    return int(state.pull[cell, slot]) if len(state.pull) else 0
+
+
+@inline
 def _wait(state: State, transmitter: int) -> None:
     state.pool[state.counts[WAITING]] = transmitter
     state.counts[WAITING] += 1
@@ -231,11 +247,12 @@ def _evict(graph: Graph, spectrum: Spectrum, state: State, transmitter: int) -> 
 @inline
 def _place(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slot: int) -> None:
     cell = graph.cell_of[transmitter]
-    state.slot[transmitter], state.carried[transmitter] = slot, state.weight[cell]
+    state.slot[transmitter] = slot
+    state.carried[transmitter] = state.weight[cell] + _pull(state, cell, slot)
     if graph.cosite[cell]:
         # Taking the very channel of one's own twin would change nothing.
         state.barred_until[cell, slot] = FORBIDDEN
-    _spread(graph, spectrum, state, cell, slot, state.weight[cell])
+    _spread(graph, spectrum, state, cell, slot, state.carried[transmitter])
 
 
 @helper

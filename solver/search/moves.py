@@ -85,10 +85,10 @@ def edge_cost(model: Model, edge: int, distance: int) -> int:
 
 
 @inline
-def spread(model: Model, table: Ints, edge: int, slot: int, sign: int) -> None:
-    """Add to a neighbour's row what a transmitter in `slot` costs it over `edge`."""
+def spread(model: Model, row: Ints, edge: int, slot: int, sign: int) -> None:
+    """Add to a neighbour's `row` what a transmitter in `slot` costs it over `edge`."""
     graph, channel = model.graph, model.spectrum.channel
-    row, separation = table[graph.other[edge]], graph.separation[edge]
+    separation = graph.separation[edge]
     if graph.exact[edge]:
         for other in range(len(row)):
             row[other] += sign * edge_cost(model, edge, channel[other] - channel[slot])
@@ -111,7 +111,7 @@ def spread_all(model: Model, state: State, cell: int, slot: int, sign: int) -> N
     graph = model.graph
     for edge in range(graph.start[cell], graph.start[cell + 1]):
         if graph.other[edge] != graph.partner[cell]:
-            spread(model, state.table, edge, slot, sign)
+            spread(model, state.table[graph.other[edge]], edge, slot, sign)
 
 
 @inline
@@ -222,7 +222,7 @@ def move(model: Model, state: State, mover: int, option: int, change: int) -> in
         counts[UNSAVED] = 0
     transmitter = model.movers[mover]
     cell = graph.cell_of[transmitter]
-    work: int = 20 + 10 * (graph.start[cell + 1] - graph.start[cell])
+    work: int = 40 + 24 * (graph.start[cell + 1] - graph.start[cell])
     spread_all(model, state, cell, state.slot[transmitter], -1)
     spread_all(model, state, cell, model.option_slot[cell, option], 1)
     partner = graph.partner[cell]

@@ -1,7 +1,6 @@
 """`auto`: the searches and bounds that run side by side, by objective and measured features."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from itertools import count
 
 from solver.bounds.domains import whole_spectrum
@@ -20,11 +19,6 @@ Launch = Callable[[Iterable[Task]], None]
 FEW = 16
 
 
-def fork(context: Context, lane: int = 0) -> Context:
-    """A context with random numbers of its own."""
-    return replace(context, rng=context.rng.spawn(1)[0], lane=lane)
-
-
 def auto(context: Context, launch: Launch) -> Slices[None]:
     if context.instance.objective.is_strict:
         yield from _breaking_nothing(context, launch)
@@ -38,13 +32,13 @@ def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
     def join() -> None:
         """SAT begins once there is an assignment and the cheaper bounds have had their say."""
         if next(arrivals):
-            launch([Task(refute(fork(context)))])
+            launch([Task(refute(context.fork()))])
 
     def bounding(context: Context) -> Slices[None]:
         yield from bounds(context)
         join()
 
-    launch([Task(bounding(fork(context)))])
+    launch([Task(bounding(context.fork()))])
     yield from first_assignment(context)
     if not context.board.best:
         return
@@ -52,32 +46,43 @@ def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
     if context.instance.objective is Objective.ORDER:
         from solver.search.reuse import reuse
 
-        launch(Task(reuse(fork(context))) for _ in range(context.lanes))
+        launch(Task(reuse(context.fork())) for _ in range(context.lanes))
         return
     launch(
-        Task((descend if lane % 2 else probe)(fork(context)))
+        Task((descend if lane % 2 else probe)(context.fork()))
         for lane in range(max(context.lanes, 2))
     )
     if is_worth_tiling(context):
-        launch([Task(tile(fork(context)), share=0.5)])
+        launch([Task(tile(context.fork()), share=0.5)])
 
 
 def _breaking_least(context: Context, launch: Launch) -> Slices[None]:
-    from solver.search.cooling import cool_repeatedly
+    from solver.search.homing import home
+    from solver.search.retuning import moving_costs, retune
+    from solver.strategy.penalties import minimisers
 
-    launch([Task(_cost_bounds(fork(context)), share=0.5)])
+    launch([Task(_cost_bounds(context.fork()), share=0.5)])
+    if not (spectrum := whole_spectrum(context.board)):
+        return
+    costs = moving_costs(context.instance)
+    if len(costs) == 1:
+        launch([Task(retune(context, spectrum), share=2)])
+    if len(costs):
+        launch(Task(home(context.fork(), spectrum), share=3) for _ in range(context.lanes))
     if len(context.instance.binding):
         yield from first_assignment(context)
-    if spectrum := whole_spectrum(context.board):
-        launch(Task(cool_repeatedly(fork(context), spectrum)) for _ in range(context.lanes))
+    if not context.board.closed:
+        launch(map(Task, minimisers(context, spectrum)))
 
 
 def _cost_bounds(context: Context) -> Slices[None]:
     from solver.bounds.packing import packing_bound
-    from solver.strategy.shortage import shortage
+    from solver.strategy.shortage import impossibility, shortage
 
     if context.instance.objective is not Objective.PENALTY:
         yield from shortage(context, slices=200)
+    elif len(context.instance.binding) and not context.board.best:
+        yield from impossibility(context)
     yield from limited(packing_bound(context), 400)
     if context.instance.problem.size <= FEW:
         from solver.search.exhaustive import Parameters, check_forward

@@ -14,7 +14,7 @@ from solver.model.board import Context, Slices
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
-from solver.strategy.auto import Launch, auto, fork, quick_bounds
+from solver.strategy.auto import Launch, auto, quick_bounds
 from solver.strategy.parameters import parse_parameters
 from solver.strategy.scheduler import Task
 
@@ -47,7 +47,7 @@ class Heuristic(Method):
         from solver.search.driver import Driver
 
         heuristic = partial(self.load(self.entry), parameters)
-        lanes = [fork(context, lane) for lane in range(context.lanes)]
+        lanes = [context.fork(lane) for lane in range(context.lanes)]
         return [Driver(lane, name, heuristic, parameters).run() for lane in lanes]
 
 
@@ -107,4 +107,4 @@ def stages(options: Options, problem: Problem, start: Assignment | None) -> list
 def _stage(name: str, parameters: Struct, context: Context, launch: Launch) -> Slices[None]:
     launch(map(Task, METHODS[name].tasks(name, context, parameters)))
     if not context.board.bounds:
-        yield from quick_bounds(fork(context))
+        yield from quick_bounds(context.fork())

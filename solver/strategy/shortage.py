@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -54,10 +55,27 @@ def shortage(context: Context, slices: int) -> Slices[None]:
     yield from stretch(subgraphs.thorough())
 
 
+def impossibility(context: Context) -> Slices[None]:
+    """Until there is an assignment: try to prove that the hard constraints need a wider span."""
+    instance, board = context.instance, context.board
+    problem = replace(instance.problem, constraints=instance.binding)
+    bare = context.nested(_separations_only(problem), Objective.SPAN)
+    subgraphs = Subgraphs(bare)
+    for _ in chain(subgraphs.quick(), subgraphs.thorough(), [None]):
+        if bare.board.proof and bare.board.bound > instance.highest - instance.lowest:
+            board.explanation = _too_narrow(context, bare)
+            board.refute(bare.board.proof.method, problem.cell_of[_members(bare)])
+        if board.best or board.infeasible:
+            return
+        yield
+
+
 def explain(context: Context) -> Slices[None]:
     """For a problem that has been proved to have no assignment."""
     instance = context.instance
     problem = replace(instance.problem, constraints=instance.binding)
+    if context.board.explanation and context.instance.objective is Objective.PENALTY:
+        return
     bare = context.nested(_separations_only(problem), Objective.SPAN)
     yield from Subgraphs(bare).quick()
     if bare.board.bound > instance.highest - instance.lowest:

@@ -1,0 +1,75 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import solver
+from solver import Assignment, Options, Problem
+from solver.analysis.philadelphia import philadelphia
+from solver.bounds.domains import whole_spectrum
+from solver.model.board import finish, limited
+from solver.search.homing import home
+from solver.search.retuning import retune
+from tests.brute import context_for, optimum, varied_problem
+
+
+def on_air(seed):
+    """A small network whose channels of today break some constraints, and are missing for some."""
+    problem = varied_problem(seed, size=6, domains=True)
+    today = np.random.default_rng(seed).choice([-1, *range(1, 9)], problem.size)
+    today[~problem.fixed & (np.arange(problem.size) >= 4)] = 3
+    return replace(
+        problem,
+        present=np.where(problem.fixed, problem.present, today),
+        move_cost=np.where(problem.fixed, problem.move_cost, 2.5),
+    )
+
+
+def test_eviction_chains_find_and_prove_the_fewest_retunings():
+    seen = set()
+    for seed in range(400):
+        problem = on_air(seed)
+        context, least = context_for(problem, "penalty"), optimum(problem, "penalty")
+        if spectrum := whole_spectrum(context.board):
+            finish(retune(context, spectrum))
+        assert (context.board.value, context.board.closed) == (least, True), seed
+        seen.add(least)
+    assert {2.5, 5, 7.5, 10, math.inf} <= seen
+
+
+def test_homing_comes_close_to_the_fewest():
+    hits = []
+    for seed in range(60):
+        problem = on_air(seed)
+        context, least = context_for(problem, "penalty"), optimum(problem, "penalty")
+        if least < math.inf:
+            finish(limited(home(context, whole_spectrum(context.board)), 60))
+            hits.append(context.board.value == least)
+    assert np.mean(hits) > 0.9
+
+
+@pytest.fixture(scope="module")
+def grown():
+    before = philadelphia("Ph6")
+    channels = solver.solve(before, Options(workers=1, steps=5000, time=300)).assignment.channels
+
+    def grown(cell, more):
+        demand = before.demand + more * (np.arange(before.cells) == cell - 1)
+        today = np.insert(channels, [before.first[cell]] * more, -1)
+        return Problem.build(before.labels, before.constraints, demand), Assignment(today)
+
+    return grown
+
+
+def test_a_quiet_cell_of_ph6_grows_without_any_retuning(grown):
+    problem, today = grown(1, 3)
+    result = solver.solve(problem, Options(replan=True), start=today)
+    assert (result.status, result.value) == ("optimal", 0)
+    assert (result.assignment.channels != today.channels).sum() == 3
+
+
+def test_the_busiest_cell_of_ph6_cannot_grow_within_todays_channels(grown):
+    problem, today = grown(9, 3)
+    result = solver.solve(problem, Options(replan=True, time=100), start=today)
+    assert result.status == "infeasible" and result.explanation
