@@ -27,6 +27,9 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing 
 Time = Annotated[float | None, Option(metavar="S", help="Seconds to allow. Default: 30.")]
 Seed = Annotated[int | None, Option(metavar="N", help="For the random numbers. Default: 1.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the dask cluster of this scheduler.")
+]
 Start = Annotated[
     str | None, Option(metavar="FILE", help="A start file: whole or partial, free or fixed.")
 ]

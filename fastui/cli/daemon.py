@@ -22,6 +22,7 @@ def daemon(
     once: Annotated[bool, Option("--once", help="Work off the inbox, then exit.")] = False,
     time: common.Time = None,
     workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
     settle: Annotated[
         float, Option(metavar="S", min=0, max=3600, help="How long a file must be still.")
     ] = 1.0,
@@ -47,8 +48,12 @@ def daemon(
         settle=settle,
         poll=poll,
         memory=memory,
-        defaults={"time": options.time},
+        defaults={"time": options.time, "scheduler": scheduler},
     )
+    if scheduler:
+        from solver.strategy.cluster import connect
+
+        connect(scheduler).close()
     service = Daemon(settings)
     start_log(service.control.log, None if quiet else sys.stderr)
     if service.serve() == signal.SIGINT:

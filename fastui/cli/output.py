@@ -13,7 +13,7 @@ from solver.model.problem import Problem
 def write_new(path: Path, content: str, replace: bool = False) -> None:
     """`-` is standard output. Without `replace`, a file with other content is left alone."""
     if str(path) == "-":
-        sys.stdout.write(content)
+        sys.stdout.buffer.write(content.encode())
         return
     if path.exists() and not replace and path.read_bytes() != content.encode():
         raise InputError("the file exists", "Remove it, or choose another name", str(path))

@@ -39,6 +39,7 @@ def solve(
     time: common.Time = None,
     seed: common.Seed = None,
     workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
     steps: Annotated[
         int | None, Option(metavar="N", help="Stop after N slices of work, to repeat a run.")
     ] = None,
@@ -71,6 +72,7 @@ def solve(
             time=time,
             seed=seed,
             workers=workers,
+            scheduler=scheduler,
             steps=steps,
             parameters=parse_settings(settings or []),
             out=out,
@@ -105,6 +107,10 @@ def run_job(job: "Job") -> tuple["Result", Path]:
     from solver.daemon.direct import new_run_folder
     from solver.daemon.job import JobRun
 
+    if job.scheduler:
+        from solver.strategy.cluster import connect
+
+        connect(job.scheduler)
     run = JobRun(job, Path())
     record = None
     if job.out is None:

@@ -39,13 +39,14 @@ def base_name(name: str) -> str:
 def read_inbox_job(path: Path) -> dict[str, Any]:
     """The settings of a dropped job file, which may name nothing outside the inbox."""
     settings = read_settings(path)
-    for key in (*FILE_SETTINGS, "out"):
+    for key in (*FILE_SETTINGS, "out", "scheduler"):
         name = settings.get(key)
         if name is None:
             continue
         name = settings[key] = name.removeprefix("./").rstrip("/")
-        if key == "out":
-            cause, remedy = "a dropped job cannot choose where its results go", "Remove out"
+        if key in ("out", "scheduler"):
+            what = "where its results go" if key == "out" else "where it runs"
+            cause, remedy = f"a dropped job cannot choose {what}", f"Remove {key}"
         elif "/" in name or "\0" in name or name[:1] in ("", "."):
             cause = f"{key} = {quoted(name)} is not the name of a file in the inbox"
             remedy = "Drop that file beside the job file, and give its bare name"

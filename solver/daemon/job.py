@@ -55,7 +55,13 @@ class JobRun:
                 saved = read_assignment(path, self.problem)
         used = max(min(used, job.options.time - LEAST_RESUMED), 0)
         elapsed = used + time.monotonic() - began
-        self.run = Run(self.problem, job.options, start, saved, elapsed)
+        self.run: Run
+        if job.scheduler:
+            from solver.strategy.cluster import ClusterRun
+
+            self.run = ClusterRun(job.scheduler, self.problem, job.options, start, saved, elapsed)
+        else:
+            self.run = Run(self.problem, job.options, start, saved, elapsed)
 
     def execute(
         self,
@@ -69,6 +75,7 @@ class JobRun:
         self._record, self.run.classifies = record, record is not None
         self._unsaved: Assignment | None = None
         self._changed, self._due, self._saved_at = True, 0.0, 0.0
+        self._has_warned = False
         for name in (RESULT, ERROR):
             (folder / name).unlink(missing_ok=True)
         if not (self._resumes and self._files.log.exists()):
@@ -95,7 +102,9 @@ class JobRun:
             self._changed = True
             record.value = event.value if event.kind == "assignment" else record.value
             record.lower_bound = event.value if event.kind == "bound" else record.lower_bound
-            record.message = event.text if event.kind == "compiling" else ""
+            if event.kind == "warning" or not self._has_warned:
+                record.message = event.text
+            self._has_warned |= event.kind == "warning"
 
     def _save(self) -> None:
         began = time.monotonic()

@@ -164,10 +164,9 @@ class Daemon:
             self._scan_at = now + max(min(self._intake.wake, self.settings.poll), (now - began) / 2)
         while ticket_ := self._queue.take(self._pool.busy):
             is_alone = not (self._pool.busy or len(self._queue))
-            defaults = self.settings.defaults | {
-                "workers": self.settings.workers if is_alone else 1
-            }
-            order = Order(self._results / ticket_.run, defaults, self.settings.workers)
+            workers = self.settings.workers
+            folder = self._results / ticket_.run
+            order = Order(folder, self.settings.defaults, workers if is_alone else 1, workers)
             self._pool.start(ticket_, order)
 
     def _pause(self, error: OSError) -> None:

@@ -23,6 +23,8 @@ Signal = Literal["stop", "cancel", "suspend"]
 class Order:
     folder: Path
     defaults: dict[str, Any]
+    threads: int
+    """For a run that does not say how many it wants."""
     most_threads: int
 
 
@@ -104,10 +106,11 @@ class Worker:
         save_run(folder, record, durable=False)
         if record.job_file:
             read_inbox_job(folder / INPUT / record.job_file)
-        threads = min(
-            record.settings.get("workers") or order.defaults["workers"], order.most_threads
-        )
-        job = make_job(order.defaults, record.settings, {"workers": threads})
+        own = record.settings | {"scheduler": None}
+        job = make_job(order.defaults, own)
+        if not job.scheduler:
+            threads = min(own.get("workers") or order.threads, order.most_threads)
+            job = make_job(order.defaults, own, {"workers": threads})
         run = JobRun(job, folder / INPUT, folder, record.seconds)
         result = run.execute(folder, record, should_stop=self._should_stop)
         if result.stop_reason == "interrupted" and self._signal != "stop":

@@ -27,6 +27,7 @@ class Job:
     out: str | None = None
     json: bool = False
     priority: int = 0
+    scheduler: str | None = None
     options: Options = field(default_factory=Options)
 
 

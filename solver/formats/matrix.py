@@ -83,7 +83,16 @@ def _read(table: Table, rows: list[Row], size: int | None) -> Problem:
     margin = min(int(row.filled[0]) for row in filled)
     firsts = [read_label(row.field(table, margin)) for row in filled]
     top = [read_label(field) for field in table.split(filled[0].line, filled[0].content)]
+    top = _spelled_like(firsts[1:], top)
     if _is_header(filled, top, firsts, margin):
+        if (
+            not any(top[: margin + 1])
+            and WORD not in filled[0].values
+            and not _counts_up(firsts[1:])
+        ):
+            text.warn(
+                filled[0].line, "the numbers in the first row and column were taken for labels"
+            )
         problem = _read_headed(table, rows, top, firsts[1:], margin)
         if size not in (None, problem.cells, problem.size):
             cause = f"{size} transmitters are announced, but the matrix has {problem.cells}"
@@ -97,6 +106,17 @@ def _read(table: Table, rows: list[Row], size: int | None) -> Problem:
         return _problem(table, _unpadded(text, body, size or len(body)), firsts)
     square = _unpadded(text, rows, size)
     return _problem(table, square, [str(i + 1) for i in range(square.size)])
+
+
+def _spelled_like(labels: list[str], headings: list[str]) -> list[str]:
+    """A heading that differs from one label only in case stands for it."""
+    folded = Counter(label.casefold() for label in labels)
+    spelling = {label.casefold(): label for label in labels if folded[label.casefold()] == 1}
+    exact = set(headings)
+    return [
+        name if (label := spelling.get(name.casefold(), name)) in exact else label
+        for name in headings
+    ]
 
 
 def _counts_up(labels: list[str]) -> bool:

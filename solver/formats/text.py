@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import IO
 
@@ -27,7 +28,7 @@ _MARKS = (
 _NUMBER = re.compile(
     r"[+-]?(?:[0-9]{1,40}(?:[.,][0-9]{0,40})?|[.,][0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?"
 )
-_GROUPED = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
 _CHUNK = 1 << 22
 
 
@@ -86,6 +87,10 @@ class Text:
         """`word` as a number of at most `limit`, and no less than 0 unless `signed`."""
         return float(self._number(line, word, what, limit, signed))
 
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        return bool(re.search(r"[;\t] *[0-9]+,[0-9]", self.content))
+
     def _number(
         self, line: int, word: str, what: str, limit: float, signed: bool = False
     ) -> Decimal:
@@ -93,9 +98,10 @@ class Text:
         if value is None:
             cause = f"{what} is {quoted(word)}, which is not a number"
             raise self.error(line, cause if word else f"{what} is missing", "Write a number there")
-        if _GROUPED.fullmatch(word) and not signed:
-            cause = f"{what} is {quoted(word)}, where the comma may mark decimals or thousands"
-            raise self.error(line, cause, "Write it with a decimal point and no grouping")
+        if _GROUPED.fullmatch(word) and not signed and ("," in word or self._has_decimal_commas):
+            mark = "comma" if "," in word else "point"
+            cause = f"{what} is {quoted(word)}, where the {mark} may mark decimals or thousands"
+            raise self.error(line, cause, "Write all numbers with a decimal point and no grouping")
         if value < 0 and not signed:
             raise self.error(line, f"{what} is negative ({word})", "Use 0 or more")
         if abs(value) > limit:

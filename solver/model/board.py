@@ -117,7 +117,11 @@ class Board:
         if known and known.value >= value:
             return
         subgraph = () if cells is None else self.instance.labels(cells)
-        bound = Bound(value if math.isinf(value) else tidy(value), method, subgraph)
+        self.adopt(Bound(value if math.isinf(value) else tidy(value), method, subgraph), cells)
+
+    def adopt(self, bound: Bound, cells: Ints | None = None) -> None:
+        """Record a bound as it stands, such as one that another process has proved."""
+        value, method, subgraph = bound.value, bound.method, bound.subgraph
         with self._lock:
             if self._sealed or self.infeasible:
                 return
@@ -206,6 +210,8 @@ class Context:
     """The share of its time, or of its steps, that the method has used."""
     lane: int = 0
     lanes: int = 1
+    proves: bool = True
+    """False where another machine sees to the bounds."""
 
     def fork(self, lane: int = 0) -> "Context":
         """A context with random numbers of its own."""

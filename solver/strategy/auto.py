@@ -31,14 +31,15 @@ def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
 
     def join() -> None:
         """SAT begins once there is an assignment and the cheaper bounds have had their say."""
-        if next(arrivals):
+        if next(arrivals) and context.proves:
             launch([Task(refute(context.fork()))])
 
     def bounding(context: Context) -> Slices[None]:
         yield from bounds(context)
         join()
 
-    launch([Task(bounding(context.fork()))])
+    if context.proves:
+        launch([Task(bounding(context.fork()))])
     yield from first_assignment(context)
     if not context.board.best:
         return
@@ -61,7 +62,8 @@ def _breaking_least(context: Context, launch: Launch) -> Slices[None]:
     from solver.search.retuning import moving_costs, retune
     from solver.strategy.penalties import minimisers
 
-    launch([Task(_cost_bounds(context.fork()), share=0.5)])
+    if context.proves:
+        launch([Task(_cost_bounds(context.fork()), share=0.5)])
     if not (spectrum := whole_spectrum(context.board)):
         return
     costs = moving_costs(context.instance)

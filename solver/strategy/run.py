@@ -14,7 +14,7 @@ from solver.model.board import Board, Context, Slices, finish
 from solver.model.instance import Instance
 from solver.model.options import Options, available_cores
 from solver.model.problem import Problem
-from solver.model.result import Event, Result, StopReason
+from solver.model.result import Bound, Event, Result, StopReason
 from solver.strategy.auto import Launch
 from solver.strategy.methods import Stage, stages
 from solver.strategy.outcome import domain_sizes, outcome
@@ -50,6 +50,7 @@ class Run:
     ) -> None:
         """`saved` is the best of an earlier attempt at this run, and `elapsed` the time used."""
         self._began, self._compiled = time.monotonic() - elapsed, compiler.seconds
+        self.given, self.given_options = problem, options
         self.problem, self.objective = prepare(problem, options, start)
         self.workers = options.workers or available_cores()
         self.options = replace(options, objective=self.objective.value, workers=self.workers)
@@ -61,6 +62,8 @@ class Run:
         self._announced = False
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
+        self.known_bound: Bound | None = None
+        self.proves = True
 
     @property
     def compile_seconds(self) -> float:
@@ -76,19 +79,7 @@ class Run:
     ) -> Result:
         for text in self._warnings:
             on_event(Event(round(self.seconds(), 3), "warning", text=text))
-        steps = self.options.steps
-        reason: StopReason = "finished"
-        for index, stage in enumerate(self.stages):
-            left = len(self.stages) - index
-            end = self.seconds() + (self.options.time - self.seconds()) / left
-            allowance = steps and max(steps // left, 1)
-            reason, taken = self._stage(stage, end, allowance, on_event, should_stop)
-            steps = steps and max(steps - taken, 1)
-            if reason in ("proved", "interrupted"):
-                break
-        if self.board and self.board.infeasible:
-            end = min(self.options.time, self.seconds() + EXPLAINING)
-            self._stage(_explain, end, None, on_event, should_stop)
+        reason = self._search(on_event, should_stop)
         if self.board:
             self.board.seal()
         self._deliver(on_event)
@@ -103,6 +94,24 @@ class Run:
             warnings=tuple(self._warnings),
             domain_sizes=sizes,
         )
+
+    def _search(
+        self, on_event: Callable[[Event], None], should_stop: Callable[[], bool]
+    ) -> StopReason:
+        steps = self.options.steps
+        reason: StopReason = "finished"
+        for index, stage in enumerate(self.stages):
+            left = len(self.stages) - index
+            end = self.seconds() + (self.options.time - self.seconds()) / left
+            allowance = steps and max(steps // left, 1)
+            reason, taken = self._stage(stage, end, allowance, on_event, should_stop)
+            steps = steps and max(steps - taken, 1)
+            if reason in ("proved", "interrupted"):
+                break
+        if self.board and self.board.infeasible:
+            end = min(self.options.time, self.seconds() + EXPLAINING)
+            self._stage(_explain, end, None, on_event, should_stop)
+        return reason
 
     def _stage(
         self,
@@ -144,26 +153,27 @@ class Run:
         return bool(self.board and self.board.closed)
 
     def _begin(self, stage: Stage, progress: Callable[[], float], launch: Launch) -> Slices[None]:
-        board = self.board or Board(Instance(self.problem, self.objective), self.seconds)
-        start = self._start_channels(board.instance)
-        if not self.board:
-            self.board = board
-            if self.classifies:
-                # To its end in one slice, so that the steps of a run do not depend on it.
-                is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
-                board.details["classification"] = asdict(finish(classify(board.instance, is_quick)))
-            if start is not None and start.min() != NONE:
-                board.offer(start, "start")
-            if self._saved:
-                saved = self._saved.channels[board.instance.origin]
-                start = saved if board.offer(saved, "saved best").valid else start
-        elif board.best:
-            start = board.best.channels
+        board = self.board or self._open_board()
+        start = board.best.channels if board.best else self._start_channels(board.instance)
         rng = self._rng.spawn(1)[0]
         if not board.closed or stage is _explain:
-            yield from stage(
-                Context(board.instance, board, rng, start, progress, 0, self.workers), launch
-            )
+            context = Context(board.instance, board, rng, start, progress, 0, self.workers)
+            yield from stage(replace(context, proves=self.proves), launch)
+
+    def _open_board(self) -> Board:
+        board = self.board = Board(Instance(self.problem, self.objective), self.seconds)
+        if self.classifies:
+            # To its end in one slice, so that the steps of a run do not depend on it.
+            is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
+            board.details["classification"] = asdict(finish(classify(board.instance, is_quick)))
+        start = self._start_channels(board.instance)
+        if start is not None and start.min() != NONE:
+            board.offer(start, "start")
+        if self._saved:
+            board.offer(self._saved.channels[board.instance.origin], "saved best")
+        if self.known_bound:
+            board.adopt(self.known_bound)
+        return board
 
     def _start_channels(self, instance: Instance) -> Ints | None:
         problem = self.problem

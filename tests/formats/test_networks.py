@@ -82,6 +82,7 @@ def test_the_same_network_in_every_wrapping(write, tmp_path):
     paths = [
         tmp_path / "n.xlsx",
         write(gzip.compress(text.encode()), "n.csv.gz"),
+        write(text.replace(",Å,b,c", ",å,B,C"), "n.txt"),
         zipped(tmp_path / "n.zip", {"n.csv": text}),
         write("Links\nFROM;To;Separation\nÅ;b;2,0\n\nb;c;1e0\n".encode("utf-16"), "n.dat"),
     ]
@@ -100,6 +101,7 @@ def test_the_same_network_in_every_wrapping(write, tmp_path):
         ("99999999\n0,1\n1,0\n", "line 1"),
         ("from,to,separation\na,b,1e30\n", "line 2"),
         ("from,to,separation,penalty\na,b,1,-2\n", "line 2"),
+        ("from;to;separation;penalty\na;b;1;0,5\nb;c;1;1.200\n", "line 3.*thousands"),
         (SCENARIO.replace("(1, 10)", "(1, 99999999999)"), "SPECTRUM"),
         (SCENARIO.replace("2 3 {", "2 9 {"), "two cells"),
     ],

@@ -1,0 +1,81 @@
+import json
+import socket
+
+import pytest
+from distributed import Client
+
+import solver
+from solver.analysis.philadelphia import philadelphia
+from solver.formats.matrix import write_matrix
+from tests.cluster import Cluster
+from tests.processes import TRIANGLE, endless, fastui, result_of, until
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    cluster.workers = [cluster.add_worker() for _ in range(2)]
+    with Client(cluster.address, set_as_default=False) as cluster.client:
+        cluster.client.wait_for_workers(2, timeout=100)
+        cluster.busy = lambda: sum(map(bool, cluster.client.processing().values()))
+        yield cluster
+        cluster.client.close()
+    cluster.close()
+
+
+def is_checked(folder, name):
+    problem = solver.read(folder / "input" / f"{name}.csv")
+    found = solver.check(
+        problem, solver.read_assignment(folder / f"{name}.assignment.csv", problem)
+    )
+    return found.valid and found.value == result_of(folder)["value"]
+
+
+def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write):
+    site.start("--scheduler", cluster.address, "--time", 4)
+    site.drop("hard.csv", endless())
+    site.with_value()
+    until(lambda: cluster.busy() == 2)
+    site.drop("Ph6.csv", write_matrix(philadelphia("Ph6")))
+    site.drop("narrow.csv")
+    site.drop("narrow.toml", 'channels = "1-3"\nobjective = "span"\n')
+    cluster.workers[0].kill()
+    runs = {run.name: folder for folder, run in site.ended(3)}
+    hard, ph6, narrow = (result_of(runs[name]) for name in ("hard", "Ph6", "narrow"))
+    assert is_checked(runs["hard"], "hard") and is_checked(runs["Ph6"], "Ph6")
+    assert hard["cluster"]["rounds"] == 2 and hard["lower_bound"] > 0
+    assert (ph6["status"], ph6["value"], ph6["proof"]["method"]) == ("optimal", 426, "walk")
+    assert narrow["status"] == "infeasible" and narrow["explanation"]
+    assert not (hard["warnings"] or ph6["warnings"] or narrow["warnings"])
+
+    flags = ["--scheduler", cluster.address, "--method", "tabu", "--json"]
+    result = json.loads(fastui("solve", write(TRIANGLE), *flags, cwd=site.root).stdout)
+    assert (result["value"], result["cluster"]["workers"]) == (3, 1)
+
+
+def test_tasks_end_with_their_job_and_a_job_outlives_the_scheduler(site, cluster):
+    daemon = site.start("--scheduler", cluster.address, "--time", 1000)
+    site.drop("hard.csv", endless())
+    folder = site.with_value()
+    daemon.kill()
+    executing = lambda dask_worker: len(dask_worker.state.executing)  # noqa: E731
+    until(lambda: not any(cluster.client.run(executing).values()), patience=30)
+
+    site.start("--scheduler", cluster.address, "--time", 1000)
+    until(cluster.busy)
+    cluster.client.close()
+    cluster.scheduler.kill()
+    until(lambda: "goes on here" in site.runs()[0][1].message)
+    site.control.ask("stop", folder.name)
+    site.ended(1)
+    assert is_checked(folder, "hard") and "cluster is lost" in result_of(folder)["warnings"][0]
+
+
+def test_an_address_without_a_scheduler_is_refused(write, tmp_path):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        quick = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+        refused = fastui("solve", write(TRIANGLE), "--scheduler", address, cwd=tmp_path, **quick)
+    assert refused.returncode == 2 and "no scheduler answers" in refused.stderr
+    assert "Traceback" not in refused.stderr

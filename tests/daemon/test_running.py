@@ -1,0 +1,94 @@
+"""The queue, the workers, and what happens when either is cut off."""
+
+import os
+import signal
+import subprocess
+
+import psutil
+import pytest
+
+from solver.daemon.queue import Queue, Ticket
+from tests import chaos
+from tests.processes import endless, result_of, until
+
+
+def test_kills_at_random_moments_lose_and_double_nothing(site):
+    assert chaos.torment(site, 16, 5, 1, "--time", 0.3) > 0
+    chaos.audit(site, 16)
+
+
+def test_priority_goes_first_and_equals_wait_their_turn():
+    queue, running = Queue(workers=1), Ticket("running", 0, 30, 0)
+    for ticket in Ticket("early", 0, 30, 1), Ticket("urgent", 5, 30, 2), Ticket("late", 0, 30, 3):
+        queue.add(ticket)
+    assert queue.take([running]).run == "urgent" and queue.take([running]) is None
+    assert [queue.take([]).run for _ in range(2)] == ["early", "late"]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_a_long_run_lets_short_ones_by_and_resumes_from_its_best(site, ending):
+    daemon = site.start("--workers", 1)
+    site.drop("long.toml", "time = 86400\n")
+    site.drop("long.csv", endless())
+    folder = site.with_value()
+    site.drop("short.csv")
+    assert [run.state for _, run in site.ended(1)] == ["running", "done"]
+
+    workers, before = psutil.Process(daemon.pid).children(True), site.runs()[0][1].value
+    daemon.send_signal(ending)
+    daemon.wait()
+    until(lambda: not any(map(is_alive, workers)), patience=20)
+    site.start("--workers", 1)
+    until(lambda: "saved best" in (folder / "long.bounds.log").read_text())
+    site.control.ask("stop", folder.name)
+    assert len(site.ended(2)) == 2 and result_of(folder)["value"] <= before
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
+def test_a_job_that_kills_its_worker_twice_is_refused(site):
+    daemon = site.start("--workers", 1, "--time", 1000)
+    site.drop("doomed.csv", endless())
+    for crashes in range(2):
+        until(lambda n=crashes: [(r.state, r.crashes) for _, r in site.runs()] == [("running", n)])
+        psutil.Process(daemon.pid).children()[0].kill()
+    ((folder, run),) = site.ended(1)
+    assert run.state == "refused" and "failed twice" in (folder / "error.txt").read_text()
+    site.drop("next.csv")
+    assert site.ended(2)[1][1].value == 3
+
+
+def test_the_memory_cap(site):
+    site.drop("big.csv", endless())
+    ((_, run),) = site.once("--memory", 40)
+    assert run.state == "refused" and "cap of 40 MB" in run.message
+
+
+@pytest.fixture
+def small_disk(site):
+    site.results.mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", site.results]
+    if os.geteuid() or subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("needs the right to mount a small file system")
+    yield site.results
+    site.close()
+    subprocess.run(["umount", "--lazy", site.results], check=True)
+
+
+def test_a_full_disk_pauses_work_and_loses_nothing(site, small_disk):
+    site.start("--time", 2)
+    site.drop("running.csv", endless())
+    site.with_value()
+    with pytest.raises(OSError), (small_disk / "ballast").open("wb", buffering=0) as ballast:
+        while True:
+            ballast.write(bytes(4096))
+    site.drop("waiting.csv", "0,3\n3,0\n" + "# padding\n" * 50_000)
+    until(lambda: site.control.status().paused == "the disk is full")
+    (small_disk / "ballast").unlink()
+    assert [run.status for _, run in site.ended(2)] == ["feasible", "optimal"]
+    until(lambda: not site.control.status().paused)
