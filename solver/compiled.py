@@ -74,7 +74,7 @@ def _helper(function: Function, forceinline: bool) -> Function:
 def _fingerprint(module: str) -> str:
     """A hash of a module and the kernel modules it imports, which numba's cache would miss."""
     source = (_ROOT / (module.replace(".", "/") + ".py")).read_text("utf-8")
-    if "solver.compiled" not in source and module != __name__:
+    if "solver.compiled" not in source and "numba" not in source:
         return ""
     imported = re.findall(r"^from (solver\.[\w.]+) import", source, re.MULTILINE)
     parts = [source, numba.__version__, str(_settings.BOUNDSCHECK)]

@@ -10,11 +10,14 @@ from typing import Any
 from solver.model.arrays import Ints
 from solver.processes import Child
 
-CONFLICTS = 1000
+LOCAL_CONFLICTS = 1000
+# Each call starts its search afresh, so short calls make it several times slower.
+REMOTE_CONFLICTS = 20_000
 
 
 class Cadical:
-    def __init__(self) -> None:
+    def __init__(self, conflicts: int = LOCAL_CONFLICTS) -> None:
+        self._conflicts = conflicts
         self._solver: Any = None
 
     def ask(
@@ -37,7 +40,7 @@ class Cadical:
             from pysat.card import CardEnc
 
             self._solver.append_formula(CardEnc.atmost(*at_most).clauses)
-        self._solver.conf_budget(CONFLICTS)
+        self._solver.conf_budget(self._conflicts)
         answer = self._solver.solve_limited()
         return (
             [literal for literal in self._solver.get_model() if literal > 0] if answer else answer
@@ -65,6 +68,6 @@ class RemoteCadical(Cadical):
 
 
 def serve(link: Connection) -> None:
-    solver = Cadical()
+    solver = Cadical(REMOTE_CONFLICTS)
     while True:
         link.send(solver.ask(*link.recv()))

@@ -66,10 +66,17 @@ class Encoding:
         literals: list[int] = self._in_use.tolist()
         return literals
 
-    def favour_lower_half(self, cell: int) -> None:
+    def keep_below(self, width: int) -> None:
+        """Confine the cells that are included to the first `width` slots."""
+        for rows in self._at_least.values():
+            self._add(-rows[-1, width, None])
+        if (self.spectrum.fixed >= width).any():
+            self._add(np.array([FALSE]))
+
+    def favour_lower_half(self, cell: int, width: int) -> None:
         """Where a mirrored assignment is as good, half of one cell may be put in the lower half."""
         rows = self._at_least[cell]
-        self._add(-rows[(len(rows) - 1) // 2, (len(self.spectrum.channel) + 1) // 2, None])
+        self._add(-rows[(len(rows) - 1) // 2, (width + 1) // 2, None])
 
     def include(self, cell: int) -> None:
         self.included[cell] = True

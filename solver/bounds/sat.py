@@ -61,7 +61,7 @@ class Refuter:
             is_refuted, effort = yield from self._decide(target)
             if is_refuted:
                 board.prove(target + 1, METHOD, self._with_fixed())
-            step = 2 * step if is_refuted and effort < 4 else max(step // 2, 1)
+            step = 2 * step if is_refuted and effort < 2 else max(step // 2, 1)
             yield
 
     def _with_fixed(self) -> Ints:
@@ -105,7 +105,8 @@ class Refuter:
         while True:
             self._grow(encoding, cells)
             if is_new and instance.can_shift:
-                encoding.favour_lower_half(int(cells[graph.degrees(True)[cells].argmax()]))
+                busiest = int(cells[graph.degrees(True)[cells].argmax()])
+                encoding.favour_lower_half(busiest, len(channels))
             answer = solver.ask(is_new, encoding.take(), at_most if is_new else None)
             is_new = False
             while answer is None and not self._is_moot(target):

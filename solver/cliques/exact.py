@@ -4,13 +4,13 @@ Each vertex in turn is the root of a subproblem: its neighbours later in the ord
 subproblem is held as a bit matrix, so a sparse graph of any size needs little memory.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import intrinsic
 
 from solver.compiled import SLICE, copy_into, helper, inline, kernel
 from solver.model.arrays import NONE, Ints
+from solver.vectors import lowest_bit
 
 # A larger subproblem is cut to this size, and the result is then not called proved.
 WIDEST = 6000
@@ -97,16 +97,6 @@ class ExactSearch:
         """Search on. True once the best clique is proved the heaviest."""
         self.is_finished = self.is_finished or _search(self._edges, self._state, SLICE)
         return self.is_proved
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _lowest_bit(_: Any, word: Any) -> Any:
-    from numba import types
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
-
-    return types.int64(types.uint64), generate
 
 
 @inline
@@ -217,7 +207,7 @@ def _colour(state: State, depth: int) -> int:
     for word in range(words):
         bits = left[word]
         while bits:
-            index = 64 * word + _lowest_bit(bits)
+            index = 64 * word + lowest_bit(bits)
             bits &= bits - np.uint64(1)
             state.residual[index] = state.weight[state.vertex[index]]
             remaining += 1
@@ -226,7 +216,7 @@ def _colour(state: State, depth: int) -> int:
         size, least = 0, 1 << 62
         for word in range(words):
             while free[word]:
-                index = 64 * word + _lowest_bit(free[word])
+                index = 64 * word + lowest_bit(free[word])
                 free[word] &= ~_bit(index)
                 for later in range(word, words):
                     free[later] &= ~state.adjacent[index, later]

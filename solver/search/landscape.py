@@ -16,6 +16,7 @@ from solver.model.arrays import NONE, Ints, offsets, ranges
 from solver.search import moves
 from solver.search.costs import Model
 from solver.search.moves import BEST, TOTAL, UNSAVED, edge_cost
+from solver.vectors import LANES, add_scaled, whole_vectors
 
 TARGET, SOURCE, LENGTH, OTHER = range(4)
 STEPS, RISES = 3, 4
@@ -91,7 +92,7 @@ class Terrain:
         band, options = int(channel[-1] - channel[0]) + 1, model.option_slot.shape[1]
         is_sparse = band > 4 * options and len(keys) * options**2 < MOST_ENTRIES
         self._is_tabled = bool(len(self._paired) or graph.exact[edges].any() or is_sparse)
-        width = -(-options // 8) * 8 if self._is_tabled else band
+        width = whole_vectors(options if self._is_tabled else band)
         reach = np.ones(len(keys), np.int64)
         np.maximum.at(reach, link_of, np.minimum(graph.separation[edges], band) - 1)
         margin = 0 if self._is_tabled else int(reach.max(initial=1))
@@ -291,8 +292,10 @@ def move(land: Landscape, walker: Walker, mover: int, position: int) -> int:
         length = np.uint64(links[link, LENGTH])
         if land.is_tabled:
             taken, given = source + old * length, source + new * length
-            for i in range(length):
-                rows[target + i] += data[given + i] - data[taken + i]
+            for lane in range(0, land.width, LANES):
+                at = np.uint64(lane)
+                add_scaled(rows, target + at, data, given + at, 1)
+                add_scaled(rows, target + at, data, taken + at, -1)
         elif length == 3:
             side, centre = data[source], data[source + one]
             rows[target + old] -= side
@@ -311,4 +314,4 @@ def move(land: Landscape, walker: Walker, mover: int, position: int) -> int:
     if counts[TOTAL] < counts[BEST]:
         counts[BEST], counts[UNSAVED] = counts[TOTAL], 1
     work: int = land.start[group + 1] - land.start[group]
-    return 20 + work * (4 + land.is_tabled * (land.width >> 2))
+    return 20 + work * (4 + land.is_tabled * (land.width >> 3))

@@ -9,8 +9,11 @@ from solver.model.board import Context, Slices
 from solver.model.graph import Graph
 from solver.model.spectrum import Spectrum
 from solver.search.eviction import Eviction
+from solver.search.weighting import Weighting
 
+Engine = type[Eviction] | type[Weighting]
 WINDOWS_AT_ONCE = 8
+PATIENCE = {Eviction: 8, Weighting: 150}
 
 
 def luby(index: int) -> int:
@@ -38,13 +41,13 @@ def first_valid(context: Context, graph: Graph, spectrum: Spectrum) -> Slices[No
             yield
 
 
-def descend(context: Context) -> Slices[None]:
+def descend(context: Context, engine: Engine = Eviction) -> Slices[None]:
     """Take channels away from the best assignment, more at a time while that works."""
     board, step, failures = context.board, 1, 0
     while board.best:
         target = int(max(board.value - step, board.bound))
-        slices = effort(context) * (2 if step > 1 else 8 * luby(failures + 1))
-        if (yield from attempt(context, target, slices, board.best.channels)):
+        slices = effort(context) * (2 if step > 1 else PATIENCE[engine] * luby(failures + 1))
+        if (yield from attempt(context, target, slices, board.best.channels, engine)):
             step, failures = 2 * step, 0
         else:
             step, failures = max(step // 4, 1), failures + (step == 1)
@@ -63,7 +66,9 @@ def probe(context: Context) -> Slices[None]:
         yield
 
 
-def attempt(context: Context, target: int, slices: int, start: Ints | None = None) -> Slices[bool]:
+def attempt(
+    context: Context, target: int, slices: int, start: Ints | None = None, engine: Engine = Eviction
+) -> Slices[bool]:
     """Try for a value of `target`. True if it has been reached, by whichever task."""
     instance, board = context.instance, context.board
     spectrum = yield from choose_window(context, target, start)
@@ -71,10 +76,10 @@ def attempt(context: Context, target: int, slices: int, start: Ints | None = Non
         return False
     if start is not None and instance.can_shift and start.max() > spectrum.channel[-1]:
         start = slide(context, start, spectrum)
-    search = Eviction(instance.graph, spectrum, context.rng, start)
+    search = engine(instance.graph, spectrum, context.rng, start)
     for _ in range(slices):
         if search.advance():
-            board.offer(search.channels(), "eviction")
+            board.offer(search.channels(), engine.__name__.lower())
         yield
         if not board.bound <= target < board.value:
             return board.value <= target

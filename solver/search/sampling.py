@@ -22,6 +22,7 @@ from solver.search.landscape import (
     move,
     spread,
 )
+from solver.vectors import LANES, at_most, copy_lanes, least, lowest_bit
 
 
 @kernel
@@ -57,9 +58,9 @@ def _allowance(walker: Walker, heat: float) -> int:
 def _price(land: Landscape, walker: Walker, mover: int, prices: Ints) -> None:
     """What `mover` would pay at each position, apart from a constant."""
     group = land.group_of[mover]
-    begin = np.uint64(land.row[group])
-    for position in range(np.uint64(len(prices))):
-        prices[position] = walker.rows[begin + position]
+    begin = land.row[group]
+    for position in range(0, len(prices), LANES):
+        copy_lanes(prices, position, walker.rows, begin + position)
     if land.own[group] != NONE:
         spread(land, land.own[group], walker.position[mover], prices, land.row[group], -1)
     if land.loyalty[mover]:
@@ -71,35 +72,32 @@ def step(land: Landscape, walker: Walker, mover: int, heat: float) -> int:
     """Returns the work."""
     prices, near, now = walker.scratch[0], walker.scratch[1], walker.position[mover]
     _price(land, walker, mover, prices)
-    limit = prices.dtype.type(prices[now] + _allowance(walker, heat))
-    within = np.int32(0)
-    for position in range(len(prices)):
-        within = np.int32(within + (prices[position] <= limit))
+    limit = prices[now] + _allowance(walker, heat)
     walker.counts[STEPS] += 1
-    if within == 1:
-        return 25 + (len(prices) >> 2)
     chosen = near[below(walker.random, _list_within(prices, limit, near))]
     if chosen == now:
-        return 30 + len(prices)
+        return 30 + (len(prices) >> 3)
     walker.counts[RISES] += prices[chosen] > prices[now] + 0.3 * heat
-    return 30 + len(prices) + move(land, walker, mover, chosen)
+    return 50 + (len(prices) >> 3) + move(land, walker, mover, chosen)
 
 
 @inline
 def _list_within(prices: Ints, limit: int, near: Ints) -> int:
-    found = np.uint64(0)
-    for position in range(len(prices)):
-        near[found] = position
-        found += np.uint64(prices[position] <= limit)
-    return np.int64(found)  # type: ignore[return-value]
+    found = 0
+    for position in range(0, len(prices), LANES):
+        bits = at_most(prices, position, limit)
+        while bits:
+            near[found] = position + lowest_bit(bits)
+            found, bits = found + 1, bits & (bits - 1)
+    return found
 
 
 @inline
 def _least(prices: Ints) -> int:
-    least: int = prices[0]
-    for position in range(len(prices)):
-        least = min(least, prices[position])
-    return least
+    lowest = least(prices, 0)
+    for position in range(LANES, len(prices), LANES):
+        lowest = min(lowest, least(prices, position))
+    return lowest
 
 
 @inline
@@ -121,10 +119,12 @@ def step_pair(land: Landscape, walker: Walker, mover: int, heat: float) -> int:
     spread(land, link, here, theirs, land.row[other], -1)
     limit = ours[here] + theirs[there] + between(land, link, here, there) + _allowance(walker, heat)
     found = _list_within(theirs, limit - _least(ours), near)
-    our_limit, within, work = limit - _least(theirs), 0, 60 + 2 * len(ours)
+    our_limit, within, work = limit - _least(theirs), 0, 100 + (len(ours) >> 1)
     chosen, mate = here, there
-    for position in range(len(ours)):
-        if ours[position] <= our_limit:
+    for block in range(0, len(ours), LANES):
+        bits = at_most(ours, block, our_limit)
+        while bits:
+            position, bits = block + lowest_bit(bits), bits & (bits - 1)
             work += 3 * found
             for answer in near[:found]:
                 cost = ours[position] + theirs[answer] + between(land, link, position, answer)

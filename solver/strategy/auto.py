@@ -1,15 +1,19 @@
 """`auto`: the searches and bounds that run side by side, by objective and measured features."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import count
 
 from solver.bounds.domains import whole_spectrum
 from solver.bounds.sat import refute
 from solver.bounds.subgraphs import Subgraphs
+from solver.bounds.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.model.board import Context, Slices, limited
 from solver.model.objective import Objective
-from solver.search.narrowing import descend, probe
+from solver.search.eviction import Eviction
+from solver.search.narrowing import descend, effort, probe
 from solver.search.tiling import is_worth_tiling, tile
+from solver.search.weighting import Weighting, suits_weighting
 from solver.strategy.scheduler import Task
 from solver.strategy.span import bounds, first_assignment
 
@@ -17,6 +21,9 @@ Launch = Callable[[Iterable[Task]], None]
 
 # Exhaustive search joins in for problems of up to this many transmitters.
 FEW = 16
+BRIEF = 0.3
+"""The patience, in seconds, with a task that succeeds soon or hardly ever."""
+STALLED = 12
 
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
@@ -28,18 +35,20 @@ def auto(context: Context, launch: Launch) -> Slices[None]:
 
 def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
     arrivals = count()
+    has_twins = context.instance.problem.size > MOST_DEMAND * context.instance.problem.cells
+    patience = BRIEF if has_twins else 10 * BRIEF if suits_tightening(context) else math.inf
 
     def join() -> None:
         """SAT begins once there is an assignment and the cheaper bounds have had their say."""
         if next(arrivals) and context.proves:
-            launch([Task(refute(context.fork()))])
+            launch([Task(refute(context.fork()), patience=patience)])
 
     def bounding(context: Context) -> Slices[None]:
         yield from bounds(context)
         join()
 
     if context.proves:
-        launch([Task(bounding(context.fork()))])
+        launch([Task(bounding(context.fork()), share=2, patience=10 * BRIEF)])
     yield from first_assignment(context)
     if not context.board.best:
         return
@@ -47,14 +56,35 @@ def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
     if context.instance.objective is Objective.ORDER:
         from solver.search.reuse import reuse
 
-        launch(Task(reuse(context.fork())) for _ in range(context.lanes))
-        return
-    launch(
-        Task((descend if lane % 2 else probe)(context.fork()))
-        for lane in range(max(context.lanes, 2))
-    )
+        launch(Task(reuse(context.fork()), share=2) for _ in range(context.lanes))
+    else:
+        yield from _narrowing(context, launch)
+
+
+def _narrowing(context: Context, launch: Launch) -> Slices[None]:
+    """Eviction is quickest where it succeeds at all, weighting goes further, and SAT furthest."""
+    weighs = suits_weighting(context.instance)
+    patience = BRIEF if weighs else math.inf
+    searches = [
+        (probe, descend)[lane % 2] for lane in range(2 if weighs else max(context.lanes, 2))
+    ]
+    launch(Task(search(context.fork()), patience=patience) for search in searches)
     if is_worth_tiling(context):
-        launch([Task(tile(context.fork()), share=0.5)])
+        launch([Task(tile(context.fork()), share=0.5, patience=4 * BRIEF)])
+    tightens = suits_tightening(context)
+    if weighs:
+        patience = 10 * BRIEF if tightens else math.inf
+        others = (descend(context.fork(), Weighting) for _ in range(context.lanes - 1))
+        launch(Task(search, patience=patience) for search in others)
+    search, value, idle = descend(context.fork(), Weighting if weighs else Eviction), 0.0, 0
+    for _ in search:
+        idle, value = (idle + 1) * (context.board.value == value), context.board.value
+        if idle > STALLED * effort(context):
+            break
+        yield
+    launch([Task(search, patience=patience)])
+    if tightens:
+        launch([Task(tighten(context.fork()), share=4)])
 
 
 def _breaking_least(context: Context, launch: Launch) -> Slices[None]:

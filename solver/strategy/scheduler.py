@@ -1,11 +1,12 @@
 """Sharing threads among tasks that work in slices."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from solver.compiled import compiler
+from solver.compiled import SLICE, compiler
 from solver.model.board import Slices
 
 
@@ -16,6 +17,9 @@ class Task:
     work: Slices[object]
     share: float = 1.0
     essential: bool = True
+    patience: float = math.inf
+    """After so many seconds of work its share is a half, after twice as many a third, and so on."""
+    spent: float = 0.0
     used: float = 0.0
     busy: bool = False
 
@@ -23,7 +27,7 @@ class Task:
 class Scheduler:
     """Each free thread gives a slice to the task that has had least for its share.
 
-    Under a step limit a slice counts as one, whatever it took, so that one thread repeats exactly.
+    Under a step limit a slice counts the same whatever it took, so that one thread repeats exactly.
     """
 
     def __init__(self, workers: int, steps: int | None, is_over: Callable[[], bool]) -> None:
@@ -73,7 +77,9 @@ class Scheduler:
             spent = time.monotonic() - compiler.seconds - began
             with self._changed:
                 task.busy = False
-                task.used += (spent if self._steps is None else 1) / task.share
+                spent = spent if self._steps is None else SLICE * 1e-9
+                task.used += spent * (1 + task.spent / task.patience) / task.share
+                task.spent += spent
                 if not alive:
                     self._tasks.remove(task)
                 self._changed.notify_all()

@@ -1,0 +1,62 @@
+"""SAT on the whole problem, asked for one channel less than the best assignment has.
+
+One formula serves throughout, so what was learnt at one span speeds up the next. Each answer is
+a better assignment, or the proof that the best one is optimal.
+"""
+
+from contextlib import closing, suppress
+
+import numpy as np
+
+from solver.bounds.cadical import RemoteCadical
+from solver.bounds.encoding import Encoding, clause_estimate
+from solver.bounds.sat import METHOD, MOST_CLAUSES
+from solver.model.board import Context, Slices
+from solver.model.consistency import exclude_fixed
+from solver.model.objective import Objective
+
+MOST_DEMAND = 2.0
+"""Twins make the formula grow with the square of the demand, and SAT weak."""
+
+
+def suits_tightening(context: Context) -> bool:
+    """The question must be about a single range of channels that shrinks from the top."""
+    instance, graph = context.instance, context.instance.graph
+    is_anchored = instance.objective is Objective.LARGEST or (
+        instance.objective is Objective.SPAN and instance.can_shift
+    )
+    return is_anchored and len(graph.cell_of) <= MOST_DEMAND * graph.cells
+
+
+def tighten(context: Context) -> Slices[None]:
+    # The helper may be killed for its memory; the other tasks go on.
+    with closing(RemoteCadical()) as solver, suppress(EOFError, OSError):
+        yield from _tighten(context, solver)
+
+
+def _tighten(context: Context, solver: RemoteCadical) -> Slices[None]:
+    instance, board, graph = context.instance, context.board, context.instance.graph
+    ((low, high),) = instance.windows(int(board.value) - 1)
+    cells = np.arange(graph.cells)
+    if (high - low) * graph.cells > MOST_CLAUSES or high < instance.fixed_channels.max(initial=low):
+        return
+    spectrum = instance.spectrum(low, high)
+    if clause_estimate(graph, spectrum, cells) > MOST_CLAUSES:
+        return
+    exclude_fixed(graph, spectrum)
+    encoding, is_new, asked = Encoding(graph, spectrum), True, None
+    for cell in cells.tolist():
+        encoding.include(cell)
+    while not board.closed:
+        if asked != (target := int(board.value) - 1):
+            ((_, high),), asked = instance.windows(target), target
+            width = int(np.searchsorted(spectrum.channel, high, "right"))
+            encoding.keep_below(width)
+            if instance.can_shift:
+                encoding.favour_lower_half(int(graph.degrees(True).argmax()), width)
+        answer, is_new = solver.ask(is_new, encoding.take(), None), False
+        if answer is False:
+            board.prove(target + 1, METHOD)
+        elif answer and not board.offer(encoding.decode(answer), METHOD).valid:
+            raise RuntimeError("the checker refused an assignment from the SAT solver")
+        yield

@@ -1,0 +1,110 @@
+"""Sixteen array entries at a time, for the inner loops that LLVM will not vectorise on its own.
+
+Its vectoriser gives up on loops as short as a separation. Arrays here are flat and contiguous,
+and must have room for a whole vector at each index that is passed.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from solver.model.arrays import Ints
+
+LANES = 16
+
+
+def whole_vectors(length: Any) -> Any:
+    """`length`, rounded up to a multiple of `LANES`."""
+    return -(-length // LANES) * LANES
+
+
+class _Emitter:
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self.context, self.builder = context, builder
+        self.typed = list(zip(arguments, signature.args, strict=True))
+        self.element = signature.args[0].dtype
+        self.vector = ir.VectorType(context.get_value_type(self.element), LANES)
+
+    def pointer(self, place: int) -> Any:
+        """To the vector that the argument at `place` holds at the index in the next one."""
+        context, builder = self.context, self.builder
+        value, kind = self.typed[place]
+        array = context.make_array(kind)(context, builder, value)
+        index = context.cast(builder, *self.typed[place + 1], types.intp)
+        if context.enable_boundscheck:
+            for end in (index, builder.add(index, index.type(LANES - 1))):
+                cgutils.do_boundscheck(context, builder, end, array.nitems)
+        return builder.bitcast(builder.gep(array.data, [index]), self.vector.as_pointer())
+
+    def load(self, place: int) -> Any:
+        return self.builder.load(self.pointer(place), align=1)
+
+    def splat(self, place: int) -> Any:
+        scalar = self.context.cast(self.builder, *self.typed[place], self.element)
+        one = self.builder.insert_element(self.vector(ir.Undefined), scalar, ir.IntType(32)(0))
+        return self.builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+if TYPE_CHECKING:
+
+    def add_scaled(target: Ints, at: Any, source: Ints, start: Any, factor: Any) -> None: ...
+    def copy_lanes(target: Ints, at: Any, source: Ints, start: Any) -> None: ...
+    def at_most(array: Ints, at: Any, limit: Any) -> int: ...
+    def least(array: Ints, at: Any) -> int: ...
+    def lowest_bit(bits: Any) -> int: ...
+
+else:
+
+    @intrinsic
+    def add_scaled(typing: Any, target: Any, at: Any, source: Any, start: Any, factor: Any) -> Any:
+        """`target[at + i] += factor * source[start + i]` for each lane."""
+
+        def emit(*arguments: Any) -> None:
+            code = _Emitter(*arguments)
+            total = code.builder.add(code.load(0), code.builder.mul(code.load(2), code.splat(4)))
+            code.builder.store(total, code.pointer(0), align=1)
+
+        return (types.void(target, at, source, start, factor), emit) if target == source else None
+
+    @intrinsic
+    def copy_lanes(typing: Any, target: Any, at: Any, source: Any, start: Any) -> Any:
+        def emit(*arguments: Any) -> None:
+            code = _Emitter(*arguments)
+            code.builder.store(code.load(2), code.pointer(0), align=1)
+
+        return (types.void(target, at, source, start), emit) if target == source else None
+
+    @intrinsic
+    def at_most(typing: Any, array: Any, at: Any, limit: Any) -> Any:
+        """A bit for each lane, set where `array[at + i] <= limit`."""
+
+        def emit(*arguments: Any) -> Any:
+            code = _Emitter(*arguments)
+            flags = code.builder.icmp_signed("<=", code.load(0), code.splat(2))
+            return code.builder.zext(code.builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+
+        return types.int64(array, at, limit), emit
+
+    @intrinsic
+    def least(typing: Any, array: Any, at: Any) -> Any:
+        def emit(*arguments: Any) -> Any:
+            code = _Emitter(*arguments)
+            name = f"llvm.vector.reduce.smin.v{LANES}i{code.element.bitwidth}"
+            kind = ir.FunctionType(code.vector.element, [code.vector])
+            reduce = cgutils.get_or_insert_function(code.builder.module, kind, name)
+            value = code.builder.call(reduce, [code.load(0)])
+            return code.context.cast(code.builder, value, code.element, types.int64)
+
+        return types.int64(array, at), emit
+
+    @intrinsic
+    def lowest_bit(typing: Any, bits: Any) -> Any:
+        """The place of the lowest bit that is set."""
+
+        def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            return builder.cttz(given[0], ir.IntType(1)(0))
+
+        return types.int64(bits if bits == types.uint64 else types.int64), emit
