@@ -34,7 +34,7 @@ def tile(context: Context) -> Slices[None]:
         counts = (graph.demand + int(rng.integers(repeats))) // repeats
         slices = luby(turn) * effort(context)
         if counts.any() and (counts * graph.cosite).max() <= period and period > 1:
-            pattern = yield from _circle(graph, counts, period, rng).run(min(slices, 4))
+            pattern = yield from circle(graph, counts, period, rng).run(min(slices, 4))
             if pattern is not None:
                 start = _unroll(graph, counts, pattern, period, width, rng)
                 start[start != NONE] += context.instance.lowest
@@ -42,7 +42,8 @@ def tile(context: Context) -> Slices[None]:
         yield
 
 
-def _circle(graph: Graph, counts: Ints, period: int, rng: np.random.Generator) -> Eviction:
+def circle(graph: Graph, counts: Ints, period: int, rng: np.random.Generator) -> Eviction:
+    """A search for `counts` transmitters in each cell, on a circle of `period` channels."""
     cell_of = np.repeat(np.arange(graph.cells, dtype=np.int32), counts)
     spectrum = Spectrum(
         channel=np.arange(period, dtype=np.int32),

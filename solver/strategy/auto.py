@@ -14,6 +14,7 @@ from solver.search.eviction import Eviction
 from solver.search.narrowing import descend, effort, probe
 from solver.search.tiling import is_worth_tiling, tile
 from solver.search.weighting import Weighting, suits_weighting
+from solver.strategy.patterns import is_regular, repeat_pattern
 from solver.strategy.scheduler import Task
 from solver.strategy.span import bounds, first_assignment
 
@@ -71,6 +72,8 @@ def _narrowing(context: Context, launch: Launch) -> Slices[None]:
     launch(Task(search(context.fork()), patience=patience) for search in searches)
     if is_worth_tiling(context):
         launch([Task(tile(context.fork()), share=0.5, patience=4 * BRIEF)])
+    if is_regular(context):
+        launch([Task(repeat_pattern(context.fork()), share=8, patience=3 * BRIEF)])
     tightens = suits_tightening(context)
     if weighs:
         patience = 10 * BRIEF if tightens else math.inf

@@ -8,8 +8,11 @@ from solver.bounds.subgraphs import Subgraphs
 from solver.model.board import Context, Slices, limited
 from solver.model.objective import Objective
 from solver.model.ordering import order_transmitters
-from solver.search.narrowing import descend, first_valid, probe
+from solver.search.eviction import Eviction
+from solver.search.narrowing import Engine, descend, first_valid, probe
 from solver.search.sequential import Builder
+from solver.search.tiling import is_worth_tiling, tile
+from solver.search.weighting import Weighting, suits_weighting
 
 
 def together(context: Context, works: Iterable[Slices[object]]) -> Slices[None]:
@@ -62,7 +65,9 @@ def quickly(context: Context, slices: int) -> Slices[None]:
         yield from first_assignment(context)
         yield from Subgraphs(context).quick()
         proving = (step for work in (bounds, refute) for step in work(context))
-        yield from together(context, [probe(context), descend(context), proving])
+        tiling = [tile(context)] if is_worth_tiling(context) else []
+        engine: Engine = Weighting if suits_weighting(context.instance) else Eviction
+        yield from together(context, [probe(context), descend(context, engine), proving, *tiling])
 
     # The first assignment and the quick bounds yield often, and must not use up the allowance.
     yield from limited(together(context, [work()]), slices + 40)
