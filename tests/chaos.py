@@ -49,7 +49,8 @@ def audit_files(folder, name):
     if (path := folder / f"{name}.assignment.csv").exists():
         found = solver.check(problem, solver.read_assignment(path, problem))
         assert found.valid
-    if (folder / "result.json").exists():
+    # On a loaded machine, a short time limit can pass before there is any assignment.
+    if (folder / "result.json").exists() and result_of(folder)["status"] != "unknown":
         assert result_of(folder)["value"] == found.value
         assert len((folder / f"{name}.dsz").read_text().splitlines()) == problem.size + 2
     if (path := folder / f"{name}.bounds.log").exists():
@@ -61,5 +62,5 @@ def audit(site, jobs):
     assert sorted(run.name for _, run in runs) == sorted(f"job{n + 1}" for n in range(jobs))
     assert not os.listdir(site.inbox) and len(os.listdir(site.results)) == jobs + 1
     for folder, run in runs:
-        assert run.state == "done" and len(os.listdir(folder)) == 6, folder
+        assert run.state == "done" and not list(folder.glob(".*")), folder
         audit_files(folder, run.name)

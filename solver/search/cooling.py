@@ -18,6 +18,7 @@ HOT = 0.25
 """Cooling starts where the cost has this share of the way from best to random still above it."""
 COLD = 0.01
 """It ends where heat adds this share to the cost."""
+FAR_ABOVE, LEAST_RANGE = 40, 12
 
 
 class Furnace:
@@ -79,10 +80,12 @@ class Furnace:
             costs[rung] = walker.counts[TOTAL] % self.model.hard
         self.offer(walker, "cooling")
         costs = np.minimum.accumulate(costs)
-        excess = costs - costs[-1]
+        # Penalties that are as good as hard melt at heats which say nothing about the others.
+        is_telling = costs <= FAR_ABOVE * max(costs[-1], self.lightest * len(walker.position) / 4)
+        heats, excess = heats[is_telling], costs[is_telling] - costs[-1]
         hot = heats[max(int((excess > HOT * excess[0]).sum()) - 1, 0)]
-        cold = heats[np.count_nonzero(excess > COLD * max(costs[-1], excess[0] / 15))]
-        return float(hot), float(min(cold, hot / 6))
+        cold = heats[int((excess > COLD * max(costs[-1], excess[0] / 15)).sum())]
+        return float(max(hot, LEAST_RANGE * cold)), float(cold)
 
     def cool(self, heats: tuple[float, float], share: Callable[[int], float]) -> Slices[Walker]:
         """`share` says how far the cooling should be after so many slices."""

@@ -16,7 +16,7 @@ from solver.model.instance import Instance
 from solver.model.spectrum import Spectrum
 from solver.vectors import LANES, add_scaled, at_most, least, lowest_bit, whole_vectors
 
-LIGHTEST, TENURE = 3, 15
+LIGHTEST, TENURE, RARELY = 3, 15, 300
 BREAKING = 5
 """What breaking a constraint costs on top of the shortfall."""
 MEAN_EXCESS, KEPT = 7, 0.8
@@ -174,7 +174,10 @@ def _search(state: State, budget: int) -> None:
         held = rows[row + here], rows[row + barred]
         rows[row + here] = rows[row + barred] = FORBIDDEN
         lowest = _lowest(state, cell)
-        there = _any_at(state, cell, lowest) if lowest <= paid else here
+        # Twins share their weights, so only chance gets them out of each other's way.
+        limit = paid + (paid >> 1) if below(state.random, RARELY) == 0 else min(lowest, paid)
+        there = _any_at(state, cell, limit) if lowest <= limit else here
+        owed = paid if there == here else rows[row + there]
         rows[row + here], rows[row + barred] = held
         if own != NONE:
             _spread(state, own, here, state.edges[own, WEIGHT])
@@ -185,7 +188,7 @@ def _search(state: State, budget: int) -> None:
             state.position[mover], state.left[mover, 0] = there, here
             state.left[mover, 1] = counts[STEP] + 1 + below(state.random, TENURE)
             budget -= 6 * degree
-        broken = _accuse(state, mover, min(lowest, paid))
+        broken = _accuse(state, mover, owed)
         for edge in state.scratch[: broken if lowest >= paid else 0]:
             budget -= _raise(state, edge)
         budget -= 60 + (state.width >> 3) + 2 * degree

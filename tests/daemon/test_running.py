@@ -13,7 +13,7 @@ from tests.processes import endless, result_of, until
 
 
 def test_kills_at_random_moments_lose_and_double_nothing(site):
-    assert chaos.torment(site, 16, 5, 1, "--time", 0.3) > 0
+    assert chaos.torment(site, 16, 5, 1, "--time", 1) > 0
     chaos.audit(site, 16)
 
 

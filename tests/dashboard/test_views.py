@@ -27,6 +27,8 @@ async def test_the_run_view(site, size):
         assert (
             view.chart.series["assignment"][-1][1] == view.chart.series["bound"][-1][1] == run.value
         )
+        # A wide screen has the map beside the chart.
+        await pilot.press(*["l"] * (size[0] < 100))
         await wait(pilot, lambda: ["Station", "···F·"] in rows_of(view.map))
         await pilot.press("slash", *"stat", "enter")
         assert rows_of(view.table) == [["Station", "4", "yes", "1"]]
