@@ -66,6 +66,12 @@ class Encoding:
         literals: list[int] = self._in_use.tolist()
         return literals
 
+    def at_most(self, literals: list[int], count: int) -> tuple[list[int], int, int]:
+        """A cardinality constraint for `Cadical.ask`, with room for its counter's variables."""
+        highest = self.variables
+        self.variables += len(literals) * (count + 1)
+        return literals, count, highest
+
     def keep_below(self, width: int) -> None:
         """Confine the cells that are included to the first `width` slots."""
         for rows in self._at_least.values():

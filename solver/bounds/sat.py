@@ -94,10 +94,7 @@ class Refuter:
         if len(windows) > 1:
             encoding.within_one_of(windows)
         if target is not None and counts_channels and target < len(channels):
-            literals = encoding.count_channels()
-            at_most = (literals, target, encoding.variables)
-            # Room for the variables of the counter.
-            encoding.variables += len(literals) * (target + 1)
+            at_most = encoding.at_most(encoding.count_channels(), target)
         everything = np.arange(graph.cells)
         is_large = clause_estimate(graph, spectrum, everything) > MOST_LOCAL_CLAUSES
         solver, is_new, slices = self._solvers[is_large], True, 0

@@ -20,12 +20,10 @@ MOST_DEMAND = 2.0
 
 
 def suits_tightening(context: Context) -> bool:
-    """The question must be about a single range of channels that shrinks from the top."""
+    """The question must be about one range of channels: given, or shrinking from the top."""
     instance, graph = context.instance, context.instance.graph
-    is_anchored = instance.objective is Objective.LARGEST or (
-        instance.objective is Objective.SPAN and instance.can_shift
-    )
-    return is_anchored and len(graph.cell_of) <= MOST_DEMAND * graph.cells
+    anchors = {Objective.SPAN: instance.can_shift, Objective.ORDER: instance.is_bounded}
+    return anchors.get(instance.objective, True) and len(graph.cell_of) <= MOST_DEMAND * graph.cells
 
 
 def tighten(context: Context) -> Slices[None]:
@@ -36,25 +34,35 @@ def tighten(context: Context) -> Slices[None]:
 
 def _tighten(context: Context, solver: RemoteCadical) -> Slices[None]:
     instance, board, graph = context.instance, context.board, context.instance.graph
-    ((low, high),) = instance.windows(int(board.value) - 1)
+    counts_channels = instance.objective is Objective.ORDER
+    low, high = instance.lowest, instance.highest
+    if not counts_channels:
+        ((low, high),) = instance.windows(int(board.value) - 1)
     cells = np.arange(graph.cells)
-    if (high - low) * graph.cells > MOST_CLAUSES or high < instance.fixed_channels.max(initial=low):
+    if len(
+        instance.channels(low, high)
+    ) * graph.cells > MOST_CLAUSES or high < instance.fixed_channels.max(initial=low):
         return
     spectrum = instance.spectrum(low, high)
     if clause_estimate(graph, spectrum, cells) > MOST_CLAUSES:
         return
     exclude_fixed(graph, spectrum)
     encoding, is_new, asked = Encoding(graph, spectrum), True, None
+    in_use = encoding.count_channels() if counts_channels else []
     for cell in cells.tolist():
         encoding.include(cell)
     while not board.closed:
-        if asked != (target := int(board.value) - 1):
-            ((_, high),), asked = instance.windows(target), target
+        target, at_most = int(board.value) - 1, None
+        if asked != target and counts_channels:
+            at_most = encoding.at_most(in_use, target)
+        elif asked != target:
+            ((_, high),) = instance.windows(target)
             width = int(np.searchsorted(spectrum.channel, high, "right"))
             encoding.keep_below(width)
             if instance.can_shift:
                 encoding.favour_lower_half(int(graph.degrees(True).argmax()), width)
-        answer, is_new = solver.ask(is_new, encoding.take(), None), False
+        answer = solver.ask(is_new, encoding.take(), at_most)
+        is_new, asked = False, target
         if answer is False:
             board.prove(target + 1, METHOD)
         elif answer and not board.offer(encoding.decode(answer), METHOD).valid:

@@ -57,7 +57,9 @@ def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
     if context.instance.objective is Objective.ORDER:
         from solver.search.reuse import reuse
 
-        launch(Task(reuse(context.fork()), share=2) for _ in range(context.lanes))
+        first, *others = (reuse(context.fork()) for _ in range(context.lanes))
+        launch(Task(search, share=2) for search in others)
+        yield from _then_tighten(context, launch, Task(first, share=2))
     else:
         yield from _narrowing(context, launch)
 
@@ -74,19 +76,24 @@ def _narrowing(context: Context, launch: Launch) -> Slices[None]:
         launch([Task(tile(context.fork()), share=0.5, patience=4 * BRIEF)])
     if is_regular(context):
         launch([Task(repeat_pattern(context.fork()), share=8, patience=3 * BRIEF)])
-    tightens = suits_tightening(context)
     if weighs:
-        patience = 10 * BRIEF if tightens else math.inf
+        patience = 10 * BRIEF if suits_tightening(context) else math.inf
         others = (descend(context.fork(), Weighting) for _ in range(context.lanes - 1))
         launch(Task(search, patience=patience) for search in others)
-    search, value, idle = descend(context.fork(), Weighting if weighs else Eviction), 0.0, 0
-    for _ in search:
+    search = descend(context.fork(), Weighting if weighs else Eviction)
+    yield from _then_tighten(context, launch, Task(search, patience=patience))
+
+
+def _then_tighten(context: Context, launch: Launch, search: Task) -> Slices[None]:
+    """A formula is dear, and smaller for a better value, so SAT waits until `search` stalls."""
+    value, idle, patience = 0.0, 0, STALLED * effort(context)
+    for _ in search.work:
         idle, value = (idle + 1) * (context.board.value == value), context.board.value
-        if idle > STALLED * effort(context):
+        if idle > patience:
             break
         yield
-    launch([Task(search, patience=patience)])
-    if tightens:
+    launch([search])
+    if suits_tightening(context):
         launch([Task(tighten(context.fork()), share=4)])
 
 

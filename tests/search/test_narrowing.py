@@ -37,7 +37,7 @@ def test_given_channels_are_fitted_exactly_when_they_can_be(engine):
 def test_tightening_ends_at_the_optimum_with_a_proof(monkeypatch):
     monkeypatch.setattr(tightening, "RemoteCadical", Cadical)
     improved = 0
-    for seed, objective in product(range(100), ("span", "largest")):
+    for seed, objective in product(range(100), ("span", "largest", "order")):
         problem = varied_problem(seed, size=4)
         context, plans = context_for(problem, objective), valid_plans(problem, objective, 14)
         if len(plans) and tightening.suits_tightening(context):
