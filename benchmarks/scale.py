@@ -45,7 +45,7 @@ def timed(*arguments: object, **environment: str) -> tuple[float, int]:
 def countries(folder: Path, seconds: float) -> None:
     columns = ["Transmitters", "Demand", "First valid", "Span", "Bound", "Gap", "Peak memory"]
     heading(f"Hexagonal networks, {seconds:g} s", columns)
-    for size, even in (((50, 40), False), ((200, 100), False), ((200, 100), True)):
+    for size, even in (((200, 100), True), ((200, 100), False), ((500, 400), False)):
         write_country(path := folder / "country.col", *size, even)
         timed("solve", path, "--time", 2, "--out", folder)
         _, memory = timed("solve", path, "--time", seconds, "--out", folder)

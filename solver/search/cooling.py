@@ -8,9 +8,10 @@ from solver.compiled import SLICE
 from solver.model.arrays import Ints
 from solver.model.board import Context, Slices
 from solver.search.costs import channels_of, choices
-from solver.search.landscape import Terrain, Walker
+from solver.search.landscape import Walker
 from solver.search.moves import TOTAL
 from solver.search.sampling import sweep
+from solver.search.terrain import Terrain
 
 PAIRS = 70
 """The percentage of the work that goes to moving two transmitters at once."""

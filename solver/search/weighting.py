@@ -22,7 +22,7 @@ BREAKING = 5
 MEAN_EXCESS, KEPT = 7, 0.8
 """When the raised weights average the first above the lightest, the second share is kept."""
 FORBIDDEN = 1 << 29
-WIDEST = 64
+WIDEST, MOST_EDGES = 64, 10_000_000
 OTHER, SEPARATION, REVERSE, WEIGHT, TARGET, PROFILE = range(6)
 SUSPECTS, STEP, RAISED, EXCESS = range(4)
 
@@ -58,12 +58,15 @@ class State(NamedTuple):
 
 
 def suits_weighting(instance: Instance) -> bool:
-    """It knows no duplex pairs, and its rows are too long where separations are wide."""
+    """It knows no duplex pairs, and its tables are too large for wide separations or gaps."""
     graph = instance.graph
     rivals = graph.row_sums(graph.demand[graph.other]).max()
     is_narrow = 0 < graph.separation.max(initial=0) <= WIDEST and rivals < 50_000
-    is_dense = not instance.is_bounded or instance.highest - instance.lowest < 100_000
-    return bool(is_narrow and is_dense and not graph.exact.any())
+    band = instance.highest - instance.lowest
+    is_dense = not instance.is_bounded or band < 64 + 4 * len(
+        instance.channels(0, instance.highest)
+    )
+    return bool(is_narrow and is_dense and len(graph.other) <= MOST_EDGES and not graph.exact.any())
 
 
 class Weighting:

@@ -12,7 +12,7 @@ from solver.model.spectrum import Spectrum
 from solver.search.breeding import Elite, breed, newcomer, polish
 from solver.search.cooling import Furnace
 from solver.search.costs import build_model, channels_of, choices
-from solver.search.landscape import Terrain, TooLarge
+from solver.search.terrain import Terrain, TooLarge
 
 TRIALS = 0.06
 """The share of the time after which no further trial begins."""
@@ -61,7 +61,8 @@ def _minimise(furnace: Furnace, elite: Elite) -> Slices[None]:
         cooled = yield from cool_for(length * unit)
         walker = yield from newcomer(furnace, length * unit)
         elite.add(walker)
-        lead = lead // 2 + (4 if walker.cost < cooled else -4) * (walker.cost != cooled)
+        # Each trial counts twice as much as the shorter one before it.
+        lead = lead // 2 + 4 * ((walker.cost < cooled) - (walker.cost > cooled))
         length *= 2
     if lead > 0:
         yield from breed(furnace, elite, 40 * unit)

@@ -1,13 +1,14 @@
 import pytest
 
+import solver
 from solver.bounds.domains import whole_spectrum
 from solver.model.checker import score
 from solver.search.costs import build_model, channels_of, choices
-from solver.search.landscape import Terrain
 from solver.search.moves import TOTAL
 from solver.search.reheating import Reheating, reheat
 from solver.search.sampling import sweep
-from tests.brute import context_for, varied_problem
+from solver.search.terrain import Terrain
+from tests.brute import context_for, optimum, varied_problem
 
 
 @pytest.mark.parametrize("objective", ["errors", "violations", "penalty"])
@@ -39,3 +40,11 @@ def test_the_running_cost_is_the_checkers(objective):
                 assert cost / model.scale == pytest.approx(found.value), seed
                 compared += 1
     assert compared > 100 and layouts == {True, False}
+
+
+def test_a_problem_too_large_to_lay_out_goes_to_the_plain_annealer(monkeypatch):
+    monkeypatch.setattr("solver.search.terrain.MOST_ENTRIES", 0)
+    monkeypatch.setattr("solver.strategy.auto.FEW", 0)
+    problem = varied_problem(3, size=6, channels=4, domains=True)
+    result = solver.solve(problem, solver.Options(objective="errors", workers=1, steps=300))
+    assert (result.value, result.found_by) == (optimum(problem, "errors"), "annealing")

@@ -4,32 +4,17 @@ import numpy as np
 import pytest
 
 import solver
+from benchmarks.cases import PHILADELPHIA
 from benchmarks.report import load
 from solver import Assignment, Options
 from solver.analysis.philadelphia import philadelphia
 from tests import brute
 from tests.processes import endless
 
-LEAST_SPAN = {
-    "Ph1": 179,
-    "Ph2": 239,
-    "Ph3": 252,
-    "Ph4": 257,
-    "Ph5": 426,
-    "Ph6": 426,
-    "Ph62": 82,
-    "Ph64": 169,
-    "Ph66": 254,
-    "Ph68": 341,
-    "Ph6x2": 855,
-    "Ph6x4": 1713,
-    "P8": 524,
-}
-
 
 @pytest.mark.parametrize(
     ("name", "cosite", "span"),
-    [*((name, 5, span) for name, span in LEAST_SPAN.items()), ("Ph6", 7, 532), ("Ph4", 7, 308)],
+    [*((name, 5, span) for name, span in PHILADELPHIA.items()), ("Ph6", 7, 532), ("Ph4", 7, 308)],
 )
 def test_philadelphia_is_solved_and_proved(name, cosite, span):
     problem = philadelphia(name, cosite)
