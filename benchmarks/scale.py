@@ -47,7 +47,6 @@ def countries(folder: Path, seconds: float) -> None:
     heading(f"Hexagonal networks, {seconds:g} s", columns)
     for size, even in (((200, 100), True), ((200, 100), False), ((500, 400), False)):
         write_country(path := folder / "country.col", *size, even)
-        timed("solve", path, "--time", 2, "--out", folder)
         _, memory = timed("solve", path, "--time", seconds, "--out", folder)
         log = [line.split("\t") for line in (folder / "country.bounds.log").read_text().split("\n")]
         found, bounds = ([e for e in log if e[1:2] == [kind]] for kind in ("assignment", "bound"))
