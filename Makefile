@@ -15,7 +15,7 @@ lint: .venv/.developing
 	$(BIN)/lint-imports
 
 test: lint
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv

@@ -77,7 +77,7 @@ def _fingerprint(module: str) -> str:
     if "solver.compiled" not in source and "numba" not in source:
         return ""
     imported = re.findall(r"^from (solver\.[\w.]+) import", source, re.MULTILINE)
-    parts = [source, numba.__version__, str(_settings.BOUNDSCHECK)]
+    parts = [source, numba.__version__, f"{_settings.BOUNDSCHECK} {_settings.OPT}"]
     parts += [
         _fingerprint(name) for name in imported if not (_ROOT / name.replace(".", "/")).is_dir()
     ]

@@ -7,6 +7,9 @@ ROOT = Path(__file__).parent.parent
 
 # Kernels check no index in normal use. Under test they check all, in child processes too.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+# Compiling is most of a first test run, and the problems here are too small to repay its polish.
+os.environ.setdefault("NUMBA_OPT", "1")
+os.environ.setdefault("NUMBA_LOOP_VECTORIZE", "0")
 os.environ.setdefault("FASTUI_CACHE", str(ROOT / ".kernel_cache"))
 
 
