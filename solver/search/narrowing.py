@@ -25,8 +25,14 @@ def luby(index: int) -> int:
 
 def effort(context: Context) -> int:
     """The slices in which a search can visit every transmitter a few times."""
-    graph = context.instance.graph
-    return 1 + int(graph.demand @ np.diff(graph.start)) // 200_000
+    instance, graph, best = context.instance, context.instance.graph, context.board.best
+    # Each visit also scans the channels, which counts once there are many.
+    scanned = max(best.score.span - 256, 0) if best and not instance.is_bounded else 0
+    return (
+        1
+        + (int(graph.demand @ np.diff(graph.start)) + instance.problem.size * scanned // 2)
+        // 200_000
+    )
 
 
 def first_valid(context: Context, graph: Graph, spectrum: Spectrum) -> Slices[None]:
