@@ -63,7 +63,7 @@ class Packing:
 
     def _pack(self, level: int, widths: range, left: Floats, least: float = 1) -> Slices[None]:
         graph = self.graph
-        owner = np.repeat(np.arange(graph.cells), np.diff(graph.start))
+        owner = graph.owners()
         for _ in range(MOST_CLIQUES):
             separation = graph.separation * (left >= least)
             cosite = np.zeros_like(graph.cosite)

@@ -39,9 +39,8 @@ def _tighten(context: Context, solver: RemoteCadical) -> Slices[None]:
     if not counts_channels:
         ((low, high),) = instance.windows(int(board.value) - 1)
     cells = np.arange(graph.cells)
-    if len(
-        instance.channels(low, high)
-    ) * graph.cells > MOST_CLAUSES or high < instance.fixed_channels.max(initial=low):
+    is_too_wide = len(instance.channels(low, high)) * graph.cells > MOST_CLAUSES
+    if is_too_wide or high < instance.fixed_channels.max(initial=low):
         return
     spectrum = instance.spectrum(low, high)
     if clause_estimate(graph, spectrum, cells) > MOST_CLAUSES:

@@ -50,7 +50,7 @@ class CliqueSearch:
         self, graph: Graph, level: int, rng: np.random.Generator, ordering: str = DEFAULT_ORDERING
     ) -> None:
         self.graph, self.level, self._rng = graph, level, rng
-        owner = np.repeat(np.arange(graph.cells, dtype=np.int32), np.diff(graph.start))
+        owner = graph.owners()
         keep = (graph.separation > level) & (graph.other != owner)
         self._edges = LevelGraph(offsets(keep)[graph.start], graph.other[keep])
         self._weight = np.where(graph.cosite > level, graph.demand, 1).astype(np.int64)

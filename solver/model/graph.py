@@ -35,6 +35,14 @@ class Graph(NamedTuple):
     def demand(self) -> Ints:
         return np.diff(self.first)
 
+    def owners(self) -> Ints:
+        """The cell that each edge starts from."""
+        return np.repeat(np.arange(self.cells, dtype=np.int32), np.diff(self.start))
+
+    def most_rivals(self) -> int:
+        """The most transmitters that any cell is constrained by, its own among them."""
+        return int(self.row_sums(self.demand[self.other]).max())
+
     def edges_of(self, cells: Ints) -> tuple[Ints, Ints]:
         """Every edge of `cells`, after the position in `cells` that it starts from."""
         return ranges(self.start[cells], self.start[cells + 1] - self.start[cells])

@@ -103,7 +103,7 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     )
     hard = 1 << (int(most * scale * 1.001) + len(rows)).bit_length()
     flat[binding] = hard
-    owner = np.repeat(np.arange(graph.cells), np.diff(graph.start))
+    owner = graph.owners()
     loops = [graph.start[:-1] + graph.row_sums(graph.other < owner + i) for i in (0, 1)]
     leads = (graph.partner == NONE) | (graph.partner > np.arange(graph.cells))
     return Model(

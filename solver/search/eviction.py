@@ -55,7 +55,7 @@ class Eviction:
     ) -> None:
         self.graph, self.spectrum, self._rng = graph, spectrum, rng
         self._period = len(spectrum.channel) if circular else 0
-        rivals = int(graph.row_sums(graph.demand[graph.other]).max()) + 1
+        rivals = graph.most_rivals() + 1
         self._heaviest = max(TABU // (4 * rivals), FIRST_WEIGHT + 2)
         self._pull = (
             np.zeros((0, 0), np.int32) if pull is None else np.minimum(pull, self._heaviest)

@@ -17,7 +17,7 @@ from solver.search.moves import BEST, TOTAL, UNSAVED
 from solver.vectors import LANES, add_scaled
 
 TARGET, SOURCE, LENGTH, OTHER = range(4)
-STEPS, RISES = 3, 4
+RISES = 3
 RIVALS = 12
 
 

@@ -28,11 +28,8 @@ def effort(context: Context) -> int:
     instance, graph, best = context.instance, context.instance.graph, context.board.best
     # Each visit also scans the channels, which counts once there are many.
     scanned = max(best.score.span - 256, 0) if best and not instance.is_bounded else 0
-    return (
-        1
-        + (int(graph.demand @ np.diff(graph.start)) + instance.problem.size * scanned // 2)
-        // 200_000
-    )
+    visits = int(graph.demand @ np.diff(graph.start)) + instance.problem.size * scanned // 2
+    return 1 + visits // 200_000
 
 
 def first_valid(context: Context, graph: Graph, spectrum: Spectrum) -> Slices[None]:

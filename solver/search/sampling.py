@@ -15,7 +15,6 @@ from solver.search.landscape import (
     OTHER,
     RISES,
     RIVALS,
-    STEPS,
     Landscape,
     Walker,
     between,
@@ -73,7 +72,6 @@ def step(land: Landscape, walker: Walker, mover: int, heat: float) -> int:
     prices, near, now = walker.scratch[0], walker.scratch[1], walker.position[mover]
     _price(land, walker, mover, prices)
     limit = prices[now] + _allowance(walker, heat)
-    walker.counts[STEPS] += 1
     chosen = near[below(walker.random, _list_within(prices, limit, near))]
     if chosen == now:
         return 30 + (len(prices) >> 3)

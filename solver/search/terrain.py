@@ -24,7 +24,7 @@ class Terrain:
         self._leaders, self._group_of = np.unique(graph.cell_of[model.movers], return_inverse=True)
         self._paired = np.flatnonzero(graph.partner[self._leaders] != NONE)
         self._partners = graph.partner[self._leaders[self._paired]]
-        self._owner = np.repeat(np.arange(graph.cells, dtype=np.int32), np.diff(graph.start))
+        self._owner = graph.owners()
         self._band = int(model.spectrum.channel[-1] - model.spectrum.channel[0]) + 1
         self._slots = np.zeros((graph.cells, model.option_slot.shape[1]), np.int32)
         self._slots[self._leaders] = model.option_slot[self._leaders]
@@ -153,7 +153,7 @@ class Terrain:
             self._base.copy(),
             position.copy(),
             position.copy(),
-            np.array([self._constant, 0, 0, 0, 0]),
+            np.array([self._constant, 0, 0, 0]),
             random_state(rng),
             np.zeros((3, self.land.width), self._base.dtype),
         )

@@ -60,7 +60,7 @@ class State(NamedTuple):
 def suits_weighting(instance: Instance) -> bool:
     """It knows no duplex pairs, and its tables are too large for wide separations or gaps."""
     graph = instance.graph
-    rivals = graph.row_sums(graph.demand[graph.other]).max()
+    rivals = graph.most_rivals()
     is_narrow = 0 < graph.separation.max(initial=0) <= WIDEST and rivals < 50_000
     band = instance.highest - instance.lowest
     is_dense = not instance.is_bounded or band < 64 + 4 * len(
@@ -92,7 +92,7 @@ class Weighting:
         edges[:, OTHER], edges[:, SEPARATION] = graph.other, graph.separation
         edges[:, WEIGHT], edges[:, PROFILE] = LIGHTEST, begins[graph.separation]
         edges[:, TARGET] = row[graph.other] + 1 - graph.separation
-        size, rivals = len(graph.cell_of), int(graph.row_sums(graph.demand[graph.other]).max())
+        size, rivals = len(graph.cell_of), graph.most_rivals()
         slots = np.full(size, NONE) if start is None else spectrum.slots(start)
         is_given = (slots != NONE) & spectrum.allowed[graph.cell_of, slots]
         position = np.where(is_given, places[slots], NONE)

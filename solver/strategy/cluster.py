@@ -116,7 +116,6 @@ class _Round:
     def __init__(self, run: ClusterRun, board: Board) -> None:
         self._run, self._board, self._began = run, board, run.seconds()
         self._tasks: list[Any] = []
-        self._ending: float | None = None
 
     def __enter__(self) -> "_Round":
         with _guard():
