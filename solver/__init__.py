@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from solver.api import check, classify, lower_bound, solve
     from solver.formats.assignments import read_assignment
-    from solver.formats.problems import read
+    from solver.formats.problems.reading import read
     from solver.model.assignment import Assignment
     from solver.model.checker import Score
     from solver.model.errors import InputError
@@ -53,7 +53,7 @@ __all__ = [
 _HOMES = {
     "api": ("check", "classify", "lower_bound", "solve"),
     "formats.assignments": ("read_assignment",),
-    "formats.problems": ("read",),
+    "formats.problems.reading": ("read",),
     "model.assignment": ("Assignment",),
     "model.checker": ("Score",),
     "model.errors": ("InputError",),

@@ -46,7 +46,7 @@ def explore(
     from fastui.cli.jobs import job_from
     from fastui.work.source import Source
     from solver.formats.jobs import settings_of
-    from solver.formats.problems import stem
+    from solver.formats.problems.reading import stem
 
     job = job_from(
         problem, channels=channels, start=start, format=format, drop_demands=drop_demands

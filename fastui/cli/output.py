@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fastui.cli.common import say, warn
 from solver.daemon.files import write_atomically
-from solver.formats.writers import format_for, losses, write_problem
+from solver.formats.problems.writers import format_for, losses, write_problem
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 

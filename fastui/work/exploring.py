@@ -196,8 +196,8 @@ def _view(exploration: "Exploration", saved: str, note: str) -> View:
 
 def export(source: Source, saved: str, folder: Path) -> list[str]:
     """Write what the present step has: C's matrix, its start file and `.dsz`, the best whole."""
+    from solver.formats.problems.writers import write_problem
     from solver.formats.reports import write_domain_sizes
-    from solver.formats.writers import write_problem
     from solver.model.result import DomainSizes
 
     exploration = _exploration(source)

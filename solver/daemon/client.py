@@ -13,7 +13,7 @@ from typing import Any
 from solver.daemon.control import Control
 from solver.daemon.files import TEMPORARY, copy_plain, short_name, write_atomically
 from solver.formats.jobs import FILE_SETTINGS, write_job
-from solver.formats.problems import stem
+from solver.formats.problems.reading import stem
 from solver.model.errors import InputError
 
 STARTING = 15.0
@@ -44,7 +44,7 @@ def start_daemon(command: list[str], inbox: Path, results: Path) -> subprocess.P
 def drop_example(inbox: Path) -> str:
     """Drop Ph6, and return the file's name."""
     from solver.analysis.philadelphia import philadelphia
-    from solver.formats.matrix import write_matrix
+    from solver.formats.problems.matrix.layout import write_matrix
 
     inbox.mkdir(parents=True, exist_ok=True)
     names = (f"Ph6{f'-{number}' * (number > 1)}.csv" for number in count(1))

@@ -17,9 +17,9 @@ from solver.formats.assignments import (
 )
 from solver.formats.domains import apply_domains
 from solver.formats.jobs import Job
-from solver.formats.problems import read
+from solver.formats.problems.reading import read
 from solver.formats.reports import LOG_HEADER, log_line, write_domain_sizes, write_error
-from solver.formats.text import read_text
+from solver.formats.tables.text import read_text
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError
 from solver.model.problem import Problem

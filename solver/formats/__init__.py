@@ -1,1 +1,1 @@
-"""One module a file format, over one shared reader of text and tables."""
+"""Readers and writers of problems, plans, jobs and reports."""

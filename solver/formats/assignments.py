@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.formats.table import Table, read_label, write_csv, write_label
-from solver.formats.text import Text, number, read_text
+from solver.formats.tables.table import Table, read_label, write_csv, write_label
+from solver.formats.tables.text import Text, number, read_text
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError, quoted

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from solver.formats.assignments import TRANSMITTER, LabelFinder
-from solver.formats.table import Table
-from solver.formats.text import read_text
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import read_text
 from solver.model import domain
 from solver.model.arrays import Ints
 from solver.model.channels import parse_channels

@@ -9,7 +9,7 @@ from typing import Any, get_type_hints
 
 import msgspec
 
-from solver.formats.text import Text, read_text
+from solver.formats.tables.text import Text, read_text
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import Options
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from solver.formats.table import read_label, write_label
+from solver.formats.tables.table import read_label, write_label
 from solver.model.errors import InputError
 from solver.model.result import DomainSizes, Event
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from solver.formats.assignments import TRANSMITTER
-from solver.formats.table import Table, read_label
-from solver.formats.text import read_text
+from solver.formats.tables.table import Table, read_label
+from solver.formats.tables.text import read_text
 from solver.model.errors import quoted
 from solver.model.limits import MAX_TRANSMITTERS
 from solver.model.sites import EARTH_RADIUS, Sites

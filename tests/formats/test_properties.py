@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import solver
 from solver import Assignment, InputError
 from solver.formats.assignments import write_assignment
-from solver.formats.writers import losses, write_problem
+from solver.formats.problems.writers import losses, write_problem
 from solver.model.constraints import PLAIN
 from tests.brute import pairs, random_problem
 from tests.networks import CELAR, SCENARIO

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.formats.rows import RowBuffer, plain_numbers
-from solver.formats.text import Text
+from solver.formats.problems.buffer import RowBuffer, plain_numbers
+from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.constraints import PLAIN
 from solver.model.limits import MAX_PENALTY, MAX_SEPARATION, MAX_TRANSMITTERS

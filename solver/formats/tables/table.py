@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from solver.formats.text import Text, number
+from solver.formats.tables.text import Text, number
 
 _DELIMITERS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')

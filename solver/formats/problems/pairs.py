@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from solver.formats.rows import RowBuffer
-from solver.formats.table import Header, Table, read_label, write_csv, write_label
-from solver.formats.text import Text
+from solver.formats.problems.buffer import RowBuffer
+from solver.formats.tables.table import Header, Table, read_label, write_csv, write_label
+from solver.formats.tables.text import Text
 from solver.model.constraints import HARD, PLAIN
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_PENALTY, MAX_SEPARATION, MAX_TRANSMITTERS, refuse_above

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.formats.table import Table
-from solver.formats.text import Text, number
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text, number
 from solver.model.arrays import Ints
 from solver.model.limits import MAX_SEPARATION
 

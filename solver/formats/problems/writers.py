@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.formats.cardiff import write_cardiff
-from solver.formats.dimacs import write_dimacs
-from solver.formats.matrix import write_matrix
-from solver.formats.pairs import write_pairs
-from solver.formats.tsplib import write_tsplib
+from solver.formats.problems.cardiff import write_cardiff
+from solver.formats.problems.dimacs import write_dimacs
+from solver.formats.problems.matrix.layout import write_matrix
+from solver.formats.problems.pairs import write_pairs
+from solver.formats.problems.tsplib import write_tsplib
 from solver.model.constraints import HARD
 from solver.model.errors import InputError, unknown_name
 from solver.model.objective import Objective

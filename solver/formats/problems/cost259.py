@@ -7,8 +7,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from solver.formats.rows import RowBuffer
-from solver.formats.text import Text
+from solver.formats.problems.buffer import RowBuffer
+from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.constraints import HARD
 from solver.model.errors import quoted

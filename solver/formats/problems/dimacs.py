@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.formats.rows import RowBuffer, plain_numbers
-from solver.formats.text import Text
+from solver.formats.problems.buffer import RowBuffer, plain_numbers
+from solver.formats.tables.text import Text
 from solver.model.limits import MAX_CONSTRAINTS, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.problem import Problem
 

@@ -13,8 +13,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from solver.formats.archives import is_zip, member_names
-from solver.formats.workbook import is_workbook, workbook_text
+from solver.formats.tables.archives import is_zip, member_names
+from solver.formats.tables.workbook import is_workbook, workbook_text
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_LINE, refuse_large_file
 

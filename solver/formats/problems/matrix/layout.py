@@ -6,9 +6,9 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from solver.formats.grid import EMPTY, WORD, Row, Square, find_square, read_row
-from solver.formats.table import Table, read_label, write_csv, write_label
-from solver.formats.text import Text
+from solver.formats.problems.matrix.grid import EMPTY, WORD, Row, Square, find_square, read_row
+from solver.formats.tables.table import Table, read_label, write_csv, write_label
+from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.constraints import Constraints
 from solver.model.errors import InputError, quoted

@@ -8,15 +8,15 @@ from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from solver.formats import celar
-from solver.formats.archives import is_zip, member_names, read_member
-from solver.formats.cardiff import read_cardiff
-from solver.formats.cost259 import read_cost259
-from solver.formats.dimacs import COMMENTS, read_dimacs
-from solver.formats.matrix import read_matrix
-from solver.formats.pairs import find_header, read_pairs
-from solver.formats.text import Text, load, to_text, unpack
-from solver.formats.workbook import is_workbook
+from solver.formats.problems import celar
+from solver.formats.problems.cardiff import read_cardiff
+from solver.formats.problems.cost259 import read_cost259
+from solver.formats.problems.dimacs import COMMENTS, read_dimacs
+from solver.formats.problems.matrix.layout import read_matrix
+from solver.formats.problems.pairs import find_header, read_pairs
+from solver.formats.tables.archives import is_zip, member_names, read_member
+from solver.formats.tables.text import Text, load, to_text, unpack
+from solver.formats.tables.workbook import is_workbook
 from solver.model.errors import InputError, unknown_name
 from solver.model.problem import Problem
 

@@ -1,0 +1,1 @@
+"""One module a format of problem. `reading` tells which a file is in."""

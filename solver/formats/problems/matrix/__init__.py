@@ -1,0 +1,1 @@
+"""Matrices and cell matrices: telling labels, demands and totals from separations."""

@@ -1,0 +1,1 @@
+"""From bytes to rows to named columns, however a table was saved."""
