@@ -69,11 +69,14 @@ class Graph(NamedTuple):
 
 
 def strongest(rows: Constraints) -> Constraints:
-    """One row a pair: the duplex one if there is one, else the widest."""
+    """One row a pair: the widest, and of equals the duplex one.
+
+    It implies the others, unless they contradict it; see `Instance.contradiction`.
+    """
     starts = rows.pair_starts()
     if len(starts) == len(rows):
         return rows
-    return rows[np.lexsort((-rows.separation, ~rows.exact, rows.b, rows.a))[starts]]
+    return rows[np.lexsort((~rows.exact, -rows.separation, rows.b, rows.a))[starts]]
 
 
 def build_graph(problem: Problem, rows: Constraints) -> tuple[Graph, Ints]:

@@ -35,7 +35,7 @@ def build_spectrum(problem: Problem, channels: Ints) -> Spectrum:
     """The spectrum of `channels`, which are sorted and include every fixed one."""
     refuse_large_table(problem.cells, len(channels))
     masks = [holds(domain, channels) for domain in problem.domains]
-    allowed = np.array([*masks, np.ones(len(channels), bool)])[problem.domain_of]
+    allowed = np.array([*masks, channels > 0])[problem.domain_of]
     rank = np.searchsorted(channels, np.arange(channels[0], channels[-1] + 2))
     fixed = np.where(problem.fixed, np.searchsorted(channels, problem.present), NONE)
     return Spectrum(
