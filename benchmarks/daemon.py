@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.common import heading, row
 from solver.analysis.philadelphia import philadelphia
-from solver.formats.problems.matrix.layout import write_matrix
+from solver.formats.problems.matrix.writer import write_matrix
 from tests import chaos
 from tests.processes import Site, result_of, until
 

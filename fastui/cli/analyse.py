@@ -9,6 +9,7 @@ from typer import Option
 
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say
+from fastui.cli.reading import How, reads_problem
 from fastui.words import count, number
 
 if TYPE_CHECKING:
@@ -22,17 +23,17 @@ _VERDICTS = {
 }
 
 
+@reads_problem
 def classify(
+    how: How,
     problem: common.ProblemFile,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
     json: common.Json = False,
 ) -> None:
     """Say which group a problem falls in, and what to try on it."""
     import solver
     from fastui.cli.jobs import read_problem
 
-    found = solver.classify(read_problem(problem, format=format, drop_demands=drop_demands)[0])
+    found = solver.classify(read_problem(problem, **how)[0])
     if json:
         print_json(asdict(found))
         return
@@ -53,7 +54,9 @@ def classify(
     )
 
 
+@reads_problem
 def efficiency(
+    how: How,
     files: Annotated[
         list[Path],
         typer.Argument(
@@ -84,9 +87,11 @@ def efficiency(
         )
         raise InputError("these files do not make a question", remedy)
     if channels:
-        _allocation(problems, acceptable or problems, replace(options, channels=channels), json)
+        _allocation(
+            problems, acceptable or problems, replace(options, channels=channels), how, json
+        )
     else:
-        _assignment(files[0], (acceptable or files)[0], files[1], options, json)
+        _assignment(files[0], (acceptable or files)[0], files[1], options, how, json)
 
 
 def _solved(problem: "Problem", options: "Options", **more: Any) -> "Result":
@@ -105,18 +110,18 @@ def _least_span(result: "Result") -> str:
     return f"{number(result.lower_bound)} to {number(result.span)}"
 
 
-def _assignment(ideal: Path, weaker: Path, plan: Path, options: "Options", json: bool) -> None:
+def _assignment(
+    ideal: Path, weaker: Path, plan: Path, options: "Options", how: How, json: bool
+) -> None:
     import solver
-    from fastui.cli.jobs import read_problem
+    from fastui.cli.jobs import read_with_plan
     from solver.analysis.efficiency import Efficiency
 
-    problem = read_problem(ideal)[0]
-    assignment = solver.read_assignment(plan, problem)
+    problem, assignment = read_with_plan(ideal, plan, **how)
     score = solver.check(problem, assignment, options)
     kind = "ideal" if score.valid else None
     if not kind and weaker != ideal:
-        relaxed = read_problem(weaker)[0]
-        is_valid = solver.check(relaxed, solver.read_assignment(plan, relaxed), options).valid
+        is_valid = solver.check(*read_with_plan(weaker, plan, **how), options).valid
         kind = "acceptable" if is_valid else None
     record: dict[str, Any] = {"kind": kind, "span": score.span, "efficiency": None}
     lines = [
@@ -139,7 +144,9 @@ def _assignment(ideal: Path, weaker: Path, plan: Path, options: "Options", json:
     raise typer.Exit(Exit.OK if kind else Exit.NO_ASSIGNMENT)
 
 
-def _allocation(ideals: list[Path], weakers: list[Path], options: "Options", json: bool) -> None:
+def _allocation(
+    ideals: list[Path], weakers: list[Path], options: "Options", how: How, json: bool
+) -> None:
     from fastui.cli.jobs import read_problem
     from solver.analysis.efficiency import Efficiency, Fit, judge_allocation
     from solver.model.channels import parse_channels
@@ -150,9 +157,11 @@ def _allocation(ideals: list[Path], weakers: list[Path], options: "Options", jso
     fits: list[Fit] = []
     measures, records, rows = [], [], []
     for ideal, weaker in zip(ideals, weakers, strict=True):
-        problem = read_problem(ideal)[0]
+        problem = read_problem(ideal, **how)[0]
         least = _solved(problem.bare(), replace(options, channels=None))
-        fits.append(fit(problem if weaker == ideal else read_problem(weaker)[0], options).answer)
+        fits.append(
+            fit(problem if weaker == ideal else read_problem(weaker, **how)[0], options).answer
+        )
         measures.append(measure := Efficiency.of(least.lower_bound or 0, least.span, span))
         records.append(
             {"problem": problem.name, "fits": fits[-1], "efficiency": measure and asdict(measure)}

@@ -8,12 +8,15 @@ import typer
 
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
+from fastui.cli.reading import How, reads_problem
 from fastui.words import count, number, some
 
 SHOWN = 10
 
 
+@reads_problem
 def check(
+    how: How,
     problem: common.ProblemFile,
     assignment: Annotated[Path, typer.Argument(metavar="ASSIGNMENT", readable=False)],
     objective: common.Objective = None,
@@ -21,8 +24,6 @@ def check(
     blocked: common.Blocked = None,
     domains: common.Domains = None,
     start: common.Start = None,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
     json: common.Json = False,
 ) -> None:
     """Score an assignment with the plain checker, and list what it breaks."""
@@ -37,13 +38,13 @@ def check(
         start=start,
         blocked=blocked,
         domains=domains,
-        format=format,
-        drop_demands=drop_demands,
+        **how,
     )
-    network, begun = load(job, Path())
-    if begun:
-        network = network.with_fixed(begun.channels, begun.fixed)
-    plan = solver.read_assignment(assignment, network)
+    inputs = load(job, Path(), assignment)
+    network, plan = inputs.problem, inputs.plan
+    assert plan is not None
+    if inputs.start:
+        network = network.with_fixed(inputs.start.channels, inputs.start.fixed)
     score = solver.check(network, plan, job.options)
     labels, channel = network.transmitter_labels, plan.channels.tolist()
     faults = {
@@ -56,7 +57,7 @@ def check(
         | {"channels": [channel[item.first], channel[item.second]]}
         for item in score.broken
     ]
-    warn(*network.warnings, *getattr(plan, "warnings", ()))
+    warn(*network.warnings)
     if json:
         verdict = {"valid": score.valid, "value": score.value}
         print_json(verdict | asdict(score) | faults | {"broken": broken})

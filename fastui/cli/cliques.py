@@ -10,18 +10,19 @@ from typer import Argument, Option
 
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say, warn
+from fastui.cli.reading import How, reads_problem
 from fastui.words import count, number, some
 
 
+@reads_problem
 def bound(
+    how: How,
     problem: common.ProblemFile,
     objective: common.Objective = None,
     channels: common.Channels = None,
     blocked: common.Blocked = None,
     domains: common.Domains = None,
     start: common.Start = None,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
     time: common.Time = None,
     seed: common.Seed = None,
     workers: common.Workers = None,
@@ -37,8 +38,7 @@ def bound(
     network, job = read_problem(
         problem,
         **flags,
-        format=format,
-        drop_demands=drop_demands,
+        **how,
         time=time,
         seed=seed,
         workers=workers,
@@ -69,7 +69,9 @@ def bound(
     raise typer.Exit(Exit.INTERRUPTED if found.interrupted else int(is_infeasible))
 
 
+@reads_problem
 def clique(
+    how: How,
     problem: common.ProblemFile,
     level: Annotated[
         int, Option(metavar="P", min=0, max=10**7, help="Every separation is at least P + 1.")
@@ -79,8 +81,6 @@ def clique(
     ] = "SL-reverse",
     time: common.Time = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the clique's matrix.")] = None,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
     force: common.Force = False,
     json: common.Json = False,
 ) -> None:
@@ -90,7 +90,7 @@ def clique(
     from fastui.cli.progress import Progress
     from solver.strategy.questions import largest_clique
 
-    network, job = read_problem(problem, time=time, format=format, drop_demands=drop_demands)
+    network, job = read_problem(problem, time=time, **how)
     found = largest_clique(network, level, ordering, job.options, Progress("", 0).note)
     labels = [network.transmitter_labels[member] for member in found.members]
     span = (level + 1) * (len(labels) - 1)
@@ -109,9 +109,11 @@ def clique(
     raise typer.Exit(Exit.INTERRUPTED if found.interrupted else Exit.OK)
 
 
+@reads_problem
 def subgraph(
+    how: How,
     problem: common.ProblemFile,
-    labels: Annotated[
+    cells: Annotated[
         list[str] | None, Argument(metavar="[LABEL]...", help="Cells to keep. Default: all.")
     ] = None,
     like: Annotated[
@@ -128,12 +130,12 @@ def subgraph(
     from fastui.cli.output import write_problem_file
     from solver.model.errors import quoted
 
-    network, _ = read_problem(problem)
+    network, _ = read_problem(problem, **how)
     known = network.transmitters_by_label
     names = [
-        part for name in labels or [] for part in ([name] if name in known else name.split(","))
+        part for name in cells or [] for part in ([name] if name in known else name.split(","))
     ]
-    wanted = {} if like is None else solver.read(like).transmitters_by_label
+    wanted = {} if like is None else read_problem(like)[0].transmitters_by_label
     counts = {label: len(members) for label, members in wanted.items()} | dict.fromkeys(
         names, network.size
     )
@@ -147,7 +149,9 @@ def subgraph(
     )
 
 
+@reads_problem
 def fix(
+    how: How,
     problem: common.ProblemFile,
     assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="That of a subgraph.")],
     shift: Annotated[
@@ -160,13 +164,13 @@ def fix(
     import numpy as np
 
     import solver
-    from fastui.cli.jobs import read_problem
+    from fastui.cli.jobs import read_with_plan
     from fastui.cli.output import write_new
     from solver.formats.assignments import write_assignment
     from solver.strategy.prepare import prepare
 
-    network, _ = read_problem(problem)
-    given = solver.read_assignment(assignment, network).channels
+    network, plan = read_with_plan(problem, assignment, **how)
+    given = plan.channels
     stays = (given >= 0) & (given + shift >= min(given[given >= 0].min(initial=1), 1))
     if dropped := int(((given >= 0) & ~stays).sum()):
         warn(f"{count(dropped, 'channel')} would fall below the first, and are left open")

@@ -13,6 +13,7 @@ class Exit(IntEnum):
     OK = 0
     NO_ASSIGNMENT = 1
     BAD_INPUT = 2
+    INTERNAL_ERROR = 3
     INTERRUPTED = 130
 
 
@@ -40,13 +41,6 @@ Blocked = Annotated[str | None, Option(metavar="LIST", help="Channels that none 
 Domains = Annotated[
     str | None, Option(metavar="FILE", help="A table of transmitter,allowed,blocked.")
 ]
-Format = Annotated[
-    str | None,
-    Option(
-        metavar="F", help="matrix, pairs, cardiff, dimacs, celar or cost259. Default: by content."
-    ),
-]
-DropDemands = Annotated[bool, Option("--drop-demands", help="Read one transmitter for each cell.")]
 Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 Objective = Annotated[

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from fastui.cli import common
 from fastui.cli.common import Exit, say, warn
+from fastui.cli.reading import How, reads_problem, reads_table
 from fastui.words import count
 from solver.model.errors import InputError, quoted
 
@@ -24,13 +25,13 @@ To = Annotated[
 ]
 
 
+@reads_problem
 def convert(
+    how: How,
     problem: common.ProblemFile,
     out: Annotated[Path, Argument(metavar="OUT", help="The file to write; - is standard output.")],
     to: To = None,
     lossy: Annotated[bool, Option("--lossy", help="Drop what the format cannot hold.")] = False,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
     force: common.Force = False,
 ) -> None:
     """Write a problem in another format."""
@@ -38,12 +39,14 @@ def convert(
     from fastui.cli.output import write_problem_file
     from solver.daemon.job import load
 
-    network, _ = load(job_from(problem, format=format, drop_demands=drop_demands), Path())
+    network = load(job_from(problem, **how), Path()).problem
     warn(*network.warnings)
     write_problem_file(network, out, force, to, lossy)
 
 
+@reads_table
 def build(
+    how: How,
     sites: Annotated[Path, Argument(metavar="SITES", help="A table of sites.", readable=False)],
     reuse: Annotated[
         str | None,
@@ -72,12 +75,19 @@ def build(
     from fastui.cli.output import write_problem_file
     from solver.analysis.sites import Protection, Reuse, build_problem
     from solver.formats.sites import read_sites
+    from solver.formats.tables.files import read_text
+    from solver.formats.tables.headings import Statements
+    from solver.formats.tables.reading import Reading
 
     if (reuse is None) == (protection is None) or (channels and reuse):
         remedy = "Give either --reuse, or --protection and perhaps --channels"
         raise InputError("there must be one rule for the separations", remedy)
-    places, warnings = read_sites(sites, None if reuse else radius)
-    warn(*warnings)
+    reading = Reading(Statements.parse(how["columns"]), how["encoding"], how["sheet"])
+    places = read_sites(read_text(sites, reading), None if reuse else radius)
+    for warning in reading.finish():
+        if how["strict"]:
+            raise warning.refusal()
+        warn(str(warning))
     if reuse is not None:
         problem = build_problem(places, Reuse(_numbers(reuse, "--reuse", 0)), cosite)
     else:

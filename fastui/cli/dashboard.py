@@ -9,6 +9,7 @@ from typer import Option
 
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS
+from fastui.cli.reading import How, reads_problem
 from solver.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,12 +32,12 @@ def show_dashboard(
     raise typer.Exit(open_dashboard(inbox, results, read_only, theme, explored))
 
 
+@reads_problem
 def explore(
+    how: How,
     problem: common.ProblemFile,
     channels: common.Channels = None,
     start: common.Start = None,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
     inbox: common.Inbox = INBOX,
     results: common.Results = RESULTS,
     read_only: ReadOnly = False,
@@ -48,9 +49,7 @@ def explore(
     from solver.formats.jobs import settings_of
     from solver.formats.problems.reading import stem
 
-    job = job_from(
-        problem, channels=channels, start=start, format=format, drop_demands=drop_demands
-    )
+    job = job_from(problem, channels=channels, start=start, **how)
     Path(job.problem).stat()
     source = Source.of(stem(Path(job.problem)), settings_of(job), Path())
     show_dashboard(inbox, results, read_only, theme, source)

@@ -23,7 +23,7 @@ def example(
     """Write a Philadelphia benchmark problem from its geometry."""
     from fastui.cli.output import write_new
     from solver.analysis.philadelphia import VARIANTS, philadelphia
-    from solver.formats.problems.matrix.layout import write_matrix
+    from solver.formats.problems.matrix.writer import write_matrix
 
     if name is None:
         rows = [

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fastui.cli.common import warn
-from solver.daemon.job import load
+from solver.daemon.job import Inputs, load
 from solver.formats.jobs import (
     Job,
     is_job_file,
@@ -16,6 +16,7 @@ from solver.formats.jobs import (
     place_in_job,
     read_job,
 )
+from solver.model.assignment import Assignment
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 from solver.strategy.prepare import prepare
@@ -33,11 +34,23 @@ def job_from(path: Path, **flags: Any) -> Job:
 def read_problem(path: Path, **flags: Any) -> tuple[Problem, Job]:
     """The problem as its job has it: on its channels, and with its fixed transmitters."""
     job = job_from(path, **flags)
-    problem, start = load(job, Path())
+    return prepared(path, job, load(job, Path())), job
+
+
+def read_with_plan(path: Path, plan: Path, **flags: Any) -> tuple[Problem, Assignment]:
+    job = job_from(path, **flags)
+    inputs = load(job, Path(), plan)
+    assert inputs.plan is not None
+    return prepared(path, job, inputs), inputs.plan
+
+
+def prepared(path: Path, job: Job, inputs: Inputs) -> Problem:
     with blaming(path):
-        problem, _ = prepare(problem, job.options, start)
+        problem, _ = prepare(inputs.problem, job.options, inputs.start)
+    if job.strict:
+        problem.refuse_warnings()
     warn(*problem.warnings)
-    return replace(problem, warnings=()), job
+    return replace(problem, input_warnings=())
 
 
 def parse_settings(settings: list[str]) -> dict[str, Any]:

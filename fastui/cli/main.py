@@ -1,24 +1,27 @@
 """The `fastui` command: its subcommands, and how errors and signals end it."""
 
 import contextlib
+import functools
 import io
 import os
 import signal
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 import solver
-from fastui.cli import analyse, check, cliques, common, convert, daemon, example, solve
+from fastui.cli import analyse, check, cliques, common, convert, daemon, describe, example, solve
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from fastui.cli.dashboard import ReadOnly, Theme, explore, show_dashboard
+from fastui.cli.faults import report_fault
 from solver.model.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     solve.solve,
     check.check,
+    describe.describe,
     daemon.daemon,
     daemon.runs,
     cliques.bound,
@@ -56,6 +59,11 @@ def dashboard(
     show_dashboard(inbox, results, read_only, theme)
 
 
+@functools.cache
+def _command() -> Any:
+    return typer.main.get_command(app)
+
+
 def _interrupt(*_: object) -> None:
     """The first signal stops the work; later ones must not cut the saving of it short."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -63,9 +71,10 @@ def _interrupt(*_: object) -> None:
     raise KeyboardInterrupt
 
 
-def _run() -> int:
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
     try:
-        app(prog_name="fastui")
+        _command()(arguments, prog_name="fastui")
     except SystemExit as end:
         return int(end.code or 0)
     except KeyboardInterrupt:
@@ -78,6 +87,9 @@ def _run() -> int:
         say(f"error: {place}{error.strerror or error}. {remedy}.", to=sys.stderr)
     except MemoryError:
         say("error: out of memory. Use a larger machine, or split the network.", to=sys.stderr)
+    except Exception as error:
+        say(report_fault(error), to=sys.stderr)
+        return Exit.INTERNAL_ERROR
     return Exit.BAD_INPUT
 
 
@@ -92,7 +104,7 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
-    status = _run()
+    status = run()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):
             stream.flush()

@@ -9,6 +9,8 @@ from typer import Option
 
 from fastui.cli import common
 from fastui.cli.common import RESULTS, Exit, print_json, say
+from fastui.cli.faults import mark_reported, report_fault
+from fastui.cli.reading import How, reads_problem
 from fastui.words import count, duration, number, percent, some
 
 if TYPE_CHECKING:
@@ -20,10 +22,13 @@ _STOPS = {
     "steps": "the step limit",
     "interrupted": "an interrupt",
     "finished": "the end of the method",
+    "error": "an internal error",
 }
 
 
+@reads_problem
 def solve(
+    how: How,
     problem: common.ProblemFile,
     objective: common.Objective = None,
     channels: common.Channels = None,
@@ -47,11 +52,6 @@ def solve(
         list[str] | None,
         Option("--set", metavar="M.P=V", help="A method's parameter, as in tabu.runs=4."),
     ] = None,
-    format: common.Format = None,
-    drop_demands: common.DropDemands = False,
-    plan: Annotated[
-        str | None, Option(metavar="MHZ,STEP", help="Add MHz: those of channel 1, and the spacing.")
-    ] = None,
     out: Annotated[
         str | None, Option(metavar="DIR", help="Where to write. Default: a new run in results/.")
     ] = None,
@@ -61,6 +61,7 @@ def solve(
     from fastui.cli.jobs import blaming, job_from, parse_settings
     from solver.daemon.job import refuse
     from solver.model.errors import InputError
+    from solver.model.result import InternalError
 
     try:
         job = job_from(
@@ -80,9 +81,7 @@ def solve(
             blocked=blocked,
             domains=domains,
             replan=replan,
-            plan=plan,
-            format=format,
-            drop_demands=drop_demands,
+            **how,
         )
         out = job.out
         with blaming(problem):
@@ -92,6 +91,19 @@ def solve(
             with contextlib.suppress(OSError):
                 Path(out).mkdir(parents=True, exist_ok=True)
                 refuse(Path(out), error)
+        raise
+    except InternalError as error:
+        # `run_job` has written the files, and says where.
+        if job.json:
+            print_json(error.result.to_dict())
+        elif error.result.assignment:
+            say(*summary(error.result))
+        raise
+    except (MemoryError, OSError):
+        raise
+    except Exception as error:
+        if out is not None:
+            report_fault(error, Path(out))
         raise
     if job.json:
         print_json(result.to_dict())
@@ -105,7 +117,10 @@ def solve(
 def run_job(job: "Job") -> tuple["Result", Path]:
     from fastui.cli.progress import Progress
     from solver.daemon.direct import new_run_folder
-    from solver.daemon.job import JobRun
+    from solver.daemon.job import JobRun, fail
+    from solver.daemon.runs import ERROR
+    from solver.model.errors import InputError
+    from solver.model.result import InternalError
 
     if job.scheduler:
         from solver.strategy.cluster import connect
@@ -126,15 +141,24 @@ def run_job(job: "Job") -> tuple["Result", Path]:
 
     try:
         result = run.execute(folder, record, progress.note, tick)
+        run.conclude(result)
+    except (InputError, MemoryError, OSError):
+        raise
+    except Exception as error:
+        if not isinstance(error, InternalError):
+            fail(folder, error, record)
+        mark_reported(error, folder / ERROR)
+        raise
     finally:
         progress.clear()
-    run.conclude(result)
     return result, folder
 
 
 def summary(result: "Result") -> list[str]:
     size = f"{count(result.transmitters, 'transmitter')} in {count(result.cells, 'cell')}"
     lines = [f"{result.problem}: {result.status} after {duration(result.seconds)} ({size})"]
+    if "read" in result.details:
+        lines.append(f"  read         {result.details['read']}")
     if result.value is not None:
         lines.append(f"  {result.objective:<12} {number(result.value)}  by {result.found_by}")
     if result.proof and result.lower_bound is not None:
@@ -151,6 +175,10 @@ def summary(result: "Result") -> list[str]:
     if "retuned" in result.details:
         changes = f"{result.details['retuned']:,} retuned, {result.details['added']:,} added"
         lines.append(f"  changes      {changes}")
+        if removed := [f"{label} on {channel}" for label, channel in result.details["removed"]]:
+            lines.append(f"  off the air  {some(removed)}")
+        if new := result.details["new_channels"]:
+            lines.append(f"  new channels {some(list(map(str, new)))}")
     if result.violations:
         lines.append(f"  broken       {count(result.violations, 'constraint')}")
     if result.status == "infeasible":

@@ -29,6 +29,7 @@ STATES = {
     "unknown": ("?", "warn"),
     "infeasible": ("∅", "warn"),
     "refused": ("✗", "bad"),
+    "failed": ("✗", "bad"),
     "cancelled": ("–", "muted"),
     "abandoned": ("–", "muted"),
 }
@@ -192,7 +193,7 @@ class Runs(View):
             name = self.names[self.table.cursor]
             if self.is_current:
                 self.dashboard.selected = name
-            tone = "bad" if run.state == "refused" else "warn"
+            tone = "bad" if run.state in ("refused", "failed") else "warn"
             text = line((str(self.dashboard.results / name), "muted"))
             text = lines(line((run.message, tone)), text) if run.message else text
         selected = self.query_one("#selected", Static)

@@ -50,5 +50,5 @@ def prepared(source: Source) -> tuple["Problem", Objective]:
     from solver.strategy.prepare import prepare
 
     job = make_job(source.settings)
-    problem, start = load(job, Path())
-    return prepare(problem, job.options, start)
+    inputs = load(job, Path())
+    return prepare(inputs.problem, job.options, inputs.start)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.arrays import NONE, Ints
+from solver.model.arrays import NONE
 from solver.model.board import Board, Slices
 from solver.model.consistency import prune
 from solver.model.spectrum import Spectrum
@@ -13,8 +13,7 @@ METHOD = "arc consistency"
 def whole_spectrum(board: Board) -> Spectrum | None:
     """Every channel that the binding constraints leave usable; `None` after a refutation."""
     instance = board.instance
-    if len(cells := _contradicting_pair(board)):
-        board.refute("duplex distance", cells)
+    if board.infeasible:
         return None
     spectrum = instance.spectrum(instance.lowest, instance.ample)
     starved = prune(instance.hard_graph, spectrum)
@@ -22,18 +21,6 @@ def whole_spectrum(board: Board) -> Spectrum | None:
         board.refute(METHOD, np.array([starved]))
         return None
     return spectrum
-
-
-def _contradicting_pair(board: Board) -> Ints:
-    """Two cells whose duplex distance breaks another constraint between the same two."""
-    rows = board.instance.binding
-    if rows.exact.any():
-        starts = rows.pair_starts()
-        widest = np.maximum.reduceat(rows.separation, starts)
-        duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
-        for row in starts[duplex < widest][:1]:
-            return np.unique([rows.a[row], rows.b[row]])
-    return np.zeros(0, np.int64)
 
 
 def window_bound(board: Board) -> Slices[None]:

@@ -44,7 +44,7 @@ def start_daemon(command: list[str], inbox: Path, results: Path) -> subprocess.P
 def drop_example(inbox: Path) -> str:
     """Drop Ph6, and return the file's name."""
     from solver.analysis.philadelphia import philadelphia
-    from solver.formats.problems.matrix.layout import write_matrix
+    from solver.formats.problems.matrix.writer import write_matrix
 
     inbox.mkdir(parents=True, exist_ok=True)
     names = (f"Ph6{f'-{number}' * (number > 1)}.csv" for number in count(1))

@@ -10,7 +10,7 @@ from typing import Any
 from solver.daemon.inbox import Scan
 from solver.daemon.runs import INPUT, Record, read_run
 from solver.formats.jobs import FILE_SETTINGS, is_job_file, line_of, read_settings
-from solver.formats.tables.text import read_text
+from solver.formats.tables.files import read_plain
 from solver.model.errors import InputError, quoted
 
 _START = re.compile(r"(.+)\.(?:start|assignment)(?:\.(?:csv|tsv|txt|xlsx))?", re.I | re.DOTALL)
@@ -52,7 +52,7 @@ def read_inbox_job(path: Path) -> dict[str, Any]:
             remedy = "Drop that file beside the job file, and give its bare name"
         else:
             continue
-        raise InputError(cause, remedy, path.name, line_of(read_text(path), key))
+        raise InputError(cause, remedy, path.name, line_of(read_plain(path), key))
     return settings
 
 

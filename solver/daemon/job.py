@@ -2,28 +2,40 @@
 
 import contextlib
 import json
+import re
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from solver.daemon.files import append, write_atomically
 from solver.daemon.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.formats.assignments import (
-    ChannelPlan,
     parse_assignment,
     read_assignment,
     write_assignment,
     write_changes,
 )
+from solver.formats.description import summary
 from solver.formats.domains import apply_domains
 from solver.formats.jobs import Job
-from solver.formats.problems.reading import read
-from solver.formats.reports import LOG_HEADER, log_line, write_domain_sizes, write_error
-from solver.formats.tables.text import read_text
+from solver.formats.problems.reading import read_problem
+from solver.formats.reports import (
+    LOG_HEADER,
+    fault_cause,
+    log_line,
+    write_domain_sizes,
+    write_error,
+    write_fault,
+)
+from solver.formats.tables.files import read_text
+from solver.formats.tables.headings import Statements
+from solver.formats.tables.reading import Reading
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError
+from solver.model.frequencies import ChannelPlan
 from solver.model.problem import Problem
-from solver.model.result import Event, Result
+from solver.model.result import Event, InternalError, Result
 
 SAVE_EVERY = 0.5
 CLOCK_EVERY = 10.0
@@ -31,13 +43,33 @@ CLOCK_EVERY = 10.0
 LEAST_RESUMED = 2.0
 
 
-def load(job: Job, base: Path) -> tuple[Problem, Assignment | None]:
-    problem = read(base / job.problem, format=job.format, drop_demands=job.drop_demands)
+@dataclass(frozen=True)
+class Inputs:
+    """A job's files as they were read. The problem has the warnings about them all."""
+
+    problem: Problem
+    start: Assignment | None
+    plan: Assignment | None
+    reading: Reading
+
+
+def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
+    """`plan` is an assignment to read beside the job's own files."""
+    frequencies = None if job.plan is None else ChannelPlan.parse(job.plan)
+    reading = Reading(
+        Statements.parse(job.columns), job.encoding, job.sheet, job.labels, frequencies
+    )
+    problem = read_problem(base / job.problem, reading, job.format, job.drop_demands)
     if job.domains:
-        problem = apply_domains(base / job.domains, problem)
-    if not job.start:
-        return problem, None
-    return problem, parse_assignment(read_text(base / job.start), problem, job.options.replan)
+        problem = apply_domains(read_text(base / job.domains, reading), problem)
+    start = None
+    if job.start:
+        start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
+    given = parse_assignment(read_text(plan, reading), problem) if plan else None
+    problem = problem.warn(*reading.finish())
+    if job.strict:
+        problem.refuse_warnings()
+    return Inputs(problem, start, given, reading)
 
 
 class JobRun:
@@ -45,8 +77,8 @@ class JobRun:
 
     def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
         began = time.monotonic()
-        self._plan = None if job.plan is None else ChannelPlan.parse(job.plan)
-        self.problem, start = load(job, base)
+        inputs = load(job, base)
+        self.problem, start, self._plan = inputs.problem, inputs.start, inputs.reading.plan
         from solver.strategy.run import Run
 
         self._resumes, saved = resume is not None, None
@@ -62,6 +94,9 @@ class JobRun:
             self.run = ClusterRun(job.scheduler, self.problem, job.options, start, saved, elapsed)
         else:
             self.run = Run(self.problem, job.options, start, saved, elapsed)
+        if job.strict:
+            self.run.problem.refuse_warnings()
+        self._read = summary(self.problem, inputs.reading)
 
     def execute(
         self,
@@ -90,9 +125,23 @@ class JobRun:
                 self._save()
             return should_stop()
 
-        result = self.run.execute(observe, tick)
+        try:
+            result = self.run.execute(observe, tick)
+        except InternalError as error:
+            self._save()
+            self._withdraw_bounds()
+            fail(folder, error, record)
+            self.conclude(error.result)
+            raise
         self._save()
+        result.details["read"] = self._read
         return result
+
+    def _withdraw_bounds(self) -> None:
+        lines = self._files.log.read_text("utf-8").splitlines(keepends=True)
+        kept = [line for line in lines if not re.match(r"[\d.]+\t(bound|infeasible)\t", line)]
+        note = "# The bounds are withdrawn after an internal error.\n"
+        write_atomically(self._files.log, "".join(kept) + note)
 
     def _note(self, event: Event) -> None:
         if event.kind in ("assignment", "bound", "infeasible"):
@@ -140,7 +189,8 @@ class JobRun:
             files.domain_sizes.unlink(missing_ok=True)
         write_atomically(files.folder / RESULT, json.dumps(result.to_dict(), indent=2) + "\n")
         if record := self._record:
-            record.state, record.status, record.message = "done", result.status.value, ""
+            if record.state != "failed":
+                record.state, record.status, record.message = "done", result.status.value, ""
             record.value, record.lower_bound = result.value, result.lower_bound
             record.seconds = result.seconds
             save_run(files.folder, record)
@@ -150,4 +200,13 @@ def refuse(folder: Path, error: InputError, record: Record | None = None) -> Non
     write_atomically(folder / ERROR, write_error(error))
     if record:
         record.state, record.message = "refused", str(error)
+        save_run(folder, record)
+
+
+def fail(folder: Path, error: BaseException, record: Record | None = None) -> None:
+    """Record a fault of ours, as `refuse` does one of the input."""
+    write_atomically(folder / ERROR, write_fault(error))
+    if record:
+        record.state, record.lower_bound = "failed", None
+        record.message = f"internal error, see {ERROR}: {fault_cause(error)}"
         save_run(folder, record)

@@ -62,9 +62,11 @@ class Pool:
         except (EOFError, OSError):
             status = child.kill()
             how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-            return Report("failed", f"the worker process ended ({how})")
+            # That is how the system ends a process when memory runs out.
+            return Report("failed", f"the worker process ended ({how})", status == -signal.SIGKILL)
         if _resident(child) > self._memory:
-            return Report("failed", f"it took more memory than the cap of {self._memory >> 20} MB")
+            cause = f"it took more memory than the cap of {self._memory >> 20} MB"
+            return Report("failed", cause, lacks_memory=True)
         return None
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ from msgspec import Struct, structs
 
 from solver.daemon.files import is_locked, read_record, short_name, write_record
 
-State = Literal["queued", "running", "done", "refused", "cancelled", "abandoned"]
+State = Literal["queued", "running", "done", "refused", "failed", "cancelled", "abandoned"]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
 
 

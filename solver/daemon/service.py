@@ -188,7 +188,9 @@ class Daemon:
             log.warning("%s failed: %s", ticket.run, report.cause)
             record.crashes, record.state = record.crashes + 1, "queued"
             if record.crashes >= MOST_CRASHES:
-                remedy = "Make the problem smaller, raise --memory, or report this as a fault"
+                remedy = "The input is not to blame. Please report this, with the daemon's log"
+                if report.lacks_memory:
+                    remedy = "If memory ran out, make the problem smaller or raise --memory"
                 cause = f"the run failed twice: {report.cause}"
                 refuse(folder, InputError(cause, remedy, record.settings.get("problem")), record)
             else:

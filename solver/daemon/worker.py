@@ -1,9 +1,9 @@
 """A worker process: it runs one run folder after another, and keeps its kernels warm."""
 
+import contextlib
 import os
 import signal
 import time
-import traceback
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -11,10 +11,11 @@ from typing import Any, Literal
 
 from solver.daemon.companions import read_inbox_job
 from solver.daemon.files import TEMPORARY, is_disk_full, lock
-from solver.daemon.job import JobRun, refuse
+from solver.daemon.job import JobRun, fail, refuse
 from solver.daemon.runs import INPUT, Record, read_run, save_run
 from solver.formats.jobs import make_job, place_in_job
 from solver.model.errors import InputError
+from solver.model.result import InternalError
 
 Signal = Literal["stop", "cancel", "suspend"]
 
@@ -30,10 +31,11 @@ class Order:
 
 @dataclass(frozen=True)
 class Report:
-    """`ended` stands for done, refused or cancelled; a run with another outcome is unfinished."""
+    """`ended` stands for any final state; a run with another outcome is unfinished."""
 
     outcome: Literal["ended", "suspended", "disk full", "failed"]
     cause: str = ""
+    lacks_memory: bool = False
 
 
 class Worker:
@@ -66,7 +68,10 @@ class Worker:
         from solver.model.options import Options
         from solver.strategy.run import Run
 
-        Run(on_geometry(M3 // 4), Options(workers=1, time=2)).execute(should_stop=self._link.poll)
+        # A fault here will show again in a real run, which has a folder to report it in.
+        with contextlib.suppress(InternalError):
+            run = Run(on_geometry(M3 // 4), Options(workers=1, time=2))
+            run.execute(should_stop=self._link.poll)
 
     def _should_stop(self) -> bool:
         while self._link.poll():
@@ -86,14 +91,19 @@ class Worker:
             except InputError as error:
                 job = order.folder / INPUT / record.job_file if record.job_file else None
                 refuse(order.folder, place_in_job(error, job, record.settings), record)
-                return Report("ended")
-        except Exception as error:
+            except (MemoryError, OSError):
+                raise
+            except Exception as error:
+                # The same fault would only come again, so there is no second try.
+                if not isinstance(error, InternalError):
+                    fail(order.folder, error, record)
+            return Report("ended")
+        except MemoryError:
+            return Report("failed", "it ran out of memory", lacks_memory=True)
+        except OSError as error:
             if is_disk_full(error):
                 return Report("disk full")
-            if not order.folder.exists():
-                return Report("ended")
-            traceback.print_exc()
-            return Report("failed", f"{type(error).__name__}: {error}")
+            return Report("failed", str(error)) if order.folder.exists() else Report("ended")
         finally:
             if descriptor is not None:
                 os.close(descriptor)

@@ -1,166 +1,244 @@
 """Assignment files, which are also start files."""
 
 import os
-from collections import Counter
+import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from decimal import Decimal
-from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.formats.tables.table import Table, read_label, write_csv, write_label
-from solver.formats.tables.text import Text, number, read_text
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import Column, Columns, missing_header
+from solver.formats.tables.files import read_text
+from solver.formats.tables.headings import CHANNEL, FIXED, LABEL, MHZ, Statements
+from solver.formats.tables.labels import LabelFinder, is_total, read_label, write_label
+from solver.formats.tables.reading import Reading
+from solver.formats.tables.table import Table, write_csv
+from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
-from solver.model.assignment import Assignment
-from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_CHANNEL
+from solver.model.assignment import Assignment, StartFile
+from solver.model.errors import quoted, some
+from solver.model.frequencies import ChannelPlan
 from solver.model.problem import Problem
 
-TRANSMITTER = ("transmitter", "cell", "label", "site", "id", "name")
-_COLUMNS = (TRANSMITTER, ("channel", "frequency"), ("fixed",))
-_FIXED = dict.fromkeys(["yes", "y", "true", "1", "1.0", "x", "fixed"], True)
-_FIXED |= dict.fromkeys(["no", "n", "false", "0", "0.0", "", "free"], False)
-
-Records = Iterable[tuple[int, list[str]]]
-
-
-class AssignmentFile(Assignment):
-    """An assignment that knows the line of each channel, for error messages."""
-
-    name: str
-    lines: list[int]
-    warnings: list[str]
-
-    def refusal(self, transmitter: int, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, self.name, self.lines[transmitter] or None)
+_ROLES = (LABEL, CHANNEL, FIXED, MHZ)
+_USUAL = "transmitter,channel,fixed"
+_YES = "yes y true t 1 1.0 x fixed locked ja oui wahr vrai ✓"
+_NO = "no n false f 0 0.0 free unlocked nein non falsch faux -"
+_FIXED = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 
 
-def read_assignment(path: str | os.PathLike[str], problem: Problem) -> Assignment:
+class Carrier(NamedTuple):
+    line: int
+    label: str
+    """As it is written."""
+    channel: int
+    is_fixed: bool
+
+
+def read_assignment(
+    path: str | os.PathLike[str],
+    problem: Problem,
+    *,
+    columns: str | None = None,
+    encoding: str | None = None,
+) -> Assignment:
     """Read an assignment or start file, whole or partial, for `problem`."""
-    return parse_assignment(read_text(Path(path)), problem)
-
-
-def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) -> AssignmentFile:
-    """An outdated assignment may have rows for transmitters that have since been removed."""
-    channels, fixed = [NONE] * problem.size, [False] * problem.size
-    lines, removed = [0] * problem.size, []
-    seen: Counter[str] = Counter()
-    known, finder = problem.transmitters_by_label, LabelFinder(problem)
-    for line, (field, channel, flag) in _records(Table.of(text), problem):
-        label = finder.find(field)
-        if is_outdated and (label is None or seen[label] == len(known[label])):
-            removed.append((line, field))
-            continue
-        if label is None:
-            cause = f"unknown transmitter {quoted(field)}"
-            raise text.error(line, cause, "Use the labels of the problem, or remove the row")
-        if seen[label] == len(known[label]):
-            cause = f"{quoted(label)} has more rows than its demand of {seen[label]}"
-            raise text.error(line, cause, "Remove the extra rows")
-        if flag.casefold() not in _FIXED:
-            raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no")
-        transmitter = known[label][seen[label]]
-        seen[label] += 1
-        fixed[transmitter], lines[transmitter] = _FIXED[flag.casefold()], line
-        if channel or fixed[transmitter]:
-            channels[transmitter] = text.whole(line, channel, "the channel", MAX_CHANNEL)
-    for line, field in removed[:1]:
-        text.warn(
-            line,
-            f"taken off the air: {quoted(field)}, the first of {len(removed)} not in the problem",
-        )
-    assignment = AssignmentFile(channels, fixed)
-    assignment.name, assignment.lines, assignment.warnings = text.name, lines, text.warnings
+    reading = Reading(Statements.parse(columns), encoding)
+    assignment = parse_assignment(read_text(Path(path), reading), problem)
+    assignment.input_warnings = tuple(reading.finish())
     return assignment
+
+
+def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) -> StartFile:
+    """An outdated assignment may have rows for transmitters that have since been removed."""
+    finder = LabelFinder(problem.transmitters_by_label)
+    text.record.kind = "a plan"
+    table = Table.of(text, finder.labels)
+    columns = Columns.find(table, _ROLES, (LABEL, CHANNEL), finder)
+    carriers = read_carriers(columns) if columns else _without_header(table, problem, finder)
+    return deal_out(text, carriers, problem, is_outdated)
+
+
+def deal_out(
+    text: Text, carriers: Iterable[Carrier], problem: Problem, is_outdated: bool
+) -> StartFile:
+    """Give each label's carriers to its transmitters, in order."""
+    known = problem.transmitters_by_label
+    finder, groups, departed = LabelFinder(known), dict[str, list[Carrier]](), []
+    for carrier in carriers:
+        label = finder.find(carrier.label)
+        if label is not None and (known[label] or not is_outdated):
+            groups.setdefault(label, []).append(carrier)
+        elif label is None and is_total(carrier.label):
+            text.warn(carrier.line, f"the row {quoted(carrier.label)} is left out as totals")
+        elif is_outdated:
+            departed.append(carrier)
+        else:
+            cause = f"unknown transmitter {quoted(carrier.label)}"
+            remedy = f"{finder.nearest(carrier.label)}Use the problem's labels, or remove the row"
+            raise text.error(carrier.line, cause, remedy)
+    channels, fixed, lines = [NONE] * problem.size, [False] * problem.size, [0] * problem.size
+    spare: dict[int, list[int]] = {}
+    for label, rows in groups.items():
+        members = known[label]
+        if len(rows) > len(members):
+            rows, extra = _within_demand(text, rows, len(members), is_outdated)
+            if extra:
+                spare[int(problem.cell_of[members[-1]])] = extra
+        for transmitter, row in zip(members, rows, strict=False):
+            channels[transmitter], fixed[transmitter] = row.channel, row.is_fixed
+            lines[transmitter] = row.line
+    for first in departed[:1]:
+        names = dict.fromkeys(quoted(row.label) + " (fixed)" * row.is_fixed for row in departed)
+        cause = f"taken off the air, as not in the problem: {some(names)}"
+        is_unknown = finder.find(first.label) is None
+        text.warn(first.line, cause, finder.nearest(first.label).strip() if is_unknown else "")
+    start = StartFile(channels, fixed)
+    start.name, start.lines, start.spare = text.name, lines, spare
+    start.departed = [
+        (read_label(row.label), row.channel) for row in departed if row.channel != NONE
+    ]
+    text.note(f"{int((start.channels != NONE).sum()):,} channels, {sum(fixed):,} of them fixed")
+    return start
+
+
+def _within_demand(
+    text: Text, rows: list[Carrier], demand: int, is_outdated: bool
+) -> tuple[list[Carrier], list[int]]:
+    """The rows that get a transmitter, the fixed among them; and the channels of the others."""
+    name = quoted(read_label(rows[0].label))
+    if not is_outdated:
+        cause = f"{name} has more rows or carriers than its demand of {demand}"
+        raise text.error(rows[demand].line, cause, "Remove the extra ones, or give --replan")
+    ranked = sorted(range(len(rows)), key=lambda i: (not rows[i].is_fixed, rows[i].channel == NONE))
+    if (surplus := rows[ranked[demand]]).is_fixed:
+        cause = f"{name} has more fixed channels than its demand of {demand}"
+        raise text.error(surplus.line, cause, "Unfix or remove those that are to go")
+    extra = [rows[i].channel for i in ranked[demand:] if rows[i].channel != NONE]
+    return [rows[i] for i in sorted(ranked[:demand])], extra
+
+
+def read_carriers(columns: Columns) -> Iterator[Carrier]:
+    """A row may have one channel, a list of them, or a column for each carrier."""
+    text, sources = columns.text, columns.all(CHANNEL)
+    units = [_unit(columns, column) for column in sources]
+    for line, (label, flag, mhz, *fields) in columns.records(LABEL, FIXED, MHZ, *sources):
+        channels = [
+            quantities.channel(text, line, word, unit) if word else NONE
+            for field, unit in zip(fields, units, strict=True)
+            for word in split_list(field, unit)
+        ]
+        if mhz and len(channels) == 1 and (text.reading.plan or channels == [NONE]):
+            channels = [_agreeing(text, line, channels[0], mhz)]
+        yield from carriers_of(text, line, label, channels, flag)
+
+
+def carriers_of(text: Text, line: int, label: str, channels: list[int], flag: str) -> list[Carrier]:
+    text.refuse_error_cell(line, label)
+    is_fixed = _FIXED.get(flag.casefold())
+    if is_fixed is None:
+        raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no")
+    while len(channels) > 1 and channels[-1] == NONE:
+        channels.pop()
+    if is_fixed and channels == [NONE]:
+        raise text.error(line, "the channel is missing", "Give it, or unfix the transmitter")
+    return [Carrier(line, label, channel, is_fixed and channel != NONE) for channel in channels]
+
+
+def split_list(field: str, unit: str) -> list[str]:
+    """`10 14 18`, `10;14;18` or `10,14,18`; but `2,0` and `606,125` MHz are one number each."""
+    if field.isdigit() or field.upper() in ("", "-", "NA", "NAN"):
+        return [field if field.isdigit() else ""]
+    parts = re.split(r"\s*[;/|]\s*|,?\s+(?=\d)", field.strip("[](){} "))
+    is_decimal = unit or re.fullmatch(r"\d+,(0+|\d{3})", field) or field[-1].isalpha()
+    if is_decimal and "." not in field and all(part.count(",") < 2 for part in parts):
+        return parts
+    return [word.strip() for part in parts for word in part.split(",")]
+
+
+def _unit(columns: Columns, column: Column) -> str:
+    """A column headed just `frequency` has channel numbers, unless they look like MHz."""
+    text = columns.text
+    unit = quantities.unit_of(text, columns.line, column, quantities.HERTZ)
+    if unit or column.is_stated or not column.key.startswith("f"):
+        return unit
+    words = [row[column.place] for row in columns.sample() if number(row[column.place]) is not None]
+    has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in words)
+    plan, name = text.reading.plan, column.heading
+    is_radio = plan and plan.first >= 30 and words
+    if plan and (
+        has_decimals or (is_radio and all(plan.channel(number(w) or plan.first) for w in words))
+    ):
+        cause = f"the column {quoted(name)} is read as MHz"
+        text.warn(columns.line, cause, f"--columns '{name}=channel' forces channel numbers")
+        return "MHz"
+    if has_decimals:
+        cause = f"the column {quoted(name)} is read as channel numbers, though it looks like MHz"
+        text.warn(columns.line, cause, "For MHz, give --plan")
+    return ""
+
+
+def _agreeing(text: Text, line: int, channel: int, mhz: str) -> int:
+    """Our own files give both; somebody may have edited just one."""
+    if channel == NONE:
+        return quantities.channel(text, line, mhz, "MHz")
+    if text.reading.plan and number(mhz) != number(expected := text.reading.plan.mhz(channel)):
+        cause = (
+            f"channel {channel} is {expected} MHz, but mhz is {quoted(mhz)}; the channel is used"
+        )
+        if not any("but mhz is" in warning.cause for warning in text.reading.warnings):
+            text.warn(line, cause, "Empty the one that is wrong")
+    return channel
 
 
 def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:
     """The labels, channels and fixed flags of a file that we wrote, without its problem."""
-    text = read_text(path)
-    header = Table.of(text).header(*_COLUMNS)
-    rows = list(header.records(*_COLUMNS)) if header else []
-    return (
-        [read_label(fields[0]) for _, fields in rows],
-        [text.whole(line, fields[1], "the channel", MAX_CHANNEL) for line, fields in rows],
-        [_FIXED.get(fields[2].casefold(), False) for _, fields in rows],
-    )
+    columns = Columns.find(Table.of(read_text(path)), _ROLES[:3], (LABEL, CHANNEL))
+    rows = list(read_carriers(columns)) if columns else []
+    labels = [read_label(row.label) for row in rows]
+    return labels, [row.channel for row in rows], [row.is_fixed for row in rows]
 
 
-class LabelFinder:
-    def __init__(self, problem: Problem) -> None:
-        self._known = problem.transmitters_by_label
-
-    def find(self, field: str) -> str | None:
-        label = read_label(field)
-        return label if label in self._known else self._by_number.get(number(field))
-
-    @cached_property
-    def _by_number(self) -> dict[Decimal | None, str | None]:
-        """A spreadsheet saves the label `007` as `7`; that is clear unless `07` exists too."""
-        found: dict[Decimal | None, str | None] = {}
-        for label in self._known:
-            value = number(label)
-            found[value] = None if value in found else label
-        return found | {None: None}
-
-
-def _records(table: Table, problem: Problem) -> Records:
-    if header := table.header(*_COLUMNS[:2]):
-        return header.records(*_COLUMNS)
-    rows = [(line, fields) for line, fields in table.rows()]
+def _without_header(table: Table, problem: Problem, finder: LabelFinder) -> Iterator[Carrier]:
+    text, rows = table.text, list(table.rows())
     if not rows:
-        raise table.text.error(1, "the file is empty", "Write rows of transmitter,channel,fixed")
+        raise text.error(1, "the file is empty", f"Write rows of {_USUAL}")
+    table.account()
     margin = min(next(i for i, field in enumerate(fields) if field) for _, fields in rows)
     rows = [(line, fields[margin:]) for line, fields in rows]
     while len(rows) > 1 and number(rows[0][1][0]) is None and not any(rows[0][1][1:]):
-        if read_label(rows[0][1][0]) in problem.transmitters_by_label:
+        if finder.find(rows[0][1][0]) is not None:
             break
         del rows[0]
     words = [(line, field) for line, fields in rows for field in fields if field]
     widest = max(sum(map(bool, fields)) for _, fields in rows)
     is_list = widest == 1 or widest > 3 or (len(rows) == 1 and widest == problem.size)
     if is_list and number(words[0][1]) is not None:
-        return _bare_list(table.text, words, problem)
-    if widest > 3:
-        remedy = "Begin with the line transmitter,channel,fixed"
-        raise table.text.error(rows[0][0], "the header is missing", remedy)
-    return [(line, [*fields, "", ""][:3]) for line, fields in rows]
+        yield from _bare_list(text, words, problem)
+        return
+    if finder.find(rows[0][1][0]) is None and not any(map(str.isdigit, "".join(rows[0][1][1:2]))):
+        raise missing_header(table, _ROLES, (LABEL, CHANNEL), _USUAL)
+    text.note(
+        "no header, so each row is a label, then "
+        + ("its channels" if widest > 3 else "channel and fixed")
+    )
+    for line, (label, *fields) in rows:
+        *listed, flag = [*fields, ""] if widest > 3 else [*fields, "", ""][:2]
+        if widest <= 3 and any(fields[2:]):
+            raise text.error(line, "the row has a field too many", f"Begin with {_USUAL}")
+        channels = [quantities.channel(text, line, word) if word else NONE for word in listed]
+        yield from carriers_of(text, line, label, channels or [NONE], flag)
 
 
-def _bare_list(
-    text: Text, words: list[tuple[int, str]], problem: Problem
-) -> Iterator[tuple[int, list[str]]]:
+def _bare_list(text: Text, words: list[tuple[int, str]], problem: Problem) -> Iterator[Carrier]:
     if len(words) != problem.size:
         cause = f"the list has {len(words)} channels for {problem.size} transmitters"
         raise text.error(words[-1][0], cause, "Give one for each transmitter, with 0 for none")
+    text.note("a bare list of channels, with 0 for none")
     for (line, word), label in zip(words, problem.transmitter_labels, strict=True):
-        yield line, [write_label(label), "" if number(word) == 0 else word, ""]
-
-
-@dataclass(frozen=True)
-class ChannelPlan:
-    """The frequency of channel 1, and the spacing, in MHz."""
-
-    first: Decimal
-    spacing: Decimal
-
-    @classmethod
-    def parse(cls, text: str) -> "ChannelPlan":
-        first, spacing, *rest = [number(part.strip()) for part in f"{text},".split(",")]
-        if (
-            first is None
-            or spacing is None
-            or len(rest) != 1
-            or not (0 <= first < 1e9 and 0 < spacing < 1e9)
-        ):
-            remedy = "Give the MHz of channel 1 and the spacing, as in 935.2,0.2"
-            raise InputError(f"the plan {quoted(text)} is not understood", remedy)
-        return cls(first, spacing)
-
-    def mhz(self, channel: int) -> str:
-        return "" if channel == NONE else f"{self.first + (channel - 1) * self.spacing:f}"
+        yield Carrier(line, write_label(label), quantities.channel(text, line, word) or NONE, False)
 
 
 def write_assignment(
@@ -183,8 +261,9 @@ def write_changes(problem: Problem, assignment: Assignment, plan: ChannelPlan | 
     rows: list[list[object]] = [
         ["transmitter", "change", "old", "new", *["old_mhz", "new_mhz"] * bool(plan)]
     ]
-    for t in np.flatnonzero(problem.present != assignment.channels).tolist():
-        old, new = int(problem.present[t]), int(assignment.channels[t])
+    before = problem.before(assignment.channels)
+    for t in np.flatnonzero(before != assignment.channels).tolist():
+        old, new = int(before[t]), int(assignment.channels[t])
         change = ["added", ""] if old == NONE else ["retuned", str(old)]
         frequencies = [plan.mhz(old), plan.mhz(new)] if plan else []
         rows.append([write_label(problem.transmitter_labels[t]), *change, new, *frequencies])

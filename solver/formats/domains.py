@@ -1,47 +1,77 @@
 """Domain files: `transmitter,allowed,blocked`, the channels of single transmitters or cells."""
 
-from pathlib import Path
+import re
 
-from solver.formats.assignments import TRANSMITTER, LabelFinder
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import Columns
+from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
+from solver.formats.tables.labels import LabelFinder
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import read_text
+from solver.formats.tables.text import Text
 from solver.model import domain
 from solver.model.arrays import Ints
 from solver.model.channels import parse_channels
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 
-_COLUMNS = (TRANSMITTER, ("allowed", "channels"), ("blocked",))
+_ROLES = (LABEL, ALLOWED, BLOCKED)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d( [\d:]+)?|\d\d?[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[-. ]\d\d")
 
 
-def apply_domains(path: Path, problem: Problem) -> Problem:
-    text = read_text(path)
-    table = Table.of(text)
-    header = table.header(_COLUMNS[0], (*_COLUMNS[1], *_COLUMNS[2]))
-    if header is None:
-        raise text.error(1, "the header is missing", "Begin with transmitter,allowed,blocked")
-    finder = LabelFinder(problem)
+def apply_domains(text: Text, problem: Problem) -> Problem:
+    finder = LabelFinder(problem.transmitters_by_label)
+    text.record.kind = "a table of domains"
+    table, needed = Table.of(text, finder.labels), (LABEL, (ALLOWED, BLOCKED))
+    columns = Columns.require(table, _ROLES, needed, "transmitter,allowed,blocked", finder)
+    narrowing = Narrowing(columns)
     domains = [problem.domain(cell) for cell in range(problem.cells)]
-    known: dict[tuple[int, str, str], Ints | None] = {}
-    for line, (field, allowed, blocked) in header.records(*_COLUMNS):
+    for line, (field, allowed, blocked) in columns.records(*_ROLES):
+        text.refuse_error_cell(line, field)
         label = finder.find(field)
         if label is None:
-            raise text.error(
-                line, f"unknown transmitter {quoted(field)}", "Use the problem's labels"
-            )
+            remedy = f"{finder.nearest(field)}Use the problem's labels"
+            raise text.error(line, f"unknown transmitter {quoted(field)}", remedy)
         for cell in set(problem.cell_of[problem.transmitters_by_label[label]].tolist()):
-            key = id(domains[cell]), allowed, blocked
-            try:
-                if key not in known:
-                    left = (
-                        domain.within(domains[cell], parse_channels(allowed))
-                        if allowed
-                        else domains[cell]
-                    )
-                    known[key] = domain.without(left, parse_channels(blocked)) if blocked else left
-            except InputError as error:
-                raise error.within(text.name, line) from None
-            domains[cell] = left = known[key]
-            if left is not None and not len(left):
-                raise text.error(line, f"no channel is left for {quoted(label)}", "Allow it more")
-    return problem.with_domains(domains).warn(*text.warnings)
+            domains[cell] = narrowing.apply(line, label, domains[cell], allowed, blocked)
+    return problem.with_domains(domains)
+
+
+class Narrowing:
+    """Applies the columns `allowed` and `blocked`. Equal rows share their result."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._text = text = columns.text
+        units = quantities.HERTZ
+        self._units = [
+            quantities.unit_of(text, columns.line, columns.first(role), units)
+            for role in (ALLOWED, BLOCKED)
+        ]
+        self._known: dict[tuple[int, str, str], tuple[Ints | None, Ints | None]] = {}
+
+    def apply(
+        self, line: int, label: str, before: Ints | None, allowed: str, blocked: str
+    ) -> Ints | None:
+        key = id(before), allowed, blocked
+        if key not in self._known:
+            left = before
+            if allowed:
+                left = domain.within(left, self._channels(line, allowed, self._units[0]))
+            if blocked and len(channels := self._channels(line, blocked, self._units[1])):
+                left = domain.without(left, channels)
+            # `before` is kept, so that its id cannot pass to another array.
+            self._known[key] = before, left
+        left = self._known[key][1]
+        if left is not None and not len(left):
+            raise self._text.error(line, f"no channel is left for {quoted(label)}", "Allow it more")
+        return left
+
+    def _channels(self, line: int, field: str, unit: str) -> Ints:
+        text = self._text
+        text.refuse_error_cell(line, field)
+        if _DATE.fullmatch(field):
+            cause = f"a spreadsheet has turned a range of channels into the date {quoted(field)}"
+            raise text.error(line, cause, "Format the column as text, or write 1..5 for 1-5")
+        try:
+            return parse_channels(f"{field} {unit}", text.reading.plan)
+        except InputError as error:
+            raise error.within(text.name, line) from None

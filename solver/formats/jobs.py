@@ -9,7 +9,8 @@ from typing import Any, get_type_hints
 
 import msgspec
 
-from solver.formats.tables.text import Text, read_text
+from solver.formats.tables.files import read_plain
+from solver.formats.tables.text import Text
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import Options
 
@@ -23,6 +24,11 @@ class Job:
     domains: str | None = None
     format: str | None = None
     drop_demands: bool = False
+    columns: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    labels: str | None = None
+    strict: bool = False
     plan: str | None = None
     out: str | None = None
     json: bool = False
@@ -43,7 +49,7 @@ def is_job_file(path: Path) -> bool:
 
 def read_settings(path: Path) -> dict[str, Any]:
     """The checked content of a job file, with each method's table under `parameters`."""
-    text = read_text(path)
+    text = read_plain(path)
     try:
         content = tomllib.loads(text.content)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -81,6 +87,8 @@ def _setting(key: str, value: Any) -> Any:
         raise unknown_name("setting", key, _OWN + _OPTIONS)
     if key in ("method", "channels", "blocked", "plan") and isinstance(value, list):
         value = ",".join(map(str, value))
+    if key == "columns" and isinstance(value, dict):
+        value = ",".join(f"{heading}={role}" for heading, role in value.items())
     value = _convert(key, value, get_type_hints(Job if key in _OWN else Options)[key])
     if key in _OPTIONS:
         Options(**{key: value})
@@ -145,7 +153,7 @@ def place_in_job(error: InputError, job_file: Path | None, settings: dict[str, A
     """Give an error about options its place: the job file's line that it speaks of, if any."""
     if error.file or job_file is None:
         return error.within(Path(settings.get("problem", "")).name)
-    text = read_text(job_file)
+    text = read_plain(job_file)
     words = re.findall(r"'([^']+)'", error.cause) + re.findall(r"\w+", error.cause)
     return error.within(
         text.name, next(filter(None, (line_of(text, word) for word in words)), None)

@@ -1,11 +1,14 @@
 """The `.dsz` file, the bounds log and `error.txt`."""
 
+import platform
 import re
+import traceback
 from collections.abc import Iterable, Iterator
 
-from solver.formats.tables.table import read_label, write_label
+import solver
+from solver.formats.tables.labels import read_label, write_label
 from solver.model.errors import InputError
-from solver.model.result import DomainSizes, Event
+from solver.model.result import DomainSizes, Event, InternalError
 
 LOG_HEADER = "# seconds\tkind\tvalue\tmethod\tsubgraph\n"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -57,3 +60,19 @@ def read_log(content: str) -> Iterator[Event]:
 def write_error(error: InputError) -> str:
     parts = {"file": error.file, "line": error.line, "cause": error.cause, "remedy": error.remedy}
     return "".join(f"{key}: {printable(str(value or '-'))}\n" for key, value in parts.items())
+
+
+FAULT_REMEDY = "This is a fault in fastui, not in the input. Please report it, with error.txt"
+
+
+def fault_cause(error: BaseException) -> str:
+    cause = str(error) if isinstance(error, InternalError) else f"{type(error).__name__}: {error}"
+    return cause.partition("\n")[0][:300]
+
+
+def write_fault(error: BaseException) -> str:
+    """The keys of a refusal, and below them what a developer needs."""
+    head = write_error(InputError(f"internal error: {fault_cause(error)}", FAULT_REMEDY))
+    lines = "".join(traceback.format_exception(error)).splitlines()
+    versions = f"fastui {solver.__version__}, Python {platform.python_version()}"
+    return "\n".join([head, versions, *map(printable, lines), ""])

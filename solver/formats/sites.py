@@ -1,66 +1,123 @@
 """Tables of sites: a label, `x,y` or `latitude,longitude`, and `demand`, `power` and `radius`."""
 
-from pathlib import Path
-
 import numpy as np
 
-from solver.formats.assignments import TRANSMITTER
-from solver.formats.tables.table import Table, read_label
-from solver.formats.tables.text import read_text
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import Columns
+from solver.formats.tables.headings import DEMAND, LABEL, LATITUDE, LONGITUDE, POWER, RADIUS, X, Y
+from solver.formats.tables.labels import is_total, read_label, warn_of_lookalikes
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text, number
+from solver.model.arrays import Floats
 from solver.model.errors import quoted
 from solver.model.limits import MAX_TRANSMITTERS
 from solver.model.sites import EARTH_RADIUS, Sites
 
-_PLANE = (("x", "x_km", "easting"), ("y", "y_km", "northing"))
-_GLOBE = (("latitude", "lat"), ("longitude", "lon", "long", "lng"))
-_OTHERS = (("demand",), ("power", "power_dbm", "power_dbw"), ("radius", "radius_km"))
-FAR = 1e9
+POSITION = (LATITUDE, LONGITUDE, X, Y)
+_ROLES = (LABEL, *POSITION, DEMAND, POWER, RADIUS)
 
 
-def read_sites(path: Path, radius: float | None = None) -> tuple[Sites, list[str]]:
-    """The sites, and warnings. If `radius` is 0, every site must state one of its own."""
-    text = read_text(path)
-    table = Table.of(text)
-    globe = table.header(*_GLOBE)
-    header = globe or table.header(*_PLANE)
-    if header is None:
-        remedy = "Begin with site,x,y,demand or site,latitude,longitude,demand"
-        raise text.error(1, "the header is missing", remedy)
-    columns = (TRANSMITTER, *(_GLOBE if globe else _PLANE), *_OTHERS)
-    has_label, _, _, has_demand, has_power, _ = (
-        header.find(*names) is not None for names in columns
+class Positions:
+    """The two columns of a table that say where a row is, on a plane or on the globe."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._text = text = columns.text
+        plane = [*columns.all(X), *columns.all(Y)]
+        has_both = columns.has(X) and columns.has(Y)
+        self.on_globe = columns.has(LATITUDE) and columns.has(LONGITUDE)
+        self.on_globe &= not (has_both and all(column.is_stated for column in plane))
+        self.roles = POSITION[:2] if self.on_globe else POSITION[2:]
+        if self.on_globe and has_both:
+            x, y = (column.heading for column in plane[:2])
+            cause = "there are two kinds of position. Latitude and longitude are used, so "
+            cause += f"distances are in km; {quoted(x)} and {quoted(y)} are not"
+            text.warn(columns.line, cause, f"--columns '{x}=x,{y}=y' takes those instead")
+        for role in POSITION:
+            if role not in self.roles:
+                columns.drop(role)
+        known = ("°",) if self.on_globe else tuple(quantities.KM)
+        self._units = [
+            quantities.unit_of(text, columns.line, columns.first(role), known)
+            for role in self.roles
+        ]
+        self.unit = "km" if self.on_globe else self._units[0] or self._units[1]
+        """That of distances; "" if none is stated."""
+
+    def read(self, line: int, first: str, second: str) -> tuple[float, float]:
+        text = self._text
+        if self.on_globe:
+            north = text.real(line, first.rstrip("°"), "latitude", 90, signed=True)
+            return north, text.real(line, second.rstrip("°"), "longitude", 360, signed=True)
+        x = quantities.length(text, line, first, "x", self._units[0], self.unit)
+        return x, quantities.length(text, line, second, "y", self._units[1], self.unit)
+
+    def in_space(self, position: Floats) -> Floats:
+        if not self.on_globe:
+            return position
+        north, east = np.radians(position.T)
+        across = np.cos(north)
+        on_sphere = [across * np.cos(east), across * np.sin(east), np.sin(north)]
+        return np.stack(on_sphere, 1, dtype=np.float64) * EARTH_RADIUS
+
+
+def read_sites(text: Text, radius: float | None = None) -> Sites:
+    """If `radius` is 0, every site must state one of its own."""
+    table, text.record.kind = Table.of(text), "a table of sites"
+    columns = Columns.find(table, _ROLES, POSITION[:2]) or Columns.require(
+        table, _ROLES, POSITION[2:], "site,x,y,demand or site,latitude,longitude,demand"
     )
+    positions = Positions(columns)
+    power_unit = quantities.unit_of(
+        text, columns.line, columns.first(POWER), quantities.POWER_UNITS
+    )
+    radius_unit = quantities.unit_of(
+        text, columns.line, columns.first(RADIUS), tuple(quantities.KM)
+    )
+    records = list(columns.records(LABEL, *positions.roles, DEMAND, POWER, RADIUS))
     labels: dict[str, None] = {}
     rows = []
-    for line, (name, first, second, demand, power, own) in header.records(*columns):
-        label = read_label(name) if has_label else str(len(labels) + 1)
+    for line, (name, first, second, demand, power, own) in _without_totals(text, records):
+        text.refuse_error_cell(line, name)
+        label = read_label(name) if columns.has(LABEL) else str(len(labels) + 1)
         if not label or label in labels:
             cause = f"the label {quoted(label)} is empty or appears twice"
             raise text.error(line, cause, "Give each site a label of its own")
         labels[label] = None
-        reach = text.real(line, own, "the radius", FAR, signed=True) if own else radius or 0.0
+        reach = radius or 0.0
+        if own:
+            reach = quantities.length(text, line, own, "the radius", radius_unit, positions.unit)
         if radius is not None and reach <= 0:
             raise text.error(line, "the site has no service radius", "Give --radius, or a column")
-        rows.append(
-            (
-                text.real(line, first, columns[1][0], 90 if globe else FAR, signed=True),
-                text.real(line, second, columns[2][0], 360 if globe else FAR, signed=True),
-                text.whole(line, demand, "the demand", MAX_TRANSMITTERS) if has_demand else 1,
-                text.real(line, power, "the power", 300, signed=True) if has_power else 0,
-                reach,
-            )
+        count = (
+            text.whole(line, demand, "the demand", MAX_TRANSMITTERS) if columns.has(DEMAND) else 1
         )
+        level = quantities.decibels(text, line, power, power_unit) if columns.has(POWER) else 0
+        rows.append((*positions.read(line, first, second), count, level, reach))
     if not rows:
-        raise text.error(header.line, "there are no sites", "Add a row for each")
+        raise text.error(columns.line, "there are no sites", "Add a row for each")
+    if radius_unit and not positions.unit:
+        cause = f"the radius is in {radius_unit}, so x and y are taken to be in {radius_unit} too"
+        text.warn(columns.line, cause, f"Head them with their unit, as in x ({radius_unit})")
+    warn_of_lookalikes(text, list(labels))
     values = np.array(rows)
-    position = values[:, :2]
-    if globe:
-        north, east = np.radians(position.T)
-        across = np.cos(north)
-        position = EARTH_RADIUS * np.stack(
-            [across * np.cos(east), across * np.sin(east), np.sin(north)], 1
-        )
-    sites = Sites(
-        list(labels), position, bool(globe), values[:, 2].astype(int), values[:, 3], values[:, 4]
-    )
-    return sites, text.warnings
+    position, demands = positions.in_space(values[:, :2]), values[:, 2].astype(int)
+    return Sites(list(labels), position, positions.on_globe, demands, values[:, 3], values[:, 4])
+
+
+def _without_totals(
+    text: Text, records: list[tuple[int, list[str]]]
+) -> list[tuple[int, list[str]]]:
+    """A row that is named so, and has no position or adds up one of the columns."""
+    kept = []
+    for line, fields in records:
+        if is_total(fields[0]):
+            others = [row for at, row in records if at != line and not is_total(row[0])]
+            sums = [sum(number(row[i]) or 0 for row in others) for i in (1, 2, 3)]
+            if not fields[1] or any(
+                0 != total == number(fields[i]) for i, total in enumerate(sums, 1)
+            ):
+                text.warn(line, f"the row {quoted(fields[0])} is left out as totals")
+                continue
+            text.warn(line, f"{quoted(fields[0])} is read as a site", "Remove a row of totals")
+        kept.append((line, fields))
+    return kept

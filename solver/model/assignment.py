@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import NONE, Flags, Ints
-from solver.model.errors import InputError
+from solver.model.errors import InputError, InputWarning
 from solver.model.limits import MAX_CHANNEL
 
 
@@ -42,3 +42,18 @@ class Assignment:
     def refusal(self, transmitter: int, cause: str, remedy: str) -> InputError:
         """An error about one transmitter's channel."""
         return InputError(cause, remedy)
+
+
+class StartFile(Assignment):
+    """An assignment that was read: it knows its lines, and the rows that had no transmitter."""
+
+    name: str
+    lines: list[int]
+    input_warnings: tuple[InputWarning, ...] = ()
+    departed: list[tuple[str, int]]
+    """The label and channel of each row whose cell has left the network."""
+    spare: dict[int, list[int]]
+    """For each cell whose demand has fallen: the channels beyond those of its transmitters."""
+
+    def refusal(self, transmitter: int, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, self.name, self.lines[transmitter] or None)

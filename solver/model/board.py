@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solver.model.arrays import Ints
+from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
-from solver.model.checker import Score, score, tidy
+from solver.model.checker import PRECISION, Score, score, tidy
 from solver.model.instance import Instance
 from solver.model.objective import Objective
 from solver.model.problem import Problem
@@ -76,6 +76,9 @@ class Board:
         self._lock = threading.Lock()
         self._sealed = False
         self.floor, self._ceiling = _range_of_values(instance)
+        self._noise = PRECISION * _has_fractions(instance)
+        if contradiction := instance.contradiction():
+            self.refute(*contradiction)
 
     @property
     def value(self) -> float:
@@ -83,7 +86,11 @@ class Board:
 
     @property
     def bound(self) -> float:
-        return self.proof.value if self.proof else self.floor
+        """Always finite, as a task may still be in mid-slice when another refutes the problem."""
+        proof = self.proof
+        if proof and math.isinf(proof.value):
+            return max((bound.value for bound in list(self.bounds.values())), default=self.floor)
+        return proof.value if proof else self.floor
 
     @property
     def channels(self) -> Ints | None:
@@ -103,7 +110,7 @@ class Board:
         original = instance.split(channels)
         found = score(instance.original, original, instance.objective, sample=0)
         with self._lock:
-            usable = found.valid and original.min() >= instance.lowest
+            usable = found.valid and not _strays_below_one(instance.problem, channels)
             if usable and found.value < self.value and not self._sealed:
                 self.best = Best(channels.astype(np.int64), found, method)
                 assignment = Assignment(original, instance.original.fixed)
@@ -176,13 +183,43 @@ class Board:
     def _post(self, kind: Any, **fields: Any) -> None:
         self.events.append(Event(round(self._clock(), 3), kind, **fields))
 
+    def withdraw_bounds(self) -> None:
+        """After a fault, no proof is to be trusted. The assignment has passed the checker."""
+        with self._lock:
+            self.proof, self.infeasible, self.explanation, self._sealed = None, False, None, True
+            self.bounds.clear()
+            kept = [event for event in self.events if event.kind not in ("bound", "infeasible")]
+            self.events = deque(kept)
+
     def _require_consistency(self) -> None:
+        if (
+            self.best
+            and self.proof
+            and not self.infeasible
+            and abs(self.value - self.bound) <= self._noise * self.value
+        ):
+            self.proof = self.bounds[self.proof.method] = replace(self.proof, value=self.value)
         if self.best and (self.infeasible or self.value < self.bound):
             raise RuntimeError(f"a checked value of {self.value} contradicts {self.proof}")
 
 
 def _value(bound: Bound) -> float:
     return bound.value
+
+
+def _has_fractions(instance: Instance) -> bool:
+    problem, rows = instance.problem, instance.problem.constraints
+    if instance.objective is not Objective.PENALTY:
+        return False
+    return bool(
+        (rows.penalty[rows.soft] % 1).any() or (problem.move_cost[~problem.fixed] % 1).any()
+    )
+
+
+def _strays_below_one(problem: Problem, channels: Ints) -> bool:
+    """`check` accepts a plan that counts from 0, but we use 0 only where a domain offers it."""
+    low = np.flatnonzero(channels < 1)
+    return bool(((problem.domain_of[problem.cell_of[low]] == NONE) & ~problem.fixed[low]).any())
 
 
 def _range_of_values(instance: Instance) -> tuple[int, float]:

@@ -61,7 +61,7 @@ def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 
     errors = violations = hard_violations = 0
     broken: list[Broken] = []
     assigned = channels != NONE
-    moved = assigned & (problem.present != NONE) & (channels != problem.present)
+    moved = assigned & (problem.present != NONE) & (channels != problem.before(channels))
     costs = [problem.move_cost[moved & ~problem.fixed].sum()]
     for rows, first, second in _suspects(problem, channels):
         distance = np.abs(channels[first] - channels[second])
@@ -93,6 +93,10 @@ def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 
         moved_fixed=tuple(np.flatnonzero(moved & problem.fixed).tolist()),
         broken=tuple(broken),
     )
+
+
+PRECISION = 2e-12
+"""Fractional penalties that differ by less than this share are the same value."""
 
 
 def tidy(value: float) -> float:

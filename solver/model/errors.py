@@ -1,6 +1,7 @@
-"""The one error that bad input raises."""
+"""The error that bad input raises, and the warning that doubtful input gets."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from difflib import get_close_matches
 
 
@@ -17,12 +18,41 @@ class InputError(ValueError):
         self.line = line
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))
-        return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}."
+        return f"{_place(self.file, self.line)}{self.cause}. {self.remedy}."
 
     def within(self, file: str, line: int | None = None) -> "InputError":
         """The same error, placed in `file` unless it already names one."""
         return self if self.file else InputError(self.cause, self.remedy, file, self.line or line)
+
+
+@dataclass(frozen=True)
+class InputWarning:
+    """Input that was left out, or read in the likelier of two ways."""
+
+    cause: str
+    remedy: str = ""
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return _place(self.file, self.line) + self.cause + f". {self.remedy}" * bool(self.remedy)
+
+    def refusal(self) -> InputError:
+        """What it becomes under `--strict`."""
+        remedy = f"{self.remedy or 'Correct that'}. Without --strict this is only a warning"
+        return InputError(self.cause, remedy, self.file, self.line)
+
+
+def _place(file: str | None, line: int | None) -> str:
+    place = ", ".join(filter(None, [file, f"line {line}" if line else ""]))
+    return f"{place}: " if place else ""
+
+
+def some(items: Iterable[str], most: int = 8, between: str = ", ") -> str:
+    """A list that fits in a message."""
+    listed = list(items)
+    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return between.join(listed[:most]) + more
 
 
 def quoted(text: str) -> str:

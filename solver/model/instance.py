@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
+from solver.model.checker import score
 from solver.model.consistency import prune
 from solver.model.constraints import Constraints
 from solver.model.domain import listed
@@ -31,7 +32,7 @@ class Instance:
             self.lowest, self.highest = int(self._given[0]), int(self._given[-1])
         else:
             self.lowest, self.highest = int(self._given.min(initial=1)), MAX_CHANNEL
-        self.last_given = int(self._given.max(initial=self.lowest))
+        self.last_given = int(self._given.max(initial=not self.is_bounded))
         """The highest channel that a domain or a fixed transmitter names."""
         unbroken = not given or (
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
@@ -69,6 +70,22 @@ class Instance:
         if self.binding is self.problem.constraints:
             return self.graph
         return self.graph_of(self.binding)
+
+    def contradiction(self) -> tuple[str, Ints] | None:
+        """The name and the cells of two binding demands that no search may be left to meet."""
+        problem, rows = self.problem, self.binding
+        if rows.exact.any():
+            starts = rows.pair_starts()
+            widest = np.maximum.reduceat(rows.separation, starts)
+            duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
+            for row in starts[duplex < widest][:1]:
+                return "duplex distance", np.unique([rows.a[row], rows.b[row]])
+        if problem.fixed.sum() > 1:
+            alone = np.where(problem.fixed, problem.present, NONE)
+            for broken in score(problem, alone, self.objective, sample=1).broken:
+                if broken.binding:
+                    return "fixed transmitters", np.unique(problem.cell_of[list(broken[:2])])
+        return None
 
     def graph_of(self, rows: Constraints) -> Graph:
         return build_graph(self.problem, strongest(rows))[0]

@@ -50,9 +50,10 @@ def _leaders(problem: Problem) -> Ints:
     if loop.any():
         cosite[a[loop]] = entry[loop]
         a, b, entry = a[~loop], b[~loop], entry[~loop]
-    # A transmitter of a duplex pair stays on its own, so that the pair can move as one.
+    # A transmitter of a duplex pair stays on its own, so that the pair can move as one; and
+    # a cell's spare channels are its own.
     identity = problem.domain_of + 2
-    for ends in (rows.a[rows.exact], rows.b[rows.exact]):
+    for ends in (rows.a[rows.exact], rows.b[rows.exact], np.array([*problem.spare], int)):
         identity[ends] = -1 - ends
     row = _mix(_mix(identity.astype(np.uint64)))
     seen_from_a, seen_from_b = column[b] * entry, column[a] * entry

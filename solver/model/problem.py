@@ -1,7 +1,8 @@
 """The problem model that every file format is read into."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from solver.model import domain as sets
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
 from solver.model.constraints import HARD, Constraints
-from solver.model.errors import InputError, quoted
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_CONSTRAINTS, MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
 
@@ -33,7 +34,9 @@ class Problem:
     move_cost: Floats
     objective: Objective | None = None
     name: str = "problem"
-    warnings: tuple[str, ...] = ()
+    input_warnings: tuple[InputWarning, ...] = ()
+    spare: dict[int, list[int]] = field(default_factory=dict)
+    """For each cell whose demand has fallen, the rest of today's channels. Any may be kept."""
 
     @classmethod
     def build(
@@ -119,6 +122,26 @@ class Problem:
         used = np.unique(self.domain_of[self.demand > 0])
         return not any(index == NONE or sets.is_open(self.domains[index]) for index in used)
 
+    def homes(self) -> Iterator[tuple[int, Ints, list[int]]]:
+        """Each cell with spare channels, its free transmitters, and all that they have today."""
+        for cell, spare in self.spare.items():
+            members = np.arange(self.first[cell], self.first[cell + 1])
+            members = members[self.move_cost[members] != HARD]
+            yield cell, members, self.present[members].tolist() + spare
+
+    def before(self, channels: Ints) -> Ints:
+        """Each transmitter's channel today. Where a cell has spare ones, as many as can keep it."""
+        present = self.present.copy() if self.spare else self.present
+        for _, members, today in self.homes():
+            left, moved = Counter(today), []
+            for transmitter, channel in zip(members, channels[members].tolist(), strict=True):
+                if left[channel]:
+                    present[transmitter], left[channel] = channel, left[channel] - 1
+                else:
+                    moved.append(transmitter)
+            present[moved] = list(left.elements())[: len(moved)]
+        return present
+
     def pair_counts(self, rows: Constraints) -> Ints:
         """How many pairs of transmitters each row joins."""
         a, b = self.demand[rows.a], self.demand[rows.b]
@@ -181,6 +204,11 @@ class Problem:
         """The constraints alone: no domains, and nothing fixed or on air."""
         return replace(Problem.build(self.labels, self.constraints, self.demand), name=self.name)
 
+    def separations_only(self) -> "Problem":
+        """Bare, and with each duplex distance relaxed to a separation."""
+        rows = self.constraints
+        return replace(self, constraints=replace(rows, exact=np.zeros(len(rows), bool))).bare()
+
     def with_fixed(self, channels: Ints, fixed: Flags) -> "Problem":
         return replace(
             self,
@@ -206,6 +234,7 @@ class Problem:
             move_cost=self.move_cost[members],
             objective=self.objective,
             name=self.name,
+            spare={int(number[c]): rest for c, rest in self.spare.items() if number[c] != NONE},
         )
 
     def expanded(self) -> "Problem":
@@ -226,7 +255,17 @@ class Problem:
             demand=np.ones(self.size, np.int64),
             constraints=Constraints.build(a[pair], b, rows.separation, rows.exact, rows.penalty),
             domain_of=self.domain_of[self.cell_of],
+            spare={},
         )
 
-    def warn(self, *warnings: str) -> "Problem":
-        return replace(self, warnings=self.warnings + warnings) if warnings else self
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.input_warnings))
+
+    def warn(self, *warnings: InputWarning) -> "Problem":
+        merged = tuple(dict.fromkeys(self.input_warnings + warnings))
+        return replace(self, input_warnings=merged) if warnings else self
+
+    def refuse_warnings(self) -> None:
+        for warning in self.input_warnings:
+            raise warning.refusal()

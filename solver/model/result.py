@@ -12,7 +12,7 @@ from solver.model.options import Options
 
 FORMAT_VERSION = 1
 
-StopReason = Literal["proved", "finished", "time", "steps", "interrupted"]
+StopReason = Literal["proved", "finished", "time", "steps", "interrupted", "error"]
 
 
 class Status(StrEnum):
@@ -123,6 +123,17 @@ class Result:
             }
         del record["details"]
         return record | self.details
+
+
+class InternalError(RuntimeError):
+    """A fault of ours. `result` has the best assignment that passed the checker, and no bound."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message, result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,12 +14,13 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from solver.compiled import kernel
-from solver.model.arrays import NONE, Floats, Ints
+from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.constraints import Constraints
 from solver.model.graph import Graph, build_graph
 from solver.model.instance import Instance
 from solver.model.limits import refuse_large_table
 from solver.model.objective import Objective
+from solver.model.problem import Problem
 from solver.model.spectrum import Spectrum
 
 SPAN, ORDER, LARGEST, WORST = range(4)
@@ -56,6 +57,8 @@ class Model(NamedTuple):
     """For each cell, the range of its edges that are co-site ones."""
     present: Ints
     move_cost: Ints
+    spare: Flags
+    """Usually empty. For each cell, the slots that any of its transmitters takes for free."""
     movers: Ints
     options: Ints
     option_slot: Ints
@@ -69,8 +72,8 @@ class Model(NamedTuple):
     """What a binding constraint costs: a power of two, above all the others together."""
     repairs: bool
     """Whether only a cost of 0 is of use."""
-    is_exact: bool
-    """Whether every weight became a whole number without rounding."""
+    rounding: int
+    """By how much, at most, rounding the weights has changed the cost of an assignment."""
 
 
 def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = None) -> Model:
@@ -114,6 +117,7 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
         np.stack(loops, axis=1),
         spectrum.slots(problem.present),
         moving,
+        spare_slots(problem, spectrum),
         np.flatnonzero(leads[graph.cell_of] & (spectrum.fixed == NONE)),
         *_options(graph, spectrum),
         overall,
@@ -122,15 +126,23 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
         scale,
         hard,
         objective.is_strict,
-        _are_whole(weights * scale),
+        0 if _are_whole(weights * scale) else int(problem.pair_counts(rows).sum()) + problem.size,
     )
+
+
+def spare_slots(problem: Problem, spectrum: Spectrum) -> Flags:
+    """Two of a cell that take the same one both pay nothing, so this may understate a cost."""
+    spare = np.zeros((problem.cells if problem.spare else 0, len(spectrum.channel)), bool)
+    for cell, _, today in problem.homes():
+        spare[cell] = np.isin(spectrum.channel, today)
+    return spare
 
 
 def _scale(weights: Floats, most: float) -> float:
     """The least power of ten that makes every weight whole, as far as `most` allows."""
-    weights = weights[weights % 1 != 0]
+    weights = np.unique(weights[weights % 1 != 0])
     scale = min(1.0, 10.0 ** np.floor(np.log10(most)))
-    while scale * 10 <= min(most, 1e12) and not _are_whole(weights * scale):
+    while scale * 10 <= min(most, 1e30) and not _are_whole(weights * scale):
         scale *= 10
     return float(scale)
 

@@ -14,6 +14,7 @@ from solver.bounds.domains import whole_spectrum
 from solver.compiled import SLICE, helper, inline, kernel
 from solver.model.arrays import NONE, Ints
 from solver.model.board import Context, Slices
+from solver.model.checker import PRECISION
 from solver.model.objective import Objective
 from solver.model.ordering import Ordering, order_transmitters
 from solver.model.spectrum import Spectrum
@@ -70,8 +71,8 @@ class Exhaustive:
                 yield from self._explore(spectrum, first_only=True)
             while board.best and (yield from self._narrower()):
                 pass
-        elif not (yield from self._explore(spectrum, first_only=False)):
-            return
+        else:
+            yield from self._explore(spectrum, first_only=False)
         board.prove(board.value, self.name)
 
     def _narrower(self) -> Slices[bool]:
@@ -85,8 +86,8 @@ class Exhaustive:
                 return True
         return False
 
-    def _explore(self, spectrum: Spectrum, first_only: bool) -> Slices[bool]:
-        """Offer each better assignment. False if rounded weights leave the search no proof."""
+    def _explore(self, spectrum: Spectrum, first_only: bool) -> Slices[None]:
+        """Offer each assignment that may be better; the checker says whether it is."""
         context = self.context
         objective, board = context.instance.objective, context.board
         model = build_model(context.instance, spectrum)
@@ -101,7 +102,7 @@ class Exhaustive:
                 if objective is Objective.ORDER:
                     tree.counts[MOST_IN_USE] = min(board.value - 1, len(spectrum.channel))
                 elif board.best and not objective.is_strict:
-                    tree.counts[LIMIT] = min(tree.counts[LIMIT], round(board.value * model.scale))
+                    tree.counts[LIMIT] = min(tree.counts[LIMIT], _limit(model, board.value))
                 status = _descend(model, state, tree, SLICE)
                 if status == EXHAUSTED:
                     break
@@ -110,11 +111,10 @@ class Exhaustive:
                     choice[tree.order] = tree.option[:-1]
                     board.offer(channels_of(model, choice), self.name)
                     if first_only:
-                        return True
+                        return
                 yield
             if limit == 1 and objective in (Objective.ERRORS, Objective.VIOLATIONS):
                 board.prove(min(board.value, 1), self.name)
-        return model.is_exact
 
     def _plant(self, model: Model) -> Tree:
         order = np.argsort(self._rank[model.movers])
@@ -127,6 +127,13 @@ class Exhaustive:
         counts = np.array([0, 0, 0, len(model.spectrum.channel)])
         option, cost = np.full(len(order) + 1, NONE), np.zeros(len(order) + 1, np.int64)
         return Tree(order, option, cost, twin, counts, self._look_ahead)
+
+
+def _limit(model: Model, value: float) -> int:
+    """A cost below which lies that of every assignment that is better than `value`."""
+    cost = round(value * model.scale)
+    noise = int(cost * PRECISION / 2) if model.scale > 1 or model.rounding else 0
+    return cost + model.rounding - noise
 
 
 @kernel

@@ -24,20 +24,22 @@ def home(context: Context, spectrum: Spectrum) -> Slices[None]:
     costs = np.where(problem.fixed | (problem.present == NONE), 0, problem.move_cost)
     pull = np.zeros(spectrum.allowed.shape, np.float32)
     pull[graph.cell_of[loyal], slots[loyal]] = costs[loyal] / costs.max()
+    for cell, members, today in problem.homes():
+        pull[cell, np.isin(spectrum.channel, today)] = costs[members].max(initial=0) / costs.max()
     pull *= spectrum.allowed
     current, cost = problem.present, np.inf
     for turn in count(1):
         if board.best and board.value < cost:
             current, cost = board.best.channels, board.value
         start = current.copy() if rng.random() < 0.97 else problem.present.copy()
-        away = np.flatnonzero(start != problem.present)
+        away = np.flatnonzero(start != problem.before(start))
         start[away[rng.random(len(away)) < rng.random() ** 2]] = NONE
         strength = 150 * 40 ** rng.random()
         search = Eviction(graph, spectrum, rng, start, pull=(pull * strength).astype(np.int32))
         length = (4 if cost == np.inf else 1) * luby(turn) * effort(context)
         if (channels := (yield from search.run(length, SLICE // 2))) is not None:
             channels = _matched(problem, channels)
-            if (found := costs @ (channels != problem.present)) <= cost:
+            if (found := costs @ (channels != problem.before(channels))) <= cost:
                 current, cost = channels, found
                 if found < board.value:
                     board.offer(channels, METHOD)

@@ -126,6 +126,8 @@ def clash(model: Model, state: State, transmitter: int, slot: int) -> int:
 
 @inline
 def moving(model: Model, transmitter: int, slot: int) -> int:
+    if len(model.spare) and model.spare[model.graph.cell_of[transmitter], slot]:
+        return 0
     cost: int = model.move_cost[transmitter] * (slot != model.present[transmitter])
     return cost
 

@@ -8,9 +8,12 @@ from itertools import chain
 import numpy as np
 
 from solver.bounds.domains import whole_spectrum
-from solver.model.arrays import Ints
+from solver.model.arrays import NONE, Ints
 from solver.model.board import Context, Slices
+from solver.model.checker import score
+from solver.model.constraints import HARD
 from solver.model.objective import Objective
+from solver.model.problem import Problem
 from solver.search.costs import Model, build_model, channels_of, choices
 
 Search = Callable[[Context], Slices[None]]
@@ -27,12 +30,14 @@ def overflowing(
     instance = context.instance
     problem = instance.problem
     if instance.can_shift:
-        inner = context.nested(problem.bare(), Objective.SPAN)
+        side, objective = problem.bare(), Objective.SPAN
     else:
         room = context.nested(problem.bare(), Objective.SPAN).instance.ample
         extra = np.arange(instance.highest + 1, instance.highest + room + 1)
         wider = tuple(np.concatenate([domain, extra]) for domain in problem.domains)
-        inner = context.nested(replace(problem, domains=wider), Objective.LARGEST)
+        side, objective = replace(problem, domains=wider), Objective.LARGEST
+    if (inner := context.nested(side, objective)).board.infeasible:
+        inner = context.nested(_reconciled(side), objective)
     best, channels = None, None
     for _ in chain(search(inner), [None]):
         if inner.board.best and inner.board.best is not best:
@@ -46,6 +51,24 @@ def overflowing(
         ):
             break
     return channels
+
+
+def _reconciled(problem: Problem) -> Problem:
+    """Without what no number of channels can mend, and what the objective may well break.
+
+    That is a duplex pair's other rows, and clashes of fixed transmitters. Where such a row binds
+    free ones too, one of the two is let go instead; folding the channels in puts it back.
+    """
+    rows, alone = problem.constraints, np.where(problem.fixed, problem.present, NONE)
+    pair = rows.a.astype(np.int64) << 32 | rows.b
+    is_duplex = rows.exact & ~rows.soft
+    has_free = np.bincount(problem.cell_of[~problem.fixed], minlength=problem.cells) > 0
+    kept = is_duplex | ~(rows.exact | np.isin(pair, pair[is_duplex]))
+    problem = replace(problem, constraints=rows[kept & (has_free[rows.a] | has_free[rows.b])])
+    for broken in score(problem, alone, Objective.SPAN, sample=10**6).broken:
+        if alone[broken.first] != NONE:
+            alone[broken.second] = NONE
+    return replace(problem, present=alone, move_cost=np.where(alone == NONE, 0, HARD))
 
 
 def folded(context: Context, search: Search, method: str) -> Slices[None]:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import SLICE, helper, kernel
-from solver.model.arrays import NONE, Floats, Ints
+from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.board import Context, Slices
 from solver.model.graph import Graph
 from solver.model.instance import Instance
 from solver.model.objective import Objective
 from solver.model.spectrum import Spectrum, reach, shortfall
+from solver.search.costs import spare_slots
 
 METHOD = "eviction chains"
 SETTLED = 1 << 24
@@ -29,6 +30,10 @@ class Chains(NamedTuple):
     home: Ints
     owes: Ints
     """1 for a transmitter that has a usable channel today and has not been charged for leaving."""
+    spare: Flags
+    """Usually empty. For each cell, the slots that are home to all its transmitters."""
+    toll: Ints
+    """What evicting each costs: 1, or 0 if it has spare slots, and so pays only as it settles."""
     in_way: Ints
     """For each cell and slot: 1 for each clashing transmitter, or SETTLED if that cannot move."""
     queue: Ints
@@ -52,18 +57,23 @@ def retune(context: Context, spectrum: Spectrum) -> Slices[None]:
     cost = float(problem.move_cost[counted][0])
     home = np.where(counted, spectrum.slots(problem.present), NONE).astype(np.int32)
     home[~spectrum.allowed[graph.cell_of, home]] = NONE
-    forced, size = int((counted & (home == NONE)).sum()), problem.size
+    spare = spare_slots(problem, spectrum)
+    has_spare = counted & np.isin(graph.cell_of, np.flatnonzero(spare.any(axis=1)))
+    owes, size = (home != NONE) | has_spare, problem.size
+    forced = int((counted & ~owes).sum())
     chains = Chains(
         home.copy(),
         home,
-        (home != NONE).astype(np.int32),
+        owes.astype(np.int32),
+        spare,
+        (~has_spare).astype(np.int32),
         np.where(spectrum.allowed, 0, SETTLED),
         np.zeros(size, np.int32),
         np.zeros((size + 1, 4), np.int64),
         np.zeros(3, np.int64),
     )
     _load(graph, spectrum, chains)
-    for allowed in range(int((home != NONE).sum()) + 1):
+    for allowed in range(int(owes.sum()) + 1):
         board.prove((forced + allowed) * cost, METHOD)
         chains.counts[LEFT], chains.stack[0, MOVER] = allowed, NONE
         while (state := _search(graph, spectrum, chains, SLICE)) == SEARCHING:
@@ -91,6 +101,9 @@ def _load(graph: Graph, spectrum: Spectrum, chains: Chains) -> None:
             if slot != NONE:
                 _spread(graph, spectrum, chains, transmitter, slot, -1)
                 chains.slot[transmitter] = NONE
+    for transmitter, slot in enumerate(chains.slot):
+        if slot != NONE and not chains.toll[transmitter]:
+            _spread(graph, spectrum, chains, transmitter, slot, -1)
 
 
 @kernel
@@ -127,8 +140,11 @@ def _search(graph: Graph, spectrum: Spectrum, chains: Chains, budget: int) -> in
 
 @helper
 def _price(graph: Graph, chains: Chains, transmitter: int, slot: int) -> int:
-    leaves = chains.owes[transmitter] * (slot != chains.home[transmitter])
-    return int(chains.in_way[graph.cell_of[transmitter], slot] + leaves)
+    cell = graph.cell_of[transmitter]
+    is_home = slot == chains.home[transmitter] or (
+        len(chains.spare) > 0 and chains.spare[cell, slot]
+    )
+    return int(chains.in_way[cell, slot] + chains.owes[transmitter] * (not is_home))
 
 
 @helper
@@ -153,14 +169,14 @@ def _settle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints, slot:
     frame[MARK], frame[PAID] = counts[WAITING], _price(graph, chains, mover, slot)
     counts[LEFT] -= frame[PAID]
     for edge in range(graph.start[cell], graph.start[cell + 1]):
-        if chains.in_way[cell, slot] == 0:
+        if chains.in_way[cell, slot] == 0 and not len(chains.spare):
             break
         for rival in range(graph.first[graph.other[edge]], graph.first[graph.other[edge] + 1]):
             held = chains.slot[rival]
             distance = spectrum.channel[held] - spectrum.channel[slot]
             if held != NONE and shortfall(distance, graph.separation[edge], graph.exact[edge]):
-                _spread(graph, spectrum, chains, rival, held, -1)
-                chains.slot[rival], chains.owes[rival] = NONE, 0
+                _spread(graph, spectrum, chains, rival, held, -chains.toll[rival])
+                chains.slot[rival], chains.owes[rival] = NONE, 1 - chains.toll[rival]
                 chains.queue[counts[WAITING]] = rival
                 counts[WAITING] += 1
     chains.slot[mover] = slot
@@ -175,7 +191,7 @@ def _unsettle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints) -> 
     chains.slot[mover] = NONE
     for rival in chains.queue[frame[MARK] : counts[WAITING]]:
         chains.slot[rival], chains.owes[rival] = chains.home[rival], 1
-        _spread(graph, spectrum, chains, rival, chains.home[rival], 1)
+        _spread(graph, spectrum, chains, rival, chains.home[rival], chains.toll[rival])
     counts[WAITING] = frame[MARK]
     counts[LEFT] += frame[PAID]
 

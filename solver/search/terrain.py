@@ -108,8 +108,13 @@ class Terrain:
             group, slot = group_of[mover], model.present[model.movers[mover]]
             found = (self._slots[self._leaders[group]] == slot) & self._is_option[group]
             is_home[mover], home[mover] = found.any(), self._positions[group, found.argmax()]
-        is_home &= ~np.isin(group_of, self._paired)
+        is_home &= ~np.isin(self._leaders[group_of], self._priced_by_cell())
         return home * is_home, model.move_cost[model.movers] * is_home
+
+    def _priced_by_cell(self) -> Ints:
+        """The cells whose moving costs go into their rows: duplex ends, and those with spares."""
+        spare = np.intersect1d(np.flatnonzero(self.model.spare.any(axis=1)), self._leaders)
+        return np.unique(np.concatenate([self._leaders[self._paired], self._partners, spare]))
 
     def _turned(self) -> Ints:
         turned = np.tile(
@@ -128,11 +133,13 @@ class Terrain:
         choice = np.zeros(len(model.movers), np.int32)
         plain = moves.new_state(model, rng, choice)
         prices = np.take_along_axis(plain.table, self._slots, axis=1)
-        ends = np.concatenate([self._leaders[self._paired], self._partners])
-        lone = model.graph.first[ends]
-        prices[ends] += model.move_cost[lone, None] * (
-            self._slots[ends] != model.present[lone, None]
-        )
+        cells, begin = self._priced_by_cell(), model.graph.first[:-1]
+        is_away = self._slots[cells] != model.present[begin[cells], None]
+        if len(model.spare):
+            spare = model.spare[cells]
+            is_spare = np.take_along_axis(spare, self._slots[cells], axis=1)
+            is_away = np.where(spare.any(axis=1, keepdims=True), ~is_spare, is_away)
+        prices[cells] += np.maximum.reduceat(model.move_cost, begin)[cells, None] * is_away
         prices[self._leaders[self._paired]] += prices[self._partners]
         places = self.land.row[groups] + self._positions[groups, option]
         linked = self.walker(rng, self.position(choice)).rows[places]

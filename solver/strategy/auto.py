@@ -16,12 +16,10 @@ from solver.search.tiling import is_worth_tiling, tile
 from solver.search.weighting import Weighting, suits_weighting
 from solver.strategy.patterns import is_regular, repeat_pattern
 from solver.strategy.scheduler import Task
-from solver.strategy.span import bounds, first_assignment
+from solver.strategy.span import FEW, bounds, exhaust, first_assignment
 
 Launch = Callable[[Iterable[Task]], None]
 
-# Exhaustive search joins in for problems of up to this many transmitters.
-FEW = 16
 BRIEF = 0.3
 """The patience, in seconds, with a task that succeeds soon or hardly ever."""
 STALLED = 12
@@ -104,6 +102,8 @@ def _breaking_least(context: Context, launch: Launch) -> Slices[None]:
 
     if context.proves:
         launch([Task(_cost_bounds(context.fork()), share=0.5)])
+        if context.instance.problem.size <= FEW:
+            launch([Task(exhaust(context.fork()), share=4, patience=BRIEF)])
     if not (spectrum := whole_spectrum(context.board)):
         return
     costs = moving_costs(context.instance)
@@ -126,10 +126,6 @@ def _cost_bounds(context: Context) -> Slices[None]:
     elif len(context.instance.binding) and not context.board.best:
         yield from impossibility(context)
     yield from limited(packing_bound(context), 400)
-    if context.instance.problem.size <= FEW:
-        from solver.search.exhaustive import Parameters, check_forward
-
-        yield from check_forward(context, Parameters())
 
 
 def quick_bounds(context: Context) -> Slices[None]:

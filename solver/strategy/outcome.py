@@ -27,13 +27,12 @@ def outcome(problem: Problem, options: Options, board: Board | None, **run: Any)
     if board and best:
         status = Status.OPTIMAL if board.closed else Status.FEASIBLE
         assignment = Assignment(board.instance.split(best.channels), problem.fixed)
-    bound = board.bound if board and np.isfinite(board.bound) else None
+    is_refuted = board and board.proof and np.isinf(board.proof.value)
+    bound = board.bound if board and not is_refuted else None
+    if run["stop_reason"] == "error":
+        status, bound = Status.FEASIBLE if best else Status.UNKNOWN, None
     proof = board.proof if board else None
     details = copy.deepcopy(board.details) if board else {}
-    if assignment and options.replan:
-        is_new = problem.present == NONE
-        retuned = (assignment.channels != problem.present) & ~is_new
-        details |= {"retuned": int(retuned.sum()), "added": int(is_new.sum())}
     measures: dict[str, Any] = {
         key: getattr(best.score, key) if best else None for key in _MEASURES
     }

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.model.arrays import NONE
-from solver.model.assignment import Assignment
+from solver.model.arrays import NONE, Ints
+from solver.model.assignment import Assignment, StartFile
 from solver.model.channels import parse_channels
 from solver.model.checker import score
-from solver.model.errors import InputError, quoted
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.problem import Problem
@@ -28,9 +28,8 @@ def prepare(
             cause = f"the objective {objective} needs a fixed set of channels"
             raise InputError(cause, "Give them, as in --channels 1-40")
         objective = Objective.SPAN
-        problem = problem.warn(
-            "penalties need --channels; minimising the span without breaking any"
-        )
+        cause = "without a fixed set of channels no penalty is paid, and the span is minimised"
+        problem = problem.warn(InputWarning(cause, "Give --channels, or --objective span"))
     if start is not None:
         start.require_size(problem.size)
         problem = _with_start(problem, start, options.replan)
@@ -47,7 +46,7 @@ def with_channels(problem: Problem, options: Options) -> Problem:
 
 def _on_air(problem: Problem, options: Options, today: Assignment | None) -> Problem:
     """Each transmitter that has a channel today costs 1 to retune."""
-    if today is None or today.channels.max() == NONE:
+    if today is None or not len(channels_in_use(today)):
         raise InputError("replan needs today's assignment", "Give it with --start")
     if options.objective not in (None, Objective.PENALTY):
         raise InputError(
@@ -55,18 +54,26 @@ def _on_air(problem: Problem, options: Options, today: Assignment | None) -> Pro
         )
     today.require_size(problem.size)
     if not problem.is_bounded:
-        used = today.channels[today.channels != NONE]
-        problem = problem.restricted_to(np.arange(used.min(), used.max() + 1))
-        problem = problem.warn(
-            f"keeping to today's channels, {used.min()}-{used.max()}; --channels gives others"
-        )
+        low, high = channels_in_use(today)[[0, -1]]
+        problem = problem.restricted_to(np.arange(low, high + 1))
+        cause = f"keeping to the range of today's channels, {low}-{high}"
+        problem = problem.warn(InputWarning(cause, "--channels gives others"))
     is_free = (today.channels != NONE) & ~problem.fixed
     return replace(
         problem,
         present=np.where(problem.fixed, problem.present, today.channels),
         move_cost=np.where(problem.fixed, problem.move_cost, is_free * 1.0),
         objective=Objective.PENALTY,
+        spare=today.spare if isinstance(today, StartFile) else {},
     )
+
+
+def channels_in_use(today: Assignment) -> Ints:
+    """With those of the transmitters that are leaving."""
+    used = set(today.channels.tolist()) - {NONE}
+    if isinstance(today, StartFile):
+        used.update((channel for _, channel in today.departed), *today.spare.values())
+    return np.array(sorted(used), np.int64)
 
 
 def _with_start(problem: Problem, start: Assignment, replans: bool) -> Problem:
@@ -74,19 +81,23 @@ def _with_start(problem: Problem, start: Assignment, replans: bool) -> Problem:
     for moved in np.flatnonzero(start.fixed & problem.fixed & (start.channels != problem.present)):
         cause = f"the problem fixes {quoted(labels[moved])} on channel {problem.present[moved]}"
         raise start.refusal(int(moved), cause, "Keep that channel, or remove the row")
-    problem = problem.with_fixed(start.channels, start.fixed).warn(*getattr(start, "warnings", ()))
+    problem, file = problem.with_fixed(start.channels, start.fixed), None
+    if isinstance(start, StartFile):
+        problem, file = problem.warn(*start.input_warnings), start.name
     if replans:
         return problem
-    if missing := int(((start.channels == NONE) & ~problem.fixed).sum()):
-        problem = problem.warn(
-            f"the start gives no channel to {missing} of {problem.size} transmitters"
-        )
+    missing = int(((start.channels == NONE) & ~problem.fixed).sum())
+    # A list of fixed transmitters alone is not meant to be whole.
+    if missing and (missing < (~problem.fixed).sum() or not start.fixed.any()):
+        cause = f"the start gives no channel to {missing} of {problem.size} transmitters"
+        problem = problem.warn(InputWarning(cause, file=file))
     outside = np.flatnonzero(problem.outside_domain(start.channels) & ~problem.fixed)
     if len(outside):
-        problem = problem.warn(
+        cause = (
             f"the start puts {len(outside)} outside their domain, such as "
             f"{quoted(labels[outside[0]])} on {start.channels[outside[0]]}; those are redrawn"
         )
+        problem = problem.warn(InputWarning(cause, file=file))
     return problem
 
 
@@ -108,5 +119,5 @@ def _check_fixed(problem: Problem, objective: Objective, source: Assignment) -> 
             later = max(broken.first, broken.second)
             raise source.refusal(later, f"{cause}: they must be {need}", "Move or unfix one")
         if objective is not Objective.PENALTY:
-            problem = problem.warn(f"{cause}: they should be {need}")
+            problem = problem.warn(InputWarning(f"{cause}: they should be {need}"))
     return problem

@@ -82,7 +82,7 @@ def largest_clique(
             found[0] = np.sort(instance.origin[clique.transmitters(instance.graph)]), clique.exact
             yield
 
-    run = Run(problem.bare(), Options(time=options.time, seed=options.seed, workers=1))
+    run = Run(problem.separations_only(), Options(time=options.time, seed=options.seed, workers=1))
     run.stages = [stage]
     result = run.execute(on_event)
     return LargestClique(*found[0], result.stop_reason == "interrupted")

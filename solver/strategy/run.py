@@ -1,7 +1,9 @@
 """One run: its clock, its threads, and the result that it ends with."""
 
+import errno
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -11,11 +13,15 @@ from solver.compiled import compiler
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.board import Board, Context, Slices, finish
+from solver.model.channels import format_channels
+from solver.model.errors import InputError
 from solver.model.instance import Instance
+from solver.model.objective import Objective
 from solver.model.options import Options, available_cores
 from solver.model.problem import Problem
-from solver.model.result import Bound, Event, Result, StopReason
+from solver.model.result import Bound, DomainSizes, Event, InternalError, Result, StopReason
 from solver.strategy.auto import Launch
+from solver.strategy.changes import changes
 from solver.strategy.methods import Stage, stages
 from solver.strategy.outcome import domain_sizes, outcome
 from solver.strategy.prepare import prepare
@@ -26,7 +32,25 @@ GRACE = 0.6
 PATIENCE = 0.2
 TICK = 0.02
 CLASSIFYING = 0.05
-EXPLAINING = 10.0
+EXPLAINING, BRIEFLY = 10.0, 0.25
+"""Seconds for saying why there is no assignment, and why the best one breaks something."""
+
+
+class _Fault(Exception):
+    pass
+
+
+@contextmanager
+def _ours() -> Iterator[None]:
+    """What goes wrong in here is neither the input's fault, nor the machine's, nor a callback's."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise _Fault(f"{type(error).__name__}: {error}") from error
 
 
 def _explain(context: Context, launch: Launch) -> Slices[None]:
@@ -79,11 +103,32 @@ class Run:
     ) -> Result:
         for text in self._warnings:
             on_event(Event(round(self.seconds(), 3), "warning", text=text))
-        reason = self._search(on_event, should_stop)
-        if self.board:
-            self.board.seal()
-        self._deliver(on_event)
-        sizes = domain_sizes(self.board, wait=reason != "interrupted") if self.board else None
+        try:
+            reason = self._search(on_event, should_stop)
+            if self.board:
+                self.board.seal()
+            self._deliver(on_event)
+            with _ours():
+                sizes = domain_sizes(self.board, reason != "interrupted") if self.board else None
+        except _Fault as fault:
+            if self.board:
+                self.board.withdraw_bounds()
+            self._deliver(on_event)
+            raise InternalError(
+                str(fault), self._result("error", None, on_event)
+            ) from fault.__cause__
+        return self._result(reason, sizes, on_event)
+
+    def _result(
+        self, reason: StopReason, sizes: DomainSizes | None, on_event: Callable[[Event], None]
+    ) -> Result:
+        board = self.board
+        if board and self.start and self.options.replan and (plan := board.channels) is not None:
+            board.details |= changes(self.problem, self.start, plan)
+            if new := board.details["new_channels"]:
+                listed = format_channels(np.array(new))
+                board.warn(f"the plan uses channels that today's does not: {listed}")
+                self._deliver(on_event)
         return outcome(
             self.problem,
             self.options,
@@ -108,9 +153,11 @@ class Run:
             steps = steps and max(steps - taken, 1)
             if reason in ("proved", "interrupted"):
                 break
-        if self.board and self.board.infeasible:
-            end = min(self.options.time, self.seconds() + EXPLAINING)
-            self._stage(_explain, end, None, on_event, should_stop)
+        if (board := self.board) and reason == "proved":
+            breaks = self.objective in (Objective.ERRORS, Objective.VIOLATIONS) and board.value
+            if board.infeasible or (breaks and not board.explanation):
+                end = self.seconds() + (EXPLAINING if board.infeasible else BRIEFLY)
+                self._stage(_explain, min(self.options.time, end), None, on_event, should_stop)
         return reason
 
     def _stage(
@@ -146,7 +193,8 @@ class Run:
         finally:
             scheduler.stop(PATIENCE if reason == "steps" or not self._is_closed() else TICK)
         if scheduler.failure:
-            raise scheduler.failure
+            with _ours():
+                raise scheduler.failure
         return "proved" if self._is_closed() else reason, scheduler.steps_taken
 
     def _is_closed(self) -> bool:

@@ -14,7 +14,7 @@ from solver.model.domain import describe
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.result import Explanation
-from solver.strategy.span import first_assignment, quickly, together
+from solver.strategy.span import FEW, exhaust, first_assignment, quickly, together
 
 TEST_SLICES = 60
 SHOWN = 8
@@ -28,7 +28,7 @@ def shortage(context: Context, slices: int) -> Slices[None]:
     """
     instance, board = context.instance, context.board
     problem = instance.problem
-    bare = context.nested(_separations_only(problem), Objective.SPAN)
+    bare = context.nested(problem.separations_only(), Objective.SPAN)
     widest = (
         1 if instance.objective is Objective.ERRORS else instance.graph.separation.max(initial=1)
     )
@@ -59,7 +59,7 @@ def impossibility(context: Context) -> Slices[None]:
     """Until there is an assignment: try to prove that the hard constraints need a wider span."""
     instance, board = context.instance, context.board
     problem = replace(instance.problem, constraints=instance.binding)
-    bare = context.nested(_separations_only(problem), Objective.SPAN)
+    bare = context.nested(problem.separations_only(), Objective.SPAN)
     subgraphs = Subgraphs(bare)
     for _ in chain(subgraphs.quick(), subgraphs.thorough(), [None]):
         if bare.board.proof and bare.board.bound > instance.highest - instance.lowest:
@@ -71,22 +71,18 @@ def impossibility(context: Context) -> Slices[None]:
 
 
 def explain(context: Context) -> Slices[None]:
-    """For a problem that has been proved to have no assignment."""
-    instance = context.instance
-    problem = replace(instance.problem, constraints=instance.binding)
+    """For a problem that has been proved to have no assignment, or none that breaks nothing."""
+    instance, problem = context.instance, context.instance.problem
+    if context.board.infeasible:
+        problem = replace(problem, constraints=instance.binding)
     if context.board.explanation and context.instance.objective is Objective.PENALTY:
         return
-    bare = context.nested(_separations_only(problem), Objective.SPAN)
+    bare = context.nested(problem.separations_only(), Objective.SPAN)
     yield from Subgraphs(bare).quick()
     if bare.board.bound > instance.highest - instance.lowest:
         context.board.explanation = _too_narrow(context, bare)
     else:
         yield from _blame(context, problem)
-
-
-def _separations_only(problem: Problem) -> Problem:
-    rows = problem.constraints
-    return replace(problem, constraints=replace(rows, exact=np.zeros(len(rows), bool))).bare()
 
 
 def _members(nested: Context) -> Ints:
@@ -106,6 +102,8 @@ def _blame(context: Context, problem: Problem) -> Slices[None]:
     def is_impossible(side: Problem) -> Slices[bool]:
         nested = context.nested(side, Objective.SPAN)
         works = [first_assignment(nested), Subgraphs(nested).quick()]
+        if side.size <= FEW and side.is_bounded:
+            works.insert(0, exhaust(nested))
         for _ in limited(together(nested, works), TEST_SLICES):
             if nested.board.best:
                 break
@@ -113,9 +111,13 @@ def _blame(context: Context, problem: Problem) -> Slices[None]:
         return nested.board.infeasible
 
     def report(members: Ints, needs: int = 0, narrow: Ints | None = None) -> None:
+        needs = max(needs, (available + 1) * is_plain)
         cells = np.unique(problem.cell_of[members]) if narrow is None else narrow
         board.explanation = _describe(context, members, needs, cells)
 
+    # With nothing fixed or blocked, that no assignment exists says that more channels are needed.
+    available = instance.highest - instance.lowest + 1
+    is_plain = instance.is_bounded and instance.can_shift and not problem.constraints.exact.any()
     members = np.arange(problem.size)
     suspects = np.isin(problem.cell_of, board.proof_cells)
     members = members[np.argsort(suspects, kind="stable")]
@@ -137,6 +139,8 @@ def _blame(context: Context, problem: Problem) -> Slices[None]:
     narrow = np.zeros(0, np.int64)
     if not (yield from only(narrow)):
         narrow = yield from _shrink(np.arange(core.cells), only, lambda _: None)
+    elif needs and instance.is_bounded and not core.fixed.any():
+        needs = max(needs, available + 1)
     report(members, needs, np.unique(problem.cell_of[members])[narrow])
 
 
@@ -182,9 +186,8 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
         text += f"{instance.lowest}-{instance.highest} is only {available:,}."
     else:
         text = f"{who} cannot all be assigned."
-        text += f" With nothing fixed or blocked they need at least {needs:,} channels." * (
-            needs > 0
-        )
+        if not (needs or fixed or domains) and instance.problem.constraints.exact.any():
+            text += " A duplex distance may conflict with their other separations."
         if fixed:
             text += f" Fixed in the way: {_some([f'{name} on {f}' for name, f in fixed])}."
         if domains:

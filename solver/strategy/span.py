@@ -14,6 +14,15 @@ from solver.search.sequential import Builder
 from solver.search.tiling import is_worth_tiling, tile
 from solver.search.weighting import Weighting, suits_weighting
 
+FEW = 16
+"""Exhaustive search joins in for problems of up to this many transmitters."""
+
+
+def exhaust(context: Context) -> Slices[None]:
+    from solver.search.exhaustive import Parameters, check_forward
+
+    yield from check_forward(context, Parameters())
+
 
 def together(context: Context, works: Iterable[Slices[object]]) -> Slices[None]:
     """A slice of each in turn, on one thread, until all end or the board closes."""

@@ -6,7 +6,7 @@ from distributed import Client
 
 import solver
 from solver.analysis.philadelphia import philadelphia
-from solver.formats.problems.matrix.layout import write_matrix
+from solver.formats.problems.matrix.writer import write_matrix
 from tests.cluster import Cluster
 from tests.processes import TRIANGLE, endless, fastui, result_of, until
 

@@ -28,6 +28,8 @@ def read_cardiff(text: Text) -> Problem:
             )
     if not rows:
         raise text.error(1, "the file is empty", "Write a constraint on each line")
+    text.record.kind = "a Cardiff file"
+    text.note("> is strict, so each separation is one more than is written")
     problem = Problem.build([str(i) for i in range(largest + 1)], rows.build())
     has_penalties = problem.constraints.soft.any()
     return replace(problem, objective=Objective.PENALTY) if has_penalties else problem

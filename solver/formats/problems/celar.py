@@ -43,6 +43,8 @@ class _Costs:
 
 
 def read_celar(var: Text, dom: Text, ctr: Text, cst: Text) -> Problem:
+    for text, kind in ((var, "links"), (dom, "domains"), (ctr, "constraints"), (cst, "costs")):
+        text.record.kind = f"CELAR {kind}"
     costs, known = _Costs(cst), _domains(dom)
     index: dict[int, int] = {}
     domains, present, move_cost = [], [], []

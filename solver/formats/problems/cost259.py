@@ -11,7 +11,7 @@ from solver.formats.problems.buffer import RowBuffer
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.constraints import HARD
-from solver.model.errors import quoted
+from solver.model.errors import quoted, some
 from solver.model.limits import (
     MAX_CHANNEL,
     MAX_PENALTY,
@@ -23,6 +23,14 @@ from solver.model.objective import Objective
 from solver.model.problem import Problem
 
 _TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n]|[^\s{};#|(),]+|\|")
+_USED = {
+    "FORMAT": "TYPE VERSION",
+    "GENERAL_INFORMATION": "SPECTRUM GLOBALLY_BLOCKED_CHANNELS CO_SITE_SEPARATION DEMAND_MODEL "
+    "DEFAULT_CO_CELL_SEPARATION HANDOVER_SEPARATION",
+    "CELLS": "LBC CCS",
+    "CELL_RELATIONS": "H S DA",
+}
+_DESCRIPTIVE = ("SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "LOC")
 
 
 @dataclass
@@ -61,7 +69,49 @@ def _parse(text: Text) -> dict[str, Block]:
         raise text.error(
             stack[-1].line, "this block is never closed", "Check that the file is whole"
         )
-    return {" ".join(block.head).upper(): block for block in stack[0].blocks}
+    sections: dict[str, Block] = {}
+    for block in stack[0].blocks:
+        if sections.setdefault(name := " ".join(block.head).upper(), block) is not block:
+            raise text.error(block.line, f"the section {quoted(name)} stands twice", "Join the two")
+    for at, stray in [*stack[0].fields, (line, words)]:
+        if stray:
+            text.warn(
+                at, f"{quoted(' '.join(stray))} stands outside every section, and is not used"
+            )
+    return sections
+
+
+def _account(text: Text, sections: dict[str, Block]) -> None:
+    """Name each field that has no bearing on the problem as it is read."""
+    unused: dict[str, int] = {}
+    for name, section in sections.items():
+        known, has_blocks = _USED.get(name, "").split(), name.startswith("CELL")
+        if not known:
+            unused[name] = section.line
+            continue
+        for line, words in section.fields if has_blocks else ():
+            unused.setdefault(words[0], line)
+        for block in () if has_blocks else section.blocks:
+            unused.setdefault(" ".join(block.head), block.line)
+        for block in section.blocks if has_blocks else [section]:
+            seen = set()
+            for line, (key, *_) in block.fields[3 * (name == "CELLS") :]:
+                if key not in known:
+                    unused.setdefault(key, line)
+                elif key in seen:
+                    raise text.error(
+                        line, f"{key} stands twice", "Give it once, with all its values"
+                    )
+                seen.add(key)
+    if described := [key for key in _DESCRIPTIVE if unused.pop(key, None)]:
+        text.note(f"only descriptive: {', '.join(described)}")
+    if unused:
+        cause = f"not used: {some(unused, 20)}. The cost is the plain sum of DA"
+        text.warn(min(unused.values()), cause)
+    line, model = sections["GENERAL_INFORMATION"].get("DEMAND_MODEL") or (0, ["ABSOLUTE"])
+    if model != ["ABSOLUTE"]:
+        cause = f"DEMAND_MODEL is {quoted(' '.join(model))}, but demands are read as carriers"
+        text.warn(line, cause, "Convert the demands, and write ABSOLUTE")
 
 
 class Scenario:
@@ -69,6 +119,7 @@ class Scenario:
         self.text, sections = text, _parse(text)
         for name in {"GENERAL_INFORMATION", "CELLS"} - sections.keys():
             raise text.error(1, f"the section {name} is missing", "Give a scenario file")
+        _account(text, sections)
         self.general, self.cells = sections["GENERAL_INFORMATION"], sections["CELLS"].blocks
         self.relations = sections.get("CELL_RELATIONS", Block(1, [])).blocks
         self.index: dict[str, int] = {}
@@ -148,7 +199,7 @@ class Scenario:
 
 
 def read_cost259(text: Text) -> Problem:
-    scenario = Scenario(text)
+    scenario, text.record.kind = Scenario(text), "a COST 259 scenario"
     separations, (cocell,) = (
         scenario.separations(),
         scenario.required("DEFAULT_CO_CELL_SEPARATION", 1),
@@ -167,8 +218,9 @@ def read_cost259(text: Text) -> Problem:
         labels += cell.head * len(sizes)
         demand += sizes
         domains += [domain] * len(sizes)
+        (within,) = scenario.numbers(cell, "CCS", 1) or [cocell]
         for part in parts[-1]:
-            rows.add(part, parts[-1][-1], cocell, penalty=HARD)
+            rows.add(part, parts[-1][-1], within, penalty=HARD)
     costs, nothing = scenario.interference(), np.zeros((2, 2), int)
     for a, b in separations.keys() | costs.keys():
         same, adjacent, line = costs.get((a, b), (0.0, 0.0, 0))

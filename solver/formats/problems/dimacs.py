@@ -51,6 +51,7 @@ def read_dimacs(text: Text) -> Problem:
     if announced > len(rows) and announced != 2 * len(rows):
         cause = f"{announced:,} edges are announced, but the file has {len(rows):,}"
         raise text.error(header, cause, "Check that the file is whole, or correct the p line")
+    text.record.kind = "a DIMACS graph"
     return Problem.build([str(i + 1) for i in range(len(demand))], rows.build(), demand)
 
 

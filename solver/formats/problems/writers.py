@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.formats.problems.cardiff import write_cardiff
 from solver.formats.problems.dimacs import write_dimacs
-from solver.formats.problems.matrix.layout import write_matrix
+from solver.formats.problems.matrix.writer import write_matrix
 from solver.formats.problems.pairs import write_pairs
 from solver.formats.problems.tsplib import write_tsplib
 from solver.model.constraints import HARD
@@ -49,6 +49,8 @@ def format_for(path: Path, named: str | None = None) -> str:
 def losses(problem: Problem, format: str) -> list[str]:
     """What `problem` has and `format` cannot hold."""
     rows, holds = problem.constraints, WRITERS[format].holds
+    # A row with a cell of no demand joins no transmitters, so it is not written for them.
+    rows = rows.where(problem.pair_counts(rows) > 0)
     implied = Objective.PENALTY if rows.soft.any() else Objective.SPAN
     last = problem.cell_of[-1]
     present = {
@@ -58,7 +60,7 @@ def losses(problem: Problem, format: str) -> list[str]:
         PENALTIES: rows.soft.any(),
         DUPLEX: rows.exact.any(),
         MARKS: ((rows.penalty == HARD) & ~rows.exact).any(),
-        LONERS: not (rows.b == last).any(),
+        LONERS: not ((rows.b == last) & (rows.separation > 0)).any(),
     }
     return [what for what, is_there in present.items() if is_there and what not in holds]
 

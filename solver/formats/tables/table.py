@@ -1,22 +1,24 @@
-"""From text to rows of fields, whatever separates them; and labels that survive a spreadsheet."""
+"""From text to rows of fields, whatever separates them; and back."""
 
 import csv
 import io
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.text import Text, is_error_cell, number
+from solver.model.errors import InputError, quoted
 
-_DELIMITERS = "\t;,|"
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMENTS = ("#", '"#', "//", "sep=")
-_COMMENT = re.compile(r"\s+#\s[^\"]*$")
-# A spreadsheet would run a field that starts with one of the first four; we would skip the next.
-_RISKY = ("=", "+", "-", "@", "#", "//", "sep=", "'")
-_TITLE_ROWS = 20
+_COMMENT_LINE = re.compile(r'^ *(?:"?#|//).*', re.MULTILINE)
+_TRAILING = re.compile(r"(?<=\s)#\s[^\"]*$")
+_RULE = re.compile(r"[\s|+:]*[-=]{3}[-=\s|+:]*")
+_NEEDS_QUOTES = re.compile(r'[,"\n\r]|\s#').search
 
 
 @dataclass(frozen=True)
@@ -25,26 +27,31 @@ class Table:
 
     text: Text
     delimiter: str
+    kept: frozenset[int] = frozenset()
+    """The lines that begin like a comment, and are rows."""
 
     @classmethod
-    def of(cls, text: Text) -> "Table":
-        if declared := re.match(r"sep=([\t;,|])", text.content):
-            return cls(text, declared[1])
-        lines = islice(text.lines(_COMMENTS), 40)
-        sample = [_QUOTED.sub("", line[:2000]) for _, line in lines]
-        # Tabs that only indent or trail a line say nothing.
-        share = {mark: sum(mark in line.strip() for line in sample) for mark in _DELIMITERS}
-        enough = max(max(share.values()) / 2, 1)
-        mark = next((mark for mark in _DELIMITERS if share[mark] >= enough), " ")
-        spaced = sum(bool(re.search(r"[0-9] +[0-9]", line)) for line in sample)
-        if mark == "," and spaced > max(len(sample) / 2, share[mark] - 1):
-            fields = [word for line in sample[-2:] for word in line.split()[1:]]
-            mark = " " if all(number(word) is not None for word in fields) else mark
-        return cls(text, mark if share.get(mark, 0) * 3 >= len(sample) else " ")
+    def of(cls, text: Text, labels: Container[str] = ()) -> "Table":
+        """`labels` are those that are known from elsewhere, such as `#1`."""
+        table = cls(text, text.delimiter or _delimiter(text))
+        return replace(table, kept=table._rows_among_comments(labels))
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        for line, content in self.text.lines(_COMMENTS):
-            yield line, _COMMENT.sub("", content) if "#" in content else content
+        for line, content in self.text.lines(()):
+            if content.lstrip(" ").startswith(_COMMENTS) and line not in self.kept:
+                continue
+            if "--" in content and _RULE.fullmatch(content):
+                continue
+            yield line, self._uncommented(content) if "#" in content else content
+
+    def _uncommented(self, content: str) -> str:
+        """In `Mast # 1,B,3` the rest of the row is no comment."""
+        found = _TRAILING.search(content)
+        if not found:
+            return content
+        before = content[: found.start()].rstrip(" ")
+        is_cut = self.delimiter != " " and re.match(r"#\s+\d", found[0])
+        return content if is_cut and before[-1:].isalpha() else before
 
     def split(self, line: int, content: str) -> list[str]:
         if '"' not in content:
@@ -69,87 +76,114 @@ class Table:
             if any(fields := self.split(line, content)):
                 yield line, fields
 
-    def header(self, *required: Sequence[str]) -> "Header | None":
-        """The first row that has, for each of `required`, a column under one of its names."""
-        for line, fields in islice(self.rows(), _TITLE_ROWS):
-            header = Header(self, line, [_heading(field) for field in fields[:1000]])
-            if all(header.find(*names) is not None for names in required):
-                return header
-        return None
+    @cached_property
+    def comments(self) -> list[tuple[int, list[str]]]:
+        """The lines that begin like a comment, split as if they were rows."""
+        content, found, line, seen = self.text.content, [], self.text.first_line, 0
+        for match in _COMMENT_LINE.finditer(content) if "#" in content or "//" in content else ():
+            line, seen = line + content.count("\n", seen, match.start()), match.start()
+            try:
+                fields = self.split(line, match[0])
+            except InputError:
+                continue
+            found.append((line, fields))
+        return found
 
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        lines = islice(self.text.lines(_COMMENTS), 40)
+        mark = None if self.delimiter == " " else self.delimiter
+        return [_QUOTED.sub("x", content).split(mark) for _, content in lines]
 
-@dataclass(frozen=True)
-class Header:
-    table: Table
-    line: int
-    names: list[str]
+    def _is_shaped_like_a_row(self, fields: list[str]) -> bool:
+        filled = [field.lstrip("#/ ") for field in fields if field.strip("#/ ")]
+        numbers = sum(number(field) is not None for field in filled)
+        if len(filled) < 2:
+            return False
+        widths = Counter(map(len, self._sample)) or Counter([len(fields)])
+        if self.delimiter == " ":
+            return len(filled) in widths and number(filled[-1]) is not None
+        is_prose = not numbers and any(" " in field for field in filled)
+        return not is_prose and (len(fields) in widths or numbers * 2 >= len(filled))
 
-    def find(self, *names: str) -> int | None:
-        return next((self.names.index(name) for name in names if name in self.names), None)
-
-    def records(self, *columns: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
-        """For each row below, the fields of these columns; "" where there is none."""
-        for lines, fields in self.columns(*columns):
-            for line, *record in zip(lines, *fields, strict=True):
-                yield line, [field.strip() for field in record]
-
-    def columns(self, *columns: Sequence[str]) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
-        """The same a block at a time and by column, with the lines; fields may be unstripped."""
-        places = [self.find(*names) for names in columns]
-        for names, place in zip(columns, places, strict=True):
-            if place is not None and self.names.count(self.names[place]) > 1:
-                raise self.table.text.error(
-                    self.line, f"two columns are headed '{names[0]}'", "Keep one"
+    def _rows_among_comments(self, labels: Container[str]) -> frozenset[int]:
+        """`#1` is a label if it stands elsewhere too, or cannot be a row's `1` commented out."""
+        if not self.comments:
+            return frozenset()
+        mark = re.escape(self.delimiter) if self.delimiter != " " else r"\s"
+        elsewhere = set(re.findall(rf'[{mark}] *"?(#[^{mark}"\n]+)', "x" + self.text.content))
+        if self.delimiter == " ":
+            elsewhere = set(re.findall(r'\S[ \t]+"?(#[^\s"]+)', self.text.content))
+        is_numbered = any(
+            number(fields[0].strip()) is not None for fields in self._sample if fields[1:]
+        )
+        return frozenset(
+            line
+            for line, fields in self.comments
+            if (is_error_cell(first := fields[0]) and first[1] != "#")
+            or (first in labels and len(fields) > 1)
+            or (
+                self._is_shaped_like_a_row(fields)
+                and (
+                    first in elsewhere
+                    or all(re.match(r"#\S", field) for field in fields if field)
+                    or (first == "#" and self.delimiter != " ")
+                    or (re.match(r"#\d", first) and not is_numbered)
                 )
-        for block in self.table.text.blocks():
-            lines, fields = self._regular(block) or self._irregular(block)
-            if lines:
-                width = len(self.names)
-                yield (
-                    lines,
-                    [[""] * len(lines) if at is None else fields[at::width] for at in places],
-                )
-
-    def _regular(self, block: Text) -> tuple[Sequence[int], list[str]] | None:
-        """The quick way through a block of full rows with no quotes, comments or blanks."""
-        mark, content = self.table.delimiter, block.content
-        if block.first_line <= self.line or mark == " " or any(odd in content for odd in '"#/'):
-            return None
-        count = content.count("\n") + 1
-        shape = content.encode().translate(None, bytes(set(range(256)) - {10, ord(mark)})) + b"\n"
-        is_even = shape == (mark * (len(self.names) - 1) + "\n").encode() * count
-        if not is_even or re.search(rf"\n[ {mark}]", "\n" + content):
-            return None
-        return range(block.first_line, block.first_line + count), content.replace("\n", mark).split(
-            mark
+            )
         )
 
-    def _irregular(self, block: Text) -> tuple[Sequence[int], list[str]]:
-        width, lines, flat = len(self.names), [], []
-        for line, fields in Table(block, self.table.delimiter).rows():
-            if line <= self.line:
-                continue
-            if any(fields[width:]):
-                cause = f"the row has {len(fields)} fields, the header {width}"
-                raise block.error(line, cause, "Quote a field that holds the separator")
-            lines.append(line)
-            flat += fields[:width] + [""] * (width - len(fields))
-        return lines, flat
+    def account(self, header: int | None = None) -> None:
+        """Once the table is read: note its form, and name the rows that were commented out."""
+        if not self.text.delimiter:
+            self.text.note(f"fields between {_DELIMITERS.get(self.delimiter, 'spaces')}")
+        left = [
+            (line, fields)
+            for line, fields in self.comments
+            if line not in self.kept and line != header and self._is_shaped_like_a_row(fields)
+        ]
+        for line, fields in left[:1]:
+            more = f" (and {len(left) - 1:,} more)" * (len(left) > 1)
+            shown = quoted(self.delimiter.join(fields))
+            cause = f"{shown}{more} is shaped like a row, but is left out as a comment"
+            self.text.warn(line, cause, "If # begins a label, put an apostrophe before it")
 
 
-def _heading(field: str) -> str:
-    return re.sub(r"[\s_-]+", "_", field.casefold())
+def _delimiter(text: Text) -> str:
+    if declared := re.match(r"sep=([\t;,|])", text.content):
+        return declared[1]
+    lines = list(islice(text.lines(_COMMENTS), 40))
+    if not any(re.search(r"[\t;,|]|\d +\d", line) for _, line in lines):
+        lines += [item for item in islice(text.lines(()), 40) if re.match(r'"?#\d', item[1])]
+    sample = [_QUOTED.sub("x", line[:2000]) for _, line in lines]
+    # Tabs that only indent or trail a line say nothing.
+    share = {mark: sum(mark in line.strip() for line in sample) for mark in _DELIMITERS}
+    enough = max(max(share.values()) / 2, 1)
+    mark = next((mark for mark in _DELIMITERS if share[mark] >= enough), " ")
+    if mark != "," and _is_inside_fields(sample, mark):
+        mark = ","
+    spaced = sum(bool(re.search(r"[0-9] +[0-9]", line)) for line in sample)
+    if mark == "," and spaced > max(len(sample) / 2, share[mark] - 1):
+        fields = [word for line in sample[-2:] for word in line.split()[1:]]
+        mark = " " if all(number(word) is not None for word in fields) else mark
+    # Titles and captions above a small matrix have no delimiter, and say nothing either.
+    telling = [line for line in sample if mark in line or re.search(r"\d\s*$", line)]
+    return mark if share.get(mark, 0) * 3 >= len(telling) else " "
 
 
-def read_label(field: str) -> str:
-    if field.startswith("'") and field[1:].startswith(_RISKY):
-        field = field[1:]
-    return field if field.isascii() else unicodedata.normalize("NFC", field)
+def _is_inside_fields(sample: list[str], mark: str) -> bool:
+    """As in `cell,allowed` above `A,1;6;11`: every line has as many commas, but not `mark`s."""
+    commas = {line.count(",") for line in sample}
+    return len(commas) == 1 and 0 not in commas and mark not in sample[0]
 
 
-def write_label(label: str) -> str:
-    """An apostrophe in front keeps a label such as `=1+1` from becoming a formula."""
-    return "'" + label if label.startswith(_RISKY) else label
+def csv_field(value: object) -> str:
+    if value is None or isinstance(value, int | float):
+        return "" if value is None else str(value)
+    text = str(value)
+    if not _NEEDS_QUOTES(text):
+        return text
+    return '"' + " ".join(text.replace('"', '""').splitlines()) + '"'
 
 
 def write_csv(rows: Iterable[Iterable[object]]) -> str:

@@ -1,5 +1,6 @@
 """The numbers of a matrix file: reading its rows quickly, and finding the square they make."""
 
+import contextlib
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -9,10 +10,12 @@ import numpy as np
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import Ints
+from solver.model.errors import InputError
 from solver.model.limits import MAX_SEPARATION
 
 EMPTY, WORD, UNFIT = -1, -2, -3
 """In place of an entry: nothing; text; a number that cannot be a separation."""
+_OR_PAIRS = ". If the rows list neighbours, put one pair in each, under the header from,to"
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,21 @@ class Row:
     @property
     def used(self) -> int:
         """The width without empty fields at the end."""
+        if len(self.values) and self.values[-1] != EMPTY:
+            return len(self.values)
         return int(self.filled.max(initial=-1)) + 1
+
+    @property
+    def begin(self) -> int:
+        """The first field that is filled."""
+        return int((self.values != EMPTY).argmax())
+
+    @property
+    def is_wordy(self) -> bool:
+        return bool((self.values == WORD).sum() * 2 > len(self.filled))
+
+    def at(self, place: int) -> int:
+        return int(self.values[place]) if place < len(self.values) else EMPTY
 
     def take(self, columns: Ints) -> "Row":
         columns = columns[columns < len(self.values)]
@@ -47,6 +64,8 @@ class Row:
 
 def read_row(table: Table, line: int, content: str) -> Row:
     head, _, rest = content.partition(table.delimiter)
+    if head[:1] == head[-1:] == '"' and head.count('"') == 2:
+        head = head[1:-1]
     tail = _plain_numbers(rest, table.delimiter) if '"' not in head else None
     if tail is None or (table.delimiter == " " and len(head.split()) != 1):
         values = np.array([_entry(field) for field in table.split(line, content)], np.int32)
@@ -136,10 +155,36 @@ def find_square(text: Text, rows: list[Row], size: int | None) -> Square:
     if len(uneven) and (len(set(widths)) > 1 or size == count):
         row = rows[uneven[0]]
         cause = f"the matrix is ragged: this row has {len(row.values)} entries, not {expected}"
-        raise text.error(row.line, cause, "Give every row an entry for each column, 0 for none")
+        raise text.error(row.line, cause, f"Give every row an entry for each column{_OR_PAIRS}")
     cause = f"the matrix is not square: it has {count} rows of {widths[0]} entries"
     cause += f" where {size} are announced" if size else ""
-    raise text.error(rows[-1].line, cause, "Give a row and a column for each transmitter")
+    raise text.error(rows[-1].line, cause, f"Give each transmitter a row and a column{_OR_PAIRS}")
+
+
+def unpadded(text: Text, rows: list[Row], size: int | None) -> Square:
+    """An empty row or column is padding, or else a transmitter's entries: the shape decides."""
+    occupied = np.zeros(max(len(row.values) for row in rows), bool)
+    for row in rows:
+        occupied[row.filled] = True
+    columns = np.flatnonzero(occupied)
+    filled = [row for row in rows if row.used]
+    if not filled or (len(filled) == len(rows) and occupied.all()):
+        return find_square(text, rows, size)
+    try:
+        packed = find_square(text, [row.take(columns) for row in filled], size)
+    except InputError:
+        if not len(filled[0].filled) < len(columns) and len(filled) >= len(columns):
+            raise
+        return find_square(text, rows, size)
+    diagonal = packed.diagonal()
+    if size is None and diagonal.any():
+        with contextlib.suppress(InputError):
+            square = find_square(text, rows, size)
+            if not (square.diagonal() > 0).any():
+                return square
+            cause = "empty rows and columns were taken for padding, not transmitters"
+            text.warn(None, cause, "Fill a transmitter's row with 0")
+    return packed
 
 
 def _require_diagonal(text: Text, square: Square) -> None:

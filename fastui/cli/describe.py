@@ -1,0 +1,68 @@
+"""`fastui describe`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from fastui.cli import common
+from fastui.cli.common import print_json, say
+from fastui.cli.reading import How, reads_problem
+from fastui.words import number
+
+
+@reads_problem
+def describe(
+    how: How,
+    problem: common.ProblemFile,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    blocked: common.Blocked = None,
+    domains: common.Domains = None,
+    start: common.Start = None,
+    replan: Annotated[bool, Option("--replan", help="Read --start as today's plan.")] = False,
+    json: common.Json = False,
+) -> None:
+    """Show how a problem is read, and what solve would make of it."""
+    from fastui.cli.jobs import blaming, job_from
+    from solver.daemon.job import load
+    from solver.formats.description import facts
+    from solver.strategy.prepare import prepare
+
+    flags = {"objective": objective, "channels": channels, "blocked": blocked, "replan": replan}
+    job = job_from(problem, domains=domains, start=start, **flags, **how)
+    inputs = load(job, Path())
+    with blaming(problem):
+        network, minimised = prepare(inputs.problem, job.options, inputs.start)
+    if job.strict:
+        network.refuse_warnings()
+    found = facts(network, inputs.reading) | {"objective": minimised}
+    common.warn(*found["warnings"])
+    print_json(found) if json else say(*_lines(found))
+
+
+def _lines(found: dict[str, Any]) -> list[str]:
+    lines = []
+    for file in found["files"]:
+        lines.append(f"{file['name']}: {file['kind'] or 'not used'}")
+        lines += [f"  column {heading!r}: {role}" for heading, role in file["columns"].items()]
+        lines += [f"  {note}" for note in file["notes"]]
+    more = ", ..." * (found["cells"] > len(found["labels"]))
+    rows = {
+        "cells": f"{found['cells']:,}: {', '.join(found['labels'])}{more}",
+        "transmitters": f"{found['transmitters']:,}",
+        "constraints": f"{found['constraints']:,}",
+        "separations": _range(found["separations"]),
+        "penalties": found["penalties"]
+        and f"{_range(found['penalties'])}, on {found['with_penalty']:,}",
+        "marked hard": found["hard"] and f"{found['hard']:,}",
+        "duplex pairs": found["duplex"] and f"{found['duplex']:,}",
+        "channels": "; ".join(found["domains"])[:200] or "any from 1 up",
+        "fixed": found["fixed"] and f"{found['fixed']:,}",
+        "objective": found["objective"],
+    }
+    return [*lines, "The problem:", *(f"  {key:<13} {text}" for key, text in rows.items() if text)]
+
+
+def _range(ends: list[float] | None) -> str:
+    return " to ".join(dict.fromkeys(map(number, ends or ())))

@@ -1,0 +1,37 @@
+"""A fault of our own: its details go to a file, and the user gets a sentence."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+_PLACE = "The details are in "
+
+
+def is_reported(error: BaseException) -> bool:
+    return any(note.startswith(_PLACE) for note in getattr(error, "__notes__", ()))
+
+
+def mark_reported(error: BaseException, path: Path) -> None:
+    error.add_note(f"{_PLACE}{path}")
+
+
+def report_fault(error: BaseException, folder: Path | None = None) -> str:
+    """Write `error.txt`, unless that has been done. Returns what to tell the user."""
+    from solver.formats.reports import FAULT_REMEDY, fault_cause, write_fault
+
+    for place in () if is_reported(error) else _folders(folder):
+        with contextlib.suppress(OSError):
+            place.mkdir(parents=True, exist_ok=True)
+            (place / "error.txt").write_text(write_fault(error), "utf-8")
+            mark_reported(error, place / "error.txt")
+            break
+    where = f" {error.__notes__[-1]}" if is_reported(error) else ""
+    return f"internal error: {fault_cause(error)}. {FAULT_REMEDY}.{where}"
+
+
+def _folders(wanted: Path | None) -> Iterator[Path]:
+    if wanted:
+        yield wanted
+    with contextlib.suppress(OSError):
+        yield Path(tempfile.mkdtemp(prefix="fastui-"))

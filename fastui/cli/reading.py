@@ -1,0 +1,63 @@
+"""The options that say how files are to be read, which every command that reads one shares."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Option
+
+How = dict[str, Any]
+"""Their values, as settings of a job."""
+
+
+def _text(metavar: str, help: str) -> Any:
+    return Annotated[str | None, Option(metavar=metavar, help=help)]
+
+
+def _switch(flag: str, help: str) -> Any:
+    return Annotated[bool, Option(flag, help=help)]
+
+
+_OF_TABLES = {
+    "columns": _text("H=ROLE,...", "The roles of columns, as in 'Anzahl=demand,Notes=ignore'."),
+    "encoding": _text("NAME", "That of text which is not UTF-8, as in cp1250."),
+    "sheet": _text("NAME", "The sheet of a workbook. Default: the first visible table."),
+    "strict": _switch("--strict", "Refuse input that would get a warning."),
+}
+_OF_PROBLEMS = {
+    "format": _text("F", "matrix, pairs, market, cardiff, dimacs, celar or cost259."),
+    "drop_demands": _switch("--drop-demands", "Read one transmitter for each cell."),
+    "labels": _text("WHERE", "Where a matrix has labels: both, top, side or none."),
+    "plan": _text("MHZ,STEP", "The MHz of channel 1, and the spacing."),
+}
+
+
+def _adding(options: dict[str, Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            command(how={name: given.pop(name) for name in options}, **given)
+
+        own = [
+            item for item in inspect.signature(command).parameters.values() if item.name != "how"
+        ]
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=False if kind.__origin__ is bool else None,
+                annotation=kind,
+            )
+            for name, kind in options.items()
+        ]
+        run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        run.__annotations__ = {item.name: item.annotation for item in (*own, *added)}
+        return run
+
+    return decorate
+
+
+reads_table = _adding(_OF_TABLES)
+reads_problem = _adding(_OF_PROBLEMS | _OF_TABLES)
+"""Gives a command these options. It gets their values in its parameter `how`."""

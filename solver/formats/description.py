@@ -1,0 +1,60 @@
+"""Saying what was read: one line for `solve`, and all of it for `describe`."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from solver.formats.tables.reading import Reading
+from solver.model import domain
+from solver.model.constraints import HARD
+from solver.model.problem import Problem
+
+_SHOWN = 12
+
+
+def facts(problem: Problem, reading: Reading) -> dict[str, Any]:
+    rows = problem.constraints
+    soft = rows.penalty[rows.soft]
+    used = [problem.domains[index] for index in np.unique(problem.domain_of) if index >= 0]
+    return {
+        "problem": problem.name,
+        "read": summary(problem, reading),
+        "files": [asdict(record) for record in reading.files],
+        "cells": len(set(problem.labels)),
+        "transmitters": problem.size,
+        "labels": list(dict.fromkeys(problem.labels))[:_SHOWN],
+        "constraints": len(rows),
+        "separations": [int(rows.separation.min()), int(rows.separation.max())]
+        if len(rows)
+        else None,
+        "hard": int((rows.penalty == HARD).sum()),
+        "duplex": int(rows.exact.sum()),
+        "with_penalty": len(soft),
+        "penalties": [float(soft.min()), float(soft.max())] if len(soft) else None,
+        "domains": [domain.describe(channels) for channels in used[:_SHOWN]],
+        "fixed": int(problem.fixed.sum()),
+        "on_air": int((problem.present >= 0).sum()),
+        "warnings": list(problem.warnings),
+    }
+
+
+def summary(problem: Problem, reading: Reading) -> str:
+    rows, labels = problem.constraints, list(dict.fromkeys(problem.labels))
+    kind = reading.files[0].kind
+    kind = "a CELAR problem" if kind.startswith("CELAR") else kind
+    ends = ", ".join(labels) if len(labels) <= 3 else f"{labels[0]}, {labels[1]}, ..., {labels[-1]}"
+    size = _count(problem.size, "transmitter")
+    if problem.size != len(labels):
+        size += f" in {_count(len(labels), 'cell')}"
+    parts = [f"{kind} of {size} ({ends})", _count(len(rows), "constraint")]
+    if len(rows):
+        low, high = rows.separation.min(), rows.separation.max()
+        parts[-1] += f" of {low}" + f" to {high}" * bool(low != high)
+    if soft := int(rows.soft.sum()):
+        parts.append(f"{soft:,} with a penalty")
+    return ", ".join(parts)
+
+
+def _count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"

@@ -1,0 +1,166 @@
+"""What stands around a matrix: titles, a line of demands, and totals."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from solver.formats.problems.matrix.grid import WORD, Row
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import counts_up
+from solver.formats.tables.headings import DEMAND, parse_heading
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import number
+from solver.model.arrays import Ints
+from solver.model.errors import quoted
+from solver.model.limits import MAX_TRANSMITTERS
+
+_CAPTION = re.compile(r"""[\s",;|]*([^\W\d][^\d,;|\t:="\[]{0,60})[\s",;|:=\[]*(.*)""")
+_UNIT = re.compile(r"(?:(?:separations?|spacings?|values|entries) +in +|[(\[])([kmg]?hz)\b", re.I)
+
+
+@dataclass(frozen=True)
+class DemandLine:
+    line: int
+    fields: list[str]
+
+    def values(self, table: Table, cells: int) -> Ints:
+        text, fields = table.text, self.fields
+        demand = [text.whole(self.line, word, "a demand", MAX_TRANSMITTERS) for word in fields]
+        if len(demand) == cells + 1 and demand[-1] == sum(demand[:-1]):
+            demand.pop()
+        if len(demand) != cells:
+            cause = f"there are {len(demand)} demands for a matrix of {cells} cells"
+            raise text.error(self.line, cause, "Give one for each cell, in the matrix's order")
+        text.note(f"demands from line {self.line}")
+        return np.array(demand)
+
+
+def is_demand(table: Table, heading: str) -> bool:
+    meaning = table.text.reading.columns.of(heading) or parse_heading(heading)
+    return re.sub(r"(vector|list|percell)$", "", meaning.key) in DEMAND.keys
+
+
+def take_demand_line(table: Table, rows: list[Row]) -> tuple[list[Row], DemandLine | None]:
+    """Numbers beside or below a word such as `Demand`, before or after the matrix."""
+    filled = [row for row in rows if row.used]
+    for index in sorted({*range(min(len(filled), 10)), *range(len(filled))[-3:]}):
+        row = filled[index]
+        match = _CAPTION.match(row.content) if row.values[row.begin] == WORD else None
+        if not match or not is_demand(table, caption := match[1].strip()):
+            continue
+        # It may also be the row of a cell of that name.
+        own = row.field(table, row.begin)
+        if any(
+            own in table.split(other.line, other.content)[1:] for other in filled[: min(index, 5)]
+        ):
+            continue
+        # `TRX 1` is a label; `TRX: 1` and `TRX,1` are a caption and a demand.
+        if match[2] and not re.search(
+            rf"[:=\[{table.delimiter}]", row.content[match.end(1) - 1 : match.start(2)]
+        ):
+            continue
+        taken, below = [row], filled[index + 1 : index + 2]
+        if not (fields := _numbers(table, row.line, match[2])) and not match[2].strip('",; '):
+            taken += below
+            fields = _numbers(table, taken[-1].line, taken[-1].content)
+        elif fields and _is_heading(table, fields, filled, index):
+            continue
+        if fields:
+            table.text.reading.columns.use(caption)
+            lines = [row.line for row in taken]
+            return [row for row in rows if row.line not in lines], DemandLine(lines[-1], fields)
+    return rows, None
+
+
+def _numbers(table: Table, line: int, content: str) -> list[str]:
+    content = content.strip().strip("[]")
+    is_split = table.delimiter not in ", " and table.delimiter in content
+    fields = table.split(line, content) if is_split else re.split(r'[\s,;"]+', content)
+    fields = list(filter(None, fields))
+    return fields if all(number(field) is not None for field in fields) else []
+
+
+def _is_heading(table: Table, fields: list[str], filled: list[Row], index: int) -> bool:
+    """Whether `demand,1,2` heads the columns below it."""
+    row, above, below = filled[index], filled[:index], filled[index + 1 :]
+    if any(len(other.filled) >= len(fields) > 1 for other in above) or ":" in row.content:
+        return False
+    if row.begin and set(fields) <= {other.field(table, row.begin - 1) for other in below}:
+        return len(set(fields)) == len(fields)
+    is_column = all(other.at(row.begin) >= 0 and len(other.values) >= row.used for other in below)
+    if not (is_column and len(set(fields)) == len(fields) == len(below)):
+        return False
+    stated = table.text.reading.labels
+    if not (stated or counts_up(fields)):
+        cause = "the numbers beside the word demand were taken for labels, those below for demands"
+        table.text.warn(row.line, cause, "--labels side forces the other reading")
+    return stated != "side"
+
+
+def without_titles(table: Table, rows: list[Row]) -> list[Row]:
+    filled = [index for index, row in enumerate(rows[:100]) if row.used]
+    widest = max((len(row.values) for row in rows[-2:] + rows[len(rows) // 2 :][:1]), default=0)
+    begin = 0
+    for index, following in pairwise(filled):
+        row, below = rows[index], rows[following]
+        if row.values[row.begin] != WORD:
+            break
+        if table.delimiter == " ":
+            prose = (row.values[1:] == WORD).any() and "demand" not in row.content.lower().split()
+            is_title = prose and (below.is_wordy or not 0 <= widest - len(row.values) + 1 <= 2)
+        else:
+            is_title = len(row.filled) == 2 < len(below.filled) - 1
+            is_title = (is_title and row.is_wordy) or "Column Labels" in row.content
+        # A lone word may also be the label of a triangle's first row.
+        starts_triangle = (
+            len(below.filled) == 2 and below.values[0] == WORD != below.at(1) and len(filled) > 2
+        )
+        if not (is_title or (len(row.filled) == 1 and not starts_triangle)):
+            break
+        begin = index + 1
+    for row in rows[:begin]:
+        if row.used:
+            title = quoted(row.content.strip(",; \t"))
+            table.text.note(f"line {row.line} is a title: {title}")
+    return rows[begin:]
+
+
+def unit_in(titles: list[Row]) -> str:
+    """That of the entries, where a title says `Separations in kHz`."""
+    found = (_UNIT.search(row.content[:500]) for row in titles)
+    return next((quantities.split_unit(f"1 {match[1]}")[1] for match in found if match), "")
+
+
+def is_sum_of_row(rows: list[Row], parts: Ints, place: int) -> bool:
+    """Whether column `place` holds, in each of `rows`, the sum of the columns `parts`."""
+    return any(row.at(place) > 0 for row in rows) and all(
+        np.maximum(row.take(parts).values, 0).sum() == max(row.at(place), 0) for row in rows
+    )
+
+
+def is_sum_of_rows(total: Row, rows: list[Row], places: Ints) -> bool:
+    return any(total.at(place) > 0 for place in places) and all(
+        sum(max(row.at(place), 0) for row in rows) == max(total.at(place), 0)
+        for place in places.tolist()
+    )
+
+
+def without_totals(table: Table, rows: list[Row], begin: int) -> list[Row]:
+    """For rows without a header, whose entries start at `begin`: sums to the right or below.
+
+    Where both are there, only the sum of sums in the corner tells them from a transmitter.
+    """
+    width = max(row.used for row in rows)
+    size, places = width - begin, np.arange(begin, width)
+    if min(size, len(rows)) < 3 or table.text.reading.labels == "none":
+        return rows
+    is_square = size == len(rows)
+    right = (size == len(rows) + 1 or is_square) and is_sum_of_row(rows, places[:-1], width - 1)
+    below = (size == len(rows) - 1 or is_square) and is_sum_of_rows(rows[-1], rows[:-1], places)
+    if not (right and below and size > 3 if is_square else right or below):
+        return rows
+    what = "row and column" if is_square else "column" if right else "row"
+    table.text.warn(rows[-1].line, f"the last {what} of totals is left out")
+    return [row.take(np.arange(width - right)) for row in rows[: len(rows) - below]]

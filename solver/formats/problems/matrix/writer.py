@@ -1,0 +1,16 @@
+"""Writing a matrix."""
+
+from solver.formats.tables.labels import write_label
+from solver.formats.tables.table import write_csv
+from solver.model.problem import Problem
+
+
+def write_matrix(problem: Problem) -> str:
+    """A labelled matrix, with a column of demands unless all are 1. Separations only."""
+    grid = problem.matrix()
+    labels = [write_label(label) for label in problem.labels]
+    is_plain = (problem.demand == 1).all() and "demand" not in map(str.casefold, labels)
+    lead = [[] if is_plain else [demand] for demand in problem.demand.tolist()]
+    header = ["transmitter"] if is_plain else ["cell", "demand"]
+    body = ([label, *lead[i], *grid[i].tolist()] for i, label in enumerate(labels))
+    return write_csv([header + labels]) + write_csv(body)

@@ -1,0 +1,37 @@
+"""NumPy's `.npy` files, turned into the text of the same table."""
+
+import io
+import math
+import tokenize
+import warnings
+
+import numpy as np
+
+from solver.formats.tables.table import csv_field
+from solver.formats.tables.text import Text
+
+NPY = b"\x93NUMPY"
+
+
+def array_text(data: bytes, text: Text) -> None:
+    stream, remedy = io.BytesIO(data), "Save a matrix of numbers with numpy.save"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            is_first = np.lib.format.read_magic(stream) == (1, 0)
+            read = getattr(np.lib.format, f"read_array_header_{'1_0' if is_first else '2_0'}")
+            shape, by_column, kind = read(stream)
+        if kind.kind not in "biuf" or len(shape) not in (1, 2) or min(shape) < 1:
+            raise text.error(None, f"the array holds {kind} in the shape {shape}", remedy)
+        values = np.frombuffer(data, kind, math.prod(shape), stream.tell())
+    except (ValueError, TypeError, SyntaxError, OverflowError, tokenize.TokenError) as error:
+        if hasattr(error, "remedy"):
+            raise
+        raise text.error(None, "the array is damaged or cut short", remedy) from None
+    rows = np.atleast_2d(values.reshape(shape, order="F" if by_column else "C"))
+    if (np.abs(rows.astype(float)) < 2**53).all() and not (rows.astype(float) % 1).any():
+        lines = (",".join(map(str, row.astype(np.int64).tolist())) for row in rows)
+    else:
+        lines = (",".join(map(csv_field, row.astype(float).tolist())) for row in rows)
+    text.content, text.delimiter = "\n".join(lines), ","
+    text.note(f"a NumPy array of {kind}, {' × '.join(map(str, shape))}")

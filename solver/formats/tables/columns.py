@@ -1,0 +1,264 @@
+"""The one reader of headed tables: it finds the header, and gives each column its role."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from solver.formats.tables.headings import IGNORE, LABEL, Heading, Role, parse_heading
+from solver.formats.tables.labels import LabelFinder
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text, number
+from solver.model.errors import InputError, quoted, some
+
+_TITLE_ROWS = 20
+_MOST_COLUMNS = 1000
+Needed = Sequence[Role | tuple[Role, ...]]
+"""Roles that a header must have; of those in a tuple, one will do."""
+
+
+@dataclass(frozen=True)
+class Column:
+    place: int
+    heading: str
+    unit: str = ""
+    remark: str = ""
+    is_stated: bool = False
+
+    @property
+    def key(self) -> str:
+        return parse_heading(self.heading).key
+
+
+class Columns:
+    """A header in `line`, and the rows below it. Nothing is said of it until they are read."""
+
+    def __init__(self, table: Table, line: int, headings: list[str], roles: Sequence[Role]) -> None:
+        self.table, self.text, self.line, self.headings = table, table.text, line, headings
+        self._stated = [self.text.reading.columns.of(heading) for heading in headings]
+        self._roles: dict[Role, list[Column]] = {}
+        for role in (IGNORE, *roles):
+            self._claim(role)
+
+    @classmethod
+    def find(
+        cls, table: Table, roles: Sequence[Role], needed: Needed, finder: LabelFinder | None = None
+    ) -> "Columns | None":
+        """The first row that has the `needed` roles; or else a comment above the rows that has."""
+        rows = list(islice(table.rows(), _TITLE_ROWS))
+        above = [
+            (line, [re.sub(r"^[#/\s]+", "", fields[0]), *fields[1:]])
+            for line, fields in islice(table.comments, _TITLE_ROWS)
+            if rows and line < rows[0][0]
+        ]
+        above = [(line, row[table.delimiter == " " and not row[0] :]) for line, row in above]
+        for line, fields in rows + above:
+            columns = cls(table, line, fields[:_MOST_COLUMNS], roles)
+            if finder and len(columns._roles) > 1:
+                columns._find_labels(finder, [row for at, row in rows if at > line])
+            groups = (need if isinstance(need, tuple) else (need,) for need in needed)
+            if all(any(map(columns.has, group)) for group in groups):
+                return columns
+        return None
+
+    @classmethod
+    def require(
+        cls,
+        table: Table,
+        roles: Sequence[Role],
+        needed: Needed,
+        usual: str,
+        finder: LabelFinder | None = None,
+    ) -> "Columns":
+        """`usual` is a header to suggest."""
+        if columns := cls.find(table, roles, needed, finder):
+            return columns
+        raise missing_header(table, roles, needed, usual)
+
+    def _column(self, place: int) -> Column:
+        own, stated = parse_heading(self.headings[place]), self._stated[place]
+        if stated is None:
+            return Column(place, self.headings[place], own.unit, own.remark)
+        return Column(place, self.headings[place], stated.unit or own.unit, "", True)
+
+    def _claim(self, role: Role) -> None:
+        taken, keys = self._taken(), role.keys
+        free = [place for place in range(len(self.headings)) if place not in taken]
+        places = [at for at in free if (stated := self._stated[at]) and stated.key in keys]
+        named: dict[int, Heading] = {
+            at: parse_heading(self.headings[at]) for at in free if self._stated[at] is None
+        }
+        if not places and role is not IGNORE:
+            found = {heading.key for heading in named.values()}
+            best = next((key for key in keys if key in found), None)
+            places = [at for at, heading in named.items() if heading.key == best]
+        places += [at for at, heading in named.items() if role.continues_in(heading)]
+        if places or role is IGNORE:
+            self._roles[role] = [self._column(place) for place in places]
+
+    def _find_labels(self, finder: LabelFinder, rows: list[list[str]]) -> None:
+        """Where the problem's labels are known, they show which column holds them."""
+
+        def known(place: int) -> int:
+            return sum(finder.find(row[place]) is not None for row in rows if place < len(row))
+
+        named = self.first(LABEL)
+        if named and (named.is_stated or known(named.place) * 2 > len(rows)):
+            return
+        free = sorted(set(range(len(self.headings))) - self._taken())
+        best = max(free, key=known, default=None)
+        if best is not None and known(best) * 2 > len(rows):
+            self.give(LABEL, best)
+
+    def _taken(self) -> set[int]:
+        return {column.place for columns in self._roles.values() for column in columns}
+
+    def give(self, role: Role, place: int) -> None:
+        """For a reader that has evidence of its own: this column has `role`, and no other."""
+        for other in [
+            other for other, own in self._roles.items() if own[:1] and own[0].place == place
+        ]:
+            del self._roles[other]
+        self._roles[role] = [self._column(place)]
+
+    def drop(self, role: Role) -> None:
+        self._roles.pop(role, None)
+
+    def has(self, role: Role) -> bool:
+        return bool(self._roles.get(role))
+
+    def all(self, role: Role) -> list[Column]:
+        return self._roles.get(role, [])
+
+    def first(self, role: Role) -> Column | None:
+        return next(iter(self.all(role)), None)
+
+    def unclaimed(self) -> list[Column]:
+        taken = self._taken()
+        return [self._column(at) for at in range(len(self.headings)) if at not in taken]
+
+    def sample(self, count: int = 50) -> list[list[str]]:
+        """The first rows, as wide as the header."""
+        rows = (fields for line, fields in self.table.rows() if line > self.line)
+        return [row + [""] * (len(self.headings) - len(row)) for row in islice(rows, count)]
+
+    def records(self, *wanted: Role | Column) -> Iterator[tuple[int, list[str]]]:
+        """For each row, the fields of these columns; "" where there is none."""
+        for lines, fields in self.blocks(*wanted):
+            for line, *record in zip(lines, *fields, strict=True):
+                yield line, [field.strip() for field in record]
+
+    def blocks(self, *wanted: Role | Column) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """The same a block at a time and by column, with the lines; fields may be unstripped."""
+        self._refuse_doubles()
+        chosen = [self.first(item) if isinstance(item, Role) else item for item in wanted]
+        width, unused, rows = len(self.headings), self.unclaimed(), 0
+        filled: dict[int, list[str]] = {}
+        for block in self.text.blocks():
+            lines, fields = self._regular(block) or self._irregular(block)
+            for place in (column.place for column in unused if column.place not in filled):
+                if any(map(str.strip, fields[place::width])):
+                    filled[place] = fields[place::width][:50]
+            rows += len(lines)
+            if lines:
+                yield lines, [fields[c.place :: width] if c else [""] * len(lines) for c in chosen]
+        self._account(rows, filled)
+
+    def _refuse_doubles(self) -> None:
+        for role, columns in self._roles.items():
+            single = [c for c in columns if not role.continues_in(parse_heading(c.heading))]
+            if role is not IGNORE and single[1:] and not (role.further and single[1].is_stated):
+                first, second = (quoted(column.heading) for column in single[:2])
+                cause = f"two columns, {first} and {second}, would both be the {role.name}"
+                remedy = "Keep one, or rename one and give it the role ignore with --columns"
+                raise self.text.error(self.line, cause, remedy)
+
+    def _account(self, rows: int, filled: dict[int, list[str]]) -> None:
+        text = self.text
+        for role, columns in self._roles.items():
+            for column in columns:
+                unit = f" in {column.unit}" * bool(column.unit)
+                text.record.columns[column.heading or f"column {column.place + 1}"] = (
+                    role.name + unit
+                )
+                text.reading.columns.use(column.heading)
+        self.table.account(self.line)
+        text.note(f"{rows:,} rows" + f" below the header in line {self.line}" * (self.line > 0))
+        names = []
+        for place, values in filled.items():
+            heading = self.headings[place]
+            name = heading or f"column {place + 1}"
+            is_index = is_unnamed(heading) and counts_up([value.strip() for value in values])
+            text.record.columns[name] = "row numbers" if is_index else "not used"
+            names += [] if is_index else [name]
+        warn_of_unused(text, self.line, names)
+        for line, fields in self.table.rows():
+            if line >= self.line:
+                break
+            if sum(map(bool, fields)) > 1 and any(number(field) is not None for field in fields):
+                shown = quoted(self.table.delimiter.join(fields).strip(self.table.delimiter))
+                text.warn(line, f"{shown} stands above the header, and is left out")
+
+    def _regular(self, block: Text) -> tuple[Sequence[int], list[str]] | None:
+        """The quick way through a block of full rows with no quotes, comments or blanks."""
+        mark, content = self.table.delimiter, block.content
+        if block.first_line <= self.line or mark == " " or any(odd in content for odd in '"#'):
+            return None
+        if "//" in content or mark.join(self.headings) in content:
+            return None
+        count = content.count("\n") + 1
+        shape = content.encode().translate(None, bytes(set(range(256)) - {10, ord(mark)})) + b"\n"
+        is_even = shape == (mark * (len(self.headings) - 1) + "\n").encode() * count
+        if not is_even or re.search(rf"\n[ {mark}]", "\n" + content):
+            return None
+        fields = content.replace("\n", mark).split(mark)
+        return range(block.first_line, block.first_line + count), fields
+
+    def _irregular(self, block: Text) -> tuple[Sequence[int], list[str]]:
+        width, lines, flat = len(self.headings), [], []
+        for line, fields in replace(self.table, text=block).rows():
+            # Tables that were joined end to end repeat their header.
+            if line <= self.line or (fields == self.headings and self.line):
+                continue
+            if any(fields[width:]):
+                cause = f"the row has {len(fields)} fields, the header {width}"
+                raise block.error(line, cause, "Quote a field that holds the separator")
+            lines.append(line)
+            flat += fields[:width] + [""] * (width - len(fields))
+        return lines, flat
+
+
+def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: str) -> InputError:
+    """Name the role that the likeliest header lacks."""
+    groups = [need if isinstance(need, tuple) else (need,) for need in needed]
+    for line, fields in islice(table.rows(), _TITLE_ROWS):
+        names = list(filter(None, fields))
+        if len(names) > 1 and all(number(name) is None for name in names):
+            columns = Columns(table, line, fields[:_MOST_COLUMNS], roles)
+            lacking = next((group for group in groups if not any(map(columns.has, group))), roles)
+            spare = next((column.heading for column in columns.unclaimed()), "") or "Heading"
+            cause = f"none of the headings {some(map(quoted, names))} is known as {lacking[0].name}"
+            remedy = (
+                f"Head it {usual}; or say which is, as in --columns '{spare}={lacking[0].name}'"
+            )
+            return table.text.error(line, cause, remedy)
+    return table.text.error(1, "the header is missing", f"Begin with the line {usual}")
+
+
+def warn_of_unused(text: Text, line: int | None, headings: list[str]) -> None:
+    if headings:
+        named = some(map(quoted, headings), 40)
+        cause = f"the columns {named} are" if headings[1:] else f"the column {named} is"
+        remedy = f"--columns gives a column its role, as in --columns '{headings[0]}=ignore'"
+        text.warn(line, f"{cause} not used", remedy)
+
+
+def is_unnamed(heading: str) -> bool:
+    """As pandas and R head a column of row names."""
+    return bool(re.fullmatch(r"|#|Unnamed: \d+|\.\.\.1|X|index", heading))
+
+
+def counts_up(labels: Sequence[str]) -> bool:
+    """From 0 or from 1."""
+    first = int(labels[:1] != ["0"])
+    return all(label == str(number) for number, label in enumerate(labels, first))

@@ -1,0 +1,103 @@
+"""Values with units, in a field or in its heading, converted to what the model counts in."""
+
+import math
+import re
+from decimal import Decimal
+
+from solver.formats.tables.columns import Column
+from solver.formats.tables.text import Text
+from solver.model.errors import quoted
+from solver.model.frequencies import MHZ, ChannelPlan
+from solver.model.limits import MAX_CHANNEL, MAX_SEPARATION
+
+KM = {"m": 1e-3, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
+_DECIBELS = {"": 0.0, "dB": 0.0, "dBm": 0.0, "dBW": 30.0}
+_MILLIWATTS = {"mW": 1.0, "W": 1e3, "kW": 1e6}
+_SPELLED = {unit.lower(): unit for unit in (*MHZ, *KM, *_DECIBELS, *_MILLIWATTS, "%", "°")}
+_WITH_UNIT = re.compile(r"(.*[\d.])\s*([A-Za-z%°]{1,3})")
+_COUNTED = re.compile(r"|ch|chs|chans?|channels?|steps?|arfcns?|no\.?|number|min\.?|old|new|today")
+FAR = 1e12
+HERTZ = tuple(MHZ)
+
+
+def split_unit(word: str, unit: str = "") -> tuple[str, str]:
+    """`350 kHz` as its number and unit; a bare number has `unit`."""
+    match = _WITH_UNIT.fullmatch(word)
+    if match and match[2].lower() in _SPELLED:
+        return match[1], _SPELLED[match[2].lower()]
+    return word, unit
+
+
+def unit_of(text: Text, line: int, column: Column | None, known: tuple[str, ...]) -> str:
+    """The unit in a column's heading, which must be one of `known`, or none."""
+    if column is None:
+        return ""
+    if column.unit not in ("", *known) or not _COUNTED.fullmatch(column.remark):
+        cause = f"{quoted(column.heading)} has a unit that cannot be converted"
+        remedy = f"Use {', '.join(filter(None, known))}; or state its role with --columns"
+        raise text.error(line, cause, remedy)
+    return column.unit
+
+
+def separation(text: Text, line: int, word: str, unit: str = "", what: str = "") -> int:
+    """In channels; a width in Hz is rounded up."""
+    value, unit = split_unit(word, unit)
+    what = what or "the separation"
+    if unit in MHZ:
+        mhz = text.decimal(line, value, what, FAR) * MHZ[unit]
+        value = str(_plan(text, line, f"{what} is in {unit}").steps(mhz)) if mhz else "0"
+    remedy = (
+        "A separation counts channels. If it is in MHz, write the unit (as in 0.35 MHz, or in "
+        "the heading) and give --plan. If it is a probability or a cost, it belongs in the "
+        "column penalty of a pair list"
+    )
+    return text.whole(line, value if unit in MHZ else word, what, MAX_SEPARATION, remedy)
+
+
+def channel(text: Text, line: int, word: str, unit: str = "") -> int:
+    value, unit = split_unit(word, unit)
+    if unit not in MHZ:
+        remedy = "If it is in MHz, head its column mhz and give --plan"
+        return text.whole(line, word, "the channel", MAX_CHANNEL, remedy)
+    mhz = frequency(text, line, value, unit)
+    plan = _plan(text, line, f"the channel is in {unit}")
+    found = plan.channel(mhz)
+    if found is None:
+        raise plan.off_raster(mhz).within(text.name, line)
+    return found
+
+
+def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
+    """In MHz. There, `606,125` has a decimal comma; in kHz it may have either."""
+    value = text.decimal(line, word, "the frequency", FAR, signed=unit in ("MHz", "GHz"))
+    return value * MHZ[unit]
+
+
+def _plan(text: Text, line: int, cause: str) -> ChannelPlan:
+    if text.reading.plan is None:
+        remedy = "Give the MHz of channel 1 and the spacing, as in --plan 606,0.025"
+        raise text.error(line, f"{cause}, but no frequencies are given for the channels", remedy)
+    return text.reading.plan
+
+
+POWER_UNITS = (*_DECIBELS, *_MILLIWATTS)
+
+
+def decibels(text: Text, line: int, word: str, unit: str = "", what: str = "the power") -> float:
+    """In dBm, unless there is no unit at all."""
+    value, unit = split_unit(word, unit)
+    if unit not in _MILLIWATTS:
+        level = text.real(line, value if unit in _DECIBELS else word, what, 300, signed=True)
+        return level + _DECIBELS[unit]
+    if not (milliwatts := text.real(line, value, what, FAR) * _MILLIWATTS[unit]):
+        raise text.error(line, f"{what} is 0 {unit}", "Remove what is off the air")
+    return 10 * math.log10(milliwatts)
+
+
+def length(text: Text, line: int, word: str, what: str, unit: str, wanted: str) -> float:
+    """In the unit `wanted`; without a unit of its own, it is taken to be in that."""
+    value, unit = split_unit(word, unit)
+    if unit not in ("", *KM):
+        value = word
+    number = text.real(line, value, what, FAR, signed=True)
+    return number * KM[unit] / KM[wanted] if unit and wanted and unit != wanted else number

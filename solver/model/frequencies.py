@@ -1,0 +1,76 @@
+"""Channels as frequencies."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+
+import numpy as np
+
+from solver.model.arrays import NONE, Ints
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_CHANNEL
+
+MHZ = {"Hz": Decimal("1e-6"), "kHz": Decimal("1e-3"), "MHz": Decimal(1), "GHz": Decimal(1000)}
+_SCALES = {unit.lower(): scale for unit, scale in MHZ.items()}
+_VALUE = r"([0-9]{1,12}(?:\.[0-9]{0,9})?)([kmg]?hz)?"
+
+
+def parse_ranges(text: str) -> list[tuple[Decimal, Decimal]]:
+    """`470-608, 614.5 MHz` in MHz. A number without a unit has the next one's, or else MHz."""
+    joined = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", text.strip().lower())
+    joined = re.sub(r"(hz)\s*[kmg]?hz$", r"\1", re.sub(r"\s+(?=[kmg]?hz)", "", joined))
+    ranges, scale = [], Decimal(1)
+    for part in reversed(re.split(r"[\s,;]+", joined.strip(",; "))):
+        match = re.fullmatch(f"{_VALUE}(?:-{_VALUE})?", part)
+        if match:
+            scale = _SCALES.get(match[4] or match[2], scale)
+            low = Decimal(match[1]) * _SCALES.get(match[2], scale)
+            ranges.append((low, Decimal(match[3]) * scale if match[3] else low))
+        if not match or ranges[-1][0] > ranges[-1][1]:
+            cause = f"{quoted(part)} is not a frequency or a rising range of them"
+            raise InputError(cause, "Write them as in 470-608,614.5 MHz, with a decimal point")
+    return ranges[::-1]
+
+
+@dataclass(frozen=True)
+class ChannelPlan:
+    """The frequency of channel 1, and the spacing, in MHz."""
+
+    first: Decimal
+    spacing: Decimal
+
+    @classmethod
+    def parse(cls, text: str) -> "ChannelPlan":
+        try:
+            first, spacing = (Decimal(part.strip()) for part in text.split(","))
+            is_sound = 0 <= first < 10**9 and Decimal("1e-9") <= spacing < 10**9
+        except (ValueError, InvalidOperation):
+            is_sound = False
+        if not is_sound:
+            remedy = "Give the MHz of channel 1 and the spacing, as in 935.2,0.2"
+            raise InputError(f"the plan {quoted(text)} is not understood", remedy)
+        return cls(first, spacing)
+
+    def mhz(self, channel: int) -> str:
+        return "" if channel == NONE else f"{self.first + (channel - 1) * self.spacing:f}"
+
+    def channel(self, mhz: Decimal) -> int | None:
+        """`None` for a frequency between two channels, or below them all."""
+        steps = (mhz - self.first) / self.spacing
+        return int(steps) + 1 if steps == int(steps) and -1 <= steps < MAX_CHANNEL else None
+
+    def between(self, low: Decimal, high: Decimal) -> Ints:
+        """The channels from `low` to `high` MHz. A single frequency must be that of a channel."""
+        if low == high and self.channel(low) is None:
+            raise self.off_raster(low)
+        first, last = ((mhz - self.first) / self.spacing + 1 for mhz in (low, high))
+        return np.arange(max(math.ceil(first), 1), min(math.floor(last), MAX_CHANNEL) + 1)
+
+    def off_raster(self, mhz: Decimal) -> InputError:
+        cause = f"{mhz:f} MHz is not on the raster of {self.spacing:f} MHz from {self.first:f} MHz"
+        return InputError(cause, "Correct the frequency, or --plan")
+
+    def steps(self, mhz: Decimal) -> int:
+        """The least separation in channels that is at least `mhz` wide."""
+        return math.ceil(mhz / self.spacing)
