@@ -1,0 +1,79 @@
+"""Every feature crossed with every other, from real files through the command line.
+
+`FASTUI_PROBLEMS=50000 pytest tests/crossing` runs more than the few hundred of a usual run.
+"""
+
+import math
+import os
+from collections import Counter
+
+import pytest
+
+from tests.commands import command, rows_of
+from tests.crossing import drawing
+from tests.crossing.saving import save
+
+PROBLEMS = int(os.environ.get("FASTUI_PROBLEMS", "400"))
+BATCH = 100
+
+
+def same(value):
+    return pytest.approx(value, rel=1e-11, abs=0)
+
+
+def try_one(seed, folder):
+    network = drawing.draw(seed)
+    shared, own = save(network, folder, seed)
+    limit = 3000 if network.method in ("auto", "backtracking", "forward-checking") else 40
+    flags = ["--seed", seed, "--workers", 1 + seed % 2, "--steps", limit, "--time", 200]
+    done = command(folder, "solve", *shared, *own, *flags, "--out", "out", "--json")
+    if drawing.is_refused(network) or "needs a whole start" in done.err:
+        assert done.status == 2, done.err
+        return "refused"
+    assert done.status in (0, 1), done.err
+    result, least = done.json, drawing.optimum(network)
+    assert (result["lower_bound"] or 0) <= least * (1 + 1e-11)
+    assert (result["status"] == "infeasible") <= (least == math.inf)
+    assert done.status == (result["value"] is None)
+    if limit > 40:
+        assert result["status"] in ("optimal", "infeasible")
+    if result["status"] == "optimal":
+        assert result["value"] == same(least) and result["lower_bound"] == result["value"]
+    if explanation := result["explanation"]:
+        is_narrow = explanation["needs"] > explanation["available"]
+        assert ("need at least" in explanation["text"]) == is_narrow
+    if result["value"] is not None:
+        _check_plan(network, result, folder)
+        assert command(folder, "check", *shared, "out/p.assignment.csv").status == 0
+    return result["status"]
+
+
+def _check_plan(network, result, folder):
+    rows = rows_of(folder / "out/p.assignment.csv")
+    assert [row["transmitter"] for row in rows] == [network.labels[c] for c in network.cell_of]
+    rows.sort(key=lambda row: (network.labels.index(row["transmitter"]), row["fixed"] == "no"))
+    channels = [int(row["channel"]) for row in rows]
+    # An unlimited spectrum is cut short for the enumeration only.
+    for channel, own in zip(channels, drawing.options(network), strict=True):
+        assert channel in own or (channel > max(own) and network.channels is None and len(own) > 0)
+    plans = drawing.valid_plans(network, [[channel] for channel in channels])
+    assert len(plans) == 1 and result["value"] == same(drawing.values(network, plans)[0])
+    fixed = [int(row["channel"]) for row in rows if row["fixed"] == "yes"]
+    assert fixed == [channel for own in drawing.fixed_channels(network) for channel in own]
+    if network.replan:
+        today = {channel for _, channel, _ in network.start}
+        assert result["retuned"] == drawing.retunings(network, plans)[0]
+        assert result["new_channels"] == sorted(set(channels) - today)
+        kept = len(channels) - result["added"]
+        assert len(result["removed"]) == len(network.start) - kept
+
+
+@pytest.mark.parametrize("first", range(0, PROBLEMS, BATCH))
+def test_no_wrong_bound_status_or_plan(first, tmp_path):
+    seen = Counter()
+    for seed in range(first, first + BATCH):
+        try:
+            seen[try_one(seed, tmp_path)] += 1
+        except AssertionError as error:
+            raise AssertionError(f"seed {seed}: {drawing.draw(seed)}") from error
+    assert seen["optimal"] > BATCH // 3
