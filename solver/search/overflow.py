@@ -8,10 +8,8 @@ from itertools import chain
 import numpy as np
 
 from solver.bounds.domains import whole_spectrum
-from solver.model.arrays import NONE, Ints
+from solver.model.arrays import Ints
 from solver.model.board import Context, Slices
-from solver.model.checker import score
-from solver.model.constraints import HARD
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.search.costs import Model, build_model, channels_of, choices
@@ -56,19 +54,16 @@ def overflowing(
 def _reconciled(problem: Problem) -> Problem:
     """Without what no number of channels can mend, and what the objective may well break.
 
-    That is a duplex pair's other rows, and clashes of fixed transmitters. Where such a row binds
-    free ones too, one of the two is let go instead; folding the channels in puts it back.
+    That is a duplex pair's other rows, and the clashes of fixed transmitters with each other.
     """
-    rows, alone = problem.constraints, np.where(problem.fixed, problem.present, NONE)
+    problem = problem.expanded()
+    rows = problem.constraints
     pair = rows.a.astype(np.int64) << 32 | rows.b
     is_duplex = rows.exact & ~rows.soft
-    has_free = np.bincount(problem.cell_of[~problem.fixed], minlength=problem.cells) > 0
     kept = is_duplex | ~(rows.exact | np.isin(pair, pair[is_duplex]))
-    problem = replace(problem, constraints=rows[kept & (has_free[rows.a] | has_free[rows.b])])
-    for broken in score(problem, alone, Objective.SPAN, sample=10**6).broken:
-        if alone[broken.first] != NONE:
-            alone[broken.second] = NONE
-    return replace(problem, present=alone, move_cost=np.where(alone == NONE, 0, HARD))
+    return replace(
+        problem, constraints=rows[kept & ~(problem.fixed[rows.a] & problem.fixed[rows.b])]
+    )
 
 
 def folded(context: Context, search: Search, method: str) -> Slices[None]:
