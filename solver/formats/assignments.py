@@ -137,6 +137,8 @@ def read_carriers(columns: Columns) -> Iterator[Carrier]:
 
 def carriers_of(text: Text, line: int, label: str, channels: list[int], flag: str) -> list[Carrier]:
     text.refuse_error_cell(line, label)
+    if not label:
+        raise text.error(line, "the row names no transmitter", "Repeat a cell's label in each row")
     is_fixed = _FIXED.get(flag.casefold())
     if is_fixed is None:
         raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no")
@@ -151,6 +153,8 @@ def split_list(field: str, unit: str) -> list[str]:
     """`10 14 18`, `10;14;18` or `10,14,18`; but `2,0` and `606,125` MHz are one number each."""
     if field.isdigit() or field.upper() in ("", "-", "NA", "NAN"):
         return [field if field.isdigit() else ""]
+    if re.search(r"[^-\d\s.,;/|\[\](){}]", re.sub(r"(?i)[kmg]?hz", "", field)):
+        return [field]
     parts = re.split(r"\s*[;/|]\s*|,?\s+(?=\d)", field.strip("[](){} "))
     is_decimal = unit or re.fullmatch(r"\d+,(0+|\d{3})", field) or field[-1].isalpha()
     if is_decimal and "." not in field and all(part.count(",") < 2 for part in parts):

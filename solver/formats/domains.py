@@ -5,9 +5,9 @@ import re
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
-from solver.formats.tables.labels import LabelFinder
+from solver.formats.tables.labels import LabelFinder, is_total
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
+from solver.formats.tables.text import Text, number
 from solver.model import domain
 from solver.model.arrays import Ints
 from solver.model.channels import parse_channels
@@ -28,6 +28,9 @@ def apply_domains(text: Text, problem: Problem) -> Problem:
     for line, (field, allowed, blocked) in columns.records(*_ROLES):
         text.refuse_error_cell(line, field)
         label = finder.find(field)
+        if label is None and is_total(field):
+            text.warn(line, f"the row {quoted(field)} is left out as totals")
+            continue
         if label is None:
             remedy = f"{finder.nearest(field)}Use the problem's labels"
             raise text.error(line, f"unknown transmitter {quoted(field)}", remedy)
@@ -71,6 +74,13 @@ class Narrowing:
         if _DATE.fullmatch(field):
             cause = f"a spreadsheet has turned a range of channels into the date {quoted(field)}"
             raise text.error(line, cause, "Format the column as text, or write 1..5 for 1-5")
+        if (
+            (value := number(field)) is not None
+            and "," not in field
+            and not unit
+            and value % 1 == 0
+        ):
+            field = str(int(value))
         try:
             return parse_channels(f"{field} {unit}", text.reading.plan)
         except InputError as error:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count, islice
+from itertools import count, islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -42,15 +42,12 @@ def find_pairs(text: Text) -> Columns | None:
     if any(end.is_stated for end in ends):
         return columns
     fields = {field.casefold() for row in rows for field in row}
-    names = [heading for heading in columns.headings if heading]
-    is_square = len(rows) == len(names) and all(
-        number(field or "0") is not None for field in fields
-    )
-    is_short = any(len(end.key) == 1 for end in ends)
-    has_value = columns.has(SEPARATION) or columns.has(PENALTY)
     if ends[1].heading.casefold() in fields and not rows.count(columns.headings):
         return None
-    return None if is_short and not has_value and (is_square or len(names) > 4) else columns
+    if all(len(end.key) > 1 for end in ends) or columns.has(SEPARATION) or columns.has(PENALTY):
+        return columns
+    is_square = len(rows) == sum(map(bool, columns.headings))
+    return columns if ends[0].key + ends[1].key in ("uv", "ij") and not is_square else None
 
 
 def find_bare_pairs(text: Text) -> Columns | None:
@@ -58,7 +55,7 @@ def find_bare_pairs(text: Text) -> Columns | None:
     if _NETWORKX.search(text.content[:1000]):
         text.content = _NETWORKX.sub(lambda match: f" {match[1] or 1}", text.content)
     table = Table.of(text)
-    rows = list(islice(table.rows(), 50))
+    rows = list(takewhile(lambda row: len(row[1]) < 100, islice(table.rows(), 50)))
     while rows and sum(map(bool, rows[0][1])) == 1:
         del rows[0]
     begin, body = rows[0][0] - 1 if rows else 0, [list(filter(None, row)) for _, row in rows]
@@ -69,13 +66,14 @@ def find_bare_pairs(text: Text) -> Columns | None:
         return None
     if not all(row[0] and row[1] for _, row in rows):
         return None
-    is_numbered = [number(row[0]) is not None and number(row[1]) is not None for row in body]
-    if not is_numbered[0] and len(body) > 1 and all(is_numbered[1:]):
-        return None
+    is_numbered = number(body[0][0]) is not None
+    for end in (0, 1) if body[1:] else ():
+        if number(body[0][end]) is None and all(number(row[end]) is not None for row in body[1:]):
+            return None
     later = [name for row in body[1:] for name in row]
     if widths == {2} and len(set(later)) < len(later) and not set(body[0]) & set(later):
         # Two names that never come again are more likely headings that we do not know.
-        return Columns(table, begin, ["from", "to"], ROLES) if is_numbered[0] else None
+        return Columns(table, begin, ["from", "to"], ROLES) if is_numbered else None
     return Columns(table, begin, _USUAL.split(",")[: widths.pop()], ROLES)
 
 

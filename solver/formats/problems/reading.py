@@ -165,11 +165,11 @@ def _matrix_or_else(text: Text) -> Problem:
         with text.reading.attempt():
             return read_matrix(text)
     except InputError:
+        _refuse_other_kinds(text)
         if pairs and (
             is_named or (len(rows) > len(rows[0]) and all(row[0] != row[1] for row in rows))
         ):
             return read_pairs(text)
-        _refuse_other_kinds(text)
         raise
 
 

@@ -7,8 +7,8 @@ import warnings
 
 import numpy as np
 
-from solver.formats.tables.table import csv_field
 from solver.formats.tables.text import Text
+from solver.model.arrays import Ints
 
 NPY = b"\x93NUMPY"
 
@@ -29,9 +29,17 @@ def array_text(data: bytes, text: Text) -> None:
             raise
         raise text.error(None, "the array is damaged or cut short", remedy) from None
     rows = np.atleast_2d(values.reshape(shape, order="F" if by_column else "C"))
-    if (np.abs(rows.astype(float)) < 2**53).all() and not (rows.astype(float) % 1).any():
-        lines = (",".join(map(str, row.astype(np.int64).tolist())) for row in rows)
-    else:
-        lines = (",".join(map(csv_field, row.astype(float).tolist())) for row in rows)
-    text.content, text.delimiter = "\n".join(lines), ","
+    text.content, text.delimiter = "\n".join(map(_line, rows)), ","
     text.note(f"a NumPy array of {kind}, {' × '.join(map(str, shape))}")
+
+
+def _line(row: Ints) -> str:
+    with np.errstate(all="ignore"):
+        whole = row.astype(np.int64)
+    if (whole != row).any():
+        return ",".join(map(str, row.astype(float).tolist()))
+    if whole.min() < 0 or whole.max() > 9:
+        return ",".join(map(str, whole.tolist()))
+    digits = np.full(2 * len(row) - 1, ord(","), np.uint8)
+    digits[::2] = whole + ord("0")
+    return digits.tobytes().decode()

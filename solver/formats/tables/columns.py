@@ -53,7 +53,15 @@ class Columns:
         ]
         above = [(line, row[table.delimiter == " " and not row[0] :]) for line, row in above]
         for line, fields in rows + above:
-            columns = cls(table, line, fields[:_MOST_COLUMNS], roles)
+            fields = fields[:_MOST_COLUMNS]
+            # `A,B,3` is a row, though `a` and `b` may be headings.
+            words = [
+                word for word in fields if word and not word.isdigit() and number(word) is None
+            ]
+            numbers = sum(map(bool, fields)) - len(words)
+            if numbers > (max(map(len, words), default=0) > 1) * 4 * len(words):
+                continue
+            columns = cls(table, line, fields, roles)
             if finder and len(columns._roles) > 1:
                 columns._find_labels(finder, [row for at, row in rows if at > line])
             groups = (need if isinstance(need, tuple) else (need,) for need in needed)
@@ -92,7 +100,8 @@ class Columns:
             found = {heading.key for heading in named.values()}
             best = next((key for key in keys if key in found), None)
             places = [at for at, heading in named.items() if heading.key == best]
-        places += [at for at, heading in named.items() if role.continues_in(heading)]
+        further = [at for at, heading in named.items() if role.continues_in(heading)]
+        places += sorted(further, key=lambda at: int("0" + re.sub(r"[^0-9]", "", named[at].key)))
         if places or role is IGNORE:
             self._roles[role] = [self._column(place) for place in places]
 
@@ -202,7 +211,7 @@ class Columns:
     def _regular(self, block: Text) -> tuple[Sequence[int], list[str]] | None:
         """The quick way through a block of full rows with no quotes, comments or blanks."""
         mark, content = self.table.delimiter, block.content
-        if block.first_line <= self.line or mark == " " or any(odd in content for odd in '"#'):
+        if block.first_line <= self.line or mark == " " or any(odd in content for odd in '"#`'):
             return None
         if "//" in content or mark.join(self.headings) in content:
             return None

@@ -35,7 +35,7 @@ def decode(data: bytes, text: Text) -> None:
         word = _WORD.search(data, max(start - 20, 0))
         sample = quoted(word[0].decode(encoding, "replace").strip() if word else "")
         remedy = "If that is wrong, give --encoding, as in --encoding cp1250 for Polish or Czech"
-        text.warn(line, f"not UTF-8, so read as {encoding}, which gives {sample}", remedy)
+        text.warn(line, f"not valid UTF-8, so read as {encoding}, which gives {sample}", remedy)
     text.note(f"encoding {(encoding or 'utf-8').removesuffix('-sig')}")
     content = content.rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text.content = content.replace("\r", "\n").replace("\ufeff", "").replace("\u200b", "")
@@ -67,6 +67,9 @@ def _code_page(data: bytes) -> str:
     """Windows Western unless its reading is gibberish: a few labels are too little to go by."""
     from charset_normalizer import from_bytes
 
+    lenient = data[: 1 << 22].decode("utf-8", "replace")
+    if lenient.count("\ufffd") * 3 < len(lenient) - len(lenient.encode("ascii", "ignore")):
+        return "utf-8"
     sample = b" ".join(_WORD.findall(data[: 1 << 22]))
     pages = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "shift_jis", "gb18030"]
     matches = from_bytes(sample[:20_000], cp_isolation=pages)

@@ -40,7 +40,7 @@ class Table:
         for line, content in self.text.lines(()):
             if content.lstrip(" ").startswith(_COMMENTS) and line not in self.kept:
                 continue
-            if "--" in content and _RULE.fullmatch(content):
+            if ("--" in content and _RULE.fullmatch(content)) or content.startswith("```"):
                 continue
             yield line, self._uncommented(content) if "#" in content else content
 

@@ -62,6 +62,14 @@ class Row:
         return fields[column].strip() if column < len(fields) else ""
 
 
+def take_all(rows: list[Row], columns: Ints) -> list[Row]:
+    """Columns that lie side by side, as most do, need no copy."""
+    if not len(columns) or (np.diff(columns) != 1).any():
+        return [row.take(columns) for row in rows]
+    part = slice(columns[0], columns[-1] + 1)
+    return [replace(row, values=row.values[part], columns=row.columns[part]) for row in rows]
+
+
 def read_row(table: Table, line: int, content: str) -> Row:
     head, _, rest = content.partition(table.delimiter)
     if head[:1] == head[-1:] == '"' and head.count('"') == 2:

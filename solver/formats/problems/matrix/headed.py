@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.formats.problems.matrix.entries import Layout
 from solver.formats.problems.matrix.evidence import corner_of, is_blank, is_symmetric
-from solver.formats.problems.matrix.grid import EMPTY, WORD, Row, Square, find_square
+from solver.formats.problems.matrix.grid import EMPTY, WORD, Row, Square, find_square, take_all
 from solver.formats.problems.matrix.margins import is_demand, is_sum_of_row, is_sum_of_rows
 from solver.formats.tables import headings, quantities
 from solver.formats.tables.columns import counts_up, is_unnamed, warn_of_unused
@@ -166,7 +166,12 @@ class Headed:
         columns = [
             at for at in range(len(top)) if top[at] and at != side and not self._is_demand(at)
         ]
-        columns = [at for at in columns if not is_total(top[at]) and not self._is_aside(at)]
+        columns = [at for at in columns if not is_total(top[at])]
+        columns = [
+            at
+            for at in columns
+            if top[at] in exact or _PLACEHOLDER.fullmatch(top[at]) or not self._is_aside(at)
+        ]
         if len(columns) != len(rows) or {top[place] for place in columns} <= exact:
             return
         if _are_placeholders([top[place] for place in columns]):
@@ -179,9 +184,9 @@ class Headed:
 
     def _demand_column(self, names: list[str]) -> int | None:
         """A heading that is also a row's label is a cell, unless it stands twice."""
-        labels = set(names)
+        labels, times = set(names), Counter(self.top)
         for place, name in enumerate(self.top):
-            is_cell = name in labels and self.top.count(name) == 1 + (place in self._roles)
+            is_cell = name in labels and times[name] == 1 + (place in self._roles)
             if name and place not in self._roles and not is_cell and self._is_demand(place):
                 if not names and name.casefold() != "demand" and len(self.top) == len(self.body):
                     continue
@@ -192,10 +197,10 @@ class Headed:
 
     def _is_aside(self, place: int) -> bool:
         """Whether a column without a row is something else than a cell whose row was lost."""
-        values = [row.at(place) for row in self.body]
+        values = [row.at(place) for row in self.body[:200]]
         words = [row.field(self.table, place) for row in self.body[:200] if row.at(place) == WORD]
         words = [word for word in words if not is_blank(word) and not word[0].isdigit()]
-        is_text = len(words) * 2 > sum(value != EMPTY for value in values[:200])
+        is_text = len(words) * 2 > sum(value != EMPTY for value in values)
         return is_text or parse_heading(self.top[place]).key in _OTHER_KEYS
 
     def _cell_columns(self, names: list[str]) -> list[int]:
@@ -298,7 +303,7 @@ class Headed:
         body = self.body
         if len(body) < len(labels):
             body = [row for row in self.rows if row.line > self.header.line][: len(labels)]
-        rows = [row.take(np.array(cells)) for row in body]
+        rows = take_all(body, np.array(cells))
         if len(labels) == 3 and looks_like_pairs(rows):
             cause = f"the columns {some(map(quoted, labels))} could be a matrix or a list of pairs"
             remedy = "Head a list from,to,separation; or give --format matrix --labels top"
@@ -321,7 +326,7 @@ class Headed:
         names = [name for name, row in pairs if row.line not in left_out]
         self.body = body = [row for row in self.body if row.line not in left_out]
         require_labels(text, names, [row.line for row in body])
-        rows = [row.take(np.array(cells)) for row in body]
+        rows = take_all(body, np.array(cells))
         if set(names) != set(labels):
             return self._one_sided(rows, labels, names)
         order = np.array([column[name] for name in names])

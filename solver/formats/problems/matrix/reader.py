@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.formats.problems.matrix import evidence, margins
 from solver.formats.problems.matrix.entries import Layout, to_problem
-from solver.formats.problems.matrix.grid import WORD, Row, read_row, unpadded
+from solver.formats.problems.matrix.grid import WORD, Row, read_row, take_all, unpadded
 from solver.formats.problems.matrix.headed import Headed, require_labels
 from solver.formats.problems.matrix.margins import DemandLine
 from solver.formats.tables.labels import is_total, read_label
@@ -126,7 +126,7 @@ def _without_header(
         square = evidence.corner_of(filled, margin + 1)
         role = evidence.role_of_numbers(table, side, square, first.line, "column")
     if role:
-        body = [row.take(np.arange(margin + 1, len(row.values))) for row in filled]
+        body = take_all(filled, np.arange(margin + 1, max(len(row.values) for row in filled)))
         layout = Layout(unpadded(text, body, size or len(body)), side)
         return _with_numbers(table, layout, role, side, [row.line for row in filled])
     if all(top) and len(top) == count - 1 > 1 and size in (None, count - 1):
