@@ -37,7 +37,7 @@ def read_problem(path: Path, **flags: Any) -> tuple[Problem, Job]:
     return prepared(path, job, load(job, Path())), job
 
 
-def read_with_plan(path: Path, plan: Path, **flags: Any) -> tuple[Problem, Assignment]:
+def read_with_plan(path: Path, plan: Path, /, **flags: Any) -> tuple[Problem, Assignment]:
     job = job_from(path, **flags)
     inputs = load(job, Path(), plan)
     assert inputs.plan is not None
