@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import solver
 from benchmarks.common import DATA
 from solver import Objective, Options, Problem
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from solver.strategy.prepare import prepare
 
 PHILADELPHIA = {

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import heading, row
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from solver.formats.problems.matrix.writer import write_matrix
 from tests import chaos
 from tests.processes import Site, result_of, until

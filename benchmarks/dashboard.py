@@ -20,7 +20,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import FASTUI, heading, row
-from solver.daemon.runs import Record, save_run
+from solver.jobs.runs import Record, save_run
 
 RUNS, TRANSMITTERS = 5000, 50_000
 PEER = f"""

@@ -13,7 +13,7 @@ import numpy as np
 import solver
 from benchmarks.common import DATA, heading, row
 from solver import Options, Problem, Result
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 
 # Lower bound, sequential, annealing loop, tabu loop, and the best by any means.
 MINIMUM_SPAN = {

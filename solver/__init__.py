@@ -6,6 +6,8 @@ Each is imported on first use, so that `import solver` costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from solver.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from solver.api import check, classify, lower_bound, solve
     from solver.formats.assignments import read_assignment
@@ -27,7 +29,6 @@ if TYPE_CHECKING:
         Status,
     )
 
-__version__ = "0.1.0"
 
 __all__ = [
     "Assignment",

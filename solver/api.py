@@ -43,15 +43,15 @@ def check(problem: Problem, assignment: Assignment, options: Options | None = No
 
 def lower_bound(problem: Problem, options: Options | None = None) -> LowerBound:
     """Prove as high a bound as the time allows; it stops early if an assignment meets it."""
-    from solver.strategy import questions
+    from solver.strategy import queries
 
-    return questions.lower_bound(problem, options or Options())
+    return queries.lower_bound(problem, options or Options())
 
 
 def classify(problem: Problem) -> Classification:
     """The table of sequential spans, the group that it points to, density and variance."""
     from solver.analysis import classification
-    from solver.model.board import finish
-    from solver.model.instance import Instance
+    from solver.engine.instance import Instance
+    from solver.engine.slices import finish
 
     return finish(classification.classify(Instance(problem.bare(), Objective.SPAN)))

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver import Objective, Problem
-from solver.model.board import Board, Context
-from solver.model.constraints import HARD, PLAIN, Constraints
-from solver.model.instance import Instance
+from solver.engine.board import Board
+from solver.engine.context import Context
+from solver.engine.instance import Instance
+from solver.model.rules.separation import HARD, PLAIN, Constraints
 
 
 def random_problem(seed, size=5, channels=8, domains=False, fixed=False, soft=False, duplex=False):

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from solver.daemon.control import Control
-from solver.daemon.runs import list_runs
+from solver.jobs.runs import list_runs
 
 FASTUI = str(Path(sys.executable).with_name("fastui"))
 EXAMPLES = Path(__file__).parent.parent / "examples"

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from solver.vectors import add_scaled, at_most, copy_lanes, least, lowest_bit
+from solver.engine.vectors import add_scaled, at_most, copy_lanes, least, lowest_bit
 
 
 @numba.njit(boundscheck=True)

@@ -6,10 +6,10 @@ from pysat.solvers import Cadical195
 
 from benchmarks.entrants import Entry, greedy
 from solver import Objective, Problem
-from solver.bounds.encoding import Encoding
+from solver.bounds.sat.encoding import Encoding
+from solver.engine.consistency import exclude_fixed
+from solver.engine.instance import Instance
 from solver.model.checker import score
-from solver.model.consistency import exclude_fixed
-from solver.model.instance import Instance
 
 MOST_PAIRS = 100_000
 """Each takes a clause for every channel, so that more would not fit in memory."""

@@ -3,7 +3,7 @@
 import solver
 from benchmarks.entrants import Entry
 from solver import Event, Objective, Options, Problem
-from solver.analysis.philadelphia import M3, on_geometry
+from solver.building.philadelphia import M3, on_geometry
 
 
 def accepts(problem: Problem, objective: Objective) -> bool:

@@ -149,8 +149,8 @@ def _allocation(
 ) -> None:
     from fastui.cli.jobs import read_problem
     from solver.analysis.efficiency import Efficiency, Fit, judge_allocation
-    from solver.model.channels import parse_channels
-    from solver.strategy.questions import fit
+    from solver.model.channels.lists import parse_channels
+    from solver.strategy.queries import fit
 
     channels = parse_channels(options.channels or "")
     span = int(channels[-1] - channels[0])

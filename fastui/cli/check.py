@@ -29,7 +29,7 @@ def check(
     """Score an assignment with the plain checker, and list what it breaks."""
     import solver
     from fastui.cli.jobs import job_from
-    from solver.daemon.job import load
+    from solver.jobs.running import load
 
     job = job_from(
         problem,

@@ -31,7 +31,7 @@ def bound(
     """Prove a lower bound, and show what each method gives."""
     from fastui.cli.jobs import read_problem
     from fastui.cli.progress import Progress
-    from solver.strategy.questions import lower_bound
+    from solver.strategy.queries import lower_bound
 
     flags = {"objective": objective, "channels": channels, "start": start}
     flags |= {"blocked": blocked, "domains": domains}
@@ -88,7 +88,7 @@ def clique(
     from fastui.cli.jobs import read_problem
     from fastui.cli.output import write_problem_file
     from fastui.cli.progress import Progress
-    from solver.strategy.questions import largest_clique
+    from solver.strategy.queries import largest_clique
 
     network, job = read_problem(problem, time=time, **how)
     found = largest_clique(network, level, ordering, job.options, Progress("", 0).note)

@@ -16,7 +16,7 @@ from solver.model.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from solver import Problem
-    from solver.analysis.sites import Protection
+    from solver.building.sites import Protection
     from solver.model.sites import Sites
 
 To = Annotated[
@@ -37,7 +37,7 @@ def convert(
     """Write a problem in another format."""
     from fastui.cli.jobs import job_from
     from fastui.cli.output import write_problem_file
-    from solver.daemon.job import load
+    from solver.jobs.running import load
 
     network = load(job_from(problem, **how), Path()).problem
     warn(*network.warnings)
@@ -73,7 +73,7 @@ def build(
 ) -> None:
     """Make a constraint matrix from the positions of sites."""
     from fastui.cli.output import write_problem_file
-    from solver.analysis.sites import Protection, Reuse, build_problem
+    from solver.building.sites import Protection, Reuse, build_problem
     from solver.formats.sites import read_sites
     from solver.formats.tables.files import read_text
     from solver.formats.tables.headings import Statements
@@ -125,9 +125,9 @@ def _relax(
     """The first of the relaxed problems that fits. Its assignment is written beside `out`."""
     from fastui.cli.output import write_new
     from solver import Options
-    from solver.analysis.sites import build_problem
+    from solver.building.sites import build_problem
     from solver.formats.assignments import write_assignment
-    from solver.strategy.questions import fit
+    from solver.strategy.queries import fit
 
     words = {"yes": "fits", "no": "cannot fit", "unknown": "no assignment found in time"}
     for decibels in steps:

@@ -51,7 +51,7 @@ def daemon(
         defaults={"time": options.time, "scheduler": scheduler},
     )
     if scheduler:
-        from solver.strategy.cluster import connect
+        from solver.strategy.cluster.run import connect
 
         connect(scheduler).close()
     service = Daemon(settings)
@@ -65,7 +65,7 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     from msgspec import to_builtins
 
     from solver.daemon.control import Control
-    from solver.daemon.runs import list_runs
+    from solver.jobs.runs import list_runs
 
     found, status = list_runs(results), Control(results).status()
     if json:
@@ -103,7 +103,7 @@ def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None
     """Start a daemon, drop Ph6 into its inbox, and open the dashboard."""
     from solver.daemon.client import drop_example, start_daemon
     from solver.daemon.control import Control
-    from solver.daemon.runs import list_runs, run_folders
+    from solver.jobs.runs import list_runs, run_folders
 
     status, before = Control(results).status(), set(run_folders(results))
     process = None if status else start_daemon(["-m", "fastui"], inbox, results)
@@ -129,7 +129,7 @@ def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None
 
 
 def _report(results: Path, before: set[Path], name: str) -> None:
-    from solver.daemon.runs import read_run, run_folders
+    from solver.jobs.runs import read_run, run_folders
 
     deadline = clock.monotonic() + DEMO_PATIENCE
     while clock.monotonic() < deadline:

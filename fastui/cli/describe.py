@@ -25,8 +25,8 @@ def describe(
 ) -> None:
     """Show how a problem is read, and what solve would make of it."""
     from fastui.cli.jobs import blaming, job_from
-    from solver.daemon.job import load
     from solver.formats.description import facts
+    from solver.jobs.running import load
     from solver.strategy.prepare import prepare
 
     flags = {"objective": objective, "channels": channels, "blocked": blocked, "replan": replan}

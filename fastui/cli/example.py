@@ -22,7 +22,7 @@ def example(
 ) -> None:
     """Write a Philadelphia benchmark problem from its geometry."""
     from fastui.cli.output import write_new
-    from solver.analysis.philadelphia import VARIANTS, philadelphia
+    from solver.building.philadelphia import VARIANTS, philadelphia
     from solver.formats.problems.matrix.writer import write_matrix
 
     if name is None:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from fastui.cli.common import warn
-from solver.daemon.job import Inputs, load
 from solver.formats.jobs import (
     Job,
     is_job_file,
@@ -16,6 +15,7 @@ from solver.formats.jobs import (
     place_in_job,
     read_job,
 )
+from solver.jobs.running import Inputs, load
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from fastui.cli.common import say, warn
-from solver.daemon.files import write_atomically
 from solver.formats.problems.writers import format_for, losses, write_problem
+from solver.jobs.files import write_atomically
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 

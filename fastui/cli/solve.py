@@ -59,7 +59,7 @@ def solve(
 ) -> None:
     """Find an assignment, and a lower bound that says how good it is."""
     from fastui.cli.jobs import blaming, job_from, parse_settings
-    from solver.daemon.job import refuse
+    from solver.jobs.running import refuse
     from solver.model.errors import InputError
     from solver.model.result import InternalError
 
@@ -116,14 +116,14 @@ def solve(
 
 def run_job(job: "Job") -> tuple["Result", Path]:
     from fastui.cli.progress import Progress
-    from solver.daemon.direct import new_run_folder
-    from solver.daemon.job import JobRun, fail
-    from solver.daemon.runs import ERROR
+    from solver.jobs.direct import new_run_folder
+    from solver.jobs.running import JobRun, fail
+    from solver.jobs.runs import ERROR
     from solver.model.errors import InputError
     from solver.model.result import InternalError
 
     if job.scheduler:
-        from solver.strategy.cluster import connect
+        from solver.strategy.cluster.run import connect
 
         connect(job.scheduler)
     run = JobRun(job, Path())

@@ -20,7 +20,7 @@ from fastui.widgets.text import Toned, fit, line, lines
 from fastui.words import count, duration, number, percent, some
 from fastui.work.details import Details, broken_constraints, read_details
 from solver.analysis.efficiency import Efficiency
-from solver.daemon.runs import Record
+from solver.jobs.runs import Record
 
 TABS = ("progress", "map", "table", "broken", "domains", "files")
 NOTHING = "No assignment yet."

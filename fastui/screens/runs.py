@@ -18,7 +18,7 @@ from fastui.work.details import compare
 from fastui.work.store import Snapshot
 from solver.daemon.client import drop_example, start_daemon
 from solver.daemon.control import Action, Control
-from solver.daemon.runs import Record
+from solver.jobs.runs import Record
 from solver.model.errors import InputError
 
 STATES = {

@@ -16,7 +16,7 @@ from fastui.screens.dialogs import Field
 from fastui.widgets.text import line
 from solver.daemon.client import submit
 from solver.formats.jobs import is_job_file, make_job, read_job
-from solver.model.channels import parse_channels
+from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.objective import Objective
 from solver.model.options import METHOD_NAMES

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fastui.work.source import Source, prepared
-from solver.daemon.runs import RESULT
+from solver.jobs.runs import RESULT
 from solver.model.result import Classification
 
 Point = tuple[float, float, float]
@@ -22,8 +22,8 @@ class Placed:
 
 def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
     from solver.analysis.classification import classify
-    from solver.analysis.families import reference_points
-    from solver.model.instance import Instance
+    from solver.analysis.landmarks import reference_points
+    from solver.engine.instance import Instance
     from solver.model.objective import Objective
 
     found = yield from classify(Instance(prepared(source)[0].bare(), Objective.SPAN))

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from fastui.work.source import Source, prepared
-from solver.daemon.runs import RESULT, OutputFiles, Record
 from solver.formats.assignments import read_rows
 from solver.formats.reports import read_domain_sizes, read_log
+from solver.jobs.runs import RESULT, OutputFiles, Record
 from solver.model.arrays import Ints
 from solver.model.checker import score
 from solver.model.objective import Objective

@@ -17,14 +17,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fastui.work.source import Source, prepared
-from solver.daemon.files import short_name, write_atomically
 from solver.formats.assignments import write_assignment
+from solver.jobs.files import short_name, write_atomically
 from solver.model.arrays import NONE, Flags, Ints
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError
 
 if TYPE_CHECKING:
-    from solver.cliques.procedure import Exploration
+    from solver.strategy.exploration.procedure import Exploration
 
 HEAT_CELLS = 200
 
@@ -81,18 +81,15 @@ class View:
 
 @lru_cache(maxsize=1)
 def _exploration(source: Source) -> "Exploration":
-    from solver.cliques.procedure import Exploration
-    from solver.strategy.span import quickly
+    from solver.strategy.exploration.procedure import Exploration
 
     problem, objective = prepared(source)
     # The method minimises the span, so channels that are known to be too few are no use to it.
-    return Exploration(
-        problem if objective.is_strict else problem.bare(), quickly, np.random.default_rng(1)
-    )
+    return Exploration(problem if objective.is_strict else problem.bare(), np.random.default_rng(1))
 
 
 def _path(folder: Path, exploration: "Exploration") -> Path:
-    from solver.cliques.steps import fingerprint
+    from solver.strategy.exploration.steps import fingerprint
 
     try:
         user = re.sub(r"\W", "_", getpass.getuser())

@@ -6,8 +6,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from solver.daemon.runs import INPUT, Record
 from solver.formats.jobs import FILE_SETTINGS, make_job
+from solver.jobs.runs import INPUT, Record
 from solver.model.objective import Objective
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Source:
 @lru_cache(maxsize=2)
 def prepared(source: Source) -> tuple["Problem", Objective]:
     """The problem with its channels and fixed transmitters. For helper processes."""
-    from solver.daemon.job import load
+    from solver.jobs.running import load
     from solver.strategy.prepare import prepare
 
     job = make_job(source.settings)

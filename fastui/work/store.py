@@ -8,7 +8,7 @@ from pathlib import Path
 
 from solver.daemon.control import Control, DaemonStatus
 from solver.daemon.inbox import unattended
-from solver.daemon.runs import Record, read_run, run_folders
+from solver.jobs.runs import Record, read_run, run_folders
 
 # A finished run does not change, unless somebody solves into its folder again.
 FULL_LOOK_EVERY = 60.0

@@ -1,1 +1,1 @@
-"""Classification, spectrum efficiency, and matrices built from sites."""
+"""Questions about a problem or a plan: classification and spectrum efficiency."""

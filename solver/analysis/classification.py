@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model.board import Slices
-from solver.model.graph import Graph
-from solver.model.instance import Instance
+from solver.engine.graph import Graph
+from solver.engine.instance import Instance
+from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
+from solver.engine.slices import Slices
 from solver.model.objective import Objective
-from solver.model.ordering import DEGREE_ORDERINGS, order_transmitters
 from solver.model.result import Classification
-from solver.search.sequential import RULES, Builder
+from solver.search.fasoft.sequential import RULES, Builder
 
 GROUPS = {"GLF1": "direct", "GSL": "hexagonal", "SL": "hexagonal", "GLF2": "clique"}
 ADVICE = {

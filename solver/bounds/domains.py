@@ -2,25 +2,10 @@
 
 import numpy as np
 
-from solver.model.arrays import NONE
-from solver.model.board import Board, Slices
-from solver.model.consistency import prune
-from solver.model.spectrum import Spectrum
+from solver.engine.board import Board
+from solver.engine.slices import Slices
 
 METHOD = "arc consistency"
-
-
-def whole_spectrum(board: Board) -> Spectrum | None:
-    """Every channel that the binding constraints leave usable; `None` after a refutation."""
-    instance = board.instance
-    if board.infeasible:
-        return None
-    spectrum = instance.spectrum(instance.lowest, instance.ample)
-    starved = prune(instance.hard_graph, spectrum)
-    if starved != NONE:
-        board.refute(METHOD, np.array([starved]))
-        return None
-    return spectrum
 
 
 def window_bound(board: Board) -> Slices[None]:

@@ -8,9 +8,10 @@ Cliques that share no constraint count different pairs, so their counts add up.
 import numpy as np
 
 from solver.cliques.maximum import Clique, CliqueSearch, levels
+from solver.engine.context import Context
+from solver.engine.graph import build_graph, strongest
+from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
-from solver.model.board import Context, Slices
-from solver.model.graph import build_graph, strongest
 from solver.model.objective import Objective
 
 METHOD = "disjoint cliques"

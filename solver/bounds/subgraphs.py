@@ -12,8 +12,9 @@ from solver.bounds.tour import shortest_path
 from solver.bounds.tree import tree_bound
 from solver.bounds.walk import walk_bound
 from solver.cliques.maximum import Clique, CliqueSearch, levels
+from solver.engine.context import Context
+from solver.engine.slices import Slices
 from solver.model.arrays import Ints
-from solver.model.board import Context, Slices
 from solver.model.objective import Objective
 
 WALK_CELLS = 16

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import SLICE, copy_into, helper, kernel
+from solver.engine.kernels import SLICE, copy_into, helper, kernel
+from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
-from solver.model.board import Slices
 
 SCALE = 1 << 12
 FREE, FORCED, BARRED = 0, -1, 1

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from solver.compiled import SLICE, inline, kernel
+from solver.engine.kernels import SLICE, inline, kernel
+from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints
-from solver.model.board import Slices
 
 CYCLES_AT_ONCE = 24
 MOST_ROUNDS = 2000

@@ -1,1 +1,1 @@
-"""Maximum cliques, near cliques and the clique procedure."""
+"""Maximum cliques."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import SLICE, copy_into, helper, inline, kernel
+from solver.engine.kernels import SLICE, copy_into, helper, inline, kernel
+from solver.engine.vectors import lowest_bit
 from solver.model.arrays import NONE, Ints
-from solver.vectors import lowest_bit
 
 # A larger subproblem is cut to this size, and the result is then not called proved.
 WIDEST = 6000

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.cliques.exact import LevelGraph
-from solver.compiled import SLICE, below, copy_into, inline, kernel, random_state
+from solver.engine.kernels import SLICE, below, copy_into, inline, kernel, random_state
 from solver.model.arrays import NONE, Ints
 
 STEP, SIZE, HELD, BEST_SIZE, BEST = range(5)

@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.cliques.exact import ExactSearch, LevelGraph
 from solver.cliques.heuristic import LocalSearch
+from solver.engine.graph import Graph
+from solver.engine.ordering import DEGREE_ORDERINGS, order_by_degree
+from solver.engine.slices import Slices
 from solver.model.arrays import Ints, offsets
-from solver.model.board import Slices
-from solver.model.graph import Graph
-from solver.model.ordering import DEGREE_ORDERINGS, order_by_degree
 
 DEFAULT_ORDERING = "SL-reverse"
 ORDERINGS = (*DEGREE_ORDERINGS, *(f"{name}-reverse" for name in DEGREE_ORDERINGS), "none")

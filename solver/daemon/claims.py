@@ -16,9 +16,9 @@ from pathlib import Path
 from msgspec import Struct
 
 from solver.daemon.companions import Bundle
-from solver.daemon.files import TEMPORARY, copy_plain, read_record, sync, write_record
 from solver.daemon.inbox import CLAIM
-from solver.daemon.runs import INPUT, OutputFiles, Record, fresh_name, save_run
+from solver.jobs.files import TEMPORARY, copy_plain, read_record, sync, write_record
+from solver.jobs.runs import INPUT, OutputFiles, Record, fresh_name, save_run
 
 _PLAN = ".plan.json"
 STAGING = ".staging-"

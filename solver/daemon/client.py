@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from solver.daemon.control import Control
-from solver.daemon.files import TEMPORARY, copy_plain, short_name, write_atomically
 from solver.formats.jobs import FILE_SETTINGS, write_job
 from solver.formats.problems.reading import stem
+from solver.jobs.files import TEMPORARY, copy_plain, short_name, write_atomically
 from solver.model.errors import InputError
 
 STARTING = 15.0
@@ -43,7 +43,7 @@ def start_daemon(command: list[str], inbox: Path, results: Path) -> subprocess.P
 
 def drop_example(inbox: Path) -> str:
     """Drop Ph6, and return the file's name."""
-    from solver.analysis.philadelphia import philadelphia
+    from solver.building.philadelphia import philadelphia
     from solver.formats.problems.matrix.writer import write_matrix
 
     inbox.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from solver.daemon.files import is_locked, read_record, write_record
+from solver.jobs.files import is_locked, read_record, write_record
 
 Action = Literal["stop", "cancel", "rerun", "continue"]
 

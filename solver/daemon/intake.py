@@ -8,8 +8,8 @@ from pathlib import Path
 
 from solver.daemon.claims import claim, complete, open_claims
 from solver.daemon.companions import Matcher
-from solver.daemon.files import is_disk_full, lock
 from solver.daemon.inbox import Inbox
+from solver.jobs.files import is_disk_full, lock
 from solver.model.errors import InputError
 
 log = logging.getLogger("fastui")

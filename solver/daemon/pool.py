@@ -9,7 +9,7 @@ import psutil
 
 from solver.daemon.queue import Ticket
 from solver.daemon.worker import Order, Report, Signal
-from solver.processes import Child
+from solver.engine.processes import Child
 
 
 class Pool:

@@ -15,14 +15,14 @@ import psutil
 from solver.daemon.claims import STAGING, create_run, unused_name
 from solver.daemon.companions import Bundle
 from solver.daemon.control import Control, DaemonStatus, Request
-from solver.daemon.files import is_disk_full, lock, write_atomically
 from solver.daemon.intake import Intake
-from solver.daemon.job import refuse
 from solver.daemon.pool import Pool
 from solver.daemon.queue import Queue, Ticket
-from solver.daemon.runs import INPUT, Record, list_runs, read_run, save_run
 from solver.daemon.watch import Alarm
 from solver.daemon.worker import Order, Report
+from solver.jobs.files import is_disk_full, lock, write_atomically
+from solver.jobs.running import refuse
+from solver.jobs.runs import INPUT, Record, list_runs, read_run, save_run
 from solver.model.errors import InputError
 from solver.model.options import DEFAULT_TIME, available_cores
 

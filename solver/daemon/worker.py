@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from solver.daemon.companions import read_inbox_job
-from solver.daemon.files import TEMPORARY, is_disk_full, lock
-from solver.daemon.job import JobRun, fail, refuse
-from solver.daemon.runs import INPUT, Record, read_run, save_run
 from solver.formats.jobs import make_job, place_in_job
+from solver.jobs.files import TEMPORARY, is_disk_full, lock
+from solver.jobs.running import JobRun, fail, refuse
+from solver.jobs.runs import INPUT, Record, read_run, save_run
 from solver.model.errors import InputError
 from solver.model.result import InternalError
 
@@ -64,7 +64,7 @@ class Worker:
 
     def _warm_up(self) -> None:
         """Load the kernels that most runs need, until a real run arrives."""
-        from solver.analysis.philadelphia import M3, on_geometry
+        from solver.building.philadelphia import M3, on_geometry
         from solver.model.options import Options
         from solver.strategy.run import Run
 

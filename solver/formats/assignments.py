@@ -18,8 +18,8 @@ from solver.formats.tables.table import Table, write_csv
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
+from solver.model.channels.frequencies import ChannelPlan
 from solver.model.errors import quoted, some
-from solver.model.frequencies import ChannelPlan
 from solver.model.problem import Problem
 
 _ROLES = (LABEL, CHANNEL, FIXED, MHZ)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from solver.formats.tables.reading import Reading
-from solver.model import domain
-from solver.model.constraints import HARD
+from solver.model.channels import domain
 from solver.model.problem import Problem
+from solver.model.rules.separation import HARD
 
 _SHOWN = 12
 

@@ -8,9 +8,9 @@ from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
 from solver.formats.tables.labels import LabelFinder, is_total
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
-from solver.model import domain
 from solver.model.arrays import Ints
-from solver.model.channels import parse_channels
+from solver.model.channels import domain
+from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 

@@ -5,10 +5,10 @@ import re
 import traceback
 from collections.abc import Iterable, Iterator
 
-import solver
 from solver.formats.tables.labels import read_label, write_label
 from solver.model.errors import InputError
 from solver.model.result import DomainSizes, Event, InternalError
+from solver.version import __version__
 
 LOG_HEADER = "# seconds\tkind\tvalue\tmethod\tsubgraph\n"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -74,5 +74,5 @@ def write_fault(error: BaseException) -> str:
     """The keys of a refusal, and below them what a developer needs."""
     head = write_error(InputError(f"internal error: {fault_cause(error)}", FAULT_REMEDY))
     lines = "".join(traceback.format_exception(error)).splitlines()
-    versions = f"fastui {solver.__version__}, Python {platform.python_version()}"
+    versions = f"fastui {__version__}, Python {platform.python_version()}"
     return "\n".join([head, versions, *map(printable, lines), ""])

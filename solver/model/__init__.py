@@ -1,1 +1,1 @@
-"""Problems, assignments, the plain checker, and what a run shares with its methods."""
+"""Plain data and the plain checker."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.arrays import NONE, Ints, ranges
-from solver.model.constraints import Constraints
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.separation import Constraints
 
 # Bounds the checker's memory: it looks at about this many pairs of transmitters at once.
 BATCH = 1 << 20

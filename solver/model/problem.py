@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model import domain as sets
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
-from solver.model.constraints import HARD, Constraints
+from solver.model.channels import domain as sets
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_CONSTRAINTS, MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
+from solver.model.rules.separation import HARD, Constraints
 
 
 @dataclass(frozen=True, eq=False, repr=False)

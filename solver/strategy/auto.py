@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable, Iterable
 from itertools import count
 
-from solver.bounds.domains import whole_spectrum
-from solver.bounds.sat import refute
+from solver.bounds.sat.refuting import refute
+from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.bounds.subgraphs import Subgraphs
-from solver.bounds.tightening import MOST_DEMAND, suits_tightening, tighten
-from solver.model.board import Context, Slices, limited
+from solver.engine.context import Context
+from solver.engine.slices import Slices, limited
 from solver.model.objective import Objective
-from solver.search.eviction import Eviction
-from solver.search.narrowing import descend, effort, probe
-from solver.search.tiling import is_worth_tiling, tile
-from solver.search.weighting import Weighting, suits_weighting
-from solver.strategy.patterns import is_regular, repeat_pattern
+from solver.search.fitting.eviction import Eviction
+from solver.search.fitting.narrowing import descend, effort, probe
+from solver.search.fitting.patterns import is_regular, repeat_pattern
+from solver.search.fitting.tiling import is_worth_tiling, tile
+from solver.search.fitting.weighting import Weighting, suits_weighting
 from solver.strategy.scheduler import Task
-from solver.strategy.span import FEW, bounds, exhaust, first_assignment
+from solver.strategy.span import FEW, bounds, exhaust, first_assignment, quickly
 
 Launch = Callable[[Iterable[Task]], None]
 
@@ -53,9 +53,9 @@ def _breaking_nothing(context: Context, launch: Launch) -> Slices[None]:
         return
     join()
     if context.instance.objective is Objective.ORDER:
-        from solver.search.reuse import reuse
+        from solver.search.fitting.order import lower_order
 
-        first, *others = (reuse(context.fork()) for _ in range(context.lanes))
+        first, *others = (lower_order(context.fork()) for _ in range(context.lanes))
         launch(Task(search, share=2) for search in others)
         yield from _then_tighten(context, launch, Task(first, share=2))
     else:
@@ -73,7 +73,7 @@ def _narrowing(context: Context, launch: Launch) -> Slices[None]:
     if is_worth_tiling(context):
         launch([Task(tile(context.fork()), share=0.5, patience=4 * BRIEF)])
     if is_regular(context):
-        launch([Task(repeat_pattern(context.fork()), share=8, patience=3 * BRIEF)])
+        launch([Task(repeat_pattern(context.fork(), quickly), share=8, patience=3 * BRIEF)])
     if weighs:
         patience = 10 * BRIEF if suits_tightening(context) else math.inf
         others = (descend(context.fork(), Weighting) for _ in range(context.lanes - 1))
@@ -96,21 +96,21 @@ def _then_tighten(context: Context, launch: Launch, search: Task) -> Slices[None
 
 
 def _breaking_least(context: Context, launch: Launch) -> Slices[None]:
-    from solver.search.homing import home
-    from solver.search.retuning import moving_costs, retune
-    from solver.strategy.penalties import minimisers
+    from solver.search.cost.minimising import minimisers
+    from solver.search.replanning.chains import moving_costs, retune
+    from solver.search.replanning.repair import repair
 
     if context.proves:
         launch([Task(_cost_bounds(context.fork()), share=0.5)])
         if context.instance.problem.size <= FEW:
             launch([Task(exhaust(context.fork()), share=4, patience=BRIEF)])
-    if not (spectrum := whole_spectrum(context.board)):
+    if not (spectrum := context.board.whole_spectrum()):
         return
     costs = moving_costs(context.instance)
     if len(costs) == 1:
         launch([Task(retune(context, spectrum), share=2)])
     if len(costs):
-        launch(Task(home(context.fork(), spectrum), share=3) for _ in range(context.lanes))
+        launch(Task(repair(context.fork(), spectrum), share=3) for _ in range(context.lanes))
     if len(context.instance.binding):
         yield from first_assignment(context)
     if not context.board.closed:

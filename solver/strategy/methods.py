@@ -8,9 +8,10 @@ from typing import Any
 
 from msgspec import Struct
 
+from solver.engine.context import Context
+from solver.engine.slices import Slices
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
-from solver.model.board import Context, Slices
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
@@ -44,34 +45,36 @@ class Heuristic(Method):
     """Improves whole assignments, in several runs that the cores share."""
 
     def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        from solver.search.driver import Driver
+        from solver.search.fasoft.heuristic import HeuristicRuns
 
         heuristic = partial(self.load(self.entry), parameters)
         lanes = [context.fork(lane) for lane in range(context.lanes)]
-        return [Driver(lane, name, heuristic, parameters).run() for lane in lanes]
+        return [HeuristicRuns(lane, name, heuristic, parameters).run() for lane in lanes]
 
 
 class Builder(Method):
     """Makes only assignments that break nothing."""
 
     def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        from solver.search.overflow import folded
+        from solver.search.fasoft.overflow import folded
 
         return [folded(context, partial(self.load(self.entry), parameters=parameters), name)]
 
 
 METHODS = {
-    "sequential": Builder("search.sequential", "sequential"),
-    "backtracking": Method("search.exhaustive", "backtrack"),
-    "forward-checking": Method("search.exhaustive", "check_forward"),
-    "annealing": Heuristic("search.annealing", "anneal"),
-    "tabu": Heuristic("search.tabu", "tabu"),
-    "genetic": Heuristic("search.genetic", "genetic"),
-    "pyramid": Heuristic("search.genetic", "pyramid", "PyramidParameters"),
-    "hill-climb": Heuristic("search.hill_climb", "hill_climb"),
-    "clique": Method("strategy.clique_method", "clique_method"),
-    "ordering-genetic": Builder("search.orderings", "breed_orderings", "GeneticParameters"),
-    "ordering-annealing": Builder("search.orderings", "anneal_orderings", "AnnealingParameters"),
+    "sequential": Builder("search.fasoft.sequential", "sequential"),
+    "backtracking": Method("search.fasoft.exhaustive", "backtrack"),
+    "forward-checking": Method("search.fasoft.exhaustive", "check_forward"),
+    "annealing": Heuristic("search.fasoft.annealing", "anneal"),
+    "tabu": Heuristic("search.fasoft.tabu", "tabu"),
+    "genetic": Heuristic("search.fasoft.genetic", "genetic"),
+    "pyramid": Heuristic("search.fasoft.genetic", "pyramid", "PyramidParameters"),
+    "hill-climb": Heuristic("search.fasoft.hill_climb", "hill_climb"),
+    "clique": Method("strategy.exploration.method", "clique_method"),
+    "ordering-genetic": Builder("search.fasoft.orderings", "breed_orderings", "GeneticParameters"),
+    "ordering-annealing": Builder(
+        "search.fasoft.orderings", "anneal_orderings", "AnnealingParameters"
+    ),
 }
 
 

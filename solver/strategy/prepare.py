@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment, StartFile
-from solver.model.channels import parse_channels
+from solver.model.channels.lists import parse_channels
 from solver.model.checker import score
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.objective import Objective

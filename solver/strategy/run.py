@@ -9,22 +9,24 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from solver.analysis.classification import classify, estimated_seconds
-from solver.compiled import compiler
+from solver.engine.board import Board
+from solver.engine.context import Context
+from solver.engine.instance import Instance
+from solver.engine.kernels import compiler
+from solver.engine.slices import Slices, finish
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
-from solver.model.board import Board, Context, Slices, finish
-from solver.model.channels import format_channels
+from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError
-from solver.model.instance import Instance
 from solver.model.objective import Objective
 from solver.model.options import Options, available_cores
 from solver.model.problem import Problem
 from solver.model.result import Bound, DomainSizes, Event, InternalError, Result, StopReason
 from solver.strategy.auto import Launch
-from solver.strategy.changes import changes
+from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
-from solver.strategy.outcome import domain_sizes, outcome
 from solver.strategy.prepare import prepare
+from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Scheduler, Task
 
 # A run that has nothing to show at its time limit gets this much longer for a first assignment.
@@ -54,8 +56,6 @@ def _ours() -> Iterator[None]:
 
 
 def _explain(context: Context, launch: Launch) -> Slices[None]:
-    from solver.strategy.shortage import explain
-
     yield from explain(context)
 
 
@@ -129,7 +129,7 @@ class Run:
                 listed = format_channels(np.array(new))
                 board.warn(f"the plan uses channels that today's does not: {listed}")
                 self._deliver(on_event)
-        return outcome(
+        return build_result(
             self.problem,
             self.options,
             self.board,

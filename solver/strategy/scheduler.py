@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from solver.compiled import SLICE, compiler
-from solver.model.board import Slices
+from solver.engine.kernels import SLICE, compiler
+from solver.engine.slices import Slices
 
 
 @dataclass

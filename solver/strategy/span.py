@@ -1,43 +1,25 @@
 """The parts of `auto` that serve the objectives which break nothing, and side problems too."""
 
-from collections.abc import Iterable
-
-from solver.bounds.domains import whole_spectrum, window_bound
-from solver.bounds.sat import refute
+from solver.bounds.domains import window_bound
+from solver.bounds.sat.refuting import refute
 from solver.bounds.subgraphs import Subgraphs
-from solver.model.board import Context, Slices, limited
+from solver.engine.context import Context, together
+from solver.engine.ordering import order_transmitters
+from solver.engine.slices import Slices, limited
 from solver.model.objective import Objective
-from solver.model.ordering import order_transmitters
-from solver.search.eviction import Eviction
-from solver.search.narrowing import Engine, descend, first_valid, probe
-from solver.search.sequential import Builder
-from solver.search.tiling import is_worth_tiling, tile
-from solver.search.weighting import Weighting, suits_weighting
+from solver.search.fasoft.exhaustive import Parameters, check_forward
+from solver.search.fasoft.sequential import Builder
+from solver.search.fitting.eviction import Eviction
+from solver.search.fitting.narrowing import Engine, descend, first_valid, probe
+from solver.search.fitting.tiling import is_worth_tiling, tile
+from solver.search.fitting.weighting import Weighting, suits_weighting
 
 FEW = 16
 """Exhaustive search joins in for problems of up to this many transmitters."""
 
 
 def exhaust(context: Context) -> Slices[None]:
-    from solver.search.exhaustive import Parameters, check_forward
-
     yield from check_forward(context, Parameters())
-
-
-def together(context: Context, works: Iterable[Slices[object]]) -> Slices[None]:
-    """A slice of each in turn, on one thread, until all end or the board closes."""
-    active = list(works)
-    try:
-        while active:
-            for work in list(active):
-                if context.board.closed:
-                    return
-                if next(work, active) is active:
-                    active.remove(work)
-                yield
-    finally:
-        for work in active:
-            work.close()
 
 
 def first_assignment(context: Context) -> Slices[None]:
@@ -48,7 +30,7 @@ def first_assignment(context: Context) -> Slices[None]:
     channels = yield from Builder(instance, graph).assign(order, start=context.start)
     if channels is not None:
         board.offer(channels, "sequential GLF2 S SAF")
-    if board.best or not (spectrum := whole_spectrum(board)):
+    if board.best or not (spectrum := board.whole_spectrum()):
         return
     yield from limited(first_valid(context, graph, spectrum), 10)
     if not board.best:

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from solver import Objective
-from solver.bounds.domains import whole_spectrum, window_bound
+from solver.bounds.domains import window_bound
 from solver.bounds.packing import packing_bound
-from solver.bounds.sat import refute
+from solver.bounds.sat.refuting import refute
 from solver.bounds.subgraphs import Subgraphs
-from solver.model.board import finish, limited
+from solver.engine.slices import finish, limited
 from solver.strategy.shortage import shortage
 from tests import brute
 
@@ -24,7 +24,7 @@ def test_no_span_bound_exceeds_the_optimum(part):
         finish(subgraphs.quick() if seed % 3 == 0 else subgraphs.of_the_whole())
         if seed % 50 < 2:
             finish(subgraphs.thorough())
-        if whole_spectrum(context.board):
+        if context.board.whole_spectrum():
             finish(window_bound(context.board))
         best = brute.optimum(problem, objective)
         bound = math.inf if context.board.infeasible else context.board.bound
@@ -38,7 +38,7 @@ def test_sat_alone_finds_and_proves_the_optimum(objective):
     for seed in range(120):
         problem = brute.varied_problem(seed, size=4 + (objective != "order"))
         context = brute.context_for(problem, objective)
-        if whole_spectrum(context.board):
+        if context.board.whole_spectrum():
             finish(refute(context))
         assert context.board.closed, seed
         assert context.board.value == brute.optimum(problem, objective), seed

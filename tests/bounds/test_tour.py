@@ -3,9 +3,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from solver.analysis.philadelphia import philadelphia
 from solver.bounds.tour import shortest_path, shortest_tour
-from solver.model.board import finish
+from solver.building.philadelphia import philadelphia
+from solver.engine.slices import finish
 
 
 def read_tsplib(content):

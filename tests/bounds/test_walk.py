@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solver.analysis.philadelphia import philadelphia
 from solver.bounds.walk import walk_bound
-from solver.model.board import finish
+from solver.building.philadelphia import philadelphia
+from solver.engine.slices import finish
 from tests import brute
 
 

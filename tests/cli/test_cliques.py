@@ -1,7 +1,7 @@
 import json
 
 from solver.bounds.tour import shortest_tour
-from solver.model.board import finish
+from solver.engine.slices import finish
 from tests.bounds.test_tour import read_tsplib
 from tests.processes import EXAMPLES, fastui
 

@@ -4,7 +4,7 @@ import csv
 import json
 
 import solver
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from tests.networks import CELAR, facts
 from tests.processes import EXAMPLES, TRIANGLE, fastui
 

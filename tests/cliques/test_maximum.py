@@ -6,8 +6,8 @@ import pytest
 import solver
 from solver import Options, Problem
 from solver.cliques.maximum import ORDERINGS, CliqueSearch
-from solver.model.board import finish
-from solver.strategy.questions import largest_clique
+from solver.engine.slices import finish
+from solver.strategy.queries import largest_clique
 from tests import brute
 
 

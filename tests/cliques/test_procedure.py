@@ -3,14 +3,13 @@ import pytest
 
 import solver
 from solver import Assignment, InputError, Options
-from solver.analysis.philadelphia import philadelphia
-from solver.cliques.procedure import Exploration
-from solver.model.board import finish
-from solver.strategy.span import quickly
+from solver.building.philadelphia import philadelphia
+from solver.engine.slices import finish
+from solver.strategy.exploration.procedure import Exploration
 
 
 def explore(name, level):
-    exploration = Exploration(philadelphia(name), quickly, np.random.default_rng(1))
+    exploration = Exploration(philadelphia(name), np.random.default_rng(1))
     finish(exploration.survey())
     exploration.choose(level)
     return exploration
@@ -60,7 +59,7 @@ def test_editing_shifting_undoing_and_reloading():
     finish(exploration.extend())
     assert exploration.step.span == 82 and exploration.undo()
 
-    again = Exploration(philadelphia("Ph62"), quickly, np.random.default_rng(2))
+    again = Exploration(philadelphia("Ph62"), np.random.default_rng(2))
     again.load(exploration.dump())
     assert again.step.action == "unfix C" and again.redo() and again.step.span == 82
     with pytest.raises(InputError, match="another problem"):

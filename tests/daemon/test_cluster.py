@@ -5,7 +5,7 @@ import pytest
 from distributed import Client
 
 import solver
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from solver.formats.problems.matrix.writer import write_matrix
 from tests.cluster import Cluster
 from tests.processes import TRIANGLE, endless, fastui, result_of, until

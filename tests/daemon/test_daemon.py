@@ -1,4 +1,4 @@
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from tests.model.test_merge import shuffled_matrix
 from tests.processes import TRIANGLE, fastui, result_of
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from solver import InputError
-from solver.daemon.job import load
 from solver.formats.jobs import make_job
+from solver.jobs.running import load
 from tests.formats import forms
 
 FILES = int(os.environ.get("FASTUI_FILES", "3000"))

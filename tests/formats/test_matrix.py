@@ -5,7 +5,7 @@ import pytest
 
 import solver
 from solver import InputError
-from solver.analysis.philadelphia import VARIANTS, philadelphia
+from solver.building.philadelphia import VARIANTS, philadelphia
 from solver.formats.problems.matrix.writer import write_matrix
 from tests.processes import EXAMPLES
 

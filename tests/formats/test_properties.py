@@ -11,7 +11,7 @@ import solver
 from solver import Assignment, InputError
 from solver.formats.assignments import write_assignment
 from solver.formats.problems.writers import losses, write_problem
-from solver.model.constraints import PLAIN
+from solver.model.rules.separation import PLAIN
 from tests.brute import pairs, random_problem
 from tests.networks import CELAR, SCENARIO
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from solver import Objective, Problem
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
+from solver.engine.merge import merge
 from solver.model.checker import score
-from solver.model.merge import merge
 from tests import brute
 
 

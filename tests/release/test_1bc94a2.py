@@ -14,7 +14,7 @@ import pytest
 from fastui.work.details import broken_constraints, read_details
 from fastui.work.exploring import act
 from fastui.work.source import Source
-from solver.model.board import finish
+from solver.engine.slices import finish
 from tests.commands import command
 from tests.processes import fastui, result_of
 

@@ -1,9 +1,9 @@
 import pytest
 
 from solver import Objective
-from solver.model.board import finish
-from solver.model.ordering import ORDERINGS
-from solver.search.exhaustive import Parameters, backtrack, check_forward
+from solver.engine.ordering import ORDERINGS
+from solver.engine.slices import finish
+from solver.search.fasoft.exhaustive import Parameters, backtrack, check_forward
 from tests import brute
 
 

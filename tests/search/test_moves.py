@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from solver import Objective
-from solver.bounds.domains import whole_spectrum
 from solver.model.checker import score
-from solver.search import annealing, genetic
-from solver.search.costs import Terms, build_model, channels_of, choices
-from solver.search.driver import Turn
-from solver.search.moves import BEST, TOTAL, best_choice, new_state
+from solver.search.cost.model import Terms, build_model, channels_of, choices
+from solver.search.fasoft import annealing, genetic
+from solver.search.fasoft.heuristic import RunStart
+from solver.search.fasoft.moves import BEST, TOTAL, best_choice, new_state
 from tests import brute
 
 
@@ -16,13 +15,15 @@ def wandering(objective, terms):
     for seed in range(90):
         problem = brute.varied_problem(seed, size=6, domains=True, soft=seed % 4 != 0)
         context = brute.context_for(problem, objective, seed)
-        if spectrum := whole_spectrum(context.board):
+        if spectrum := context.board.whole_spectrum():
             model = build_model(context.instance, spectrum, terms)
             state = new_state(model, context.rng, choices(model, context.rng))
             move = annealing.MOVES[seed % 3]
             hot = annealing.Parameters(move=move, temperature=30, least_temperature=25, trials=20)
             list(
-                annealing.anneal(hot, model, state, Turn(context.rng)) if len(model.movers) else ()
+                annealing.anneal(hot, model, state, RunStart(context.rng))
+                if len(model.movers)
+                else ()
             )
             for choice, cost in ((state.choice, TOTAL), (best_choice(state), BEST)):
                 plan = context.instance.split(channels_of(model, choice))

@@ -7,12 +7,13 @@ import pytest
 
 from benchmarks.scale import write_country
 from solver import read
-from solver.bounds import tightening
-from solver.bounds.cadical import Cadical
-from solver.model.board import finish, limited
-from solver.search.eviction import Eviction
-from solver.search.weighting import Weighting, suits_weighting
-from solver.strategy.patterns import is_regular, repeat_pattern
+from solver.bounds.sat import tightening
+from solver.bounds.sat.cadical import Cadical
+from solver.engine.slices import finish, limited
+from solver.search.fitting.eviction import Eviction
+from solver.search.fitting.patterns import is_regular, repeat_pattern
+from solver.search.fitting.weighting import Weighting, suits_weighting
+from solver.strategy.span import quickly
 from tests.brute import context_for, valid_plans, values, varied_problem
 
 
@@ -55,7 +56,7 @@ def test_a_regular_network_gets_its_reuse_pattern(tmp_path):
     write_country(tmp_path / "country.col", 30, 30, even=True)
     context = context_for(read(tmp_path / "country.col"))
     assert is_regular(context)
-    for _ in limited(repeat_pattern(context), 3000):
+    for _ in limited(repeat_pattern(context, quickly), 3000):
         if context.board.value == 59:
             break
     # Twelve cells of five transmitters all constrain each other.

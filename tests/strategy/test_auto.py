@@ -7,7 +7,7 @@ import solver
 from benchmarks.cases import PHILADELPHIA
 from benchmarks.report import load
 from solver import Assignment, Options
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from tests import brute
 from tests.processes import endless
 

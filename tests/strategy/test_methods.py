@@ -7,8 +7,8 @@ import pytest
 import solver
 from benchmarks.report import MINIMUM_SPAN, load
 from solver import Assignment, InputError, Options
-from solver.analysis.philadelphia import VARIANTS, philadelphia
-from solver.model.board import Board
+from solver.building.philadelphia import VARIANTS, philadelphia
+from solver.engine.board import Board
 from solver.model.options import METHOD_NAMES
 from solver.strategy.methods import METHODS, parameter_type
 from tests import brute

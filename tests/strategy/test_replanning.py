@@ -6,11 +6,10 @@ import pytest
 
 import solver
 from solver import Assignment, Options, Problem
-from solver.analysis.philadelphia import philadelphia
-from solver.bounds.domains import whole_spectrum
-from solver.model.board import finish, limited
-from solver.search.homing import home
-from solver.search.retuning import retune
+from solver.building.philadelphia import philadelphia
+from solver.engine.slices import finish, limited
+from solver.search.replanning.chains import retune
+from solver.search.replanning.repair import repair
 from tests.brute import context_for, optimum, varied_problem
 
 
@@ -31,20 +30,20 @@ def test_eviction_chains_find_and_prove_the_fewest_retunings():
     for seed in range(400):
         problem = on_air(seed)
         context, least = context_for(problem, "penalty"), optimum(problem, "penalty")
-        if spectrum := whole_spectrum(context.board):
+        if spectrum := context.board.whole_spectrum():
             finish(retune(context, spectrum))
         assert (context.board.value, context.board.closed) == (least, True), seed
         seen.add(least)
     assert {2.5, 5, 7.5, 10, math.inf} <= seen
 
 
-def test_homing_comes_close_to_the_fewest():
+def test_repairing_comes_close_to_the_fewest():
     hits = []
     for seed in range(60):
         problem = on_air(seed)
         context, least = context_for(problem, "penalty"), optimum(problem, "penalty")
         if least < math.inf:
-            finish(limited(home(context, whole_spectrum(context.board)), 60))
+            finish(limited(repair(context, context.board.whole_spectrum()), 60))
             hits.append(context.board.value == least)
     assert np.mean(hits) > 0.9
 

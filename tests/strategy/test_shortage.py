@@ -4,7 +4,7 @@ import numpy as np
 
 import solver
 from solver import Assignment, Options, Problem
-from solver.analysis.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia
 from tests import brute
 
 CORE = ("2", "3", "8", "9", "10", "16", "17")

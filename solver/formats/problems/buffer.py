@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Ints
-from solver.model.constraints import PLAIN, Constraints
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
+from solver.model.rules.separation import PLAIN, Constraints
 
 
 class RowBuffer:

@@ -8,10 +8,10 @@ import numpy as np
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
-from solver.model.constraints import PLAIN
 from solver.model.limits import MAX_PENALTY, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.separation import PLAIN
 
 
 def read_cardiff(text: Text) -> Problem:

@@ -8,11 +8,11 @@ import numpy as np
 from solver.formats.problems.buffer import RowBuffer
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Ints
-from solver.model.constraints import HARD
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CHANNEL, MAX_PENALTY, MAX_SEPARATION
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.separation import HARD
 
 PARTS = ("var", "dom", "ctr", "cst")
 USUAL_COSTS = (1000.0, 100.0, 10.0, 1.0)

@@ -10,7 +10,6 @@ import numpy as np
 from solver.formats.problems.buffer import RowBuffer
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
-from solver.model.constraints import HARD
 from solver.model.errors import quoted, some
 from solver.model.limits import (
     MAX_CHANNEL,
@@ -21,6 +20,7 @@ from solver.model.limits import (
 )
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.separation import HARD
 
 _TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n]|[^\s{};#|(),]+|\|")
 _USED = {

@@ -18,11 +18,11 @@ from solver.formats.tables.labels import is_total, read_label, write_label
 from solver.formats.tables.table import Table, write_csv
 from solver.formats.tables.text import Text, is_error_cell, number
 from solver.model.arrays import Floats, Ints
-from solver.model.constraints import HARD, PLAIN
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.separation import HARD, PLAIN
 
 ROLES = (FROM, TO, SEPARATION, PENALTY, RELATION)
 _USUAL = "from,to,separation"

@@ -11,10 +11,10 @@ from solver.formats.problems.dimacs import write_dimacs
 from solver.formats.problems.matrix.writer import write_matrix
 from solver.formats.problems.pairs import write_pairs
 from solver.formats.problems.tsplib import write_tsplib
-from solver.model.constraints import HARD
 from solver.model.errors import InputError, unknown_name
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.separation import HARD
 
 PENALTIES, DUPLEX, MARKS, DEMANDS = "penalties", "duplex pairs", "hard marks", "demands"
 LONERS = "unconstrained transmitters at the end"

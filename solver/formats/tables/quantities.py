@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from solver.formats.tables.columns import Column
 from solver.formats.tables.text import Text
+from solver.model.channels.frequencies import MHZ, ChannelPlan
 from solver.model.errors import quoted
-from solver.model.frequencies import MHZ, ChannelPlan
 from solver.model.limits import MAX_CHANNEL, MAX_SEPARATION
 
 KM = {"m": 1e-3, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from solver.formats.tables.headings import Statements
+from solver.model.channels.frequencies import ChannelPlan
 from solver.model.errors import InputError, InputWarning, unknown_name
-from solver.model.frequencies import ChannelPlan
 
 LABEL_PLACES = ("both", "top", "side", "none")
 

@@ -9,10 +9,10 @@ from solver.formats.problems.matrix.grid import EMPTY, Square
 from solver.formats.tables import quantities
 from solver.formats.tables.table import Table
 from solver.model.arrays import Flags, Ints
-from solver.model.constraints import Constraints
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.problem import Problem
+from solver.model.rules.separation import Constraints
 
 
 @dataclass

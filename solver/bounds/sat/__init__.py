@@ -1,0 +1,1 @@
+"""Bounds, and assignments, from a SAT solver."""

@@ -1,0 +1,1 @@
+"""Problems from sites, the Philadelphia problems, and generated families."""

@@ -1,0 +1,1 @@
+"""What all methods share: the merged instance, the board, graphs, spectra and kernels."""

@@ -1,0 +1,62 @@
+"""What a search or a bound is given to work with."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.engine.board import Board
+from solver.engine.instance import Instance
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a method gets. A method that uses several cores runs once in each of `lanes`."""
+
+    instance: Instance
+    board: Board
+    rng: np.random.Generator
+    start: Ints | None = None
+    """Channels to start from, in the merged numbering; some may be NONE or not allowed."""
+    progress: Callable[[], float] = lambda: 0.0
+    """The share of its time, or of its steps, that the method has used."""
+    lane: int = 0
+    lanes: int = 1
+    proves: bool = True
+    """False where another machine sees to the bounds."""
+
+    def fork(self, lane: int = 0) -> "Context":
+        """A context with random numbers of its own."""
+        return replace(self, rng=self.rng.spawn(1)[0], lane=lane)
+
+    def nested(
+        self, problem: Problem, objective: Objective, start: Ints | None = None
+    ) -> "Context":
+        """A context of its own for a side problem. `start` is in that problem's numbering."""
+        instance = Instance(problem, objective)
+        start = None if start is None else start[instance.origin]
+        return Context(instance, Board(instance), self.rng, start, self.progress)
+
+
+Solve = Callable[[Context, int], Slices[None]]
+"""Minimises the span of a context's problem for at most so many slices."""
+
+
+def together(context: Context, works: Iterable[Slices[object]]) -> Slices[None]:
+    """A slice of each in turn, on one thread, until all end or the board closes."""
+    active = list(works)
+    try:
+        while active:
+            for work in list(active):
+                if context.board.closed:
+                    return
+                if next(work, active) is active:
+                    active.remove(work)
+                yield
+    finally:
+        for work in active:
+            work.close()

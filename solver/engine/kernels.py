@@ -1,0 +1,170 @@
+"""Compiling kernels: the decorators, their cache on disk, and random numbers inside them.
+
+A kernel allocates nothing, so numba's reference counting is off: passing a named tuple of arrays
+to a helper then costs nothing. It releases the interpreter lock, does about `budget` units of
+work (a unit is near a nanosecond), and keeps its state in arrays, so that it can be resumed.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import re
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import config, event
+
+from solver.model.arrays import Ints
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+SLICE = 10_000_000
+"""The work of one slice: long enough to dwarf the call, short enough to stop at once."""
+
+_ROOT = Path(__file__).parents[2]
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_settings: Any = config
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, for calls from Python, and keep the code on disk."""
+    root = _cache_root()
+    before = _settings.CACHE_DIR
+    if root:
+        _settings.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    try:
+        compiler = numba.njit(cache=bool(root), nogil=True, **_OPTIONS)
+        return cast(Function, compiler(function))
+    finally:
+        _settings.CACHE_DIR = before
+
+
+def inline(function: Function) -> Function:
+    """A small helper that only kernels can call."""
+    return _helper(function, forceinline=True)
+
+
+def helper(function: Function) -> Function:
+    """Like `inline`, for a helper that is too large to copy into each caller."""
+    return _helper(function, forceinline=False)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    compiled = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(function)
+    resolve = getattr(compiled, "get_call_template", None)
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        """Compile once for all kinds of whole number, not once for each width and constant."""
+        wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments]
+        return resolve and resolve(tuple(map(numba.types.unliteral, wide)), keywords)
+
+    if resolve:
+        compiled.get_call_template = resolve_widened
+    return cast(Function, compiled)
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    """A hash of a module and the kernel modules it imports, which numba's cache would miss."""
+    source = (_ROOT / (module.replace(".", "/") + ".py")).read_text("utf-8")
+    if "solver.engine.kernels" not in source and "numba" not in source:
+        return ""
+    imported = re.findall(r"^from (solver\.[\w.]+) import", source, re.MULTILINE)
+    parts = [source, numba.__version__, f"{_settings.BOUNDSCHECK} {_settings.OPT}"]
+    parts += [
+        _fingerprint(name) for name in imported if not (_ROOT / name.replace(".", "/")).is_dir()
+    ]
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    for folder in _cache_choices():
+        with contextlib.suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache holds code, so a folder that somebody else made will not do.
+            if folder.stat().st_uid == os.geteuid():
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    return None
+
+
+def _cache_choices() -> Iterator[Path]:
+    if chosen := os.environ.get("FASTUI_CACHE"):
+        yield Path(chosen)
+    home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if home.is_absolute():
+        yield home / "fastui"
+    with contextlib.suppress(OSError):
+        yield Path(tempfile.gettempdir()) / f"fastui-{os.geteuid()}"
+
+
+class _Compiler(event.Listener):  # type: ignore[misc]
+    """Times compilation, which numba does under one lock, so that clocks can leave it out."""
+
+    def __init__(self) -> None:
+        self.idle = threading.Event()
+        self.idle.set()
+        self._depth = 0
+        self._spent: tuple[float, float | None] = (0.0, None)
+
+    def on_start(self, event: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._spent = (self.seconds, time.monotonic())
+            self.idle.clear()
+
+    def on_end(self, event: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._spent = (self.seconds, None)
+            self.idle.set()
+
+    @property
+    def seconds(self) -> float:
+        total, since = self._spent
+        return total if since is None else total + time.monotonic() - since
+
+
+compiler = _Compiler()
+event.register("numba:compile", compiler)
+
+
+def random_state(rng: np.random.Generator) -> Ints:
+    return rng.integers(1, 2**63, size=1, dtype=np.uint64)
+
+
+@inline
+def random_bits(state: Ints) -> int:
+    """32 random bits, by xorshift64*."""
+    x = state[0]
+    x ^= x >> np.uint64(12)
+    x ^= x << np.uint64(25)
+    x ^= x >> np.uint64(27)
+    state[0] = x
+    return np.int64((x * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@inline
+def below(state: Ints, limit: int) -> int:
+    """A random whole number from 0 to `limit - 1`."""
+    return (random_bits(state) * limit) >> 32
+
+
+@inline
+def uniform(state: Ints) -> float:
+    """A random number strictly between 0 and 1."""
+    return (random_bits(state) + 0.5) / 4294967296.0
+
+
+@inline
+def copy_into(target: Ints, source: Ints) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]

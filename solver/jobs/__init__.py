@@ -1,0 +1,1 @@
+"""From a job to a run folder: the one path for solve, the daemon and the dashboard."""

@@ -1,0 +1,212 @@
+"""Running a job and writing its files: the one path for `solve` and for the daemon."""
+
+import contextlib
+import json
+import re
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from solver.formats.assignments import (
+    parse_assignment,
+    read_assignment,
+    write_assignment,
+    write_changes,
+)
+from solver.formats.description import summary
+from solver.formats.domains import apply_domains
+from solver.formats.jobs import Job
+from solver.formats.problems.reading import read_problem
+from solver.formats.reports import (
+    LOG_HEADER,
+    fault_cause,
+    log_line,
+    write_domain_sizes,
+    write_error,
+    write_fault,
+)
+from solver.formats.tables.files import read_text
+from solver.formats.tables.headings import Statements
+from solver.formats.tables.reading import Reading
+from solver.jobs.files import append, write_atomically
+from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
+from solver.model.assignment import Assignment
+from solver.model.channels.frequencies import ChannelPlan
+from solver.model.errors import InputError
+from solver.model.problem import Problem
+from solver.model.result import Event, InternalError, Result
+
+SAVE_EVERY = 0.5
+CLOCK_EVERY = 10.0
+# A resumed run gets at least this long, so that it can prove its bounds again.
+LEAST_RESUMED = 2.0
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A job's files as they were read. The problem has the warnings about them all."""
+
+    problem: Problem
+    start: Assignment | None
+    plan: Assignment | None
+    reading: Reading
+
+
+def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
+    """`plan` is an assignment to read beside the job's own files."""
+    frequencies = None if job.plan is None else ChannelPlan.parse(job.plan)
+    reading = Reading(
+        Statements.parse(job.columns), job.encoding, job.sheet, job.labels, frequencies
+    )
+    problem = read_problem(base / job.problem, reading, job.format, job.drop_demands)
+    if job.domains:
+        problem = apply_domains(read_text(base / job.domains, reading), problem)
+    start = None
+    if job.start:
+        start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
+    given = parse_assignment(read_text(plan, reading), problem) if plan else None
+    problem = problem.warn(*reading.finish())
+    if job.strict:
+        problem.refuse_warnings()
+    return Inputs(problem, start, given, reading)
+
+
+class JobRun:
+    """Making one reads the job's files, and raises `InputError` if they or its options are bad."""
+
+    def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
+        began = time.monotonic()
+        inputs = load(job, base)
+        self.problem, start, self._plan = inputs.problem, inputs.start, inputs.reading.plan
+        from solver.strategy.run import Run
+
+        self._resumes, saved = resume is not None, None
+        if resume and (path := OutputFiles(resume, self.problem.name).assignment).exists():
+            with contextlib.suppress(InputError):
+                saved = read_assignment(path, self.problem)
+        used = max(min(used, job.options.time - LEAST_RESUMED), 0)
+        elapsed = used + time.monotonic() - began
+        self.run: Run
+        if job.scheduler:
+            from solver.strategy.cluster.run import ClusterRun
+
+            self.run = ClusterRun(job.scheduler, self.problem, job.options, start, saved, elapsed)
+        else:
+            self.run = Run(self.problem, job.options, start, saved, elapsed)
+        if job.strict:
+            self.run.problem.refuse_warnings()
+        self._read = summary(self.problem, inputs.reading)
+
+    def execute(
+        self,
+        folder: Path,
+        record: Record | None = None,
+        on_event: Callable[[Event], None] = lambda event: None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Result:
+        """Search, keeping the log, the best assignment and `record` up to date in `folder`."""
+        self._files = OutputFiles(folder, self.problem.name)
+        self._record, self.run.classifies = record, record is not None
+        self._unsaved: Assignment | None = None
+        self._changed, self._due, self._saved_at = True, 0.0, 0.0
+        self._has_warned = False
+        for name in (RESULT, ERROR):
+            (folder / name).unlink(missing_ok=True)
+        if not (self._resumes and self._files.log.exists()):
+            write_atomically(self._files.log, LOG_HEADER, durable=False)
+
+        def observe(event: Event) -> None:
+            self._note(event)
+            on_event(event)
+
+        def tick() -> bool:
+            if time.monotonic() >= self._due:
+                self._save()
+            return should_stop()
+
+        try:
+            result = self.run.execute(observe, tick)
+        except InternalError as error:
+            self._save()
+            self._withdraw_bounds()
+            fail(folder, error, record)
+            self.conclude(error.result)
+            raise
+        self._save()
+        result.details["read"] = self._read
+        return result
+
+    def _withdraw_bounds(self) -> None:
+        lines = self._files.log.read_text("utf-8").splitlines(keepends=True)
+        kept = [line for line in lines if not re.match(r"[\d.]+\t(bound|infeasible)\t", line)]
+        note = "# The bounds are withdrawn after an internal error.\n"
+        write_atomically(self._files.log, "".join(kept) + note)
+
+    def _note(self, event: Event) -> None:
+        if event.kind in ("assignment", "bound", "infeasible"):
+            append(self._files.log, log_line(event))
+        self._unsaved = event.assignment or self._unsaved
+        if record := self._record:
+            self._changed = True
+            record.value = event.value if event.kind == "assignment" else record.value
+            record.lower_bound = event.value if event.kind == "bound" else record.lower_bound
+            if event.kind == "warning" or not self._has_warned:
+                record.message = event.text
+            self._has_warned |= event.kind == "warning"
+
+    def _save(self) -> None:
+        began = time.monotonic()
+        if self._unsaved:
+            write_atomically(
+                self._files.assignment, write_assignment(self.problem, self._unsaved, self._plan)
+            )
+            self._unsaved = None
+            # Saving a large assignment must not take more than a small part of the time.
+            self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
+        if self._record and (self._changed or began > self._saved_at + CLOCK_EVERY):
+            self._record.objective = self.run.objective.value
+            self._record.seconds = round(self.run.seconds(), 3)
+            save_run(self._files.folder, self._record)
+            self._changed, self._saved_at = False, began
+            self._due = max(self._due, began + SAVE_EVERY / 5)
+
+    def conclude(self, result: Result) -> None:
+        """Write the remaining files. The result goes last: its presence ends the run."""
+        files = self._files
+        if result.assignment is None and files.assignment.exists():
+            # It is an earlier run's, and must not pass for this one's.
+            files.assignment.replace(files.assignment.with_suffix(".previous.csv"))
+        problem = self.run.problem
+        if result.assignment and (problem.present[~problem.fixed] >= 0).any():
+            write_atomically(files.changes, write_changes(problem, result.assignment, self._plan))
+        else:
+            files.changes.unlink(missing_ok=True)
+        if result.domain_sizes:
+            content = write_domain_sizes(self.problem.transmitter_labels, result.domain_sizes)
+            write_atomically(files.domain_sizes, content)
+        else:
+            files.domain_sizes.unlink(missing_ok=True)
+        write_atomically(files.folder / RESULT, json.dumps(result.to_dict(), indent=2) + "\n")
+        if record := self._record:
+            if record.state != "failed":
+                record.state, record.status, record.message = "done", result.status.value, ""
+            record.value, record.lower_bound = result.value, result.lower_bound
+            record.seconds = result.seconds
+            save_run(files.folder, record)
+
+
+def refuse(folder: Path, error: InputError, record: Record | None = None) -> None:
+    write_atomically(folder / ERROR, write_error(error))
+    if record:
+        record.state, record.message = "refused", str(error)
+        save_run(folder, record)
+
+
+def fail(folder: Path, error: BaseException, record: Record | None = None) -> None:
+    """Record a fault of ours, as `refuse` does one of the input."""
+    write_atomically(folder / ERROR, write_fault(error))
+    if record:
+        record.state, record.lower_bound = "failed", None
+        record.message = f"internal error, see {ERROR}: {fault_cause(error)}"
+        save_run(folder, record)

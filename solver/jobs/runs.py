@@ -1,0 +1,130 @@
+"""Run folders, which are the daemon's only state."""
+
+import os
+import re
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any, Literal
+
+from msgspec import Struct, structs
+
+from solver.jobs.files import is_locked, read_record, short_name, write_record
+
+State = Literal["queued", "running", "done", "refused", "failed", "cancelled", "abandoned"]
+RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
+
+
+class Record(Struct, kw_only=True):
+    """`run.json`. The worker that has the run writes it; at other times, the daemon."""
+
+    format_version: int = 1
+    name: str
+    state: State = "queued"
+    origin: Literal["daemon", "solve"] = "daemon"
+    settings: dict[str, Any] = {}
+    """As in a job file; the files that it names are in `input/`."""
+    job_file: str | None = None
+    submitted: float = 0.0
+    started: float | None = None
+    crashes: int = 0
+    objective: str | None = None
+    status: str | None = None
+    value: int | float | None = None
+    lower_bound: int | float | None = None
+    seconds: float = 0.0
+    message: str = ""
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in ("queued", "running")
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the value that the bound does not account for."""
+        if self.value is None or self.lower_bound is None:
+            return None
+        return (self.value - self.lower_bound) / self.value if self.value else 0.0
+
+
+class Summary(Struct):
+    """The part of `result.json` that a list of runs shows."""
+
+    problem: str
+    objective: str
+    status: str
+    value: int | float | None
+    lower_bound: int | float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class OutputFiles:
+    folder: Path
+    name: str
+
+    def _named(self, suffix: str) -> Path:
+        return self.folder / (short_name(self.name) + suffix)
+
+    @property
+    def assignment(self) -> Path:
+        return self._named(".assignment.csv")
+
+    @property
+    def domain_sizes(self) -> Path:
+        return self._named(".dsz")
+
+    @property
+    def changes(self) -> Path:
+        return self._named(".changes.csv")
+
+    @property
+    def log(self) -> Path:
+        return self._named(".bounds.log")
+
+
+def read_run(folder: Path) -> Record | None:
+    """A run's record; for a folder that `solve --out` wrote, one made from its result."""
+    record = read_record(folder / RECORD, Record)
+    if record and not record.is_active:
+        return record
+    # The result is the commit point: a run that has one is done, whatever its record says.
+    if summary := read_record(folder / RESULT, Summary):
+        if record is None:
+            written = (folder / RESULT).stat().st_mtime
+            record = Record(name=summary.problem, origin="solve", submitted=written)
+        facts = structs.asdict(summary)
+        del facts["problem"]
+        return structs.replace(record, state="done", message="", **facts)
+    if record and record.origin == "solve" and not is_locked(folder):
+        record.state = "abandoned"
+    return record
+
+
+def save_run(folder: Path, record: Record, durable: bool = True) -> None:
+    write_record(folder / RECORD, record, durable)
+
+
+def run_folders(results: Path) -> Iterator[Path]:
+    try:
+        with os.scandir(results) as entries:
+            names = [item.name for item in entries if item.name[0] != "." and item.is_dir()]
+    except OSError:
+        return
+    yield from (results / name for name in names)
+
+
+def list_runs(results: Path) -> list[tuple[Path, Record]]:
+    """Newest first."""
+    runs = [(folder, record) for folder in run_folders(results) if (record := read_run(folder))]
+    return sorted(runs, key=lambda run: (run[1].submitted, run[0].name), reverse=True)
+
+
+def fresh_name(name: str, is_taken: Callable[[str], bool]) -> str:
+    """A folder name for a new run of the problem `name`."""
+    safe = re.sub("[\x00-\x1f\x7f-\x9f/\ud800-\udfff]", "_", short_name(name)).lstrip(".") or "run"
+    base = f"{safe}-{time.strftime('%Y%m%d-%H%M%S')}"
+    names = (base if number == 1 else f"{base}-{number}" for number in count(1))
+    return next(name for name in names if not is_taken(name))

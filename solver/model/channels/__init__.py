@@ -1,0 +1,1 @@
+"""Sets of channels: as people write them, as domains, and as frequencies."""

@@ -1,0 +1,45 @@
+"""Sets of channels as people write them: `1-100,120-150`."""
+
+import re
+
+import numpy as np
+
+from solver.model.arrays import Ints
+from solver.model.channels.frequencies import ChannelPlan, parse_ranges
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_CHANNEL
+
+
+def parse_channels(text: str, plan: ChannelPlan | None = None) -> Ints:
+    """With a unit, as in `606-614 MHz`, they are the channels of `plan` at those frequencies."""
+    if re.search(r"hz", text, re.IGNORECASE):
+        return _by_frequency(text, plan)
+    remedy = f"Write channels from 0 to {MAX_CHANNEL:,} as in 1-100,120-150"
+    spans = []
+    joined = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", text.strip().strip("[]{}"))
+    for part in re.split(r"[\s,;]+", joined.strip(",; ")):
+        match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)
+        if not match:
+            raise InputError(f"{quoted(part)} is not a channel or a range of channels", remedy)
+        low, high = int(match[1]), int(match[2] or match[1])
+        if low > high or high > MAX_CHANNEL:
+            raise InputError(f"the range {quoted(part)} runs backwards or too far", remedy)
+        spans.append((low, high))
+    base = min(low for low, _ in spans)
+    chosen = np.zeros(max(high for _, high in spans) - base + 1, bool)
+    for low, high in spans:
+        chosen[low - base : high - base + 1] = True
+    return np.flatnonzero(chosen) + base
+
+
+def _by_frequency(text: str, plan: ChannelPlan | None) -> Ints:
+    if plan is None:
+        cause = f"{quoted(text.strip())} is in Hz, but no frequencies are given for the channels"
+        raise InputError(cause, "Give the MHz of channel 1 and the spacing, as in --plan 606,0.025")
+    found = [plan.between(low, high) for low, high in parse_ranges(text)]
+    return np.unique(np.concatenate(found))
+
+
+def format_channels(channels: Ints) -> str:
+    runs = np.split(channels, np.flatnonzero(np.diff(channels) != 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

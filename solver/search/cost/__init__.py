@@ -1,0 +1,1 @@
+"""Breaking least: cost tables, annealing and neighbourhoods."""

@@ -1,0 +1,206 @@
+"""Laying a cost `Model` out as a `CostTables`, and translating assignments between the two."""
+
+import numpy as np
+
+from solver.engine.kernels import kernel, random_state
+from solver.engine.vectors import whole_vectors
+from solver.model.arrays import NONE, Floats, Ints, offsets, ranges
+from solver.search.cost.model import Model, edge_cost
+from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
+
+MOST_ENTRIES = 100_000_000
+
+
+class TooLarge(Exception):
+    pass
+
+
+class Layout:
+    def __init__(self, model: Model) -> None:
+        graph = model.graph
+        self.model = model
+        self._leaders, self._group_of = np.unique(graph.cell_of[model.movers], return_inverse=True)
+        self._paired = np.flatnonzero(graph.partner[self._leaders] != NONE)
+        self._partners = graph.partner[self._leaders[self._paired]]
+        self._owner = graph.owners()
+        self._band = int(model.spectrum.channel[-1] - model.spectrum.channel[0]) + 1
+        self._slots = np.zeros((graph.cells, model.option_slot.shape[1]), np.int32)
+        self._slots[self._leaders] = model.option_slot[self._leaders]
+        if len(self._paired):
+            self._slots[self._partners] = model.option_mate[self._leaders[self._paired]]
+        self._is_option = np.arange(self._slots.shape[1]) < model.options[self._leaders, None]
+        self.tables = self._lay_out()
+        self._options = np.zeros((len(self._leaders), self.tables.width), np.int32)
+        groups, option = np.nonzero(self._is_option)
+        self._options[groups, self._positions[groups, option]] = option
+        self._base, self._constant = np.zeros(self.tables.row[-1], self.tables.data.dtype), 0
+        self._price_positions(groups, option)
+
+    def _linked_edges(self) -> tuple[Ints, Ints]:
+        """The edges between movers; and for each, the two groups that it joins, as one number."""
+        graph, owner = self.model.graph, self._owner
+        group = np.full(graph.cells, NONE)
+        group[self._leaders] = np.arange(len(self._leaders))
+        group[self._partners] = self._paired
+        wanted = (group[owner] != NONE) & (group[graph.other] != NONE)
+        edges = np.flatnonzero(wanted & (graph.other != graph.partner[owner]))
+        return edges, group[owner[edges]] * len(self._leaders) + group[graph.other[edges]]
+
+    def _lay_out(self) -> CostTables:
+        model, graph, band = self.model, self.model.graph, self._band
+        groups, options = self._is_option.shape
+        edges, keys = self._linked_edges()
+        keys, link_of = np.unique(keys, return_inverse=True)
+        source, other = np.divmod(keys, groups)
+        is_sparse = band > 4 * options and len(keys) * options**2 < MOST_ENTRIES
+        is_tabled = bool(len(self._paired) or graph.exact[edges].any() or is_sparse)
+        width = whole_vectors(options if is_tabled else band)
+        reach = np.ones(len(keys), np.int64)
+        np.maximum.at(reach, link_of, np.minimum(graph.separation[edges], band) - 1)
+        margin = 0 if is_tabled else int(reach.max(initial=1))
+        row = margin + np.arange(groups + 1) * (width + margin)
+        length = np.full(len(keys), width) if is_tabled else 2 * reach + 1
+        begins = offsets(length * (options if is_tabled else 1))
+        if max(begins[-1], row[-1]) > MOST_ENTRIES:
+            raise TooLarge
+        target = row[other] - (0 if is_tabled else reach)
+        links = np.stack([target, begins[:-1], length, other], axis=1).astype(np.uint32)
+        channels = model.spectrum.channel[self._slots]
+        self._positions = channels[self._leaders] - model.spectrum.channel[0]
+        if is_tabled:
+            self._positions[:] = np.arange(options)
+        dearest = model.flat + model.slope * float(max(band, graph.separation.max(initial=0)))
+        data = np.zeros(begins[-1], np.int32 if self._dearest_row(dearest) < 2**28 else np.int64)
+        _fill(model, channels, self._owner, edges, links[link_of], is_tabled, data)
+        own = np.full(groups, NONE)
+        own[source[source == other]] = np.flatnonzero(source == other)
+        start = offsets(np.bincount(source, None, groups))
+        strength = np.bincount(link_of, np.minimum(dearest[edges], model.hard), len(keys))
+        return CostTables(
+            start,
+            links,
+            data,
+            is_tabled,
+            width,
+            row,
+            offsets(np.bincount(self._group_of)),
+            self._group_of,
+            own,
+            _strongest(start, strength * reach),
+            np.searchsorted(keys, other * groups + source),
+            *self._homes(),
+            self._turned(),
+        )
+
+    def _dearest_row(self, dearest: Floats) -> float:
+        """No group pays more than twice what a cell can, if each edge costs at most `dearest`."""
+        graph = self.model.graph
+        costs = dearest * graph.demand[graph.other] * (graph.other != graph.partner[self._owner])
+        return float(2 * (np.bincount(self._owner, costs, 1).max() + self.model.move_cost.max()))
+
+    def _homes(self) -> tuple[Ints, Ints]:
+        model, group_of = self.model, self._group_of
+        home = model.spectrum.channels(model.present[model.movers]) - model.spectrum.channel[0]
+        is_home = np.zeros(len(home), bool)
+        for mover in np.flatnonzero(model.move_cost[model.movers]).tolist():
+            group, slot = group_of[mover], model.present[model.movers[mover]]
+            found = (self._slots[self._leaders[group]] == slot) & self._is_option[group]
+            is_home[mover], home[mover] = found.any(), self._positions[group, found.argmax()]
+        is_home &= ~np.isin(self._leaders[group_of], self._priced_by_cell())
+        return home * is_home, model.move_cost[model.movers] * is_home
+
+    def _priced_by_cell(self) -> Ints:
+        """The cells whose moving costs go into their rows: duplex ends, and those with spares."""
+        spare = np.intersect1d(np.flatnonzero(self.model.spare.any(axis=1)), self._leaders)
+        return np.unique(np.concatenate([self._leaders[self._paired], self._partners, spare]))
+
+    def _turned(self) -> Ints:
+        turned = np.tile(
+            np.arange(self._slots.shape[1]), (len(self._leaders) if len(self._paired) else 0, 1)
+        )
+        for group, partner in zip(self._paired.tolist(), self._partners.tolist(), strict=True):
+            count = int(self._is_option[group].sum())
+            ours, theirs = self._slots[[self._leaders[group], partner], :count]
+            option, mirror = np.nonzero((ours[:, None] == theirs) & (theirs[:, None] == ours))
+            turned[group, option] = mirror
+        return turned
+
+    def _price_positions(self, groups: Ints, option: Ints) -> None:
+        """Find what the links leave out: fixed transmitters, domains, a pair's moving costs."""
+        model = self.model
+        prices = np.zeros(self._slots.shape, np.int64)
+        self._constant = model.constant + _against_fixed(model, self._slots, prices)
+        cells, begin = self._priced_by_cell(), model.graph.first[:-1]
+        is_away = self._slots[cells] != model.present[begin[cells], None]
+        if len(model.spare):
+            spare = model.spare[cells]
+            is_spare = np.take_along_axis(spare, self._slots[cells], axis=1)
+            is_away = np.where(spare.any(axis=1, keepdims=True), ~is_spare, is_away)
+        prices[cells] += np.maximum.reduceat(model.move_cost, begin)[cells, None] * is_away
+        prices[self._leaders[self._paired]] += prices[self._partners]
+        places = self.tables.row[groups] + self._positions[groups, option]
+        self._base[:] = np.iinfo(self._base.dtype).max // 4 * 1.5
+        self._base[places] = prices[self._leaders[groups], option]
+        is_apart = ~np.isin(model.graph.cell_of[model.movers], cells)
+        self._constant += int(model.move_cost[model.movers[is_apart]].sum())
+
+    def position(self, choice: Ints) -> Ints:
+        position: Ints = self._positions[self._group_of, choice].astype(np.int32)
+        return position
+
+    def choice(self, position: Ints) -> Ints:
+        choice: Ints = self._options[self._group_of, position]
+        return choice
+
+    def solution(self, rng: np.random.Generator, position: Ints) -> Solution:
+        solution = Solution(
+            self._base.copy(),
+            position.copy(),
+            position.copy(),
+            np.array([self._constant, 0, 0, 0]),
+            random_state(rng),
+            np.zeros((3, self.tables.width), self._base.dtype),
+        )
+        load(self.tables, solution)
+        return solution
+
+
+def _strongest(start: Ints, strength: Ints) -> Ints:
+    owner, place = ranges(np.zeros(len(start) - 1, int), np.diff(start))
+    order, kept = np.lexsort((-strength, owner)), place < RIVALS
+    rivals = np.full((len(start) - 1, RIVALS), NONE, np.int32)
+    rivals[owner[kept], place[kept]] = order[kept]
+    return rivals
+
+
+@kernel
+def _against_fixed(model: Model, slots: Ints, prices: Ints) -> int:
+    """Add what fixed transmitters cost each cell in `slots`; return what they cost each other."""
+    graph, channel, fixed = model.graph, model.spectrum.channel, model.spectrum.fixed
+    total = 0
+    for transmitter, slot in enumerate(fixed):
+        cell = graph.cell_of[transmitter]
+        for edge in range(graph.start[cell], graph.start[cell + 1] if slot != NONE else 0):
+            other = graph.other[edge]
+            for option in range(slots.shape[1]):
+                prices[other, option] += edge_cost(
+                    model, edge, channel[slots[other, option]] - channel[slot]
+                )
+            for rival in range(graph.first[other], min(graph.first[other + 1], transmitter)):
+                if fixed[rival] != NONE:
+                    total += edge_cost(model, edge, channel[fixed[rival]] - channel[slot])
+    return total
+
+
+@kernel
+def _fill(
+    model: Model, channel: Ints, owner: Ints, edges: Ints, links: Ints, is_tabled: bool, data: Ints
+) -> None:
+    options = channel.shape[1]
+    for index, edge in enumerate(edges):
+        begin, length = int(links[index, SOURCE]), int(links[index, LENGTH])
+        ours, theirs = channel[owner[edge]], channel[model.graph.other[edge]]
+        for i in range(options if is_tabled else 1):
+            for j in range(options if is_tabled else length):
+                distance = ours[i] - theirs[j] if is_tabled else j - length // 2
+                data[begin + i * length + j] += edge_cost(model, edge, distance)

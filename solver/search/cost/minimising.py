@@ -1,0 +1,62 @@
+"""The search of `auto` for the objectives that may break constraints.
+
+One long cooling is best on dense networks, and reheating small neighbourhoods on sparse ones with
+very unequal penalties. Instead of guessing, both get equal trials and the winner gets the rest.
+"""
+
+from solver.engine.context import Context
+from solver.engine.kernels import SLICE
+from solver.engine.slices import Slices
+from solver.engine.spectrum import Spectrum
+from solver.search.cost.annealer import Annealer
+from solver.search.cost.layout import Layout
+from solver.search.cost.model import build_model, channels_of, choices
+from solver.search.cost.population import Population, evolve, fresh_solution, polish
+
+TRIALS = 0.06
+"""The share of the time after which no further trial begins."""
+LONGEST_TRIAL = 64
+POLISHING = 0.03
+
+
+def minimisers(context: Context, spectrum: Spectrum) -> list[Slices[None]]:
+    """One search for each lane. Raises `TooLarge` if the tables would not fit in memory."""
+    model = build_model(context.instance, spectrum)
+    if not len(model.movers):
+        context.board.offer(channels_of(model, choices(model, context.rng)), "fixed transmitters")
+        return []
+    lanes = [context.fork(lane) for lane in range(context.lanes)]
+    layout, population = Layout(model), Population()
+    return [_minimise(Annealer(lane, layout), population) for lane in lanes]
+
+
+def _minimise(annealer: Annealer, population: Population) -> Slices[None]:
+    context = annealer.context
+    solution = annealer.solution()
+    yield from annealer.quench(solution)
+    population.add(solution)
+    heats = yield from annealer.temperatures()
+    unit = 1 + 100 * annealer.sweep_work // SLICE
+
+    def cool_for(slices: int) -> Slices[int]:
+        solution = yield from annealer.cool(heats, lambda done: done / slices)
+        population.add(solution)
+        return solution.cost
+
+    length, lead = 4, 0
+    while length == 4 or (context.progress() < TRIALS and length <= LONGEST_TRIAL):
+        cooled = yield from cool_for(length * unit)
+        solution = yield from fresh_solution(annealer, length * unit)
+        population.add(solution)
+        # Each trial counts twice as much as the shorter one before it.
+        lead = lead // 2 + 4 * ((solution.cost < cooled) - (solution.cost > cooled))
+        length *= 2
+    if lead > 0:
+        yield from evolve(annealer, population, 40 * unit)
+    pace = 0.0
+    while (began := context.progress()) + 12 * length * unit * pace < 1:
+        yield from cool_for(length * unit)
+        pace, length = (context.progress() - began) / (length * unit), 4 * length
+    left = max(1 - POLISHING - began, 0.01)
+    population.add((yield from annealer.cool(heats, lambda _: (context.progress() - began) / left)))
+    yield from polish(annealer, population)

@@ -1,0 +1,94 @@
+"""A few good assignments that improve one another by lending neighbourhoods."""
+
+import threading
+
+from solver.engine.kernels import SLICE
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+from solver.search.cost.annealer import Annealer
+from solver.search.cost.neighbourhoods import Reheating, reheat
+from solver.search.cost.tables import Solution
+
+MEMBERS = 6
+LARGEST_NEIGHBOURHOOD = 60
+LENIENCE = 0.012
+"""The share of the cost by which a change may at first be worse, and still be kept."""
+
+
+class Population:
+    """The cheapest assignments so far, no two of one cost. All lanes share it."""
+
+    def __init__(self) -> None:
+        self._members: dict[int, Ints] = {}
+        self._lock = threading.Lock()
+
+    def add(self, solution: Solution, replaces: int | None = None) -> None:
+        cost = solution.cost
+        with self._lock:
+            if replaces is not None and cost < replaces:
+                self._members.pop(replaces, None)
+            self._members[cost] = solution.best_position()
+            if len(self._members) > MEMBERS:
+                del self._members[max(self._members)]
+
+    def ranked(self) -> list[tuple[int, Ints]]:
+        with self._lock:
+            return [(cost, self._members[cost]) for cost in sorted(self._members)]
+
+
+def improve(
+    annealer: Annealer,
+    solution: Solution,
+    slices: int,
+    donor: Ints | None = None,
+    lenient: bool = True,
+) -> Slices[None]:
+    size, hot, cold = len(solution.position), 2.5 * annealer.heaviest, 0.4 * annealer.lightest
+    plan = Reheating.of(size, hot, cold, LARGEST_NEIGHBOURHOOD, donor)
+    for index in range(slices):
+        cost = solution.cost % annealer.model.hard * min(200 / size, 1)
+        lenience = lenient * LENIENCE * cost * max(1 - 1.15 * index / slices, 0) ** 2
+        reheat(annealer.tables, solution, plan._replace(lenience=float(lenience)), SLICE)
+        annealer.offer(solution, "reheating", at_once=index == slices - 1)
+        yield
+
+
+def fresh_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
+    """An assignment that owes nothing to the others."""
+    solution = annealer.solution()
+    work = max(slices * SLICE // 8, 40 * annealer.sweep_work)
+    yield from annealer.hold(solution, 2.5 * annealer.heaviest, 0.4 * annealer.lightest, work)
+    solution = annealer.solution(solution.position)
+    yield from improve(annealer, solution, slices)
+    return solution
+
+
+def evolve(annealer: Annealer, population: Population, slices: int) -> Slices[None]:
+    """Make a fresh solution, let it borrow from the members, and let a member borrow from it."""
+    rng, length = annealer.context.rng, float(slices)
+    while True:
+        solution = yield from fresh_solution(annealer, int(length))
+        for _ in range(2):
+            members = population.ranked()
+            cost, choice = members[min(rng.integers(len(members), size=2))]
+            member = annealer.solution(choice)
+            yield from improve(
+                annealer, member, int(length / 3) + 1, solution.best_position(), False
+            )
+            population.add(member, replaces=cost)
+            if len(members) > 1:
+                donor = members[rng.integers(len(members))][1]
+                solution = annealer.solution(solution.best_position())
+                yield from improve(annealer, solution, int(length / 3) + 1, donor)
+        population.add(solution)
+        length *= 1.05
+
+
+def polish(annealer: Annealer, population: Population) -> Slices[None]:
+    """Let the best assignment borrow from the runners-up, for good."""
+    while True:
+        members = population.ranked()
+        solution = annealer.solution(members[0][1])
+        donor = members[min(len(members) - 1, int(annealer.context.rng.geometric(0.6)))][1]
+        yield from improve(annealer, solution, 20, donor, lenient=False)
+        population.add(solution, replaces=members[0][0])

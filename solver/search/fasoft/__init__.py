@@ -1,0 +1,1 @@
+"""The report's named methods, and the moves that only they use."""

@@ -1,0 +1,170 @@
+"""The genetic and pyramid genetic algorithms, as in the report's sections 2.6 and 2.7.
+
+A chromosome holds an option for each mover.
+"""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from solver.engine.kernels import SLICE, below, copy_into, kernel, uniform
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+from solver.model.limits import refuse_large_table
+from solver.search.cost.model import Model, choices
+from solver.search.fasoft import annealing, hill_climb, tabu
+from solver.search.fasoft.heuristic import Common, Count, RunStart, Share
+from solver.search.fasoft.hill_climb import quick_climb
+from solver.search.fasoft.moves import BEST, TESTED, TOTAL, State, adopt, best_choice, new_state
+
+CUTS = ("one-point", "two-point", "uniform")
+ONE_POINT, TWO_POINT, UNIFORM = range(3)
+
+
+class Breeding(Common, frozen=True, kw_only=True):
+    population: Annotated[int, Meta(ge=2, le=1 << 16)] = 64
+    crossover: Literal["one-point", "two-point", "uniform", "annealing", "tabu", "hill-climb"] = (
+        "uniform"
+    )
+    mutation: Share = 0.001
+    climb: bool = True
+
+
+class Parameters(Breeding, frozen=True, kw_only=True):
+    generations: Count = 200
+    crossover_rate: Share = 0.75
+
+
+class PyramidParameters(Breeding, frozen=True, kw_only=True):
+    def __post_init__(self) -> None:
+        if self.population & (self.population - 1):
+            raise ValueError("population must be a power of two")
+
+
+def genetic(parameters: Parameters, model: Model, state: State, begun: RunStart) -> Slices[None]:
+    population, costs = yield from _founders(parameters, model, state, begun)
+    rng = begun.rng
+    pairs = (parameters.population + 1) // 2
+    for _ in range(parameters.generations):
+        if state.counts[BEST] == 0:
+            return
+        # Cost is to be lowered, so fitness is how far below the worst a chromosome lies.
+        fitness = (costs.max() - costs).astype(float) + 1
+        parents = rng.choice(len(population), 2 * pairs, p=fitness / fitness.sum())
+        population = population[parents]
+        crossing = np.flatnonzero(rng.random(pairs) < parameters.crossover_rate)
+        costs = yield from _breed(parameters, model, state, rng, population, crossing)
+
+
+def pyramid(
+    parameters: PyramidParameters, model: Model, state: State, begun: RunStart
+) -> Slices[None]:
+    population, costs = yield from _founders(parameters, model, state, begun)
+    rng = begun.rng
+    while len(population) > 1 and state.counts[BEST]:
+        population = population[np.argsort(-costs, kind="stable")]
+        pairs = np.arange(len(population) // 2)
+        costs = yield from _breed(parameters, model, state, rng, population, pairs)
+        better = 2 * pairs + costs.reshape(-1, 2).argmin(axis=1)
+        population, costs = population[better], costs[better]
+
+
+def _founders(
+    parameters: Breeding, model: Model, state: State, begun: RunStart
+) -> Slices[tuple[Ints, Ints]]:
+    """The start, and random others; around a good start, those differ from it in a few genes."""
+    refuse_large_table(parameters.population, len(model.movers))
+    population = np.array([choices(model, begun.rng) for _ in range(parameters.population)])
+    keep = begun.rng.random(population.shape) < (1 - 2 / len(model.movers)) * begun.is_good
+    keep[0] = True
+    population = np.where(keep, state.choice, population)
+    return population, (yield from _evaluate(model, state, population, climb=False))
+
+
+def _breed(
+    parameters: Breeding,
+    model: Model,
+    state: State,
+    rng: np.random.Generator,
+    population: Ints,
+    pairs: Ints,
+) -> Slices[Ints]:
+    """Replace rows `2i` and `2i + 1` by their offspring, and return the costs of all rows."""
+    if parameters.crossover in CUTS:
+        cross(population, pairs, CUTS.index(parameters.crossover), state.random)
+    else:
+        for pair in pairs:
+            mother, father = population[2 * pair], population[2 * pair + 1]
+            child = yield from _best_mixture(
+                parameters.crossover, model, state, rng, mother, father
+            )
+            father[:], mother[:] = mother + father - child, child
+    counts = model.options[model.graph.cell_of[model.movers]]
+    _mutate(population, counts, parameters.mutation, state.random)
+    return (yield from _evaluate(model, state, population, parameters.climb))
+
+
+def _best_mixture(
+    heuristic: str, model: Model, state: State, rng: np.random.Generator, mother: Ints, father: Ints
+) -> Slices[Ints]:
+    """A search in which each transmitter may take only the channel of either parent."""
+    mixture = new_state(model, rng, mother, rival=father)
+    if (mother != father).any():
+        if heuristic == "annealing":
+            quick = annealing.Parameters(schedule="geometric", alpha=0.8, least_temperature=0.02)
+            yield from annealing.anneal(quick, model, mixture, RunStart(rng))
+        elif heuristic == "tabu":
+            brief = tabu.Parameters(neighbourhood="restricted", frozen=50)
+            yield from tabu.tabu(brief, model, mixture, RunStart(rng))
+        else:
+            yield from hill_climb.hill_climb(hill_climb.Parameters(), model, mixture, RunStart(rng))
+    state.counts[TESTED] += mixture.counts[TESTED]
+    yield
+    return best_choice(mixture)
+
+
+def _evaluate(model: Model, state: State, population: Ints, climb: bool) -> Slices[Ints]:
+    costs, done = np.empty(len(population), np.int64), 0
+    while done < len(population):
+        done += _costs(model, state, population[done:], costs[done:], climb, SLICE)
+        yield
+    return costs
+
+
+@kernel
+def _costs(
+    model: Model, state: State, population: Ints, costs: Ints, climb: bool, budget: int
+) -> int:
+    """Returns how many chromosomes it got through."""
+    for index in range(len(population)):
+        if budget <= 0:
+            return index
+        budget -= adopt(model, state, population[index])
+        if climb:
+            budget -= quick_climb(model, state)
+            copy_into(population[index], state.choice)
+        costs[index] = state.counts[TOTAL]
+    return len(population)
+
+
+@kernel
+def cross(population: Ints, pairs: Ints, kind: int, random: Ints) -> None:
+    length = population.shape[1]
+    for pair in pairs:
+        mother, father = population[2 * pair], population[2 * pair + 1]
+        begin, end = 1 + below(random, max(length - 1, 1)), length
+        if kind == TWO_POINT:
+            other = below(random, length + 1)
+            begin, end = min(begin, other), max(begin, other)
+        for gene in range(length):
+            if below(random, 2) == 1 if kind == UNIFORM else begin <= gene < end:
+                mother[gene], father[gene] = father[gene], mother[gene]
+
+
+@kernel
+def _mutate(population: Ints, options: Ints, rate: float, random: Ints) -> None:
+    for chromosome in population:
+        for gene in range(len(chromosome)):
+            if uniform(random) < rate:
+                chromosome[gene] = below(random, options[gene])

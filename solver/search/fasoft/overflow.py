@@ -1,0 +1,74 @@
+"""Minimum span first, then fixed spectrum: assign as if there were more channels, then fold in."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from solver.engine.context import Context
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+from solver.search.cost.model import Model, build_model, channels_of, choices
+
+Search = Callable[[Context], Slices[None]]
+
+
+def overflowing(
+    context: Context, model: Model, search: Search, method: str, share: float = math.inf
+) -> Slices[Ints | None]:
+    """What `search` makes of the problem when every domain goes on above the top channel.
+
+    Each improvement is offered with its overflowing channels redrawn. The search ends early
+    when the method has used `share` of its time.
+    """
+    instance = context.instance
+    problem = instance.problem
+    if instance.can_shift:
+        side, objective = problem.bare(), Objective.SPAN
+    else:
+        room = context.nested(problem.bare(), Objective.SPAN).instance.ample
+        extra = np.arange(instance.highest + 1, instance.highest + room + 1)
+        wider = tuple(np.concatenate([domain, extra]) for domain in problem.domains)
+        side, objective = replace(problem, domains=wider), Objective.LARGEST
+    if (inner := context.nested(side, objective)).board.infeasible:
+        inner = context.nested(_reconciled(side), objective)
+    best, channels = None, None
+    for _ in chain(search(inner), [None]):
+        if inner.board.best and inner.board.best is not best:
+            best = inner.board.best
+            channels = inner.instance.split(best.channels)
+            channels += (instance.lowest - channels.min()) * instance.can_shift
+            context.board.offer(channels_of(model, choices(model, context.rng, channels)), method)
+        yield
+        if channels is not None and (
+            channels.max() <= instance.highest or context.progress() > share
+        ):
+            break
+    return channels
+
+
+def _reconciled(problem: Problem) -> Problem:
+    """Without what no number of channels can mend, and what the objective may well break.
+
+    That is a duplex pair's other rows, and the clashes of fixed transmitters with each other.
+    """
+    problem = problem.expanded()
+    rows = problem.constraints
+    pair = rows.a.astype(np.int64) << 32 | rows.b
+    is_duplex = rows.exact & ~rows.soft
+    kept = is_duplex | ~(rows.exact | np.isin(pair, pair[is_duplex]))
+    return replace(
+        problem, constraints=rows[kept & ~(problem.fixed[rows.a] & problem.fixed[rows.b])]
+    )
+
+
+def folded(context: Context, search: Search, method: str) -> Slices[None]:
+    """Run a method that only makes assignments which break nothing, under any objective."""
+    if context.instance.objective.is_strict:
+        yield from search(context)
+    elif spectrum := context.board.whole_spectrum():
+        yield from overflowing(context, build_model(context.instance, spectrum), search, method)

@@ -1,0 +1,1 @@
+"""Breaking nothing, in as few channels as possible."""

@@ -1,0 +1,299 @@
+"""Weighting search: fitting given channels by mending an assignment that breaks a little.
+
+A step takes a transmitter that breaks something to its cheapest other channel, unless that is
+dearer. If it gains nothing, the constraints that it breaks grow heavier, until breaking others is
+cheaper. Weights fade, so that they describe the present difficulty and not all past ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.graph import Graph
+from solver.engine.instance import Instance
+from solver.engine.kernels import SLICE, below, inline, kernel, random_state
+from solver.engine.spectrum import Spectrum
+from solver.engine.vectors import LANES, add_scaled, at_most, least, lowest_bit, whole_vectors
+from solver.model.arrays import NONE, Flags, Ints, offsets
+
+LIGHTEST, TENURE, RARELY = 3, 15, 300
+BREAKING = 5
+"""What breaking a constraint costs on top of the shortfall."""
+MEAN_EXCESS, KEPT = 7, 0.8
+"""When the raised weights average the first above the lightest, the second share is kept."""
+FORBIDDEN = 1 << 29
+WIDEST, MOST_EDGES = 64, 10_000_000
+OTHER, SEPARATION, REVERSE, WEIGHT, TARGET, PROFILE = range(6)
+SUSPECTS, STEP, RAISED, EXCESS = range(4)
+
+
+class State(NamedTuple):
+    """`rows[row[c] + x]` is what a transmitter of cell `c` would pay at position `x`.
+
+    A position is a channel less the lowest one.
+    """
+
+    first: Ints
+    cell_of: Ints
+    start: Ints
+    edges: Ints
+    own: Ints
+    """Each cell's co-site edge, or NONE."""
+    profiles: Ints
+    """For each separation, the cost at each distance at which it is broken."""
+    row: Ints
+    rows: Ints
+    width: int
+    heaviest: int
+    position: Ints
+    """Far away for a fixed transmitter, which the domains already account for."""
+    suspects: Ints
+    is_suspect: Flags
+    left: Ints
+    """The position that each transmitter last left, and the step until which it may not return."""
+    raised: Ints
+    scratch: Ints
+    counts: Ints
+    random: Ints
+
+
+def suits_weighting(instance: Instance) -> bool:
+    """It knows no duplex pairs, and its tables are too large for wide separations or gaps."""
+    graph = instance.graph
+    rivals = graph.most_rivals()
+    is_narrow = 0 < graph.separation.max(initial=0) <= WIDEST and rivals < 50_000
+    band = instance.highest - instance.lowest
+    is_dense = not instance.is_bounded or band < 64 + 4 * len(
+        instance.channels(0, instance.highest)
+    )
+    return bool(is_narrow and is_dense and len(graph.other) <= MOST_EDGES and not graph.exact.any())
+
+
+class Weighting:
+    """A resumable search, like `Eviction`. `spectrum` must be arc consistent."""
+
+    def __init__(
+        self, graph: Graph, spectrum: Spectrum, rng: np.random.Generator, start: Ints | None = None
+    ) -> None:
+        self._graph, self._spectrum = graph, spectrum
+        places = spectrum.channel - spectrum.channel[0]
+        widest, width = int(graph.separation.max()), int(whole_vectors(places[-1] + 1))
+        row = widest + np.arange(graph.cells + 1) * (width + widest)
+        rows = np.full(row[-1] + 2 * widest + LANES, FORBIDDEN, np.int32)
+        table = rows[widest : row[-1]].reshape(graph.cells, -1)
+        table[:, places] = np.where(spectrum.allowed, np.int32(0), np.int32(FORBIDDEN))
+        separations = np.arange(widest + 1)
+        begins = offsets(whole_vectors(2 * separations))
+        profiles = np.zeros(begins[-1], np.int32)
+        for separation, begin in enumerate(begins[:-1].tolist()):
+            distance = np.arange(1 - separation, separation)
+            profiles[begin : begin + len(distance)] = BREAKING + separation - abs(distance)
+        edges = np.empty((len(graph.other), 6), np.int32)
+        edges[:, OTHER], edges[:, SEPARATION] = graph.other, graph.separation
+        edges[:, WEIGHT], edges[:, PROFILE] = LIGHTEST, begins[graph.separation]
+        edges[:, TARGET] = row[graph.other] + 1 - graph.separation
+        size, rivals = len(graph.cell_of), graph.most_rivals()
+        slots = np.full(size, NONE) if start is None else spectrum.slots(start)
+        is_given = (slots != NONE) & spectrum.allowed[graph.cell_of, slots]
+        position = np.where(is_given, places[slots], NONE)
+        self.state = State(
+            graph.first,
+            graph.cell_of,
+            graph.start,
+            edges,
+            np.full(graph.cells, NONE, np.int32),
+            profiles,
+            row,
+            rows,
+            width,
+            FORBIDDEN // (2 * (rivals + 1) * (BREAKING + widest)),
+            np.where(spectrum.fixed == NONE, position, -FORBIDDEN).astype(np.int32),
+            np.zeros(size, np.int32),
+            np.zeros(size, bool),
+            np.zeros((size, 2), np.int64),
+            np.zeros(len(edges), np.int32),
+            np.zeros(max(width, rivals) + LANES, np.int32),
+            np.zeros(4, np.int64),
+            random_state(rng),
+        )
+        _load(self.state, rng.permutation(size), graph.start[:-1].copy())
+
+    @property
+    def weight(self) -> Ints:
+        """For each cell, how hard it is to place."""
+        return self._graph.row_sums(self.state.edges[:, WEIGHT] - LIGHTEST)
+
+    def channels(self) -> Ints:
+        spectrum = self._spectrum
+        free = self.state.position.astype(np.int64) + spectrum.channel[0]
+        return np.where(spectrum.fixed == NONE, free, spectrum.channels(spectrum.fixed))
+
+    def advance(self, budget: int = SLICE) -> bool:
+        """Search on. True once nothing is broken."""
+        _search(self.state, budget)
+        return bool(self.state.counts[SUSPECTS] == 0)
+
+
+@kernel
+def _load(state: State, order: Ints, cursor: Ints) -> None:
+    """Transmitters without a position take the cheapest, once the others are in place."""
+    for cell in range(len(state.own)):
+        for edge in range(state.start[cell], state.start[cell + 1]):
+            other = state.edges[edge, OTHER]
+            # Each cell's edges are in rising order, so it is met in the order of its own list.
+            state.edges[edge, REVERSE] = cursor[other]
+            cursor[other] += 1
+            if other == cell:
+                state.own[cell] = edge
+    for turn in range(2 * len(order)):
+        transmitter = order[turn % len(order)]
+        position, cell = state.position[transmitter], state.cell_of[transmitter]
+        is_due = position >= 0 if turn < len(order) else position == NONE
+        if is_due:
+            if position == NONE:
+                position = state.position[transmitter] = _any_at(state, cell, _lowest(state, cell))
+            _spread_all(state, cell, position, 1)
+            _suspect(state, transmitter)
+
+
+@kernel
+def _search(state: State, budget: int) -> None:
+    counts, rows = state.counts, state.rows
+    while counts[SUSPECTS] and budget > 0:
+        index = below(state.random, counts[SUSPECTS])
+        mover = state.suspects[index]
+        cell, here = state.cell_of[mover], state.position[mover]
+        row, own = state.row[cell], state.own[cell]
+        paid = rows[row + here] - (0 if own == NONE else _cost(state, own, 0))
+        if paid == 0:
+            counts[SUSPECTS] -= 1
+            state.suspects[index], state.is_suspect[mover] = state.suspects[counts[SUSPECTS]], False
+            budget -= 10
+            continue
+        counts[STEP] += 1
+        barred = state.left[mover, 0] if state.left[mover, 1] > counts[STEP] else here
+        if own != NONE:
+            _spread(state, own, here, -state.edges[own, WEIGHT])
+        held = rows[row + here], rows[row + barred]
+        rows[row + here] = rows[row + barred] = FORBIDDEN
+        lowest = _lowest(state, cell)
+        # Twins share their weights, so only chance gets them out of each other's way.
+        limit = paid + (paid >> 1) if below(state.random, RARELY) == 0 else min(lowest, paid)
+        there = _any_at(state, cell, limit) if lowest <= limit else here
+        owed = paid if there == here else rows[row + there]
+        rows[row + here], rows[row + barred] = held
+        if own != NONE:
+            _spread(state, own, here, state.edges[own, WEIGHT])
+        degree = state.start[cell + 1] - state.start[cell]
+        if there != here:
+            _spread_all(state, cell, here, -1)
+            _spread_all(state, cell, there, 1)
+            state.position[mover], state.left[mover, 0] = there, here
+            state.left[mover, 1] = counts[STEP] + 1 + below(state.random, TENURE)
+            budget -= 6 * degree
+        broken = _accuse(state, mover, owed)
+        for edge in state.scratch[: broken if lowest >= paid else 0]:
+            budget -= _raise(state, edge)
+        budget -= 60 + (state.width >> 3) + 2 * degree
+
+
+@inline
+def _lowest(state: State, cell: int) -> int:
+    lowest = FORBIDDEN
+    for at in range(state.row[cell], state.row[cell] + state.width, LANES):
+        lowest = min(lowest, least(state.rows, at))
+    return lowest
+
+
+@inline
+def _any_at(state: State, cell: int, price: int) -> int:
+    found = 0
+    for position in range(0, state.width, LANES):
+        bits = at_most(state.rows, state.row[cell] + position, price)
+        while bits:
+            state.scratch[found] = position + lowest_bit(bits)
+            found, bits = found + 1, bits & (bits - 1)
+    return int(state.scratch[below(state.random, found)])
+
+
+@inline
+def _cost(state: State, edge: int, distance: int) -> int:
+    return int(state.edges[edge, WEIGHT] * (BREAKING + state.edges[edge, SEPARATION] - distance))
+
+
+@inline
+def _suspect(state: State, transmitter: int) -> None:
+    if not state.is_suspect[transmitter]:
+        state.is_suspect[transmitter] = True
+        state.suspects[state.counts[SUSPECTS]] = transmitter
+        state.counts[SUSPECTS] += 1
+
+
+@inline
+def _accuse(state: State, mover: int, paid: int) -> int:
+    """Suspect those that `mover` clashes with. Returns how many; `scratch` has the edges."""
+    cell, found = state.cell_of[mover], 0
+    for edge in range(state.start[cell], state.start[cell + 1]):
+        if paid <= 0:
+            break
+        other, separation = state.edges[edge, OTHER], state.edges[edge, SEPARATION]
+        for rival in range(state.first[other], state.first[other + 1]):
+            distance = abs(state.position[rival] - state.position[mover])
+            if distance < separation and rival != mover:
+                _suspect(state, rival)
+                paid -= _cost(state, edge, distance)
+                state.scratch[found] = edge
+                found += 1
+    return found
+
+
+@inline
+def _raise(state: State, edge: int) -> int:
+    """Returns the work."""
+    counts, edges = state.counts, state.edges
+    edge = min(edge, edges[edge, REVERSE])
+    if edges[edge, WEIGHT] >= state.heaviest:
+        return 0
+    if edges[edge, WEIGHT] == LIGHTEST:
+        state.raised[counts[RAISED]] = edge
+        counts[RAISED] += 1
+    work = _reweigh(state, edge, 1)
+    if counts[EXCESS] > MEAN_EXCESS * (counts[RAISED] + 20):
+        kept = 0
+        for edge in state.raised[: counts[RAISED]]:
+            excess = edges[edge, WEIGHT] - LIGHTEST
+            work += _reweigh(state, edge, int(excess * KEPT) - excess)
+            state.raised[kept] = edge
+            kept += edges[edge, WEIGHT] > LIGHTEST
+        counts[RAISED] = kept
+    return work
+
+
+@inline
+def _reweigh(state: State, edge: int, change: int) -> int:
+    state.counts[EXCESS] += change
+    work, reverse = 10, state.edges[edge, REVERSE]
+    for _ in range(1 + (reverse != edge)):
+        cell = state.edges[reverse, OTHER]
+        for transmitter in range(state.first[cell], state.first[cell + 1]):
+            if state.position[transmitter] >= 0:
+                _spread(state, edge, state.position[transmitter], change)
+            work += 4
+        state.edges[edge, WEIGHT] += change
+        edge, reverse = reverse, edge
+    return work
+
+
+@inline
+def _spread(state: State, edge: int, position: int, factor: int) -> None:
+    edges = state.edges
+    target, profile = edges[edge, TARGET] + position, edges[edge, PROFILE]
+    add_scaled(state.rows, target, state.profiles, profile, factor)
+    for lane in range(LANES, 2 * edges[edge, SEPARATION], LANES):
+        add_scaled(state.rows, target + lane, state.profiles, profile + lane, factor)
+
+
+@inline
+def _spread_all(state: State, cell: int, position: int, sign: int) -> None:
+    for edge in range(np.uint64(state.start[cell]), np.uint64(state.start[cell + 1])):
+        _spread(state, edge, position, sign * state.edges[edge, WEIGHT])

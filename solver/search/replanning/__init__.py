@@ -1,0 +1,1 @@
+"""Retuning as few transmitters as possible."""

@@ -1,0 +1,76 @@
+"""One task of a run on a cluster, as a dask worker sees it. It touches no file but its kernels."""
+
+import pickle
+import time
+from dataclasses import dataclass, replace
+
+import distributed
+
+from solver.model.assignment import Assignment
+from solver.model.options import Options
+from solver.model.result import Bound, Event, Result
+from solver.strategy.run import Run
+from solver.version import __version__
+
+NEWS_EVERY = 0.25
+
+
+@dataclass(frozen=True)
+class TaskOrder:
+    options: Options
+    best: Assignment | None
+    bound: Bound | None
+    proves: bool
+    queue: str
+    version: str = __version__
+
+
+@dataclass(frozen=True)
+class News:
+    """A task's clock, which stands while it compiles, and what it has found since it last spoke."""
+
+    task: str
+    worker: str
+    seconds: float
+    events: list[Event]
+
+
+def keep(network: bytes) -> bytes:
+    """As a task of its own, the problem travels once, and outlives the workers that hold it."""
+    return network
+
+
+def work(network: bytes, order: TaskOrder) -> Result:
+    if order.version != __version__:
+        raise RuntimeError(f"a worker has fastui {__version__}, not {order.version}")
+    problem, start = pickle.loads(network)
+    worker = distributed.get_worker()
+    key = worker.get_current_task()
+    queue = distributed.Queue(order.queue, distributed.get_client())
+    run = Run(problem, order.options, start, order.best)
+    run.known_bound, run.proves = order.bound, order.proves
+    events: list[Event] = []
+    due = 0.0
+
+    def tell() -> None:
+        # Only the latest assignment is worth its weight.
+        latest = [event for event in events if event.kind == "assignment"][-1:]
+        told = [event for event in events if event.kind in ("bound", "compiling")] + latest
+        queue.put(pickle.dumps(News(str(key), worker.address, run.seconds(), told)))
+        events.clear()
+
+    def should_stop() -> bool:
+        nonlocal due
+        # A task is released when its round is over, and when the job's process dies.
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled":
+            return True
+        if time.monotonic() >= due:
+            tell()
+            due = time.monotonic() + NEWS_EVERY
+        return False
+
+    try:
+        return replace(run.execute(events.append, should_stop), domain_sizes=None)
+    finally:
+        queue.close()

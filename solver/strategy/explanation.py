@@ -1,0 +1,145 @@
+"""Saying why the given channels cannot suffice."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from solver.bounds.subgraphs import Subgraphs
+from solver.engine.context import Context, together
+from solver.engine.slices import Slices, limited
+from solver.model.arrays import Ints
+from solver.model.channels.domain import describe
+from solver.model.errors import some
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+from solver.model.result import Explanation
+from solver.strategy.span import FEW, exhaust, first_assignment, quickly
+
+TEST_SLICES = 60
+
+
+def explain(context: Context) -> Slices[None]:
+    """For a problem that has been proved to have no assignment, or none that breaks nothing."""
+    instance, problem = context.instance, context.instance.problem
+    if context.board.infeasible:
+        problem = replace(problem, constraints=instance.binding)
+    if context.board.explanation and context.instance.objective is Objective.PENALTY:
+        return
+    bare = context.nested(problem.separations_only(), Objective.SPAN)
+    yield from Subgraphs(bare).quick()
+    if bare.board.bound > instance.highest - instance.lowest:
+        context.board.explanation = too_narrow(context, bare)
+    else:
+        yield from blame(context, problem)
+
+
+def proof_members(nested: Context) -> Ints:
+    """The transmitters behind a side problem's bound, in the numbering of the main one."""
+    inside = np.isin(nested.instance.problem.cell_of, nested.board.proof_cells)
+    return np.sort(nested.instance.origin[inside | ~inside.any()])
+
+
+def too_narrow(context: Context, bare: Context) -> Explanation:
+    return _describe(context, proof_members(bare), int(bare.board.bound) + 1, np.zeros(0, np.int64))
+
+
+def blame(context: Context, problem: Problem) -> Slices[None]:
+    """Shrink the problem, then widen its domains, for as long as it stays impossible."""
+    instance, board = context.instance, context.board
+
+    def is_impossible(side: Problem) -> Slices[bool]:
+        nested = context.nested(side, Objective.SPAN)
+        works = [first_assignment(nested), Subgraphs(nested).quick()]
+        if side.size <= FEW and side.is_bounded:
+            works.insert(0, exhaust(nested))
+        for _ in limited(together(nested, works), TEST_SLICES):
+            if nested.board.best:
+                break
+            yield
+        return nested.board.infeasible
+
+    def report(members: Ints, needs: int = 0, narrow: Ints | None = None) -> None:
+        needs = max(needs, (available + 1) * is_plain)
+        cells = np.unique(problem.cell_of[members]) if narrow is None else narrow
+        board.explanation = _describe(context, members, needs, cells)
+
+    # With nothing fixed or blocked, that no assignment exists says that more channels are needed.
+    available = instance.highest - instance.lowest + 1
+    is_plain = instance.is_bounded and instance.can_shift and not problem.constraints.exact.any()
+    members = np.arange(problem.size)
+    suspects = np.isin(problem.cell_of, board.proof_cells)
+    members = members[np.argsort(suspects, kind="stable")]
+    report(members)
+    members = yield from _shrink(
+        members, lambda kept: is_impossible(problem.subset(np.sort(kept))), report
+    )
+    members = np.sort(members)
+    core = problem.subset(members)
+    bare = context.nested(core.bare(), Objective.SPAN)
+    yield from quickly(bare, TEST_SLICES)
+    needs = 0 if bare.board.infeasible else int(bare.board.bound) + 1
+    everything = np.arange(instance.lowest, instance.highest + 1) if instance.is_bounded else None
+
+    def only(narrow: Ints) -> Slices[bool]:
+        domains = [core.domain(c) if c in narrow else everything for c in range(core.cells)]
+        return is_impossible(core.with_domains(domains))
+
+    narrow = np.zeros(0, np.int64)
+    if not (yield from only(narrow)):
+        narrow = yield from _shrink(np.arange(core.cells), only, lambda _: None)
+    elif needs and instance.is_bounded and not core.fixed.any():
+        needs = max(needs, available + 1)
+    report(members, needs, np.unique(problem.cell_of[members])[narrow])
+
+
+def _shrink(
+    items: Ints, still_holds: Callable[[Ints], Slices[bool]], report: Callable[[Ints], None]
+) -> Slices[Ints]:
+    """Drop ever smaller blocks of `items`, earliest first, down to single ones."""
+    block = len(items)
+    while block > 1:
+        block, place = (block + 1) // 2, 0
+        while place < len(items) > 1:
+            rest = np.delete(items, slice(place, place + block))
+            if len(rest) and (yield from still_holds(rest)):
+                items = rest
+                report(items)
+            else:
+                place += block
+            yield
+    return items
+
+
+def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Explanation:
+    instance = context.instance
+    problem, original = instance.problem, instance.original
+    labels = instance.labels_of(members)
+    available = instance.highest - instance.lowest + 1
+
+    def label(transmitter: int) -> str:
+        return original.transmitter_labels[int(instance.origin[transmitter])]
+
+    fixed = [(label(t), int(problem.present[t])) for t in members[problem.fixed[members]].tolist()]
+    domains = {
+        label(t): describe(domain)
+        for t in members[
+            np.isin(problem.cell_of[members], narrow) & ~problem.fixed[members]
+        ].tolist()
+        if (domain := problem.domain(problem.cell_of[t])) is not None and len(domain) < available
+    }
+    who = f"The {len(members):,} transmitters of {some(labels)}"
+    if needs > available:
+        fixed, domains = [], {}
+        text = f"{who} need at least {needs:,} consecutive channels, but "
+        text += f"{instance.lowest}-{instance.highest} is only {available:,}."
+    else:
+        text = f"{who} cannot all be assigned."
+        if not (needs or fixed or domains) and instance.problem.constraints.exact.any():
+            text += " A duplex distance may conflict with their other separations."
+        if fixed:
+            text += f" Fixed in the way: {some([f'{name} on {f}' for name, f in fixed])}."
+        if domains:
+            limits = (f"{name} to {channels}" for name, channels in domains.items())
+            text += f" Limited: {some(limits, between='; ')}."
+    return Explanation(text, labels, needs, available, tuple(fixed), tuple(domains.items()))

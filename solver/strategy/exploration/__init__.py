@@ -1,0 +1,1 @@
+"""The clique procedure, step by step or unattended."""

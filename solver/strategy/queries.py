@@ -1,0 +1,89 @@
+"""Runs that answer something else than the best assignment: a fit, a bound, a largest clique."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from solver.analysis.efficiency import Fit
+from solver.cliques.maximum import ORDERINGS, CliqueSearch
+from solver.engine.context import Context
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+from solver.model.errors import unknown_name
+from solver.model.options import Options
+from solver.model.problem import Problem
+from solver.model.result import Event, LowerBound, Result, Status
+from solver.strategy.auto import Launch, survey
+from solver.strategy.run import Run
+
+
+@dataclass(frozen=True)
+class Fitting:
+    answer: Fit
+    result: Result
+
+
+def fit(problem: Problem, options: Options) -> Fitting:
+    """Whether some assignment on the given channels breaks nothing."""
+    run = Run(problem, replace(options, objective="span"))
+    result = run.execute(should_stop=lambda: bool(run.board and run.board.best))
+    if result.assignment:
+        return Fitting("yes", result)
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    return Fitting("no" if result.status is Status.INFEASIBLE else "unknown", result)
+
+
+def lower_bound(
+    problem: Problem, options: Options, on_event: Callable[[Event], None] = lambda event: None
+) -> LowerBound:
+    """The search runs too: it shows which subgraphs are hard, and when no higher bound exists."""
+    run = Run(problem, replace(options, method="auto"))
+    run.stages.insert(0, survey)
+    result = run.execute(on_event)
+    return LowerBound(
+        value=math.inf if result.status is Status.INFEASIBLE else result.lower_bound or 0,
+        objective=result.objective,
+        proof=result.proof,
+        bounds=tuple(run.board.bounds.values()) if run.board else (),
+        best_value=result.value,
+        explanation=result.explanation,
+        interrupted=result.stop_reason == "interrupted",
+    )
+
+
+@dataclass(frozen=True)
+class LargestClique:
+    members: Ints
+    exact: bool
+    interrupted: bool
+
+
+def largest_clique(
+    problem: Problem,
+    level: int,
+    ordering: str,
+    options: Options,
+    on_event: Callable[[Event], None] = lambda event: None,
+) -> LargestClique:
+    """If time ends first, the best clique that either search has met, not called exact."""
+    names = {name.lower(): name for name in ORDERINGS}
+    if ordering.lower() not in names:
+        raise unknown_name("ordering", ordering, ORDERINGS)
+    found = [(np.zeros(1, np.int64), False)]
+
+    def stage(context: Context, launch: Launch) -> Slices[None]:
+        instance = context.instance
+        search = CliqueSearch(instance.graph, level, context.rng, names[ordering.lower()])
+        for _ in chain(search.run(1 << 62), search.break_ties(), [None]):
+            clique = search.best
+            found[0] = np.sort(instance.origin[clique.transmitters(instance.graph)]), clique.exact
+            yield
+
+    run = Run(problem.separations_only(), Options(time=options.time, seed=options.seed, workers=1))
+    run.stages = [stage]
+    result = run.execute(on_event)
+    return LargestClique(*found[0], result.stop_reason == "interrupted")
