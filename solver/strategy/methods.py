@@ -8,16 +8,20 @@ from typing import Any
 
 from msgspec import Struct
 
+from solver.bounds.packing import packing_bound
+from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
-from solver.engine.slices import Slices
+from solver.engine.slices import Slices, limited
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
-from solver.strategy.auto import Launch, auto, quick_bounds
+from solver.search.fasoft.heuristic import HeuristicRuns
+from solver.search.fasoft.overflow import folded
+from solver.strategy.auto import auto
 from solver.strategy.parameters import parse_parameters
-from solver.strategy.scheduler import Task
+from solver.strategy.scheduler import Launch, Task
 
 Stage = Callable[[Context, Launch], Slices[None]]
 
@@ -45,8 +49,6 @@ class Heuristic(Method):
     """Improves whole assignments, in several runs that the cores share."""
 
     def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        from solver.search.fasoft.heuristic import HeuristicRuns
-
         heuristic = partial(self.load(self.entry), parameters)
         lanes = [context.fork(lane) for lane in range(context.lanes)]
         return [HeuristicRuns(lane, name, heuristic, parameters).run() for lane in lanes]
@@ -56,8 +58,6 @@ class Builder(Method):
     """Makes only assignments that break nothing."""
 
     def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        from solver.search.fasoft.overflow import folded
-
         return [folded(context, partial(self.load(self.entry), parameters=parameters), name)]
 
 
@@ -111,3 +111,11 @@ def _stage(name: str, parameters: Struct, context: Context, launch: Launch) -> S
     launch(map(Task, METHODS[name].tasks(name, context, parameters)))
     if not context.board.bounds:
         yield from quick_bounds(context.fork())
+
+
+def quick_bounds(context: Context) -> Slices[None]:
+    """What runs beside a method that was asked for by name."""
+    if context.instance.objective.is_strict:
+        yield from Subgraphs(context).quick()
+    else:
+        yield from limited(packing_bound(context), 40)

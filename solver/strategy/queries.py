@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from solver.analysis.efficiency import Fit
+from solver.bounds.subgraphs import Subgraphs
 from solver.cliques.maximum import ORDERINGS, CliqueSearch
 from solver.engine.context import Context
 from solver.engine.slices import Slices
@@ -16,8 +17,9 @@ from solver.model.errors import unknown_name
 from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.result import Event, LowerBound, Result, Status
-from solver.strategy.auto import Launch, survey
+from solver.strategy.methods import quick_bounds
 from solver.strategy.run import Run
+from solver.strategy.scheduler import Launch
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,14 @@ def lower_bound(
         explanation=result.explanation,
         interrupted=result.stop_reason == "interrupted",
     )
+
+
+def survey(context: Context, launch: Launch) -> Slices[None]:
+    """Every quick bound, for `fastui bound` to print side by side."""
+    if context.instance.objective.is_strict:
+        yield from Subgraphs(context, side_by_side=True).quick()
+    else:
+        yield from quick_bounds(context)
 
 
 @dataclass(frozen=True)

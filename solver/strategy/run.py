@@ -22,12 +22,11 @@ from solver.model.objective import Objective
 from solver.model.options import Options, available_cores
 from solver.model.problem import Problem
 from solver.model.result import Bound, DomainSizes, Event, InternalError, Result, StopReason
-from solver.strategy.auto import Launch
 from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
 from solver.strategy.prepare import prepare
 from solver.strategy.results import build_result, changes, domain_sizes
-from solver.strategy.scheduler import Scheduler, Task
+from solver.strategy.scheduler import Launch, Scheduler, Task
 
 # A run that has nothing to show at its time limit gets this much longer for a first assignment.
 GRACE = 0.6

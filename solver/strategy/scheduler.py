@@ -24,6 +24,9 @@ class Task:
     busy: bool = False
 
 
+Launch = Callable[[Iterable[Task]], None]
+
+
 class Scheduler:
     """Each free thread gives a slice to the task that has had least for its share.
 

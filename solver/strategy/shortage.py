@@ -4,12 +4,22 @@ import math
 from dataclasses import replace
 from itertools import chain
 
+from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.objective import Objective
 from solver.strategy.explanation import blame, proof_members, too_narrow
 from solver.strategy.span import first_assignment
+
+
+def cost_bounds(context: Context) -> Slices[None]:
+    """The bounds of the objectives that may break constraints, one after another."""
+    if context.instance.objective is not Objective.PENALTY:
+        yield from shortage(context, slices=200)
+    elif len(context.instance.binding) and not context.board.best:
+        yield from impossibility(context)
+    yield from limited(packing_bound(context), 400)
 
 
 def shortage(context: Context, slices: int) -> Slices[None]:

@@ -40,7 +40,7 @@ def first_assignment(context: Context) -> Slices[None]:
             yield
 
 
-def bounds(context: Context) -> Slices[None]:
+def span_bounds(context: Context) -> Slices[None]:
     """From the cheapest to the dearest."""
     subgraphs = Subgraphs(context)
     yield from subgraphs.quick()
@@ -55,7 +55,7 @@ def quickly(context: Context, slices: int) -> Slices[None]:
     def work() -> Slices[None]:
         yield from first_assignment(context)
         yield from Subgraphs(context).quick()
-        proving = (step for work in (bounds, refute) for step in work(context))
+        proving = (step for work in (span_bounds, refute) for step in work(context))
         tiling = [tile(context)] if is_worth_tiling(context) else []
         engine: Engine = Weighting if suits_weighting(context.instance) else Eviction
         yield from together(context, [probe(context), descend(context, engine), proving, *tiling])

@@ -1,0 +1,87 @@
+"""The words in which `auto` says what runs, and when."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from solver.engine.context import Context
+from solver.engine.slices import Slices
+from solver.search.fitting.narrowing import effort
+from solver.strategy.scheduler import Launch, Task
+
+Method = Callable[..., Slices[None]]
+"""A search or a bound: it takes a context, and perhaps more."""
+STALLED = 12
+
+
+class Milestone:
+    """Something that tasks can wait for."""
+
+    def __init__(self) -> None:
+        self.is_reached = False
+        self.followers: list[Callable[[], None]] = []
+
+    def reach(self) -> None:
+        self.is_reached = True
+        for follower in self.followers:
+            follower()
+
+
+class Schedule:
+    """Each task gets random numbers of its own. `share` and `patience` are those of a `Task`."""
+
+    def __init__(self, context: Context, launch: Launch) -> None:
+        self.context, self._launch = context, launch
+
+    def task(
+        self, method: Method, *more: Any, share: float = 1, patience: float = math.inf
+    ) -> Task:
+        return Task(method(self.context.fork(), *more), share=share, patience=patience)
+
+    def search(
+        self,
+        method: Method,
+        *more: Any,
+        copies: int = 1,
+        share: float = 1,
+        patience: float = math.inf,
+    ) -> None:
+        self.start(self.task(method, *more, share=share, patience=patience) for _ in range(copies))
+
+    def start(self, tasks: Iterable[Task]) -> None:
+        self._launch(list(tasks))
+
+    def prove(
+        self,
+        method: Method,
+        share: float = 1,
+        patience: float = math.inf,
+        after: Sequence[Milestone] = (),
+    ) -> Milestone:
+        """Start a bound, unless another machine sees to those. Returns its end."""
+        end, once = Milestone(), iter([True])
+
+        def work(context: Context) -> Slices[None]:
+            yield from method(context)
+            end.reach()
+
+        def begin() -> None:
+            if all(milestone.is_reached for milestone in after) and next(once, False):
+                self.search(work, share=share, patience=patience)
+
+        if self.context.proves:
+            for milestone in after:
+                milestone.followers.append(begin)
+            begin()
+        return end
+
+    def until_stalled(self, search: Task) -> Slices[None]:
+        """Run `search` here while it improves the value. Then it goes on beside the others."""
+        board = self.context.board
+        value, idle, patience = 0.0, 0, STALLED * effort(self.context)
+        for _ in search.work:
+            idle, value = (idle + 1) * (board.value == value), board.value
+            if idle > patience:
+                break
+            yield
+        self.start([search])
