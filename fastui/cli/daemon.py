@@ -51,7 +51,7 @@ def daemon(
         defaults={"time": options.time, "scheduler": scheduler},
     )
     if scheduler:
-        from solver.strategy.cluster.run import connect
+        from solver.strategy.cluster.connection import connect
 
         connect(scheduler).close()
     service = Daemon(settings)

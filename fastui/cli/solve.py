@@ -123,7 +123,7 @@ def run_job(job: "Job") -> tuple["Result", Path]:
     from solver.model.result import InternalError
 
     if job.scheduler:
-        from solver.strategy.cluster.run import connect
+        from solver.strategy.cluster.connection import connect
 
         connect(job.scheduler)
     run = JobRun(job, Path())

@@ -36,6 +36,7 @@ from solver.model.channels.frequencies import ChannelPlan
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 from solver.model.result import Event, InternalError, Result
+from solver.strategy.cluster.connection import require_dask
 
 SAVE_EVERY = 0.5
 CLOCK_EVERY = 10.0
@@ -89,6 +90,7 @@ class JobRun:
         elapsed = used + time.monotonic() - began
         self.run: Run
         if job.scheduler:
+            require_dask()
             from solver.strategy.cluster.run import ClusterRun
 
             self.run = ClusterRun(job.scheduler, self.problem, job.options, start, saved, elapsed)
