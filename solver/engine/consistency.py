@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from solver.engine.clashes import ban_clashes
 from solver.engine.graph import Graph
 from solver.engine.kernels import helper, inline, kernel
-from solver.engine.spectrum import Spectrum, first_slot_from, reach, shortfall, slot_at
+from solver.engine.spectrum import Spectrum, first_slot_from, reach, slot_at
 from solver.model.arrays import NONE, Flags, Ints
 
 
@@ -42,14 +43,7 @@ def _exclude_fixed(graph: Graph, spectrum: Spectrum) -> None:
         if slot == NONE:
             continue
         for edge in range(graph.start[cell], graph.start[cell + 1]):
-            allowed = spectrum.allowed[graph.other[edge]]
-            low, high = reach(spectrum, slot, graph.separation[edge])
-            if graph.exact[edge]:
-                low, high = 0, len(allowed)
-            for other in range(low, high):
-                distance = spectrum.channel[other] - spectrum.channel[slot]
-                if shortfall(distance, graph.separation[edge], graph.exact[edge]):
-                    allowed[other] = False
+            ban_clashes(graph, spectrum, spectrum.allowed[graph.other[edge]], edge, slot)
 
 
 @kernel

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from msgspec import Struct
 
+from solver.engine.clashes import ban_clashes
 from solver.engine.context import Context
 from solver.engine.graph import Graph
 from solver.engine.instance import Instance
@@ -21,7 +22,7 @@ from solver.engine.ordering import (
     replay,
 )
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Spectrum, reach, shortfall, slot_at
+from solver.engine.spectrum import Spectrum, slot_at
 from solver.model.arrays import NONE, Ints
 from solver.model.limits import MAX_TABLE_ENTRIES
 
@@ -263,14 +264,7 @@ def _place(
     cell = graph.cell_of[transmitter]
     for edge in range(graph.start[cell], graph.start[cell + 1]):
         other, separation = graph.other[edge], graph.separation[edge]
-        if graph.exact[edge]:
-            for rival in range(len(spectrum.channel)):
-                if shortfall(spectrum.channel[rival] - spectrum.channel[slot], separation, True):
-                    spectrum.allowed[other, rival] = False
-        else:
-            low, high = reach(spectrum, slot, separation)
-            for rival in range(low, high):
-                spectrum.allowed[other, rival] = False
+        ban_clashes(graph, spectrum, spectrum.allowed[other], edge, slot)
         if len(saturation.cursor) and saturation.tree.key[other] != GONE:
             rise = separation - saturation.influence[other, slot]
             if rise > 0:

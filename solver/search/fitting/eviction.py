@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.clashes import add_clashes
 from solver.engine.graph import Graph
 from solver.engine.kernels import SLICE, below, helper, inline, kernel, random_state
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Spectrum, reach, shortfall, slot_at
+from solver.engine.spectrum import Spectrum, shortfall, slot_at
 from solver.model.arrays import NONE, Ints
 
 FIRST_WEIGHT = 100
@@ -255,23 +256,14 @@ def _place(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slo
     _spread(graph, spectrum, state, cell, slot, state.carried[transmitter])
 
 
-@helper
+@inline
 def _spread(
     graph: Graph, spectrum: Spectrum, state: State, cell: int, slot: int, weight: int
 ) -> None:
-    """Add `weight` wherever a transmitter of `cell` in `slot` is in a neighbour's way."""
-    width = len(spectrum.channel)
+    if not state.period:
+        add_clashes(graph, spectrum, state.cost, cell, slot, weight, graph.partner[cell])
+        return
     for edge in range(graph.start[cell], graph.start[cell + 1]):
-        other, separation = graph.other[edge], graph.separation[edge]
-        cost = state.cost[other]
-        if graph.exact[edge]:
-            for rival in range(0 if other == graph.partner[cell] else width):
-                if abs(spectrum.channel[rival] - spectrum.channel[slot]) != separation:
-                    cost[rival] += weight
-        elif state.period:
-            for offset in range(min(2 * separation - 1, width)):
-                cost[(slot - separation + 1 + offset) % width] += weight
-        else:
-            low, high = reach(spectrum, slot, separation)
-            for rival in range(np.uint64(low), np.uint64(high)):
-                cost[rival] += weight
+        cost, separation = state.cost[graph.other[edge]], graph.separation[edge]
+        for offset in range(min(2 * separation - 1, state.period)):
+            cost[(slot - separation + 1 + offset) % state.period] += weight

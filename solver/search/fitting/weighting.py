@@ -3,6 +3,8 @@
 A step takes a transmitter that breaks something to its cheapest other channel, unless that is
 dearer. If it gains nothing, the constraints that it breaks grow heavier, until breaking others is
 cheaper. Weights fade, so that they describe the present difficulty and not all past ones.
+
+Each constraint has a weight and a profile of its own, so this does not share `add_clashes`.
 """
 
 from typing import NamedTuple

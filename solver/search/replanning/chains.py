@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.clashes import add_clashes
 from solver.engine.context import Context
 from solver.engine.graph import Graph
 from solver.engine.instance import Instance
-from solver.engine.kernels import SLICE, helper, kernel
+from solver.engine.kernels import SLICE, helper, inline, kernel
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Spectrum, reach, shortfall
+from solver.engine.spectrum import Spectrum, shortfall
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.objective import Objective
 from solver.search.cost.model import spare_slots
@@ -197,17 +198,8 @@ def _unsettle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints) -> 
     counts[LEFT] += frame[PAID]
 
 
-@helper
+@inline
 def _spread(
     graph: Graph, spectrum: Spectrum, chains: Chains, transmitter: int, slot: int, weight: int
 ) -> None:
-    cell, channel = graph.cell_of[transmitter], spectrum.channel
-    for edge in range(graph.start[cell], graph.start[cell + 1]):
-        row, separation = chains.in_way[graph.other[edge]], graph.separation[edge]
-        if graph.exact[edge]:
-            for other in range(len(row)):
-                row[other] += weight * (abs(channel[other] - channel[slot]) != separation)
-        else:
-            low, high = reach(spectrum, slot, separation)
-            for other in range(low, high):
-                row[other] += weight
+    add_clashes(graph, spectrum, chains.in_way, graph.cell_of[transmitter], slot, weight, NONE)
