@@ -17,7 +17,7 @@ MOST_PAIRS = 100_000
 
 def accepts(problem: Problem, objective: Objective) -> bool:
     is_anchored = objective is not Objective.SPAN or not problem.is_bounded
-    pairs = problem.pair_counts(problem.constraints).sum()
+    pairs = problem.constraints.pair_counts(problem.demand).sum()
     return bool(objective.is_strict and is_anchored and pairs <= MOST_PAIRS)
 
 

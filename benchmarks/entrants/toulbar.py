@@ -19,7 +19,7 @@ def accepts(problem: Problem, objective: Objective) -> bool:
     if objective.is_strict:
         return False
     rows = problem.constraints
-    pairs = problem.pair_counts(rows)[rows.pair_starts()].sum()
+    pairs = rows.pair_counts(problem.demand)[rows.pair_starts()].sum()
     return bool(pairs * max(map(len, problem.domains)) ** 2 <= MOST_ENTRIES)
 
 

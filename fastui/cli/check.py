@@ -70,11 +70,11 @@ def check(
             if found:
                 what = key.replace("_", " ").replace("moved fixed", "fixed but moved")
                 say(f"  {count(len(found), 'transmitter')} {what}: {some(found)}")
-        for item in broken[:SHOWN]:
+        for item, breach in zip(broken[:SHOWN], score.broken, strict=False):
             say(
                 "  {first} on {channels[0]} and {second} on {channels[1]} ".format(**item)
                 + ("must" if item["binding"] else "should")
-                + f" be {'exactly' if item['exact'] else 'at least'} {item['separation']} apart"
+                + f" {breach.needs()}"
             )
         if score.violations > SHOWN:
             say(f"  and {score.violations - SHOWN:,} more")

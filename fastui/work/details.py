@@ -80,7 +80,7 @@ def broken_constraints(folder: Path, record: Record) -> list[tuple[str, ...]]:
             str(channels[item.first]),
             labels[item.second],
             str(channels[item.second]),
-            f"{'=' if item.exact else '≥'} {item.separation}",
+            item.sign(),
             str(item.shortfall),
         )
         for item in sorted(found.broken, key=lambda item: -item.shortfall)

@@ -37,7 +37,8 @@ class Instance:
         unbroken = not given or (
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
         )
-        self.can_shift = unbroken and not len(self.fixed_channels)
+        moves = all(rule.survives_shifting and rule.survives_mirroring for rule in original.rules)
+        self.can_shift = unbroken and moves and not len(self.fixed_channels)
         """Whether an assignment stays valid when it is moved along the spectrum or mirrored."""
 
     def split(self, channels: Ints) -> Ints:
@@ -84,7 +85,9 @@ class Instance:
             alone = np.where(problem.fixed, problem.present, NONE)
             for broken in score(problem, alone, self.objective, sample=1).broken:
                 if broken.binding:
-                    return "fixed transmitters", np.unique(problem.cell_of[list(broken[:2])])
+                    return "fixed transmitters", np.unique(
+                        problem.cell_of[[broken.first, broken.second]]
+                    )
         return None
 
     def graph_of(self, rows: Constraints) -> Graph:

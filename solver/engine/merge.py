@@ -11,6 +11,8 @@ def merge(problem: Problem) -> tuple[Problem, Ints]:
     """The merged problem, and for each of its transmitters the number it has in `problem`."""
     if (problem.demand == 0).any():
         problem = problem.subset(np.arange(problem.size))
+    if not all(rule.survives_merging for rule in problem.rules):
+        return problem, np.arange(problem.size)
     leader = _leaders(problem)
     if (leader == np.arange(problem.cells)).all():
         return problem, np.arange(problem.size)

@@ -1,18 +1,19 @@
 """The problem model that every file format is read into."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
+from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels import domain as sets
 from solver.model.errors import InputError, InputWarning, quoted
-from solver.model.limits import MAX_CONSTRAINTS, MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
+from solver.model.limits import MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
+from solver.model.rules.rule import Cells, Rule
 from solver.model.rules.separation import HARD, Constraints
 
 
@@ -34,6 +35,8 @@ class Problem:
     move_cost: Floats
     objective: Objective | None = None
     name: str = "problem"
+    other_rules: tuple[Rule, ...] = ()
+    """At most one of each kind, and none that is empty."""
     input_warnings: tuple[InputWarning, ...] = ()
     spare: dict[int, list[int]] = field(default_factory=dict)
     """For each cell whose demand has fallen, the rest of today's channels. Any may be kept."""
@@ -91,14 +94,26 @@ class Problem:
         """The number of transmitters."""
         return len(self.present)
 
-    @cached_property
-    def first(self) -> Ints:
-        """Cell `c` has the transmitters from `first[c]` up to `first[c + 1]`."""
-        return offsets(self.demand)
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return self.constraints, *self.other_rules
+
+    def with_rules(self, rules: Iterable[Rule]) -> "Problem":
+        """In place of its other rules."""
+        return replace(self, other_rules=tuple(filter(len, rules)))
 
     @cached_property
+    def grouping(self) -> Cells:
+        return Cells(self.demand)
+
+    @property
+    def first(self) -> Ints:
+        """Cell `c` has the transmitters from `first[c]` up to `first[c + 1]`."""
+        return self.grouping.first
+
+    @property
     def cell_of(self) -> Ints:
-        return np.repeat(np.arange(self.cells), self.demand)
+        return self.grouping.cell_of
 
     @cached_property
     def transmitter_labels(self) -> tuple[str, ...]:
@@ -141,11 +156,6 @@ class Problem:
                     moved.append(transmitter)
             present[moved] = list(left.elements())[: len(moved)]
         return present
-
-    def pair_counts(self, rows: Constraints) -> Ints:
-        """How many pairs of transmitters each row joins."""
-        a, b = self.demand[rows.a], self.demand[rows.b]
-        return np.where(rows.a == rows.b, a * (a - 1) // 2, a * b)
 
     def matrix(self) -> Ints:
         """The separations between cells as a square, for a problem small enough to hold so."""
@@ -201,13 +211,14 @@ class Problem:
         return self.with_domains([cut[index] for index in self.domain_of.tolist()])
 
     def bare(self) -> "Problem":
-        """The constraints alone: no domains, and nothing fixed or on air."""
-        return replace(Problem.build(self.labels, self.constraints, self.demand), name=self.name)
+        """The rules alone: no domains, and nothing fixed or on air."""
+        plain = Problem.build(self.labels, self.constraints, self.demand)
+        return replace(plain, name=self.name, other_rules=self.other_rules)
 
     def separations_only(self) -> "Problem":
-        """Bare, and with each duplex distance relaxed to a separation."""
-        rows = self.constraints
-        return replace(self, constraints=replace(rows, exact=np.zeros(len(rows), bool))).bare()
+        """Bare, with no other rule, and with each duplex distance relaxed to a separation."""
+        rows = replace(self.constraints, exact=np.zeros(len(self.constraints), bool))
+        return replace(self, constraints=rows, other_rules=()).bare()
 
     def with_fixed(self, channels: Ints, fixed: Flags) -> "Problem":
         return replace(
@@ -235,16 +246,10 @@ class Problem:
             objective=self.objective,
             name=self.name,
             spare={int(number[c]): rest for c, rest in self.spare.items() if number[c] != NONE},
-        )
+        ).with_rules(rule.renumbered(number) for rule in self.other_rules)
 
     def expanded(self) -> "Problem":
         """The same problem with a cell for each transmitter, labelled `cell.1`, `cell.2`, ..."""
-        rows = self.constraints
-        refuse_above(int(self.pair_counts(rows).sum()), MAX_CONSTRAINTS, "constraints")
-        row, a = ranges(self.first[rows.a], self.demand[rows.a])
-        low = np.where(rows.a[row] == rows.b[row], a + 1, self.first[rows.b[row]])
-        pair, b = ranges(low, self.first[rows.b[row] + 1] - low)
-        rows = rows[row[pair]]
         labels = [""] * self.size
         for label, members in self.transmitters_by_label.items():
             for number, transmitter in enumerate(members, 1):
@@ -253,7 +258,8 @@ class Problem:
             self,
             labels=tuple(labels),
             demand=np.ones(self.size, np.int64),
-            constraints=Constraints.build(a[pair], b, rows.separation, rows.exact, rows.penalty),
+            constraints=self.constraints.expanded(self.grouping),
+            other_rules=tuple(rule.expanded(self.grouping) for rule in self.other_rules),
             domain_of=self.domain_of[self.cell_of],
             spare={},
         )

@@ -17,6 +17,7 @@ from solver.model.assignment import Assignment
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
+from solver.model.rules.separation import Constraints
 from solver.search.fasoft.heuristic import HeuristicRuns
 from solver.search.fasoft.overflow import folded
 from solver.strategy.auto import auto
@@ -37,6 +38,8 @@ class Method:
     module: str
     entry: str
     parameters: str = "Parameters"
+    handles: tuple[str, ...] = (Constraints.kind,)
+    """The kinds of rule that its assignments keep."""
 
     def load(self, name: str) -> Any:
         return getattr(import_module(f"solver.{self.module}"), name)
@@ -93,6 +96,10 @@ def stages(options: Options, problem: Problem, start: Assignment | None) -> list
         name: parse_parameters(name, parameter_type(name), options.parameters.get(name, {}))
         for name in [*options.methods, *options.parameters]
     }
+    for name in (name for name in options.methods if name != "auto"):
+        for rule in (rule for rule in problem.rules if rule.kind not in METHODS[name].handles):
+            cause = f"the method {name} does not handle the problem's {rule.kind} rules"
+            raise InputError(cause, "Leave --method out, or give auto")
     if options.methods[0] == "hill-climb" and start is not None:
         free = start.channels[~problem.fixed]
         if (free == NONE).any() and (free != NONE).any():

@@ -113,11 +113,10 @@ def _check_fixed(problem: Problem, objective: Objective, source: Assignment) -> 
         cause = f"{named(transmitter)} is fixed outside its domain"
         raise source.refusal(transmitter, cause, "Unfix it, or allow that channel")
     for broken in found.broken:
-        need = f"{'exactly' if broken.exact else 'at least'} {broken.separation} apart"
         cause = f"{named(broken.first)} and {named(broken.second)} are fixed in conflict"
         if broken.binding:
             later = max(broken.first, broken.second)
-            raise source.refusal(later, f"{cause}: they must be {need}", "Move or unfix one")
+            raise source.refusal(later, f"{cause}: they must {broken.needs()}", "Move or unfix one")
         if objective is not Objective.PENALTY:
-            problem = problem.warn(InputWarning(f"{cause}: they should be {need}"))
+            problem = problem.warn(InputWarning(f"{cause}: they should {broken.needs()}"))
     return problem

@@ -50,7 +50,7 @@ def losses(problem: Problem, format: str) -> list[str]:
     """What `problem` has and `format` cannot hold."""
     rows, holds = problem.constraints, WRITERS[format].holds
     # A row with a cell of no demand joins no transmitters, so it is not written for them.
-    rows = rows.where(problem.pair_counts(rows) > 0)
+    rows = rows.where(rows.pair_counts(problem.demand) > 0)
     implied = Objective.PENALTY if rows.soft.any() else Objective.SPAN
     last = problem.cell_of[-1]
     present = {

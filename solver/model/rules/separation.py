@@ -1,15 +1,17 @@
-"""The constraints of a problem, as parallel arrays."""
+"""Separations and duplex distances: the constraints of a matrix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model.arrays import Flags, Floats, Ints
+from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
 from solver.model.errors import InputError
 from solver.model.limits import MAX_CONSTRAINTS, MAX_PENALTY, MAX_SEPARATION, refuse_above
 from solver.model.objective import Objective
+from solver.model.rules.rule import Breaches, Cells, Rule
 
 PLAIN = -1.0
 """In place of a penalty: a matrix entry, which only `errors` and `violations` may break."""
@@ -17,11 +19,35 @@ HARD = float("inf")
 """In place of a penalty: never broken."""
 
 
+# Bounds the checker's memory: it looks at about this many pairs of transmitters at once.
+BATCH = 1 << 20
+
+
+class Broken(NamedTuple):
+    """A constraint that two transmitters break, and by how many channels."""
+
+    first: int
+    second: int
+    separation: int
+    exact: bool
+    shortfall: int
+    binding: bool
+
+    def needs(self) -> str:
+        return f"be {'exactly' if self.exact else 'at least'} {self.separation} apart"
+
+    def sign(self) -> str:
+        return f"{'=' if self.exact else '≥'} {self.separation}"
+
+
 @dataclass(frozen=True, eq=False)
-class Constraints:
+class Constraints(Rule):
     """Row `i` asks `|f - g| >= separation[i]`, or `==` where `exact[i]`, of every transmitter of
     cell `a[i]` with every other transmitter of cell `b[i]`. Rows are sorted, with `a <= b`.
     """
+
+    kind = "separation"
+    survives_merging = survives_shifting = survives_mirroring = True
 
     a: Ints
     b: Ints
@@ -108,3 +134,67 @@ class Constraints:
             return ~self.soft
         result: Flags = self.exact | (self.penalty == HARD)
         return result
+
+    def check(
+        self, cells: Cells, channels: Ints, objective: Objective, sample: int
+    ) -> Iterator[Breaches]:
+        assigned = channels != NONE
+        for rows, first, second in _suspects(self, cells, channels):
+            short = rows.separation - np.abs(channels[first] - channels[second])
+            short = np.where(rows.exact, np.abs(short), short)
+            bad = np.flatnonzero((short > 0) & assigned[first] & assigned[second])
+            rows, first, second, short = rows[bad], first[bad], second[bad], short[bad]
+            binding = rows.binding(objective)
+            shown = np.argsort(~binding, kind="stable")[:sample]
+            columns = (first, second, rows.separation, rows.exact, short, binding)
+            broken = list(map(Broken, *(column[shown].tolist() for column in columns)))
+            yield Breaches(short, binding, rows.penalty[rows.soft], broken)
+
+    def pair_counts(self, demand: Ints) -> Ints:
+        """How many pairs of transmitters each row joins."""
+        a, b = demand[self.a], demand[self.b]
+        return np.where(self.a == self.b, a * (a - 1) // 2, a * b)
+
+    def expanded(self, cells: Cells) -> "Constraints":
+        refuse_above(int(self.pair_counts(cells.demand).sum()), MAX_CONSTRAINTS, "constraints")
+        row, a = ranges(cells.first[self.a], cells.demand[self.a])
+        low = np.where(self.a[row] == self.b[row], a + 1, cells.first[self.b[row]])
+        pair, b = ranges(low, cells.first[self.b[row] + 1] - low)
+        rows = self[row[pair]]
+        return Constraints.build(a[pair], b, rows.separation, rows.exact, rows.penalty)
+
+
+def _suspects(
+    rows: Constraints, cells: Cells, channels: Ints
+) -> Iterator[tuple[Constraints, Ints, Ints]]:
+    """Batches of (constraint, transmitter, transmitter) among which is every broken pair, once."""
+    if (cells.demand == 1).all():
+        for begin in range(0, len(rows), BATCH):
+            batch = rows[begin : begin + BATCH]
+            yield batch, batch.a, batch.b
+        return
+    # With transmitters sorted by cell and then channel, those of a cell that lie too close to a
+    # given channel are side by side. So a demand of thousands needs no millions of comparisons.
+    key = (cells.cell_of << 32) + channels
+    order = np.argsort(key, kind="stable")
+    key = key[order]
+    for part in _batches(cells.demand[rows.a]):
+        batch = rows[part]
+        row, place = ranges(cells.first[batch.a], cells.demand[batch.a])
+        reach = np.where(batch.exact, 1 << 30, batch.separation)[row]
+        centre = (batch.b[row].astype(np.int64) << 32) + channels[order[place]]
+        low = np.searchsorted(key, centre - reach, side="right")
+        low = np.where(batch.a[row] == batch.b[row], place + 1, low)
+        count = np.maximum(np.searchsorted(key, centre + reach) - low, 0)
+        for piece in _batches(count):
+            which, other = ranges(low[piece], count[piece])
+            yield batch[row[piece][which]], order[place[piece][which]], order[other]
+
+
+def _batches(sizes: Ints) -> Iterator[slice]:
+    total = np.cumsum(sizes)
+    begin = 0
+    while begin < len(sizes):
+        end = int(np.searchsorted(total, total[begin] + BATCH, side="right"))
+        yield slice(begin, end)
+        begin = end

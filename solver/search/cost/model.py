@@ -93,12 +93,12 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     flat, slope = (np.where(binding, 0, weight * term) for term in (terms.violations, terms.errors))
     overall = np.array([terms.span, terms.order, terms.largest, terms.worst], float)
     widest = int(max(spectrum.channel[-1], rows.separation.max(initial=0))) + 1
-    most = problem.pair_counts(rows) @ (
+    most = rows.pair_counts(problem.demand) @ (
         flat + slope * np.where(rows.exact, widest, rows.separation)
     )
     most += moving.sum() + overall.sum() * widest
     # Leave room for every binding constraint to be broken at once.
-    room = 2.0**60 / (problem.pair_counts(rows)[binding].sum() + 2)
+    room = 2.0**60 / (rows.pair_counts(problem.demand)[binding].sum() + 2)
     weights = np.concatenate([flat, slope, moving, overall])
     scale = _scale(weights, room / max(most, 1))
     flat, slope, moving, overall = (
@@ -126,7 +126,9 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
         scale,
         hard,
         objective.is_strict,
-        0 if _are_whole(weights * scale) else int(problem.pair_counts(rows).sum()) + problem.size,
+        0
+        if _are_whole(weights * scale)
+        else int(rows.pair_counts(problem.demand).sum()) + problem.size,
     )
 
 
