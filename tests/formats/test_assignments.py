@@ -4,7 +4,6 @@ import pytest
 import solver
 from solver import Assignment, InputError, Problem
 from solver.formats.assignments import write_assignment
-from solver.formats.jobs import make_job, read_settings, settings_of, write_job
 
 PROBLEM = Problem.from_matrix([[3, 1], [1, 0]], demand=[2, 1], labels=["A", "007"])
 
@@ -49,23 +48,3 @@ def test_awkward_labels_stay_text_and_read_back(write):
     content = write_assignment(problem, Assignment(range(1, 11)))
     assert not any(line.lstrip('"')[0] in "=+-@" for line in content.splitlines())
     assert solver.read_assignment(write(content), problem).channels.tolist() == list(range(1, 11))
-
-
-def test_a_job_file_reads_back(write):
-    content = 'problem = "a.csv"\ntime = 5\nmethod = ["sequential", "tabu"]\n[tabu]\nruns = 2\n'
-    job = make_job(read_settings(write(content, "a.toml")))
-    assert (job.options.methods, job.options.parameters) == (
-        ["sequential", "tabu"],
-        {"tabu": {"runs": 2}},
-    )
-    assert make_job(read_settings(write(write_job(settings_of(job)), "b.toml"))) == job
-
-
-@pytest.mark.parametrize(
-    ("line", "words"),
-    [("tme = 5", "'time'"), ('time = "5"', "type"), ("time = -1", "above 0"), ("time = ", "TOML")],
-)
-def test_bad_job_files(write, line, words):
-    with pytest.raises(InputError, match=words) as refusal:
-        read_settings(write(f'problem = "a.csv"\n{line}\n', "a.toml"))
-    assert (refusal.value.file, refusal.value.line) == ("a.toml", 2)

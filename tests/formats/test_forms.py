@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from solver import InputError
-from solver.formats.jobs import make_job
-from solver.jobs.running import load
+from solver.jobs.inputs import load
+from solver.jobs.settings import make_job
 from tests.formats import forms
 
 FILES = int(os.environ.get("FASTUI_FILES", "3000"))

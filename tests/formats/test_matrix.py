@@ -5,7 +5,7 @@ import pytest
 
 import solver
 from solver import InputError
-from solver.building.philadelphia import VARIANTS, philadelphia
+from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.formats.problems.matrix.writer import write_matrix
 from tests.processes import EXAMPLES
 
@@ -157,8 +157,8 @@ def test_refusals_name_file_line_and_cause(write, content, line, cause):
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_examples_are_what_the_geometry_gives(name):
     path = EXAMPLES / "philadelphia" / f"{name}.csv"
-    assert path.read_text() == write_matrix(philadelphia(name))
-    assert triples(solver.read(path)) == triples(philadelphia(name))
+    assert path.read_text() == write_matrix(philadelphia_problem(name))
+    assert triples(solver.read(path)) == triples(philadelphia_problem(name))
 
 
 def test_cardiff_is_strict_and_counts_from_zero(write):

@@ -45,6 +45,13 @@ def test_all_is_used_or_named_and_strict_refuses_what_is_named(write, content, s
             solver.read(path, strict=True)
 
 
+def test_a_cell_that_happens_to_hold_the_sums_stays(write):
+    content = "cell,demand,A,B,C,D\nA,1,0,0,0,0\nB,1,0,0,0,0\nC,1,0,0,1,1\nD,1,0,0,1,1\n"
+    assert solver.read(write(content), strict=True).size == 4
+    path = write(",A,B,C,Yhteensä\nA,0,3,1,4\nB,3,0,2,5\nC,1,2,0,3\nYhteensä,4,5,3,12\n")
+    assert (solver.read(path).size, solver.read(path, columns="Yhteensä=cell").size) == (3, 4)
+
+
 def test_a_pivot_of_one_direction_has_rows_and_columns_that_differ(write):
     problem = solver.read(write("from,B,C\nA,3,\nB,,1\n"))
     assert (problem.labels, problem.matrix().tolist()) == (

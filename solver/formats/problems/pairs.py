@@ -39,12 +39,14 @@ def find_pairs(text: Text) -> Columns | None:
     if columns is None or (columns.has(SEPARATION) and columns.all(FROM)[0].key == "from"):
         return columns
     rows, ends = columns.sample(), [columns.all(role)[0] for role in (FROM, TO)]
-    if any(end.is_stated for end in ends):
-        return columns
     fields = {field.casefold() for row in rows for field in row}
     if ends[1].heading.casefold() in fields and not rows.count(columns.headings):
         return None
-    if all(len(end.key) > 1 for end in ends) or columns.has(SEPARATION) or columns.has(PENALTY):
+    if (
+        all(end.is_stated or len(end.key) > 1 for end in ends)
+        or columns.has(SEPARATION)
+        or columns.has(PENALTY)
+    ):
         return columns
     is_square = len(rows) == sum(map(bool, columns.headings))
     return columns if ends[0].key + ends[1].key in ("uv", "ij") and not is_square else None

@@ -9,7 +9,12 @@ import numpy as np
 from solver.formats.problems.matrix.entries import Layout
 from solver.formats.problems.matrix.evidence import corner_of, is_blank, is_symmetric
 from solver.formats.problems.matrix.grid import EMPTY, WORD, Row, Square, find_square, take_all
-from solver.formats.problems.matrix.margins import is_demand, is_sum_of_row, is_sum_of_rows
+from solver.formats.problems.matrix.margins import (
+    is_demand,
+    is_no_coincidence,
+    is_sum_of_row,
+    is_sum_of_rows,
+)
 from solver.formats.tables import headings, quantities
 from solver.formats.tables.columns import counts_up, is_unnamed, warn_of_unused
 from solver.formats.tables.headings import IGNORE, LABEL, parse_heading
@@ -100,9 +105,8 @@ class Headed:
             {*range(margin, len(top))[:_SEARCHED], *range(margin, len(top))[-_SEARCHED:]}
         )
         for place in near:
-            if (stated := self._stated.of(top[place])) and stated.key in LABEL.keys:
-                if is_total(top[place]):
-                    continue
+            is_last = place == len(top) - 1 and top[place] in self._column(margin)
+            if (stated := self._stated.of(top[place])) and stated.key in LABEL.keys and not is_last:
                 self._stated.use(top[place])
                 return place
         known = {loosely(name) for name in top}
@@ -252,7 +256,13 @@ class Headed:
             is_pivot = name.casefold() == "grand total" or bool(
                 stated and stated.key in IGNORE.keys
             )
-            right = below = is_pivot or (adds_up and (is_total(name) or len(cells) > 3))
+            right = below = is_pivot or (
+                adds_up
+                and (
+                    is_total(name)
+                    or is_no_coincidence(body[index].take(np.array(cells)), cells.index(place))
+                )
+            )
             if is_total(name) and not right:
                 cause = (
                     f"{quoted(name)} does not hold the sums of the others, so it is read as a cell"
@@ -276,7 +286,11 @@ class Headed:
             self.body = others
             dropped.append(f"the row in line {body[index].line}")
         if dropped:
-            self.text.warn(self.header.line, f"left out as totals: {' and '.join(dropped)}")
+            self.text.warn(
+                self.header.line,
+                f"left out as totals: {' and '.join(dropped)}",
+                f"--columns '{name}=cell' forces a cell" * (right and below),
+            )
         return parts.tolist() if right else cells, names[:index] + names[
             index + 1 :
         ] if below else names

@@ -147,6 +147,11 @@ def is_sum_of_rows(total: Row, rows: list[Row], places: Ints) -> bool:
     )
 
 
+def is_no_coincidence(total: Row, place: int) -> bool:
+    """In a small or sparse matrix, a cell's separations may happen to be the sums of the others."""
+    return total.at(place) >= 8 and int((total.values > 0).sum()) > 3
+
+
 def without_totals(table: Table, rows: list[Row], begin: int) -> list[Row]:
     """For rows without a header, whose entries start at `begin`: sums to the right or below.
 
@@ -159,8 +164,12 @@ def without_totals(table: Table, rows: list[Row], begin: int) -> list[Row]:
     is_square = size == len(rows)
     right = (size == len(rows) + 1 or is_square) and is_sum_of_row(rows, places[:-1], width - 1)
     below = (size == len(rows) - 1 or is_square) and is_sum_of_rows(rows[-1], rows[:-1], places)
-    if not (right and below and size > 3 if is_square else right or below):
+    if not (
+        right and below and is_no_coincidence(rows[-1], width - 1) if is_square else right or below
+    ):
         return rows
     what = "row and column" if is_square else "column" if right else "row"
-    table.text.warn(rows[-1].line, f"the last {what} of totals is left out")
+    table.text.warn(
+        rows[-1].line, f"the last {what} of totals is left out", "--labels none forces it to stay"
+    )
     return [row.take(np.arange(width - right)) for row in rows[: len(rows) - below]]

@@ -1,0 +1,19 @@
+# What the commands and the dashboard may use. Each name is imported on first use.
+from .assignments import read_rows as read_rows, write_assignment as write_assignment
+from .description import facts as facts
+from .problems.matrix.writer import write_matrix as write_matrix
+from .problems.reading import stem as stem
+from .problems.writers import (
+    format_for as format_for,
+    losses as losses,
+    write_problem as write_problem,
+)
+from .reports import (
+    FAULT_REMEDY as FAULT_REMEDY,
+    fault_cause as fault_cause,
+    printable as printable,
+    read_domain_sizes as read_domain_sizes,
+    read_log as read_log,
+    write_domain_sizes as write_domain_sizes,
+    write_fault as write_fault,
+)
