@@ -80,6 +80,8 @@ class Board:
         instance = self.instance
         if instance.can_shift and instance.objective.is_strict and channels.min() >= 0:
             channels = channels - (int(channels.min()) - instance.lowest)
+        if instance.objective is Objective.PENALTY:
+            channels = instance.problem.matched(channels)
         original = instance.split(channels)
         found = score(instance.original, original, instance.objective, sample=0)
         with self._lock:

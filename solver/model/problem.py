@@ -157,6 +157,22 @@ class Problem:
             present[moved] = list(left.elements())[: len(moved)]
         return present
 
+    def matched(self, channels: Ints) -> Ints:
+        """Each cell's channels dealt out again, so that whoever has one of them today keeps it."""
+        free = np.flatnonzero(~self.fixed & (self.demand[self.cell_of] > 1))
+        if not self.move_cost[free].any():
+            return channels
+        free = free[np.argsort(-self.move_cost[free], kind="stable")]
+        today, new = (
+            _numbered(self.cell_of[free] << 44 | (own[free] + 1) << 20)
+            for own in (self.present, channels)
+        )
+        _, owners, given = np.intersect1d(today, new, return_indices=True)
+        takers, left = np.sort(np.delete(free, owners)), np.sort(np.delete(free, given))
+        result = channels.copy()
+        result[free[owners]], result[takers] = channels[free[given]], channels[left]
+        return result
+
     def matrix(self) -> Ints:
         """The separations between cells as a square, for a problem small enough to hold so."""
         refuse_above(self.cells**2, MAX_TABLE_ENTRIES, "matrix entries")
@@ -275,3 +291,11 @@ class Problem:
     def refuse_warnings(self) -> None:
         for warning in self.input_warnings:
             raise warning.refusal()
+
+
+def _numbered(keys: Ints) -> Ints:
+    """Equal keys told apart by adding 0, 1, 2, ... in their order."""
+    order = np.argsort(keys, kind="stable")
+    result = keys.copy()
+    result[order] += np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return result

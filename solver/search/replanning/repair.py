@@ -8,8 +8,7 @@ from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.model.arrays import NONE, Ints
-from solver.model.problem import Problem
+from solver.model.arrays import NONE
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import effort, luby
 
@@ -39,22 +38,9 @@ def repair(context: Context, spectrum: Spectrum) -> Slices[None]:
         search = Eviction(graph, spectrum, rng, start, pull=(pull * strength).astype(np.int32))
         length = (4 if cost == np.inf else 1) * luby(turn) * effort(context)
         if (channels := (yield from search.run(length, SLICE // 2))) is not None:
-            channels = _matched(problem, channels)
+            channels = problem.matched(channels)
             if (found := costs @ (channels != problem.before(channels))) <= cost:
                 current, cost = channels, found
                 if found < board.value:
                     board.offer(channels, METHOD)
         yield
-
-
-def _matched(problem: Problem, channels: Ints) -> Ints:
-    """Deal each cell's channels out again, so that whoever has one of them today keeps it."""
-    free = np.flatnonzero(~problem.fixed)
-    cell = problem.cell_of[free].astype(np.int64) << 32
-    _, owners, given = np.intersect1d(
-        cell + problem.present[free], cell + channels[free], return_indices=True
-    )
-    result = channels.copy()
-    result[free[owners]] = channels[free[given]]
-    result[np.delete(free, owners)] = channels[np.delete(free, given)]
-    return result
