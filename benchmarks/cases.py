@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import solver
 from benchmarks.common import DATA
 from solver import Objective, Options, Problem
-from solver.building.philadelphia import philadelphia
-from solver.strategy.prepare import prepare
+from solver.building.philadelphia import philadelphia_problem
+from solver.strategy.preparation import prepare
 
 PHILADELPHIA = {
     "Ph1": 179,
@@ -53,7 +53,7 @@ class Case:
     def load(self) -> tuple[Problem, Objective]:
         """The problem with its final domains, as every solver gets it."""
         if self.source in PHILADELPHIA:
-            problem = philadelphia(self.source)
+            problem = philadelphia_problem(self.source)
         else:
             problem = solver.read(DATA / self.source, drop_demands=self.drop_demands)
         channels = f"1-{self.channels}" if self.channels else None

@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import heading, row
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.formats.problems.matrix.writer import write_matrix
 from tests import chaos
 from tests.processes import Site, result_of, until
@@ -20,7 +20,7 @@ SETTLE = 1.0
 
 def latency(site: Site) -> None:
     site.start("--settle", SETTLE, "--poll", 1)
-    content, waits = write_matrix(philadelphia("Ph6").expanded()), []
+    content, waits = write_matrix(philadelphia_problem("Ph6").expanded()), []
     for number in range(11):
         began = time.monotonic()
         site.drop(f"p{number}.csv", content)

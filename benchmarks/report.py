@@ -13,7 +13,7 @@ import numpy as np
 import solver
 from benchmarks.common import DATA, heading, row
 from solver import Options, Problem, Result
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 
 # Lower bound, sequential, annealing loop, tabu loop, and the best by any means.
 MINIMUM_SPAN = {
@@ -52,7 +52,7 @@ FIXED_SPECTRUM = {
 
 def load(name: str) -> Problem | None:
     if name.startswith("Ph"):
-        return philadelphia(name)
+        return philadelphia_problem(name)
     file, _, cosite = name.partition("/")
     if not (path := DATA / "cardiff" / f"{file}.ctr").exists():
         return None

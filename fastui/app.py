@@ -5,25 +5,23 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from textual import events
-from textual.app import App, SystemCommand
+from textual.app import SystemCommand
 from textual.binding import Binding
 from textual.screen import Screen
 from textual.widgets import Input
 
 from fastui.screens.base import View
+from fastui.screens.shell import Shell
 from fastui.widgets.bars import VIEWS
-from fastui.work.helper import Helper
 from fastui.work.source import Source
-from fastui.work.store import Snapshot, Store
-from solver.formats.reports import printable
-from solver.model.errors import InputError
+from fastui.work.store import Store
 
 THEMES = {"dark": "textual-dark", "light": "textual-light", "terminal": "ansi-dark"}
 TICK = 0.5
@@ -36,7 +34,7 @@ def _view(name: str) -> View:
     return view
 
 
-class Dashboard(App[None], inherit_bindings=False):
+class Dashboard(Shell, inherit_bindings=False):
     TITLE = "fastui"
     CSS_PATH = "dashboard.tcss"
     ALLOW_SELECT = False
@@ -50,8 +48,6 @@ class Dashboard(App[None], inherit_bindings=False):
         Binding("colon", "command_palette", show=False),
         Binding("t", "next_theme", show=False),
     ]
-    NO_SOURCE = "No problem is selected. Press 1 and choose a run, or use: fastui explore FILE"
-    FIRST_TIME = "The first time ever takes longer, to compile."
 
     def __init__(
         self,
@@ -61,32 +57,11 @@ class Dashboard(App[None], inherit_bindings=False):
         theme: str | None = None,
         explored: Source | None = None,
     ) -> None:
-        super().__init__()
-        self._inbox, self.results, self.read_only = inbox, results, read_only
-        self.snapshot, self._store = Snapshot(), Store(inbox, results)
-        self.selected = ""
-        """The name of the run folder that views 2 to 4 show."""
-        self._explored = explored
-        self.reader, self.thinker = Helper(), Helper()
-        """Two helpers, so that a long computation does not hold up the reading of a run."""
+        super().__init__(inbox, results, read_only, explored)
+        self._store = Store(inbox, results)
         self.animation_level = "none"
         is_plain = self.no_color or self.console.color_system not in ("256", "truecolor")
         self.theme = THEMES[theme or ("terminal" if is_plain else "dark")]
-
-    @property
-    def inbox(self) -> Path:
-        """The one that the daemon of these results really watches."""
-        daemon = self.snapshot.daemon
-        return Path(daemon.inbox) if daemon and daemon.inbox else self._inbox
-
-    @property
-    def source(self) -> Source | None:
-        run = self.snapshot.runs.get(self.selected)
-        return self._explored or (Source.of_run(self.results / self.selected, run) if run else None)
-
-    async def open_run(self) -> None:
-        self._explored = None
-        await self.action_view("run")
 
     def on_mount(self) -> None:
         self.switch_mode("cliques" if self._explored else "runs")
@@ -125,35 +100,6 @@ class Dashboard(App[None], inherit_bindings=False):
                 if isinstance(screen, View):
                     screen.tick()
             await asyncio.sleep(TICK)
-
-    def on_unmount(self) -> None:
-        self.reader.close()
-        self.thinker.close()
-
-    def tell(self, message: str) -> None:
-        self.notify(printable(message), markup=False)
-
-    def complain(self, message: str) -> None:
-        self.notify(printable(message), title="Failed", severity="error", timeout=8, markup=False)
-
-    def attempt(self, action: Callable[[], object]) -> bool:
-        try:
-            action()
-        except (InputError, OSError) as error:
-            self.complain(str(error))
-            return False
-        return True
-
-    def dropped(self, what: str) -> None:
-        later = "" if self.snapshot.daemon else " No daemon is running: press d in view 1."
-        self.tell(f"Dropped {what} into the inbox.{later}")
-
-    def new_run(self, settings: dict[str, Any] | None = None) -> None:
-        from fastui.screens.submit import Submit
-
-        self.push_screen(
-            Submit(self.inbox, settings), lambda sent: self.dropped("it") if sent else None
-        )
 
     async def action_view(self, name: str) -> None:
         if name != self.current_mode:

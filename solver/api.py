@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
+from solver import analysis, strategy
+from solver.engine.slices import finish
 from solver.model.assignment import Assignment
 from solver.model.checker import Score, score
 from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.result import Classification, Event, LowerBound, Result
-from solver.strategy.prepare import with_channels
+from solver.strategy.preparation import with_channels
 
 
 def solve(
@@ -24,9 +26,7 @@ def solve(
     Both callbacks are called on the calling thread. Ctrl-C, like `should_stop`, returns the best
     assignment so far with the stop reason `interrupted`.
     """
-    from solver.strategy.run import Run
-
-    return Run(problem, options or Options(), start).execute(on_event, should_stop)
+    return strategy.Run(problem, options or Options(), start).execute(on_event, should_stop)
 
 
 def check(problem: Problem, assignment: Assignment, options: Options | None = None) -> Score:
@@ -43,15 +43,9 @@ def check(problem: Problem, assignment: Assignment, options: Options | None = No
 
 def lower_bound(problem: Problem, options: Options | None = None) -> LowerBound:
     """Prove as high a bound as the time allows; it stops early if an assignment meets it."""
-    from solver.strategy import queries
-
-    return queries.lower_bound(problem, options or Options())
+    return strategy.lower_bound(problem, options or Options())
 
 
 def classify(problem: Problem) -> Classification:
     """The table of sequential spans, the group that it points to, density and variance."""
-    from solver.analysis import classification
-    from solver.engine.instance import Instance
-    from solver.engine.slices import finish
-
-    return finish(classification.classify(Instance(problem.bare(), Objective.SPAN)))
+    return finish(analysis.classify_problem(problem))

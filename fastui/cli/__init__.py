@@ -1,1 +1,1 @@
-"""The commands. Each imports what it needs when it runs, so that `--help` stays quick."""
+"""The command line. It touches the library only as a command runs, so `--help` stays quick."""

@@ -8,6 +8,8 @@ from typing import Annotated, Any, TextIO
 
 from typer import Argument, Option
 
+import solver.formats
+
 
 class Exit(IntEnum):
     OK = 0
@@ -50,10 +52,8 @@ Objective = Annotated[
 
 def say(*lines: str, to: TextIO | None = None) -> None:
     """Print lines that may hold outside text, which must not steer the terminal."""
-    from solver.formats.reports import printable
-
     for line in lines:
-        print(printable(line), file=to or sys.stdout)
+        print(solver.formats.printable(line), file=to or sys.stdout)
 
 
 def warn(*messages: str) -> None:
@@ -68,9 +68,7 @@ def print_table(rows: list[list[str]], right: tuple[int, ...] = ()) -> None:
     """Columns listed in `right` are aligned right."""
     from rich.cells import cell_len
 
-    from solver.formats.reports import printable
-
-    rows = [[printable(field) for field in row] for row in rows]
+    rows = [[solver.formats.printable(field) for field in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         pads = [" " * (width - cell_len(field)) for field, width in zip(row, widths, strict=True)]

@@ -5,6 +5,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import solver.formats
+
 _PLACE = "The details are in "
 
 
@@ -18,16 +20,15 @@ def mark_reported(error: BaseException, path: Path) -> None:
 
 def report_fault(error: BaseException, folder: Path | None = None) -> str:
     """Write `error.txt`, unless that has been done. Returns what to tell the user."""
-    from solver.formats.reports import FAULT_REMEDY, fault_cause, write_fault
-
     for place in () if is_reported(error) else _folders(folder):
         with contextlib.suppress(OSError):
             place.mkdir(parents=True, exist_ok=True)
-            (place / "error.txt").write_text(write_fault(error), "utf-8")
+            (place / "error.txt").write_text(solver.formats.write_fault(error), "utf-8")
             mark_reported(error, place / "error.txt")
             break
     where = f" {error.__notes__[-1]}" if is_reported(error) else ""
-    return f"internal error: {fault_cause(error)}. {FAULT_REMEDY}.{where}"
+    cause = solver.formats.fault_cause(error)
+    return f"internal error: {cause}. {solver.formats.FAULT_REMEDY}.{where}"
 
 
 def _folders(wanted: Path | None) -> Iterator[Path]:

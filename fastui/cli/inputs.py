@@ -1,5 +1,7 @@
 """From a command's arguments to a job."""
 
+from __future__ import annotations
+
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,46 +9,40 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import solver
+import solver.jobs
+import solver.model
+import solver.strategy
 from fastui.cli.common import warn
-from solver.formats.jobs import (
-    Job,
-    is_job_file,
-    make_job,
-    place_in_job,
-    read_job,
-)
-from solver.jobs.running import Inputs, load
-from solver.model.assignment import Assignment
-from solver.model.errors import InputError, quoted
-from solver.model.problem import Problem
-from solver.strategy.prepare import prepare
 
 
-def job_from(path: Path, **flags: Any) -> Job:
+def job_from(path: Path, **flags: Any) -> solver.jobs.Job:
     """`path` is a problem or a job file. Flags override a job file's settings."""
     # A switch that is off was not given.
     flags = {name: value for name, value in flags.items() if value is not False}
-    if not is_job_file(path):
-        return make_job({"problem": str(path)}, flags)
-    return make_job(read_job(path), flags)
+    if not solver.jobs.is_job_file(path):
+        return solver.jobs.make_job({"problem": str(path)}, flags)
+    return solver.jobs.make_job(solver.jobs.read_job(path), flags)
 
 
-def read_problem(path: Path, **flags: Any) -> tuple[Problem, Job]:
+def read_problem(path: Path, **flags: Any) -> tuple[solver.Problem, solver.jobs.Job]:
     """The problem as its job has it: on its channels, and with its fixed transmitters."""
     job = job_from(path, **flags)
-    return prepared(path, job, load(job, Path())), job
+    return prepared(path, job, solver.jobs.load(job, Path())), job
 
 
-def read_with_plan(path: Path, plan: Path, /, **flags: Any) -> tuple[Problem, Assignment]:
+def read_with_plan(
+    path: Path, plan: Path, /, **flags: Any
+) -> tuple[solver.Problem, solver.Assignment]:
     job = job_from(path, **flags)
-    inputs = load(job, Path(), plan)
+    inputs = solver.jobs.load(job, Path(), plan)
     assert inputs.plan is not None
     return prepared(path, job, inputs), inputs.plan
 
 
-def prepared(path: Path, job: Job, inputs: Inputs) -> Problem:
+def prepared(path: Path, job: solver.jobs.Job, inputs: solver.jobs.Inputs) -> solver.Problem:
     with blaming(path):
-        problem, _ = prepare(inputs.problem, job.options, inputs.start)
+        problem, _ = solver.strategy.prepare(inputs.problem, job.options, inputs.start)
     if job.strict:
         problem.refuse_warnings()
     warn(*problem.warnings)
@@ -63,8 +59,8 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
         for part in path:
             table = table.setdefault(part, {}) if isinstance(table, dict) else table
         if not (is_set and path and isinstance(table, dict)):
-            raise InputError(
-                f"--set {quoted(setting)} is not understood", "Write --set tabu.runs=4"
+            raise solver.InputError(
+                f"--set {solver.model.quoted(setting)} is not understood", "Write --set tabu.runs=4"
             )
         try:
             table[key] = tomllib.loads(f"value = {text}")["value"]
@@ -78,5 +74,7 @@ def blaming(path: Path) -> Iterator[None]:
     """Place errors about options in the job file, if `path` is one."""
     try:
         yield
-    except InputError as error:
-        raise (place_in_job(error, path, {}) if is_job_file(path) else error) from None
+    except solver.InputError as error:
+        raise (
+            solver.jobs.place_in_job(error, path, {}) if solver.jobs.is_job_file(path) else error
+        ) from None

@@ -11,11 +11,11 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import solver
-from fastui.cli import analyse, check, cliques, common, convert, daemon, describe, example, solve
+from fastui.cli import common
+from fastui.cli.commands import analyse, check, cliques, convert, daemon, describe, example, solve
+from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, show_dashboard
 from fastui.cli.common import INBOX, RESULTS, Exit, say
-from fastui.cli.dashboard import ReadOnly, Theme, explore, show_dashboard
 from fastui.cli.faults import report_fault
-from solver.model.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -79,7 +79,7 @@ def run(arguments: list[str] | None = None) -> int:
         return int(end.code or 0)
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
-    except InputError as error:
+    except solver.InputError as error:
         say(f"error: {error}", to=sys.stderr)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

@@ -1,13 +1,14 @@
 """Writing the file that a command was asked for."""
 
+from __future__ import annotations
+
 import sys
 from pathlib import Path
 
+import solver
+import solver.formats
+import solver.jobs
 from fastui.cli.common import say, warn
-from solver.formats.problems.writers import format_for, losses, write_problem
-from solver.jobs.files import write_atomically
-from solver.model.errors import InputError
-from solver.model.problem import Problem
 
 
 def write_new(path: Path, content: str, replace: bool = False) -> None:
@@ -16,25 +17,31 @@ def write_new(path: Path, content: str, replace: bool = False) -> None:
         sys.stdout.buffer.write(content.encode())
         return
     if path.exists() and not replace and path.read_bytes() != content.encode():
-        raise InputError("the file exists", "Remove it, or choose another name", str(path))
+        raise solver.InputError("the file exists", "Remove it, or choose another name", str(path))
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, content)
+    solver.jobs.write_atomically(path, content)
     say(f"Wrote {path}", to=sys.stderr)
 
 
 def write_problem_file(
-    problem: Problem, path: Path, replace: bool, format: str | None = None, lossy: bool = False
+    problem: solver.Problem,
+    path: Path,
+    replace: bool,
+    format: str | None = None,
+    lossy: bool = False,
 ) -> None:
-    format = format_for(path, format)
-    if lost := ", ".join(losses(problem, format)):
+    format = solver.formats.format_for(path, format)
+    if lost := ", ".join(solver.formats.losses(problem, format)):
         if not lossy:
             other = (
-                "Use --to pairs, or" if not losses(problem, "pairs") else "Keep the original, or"
+                "Use --to pairs, or"
+                if not solver.formats.losses(problem, "pairs")
+                else "Keep the original, or"
             )
-            raise InputError(
+            raise solver.InputError(
                 f"the format {format} cannot hold: {lost}", f"{other} drop them with --lossy"
             )
         warn(f"dropped, as {format} cannot hold them: {lost}")
-    content, notes = write_problem(problem, format)
+    content, notes = solver.formats.write_problem(problem, format)
     warn(*notes)
     write_new(path, content, replace)

@@ -1,12 +1,14 @@
 """A run's news on standard error: one live line on a terminal, else only what must be said."""
 
+from __future__ import annotations
+
 import shutil
 import sys
 import time
 
+import solver
 from fastui.cli.common import say, warn
 from fastui.words import number
-from solver.model.result import Event
 
 _ERASE = "\r\x1b[K"
 
@@ -19,7 +21,7 @@ class Progress:
         self._bound: float | None = None
         self._drawn = 0.0
 
-    def note(self, event: Event) -> None:
+    def note(self, event: solver.Event) -> None:
         if event.kind == "assignment":
             self._value = event.value
         elif event.kind == "bound":

@@ -1,19 +1,17 @@
 """What the four views share."""
 
 from collections.abc import Awaitable, Callable
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import Any, ClassVar, cast
 
 from textual.app import ComposeResult
 from textual.screen import Screen
 from textual.widgets import Input
 from textual.worker import Worker
 
+from fastui.screens.shell import Shell
 from fastui.widgets.bars import KeyBar, TopBar
 from fastui.widgets.text import Toned
 from fastui.work.helper import Failure
-
-if TYPE_CHECKING:
-    from fastui.app import Dashboard
 
 
 class View(Screen[None]):
@@ -32,8 +30,8 @@ class View(Screen[None]):
         self._worker: Worker[None] | None = None
 
     @property
-    def dashboard(self) -> "Dashboard":
-        return cast("Dashboard", self.app)
+    def dashboard(self) -> Shell:
+        return cast(Shell, self.app)
 
     @property
     def is_wide(self) -> bool:

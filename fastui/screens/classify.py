@@ -12,7 +12,7 @@ from fastui.widgets.text import Toned, fit, line, lines
 from fastui.words import number
 from fastui.work.classes import Placed, place
 from fastui.work.source import Source
-from solver.model.result import Classification
+from solver import Classification
 
 MOST_OTHERS = 200
 METHODS = {"hexagonal": "auto", "direct": "sequential,tabu"}

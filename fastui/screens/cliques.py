@@ -19,7 +19,7 @@ from fastui.widgets.text import Toned, line, lines
 from fastui.words import number
 from fastui.work import exploring
 from fastui.work.source import Source
-from solver.model.arrays import NONE
+from solver.model import NONE
 
 STAGES = ("choose", "assign", "fix", "extend", "grow")
 PLAY_PAUSE = 0.4

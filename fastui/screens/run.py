@@ -19,8 +19,8 @@ from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.words import count, duration, number, percent, some
 from fastui.work.details import Details, broken_constraints, read_details
-from solver.analysis.efficiency import Efficiency
-from solver.jobs.runs import Record
+from solver.analysis import Efficiency
+from solver.jobs import Record
 
 TABS = ("progress", "map", "table", "broken", "domains", "files")
 NOTHING = "No assignment yet."

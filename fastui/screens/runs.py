@@ -16,10 +16,9 @@ from fastui.widgets.text import Toned, line, lines
 from fastui.words import count, duration, number, percent
 from fastui.work.details import compare
 from fastui.work.store import Snapshot
-from solver.daemon.client import drop_example, start_daemon
-from solver.daemon.control import Action, Control
-from solver.jobs.runs import Record
-from solver.model.errors import InputError
+from solver import InputError
+from solver.daemon import Action, Control, drop_example, start_daemon
+from solver.jobs import Record
 
 STATES = {
     "running": ("▶", "key"),

@@ -14,12 +14,10 @@ from textual.widgets import Input, Label, Static
 
 from fastui.screens.dialogs import Field
 from fastui.widgets.text import line
-from solver.daemon.client import submit
-from solver.formats.jobs import is_job_file, make_job, read_job
-from solver.model.channels.lists import parse_channels
-from solver.model.errors import InputError, quoted, unknown_name
-from solver.model.objective import Objective
-from solver.model.options import METHOD_NAMES
+from solver import InputError, Objective
+from solver.daemon import submit
+from solver.jobs import is_job_file, make_job, read_job
+from solver.model import METHOD_NAMES, parse_channels, quoted, unknown_name
 
 FIELDS = {
     "problem": ("path to a matrix or a job file", "The file is copied. → completes a name."),

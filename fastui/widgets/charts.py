@@ -8,7 +8,7 @@ from textual.widget import Widget
 
 from fastui.words import number
 from fastui.work.classes import Placed
-from solver.model.result import Event
+from solver import Event
 
 
 class Chart(Widget):

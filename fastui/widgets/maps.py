@@ -8,7 +8,7 @@ from textual.strip import Strip
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, fit, parts
 from fastui.work.details import Details
-from solver.model.arrays import Flags, Ints
+from solver.model import Flags, Ints
 
 LABEL = 10
 SHADES = "·░▒▓█"

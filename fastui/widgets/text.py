@@ -3,7 +3,7 @@
 from rich.cells import cell_len, set_cell_size
 from textual.content import Content
 
-from solver.formats.reports import printable
+from solver.formats import printable
 
 _STYLES = {
     "good": "$text-success",

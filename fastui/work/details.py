@@ -9,14 +9,12 @@ from typing import Any
 
 import numpy as np
 
+import solver
 from fastui.work.source import Source, prepared
-from solver.formats.assignments import read_rows
-from solver.formats.reports import read_domain_sizes, read_log
-from solver.jobs.runs import RESULT, OutputFiles, Record
-from solver.model.arrays import Ints
-from solver.model.checker import score
-from solver.model.objective import Objective
-from solver.model.result import Event
+from solver import Event, Objective
+from solver.formats import read_domain_sizes, read_log, read_rows
+from solver.jobs import RESULT, OutputFiles, Record
+from solver.model import Ints, score
 
 MOST_BROKEN = 5000
 
@@ -65,13 +63,11 @@ def read_details(folder: Path, name: str) -> Details:
 
 def broken_constraints(folder: Path, record: Record) -> list[tuple[str, ...]]:
     """Rows for a table, worst first; from the checker, not from what the run reported."""
-    from solver.formats.assignments import read_assignment
-
     source = Source.of_run(folder, record)
     if source is None:
         return []
     problem = prepared(source)[0]
-    channels = read_assignment(OutputFiles(folder, record.name).assignment, problem).channels
+    channels = solver.read_assignment(OutputFiles(folder, record.name).assignment, problem).channels
     found = score(problem, channels, Objective(record.objective or "span"), MOST_BROKEN)
     labels = problem.transmitter_labels
     return [

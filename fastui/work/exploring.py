@@ -12,19 +12,18 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+import solver.daemon
+import solver.formats
+import solver.model
+import solver.strategy
 from fastui.work.source import Source, prepared
-from solver.formats.assignments import write_assignment
-from solver.jobs.files import short_name, write_atomically
-from solver.model.arrays import NONE, Flags, Ints
-from solver.model.assignment import Assignment
-from solver.model.errors import InputError
-
-if TYPE_CHECKING:
-    from solver.strategy.exploration.procedure import Exploration
+from solver import Assignment, InputError
+from solver.formats import write_assignment
+from solver.jobs import short_name, write_atomically
+from solver.model import NONE, Flags, Ints
 
 HEAT_CELLS = 200
 
@@ -80,22 +79,20 @@ class View:
 
 
 @lru_cache(maxsize=1)
-def _exploration(source: Source) -> "Exploration":
-    from solver.strategy.exploration.procedure import Exploration
-
+def _exploration(source: Source) -> "solver.strategy.Exploration":
     problem, objective = prepared(source)
     # The method minimises the span, so channels that are known to be too few are no use to it.
-    return Exploration(problem if objective.is_strict else problem.bare(), np.random.default_rng(1))
+    return solver.strategy.Exploration(
+        problem if objective.is_strict else problem.bare(), np.random.default_rng(1)
+    )
 
 
-def _path(folder: Path, exploration: "Exploration") -> Path:
-    from solver.strategy.exploration.steps import fingerprint
-
+def _path(folder: Path, exploration: "solver.strategy.Exploration") -> Path:
     try:
         user = re.sub(r"\W", "_", getpass.getuser())
     except (KeyError, OSError):
         user = str(os.getuid())
-    return folder / f"{fingerprint(exploration.problem)}-{user}.json"
+    return folder / f"{solver.strategy.fingerprint(exploration.problem)}-{user}.json"
 
 
 def act(
@@ -123,7 +120,9 @@ def act(
     return _view(exploration, saved, note)
 
 
-def _step(exploration: "Exploration", action: str, argument: int) -> Generator[None, None, object]:
+def _step(
+    exploration: "solver.strategy.Exploration", action: str, argument: int
+) -> Generator[None, None, object]:
     if action in ("add", "remove", "add one", "remove one"):
         chosen = np.array([argument]) if action.endswith("one") else exploration.twins(argument)
         yield from (exploration.add if action.startswith("add") else exploration.remove)(chosen)
@@ -138,7 +137,7 @@ def _step(exploration: "Exploration", action: str, argument: int) -> Generator[N
     return None
 
 
-def _view(exploration: "Exploration", saved: str, note: str) -> View:
+def _view(exploration: "solver.strategy.Exploration", saved: str, note: str) -> View:
     problem, step, graph = exploration.problem, exploration.step, exploration.instance.graph
     labels, origin = problem.transmitter_labels, exploration.instance.origin
     is_member = np.isin(origin, step.members)
@@ -193,23 +192,23 @@ def _view(exploration: "Exploration", saved: str, note: str) -> View:
 
 def export(source: Source, saved: str, folder: Path) -> list[str]:
     """Write what the present step has: C's matrix, its start file and `.dsz`, the best whole."""
-    from solver.formats.problems.writers import write_problem
-    from solver.formats.reports import write_domain_sizes
-    from solver.model.result import DomainSizes
-
     exploration = _exploration(source)
     exploration.load(saved)
     problem, step = exploration.problem, exploration.step
     if not len(step.members):
         raise InputError("there is nothing to export", "Choose a clique first")
-    contents = {"-clique.csv": write_problem(problem.subset(step.members), "matrix")[0]}
+    contents = {
+        "-clique.csv": solver.formats.write_problem(problem.subset(step.members), "matrix")[0]
+    }
     if step.is_assigned:
         contents[".start.csv"] = write_assignment(problem, Assignment(exploration.channels(), True))
         sizes = np.ones(problem.size, int)
         for candidate in exploration.candidates():
             sizes[candidate.members] = candidate.reduced_domain
         basis = f"The subgraph is fixed, on channels {step.channels.min()}-{step.channels.max()}."
-        contents[".dsz"] = write_domain_sizes(problem.transmitter_labels, DomainSizes(sizes, basis))
+        contents[".dsz"] = solver.formats.write_domain_sizes(
+            problem.transmitter_labels, solver.model.DomainSizes(sizes, basis)
+        )
     if (best := exploration.best) and best.whole is not None:
         contents[".assignment.csv"] = write_assignment(
             problem, Assignment(best.whole, problem.fixed)
@@ -225,8 +224,6 @@ def export(source: Source, saved: str, folder: Path) -> list[str]:
 
 def send(source: Source, saved: str, inbox: Path) -> str:
     """Have the daemon go on from the best whole assignment, or else from C, fixed."""
-    from solver.daemon.client import submit
-
     exploration = _exploration(source)
     exploration.load(saved)
     problem, best = exploration.problem, exploration.best
@@ -246,5 +243,5 @@ def send(source: Source, saved: str, inbox: Path) -> str:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"{short_name(problem.name)}.start.csv"
         write_atomically(path, write_assignment(problem, start))
-        submit(inbox, settings | {"start": str(path)})
+        solver.daemon.submit(inbox, settings | {"start": str(path)})
     return what

@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar, overload
 
-from solver.engine.processes import Child
-from solver.model.errors import InputError
+from solver import InputError
+from solver.engine import Child
 
 T = TypeVar("T")
 # A helper that has not heeded a cancellation by then is inside one long call, and is killed.

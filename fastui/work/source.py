@@ -4,14 +4,13 @@ import json
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from solver.formats.jobs import FILE_SETTINGS, make_job
-from solver.jobs.runs import INPUT, Record
-from solver.model.objective import Objective
-
-if TYPE_CHECKING:
-    from solver import Problem
+import solver
+import solver.jobs
+import solver.strategy
+from solver import Objective
+from solver.jobs import FILE_SETTINGS, INPUT, Record, make_job
 
 
 @dataclass(frozen=True)
@@ -44,11 +43,8 @@ class Source:
 
 
 @lru_cache(maxsize=2)
-def prepared(source: Source) -> tuple["Problem", Objective]:
+def prepared(source: Source) -> tuple["solver.Problem", Objective]:
     """The problem with its channels and fixed transmitters. For helper processes."""
-    from solver.jobs.running import load
-    from solver.strategy.prepare import prepare
-
     job = make_job(source.settings)
-    inputs = load(job, Path())
-    return prepare(inputs.problem, job.options, inputs.start)
+    inputs = solver.jobs.load(job, Path())
+    return solver.strategy.prepare(inputs.problem, job.options, inputs.start)

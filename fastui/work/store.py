@@ -6,9 +6,8 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from solver.daemon.control import Control, DaemonStatus
-from solver.daemon.inbox import unattended
-from solver.jobs.runs import Record, read_run, run_folders
+from solver.daemon import Control, DaemonStatus, unattended
+from solver.jobs import Record, read_run, run_folders
 
 # A finished run does not change, unless somebody solves into its folder again.
 FULL_LOOK_EVERY = 60.0

@@ -9,6 +9,7 @@ from solver.engine.instance import Instance
 from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
 from solver.engine.slices import Slices
 from solver.model.objective import Objective
+from solver.model.problem import Problem
 from solver.model.result import Classification
 from solver.search.fasoft.sequential import RULES, Builder
 
@@ -41,6 +42,10 @@ def features(graph: Graph) -> Features:
 
 def estimated_seconds(graph: Graph) -> float:
     return 24 * 2e-8 * float(graph.demand @ np.diff(graph.start) + 20 * len(graph.cell_of))
+
+
+def classify_problem(problem: Problem) -> Slices[Classification]:
+    return classify(Instance(problem.bare(), Objective.SPAN))
 
 
 def classify(instance: Instance, with_table: bool = True) -> Slices[Classification]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.analysis.classification import features
 from solver.building.families import at_random, hexagonal, scattered
-from solver.building.philadelphia import VARIANTS, philadelphia
+from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.engine.graph import build_graph
 
 
@@ -20,7 +20,7 @@ def reference_points() -> dict[str, list[tuple[float, float, float]]]:
             at_random(size, d, rng) for size in (60, 200) for d in (0.1, 0.3, 0.5, 0.7, 0.9)
         ],
         "scattered": [scattered(size, r, rng) for size in (100, 300) for r in (0.6, 1.0, 1.5)],
-        "Philadelphia": [philadelphia(name) for name in VARIANTS],
+        "Philadelphia": [philadelphia_problem(name) for name in VARIANTS],
     }
     return {
         name: [astuple(features(build_graph(item, item.constraints)[0])) for item in problems]

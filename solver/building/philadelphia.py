@@ -39,7 +39,7 @@ def on_geometry(demand: ArrayLike, reuse: int = 12, adjacent: int = 3, cosite: i
     return Problem.from_matrix(matrix, demand)
 
 
-def philadelphia(name: str, cosite: int = 5) -> Problem:
+def philadelphia_problem(name: str, cosite: int = 5) -> Problem:
     for known, variant in VARIANTS.items():
         if known.lower() == name.lower():
             return replace(on_geometry(*variant, cosite), name=known)

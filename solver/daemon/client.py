@@ -10,10 +10,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from solver.building.philadelphia import philadelphia_problem
 from solver.daemon.control import Control
-from solver.formats.jobs import FILE_SETTINGS, write_job
+from solver.formats.problems.matrix.writer import write_matrix
 from solver.formats.problems.reading import stem
 from solver.jobs.files import TEMPORARY, copy_plain, short_name, write_atomically
+from solver.jobs.settings import FILE_SETTINGS, write_job
 from solver.model.errors import InputError
 
 STARTING = 15.0
@@ -43,13 +45,10 @@ def start_daemon(command: list[str], inbox: Path, results: Path) -> subprocess.P
 
 def drop_example(inbox: Path) -> str:
     """Drop Ph6, and return the file's name."""
-    from solver.building.philadelphia import philadelphia
-    from solver.formats.problems.matrix.writer import write_matrix
-
     inbox.mkdir(parents=True, exist_ok=True)
     names = (f"Ph6{f'-{number}' * (number > 1)}.csv" for number in count(1))
     name = next(name for name in names if not os.path.lexists(inbox / name))
-    write_atomically(inbox / name, write_matrix(philadelphia("Ph6")))
+    write_atomically(inbox / name, write_matrix(philadelphia_problem("Ph6")))
     return name
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from solver.daemon.inbox import Scan
-from solver.formats.jobs import FILE_SETTINGS, is_job_file, line_of, read_settings
 from solver.formats.tables.files import read_plain
 from solver.jobs.runs import INPUT, Record, read_run
+from solver.jobs.settings import FILE_SETTINGS, is_job_file, line_of, read_settings
 from solver.model.errors import InputError, quoted
 
 _START = re.compile(r"(.+)\.(?:start|assignment)(?:\.(?:csv|tsv|txt|xlsx))?", re.I | re.DOTALL)

@@ -8,6 +8,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 CLAIM = ".claim-"
 _TEMPORARY = re.compile(
     r"~\$.*|#.*#|.*~|4913|.*\.(part|partial|filepart|tmp|temp|crdownload|download|sw[a-p])",
@@ -149,8 +151,6 @@ def _is_being_written(path: Path) -> bool:
 
 def _has_leases(folder: Path) -> bool:
     """Network file systems refuse leases in the same words when nobody is writing."""
-    import psutil
-
     mounts = [
         part for part in psutil.disk_partitions(all=True) if folder.is_relative_to(part.mountpoint)
     ]

@@ -9,12 +9,15 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal
 
+from solver import strategy
+from solver.building.philadelphia import M3, on_geometry
 from solver.daemon.companions import read_inbox_job
-from solver.formats.jobs import make_job, place_in_job
 from solver.jobs.files import TEMPORARY, is_disk_full, lock
 from solver.jobs.running import JobRun, fail, refuse
 from solver.jobs.runs import INPUT, Record, read_run, save_run
+from solver.jobs.settings import make_job, place_in_job
 from solver.model.errors import InputError
+from solver.model.options import Options
 from solver.model.result import InternalError
 
 Signal = Literal["stop", "cancel", "suspend"]
@@ -64,13 +67,9 @@ class Worker:
 
     def _warm_up(self) -> None:
         """Load the kernels that most runs need, until a real run arrives."""
-        from solver.building.philadelphia import M3, on_geometry
-        from solver.model.options import Options
-        from solver.strategy.run import Run
-
         # A fault here will show again in a real run, which has a folder to report it in.
         with contextlib.suppress(InternalError):
-            run = Run(on_geometry(M3 // 4), Options(workers=1, time=2))
+            run = strategy.Run(on_geometry(M3 // 4), Options(workers=1, time=2))
             run.execute(should_stop=self._link.poll)
 
     def _should_stop(self) -> bool:

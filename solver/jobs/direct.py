@@ -1,15 +1,48 @@
-"""A run folder for a job that `solve` runs itself, so that the dashboard shows it too."""
+"""A job that `solve` runs itself. It gets a run folder, so that the dashboard shows it too."""
 
 import contextlib
 import time
+from collections.abc import Callable
 from pathlib import Path
 
-from solver.formats.jobs import FILE_SETTINGS, Job, settings_of
 from solver.jobs.files import copy_plain, lock
+from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, Record, fresh_name, save_run
+from solver.jobs.settings import FILE_SETTINGS, Job, settings_of
+from solver.model.result import Event, Result
+from solver.strategy.cluster.connection import connect
 
 
-def new_run_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, Record]:
+class DirectRun:
+    """Making one reads the job's files; only then is its folder made."""
+
+    def __init__(self, job: Job, results: Path) -> None:
+        if job.scheduler:
+            connect(job.scheduler)
+        self._job = JobRun(job, Path())
+        self.objective = self._job.run.objective
+        self._record: Record | None = None
+        if job.out is None:
+            self.folder, self._record = _new_folder(results, self._job.problem.name, job, Path())
+        else:
+            self.folder = Path(job.out)
+            self.folder.mkdir(parents=True, exist_ok=True)
+
+    def execute(
+        self, on_event: Callable[[Event], None], on_tick: Callable[[float], None]
+    ) -> Result:
+        """`on_tick` is told the run's seconds, many times in each."""
+
+        def tick() -> bool:
+            on_tick(self._job.run.seconds())
+            return False
+
+        result = self._job.execute(self.folder, self._record, on_event, tick)
+        self._job.conclude(result)
+        return result
+
+
+def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, Record]:
     """The folder stays locked while this process lives, which shows that the run is alive."""
     while True:
         folder = results / fresh_name(name, lambda name: (results / name).exists())

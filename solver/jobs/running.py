@@ -5,19 +5,15 @@ import json
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
+from solver import strategy
 from solver.formats.assignments import (
-    parse_assignment,
     read_assignment,
     write_assignment,
     write_changes,
 )
 from solver.formats.description import summary
-from solver.formats.domains import apply_domains
-from solver.formats.jobs import Job
-from solver.formats.problems.reading import read_problem
 from solver.formats.reports import (
     LOG_HEADER,
     fault_cause,
@@ -26,15 +22,12 @@ from solver.formats.reports import (
     write_error,
     write_fault,
 )
-from solver.formats.tables.files import read_text
-from solver.formats.tables.headings import Statements
-from solver.formats.tables.reading import Reading
 from solver.jobs.files import append, write_atomically
+from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
+from solver.jobs.settings import Job
 from solver.model.assignment import Assignment
-from solver.model.channels.frequencies import ChannelPlan
 from solver.model.errors import InputError
-from solver.model.problem import Problem
 from solver.model.result import Event, InternalError, Result
 from solver.strategy.cluster.connection import require_dask
 
@@ -44,35 +37,6 @@ CLOCK_EVERY = 10.0
 LEAST_RESUMED = 2.0
 
 
-@dataclass(frozen=True)
-class Inputs:
-    """A job's files as they were read. The problem has the warnings about them all."""
-
-    problem: Problem
-    start: Assignment | None
-    plan: Assignment | None
-    reading: Reading
-
-
-def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
-    """`plan` is an assignment to read beside the job's own files."""
-    frequencies = None if job.plan is None else ChannelPlan.parse(job.plan)
-    reading = Reading(
-        Statements.parse(job.columns), job.encoding, job.sheet, job.labels, frequencies
-    )
-    problem = read_problem(base / job.problem, reading, job.format, job.drop_demands)
-    if job.domains:
-        problem = apply_domains(read_text(base / job.domains, reading), problem)
-    start = None
-    if job.start:
-        start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
-    given = parse_assignment(read_text(plan, reading), problem) if plan else None
-    problem = problem.warn(*reading.finish())
-    if job.strict:
-        problem.refuse_warnings()
-    return Inputs(problem, start, given, reading)
-
-
 class JobRun:
     """Making one reads the job's files, and raises `InputError` if they or its options are bad."""
 
@@ -80,22 +44,20 @@ class JobRun:
         began = time.monotonic()
         inputs = load(job, base)
         self.problem, start, self._plan = inputs.problem, inputs.start, inputs.reading.plan
-        from solver.strategy.run import Run
-
         self._resumes, saved = resume is not None, None
         if resume and (path := OutputFiles(resume, self.problem.name).assignment).exists():
             with contextlib.suppress(InputError):
                 saved = read_assignment(path, self.problem)
         used = max(min(used, job.options.time - LEAST_RESUMED), 0)
         elapsed = used + time.monotonic() - began
-        self.run: Run
+        self.run: strategy.Run
         if job.scheduler:
             require_dask()
-            from solver.strategy.cluster.run import ClusterRun
-
-            self.run = ClusterRun(job.scheduler, self.problem, job.options, start, saved, elapsed)
+            self.run = strategy.ClusterRun(
+                job.scheduler, self.problem, job.options, start, saved, elapsed
+            )
         else:
-            self.run = Run(self.problem, job.options, start, saved, elapsed)
+            self.run = strategy.Run(self.problem, job.options, start, saved, elapsed)
         if job.strict:
             self.run.problem.refuse_warnings()
         self._read = summary(self.problem, inputs.reading)

@@ -17,7 +17,7 @@ from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.result import DomainSizes, Result, Status
-from solver.strategy.prepare import channels_in_use
+from solver.strategy.preparation import channels_in_use
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
 

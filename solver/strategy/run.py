@@ -24,7 +24,7 @@ from solver.model.problem import Problem
 from solver.model.result import Bound, DomainSizes, Event, InternalError, Result, StopReason
 from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
-from solver.strategy.prepare import prepare
+from solver.strategy.preparation import prepare
 from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
 

@@ -2,18 +2,21 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Option
 
+import solver
+import solver.analysis
+import solver.model
+import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say
+from fastui.cli.inputs import read_problem, read_with_plan
+from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
 from fastui.words import count, number
-
-if TYPE_CHECKING:
-    from solver import Options, Problem, Result
 
 _VERDICTS = {
     "inadequate": "some problem has no acceptable assignment in it",
@@ -30,9 +33,6 @@ def classify(
     json: common.Json = False,
 ) -> None:
     """Say which group a problem falls in, and what to try on it."""
-    import solver
-    from fastui.cli.jobs import read_problem
-
     found = solver.classify(read_problem(problem, **how)[0])
     if json:
         print_json(asdict(found))
@@ -77,15 +77,17 @@ def efficiency(
     json: common.Json = False,
 ) -> None:
     """Measure how well an assignment, or an allocation of channels, uses the spectrum."""
-    from solver import InputError, Options
-
-    options = Options(objective="span") if time is None else Options(objective="span", time=time)
+    options = (
+        solver.Options(objective="span")
+        if time is None
+        else solver.Options(objective="span", time=time)
+    )
     problems = files if channels else files[:1]
     if (not channels and len(files) != 2) or len(acceptable or problems) != len(problems):
         remedy = (
             "Give PROBLEM ASSIGNMENT, or --channels with problems; --acceptable for all or none"
         )
-        raise InputError("these files do not make a question", remedy)
+        raise solver.InputError("these files do not make a question", remedy)
     if channels:
         _allocation(
             problems, acceptable or problems, replace(options, channels=channels), how, json
@@ -94,29 +96,22 @@ def efficiency(
         _assignment(files[0], (acceptable or files)[0], files[1], options, how, json)
 
 
-def _solved(problem: "Problem", options: "Options", **more: Any) -> "Result":
-    import solver
-    from fastui.cli.progress import Progress
-
+def _solved(problem: "solver.Problem", options: "solver.Options", **more: Any) -> "solver.Result":
     result = solver.solve(problem, options, on_event=Progress("span", options.time).note, **more)
     if result.stop_reason == "interrupted":
         raise typer.Exit(Exit.INTERRUPTED)
     return result
 
 
-def _least_span(result: "Result") -> str:
+def _least_span(result: "solver.Result") -> str:
     if result.status == "optimal":
         return f"{number(result.span)} (proved)"
     return f"{number(result.lower_bound)} to {number(result.span)}"
 
 
 def _assignment(
-    ideal: Path, weaker: Path, plan: Path, options: "Options", how: How, json: bool
+    ideal: Path, weaker: Path, plan: Path, options: "solver.Options", how: How, json: bool
 ) -> None:
-    import solver
-    from fastui.cli.jobs import read_with_plan
-    from solver.analysis.efficiency import Efficiency
-
     problem, assignment = read_with_plan(ideal, plan, **how)
     score = solver.check(problem, assignment, options)
     kind = "ideal" if score.valid else None
@@ -132,7 +127,7 @@ def _assignment(
     if kind:
         start = solver.Assignment(assignment.channels) if kind == "ideal" else None
         result = _solved(problem.bare(), options, start=start)
-        measure = Efficiency.of(result.lower_bound or 0, result.span, score.span)
+        measure = solver.analysis.Efficiency.of(result.lower_bound or 0, result.span, score.span)
         record |= {"lower_bound": result.lower_bound, "best_span": result.span}
         record |= {"efficiency": measure and asdict(measure)}
         lines = [
@@ -145,30 +140,29 @@ def _assignment(
 
 
 def _allocation(
-    ideals: list[Path], weakers: list[Path], options: "Options", how: How, json: bool
+    ideals: list[Path], weakers: list[Path], options: "solver.Options", how: How, json: bool
 ) -> None:
-    from fastui.cli.jobs import read_problem
-    from solver.analysis.efficiency import Efficiency, Fit, judge_allocation
-    from solver.model.channels.lists import parse_channels
-    from solver.strategy.queries import fit
-
-    channels = parse_channels(options.channels or "")
+    channels = solver.model.parse_channels(options.channels or "")
     span = int(channels[-1] - channels[0])
-    fits: list[Fit] = []
+    fits: list[solver.analysis.Fit] = []
     measures, records, rows = [], [], []
     for ideal, weaker in zip(ideals, weakers, strict=True):
         problem = read_problem(ideal, **how)[0]
         least = _solved(problem.bare(), replace(options, channels=None))
         fits.append(
-            fit(problem if weaker == ideal else read_problem(weaker, **how)[0], options).answer
+            solver.strategy.fit(
+                problem if weaker == ideal else read_problem(weaker, **how)[0], options
+            ).answer
         )
-        measures.append(measure := Efficiency.of(least.lower_bound or 0, least.span, span))
+        measures.append(
+            measure := solver.analysis.Efficiency.of(least.lower_bound or 0, least.span, span)
+        )
         records.append(
             {"problem": problem.name, "fits": fits[-1], "efficiency": measure and asdict(measure)}
             | {"lower_bound": least.lower_bound, "best_span": least.span}
         )
         rows.append([problem.name, _least_span(least), fits[-1], str(measure or "-")])
-    verdict = judge_allocation(fits, measures)
+    verdict = solver.analysis.judge_allocation(fits, measures)
     if json:
         print_json({"verdict": verdict, "span": span, "problems": records})
     else:

@@ -6,8 +6,11 @@ from typing import Annotated
 
 import typer
 
+import solver
+import solver.jobs
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
+from fastui.cli.inputs import job_from
 from fastui.cli.reading import How, reads_problem
 from fastui.words import count, number, some
 
@@ -27,10 +30,6 @@ def check(
     json: common.Json = False,
 ) -> None:
     """Score an assignment with the plain checker, and list what it breaks."""
-    import solver
-    from fastui.cli.jobs import job_from
-    from solver.jobs.running import load
-
     job = job_from(
         problem,
         objective=objective,
@@ -40,7 +39,7 @@ def check(
         domains=domains,
         **how,
     )
-    inputs = load(job, Path(), assignment)
+    inputs = solver.jobs.load(job, Path(), assignment)
     network, plan = inputs.problem, inputs.plan
     assert plan is not None
     if inputs.start:

@@ -8,8 +8,15 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+import solver
+import solver.formats
+import solver.model
+import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say, warn
+from fastui.cli.inputs import read_problem, read_with_plan
+from fastui.cli.output import write_new, write_problem_file
+from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
 from fastui.words import count, number, some
 
@@ -29,10 +36,6 @@ def bound(
     json: common.Json = False,
 ) -> None:
     """Prove a lower bound, and show what each method gives."""
-    from fastui.cli.jobs import read_problem
-    from fastui.cli.progress import Progress
-    from solver.strategy.queries import lower_bound
-
     flags = {"objective": objective, "channels": channels, "start": start}
     flags |= {"blocked": blocked, "domains": domains}
     network, job = read_problem(
@@ -43,7 +46,7 @@ def bound(
         seed=seed,
         workers=workers,
     )
-    found = lower_bound(network, job.options, Progress("", job.options.time).note)
+    found = solver.strategy.lower_bound(network, job.options, Progress("", job.options.time).note)
     is_infeasible = math.isinf(found.value)
     ranked = sorted(found.bounds, key=lambda item: -item.value)
     if json:
@@ -85,13 +88,10 @@ def clique(
     json: common.Json = False,
 ) -> None:
     """Find a largest level-P clique."""
-    from fastui.cli.jobs import read_problem
-    from fastui.cli.output import write_problem_file
-    from fastui.cli.progress import Progress
-    from solver.strategy.queries import largest_clique
-
     network, job = read_problem(problem, time=time, **how)
-    found = largest_clique(network, level, ordering, job.options, Progress("", 0).note)
+    found = solver.strategy.largest_clique(
+        network, level, ordering, job.options, Progress("", 0).note
+    )
     labels = [network.transmitter_labels[member] for member in found.members]
     span = (level + 1) * (len(labels) - 1)
     if out:
@@ -125,11 +125,6 @@ def subgraph(
     """Write the matrix of chosen cells; to a .tsp file, as a travelling salesman problem."""
     import numpy as np
 
-    import solver
-    from fastui.cli.jobs import read_problem
-    from fastui.cli.output import write_problem_file
-    from solver.model.errors import quoted
-
     network, _ = read_problem(problem, **how)
     known = network.transmitters_by_label
     names = [
@@ -140,7 +135,9 @@ def subgraph(
         names, network.size
     )
     for label in counts.keys() - known.keys():
-        raise solver.InputError(f"unknown cell {quoted(label)}", "Use its labels", problem.name)
+        raise solver.InputError(
+            f"unknown cell {solver.model.quoted(label)}", "Use its labels", problem.name
+        )
     members = [member for label, most in counts.items() for member in known[label][:most]]
     if counts and not members:
         raise solver.InputError("these cells have no demand", "Choose others", problem.name)
@@ -163,12 +160,6 @@ def fix(
     """Turn a subgraph's assignment into a start file that fixes it in the whole problem."""
     import numpy as np
 
-    import solver
-    from fastui.cli.jobs import read_with_plan
-    from fastui.cli.output import write_new
-    from solver.formats.assignments import write_assignment
-    from solver.strategy.prepare import prepare
-
     network, plan = read_with_plan(problem, assignment, **how)
     given = plan.channels
     stays = (given >= 0) & (given + shift >= min(given[given >= 0].min(initial=1), 1))
@@ -176,7 +167,7 @@ def fix(
         warn(f"{count(dropped, 'channel')} would fall below the first, and are left open")
     start = solver.Assignment(np.where(stays, given + shift, -1), fixed=True)
     try:
-        prepare(network, solver.Options(objective="span"), start)
+        solver.strategy.prepare(network, solver.Options(objective="span"), start)
     except solver.InputError as error:
         raise error.within(assignment.name) from None
-    write_new(out, write_assignment(network, start), force)
+    write_new(out, solver.formats.write_assignment(network, start), force)

@@ -3,21 +3,23 @@
 import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
+import solver
+import solver.building
+import solver.formats
+import solver.jobs
+import solver.model
+import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, say, warn
+from fastui.cli.inputs import job_from
+from fastui.cli.output import write_new, write_problem_file
 from fastui.cli.reading import How, reads_problem, reads_table
 from fastui.words import count
-from solver.model.errors import InputError, quoted
-
-if TYPE_CHECKING:
-    from solver import Problem
-    from solver.building.sites import Protection
-    from solver.model.sites import Sites
 
 To = Annotated[
     str | None,
@@ -35,11 +37,7 @@ def convert(
     force: common.Force = False,
 ) -> None:
     """Write a problem in another format."""
-    from fastui.cli.jobs import job_from
-    from fastui.cli.output import write_problem_file
-    from solver.jobs.running import load
-
-    network = load(job_from(problem, **how), Path()).problem
+    network = solver.jobs.load(job_from(problem, **how), Path()).problem
     warn(*network.warnings)
     write_problem_file(network, out, force, to, lossy)
 
@@ -72,31 +70,25 @@ def build(
     force: common.Force = False,
 ) -> None:
     """Make a constraint matrix from the positions of sites."""
-    from fastui.cli.output import write_problem_file
-    from solver.building.sites import Protection, Reuse, build_problem
-    from solver.formats.sites import read_sites
-    from solver.formats.tables.files import read_text
-    from solver.formats.tables.headings import Statements
-    from solver.formats.tables.reading import Reading
-
     if (reuse is None) == (protection is None) or (channels and reuse):
         remedy = "Give either --reuse, or --protection and perhaps --channels"
-        raise InputError("there must be one rule for the separations", remedy)
-    reading = Reading(Statements.parse(how["columns"]), how["encoding"], how["sheet"])
-    places = read_sites(read_text(sites, reading), None if reuse else radius)
-    for warning in reading.finish():
-        if how["strict"]:
-            raise warning.refusal()
-        warn(str(warning))
+        raise solver.InputError("there must be one rule for the separations", remedy)
+    job = solver.jobs.make_job({"problem": str(sites)}, how)
+    places, warnings = solver.jobs.load_sites(job, None if reuse else radius)
+    warn(*map(str, warnings))
     if reuse is not None:
-        problem = build_problem(places, Reuse(_numbers(reuse, "--reuse", 0)), cosite)
+        problem = solver.building.build_problem(
+            places, solver.building.Reuse(_numbers(reuse, "--reuse", 0)), cosite
+        )
     else:
-        rule = Protection(_numbers(protection or "", "--protection", -300), exponent)
+        rule = solver.building.Protection(
+            _numbers(protection or "", "--protection", -300), exponent
+        )
         steps = [step * relax_step for step in range(int(relax_limit / relax_step + 1e-9) + 1)]
         if channels:
             problem = _relax(places, rule, cosite, steps, channels, time, out, force)
         else:
-            problem = build_problem(places, rule, cosite)
+            problem = solver.building.build_problem(places, rule, cosite)
     write_problem_file(problem, out, force, to)
 
 
@@ -106,38 +98,32 @@ def _numbers(text: str, flag: str, least: float) -> list[float]:
     except ValueError:
         values = [math.nan]
     if not all(least <= value <= 1e9 for value in values) or len(values) > 100:
-        raise InputError(
-            f"{flag} is {quoted(text)}", f"Give numbers from {least:g} up, with commas"
+        raise solver.InputError(
+            f"{flag} is {solver.model.quoted(text)}", f"Give numbers from {least:g} up, with commas"
         )
     return values
 
 
 def _relax(
-    sites: "Sites",
-    rule: "Protection",
+    sites: "solver.model.Sites",
+    rule: "solver.building.Protection",
     cosite: int,
     steps: list[float],
     channels: str,
     time: float,
     out: Path,
     force: bool,
-) -> "Problem":
+) -> "solver.Problem":
     """The first of the relaxed problems that fits. Its assignment is written beside `out`."""
-    from fastui.cli.output import write_new
-    from solver import Options
-    from solver.building.sites import build_problem
-    from solver.formats.assignments import write_assignment
-    from solver.strategy.queries import fit
-
     words = {"yes": "fits", "no": "cannot fit", "unknown": "no assignment found in time"}
     for decibels in steps:
-        problem = build_problem(sites, rule.relaxed(decibels), cosite)
-        found = fit(problem, Options(channels=channels, time=time))
+        problem = solver.building.build_problem(sites, rule.relaxed(decibels), cosite)
+        found = solver.strategy.fit(problem, solver.Options(channels=channels, time=time))
         size = count(len(problem.constraints), "constraint")
         say(f"Relaxed by {decibels:g} dB ({size}): {words[found.answer]}", to=sys.stderr)
         if assignment := found.result.assignment:
             if str(out) != "-":
-                plan = write_assignment(problem, assignment)
+                plan = solver.formats.write_assignment(problem, assignment)
                 write_new(out.with_suffix(".assignment.csv"), plan, force)
             return problem
     say(

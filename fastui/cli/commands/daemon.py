@@ -9,6 +9,11 @@ from typing import Annotated
 import typer
 from typer import Option
 
+import solver
+import solver.daemon
+import solver.jobs
+import solver.model
+import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS, Exit, print_json, print_table, say
 from fastui.words import duration, number, percent
@@ -35,27 +40,23 @@ def daemon(
     quiet: Annotated[bool, Option("--quiet", help="Log to the log file only.")] = False,
 ) -> None:
     """Watch the inbox, and solve what is dropped into it."""
-    from solver.daemon.log import start_log
-    from solver.daemon.service import Daemon, Settings
-    from solver.model.options import DEFAULT_TIME, Options, available_cores
-
-    options = Options(time=DEFAULT_TIME if time is None else time, workers=workers)
-    settings = Settings(
+    options = solver.Options(
+        time=solver.model.DEFAULT_TIME if time is None else time, workers=workers
+    )
+    settings = solver.daemon.Settings(
         inbox=inbox,
         results=results,
         once=once,
-        workers=workers or available_cores(),
+        workers=workers or solver.model.available_cores(),
         settle=settle,
         poll=poll,
         memory=memory,
         defaults={"time": options.time, "scheduler": scheduler},
     )
     if scheduler:
-        from solver.strategy.cluster.connection import connect
-
-        connect(scheduler).close()
-    service = Daemon(settings)
-    start_log(service.control.log, None if quiet else sys.stderr)
+        solver.strategy.connect(scheduler).close()
+    service = solver.daemon.Daemon(settings)
+    solver.daemon.start_log(service.control.log, None if quiet else sys.stderr)
     if service.serve() == signal.SIGINT:
         raise typer.Exit(Exit.INTERRUPTED)
 
@@ -64,10 +65,7 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     """List the runs, newest first, and the files that wait in the inbox."""
     from msgspec import to_builtins
 
-    from solver.daemon.control import Control
-    from solver.jobs.runs import list_runs
-
-    found, status = list_runs(results), Control(results).status()
+    found, status = solver.jobs.list_runs(results), solver.daemon.Control(results).status()
     if json:
         listed = [{"folder": str(folder)} | to_builtins(record) for folder, record in found]
         print_json({"daemon": to_builtins(status), "runs": listed})
@@ -101,15 +99,11 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
 
 def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None:
     """Start a daemon, drop Ph6 into its inbox, and open the dashboard."""
-    from solver.daemon.client import drop_example, start_daemon
-    from solver.daemon.control import Control
-    from solver.jobs.runs import list_runs, run_folders
-
-    status, before = Control(results).status(), set(run_folders(results))
-    process = None if status else start_daemon(["-m", "fastui"], inbox, results)
+    status, before = solver.daemon.Control(results).status(), set(solver.jobs.run_folders(results))
+    process = None if status else solver.daemon.start_daemon(["-m", "fastui"], inbox, results)
     try:
         inbox = Path(status.inbox) if status and status.inbox else inbox
-        name = drop_example(inbox)
+        name = solver.daemon.drop_example(inbox)
         if sys.stdin.isatty() and sys.stdout.isatty():
             from fastui.app import open_dashboard
 
@@ -120,7 +114,7 @@ def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None
             )
             _report(results, before, name)
     finally:
-        if process and any(run.is_active for _, run in list_runs(results)):
+        if process and any(run.is_active for _, run in solver.jobs.list_runs(results)):
             say(f"The daemon goes on with its runs. Stop it with: kill {process.pid}")
         elif process:
             process.terminate()
@@ -129,12 +123,10 @@ def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None
 
 
 def _report(results: Path, before: set[Path], name: str) -> None:
-    from solver.jobs.runs import read_run, run_folders
-
     deadline = clock.monotonic() + DEMO_PATIENCE
     while clock.monotonic() < deadline:
-        for folder in set(run_folders(results)) - before:
-            run = read_run(folder)
+        for folder in set(solver.jobs.run_folders(results)) - before:
+            run = solver.jobs.read_run(folder)
             if run and run.settings.get("problem") == name and not run.is_active:
                 figures = f"span {number(run.value)}, lower bound {number(run.lower_bound)}"
                 say(f"Ph6: {run.status or run.message}, {figures}", f"Files are in {folder}")

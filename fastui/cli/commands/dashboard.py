@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Option
 
+import solver
+import solver.formats
+import solver.jobs
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS
+from fastui.cli.inputs import job_from
 from fastui.cli.reading import How, reads_problem
-from solver.model.errors import InputError
 
 if TYPE_CHECKING:
     from fastui.work.source import Source
@@ -26,7 +29,7 @@ def show_dashboard(
     inbox: Path, results: Path, read_only: bool, theme: str | None, explored: "Source | None" = None
 ) -> None:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise InputError("the dashboard needs a terminal", "Use ssh -t, or try: fastui runs")
+        raise solver.InputError("the dashboard needs a terminal", "Use ssh -t, or try: fastui runs")
     from fastui.app import open_dashboard
 
     raise typer.Exit(open_dashboard(inbox, results, read_only, theme, explored))
@@ -44,12 +47,9 @@ def explore(
     theme: Theme = None,
 ) -> None:
     """Step through the clique method on a problem. No daemon is needed."""
-    from fastui.cli.jobs import job_from
     from fastui.work.source import Source
-    from solver.formats.jobs import settings_of
-    from solver.formats.problems.reading import stem
 
     job = job_from(problem, channels=channels, start=start, **how)
     Path(job.problem).stat()
-    source = Source.of(stem(Path(job.problem)), settings_of(job), Path())
+    source = Source.of(solver.formats.stem(Path(job.problem)), solver.jobs.settings_of(job), Path())
     show_dashboard(inbox, results, read_only, theme, source)

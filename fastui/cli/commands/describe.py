@@ -5,8 +5,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
+import solver.formats
+import solver.jobs
+import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import print_json, say
+from fastui.cli.inputs import blaming, job_from
 from fastui.cli.reading import How, reads_problem
 from fastui.words import number
 
@@ -24,19 +28,14 @@ def describe(
     json: common.Json = False,
 ) -> None:
     """Show how a problem is read, and what solve would make of it."""
-    from fastui.cli.jobs import blaming, job_from
-    from solver.formats.description import facts
-    from solver.jobs.running import load
-    from solver.strategy.prepare import prepare
-
     flags = {"objective": objective, "channels": channels, "blocked": blocked, "replan": replan}
     job = job_from(problem, domains=domains, start=start, **flags, **how)
-    inputs = load(job, Path())
+    inputs = solver.jobs.load(job, Path())
     with blaming(problem):
-        network, minimised = prepare(inputs.problem, job.options, inputs.start)
+        network, minimised = solver.strategy.prepare(inputs.problem, job.options, inputs.start)
     if job.strict:
         network.refuse_warnings()
-    found = facts(network, inputs.reading) | {"objective": minimised}
+    found = solver.formats.facts(network, inputs.reading) | {"objective": minimised}
     common.warn(*found["warnings"])
     print_json(found) if json else say(*_lines(found))
 

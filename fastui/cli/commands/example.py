@@ -5,7 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import solver.building
+import solver.formats
 from fastui.cli.common import print_table, say
+from fastui.cli.output import write_new
 
 
 def example(
@@ -21,19 +24,16 @@ def example(
     cosite: Annotated[int, Option(metavar="N", min=0, help="The co-site separation.")] = 5,
 ) -> None:
     """Write a Philadelphia benchmark problem from its geometry."""
-    from fastui.cli.output import write_new
-    from solver.building.philadelphia import VARIANTS, philadelphia
-    from solver.formats.problems.matrix.writer import write_matrix
-
     if name is None:
         rows = [
-            [key, str(demand.sum()), str(reuse)] for key, (demand, reuse, _) in VARIANTS.items()
+            [key, str(demand.sum()), str(reuse)]
+            for key, (demand, reuse, _) in solver.building.VARIANTS.items()
         ]
         print_table([["name", "transmitters", "squared reuse distance"], *rows], right=(1, 2))
         say("Write one with: fastui example Ph6")
         return
-    for chosen in VARIANTS if name == "all" else [name]:
-        problem = philadelphia(chosen, cosite)
+    for chosen in solver.building.VARIANTS if name == "all" else [name]:
+        problem = solver.building.philadelphia_problem(chosen, cosite)
         is_file = str(out) == "-" or (out.suffix and name != "all" and not out.is_dir())
-        content = write_matrix(problem.expanded() if plain else problem)
+        content = solver.formats.write_matrix(problem.expanded() if plain else problem)
         write_new(out if is_file else out / f"{problem.name}.csv", content)

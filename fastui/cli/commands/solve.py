@@ -2,20 +2,20 @@
 
 import contextlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Option
 
+import solver
+import solver.jobs
 from fastui.cli import common
 from fastui.cli.common import RESULTS, Exit, print_json, say
 from fastui.cli.faults import mark_reported, report_fault
+from fastui.cli.inputs import blaming, job_from, parse_settings
+from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
 from fastui.words import count, duration, number, percent, some
-
-if TYPE_CHECKING:
-    from solver.formats.jobs import Job
-    from solver.model.result import Result
 
 _STOPS = {
     "time": "the time limit",
@@ -58,11 +58,6 @@ def solve(
     json: common.Json = False,
 ) -> None:
     """Find an assignment, and a lower bound that says how good it is."""
-    from fastui.cli.jobs import blaming, job_from, parse_settings
-    from solver.jobs.running import refuse
-    from solver.model.errors import InputError
-    from solver.model.result import InternalError
-
     try:
         job = job_from(
             problem,
@@ -86,13 +81,13 @@ def solve(
         out = job.out
         with blaming(problem):
             result, folder = run_job(job)
-    except InputError as error:
+    except solver.InputError as error:
         if out is not None:
             with contextlib.suppress(OSError):
                 Path(out).mkdir(parents=True, exist_ok=True)
-                refuse(Path(out), error)
+                solver.jobs.refuse(Path(out), error)
         raise
-    except InternalError as error:
+    except solver.InternalError as error:
         # `run_job` has written the files, and says where.
         if job.json:
             print_json(error.result.to_dict())
@@ -114,47 +109,19 @@ def solve(
     raise typer.Exit(Exit.OK if result.assignment else Exit.NO_ASSIGNMENT)
 
 
-def run_job(job: "Job") -> tuple["Result", Path]:
-    from fastui.cli.progress import Progress
-    from solver.jobs.direct import new_run_folder
-    from solver.jobs.running import JobRun, fail
-    from solver.jobs.runs import ERROR
-    from solver.model.errors import InputError
-    from solver.model.result import InternalError
-
-    if job.scheduler:
-        from solver.strategy.cluster.connection import connect
-
-        connect(job.scheduler)
-    run = JobRun(job, Path())
-    record = None
-    if job.out is None:
-        folder, record = new_run_folder(RESULTS, run.problem.name, job, Path())
-    else:
-        folder = Path(job.out)
-        folder.mkdir(parents=True, exist_ok=True)
-    progress = Progress(run.run.objective, job.options.time)
-
-    def tick() -> bool:
-        progress.draw(run.run.seconds())
-        return False
-
+def run_job(job: "solver.jobs.Job") -> tuple["solver.Result", Path]:
+    run = solver.jobs.DirectRun(job, RESULTS)
+    progress = Progress(run.objective, job.options.time)
     try:
-        result = run.execute(folder, record, progress.note, tick)
-        run.conclude(result)
-    except (InputError, MemoryError, OSError):
-        raise
-    except Exception as error:
-        if not isinstance(error, InternalError):
-            fail(folder, error, record)
-        mark_reported(error, folder / ERROR)
+        return run.execute(progress.note, progress.draw), run.folder
+    except solver.InternalError as error:
+        mark_reported(error, run.folder / solver.jobs.ERROR)
         raise
     finally:
         progress.clear()
-    return result, folder
 
 
-def summary(result: "Result") -> list[str]:
+def summary(result: "solver.Result") -> list[str]:
     size = f"{count(result.transmitters, 'transmitter')} in {count(result.cells, 'cell')}"
     lines = [f"{result.problem}: {result.status} after {duration(result.seconds)} ({size})"]
     if "read" in result.details:

@@ -1,0 +1,77 @@
+"""What the dashboard offers its views: the state that they share, and ways to speak and act."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from textual.app import App
+
+from fastui.work.helper import Helper
+from fastui.work.source import Source
+from fastui.work.store import Snapshot
+from solver import InputError
+from solver.formats import printable
+
+
+class Shell(App[None], inherit_bindings=False):
+    NO_SOURCE = "No problem is selected. Press 1 and choose a run, or use: fastui explore FILE"
+    FIRST_TIME = "The first time ever takes longer, to compile."
+
+    def __init__(
+        self, inbox: Path, results: Path, read_only: bool, explored: Source | None
+    ) -> None:
+        super().__init__()
+        self._inbox, self.results, self.read_only = inbox, results, read_only
+        self.snapshot = Snapshot()
+        self.selected = ""
+        """The name of the run folder that views 2 to 4 show."""
+        self._explored = explored
+        self.reader, self.thinker = Helper(), Helper()
+        """Two helpers, so that a long computation does not hold up the reading of a run."""
+
+    @property
+    def inbox(self) -> Path:
+        """The one that the daemon of these results really watches."""
+        daemon = self.snapshot.daemon
+        return Path(daemon.inbox) if daemon and daemon.inbox else self._inbox
+
+    @property
+    def source(self) -> Source | None:
+        run = self.snapshot.runs.get(self.selected)
+        return self._explored or (Source.of_run(self.results / self.selected, run) if run else None)
+
+    async def open_run(self) -> None:
+        self._explored = None
+        await self.action_view("run")
+
+    def on_unmount(self) -> None:
+        self.reader.close()
+        self.thinker.close()
+
+    def tell(self, message: str) -> None:
+        self.notify(printable(message), markup=False)
+
+    def complain(self, message: str) -> None:
+        self.notify(printable(message), title="Failed", severity="error", timeout=8, markup=False)
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        try:
+            action()
+        except (InputError, OSError) as error:
+            self.complain(str(error))
+            return False
+        return True
+
+    def dropped(self, what: str) -> None:
+        later = "" if self.snapshot.daemon else " No daemon is running: press d in view 1."
+        self.tell(f"Dropped {what} into the inbox.{later}")
+
+    def new_run(self, settings: dict[str, Any] | None = None) -> None:
+        from fastui.screens.submit import Submit
+
+        self.push_screen(
+            Submit(self.inbox, settings), lambda sent: self.dropped("it") if sent else None
+        )
+
+    async def action_view(self, name: str) -> None:
+        raise NotImplementedError

@@ -1,0 +1,21 @@
+# The public API; see docs/api.md.
+from .api import check as check, classify as classify, lower_bound as lower_bound, solve as solve
+from .formats.assignments import read_assignment as read_assignment
+from .formats.problems.reading import read as read
+from .model.assignment import Assignment as Assignment
+from .model.checker import Score as Score
+from .model.errors import InputError as InputError
+from .model.objective import Objective as Objective
+from .model.options import Options as Options
+from .model.problem import Problem as Problem
+from .model.result import (
+    Bound as Bound,
+    Classification as Classification,
+    Event as Event,
+    Explanation as Explanation,
+    InternalError as InternalError,
+    LowerBound as LowerBound,
+    Result as Result,
+    Status as Status,
+)
+from .version import __version__ as __version__

@@ -1,0 +1,2 @@
+# What the commands and the dashboard may use. Each name is imported on first use.
+from .processes import Child as Child

@@ -1,0 +1,24 @@
+# What the commands and the dashboard may use. Each name is imported on first use.
+from .direct import DirectRun as DirectRun
+from .files import short_name as short_name, write_atomically as write_atomically
+from .inputs import Inputs as Inputs, load as load, load_sites as load_sites
+from .running import refuse as refuse
+from .runs import (
+    ERROR as ERROR,
+    INPUT as INPUT,
+    RESULT as RESULT,
+    OutputFiles as OutputFiles,
+    Record as Record,
+    list_runs as list_runs,
+    read_run as read_run,
+    run_folders as run_folders,
+)
+from .settings import (
+    FILE_SETTINGS as FILE_SETTINGS,
+    Job as Job,
+    is_job_file as is_job_file,
+    make_job as make_job,
+    place_in_job as place_in_job,
+    read_job as read_job,
+    settings_of as settings_of,
+)

@@ -1,0 +1,12 @@
+# What the commands and the dashboard may use. Each name is imported on first use.
+from .arrays import NONE as NONE, Flags as Flags, Ints as Ints
+from .channels.lists import parse_channels as parse_channels
+from .checker import score as score
+from .errors import quoted as quoted, unknown_name as unknown_name
+from .options import (
+    DEFAULT_TIME as DEFAULT_TIME,
+    METHOD_NAMES as METHOD_NAMES,
+    available_cores as available_cores,
+)
+from .result import DomainSizes as DomainSizes
+from .sites import Sites as Sites

@@ -1,0 +1,8 @@
+# What the commands and the dashboard may use. Each name is imported on first use.
+from .cluster.connection import connect as connect
+from .cluster.run import ClusterRun as ClusterRun
+from .exploration.procedure import Exploration as Exploration
+from .exploration.steps import fingerprint as fingerprint
+from .preparation import prepare as prepare
+from .queries import fit as fit, largest_clique as largest_clique, lower_bound as lower_bound
+from .run import Run as Run
