@@ -27,4 +27,8 @@ def test_the_api_page_runs_and_names_all_that_is_public(capsys):
     page = (ROOT / "docs/api.md").read_text()
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     assert "('North', 1)" in capsys.readouterr().out
-    assert all(f"`{name}" in page and getattr(solver, name) for name in solver.__all__)
+    assert all(
+        f"`{name}" in page and getattr(solver, name)
+        for name in solver.__all__
+        if name != "__version__"
+    )

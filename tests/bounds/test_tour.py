@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver.bounds.tour import shortest_path, shortest_tour
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.engine.slices import finish
 
 
@@ -37,6 +37,6 @@ def test_agrees_with_trying_every_path():
 
 
 def test_held_karp_gives_the_reports_bound_for_ph6():
-    problem = philadelphia("Ph6")
+    problem = philadelphia_problem("Ph6")
     part = problem.subset(np.flatnonzero(np.isin(problem.cell_of + 1, [2, 3, 8, 9, 10, 16, 17])))
     assert finish(shortest_path(part.matrix(), part.cell_of, 0)).lower == 426

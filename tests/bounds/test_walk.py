@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver.bounds.walk import walk_bound
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.engine.slices import finish
 from tests import brute
 
@@ -15,7 +15,7 @@ from tests import brute
     ],
 )
 def test_philadelphia_subgraphs(name, cells, bound):
-    graph = brute.context_for(philadelphia(name)).instance.graph
+    graph = brute.context_for(philadelphia_problem(name)).instance.graph
     cells = np.array(cells) - 1
     assert finish(walk_bound(graph.matrix(cells), graph.demand[cells], 20_000)).value == bound
     assert finish(walk_bound(graph.matrix(cells), graph.demand[cells], 100)) is None

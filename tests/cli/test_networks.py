@@ -4,7 +4,7 @@ import csv
 import json
 
 import solver
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from tests.networks import CELAR, facts
 from tests.processes import EXAMPLES, TRIANGLE, fastui
 
@@ -28,7 +28,7 @@ def test_convert_drops_nothing_silently(write, tmp_path):
 def test_ph6_is_built_from_its_sites(tmp_path):
     out = tmp_path / "built.csv"
     fastui("build", EXAMPLES / "philadelphia-sites.csv", "--reuse", "3.464,1.732", "--out", out)
-    assert facts(solver.read(out)) == facts(philadelphia("Ph6"))
+    assert facts(solver.read(out)) == facts(philadelphia_problem("Ph6"))
 
 
 def test_latitude_and_longitude_give_kilometres(write):

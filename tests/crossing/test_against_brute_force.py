@@ -24,8 +24,16 @@ def same(value):
 def try_one(seed, folder):
     network = drawing.draw(seed)
     shared, own = save(network, folder, seed)
-    limit = 3000 if network.method in ("auto", "backtracking", "forward-checking") else 40
-    flags = ["--seed", seed, "--workers", 1 + seed % 2, "--steps", limit, "--time", 200]
+    is_exact = network.method in ("auto", "backtracking", "forward-checking")
+    flags = [
+        "--seed",
+        seed,
+        "--workers",
+        1 + seed % 2,
+        "--time",
+        100,
+        *["--steps", 40] * (not is_exact),
+    ]
     done = command(folder, "solve", *shared, *own, *flags, "--out", "out", "--json")
     if drawing.is_refused(network) or "needs a whole start" in done.err:
         assert done.status == 2, done.err
@@ -35,7 +43,7 @@ def try_one(seed, folder):
     assert (result["lower_bound"] or 0) <= least * (1 + 1e-11)
     assert (result["status"] == "infeasible") <= (least == math.inf)
     assert done.status == (result["value"] is None)
-    if limit > 40:
+    if is_exact:
         assert result["status"] in ("optimal", "infeasible")
     if result["status"] == "optimal":
         assert result["value"] == same(least) and result["lower_bound"] == result["value"]

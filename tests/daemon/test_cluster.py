@@ -5,7 +5,7 @@ import pytest
 from distributed import Client
 
 import solver
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.formats.problems.matrix.writer import write_matrix
 from tests.cluster import Cluster
 from tests.processes import TRIANGLE, endless, fastui, result_of, until
@@ -36,7 +36,7 @@ def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write
     site.drop("hard.csv", endless())
     site.with_value()
     until(lambda: cluster.busy() == 2)
-    site.drop("Ph6.csv", write_matrix(philadelphia("Ph6")))
+    site.drop("Ph6.csv", write_matrix(philadelphia_problem("Ph6")))
     site.drop("narrow.csv")
     site.drop("narrow.toml", 'channels = "1-3"\nobjective = "span"\n')
     cluster.workers[0].kill()

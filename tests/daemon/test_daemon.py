@@ -1,5 +1,5 @@
-from solver.building.philadelphia import philadelphia
-from tests.model.test_merge import shuffled_matrix
+from solver.building.philadelphia import philadelphia_problem
+from tests.engine.test_merge import shuffled_matrix
 from tests.processes import TRIANGLE, fastui, result_of
 
 
@@ -14,7 +14,7 @@ def test_a_dropped_matrix_comes_back_proved_and_bad_ones_are_refused(site):
     assert "empty" in errors["empty"] and "file: clash.start\nline: 3" in errors["clash"]
     assert all((folder / "input" / f"{run.name}.csv").exists() for folder, run in site.runs())
 
-    rows = shuffled_matrix(philadelphia("Ph6"))
+    rows = shuffled_matrix(philadelphia_problem("Ph6"))
     site.drop("Ph6.txt", "\n".join(" ".join(map(str, row)) for row in rows))
     folder, _ = site.ended(4)[-1]
     result = result_of(folder)

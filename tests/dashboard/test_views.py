@@ -89,7 +89,7 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
 
 
 async def test_playing_cancelling_and_failing(site, write):
-    path = write("0,1\n1,x\n")
+    path = write("0,1\nx,0\n")
     async with dashboard(site, explored=source(path)).run_test(size=(80, 24)) as pilot:
         view = pilot.app.screen
         await shows(pilot, "problem.csv, line 2")

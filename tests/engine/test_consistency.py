@@ -27,7 +27,8 @@ def test_domain_sizes_are_those_of_textbook_arc_consistency():
         problem = brute.varied_problem(seed, domains=True)
         expected = list(map(len, textbook_domains(problem)))
         result = solver.solve(problem, Options(steps=3, workers=1))
-        if min(expected):
+        # Two rows of one pair may contradict each other, which no single arc shows.
+        if min(expected) and not (result.proof and result.proof.method == "duplex distance"):
             compared += 1
             assert result.domain_sizes.sizes.tolist() == expected, seed
         else:

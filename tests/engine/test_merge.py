@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver import Objective, Problem
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.engine.merge import merge
 from solver.model.checker import score
 from tests import brute
@@ -18,11 +18,11 @@ def shuffled_matrix(problem, seed=0):
 
 @pytest.mark.parametrize(("name", "constraints"), [("Ph6", 97_835), ("Ph6x4", 1_568_246)])
 def test_philadelphia_has_the_published_number_of_constraints(name, constraints):
-    assert len(philadelphia(name).expanded().constraints) == constraints
+    assert len(philadelphia_problem(name).expanded().constraints) == constraints
 
 
 def test_a_shuffled_plain_matrix_becomes_its_cells():
-    cells = philadelphia("Ph6")
+    cells = philadelphia_problem("Ph6")
     merged, origin = merge(Problem.from_matrix(shuffled_matrix(cells)))
     assert sorted(merged.demand) == sorted(cells.demand)
     assert sorted(origin) == list(range(481))

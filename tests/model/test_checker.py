@@ -4,12 +4,13 @@ import pytest
 import solver
 from solver import Assignment, Objective, Options, Problem
 from solver.model import checker
+from solver.model.rules import separation
 from tests import brute
 
 
 @pytest.mark.parametrize("objective", Objective)
 def test_agrees_with_a_double_loop(objective, monkeypatch):
-    monkeypatch.setattr(checker, "BATCH", 3)
+    monkeypatch.setattr(separation, "BATCH", 3)
     for seed in range(120):
         problem = brute.varied_problem(seed, size=7, soft=True)
         plan = np.random.default_rng(seed).integers(1, 9, 7)

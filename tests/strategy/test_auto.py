@@ -7,7 +7,7 @@ import solver
 from benchmarks.cases import PHILADELPHIA
 from benchmarks.report import load
 from solver import Assignment, Options
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from tests import brute
 from tests.processes import endless
 
@@ -17,7 +17,7 @@ from tests.processes import endless
     [*((name, 5, span) for name, span in PHILADELPHIA.items()), ("Ph6", 7, 532), ("Ph4", 7, 308)],
 )
 def test_philadelphia_is_solved_and_proved(name, cosite, span):
-    problem = philadelphia(name, cosite)
+    problem = philadelphia_problem(name, cosite)
     result = solver.solve(problem, Options(time=100))
     assert (result.status, result.value, result.lower_bound) == ("optimal", span, span)
     assert solver.check(problem, result.assignment).valid
@@ -50,7 +50,7 @@ def test_one_worker_one_seed_and_a_step_limit_repeat_exactly(write):
 
 
 def test_fixed_transmitters_stay_and_a_start_is_never_made_worse():
-    problem = philadelphia("Ph62")
+    problem = philadelphia_problem("Ph62")
     first = solver.solve(problem).assignment
     fixed = np.arange(problem.size) % 3 == 0
     start = Assignment(np.where(fixed, first.channels + 10, -1), fixed)

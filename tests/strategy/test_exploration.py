@@ -3,13 +3,13 @@ import pytest
 
 import solver
 from solver import Assignment, InputError, Options
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.engine.slices import finish
 from solver.strategy.exploration.procedure import Exploration
 
 
 def explore(name, level):
-    exploration = Exploration(philadelphia(name), np.random.default_rng(1))
+    exploration = Exploration(philadelphia_problem(name), np.random.default_rng(1))
     finish(exploration.survey())
     exploration.choose(level)
     return exploration
@@ -59,7 +59,7 @@ def test_editing_shifting_undoing_and_reloading():
     finish(exploration.extend())
     assert exploration.step.span == 82 and exploration.undo()
 
-    again = Exploration(philadelphia("Ph62"), np.random.default_rng(2))
+    again = Exploration(philadelphia_problem("Ph62"), np.random.default_rng(2))
     again.load(exploration.dump())
     assert again.step.action == "unfix C" and again.redo() and again.step.span == 82
     with pytest.raises(InputError, match="another problem"):
@@ -67,6 +67,6 @@ def test_editing_shifting_undoing_and_reloading():
 
 
 def test_the_clique_method_runs_unattended():
-    result = solver.solve(philadelphia("Ph66"), Options(method="clique", time=100))
+    result = solver.solve(philadelphia_problem("Ph66"), Options(method="clique", time=100))
     assert (result.value, result.status) == (254, "optimal")
     assert result.to_dict()["clique_steps"][0]["step"].startswith("choose")

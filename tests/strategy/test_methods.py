@@ -7,7 +7,7 @@ import pytest
 import solver
 from benchmarks.report import MINIMUM_SPAN, load
 from solver import Assignment, InputError, Options
-from solver.building.philadelphia import VARIANTS, philadelphia
+from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.engine.board import Board
 from solver.model.options import METHOD_NAMES
 from solver.strategy.methods import METHODS, parameter_type
@@ -71,7 +71,7 @@ def test_every_method_can_be_stopped(method, write):
 @pytest.mark.parametrize("name", [*MINIMUM_SPAN["Table 3"], "Ph62", "Ph64", "Ph66", "Ph68"])
 def test_sequential_spans_of_the_report(name):
     published = (MINIMUM_SPAN["Table 3"] | MINIMUM_SPAN["Table 4"])[name][1]
-    assert solver.solve(philadelphia(name), Options(method="sequential")).value == published
+    assert solver.solve(philadelphia_problem(name), Options(method="sequential")).value == published
 
 
 def test_sequential_spans_and_group_of_test95(data):
@@ -83,13 +83,13 @@ def test_sequential_spans_and_group_of_test95(data):
 @pytest.mark.parametrize(("method", "published"), [("annealing", 428), ("tabu", 428)])
 def test_the_minimum_span_loops_come_close_to_the_report(method, published):
     options = Options(method=method, workers=1, steps=100_000, time=200)
-    assert solver.solve(philadelphia("Ph6"), options).value <= 1.02 * published
+    assert solver.solve(philadelphia_problem("Ph6"), options).value <= 1.02 * published
 
 
 def test_a_hybrid_starts_each_method_from_the_best_before():
     events = []
     options = Options(method="sequential,hill-climb,tabu", channels="1-60", workers=1)
-    result = solver.solve(philadelphia("Ph62"), options, on_event=events.append)
+    result = solver.solve(philadelphia_problem("Ph62"), options, on_event=events.append)
     methods = [event.method for event in events if event.kind == "assignment"]
     assert list(dict.fromkeys(methods)) == ["sequential", "hill-climb", "tabu"]
     runs = result.to_dict()["runs"]["tabu"]
@@ -97,7 +97,7 @@ def test_a_hybrid_starts_each_method_from_the_best_before():
 
 
 def test_starts_that_are_partial_or_outside_the_domain():
-    problem = philadelphia("Ph62")
+    problem = philadelphia_problem("Ph62")
     start = Assignment(np.where(np.arange(problem.size) < 5, 500, -1))
     result = solver.solve(problem, Options(method="tabu", channels="1-70", steps=20), start=start)
     assert "no channel to" in result.warnings[0] and "redrawn" in result.warnings[1]
@@ -118,7 +118,7 @@ def test_starts_that_are_partial_or_outside_the_domain():
 )
 def test_unknown_names_and_bad_values_are_refused(options, words):
     with pytest.raises(InputError, match=words):
-        solver.solve(philadelphia("Ph62"), options)
+        solver.solve(philadelphia_problem("Ph62"), options)
 
 
 def test_the_manual_lists_every_method_and_parameter():
@@ -130,8 +130,8 @@ def test_the_manual_lists_every_method_and_parameter():
 
 
 def test_philadelphia_is_in_the_clique_group():
-    assert {solver.classify(philadelphia(name)).group for name in VARIANTS} == {"clique"}
-    found = solver.classify(philadelphia("Ph6").expanded())
+    assert {solver.classify(philadelphia_problem(name)).group for name in VARIANTS} == {"clique"}
+    found = solver.classify(philadelphia_problem("Ph6").expanded())
     assert (found.ordering, round(found.density, 4), round(found.variance, 1)) == (
         "GLF2",
         0.8475,

@@ -4,21 +4,23 @@ import numpy as np
 
 import solver
 from solver import Assignment, Options, Problem
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from tests import brute
 
 CORE = ("2", "3", "8", "9", "10", "16", "17")
 
 
 def test_too_few_channels_name_the_cells_that_need_more():
-    result = solver.solve(philadelphia("Ph6"), Options(objective="span", channels="1-420"))
+    result = solver.solve(philadelphia_problem("Ph6"), Options(objective="span", channels="1-420"))
     assert (result.status, result.assignment) == ("infeasible", None)
     found = result.explanation
     assert (found.transmitters, found.needs, found.available) == (CORE, 427, 420)
 
 
 def test_the_missing_channels_bound_the_errors():
-    result = solver.solve(philadelphia("Ph6"), Options(channels="1-400", steps=150, workers=1))
+    result = solver.solve(
+        philadelphia_problem("Ph6"), Options(channels="1-400", steps=150, workers=1)
+    )
     assert result.lower_bound == 27 and result.explanation.needs == 427
 
 

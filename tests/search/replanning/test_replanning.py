@@ -6,7 +6,7 @@ import pytest
 
 import solver
 from solver import Assignment, Options, Problem
-from solver.building.philadelphia import philadelphia
+from solver.building.philadelphia import philadelphia_problem
 from solver.engine.slices import finish, limited
 from solver.search.replanning.chains import retune
 from solver.search.replanning.repair import repair
@@ -50,7 +50,7 @@ def test_repairing_comes_close_to_the_fewest():
 
 @pytest.fixture(scope="module")
 def grown():
-    before = philadelphia("Ph6")
+    before = philadelphia_problem("Ph6")
     channels = solver.solve(before, Options(workers=1, steps=5000, time=300)).assignment.channels
 
     def grown(cell, more):
