@@ -1,6 +1,7 @@
 """Channels for the transmitters of a problem."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,6 +55,11 @@ class StartFile(Assignment):
     """The label and channel of each row whose cell has left the network."""
     spare: dict[int, list[int]]
     """For each cell whose demand has fallen: the channels beyond those of its transmitters."""
+
+    off_raster: dict[int, Decimal]
+    """The MHz of each fixed transmitter that lies between its channel and the next."""
+    headings: tuple[str, ...] = ()
+    """Those of its columns of carriers, if it has several."""
 
     def refusal(self, transmitter: int, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.name, self.lines[transmitter] or None)

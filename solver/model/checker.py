@@ -27,13 +27,14 @@ class Score:
     outside_domain: tuple[int, ...]
     moved_fixed: tuple[int, ...]
     broken: tuple[Breach, ...]
+    unplaced: float = 0
+    """The summed priority of those that are `unassigned`."""
 
     @property
     def valid(self) -> bool:
         """Whether the assignment is whole and keeps all that the objective may not break."""
-        return not (
-            self.hard_violations or self.unassigned or self.outside_domain or self.moved_fixed
-        )
+        is_whole = not self.unassigned or self.objective is Objective.UNPLACED
+        return is_whole and not (self.hard_violations or self.outside_domain or self.moved_fixed)
 
     @property
     def value(self) -> float:
@@ -44,17 +45,17 @@ class Score:
 def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 100) -> Score:
     errors = violations = hard_violations = 0
     broken: list[Breach] = []
-    assigned = channels != NONE
+    assigned, plan = channels != NONE, problem.tuned(channels)
     moved = assigned & (problem.present != NONE) & (channels != problem.before(channels))
     costs = [problem.move_cost[moved & ~problem.fixed].sum()]
     for rule in problem.rules:
-        for found in rule.check(problem.grouping, channels, objective, sample):
+        for found in rule.check(problem.grouping, plan, objective, sample):
             errors += int(found.shortfall.sum())
             violations += len(found.shortfall)
             hard_violations += int(found.binding.sum())
             costs.append(found.penalty.sum())
             broken = sorted([*broken, *found.sample], key=lambda item: not item.binding)[:sample]
-    used = np.unique(channels[assigned]) if assigned.any() else np.zeros(1, int)
+    used = np.unique(plan.steps[assigned]) if assigned.any() else np.zeros(1, int)
     return Score(
         objective=objective,
         span=int(used[-1] - used[0]),
@@ -66,8 +67,13 @@ def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 
         hard_violations=hard_violations,
         unassigned=tuple(np.flatnonzero(~assigned).tolist()),
         outside_domain=tuple(np.flatnonzero(problem.outside_domain(channels)).tolist()),
-        moved_fixed=tuple(np.flatnonzero(moved & problem.fixed).tolist()),
+        moved_fixed=tuple(
+            np.flatnonzero(
+                (moved | (~assigned & (objective is Objective.UNPLACED))) & problem.fixed
+            ).tolist()
+        ),
         broken=tuple(broken),
+        unplaced=tidy(math.fsum(problem.priorities[~assigned])) if not assigned.all() else 0,
     )
 
 

@@ -10,8 +10,14 @@ class Objective(StrEnum):
     ERRORS = "errors"
     VIOLATIONS = "violations"
     PENALTY = "penalty"
+    UNPLACED = "unplaced"
 
     @property
     def is_strict(self) -> bool:
-        """Whether every constraint must be kept, even one that has a penalty."""
+        """Whether it measures the spectrum used, with all placed and nothing broken."""
         return self in (Objective.SPAN, Objective.LARGEST, Objective.ORDER)
+
+    @property
+    def breaks_nothing(self) -> bool:
+        """Whether every rule must be kept, even one that has a penalty."""
+        return self.is_strict or self is Objective.UNPLACED

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from solver.model.errors import InputError, unknown_name
+from solver.model.limits import MAX_PENALTY
 from solver.model.objective import Objective
 
 DEFAULT_TIME = 30.0
@@ -33,7 +34,9 @@ class Options:
     objective: str | None = None
     channels: str | None = None
     blocked: str | None = None
+    band: str | None = None
     replan: bool = False
+    move_cost: float = 1.0
     method: str = "auto"
     time: float = DEFAULT_TIME
     seed: int = 1
@@ -46,6 +49,8 @@ class Options:
             raise unknown_name("objective", self.objective, Objective)
         if not (self.time > 0 and math.isfinite(self.time)):
             raise InputError(f"time is {self.time}", "Give a number of seconds above 0")
+        if not 0 <= self.move_cost <= MAX_PENALTY:
+            raise InputError(f"move_cost is {self.move_cost}", "Give a number of 0 or more")
         if not 0 <= self.seed < 2**63:
             raise InputError(f"seed is {self.seed}", "Give a whole number from 0 to 2**63 - 1")
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:

@@ -1,20 +1,32 @@
 """The problem model that every file format is read into."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import NONE, Flags, Floats, Ints
+from solver.model.assignment import Assignment, StartFile
 from solver.model.channels import domain as sets
+from solver.model.channels.frequencies import ChannelPlan
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
-from solver.model.rules.rule import Cells, Rule
+from solver.model.rules.rule import Cells, Plan, Rule
 from solver.model.rules.separation import HARD, Constraints
+
+
+class Defaults(NamedTuple):
+    """What a network brings with it, and a run's options override."""
+
+    channels: str | None = None
+    blocked: str | None = None
+    start: StartFile | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +49,14 @@ class Problem:
     name: str = "problem"
     other_rules: tuple[Rule, ...] = ()
     """At most one of each kind, and none that is empty."""
+    priority: Floats | None = None
+    """For each cell, what it costs to leave one of its transmitters unplaced; 1 if not given."""
+    frequencies: ChannelPlan | None = None
+    off_raster: dict[int, Decimal] = field(default_factory=dict)
+    """The MHz of each fixed transmitter that lies between its channel and the next."""
+    defaults: Defaults = field(default_factory=Defaults)
+    attributes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Columns of a network's cells that no rule looks at, such as their positions."""
     input_warnings: tuple[InputWarning, ...] = ()
     spare: dict[int, list[int]] = field(default_factory=dict)
     """For each cell whose demand has fallen, the rest of today's channels. Any may be kept."""
@@ -173,6 +193,67 @@ class Problem:
         result[free[owners]], result[takers] = channels[free[given]], channels[left]
         return result
 
+    @property
+    def priorities(self) -> Floats:
+        """For each transmitter."""
+        return np.ones(self.size) if self.priority is None else self.priority[self.cell_of]
+
+    def tuned(self, channels: Ints) -> Plan:
+        """`channels` with their places in the spectrum."""
+        if (plan := self.frequencies) is None:
+            return Plan(channels, channels)
+        fraction = np.zeros(self.size) if self.off_raster else None
+        for transmitter, mhz in self.off_raster.items():
+            if (
+                fraction is not None
+                and (own := int(channels[transmitter])) == self.present[transmitter]
+            ):
+                fraction[transmitter] = (mhz - plan.frequency(own)) / plan.spacing
+        return Plan(channels, plan.places(channels), fraction)
+
+    def mhz(self, transmitter: int, channel: int) -> str:
+        if transmitter in self.off_raster and channel == self.present[transmitter]:
+            return f"{self.off_raster[transmitter]:f}"
+        return self.frequencies.mhz(channel) if self.frequencies else ""
+
+    def in_steps(self, objective: Objective) -> "Problem":
+        """The problem in places along the spectrum, which is what searches count in.
+
+        A transmitter off the raster counts as on the channel below, and so reaches one further up.
+        """
+        if (plan := self.frequencies) is None:
+            return self
+        problem = replace(
+            self,
+            domains=tuple(np.sort(plan.places(domain)) for domain in self.domains),
+            present=plan.places(self.present),
+            spare={cell: plan.places(np.array(own)).tolist() for cell, own in self.spare.items()},
+            frequencies=None,
+            off_raster={},
+        ).with_rules(rule.in_steps(plan.places) for rule in self.other_rules)
+        if not self.off_raster:
+            return problem
+        rows, beyond = self.constraints.binding_part(objective), defaultdict[int, set[int]](set)
+        for transmitter in self.off_raster:
+            cell = self.cell_of[transmitter]
+            near = rows[((rows.a == cell) | (rows.b == cell)) & ~rows.exact]
+            for other, wanted in zip(
+                (near.a + near.b - cell).tolist(), near.separation, strict=True
+            ):
+                beyond[other].add(int(problem.present[transmitter] + wanted))
+        for transmitter in np.flatnonzero(self.fixed).tolist():
+            beyond[int(self.cell_of[transmitter])].discard(int(problem.present[transmitter]))
+        domains = [problem.domain(cell) for cell in range(self.cells)]
+        for cell, lost in beyond.items():
+            if lost:
+                domains[cell] = sets.from_one(sets.without(domains[cell], np.array(sorted(lost))))
+        return problem.with_domains(domains)
+
+    def binding_part(self, objective: Objective) -> "Problem":
+        """With only the rules that an assignment must keep under `objective`."""
+        problem = replace(self, constraints=self.constraints.binding_part(objective))
+        return problem.with_rules(rule.binding_part(objective) for rule in self.other_rules)
+
     def matrix(self) -> Ints:
         """The separations between cells as a square, for a problem small enough to hold so."""
         refuse_above(self.cells**2, MAX_TABLE_ENTRIES, "matrix entries")
@@ -232,9 +313,22 @@ class Problem:
         return replace(plain, name=self.name, other_rules=self.other_rules)
 
     def separations_only(self) -> "Problem":
-        """Bare, with no other rule, and with each duplex distance relaxed to a separation."""
-        rows = replace(self.constraints, exact=np.zeros(len(self.constraints), bool))
+        """Bare, and with duplex distances and other rules relaxed to what they imply."""
+        rows = self.implied_separations()
+        rows = replace(rows, exact=np.zeros(len(rows), bool))
         return replace(self, constraints=rows, other_rules=()).bare()
+
+    def implied_separations(self) -> Constraints:
+        implied = [Constraints.build(*rule.implied(self.domain)) for rule in self.other_rules]
+        rows = self.constraints.joined(*implied) if implied else self.constraints
+        return rows.where((rows.a != rows.b) | (self.demand > 1)[rows.a])
+
+    def with_start(self, start: Assignment) -> "Problem":
+        """With the transmitters fixed that `start` fixes."""
+        problem = self.with_fixed(start.channels, start.fixed)
+        if isinstance(start, StartFile) and start.off_raster:
+            return replace(problem, off_raster=self.off_raster | start.off_raster)
+        return problem
 
     def with_fixed(self, channels: Ints, fixed: Flags) -> "Problem":
         return replace(
@@ -261,6 +355,12 @@ class Problem:
             move_cost=self.move_cost[members],
             objective=self.objective,
             name=self.name,
+            priority=None if self.priority is None else self.priority[kept],
+            frequencies=self.frequencies,
+            off_raster={
+                int(new): self.off_raster[members[new]]
+                for new in np.flatnonzero(np.isin(members, list(self.off_raster)))
+            },
             spare={int(number[c]): rest for c, rest in self.spare.items() if number[c] != NONE},
         ).with_rules(rule.renumbered(number) for rule in self.other_rules)
 
@@ -278,6 +378,8 @@ class Problem:
             other_rules=tuple(rule.expanded(self.grouping) for rule in self.other_rules),
             domain_of=self.domain_of[self.cell_of],
             spare={},
+            priority=None if self.priority is None else self.priorities,
+            attributes={},
         )
 
     @property

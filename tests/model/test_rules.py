@@ -20,8 +20,8 @@ class Even(Rule):
     def __len__(self):
         return len(self.cells)
 
-    def check(self, cells, channels, objective, sample):
-        odd = np.ones((np.isin(cells.cell_of, self.cells) & (channels % 2 == 1)).sum(), int)
+    def check(self, cells, plan, objective, sample):
+        odd = np.ones((np.isin(cells.cell_of, self.cells) & (plan.channels % 2 == 1)).sum(), int)
         yield Breaches(odd, odd > 0, np.zeros(0), [])
 
     def renumbered(self, number):

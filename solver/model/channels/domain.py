@@ -33,7 +33,12 @@ def without(domain: Ints | None, blocked: Ints) -> Ints:
     if domain is not None and not is_open(domain):
         return np.setdiff1d(domain, blocked)
     top = max(int(blocked[-1]), 0 if domain is None else int(domain[-2])) + 1
-    return np.append(np.setdiff1d(within(domain, np.arange(1, top + 1)), blocked), OPEN)
+    return np.append(np.setdiff1d(within(domain, np.arange(top + 1)), blocked), OPEN)
+
+
+def from_one(domain: Ints) -> Ints:
+    """An open domain keeps channel 0 only in case channels that include it are given later."""
+    return domain[1:] if is_open(domain) and domain[0] == 0 else domain
 
 
 def describe(domain: Ints) -> str:

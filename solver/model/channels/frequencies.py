@@ -12,6 +12,7 @@ from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CHANNEL
 
 MHZ = {"Hz": Decimal("1e-6"), "kHz": Decimal("1e-3"), "MHz": Decimal(1), "GHz": Decimal(1000)}
+GIVE_FREQUENCIES = "Give a band, as in --band 470-608/0.025; or --plan"
 _SCALES = {unit.lower(): scale for unit, scale in MHZ.items()}
 _VALUE = r"([0-9]{1,12}(?:\.[0-9]{0,9})?)([kmg]?hz)?"
 
@@ -33,7 +34,7 @@ def parse_ranges(text: str) -> list[tuple[Decimal, Decimal]]:
     return ranges[::-1]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ChannelPlan:
     """The frequency of channel 1, and the spacing, in MHz."""
 
@@ -52,8 +53,24 @@ class ChannelPlan:
             raise InputError(f"the plan {quoted(text)} is not understood", remedy)
         return cls(first, spacing)
 
+    def places(self, channels: Ints) -> Ints:
+        """Channels as steps along the spectrum. They are the same, unless a band renames them."""
+        return channels
+
+    def names(self, places: Ints) -> Ints:
+        return places
+
+    def frequency(self, channel: int) -> Decimal:
+        return self.first + (channel - 1) * self.spacing
+
     def mhz(self, channel: int) -> str:
-        return "" if channel == NONE else f"{self.first + (channel - 1) * self.spacing:f}"
+        return "" if channel == NONE else f"{self.frequency(channel):f}"
+
+    def below(self, mhz: Decimal) -> int | None:
+        """The channel that lies less than a step below `mhz`, if there is one."""
+        return self.channel(
+            self.first + math.floor((mhz - self.first) / self.spacing) * self.spacing
+        )
 
     def channel(self, mhz: Decimal) -> int | None:
         """`None` for a frequency between two channels, or below them all."""

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from solver.model.arrays import Ints
-from solver.model.channels.frequencies import ChannelPlan, parse_ranges
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, ChannelPlan, parse_ranges
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CHANNEL
 
@@ -35,7 +35,7 @@ def parse_channels(text: str, plan: ChannelPlan | None = None) -> Ints:
 def _by_frequency(text: str, plan: ChannelPlan | None) -> Ints:
     if plan is None:
         cause = f"{quoted(text.strip())} is in Hz, but no frequencies are given for the channels"
-        raise InputError(cause, "Give the MHz of channel 1 and the spacing, as in --plan 606,0.025")
+        raise InputError(cause, GIVE_FREQUENCIES)
     found = [plan.between(low, high) for low, high in parse_ranges(text)]
     return np.unique(np.concatenate(found))
 

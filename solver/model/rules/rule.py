@@ -5,14 +5,15 @@ separations alone, while a search must handle every kind that its problem has.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from solver.model.arrays import Flags, Floats, Ints, offsets
+from solver.model.arrays import Flags, Floats, Ints, offsets, ranges
+from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 
 
@@ -30,6 +31,27 @@ class Cells:
     @cached_property
     def cell_of(self) -> Ints:
         return np.repeat(np.arange(len(self.demand)), self.demand)
+
+    def pairs(self, a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:
+        """Each pair of transmitters of the cells `a[i]` and `b[i]`, once, after its `i`."""
+        count = np.where(
+            a == b, self.demand[a] * (self.demand[a] - 1) // 2, self.demand[a] * self.demand[b]
+        )
+        refuse_above(int(count.sum()), MAX_CONSTRAINTS, "constraints")
+        row, first = ranges(self.first[a], self.demand[a])
+        low = np.where(a[row] == b[row], first + 1, self.first[b[row]])
+        pair, second = ranges(low, self.first[b[row] + 1] - low)
+        return row[pair], first[pair], second
+
+
+class Plan(NamedTuple):
+    """An entry a transmitter, NONE where it has no channel. Distances are counted in `steps`."""
+
+    channels: Ints
+    steps: Ints
+    """The same as `channels`, unless a band numbers them out of their order."""
+    fraction: Floats | None = None
+    """The part of a step by which each lies above its channel, if any lies off the raster."""
 
 
 class Breach(Protocol):
@@ -78,7 +100,7 @@ class Rule(ABC):
 
     @abstractmethod
     def check(
-        self, cells: Cells, channels: Ints, objective: Objective, sample: int
+        self, cells: Cells, plan: Plan, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
         """The plain check. A transmitter without a channel breaks nothing."""
 
@@ -89,3 +111,15 @@ class Rule(ABC):
     @abstractmethod
     def expanded(self, cells: Cells) -> Self:
         """For a cell of its own for each transmitter."""
+
+    def binding_part(self, objective: Objective) -> Self:
+        """Those that an assignment must keep under `objective`."""
+        return self
+
+    def in_steps(self, steps: Callable[[Ints], Ints]) -> Self:
+        """With any channel that it names replaced by its place in the band."""
+        return self
+
+    def implied(self, domain: Callable[[int], Ints | None]) -> tuple[Ints, Ints, Ints]:
+        """Pairs of cells, and separations that they break only by breaking this. For bounds."""
+        return (np.zeros(0, np.int64),) * 3

@@ -11,7 +11,7 @@ from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
 from solver.model.errors import InputError
 from solver.model.limits import MAX_CONSTRAINTS, MAX_PENALTY, MAX_SEPARATION, refuse_above
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breaches, Cells, Rule
+from solver.model.rules.rule import Breaches, Cells, Plan, Rule
 
 PLAIN = -1.0
 """In place of a penalty: a matrix entry, which only `errors` and `violations` may break."""
@@ -128,7 +128,7 @@ class Constraints(Rule):
 
     def binding(self, objective: Objective) -> Flags:
         """The rows that an assignment must keep under `objective`."""
-        if objective.is_strict:
+        if objective.breaks_nothing:
             return np.ones(len(self), bool)
         if objective is Objective.PENALTY:
             return ~self.soft
@@ -136,12 +136,18 @@ class Constraints(Rule):
         return result
 
     def check(
-        self, cells: Cells, channels: Ints, objective: Objective, sample: int
+        self, cells: Cells, plan: Plan, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
+        channels, fraction = plan.steps, plan.fraction
         assigned = channels != NONE
-        for rows, first, second in _suspects(self, cells, channels):
-            short = rows.separation - np.abs(channels[first] - channels[second])
-            short = np.where(rows.exact, np.abs(short), short)
+        for rows, first, second in _suspects(self, cells, channels, fraction is not None):
+            whole = distance = np.abs(channels[first] - channels[second])
+            if fraction is not None:
+                true = channels[first] - channels[second] + fraction[first] - fraction[second]
+                distance = np.floor(np.abs(true) + 1e-9).astype(np.int64)
+            short = np.where(
+                rows.exact, np.abs(rows.separation - whole), rows.separation - distance
+            )
             bad = np.flatnonzero((short > 0) & assigned[first] & assigned[second])
             rows, first, second, short = rows[bad], first[bad], second[bad], short[bad]
             binding = rows.binding(objective)
@@ -150,22 +156,28 @@ class Constraints(Rule):
             broken = list(map(Broken, *(column[shown].tolist() for column in columns)))
             yield Breaches(short, binding, rows.penalty[rows.soft], broken)
 
+    def binding_part(self, objective: Objective) -> "Constraints":
+        return self.where(self.binding(objective))
+
+    def joined(self, *others: "Constraints") -> "Constraints":
+        parts = [
+            (rows.a, rows.b, rows.separation, rows.exact, rows.penalty) for rows in (self, *others)
+        ]
+        return Constraints.build(*map(np.concatenate, zip(*parts, strict=True)))
+
     def pair_counts(self, demand: Ints) -> Ints:
         """How many pairs of transmitters each row joins."""
         a, b = demand[self.a], demand[self.b]
         return np.where(self.a == self.b, a * (a - 1) // 2, a * b)
 
     def expanded(self, cells: Cells) -> "Constraints":
-        refuse_above(int(self.pair_counts(cells.demand).sum()), MAX_CONSTRAINTS, "constraints")
-        row, a = ranges(cells.first[self.a], cells.demand[self.a])
-        low = np.where(self.a[row] == self.b[row], a + 1, cells.first[self.b[row]])
-        pair, b = ranges(low, cells.first[self.b[row] + 1] - low)
-        rows = self[row[pair]]
-        return Constraints.build(a[pair], b, rows.separation, rows.exact, rows.penalty)
+        row, a, b = cells.pairs(self.a, self.b)
+        rows = self[row]
+        return Constraints.build(a, b, rows.separation, rows.exact, rows.penalty)
 
 
 def _suspects(
-    rows: Constraints, cells: Cells, channels: Ints
+    rows: Constraints, cells: Cells, channels: Ints, margin: int
 ) -> Iterator[tuple[Constraints, Ints, Ints]]:
     """Batches of (constraint, transmitter, transmitter) among which is every broken pair, once."""
     if (cells.demand == 1).all():
@@ -181,7 +193,7 @@ def _suspects(
     for part in _batches(cells.demand[rows.a]):
         batch = rows[part]
         row, place = ranges(cells.first[batch.a], cells.demand[batch.a])
-        reach = np.where(batch.exact, 1 << 30, batch.separation)[row]
+        reach = np.where(batch.exact, 1 << 30, batch.separation + margin)[row]
         centre = (batch.b[row].astype(np.int64) << 32) + channels[order[place]]
         low = np.searchsorted(key, centre - reach, side="right")
         low = np.where(batch.a[row] == batch.b[row], place + 1, low)

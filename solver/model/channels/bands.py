@@ -1,0 +1,169 @@
+"""Bands: fixed sets of channels with their frequencies."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from solver.model.arrays import NONE, Ints
+from solver.model.channels.frequencies import MHZ, ChannelPlan, parse_ranges
+from solver.model.errors import InputError, quoted, unknown_name
+from solver.model.limits import MAX_CHANNEL
+
+# Runs of channels: the first, the last, the stride, and the MHz of the first; then the MHz that
+# one channel number stands for. GSM bands are the downlinks of 3GPP TS 45.005. Wi-Fi has the
+# 20 MHz channels of IEEE 802.11. The television rasters give centre frequencies below the
+# 700 MHz band (ITU Region 1) and the 600 MHz band (North America).
+_STANDARD = {
+    "egsm900": ([(975, 1023, 1, "925.2"), (0, 124, 1, "935.0")], "0.2"),
+    "gsm900": ([(1, 124, 1, "935.2")], "0.2"),
+    "gsm850": ([(128, 251, 1, "869.2")], "0.2"),
+    "dcs1800": ([(512, 885, 1, "1805.2")], "0.2"),
+    "pcs1900": ([(512, 810, 1, "1930.2")], "0.2"),
+    "wifi-2.4": ([(1, 13, 1, "2412")], "5"),
+    "wifi-5": ([(36, 64, 4, "5180"), (100, 144, 4, "5500"), (149, 165, 4, "5745")], "5"),
+    "uhf-8mhz": ([(21, 48, 1, "474")], "8"),
+    "uhf-6mhz": ([(14, 36, 1, "473")], "6"),
+}
+BAND_NAMES = tuple(_STANDARD)
+_RANGES = re.compile(
+    r"([\d\s.,;\u2013-]+(?:[kmg]?hz[\d\s.,;\u2013-]*)*)(?:/\s*([\d.]+)\s*([kmg]?hz)?)?", re.I
+)
+MOST_STEPS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Band(ChannelPlan):
+    """`channels[i]` lies at `first + (steps_of[i] - 1) * spacing` MHz, in rising order."""
+
+    channels: Ints
+    steps_of: Ints
+    source: str
+    """As it was given: a name, ranges, or that of a file."""
+
+    @classmethod
+    def of(
+        cls, table: Iterable[tuple[int, Decimal]], source: str, step: Decimal | None = None
+    ) -> "Band":
+        """Without `step`, it is the widest that puts every frequency on a raster."""
+        rows = sorted(table, key=lambda row: row[1])
+        lowest, channels = rows[0][1], np.array([channel for channel, _ in rows])
+        hertz = [int((mhz - lowest) * 10**6) for _, mhz in rows]
+        step = step or _own_step(channels, hertz)
+        if (rows[-1][1] - lowest) / step > MOST_STEPS:
+            cause = f"the frequencies lie on no raster wider than {step * 1000:f} kHz"
+            raise InputError(cause, "Round them to their raster")
+        steps = np.array([int((mhz - lowest) / step) + 1 for _, mhz in rows])
+        # Where the numbers already follow the frequencies, they serve as steps themselves.
+        shift = int(channels[0] - 1) * bool((channels - steps == channels[0] - 1).all())
+        return cls(lowest - shift * step, step, channels, steps + shift, source)
+
+    @cached_property
+    def is_in_order(self) -> bool:
+        return bool((self.channels == self.steps_of).all())
+
+    @cached_property
+    def _by_name(self) -> Ints:
+        return np.argsort(self.channels)
+
+    def holds(self, channel: int) -> bool:
+        return channel in self._step_of
+
+    @cached_property
+    def _step_of(self) -> dict[int, int]:
+        return dict(zip(self.channels.tolist(), self.steps_of.tolist(), strict=True))
+
+    def places(self, channels: Ints) -> Ints:
+        """A channel that the band lacks is put far above it."""
+        if self.is_in_order:
+            return channels
+        at = np.searchsorted(self.channels, channels, sorter=self._by_name)
+        at = self._by_name[np.minimum(at, len(self.channels) - 1)]
+        steps = np.where(
+            self.channels[at] == channels, self.steps_of[at], 2 * MOST_STEPS + channels
+        )
+        return np.where(channels == NONE, NONE, steps)
+
+    def names(self, places: Ints) -> Ints:
+        if self.is_in_order:
+            return places
+        at = np.minimum(np.searchsorted(self.steps_of, places), len(self.channels) - 1)
+        return np.where(places == NONE, NONE, self.channels[at])
+
+    def frequency(self, channel: int) -> Decimal:
+        return super().frequency(self._step_of.get(channel, channel))
+
+    def mhz(self, channel: int) -> str:
+        return super().mhz(channel) if self.holds(channel) else ""
+
+    def channel(self, mhz: Decimal) -> int | None:
+        step = super().channel(mhz)
+        found = None if step is None else int(self.names(np.array([step]))[0])
+        return found if found is not None and self._step_of.get(found) == step else None
+
+    def between(self, low: Decimal, high: Decimal) -> Ints:
+        first, last = ((mhz - self.first) / self.spacing + 1 for mhz in (low, high))
+        if low == high and self.channel(low) is None and self.below(low) is not None:
+            raise self.off_raster(low)
+        return self.channels[
+            (self.steps_of >= math.ceil(first)) & (self.steps_of <= math.floor(last))
+        ]
+
+    def off_raster(self, mhz: Decimal) -> InputError:
+        low, high = (self.mhz(int(channel)) for channel in self.channels[[0, -1]])
+        if (below := self.below(mhz)) is None or mhz > Decimal(high):
+            cause = f"{mhz:f} MHz is outside the band {quoted(self.source)}, {low} to {high} MHz"
+            return InputError(cause, "Correct the frequency or its unit, or the band")
+        cause = f"{mhz:f} MHz is off the raster; the channel below it is {self.mhz(below)} MHz"
+        return InputError(cause, "Use a frequency of the band, or mark this one as fixed")
+
+
+def _own_step(channels: Ints, hertz: list[int]) -> Decimal:
+    """Numbers that rise evenly with the frequency, as Wi-Fi's 1, 6 and 11 do, show the step."""
+    rise = (channels - channels[0]).tolist()
+    unit = hertz[-1] // rise[-1] if rise[-1] > 0 else 0
+    is_even = unit and all(
+        number * unit == offset for number, offset in zip(rise, hertz, strict=True)
+    )
+    return (Decimal(unit if is_even else math.gcd(*hertz) or 10**6) / 10**6).normalize() + 0
+
+
+def _standard_name(text: str) -> str | None:
+    key = re.sub(r"[^a-z0-9]|[mg]hz", "", text.lower())
+    return next((name for name in _STANDARD if re.sub(r"[^a-z0-9]|mhz", "", name) == key), None)
+
+
+def is_band_file(text: str) -> bool:
+    """Whether this is the name of a table, rather than of a band, or ranges."""
+    has_suffix = re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
+    return bool(has_suffix and not _RANGES.fullmatch(text) and not _standard_name(text))
+
+
+def parse_band(text: str) -> Band:
+    """A standard name; or `470-608,614-698/0.025`, whose channel 1 is the lowest."""
+    if name := _standard_name(text):
+        runs, step = _STANDARD[name]
+        table = (
+            (number, Decimal(mhz) + (number - first) * Decimal(step))
+            for first, last, stride, mhz in runs
+            for number in range(first, last + 1, stride)
+        )
+        return Band.of(table, name, Decimal(step))
+    match = _RANGES.fullmatch(text.strip())
+    if not match:
+        error = unknown_name("band", text, BAND_NAMES)
+        raise InputError(error.cause, f"{error.remedy}; ranges as 470-608/0.025; or a .csv table")
+    unit = {name.lower(): scale for name, scale in MHZ.items()}[(match[3] or "mhz").lower()]
+    is_number = re.fullmatch(r"\d{0,9}\.?\d{1,9}", match[2] or "")
+    ranges, width = parse_ranges(match[1]), Decimal(match[2]) * unit if is_number else Decimal(0)
+    lowest, highest = min(low for low, _ in ranges), max(high for _, high in ranges)
+    if not width or (highest - lowest) / width > min(MOST_STEPS, MAX_CHANNEL):
+        cause = f"the band {quoted(text)} has no step, or more than {MOST_STEPS:,} of them"
+        raise InputError(cause, "Give MHz and a step in MHz, as in 470-608/0.025")
+    plan = ChannelPlan(lowest, width)
+    channels = np.unique(np.concatenate([plan.between(low, high) for low, high in ranges]))
+    return Band(lowest, width, channels, channels, text.strip())
