@@ -72,7 +72,7 @@ class Packing:
             rest = graph._replace(separation=separation, cosite=cosite)
             clique = yield from CliqueSearch(rest, level, self.context.rng).run(2)
             channels = self._channels(clique)
-            pairs = sum(crowded_pairs(clique.size, _blocks(channels, p + 1)) for p in widths)
+            pairs = sum(crowded_pairs(clique.size, count_blocks(channels, p + 1)) for p in widths)
             if not pairs:
                 return
             row, edges = graph.edges_of(clique.cells)
@@ -95,9 +95,9 @@ class Packing:
         return np.unique(np.concatenate(domains))
 
 
-def _blocks(channels: Ints, width: int) -> int:
+def count_blocks(channels: Ints, width: int) -> int:
     """How many stretches of `width` it takes to cover `channels`."""
-    if channels[-1] - channels[0] == len(channels) - 1:
+    if len(channels) and channels[-1] - channels[0] == len(channels) - 1:
         return -(-len(channels) // width)
     count = place = 0
     while place < len(channels):

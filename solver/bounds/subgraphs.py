@@ -31,7 +31,7 @@ class Subgraphs:
     def __init__(self, context: Context, side_by_side: bool = False) -> None:
         """With `side_by_side`, each bound is worked out even if another is higher."""
         self.context, self.board = context, context.board
-        self.graph = context.instance.graph
+        self.graph = context.instance.separations
         self._side_by_side = side_by_side
         self._searches: dict[int, CliqueSearch] = {}
         self._scores: dict[tuple[int, ...], tuple[float, int]] = {}

@@ -18,6 +18,8 @@ from solver.model.checker import PRECISION, Score, score, tidy
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.result import Bound, Event, Explanation
+from solver.model.rules.pairwise import PairRule
+from solver.model.rules.separation import Constraints
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Board:
     @property
     def channels(self) -> Ints | None:
         """The best assignment, in the original numbering."""
-        return self.instance.split(self.best.channels) if self.best else None
+        return self.instance.plan_of(self.best.channels) if self.best else None
 
     @property
     def closed(self) -> bool:
@@ -82,7 +84,7 @@ class Board:
             channels = channels - (int(channels.min()) - instance.lowest)
         if instance.objective is Objective.PENALTY:
             channels = instance.problem.matched(channels)
-        original = instance.split(channels)
+        original = instance.plan_of(channels)
         found = score(instance.original, original, instance.objective, sample=0)
         with self._lock:
             usable = found.valid and not _strays_below_one(instance.problem, channels)
@@ -195,17 +197,17 @@ def _value(bound: Bound) -> float:
 
 
 def _has_fractions(instance: Instance) -> bool:
-    problem, rows = instance.problem, instance.problem.constraints
+    problem = instance.problem
     if instance.objective is not Objective.PENALTY:
-        return False
-    return bool(
-        (rows.penalty[rows.soft] % 1).any() or (problem.move_cost[~problem.fixed] % 1).any()
-    )
+        return instance.objective is Objective.UNPLACED and bool((problem.priorities % 1).any())
+    rules = (rule for rule in problem.rules if isinstance(rule, Constraints | PairRule))
+    costs = np.concatenate([problem.move_cost, *(rule.penalty for rule in rules)])
+    return bool((costs[np.isfinite(costs)] % 1).any())
 
 
 def _strays_below_one(problem: Problem, channels: Ints) -> bool:
     """`check` accepts a plan that counts from 0, but we use 0 only where a domain offers it."""
-    low = np.flatnonzero(channels < 1)
+    low = np.flatnonzero(channels == 0)
     return bool(((problem.domain_of[problem.cell_of[low]] == NONE) & ~problem.fixed[low]).any())
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.engine.graph import Graph
+from solver.engine.graph import APART, FORBIDDEN, HIGH, LOW, MODULO, OFFSET, Graph, missed
 from solver.engine.kernels import helper, inline
-from solver.engine.spectrum import Spectrum, reach, shortfall
+from solver.engine.spectrum import Spectrum, first_slot_from, reach
 from solver.model.arrays import Flags, Ints
 
 
@@ -12,29 +12,51 @@ from solver.model.arrays import Flags, Ints
 def add_clashes(
     graph: Graph, spectrum: Spectrum, table: Ints, cell: int, slot: int, weight: int, skip: int
 ) -> None:
-    """Add `weight` wherever a transmitter of `cell` in `slot` is in the way, but of cell `skip`."""
-    channel = spectrum.channel
-    for edge in range(graph.start[cell], graph.start[cell + 1]):
-        row, separation = table[graph.other[edge]], graph.separation[edge]
-        if graph.exact[edge]:
-            for rival in range(0 if graph.other[edge] == skip else len(row)):
-                if shortfall(channel[rival] - channel[slot], separation, True):
-                    row[rival] += weight
-        else:
-            low, high = reach(spectrum, slot, separation)
+    """Add `weight` wherever a transmitter of `cell` in `slot` is in the way, but of cell `skip`.
+
+    It is added once, even where several rules of one pair are in the way together.
+    """
+    begin, ours = graph.start[cell], spectrum.channel[slot]
+    for edge in range(begin, graph.start[cell + 1]):
+        other = graph.other[edge]
+        row = table[other]
+        if graph.kind[edge] == APART:
+            low, high = reach(spectrum, slot, graph.separation[edge])
             for rival in range(np.uint64(low), np.uint64(high)):
                 row[rival] += weight
+        elif other != skip:
+            low, high, stride = suspects(graph, spectrum, edge, ours)
+            for rival in range(low, high, stride):
+                is_new, earlier = missed(graph, edge, ours, spectrum.channel[rival]) > 0, edge - 1
+                while is_new and earlier >= begin and graph.other[earlier] == other:
+                    is_new = not missed(graph, earlier, ours, spectrum.channel[rival])
+                    earlier -= 1
+                row[rival] += weight * is_new
+
+
+@helper
+def suspects(graph: Graph, spectrum: Spectrum, edge: int, ours: int) -> tuple[int, int, int]:
+    """A range of slots that holds all which clash with `ours` over an edge that is not APART."""
+    width, lowest = len(spectrum.channel), spectrum.channel[0]
+    if graph.kind[edge] == FORBIDDEN:
+        if not graph.detail[edge, LOW] <= ours <= graph.detail[edge, HIGH]:
+            return 0, 0, 1
+        slot = first_slot_from(spectrum, ours + graph.detail[edge, OFFSET]) + 0
+        return slot, min(slot + 1, width), 1
+    if graph.kind[edge] == MODULO and spectrum.channel[width - 1] - lowest == width - 1:
+        return (ours - lowest) % graph.separation[edge], width, graph.separation[edge] + 0
+    return 0, width, 1
 
 
 @inline
 def ban_clashes(graph: Graph, spectrum: Spectrum, allowed: Flags, edge: int, slot: int) -> None:
     """Take out of a neighbour's `allowed` slots those that clash over `edge` with `slot`."""
-    channel, separation = spectrum.channel, graph.separation[edge]
-    if graph.exact[edge]:
-        for rival in range(len(allowed)):
-            if shortfall(channel[rival] - channel[slot], separation, True):
-                allowed[rival] = False
-    else:
-        low, high = reach(spectrum, slot, separation)
+    if graph.kind[edge] == APART:
+        low, high = reach(spectrum, slot, graph.separation[edge])
         for rival in range(low, high):
+            allowed[rival] = False
+        return
+    low, high, stride = suspects(graph, spectrum, edge, spectrum.channel[slot])
+    for rival in range(low, high, stride):
+        if missed(graph, edge, spectrum.channel[slot], spectrum.channel[rival]):
             allowed[rival] = False

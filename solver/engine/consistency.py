@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.engine.clashes import ban_clashes
-from solver.engine.graph import Graph
+from solver.engine.clashes import ban_clashes, suspects
+from solver.engine.graph import EXACT, Graph, missed
 from solver.engine.kernels import helper, inline, kernel
 from solver.engine.spectrum import Spectrum, first_slot_from, reach, slot_at
 from solver.model.arrays import NONE, Flags, Ints
@@ -78,7 +78,9 @@ def _propagate(
             other, separation = graph.other[edge], graph.separation[edge]
             if other == cell and free[cell] < 2:
                 continue
-            if graph.exact[edge]:
+            if graph.kind[edge] > EXACT:
+                changed = _keep_supported(graph, spectrum, edge, allowed, lowest, highest)
+            elif graph.kind[edge] == EXACT:
                 changed = _keep_mates(spectrum, allowed, spectrum.allowed[other], separation)
             else:
                 # Only a channel too close to both ends of this domain has no support in it.
@@ -98,6 +100,24 @@ def _clear(allowed: Flags, low: int, high: int) -> bool:
     for slot in range(low, high):
         changed |= allowed[slot]
         allowed[slot] = False
+    return changed
+
+
+@helper
+def _keep_supported(
+    graph: Graph, spectrum: Spectrum, edge: int, support: Flags, lowest: int, highest: int
+) -> bool:
+    """Only what clashes with the lowest slot of `support` can clash with all of them."""
+    channel, allowed, changed = spectrum.channel, spectrum.allowed[graph.other[edge]], False
+    low, high, stride = suspects(graph, spectrum, edge, channel[lowest])
+    for rival in range(low, high, stride):
+        slot = lowest
+        while slot <= highest and (
+            not support[slot] or missed(graph, edge, channel[slot], channel[rival])
+        ):
+            slot += 1
+        if slot > highest and allowed[rival]:
+            allowed[rival], changed = False, True
     return changed
 
 

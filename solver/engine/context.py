@@ -38,7 +38,7 @@ class Context:
     ) -> "Context":
         """A context of its own for a side problem. `start` is in that problem's numbering."""
         instance = Instance(problem, objective)
-        start = None if start is None else start[instance.origin]
+        start = None if start is None else instance.from_plan(start)
         return Context(instance, Board(instance), self.rng, start, self.progress)
 
 

@@ -1,17 +1,27 @@
 """Constraints as adjacency lists, for kernels."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.engine.kernels import kernel
-from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
+from solver.engine.kernels import inline, kernel
+from solver.model.arrays import NONE, Ints, offsets, ranges
 from solver.model.problem import Problem
+from solver.model.rules.forbidden import Forbidden
+from solver.model.rules.modulo import Modulo
+from solver.model.rules.rule import Rule
 from solver.model.rules.separation import Constraints
+
+APART, EXACT, MODULO, FORBIDDEN = range(4)
+"""The kinds of edge. `separation` is the modulus of the third, and 1 for the fourth."""
+OFFSET, LOW, HIGH = range(3)
 
 
 class Graph(NamedTuple):
     """The edges of cell `c` are `start[c]` up to `start[c + 1]`, its co-site loop among them.
+    They are in the order of their other cells.
 
     `partner[c]` is the other end of a duplex pair of two free transmitters, `gap[c]` channels
     away. Searches move such a pair as one, and pass over the edge between them.
@@ -22,7 +32,9 @@ class Graph(NamedTuple):
     start: Ints
     other: Ints
     separation: Ints
-    exact: Flags
+    kind: Ints
+    detail: Ints
+    """Usually empty. For a FORBIDDEN edge: an offset, and the own channels it holds for."""
     cosite: Ints
     partner: Ints
     gap: Ints
@@ -79,6 +91,59 @@ def strongest(rows: Constraints) -> Constraints:
     return rows[np.lexsort((~rows.exact, -rows.separation, rows.b, rows.a))[starts]]
 
 
+@inline
+def missed(graph: Graph, edge: int, ours: int, theirs: int) -> int:
+    """By how much two transmitters on these channels miss what `edge` asks of them."""
+    kind, separation = graph.kind[edge], graph.separation[edge]
+    if kind <= EXACT:
+        short: int = separation - abs(theirs - ours)
+        return abs(short) if kind == EXACT else max(short, 0)
+    if kind == MODULO:
+        return int((theirs - ours) % separation == 0)
+    detail = graph.detail
+    return int(
+        theirs - ours == detail[edge, OFFSET] and detail[edge, LOW] <= ours <= detail[edge, HIGH]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Rows(Constraints):
+    """Separations and the other rules between two cells, in one list."""
+
+    kinds: Ints
+    detail: Ints
+
+
+def with_pair_rules(rows: Constraints, rules: Iterable[Rule]) -> Constraints:
+    parts = [(rows.a, rows.b, rows.separation, rows.penalty, rows.exact, 0, 0, 0)]
+    for rule in rules:
+        if isinstance(rule, Modulo):
+            parts.append((rule.a, rule.b, rule.modulus, rule.penalty, MODULO, 0, 0, 0))  # type: ignore[arg-type]
+        elif isinstance(rule, Forbidden):
+            parts.append(_runs(rule))
+    if len(parts) == 1:
+        return rows
+    columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
+    a, b, separation, penalty, kind, *detail = map(np.concatenate, columns)
+    order = np.lexsort((kind, b, a))
+    a, b, separation, kind = (part[order].astype(np.int32) for part in (a, b, separation, kind))
+    details = np.stack(detail, axis=1)[order].astype(np.int32)
+    return Rows(a, b, separation, kind == EXACT, penalty[order], kind.astype(np.int8), details)
+
+
+def _runs(rule: Forbidden) -> Any:
+    """Rows of one pair and offset on consecutive channels become one, as most on television do."""
+    rule = rule[
+        np.lexsort((rule.a_channel, rule.penalty, rule.b_channel - rule.a_channel, rule.b, rule.a))
+    ]
+    offset, is_new = rule.b_channel - rule.a_channel, np.ones(len(rule), bool)
+    is_new[1:] = np.diff(rule.a_channel) != 1
+    for column in (rule.a, rule.b, offset, rule.penalty):
+        is_new[1:] |= column[1:] != column[:-1]
+    first, high = rule[is_new], rule.a_channel[np.roll(is_new, -1)]
+    return first.a, first.b, 1, first.penalty, FORBIDDEN, offset[is_new], first.a_channel, high
+
+
 def build_graph(problem: Problem, rows: Constraints) -> tuple[Graph, Ints]:
     """The graph of `rows`, and the row that each of its edges stands for."""
     loop = rows.a == rows.b
@@ -87,25 +152,35 @@ def build_graph(problem: Problem, rows: Constraints) -> tuple[Graph, Ints]:
     other, source = np.empty((2, start[-1]), np.int32)
     _fill(np.array(rows.a), np.array(rows.b), start[:-1].copy(), other, source)
     cosite = np.zeros(cells, np.int32)
-    np.maximum.at(cosite, rows.a[loop], rows.separation[loop])
+    kinds = rows.kinds if isinstance(rows, Rows) else rows.exact.astype(np.int8)
+    np.maximum.at(cosite, rows.a[loop], np.where(kinds[loop] <= EXACT, rows.separation[loop], 1))
+    detail = np.zeros((0, 3), np.int32)
+    if isinstance(rows, Rows) and (kinds == FORBIDDEN).any():
+        detail, is_back = rows.detail[source], other != rows.b[source]
+        detail[is_back, LOW:] += detail[is_back, :LOW]
+        detail[is_back, OFFSET] *= -1
     graph = Graph(
         problem.first.astype(np.int32),
         problem.cell_of.astype(np.int32),
         start,
         other,
         rows.separation[source],
-        rows.exact[source] if rows.exact.any() else np.zeros(len(source), bool),
+        kinds[source] if kinds.any() else np.zeros(len(source), np.int8),
+        detail,
         cosite,
-        *_duplex_pairs(problem, rows),
+        *_duplex_pairs(problem, rows, kinds),
     )
     return graph, source
 
 
-def _duplex_pairs(problem: Problem, rows: Constraints) -> tuple[Ints, Ints]:
+def _duplex_pairs(problem: Problem, rows: Constraints, kinds: Ints) -> tuple[Ints, Ints]:
     duplex = rows[rows.exact]
     ends = np.bincount(np.concatenate([duplex.a, duplex.b]), None, problem.cells)
     alone = (ends == 1) & (problem.demand == 1) & ~problem.fixed[problem.first[:-1]]
     pairs = duplex[alone[duplex.a] & alone[duplex.b] & ~duplex.soft]
+    if len(pairs) and (kinds > EXACT).any():
+        key = rows.a[kinds > EXACT].astype(np.int64) << 32 | rows.b[kinds > EXACT]
+        pairs = pairs[~np.isin(pairs.a.astype(np.int64) << 32 | pairs.b, key)]
     partner, gap = np.full(problem.cells, NONE, np.int32), np.zeros(problem.cells, np.int32)
     partner[pairs.a], partner[pairs.b] = pairs.b, pairs.a
     gap[pairs.a] = gap[pairs.b] = pairs.separation

@@ -1,11 +1,12 @@
 """A problem made ready for search under one objective."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from solver.engine.consistency import prune
-from solver.engine.graph import Graph, build_graph, strongest
+from solver.engine.graph import MODULO, Graph, build_graph, strongest, with_pair_rules
 from solver.engine.merge import merge
 from solver.engine.spectrum import Spectrum, build_spectrum
 from solver.model.arrays import NONE, Ints
@@ -14,7 +15,7 @@ from solver.model.checker import score
 from solver.model.limits import MAX_CHANNEL
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.rules.separation import Constraints
+from solver.model.rules.forbidden import Forbidden
 
 
 class Instance:
@@ -23,8 +24,8 @@ class Instance:
     def __init__(self, original: Problem, objective: Objective) -> None:
         self.original = original
         self.objective = objective
-        self.problem, self.origin = merge(original)
-        self.fixed_channels = np.unique(original.present[original.fixed])
+        self.problem, self.origin = merge(original.in_steps(objective))
+        self.fixed_channels = np.unique(self.problem.present[self.problem.fixed])
         given = [self.problem.domains[i] for i in np.unique(self.problem.domain_of) if i != NONE]
         self._given = np.unique(np.concatenate([*map(listed, given), self.fixed_channels]))
         self.is_bounded = self.problem.is_bounded
@@ -33,7 +34,12 @@ class Instance:
         else:
             self.lowest, self.highest = int(self._given.min(initial=1)), MAX_CHANNEL
         self.last_given = int(self._given.max(initial=not self.is_bounded))
-        """The highest channel that a domain or a fixed transmitter names."""
+        """The highest channel that a domain or a fixed transmitter names; or above any rule's."""
+        for rule in self.problem.other_rules:
+            if isinstance(rule, Forbidden) and not self.is_bounded:
+                self.last_given = max(
+                    self.last_given, int(max(rule.a_channel.max(), rule.b_channel.max())) + 1
+                )
         unbroken = not given or (
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
         )
@@ -47,6 +53,19 @@ class Instance:
         result[self.origin] = channels
         return result
 
+    def plan_of(self, channels: Ints) -> Ints:
+        """What a search has found, as an assignment of `original`."""
+        return self.names(self.split(channels))
+
+    def from_plan(self, channels: Ints) -> Ints:
+        steps: Ints = self.original.tuned(channels).steps[self.origin]
+        return steps
+
+    def names(self, channels: Ints) -> Ints:
+        """Searches count in steps along the spectrum; a band may number its channels otherwise."""
+        frequencies = self.original.frequencies
+        return frequencies.names(channels) if frequencies else channels
+
     def labels(self, cells: Ints) -> tuple[str, ...]:
         """The original labels of the transmitters in merged `cells`, each once."""
         return self.labels_of(np.flatnonzero(np.isin(self.problem.cell_of, cells)))
@@ -57,25 +76,35 @@ class Instance:
 
     @cached_property
     def graph(self) -> Graph:
-        """Every constraint, whether or not the objective may break it."""
-        return self.graph_of(self.problem.constraints)
+        """Every rule between two cells, whether or not the objective may break it."""
+        return self._graph_of(self.problem)
 
     @cached_property
-    def binding(self) -> Constraints:
-        rows = self.problem.constraints
-        return rows.where(rows.binding(self.objective))
+    def separations(self) -> Graph:
+        """For bounds: one separation a pair, with those that other rules imply."""
+        if not self.problem.other_rules and self.objective is not Objective.UNPLACED:
+            return self.graph
+        return build_graph(self.problem, strongest(self.problem.implied_separations()))[0]
+
+    @cached_property
+    def binding(self) -> Problem:
+        """The problem with only the rules that the objective may not break."""
+        part = self.problem.binding_part(self.objective)
+        is_all = sum(map(len, part.rules)) == sum(map(len, self.problem.rules))
+        return self.problem if is_all else part
+
+    @property
+    def has_binding_rules(self) -> bool:
+        return any(map(len, self.binding.rules))
 
     @cached_property
     def hard_graph(self) -> Graph:
-        """The constraints that the objective may not break."""
-        if self.binding is self.problem.constraints:
-            return self.graph
-        return self.graph_of(self.binding)
+        return self.graph if self.binding is self.problem else self._graph_of(self.binding)
 
     def contradiction(self) -> tuple[str, Ints] | None:
         """The name and the cells of two binding demands that no search may be left to meet."""
-        problem, rows = self.problem, self.binding
-        if rows.exact.any():
+        problem, rows = self.problem, self.binding.constraints
+        if rows.exact.any() and self.objective is not Objective.UNPLACED:
             starts = rows.pair_starts()
             widest = np.maximum.reduceat(rows.separation, starts)
             duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
@@ -90,8 +119,19 @@ class Instance:
                     )
         return None
 
-    def graph_of(self, rows: Constraints) -> Graph:
-        return build_graph(self.problem, strongest(rows))[0]
+    def _graph_of(self, problem: Problem) -> Graph:
+        rows = strongest(problem.constraints)
+        if self.objective is not Objective.UNPLACED:
+            return build_graph(problem, with_pair_rules(rows, problem.other_rules))[0]
+        # Either end of a duplex pair may be left out, so none moves as one, and no row is implied.
+        rows = problem.constraints
+        rows = (
+            strongest(rows[~rows.exact]).joined(rows[rows.exact])
+            if rows.exact.any()
+            else strongest(rows)
+        )
+        graph = build_graph(problem, with_pair_rules(rows, problem.other_rules))[0]
+        return graph._replace(partner=np.full_like(graph.partner, NONE))
 
     def channels(self, low: int, high: int) -> Ints:
         """The channels from `low` to `high` that some transmitter may use."""
@@ -116,8 +156,11 @@ class Instance:
             return self.highest
         graph = self.graph
         separation = graph.separation.astype(np.int64)
-        if graph.exact.any() or self.objective is Objective.ORDER:
-            room = self.problem.size * max(int(separation.max(initial=0)), 1)
+        if graph.kind.any() or self.objective is Objective.ORDER:
+            # A gap can be narrowed by a multiple of every modulus, for as long as it stays wide.
+            period = math.lcm(*np.unique(separation[graph.kind == MODULO]).tolist())
+            widest = int(separation[graph.kind != MODULO].max(initial=1))
+            room = self.problem.size * (max(widest, 1) + period - 1)
         else:
             # No transmitter is shut out of more channels than this, so none need lie higher.
             room = int(graph.row_sums((2 * separation - 1) * graph.demand[graph.other]).max())

@@ -58,6 +58,8 @@ def _leaders(problem: Problem) -> Ints:
     for ends in (rows.a[rows.exact], rows.b[rows.exact], np.array([*problem.spare], int)):
         identity[ends] = -1 - ends
     row = _mix(_mix(identity.astype(np.uint64)))
+    if problem.priority is not None:
+        row += _mix(problem.priority.astype(float).view(np.uint64))
     seen_from_a, seen_from_b = column[b] * entry, column[a] * entry
     np.add.at(row, a, seen_from_a)
     np.add.at(row, b, seen_from_b)

@@ -65,10 +65,3 @@ def slot_at(spectrum: Spectrum, channel: int) -> int:
     """The slot of `channel`, or NONE."""
     slot = first_slot_from(spectrum, channel)
     return slot if slot < len(spectrum.channel) and spectrum.channel[slot] == channel else NONE
-
-
-@inline
-def shortfall(distance: int, separation: int, exact: bool) -> int:
-    """By how many channels two transmitters `distance` apart miss a constraint."""
-    missed = separation - abs(distance)
-    return abs(missed) if exact else max(missed, 0)

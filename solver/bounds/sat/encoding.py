@@ -7,7 +7,7 @@ added a few at a time, so that a formula can grow with its subgraph.
 import numpy as np
 
 from solver.engine.consistency import free_demand
-from solver.engine.graph import Graph
+from solver.engine.graph import EXACT, FORBIDDEN, HIGH, LOW, MODULO, Graph
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Ints
 
@@ -17,8 +17,13 @@ TRUE, FALSE = 1, -1
 def clause_estimate(graph: Graph, spectrum: Spectrum, cells: Ints) -> int:
     row, edges = graph.edges_of(cells)
     pairs = graph.demand[cells[row]].astype(np.int64) * graph.demand[graph.other[edges]]
-    inside = int(pairs[np.isin(graph.other[edges], cells)].sum()) // 2
-    return (inside + int(graph.demand[cells].sum())) * len(spectrum.channel)
+    width, kind = len(spectrum.channel), graph.kind[edges]
+    each = np.where(kind == MODULO, width * width // np.maximum(graph.separation[edges], 1), width)
+    if len(graph.detail):
+        runs = graph.detail[edges, HIGH] - graph.detail[edges, LOW] + 1
+        each = np.where(kind == FORBIDDEN, np.minimum(runs, width), each)
+    inside = int((pairs * each)[np.isin(graph.other[edges], cells)].sum()) // 2
+    return inside + int(graph.demand[cells].sum()) * width
 
 
 class Encoding:
@@ -109,16 +114,35 @@ class Encoding:
         self._add(-rows[:-1, slots], rows[1:, self._reach(slots, int(graph.cosite[cell]))[1]])
         for edge in range(graph.start[cell], graph.start[cell + 1]):
             other, separation = int(graph.other[edge]), int(graph.separation[edge])
-            if other == cell and graph.exact[edge]:
+            if graph.kind[edge] > EXACT:
+                if other in self._at_least:
+                    self._clashes(cell, edge, slots)
+            elif other == cell and graph.kind[edge] == EXACT:
                 for later in range(1, count):
                     self._duplex(rows[:later], slots, rows[later:], separation)
             elif other != cell and other in self._at_least:
                 self._apart(rows, slots, self._at_least[other], separation)
-                if graph.exact[edge]:
+                if graph.kind[edge] == EXACT:
                     self._duplex(rows, slots, self._at_least[other], separation)
                     theirs = np.flatnonzero(self.spectrum.allowed[other])
                     self._apart(self._at_least[other], theirs, rows, separation)
                     self._duplex(self._at_least[other], theirs, rows, separation)
+
+    def _clashes(self, cell: int, edge: int, slots: Ints) -> None:
+        """A clause for each pair of slots that a modulo or a forbidden pair rules out."""
+        graph, channel, other = self.graph, self.spectrum.channel, int(self.graph.other[edge])
+        if graph.kind[edge] == MODULO:
+            at, theirs = np.nonzero((channel[slots, None] - channel) % graph.separation[edge] == 0)
+            ours = slots[at]
+        else:
+            offset, low, high = graph.detail[edge]
+            ours = slots[(channel[slots] >= low) & (channel[slots] <= high)]
+            theirs = self.spectrum.slots(channel[ours] + offset)
+        is_open = (theirs != NONE) & self.spectrum.allowed[other, theirs]
+        ours, theirs = ours[is_open], theirs[is_open]
+        for index, row in enumerate(self._at_least[cell]):
+            others = self._at_least[other][index + 1 if other == cell else 0 :]
+            self._add(-row[ours], row[ours + 1], -others[:, theirs], others[:, theirs + 1])
 
     def _reach(self, slots: Ints, separation: int) -> tuple[Ints, Ints]:
         """The first slot that is too close, and the first above that is far enough."""

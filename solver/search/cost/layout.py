@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.engine.graph import EXACT, FORBIDDEN, MODULO
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import whole_vectors
 from solver.model.arrays import NONE, Floats, Ints, offsets, ranges
@@ -53,10 +54,17 @@ class Layout:
         keys, link_of = np.unique(keys, return_inverse=True)
         source, other = np.divmod(keys, groups)
         is_sparse = band > 4 * options and len(keys) * options**2 < MOST_ENTRIES
-        is_tabled = bool(len(self._paired) or graph.exact[edges].any() or is_sparse)
+        is_tabled = bool(
+            len(self._paired) or np.isin(graph.kind[edges], (EXACT, FORBIDDEN)).any() or is_sparse
+        )
         width = whole_vectors(options if is_tabled else band)
         reach = np.ones(len(keys), np.int64)
-        np.maximum.at(reach, link_of, np.minimum(graph.separation[edges], band) - 1)
+        np.maximum.at(
+            reach,
+            link_of,
+            np.where(graph.kind[edges] == MODULO, band, np.minimum(graph.separation[edges], band))
+            - 1,
+        )
         margin = 0 if is_tabled else int(reach.max(initial=1))
         row = margin + np.arange(groups + 1) * (width + margin)
         length = np.full(len(keys), width) if is_tabled else 2 * reach + 1
@@ -184,11 +192,11 @@ def _against_fixed(model: Model, slots: Ints, prices: Ints) -> int:
             other = graph.other[edge]
             for option in range(slots.shape[1]):
                 prices[other, option] += edge_cost(
-                    model, edge, channel[slots[other, option]] - channel[slot]
+                    model, edge, channel[slot], channel[slots[other, option]]
                 )
             for rival in range(graph.first[other], min(graph.first[other + 1], transmitter)):
                 if fixed[rival] != NONE:
-                    total += edge_cost(model, edge, channel[fixed[rival]] - channel[slot])
+                    total += edge_cost(model, edge, channel[slot], channel[fixed[rival]])
     return total
 
 
@@ -202,5 +210,5 @@ def _fill(
         ours, theirs = channel[owner[edge]], channel[model.graph.other[edge]]
         for i in range(options if is_tabled else 1):
             for j in range(options if is_tabled else length):
-                distance = ours[i] - theirs[j] if is_tabled else j - length // 2
-                data[begin + i * length + j] += edge_cost(model, edge, distance)
+                here, there = (ours[i] + 0, theirs[j] + 0) if is_tabled else (length // 2, j)
+                data[begin + i * length + j] += edge_cost(model, edge, here, there)

@@ -13,10 +13,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from msgspec import Meta, Struct
 
-from solver.engine.graph import Graph, build_graph
+from solver.engine.graph import Graph, build_graph, missed, with_pair_rules
 from solver.engine.instance import Instance
 from solver.engine.kernels import inline, kernel
-from solver.engine.spectrum import Spectrum, shortfall
+from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.limits import refuse_large_table
 from solver.model.objective import Objective
@@ -82,7 +82,7 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     is_weighted = terms is not None or objective is Objective.PENALTY
     terms = terms or Terms.of(objective)
     refuse_large_table(problem.cells, 2 * len(spectrum.channel))
-    rows = problem.constraints
+    rows = with_pair_rules(problem.constraints, problem.other_rules)
     graph, source = build_graph(problem, rows)
     weight = np.where(rows.soft & is_weighted, rows.penalty, 1.0)
     for separation, factor in terms.by_separation.items():
@@ -199,9 +199,9 @@ def channels_of(model: Model, choice: Ints) -> Ints:
 
 
 @inline
-def edge_cost(model: Model, edge: int, distance: int) -> int:
-    missed = shortfall(distance, model.graph.separation[edge], model.graph.exact[edge])
-    cost: int = model.flat[edge] + model.slope[edge] * missed if missed else 0
+def edge_cost(model: Model, edge: int, ours: int, theirs: int) -> int:
+    short = missed(model.graph, edge, ours, theirs)
+    cost: int = model.flat[edge] + model.slope[edge] * short if short else 0
     return cost
 
 

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.clashes import suspects
+from solver.engine.graph import APART, missed
 from solver.engine.kernels import below, copy_into, helper, inline, kernel, random_state
-from solver.engine.spectrum import reach, shortfall
+from solver.engine.spectrum import reach
 from solver.model.arrays import NONE, Ints
 from solver.search.cost.model import LARGEST, ORDER, SPAN, WORST, Model, edge_cost
 
@@ -82,9 +84,10 @@ def spread(model: Model, row: Ints, edge: int, slot: int, sign: int) -> None:
     """Add to a neighbour's `row` what a transmitter in `slot` costs it over `edge`."""
     graph, channel = model.graph, model.spectrum.channel
     separation = graph.separation[edge]
-    if graph.exact[edge]:
-        for other in range(len(row)):
-            row[other] += sign * edge_cost(model, edge, channel[other] - channel[slot])
+    if graph.kind[edge] != APART:
+        low, high, stride = suspects(graph, model.spectrum, edge, channel[slot])
+        for other in range(low, high, stride):
+            row[other] += sign * edge_cost(model, edge, channel[slot], channel[other])
         return
     flat, slope = sign * model.flat[edge], sign * model.slope[edge]
     if separation == 1:
@@ -113,7 +116,7 @@ def clash(model: Model, state: State, transmitter: int, slot: int) -> int:
     cell, channel = model.graph.cell_of[transmitter], model.spectrum.channel
     cost: int = state.table[cell, slot]
     for edge in range(model.loops[cell, 0], model.loops[cell, 1]):
-        cost -= edge_cost(model, edge, channel[slot] - channel[state.slot[transmitter]])
+        cost -= edge_cost(model, edge, channel[state.slot[transmitter]], channel[slot])
     return cost
 
 
@@ -137,8 +140,7 @@ def _tally(model: Model, state: State, transmitter: int, slot: int, sign: int) -
     for edge in range(graph.start[cell], graph.start[cell + 1]):
         for rival in range(graph.first[graph.other[edge]], graph.first[graph.other[edge] + 1]):
             if rival != transmitter and state.slot[rival] != NONE:
-                distance = channel[state.slot[rival]] - channel[slot]
-                state.missed[shortfall(distance, graph.separation[edge], graph.exact[edge])] += sign
+                state.missed[missed(graph, edge, channel[slot], channel[state.slot[rival]])] += sign
 
 
 @helper

@@ -12,6 +12,7 @@ from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.pairwise import PairRule
 from solver.search.cost.model import Model, build_model, channels_of, choices
 
 Search = Callable[[Context], Slices[None]]
@@ -61,8 +62,14 @@ def _reconciled(problem: Problem) -> Problem:
     pair = rows.a.astype(np.int64) << 32 | rows.b
     is_duplex = rows.exact & ~rows.soft
     kept = is_duplex | ~(rows.exact | np.isin(pair, pair[is_duplex]))
-    return replace(
-        problem, constraints=rows[kept & ~(problem.fixed[rows.a] & problem.fixed[rows.b])]
+    fixed = problem.fixed
+    others = (
+        rule[~(fixed[rule.a] & fixed[rule.b])]
+        for rule in problem.other_rules
+        if isinstance(rule, PairRule)
+    )
+    return replace(problem, constraints=rows[kept & ~(fixed[rows.a] & fixed[rows.b])]).with_rules(
+        others
     )
 
 

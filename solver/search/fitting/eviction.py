@@ -10,16 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.clashes import add_clashes
-from solver.engine.graph import Graph
+from solver.engine.graph import Graph, missed
 from solver.engine.kernels import SLICE, below, helper, inline, kernel, random_state
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Spectrum, shortfall, slot_at
+from solver.engine.spectrum import Spectrum, slot_at
 from solver.model.arrays import NONE, Ints
 
 FIRST_WEIGHT = 100
 TENURE = 30
 # These outweigh any sum of weights, so one comparison covers cost, tabu and domain.
 TABU, FORBIDDEN = 1 << 29, 1 << 30
+ABSENT = -2
+"""In place of a channel to start from: leave this transmitter out."""
 WAITING, STEP, FEWEST, HEAVIEST = range(4)
 
 
@@ -62,6 +64,7 @@ class Eviction:
             np.zeros((0, 0), np.int32) if pull is None else np.minimum(pull, self._heaviest)
         )
         wanted = spectrum.fixed if start is None else spectrum.slots(start)
+        self._is_absent = start is not None and start == ABSENT
         self._restart(wanted, np.full(graph.cells, FIRST_WEIGHT) if weight is None else weight)
 
     def _restart(self, wanted: Ints, weight: Ints) -> None:
@@ -79,6 +82,7 @@ class Eviction:
             period=self._period,
             pull=self._pull,
         )
+        wanted = np.where(self._is_absent, ABSENT, wanted).astype(np.int32)
         _load(self.graph, self.spectrum, self.state, wanted, self._rng.permutation(size))
 
     @property
@@ -113,7 +117,7 @@ def _load(graph: Graph, spectrum: Spectrum, state: State, wanted: Ints, order: I
     for transmitter in order:
         cell, slot = graph.cell_of[transmitter], wanted[transmitter]
         partner = graph.partner[cell]
-        if spectrum.fixed[transmitter] != NONE or NONE < partner < cell:
+        if spectrum.fixed[transmitter] != NONE or NONE < partner < cell or slot == ABSENT:
             continue
         fits = slot != NONE and state.cost[cell, slot] == 0
         if fits and partner != NONE:
@@ -212,10 +216,10 @@ def _force(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slo
             held = state.slot[rival]
             if held == NONE or other == graph.partner[cell]:
                 continue
-            distance = abs(spectrum.channel[held] - spectrum.channel[slot])
+            ours, theirs = spectrum.channel[slot] + 0, spectrum.channel[held] + 0
             if state.period:
-                distance = min(distance, state.period - distance)
-            if shortfall(distance, graph.separation[edge], graph.exact[edge]):
+                ours, theirs = 0, min(abs(ours - theirs), state.period - abs(ours - theirs))
+            if missed(graph, edge, ours, theirs):
                 _evict(graph, spectrum, state, rival)
                 if graph.partner[other] != NONE:
                     _evict(graph, spectrum, state, graph.first[graph.partner[other]])

@@ -31,7 +31,7 @@ def is_regular(context: Context) -> bool:
     degrees = _degrees(graph)
     most = int(degrees.max())
     is_even = 2 < most <= 100 and (degrees == most).sum() * 4 > graph.cells > 2 * PATCH * most
-    return bool(is_even and context.instance.can_shift and not graph.exact.any())
+    return bool(is_even and context.instance.can_shift and not graph.kind.any())
 
 
 def _degrees(graph: Graph) -> Ints:

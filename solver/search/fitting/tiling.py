@@ -20,7 +20,7 @@ def is_worth_tiling(context: Context) -> bool:
     graph = context.instance.graph
     common = int(np.quantile(graph.demand, 0.25))
     is_even = common >= LEAST_DEMAND and 2 * common * graph.cells >= graph.first[-1]
-    return bool(is_even and context.instance.can_shift and not graph.exact.any())
+    return bool(is_even and context.instance.can_shift and not graph.kind.any())
 
 
 def tile(context: Context) -> Slices[None]:

@@ -60,7 +60,7 @@ class State(NamedTuple):
 
 
 def suits_weighting(instance: Instance) -> bool:
-    """It knows no duplex pairs, and its tables are too large for wide separations or gaps."""
+    """It knows only separations, and its tables are too large for wide separations or gaps."""
     graph = instance.graph
     rivals = graph.most_rivals()
     is_narrow = 0 < graph.separation.max(initial=0) <= WIDEST and rivals < 50_000
@@ -68,7 +68,7 @@ def suits_weighting(instance: Instance) -> bool:
     is_dense = not instance.is_bounded or band < 64 + 4 * len(
         instance.channels(0, instance.highest)
     )
-    return bool(is_narrow and is_dense and len(graph.other) <= MOST_EDGES and not graph.exact.any())
+    return bool(is_narrow and is_dense and len(graph.other) <= MOST_EDGES and not graph.kind.any())
 
 
 class Weighting:

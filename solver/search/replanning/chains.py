@@ -11,11 +11,11 @@ import numpy as np
 
 from solver.engine.clashes import add_clashes
 from solver.engine.context import Context
-from solver.engine.graph import Graph
+from solver.engine.graph import Graph, missed
 from solver.engine.instance import Instance
 from solver.engine.kernels import SLICE, helper, inline, kernel
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Spectrum, shortfall
+from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.objective import Objective
 from solver.search.cost.model import spare_slots
@@ -48,7 +48,7 @@ def moving_costs(instance: Instance) -> Floats:
     """The different costs of moving, if nothing else costs anything; else none."""
     problem = instance.problem
     costs = problem.move_cost[~problem.fixed & (problem.present != NONE)]
-    is_all_hard = len(instance.binding) == len(problem.constraints)
+    is_all_hard = instance.binding is problem
     return np.unique(costs[(costs > 0) & is_all_hard & (instance.objective is Objective.PENALTY)])
 
 
@@ -175,8 +175,7 @@ def _settle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints, slot:
             break
         for rival in range(graph.first[graph.other[edge]], graph.first[graph.other[edge] + 1]):
             held = chains.slot[rival]
-            distance = spectrum.channel[held] - spectrum.channel[slot]
-            if held != NONE and shortfall(distance, graph.separation[edge], graph.exact[edge]):
+            if held != NONE and missed(graph, edge, spectrum.channel[slot], spectrum.channel[held]):
                 _spread(graph, spectrum, chains, rival, held, -chains.toll[rival])
                 chains.slot[rival], chains.owes[rival] = NONE, 1 - chains.toll[rival]
                 chains.queue[counts[WAITING]] = rival

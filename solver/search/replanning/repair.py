@@ -12,7 +12,7 @@ from solver.model.arrays import NONE
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import effort, luby
 
-METHOD = "homing eviction"
+METHOD = "replanning eviction"
 
 
 def repair(context: Context, spectrum: Spectrum) -> Slices[None]:
