@@ -4,8 +4,10 @@ import math
 
 from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
+from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
 from solver.engine.context import Context
 from solver.engine.slices import Slices
+from solver.engine.spectrum import Spectrum
 from solver.model.objective import Objective
 from solver.search.cost.layout import TooLarge
 from solver.search.cost.minimising import minimisers
@@ -13,14 +15,16 @@ from solver.search.fasoft.annealing import anneal_for_good
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import descend, probe
 from solver.search.fitting.order import lower_order
+from solver.search.fitting.partial import open_spectrum, place_most, place_one_more
 from solver.search.fitting.patterns import is_regular, repeat_pattern
 from solver.search.fitting.tiling import is_worth_tiling, tile
 from solver.search.fitting.weighting import Weighting, suits_weighting
 from solver.search.replanning.chains import moving_costs, retune
 from solver.search.replanning.repair import repair
+from solver.search.residues import has_residues, lift_residues, residue_context
 from solver.strategy.schedule import Milestone, Schedule
 from solver.strategy.scheduler import Launch, Task
-from solver.strategy.shortage import cost_bounds
+from solver.strategy.shortage import all_or_not, cost_bounds
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly, span_bounds
 
 BRIEF = 0.3
@@ -32,6 +36,8 @@ def auto(context: Context, launch: Launch) -> Slices[None]:
     schedule = Schedule(context, launch)
     if context.instance.objective.is_strict:
         yield from _breaking_nothing(context, schedule)
+    elif context.instance.objective is Objective.UNPLACED:
+        _placing_most(context, schedule)
     else:
         yield from _breaking_least(context, schedule)
 
@@ -92,10 +98,35 @@ def _breaking_least(context: Context, schedule: Schedule) -> Slices[None]:
     if len(costs):
         schedule.search(repair, spectrum, copies=context.lanes, share=3)
 
-    if len(instance.binding):
+    if has_residues(instance):
+        yield from _by_residues(context, schedule, spectrum)
+    if instance.has_binding_rules:
         yield from first_assignment(context)
-    if board.closed:
-        return
+    if not board.closed:
+        _anneal(context, schedule, spectrum)
+
+
+def _by_residues(context: Context, schedule: Schedule, spectrum: Spectrum) -> Slices[None]:
+    """The same searches and bounds on the residues, for as long as channels can follow them."""
+    side = residue_context(context)
+    beside = schedule.beside(side)
+    beside.start([Task(_breaking_least(side, beside))])
+    yield from lift_residues(context, side, spectrum)
+    beside.stop()
+
+
+def _placing_most(context: Context, schedule: Schedule) -> None:
+    """For `unplaced`."""
+    spectrum = open_spectrum(context.instance)
+    schedule.search(place_most, spectrum, copies=context.lanes)
+    schedule.search(place_one_more, spectrum)
+    schedule.prove(crowded_cliques, spectrum)
+    schedule.prove(all_or_not, patience=LONG)
+    if context.instance.problem.size <= FEW:
+        schedule.prove(exhaust_unplaced, spectrum, share=4, patience=LONG)
+
+
+def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
     try:
         schedule.start(map(Task, minimisers(context, spectrum)))
     except TooLarge:

@@ -1,7 +1,6 @@
 """Saying why the given channels cannot suffice."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +22,7 @@ def explain(context: Context) -> Slices[None]:
     """For a problem that has been proved to have no assignment, or none that breaks nothing."""
     instance, problem = context.instance, context.instance.problem
     if context.board.infeasible:
-        problem = replace(problem, constraints=instance.binding)
+        problem = instance.binding
     if context.board.explanation and context.instance.objective is Objective.PENALTY:
         return
     bare = context.nested(problem.separations_only(), Objective.SPAN)
@@ -66,7 +65,7 @@ def blame(context: Context, problem: Problem) -> Slices[None]:
 
     # With nothing fixed or blocked, that no assignment exists says that more channels are needed.
     available = instance.highest - instance.lowest + 1
-    is_plain = instance.is_bounded and instance.can_shift and not problem.constraints.exact.any()
+    is_plain = instance.is_bounded and instance.can_shift and not instance.graph.kind.any()
     members = np.arange(problem.size)
     suspects = np.isin(problem.cell_of, board.proof_cells)
     members = members[np.argsort(suspects, kind="stable")]
@@ -88,7 +87,7 @@ def blame(context: Context, problem: Problem) -> Slices[None]:
     narrow = np.zeros(0, np.int64)
     if not (yield from only(narrow)):
         narrow = yield from _shrink(np.arange(core.cells), only, lambda _: None)
-    elif needs and instance.is_bounded and not core.fixed.any():
+    elif needs and instance.is_bounded and not (core.fixed.any() or core.other_rules):
         needs = max(needs, available + 1)
     report(members, needs, np.unique(problem.cell_of[members])[narrow])
 
@@ -120,23 +119,29 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
     def label(transmitter: int) -> str:
         return original.transmitter_labels[int(instance.origin[transmitter])]
 
-    fixed = [(label(t), int(problem.present[t])) for t in members[problem.fixed[members]].tolist()]
+    fixed = [
+        (label(t), int(instance.names(problem.present[[t]])[0]))
+        for t in members[problem.fixed[members]].tolist()
+    ]
     domains = {
-        label(t): describe(domain)
+        label(t): describe(np.sort(instance.names(domain)))
         for t in members[
             np.isin(problem.cell_of[members], narrow) & ~problem.fixed[members]
         ].tolist()
         if (domain := problem.domain(problem.cell_of[t])) is not None and len(domain) < available
     }
+    low, high = instance.names(np.array([instance.lowest, instance.highest])).tolist()
     who = f"The {len(members):,} transmitters of {some(labels)}"
     if needs > available:
         fixed, domains = [], {}
         text = f"{who} need at least {needs:,} consecutive channels, but "
-        text += f"{instance.lowest}-{instance.highest} is only {available:,}."
+        text += f"{low}-{high} is only {available:,}."
     else:
         text = f"{who} cannot all be assigned."
         if not (needs or fixed or domains) and instance.problem.constraints.exact.any():
             text += " A duplex distance may conflict with their other separations."
+        if kinds := [rule.kind for rule in problem.subset(np.sort(members)).other_rules]:
+            text += f" Among them are {' and '.join(kinds)} rules."
         if fixed:
             text += f" Fixed in the way: {some([f'{name} on {f}' for name, f in fixed])}."
         if domains:

@@ -15,8 +15,11 @@ from solver.engine.slices import Slices, limited
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.errors import InputError, unknown_name
+from solver.model.objective import Objective
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
+from solver.model.rules.forbidden import Forbidden
+from solver.model.rules.modulo import Modulo
 from solver.model.rules.separation import Constraints
 from solver.search.fasoft.heuristic import HeuristicRuns
 from solver.search.fasoft.overflow import folded
@@ -38,7 +41,7 @@ class Method:
     module: str
     entry: str
     parameters: str = "Parameters"
-    handles: tuple[str, ...] = (Constraints.kind,)
+    handles: tuple[str, ...] = (Constraints.kind, Modulo.kind, Forbidden.kind)
     """The kinds of rule that its assignments keep."""
 
     def load(self, name: str) -> Any:
@@ -97,6 +100,10 @@ def stages(options: Options, problem: Problem, start: Assignment | None) -> list
         for name in [*options.methods, *options.parameters]
     }
     for name in (name for name in options.methods if name != "auto"):
+        if options.objective == Objective.UNPLACED:
+            raise InputError(
+                f"the method {name} leaves none unplaced", "Leave --method out, or give auto"
+            )
         for rule in (rule for rule in problem.rules if rule.kind not in METHODS[name].handles):
             cause = f"the method {name} does not handle the problem's {rule.kind} rules"
             raise InputError(cause, "Leave --method out, or give auto")

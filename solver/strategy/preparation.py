@@ -1,30 +1,40 @@
 """Applying a run's options and start file to its problem."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from solver.formats.bands import read_band
+from solver.formats.tables.reading import Reading
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment, StartFile
+from solver.model.channels import domain
+from solver.model.channels.bands import Band
 from solver.model.channels.lists import parse_channels
 from solver.model.checker import score
-from solver.model.errors import InputError, InputWarning, quoted
+from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.objective import Objective
 from solver.model.options import Options
-from solver.model.problem import Problem
+from solver.model.problem import Defaults, Problem
 
 
 def prepare(
     problem: Problem, options: Options, start: Assignment | None = None
 ) -> tuple[Problem, Objective]:
     """The problem with its final domains and fixed transmitters, and what to minimise."""
+    own, has_channels = problem.defaults.start, options.channels or problem.defaults.channels
     problem = with_channels(problem, options)
+    if own and start and start is not own:
+        problem = _without_own_start(problem, own, start)
+    start = start or own
     if options.replan:
         problem = _on_air(problem, options, start)
-    default = Objective.SPAN if options.channels is None else Objective.ERRORS
+    problem = replace(problem, domains=tuple(map(domain.from_one, problem.domains)))
+    default = Objective.ERRORS if has_channels else Objective.SPAN
     objective = Objective(options.objective or problem.objective or default)
     if not objective.is_strict and not problem.is_bounded:
-        if options.objective:
+        if options.objective or objective is Objective.UNPLACED:
             cause = f"the objective {objective} needs a fixed set of channels"
             raise InputError(cause, "Give them, as in --channels 1-40")
         objective = Objective.SPAN
@@ -32,16 +42,39 @@ def prepare(
         problem = problem.warn(InputWarning(cause, "Give --channels, or --objective span"))
     if start is not None:
         start.require_size(problem.size)
-        problem = _with_start(problem, start, options.replan)
+        problem = _with_start(problem, start, options.replan, start is own)
     if problem.fixed.any():
         problem = _check_fixed(problem, objective, start or Assignment(problem.present))
     return problem, objective
 
 
 def with_channels(problem: Problem, options: Options) -> Problem:
-    if options.channels is not None:
-        problem = problem.restricted_to(parse_channels(options.channels))
-    return problem if options.blocked is None else problem.without(parse_channels(options.blocked))
+    """The options override a network's own settings."""
+    if options.band and getattr(problem.frequencies, "source", None) != options.band:
+        problem = replace(problem, frequencies=read_band(options.band, Path(), Reading()))
+    frequencies, defaults = problem.frequencies, problem.defaults
+    if isinstance(frequencies, Band):
+        problem = problem.restricted_to(np.sort(frequencies.channels))
+    if (channels := _either(options.channels, defaults.channels)) is not None:
+        problem = problem.restricted_to(parse_channels(channels, frequencies))
+    blocked = _either(options.blocked, defaults.blocked)
+    if blocked is not None and len(listed := parse_channels(blocked, frequencies)):
+        problem = problem.without(listed)
+    return replace(problem, defaults=Defaults())
+
+
+def _either(given: str | None, default: str | None) -> str | None:
+    return default if given is None else given
+
+
+def _without_own_start(problem: Problem, own: StartFile, other: Assignment) -> Problem:
+    other.require_size(problem.size)
+    loose = np.flatnonzero(own.fixed & ~problem.fixed & ~other.fixed)
+    if not len(loose):
+        return problem
+    names = some(dict.fromkeys(quoted(problem.transmitter_labels[t]) for t in loose.tolist()))
+    cause = f"the start replaces the network's own plan, so these are no longer fixed: {names}"
+    return problem.warn(InputWarning(cause, "Fix them in the start file too", own.name))
 
 
 def _on_air(problem: Problem, options: Options, today: Assignment | None) -> Problem:
@@ -62,7 +95,7 @@ def _on_air(problem: Problem, options: Options, today: Assignment | None) -> Pro
     return replace(
         problem,
         present=np.where(problem.fixed, problem.present, today.channels),
-        move_cost=np.where(problem.fixed, problem.move_cost, is_free * 1.0),
+        move_cost=np.where(problem.fixed, problem.move_cost, is_free * float(options.move_cost)),
         objective=Objective.PENALTY,
         spare=today.spare if isinstance(today, StartFile) else {},
     )
@@ -76,19 +109,19 @@ def channels_in_use(today: Assignment) -> Ints:
     return np.array(sorted(used), np.int64)
 
 
-def _with_start(problem: Problem, start: Assignment, replans: bool) -> Problem:
+def _with_start(problem: Problem, start: Assignment, replans: bool, is_own: bool) -> Problem:
     labels = problem.transmitter_labels
     for moved in np.flatnonzero(start.fixed & problem.fixed & (start.channels != problem.present)):
         cause = f"the problem fixes {quoted(labels[moved])} on channel {problem.present[moved]}"
         raise start.refusal(int(moved), cause, "Keep that channel, or remove the row")
-    problem, file = problem.with_fixed(start.channels, start.fixed), None
+    problem, file = problem.with_start(start), None
     if isinstance(start, StartFile):
         problem, file = problem.warn(*start.input_warnings), start.name
     if replans:
         return problem
     missing = int(((start.channels == NONE) & ~problem.fixed).sum())
     # A list of fixed transmitters alone is not meant to be whole.
-    if missing and (missing < (~problem.fixed).sum() or not start.fixed.any()):
+    if missing and not is_own and (missing < (~problem.fixed).sum() or not start.fixed.any()):
         cause = f"the start gives no channel to {missing} of {problem.size} transmitters"
         problem = problem.warn(InputWarning(cause, file=file))
     outside = np.flatnonzero(problem.outside_domain(start.channels) & ~problem.fixed)
@@ -106,8 +139,9 @@ def _check_fixed(problem: Problem, objective: Objective, source: Assignment) -> 
     found = score(problem, channels, objective, sample=1)
 
     def named(transmitter: int) -> str:
-        label = problem.transmitter_labels[transmitter]
-        return f"{quoted(label)} on channel {channels[transmitter]}"
+        mhz = problem.mhz(transmitter, int(channels[transmitter]))
+        place = f"channel {channels[transmitter]}" + f" ({mhz} MHz)" * bool(mhz)
+        return f"{quoted(problem.transmitter_labels[transmitter])} on {place}"
 
     for transmitter in found.outside_domain:
         cause = f"{named(transmitter)} is fixed outside its domain"

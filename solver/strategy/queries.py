@@ -87,7 +87,7 @@ def largest_clique(
 
     def stage(context: Context, launch: Launch) -> Slices[None]:
         instance = context.instance
-        search = CliqueSearch(instance.graph, level, context.rng, names[ordering.lower()])
+        search = CliqueSearch(instance.separations, level, context.rng, names[ordering.lower()])
         for _ in chain(search.run(1 << 62), search.break_ties(), [None]):
             clique = search.best
             found[0] = np.sort(instance.origin[clique.transmitters(instance.graph)]), clique.exact

@@ -28,13 +28,16 @@ def build_result(problem: Problem, options: Options, board: Board | None, **run:
     status, assignment = Status.INFEASIBLE if infeasible else Status.UNKNOWN, None
     if board and best:
         status = Status.OPTIMAL if board.closed else Status.FEASIBLE
-        assignment = Assignment(board.instance.split(best.channels), problem.fixed)
+        assignment = Assignment(board.instance.plan_of(best.channels), problem.fixed)
     is_refuted = board and board.proof and np.isinf(board.proof.value)
     bound = board.bound if board and not is_refuted else None
     if run["stop_reason"] == "error":
         status, bound = Status.FEASIBLE if best else Status.UNKNOWN, None
     proof = board.proof if board else None
     details = copy.deepcopy(board.details) if board else {}
+    if assignment and options.objective == Objective.UNPLACED:
+        left = np.flatnonzero(assignment.channels == NONE).tolist()
+        details["unplaced"] = [problem.transmitter_labels[transmitter] for transmitter in left]
     measures: dict[str, Any] = {
         key: getattr(best.score, key) if best else None for key in _MEASURES
     }
@@ -79,9 +82,7 @@ def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
         spectrum.allowed[opens[instance.problem.domain_of]] &= inside
         return spectrum
 
-    rows = instance.problem.constraints
-    is_soft = instance.objective is Objective.PENALTY and rows.soft.any()
-    graph = instance.hard_graph if is_soft else instance.graph
+    graph = instance.hard_graph if instance.objective is Objective.PENALTY else instance.graph
     spectrum = fresh()
     if prune(graph, spectrum, chains=False) != NONE:
         spectrum = fresh()

@@ -73,6 +73,7 @@ class Run:
     ) -> None:
         """`saved` is the best of an earlier attempt at this run, and `elapsed` the time used."""
         self._began, self._compiled = time.monotonic() - elapsed, compiler.seconds
+        start = start or problem.defaults.start
         self.given, self.given_options = problem, options
         self.problem, self.objective = prepare(problem, options, start)
         self.workers = options.workers or available_cores()
@@ -153,7 +154,10 @@ class Run:
             if reason in ("proved", "interrupted"):
                 break
         if (board := self.board) and reason == "proved":
-            breaks = self.objective in (Objective.ERRORS, Objective.VIOLATIONS) and board.value
+            breaks = (
+                self.objective in (Objective.ERRORS, Objective.VIOLATIONS, Objective.UNPLACED)
+                and board.value
+            )
             if board.infeasible or (breaks and not board.explanation):
                 end = self.seconds() + (EXPLAINING if board.infeasible else BRIEFLY)
                 self._stage(_explain, min(self.options.time, end), None, on_event, should_stop)
@@ -214,10 +218,10 @@ class Run:
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
             board.details["classification"] = asdict(finish(classify(board.instance, is_quick)))
         start = self._start_channels(board.instance)
-        if start is not None and start.min() != NONE:
+        if start is not None and (start.min() != NONE or self.objective is Objective.UNPLACED):
             board.offer(start, "start")
         if self._saved:
-            board.offer(self._saved.channels[board.instance.origin], "saved best")
+            board.offer(board.instance.from_plan(self._saved.channels), "saved best")
         if self.known_bound:
             board.adopt(self.known_bound)
         return board
@@ -228,8 +232,7 @@ class Run:
         channels = np.where(problem.fixed | (given == NONE), problem.present, given)
         if self.start is None and (channels[~problem.fixed] == NONE).all():
             return None
-        result: Ints = channels[instance.origin]
-        return result
+        return instance.from_plan(channels)
 
     def _deliver(self, on_event: Callable[[Event], None]) -> None:
         if self.compile_seconds and not self._announced:

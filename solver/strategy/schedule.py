@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from solver.engine.context import Context
@@ -32,6 +34,26 @@ class Schedule:
 
     def __init__(self, context: Context, launch: Launch) -> None:
         self.context, self._launch = context, launch
+        self._is_stopped = False
+
+    def beside(self, side: Context) -> "Schedule":
+        """For a side problem. Its tasks end when its board closes, or at `stop`."""
+
+        def while_wanted(work: Slices[object]) -> Slices[None]:
+            with closing(work):
+                while (
+                    not (side.board.closed or schedule._is_stopped) and next(work, work) is not work
+                ):
+                    yield
+
+        def launch(tasks: Iterable[Task]) -> None:
+            self.start(replace(task, work=while_wanted(task.work)) for task in tasks)
+
+        schedule = Schedule(side, launch)
+        return schedule
+
+    def stop(self) -> None:
+        self._is_stopped = True
 
     def task(
         self, method: Method, *more: Any, share: float = 1, patience: float = math.inf
@@ -54,6 +76,7 @@ class Schedule:
     def prove(
         self,
         method: Method,
+        *more: Any,
         share: float = 1,
         patience: float = math.inf,
         after: Sequence[Milestone] = (),
@@ -62,7 +85,7 @@ class Schedule:
         end, once = Milestone(), iter([True])
 
         def work(context: Context) -> Slices[None]:
-            yield from method(context)
+            yield from method(context, *more)
             end.reach()
 
         def begin() -> None:

@@ -1,8 +1,9 @@
 """When the given channels cannot suffice: proving it, and bounding the damage."""
 
 import math
-from dataclasses import replace
 from itertools import chain
+
+import numpy as np
 
 from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
@@ -17,7 +18,7 @@ def cost_bounds(context: Context) -> Slices[None]:
     """The bounds of the objectives that may break constraints, one after another."""
     if context.instance.objective is not Objective.PENALTY:
         yield from shortage(context, slices=200)
-    elif len(context.instance.binding) and not context.board.best:
+    elif context.instance.has_binding_rules and not context.board.best:
         yield from impossibility(context)
     yield from limited(packing_bound(context), 400)
 
@@ -32,7 +33,9 @@ def shortage(context: Context, slices: int) -> Slices[None]:
     problem = instance.problem
     bare = context.nested(problem.separations_only(), Objective.SPAN)
     widest = (
-        1 if instance.objective is Objective.ERRORS else instance.graph.separation.max(initial=1)
+        1
+        if instance.objective is Objective.ERRORS
+        else instance.separations.separation.max(initial=1)
     )
     subgraphs = Subgraphs(bare)
 
@@ -57,10 +60,45 @@ def shortage(context: Context, slices: int) -> Slices[None]:
     yield from stretch(subgraphs.thorough())
 
 
+def all_or_not(context: Context) -> Slices[None]:
+    """For `unplaced`: place all, or prove that some must go.
+
+    Each that is left out could be added a widest separation above the others. So the least span
+    is at most the given one plus that for each.
+    """
+    instance, board, problem = context.instance, context.board, context.instance.problem
+    priorities = np.cumsum([0, *np.sort(problem.priorities[~problem.fixed])])
+    bare, strict = (
+        context.nested(side, Objective.SPAN) for side in (problem.separations_only(), problem)
+    )
+    widest, subgraphs = int(instance.separations.separation.max(initial=1)), Subgraphs(bare)
+
+    def stretch(work: Slices[None]) -> Slices[None]:
+        for _ in chain(work, [None]):
+            excess = bare.board.bound - (instance.highest - instance.lowest)
+            if bare.board.proof and excess > 0:
+                least = priorities[min(math.ceil(excess / max(widest, 1)), len(priorities) - 1)]
+                cells = problem.cell_of[proof_members(bare)]
+                board.prove(least, f"excess span by {bare.board.proof.method}", cells)
+                board.explanation = too_narrow(context, bare)
+            yield
+
+    yield from stretch(subgraphs.quick())
+    yield from stretch(limited(subgraphs.thorough(), 100))
+    if not board.explanation:
+        yield from first_assignment(strict)
+    if (channels := strict.board.channels) is not None and strict.board.best:
+        board.offer(channels, strict.board.best.method)
+    elif strict.board.infeasible and strict.board.proof and len(priorities) > 1:
+        board.prove(
+            priorities[1], strict.board.proof.method, problem.cell_of[proof_members(strict)]
+        )
+
+
 def impossibility(context: Context) -> Slices[None]:
     """Until there is an assignment: try to prove that the hard constraints need a wider span."""
     instance, board = context.instance, context.board
-    problem = replace(instance.problem, constraints=instance.binding)
+    problem = instance.binding
     bare = context.nested(problem.separations_only(), Objective.SPAN)
     subgraphs = Subgraphs(bare)
     for _ in chain(subgraphs.quick(), subgraphs.thorough(), [None]):

@@ -108,7 +108,7 @@ class Round:
         for event in events:
             if event.assignment:
                 if event.value is not None and event.value < board.value:
-                    board.offer(event.assignment.channels[board.instance.origin], event.method)
+                    board.offer(board.instance.from_plan(event.assignment.channels), event.method)
             elif event.kind == "compiling":
                 board.events.append(replace(event, seconds=cluster.now))
             elif event.value is not None:
@@ -118,7 +118,7 @@ class Round:
         board = self._board
         self._hear(None, result.seconds, [])
         if result.assignment:
-            board.offer(result.assignment.channels[board.instance.origin], result.found_by or "")
+            board.offer(board.instance.from_plan(result.assignment.channels), result.found_by or "")
         board.explanation = board.explanation or result.explanation
         if result.proof:
             board.adopt(result.proof)

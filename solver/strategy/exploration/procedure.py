@@ -111,7 +111,7 @@ class Exploration:
 
     def survey(self) -> Slices[list[Start]]:
         """Find the largest clique of each level."""
-        graph, found = self.instance.graph, []
+        graph, found = self.instance.separations, []
         for level in levels(graph):
             search = CliqueSearch(graph, level, self._context.rng)
             yield from search.run(self.effort)
