@@ -1,7 +1,7 @@
 # The public API; see docs/api.md.
 from .api import check as check, classify as classify, lower_bound as lower_bound, solve as solve
 from .formats.assignments import read_assignment as read_assignment
-from .formats.problems.reading import read as read
+from .formats.reading import read as read
 from .model.assignment import Assignment as Assignment
 from .model.checker import Score as Score
 from .model.errors import InputError as InputError

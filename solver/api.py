@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from solver import analysis, strategy
 from solver.engine.slices import finish
-from solver.model.assignment import Assignment
+from solver.model.assignment import Assignment, StartFile
 from solver.model.checker import Score, score
 from solver.model.objective import Objective
 from solver.model.options import Options
@@ -38,6 +38,10 @@ def check(problem: Problem, assignment: Assignment, options: Options | None = No
     options = options or Options()
     assignment.require_size(problem.size)
     objective = Objective(options.objective or problem.objective or Objective.SPAN)
+    if own := problem.defaults.start:
+        problem = problem.with_start(own)
+    if isinstance(assignment, StartFile) and assignment.off_raster:
+        problem = problem.with_start(assignment)
     return score(with_channels(problem, options), assignment.channels, objective)
 
 

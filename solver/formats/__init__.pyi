@@ -1,13 +1,15 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
-from .assignments import read_rows as read_rows, write_assignment as write_assignment
+from .assignments import read_rows as read_rows
 from .description import facts as facts
+from .networks.writer import write_network as write_network, write_tables as write_tables
+from .plans import write_assignment as write_assignment
 from .problems.matrix.writer import write_matrix as write_matrix
-from .problems.reading import stem as stem
 from .problems.writers import (
     format_for as format_for,
     losses as losses,
     write_problem as write_problem,
 )
+from .reading import stem as stem
 from .reports import (
     FAULT_REMEDY as FAULT_REMEDY,
     fault_cause as fault_cause,

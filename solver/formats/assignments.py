@@ -3,22 +3,21 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns, missing_header
 from solver.formats.tables.files import read_text
-from solver.formats.tables.headings import CHANNEL, FIXED, LABEL, MHZ, Statements
+from solver.formats.tables.headings import CHANNEL, FIXED, LABEL, MHZ, Role, Statements
 from solver.formats.tables.labels import LabelFinder, is_total, read_label, write_label
 from solver.formats.tables.reading import Reading
-from solver.formats.tables.table import Table, write_csv
+from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.bands import Band
 from solver.model.errors import quoted, some
 from solver.model.problem import Problem
 
@@ -35,6 +34,7 @@ class Carrier(NamedTuple):
     """As it is written."""
     channel: int
     is_fixed: bool
+    off_raster: Decimal | None = None
 
 
 def read_assignment(
@@ -45,7 +45,7 @@ def read_assignment(
     encoding: str | None = None,
 ) -> Assignment:
     """Read an assignment or start file, whole or partial, for `problem`."""
-    reading = Reading(Statements.parse(columns), encoding)
+    reading = Reading(Statements.parse(columns), encoding, plan=problem.frequencies)
     assignment = parse_assignment(read_text(Path(path), reading), problem)
     assignment.input_warnings = tuple(reading.finish())
     return assignment
@@ -58,7 +58,13 @@ def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) ->
     table = Table.of(text, finder.labels)
     columns = Columns.find(table, _ROLES, (LABEL, CHANNEL), finder)
     carriers = read_carriers(columns) if columns else _without_header(table, problem, finder)
-    return deal_out(text, carriers, problem, is_outdated)
+    start = deal_out(text, carriers, problem, is_outdated)
+    start.headings = carrier_headings(columns) if columns else ()
+    return start
+
+
+def carrier_headings(columns: Columns) -> tuple[str, ...]:
+    return tuple(column.heading for column in columns.all(CHANNEL) if not column.unit)
 
 
 def deal_out(
@@ -81,6 +87,7 @@ def deal_out(
             raise text.error(carrier.line, cause, remedy)
     channels, fixed, lines = [NONE] * problem.size, [False] * problem.size, [0] * problem.size
     spare: dict[int, list[int]] = {}
+    off_raster: dict[int, Decimal] = {}
     for label, rows in groups.items():
         members = known[label]
         if len(rows) > len(members):
@@ -90,13 +97,15 @@ def deal_out(
         for transmitter, row in zip(members, rows, strict=False):
             channels[transmitter], fixed[transmitter] = row.channel, row.is_fixed
             lines[transmitter] = row.line
+            if row.off_raster is not None:
+                off_raster[transmitter] = row.off_raster
     for first in departed[:1]:
         names = dict.fromkeys(quoted(row.label) + " (fixed)" * row.is_fixed for row in departed)
         cause = f"taken off the air, as not in the problem: {some(names)}"
         is_unknown = finder.find(first.label) is None
         text.warn(first.line, cause, finder.nearest(first.label).strip() if is_unknown else "")
     start = StartFile(channels, fixed)
-    start.name, start.lines, start.spare = text.name, lines, spare
+    start.name, start.lines, start.spare, start.off_raster = text.name, lines, spare, off_raster
     start.departed = [
         (read_label(row.label), row.channel) for row in departed if row.channel != NONE
     ]
@@ -121,32 +130,68 @@ def _within_demand(
 
 
 def read_carriers(columns: Columns) -> Iterator[Carrier]:
+    reader = CarrierReader(columns)
+    for line, (label, *fields) in columns.records(LABEL, *reader.wanted):
+        yield from reader.read(line, label, fields)
+
+
+class CarrierReader:
     """A row may have one channel, a list of them, or a column for each carrier."""
-    text, sources = columns.text, columns.all(CHANNEL)
-    units = [_unit(columns, column) for column in sources]
-    for line, (label, flag, mhz, *fields) in columns.records(LABEL, FIXED, MHZ, *sources):
-        channels = [
-            quantities.channel(text, line, word, unit) if word else NONE
-            for field, unit in zip(fields, units, strict=True)
+
+    def __init__(self, columns: Columns) -> None:
+        self._text, sources = columns.text, columns.all(CHANNEL)
+        self._units = [_unit(columns, column) for column in sources]
+        self.wanted: list[Role | Column] = [FIXED, MHZ, *sources]
+
+    def read(self, line: int, label: str, fields: list[str]) -> list[Carrier]:
+        """`fields` are those of the columns `wanted`."""
+        flag, mhz, *listed = fields
+        words = [
+            (word, unit)
+            for field, unit in zip(listed, self._units, strict=True)
             for word in split_list(field, unit)
         ]
-        if mhz and len(channels) == 1 and (text.reading.plan or channels == [NONE]):
-            channels = [_agreeing(text, line, channels[0], mhz)]
-        yield from carriers_of(text, line, label, channels, flag)
+        if mhz and len(words) == 1 and self._prefers_mhz(line, *words[0], mhz):
+            words = [(word, "MHz") for word in split_list(mhz, "MHz")]
+        return carriers_of(self._text, line, label, words or [("", "")], flag)
+
+    def _prefers_mhz(self, line: int, word: str, unit: str, mhz: str) -> bool:
+        """Our own files give both. They differ off the raster, or if somebody has edited one."""
+        text, plan, value = self._text, self._text.reading.plan, number(mhz)
+        if not (word and plan):
+            return not word
+        channel = quantities.channel(text, line, word, unit)
+        if value is not None and plan.below(value) == channel:
+            return True
+        cause = f"channel {channel} is {plan.mhz(channel)} MHz, but mhz is {quoted(mhz)}"
+        if not any("but mhz is" in warning.cause for warning in text.reading.warnings):
+            text.warn(line, f"{cause}; the channel is used", "Empty the one that is wrong")
+        return False
 
 
-def carriers_of(text: Text, line: int, label: str, channels: list[int], flag: str) -> list[Carrier]:
+def carriers_of(
+    text: Text, line: int, label: str, words: list[tuple[str, str]], flag: str
+) -> list[Carrier]:
+    """`words` are the row's channels as they are written, each with its unit."""
     text.refuse_error_cell(line, label)
     if not label:
         raise text.error(line, "the row names no transmitter", "Repeat a cell's label in each row")
-    is_fixed = _FIXED.get(flag.casefold())
-    if is_fixed is None:
-        raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no")
-    while len(channels) > 1 and channels[-1] == NONE:
-        channels.pop()
-    if is_fixed and channels == [NONE]:
+    while len(words) > 1 and not words[-1][0]:
+        words.pop()
+    is_first_only = flag.casefold() in ("bcch", "first")
+    if (is_fixed := is_first_only or _FIXED.get(flag.casefold())) is None:
+        raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no; or BCCH for the first")
+    if is_fixed and not any(word for word, _ in words):
         raise text.error(line, "the channel is missing", "Give it, or unfix the transmitter")
-    return [Carrier(line, label, channel, is_fixed and channel != NONE) for channel in channels]
+    carriers = []
+    for index, (word, unit) in enumerate(words):
+        if word and is_fixed and not (is_first_only and index):
+            channel, mhz = quantities.fixed_channel(text, line, word, unit)
+            carriers.append(Carrier(line, label, channel, True, mhz))
+        else:
+            channel = quantities.channel(text, line, word, unit) if word else NONE
+            carriers.append(Carrier(line, label, channel, False))
+    return carriers
 
 
 def split_list(field: str, unit: str) -> list[str]:
@@ -172,6 +217,9 @@ def _unit(columns: Columns, column: Column) -> str:
     has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in words)
     plan, name = text.reading.plan, column.heading
     is_radio = plan and plan.first >= 30 and words
+    if isinstance(plan, Band) and words and not has_decimals:
+        has_decimals = not all(word.isdecimal() and plan.holds(int(word)) for word in words)
+        is_radio = False
     if plan and (
         has_decimals or (is_radio and all(plan.channel(number(w) or plan.first) for w in words))
     ):
@@ -180,21 +228,8 @@ def _unit(columns: Columns, column: Column) -> str:
         return "MHz"
     if has_decimals:
         cause = f"the column {quoted(name)} is read as channel numbers, though it looks like MHz"
-        text.warn(columns.line, cause, "For MHz, give --plan")
+        text.warn(columns.line, cause, "For MHz, give --band or --plan")
     return ""
-
-
-def _agreeing(text: Text, line: int, channel: int, mhz: str) -> int:
-    """Our own files give both; somebody may have edited just one."""
-    if channel == NONE:
-        return quantities.channel(text, line, mhz, "MHz")
-    if text.reading.plan and number(mhz) != number(expected := text.reading.plan.mhz(channel)):
-        cause = (
-            f"channel {channel} is {expected} MHz, but mhz is {quoted(mhz)}; the channel is used"
-        )
-        if not any("but mhz is" in warning.cause for warning in text.reading.warnings):
-            text.warn(line, cause, "Empty the one that is wrong")
-    return channel
 
 
 def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:
@@ -232,8 +267,7 @@ def _without_header(table: Table, problem: Problem, finder: LabelFinder) -> Iter
         *listed, flag = [*fields, ""] if widest > 3 else [*fields, "", ""][:2]
         if widest <= 3 and any(fields[2:]):
             raise text.error(line, "the row has a field too many", f"Begin with {_USUAL}")
-        channels = [quantities.channel(text, line, word) if word else NONE for word in listed]
-        yield from carriers_of(text, line, label, channels or [NONE], flag)
+        yield from carriers_of(text, line, label, [(word, "") for word in listed or [""]], flag)
 
 
 def _bare_list(text: Text, words: list[tuple[int, str]], problem: Problem) -> Iterator[Carrier]:
@@ -243,32 +277,3 @@ def _bare_list(text: Text, words: list[tuple[int, str]], problem: Problem) -> It
     text.note("a bare list of channels, with 0 for none")
     for (line, word), label in zip(words, problem.transmitter_labels, strict=True):
         yield Carrier(line, write_label(label), quantities.channel(text, line, word) or NONE, False)
-
-
-def write_assignment(
-    problem: Problem, assignment: Assignment, plan: ChannelPlan | None = None
-) -> str:
-    """A row a transmitter; those without a channel keep their row, which keeps the order."""
-    channels = assignment.channels.tolist()
-    columns: dict[str, Iterable[object]] = {
-        "transmitter": map(write_label, problem.transmitter_labels),
-        "channel": ["" if channel == NONE else channel for channel in channels],
-        "fixed": np.where(assignment.fixed, "yes", "no").tolist(),
-    }
-    if plan:
-        columns["mhz"] = map(plan.mhz, channels)
-    return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))
-
-
-def write_changes(problem: Problem, assignment: Assignment, plan: ChannelPlan | None = None) -> str:
-    """The transmitters that are retuned or new."""
-    rows: list[list[object]] = [
-        ["transmitter", "change", "old", "new", *["old_mhz", "new_mhz"] * bool(plan)]
-    ]
-    before = problem.before(assignment.channels)
-    for t in np.flatnonzero(before != assignment.channels).tolist():
-        old, new = int(before[t]), int(assignment.channels[t])
-        change = ["added", ""] if old == NONE else ["retuned", str(old)]
-        frequencies = [plan.mhz(old), plan.mhz(new)] if plan else []
-        rows.append([write_label(problem.transmitter_labels[t]), *change, new, *frequencies])
-    return write_csv(rows)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.formats.tables.reading import Reading
 from solver.model.channels import domain
+from solver.model.channels.bands import Band
 from solver.model.problem import Problem
 from solver.model.rules.separation import HARD
 
@@ -28,6 +29,8 @@ def facts(problem: Problem, reading: Reading) -> dict[str, Any]:
         "separations": [int(rows.separation.min()), int(rows.separation.max())]
         if len(rows)
         else None,
+        "other_rules": {rule.kind: len(rule) for rule in problem.other_rules},
+        "band": problem.frequencies.source if isinstance(problem.frequencies, Band) else None,
         "hard": int((rows.penalty == HARD).sum()),
         "duplex": int(rows.exact.sum()),
         "with_penalty": len(soft),
@@ -41,8 +44,7 @@ def facts(problem: Problem, reading: Reading) -> dict[str, Any]:
 
 def summary(problem: Problem, reading: Reading) -> str:
     rows, labels = problem.constraints, list(dict.fromkeys(problem.labels))
-    kind = reading.files[0].kind
-    kind = "a CELAR problem" if kind.startswith("CELAR") else kind
+    kind = reading.kind or reading.files[0].kind
     ends = ", ".join(labels) if len(labels) <= 3 else f"{labels[0]}, {labels[1]}, ..., {labels[-1]}"
     size = _count(problem.size, "transmitter")
     if problem.size != len(labels):
@@ -53,6 +55,9 @@ def summary(problem: Problem, reading: Reading) -> str:
         parts[-1] += f" of {low}" + f" to {high}" * bool(low != high)
     if soft := int(rows.soft.sum()):
         parts.append(f"{soft:,} with a penalty")
+    parts += [_count(len(rule), f"{rule.kind} rule") for rule in problem.other_rules]
+    if isinstance(problem.frequencies, Band):
+        parts.append(f"in the band {problem.frequencies.source}")
     return ", ".join(parts)
 
 

@@ -1,21 +1,18 @@
 """Domain files: `transmitter,allowed,blocked`, the channels of single transmitters or cells."""
 
-import re
-
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
 from solver.formats.tables.labels import LabelFinder, is_total
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.channels import domain
-from solver.model.channels.lists import parse_channels
-from solver.model.errors import InputError, quoted
+from solver.model.errors import quoted
+from solver.model.limits import MAX_TABLE_ENTRIES, refuse_above
 from solver.model.problem import Problem
 
 _ROLES = (LABEL, ALLOWED, BLOCKED)
-_DATE = re.compile(r"\d{4}-\d\d-\d\d( [\d:]+)?|\d\d?[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[-. ]\d\d")
 
 
 def apply_domains(text: Text, problem: Problem) -> Problem:
@@ -49,6 +46,7 @@ class Narrowing:
             quantities.unit_of(text, columns.line, columns.first(role), units)
             for role in (ALLOWED, BLOCKED)
         ]
+        self._entries = 0
         self._known: dict[tuple[int, str, str], tuple[Ints | None, Ints | None]] = {}
 
     def apply(
@@ -58,30 +56,18 @@ class Narrowing:
         if key not in self._known:
             left = before
             if allowed:
-                left = domain.within(left, self._channels(line, allowed, self._units[0]))
-            if blocked and len(channels := self._channels(line, blocked, self._units[1])):
+                left = domain.within(
+                    left, quantities.channels_in(self._text, line, allowed, self._units[0])
+                )
+            if blocked and len(
+                channels := quantities.channels_in(self._text, line, blocked, self._units[1])
+            ):
                 left = domain.without(left, channels)
+            self._entries += 0 if left is None else len(left)
+            refuse_above(self._entries, MAX_TABLE_ENTRIES // 4, "channels in the domains")
             # `before` is kept, so that its id cannot pass to another array.
             self._known[key] = before, left
         left = self._known[key][1]
         if left is not None and not len(left):
             raise self._text.error(line, f"no channel is left for {quoted(label)}", "Allow it more")
         return left
-
-    def _channels(self, line: int, field: str, unit: str) -> Ints:
-        text = self._text
-        text.refuse_error_cell(line, field)
-        if _DATE.fullmatch(field):
-            cause = f"a spreadsheet has turned a range of channels into the date {quoted(field)}"
-            raise text.error(line, cause, "Format the column as text, or write 1..5 for 1-5")
-        if (
-            (value := number(field)) is not None
-            and "," not in field
-            and not unit
-            and value % 1 == 0
-        ):
-            field = str(int(value))
-        try:
-            return parse_channels(f"{field} {unit}", text.reading.plan)
-        except InputError as error:
-            raise error.within(text.name, line) from None

@@ -8,6 +8,10 @@ from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
+from solver.formats.bands import use_band
+from solver.formats.networks import fcc
+from solver.formats.networks.reader import read_network
+from solver.formats.networks.tables import Tables, file_stem, is_network, pick, table_name
 from solver.formats.problems import celar
 from solver.formats.problems.cardiff import read_cardiff
 from solver.formats.problems.cost259 import read_cost259
@@ -28,7 +32,7 @@ from solver.formats.tables.quantities import split_unit
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
-from solver.formats.tables.workbook import is_workbook
+from solver.formats.tables.workbook import Workbook, is_workbook
 from solver.model.errors import InputError, InputWarning, quoted, some, unknown_name
 from solver.model.problem import Problem
 
@@ -40,7 +44,7 @@ READERS: dict[str, Callable[[Text], Problem]] = {
     "cost259": read_cost259,
     "market": read_market,
 }
-FORMATS = (*READERS, "celar")
+FORMATS = (*READERS, "celar", "network", "fcc")
 Files = dict[str, Callable[[], bytes]]
 
 
@@ -53,6 +57,7 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
     labels: str | None = None,
+    band: str | None = None,
     strict: bool = False,
 ) -> Problem:
     """Read the problem in a file, archive or folder. Raises `InputError` if it holds none.
@@ -60,6 +65,7 @@ def read(
     The keywords are the options of `fastui solve` of the same names.
     """
     reading = Reading(Statements.parse(columns), encoding, sheet, labels)
+    use_band(band, Path(), reading)
     problem = read_problem(Path(path), reading, format, drop_demands).warn(*reading.finish())
     if strict:
         problem.refuse_warnings()
@@ -77,18 +83,30 @@ def read_problem(
     except InputError as error:
         raise error.within(path.name) from None
     if drop_demands:
-        problem = problem.subset(problem.first[:-1][problem.demand > 0])
-    return replace(problem, name=stem(path))
+        defaults = problem.defaults._replace(start=None)
+        problem = replace(problem.subset(problem.first[:-1][problem.demand > 0]), defaults=defaults)
+    return replace(problem, name=stem(path), frequencies=reading.plan)
 
 
 def _read(path: Path, reading: Reading, format: str | None) -> Problem:
     if os.path.isdir(path):
-        return _from_files(_folder(path), reading, "celar")
+        return _from_files(_folder(path), reading, format, is_folder=True)
     data = load(path)
     if is_zip(data) and not is_workbook(names := member_names(data, path.name)):
         files: Files = {name: partial(read_member, data, path.name, name) for name in names}
         return _from_files(files, reading, format)
+    if is_zip(data) and format in (None, "network") and reading.sheet is None:
+        return _from_workbook(Workbook(data, path.name, reading), reading, format)
     return _from_text(to_text(data, path.name, reading), format)
+
+
+def _from_workbook(book: Workbook, reading: Reading, format: str | None) -> Problem:
+    if format is None and not is_network(book.titles):
+        return _from_text(book.main_sheet(), None)
+    return read_network(
+        pick({title: partial(book.sheet, title) for title in book.titles}, "sheet", reading),
+        reading,
+    )
 
 
 def _folder(path: Path) -> Files:
@@ -101,10 +119,27 @@ def _folder(path: Path) -> Files:
         raise InputError(f"cannot be read: {error.strerror}", "Check the permissions") from None
 
 
-def _from_files(files: Files, reading: Reading, format: str | None) -> Problem:
-    if len(files) == 1 and format != "celar":
-        ((name, content),) = files.items()
-        return _from_text(to_text(unpack(content(), name), name, reading), format)
+def _from_files(
+    files: Files, reading: Reading, format: str | None, is_folder: bool = False
+) -> Problem:
+    def text(name: str) -> Text:
+        return to_text(unpack(files[name](), name), name, reading)
+
+    stems = {file_stem(name).casefold(): name for name in files}
+    if format == "fcc" or (format is None and set(fcc.PARTS) & stems.keys()):
+        for part in set(fcc.PARTS) - stems.keys():
+            raise InputError(f"there is no file {part.title()}.csv", "Give both of the FCC's files")
+        _warn_of_unused(reading, set(files) - {stems[part] for part in fcc.PARTS})
+        return fcc.read_fcc(*(text(stems[part]) for part in fcc.PARTS))
+    has_tables = format is None and (is_folder or len(files) > 1) and any(map(table_name, stems))
+    if format == "network" or (has_tables and not set(celar.PARTS) <= stems.keys()):
+        sources: Tables = {name: partial(text, name) for name in sorted(files)}
+        return read_network(pick(sources, "file", reading, file_stem), reading)
+    if len(files) == 1 and format != "celar" and not is_folder:
+        return _from_text(text(next(iter(files))), format)
+    if format is None and not set(celar.PARTS) & stems.keys() and "shape" not in stems:
+        cause = "this holds neither a network, nor the files of a CELAR or FCC problem"
+        raise InputError(cause, "A network has cells.csv, beside pairs, interference or neighbours")
     if {"data.npy", "shape.npy"} <= files.keys():
         raise InputError("this is a sparse matrix of SciPy", "Save it with scipy.io.mmwrite")
     texts, left = [], set(files)
@@ -116,16 +151,23 @@ def _from_files(files: Files, reading: Reading, format: str | None) -> Problem:
         if len(names) != 1:
             cause = f"read as a CELAR problem, it has {len(names) or 'no'} files named {part}.txt"
             raise InputError(cause, "Give one each of var.txt, dom.txt, ctr.txt and cst.txt")
-        texts.append(to_text(unpack(files[names[0]](), names[0]), names[0], reading))
+        texts.append(text(names[0]))
         left.remove(names[0])
-    if left:
-        reading.warnings.append(InputWarning(f"not used: {some(map(quoted, sorted(left)))}"))
+    _warn_of_unused(reading, left)
+    reading.kind = "a CELAR problem"
     return celar.read_celar(*texts)
 
 
+def _warn_of_unused(reading: Reading, files: set[str]) -> None:
+    if files:
+        reading.warnings.append(InputWarning(f"not used: {some(map(quoted, sorted(files)))}"))
+
+
 def _from_text(text: Text, format: str | None) -> Problem:
-    if format == "celar":
-        raise InputError("a CELAR problem is four files", "Name their folder, or a zip of them")
+    if format and format not in READERS:
+        raise InputError(
+            f"the format {format} has several files", "Name their folder, or a zip of them"
+        )
     format = format or _detect(text)
     problem = READERS[format](text) if format else _matrix_or_else(text)
     if format in (None, "matrix", "pairs", "cost259"):

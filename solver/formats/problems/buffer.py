@@ -2,6 +2,8 @@
 
 import io
 from array import array
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,12 @@ from numpy.typing import ArrayLike
 
 from solver.model.arrays import Ints
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
-from solver.model.rules.separation import PLAIN, Constraints
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+from solver.model.rules.forbidden import Forbidden
+from solver.model.rules.modulo import Modulo
+from solver.model.rules.pairwise import PairRule
+from solver.model.rules.separation import HARD, PLAIN, Constraints
 
 
 class RowBuffer:
@@ -52,6 +59,38 @@ class RowBuffer:
 
     def build(self) -> Constraints:
         return Constraints.build(self._a, self._b, self._separation, self._exact, self._penalty)
+
+
+class RuleBuffer:
+    """Rules of every kind between two cells."""
+
+    def __init__(self) -> None:
+        self.separations = RowBuffer()
+        self._blocks: dict[type[PairRule], list[Any]] = {Modulo: [], Forbidden: []}
+        self._count = 0
+
+    def extend(self, kind: type[PairRule], a: ArrayLike, *columns: ArrayLike) -> None:
+        """The columns are those of the kind's `build`."""
+        self._count += np.size(a)
+        refuse_above(self._count, MAX_CONSTRAINTS, "constraints")
+        if np.size(a):
+            self._blocks[kind].append(np.broadcast_arrays(a, *columns))
+
+    def build(self, labels: Sequence[str], demand: ArrayLike = 1) -> Problem:
+        """With the objective `penalty` if any rule has one."""
+        rules = [
+            kind.build(*map(np.concatenate, zip(*blocks, strict=True)))
+            for kind, blocks in self._blocks.items()
+            if blocks
+        ]
+        problem = Problem.build(labels, self.separations.build(), demand)
+        problem = problem.with_rules(
+            rule[(rule.a != rule.b) | (problem.demand > 1)[rule.a]] for rule in rules
+        )
+        is_soft = problem.constraints.soft.any() or any(
+            (rule.penalty < HARD).any() for rule in rules
+        )
+        return replace(problem, objective=Objective.PENALTY) if is_soft else problem
 
 
 def plain_numbers(block: str, words: dict[int, str]) -> Ints | None:

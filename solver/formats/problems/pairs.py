@@ -1,30 +1,42 @@
 """Pair lists, `from,to,separation[,penalty][,relation]`; edge lists; and lists of neighbours."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Container, Sequence
 from functools import partial
-from itertools import count, islice, takewhile
-from typing import Any
+from itertools import islice, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.formats.problems.buffer import RowBuffer
+from solver.formats.problems.buffer import RuleBuffer
+from solver.formats.problems.ends import Ends, values
+from solver.formats.problems.interference import is_interference, read_interference
+from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns, is_unnamed, missing_header
-from solver.formats.tables.headings import FROM, PENALTY, RELATION, SEPARATION, TO
-from solver.formats.tables.labels import is_total, read_label, write_label
-from solver.formats.tables.table import Table, write_csv
-from solver.formats.tables.text import Text, is_error_cell, number
-from solver.model.arrays import Floats, Ints
-from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
-from solver.model.objective import Objective
+from solver.formats.tables.headings import (
+    FROM,
+    FROM_CHANNEL,
+    FROM_GROUP,
+    PENALTY,
+    RELATION,
+    SEPARATION,
+    TO,
+    TO_CHANNEL,
+    TO_GROUP,
+)
+from solver.formats.tables.labels import is_total
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text, number
+from solver.model.arrays import NONE, Flags, Floats, Ints
+from solver.model.errors import quoted
+from solver.model.limits import MAX_PENALTY
 from solver.model.problem import Problem
+from solver.model.rules.forbidden import Forbidden
+from solver.model.rules.modulo import MAX_MODULUS, Modulo
 from solver.model.rules.separation import HARD, PLAIN
 
-ROLES = (FROM, TO, SEPARATION, PENALTY, RELATION)
+ROLES = (FROM, TO, SEPARATION, PENALTY, RELATION, FROM_CHANNEL, TO_CHANNEL, FROM_GROUP, TO_GROUP)
 _USUAL = "from,to,separation"
 _EXACT = dict.fromkeys(["", "at least", ">=", "≥", "min", "minimum"], False)
 _EXACT |= dict.fromkeys(["exactly", "=", "'=", "==", "exact", "duplex"], True)
@@ -33,9 +45,9 @@ _EDGE_VALUES = ("weight", "value", "distance", "dist", "freq", "d", "w", "s", "c
 _NETWORKX = re.compile(r" \{(?:'\w+': ([^,{}]+))?\}$", re.MULTILINE)
 
 
-def find_pairs(text: Text) -> Columns | None:
+def find_pairs(text: Text, labels: Container[str] = ()) -> Columns | None:
     """The header of a list of pairs, unless the same words are the labels of a matrix."""
-    columns = Columns.find(Table.of(text), ROLES, (FROM, TO))
+    columns = Columns.find(Table.of(text, labels), ROLES, (FROM, TO))
     if columns is None or (columns.has(SEPARATION) and columns.all(FROM)[0].key == "from"):
         return columns
     rows, ends = columns.sample(), [columns.all(role)[0] for role in (FROM, TO)]
@@ -102,74 +114,102 @@ def read_pairs(text: Text) -> Problem:
 
 
 def _read(columns: Columns) -> Problem:
-    text, labels, rows = columns.text, Labels(), RowBuffer()
-    read_rows(columns, labels, rows)
-    if not labels.index:
-        raise text.error(columns.line, "the list is empty", "Add a row for each pair")
-    problem = Problem.build(list(labels.index), rows.build())
-    is_soft = problem.constraints.soft.any()
-    return replace(problem, objective=Objective.PENALTY) if is_soft else problem
+    ends, rules = Ends(), RuleBuffer()
+    if is_interference(columns):
+        read_interference(columns.text, ends).add_to(rules)
+    else:
+        read_rows(columns, ends, rules)
+    if not ends.index:
+        raise columns.text.error(columns.line, "the list is empty", "Add a row for each pair")
+    return rules.build(list(ends.index))
 
 
-class Labels:
-    """Numbers transmitters as they first appear."""
-
-    def __init__(self) -> None:
-        self.index: dict[str, int] = defaultdict(count().__next__)
-
-    def ends(
-        self, text: Text, lines: Sequence[int], first: list[str], second: list[str]
-    ) -> tuple[Ints, Ints]:
-        fields = [""] * (2 * len(lines))
-        fields[::2], fields[1::2] = first, second
-        # Each distinct field is read once, which is what makes millions of rows quick.
-        numbers = {}
-        for field in dict.fromkeys(fields):
-            if not (word := field.strip()) or word[0] in "#E":
-                line = lines[fields.index(field) // 2] if not word or is_error_cell(word) else 0
-                text.refuse_error_cell(line, word)
-                if not word:
-                    raise text.error(
-                        line, "a transmitter is missing", "Name both ends of each pair"
-                    )
-            numbers[field] = self.index[read_label(word)]
-        refuse_above(len(self.index), MAX_TRANSMITTERS, "transmitters")
-        a, b = np.fromiter(map(numbers.__getitem__, fields), np.int32).reshape(-1, 2).T
-        return a, b
-
-
-def read_rows(columns: Columns, labels: Labels, rows: RowBuffer) -> None:
+def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
     text = columns.text
-    _find_separations(columns)
-    unit = quantities.unit_of(text, columns.line, columns.first(SEPARATION), quantities.HERTZ)
-    is_list = not columns.has(SEPARATION)
-    text.record.kind = "a list of neighbours" if is_list else "a pair list"
-    further = columns.all(TO)[1:]
-    for lines, fields in columns.blocks(*ROLES, *further):
-        if is_list or further:
-            lines, fields = _one_pair_a_row(lines, fields, is_list)
+    if not _has_rules(columns):
+        add_neighbours(columns, ends, rules)
+        return
+    text.record.kind = "a pair list"
+    separation, ours, theirs = (
+        partial(
+            read, unit=quantities.unit_of(text, columns.line, columns.first(role), quantities.HERTZ)
+        )
+        for read, role in (
+            (_separation, SEPARATION),
+            (_channel, FROM_CHANNEL),
+            (_channel, TO_CHANNEL),
+        )
+    )
+    default = (
+        "" if columns.has(SEPARATION) or columns.has(FROM_CHANNEL) or columns.has(RELATION) else "1"
+    )
+    for lines, fields in columns.blocks(*ROLES, *columns.all(TO)[1:]):
+        if fields[len(ROLES) :]:
+            lines, fields = one_pair_a_row(lines, fields, len(ROLES))
         if is_total(fields[0][-1].strip()) and not fields[1][-1].strip():
             text.warn(lines[-1], f"the row {quoted(fields[0][-1])} is left out as totals")
             lines, fields = lines[:-1], [column[:-1] for column in fields]
-        a, b = labels.ends(text, lines, *fields[:2])
-        wanted = fields[2]
-        for row in np.flatnonzero(a == b).tolist():
-            wanted[row] = "0" if is_list else wanted[row].strip() or "0"
-        separation = values(text, lines, wanted, partial(quantities.separation, unit=unit))
-        penalty = values(text, lines, fields[3], _penalty)
-        exact = values(text, lines, fields[4], _relation)
-        for row in np.flatnonzero((a == b) & (separation > 0))[:1]:
-            cause = f"{quoted(fields[0][row])} is paired with itself"
-            raise text.error(lines[row], cause, "Use a cell matrix for co-site separations")
-        rows.extend(
-            a, b, separation, exact, np.where((exact > 0) & (penalty == PLAIN), HARD, penalty)
+        a, b = ends.of(text, lines, *fields[:2])
+        wanted = [default] * len(lines) if default else fields[2]
+        readers = (separation, _penalty, _relation, ours, theirs)
+        rows = _Rows(*map(partial(values, text, lines), (wanted, *fields[3:7]), readers))
+        _require_one_rule(text, lines, rows, a == b, ends.has_demands)
+        row, a, b = ends.cells(text, lines, a, b, fields[7:9])
+        _add(rules, a, b, _Rows(*(column[row] for column in rows)))
+
+
+class _Rows(NamedTuple):
+    """NONE stands for an empty field. A `relation` above 1 is a modulus."""
+
+    separation: Floats
+    penalty: Floats
+    relation: Floats
+    ours: Floats
+    theirs: Floats
+
+
+def _require_one_rule(
+    text: Text, lines: Sequence[int], rows: _Rows, is_self: Flags, has_demands: bool
+) -> None:
+    is_modulo, is_banned = rows.relation > 1, (rows.ours != NONE) | (rows.theirs != NONE)
+    is_rule = (rows.separation > 0) | is_modulo | is_banned
+    faults = {
+        ("the separation is missing", "Write a number there"): (rows.separation == NONE)
+        & ~(is_rule | is_self),
+        ("only one of the two channels is given", "Give both from_channel and to_channel"): (
+            rows.ours == NONE
         )
+        != (rows.theirs == NONE),
+        ("the row has two rules", "Give a forbidden pair of channels a row of its own"): is_banned
+        & ((rows.separation > 0) | (rows.relation > 0)),
+        (
+            "a transmitter is paired with itself",
+            "Use a cell matrix or a network for co-site separations",
+        ): is_self & is_rule & (not has_demands),
+        ("a cell forbids channels to itself", "Use a separation, or block one of them"): is_self
+        & is_banned,
+    }
+    for (cause, remedy), found in faults.items():
+        if found.any():
+            raise text.error(lines[int(found.argmax())], cause, remedy)
 
 
-def _find_separations(columns: Columns) -> None:
-    """Without a column of that name, they are an edge's one number, or else all 1."""
-    if columns.has(SEPARATION):
-        return
+def _add(rules: RuleBuffer, a: Ints, b: Ints, rows: _Rows) -> None:
+    """A row may ask for a separation and a modulo at once; each is then a rule of its own."""
+    is_exact = rows.relation == 1
+    penalty = np.where(is_exact & (rows.penalty == PLAIN), HARD, rows.penalty)
+    at = np.flatnonzero(rows.separation > np.where(is_exact, NONE, rows.relation > 1))
+    rules.separations.extend(a[at], b[at], rows.separation[at], is_exact[at], penalty[at])
+    at = np.flatnonzero(rows.relation > 1)
+    rules.extend(Modulo, a[at], b[at], penalty[at], rows.relation[at])
+    at = np.flatnonzero(rows.ours != NONE)
+    rules.extend(Forbidden, a[at], b[at], penalty[at], rows.ours[at], rows.theirs[at])
+
+
+def _has_rules(columns: Columns) -> bool:
+    """False for a list of neighbours. Without a column `separation`, an edge's number is that."""
+    if any(map(columns.has, (SEPARATION, RELATION, FROM_CHANNEL))):
+        return True
     text, rows = columns.text, columns.sample()
     others = [
         column for column in columns.all(PENALTY) + columns.unclaimed() if not column.is_stated
@@ -178,82 +218,44 @@ def _find_separations(columns: Columns) -> None:
         cause = f"the column {quoted(column.heading)} is read as the separation"
         text.warn(columns.line, cause, f"--columns '{column.heading}=penalty' makes it a penalty")
         columns.give(SEPARATION, column.place)
-        return
+        return True
     for column in columns.unclaimed():
         is_numeric = any(number(row[column.place]) is not None for row in rows)
         if is_numeric and not is_unnamed(column.heading):
             cause = f"there is no column separation, and {quoted(column.heading)} is not understood"
             remedy = f"Say it, as in --columns '{column.heading}=separation', penalty or ignore"
             raise text.error(columns.line, cause, remedy)
-    cause = "there is no column separation, so the two of a pair need only differ"
-    text.warn(columns.line or None, cause, "Add that column for wider separations")
+    if columns.has(PENALTY):
+        cause = "there is no column separation, so the two of a pair need only differ"
+        text.warn(columns.line, cause, "Add that column for wider separations")
+    return columns.has(PENALTY)
 
 
-def _one_pair_a_row(
-    lines: Sequence[int], fields: list[list[str]], is_list: bool
-) -> tuple[list[int], list[list[str]]]:
-    """A row may name several neighbours, in one field or in further columns."""
-    known, found = set(map(str.strip, fields[0])), []
-    for line, first, second, wanted, penalty, relation, *further in zip(
-        lines, *fields, strict=True
-    ):
-        others = [name for field in (second, *further) for name in _names(field.strip(), known)]
-        rest = "1" if is_list else wanted, penalty, relation
-        found += [(line, first, other, *rest) for other in others or [first * is_list]]
-    numbers, *columns = map(list, zip(*found, strict=True))
-    return numbers, columns
+def _separation(text: Text, line: int, field: str, unit: str) -> float:
+    return quantities.separation(text, line, field, unit) if field else NONE
 
 
-def _names(field: str, known: set[str]) -> list[str]:
-    if field in known:
-        return [field]
-    parts = [part for part in re.split(r"\s*[,;|]\s*", field) if part]
-    words = field.split()
-    return words if len(parts) == 1 and any(word in known for word in words) else parts
-
-
-def values(
-    text: Text, lines: Sequence[int], fields: list[str], read: Callable[[Text, int, str], float]
-) -> Floats:
-    """A column of a block, with each distinct field read once."""
-    known = {}
-    for field in dict.fromkeys(fields):
-        try:
-            known[field] = read(text, 0, field.strip())
-        except InputError as error:
-            raise text.error(lines[fields.index(field)], error.cause, error.remedy) from None
-    return np.fromiter(map(known.__getitem__, fields), float, len(fields))
+def _channel(text: Text, line: int, field: str, unit: str) -> float:
+    return quantities.channel(text, line, field, unit) if field else NONE
 
 
 def _penalty(text: Text, line: int, field: str) -> float:
     if field.lower() in ("", "hard", "inf"):
         return HARD if field else PLAIN
-    return text.real(line, field, "the penalty", MAX_PENALTY)
+    return text.real(line, field.removesuffix("%"), "the penalty", MAX_PENALTY)
+
+
+def read_modulus(text: Text, line: int, word: str) -> int:
+    if (modulus := text.whole(line, word, "the modulus", MAX_MODULUS)) < 2:
+        raise text.error(line, f"no two channels differ modulo {modulus}", "Give 2 or more")
+    return modulus
 
 
 def _relation(text: Text, line: int, field: str) -> float:
+    if modulo := re.fullmatch(r"(?:mod(?:ulo)?|%)[ _]*(\S+)", field, re.IGNORECASE):
+        return read_modulus(text, line, modulo[1])
     if field.lower() not in _EXACT:
-        raise text.error(line, f"the relation is {quoted(field)}", "Write 'at least' or 'exactly'")
-    return _EXACT[field.lower()]
-
-
-def write_pairs(problem: Problem) -> str:
-    """For a problem whose demands are all 1."""
-    rows, labels = problem.constraints, [write_label(label) for label in problem.labels]
-    width = 5 if rows.exact.any() else 3 if (rows.penalty == PLAIN).all() else 4
-    # Transmitters are numbered as they first appear, so empty pairs may have to introduce them.
-    appear = list(dict.fromkeys(np.stack([rows.a, rows.b], axis=1).ravel().tolist()))
-    alone = [] if appear == list(range(problem.cells)) else labels
-    words = {PLAIN: "", HARD: "hard"}
-    columns = (rows.a, rows.b, rows.separation, rows.penalty, rows.exact)
-    body = (
-        [labels[a], labels[b], separation, words.get(penalty, penalty), "exactly" * exact][:width]
-        for a, b, separation, penalty, exact in zip(
-            *(part.tolist() for part in columns), strict=True
+        raise text.error(
+            line, f"the relation is {quoted(field)}", "Write 'at least', 'exactly' or 'mod 3'"
         )
-    )
-    head: list[list[Any]] = [
-        [role.name for role in ROLES[:width]],
-        *([label, label, 0, "", ""][:width] for label in alone),
-    ]
-    return write_csv(head) + write_csv(body)
+    return _EXACT[field.lower()]

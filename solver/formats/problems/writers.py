@@ -9,14 +9,17 @@ import numpy as np
 from solver.formats.problems.cardiff import write_cardiff
 from solver.formats.problems.dimacs import write_dimacs
 from solver.formats.problems.matrix.writer import write_matrix
-from solver.formats.problems.pairs import write_pairs
+from solver.formats.problems.pair_rows import write_pairs
 from solver.formats.problems.tsplib import write_tsplib
+from solver.model.channels.bands import Band
 from solver.model.errors import InputError, unknown_name
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.pairwise import PairRule
 from solver.model.rules.separation import HARD
 
 PENALTIES, DUPLEX, MARKS, DEMANDS = "penalties", "duplex pairs", "hard marks", "demands"
+OTHER_RULES = "modulo rules and forbidden pairs"
 LONERS = "unconstrained transmitters at the end"
 
 
@@ -30,19 +33,22 @@ class Writer:
 
 WRITERS = {
     "matrix": Writer(write_matrix, (DEMANDS, LONERS)),
-    "pairs": Writer(write_pairs, (PENALTIES, DUPLEX, MARKS, LONERS)),
+    "pairs": Writer(write_pairs, (PENALTIES, DUPLEX, MARKS, OTHER_RULES, LONERS)),
     "dimacs": Writer(write_dimacs, (DEMANDS, LONERS), 1),
     "cardiff": Writer(write_cardiff, (PENALTIES,), 0),
     "tsplib": Writer(write_tsplib, (DEMANDS, LONERS)),
 }
+NETWORK = "network"
 _BY_SUFFIX = {".col": "dimacs", ".clq": "dimacs", ".ctr": "cardiff", ".tsp": "tsplib"}
 
 
 def format_for(path: Path, named: str | None = None) -> str:
-    if named is not None and named not in WRITERS:
-        raise unknown_name("output format", named, WRITERS)
-    if named is None and path.suffix.lower() in (".xlsx", ".xls", ".zip", ".gz", ".scen"):
-        raise InputError("this format is not written", "Use .csv, .col or .ctr", path.name)
+    if named is not None and named not in (*WRITERS, NETWORK):
+        raise unknown_name("output format", named, [*WRITERS, NETWORK])
+    if named is None and (path.suffix.lower() in (".xlsx", ".zip") or path.is_dir()):
+        return NETWORK
+    if named is None and path.suffix.lower() in (".xls", ".gz", ".scen"):
+        raise InputError("this format is not written", "Use .xlsx, .csv, .col or .ctr", path.name)
     return named or _BY_SUFFIX.get(path.suffix.lower(), "matrix")
 
 
@@ -51,11 +57,17 @@ def losses(problem: Problem, format: str) -> list[str]:
     rows, holds = problem.constraints, WRITERS[format].holds
     # A row with a cell of no demand joins no transmitters, so it is not written for them.
     rows = rows.where(rows.pair_counts(problem.demand) > 0)
-    implied = Objective.PENALTY if rows.soft.any() else Objective.SPAN
+    is_soft = rows.soft.any() or any(
+        isinstance(rule, PairRule) and (rule.penalty < HARD).any() for rule in problem.other_rules
+    )
+    implied = Objective.PENALTY if is_soft else Objective.SPAN
     last = problem.cell_of[-1]
     present = {
-        "domains": bool(problem.domains),
-        "present and fixed channels": (problem.present >= 0).any(),
+        "domains": bool(problem.domains or problem.defaults.channels or problem.defaults.blocked),
+        "present and fixed channels": (problem.present >= 0).any() or bool(problem.defaults.start),
+        "the band": isinstance(problem.frequencies, Band),
+        "priorities": problem.priority is not None,
+        OTHER_RULES: bool(problem.other_rules),
         f"objective {problem.objective}": problem.objective not in (None, implied),
         PENALTIES: rows.soft.any(),
         DUPLEX: rows.exact.any(),

@@ -70,8 +70,8 @@ IGNORE = Role("ignore", "skip")
 LABEL = Role(
     "transmitter",
     "cell label cellid cellname site id name tx txid transmitterid transmittername sector "
-    "sectorid sectorname siteid sitename station stationid callsign node vertex link ap apname "
-    "accesspoint device radio mic microphone zelle standort sender cellule celda",
+    "sectorid sectorname siteid sitename station stationid facid facilityid callsign node vertex "
+    "link ap apname accesspoint device radio mic microphone zelle standort sender cellule celda",
 )
 DEMAND = Role(
     "demand",
@@ -83,11 +83,12 @@ DEMAND = Role(
 CHANNEL = Role(
     "channel",
     "arfcn earfcn nrarfcn uarfcn pci ch chan channelno channelnumber currentchannel kanal canal "
-    "bcch bccharfcn bcchno bcchchannel channels frequency frequencies freq frequenz frequence "
-    "mhz khz ghz carrier f",
+    "bcch bccharfcn bcchno bcchchannel currentpci physicalcellid channels frequency frequencies "
+    "freq frequenz frequence mhz khz ghz carrier f",
     r"tchs?|tch(arfcns?|channels?|list)|(tch|trx|carrier|channel|ch|arfcn|f|freq|frequency)\d+",
 )
-MHZ = Role("mhz")
+MHZ = Role("mhz", further=r"mhz\d+")
+FREQUENCY = Role("mhz", "frequency freq centre center centrefrequency centerfrequency khz ghz")
 FIXED = Role(
     "fixed",
     "locked lock frozen freeze pinned fix keep isfixed islocked static donotchange fest gesperrt",
@@ -104,26 +105,46 @@ BLOCKED = Role(
 )
 FROM = Role(
     "from",
-    "source src fromcell sourcecell servingcell serving server victim cella cell1 transmittera "
-    "transmitter1 tx1 txa site1 sitea node1 nodea link1 first von de var1 level0 row u i a "
-    "cell transmitter site node",
+    "source src fromcell sourcecell servingcell servingcellid serving server victim victimcell "
+    "cella cell1 transmittera transmitter1 tx1 txa site1 sitea node1 nodea link1 first von de "
+    "var1 level0 row u i a cell transmitter site node",
 )
 TO = Role(
     "to",
     "target dst dest destination tocell targetcell neighbour neighbor neighbourcell neighborcell "
-    "neighbours neighbors ncell adjacentcell interferer interferingcell interfering cellb cell2 "
-    "transmitterb transmitter2 tx2 txb site2 siteb node2 nodeb link2 second nach vers var2 "
-    "level1 col column v j b",
+    "neighbours neighbors ncell adjacentcell interferer interferingcell interferingcellid "
+    "interfering cellb cell2 transmitterb transmitter2 tx2 txb site2 siteb node2 nodeb link2 "
+    "second nach vers var2 level1 col column v j b",
     r"(neighbou?r|ncell|nbr?|n)\d+",
 )
 SEPARATION = Role(
     "separation",
-    "separations sep minseparation minimumseparation minsep channelseparation "
-    "frequencyseparation requiredseparation spacing minspacing minimumspacing channelspacing "
-    "guard gap abstand kanalabstand ecart separacion",
+    "separations sep minseparation minimumseparation minsep channelseparation frequencyseparation "
+    "requiredseparation spacing minspacing minimumspacing channelspacing guard gap abstand "
+    "kanalabstand ecart separacion",
 )
 PENALTY = Role("penalty", "penalties cost costs weight kosten gewicht strafe")
 RELATION = Role("relation", "operator op")
+FROM_CHANNEL = Role("from_channel", "channela channel1 sourcechannel servingchannel")
+TO_CHANNEL = Role("to_channel", "channelb channel2 targetchannel interferingchannel")
+GROUP, FROM_GROUP, TO_GROUP = Role("group"), Role("from_group"), Role("to_group")
+CO = Role(
+    "co",
+    "cochannel cochan coch cointerference cochannelinterference cochannelprobability coprob "
+    "cochannelarea cochanneltraffic samechannel interference ci",
+)
+ADJACENT = Role(
+    "adjacent",
+    "adj adjacentchannel adjchannel adjchan adjch adjacentinterference "
+    "adjacentchannelinterference adjacentchannelprobability adjprob adjacentchannelarea "
+    "adjacentchanneltraffic ca",
+)
+CELL = Role("cell", " ".join(key for key in LABEL.keys if not key.startswith(("site", "standort"))))
+SITE = Role("site", "siteid sitename mast tower bts enodeb enodebid enb gnodeb gnb standort")
+PRIORITY = Role("priority", "prio importance weight")
+MOVE_COST = Role("move_cost", "retuningcost changecost")
+SETTING = Role("setting", "settings parameter option key name")
+VALUE = Role("value", "values wert")
 X = Role("x", "easting xcoord xcoordinate posx")
 Y = Role("y", "northing ycoord ycoordinate posy")
 LATITUDE = Role("latitude", "lat breite")

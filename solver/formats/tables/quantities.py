@@ -5,10 +5,12 @@ import re
 from decimal import Decimal
 
 from solver.formats.tables.columns import Column
-from solver.formats.tables.text import Text
-from solver.model.channels.frequencies import MHZ, ChannelPlan
-from solver.model.errors import quoted
-from solver.model.limits import MAX_CHANNEL, MAX_SEPARATION
+from solver.formats.tables.text import Text, number
+from solver.model.arrays import Ints
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, MHZ, ChannelPlan
+from solver.model.channels.lists import parse_channels
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_CHANNEL, MAX_PENALTY, MAX_SEPARATION
 
 KM = {"m": 1e-3, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 _DECIBELS = {"": 0.0, "dB": 0.0, "dBm": 0.0, "dBW": 30.0}
@@ -16,6 +18,7 @@ _MILLIWATTS = {"mW": 1.0, "W": 1e3, "kW": 1e6}
 _SPELLED = {unit.lower(): unit for unit in (*MHZ, *KM, *_DECIBELS, *_MILLIWATTS, "%", "°")}
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([A-Za-z%°]{1,3})")
 _COUNTED = re.compile(r"|ch|chs|chans?|channels?|steps?|arfcns?|no\.?|number|min\.?|old|new|today")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d( [\d:]+)?|\d\d?[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[-. ]\d\d")
 FAR = 1e12
 HERTZ = tuple(MHZ)
 
@@ -48,8 +51,8 @@ def separation(text: Text, line: int, word: str, unit: str = "", what: str = "")
         value = str(_plan(text, line, f"{what} is in {unit}").steps(mhz)) if mhz else "0"
     remedy = (
         "A separation counts channels. If it is in MHz, write the unit (as in 0.35 MHz, or in "
-        "the heading) and give --plan. If it is a probability or a cost, it belongs in the "
-        "column penalty of a pair list"
+        "the heading) and give --band or --plan. If it is a probability or a cost, it belongs "
+        "in the column penalty of a pair list"
     )
     return text.whole(line, value if unit in MHZ else word, what, MAX_SEPARATION, remedy)
 
@@ -57,7 +60,7 @@ def separation(text: Text, line: int, word: str, unit: str = "", what: str = "")
 def channel(text: Text, line: int, word: str, unit: str = "") -> int:
     value, unit = split_unit(word, unit)
     if unit not in MHZ:
-        remedy = "If it is in MHz, head its column mhz and give --plan"
+        remedy = "If it is in MHz, head its column mhz and give --band or --plan"
         return text.whole(line, word, "the channel", MAX_CHANNEL, remedy)
     mhz = frequency(text, line, value, unit)
     plan = _plan(text, line, f"the channel is in {unit}")
@@ -65,6 +68,35 @@ def channel(text: Text, line: int, word: str, unit: str = "") -> int:
     if found is None:
         raise plan.off_raster(mhz).within(text.name, line)
     return found
+
+
+def fixed_channel(text: Text, line: int, word: str, unit: str) -> tuple[int, Decimal | None]:
+    """A fixed frequency may lie off the raster. Then it has the channel below it, and its MHz."""
+    value, own = split_unit(word, unit)
+    if own in MHZ and (plan := text.reading.plan):
+        mhz = frequency(text, line, value, own)
+        if plan.channel(mhz) is None and (below := plan.below(mhz)) is not None:
+            return below, mhz
+    return channel(text, line, word, unit), None
+
+
+def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
+    """A list such as `1-20,40` or `606-614 MHz`."""
+    text.refuse_error_cell(line, field)
+    if _DATE.fullmatch(field):
+        cause = f"a spreadsheet has turned a range of channels into the date {quoted(field)}"
+        raise text.error(line, cause, "Format the column as text, or write 1..5 for 1-5")
+    if (value := number(field)) is not None and "," not in field and not unit and value % 1 == 0:
+        field = str(int(value))
+    try:
+        return parse_channels(f"{field} {unit}", text.reading.plan)
+    except InputError as error:
+        raise error.within(text.name, line) from None
+
+
+def share(text: Text, line: int, word: str, what: str) -> float:
+    """`12.5%` is 12.5."""
+    return text.real(line, word.removesuffix("%").rstrip(), what, MAX_PENALTY / 2) if word else 0.0
 
 
 def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
@@ -75,8 +107,9 @@ def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
 
 def _plan(text: Text, line: int, cause: str) -> ChannelPlan:
     if text.reading.plan is None:
-        remedy = "Give the MHz of channel 1 and the spacing, as in --plan 606,0.025"
-        raise text.error(line, f"{cause}, but no frequencies are given for the channels", remedy)
+        raise text.error(
+            line, f"{cause}, but no frequencies are given for the channels", GIVE_FREQUENCIES
+        )
     return text.reading.plan
 
 
@@ -99,5 +132,5 @@ def length(text: Text, line: int, word: str, what: str, unit: str, wanted: str) 
     value, unit = split_unit(word, unit)
     if unit not in ("", *KM):
         value = word
-    number = text.real(line, value, what, FAR, signed=True)
-    return number * KM[unit] / KM[wanted] if unit and wanted and unit != wanted else number
+    size = text.real(line, value, what, FAR, signed=True)
+    return size * KM[unit] / KM[wanted] if unit and wanted and unit != wanted else size

@@ -30,6 +30,11 @@ class Reading:
     labels: str | None = None
     """Where a matrix has its labels."""
     plan: ChannelPlan | None = None
+    """From `--plan` or a band; a network may bring its own."""
+    settings: dict[str, str] = field(default_factory=dict)
+    """Those of a network that options override."""
+    kind: str = ""
+    """What the problem is, where it is several files."""
     files: list[FileRecord] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
 

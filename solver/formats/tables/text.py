@@ -93,8 +93,8 @@ class Text:
         return float(self.decimal(line, word, what, limit, signed))
 
     @cached_property
-    def _has_decimal_commas(self) -> bool:
-        return bool(re.search(r"[;\t] *[0-9]+,[0-9]", self.content))
+    def has_decimal_commas(self) -> bool:
+        return bool(re.search(r"[;\t] *[0-9]+,[0-9]", self.content[: 16 * _BLOCK]))
 
     def decimal(
         self, line: int, word: str, what: str, limit: float, signed: bool = False
@@ -104,7 +104,7 @@ class Text:
             self.refuse_error_cell(line, word)
             cause = f"{what} is {quoted(word)}, which is not a number"
             raise self.error(line, cause if word else f"{what} is missing", "Write a number there")
-        if _GROUPED.fullmatch(word) and not signed and ("," in word or self._has_decimal_commas):
+        if _GROUPED.fullmatch(word) and not signed and ("," in word or self.has_decimal_commas):
             mark = "comma" if "," in word else "point"
             cause = f"{what} is {quoted(word)}, where the {mark} may mark decimals or thousands"
             raise self.error(line, cause, "Write all numbers with a decimal point and no grouping")

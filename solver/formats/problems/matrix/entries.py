@@ -103,7 +103,7 @@ def _account_for_blanks(
         if size > 2 and blanks[triangle].all():
             blanks = blanks & ~triangle | blanks & blanks.T & triangle
             break
-    lone = (blanks & (grid.T > 0)) | np.diag(blanks.diagonal())
+    lone = blanks & (grid.T > 0)
     i, j = divmod(int((lone if lone.any() else blanks).argmax()), size)
     pair = f"{quoted(labels[i])} and {quoted(labels[j])}"
     if lone.any():

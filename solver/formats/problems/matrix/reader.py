@@ -18,7 +18,8 @@ from solver.model.limits import MAX_MATRIX_ROWS
 from solver.model.problem import Problem
 
 
-def read_matrix(text: Text) -> Problem:
+def read_matrix(text: Text, has_diagonal: bool = False) -> Problem:
+    """`has_diagonal` keeps the co-site separations although the demands are not known here."""
     table = Table.of(text)
     lines = list(islice(table.lines(), MAX_MATRIX_ROWS + 1))
     if len(lines) > MAX_MATRIX_ROWS:
@@ -36,7 +37,10 @@ def read_matrix(text: Text) -> Problem:
         layout.demand = demands.values(table, len(layout.labels))
     above = [row for row in everything[:100] if row.line < layout.square.rows[0].line]
     layout.unit = layout.unit or margins.unit_in([row for row in above if len(row.filled) < 3])
+    is_plain = has_diagonal and layout.demand is None
+    layout.demand = np.full(len(layout.labels), 2) if is_plain else layout.demand
     problem = to_problem(table, layout)
+    text.record.kind = "a matrix" if is_plain else text.record.kind
     table.account()
     return problem
 

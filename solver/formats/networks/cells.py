@@ -1,0 +1,96 @@
+"""The table `cells` of a network."""
+
+from dataclasses import dataclass, field
+
+from solver.formats.assignments import Carrier, CarrierReader, carrier_headings
+from solver.formats.domains import Narrowing
+from solver.formats.sites import POSITION
+from solver.formats.tables import headings as role
+from solver.formats.tables.columns import Columns
+from solver.formats.tables.labels import is_total, read_label, warn_of_lookalikes
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text, number
+from solver.model.arrays import NONE, Ints
+from solver.model.errors import quoted
+from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
+
+_OWN = (
+    role.CELL,
+    role.GROUP,
+    role.DEMAND,
+    role.ALLOWED,
+    role.BLOCKED,
+    role.PRIORITY,
+    role.MOVE_COST,
+)
+_KEPT = (role.SITE, *POSITION)
+_ROLES = (*_OWN, *_KEPT, role.CHANNEL, role.FIXED, role.MHZ)
+
+
+@dataclass
+class CellTable:
+    """An entry a row, but for `carriers`."""
+
+    text: Text
+    headings: tuple[str, ...]
+    labels: list[str] = field(default_factory=list)
+    groups: list[str] = field(default_factory=list)
+    demand: list[int] = field(default_factory=list)
+    domains: list[Ints | None] = field(default_factory=list)
+    priority: list[float] = field(default_factory=list)
+    move_cost: list[float] = field(default_factory=list)
+    attributes: dict[str, list[str]] = field(default_factory=dict)
+    carriers: list[Carrier] = field(default_factory=list)
+
+
+def read_cells(text: Text) -> CellTable:
+    text.record.kind = "the cells of a network"
+    columns = _header(text)
+    reader, narrowing = CarrierReader(columns), Narrowing(columns)
+    kept = [own for own in _KEPT if columns.has(own)]
+    cells = CellTable(text, carrier_headings(columns))
+    cells.attributes = {own.name: [] for own in kept}
+    seen: dict[tuple[str, str], int] = {}
+    for line, fields in columns.records(*_OWN, *kept, *reader.wanted):
+        name, group, demand, allowed, blocked, priority, move_cost, *rest = fields
+        if is_total(name) and number(demand or "0") == sum(cells.demand) * bool(demand):
+            text.warn(line, f"the row {quoted(name)} is left out as totals")
+            continue
+        carriers, label = reader.read(line, name, rest[len(kept) :]), read_label(name)
+        if seen.setdefault((label, group), line) != line:
+            cause = f"{quoted(label)} already stands in line {seen[label, group]}"
+            raise text.error(line, cause, "Give each cell one row, with its carriers side by side")
+        refuse_above(len(seen), MAX_TRANSMITTERS, "cells")
+        count = len(carriers)
+        if columns.has(role.DEMAND):
+            count = text.whole(line, demand, "the demand", MAX_TRANSMITTERS)
+        cells.labels.append(label)
+        cells.groups.append(group)
+        cells.demand.append(count)
+        cells.domains.append(narrowing.apply(line, label, None, allowed, blocked))
+        cells.priority.append(text.real(line, priority or "1", "the priority", MAX_PENALTY))
+        cells.move_cost.append(text.real(line, move_cost or "0", "the move cost", MAX_PENALTY))
+        for own, value in zip(kept, rest, strict=False):
+            cells.attributes[own.name].append(read_label(value))
+        # A group's carriers must not slip into the places of the group before it.
+        padding = [Carrier(line, name, NONE, False)] * (count - len(carriers)) if group else []
+        if group or any(carrier.channel != NONE for carrier in carriers):
+            cells.carriers += carriers + padding
+    if not cells.labels:
+        raise text.error(columns.line, "there are no cells", "Add a row for each")
+    warn_of_lookalikes(text, cells.labels)
+    return cells
+
+
+def _header(text: Text) -> Columns:
+    table = Table.of(text)
+    columns = Columns.require(table, _ROLES, [(role.CELL, role.SITE)], "cell,demand,site,channel")
+    if not columns.has(role.CELL):
+        columns.give(role.CELL, columns.all(role.SITE)[0].place)
+    # `channels` may be a cell's demand, its plan or its domain.
+    for column in columns.all(role.ALLOWED):
+        if column.key == "channels" and not column.is_stated:
+            cause = f"{quoted(column.heading)} could be the demand, the plan or the domain"
+            remedy = "Head it demand, channel or allowed; or say which, with --columns"
+            raise text.error(columns.line, cause, remedy)
+    return columns

@@ -1,0 +1,155 @@
+"""From a network's tables to one problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.formats.assignments import deal_out
+from solver.formats.bands import band_of
+from solver.formats.networks.cells import CellTable, read_cells
+from solver.formats.networks.settings import read_settings
+from solver.formats.networks.tables import Tables
+from solver.formats.problems import pairs
+from solver.formats.problems.buffer import RuleBuffer
+from solver.formats.problems.ends import KnownEnds
+from solver.formats.problems.interference import read_interference
+from solver.formats.problems.matrix.reader import read_matrix
+from solver.formats.problems.neighbours import add_neighbours
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import Columns
+from solver.formats.tables.headings import FROM, TO
+from solver.formats.tables.labels import write_label
+from solver.formats.tables.reading import Reading
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text
+from solver.model.arrays import NONE, Ints, offsets, ranges
+from solver.model.errors import InputError, InputWarning, quoted
+from solver.model.limits import MAX_CONSTRAINTS, refuse_above
+from solver.model.objective import Objective
+from solver.model.problem import Defaults, Problem
+from solver.model.rules.modulo import Modulo
+from solver.model.rules.separation import HARD
+
+
+def read_network(tables: Tables, reading: Reading) -> Problem:
+    reading.kind = "a network"
+    if "band" in tables:
+        band = band_of(tables["band"](), "band")
+        reading.plan = reading.plan or band
+    own = read_settings(tables["settings"]()) if "settings" in tables else {}
+    settings = reading.settings = own | reading.settings
+    cells, rules = read_cells(tables["cells"]()), RuleBuffer()
+    ends = KnownEnds(cells.labels, cells.groups)
+    _within_cells_and_sites(cells, ends, rules)
+    if "pairs" in tables:
+        _add_pairs(tables["pairs"](), cells, ends, rules)
+    if "neighbours" in tables:
+        table = Table.of(tables["neighbours"](), ends.index)
+        add_neighbours(Columns.require(table, (FROM, TO), (FROM, TO), "from,to"), ends, rules)
+    else:
+        for key in (key for key in settings if "neighbour" in key and settings[key] != "0"):
+            raise InputError(
+                f"{key} is set, but there is no table neighbours", "Add it, as from,to"
+            )
+    if "interference" in tables:
+        read_interference(tables["interference"](), ends).add_to(rules)
+    problem = rules.build(cells.labels, cells.demand).with_domains(cells.domains)
+    if (
+        problem.cells > 1
+        and not any(map(len, problem.other_rules))
+        and not (problem.constraints.a != problem.constraints.b).any()
+    ):
+        remedy = "Add a table pairs, interference or neighbours"
+        reading.warnings.append(InputWarning("no rule binds any two cells of the network", remedy))
+    problem = replace(
+        problem,
+        objective=Objective(settings["objective"])
+        if "objective" in settings
+        else problem.objective,
+        priority=np.array(cells.priority) if set(cells.priority) != {1} else None,
+        attributes={name: tuple(column) for name, column in cells.attributes.items()},
+        defaults=Defaults(settings.get("channels"), settings.get("blocked")),
+    )
+    return (
+        _with_todays_plan(problem, cells)
+        if any(c.channel != NONE for c in cells.carriers)
+        else problem
+    )
+
+
+def _within_cells_and_sites(cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
+    text, settings = cells.text, cells.text.reading.settings
+    within = quantities.separation(
+        text, 0, settings.get("cell_separation", "1"), what="cell_separation"
+    )
+    labels = np.arange(len(ends.index))
+    rules.separations.extend(*ends.cells(text, (), labels, labels)[1:], within, False, HARD)
+    if not (keys := [key for key in ("site_separation", "site_modulo") if key in settings]):
+        return
+    if "site" not in cells.attributes:
+        raise text.error(None, f"{keys[0]} is set, but the cells have no site", "Add that column")
+    a, b = _on_one_site(cells.attributes["site"])
+    owner = np.array([ends.index[label] for label in cells.labels])
+    a, b = a[owner[a] != owner[b]], b[owner[a] != owner[b]]
+    if "site_separation" in settings:
+        separation = quantities.separation(
+            text, 0, settings["site_separation"], what="site_separation"
+        )
+        rules.separations.extend(a, b, separation, False, HARD)
+    if "site_modulo" in settings:
+        rules.extend(Modulo, a, b, HARD, pairs.read_modulus(text, 0, settings["site_modulo"]))
+
+
+def _on_one_site(sites: list[str]) -> tuple[Ints, Ints]:
+    named = np.flatnonzero([bool(site) for site in sites])
+    site = np.unique(np.array(sites)[named], return_inverse=True)[1]
+    order = np.argsort(site, kind="stable")
+    later = offsets(np.bincount(site))[site[order] + 1] - np.arange(len(order)) - 1
+    refuse_above(int(later.sum()), MAX_CONSTRAINTS // 2, "pairs of cells on one site")
+    ours, theirs = ranges(np.arange(len(order)) + 1, later)
+    return named[order[ours]], named[order[theirs]]
+
+
+def _add_pairs(text: Text, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
+    if columns := pairs.find_pairs(text, ends.index):
+        pairs.read_rows(columns, ends, rules)
+        return
+    matrix = read_matrix(text, has_diagonal=True)
+    names = [write_label(label) for label in matrix.labels]
+    if matrix.labels == tuple(
+        map(str, range(1, len(ends.index) + 1))
+    ) and not ends.index.keys() & set(names):
+        text.note("no labels, so the rows are in the order of the table cells")
+        number = np.arange(matrix.cells)
+    else:
+        number = ends.of(text, [0] * len(names), names, names)[0]
+    if text.record.kind == "a cell matrix":
+        demand = np.bincount([ends.index[label] for label in cells.labels], cells.demand)[number]
+        for cell in np.flatnonzero(demand != matrix.demand)[:1].tolist():
+            cause = f"the demand of {quoted(matrix.labels[cell])} is not that in the table cells"
+            raise text.error(None, cause, "Make them agree, or remove this column")
+    rows = matrix.constraints
+    row, a, b = ends.cells(text, (), number[rows.a], number[rows.b])
+    rules.separations.extend(a, b, rows.separation[row])
+
+
+def _with_todays_plan(problem: Problem, cells: CellTable) -> Problem:
+    """A stated `move_cost` makes it part of the problem; else it is only the start."""
+    start = deal_out(cells.text, cells.carriers, problem, is_outdated=True)
+    start.headings = cells.headings
+    for cell, spare in list(start.spare.items())[:1]:
+        line = start.lines[problem.first[cell]]
+        cells.text.note(
+            f"line {line} has {len(spare)} more channels than its demand; a replan chooses"
+        )
+    cost = np.array(cells.move_cost)[problem.cell_of] * (start.channels != NONE)
+    problem = replace(problem, defaults=problem.defaults._replace(start=start))
+    if not cost.any():
+        return problem
+    objective = problem.objective or Objective.PENALTY
+    return replace(
+        problem,
+        present=np.where(cost > 0, start.channels, NONE),
+        move_cost=cost,
+        objective=objective,
+    )

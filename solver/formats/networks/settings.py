@@ -1,0 +1,72 @@
+"""The table `settings` of a network."""
+
+from solver.formats.problems.pairs import read_modulus
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import Columns
+from solver.formats.tables.headings import SETTING, VALUE, parse_heading
+from solver.formats.tables.quantities import channels_in
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text
+from solver.model.channels.bands import is_band_file, parse_band
+from solver.model.errors import InputError, quoted, unknown_name
+from solver.model.objective import Objective
+
+SEPARATIONS = (
+    "cell_separation",
+    "site_separation",
+    "neighbour_separation",
+    "second_neighbour_separation",
+)
+RULES = (*SEPARATIONS, "site_modulo")
+_KEYS = ("channels", "blocked", "band", "objective", *RULES)
+_BY_KEY = {parse_heading(key).key: key for key in _KEYS}
+
+
+def read_settings(text: Text) -> dict[str, str]:
+    """Checked, with separations in channels. A band among them becomes that of the reading."""
+    text.record.kind, table = "settings", Table.of(text)
+    columns = Columns.find(table, (SETTING, VALUE), (SETTING, VALUE))
+    found: dict[str, tuple[int, str]] = {}
+    for line, fields in table.rows():
+        if columns and line <= columns.line:
+            continue
+        places = [columns.all(role)[0].place for role in (SETTING, VALUE)] if columns else [0, 1]
+        name, value = ("".join(fields[place : place + 1]) for place in places)
+        # A list of channels need not be quoted.
+        if len(fields) > (width := len(columns.headings) if columns else 2) == places[1] + 1:
+            value = ",".join(filter(None, fields[width - 1 :]))
+        heading = parse_heading(name.casefold().replace("neighbor", "neighbour"))
+        if (key := _BY_KEY.get(heading.key)) is None:
+            raise unknown_name("setting", name, _KEYS).within(text.name, line)
+        if key in found:
+            raise text.error(line, f"{key} is set twice", "Keep one row")
+        text.refuse_error_cell(line, value)
+        if value:
+            found[key] = line, f"{value} {heading.unit}".strip()
+    if columns and (notes := [column.heading for column in columns.unclaimed() if column.heading]):
+        text.note(f"only descriptive: {', '.join(map(quoted, notes))}")
+    table.account(columns.line if columns else None)
+    settings = {}
+    for key, (line, value) in sorted(found.items(), key=lambda item: item[0] != "band"):
+        try:
+            settings[key] = _checked(text, line, key, value)
+        except InputError as error:
+            raise error.within(text.name, line) from None
+        text.note(f"{key} = {value}")
+    return settings
+
+
+def _checked(text: Text, line: int, key: str, value: str) -> str:
+    if key == "band":
+        if is_band_file(value):
+            raise InputError("a network cannot name a file", "Give it a table band of its own")
+        text.reading.plan = text.reading.plan or parse_band(value)
+    elif key == "objective" and value.lower() not in list(Objective):
+        raise unknown_name("objective", value, Objective)
+    elif key == "site_modulo":
+        return str(read_modulus(text, line, value.lower().removeprefix("mod").strip()))
+    elif key in SEPARATIONS:
+        return str(quantities.separation(text, line, value, what=key))
+    elif key in ("channels", "blocked"):
+        channels_in(text, line, value, "")
+    return value.lower() if key == "objective" else value

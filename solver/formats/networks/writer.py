@@ -1,0 +1,143 @@
+"""Writing any problem as a network, which loses nothing of it."""
+
+import io
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solver.formats.plans import carrier_columns
+from solver.formats.problems.pair_rows import pair_rows
+from solver.formats.tables.labels import write_label
+from solver.formats.tables.table import write_csv
+from solver.formats.tables.workbook import write_workbook
+from solver.model.arrays import NONE, Ints
+from solver.model.channels import domain
+from solver.model.channels.bands import Band, is_band_file
+from solver.model.channels.lists import format_channels
+from solver.model.errors import InputError, quoted
+from solver.model.problem import Problem
+
+Rows = Iterable[list[object]]
+
+
+def write_network(problem: Problem, path: Path) -> dict[Path, bytes]:
+    return write_tables(tables_of(problem, str if _is_workbook(path) else write_label), path)
+
+
+def write_tables(tables: Mapping[str, Rows], path: Path) -> dict[Path, bytes]:
+    """The content of each file: a workbook or a zip, by the suffix of `path`, or else a folder."""
+    if _is_workbook(path):
+        return {path: write_workbook(tables)}
+    files = {f"{name}.csv": write_csv(rows).encode() for name, rows in tables.items()}
+    if path.suffix.lower() != ".zip":
+        return {path / name: content for name, content in files.items()}
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return {path: stream.getvalue()}
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def tables_of(problem: Problem, spell: Callable[[str], str]) -> dict[str, Rows]:
+    labels, seen, groups = list(map(spell, problem.labels)), Counter[str](), []
+    times = Counter(labels)
+    for label in labels if len(times) < len(labels) else ():
+        seen[label] += 1
+        groups.append(str(seen[label]) if times[label] > 1 else "")
+    tables: dict[str, Rows] = {
+        "cells": _cells(problem, labels, groups, spell),
+        "pairs": pair_rows(problem, labels, groups),
+        "settings": _settings(problem),
+    }
+    if isinstance(band := problem.frequencies, Band) and _is_table(band):
+        rows: Rows = ([channel, band.mhz(channel)] for channel in band.channels.tolist())
+        tables["band"] = [["channel", "mhz"], *rows]
+    return tables
+
+
+def _is_table(band: Band) -> bool:
+    return band.source == "band" or is_band_file(band.source)
+
+
+def _settings(problem: Problem) -> Rows:
+    """The separations within cells and sites are among the pairs, so no setting adds any."""
+    band, defaults = problem.frequencies, problem.defaults
+    settings = {
+        "cell_separation": 0,
+        "objective": problem.objective and str(problem.objective),
+        "band": band.source if isinstance(band, Band) and not _is_table(band) else None,
+        "channels": defaults.channels,
+        "blocked": defaults.blocked,
+    }
+    rows: Rows = ([key, value] for key, value in settings.items() if value is not None)
+    return [["setting", "value"], *rows]
+
+
+def _cells(
+    problem: Problem, labels: list[str], groups: list[str], spell: Callable[[str], str]
+) -> Rows:
+    allowed, blocked = zip(*map(_domain, (*problem.domains, None)), strict=True)
+    index = problem.domain_of.tolist()
+    columns: dict[str, list[Any]] = {
+        "cell": labels,
+        "group": groups,
+        "demand": problem.demand.tolist(),
+    }
+    columns |= {
+        name: [spell(v) if name == "site" else v for v in own]
+        for name, own in problem.attributes.items()
+    }
+    columns |= {"allowed": [allowed[i] for i in index], "blocked": [blocked[i] for i in index]}
+    columns["priority"] = [] if problem.priority is None else problem.priority.tolist()
+    columns |= _todays_plan(problem)
+    columns = {name: own for name, own in columns.items() if any(value != "" for value in own)}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _domain(channels: Ints | None) -> tuple[str, str]:
+    """As the fields `allowed` and `blocked`. `1..5` does not become a date in a spreadsheet."""
+    if channels is None:
+        return "", ""
+    if not domain.is_open(channels):
+        return format_channels(channels).replace("-", ".."), ""
+    lacking = np.setdiff1d(np.arange(channels[-2]), channels)
+    return "", format_channels(lacking).replace("-", "..") if len(lacking) else ""
+
+
+def _todays_plan(problem: Problem) -> dict[str, list[Any]]:
+    start, spare = problem.defaults.start, {}
+    if start:
+        problem, spare = problem.with_start(start), start.spare
+    present = np.where(problem.present == NONE, start.channels if start else NONE, problem.present)
+    rows, fixed, costs = [], [], []
+    for cell in range(problem.cells):
+        members = slice(problem.first[cell], problem.first[cell + 1])
+        rows.append([*_carriers(problem, present, members), *spare.get(cell, [])])
+        is_on, is_fixed = present[members] != NONE, problem.fixed[members]
+        cost = set(problem.move_cost[members][is_on & ~is_fixed].tolist())
+        fixed.append("" if not is_fixed.any() else "yes" if (is_fixed == is_on).all() else "first")
+        if len(cost) > 1 or (fixed[-1] == "first" and is_fixed[1:].any()):
+            cause = (
+                f"the carriers of {quoted(problem.labels[cell])} are not all fixed or priced alike"
+            )
+            raise InputError(cause, "Keep the start file beside the network")
+        costs.append(max(cost, default=0) or "")
+    names = carrier_columns(start.headings if start else (), max(map(len, rows)))
+    columns = {
+        name: ["".join(map(str, row[i : i + 1])) for row in rows] for i, name in enumerate(names)
+    }
+    numbers = {name: [int(v) if v.isdecimal() else v for v in own] for name, own in columns.items()}
+    return numbers | {"fixed": fixed, "move_cost": costs}
+
+
+def _carriers(problem: Problem, present: Ints, members: slice) -> Iterator[object]:
+    for transmitter, channel in enumerate(present[members].tolist(), members.start):
+        mhz = problem.off_raster.get(transmitter)
+        yield "" if channel == NONE else channel if mhz is None else f"{mhz:f} MHz"

@@ -1,0 +1,105 @@
+"""The two cells that a row of a table names."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import count
+
+import numpy as np
+
+from solver.formats.tables.labels import LabelFinder, read_label
+from solver.formats.tables.text import Text, is_error_cell
+from solver.model.arrays import Floats, Ints, offsets, ranges
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_TRANSMITTERS, refuse_above
+
+
+class Ends:
+    """Numbers cells as they first appear."""
+
+    has_demands = False
+
+    def __init__(self) -> None:
+        self.index: dict[str, int] = defaultdict(count().__next__)
+
+    def number(self, text: Text, label: str) -> int:
+        refuse_above(len(self.index), MAX_TRANSMITTERS, "transmitters")
+        return self.index[read_label(label)]
+
+    def of(
+        self, text: Text, lines: Sequence[int], first: list[str], second: list[str]
+    ) -> tuple[Ints, Ints]:
+        fields = [""] * (2 * len(lines))
+        fields[::2], fields[1::2] = first, second
+
+        def read(text: Text, line: int, word: str) -> int:
+            if word[:1] in "#E" and is_error_cell(word):
+                text.refuse_error_cell(line, word)
+            if not word:
+                raise text.error(line, "a transmitter is missing", "Name both ends of each pair")
+            return self.number(text, word)
+
+        a, b = values(text, np.repeat(lines, 2), fields, read).astype(np.int64).reshape(-1, 2).T
+        return a, b
+
+    def cells(
+        self, text: Text, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
+    ) -> tuple[Ints, Ints, Ints]:
+        """For each pair of cells that the rows mean: its row, and the two cells."""
+        return np.arange(len(a)), a, b
+
+
+class KnownEnds(Ends):
+    """The cells of a network. Several may share a label, each as a group of its carriers."""
+
+    has_demands = True
+
+    def __init__(self, labels: Sequence[str], groups: Sequence[str]) -> None:
+        self.index = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+        self._finder = LabelFinder(self.index)
+        owner = np.array([self.index[label] for label in labels])
+        self._members, self._first = np.argsort(owner, kind="stable"), offsets(np.bincount(owner))
+        self._groups = np.array([group.casefold() for group in groups])
+
+    def number(self, text: Text, label: str) -> int:
+        if (found := self._finder.find(label)) is None:
+            remedy = f"{self._finder.nearest(label)}Add it to cells, or remove the row"
+            raise text.error(0, f"{quoted(label)} is not in the table cells", remedy)
+        return self.index[found]
+
+    def cells(
+        self, text: Text, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
+    ) -> tuple[Ints, Ints, Ints]:
+        if len(self._members) == len(self.index) and not any(map(any, groups)):
+            return np.arange(len(a)), a, b
+        size = np.diff(self._first)
+        row, ours = ranges(self._first[a], size[a])
+        pair, theirs = ranges(self._first[b[row]], size[b[row]])
+        row, ends = row[pair], (self._members[ours[pair]], self._members[theirs])
+        keep, is_whole = np.ones(len(row), bool), np.ones(len(row), bool)
+        for cell, names in zip(ends, groups, strict=False):
+            wanted = np.array([name.strip().casefold() for name in names])[row]
+            keep &= (wanted == "") | (wanted == self._groups[cell])
+            is_whole &= wanted == ""
+        # Within one label, each two groups are met in both orders.
+        keep &= ~(is_whole & (a[row] == b[row]) & (ends[0] > ends[1]))
+        for lost in np.setdiff1d(np.arange(len(a)), row[keep])[:1]:
+            raise text.error(
+                lines[lost], "the cell has no such group", "Use those of the table cells"
+            )
+        return row[keep], ends[0][keep], ends[1][keep]
+
+
+def values(
+    text: Text,
+    lines: Sequence[int] | Ints,
+    fields: list[str],
+    read: Callable[[Text, int, str], float],
+) -> Floats:
+    """A column of a block. Each distinct field is read once, which makes millions of rows quick."""
+    known = {}
+    for field in dict.fromkeys(fields):
+        try:
+            known[field] = read(text, 0, field.strip())
+        except InputError as error:
+            raise text.error(int(lines[fields.index(field)]), error.cause, error.remedy) from None
+    return np.fromiter(map(known.__getitem__, fields), float, len(fields))
