@@ -13,9 +13,9 @@ from typing import Any
 from solver.building.philadelphia import philadelphia_problem
 from solver.daemon.control import Control
 from solver.formats.problems.matrix.writer import write_matrix
-from solver.formats.problems.reading import stem
+from solver.formats.reading import stem
 from solver.jobs.files import TEMPORARY, copy_plain, short_name, write_atomically
-from solver.jobs.settings import FILE_SETTINGS, write_job
+from solver.jobs.settings import file_settings, write_job
 from solver.model.errors import InputError
 
 STARTING = 15.0
@@ -54,7 +54,7 @@ def drop_example(inbox: Path) -> str:
 
 def submit(inbox: Path, settings: dict[str, Any]) -> None:
     """Drop a job file with `settings`, and copies of the files that they name."""
-    files = {key: Path(settings[key]) for key in FILE_SETTINGS if settings.get(key)}
+    files = {key: Path(settings[key]) for key in file_settings(settings)}
     names = {
         key: path.resolve().name if path.is_dir() else path.name for key, path in files.items()
     }

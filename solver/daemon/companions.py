@@ -10,10 +10,12 @@ from typing import Any
 from solver.daemon.inbox import Scan
 from solver.formats.tables.files import read_plain
 from solver.jobs.runs import INPUT, Record, read_run
-from solver.jobs.settings import FILE_SETTINGS, is_job_file, line_of, read_settings
+from solver.jobs.settings import file_settings, is_job_file, line_of, read_settings
 from solver.model.errors import InputError, quoted
 
-_START = re.compile(r"(.+)\.(?:start|assignment)(?:\.(?:csv|tsv|txt|xlsx))?", re.I | re.DOTALL)
+_START = re.compile(
+    r"(.+)\.(?:start|assignment|plan(?=\.xlsx))(?:\.(?:csv|tsv|txt|xlsx))?", re.I | re.DOTALL
+)
 
 
 @dataclass
@@ -39,7 +41,7 @@ def base_name(name: str) -> str:
 def read_inbox_job(path: Path) -> dict[str, Any]:
     """The settings of a dropped job file, which may name nothing outside the inbox."""
     settings = read_settings(path)
-    for key in (*FILE_SETTINGS, "out", "scheduler"):
+    for key in (*file_settings(settings), "out", "scheduler"):
         name = settings.get(key)
         if name is None:
             continue
@@ -78,8 +80,7 @@ class Matcher:
         self._spoken_for = {
             settings[key]: name
             for name, settings in jobs.items()
-            for key in FILE_SETTINGS
-            if key in settings
+            for key in file_settings(settings)
         }
         for name in sorted(scan.ready, key=lambda name: (name not in jobs, _is_start(name), name)):
             if name not in self._free:
@@ -146,7 +147,10 @@ class Matcher:
         bundle.source, bundle.settings = source, inherited | bundle.settings
 
     def _collect(self, bundle: Bundle) -> None:
-        names = [bundle.job_file, *(bundle.settings.get(key) for key in FILE_SETTINGS)]
+        names = [
+            bundle.job_file,
+            *(bundle.settings.get(key) for key in file_settings(bundle.settings)),
+        ]
         for name in dict.fromkeys(filter(None, names)):
             if name in self._free:
                 bundle.dropped.append(name)

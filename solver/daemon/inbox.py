@@ -18,6 +18,7 @@ _TEMPORARY = re.compile(
 _SYSTEM = {"thumbs.db", "desktop.ini", "lost+found", "__macosx"}
 _OURS = {".gitignore", ".note"}
 _CELAR_PARTS = ("var", "dom", "ctr", "cst")
+_FCC_PARTS = ("domain", "interference_paired")
 _MOST_IN_FOLDER = 200
 
 
@@ -64,7 +65,7 @@ class Inbox:
             if left > 0 or before is None:
                 arriving[name], wake = "still arriving", min(wake, max(left, 0.01))
             elif missing := _missing_parts(self.path / name, files):
-                arriving[name] = f"a folder is read as CELAR, and lacks {', '.join(missing)}"
+                arriving[name] = f"the folder lacks {', '.join(missing)}"
             elif any(
                 stat.S_ISREG(files[path].st_mode) and _is_being_written(path) for path in files
             ):
@@ -123,7 +124,10 @@ def _missing_parts(top: Path, files: dict[Path, os.stat_result]) -> list[str]:
     if not stat.S_ISDIR(files[top].st_mode):
         return []
     present = {path.name.lower().split(".")[0] for path in files if not _ignored_name(path.name)}
-    return [f"{part}.txt" for part in _CELAR_PARTS if part not in present]
+    for parts, suffix in ((_CELAR_PARTS, "txt"), (_FCC_PARTS, "csv")):
+        if present & set(parts) and "cells" not in present:
+            return [f"{part}.{suffix}" for part in parts if part not in present]
+    return [] if present & {"cells", "cell", "transmitters"} else ["cells.csv"]
 
 
 def _is_being_written(path: Path) -> bool:

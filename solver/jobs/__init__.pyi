@@ -14,8 +14,8 @@ from .runs import (
     run_folders as run_folders,
 )
 from .settings import (
-    FILE_SETTINGS as FILE_SETTINGS,
     Job as Job,
+    file_settings as file_settings,
     is_job_file as is_job_file,
     make_job as make_job,
     place_in_job as place_in_job,

@@ -8,7 +8,7 @@ from pathlib import Path
 from solver.jobs.files import copy_plain, lock
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, Record, fresh_name, save_run
-from solver.jobs.settings import FILE_SETTINGS, Job, settings_of
+from solver.jobs.settings import Job, file_settings, settings_of
 from solver.model.result import Event, Result
 from solver.strategy.cluster.connection import connect
 
@@ -54,12 +54,11 @@ def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, R
     lock(folder, patience=1)
     (folder / INPUT).mkdir()
     settings = {key: value for key, value in settings_of(job).items() if value is not None}
-    for key in FILE_SETTINGS:
-        if key in settings:
-            source = (base / settings[key]).resolve()
-            kept = source.name if source.is_dir() else Path(settings[key]).name
-            settings[key] = f"{key}-{kept}" if (folder / INPUT / kept).exists() else kept
-            copy_plain(source, folder / INPUT / settings[key])
+    for key in file_settings(settings):
+        source = (base / settings[key]).resolve()
+        kept = source.name if source.is_dir() else Path(settings[key]).name
+        settings[key] = f"{key}-{kept}" if (folder / INPUT / kept).exists() else kept
+        copy_plain(source, folder / INPUT / settings[key])
     now = time.time()
     record = Record(
         name=name, state="running", origin="solve", settings=settings, submitted=now, started=now

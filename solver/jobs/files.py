@@ -18,11 +18,13 @@ T = TypeVar("T")
 TEMPORARY = ".writing-"
 
 
-def write_atomically(path: Path, content: str, durable: bool = True) -> None:
+def write_atomically(path: Path, content: str | bytes, durable: bool = True) -> None:
     draft = path.with_name(TEMPORARY + secrets.token_hex(6))
     try:
-        with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="") as file:
-            file.write(content)
+        with draft.open("xb") as file:
+            file.write(
+                content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+            )
             file.flush()
             if durable:
                 os.fsync(file.fileno())

@@ -8,12 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from solver import strategy
-from solver.formats.assignments import (
-    read_assignment,
-    write_assignment,
-    write_changes,
-)
+from solver.formats.assignments import read_assignment
 from solver.formats.description import summary
+from solver.formats.plans import write_assignment, write_changes, write_plan_workbook
 from solver.formats.reports import (
     LOG_HEADER,
     fault_cause,
@@ -26,7 +23,7 @@ from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.jobs.settings import Job
-from solver.model.assignment import Assignment
+from solver.model.assignment import Assignment, StartFile
 from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
 from solver.strategy.cluster.connection import require_dask
@@ -43,7 +40,8 @@ class JobRun:
     def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
         began = time.monotonic()
         inputs = load(job, base)
-        self.problem, start, self._plan = inputs.problem, inputs.start, inputs.reading.plan
+        self.problem, start, self._wants_workbook = inputs.problem, inputs.start, job.workbook
+        self._headings = start.headings if isinstance(start, StartFile) else ()
         self._resumes, saved = resume is not None, None
         if resume and (path := OutputFiles(resume, self.problem.name).assignment).exists():
             with contextlib.suppress(InputError):
@@ -123,7 +121,7 @@ class JobRun:
         began = time.monotonic()
         if self._unsaved:
             write_atomically(
-                self._files.assignment, write_assignment(self.problem, self._unsaved, self._plan)
+                self._files.assignment, write_assignment(self.run.problem, self._unsaved)
             )
             self._unsaved = None
             # Saving a large assignment must not take more than a small part of the time.
@@ -143,9 +141,17 @@ class JobRun:
             files.assignment.replace(files.assignment.with_suffix(".previous.csv"))
         problem = self.run.problem
         if result.assignment and (problem.present[~problem.fixed] >= 0).any():
-            write_atomically(files.changes, write_changes(problem, result.assignment, self._plan))
+            write_atomically(files.changes, write_changes(problem, result.assignment))
         else:
             files.changes.unlink(missing_ok=True)
+        if result.assignment and self._wants_workbook:
+            removed = result.details.get("removed", ())
+            write_atomically(
+                files.workbook,
+                write_plan_workbook(problem, result.assignment, self._headings, removed),
+            )
+        elif files.workbook.exists():
+            files.workbook.replace(files.workbook.with_suffix(".previous.xlsx"))
         if result.domain_sizes:
             content = write_domain_sizes(self.problem.transmitter_labels, result.domain_sizes)
             write_atomically(files.domain_sizes, content)

@@ -81,6 +81,10 @@ class OutputFiles:
         return self._named(".changes.csv")
 
     @property
+    def workbook(self) -> Path:
+        return self._named(".plan.xlsx")
+
+    @property
     def log(self) -> Path:
         return self._named(".bounds.log")
 

@@ -11,6 +11,7 @@ import msgspec
 
 from solver.formats.tables.files import read_plain
 from solver.formats.tables.text import Text
+from solver.model.channels.bands import is_band_file
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import Options
 
@@ -29,6 +30,12 @@ class Job:
     sheet: str | None = None
     labels: str | None = None
     strict: bool = False
+    cell_separation: int | str | None = None
+    site_separation: int | str | None = None
+    neighbour_separation: int | str | None = None
+    second_neighbour_separation: int | str | None = None
+    site_modulo: int | str | None = None
+    workbook: bool = False
     plan: str | None = None
     out: str | None = None
     json: bool = False
@@ -37,10 +44,14 @@ class Job:
     options: Options = field(default_factory=Options)
 
 
-FILE_SETTINGS = ("problem", "start", "domains")
-"""The settings that name a file to read."""
 _OWN = [item.name for item in fields(Job) if item.name != "options"]
 _OPTIONS = [item.name for item in fields(Options) if item.name != "parameters"]
+
+
+def file_settings(settings: dict[str, Any]) -> list[str]:
+    """The keys among `settings` that name a file to read."""
+    keys = [key for key in ("problem", "start", "domains") if settings.get(key)]
+    return keys + ["band"] * is_band_file(settings.get("band") or "")
 
 
 def is_job_file(path: Path) -> bool:
@@ -76,7 +87,7 @@ def read_job(path: Path) -> dict[str, Any]:
     settings = read_settings(path)
     if "problem" not in settings:
         raise InputError("the job names no problem", 'Add problem = "file.csv"', path.name, 1)
-    for key in (*FILE_SETTINGS, "out"):
+    for key in (*file_settings(settings), "out"):
         if key in settings:
             settings[key] = str(path.parent / settings[key])
     return settings
