@@ -8,23 +8,37 @@ from typer import Argument, Option
 import solver.building
 import solver.formats
 from fastui.cli.common import print_table, say
-from fastui.cli.output import write_new
+from fastui.cli.output import write_files, write_new
 
 
 def example(
     name: Annotated[
-        str | None, Argument(help="Ph1 to Ph6, a scaled one, P8, or all. Without: list them.")
+        str | None,
+        Argument(
+            help="gsm, pci or wifi; Ph1 to Ph6, a scaled one, P8, or all. Without: list them."
+        ),
     ] = None,
     out: Annotated[
-        Path, Option(metavar="PATH", help="A folder, a .csv file, or - for standard output.")
+        Path, Option(metavar="PATH", help="A folder, a file, or - for standard output.")
     ] = Path(),
     plain: Annotated[
         bool, Option("--plain", help="A row for each transmitter, instead of for each cell.")
     ] = False,
     cosite: Annotated[int, Option(metavar="N", min=0, help="The co-site separation.")] = 5,
+    csv: Annotated[
+        bool, Option("--csv", help="A network as a folder of CSV files, instead of a workbook.")
+    ] = False,
 ) -> None:
-    """Write a Philadelphia benchmark problem from its geometry."""
+    """Write a small network to edit, or a Philadelphia benchmark problem."""
+    networks = solver.building.NETWORKS
+    if name and (key := name.lower().replace("-", "")) in networks:
+        is_file = out.suffix.lower() in (".xlsx", ".zip") or str(out) == "-"
+        path = out if is_file else out / (key if csv else f"{key}.xlsx")
+        write_files(path, solver.formats.write_tables(networks[key][0](), path), replace=False)
+        return
     if name is None:
+        print_table([["network", ""], *([key, about] for key, (_, about) in networks.items())])
+        say("")
         rows = [
             [key, str(demand.sum()), str(reuse)]
             for key, (demand, reuse, _) in solver.building.VARIANTS.items()
@@ -34,6 +48,6 @@ def example(
         return
     for chosen in solver.building.VARIANTS if name == "all" else [name]:
         problem = solver.building.philadelphia_problem(chosen, cosite)
-        is_file = str(out) == "-" or (out.suffix and name != "all" and not out.is_dir())
+        is_file = str(out) == "-" or (bool(out.suffix) and name != "all" and not out.is_dir())
         content = solver.formats.write_matrix(problem.expanded() if plain else problem)
         write_new(out if is_file else out / f"{problem.name}.csv", content)

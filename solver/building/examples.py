@@ -1,0 +1,112 @@
+"""Three small networks, made up to be edited, with headings as planning tools write them."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+Tables = dict[str, list[list[object]]]
+
+
+class Sector(NamedTuple):
+    """`centre` is that of the area which it serves, in units of the distance between sites."""
+
+    name: str
+    site: str
+    centre: complex
+
+
+def _sectors(names: str, row: int) -> list[Sector]:
+    """Sites of three sectors on a hexagonal grid, `row` of them in each row."""
+    sectors = []
+    for index, site in enumerate(names.split()):
+        line, column = divmod(index, row)
+        mast = complex(column + line % 2 / 2, line * math.sqrt(3) / 2)
+        for turn, letter in enumerate("ABC"):
+            sectors.append(Sector(f"{site} {letter}", site, mast + 1j ** (turn * 4 / 3) / 3))
+    return sectors
+
+
+def _near(sectors: list[Sector], reach: float) -> Iterator[tuple[Sector, Sector, float]]:
+    for ours, theirs in combinations(sectors, 2):
+        if (distance := abs(ours.centre - theirs.centre)) < reach:
+            yield ours, theirs, distance
+
+
+def _neighbours(sectors: list[Sector], headings: list[object]) -> list[list[object]]:
+    rows: list[list[object]] = [[a.name, b.name] for a, b, _ in _near(sectors, 0.6)]
+    return [headings, *rows]
+
+
+def _settings(**values: object) -> list[list[object]]:
+    return [["setting", "value"], *([key, value] for key, value in values.items())]
+
+
+def gsm() -> Tables:
+    """Five sites are on air with a regular pattern; the sixth is new."""
+    sectors = _sectors("Harbour Market Station Bridge Hill Airfield", 3)
+    channels = [*range(1012, 1024), *range(12)]
+    cells: list[list[object]] = [["Cell", "Site", "TRX", "BCCH", "TCH1", "TCH2", "Locked"]]
+    for index, sector in enumerate(sectors):
+        site, turn = divmod(index, 3)
+        count, first = 3 if sector.site == "Market" else 2, (0, 1, 0, 6, 7, 0)[site] + 2 * turn
+        today = [channels[first + step] for step in (0, 12, 18)[:count]] * (site < 5)
+        carriers = [*today, *[None] * (3 - len(today))]
+        cells.append([sector.name, sector.site, count, *carriers, "no" if site else "yes"])
+    interference: list[list[object]] = [
+        ["Serving Cell", "Interfering Cell", "Co-channel %", "Adjacent %"]
+    ]
+    for ours, theirs in permutations(sectors, 2):
+        share = 4 / abs(ours.centre - theirs.centre) ** 3.5
+        if share > 0.5 and ours.site != theirs.site:
+            interference.append([ours.name, theirs.name, round(share, 1), round(share / 20, 1)])
+    return {
+        "cells": cells,
+        "interference": interference,
+        "neighbours": _neighbours(sectors, ["Serving Cell", "Neighbour Cell"]),
+        "settings": _settings(
+            band="egsm900", channels="1012..1023, 0..11", cell_separation=3, site_separation=2
+        ),
+    }
+
+
+def pci() -> Tables:
+    """Identities were given out in order, and one was typed twice."""
+    sectors = _sectors("Abbey Brook Castle Dock Elm Ferry Grove Heath Inn", 3)
+    today = [3 * (index // 3) + (index + index // 6) % 3 for index in range(len(sectors))]
+    today[13] = today[10]
+    return {
+        "cells": [
+            ["Cell", "Site", "PCI"],
+            *([cell.name, cell.site, own] for cell, own in zip(sectors, today, strict=True)),
+        ],
+        "pairs": [
+            ["from", "to", "relation", "penalty"],
+            *([a.name, b.name, "mod 3", 2] for a, b, _ in _near(sectors, 0.6) if a.site != b.site),
+        ],
+        "neighbours": _neighbours(sectors, ["Source Cell", "Target Cell"]),
+        "settings": _settings(channels="0..503", second_neighbour_separation=1, site_modulo=3),
+    }
+
+
+def wifi() -> Tables:
+    """Twelve access points, still on the four channels that they came with."""
+    points = [Sector(f"AP-{i + 1:02}", "", complex(i % 4 * 12, i // 4 * 10)) for i in range(12)]
+    cells: list[list[object]] = [["AP", "x", "y", "Channel", "Blocked", "Fixed"]]
+    for index, (name, _, place) in enumerate(points):
+        # Those along the windows hear a weather radar.
+        blocked = "5600-5650 MHz" if place.imag == 0 else None
+        cells.append([name, place.real, place.imag, 36 + index * 3 % 4 * 4, blocked, "no"])
+    cells.append(["Next door", 44, 10, 44, None, "yes"])
+    pairs: list[list[object]] = [["from", "to", "separation", "penalty"]]
+    for ours, theirs, metres in _near([*points, Sector("Next door", "", 44 + 10j)], 25):
+        rule: list[object] = ["40 MHz", "hard"] if metres < 13 else ["20 MHz", round(30 - metres)]
+        pairs.append([ours.name, theirs.name, *rule])
+    return {"cells": cells, "pairs": pairs, "settings": _settings(band="wifi-5")}
+
+
+NETWORKS: dict[str, tuple[Callable[[], Tables], str]] = {
+    "gsm": (gsm, "18 GSM cells with interference and neighbours; one site is new"),
+    "pci": (pci, "27 LTE cells whose identities clash"),
+    "wifi": (wifi, "a floor of 12 access points at 5 GHz"),
+}
