@@ -32,3 +32,7 @@ def some(labels: Sequence[str], most: int = 12) -> str:
     """A list that fits on a line."""
     shown = ", ".join(labels[:most])
     return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"
+
+
+def channel_text(channel: int) -> str:
+    return str(channel) if channel >= 0 else "none"

@@ -46,7 +46,8 @@ Domains = Annotated[
 Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 Objective = Annotated[
-    str | None, Option(metavar="O", help="span, largest, order, errors, violations or penalty.")
+    str | None,
+    Option(metavar="O", help="span, largest, order, errors, violations, penalty or unplaced."),
 ]
 
 

@@ -28,7 +28,8 @@ def job_from(path: Path, **flags: Any) -> solver.jobs.Job:
 def read_problem(path: Path, **flags: Any) -> tuple[solver.Problem, solver.jobs.Job]:
     """The problem as its job has it: on its channels, and with its fixed transmitters."""
     job = job_from(path, **flags)
-    return prepared(path, job, solver.jobs.load(job, Path())), job
+    problem = prepared(path, job, solver.jobs.load(job, Path()))
+    return problem, replace(job, options=replace(job.options, replan=False))
 
 
 def read_with_plan(
@@ -42,11 +43,11 @@ def read_with_plan(
 
 def prepared(path: Path, job: solver.jobs.Job, inputs: solver.jobs.Inputs) -> solver.Problem:
     with blaming(path):
-        problem, _ = solver.strategy.prepare(inputs.problem, job.options, inputs.start)
+        problem, objective = solver.strategy.prepare(inputs.problem, job.options, inputs.start)
     if job.strict:
         problem.refuse_warnings()
     warn(*problem.warnings)
-    return replace(problem, input_warnings=())
+    return replace(problem, input_warnings=(), objective=objective)
 
 
 def parse_settings(settings: list[str]) -> dict[str, Any]:

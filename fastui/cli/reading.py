@@ -26,9 +26,15 @@ _OF_TABLES = {
     "strict": _switch("--strict", "Refuse input that would get a warning."),
 }
 _OF_PROBLEMS = {
-    "format": _text("F", "matrix, pairs, market, cardiff, dimacs, celar or cost259."),
+    "format": _text("F", "matrix, pairs, network, market, cardiff, dimacs, celar, cost259, fcc."),
     "drop_demands": _switch("--drop-demands", "Read one transmitter for each cell."),
     "labels": _text("WHERE", "Where a matrix has labels: both, top, side or none."),
+    "band": _text("B", "A band: 470-608/0.025, a name such as egsm900, or a table of channel,mhz."),
+    "cell_separation": _text("N", "For a network: between the carriers of one cell."),
+    "site_separation": _text("N", "For a network: between the cells of one site."),
+    "neighbour_separation": _text("N", "For a network: between neighbours."),
+    "second_neighbour_separation": _text("N", "For a network: between neighbours of one cell."),
+    "site_modulo": _text("K", "For a network: the cells of one site differ modulo K."),
     "plan": _text("MHZ,STEP", "The MHz of channel 1, and the spacing."),
 }
 

@@ -17,7 +17,7 @@ from fastui.widgets.charts import ProgressChart
 from fastui.widgets.maps import ChannelMap
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import count, duration, number, percent, some
+from fastui.words import channel_text, count, duration, number, percent, some
 from fastui.work.details import Details, broken_constraints, read_details
 from solver.analysis import Efficiency
 from solver.jobs import Record
@@ -196,7 +196,7 @@ class Run(View):
             len(found),
             lambda i: [
                 details.labels[found[i]],
-                str(details.channels[found[i]]),
+                channel_text(details.channels[found[i]]),
                 "yes" * bool(details.fixed[found[i]]),
                 str(details.sizes[found[i]]) if len(details.sizes) else "-",
             ],

@@ -20,7 +20,10 @@ from solver.jobs import is_job_file, make_job, read_job
 from solver.model import METHOD_NAMES, parse_channels, quoted, unknown_name
 
 FIELDS = {
-    "problem": ("path to a matrix or a job file", "The file is copied. → completes a name."),
+    "problem": (
+        "path to a matrix, a network or a job file",
+        "The file is copied. → completes a name.",
+    ),
     "objective": ("span, or errors with channels", f"One of {', '.join(Objective)}."),
     "channels": ("any", "The channels that may be used, as in 1-100,120-150."),
     "method": ("auto", f"One, or several with commas: {', '.join(METHOD_NAMES)}."),
@@ -102,7 +105,8 @@ class Submit(ModalScreen[bool]):
             except ValueError:
                 raise InputError(f"time is {quoted(typed['time'])}", "Give seconds") from None
         options = make_job(settings).options
-        if options.channels:
+        # Frequencies need the band, which may stand in the problem.
+        if options.channels and "hz" not in options.channels.lower():
             parse_channels(options.channels)
         for name in set(options.methods) - set(METHOD_NAMES):
             raise unknown_name("method", name, METHOD_NAMES)

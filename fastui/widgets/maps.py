@@ -31,8 +31,8 @@ class ChannelMap(Rows):
 
     def show_plan(self, details: Details, empty: str) -> None:
         self._details = details
-        if len(details.channels):
-            self._low, self._high = int(details.channels.min()), int(details.channels.max())
+        if len(placed := details.channels[details.channels >= 0]):
+            self._low, self._high = int(placed.min()), int(placed.max())
         self.show(len(details.cells) - 1, self._row, [empty])
         self._rule()
 

@@ -82,8 +82,10 @@ class View:
 def _exploration(source: Source) -> "solver.strategy.Exploration":
     problem, objective = prepared(source)
     # The method minimises the span, so channels that are known to be too few are no use to it.
+    is_plain = objective.is_strict and not problem.off_raster
+    is_plain &= getattr(problem.frequencies, "is_in_order", True)
     return solver.strategy.Exploration(
-        problem if objective.is_strict else problem.bare(), np.random.default_rng(1)
+        problem if is_plain else problem.bare(), np.random.default_rng(1)
     )
 
 

@@ -10,7 +10,7 @@ import solver
 import solver.jobs
 import solver.strategy
 from solver import Objective
-from solver.jobs import FILE_SETTINGS, INPUT, Record, make_job
+from solver.jobs import INPUT, Record, file_settings, make_job
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,7 @@ class Source:
 
     @classmethod
     def of(cls, name: str, settings: dict[str, Any], base: Path) -> "Source":
-        files = {
-            key: str((base / settings[key]).absolute())
-            for key in FILE_SETTINGS
-            if settings.get(key)
-        }
+        files = {key: str((base / settings[key]).absolute()) for key in file_settings(settings)}
         kept = {key: value for key, value in settings.items() if key not in ("out", "json")}
         return cls(name, json.dumps(kept | files, default=str))
 

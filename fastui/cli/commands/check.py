@@ -1,6 +1,6 @@
 """`fastui check`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -43,7 +43,8 @@ def check(
     network, plan = inputs.problem, inputs.plan
     assert plan is not None
     if inputs.start:
-        network = network.with_fixed(inputs.start.channels, inputs.start.fixed)
+        network = replace(network, defaults=network.defaults._replace(start=None))
+        network = network.with_start(inputs.start)
     score = solver.check(network, plan, job.options)
     labels, channel = network.transmitter_labels, plan.channels.tolist()
     faults = {
@@ -63,6 +64,7 @@ def check(
     else:
         measures = ["span", "largest", "order", "violations", "errors"]
         measures += ["penalty"] if score.objective == "penalty" or score.penalty else []
+        measures += ["unplaced"] if score.objective == "unplaced" else []
         figures = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
         say(f"{'valid' if score.valid else 'NOT valid'}: {figures}")
         for key, found in faults.items():

@@ -23,7 +23,10 @@ from fastui.words import count
 
 To = Annotated[
     str | None,
-    Option(metavar="FORMAT", help="matrix, pairs, dimacs or cardiff. Default: by the extension."),
+    Option(
+        metavar="FORMAT",
+        help="network, matrix, pairs, dimacs or cardiff. Default: by the extension.",
+    ),
 ]
 
 

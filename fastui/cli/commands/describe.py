@@ -56,11 +56,13 @@ def _lines(found: dict[str, Any]) -> list[str]:
         and f"{_range(found['penalties'])}, on {found['with_penalty']:,}",
         "marked hard": found["hard"] and f"{found['hard']:,}",
         "duplex pairs": found["duplex"] and f"{found['duplex']:,}",
+        **{kind: f"{count:,}" for kind, count in found["other_rules"].items()},
+        "band": found["band"],
         "channels": "; ".join(found["domains"])[:200] or "any from 1 up",
         "fixed": found["fixed"] and f"{found['fixed']:,}",
         "objective": found["objective"],
     }
-    return [*lines, "The problem:", *(f"  {key:<13} {text}" for key, text in rows.items() if text)]
+    return [*lines, "The problem:", *(f"  {key:<14} {text}" for key, text in rows.items() if text)]
 
 
 def _range(ends: list[float] | None) -> str:

@@ -1,6 +1,7 @@
 """`fastui solve`."""
 
 import contextlib
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +42,12 @@ def solve(
     replan: Annotated[
         bool, Option("--replan", help="Retune as few of --start as possible.")
     ] = False,
+    move_cost: Annotated[
+        float | None, Option(metavar="X", help="What one retuning costs. Default: 1.")
+    ] = None,
+    workbook: Annotated[
+        bool, Option("--workbook", help="Write the plan as a workbook too.")
+    ] = False,
     time: common.Time = None,
     seed: common.Seed = None,
     workers: common.Workers = None,
@@ -76,6 +83,8 @@ def solve(
             blocked=blocked,
             domains=domains,
             replan=replan,
+            move_cost=move_cost,
+            workbook=workbook,
             **how,
         )
         out = job.out
@@ -146,6 +155,9 @@ def summary(result: "solver.Result") -> list[str]:
             lines.append(f"  off the air  {some(removed)}")
         if new := result.details["new_channels"]:
             lines.append(f"  new channels {some(list(map(str, new)))}")
+    if left := result.details.get("unplaced"):
+        names = [label + f" (×{times})" * (times > 1) for label, times in Counter(left).items()]
+        lines.append(f"  left out     {some(names)}")
     if result.violations:
         lines.append(f"  broken       {count(result.violations, 'constraint')}")
     if result.status == "infeasible":
