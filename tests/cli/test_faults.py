@@ -13,7 +13,7 @@ def thorough(self):
 subgraphs.Subgraphs.thorough = thorough
 """
 BROKEN_READER = """
-import solver.formats.problems.reading as reading
+import solver.formats.reading as reading
 reading._detect = lambda text: 1 / 0
 """
 

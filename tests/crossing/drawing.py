@@ -1,16 +1,9 @@
-"""Random small networks that mix every feature, and their answers by enumeration.
-
-Nothing here uses the solver: a network is plain lists, as a user would think of it.
-"""
+"""Random small networks that mix every feature, in plain lists as a user thinks of them."""
 
 import itertools
-import math
 import random
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-import numpy as np
 
 METHODS = [
     "sequential", "backtracking", "forward-checking", "annealing", "tabu", "genetic", "pyramid",
@@ -27,6 +20,8 @@ class Row(NamedTuple):
     relation: str = ""
     penalty: object = ""
     """A number, `hard`, or nothing."""
+    channels: tuple = ()
+    """A forbidden pair, for the relation `forbidden`."""
 
 
 @dataclass
@@ -44,6 +39,15 @@ class Network:
     start: list = field(default_factory=list)
     """Rows of cell, channel and fixed. The cell `None` has left the network."""
     replan: bool = False
+    move_cost: float = 1
+    priority: list | None = None
+    band: list | None = None
+    """The place of each channel along the spectrum, in steps."""
+    sites: list | None = None
+    neighbours: list = field(default_factory=list)
+    interference: list = field(default_factory=list)
+    """Rows of two cells, and what the same and adjacent channels cost them."""
+    settings: dict = field(default_factory=dict)
 
     @property
     def cell_of(self):
@@ -52,20 +56,30 @@ class Network:
 
 def draw(seed):
     rng = random.Random(seed)
-    format = rng.choice(["matrix", "matrix", "pairs", "pairs", "pairs", "dimacs", "cardiff"])
+    format = rng.choice(
+        ["matrix", "matrix", "pairs", "pairs", "dimacs", "cardiff", *["network"] * 3]
+    )
     size, demand = rng.randint(1, 5), []
     while sum(demand) < size:
-        counts = [0, 1, 1, 1, 2, 3] if format in ("matrix", "dimacs") else [1]
+        counts = [0, 1, 1, 1, 2, 3] if format in ("matrix", "dimacs", "network") else [1]
         demand.append(min(rng.choice(counts), size - sum(demand)))
     first = {"dimacs": 1, "cardiff": 0}.get(format)
     labels = [f"T{i}" if first is None else str(i + first) for i in range(len(demand))]
     network = Network(format, labels, demand, _rows(rng, format, len(demand)))
     if format == "cardiff" and not any(row.b == size - 1 for row in network.rows):
         return draw(f"{seed} again")
-    network.objective = rng.choice([*STRICT, "errors", "violations", "penalty", "penalty"])
+    network.objective = rng.choice(
+        [*STRICT, "errors", "violations", "penalty", "penalty", "unplaced"]
+    )
     network.replan = network.objective == "penalty" and rng.random() < 0.6
     network.method = rng.choice(METHODS) if rng.random() < 0.3 else "auto"
+    if network.replan and rng.random() < 0.4:
+        network.move_cost = rng.choice([0.25, 2, 50, 0.3])
+    if format == "network":
+        _tables(rng, network)
     _spectrum(rng, network)
+    if rng.random() < 0.2:
+        _band(rng, network)
     if network.replan or rng.random() < 0.5:
         _start(rng, network)
     return network
@@ -73,17 +87,52 @@ def draw(seed):
 
 def _rows(rng, format, cells):
     density, widest, rows = rng.uniform(0.3, 1), rng.randint(1, 3), []
-    has_penalties = format in ("pairs", "cardiff") and rng.random() < 0.6
+    is_list = format in ("pairs", "network")
+    has_others = is_list and rng.random() < 0.6
+    has_penalties = (is_list or format == "cardiff") and rng.random() < 0.6
     for a, b in itertools.combinations_with_replacement(range(cells), 2):
         if (a == b and format in ("pairs", "cardiff")) or rng.random() > density:
             continue
         for _ in range(1 if format in ("matrix", "dimacs") else rng.choice([1, 1, 1, 2, 3])):
-            penalty = rng.choice(["", *["hard"] * (format == "pairs"), *PENALTIES])
+            penalty = rng.choice(["", *["hard"] * is_list, *PENALTIES])
             row = Row(a, b, rng.randint(1, widest), "", penalty if has_penalties else "")
-            if format == "pairs" and rng.random() < 0.1:
+            if is_list and a != b and rng.random() < 0.1:
                 row = row._replace(relation="exactly", separation=rng.randint(0, 3))
+            elif has_others and rng.random() < 0.3:
+                row = row._replace(relation="mod", separation=rng.randint(2, 4))
+            elif has_others and a != b and rng.random() < 0.4:
+                banned = {(rng.randint(1, 4), rng.randint(1, 4)) for _ in range(rng.randint(1, 9))}
+                rows += [Row(a, b, 1, "forbidden", row.penalty, pair) for pair in sorted(banned)]
+                continue
             rows.append(row)
     return rows
+
+
+def _tables(rng, network):
+    cells = range(len(network.labels))
+    couples = list(itertools.permutations(cells, 2))
+    network.settings["cell_separation"] = rng.choice([0, 1, 1, 2])
+    if rng.random() < 0.6:
+        network.priority = [rng.choice([1, 2, 5, 0.5, 0]) for _ in cells]
+    if rng.random() < 0.3:
+        network.sites = [rng.choice("NS") for _ in cells]
+        network.settings[rng.choice(["site_separation", "site_modulo"])] = rng.randint(2, 3)
+    if couples and rng.random() < 0.4:
+        network.neighbours = rng.sample(couples, rng.randint(1, min(3, len(couples))))
+        network.settings["neighbour_separation"] = rng.randint(1, 2)
+        network.settings["second_neighbour_separation"] = rng.randint(0, 1)
+    # Under these two, a price counts as a row, and so it matters how a table is cut into rows.
+    if network.objective not in ("errors", "violations") and rng.random() < 0.4:
+        for couple in rng.sample(couples, rng.randint(0, len(couples))):
+            network.interference.append((*couple, rng.choice([2, 12.5]), rng.choice([0, 0.25, 2])))
+
+
+def _band(rng, network):
+    """Channels 0 to 11, in another order and with gaps, as E-GSM and Wi-Fi have them."""
+    places, turn = [1, 2, *sorted(rng.sample(range(3, 17), 10))], rng.randint(2, 10)
+    network.band = places[turn:] + places[:turn]
+    if network.channels is None and sum(network.demand) > 4:
+        network.channels = sorted(rng.sample(range(12), 8))
 
 
 def _spectrum(rng, network):
@@ -113,135 +162,3 @@ def _start(rng, network):
     if network.replan and (not network.start or rng.random() < 0.2):
         network.start.append((None, rng.randint(1, 8), False))
     rng.shuffle(network.start)
-
-
-def domains(network):
-    """The channels of each cell; an unlimited spectrum is cut where no best plan can reach."""
-    channels = network.channels
-    is_bounded = all(c in network.allowed for c, n in enumerate(network.demand) if n)
-    if channels is None and network.replan and not is_bounded:
-        used = [channel for _, channel, _ in network.start]
-        channels = range(min(used), max(used) + 1)
-    named = [*itertools.chain(*network.allowed.values(), *network.barred.values())]
-    named += [*network.blocked, *(channel for _, channel, fixed in network.start if fixed), 0]
-    widest = max((row.separation for row in network.rows), default=0)
-    top = max(named) + 1 + widest * (sum(network.demand) - 1)
-    found = []
-    for cell in range(len(network.labels)):
-        # Blocking a channel of an unlimited spectrum leaves the others from 1 up.
-        is_open = cell in network.barred or (network.blocked and network.channels is None)
-        own = range(1, max(top, 20) + 1 if channels else top + 1)
-        own = network.allowed.get(cell, channels if channels and not is_open else own)
-        own = set(own) - {*network.blocked, *network.barred.get(cell, ())}
-        found.append(sorted(own if channels is None else own & set(channels)))
-    return found
-
-
-def fixed_channels(network):
-    """For each cell."""
-    rows = [(cell, channel) for cell, channel, fixed in network.start if fixed]
-    return [
-        [f for c, f in rows if c == cell and count] for cell, count in enumerate(network.demand)
-    ]
-
-
-def _distinct(rows):
-    """Of the rows of a pair that have no price and are alike in kind, the widest says it all."""
-    kept = {}
-    for index, row in enumerate(rows):
-        is_priced = row.penalty not in ("", "hard")
-        kind = (row.relation, row.separation) if row.relation else row.penalty
-        key = index if is_priced else (row.a, row.b, kind)
-        kept[key] = max(kept.get(key, row), row, key=lambda item: item.separation)
-    return list(kept.values())
-
-
-def pairs(network):
-    cell_of = network.cell_of
-    for row in _distinct(network.rows):
-        for t, u in itertools.combinations(range(len(cell_of)), 2):
-            if (cell_of[t], cell_of[u]) == (row.a, row.b):
-                yield row, t, u
-
-
-def shortfall(row, f, g):
-    missed = row.separation - abs(f - g)
-    return abs(missed) if row.relation == "exactly" else np.maximum(missed, 0)
-
-
-def is_binding(row, objective):
-    if objective in ("errors", "violations"):
-        return row.relation == "exactly" or row.penalty == "hard"
-    return objective in STRICT or row.penalty in ("", "hard")
-
-
-def options(network):
-    """For each transmitter; a cell's fixed ones come first."""
-    each = zip(network.demand, fixed_channels(network), domains(network), strict=True)
-    return [
-        own
-        for count, fixed, domain in each
-        for own in [[f] for f in fixed] + [domain] * (count - len(fixed))
-    ]
-
-
-def is_refused(network):
-    """Whether the input contradicts itself, so that it should end with status 2."""
-    cells = list(zip(network.demand, fixed_channels(network), domains(network), strict=True))
-    for cell, (count, fixed, domain) in enumerate(cells):
-        is_limited = network.channels or network.blocked or network.replan
-        is_limited = is_limited or cell in network.allowed or cell in network.barred
-        if len(fixed) > count or (is_limited and set(fixed) - set(domain)):
-            return True
-    if any(count and not domain for count, _, domain in cells):
-        return True
-    pinned = [f for count, fixed, _ in cells for f in fixed + [None] * (count - len(fixed))]
-    return any(
-        None not in (pinned[t], pinned[u]) and shortfall(row, pinned[t], pinned[u])
-        for row, t, u in pairs(network)
-        if is_binding(row, network.objective)
-    )
-
-
-def valid_plans(network, choices=None):
-    binding = [pair for pair in pairs(network) if is_binding(pair[0], network.objective)]
-    plans = np.zeros((1, 0), np.int16)
-    for u, own in enumerate(choices or options(network)):
-        column = np.tile(own, len(plans)).astype(np.int16)
-        plans = np.column_stack([np.repeat(plans, len(own), axis=0), column])
-        for row, t, _ in (pair for pair in binding if pair[2] == u):
-            plans = plans[shortfall(row, plans[:, t], plans[:, u]) == 0]
-    return plans
-
-
-def values(network, plans):
-    objective = network.objective
-    if objective == "order":
-        return 1 + (np.diff(np.sort(plans), axis=1) > 0).sum(axis=1)
-    if objective in STRICT:
-        return plans.max(axis=1) - plans.min(axis=1) * (objective == "span")
-    total = np.zeros(len(plans))
-    for row, t, u in pairs(network):
-        short = shortfall(row, plans[:, t], plans[:, u])
-        if objective == "penalty":
-            total += (short > 0) * (0 if row.penalty in ("", "hard") else row.penalty)
-        else:
-            total += short if objective == "errors" else short > 0
-    return total + retunings(network, plans) if network.replan else total
-
-
-def retunings(network, plans):
-    """A cell keeps as many of today's channels as its new ones include."""
-    total, cell_of = np.zeros(len(plans)), np.array(network.cell_of)
-    for cell, count in enumerate(network.demand):
-        today = Counter(channel for own, channel, _ in network.start if own == cell)
-        used = plans[:, cell_of == cell]
-        kept = sum(np.minimum((used == f).sum(axis=1), n) for f, n in today.items())
-        total += min(count, today.total()) - kept
-    return total
-
-
-def optimum(network):
-    """Infinite if there is no assignment."""
-    plans = valid_plans(network)
-    return float(values(network, plans).min()) if len(plans) else math.inf

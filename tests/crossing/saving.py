@@ -1,6 +1,7 @@
 """A drawn network as the files and options that a user would give."""
 
 import random
+import zipfile
 
 
 def listed(channels):
@@ -10,8 +11,20 @@ def listed(channels):
 def save(network, folder, seed):
     """Returns the arguments that `solve` and `check` share, and those of `solve` alone."""
     rng = random.Random(seed)
-    (folder / "p.txt").write_text("".join(f"{line}\n" for line in _problem(network)))
-    shared, own = ["p.txt", "--objective", network.objective], ["--method", network.method]
+    name = "p.zip" if network.format == "network" else "p.txt"
+    if network.format == "network":
+        with zipfile.ZipFile(folder / name, "w") as archive:
+            for table, lines in _tables(network).items():
+                archive.writestr(f"{table}.csv", "".join(f"{line}\n" for line in lines))
+    else:
+        (folder / name).write_text("".join(f"{line}\n" for line in _problem(network)))
+    shared, own = [name, "--objective", network.objective], ["--method", network.method]
+    if network.band:
+        rows = [f"{channel},{900 + place / 5:.1f}\n" for channel, place in enumerate(network.band)]
+        (folder / "b.csv").write_text("channel,mhz\n" + "".join(rows))
+        shared += ["--band", "b.csv"]
+    if network.move_cost != 1:
+        own += ["--move-cost", network.move_cost]
     if network.channels:
         shared += ["--channels", listed(network.channels)]
     if network.blocked:
@@ -47,13 +60,48 @@ def _problem(network):
             entries = (entry.get(frozenset((a, b)), 0) for b in range(len(labels)))
             yield f"{label},{network.demand[a]},{listed(entries)}"
     elif network.format == "pairs":
-        yield "from,to,separation,penalty,relation"
-        yield from (f"{label},{label},0,," for label in labels)
-        for row in rows:
-            yield f"{labels[row.a]},{labels[row.b]},{row.separation},{row.penalty},{row.relation}"
+        yield from _pairs(network)
     elif network.format == "dimacs":
         yield f"p band {len(labels)} {len(rows)}"
         yield from (f"e {row.a + 1} {row.b + 1} {row.separation}" for row in rows)
         yield from (f"n {cell} {count}" for cell, count in enumerate(network.demand, 1))
     else:
         yield from (f"{row.a} {row.b} R > {row.separation - 1} {row.penalty}" for row in rows)
+
+
+def _pairs(network):
+    labels = network.labels
+    yield "from,to,separation,penalty,relation,from_channel,to_channel"
+    yield from (f"{label},{label},0,,,," for label in labels)
+    for row in network.rows:
+        separation, relation, channels = row.separation, row.relation, row.channels or ("", "")
+        if relation in ("mod", "forbidden"):
+            separation, relation = "", f"mod {separation}" * (relation == "mod")
+        yield listed([labels[row.a], labels[row.b], separation, row.penalty, relation, *channels])
+
+
+def _tables(network):
+    labels = network.labels
+    columns = {
+        "Cell": labels,
+        "TRX": network.demand,
+        "Site": network.sites,
+        "Priority": network.priority,
+    }
+    columns = {heading: own for heading, own in columns.items() if own}
+    tables = {
+        "cells": map(listed, [columns, *zip(*columns.values(), strict=True)]),
+        "pairs": _pairs(network),
+        "settings": ["setting,value", *map(listed, network.settings.items())],
+    }
+    if network.neighbours:
+        tables["neighbours"] = [
+            "from,to",
+            *(f"{labels[a]},{labels[b]}" for a, b in network.neighbours),
+        ]
+    if network.interference:
+        tables["interference"] = [
+            "Serving Cell,Interferer,Co-channel %,Adjacent %",
+            *(f"{labels[a]},{labels[b]},{co}%,{near}" for a, b, co, near in network.interference),
+        ]
+    return tables

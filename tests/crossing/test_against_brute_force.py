@@ -10,11 +10,12 @@ from collections import Counter
 import pytest
 
 from tests.commands import command, rows_of
-from tests.crossing import drawing
+from tests.crossing import drawing, oracle
 from tests.crossing.saving import save
 
 PROBLEMS = int(os.environ.get("FASTUI_PROBLEMS", "400"))
 BATCH = 100
+UNFIT = ("needs a whole start", "leaves none unplaced")
 
 
 def same(value):
@@ -35,11 +36,11 @@ def try_one(seed, folder):
         *["--steps", 40] * (not is_exact),
     ]
     done = command(folder, "solve", *shared, *own, *flags, "--out", "out", "--json")
-    if drawing.is_refused(network) or "needs a whole start" in done.err:
+    if oracle.is_refused(network) or any(words in done.err for words in UNFIT):
         assert done.status == 2, done.err
         return "refused"
     assert done.status in (0, 1), done.err
-    result, least = done.json, drawing.optimum(network)
+    result, least = done.json, oracle.optimum(network)
     assert (result["lower_bound"] or 0) <= least * (1 + 1e-11)
     assert (result["status"] == "infeasible") <= (least == math.inf)
     assert done.status == (result["value"] is None)
@@ -60,17 +61,19 @@ def _check_plan(network, result, folder):
     rows = rows_of(folder / "out/p.assignment.csv")
     assert [row["transmitter"] for row in rows] == [network.labels[c] for c in network.cell_of]
     rows.sort(key=lambda row: (network.labels.index(row["transmitter"]), row["fixed"] == "no"))
-    channels = [int(row["channel"]) for row in rows]
+    channels = [int(row["channel"] or -1) for row in rows]
     # An unlimited spectrum is cut short for the enumeration only.
-    for channel, own in zip(channels, drawing.options(network), strict=True):
+    for channel, own in zip(channels, oracle.options(network), strict=True):
         assert channel in own or (channel > max(own) and network.channels is None and len(own) > 0)
-    plans = drawing.valid_plans(network, [[channel] for channel in channels])
-    assert len(plans) == 1 and result["value"] == same(drawing.values(network, plans)[0])
+    plans = oracle.valid_plans(network, [[channel] for channel in channels])
+    assert len(plans) == 1 and result["value"] == same(oracle.values(network, plans)[0])
     fixed = [int(row["channel"]) for row in rows if row["fixed"] == "yes"]
-    assert fixed == [channel for own in drawing.fixed_channels(network) for channel in own]
+    assert fixed == [channel for own in oracle.fixed_channels(network) for channel in own]
+    if network.objective == "unplaced":
+        assert result["unplaced"] == [row["transmitter"] for row in rows if not row["channel"]]
     if network.replan:
         today = {channel for _, channel, _ in network.start}
-        assert result["retuned"] == drawing.retunings(network, plans)[0]
+        assert result["retuned"] == oracle.retunings(network, plans)[0]
         assert result["new_channels"] == sorted(set(channels) - today)
         kept = len(channels) - result["added"]
         assert len(result["removed"]) == len(network.start) - kept
