@@ -50,6 +50,8 @@ def summary(problem: Problem, reading: Reading) -> str:
     if problem.size != len(labels):
         size += f" in {_count(len(labels), 'cell')}"
     parts = [f"{kind} of {size} ({ends})", _count(len(rows), "constraint")]
+    if problem.other_rules and not len(rows):
+        parts.pop()
     if len(rows):
         low, high = rows.separation.min(), rows.separation.max()
         parts[-1] += f" of {low}" + f" to {high}" * bool(low != high)

@@ -40,8 +40,15 @@ class Workbook:
 
     def _load(self, computed: bool) -> Any:
         from openpyxl import load_workbook
+        from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
-        return load_workbook(io.BytesIO(self._data), read_only=True, data_only=computed)
+        # For a sheet that declares no size, openpyxl would parse all of it just to look for one.
+        sheets: Any = ReadOnlyWorksheet
+        measure, sheets._get_size = sheets._get_size, sheets.reset_dimensions
+        try:
+            return load_workbook(io.BytesIO(self._data), read_only=True, data_only=computed)
+        finally:
+            sheets._get_size = measure
 
     @cached_property
     def _computed(self) -> Any:
