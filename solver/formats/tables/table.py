@@ -186,6 +186,13 @@ def csv_field(value: object) -> str:
     return '"' + " ".join(text.replace('"', '""').splitlines()) + '"'
 
 
+def csv_line(values: list[object]) -> str:
+    plain = "\0".join(map(str, values))
+    if None in values or _NEEDS_QUOTES(plain) or plain.count("\0") >= len(values):
+        return ",".join(map(csv_field, values))
+    return plain.replace("\0", ",")
+
+
 def write_csv(rows: Iterable[Iterable[object]]) -> str:
     out = io.StringIO()
     plain = csv.writer(out, lineterminator="\n")

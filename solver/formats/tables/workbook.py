@@ -12,7 +12,7 @@ from typing import Any
 
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.reading import Reading
-from solver.formats.tables.table import csv_field
+from solver.formats.tables.table import csv_line
 from solver.formats.tables.text import Text
 from solver.model.errors import InputError, quoted, some, unknown_name
 from solver.model.limits import refuse_large_file
@@ -107,7 +107,7 @@ class Workbook:
             for values in self._plain_values(title) or self._values(title, text):
                 while values and values[-1] in (None, ""):
                     values.pop()
-                lines.append((",".join(map(csv_field, values)), len(values)))
+                lines.append((csv_line(values), len(values)))
                 width, size = max(width, len(values)), size + len(lines[-1][0])
                 refuse_large_file(size + width * len(lines), self.name)
         # A triangle's last row may be empty, and a workbook does not store an empty row.
@@ -122,7 +122,8 @@ class Workbook:
             if archive.getinfo(sheet._worksheet_path).file_size < _LARGE:
                 return None
             xml = archive.read(sheet._worksheet_path)
-        if b"<c r=" not in xml or re.search(rb't="e"|</f>(?!<v>[^<])|<f [^>]*/>(?!<v>[^<])', xml):
+        faults = (rb't="e"', rb"</f>(?!<v>[^<])", rb"<f [^>]*/>(?!<v>[^<])")
+        if b"<c r=" not in xml or any(re.search(fault, xml) for fault in faults):
             return None
         from openpyxl.cell.read_only import ReadOnlyCell
 
