@@ -1,4 +1,5 @@
 from solver.building.philadelphia import philadelphia_problem
+from tests.commands import command
 from tests.engine.test_merge import shuffled_matrix
 from tests.processes import TRIANGLE, fastui, result_of
 
@@ -33,6 +34,17 @@ def test_once_works_off_the_inbox(site):
         (folder / "input" / f"{run.name}.csv").read_text() == TRIANGLE
         for folder, run in site.runs()
     )
+
+
+def test_networks_are_taken_as_workbooks_and_as_folders(site):
+    site.drop("pci.toml", "replan = true\nworkbook = true\nsteps = 40\n")
+    for arguments in (["pci"], ["wifi", "--csv"]):
+        assert command(site.inbox, "example", *arguments).status == 0
+    runs = {run.name: folder for folder, run in site.once()}
+    assert (
+        result_of(runs["wifi"])["value"] == 0 and (runs["wifi"] / "input/wifi/cells.csv").exists()
+    )
+    assert result_of(runs["pci"])["retuned"] > 0 and (runs["pci"] / "pci.plan.xlsx").exists()
 
 
 def test_demo_without_a_terminal_prints_the_result_and_ends(site):
