@@ -1,9 +1,13 @@
 """What the benchmarks share."""
 
 import os
+import subprocess
 import sys
+import time
 from collections.abc import Iterable
+from json import loads
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("FASTUI_DATA", ROOT.parent / "shared" / "data"))
@@ -20,3 +24,29 @@ def heading(title: str, columns: Iterable[str]) -> None:
     print(f"\n### {title}\n")
     row(*names)
     print("|" + "---|" * len(names))
+
+
+def timed(*arguments: object, **environment: str) -> tuple[float, int]:
+    """The seconds and the peak MB of one command."""
+    began = time.monotonic()
+    command = [FASTUI, *map(str, arguments)]
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    assert status == 0, command
+    return time.monotonic() - began, usage.ru_maxrss >> 10
+
+
+def fastui(*arguments: object, json: bool = True) -> Any:
+    """What the installed command prints. A verdict of `not valid` is an answer too."""
+    command = [FASTUI, *map(str, arguments), *["--json"] * json]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode in (0, 1), done.stderr
+    return loads(done.stdout) if json else done.stdout
+
+
+def solved(problem: Path, *options: object) -> Any:
+    result = fastui("solve", problem, *options)
+    assert result["value"] is not None, result
+    return result

@@ -1,9 +1,7 @@
 """Large problems and start-up, through the installed command."""
 
 import argparse
-import os
 import statistics
-import subprocess
 import tempfile
 import time
 from itertools import product
@@ -12,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import solver
-from benchmarks.common import FASTUI, heading, row
+from benchmarks.common import heading, row, timed
 
 
 def write_country(path: Path, columns: int, rows: int, even: bool) -> None:
@@ -28,18 +26,6 @@ def write_country(path: Path, columns: int, rows: int, even: bool) -> None:
             lines += [f"e {a} {a + dq * rows + dr} {separation}" for a in here.tolist()]
     demands = (f"n {a} {d}" for a, d in enumerate(np.random.default_rng(1).permutation(demand), 1))
     path.write_text("\n".join([f"p band {number.size} {len(lines)}", *lines, *demands]) + "\n")
-
-
-def timed(*arguments: object, **environment: str) -> tuple[float, int]:
-    """The seconds and the peak MB of one command."""
-    began = time.monotonic()
-    command = [FASTUI, *map(str, arguments)]
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0, command
-    return time.monotonic() - began, usage.ru_maxrss >> 10
 
 
 def countries(folder: Path, seconds: float) -> None:

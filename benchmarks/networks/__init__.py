@@ -1,0 +1,1 @@
+"""Planners' networks, through the installed command: `python -m benchmarks.networks PART`."""
