@@ -127,7 +127,9 @@ def _missing_parts(top: Path, files: dict[Path, os.stat_result]) -> list[str]:
     for parts, suffix in ((_CELAR_PARTS, "txt"), (_FCC_PARTS, "csv")):
         if present & set(parts) and "cells" not in present:
             return [f"{part}.{suffix}" for part in parts if part not in present]
-    return [] if present & {"cells", "cell", "transmitters"} else ["cells.csv"]
+    if not present & {"cells", "cell", "transmitters"}:
+        return ["a network's cells.csv, or CELAR's var.txt"]
+    return [] if len(present) > 1 else ["pairs.csv, interference.csv or neighbours.csv"]
 
 
 def _is_being_written(path: Path) -> bool:
