@@ -40,11 +40,10 @@ def residue_context(context: Context) -> Context:
     (rule,) = problem.other_rules
     assert isinstance(rule, Modulo)
     modulus, rows = rule.modulus[0], Constraints.build(rule.a, rule.b, 1, False, rule.penalty)
-    has_spare = np.isin(problem.cell_of, list(problem.spare)) & ~problem.fixed
     residues = replace(
         Problem.build(problem.labels, rows, problem.demand),
         present=np.where(problem.present == NONE, NONE, problem.present % modulus + 1),
-        move_cost=np.where(has_spare, 0, problem.move_cost),
+        move_cost=_worth_of_residue(problem),
     )
     domains = [np.unique(domain % modulus) + 1 for domain in problem.domains]
     residues = residues.with_domains([domains[index] for index in problem.domain_of.tolist()])
@@ -54,6 +53,21 @@ def residue_context(context: Context) -> Context:
         else np.where(context.start == NONE, NONE, context.start % modulus + 1)
     )
     return replace(context.nested(residues, context.instance.objective, start), lanes=context.lanes)
+
+
+def _worth_of_residue(problem: Problem) -> Floats:
+    """What keeping today's residue may spare each transmitter; never more than its moving cost.
+
+    It is less where rivals share today's channel, and nothing where the domain lacks that.
+    """
+    rows, today = problem.constraints, problem.present[problem.first[:-1] % problem.size]
+    rows = rows.where((today[rows.a] == today[rows.b]) & (rows.a != rows.b))
+    rivals = np.bincount(np.concatenate([rows.a, rows.b]), minlength=problem.cells)
+    share = (4 // (1 + rivals) / 4)[problem.cell_of]
+    share[problem.outside_domain(problem.present)] = 0
+    share[np.isin(problem.cell_of, list(problem.spare))] = 0
+    worth: Floats = problem.move_cost * np.where(problem.fixed, 1, share)
+    return worth
 
 
 def lift_residues(context: Context, side: Context, spectrum: Spectrum) -> Slices[None]:
