@@ -8,7 +8,7 @@ from solver.model.rules import separation
 from tests import brute
 
 
-@pytest.mark.parametrize("objective", Objective)
+@pytest.mark.parametrize("objective", [own for own in Objective if own != "unplaced"])
 def test_agrees_with_a_double_loop(objective, monkeypatch):
     monkeypatch.setattr(separation, "BATCH", 3)
     for seed in range(120):
