@@ -100,6 +100,8 @@ class Eviction:
 
     def advance(self, budget: int = SLICE) -> bool:
         """Search on. True once every transmitter is placed."""
+        # A handful of transmitters fit at once or never, and their proof should not wait.
+        budget = min(budget, 10_000 * len(self.state.slot) ** 2)
         if not _search(self.graph, self.spectrum, self.state, budget):
             self._restart(self.state.slot, self.state.weight // 2 + FIRST_WEIGHT // 2)
         return bool(self.state.counts[WAITING] == 0)
