@@ -23,6 +23,7 @@ def domains(network):
     named += [channel for row in network.rows for channel in row.channels]
     widest = max((row.separation for row in rows_of(network)), default=0)
     top = max(named) + 1 + widest * (sum(network.demand) - 1)
+    top += 2 * any(row.relation == "mod" for row in rows_of(network))
     found = []
     for cell in range(len(network.labels)):
         own = network.allowed.get(cell, channels or range(1, top + 1))
