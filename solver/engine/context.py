@@ -28,6 +28,8 @@ class Context:
     lanes: int = 1
     proves: bool = True
     """False where another machine sees to the bounds."""
+    is_repeatable: bool = False
+    """True under a step limit, where nothing may depend on the clock."""
 
     def fork(self, lane: int = 0) -> "Context":
         """A context with random numbers of its own."""
@@ -39,7 +41,8 @@ class Context:
         """A context of its own for a side problem. `start` is in that problem's numbering."""
         instance = Instance(problem, objective)
         start = None if start is None else instance.from_plan(start)
-        return Context(instance, Board(instance), self.rng, start, self.progress)
+        side = Context(instance, Board(instance), self.rng, start, self.progress)
+        return replace(side, is_repeatable=self.is_repeatable)
 
 
 Solve = Callable[[Context, int], Slices[None]]

@@ -2,6 +2,10 @@
 
 import math
 
+from solver.bounds.cost.exact import search_exactly
+from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.network import CostNetwork, fits_in_memory
+from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
@@ -10,8 +14,10 @@ from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.objective import Objective
 from solver.search.cost.layout import TooLarge
-from solver.search.cost.minimising import minimisers
+from solver.search.cost.minimising import lay_out, minimisers
+from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
+from solver.search.fitting.colouring import is_colouring, recolour
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import descend, probe
 from solver.search.fitting.order import lower_order
@@ -75,6 +81,8 @@ def _narrowing(context: Context, schedule: Schedule) -> Task:
         schedule.search(tile, share=0.5, patience=4 * BRIEF)
     if is_regular(context):
         schedule.search(repeat_pattern, quickly, share=8, patience=3 * BRIEF)
+    if is_colouring(context.instance):
+        schedule.search(recolour, copies=context.lanes, share=2)
     if not weighs:
         return schedule.task(descend, Eviction)
     patience = LONG if suits_tightening(context) else ENDLESS
@@ -128,6 +136,19 @@ def _placing_most(context: Context, schedule: Schedule) -> None:
 
 def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
     try:
-        schedule.start(map(Task, minimisers(context, spectrum)))
+        layout, population = lay_out(context, spectrum), Population()
     except TooLarge:
         schedule.start(Task(anneal_for_good(context.fork(lane))) for lane in range(context.lanes))
+        return
+    if not layout:
+        return
+    schedule.start(map(Task, minimisers(context, layout, population)))
+    if context.proves and fits_in_memory(layout):
+        network = CostNetwork(layout)
+        messages = Messages(context.fork(), network, population)
+        begun = schedule.prove(messages.run, 100, share=4, patience=LONG)
+        passed = schedule.prove(messages.run, share=3, after=[begun])
+        schedule.prove(messages.steer, share=4, after=[begun])
+        schedule.prove(search_exactly, messages, share=2, after=[passed])
+        if suits_partition(network):
+            schedule.prove(partition_bound, network, share=0.5, patience=LONG, after=[passed])

@@ -209,7 +209,9 @@ class Run:
         rng = self._rng.spawn(1)[0]
         if not board.closed or stage is _explain:
             context = Context(board.instance, board, rng, start, progress, 0, self.workers)
-            yield from stage(replace(context, proves=self.proves), launch)
+            is_repeatable = self.options.steps is not None
+            context = replace(context, proves=self.proves, is_repeatable=is_repeatable)
+            yield from stage(context, launch)
 
     def _open_board(self) -> Board:
         board = self.board = Board(Instance(self.problem, self.objective), self.seconds)

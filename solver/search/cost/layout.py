@@ -5,7 +5,7 @@ import numpy as np
 from solver.engine.graph import EXACT, FORBIDDEN, MODULO
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import whole_vectors
-from solver.model.arrays import NONE, Floats, Ints, offsets, ranges
+from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
 from solver.search.cost.model import Model, edge_cost
 from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
 
@@ -147,10 +147,23 @@ class Layout:
         prices[cells] += np.maximum.reduceat(model.move_cost, begin)[cells, None] * is_away
         prices[self._leaders[self._paired]] += prices[self._partners]
         places = self.tables.row[groups] + self._positions[groups, option]
-        self._base[:] = np.iinfo(self._base.dtype).max // 4 * 1.5
+        self._base[:] = self.barred
         self._base[places] = prices[self._leaders[groups], option]
         is_apart = ~np.isin(model.graph.cell_of[model.movers], cells)
         self._constant += int(model.move_cost[model.movers[is_apart]].sum())
+
+    @property
+    def barred(self) -> int:
+        """The price in a row of a position that may not be taken."""
+        return int(np.iinfo(self._base.dtype).max // 4 * 1.5)
+
+    def own_costs(self) -> tuple[Ints, Flags, int]:
+        """What each mover pays alone at each position, where it may be, and the cost besides."""
+        tables, positions = self.tables, np.arange(self.tables.width)
+        costs = self._base[tables.row[self._group_of, None] + positions].astype(np.int64)
+        is_allowed = costs != self.barred
+        costs += tables.move_cost[:, None] * (positions != tables.home[:, None])
+        return costs, is_allowed, int(self._constant - tables.move_cost.sum())
 
     def position(self, choice: Ints) -> Ints:
         position: Ints = self._positions[self._group_of, choice].astype(np.int32)

@@ -19,14 +19,18 @@ LONGEST_TRIAL = 64
 POLISHING = 0.03
 
 
-def minimisers(context: Context, spectrum: Spectrum) -> list[Slices[None]]:
-    """One search for each lane. Raises `TooLarge` if the tables would not fit in memory."""
+def lay_out(context: Context, spectrum: Spectrum) -> Layout | None:
+    """`None` if nothing can move. Raises `TooLarge` if the tables would not fit in memory."""
     model = build_model(context.instance, spectrum)
     if not len(model.movers):
         context.board.offer(channels_of(model, choices(model, context.rng)), "fixed transmitters")
-        return []
+        return None
+    return Layout(model)
+
+
+def minimisers(context: Context, layout: Layout, population: Population) -> list[Slices[None]]:
+    """One search for each lane."""
     lanes = [context.fork(lane) for lane in range(context.lanes)]
-    layout, population = Layout(model), Population()
     return [_minimise(Annealer(lane, layout), population) for lane in lanes]
 
 

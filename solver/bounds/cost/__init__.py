@@ -1,0 +1,1 @@
+"""Bounds for the objectives that may break constraints, on the tables that `auto` anneals."""

@@ -1,0 +1,68 @@
+"""Exact search on what message passing leaves, one independent part at a time."""
+
+from contextlib import closing
+from itertools import count
+
+from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.parts import Reduction, table_entries
+from solver.bounds.cost.toulbar import Toulbar
+from solver.engine.context import Context
+from solver.engine.slices import Slices
+from solver.search.cost.annealer import Annealer
+
+METHOD = "toulbar2"
+MOST_ENTRIES, DEAREST = 10_000_000, 1 << 48
+PROBATION, PROMISING, SMALL = 100, 0.1, 25
+"""After so many turns it goes on only if the bound has this share, or the part so few movers."""
+
+
+def search_exactly(context: Context, messages: Messages) -> Slices[None]:
+    """Starts afresh whenever another task finds a better assignment, as that prunes far more."""
+    turns = count()
+    messages.catch_up()
+    if context.is_repeatable or messages.top >= min(DEAREST, messages.network.layout.model.hard):
+        return
+    while table_entries(messages.network) <= MOST_ENTRIES:
+        reduction = Reduction(messages.network, messages.top + 1)
+        yield from reduction.make()
+        try:
+            if not (yield from _solve_parts(context, messages, reduction, turns)):
+                return
+        except (EOFError, OSError):
+            context.board.warn("toulbar2 has failed, so the run goes on without its proofs")
+            return
+
+
+def _solve_parts(
+    context: Context, messages: Messages, reduction: Reduction, turns: "count[int]"
+) -> Slices[bool]:
+    """True if it is worth starting again."""
+    network, position, proved = messages.network, messages.best.copy(), reduction.constant
+    annealer, top = Annealer(context, network.layout), messages.top + 1
+    annealer.offer(annealer.solution(reduction.completed(position)), METHOD)
+    with closing(Toulbar()) as toulbar:
+        for part in reduction.parts:
+            if not (cost := part.cost(position)):
+                continue
+            toulbar.begin(part.unary, part.pairs, cost)
+            while not toulbar.is_finished:
+                toulbar.turn()
+                if toulbar.solution:
+                    chosen = zip(part.positions, toulbar.solution, strict=True)
+                    position[part.movers], toulbar.solution = [own[i] for own, i in chosen], []
+                    cost = part.cost(position)
+                    annealer.offer(annealer.solution(reduction.completed(position)), METHOD)
+                bound = proved + min(toulbar.bound, cost)
+                network.prove(context.board, bound, METHOD)
+                is_weak = max(bound, messages.bound) < PROMISING * messages.top
+                if next(turns) > PROBATION and is_weak and len(part.movers) > SMALL:
+                    return False
+                messages.catch_up()
+                if messages.top < top:
+                    top = messages.top
+                    if part.cost(messages.best) < cost:
+                        return True
+                yield
+            proved += cost
+    network.prove(context.board, proved, METHOD)
+    return False

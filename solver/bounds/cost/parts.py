@@ -1,0 +1,106 @@
+"""What is left of a cost network once the settled and the free are out, in independent parts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bounds.cost.network import CostNetwork
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+
+
+class Part(NamedTuple):
+    """`pairs` has a table for two places in `movers`, by the places in their `positions`."""
+
+    movers: list[int]
+    positions: list[Ints]
+    unary: list[Ints]
+    pairs: dict[tuple[int, int], Ints]
+
+    def cost(self, position: Ints) -> int:
+        each = zip(self.positions, position[self.movers], strict=True)
+        at = [int(np.searchsorted(own, chosen)) for own, chosen in each]
+        total = sum(int(own[i]) for own, i in zip(self.unary, at, strict=True))
+        return total + sum(int(table[at[a], at[b]]) for (a, b), table in self.pairs.items())
+
+
+def table_entries(network: CostNetwork) -> int:
+    size = network.alive.sum(axis=1)
+    return int(size[network.edges.source] @ size[network.target]) // 2
+
+
+class Reduction:
+    """The least cost is `constant` plus the least cost of each of `parts`. Call `make` first."""
+
+    def __init__(self, network: CostNetwork, cap: int) -> None:
+        self._network, self._cap = network, cap
+        self._positions = [np.flatnonzero(alive) for alive in network.alive]
+        each = zip(np.minimum(network.unary, cap), self._positions, strict=True)
+        self._unary = [costs[own] for costs, own in each]
+        self._tables: list[dict[int, Ints]] = [{} for _ in self._unary]
+        self._removed: list[int] = []
+        self.constant, self.parts = 0, list[Part]()
+
+    def make(self) -> Slices[None]:
+        network, tables, positions = self._network, self._tables, self._positions
+        rising = np.flatnonzero(network.edges.source < network.target)
+        for count, edge in enumerate(rising.tolist(), 1):
+            a, b = int(network.edges.source[edge]), int(network.target[edge])
+            if (table := network.costs(edge, positions[a], positions[b])).any():
+                tables[a][b] = np.minimum(table, self._cap)
+                tables[b][a] = tables[a][b].T
+            if count % 200 == 0:
+                yield
+        left = set(range(len(tables)))
+        waiting, count = set(left), 0
+        while waiting:
+            if self._take_out(mover := waiting.pop()):
+                left.remove(mover)
+                waiting.update(tables[mover])
+            if (count := count + 1) % 50 == 0:
+                yield
+        while left:
+            self.parts.append(part := self._part_of(min(left)))
+            left -= set(part.movers)
+        self.parts.sort(key=lambda part: len(part.pairs))
+
+    def _take_out(self, mover: int) -> bool:
+        """If it has one position left; or more of its cheapest than its rivals can spoil."""
+        unary, tables = self._unary[mover], self._tables[mover]
+        cheapest = unary == unary.min()
+        room = int(cheapest.sum())
+        for table in tables.values() if len(unary) > 1 else ():
+            if (room := room - int((table[cheapest] > 0).sum(axis=0).max())) <= 0:
+                return False
+        for other, table in tables.items():
+            del self._tables[other][mover]
+            if len(unary) == 1:
+                self._unary[other] = np.minimum(self._unary[other] + table[0], self._cap)
+        self.constant += int(unary.min())
+        self._removed.append(mover)
+        return True
+
+    def _part_of(self, root: int) -> Part:
+        place, movers = {root: 0}, [root]
+        for mover in movers:
+            for other in self._tables[mover]:
+                if place.setdefault(other, len(movers)) == len(movers):
+                    movers.append(other)
+        pairs = {
+            (place[a], place[b]): table
+            for a in movers
+            for b, table in self._tables[a].items()
+            if place[a] < place[b]
+        }
+        positions, unary = ([own[m] for m in movers] for own in (self._positions, self._unary))
+        return Part(movers, positions, unary, pairs)
+
+    def completed(self, position: Ints) -> Ints:
+        """With those that were taken out placed at their least cost, the last first."""
+        position = position.copy()
+        for mover in reversed(self._removed):
+            costs = self._unary[mover].copy()
+            for other, table in self._tables[mover].items():
+                costs += table[:, np.searchsorted(self._positions[other], position[other])]
+            position[mover] = self._positions[mover][costs.argmin()]
+        return position

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+import solver
+from solver.bounds.cost.exact import search_exactly
+from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.network import CostNetwork
+from solver.bounds.cost.partition import partition_bound, suits_partition
+from solver.engine.slices import finish, limited
+from solver.jobs import load, make_job
+from solver.search.cost.minimising import lay_out
+from solver.search.cost.population import Population
+from solver.strategy.preparation import prepare
+from tests import brute
+from tests.crossing import drawing, oracle
+from tests.crossing.saving import save
+
+
+def passed(problem, objective):
+    """The context and its messages after message passing; `None` if nothing is left to do."""
+    context = brute.context_for(problem, objective)
+    spectrum = context.board.whole_spectrum()
+    if not (layout := spectrum and lay_out(context, spectrum)):
+        return None
+    messages = Messages(context, CostNetwork(layout), Population())
+    finish(messages.run(context))
+    return context, messages
+
+
+def drawn(folder, seeds):
+    for seed in seeds:
+        network = drawing.draw(seed)
+        if network.objective in (*drawing.STRICT, "unplaced") or oracle.is_refused(network):
+            continue
+        (name, *shared), own = save(network, folder, seed)
+        words = [word for word in shared + own if word != "--replan"]
+        settings = {
+            key[2:].replace("-", "_"): v for key, v in zip(words[::2], words[1::2], strict=True)
+        }
+        job = make_job(settings | {"problem": name, "replan": network.replan})
+        inputs = load(job, folder)
+        if found := passed(*prepare(inputs.problem, job.options, inputs.start)):
+            yield seed, *found, oracle.optimum(network)
+
+
+def test_messages_never_exceed_the_optimum_and_often_meet_it(tmp_path):
+    tight = 0
+    for seed, context, _, least in drawn(tmp_path, range(400)):
+        assert context.board.bound <= least * (1 + 1e-11), seed
+        tight += 0 < context.board.bound == pytest.approx(least)
+    assert tight > 20
+
+
+@pytest.mark.parametrize("objective", ["errors", "violations", "penalty"])
+def test_exact_search_closes_what_messages_leave(objective):
+    searched = 0
+    for seed in range(14):
+        problem = brute.varied_problem(seed, size=7, channels=3 + seed % 2, domains=True, soft=True)
+        if (found := passed(problem, objective)) and found[0].board.best:
+            context, messages = found
+            if not context.board.closed:
+                finish(search_exactly(context, messages))
+                searched += 1
+            assert context.board.closed, seed
+            assert context.board.value == pytest.approx(brute.optimum(problem, objective)), seed
+    assert searched
+
+
+def test_the_semidefinite_bound_holds_and_is_close():
+    shares = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        a, b = np.triu_indices(7, 1)
+        rows = brute.Constraints.build(
+            a, b, 1 + (rng.random(21) < 0.1), False, rng.integers(1, 900, 21) / 8
+        )
+        problem = solver.Problem.build(list("ABCDEFG"), rows).restricted_to(np.arange(1, 4))
+        context, messages = passed(problem, "penalty")
+        if suits_partition(messages.network):
+            finish(limited(partition_bound(context, messages.network), 200))
+            shares.append(context.board.bound / brute.optimum(problem, "penalty"))
+    assert max(shares) <= 1 and np.median(shares) > 0.6
