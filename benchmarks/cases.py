@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import solver
 from benchmarks.common import DATA
+from benchmarks.families import FAMILIES
 from solver import Objective, Options, Problem
 from solver.building.philadelphia import philadelphia_problem
 from solver.strategy.preparation import prepare
@@ -25,6 +26,7 @@ PHILADELPHIA = {
     "Ph6x4": 1713,
     "P8": 524,
 }
+GENERATED = "Generated"
 # The reference is the best of 600 million plain annealing moves.
 FIXED_SPECTRUM = [
     ("cardiff/Test95.ctr", 40, "errors", 15),
@@ -54,6 +56,9 @@ class Case:
         """The problem with its final domains, as every solver gets it."""
         if self.source in PHILADELPHIA:
             problem = philadelphia_problem(self.source)
+        elif self.group == GENERATED:
+            family, seed = self.source.split("-")
+            problem = FAMILIES[family][0](int(seed))
         else:
             problem = solver.read(DATA / self.source, drop_demands=self.drop_demands)
         channels = f"1-{self.channels}" if self.channels else None
@@ -62,10 +67,13 @@ class Case:
 
 def all_cases() -> list[Case]:
     cases = [Case("Philadelphia", name, "span", span, 30) for name, span in PHILADELPHIA.items()]
+    for family, (_, objective) in FAMILIES.items():
+        cases += [Case(GENERATED, f"{family}-{seed}", objective, 0, 30) for seed in (1, 101, 102)]
     if not DATA.is_dir():
         return cases
     for source, channels, objective, value in FIXED_SPECTRUM:
         cases.append(Case("Fixed spectrum", source, objective, value, 30, channels))
+    cases.append(Case("Colouring", "dimacs/DSJC250.5.col", "span", 27, 30))
     with (DATA / "best_known.csv").open() as table:
         for row in csv.DictReader(table):
             if row["objective"] in list(Objective):

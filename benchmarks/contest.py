@@ -21,7 +21,7 @@ QUICK = (
 QUICK_SECONDS = 10
 OURS = "fastui"
 # The targets for these groups count proofs, so their runs go on past the reference value.
-PROVING = ("Philadelphia", "GEOM without demands")
+PROVING = ("Philadelphia", "GEOM without demands", "CELAR penalties")
 Trials = dict[tuple[str, str], list[Trial]]
 
 
@@ -53,7 +53,7 @@ def show_ours(cases: list[Case], trials: Trials) -> None:
                 *times,
                 trial.megabytes,
             )
-            gaps.append(trial.value / case.reference - 1)
+            gaps.append(trial.value / case.reference - 1 if case.reference else 0)
             proofs += trial.is_proved
         print(
             f"\n{sum(gap <= 0 for gap in gaps)} of {len(gaps)} at the reference, {proofs} proved; "
@@ -74,12 +74,15 @@ def show_peers(cases: list[Case], trials: Trials, peers: list[str]) -> None:
         cells = [
             "-"
             if trial is None
-            else figure(trial.value) + f" ({trial.time_to(trial.value):.2f})" * bool(trial.steps)
+            else figure(trial.value)
+            + f" ({trial.time_to(trial.value):.2f})" * bool(trial.steps)
+            + " proved" * trial.is_proved
             for trial in map(results.get, (OURS, *peers))
         ]
         ours, sooner = results.pop(OURS), "-"
         best = min(results.values(), key=lambda t: (t.value, t.time_to(t.value)), default=None)
-        if best and best.value < ours.value:
+        is_outproved = not ours.is_proved and any(peer.is_proved for peer in results.values())
+        if best and (best.value < ours.value or is_outproved):
             losses.append(case.name)
             sooner = "lost"
         elif best and 1 < best.time_to(best.value) < math.inf:
