@@ -55,8 +55,15 @@ def run_trial(case: Case, solver: str, seconds: float, seed: int, satisfied: boo
         str(seconds),
         str(seed),
     ]
+    # As the installed command has it.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     process = subprocess.Popen(
-        command, cwd=ROOT, stdout=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        env=environment,
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
     )
     assert process.stdout
     if "begin\n" not in process.stdout:

@@ -4,6 +4,7 @@ from contextlib import closing
 from itertools import count
 
 from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.partition import suits_partition
 from solver.bounds.cost.parts import Reduction, table_entries
 from solver.bounds.cost.toulbar import Toulbar
 from solver.engine.context import Context
@@ -12,7 +13,7 @@ from solver.search.cost.annealer import Annealer
 
 METHOD = "toulbar2"
 MOST_ENTRIES, DEAREST = 10_000_000, 1 << 48
-PROBATION, PROMISING, SMALL = 100, 0.1, 25
+PROBATION, PROMISING, SMALL = 130, 0.1, 25
 """After so many turns it goes on only if the bound has this share, or the part so few movers."""
 
 
@@ -22,15 +23,25 @@ def search_exactly(context: Context, messages: Messages) -> Slices[None]:
     messages.catch_up()
     if context.is_repeatable or messages.top >= min(DEAREST, messages.network.layout.model.hard):
         return
+    network = messages.network
+    # Where no channel is better than another, a dense network gives the search no hold.
+    if suits_partition(network) and len(network.alive) > 4 * SMALL and _is_weak(0, messages):
+        return
     while table_entries(messages.network) <= MOST_ENTRIES:
         reduction = Reduction(messages.network, messages.top + 1)
-        yield from reduction.make()
+        for _ in reduction.make():
+            next(turns)
+            yield
         try:
             if not (yield from _solve_parts(context, messages, reduction, turns)):
                 return
         except (EOFError, OSError):
             context.board.warn("toulbar2 has failed, so the run goes on without its proofs")
             return
+
+
+def _is_weak(bound: int, messages: Messages) -> bool:
+    return max(bound, messages.bound) < PROMISING * messages.top
 
 
 def _solve_parts(
@@ -54,8 +65,8 @@ def _solve_parts(
                     annealer.offer(annealer.solution(reduction.completed(position)), METHOD)
                 bound = proved + min(toulbar.bound, cost)
                 network.prove(context.board, bound, METHOD)
-                is_weak = max(bound, messages.bound) < PROMISING * messages.top
-                if next(turns) > PROBATION and is_weak and len(part.movers) > SMALL:
+                is_tried = next(turns) > PROBATION and len(part.movers) > SMALL
+                if is_tried and _is_weak(bound, messages):
                     return False
                 messages.catch_up()
                 if messages.top < top:
