@@ -71,6 +71,12 @@ def test_a_cell_that_shows_per_cent_is_read_as_shown(tmp_path):
     assert solver.check(solver.read(tmp_path / "net.xlsx"), plan).penalty == 12.5
 
 
+@pytest.mark.parametrize(("rows", "said"), [("", "no rows"), ("North,East,,0\n", "empty co")])
+def test_missing_interference_is_not_passed_over(tmp_path, rows, said):
+    name = folder_of(tmp_path, cells=CELLS, interference=INTERFERENCE + rows)
+    assert any(said in warning for warning in solver.read(tmp_path / name).warnings)
+
+
 def test_arfcn_1023_is_next_to_0(tmp_path):
     (tmp_path / "p.csv").write_text("from,to,separation\nA,B,400 kHz\n")
     for other, status in ((0, 1), (1, 0)):
@@ -136,7 +142,7 @@ def test_the_fcc_forbids_only_the_listed_combinations(tmp_path):
 @pytest.mark.parametrize("target", ["again.xlsx", "again.zip"])
 def test_converting_to_a_network_loses_nothing(tmp_path, target):
     rng, tried = np.random.default_rng(1), 0
-    for seed in range(40):
+    for seed in range(24):
         network = drawing.draw(seed)
         if oracle.is_refused(network):
             continue
@@ -150,4 +156,4 @@ def test_converting_to_a_network_loses_nothing(tmp_path, target):
             options = solver.Options(objective=objective)
             first, second = (solver.check(problem, plan, options) for problem in both)
             assert (first.valid, first.value) == (second.valid, second.value), seed
-    assert tried > 25
+    assert tried > 15

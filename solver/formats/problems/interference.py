@@ -65,12 +65,17 @@ def read_interference(text: Text, ends: Ends) -> Interference:
         if column.unit not in ("", "%"):
             cause = f"{column.heading!r} is in {column.unit}, but costs must add up"
             raise text.error(columns.line, cause, "Give a share of traffic or area, as in 12.5%")
-    blocks, count = [np.zeros((5, 0))], 0
+    blocks, count, has_gaps = [np.zeros((5, 0))], 0, False
     for lines, fields in columns.blocks(*_ROLES):
         refuse_above(count := count + len(lines), MAX_CONSTRAINTS, "rows of interference")
         row, a, b = ends.cells(text, lines, *ends.of(text, lines, *fields[:2]))
         costs = [_costs(text, lines, fields[at], _ROLES[at].name)[row] for at in (2, 3)]
+        if "" in fields[2] and not has_gaps:
+            has_gaps, empty = True, lines[fields[2].index("")]
+            text.warn(empty, "an empty co counts as 0", "Write 0 if that is meant")
         blocks.append(np.stack([a, b, np.asarray(lines)[row], *costs]))
+    if not count:
+        text.warn(columns.line, "the table has no rows", "Export it again, or remove it")
     every = np.concatenate(blocks, axis=1)
     a, b, line = every[:3].astype(np.int64)
     order = np.argsort(directed := a << 32 | b, kind="stable")

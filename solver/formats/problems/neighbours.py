@@ -25,6 +25,8 @@ def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
             lines, fields = one_pair_a_row(lines, fields, 2, set(ends.index))
         found.append(np.stack(ends.of(text, lines, *fields)))
     a, b = np.concatenate(found, axis=1)
+    if not len(a):
+        text.warn(columns.line, "the table has no rows", "Export it again, or remove it")
     a, b = _distinct(a, b)
     settings = {"neighbour_separation": "1"} | text.reading.settings
     for key in ("neighbour_separation", "second_neighbour_separation"):
