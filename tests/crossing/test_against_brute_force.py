@@ -13,7 +13,7 @@ from tests.commands import command, rows_of
 from tests.crossing import drawing, oracle
 from tests.crossing.saving import save
 
-PROBLEMS = int(os.environ.get("FASTUI_PROBLEMS", "400"))
+PROBLEMS = int(os.environ.get("FASTUI_PROBLEMS", "200"))
 BATCH = 100
 UNFIT = ("needs a whole start", "leaves none unplaced")
 

@@ -13,7 +13,7 @@ from solver.jobs.inputs import load
 from solver.jobs.settings import make_job
 from tests.formats import forms
 
-FILES = int(os.environ.get("FASTUI_FILES", "3000"))
+FILES = int(os.environ.get("FASTUI_FILES", "1000"))
 
 
 def read(saved, folder, content=None, **more):

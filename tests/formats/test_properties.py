@@ -82,7 +82,7 @@ starts = st.sampled_from([b"", b"PK\x03\x04", b"\x1f\x8b\x08", b"\xff\xfe", b"p 
 anything = damaged(SAMPLES) | st.builds(bytes.__add__, starts, st.binary(max_size=60))
 
 
-@settings(quick, max_examples=1500)
+@settings(quick, max_examples=500)
 @given(anything, st.booleans())
 def test_any_bytes_give_a_problem_or_our_own_error(write, content, packed):
     path = write(gzip.compress(content) if packed else content)

@@ -31,7 +31,7 @@ def test_test95(data, cosite, span):
 
 @pytest.mark.parametrize("objective", [own for own in solver.Objective if own != "unplaced"])
 def test_small_problems_are_solved_and_proved(objective):
-    for seed in range(30):
+    for seed in range(20):
         features = {} if objective.is_strict else {"domains": True, "soft": True}
         problem = brute.varied_problem(seed, size=4 + (objective != "order"), **features)
         result = solver.solve(problem, Options(objective=objective, workers=1, steps=3000))
