@@ -13,7 +13,7 @@ from solver.search.cost.annealer import Annealer
 
 METHOD = "toulbar2"
 MOST_ENTRIES, DEAREST = 10_000_000, 1 << 48
-PROBATION, PROMISING, SMALL = 130, 0.1, 25
+PROBATION, PROMISING, SMALL = 200, 0.1, 25
 """After so many turns it goes on only if the bound has this share, or the part so few movers."""
 
 
@@ -29,9 +29,7 @@ def search_exactly(context: Context, messages: Messages) -> Slices[None]:
         return
     while table_entries(messages.network) <= MOST_ENTRIES:
         reduction = Reduction(messages.network, messages.top + 1)
-        for _ in reduction.make():
-            next(turns)
-            yield
+        yield from reduction.make()
         try:
             if not (yield from _solve_parts(context, messages, reduction, turns)):
                 return

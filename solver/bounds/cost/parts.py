@@ -1,5 +1,7 @@
 """What is left of a cost network once the settled and the free are out, in independent parts."""
 
+from collections import Counter
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
@@ -59,9 +61,11 @@ class Reduction:
                 waiting.update(tables[mover])
             if (count := count + 1) % 50 == 0:
                 yield
-        while left:
-            self.parts.append(part := self._part_of(min(left)))
-            left -= set(part.movers)
+        weight = {m: sum(table.mean() for table in tables[m].values()) for m in sorted(left)}
+        for root in sorted(weight, key=weight.__getitem__, reverse=True):
+            if root in left:
+                self.parts.append(part := self._part_of(root))
+                left -= set(part.movers)
         self.parts.sort(key=lambda part: len(part.pairs))
 
     def _take_out(self, mover: int) -> bool:
@@ -81,11 +85,15 @@ class Reduction:
         return True
 
     def _part_of(self, root: int) -> Part:
-        place, movers = {root: 0}, [root]
-        for mover in movers:
-            for other in self._tables[mover]:
-                if place.setdefault(other, len(movers)) == len(movers):
-                    movers.append(other)
+        """Each mover is the one most heavily tied to those before, which toulbar2 likes."""
+        place, ties, waiting = dict[int, int](), Counter[int](), [(0, root)]
+        while waiting:
+            if (mover := heappop(waiting)[1]) not in place:
+                place[mover] = len(place)
+                for other, table in self._tables[mover].items():
+                    ties[other] += int(table.mean())
+                    heappush(waiting, (-ties[other], other))
+        movers = list(place)
         pairs = {
             (place[a], place[b]): table
             for a in movers

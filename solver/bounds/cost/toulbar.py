@@ -8,13 +8,14 @@ import os
 import re
 import signal
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
 from solver.engine.processes import Child
 
-TURN, WIDEST = 0.05, 14
+TURN, WIDEST, WIDEST_SEPARATOR = 0.05, 14, 4
 ALONG_A_TREE = range(20, 400)
 _FINISHED = "the search is complete"
 
@@ -27,11 +28,13 @@ class Toulbar:
         self._rest, self._size = "", 0
         self.bound, self.is_finished, self.solution = 0, False, list[int]()
 
-    def begin(self, unary: list[Any], pairs: dict[tuple[int, int], Any], below: int) -> None:
-        """Search for a cost less than `below`."""
+    def begin(
+        self, unary: list[Any], pairs: dict[tuple[int, int], Any], below: int, backtracks: int = 0
+    ) -> None:
+        """Search for a cost less than `below`. With a limit on `backtracks`, it proves nothing."""
         self.bound, self.is_finished, self.solution, self._size = 0, False, [], len(unary)
         self._child.process.send_signal(signal.SIGCONT)
-        self._child.link.send((unary, pairs, below))
+        self._child.link.send((unary, pairs, below, backtracks))
 
     def turn(self) -> None:
         """Raises `EOFError` if the process has died."""
@@ -45,11 +48,14 @@ class Toulbar:
         self._child.process.send_signal(signal.SIGSTOP)
 
     def _lines(self) -> Iterator[str]:
-        if self._child.link.poll(TURN):
+        end = time.monotonic() + TURN
+        while not self.is_finished and self._child.link.poll(max(end - time.monotonic(), 0)):
             if not (data := os.read(self._child.link.fileno(), 1 << 20)):
                 raise EOFError
             *lines, self._rest = (self._rest + data.decode("latin-1")).split("\n")
             yield from lines
+            if time.monotonic() > end:
+                return
 
     def close(self) -> None:
         self._child.kill()
@@ -60,14 +66,20 @@ def serve(link: Connection) -> None:
 
     os.dup2(link.fileno(), 1)
     while True:
-        unary, pairs, below = link.recv()
-        network = pytoulbar2.CFN(below, vac=1, verbose=0)
-        order = _elimination_order(len(unary), pairs) if len(unary) in ALONG_A_TREE else None
+        unary, pairs, below, backtracks = link.recv()
+        has_tree = len(unary) in ALONG_A_TREE and not backtracks
+        order = _elimination_order(len(unary), pairs) if has_tree else None
+        # Virtual arc consistency repays its work only in one large search.
+        has_vac = not order and len(unary) >= ALONG_A_TREE.start
+        network = pytoulbar2.CFN(below, vac=int(has_vac), verbose=0)
+        network.Option.weightedTightness = 1
         if order:
             path = _as_file(" ".join(map(str, order)))
             network.Option.setVarOrder(path)
-            network.Option.btdMode = 1
-        network.Option.FullEAC = not order
+            network.Option.btdMode, network.Option.maxSeparatorSize = 1, WIDEST_SEPARATOR
+        network.Option.FullEAC = has_vac
+        if backtracks:
+            network.Option.backtrackLimit = backtracks
         try:
             for variable, costs in enumerate(unary):
                 network.AddVariable(f"x{variable}", range(len(costs)))
