@@ -2,8 +2,10 @@
 
 import math
 
+from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.bounds.sat.refuting import refute
@@ -149,6 +151,9 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
         begun = schedule.prove(messages.run, 100, share=4, patience=LONG)
         passed = schedule.prove(messages.run, share=3, after=[begun])
         schedule.prove(messages.steer, share=4, after=[begun])
-        schedule.prove(search_exactly, messages, share=2, after=[passed])
+        given_up = schedule.prove(search_exactly, messages, share=2, after=[passed])
+        schedule.prove(search_neighbourhoods, messages, share=0.3, patience=BRIEF, after=[given_up])
+        if suits_adjacency(context.instance):
+            schedule.prove(adjacency_bound, patience=LONG, after=[passed])
         if suits_partition(network):
             schedule.prove(partition_bound, network, share=0.5, patience=LONG, after=[passed])

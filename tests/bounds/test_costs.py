@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import solver
+from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.engine.slices import finish, limited
@@ -80,3 +82,53 @@ def test_the_semidefinite_bound_holds_and_is_close():
             finish(limited(partition_bound(context, messages.network), 200))
             shares.append(context.board.bound / brute.optimum(problem, "penalty"))
     assert max(shares) <= 1 and np.median(shares) > 0.6
+
+
+def test_the_bound_on_adjacent_channels_holds_and_is_close():
+    shares = []
+    for seed in range(8):
+        rng, (a, b) = np.random.default_rng(seed), np.triu_indices(5, 1)
+        rows = brute.Constraints.build(a, b, 1 + (rng.random(10) < 0.1), False, np.inf).joined(
+            brute.Constraints.build(a, b, 2, False, rng.integers(1, 900, 10) / 8),
+            brute.Constraints.build([0], [0], 1 + seed % 2, False, np.inf),
+        )
+        problem = solver.Problem.build(list("ABCDE"), rows, [2, 1, 1, 1, 1])
+        context = brute.context_for(problem.restricted_to(np.arange(1, 8)), "penalty")
+        assert suits_adjacency(context.instance)
+        finish(limited(adjacency_bound(context), 25))
+        shares.append(context.board.bound / brute.optimum(context.instance.original, "penalty"))
+    assert max(shares) <= 1 and np.median(shares) > 0.6
+
+
+def banded(size, seed):
+    """Each transmitter is bound to the next three, so dynamic programming finds the optimum."""
+    rng = np.random.default_rng(seed)
+    cost, cell = rng.integers(1, 50, (size, 3)), np.repeat(np.arange(size), 3)
+    other = cell - np.tile([1, 2, 3], size)
+    rows = brute.Constraints.build(
+        *(c[other >= 0] for c in (cell, other)), 1, False, cost.ravel()[other >= 0]
+    )
+    least = {(): 0}
+    for prices in cost:
+        paid = [
+            ((f, *last[:2]), total + sum(p for p, g in zip(prices, last, strict=False) if f == g))
+            for last, total in least.items()
+            for f in range(3)
+        ]
+        least = dict(sorted(paid, key=lambda item: -item[1]))
+    problem = solver.Problem.build(list(map(str, range(size))), rows)
+    return problem.restricted_to(np.arange(1, 4)), min(least.values())
+
+
+def test_search_along_a_tree_and_on_neighbourhoods_reach_the_optimum():
+    problem, least = banded(45, 1)
+    context, messages = passed(problem, "penalty")
+    assert context.board.value > least
+    work = search_neighbourhoods(context, messages)
+    while context.board.value > least:
+        next(work)
+    work.close()
+    assert context.board.best.method == "toulbar2 on a neighbourhood"
+    context, messages = passed(problem, "penalty")
+    finish(search_exactly(context, messages))
+    assert context.board.bound == context.board.value == least
