@@ -77,6 +77,7 @@ def _search(entry: Entry, variables: Variables, scale: int, is_local: bool, out:
     settings = {"vns": -4} if is_local else {"vac": 1}
     network = pytoulbar2.CFN(TOP, seed=entry.seed, verbose=0, **settings)
     network.Option.FullEAC = not is_local
+    network.Option.weightedTightness = 1
     for variable, size in enumerate(variables.sizes):
         network.AddVariable(f"x{variable}", range(size))
     for (a, b), costs in _tables(entry, variables, scale).items():
