@@ -12,6 +12,7 @@ import numpy as np
 from solver.engine.consistency import prune
 from solver.engine.instance import Instance
 from solver.engine.spectrum import Spectrum
+from solver.engine.translation import matched
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.checker import PRECISION, Score, score, tidy
@@ -83,7 +84,7 @@ class Board:
         if instance.can_shift and instance.objective.is_strict and channels.min() >= 0:
             channels = channels - (int(channels.min()) - instance.lowest)
         if instance.objective is Objective.PENALTY:
-            channels = instance.problem.matched(channels)
+            channels = matched(instance.problem, channels)
         original = instance.plan_of(channels)
         found = score(instance.original, original, instance.objective, sample=0)
         with self._lock:

@@ -9,6 +9,7 @@ from solver.engine.consistency import prune
 from solver.engine.graph import MODULO, Graph, build_graph, strongest, with_pair_rules
 from solver.engine.merge import merge
 from solver.engine.spectrum import Spectrum, build_spectrum
+from solver.engine.translation import in_steps
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import listed
 from solver.model.checker import score
@@ -24,7 +25,7 @@ class Instance:
     def __init__(self, original: Problem, objective: Objective) -> None:
         self.original = original
         self.objective = objective
-        self.problem, self.origin = merge(original.in_steps(objective))
+        self.problem, self.origin = merge(in_steps(original, objective))
         self.fixed_channels = np.unique(self.problem.present[self.problem.fixed])
         given = [self.problem.domains[i] for i in np.unique(self.problem.domain_of) if i != NONE]
         self._given = np.unique(np.concatenate([*map(listed, given), self.fixed_channels]))

@@ -1,6 +1,6 @@
 """The problem model that every file format is read into."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -177,22 +177,6 @@ class Problem:
             present[moved] = list(left.elements())[: len(moved)]
         return present
 
-    def matched(self, channels: Ints) -> Ints:
-        """Each cell's channels dealt out again, so that whoever has one of them today keeps it."""
-        free = np.flatnonzero(~self.fixed & (self.demand[self.cell_of] > 1))
-        if not self.move_cost[free].any():
-            return channels
-        free = free[np.argsort(-self.move_cost[free], kind="stable")]
-        today, new = (
-            _numbered(self.cell_of[free] << 44 | (own[free] + 1) << 20)
-            for own in (self.present, channels)
-        )
-        _, owners, given = np.intersect1d(today, new, return_indices=True)
-        takers, left = np.sort(np.delete(free, owners)), np.sort(np.delete(free, given))
-        result = channels.copy()
-        result[free[owners]], result[takers] = channels[free[given]], channels[left]
-        return result
-
     @property
     def priorities(self) -> Floats:
         """For each transmitter."""
@@ -215,39 +199,6 @@ class Problem:
         if transmitter in self.off_raster and channel == self.present[transmitter]:
             return f"{self.off_raster[transmitter]:f}"
         return self.frequencies.mhz(channel) if self.frequencies else ""
-
-    def in_steps(self, objective: Objective) -> "Problem":
-        """The problem in places along the spectrum, which is what searches count in.
-
-        A transmitter off the raster counts as on the channel below, and so reaches one further up.
-        """
-        if (plan := self.frequencies) is None:
-            return self
-        problem = replace(
-            self,
-            domains=tuple(np.sort(plan.places(domain)) for domain in self.domains),
-            present=plan.places(self.present),
-            spare={cell: plan.places(np.array(own)).tolist() for cell, own in self.spare.items()},
-            frequencies=None,
-            off_raster={},
-        ).with_rules(rule.in_steps(plan.places) for rule in self.other_rules)
-        if not self.off_raster:
-            return problem
-        rows, beyond = self.constraints.binding_part(objective), defaultdict[int, set[int]](set)
-        for transmitter in self.off_raster:
-            cell = self.cell_of[transmitter]
-            near = rows[((rows.a == cell) | (rows.b == cell)) & ~rows.exact]
-            for other, wanted in zip(
-                (near.a + near.b - cell).tolist(), near.separation, strict=True
-            ):
-                beyond[other].add(int(problem.present[transmitter] + wanted))
-        for transmitter in np.flatnonzero(self.fixed).tolist():
-            beyond[int(self.cell_of[transmitter])].discard(int(problem.present[transmitter]))
-        domains = [problem.domain(cell) for cell in range(self.cells)]
-        for cell, lost in beyond.items():
-            if lost:
-                domains[cell] = sets.from_one(sets.without(domains[cell], np.array(sorted(lost))))
-        return problem.with_domains(domains)
 
     def binding_part(self, objective: Objective) -> "Problem":
         """With only the rules that an assignment must keep under `objective`."""
@@ -393,11 +344,3 @@ class Problem:
     def refuse_warnings(self) -> None:
         for warning in self.input_warnings:
             raise warning.refusal()
-
-
-def _numbered(keys: Ints) -> Ints:
-    """Equal keys told apart by adding 0, 1, 2, ... in their order."""
-    order = np.argsort(keys, kind="stable")
-    result = keys.copy()
-    result[order] += np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
-    return result

@@ -8,6 +8,7 @@ from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
+from solver.engine.translation import matched
 from solver.model.arrays import NONE
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import effort, luby
@@ -38,7 +39,7 @@ def repair(context: Context, spectrum: Spectrum) -> Slices[None]:
         search = Eviction(graph, spectrum, rng, start, pull=(pull * strength).astype(np.int32))
         length = (4 if cost == np.inf else 1) * luby(turn) * effort(context)
         if (channels := (yield from search.run(length, SLICE // 2))) is not None:
-            channels = problem.matched(channels)
+            channels = matched(problem, channels)
             if (found := costs @ (channels != problem.before(channels))) <= cost:
                 current, cost = channels, found
                 if found < board.value:
