@@ -199,6 +199,8 @@ def _value(bound: Bound) -> float:
 
 def _has_fractions(instance: Instance) -> bool:
     problem = instance.problem
+    if instance.objective.counts_coverage and not problem.is_binary:
+        return True
     if instance.objective is not Objective.PENALTY:
         return instance.objective is Objective.UNPLACED and bool((problem.priorities % 1).any())
     rules = (rule for rule in problem.rules if isinstance(rule, Constraints | PairRule))

@@ -113,7 +113,7 @@ class Instance:
                 return "duplex distance", np.unique([rows.a[row], rows.b[row]])
         if problem.fixed.sum() > 1:
             alone = np.where(problem.fixed, problem.present, NONE)
-            for broken in score(problem, alone, self.objective, sample=1).broken:
+            for broken in score(problem.binary_part(), alone, self.objective, sample=1).broken:
                 if broken.binding:
                     return "fixed transmitters", np.unique(
                         problem.cell_of[[broken.first, broken.second]]
@@ -157,11 +157,12 @@ class Instance:
             return self.highest
         graph = self.graph
         separation = graph.separation.astype(np.int64)
-        if graph.kind.any() or self.objective is Objective.ORDER:
+        reach = max(rule.reach for rule in self.problem.rules)
+        if graph.kind.any() or reach or self.objective is Objective.ORDER:
             # A gap can be narrowed by a multiple of every modulus, for as long as it stays wide.
             period = math.lcm(*np.unique(separation[graph.kind == MODULO]).tolist())
             widest = int(separation[graph.kind != MODULO].max(initial=1))
-            room = self.problem.size * (max(widest, 1) + period - 1)
+            room = self.problem.size * (max(widest, reach, 1) + period - 1)
         else:
             # No transmitter is shut out of more channels than this, so none need lie higher.
             room = int(graph.row_sums((2 * separation - 1) * graph.demand[graph.other]).max())

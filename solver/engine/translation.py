@@ -53,10 +53,10 @@ def matched(given: Problem, channels: Ints) -> Ints:
         _numbered(given.cell_of[free] << 44 | (own[free] + 1) << 20)
         for own in (given.present, channels)
     )
-    _, owners, given = np.intersect1d(today, new, return_indices=True)
-    takers, left = np.sort(np.delete(free, owners)), np.sort(np.delete(free, given))
+    _, owners, taken = np.intersect1d(today, new, return_indices=True)
+    takers, left = np.sort(np.delete(free, owners)), np.sort(np.delete(free, taken))
     result = channels.copy()
-    result[free[owners]], result[takers] = channels[free[given]], channels[left]
+    result[free[owners]], result[takers] = channels[free[taken]], channels[left]
     return result
 
 

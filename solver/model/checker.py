@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.arrays import NONE, Ints
+from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.coverage import Coverage
 from solver.model.rules.rule import Breach
 
 
@@ -29,6 +31,10 @@ class Score:
     broken: tuple[Breach, ...]
     unplaced: float = 0
     """The summed priority of those that are `unassigned`."""
+    uncovered: float = 0
+    uncoverable: float = 0
+    """The part of `uncovered` that no plan can cover."""
+    covered_share: float | None = None
 
     @property
     def valid(self) -> bool:
@@ -45,6 +51,7 @@ class Score:
 def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 100) -> Score:
     errors = violations = hard_violations = 0
     broken: list[Breach] = []
+    figures: dict[str, float] = {}
     assigned, plan = channels != NONE, problem.tuned(channels)
     moved = assigned & (problem.present != NONE) & (channels != problem.before(channels))
     costs = [problem.move_cost[moved & ~problem.fixed].sum()]
@@ -54,6 +61,7 @@ def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 
             violations += len(found.shortfall)
             hard_violations += int(found.binding.sum())
             costs.append(found.penalty.sum())
+            figures |= found.figures
             broken = sorted([*broken, *found.sample], key=lambda item: not item.binding)[:sample]
     used = np.unique(plan.steps[assigned]) if assigned.any() else np.zeros(1, int)
     return Score(
@@ -74,7 +82,32 @@ def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 
         ),
         broken=tuple(broken),
         unplaced=tidy(math.fsum(problem.priorities[~assigned])) if not assigned.all() else 0,
+        **{name: tidy(value) for name, value in figures.items()},
     )
+
+
+class Survey(NamedTuple):
+    """For each point: the share that is `lost`; its least `margin`, and the `worst` cell then."""
+
+    coverable: Flags
+    lost: Floats
+    margin: Floats
+    worst: Ints
+
+
+def survey(problem: Problem, channels: Ints) -> Survey:
+    """For a problem that has the coverage rule."""
+    rule = problem.rule(Coverage)
+    assert rule
+    coverable, demand = rule.coverable(problem.demand), problem.demand[rule.server]
+    failed, margin = np.zeros(len(rule)), np.full(len(rule), np.inf)
+    worst = np.full(len(rule), NONE)
+    for found in rule.receptions(problem.grouping, problem.tuned(channels)):
+        is_served, is_on = found.transmitter != NONE, channels[found.transmitter] != NONE
+        failed += is_served & (~is_on | (found.interference > rule.room))
+        is_worse = is_served & is_on & ((own := rule.margins(found.interference)) < margin)
+        margin[is_worse], worst[is_worse] = own[is_worse], rule.worst_cells(found.harm)[is_worse]
+    return Survey(coverable, np.where(coverable, failed / np.maximum(demand, 1), 1), margin, worst)
 
 
 PRECISION = 2e-12

@@ -11,6 +11,7 @@ class Objective(StrEnum):
     VIOLATIONS = "violations"
     PENALTY = "penalty"
     UNPLACED = "unplaced"
+    UNCOVERED = "uncovered"
 
     @property
     def is_strict(self) -> bool:
@@ -21,3 +22,8 @@ class Objective(StrEnum):
     def breaks_nothing(self) -> bool:
         """Whether every rule must be kept, even one that has a penalty."""
         return self.is_strict or self is Objective.UNPLACED
+
+    @property
+    def counts_coverage(self) -> bool:
+        """Whether a point may go uncovered, and a rule with a penalty be broken, at a price."""
+        return self in (Objective.PENALTY, Objective.UNCOVERED)

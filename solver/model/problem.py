@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +14,14 @@ from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.assignment import Assignment, StartFile
 from solver.model.channels import domain as sets
 from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.scan import Scan
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
 from solver.model.objective import Objective
 from solver.model.rules.rule import Cells, Plan, Rule
 from solver.model.rules.separation import HARD, Constraints
+
+Kind = TypeVar("Kind", bound=Rule)
 
 
 class Defaults(NamedTuple):
@@ -27,6 +30,7 @@ class Defaults(NamedTuple):
     channels: str | None = None
     blocked: str | None = None
     start: StartFile | None = None
+    scan: Scan | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,6 +126,17 @@ class Problem:
         """In place of its other rules."""
         return replace(self, other_rules=tuple(filter(len, rules)))
 
+    def rule(self, kind: type[Kind]) -> Kind | None:
+        return next((rule for rule in self.other_rules if isinstance(rule, kind)), None)
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether every rule binds transmitters two at a time."""
+        return all(rule.is_binary for rule in self.other_rules)
+
+    def binary_part(self) -> "Problem":
+        return self.with_rules(rule for rule in self.other_rules if rule.is_binary)
+
     @cached_property
     def grouping(self) -> Cells:
         return Cells(self.demand)
@@ -199,6 +214,18 @@ class Problem:
         if transmitter in self.off_raster and channel == self.present[transmitter]:
             return f"{self.off_raster[transmitter]:f}"
         return self.frequencies.mhz(channel) if self.frequencies else ""
+
+    def on_air(self, transmitter: int, channel: int) -> str:
+        """A transmitter with its frequency, for a sentence."""
+        mhz = self.mhz(transmitter, channel)
+        label = self.transmitter_labels[transmitter]
+        return (
+            f"{label} on {channel}"
+            if not mhz
+            else label
+            if "MHz" in label
+            else f"{label} ({mhz} MHz)"
+        )
 
     def binding_part(self, objective: Objective) -> "Problem":
         """With only the rules that an assignment must keep under `objective`."""

@@ -8,6 +8,20 @@ EARTH_RADIUS = 6371.0088
 
 
 @dataclass(frozen=True)
+class Places:
+    """Rows of x and y in `unit`, which may be unknown; or of latitude and longitude."""
+
+    coordinates: Floats
+    on_globe: bool
+    unit: str
+
+    @property
+    def headings(self) -> tuple[str, str]:
+        unit = f" ({self.unit})" * bool(self.unit)
+        return ("latitude", "longitude") if self.on_globe else (f"x{unit}", f"y{unit}")
+
+
+@dataclass(frozen=True)
 class Sites:
     """On the globe, `position` is in space, in km from the centre. `power` is in dB."""
 
@@ -18,3 +32,7 @@ class Sites:
     power: Floats
     radius: Floats
     """Of the service area; 0 where it is not known."""
+    places: Places
+    antennas: Floats
+    """Each site's height in m, and azimuth and beamwidth in degrees; NaN where not given."""
+    has_power: bool

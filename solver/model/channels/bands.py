@@ -113,6 +113,16 @@ class Band(ChannelPlan):
             (self.steps_of >= math.ceil(first)) & (self.steps_of <= math.floor(last))
         ]
 
+    def widened(self, frequencies: list[Decimal]) -> "Band":
+        """Every step of its raster, as far as it and these frequencies reach."""
+        steps = [math.floor((mhz - self.first) / self.spacing) + 1 for mhz in frequencies]
+        low, high = min([*steps, int(self.steps_of[0])]), max([*steps, int(self.steps_of[-1])])
+        if high - low > MOST_STEPS:
+            cause = f"a frequency lies more than {MOST_STEPS:,} steps from the band"
+            raise InputError(cause, "Check its unit")
+        every = np.arange(1, high - low + 2)
+        return Band(self.first + (low - 1) * self.spacing, self.spacing, every, every, self.source)
+
     def off_raster(self, mhz: Decimal) -> InputError:
         low, high = (self.mhz(int(channel)) for channel in self.channels[[0, -1]])
         if (below := self.below(mhz)) is None or mhz > Decimal(high):

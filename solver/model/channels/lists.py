@@ -9,9 +9,14 @@ from solver.model.channels.frequencies import GIVE_FREQUENCIES, ChannelPlan, par
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CHANNEL
 
+_LOWEST_UHF, _HIGHEST_UHF = {6: 14, 8: 21}, 69
+"""By the width of a television channel, the one that begins at 470 MHz."""
+
 
 def parse_channels(text: str, plan: ChannelPlan | None = None) -> Ints:
     """With a unit, as in `606-614 MHz`, they are the channels of `plan` at those frequencies."""
+    if re.search(r"tv", text, re.IGNORECASE):
+        return _with_television(text, plan)
     if re.search(r"hz", text, re.IGNORECASE):
         return _by_frequency(text, plan)
     remedy = f"Write channels from 0 to {MAX_CHANNEL:,} as in 1-100,120-150"
@@ -30,6 +35,27 @@ def parse_channels(text: str, plan: ChannelPlan | None = None) -> Ints:
     for low, high in spans:
         chosen[low - base : high - base + 1] = True
     return np.flatnonzero(chosen) + base
+
+
+def _with_television(text: str, plan: ChannelPlan | None) -> Ints:
+    """`tv8:21,23-25` up to a semicolon; the parts between semicolons add up."""
+    found = []
+    for part in filter(str.strip, re.split(r";|,\s*(?=tv)", text, flags=re.IGNORECASE)):
+        if "tv" not in part.lower():
+            found.append(parse_channels(part, plan))
+            continue
+        match = re.fullmatch(r"\s*tv([68])\s*:([-\d\s,.\u2013]+)", part, re.IGNORECASE)
+        if not match:
+            cause = f"{quoted(part.strip())} does not say which television channels are meant"
+            remedy = "Write tv8:21,23-25 for 8 MHz ones, or tv6:14-20 for 6 MHz; then ; before more"
+            raise InputError(cause, remedy)
+        width, numbers = int(match[1]), parse_channels(match[2]).tolist()
+        if numbers[0] < (lowest := _LOWEST_UHF[width]) or numbers[-1] > _HIGHEST_UHF:
+            cause = f"{quoted(part.strip())} is not in the UHF band"
+            raise InputError(cause, f"Use {lowest} to {_HIGHEST_UHF}, or give the range in MHz")
+        edges = (470 + width * (number - lowest) for number in numbers)
+        found.append(_by_frequency(",".join(f"{low}-{low + width} MHz" for low in edges), plan))
+    return np.unique(np.concatenate(found))
 
 
 def _by_frequency(text: str, plan: ChannelPlan | None) -> Ints:

@@ -8,11 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 
 from solver.model.arrays import Flags, Floats, Ints, offsets, ranges
+from solver.model.channels.frequencies import ChannelPlan
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 
@@ -77,6 +78,27 @@ class Breach(Protocol):
     def _asdict(self) -> dict[str, Any]: ...
 
 
+Names = Callable[[int], str]
+"""What to call each transmitter."""
+
+
+@runtime_checkable
+class NonBinaryBreach(Protocol):
+    """One that its `first` transmitter suffers from all `sources` together."""
+
+    @property
+    def sources(self) -> tuple[int, ...]: ...
+
+    def describe(self, name: Names) -> str: ...
+
+
+def in_words(breach: Breach, name: Names) -> str:
+    if isinstance(breach, NonBinaryBreach):
+        return breach.describe(name)
+    verb = "must" if breach.binding else "should"
+    return f"{name(breach.first)} and {name(breach.second)} {verb} {breach.needs()}"
+
+
 class Breaches(NamedTuple):
     """A batch of what a plan breaks, with an entry for each breach; and a sample of them."""
 
@@ -84,6 +106,8 @@ class Breaches(NamedTuple):
     binding: Flags
     penalty: Floats
     sample: Sequence[Breach]
+    figures: dict[str, float] = {}
+    """Those of a `Score` that only this kind of rule knows."""
 
 
 class Rule(ABC):
@@ -94,6 +118,8 @@ class Rule(ABC):
     """Whether cells with the same separations can be merged without looking at this rule."""
     survives_shifting: ClassVar[bool]
     survives_mirroring: ClassVar[bool]
+    is_binary: ClassVar[bool] = True
+    """Whether it binds transmitters two at a time."""
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -114,6 +140,15 @@ class Rule(ABC):
 
     def binding_part(self, objective: Objective) -> Self:
         """Those that an assignment must keep under `objective`."""
+        return self
+
+    @property
+    def reach(self) -> int:
+        """A distance in steps from which on a non-binary rule sees no harm, if there is one."""
+        return 0
+
+    def on_raster(self, frequencies: ChannelPlan | None) -> Self:
+        """For a rule that is stated in Hz: with the frequencies that the channels finally have."""
         return self
 
     def in_steps(self, steps: Callable[[Ints], Ints]) -> Self:

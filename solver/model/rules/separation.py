@@ -130,7 +130,7 @@ class Constraints(Rule):
         """The rows that an assignment must keep under `objective`."""
         if objective.breaks_nothing:
             return np.ones(len(self), bool)
-        if objective is Objective.PENALTY:
+        if objective.counts_coverage:
             return ~self.soft
         result: Flags = self.exact | (self.penalty == HARD)
         return result
