@@ -1,6 +1,7 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
 from .assignments import read_rows as read_rows
 from .description import facts as facts
+from .frequency_lists import write_list as write_list, write_wsm as write_wsm
 from .networks.writer import write_network as write_network, write_tables as write_tables
 from .plans import write_assignment as write_assignment
 from .problems.matrix.writer import write_matrix as write_matrix

@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
+from solver.formats.frequency_lists import Frequency, find_frequencies
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns, missing_header
 from solver.formats.tables.files import read_text
@@ -20,6 +21,7 @@ from solver.model.assignment import Assignment, StartFile
 from solver.model.channels.bands import Band
 from solver.model.errors import quoted, some
 from solver.model.problem import Problem
+from solver.model.rules.intermodulation import Intermodulation
 
 _ROLES = (LABEL, CHANNEL, FIXED, MHZ)
 _USUAL = "transmitter,channel,fixed"
@@ -55,12 +57,30 @@ def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) ->
     """An outdated assignment may have rows for transmitters that have since been removed."""
     finder = LabelFinder(problem.transmitters_by_label)
     text.record.kind = "a plan"
+    if problem.rule(Intermodulation) and (listed := find_frequencies(text, True)) is not None:
+        return deal_out(text, _by_frequency(text, listed, problem, finder), problem, is_outdated)
     table = Table.of(text, finder.labels)
     columns = Columns.find(table, _ROLES, (LABEL, CHANNEL), finder)
     carriers = read_carriers(columns) if columns else _without_header(table, problem, finder)
     start = deal_out(text, carriers, problem, is_outdated)
     start.headings = carrier_headings(columns) if columns else ()
     return start
+
+
+def _by_frequency(
+    text: Text, listed: list[Frequency], problem: Problem, finder: LabelFinder
+) -> Iterator[Carrier]:
+    """By name if the file has the problem's; else in its order. Off the raster means fixed."""
+    labels = [write_label(item.label) for item in listed]
+    if not any(finder.find(label) for label in labels):
+        if len(listed) != problem.size:
+            cause = f"the list has {len(listed)} frequencies for {problem.size} transmitters"
+            raise text.error(None, cause, "Give one for each, in order; or a table of cell,mhz")
+        text.note("the frequencies go to the transmitters in their order")
+        labels = list(map(write_label, problem.transmitter_labels))
+    for item, label in zip(listed, labels, strict=True):
+        channel, between = quantities.fixed_channel(text, item.line, f"{item.mhz:f}", "MHz")
+        yield Carrier(item.line, label, channel, between is not None, between)
 
 
 def carrier_headings(columns: Columns) -> tuple[str, ...]:

@@ -9,6 +9,9 @@ from solver.formats.tables.reading import Reading
 from solver.model.channels import domain
 from solver.model.channels.bands import Band
 from solver.model.problem import Problem
+from solver.model.rules.coverage import Coverage
+from solver.model.rules.intermodulation import NO_WINDOW, ORDERS, Intermodulation
+from solver.model.rules.rule import Rule
 from solver.model.rules.separation import HARD
 
 _SHOWN = 12
@@ -16,7 +19,7 @@ _SHOWN = 12
 
 def facts(problem: Problem, reading: Reading) -> dict[str, Any]:
     rows = problem.constraints
-    soft = rows.penalty[rows.soft]
+    soft, mixing = rows.penalty[rows.soft], problem.rule(Intermodulation)
     used = [problem.domains[index] for index in np.unique(problem.domain_of) if index >= 0]
     return {
         "problem": problem.name,
@@ -30,6 +33,12 @@ def facts(problem: Problem, reading: Reading) -> dict[str, Any]:
         if len(rows)
         else None,
         "other_rules": {rule.kind: len(rule) for rule in problem.other_rules},
+        "profiles": {
+            name: dict(
+                zip((*ORDERS, "window"), (hz / 1000 for hz in own if hz < NO_WINDOW), strict=False)
+            )
+            for name, own in (mixing.profiles if mixing else ())
+        },
         "band": problem.frequencies.source if isinstance(problem.frequencies, Band) else None,
         "hard": int((rows.penalty == HARD).sum()),
         "duplex": int(rows.exact.sum()),
@@ -57,10 +66,18 @@ def summary(problem: Problem, reading: Reading) -> str:
         parts[-1] += f" of {low}" + f" to {high}" * bool(low != high)
     if soft := int(rows.soft.sum()):
         parts.append(f"{soft:,} with a penalty")
-    parts += [_count(len(rule), f"{rule.kind} rule") for rule in problem.other_rules]
+    parts += map(_rule, problem.other_rules)
     if isinstance(problem.frequencies, Band):
         parts.append(f"in the band {problem.frequencies.source}")
     return ", ".join(parts)
+
+
+def _rule(rule: Rule) -> str:
+    if isinstance(rule, Intermodulation):
+        return f"{_count(len(rule.profiles), 'profile')} in {_count(len(rule.zones), 'zone')}"
+    if isinstance(rule, Coverage):
+        return f"{_count(len(rule.dbm), 'signal')} at {_count(len(rule), 'point')}"
+    return _count(len(rule), f"{rule.kind} rule")
 
 
 def _count(amount: int, noun: str) -> str:

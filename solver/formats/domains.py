@@ -69,5 +69,8 @@ class Narrowing:
             self._known[key] = before, left
         left = self._known[key][1]
         if left is not None and not len(left):
-            raise self._text.error(line, f"no channel is left for {quoted(label)}", "Allow it more")
+            cause = f"no channel is left for {quoted(label)}"
+            if self._units[0] or "hz" in allowed.lower():
+                cause += f": its tuning range {quoted(allowed)} is outside the band, or blocked"
+            raise self._text.error(line, cause, "Allow it more")
         return left

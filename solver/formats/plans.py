@@ -9,9 +9,11 @@ import numpy as np
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
 from solver.formats.tables.workbook import write_workbook
-from solver.model.arrays import NONE
+from solver.model.arrays import NONE, Floats
 from solver.model.assignment import Assignment
+from solver.model.checker import survey
 from solver.model.problem import Problem
+from solver.model.rules.coverage import Coverage
 
 Rows = list[list[object]]
 
@@ -83,3 +85,25 @@ def carrier_columns(headings: Sequence[str], count: int) -> list[str]:
         last = re.fullmatch(r"(.*?)(\d+)", names[-1])
         names.append(f"{last[1]}{int(last[2]) + 1}" if last else f"TCH{len(names)}")
     return names
+
+
+def write_coverage(problem: Problem, assignment: Assignment) -> str:
+    """A row a point, with the margin and the worst interferer on its cell's worst transmitter."""
+    found, rule = survey(problem, assignment.channels), problem.rule(Coverage)
+    assert rule
+    names = [*map(write_label, problem.labels), ""]
+
+    def shown(values: Floats) -> list[object]:
+        return [value if abs(value) < 1e9 else "" for value in (values.round(2) + 0).tolist()]
+
+    columns: dict[str, Iterable[object]] = {
+        "point": map(write_label, rule.points),
+        "cell": map(names.__getitem__, rule.server.tolist()),
+        "dbm": shown(rule.signal),
+        "margin_db": shown(found.margin),
+        "worst_interferer": map(names.__getitem__, found.worst.tolist()),
+        "covered": np.select(
+            [~found.coverable, found.lost == 0, found.lost == 1], ["never", "yes", "no"], "partly"
+        ).tolist(),
+    }
+    return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))

@@ -9,7 +9,10 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from solver.formats.bands import use_band
+from solver.formats.frequency_lists import find_frequencies
 from solver.formats.networks import fcc
+from solver.formats.networks.carriers import carriers_problem
+from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_profiles
 from solver.formats.networks.reader import read_network
 from solver.formats.networks.tables import Tables, file_stem, is_network, pick, table_name
 from solver.formats.problems import celar
@@ -85,6 +88,8 @@ def read_problem(
     if drop_demands:
         defaults = problem.defaults._replace(start=None)
         problem = replace(problem.subset(problem.first[:-1][problem.demand > 0]), defaults=defaults)
+    if reading.plan:
+        problem = problem.with_rules(rule.on_raster(reading.plan) for rule in problem.other_rules)
     return replace(problem, name=stem(path), frequencies=reading.plan)
 
 
@@ -168,11 +173,14 @@ def _from_text(text: Text, format: str | None) -> Problem:
         raise InputError(
             f"the format {format} has several files", "Name their folder, or a zip of them"
         )
+    has_profile = asks_for_profiles(text.reading.settings)
+    if format is None and (listed := find_frequencies(text, has_profile)) is not None:
+        return carriers_problem(text, listed)
     format = format or _detect(text)
     problem = READERS[format](text) if format else _matrix_or_else(text)
     if format in (None, "matrix", "pairs", "cost259"):
         warn_of_lookalikes(text, problem.labels)
-    return problem
+    return with_profiles(problem, text, Profiles()) if has_profile else problem
 
 
 def _detect(text: Text) -> str | None:

@@ -4,17 +4,32 @@ import numpy as np
 
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
-from solver.formats.tables.headings import DEMAND, LABEL, LATITUDE, LONGITUDE, POWER, RADIUS, X, Y
+from solver.formats.tables.headings import (
+    AZIMUTH,
+    BEAMWIDTH,
+    DEMAND,
+    HEIGHT,
+    LABEL,
+    LATITUDE,
+    LONGITUDE,
+    POINT,
+    POWER,
+    RADIUS,
+    WEIGHT,
+    X,
+    Y,
+)
 from solver.formats.tables.labels import is_total, read_label, warn_of_lookalikes
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import Floats
 from solver.model.errors import quoted
-from solver.model.limits import MAX_TRANSMITTERS
-from solver.model.sites import EARTH_RADIUS, Sites
+from solver.model.limits import MAX_PENALTY, MAX_POINTS, MAX_TRANSMITTERS, refuse_above
+from solver.model.sites import EARTH_RADIUS, Places, Sites
 
 POSITION = (LATITUDE, LONGITUDE, X, Y)
 _ROLES = (LABEL, *POSITION, DEMAND, POWER, RADIUS)
+_ANTENNA = (HEIGHT, AZIMUTH, BEAMWIDTH)
 
 
 class Positions:
@@ -60,11 +75,12 @@ class Positions:
         return np.stack(on_sphere, 1, dtype=np.float64) * EARTH_RADIUS
 
 
-def read_sites(text: Text, radius: float | None = None) -> Sites:
+def read_sites(text: Text, radius: float | None = None, has_antennas: bool = False) -> Sites:
     """If `radius` is 0, every site must state one of its own."""
     table, text.record.kind = Table.of(text), "a table of sites"
-    columns = Columns.find(table, _ROLES, POSITION[:2]) or Columns.require(
-        table, _ROLES, POSITION[2:], "site,x,y,demand or site,latitude,longitude,demand"
+    roles = (*_ROLES, *_ANTENNA * has_antennas)
+    columns = Columns.find(table, roles, POSITION[:2]) or Columns.require(
+        table, roles, POSITION[2:], "site,x,y,demand or site,latitude,longitude,demand"
     )
     positions = Positions(columns)
     power_unit = quantities.unit_of(
@@ -73,10 +89,13 @@ def read_sites(text: Text, radius: float | None = None) -> Sites:
     radius_unit = quantities.unit_of(
         text, columns.line, columns.first(RADIUS), tuple(quantities.KM)
     )
-    records = list(columns.records(LABEL, *positions.roles, DEMAND, POWER, RADIUS))
+    records = list(columns.records(LABEL, *positions.roles, DEMAND, POWER, RADIUS, *_ANTENNA))
+    height_unit = quantities.unit_of(
+        text, columns.line, columns.first(HEIGHT), tuple(quantities.KM)
+    )
     labels: dict[str, None] = {}
     rows = []
-    for line, (name, first, second, demand, power, own) in _without_totals(text, records):
+    for line, (name, first, second, demand, power, own, *antenna) in _without_totals(text, records):
         text.refuse_error_cell(line, name)
         label = read_label(name) if columns.has(LABEL) else str(len(labels) + 1)
         if not label or label in labels:
@@ -92,7 +111,8 @@ def read_sites(text: Text, radius: float | None = None) -> Sites:
             text.whole(line, demand, "the demand", MAX_TRANSMITTERS) if columns.has(DEMAND) else 1
         )
         level = quantities.decibels(text, line, power, power_unit) if columns.has(POWER) else 0
-        rows.append((*positions.read(line, first, second), count, level, reach))
+        where = positions.read(line, first, second)
+        rows.append((*where, count, level, reach, *_antenna(text, line, antenna, height_unit)))
     if not rows:
         raise text.error(columns.line, "there are no sites", "Add a row for each")
     if radius_unit and not positions.unit:
@@ -101,7 +121,59 @@ def read_sites(text: Text, radius: float | None = None) -> Sites:
     warn_of_lookalikes(text, list(labels))
     values = np.array(rows)
     position, demands = positions.in_space(values[:, :2]), values[:, 2].astype(int)
-    return Sites(list(labels), position, positions.on_globe, demands, values[:, 3], values[:, 4])
+    places = Places(values[:, :2], positions.on_globe, positions.unit)
+    return Sites(
+        list(labels),
+        position,
+        positions.on_globe,
+        demands,
+        values[:, 3],
+        values[:, 4],
+        places,
+        values[:, 5:],
+        columns.has(POWER),
+    )
+
+
+def _antenna(text: Text, line: int, fields: list[str], unit: str) -> list[float]:
+    height, azimuth, beamwidth = (field.rstrip("°") for field in fields)
+    found = [
+        quantities.length(text, line, height, "the height", unit, "m") if height else np.nan,
+        text.real(line, azimuth, "the azimuth", 360, signed=True) if azimuth else np.nan,
+        text.real(line, beamwidth, "the beamwidth", 360) if beamwidth else np.nan,
+    ]
+    if found[0] <= 0 or found[2] == 0 or (found[2] < 360 and not azimuth):
+        cause = "a height or beamwidth is not above 0, or a sector has no azimuth"
+        raise text.error(line, cause, "Correct it; leave both angles empty for all directions")
+    return found
+
+
+def read_places(text: Text, like: Places) -> tuple[list[str], Places, Floats]:
+    """The labels, places and weights of reception points, in the terms of the sites."""
+    text.record.kind, roles = "reception points", (POINT, LABEL, WEIGHT, *POSITION)
+    refuse_above(text.content.count("\n") - 100, MAX_POINTS, "points")
+    needed, usual = POSITION[:2] if like.on_globe else POSITION[2:], ",".join(like.headings)
+    columns = Columns.require(Table.of(text), roles, needed, f"point,{usual},weight")
+    name = POINT if columns.has(POINT) else LABEL
+    for role in {POINT, LABEL, *POSITION} - {name, *needed}:
+        columns.drop(role)
+    positions, labels, rows = Positions(columns), dict[str, None](), []
+    if positions.unit and not like.unit:
+        cause = f"the points are in {positions.unit}, but the sites have no unit"
+        raise text.error(columns.line, cause, "Head the sites' x and y with theirs")
+    positions.unit = like.unit
+    for line, (field, first, second, weight) in columns.records(name, *needed, WEIGHT):
+        label = read_label(field) if columns.has(name) else f"P{len(labels) + 1}"
+        if not label or label in labels:
+            cause = f"the label {quoted(label)} is empty or appears twice"
+            raise text.error(line, cause, "Give each point a label of its own")
+        labels[label] = None
+        worth = text.real(line, weight, "the weight", MAX_PENALTY) if columns.has(WEIGHT) else 1
+        rows.append((*positions.read(line, first, second), worth))
+    if not rows:
+        raise text.error(columns.line, "there are no points", "Add a row for each")
+    values = np.array(rows, float)
+    return list(labels), Places(values[:, :2], like.on_globe, like.unit), values[:, 2]
 
 
 def _without_totals(

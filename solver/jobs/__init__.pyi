@@ -1,7 +1,13 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
 from .direct import DirectRun as DirectRun
 from .files import short_name as short_name, write_atomically as write_atomically
-from .inputs import Inputs as Inputs, load as load, load_sites as load_sites
+from .inputs import (
+    Inputs as Inputs,
+    load as load,
+    load_area as load_area,
+    load_carriers as load_carriers,
+    load_sites as load_sites,
+)
 from .running import refuse as refuse
 from .runs import (
     ERROR as ERROR,

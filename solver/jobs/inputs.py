@@ -1,25 +1,35 @@
 """Reading the files that a job names."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from solver.formats.assignments import (
     parse_assignment,
 )
 from solver.formats.bands import use_band
 from solver.formats.domains import apply_domains
+from solver.formats.frequency_lists import find_frequencies
+from solver.formats.networks.carriers import carriers_problem
+from solver.formats.networks.scan import read_scan
 from solver.formats.networks.settings import RULES
 from solver.formats.reading import read_problem
-from solver.formats.sites import read_sites
+from solver.formats.sites import read_places, read_sites
 from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import Statements
 from solver.formats.tables.reading import Reading
+from solver.formats.tables.text import Text
 from solver.jobs.settings import Job
+from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
+from solver.model.channels.bands import Band
 from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, InputWarning
 from solver.model.problem import Problem
-from solver.model.sites import Sites
+from solver.model.sites import Places, Sites
 
 
 @dataclass(frozen=True)
@@ -41,10 +51,16 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
         problem = apply_domains(read_text(base / job.domains, reading), problem)
     if reading.kind != "a network":
         is_list = reading.files[0].kind == "a list of neighbours"
-        for key in (key for key in reading.settings if not (is_list and "neighbour" in key)):
+        unfit = reading.settings.keys() - (
+            {"profile", "spacings"} if not problem.is_binary else set()
+        )
+        for key in (
+            key for key in unfit if not (is_list and "neighbour" in key) and "scan" not in key
+        ):
             raise InputError(
                 f"{key} is for a network, but this is none", "Leave it out", Path(job.problem).name
             )
+    problem = _with_scan(problem, job, base, reading)
     start = problem.defaults.start
     if job.start:
         start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
@@ -55,6 +71,47 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     return Inputs(problem, start, given, reading)
 
 
+def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
+    if job.scan:
+        scan = read_scan(read_text(base / job.scan, reading))
+        problem = replace(problem, defaults=problem.defaults._replace(scan=scan))
+    for key in (key for key in reading.settings if "scan" in key and not problem.defaults.scan):
+        raise InputError(f"{key} is set, but there is no scan", "Give one, with --scan")
+    return problem
+
+
+def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem:
+    """So many carriers of each label, around the frequencies `kept`: a file, or the list itself.
+
+    The job's band and channels are already applied.
+    """
+    reading, text = _reading(job), None
+    use_band(job.options.band, Path(), reading)
+    if kept and re.search(r"[^\d\s.,;]", re.sub(r"(?i)[kmg]hz", "", kept)):
+        text = read_text(Path(kept), reading)
+    elif kept:
+        text = replace(Text.begin("--keep", reading), content=kept + " MHz" * kept[-1].isdigit())
+    if (listed := find_frequencies(text, True) if text else []) is None:
+        cause = "this is no list of MHz, table of WSM or Workbench report"
+        raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
+    own = text or Text.begin("", reading)
+    own.record.kind = "the command"
+    band = reading.plan
+    assert isinstance(band, Band)
+    usable = band.channels
+    if job.options.channels:
+        usable = np.intersect1d(usable, parse_channels(job.options.channels, band))
+    if job.options.blocked:
+        usable = np.setdiff1d(usable, parse_channels(job.options.blocked, band))
+    # Those that are kept may lie where no new one may, even outside the band.
+    wide = reading.plan = band.widened([item.mhz for item in listed])
+    usable = band.places(usable) + int((band.first - wide.first) / band.spacing)
+    problem = carriers_problem(own, listed, True, counts)
+    problem = problem.with_domains([None] * len(listed) + [usable] * len(counts))
+    problem = _with_scan(problem, job, Path(), reading)
+    return replace(problem, name="frequencies").warn(*reading.finish())
+
+
 def load_sites(job: Job, radius: float | None) -> tuple[Sites, list[InputWarning]]:
     """For a job whose `problem` is a table of sites."""
     reading = _reading(job)
@@ -62,6 +119,18 @@ def load_sites(job: Job, radius: float | None) -> tuple[Sites, list[InputWarning
     for warning in reading.finish() if job.strict else ():
         raise warning.refusal()
     return sites, reading.finish()
+
+
+def load_area(
+    job: Job, points: Path | None
+) -> tuple[Sites, tuple[list[str], Places, Floats] | None, list[InputWarning]]:
+    """Sites with their antennas, and the reception points if a table has them."""
+    reading = _reading(job)
+    sites = read_sites(read_text(Path(job.problem), reading), has_antennas=True)
+    places = read_places(read_text(points, reading), sites.places) if points else None
+    for warning in reading.finish() if job.strict else ():
+        raise warning.refusal()
+    return sites, places, reading.finish()
 
 
 def _reading(job: Job) -> Reading:

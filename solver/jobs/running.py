@@ -10,7 +10,13 @@ from pathlib import Path
 from solver import strategy
 from solver.formats.assignments import read_assignment
 from solver.formats.description import summary
-from solver.formats.plans import write_assignment, write_changes, write_plan_workbook
+from solver.formats.frequency_lists import write_list, write_wsm
+from solver.formats.plans import (
+    write_assignment,
+    write_changes,
+    write_coverage,
+    write_plan_workbook,
+)
 from solver.formats.reports import (
     LOG_HEADER,
     fault_cause,
@@ -26,6 +32,8 @@ from solver.jobs.settings import Job
 from solver.model.assignment import Assignment, StartFile
 from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
+from solver.model.rules.coverage import Coverage
+from solver.model.rules.intermodulation import Intermodulation
 from solver.strategy.cluster.connection import require_dask
 
 SAVE_EVERY = 0.5
@@ -152,6 +160,15 @@ class JobRun:
             )
         elif files.workbook.exists():
             files.workbook.replace(files.workbook.with_suffix(".previous.xlsx"))
+        for path, kind, write in (
+            (files.coverage, Coverage, write_coverage),
+            (files.frequencies, Intermodulation, write_list),
+            (files.wsm, Intermodulation, write_wsm),
+        ):
+            if result.assignment and problem.rule(kind):
+                write_atomically(path, write(problem, result.assignment))
+            elif path.exists():
+                path.replace(path.with_suffix(".previous" + path.suffix))
         if result.domain_sizes:
             content = write_domain_sizes(self.problem.transmitter_labels, result.domain_sizes)
             write_atomically(files.domain_sizes, content)

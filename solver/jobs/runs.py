@@ -85,6 +85,18 @@ class OutputFiles:
         return self._named(".plan.xlsx")
 
     @property
+    def coverage(self) -> Path:
+        return self._named(".coverage.csv")
+
+    @property
+    def frequencies(self) -> Path:
+        return self._named(".mhz.txt")
+
+    @property
+    def wsm(self) -> Path:
+        return self._named(".wsm.csv")
+
+    @property
     def log(self) -> Path:
         return self._named(".bounds.log")
 

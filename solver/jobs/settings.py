@@ -35,6 +35,14 @@ class Job:
     neighbour_separation: int | str | None = None
     second_neighbour_separation: int | str | None = None
     site_modulo: int | str | None = None
+    profile: str | None = None
+    spacings: str | None = None
+    scan: str | None = None
+    scan_limit: float | str | None = None
+    scan_guard: float | str | None = None
+    protection: str | None = None
+    least_signal: float | str | None = None
+    noise: float | str | None = None
     workbook: bool = False
     plan: str | None = None
     out: str | None = None
@@ -46,11 +54,12 @@ class Job:
 
 _OWN = [item.name for item in fields(Job) if item.name != "options"]
 _OPTIONS = [item.name for item in fields(Options) if item.name != "parameters"]
+_LISTS = ("method", "channels", "blocked", "plan", "spacings", "protection")
 
 
 def file_settings(settings: dict[str, Any]) -> list[str]:
     """The keys among `settings` that name a file to read."""
-    keys = [key for key in ("problem", "start", "domains") if settings.get(key)]
+    keys = [key for key in ("problem", "start", "domains", "scan") if settings.get(key)]
     return keys + ["band"] * is_band_file(settings.get("band") or "")
 
 
@@ -96,7 +105,7 @@ def read_job(path: Path) -> dict[str, Any]:
 def _setting(key: str, value: Any) -> Any:
     if key not in _OWN + _OPTIONS:
         raise unknown_name("setting", key, _OWN + _OPTIONS)
-    if key in ("method", "channels", "blocked", "plan") and isinstance(value, list):
+    if key in _LISTS and isinstance(value, list):
         value = ",".join(map(str, value))
     if key == "columns" and isinstance(value, dict):
         value = ",".join(f"{heading}={role}" for heading, role in value.items())

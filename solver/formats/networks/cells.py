@@ -23,7 +23,7 @@ _OWN = (
     role.PRIORITY,
     role.MOVE_COST,
 )
-_KEPT = (role.SITE, *POSITION)
+_KEPT = (role.SITE, role.PROFILE, role.ZONE, *POSITION)
 _ROLES = (*_OWN, *_KEPT, role.CHANNEL, role.FIXED, role.MHZ)
 
 
@@ -33,6 +33,7 @@ class CellTable:
 
     text: Text
     headings: tuple[str, ...]
+    lines: list[int] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     groups: list[str] = field(default_factory=list)
     demand: list[int] = field(default_factory=list)
@@ -64,6 +65,7 @@ def read_cells(text: Text) -> CellTable:
         count = len(carriers)
         if columns.has(role.DEMAND):
             count = text.whole(line, demand, "the demand", MAX_TRANSMITTERS)
+        cells.lines.append(line)
         cells.labels.append(label)
         cells.groups.append(group)
         cells.demand.append(count)

@@ -7,7 +7,15 @@ import numpy as np
 from solver.formats.assignments import deal_out
 from solver.formats.bands import band_of
 from solver.formats.networks.cells import CellTable, read_cells
-from solver.formats.networks.settings import read_settings
+from solver.formats.networks.profiles import (
+    Profiles,
+    asks_for_profiles,
+    read_profiles,
+    with_profiles,
+)
+from solver.formats.networks.scan import read_scan
+from solver.formats.networks.settings import OF_COVERAGE, read_settings
+from solver.formats.networks.signals import Points, read_points, read_signals
 from solver.formats.networks.tables import Tables
 from solver.formats.problems import pairs
 from solver.formats.problems.buffer import RuleBuffer
@@ -37,6 +45,8 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
         band = band_of(tables["band"](), "band")
         reading.plan = reading.plan or band
     own = read_settings(tables["settings"]()) if "settings" in tables else {}
+    if asks_for_profiles(reading.settings):
+        own = {key: value for key, value in own.items() if key not in ("profile", "spacings")}
     settings = reading.settings = own | reading.settings
     cells, rules = read_cells(tables["cells"]()), RuleBuffer()
     ends = KnownEnds(cells.labels, cells.groups)
@@ -54,6 +64,8 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
     if "interference" in tables:
         read_interference(tables["interference"](), ends).add_to(rules)
     problem = rules.build(cells.labels, cells.demand).with_domains(cells.domains)
+    problem = _with_coverage(_with_intermodulation(problem, tables, cells), tables, ends, reading)
+    scan = read_scan(tables["scan"]()) if "scan" in tables else None
     if (
         problem.cells > 1
         and not any(map(len, problem.other_rules))
@@ -68,13 +80,36 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
         else problem.objective,
         priority=np.array(cells.priority) if set(cells.priority) != {1} else None,
         attributes={name: tuple(column) for name, column in cells.attributes.items()},
-        defaults=Defaults(settings.get("channels"), settings.get("blocked")),
+        defaults=Defaults(settings.get("channels"), settings.get("blocked"), scan=scan),
     )
     return (
         _with_todays_plan(problem, cells)
         if any(c.channel != NONE for c in cells.carriers)
         else problem
     )
+
+
+def _with_intermodulation(problem: Problem, tables: Tables, cells: CellTable) -> Problem:
+    text, names = cells.text, cells.attributes.pop("profile", [])
+    zones = cells.attributes.pop("zone", [])
+    if "profiles" in tables or any(names) or asks_for_profiles(text.reading.settings):
+        profiles = read_profiles(tables["profiles"]()) if "profiles" in tables else Profiles()
+        return with_profiles(problem, text, profiles, names, zones, cells.lines)
+    if any(zones):
+        text.warn(None, "zones are not used without profiles", "Add the column profile")
+    return problem
+
+
+def _with_coverage(problem: Problem, tables: Tables, ends: KnownEnds, reading: Reading) -> Problem:
+    if "signals" not in tables:
+        for name in (
+            name for name in ("points", *OF_COVERAGE) if name in {*tables, *reading.settings}
+        ):
+            raise InputError(f"there is {name}, but no table signals", "Add it, as point,cell,dbm")
+        return problem
+    points = read_points(tables["points"](), ends) if "points" in tables else Points()
+    rule = read_signals(tables["signals"](), ends, problem.demand, points)
+    return replace(problem, other_rules=(*problem.other_rules, rule), objective=Objective.UNCOVERED)
 
 
 def _within_cells_and_sites(cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:

@@ -1,5 +1,7 @@
 """The table `settings` of a network."""
 
+from solver.formats.networks.profiles import hertz, parse_spacings
+from solver.formats.networks.signals import parse_protection
 from solver.formats.problems.pairs import read_modulus
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
@@ -17,7 +19,9 @@ SEPARATIONS = (
     "neighbour_separation",
     "second_neighbour_separation",
 )
-RULES = (*SEPARATIONS, "site_modulo")
+OF_CARRIERS = ("profile", "spacings", "scan_limit", "scan_guard")
+OF_COVERAGE = ("protection", "least_signal", "noise")
+RULES = (*SEPARATIONS, "site_modulo", *OF_CARRIERS, *OF_COVERAGE)
 _KEYS = ("channels", "blocked", "band", "objective", *RULES)
 _BY_KEY = {parse_heading(key).key: key for key in _KEYS}
 
@@ -36,6 +40,8 @@ def read_settings(text: Text) -> dict[str, str]:
         if len(fields) > (width := len(columns.headings) if columns else 2) == places[1] + 1:
             value = ",".join(filter(None, fields[width - 1 :]))
         heading = parse_heading(name.casefold().replace("neighbor", "neighbour"))
+        if not name:
+            raise text.error(line, "the row names no setting", "Write its name before its value")
         if (key := _BY_KEY.get(heading.key)) is None:
             raise unknown_name("setting", name, _KEYS).within(text.name, line)
         if key in found:
@@ -46,6 +52,8 @@ def read_settings(text: Text) -> dict[str, str]:
     if columns and (notes := [column.heading for column in columns.unclaimed() if column.heading]):
         text.note(f"only descriptive: {', '.join(map(quoted, notes))}")
     table.account(columns.line if columns else None)
+    if not found:
+        text.warn(None, "the table has no settings", "Fill it in, or remove it")
     settings = {}
     for key, (line, value) in sorted(found.items(), key=lambda item: item[0] != "band"):
         try:
@@ -67,6 +75,14 @@ def _checked(text: Text, line: int, key: str, value: str) -> str:
         return str(read_modulus(text, line, value.lower().removeprefix("mod").strip()))
     elif key in SEPARATIONS:
         return str(quantities.separation(text, line, value, what=key))
+    elif key == "spacings":
+        parse_spacings(text, line, value)
+    elif key == "scan_guard":
+        hertz(text, line, value, "", key)
+    elif key == "protection":
+        parse_protection(text, line, value)
+    elif key in ("scan_limit", "least_signal", "noise"):
+        quantities.decibels(text, line, value, what=key)
     elif key in ("channels", "blocked"):
         channels_in(text, line, value, "")
     return value.lower() if key == "objective" else value

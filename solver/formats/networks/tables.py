@@ -12,7 +12,18 @@ from solver.model.errors import InputError, InputWarning, quoted, some
 Tables = dict[str, Callable[[], Text]]
 """Each is read when it is asked for."""
 
-NAMES = ("cells", "pairs", "interference", "neighbours", "settings", "band")
+NAMES = (
+    "cells",
+    "pairs",
+    "interference",
+    "neighbours",
+    "settings",
+    "band",
+    "profiles",
+    "scan",
+    "signals",
+    "points",
+)
 _SPELLINGS = {name: name for name in NAMES} | {
     "cell": "cells",
     "transmitters": "cells",
@@ -24,6 +35,9 @@ _SPELLINGS = {name: name for name in NAMES} | {
     "neighbourlist": "neighbours",
     "neighborlist": "neighbours",
     "setting": "settings",
+    "profile": "profiles",
+    "signal": "signals",
+    "point": "points",
 }
 
 

@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from solver.model.channels.bands import Band, is_band_file
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
+from solver.model.rules.coverage import NOTHING, Coverage
+from solver.model.rules.intermodulation import NO_WINDOW, ORDERS, Intermodulation
 
 Rows = Iterable[list[object]]
 
@@ -53,13 +56,43 @@ def tables_of(problem: Problem, spell: Callable[[str], str]) -> dict[str, Rows]:
         groups.append(str(seen[label]) if times[label] > 1 else "")
     tables: dict[str, Rows] = {
         "cells": _cells(problem, labels, groups, spell),
-        "pairs": pair_rows(problem, labels, groups),
+        "pairs": pair_rows(problem.binary_part(), labels, groups),
         "settings": _settings(problem),
     }
     if isinstance(band := problem.frequencies, Band) and _is_table(band):
         rows: Rows = ([channel, band.mhz(channel)] for channel in band.channels.tolist())
         tables["band"] = [["channel", "mhz"], *rows]
+    if (
+        not len(problem.constraints)
+        and not problem.is_binary
+        and not problem.binary_part().other_rules
+    ):
+        del tables["pairs"]
+    if mixing := problem.rule(Intermodulation):
+        tables["profiles"] = _profiles(mixing, spell)
+    if scan := problem.defaults.scan:
+        tables["scan"] = [["mhz", "dbm"], *np.column_stack(scan[:2]).tolist()]
+    if coverage := problem.rule(Coverage):
+        tables |= _coverage(coverage, labels, spell)
     return tables
+
+
+def _profiles(rule: Intermodulation, spell: Callable[[str], str]) -> Rows:
+    yield ["profile", *(f"{name} (kHz)" for name in (*ORDERS, "window"))]
+    for name, spacings in rule.profiles:
+        yield [spell(name), *("" if hertz == NO_WINDOW else hertz / 1000 for hertz in spacings)]
+
+
+def _coverage(rule: Coverage, labels: list[str], spell: Callable[[str], str]) -> dict[str, Rows]:
+    points = list(map(spell, rule.points))
+    servers = ("" if cell == NONE else labels[cell] for cell in rule.server.tolist())
+    rows = zip(points, rule.weight.tolist(), servers, *rule.positions.values(), strict=True)
+    ends = map(points.__getitem__, rule.point.data), map(labels.__getitem__, rule.cell.data)
+    links = zip(*ends, rule.dbm.data, strict=True)
+    return {
+        "points": chain([["point", "weight", "cell", *rule.positions]], map(list, rows)),
+        "signals": chain([["point", "cell", "dbm"]], map(list, links)),
+    }
 
 
 def _is_table(band: Band) -> bool:
@@ -76,6 +109,12 @@ def _settings(problem: Problem) -> Rows:
         "channels": defaults.channels,
         "blocked": defaults.blocked,
     }
+    if scan := defaults.scan:
+        settings |= {"scan_limit": f"{scan.limit} dBm", "scan_guard": f"{scan.guard:.6f} MHz"}
+    if rule := problem.rule(Coverage):
+        settings["protection"] = "; ".join(f"{ratio:.12g} dB" for ratio in rule.protection)
+        levels = {"least_signal": rule.least_signal, "noise": rule.noise}
+        settings |= {key: f"{level} dBm" for key, level in levels.items() if level > NOTHING}
     rows: Rows = ([key, value] for key, value in settings.items() if value is not None)
     return [["setting", "value"], *rows]
 
@@ -94,6 +133,9 @@ def _cells(
         name: [spell(v) if name == "site" else v for v in own]
         for name, own in problem.attributes.items()
     }
+    if rule := problem.rule(Intermodulation):
+        columns["profile"] = [spell(rule.profiles[at].name) for at in rule.profile_of.tolist()]
+        columns["zone"] = [spell(rule.zones[at]) for at in rule.zone_of.tolist()]
     columns |= {"allowed": [allowed[i] for i in index], "blocked": [blocked[i] for i in index]}
     columns["priority"] = [] if problem.priority is None else problem.priority.tolist()
     columns |= _todays_plan(problem)

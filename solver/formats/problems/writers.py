@@ -67,7 +67,9 @@ def losses(problem: Problem, format: str) -> list[str]:
         "present and fixed channels": (problem.present >= 0).any() or bool(problem.defaults.start),
         "the band": isinstance(problem.frequencies, Band),
         "priorities": problem.priority is not None,
-        OTHER_RULES: bool(problem.other_rules),
+        OTHER_RULES: bool(problem.binary_part().other_rules),
+        **{rule.kind: True for rule in problem.other_rules if not rule.is_binary},
+        "the scan": bool(problem.defaults.scan),
         f"objective {problem.objective}": problem.objective not in (None, implied),
         PENALTIES: rows.soft.any(),
         DUPLEX: rows.exact.any(),
@@ -79,7 +81,7 @@ def losses(problem: Problem, format: str) -> list[str]:
 
 def write_problem(problem: Problem, format: str) -> tuple[str, list[str]]:
     """The content, and notes on any change of labels. Whatever `losses` lists is dropped."""
-    writer, notes = WRITERS[format], []
+    writer, notes, problem = WRITERS[format], [], problem.binary_part()
     is_grouped = DEMANDS not in writer.holds and (problem.demand != 1).any()
     if is_grouped or len(set(problem.labels)) < problem.cells:
         problem = problem.expanded()

@@ -96,7 +96,7 @@ FIXED = Role(
 ALLOWED = Role(
     "allowed",
     "channels allowedchannels domain permitted permittedchannels available availablechannels "
-    "allow include included whitelist erlaubt",
+    "allow include included whitelist erlaubt tuningrange tuning",
 )
 BLOCKED = Role(
     "blocked",
@@ -151,6 +151,24 @@ LATITUDE = Role("latitude", "lat breite")
 LONGITUDE = Role("longitude", "lon long lng lange")
 POWER = Role("power", "txpower transmitpower eirp erp pwr leistung dbm dbw")
 RADIUS = Role("radius", "range cellradius serviceradius coverageradius")
+HEIGHT = Role("height", "antennaheight heightagl agl mastheight")
+AZIMUTH = Role("azimuth", "bearing direction azimut")
+BEAMWIDTH = Role("beamwidth", "horizontalbeamwidth hbw hpbw beam")
+PROFILE = Role("profile", "equipment equipmentprofile rfprofile")
+ZONE = Role("zone", "rfzone")
+SPACINGS = (
+    Role("carrier", "carrierspacing channelspacing spacing"),
+    Role("2t3o", "2t3ospacing 2tx3o 2txim3 im3"),
+    Role("2t5o", "2t5ospacing 2tx5o 2txim5 im5"),
+    Role("3t3o", "3t3ospacing 3tx3o 3txim3"),
+    Role("window", "receiverwindow filter"),
+)
+POINT = Role("point", "pointid pixel pixelid bin binid testpoint receptionpoint location receiver")
+LEVEL = Role(
+    "dbm", "signal level signallevel rxlev rsrp rssi rxpower receivedpower amplitude power mw w dbw"
+)
+WEIGHT = Role("weight", "traffic population users erlang importance")
+SERVER = Role("cell", "server bestserver servingcell " + CELL.synonyms + " site")
 
 
 @dataclass

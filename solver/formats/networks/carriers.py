@@ -1,0 +1,67 @@
+"""Carriers without a network: those of a list of frequencies, and so many more to be placed."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from solver.formats.assignments import Carrier, deal_out
+from solver.formats.frequency_lists import Frequency
+from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_profiles
+from solver.formats.tables.labels import write_label
+from solver.formats.tables.text import Text
+from solver.model.channels.bands import Band, parse_band
+from solver.model.problem import Defaults, Problem
+from solver.model.rules.separation import Constraints
+
+USUAL_STEP = 25_000
+
+
+def carriers_problem(
+    text: Text, listed: Sequence[Frequency], are_fixed: bool = False, more: Mapping[str, int] = {}
+) -> Problem:
+    """`more` counts new carriers and then spares, by the label that they are to share."""
+    reading = text.reading
+    if not (listed or more):
+        raise text.error(None, "there are no frequencies", "Export them again")
+    if not asks_for_profiles(reading.settings):
+        cause = f"{text.record.kind} does not say how far apart they must be"
+        raise text.error(None, cause, "Give --spacings 400,200,100, or --profile analogue")
+    plan = reading.plan = reading.plan or _band_around(text, listed)
+    labels, carriers, seen = [], [], Counter(dict.fromkeys(more, 1))
+    for item in listed:
+        label = item.label or f"{item.mhz.normalize():f} MHz"
+        seen[label] += 1
+        labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+        if (channel := plan.below(item.mhz)) is None:
+            raise plan.off_raster(item.mhz).within(text.name, item.line)
+        between = item.mhz if plan.channel(item.mhz) is None else None
+        if between and not are_fixed:
+            text.warn(item.line, f"{between:f} MHz is off the raster, and so counts as fixed")
+        is_fixed = are_fixed or bool(between)
+        carriers.append(Carrier(item.line, write_label(labels[-1]), channel, is_fixed, between))
+    demand = np.array([1] * len(listed) + list(more.values()))
+    is_spare = np.array([item.is_spare for item in listed] + [i > 0 for i in range(len(more))])
+    problem = Problem.build([*labels, *more], Constraints.build([], [], []), demand)
+    zones = [item.zone for item in listed] if not more else []
+    problem = with_profiles(problem, text, Profiles(), zones=zones)
+    # All spares together matter less than one other carrier.
+    priority = np.where(is_spare, 10.0 ** -len(str(demand[is_spare].sum())), 1)
+    start = deal_out(text, carriers, problem, False) if listed else None
+    return replace(
+        problem,
+        priority=priority if is_spare.any() else None,
+        defaults=Defaults(start=start),
+        frequencies=plan,
+    )
+
+
+def _band_around(text: Text, listed: Sequence[Frequency]) -> Band:
+    hertz = [int(item.mhz * 10**6) for item in listed]
+    step = math.gcd(USUAL_STEP, *(value - min(hertz) for value in hertz))
+    low, high, width = (Decimal(value) / 10**6 for value in (min(hertz), max(hertz), step))
+    text.note("no band is given, so it reaches from the lowest frequency to the highest")
+    return parse_band(f"{low:f}-{high:f}/{width:f}")

@@ -1,0 +1,168 @@
+"""The table `profiles` of a network, and the intermodulation rule that it makes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from solver.formats.domains import Narrowing
+from solver.formats.tables import quantities
+from solver.formats.tables.columns import Columns
+from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL, PROFILE, SPACINGS
+from solver.formats.tables.labels import read_label
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text
+from solver.model.arrays import Ints
+from solver.model.channels import domain
+from solver.model.channels.frequencies import MHZ
+from solver.model.errors import quoted, unknown_name
+from solver.model.problem import Problem
+from solver.model.rules.intermodulation import (
+    NO_WINDOW,
+    ORDERS,
+    WINDOW,
+    Intermodulation,
+    Profile,
+)
+
+GENERIC = {
+    "analogue": "400,200,100",
+    "analogue-dense": "350,150,25",
+    "in-ear": "400,250,100,50",
+    "digital": "350,75",
+    "digital-linear": "400",
+}
+"""Made up to be typical. As for `--spacings`: carrier, 2t3o, 3t3o and 2t5o, in kHz."""
+_WIDEST = 50 * 10**6
+_NAMES = (*ORDERS, "window")
+
+
+@dataclass
+class Profiles:
+    """By their names in lower case. `own` are those of the table."""
+
+    own: dict[str, Profile] = field(default_factory=dict)
+    tuning: dict[str, Ints] = field(default_factory=dict)
+
+
+def read_profiles(text: Text) -> Profiles:
+    text.record.kind, found = "profiles of equipment", Profiles()
+    roles, needed = (PROFILE, *SPACINGS, ALLOWED, BLOCKED, LABEL), ((PROFILE, LABEL), SPACINGS[0])
+    columns = Columns.require(Table.of(text), roles, needed, "profile,carrier,2t3o,3t3o")
+    if not columns.has(PROFILE):
+        columns.give(PROFILE, columns.all(LABEL)[0].place)
+    columns.drop(LABEL)
+    narrowing = Narrowing(columns)
+    units = [
+        quantities.unit_of(text, columns.line, columns.first(role), quantities.HERTZ)
+        for role in SPACINGS
+    ]
+    for line, (name, *words, allowed, blocked) in columns.records(*roles[:-1]):
+        text.refuse_error_cell(line, name)
+        if not name or (key := read_label(name).casefold()) in found.own:
+            cause = f"the profile {quoted(name)} is unnamed or stands twice"
+            raise text.error(line, cause, "Give each a name of its own")
+        found.own[key] = _profile(text, line, read_label(name), words, units)
+        if (tuning := narrowing.apply(line, name, None, allowed, blocked)) is not None:
+            found.tuning[key] = tuning
+    if not found.own:
+        raise text.error(columns.line, "there are no profiles", "Add a row, or remove the table")
+    return found
+
+
+def parse_spacings(text: Text, line: int, given: str, name: str = "given") -> Profile:
+    words = [word.strip() for word in re.split(r"[,/;]", given)]
+    if len(words) > len(_NAMES):
+        remedy = "Give carrier, 2t3o, 3t3o, 2t5o and window in kHz, as in 400,200,100"
+        raise text.error(line, f"the spacings {quoted(given)} are too many", remedy)
+    carrier, third, triple, fifth, window = [*words, *[""] * 4][:5]
+    unit = quantities.split_unit(words[-1])[1] if len(words) < len(_NAMES) else ""
+    return _profile(text, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
+
+
+def _profile(text: Text, line: int, name: str, words: list[str], units: list[str]) -> Profile:
+    each = zip(words, units, _NAMES, strict=True)
+    carrier, third, fifth, triple, window = (hertz(text, line, *item) for item in each)
+    if not carrier:
+        raise text.error(line, "the carrier spacing is missing or 0", "Give it in kHz, as in 400")
+    if 0 < window < carrier:
+        cause = f"the window of {window / 1000:g} kHz is narrower than the carrier spacing"
+        raise text.error(line, cause, "If it is in MHz, write that, as in 40 MHz")
+    return Profile(name, (carrier, third, fifth, triple, min(window or NO_WINDOW, NO_WINDOW)))
+
+
+def hertz(text: Text, line: int, word: str, unit: str, what: str) -> int:
+    """A bare number is in kHz. Rounded up, but for a window."""
+    value, unit = quantities.split_unit(word if word not in ("", "-") else "0", unit)
+    if unit not in ("", *quantities.HERTZ):
+        raise text.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
+    exact = text.decimal(line, value, what, quantities.FAR) * MHZ[unit or "kHz"] * 10**6
+    step = text.reading.plan.spacing * 10**6 if text.reading.plan else 5000
+    if not unit and 0 < exact < min(step, 5000):
+        cause = f"{what} is {value} kHz, which looks like MHz"
+        raise text.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")
+    if exact > _WIDEST and what != _NAMES[WINDOW]:
+        cause = f"{what} is {value} {unit or 'kHz'}, far more than any receiver needs"
+        raise text.error(line, cause, "Check the unit: a bare number is in kHz")
+    return int(exact) + (exact % 1 > 0 and what != _NAMES[WINDOW])
+
+
+def with_profiles(
+    problem: Problem,
+    text: Text,
+    profiles: Profiles,
+    names: Sequence[str] = (),
+    zones: Sequence[str] = (),
+    lines: Sequence[int] = (),
+) -> Problem:
+    """The last three have an entry for each cell of `text`, or none."""
+    settings = text.reading.settings
+    known = {name: parse_spacings(text, 0, own, name) for name, own in GENERIC.items()}
+    known |= profiles.own
+    usual = settings.get("profile", next(iter(profiles.own)) if len(profiles.own) == 1 else "")
+    if "spacings" in settings:
+        usual, known["given"] = "given", parse_spacings(text, 0, settings["spacings"])
+    elif usual and usual.casefold() not in known:
+        raise unknown_name("profile", usual, (profile.name for profile in known.values()))
+    keys, domains = [], []
+    for cell, label in enumerate(problem.labels):
+        line, name = lines[cell] if lines else 0, (names[cell] if names else "") or usual
+        if not name:
+            remedy = "Name one in the column profile, or for all with --profile or --spacings"
+            raise text.error(line, f"{quoted(label)} has no profile", remedy)
+        if (key := name.casefold()) not in known:
+            valid = (profile.name for profile in known.values())
+            raise unknown_name("profile", name, valid).within(text.name, line)
+        keys.append(key)
+        domains.append(_tuned(problem.domain(cell), profiles.tuning.get(key)))
+        if (own := domains[-1]) is not None and not len(own):
+            cause = f"{quoted(label)} is allowed nothing in the tuning range of {quoted(name)}"
+            raise text.error(line, cause, "Correct one of the two")
+    for key, profile in profiles.own.items():
+        if key not in keys:
+            text.note(f"no cell has the profile {quoted(profile.name)}")
+    used, profile_of = np.unique(keys, return_inverse=True)
+    folded = [" ".join(zone.casefold().split()) for zone in zones or [""] * problem.cells]
+    _, first, zone_of = np.unique(folded, return_index=True, return_inverse=True)
+    if len(first) > 1 and "" in folded:
+        cause = "a cell without a zone is in a zone of its own, and mixes with none of the others"
+        text.warn(lines[folded.index("")] if lines else None, cause, "Give it its zone")
+    spelt = tuple(zones[at] if zones else "" for at in first.tolist())
+    rule = Intermodulation(tuple(known[key] for key in used), spelt, profile_of, zone_of)
+    rule.refuse_crowds(problem.demand)
+    problem = problem.with_domains(domains) if profiles.tuning else problem
+    return replace(problem, other_rules=(*problem.other_rules, rule))
+
+
+def _tuned(own: Ints | None, tuning: Ints | None) -> Ints | None:
+    if own is None or tuning is None:
+        return tuning if own is None else own
+    if not domain.is_open(tuning):
+        return domain.within(own, tuning)
+    lacking = np.setdiff1d(np.arange(tuning[-2]), tuning)
+    return domain.without(own, lacking) if len(lacking) else own
+
+
+def asks_for_profiles(settings: dict[str, str]) -> bool:
+    return "profile" in settings or "spacings" in settings
