@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
+
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
+from solver.bounds.nonbinary.differences import carrier_bounds
+from solver.bounds.nonbinary.exhaustion import exhaust_nonbinary
 from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
@@ -15,6 +19,8 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.objective import Objective
+from solver.model.rules.coverage import Coverage
+from solver.model.rules.intermodulation import Intermodulation
 from solver.search.cost.layout import TooLarge
 from solver.search.cost.minimising import lay_out, minimisers
 from solver.search.cost.population import Population
@@ -27,9 +33,12 @@ from solver.search.fitting.partial import open_spectrum, place_most, place_one_m
 from solver.search.fitting.patterns import is_regular, repeat_pattern
 from solver.search.fitting.tiling import is_worth_tiling, tile
 from solver.search.fitting.weighting import Weighting, suits_weighting
+from solver.search.nonbinary import fitting, minimising
+from solver.search.nonbinary.state import Model
 from solver.search.replanning.chains import moving_costs, retune
 from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
+from solver.strategy.nonbinary import follow, pairwise_context
 from solver.strategy.schedule import Milestone, Schedule
 from solver.strategy.scheduler import Launch, Task
 from solver.strategy.shortage import all_or_not, cost_bounds
@@ -41,8 +50,13 @@ LONG, ENDLESS = 10 * BRIEF, math.inf
 
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
-    schedule = Schedule(context, launch)
-    if context.instance.objective.is_strict:
+    yield from _by_objective(context, Schedule(context, launch))
+
+
+def _by_objective(context: Context, schedule: Schedule) -> Slices[None]:
+    if not context.instance.problem.is_binary:
+        yield from _nonbinary(context, schedule)
+    elif context.instance.objective.is_strict:
         yield from _breaking_nothing(context, schedule)
     elif context.instance.objective is Objective.UNPLACED:
         _placing_most(context, schedule)
@@ -134,6 +148,34 @@ def _placing_most(context: Context, schedule: Schedule) -> None:
     schedule.prove(all_or_not, patience=LONG)
     if context.instance.problem.size <= FEW:
         schedule.prove(exhaust_unplaced, spectrum, share=4, patience=LONG)
+
+
+def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
+    """For intermodulation and coverage, under every objective."""
+    instance, lanes = context.instance, context.lanes
+    model, rasters, objective = Model(instance), fitting.Rasters(context), instance.objective
+    context.board.prove(model.constant, "points that none can cover")
+    if objective.breaks_nothing:
+        yield from fitting.first_fit(context, model, rasters)
+        search = fitting.narrow if objective.is_strict else fitting.place_most
+        schedule.search(search, model, rasters, copies=lanes)
+    else:
+        yield from minimising.first_plan(context, model)
+        is_graded = objective.counts_coverage and instance.problem.rule(Coverage)
+        if is_graded:
+            schedule.search(minimising.insist, model, share=0.3)
+        if is_graded or np.isfinite(model.prices.edge).any():
+            schedule.search(minimising.anneal, model, copies=lanes)
+            schedule.search(minimising.retune, model, patience=BRIEF / 3)
+        else:
+            schedule.search(minimising.retune, model, copies=lanes)
+    if instance.problem.rule(Intermodulation):
+        schedule.prove(carrier_bounds, model, share=4)
+    is_few = (~instance.problem.fixed).sum() <= FEW
+    schedule.prove(exhaust_nonbinary, model, share=2, patience=LONG if is_few else BRIEF / 10)
+    if not context.board.closed and (side := pairwise_context(context)):
+        beside = schedule.beside(side, BRIEF / 6, follow(context, side, model.constant))
+        beside.start([Task(_by_objective(side, beside))])
 
 
 def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:

@@ -13,6 +13,7 @@ from solver.model.errors import some
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.result import Explanation
+from solver.strategy.nonbinary import explain_nonbinary
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly
 
 TEST_SLICES = 60
@@ -21,6 +22,9 @@ TEST_SLICES = 60
 def explain(context: Context) -> Slices[None]:
     """For a problem that has been proved to have no assignment, or none that breaks nothing."""
     instance, problem = context.instance, context.instance.problem
+    if not problem.is_binary:
+        yield from explain_nonbinary(context)
+        return
     if context.board.infeasible:
         problem = instance.binding
     if context.board.explanation and context.instance.objective is Objective.PENALTY:

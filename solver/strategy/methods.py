@@ -131,5 +131,5 @@ def quick_bounds(context: Context) -> Slices[None]:
     """What runs beside a method that was asked for by name."""
     if context.instance.objective.is_strict:
         yield from Subgraphs(context).quick()
-    else:
+    elif context.instance.objective not in (Objective.UNPLACED, Objective.UNCOVERED):
         yield from limited(packing_bound(context), 40)

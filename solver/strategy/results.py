@@ -20,6 +20,7 @@ from solver.model.result import DomainSizes, Result, Status
 from solver.strategy.preparation import channels_in_use
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
+_OF_COVERAGE = ("uncovered", "uncoverable", "covered_share")
 
 
 def build_result(problem: Problem, options: Options, board: Board | None, **run: Any) -> Result:
@@ -38,6 +39,8 @@ def build_result(problem: Problem, options: Options, board: Board | None, **run:
     if assignment and options.objective == Objective.UNPLACED:
         left = np.flatnonzero(assignment.channels == NONE).tolist()
         details["unplaced"] = [problem.transmitter_labels[transmitter] for transmitter in left]
+    if best and best.score.covered_share is not None:
+        details |= {key: getattr(best.score, key) for key in _OF_COVERAGE}
     measures: dict[str, Any] = {
         key: getattr(best.score, key) if best else None for key in _MEASURES
     }
@@ -82,7 +85,7 @@ def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
         spectrum.allowed[opens[instance.problem.domain_of]] &= inside
         return spectrum
 
-    graph = instance.hard_graph if instance.objective is Objective.PENALTY else instance.graph
+    graph = instance.hard_graph if instance.objective.counts_coverage else instance.graph
     spectrum = fresh()
     if prune(graph, spectrum, chains=False) != NONE:
         spectrum = fresh()

@@ -1,6 +1,7 @@
 """The words in which `auto` says what runs, and when."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -36,18 +37,33 @@ class Schedule:
         self.context, self._launch = context, launch
         self._is_stopped = False
 
-    def beside(self, side: Context) -> "Schedule":
-        """For a side problem. Its tasks end when its board closes, or at `stop`."""
+    def beside(
+        self, side: Context, patience: float = math.inf, follower: Slices[None] | None = None
+    ) -> "Schedule":
+        """For a side problem. Its tasks end when its board closes, or at `stop`.
+
+        None has more than `patience`, and `follower` takes a step after each of their slices.
+        """
+        lock = threading.Lock()
+
+        def follow() -> None:
+            with lock:
+                next(follower) if follower else None
 
         def while_wanted(work: Slices[object]) -> Slices[None]:
             with closing(work):
                 while (
                     not (side.board.closed or schedule._is_stopped) and next(work, work) is not work
                 ):
+                    follow()
                     yield
+            follow()
 
         def launch(tasks: Iterable[Task]) -> None:
-            self.start(replace(task, work=while_wanted(task.work)) for task in tasks)
+            self.start(
+                replace(task, work=while_wanted(task.work), patience=min(task.patience, patience))
+                for task in tasks
+            )
 
         schedule = Schedule(side, launch)
         return schedule

@@ -87,7 +87,7 @@ class Relaxation:
         programme, uses, pays, cliques = self.programme, self.uses, self.pays, self._cliques
         used, members = programme.value[uses], cliques.astype(float)
         held, before = members @ used, np.cumsum(np.pad(used, ((0, 0), (1, 0))), axis=1)
-        for f in range(pays.shape[2]):
+        for f in range(used.shape[1] - 1):
             end = np.minimum(f + self._cosite, used.shape[1])
             for cell in np.flatnonzero(before[range(len(end)), end] - before[:, f] > 1 + BROKEN):
                 programme.add(uses[cell, f : end[cell]], _NOTHING, 1)

@@ -1,0 +1,1 @@
+"""Bounds for the rules that bind more than two transmitters at a time."""

@@ -1,0 +1,176 @@
+"""Exhaustive search under non-binary rules, which proves problems of a few transmitters."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bounds.nonbinary.differences import least_spans
+from solver.engine.context import Context
+from solver.engine.grid import Grid
+from solver.engine.kernels import SLICE, helper, kernel
+from solver.engine.slices import Slices
+from solver.model.arrays import NONE, Flags, Floats, Ints
+from solver.model.checker import PRECISION
+from solver.model.objective import Objective
+from solver.model.rules.intermodulation import Intermodulation
+from solver.search.nonbinary.plan import Draft
+from solver.search.nonbinary.state import FAR, HARD, SOFT, WORK, Model, State, move, weigh
+
+METHOD = "exhaustion"
+MOST_ENTRIES = 20_000_000
+PAUSED, FOUND, EXHAUSTED = range(3)
+MOVER, TWINS, IS_TWIN, GAP, SPAN, SLOT = range(6)
+
+
+class Tree(NamedTuple):
+    """A row of `levels` for each depth: its transmitter; how many twins are left, itself included;
+    whether the one before is a twin; the least gap between two; the least span of all those left;
+    and its slot, or the width for none. `paid` is the cost so far, and `lost` that of the unplaced.
+    """
+
+    levels: Ints
+    priority: Floats
+    paid: Floats
+    lost: Floats
+    is_open: Flags
+    depth: Ints
+    is_anchored: bool
+
+
+def exhaust_nonbinary(context: Context, model: Model) -> Slices[None]:
+    instance, board = context.instance, context.board
+    if instance.problem.size * (instance.ample - instance.lowest + 1) > MOST_ENTRIES:
+        return
+    whole = Grid.between(instance.lowest, instance.ample)
+    if instance.objective in (Objective.SPAN, Objective.LARGEST):
+        while not board.closed:
+            # A narrower target is refuted far sooner, and raises the bound.
+            target = int(board.value + board.bound) // 2 if board.best else None
+            windows = (
+                [Grid.between(*own) for own in instance.windows(target)]
+                if target is not None
+                else [whole]
+            )
+            for grid in (grid for grid in windows if grid.width > 0):
+                if not (yield from _search(context, model, grid, FAR, target)):
+                    break
+            else:
+                board.prove(math.inf if target is None else target + 1, METHOD)
+            yield
+        return
+    # Few retunings are ruled out far sooner than many.
+    cheapest = model.prices.moving[model.prices.moving > 0].min(initial=FAR)
+    for limit in (*(model.constant + cheapest * k for k in range(1, 4) if cheapest < FAR), FAR):
+        yield from _search(context, model, whole, limit, None)
+        board.prove(board.value if limit == FAR else min(board.value, limit), METHOD)
+
+
+def _search(
+    context: Context, model: Model, grid: Grid, limit: float, target: int | None
+) -> Slices[bool]:
+    """Offers every plan that may cost less than `limit` and the best. False if it broke off."""
+    instance, board = context.instance, context.board
+    is_span = instance.objective in (Objective.SPAN, Objective.LARGEST)
+    if not all(grid.slots(instance.fixed_channels) != NONE):
+        return True
+    draft = Draft(model, grid, context.rng)
+    yield from draft.begin()
+    tree = _tree(draft)
+    while not (is_span and board.best and (target is None or board.value <= target)):
+        below = FAR if is_span else min(limit, board.value) * (1 - PRECISION / 2) - model.constant
+        if (outcome := _descend(draft.state, tree, below, SLICE)) == EXHAUSTED:
+            return True
+        if outcome == FOUND:
+            board.offer(draft.channel.copy(), METHOD)
+        yield
+    return False
+
+
+def _tree(draft: Draft) -> Tree:
+    model, free, instance = draft.model, draft.free, draft.model.instance
+    problem, rule, moving = (
+        instance.problem,
+        instance.problem.rule(Intermodulation),
+        model.prices.moving,
+    )
+    rivals = model.graph.row_sums(model.graph.demand[model.graph.other])[problem.cell_of[free]]
+    order = free[np.lexsort((-rivals, -problem.priorities[free], moving[free] == 0))]
+    cells, levels = problem.cell_of[order], np.zeros((len(order) + 1, 6), np.int64)
+    levels[:-1, MOVER], levels[:, SLOT] = order, NONE
+    levels[1:-1, IS_TWIN] = (np.diff(cells) == 0) & (moving[order[1:]] + moving[order[:-1]] == 0)
+    for first in np.flatnonzero(levels[:-1, IS_TWIN] == 0).tolist():
+        count = int(levels[first + 1 :, IS_TWIN].argmin()) + 1
+        own = levels[first : first + count]
+        own[:, TWINS], own[:, GAP] = (
+            np.arange(count, 0, -1),
+            instance.hard_graph.cosite[cells[first]],
+        )
+        if rule:
+            spans = least_spans(rule, cells[first : first + count], True)
+            own[:, SPAN], own[:, GAP] = spans[:0:-1], max(spans[:3][-1], own[0, GAP])
+    is_optional = instance.objective is Objective.UNPLACED
+    priority = problem.priorities[order] if is_optional else np.full(len(order), FAR)
+    paid, lost = np.zeros((2, len(levels)))
+    paid[0] = draft.state.totals[SOFT]
+    is_open = np.zeros((len(order), draft.grid.width), bool)
+    is_anchored = instance.can_shift and bool(levels[0, TWINS] == len(order))
+    return Tree(levels, priority, paid, lost, is_open, np.zeros(1, np.int64), is_anchored)
+
+
+@kernel
+def _descend(state: State, tree: Tree, limit: float, budget: int) -> int:
+    width, levels, totals = state.grid.width, tree.levels, state.totals
+    totals[WORK] = 0
+    while totals[WORK] < budget:
+        depth = tree.depth[0]
+        if depth < 0:
+            return EXHAUSTED
+        if depth == len(tree.priority):
+            tree.depth[0] -= 1
+            if tree.paid[depth] + tree.lost[depth] < limit:
+                return FOUND
+            continue
+        mover, slot = levels[depth, MOVER], levels[depth, SLOT] + 1
+        if slot == 0:
+            _open_slots(state, tree, depth, limit - tree.paid[depth] - tree.lost[depth])
+        elif slot <= width:
+            move(state, mover, NONE)
+        while slot < width and not tree.is_open[depth, slot]:
+            slot += 1
+        levels[depth, SLOT], totals[SOFT] = slot if slot <= width else NONE, tree.paid[depth]
+        if slot > width:
+            tree.depth[0] -= 1
+            continue
+        if slot < width:
+            move(state, mover, state.grid.first + slot)
+        tree.paid[depth + 1] = totals[SOFT]
+        tree.lost[depth + 1] = tree.lost[depth] + tree.priority[depth] * (slot == width)
+        tree.depth[0] += not totals[HARD] and totals[SOFT] + tree.lost[depth + 1] < limit
+    return PAUSED
+
+
+@helper
+def _open_slots(state: State, tree: Tree, depth: int, room: float) -> None:
+    """Twins go in rising order, so a slot must leave room above it for those that are to follow."""
+    level, is_open, width = tree.levels[depth], tree.is_open[depth], state.grid.width
+    weigh(state, level[MOVER], False)
+    lowest = tree.levels[depth - 1, SLOT] if level[IS_TWIN] else 0
+    for slot in range(width):
+        is_open[slot] = (
+            slot >= lowest and not state.costs[HARD, slot] and state.costs[SOFT, slot] < room
+        )
+    spared = 0
+    while spared < level[TWINS] - 1 and (spared + 1) * tree.priority[depth] < room:
+        spared += 1
+    top, needed = width - 1, level[TWINS] - spared
+    while top >= 0 and not is_open[top]:
+        top -= 1
+    last = top - tree.levels[depth + spared, SPAN]
+    for _ in range(needed - 1 if level[GAP] else 0):
+        top -= level[GAP]
+        while top >= 0 and not is_open[top]:
+            top -= 1
+    last = 0 if tree.is_anchored and not depth and min(last, top) >= 0 else min(last, top)
+    for slot in range(max(last + 1, 0), width):
+        is_open[slot] = False

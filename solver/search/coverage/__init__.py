@@ -1,0 +1,1 @@
+"""Keeping summed interference off reception points."""

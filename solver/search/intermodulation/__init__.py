@@ -1,0 +1,1 @@
+"""Keeping products off carriers."""

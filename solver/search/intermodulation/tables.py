@@ -1,0 +1,209 @@
+"""For each slot, the number of reasons why one more carrier cannot go there.
+
+Placing or lifting one of a zone's k carriers changes it in O(k²); no list of products is kept.
+A carrier has three rows: that of its profile for carrier spacings, that of its zone as a source,
+and that of both as a victim.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.grid import Grid
+from solver.engine.instance import Instance
+from solver.engine.kernels import helper, inline
+from solver.model.arrays import Flags, Ints, offsets
+from solver.model.limits import refuse_large_table
+from solver.model.rules.intermodulation import (
+    CARRIER,
+    FIFTH,
+    NO_WINDOW,
+    THIRD,
+    TRIPLE,
+    WINDOW,
+    Intermodulation,
+)
+
+CLOSE = 4
+"""What two close carriers count. Less, and the cheapest slot would be on top of another carrier."""
+PROFILE, SOURCE, VICTIM, ZONE, OFFSET, HERTZ = range(6)
+
+
+class Products(NamedTuple):
+    """`own` has a row a transmitter, and `spacings` one for each row of `table`.
+
+    Frequencies count from slot 0. Zone `z` has the victim rows from `victims[z]` on, and its placed
+    carriers in `members[z, : placed[z]]`. It is even if all are alike and have no window.
+    """
+
+    own: Ints
+    spacings: Ints
+    table: Ints
+    victims: Ints
+    members: Ints
+    placed: Ints
+    is_even: Flags
+    profiles: int
+    step: int
+    pitch: int
+
+
+def products_of(instance: Instance, grid: Grid) -> Products:
+    """With no rows at all, if the problem has no such rule."""
+    problem, rule = instance.problem, instance.problem.rule(Intermodulation)
+    if rule is None:
+        none, rows = np.zeros(0, np.int64), np.zeros((0, 6), np.int64)
+        return Products(rows, rows, rows.astype(np.int32), none, rows, none, none > 0, 0, 1, 1)
+    spacings, profile = np.unique(rule.spacings[problem.cell_of], axis=0, return_inverse=True)
+    zone, profiles, zones = rule.zone_of[problem.cell_of], len(spacings), len(rule.zones)
+    kinds, kind = np.unique(zone * profiles + profile, return_inverse=True)
+    own = np.zeros((problem.size, 6), np.int64)
+    own[:, :OFFSET] = np.column_stack([profile, profiles + zone, profiles + zones + kind, zone])
+    if (fraction := instance.original.tuned(instance.original.present).fraction) is not None:
+        own[:, OFFSET] = np.rint(fraction[instance.origin] * rule.step)
+    is_even = np.bincount(kinds // profiles, minlength=zones) == 1
+    is_even[zone[spacings[profile, WINDOW] < NO_WINDOW]] = False
+    rows = np.concatenate([spacings, np.zeros((zones, 5), np.int64), spacings[kinds % profiles]])
+    refuse_large_table(len(rows), grid.width)
+    return Products(
+        own,
+        rows,
+        np.zeros((len(rows), grid.width), np.int32),
+        profiles + zones + offsets(np.bincount(kinds // profiles, minlength=zones)),
+        np.zeros((zones, np.bincount(zone).max()), np.int64),
+        np.zeros(zones, np.int64),
+        is_even,
+        profiles,
+        rule.step,
+        rule.step * grid.stride,
+    )
+
+
+@inline
+def reasons(products: Products, transmitter: int, slot: int) -> int:
+    """For one that is placed there, its own carrier counts too."""
+    own, table = products.own[transmitter], products.table
+    return int(table[own[PROFILE], slot] + table[own[SOURCE], slot] + table[own[VICTIM], slot])
+
+
+@inline
+def _mark(row: Ints, pitch: int, low: int, high: int, sign: int) -> None:
+    """The slots whose `pitch`-fold lies from `low` to `high`. Doubles divide these exactly."""
+    if high >= 0:
+        inverse = 1 / pitch
+        first = np.uint64((max(low, 0) + pitch - 0.5) * inverse)
+        for slot in range(first, min(np.uint64((high + 0.5) * inverse + 1), np.uint64(len(row)))):
+            row[slot] += sign
+
+
+@inline
+def _near(row: Ints, pitch: int, centre: int, spacing: int, sign: int) -> None:
+    _mark(row, pitch, centre - spacing + 1, centre + spacing - 1, sign)
+
+
+@helper
+def _heard(
+    row: Ints, pitch: int, times: int, centre: int, spacing: int, low: int, high: int, sign: int
+) -> None:
+    """The slots from `low` to `high` whose `times`-fold is nearer to `centre` than `spacing`."""
+    begin, end = max(centre - spacing + 1, times * low), min(centre + spacing - 1, times * high)
+    _mark(row, times * pitch, begin, end, sign)
+
+
+@helper
+def account_products(products: Products, transmitter: int, steps: int, sign: int) -> int:
+    """Place (1) or lift (-1) a transmitter so many steps above slot 0. Returns the work."""
+    own, spacings = products.own, products.spacings
+    zone, members = own[transmitter, ZONE], products.members[own[transmitter, ZONE]]
+    at = own[transmitter, HERTZ] = steps * products.step + own[transmitter, OFFSET]
+    count = products.placed[zone] - (sign < 0)
+    for index in range(count if sign < 0 else 0):
+        if members[index] == transmitter:
+            members[index] = members[count]
+    members[count], products.placed[zone] = transmitter, count + (sign > 0)
+    for row in range(products.profiles):
+        spacing = max(spacings[row, CARRIER], spacings[own[transmitter, PROFILE], CARRIER])
+        _near(products.table[row], products.pitch, at, spacing, CLOSE * sign)
+    if products.is_even[zone]:
+        return _account_evenly(products, transmitter, members[:count], sign)
+    for index, other in enumerate(members[:count]):
+        _account_pair(products, transmitter, other, sign)
+        _account_pair(products, other, transmitter, sign)
+        for third in members[:index]:
+            _account_triple(products, transmitter, other, third, sign)
+            _account_triple(products, transmitter, third, other, sign)
+            _account_triple(products, other, third, transmitter, sign)
+    return int(80 * count * (count + 4))
+
+
+@inline
+def _account_evenly(products: Products, transmitter: int, others: Ints, sign: int) -> int:
+    """Where all are alike, it matters not which of three or four is the victim."""
+    own, pitch = products.own, products.pitch
+    row, spacing = (
+        products.table[own[transmitter, VICTIM]],
+        products.spacings[own[transmitter, VICTIM]],
+    )
+    a, third, fifth, triple = (
+        own[transmitter, HERTZ],
+        spacing[THIRD],
+        spacing[FIFTH],
+        spacing[TRIPLE],
+    )
+    for index, other in enumerate(others):
+        b = own[other, HERTZ]
+        _near(row, pitch, 2 * a - b, third, sign)
+        _near(row, pitch, 2 * b - a, third, sign)
+        _near(row, 2 * pitch, a + b, third, sign)
+        for turn in range(2 if fifth else 0):
+            p, q = (a, b) if turn else (b, a)
+            _near(row, pitch, 3 * p - 2 * q, fifth, sign)
+            _near(row, 2 * pitch, 3 * p - q, fifth, sign)
+            _near(row, 3 * pitch, 2 * p + q, fifth, sign)
+        for another in others[: index if triple else 0]:
+            c = own[another, HERTZ]
+            _near(row, pitch, a + b - c, triple, sign)
+            _near(row, pitch, a + c - b, triple, sign)
+            _near(row, pitch, b + c - a, triple, sign)
+    return int(len(others) * (25 + 8 * len(others) * (triple > 0)))
+
+
+@inline
+def _account_pair(products: Products, first: int, second: int, sign: int) -> None:
+    """Products of the two that lead with `first`; and those of `first` that hit `second`."""
+    own, pitch, table = products.own, products.pitch, products.table
+    a, b, zone = own[first, HERTZ], own[second, HERTZ], own[first, ZONE]
+    sources, theirs = table[own[first, SOURCE]], products.spacings[own[second, VICTIM]]
+    for times in range(2, 4):
+        for row in range(products.victims[zone], products.victims[zone + 1]):
+            spacing, window = products.spacings[row, times - 1], products.spacings[row, WINDOW]
+            low, high = max(a, b) - window, min(a, b) + window
+            _heard(table[row], pitch, 1, times * a - (times - 1) * b, spacing, low, high, sign)
+        spacing, low, high = theirs[times - 1], b - theirs[WINDOW], b + theirs[WINDOW]
+        if low <= a <= high:
+            _heard(sources, pitch, times - 1, times * a - b, spacing, low, high, sign)
+            _heard(sources, pitch, times, (times - 1) * a + b, spacing, low, high, sign)
+
+
+@helper
+def _account_triple(products: Products, first: int, second: int, third: int, sign: int) -> None:
+    """Around first + second − third, any of the four may be the victim."""
+    own, pitch, table, spacings = products.own, products.pitch, products.table, products.spacings
+    a, b, c, zone = own[first, HERTZ], own[second, HERTZ], own[third, HERTZ], own[first, ZONE]
+    centre, lowest, highest = a + b - c, min(a, b, c), max(a, b, c)
+    for row in range(products.victims[zone], products.victims[zone + 1]):
+        spacing, window = spacings[row, TRIPLE], spacings[row, WINDOW]
+        low, high = highest - window, lowest + window
+        _mark(
+            table[row], pitch, max(centre - spacing + 1, low), min(centre + spacing - 1, high), sign
+        )
+    for victim in (first, second, third):
+        row, at = own[victim, VICTIM], own[victim, HERTZ]
+        spacing, low, high = (
+            spacings[row, TRIPLE],
+            at - spacings[row, WINDOW],
+            at + spacings[row, WINDOW],
+        )
+        if low <= lowest and highest <= high:
+            low, high = max(centre - spacing + 1, low), min(centre + spacing - 1, high)
+            _mark(table[own[first, SOURCE]], pitch, low, high, sign)

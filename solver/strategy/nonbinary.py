@@ -1,0 +1,91 @@
+"""What `auto` needs for non-binary rules: their pairwise part beside them, and explanations."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.bounds.nonbinary.differences import widest_group
+from solver.engine.context import Context
+from solver.engine.grid import Grid
+from solver.engine.slices import Slices
+from solver.model.arrays import NONE
+from solver.model.checker import score
+from solver.model.errors import some
+from solver.model.objective import Objective
+from solver.model.result import Explanation
+from solver.model.rules.coverage import Coverage
+from solver.model.rules.intermodulation import Intermodulation
+from solver.model.rules.rule import in_words
+from solver.search.coverage.pairwise import spoiling_pairs
+from solver.search.nonbinary.plan import Draft
+from solver.search.nonbinary.state import Model
+from solver.search.nonbinary.steps import FORCED, LOWEST
+
+
+def pairwise_context(context: Context) -> Context | None:
+    """A relaxation that the other methods understand; `None` if it binds no two cells."""
+    instance, objective = context.instance, context.instance.objective
+    problem = (
+        instance.binding if objective is Objective.UNCOVERED else instance.problem
+    ).binary_part()
+    if objective is Objective.UNCOVERED:
+        objective = Objective.PENALTY
+        problem = replace(problem, move_cost=np.where(problem.fixed, problem.move_cost, 0.0))
+    if instance.problem.rule(Coverage):
+        rows = problem.constraints.joined(spoiling_pairs(instance.problem, objective))
+        problem = replace(problem, constraints=rows.where(rows.pair_counts(problem.demand) > 0))
+    elif not problem.other_rules and (problem.constraints.a == problem.constraints.b).all():
+        return None
+    return context.nested(problem, objective, context.start)
+
+
+def follow(context: Context, side: Context, constant: float) -> Slices[None]:
+    """Pass on the side's bounds, which hold here too; and its plans, which may.
+
+    It is to be resumed after each slice of the side's tasks.
+    """
+    board, seen, wait = context.board, None, 0
+    while True:
+        if proof := side.board.proof:
+            members = np.isin(side.instance.problem.cell_of, side.board.proof_cells)
+            cells = np.unique(context.instance.problem.cell_of[side.instance.origin[members]])
+            value = math.inf if side.board.infeasible else proof.value + constant
+            board.prove(value, proof.method, cells if len(cells) else None)
+        if side.board.best is not seen and (wait <= 0 or side.board.closed):
+            seen, wait = side.board.best, 20 + context.instance.problem.size // 20
+            if (channels := side.board.channels) is not None:
+                board.offer(channels, "the pairwise problem")
+        wait -= 1
+        yield
+
+
+def explain_nonbinary(context: Context) -> Slices[None]:
+    """By counting, if that shows it; else by one that finds no channel, and what is in its way."""
+    instance, board, original = context.instance, context.board, context.instance.original
+    rule, available = instance.problem.rule(Intermodulation), instance.highest - instance.lowest + 1
+    if rule and (group := widest_group(instance)) and group.spans[-1] >= available:
+        labels, step = instance.labels_of(group.members), rule.step / 1e6
+        text = f"By their {group.method}, the {len(group.members):,} carriers of {some(labels)} "
+        text += (
+            f"need at least {group.spans[-1] * step:g} MHz, but have {(available - 1) * step:g}."
+        )
+        board.explanation = Explanation(text, labels, int(group.spans[-1]) + 1, available)
+        return
+    draft = Draft(Model(instance), Grid.between(instance.lowest, instance.ample), context.rng)
+    yield from draft.begin()
+    if board.best:
+        yield from draft.take(board.best.channels)
+    yield from draft.settle(draft.waiting, LOWEST)
+    yield from draft.settle(left := draft.waiting[:1], FORCED)
+    labels = instance.labels_of(np.arange(instance.problem.size))
+    text = f"The {original.size:,} transmitters of {some(labels)} cannot all be assigned."
+    channels = instance.plan_of(draft.channel)
+
+    def name(transmitter: int) -> str:
+        return original.on_air(transmitter, int(channels[transmitter]))
+
+    if len(left) and draft.channel[left[0]] != NONE:
+        for breach in score(original, channels, instance.objective, sample=1).broken:
+            text += f" Where {name(instance.origin[left[0]])} fits best, {in_words(breach, name)}."
+    board.explanation = Explanation(text, labels, 0, available)
