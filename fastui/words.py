@@ -1,6 +1,8 @@
 """How figures are put into words, alike on the command line and in the dashboard."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 
 def number(value: float | None) -> str:
@@ -36,3 +38,12 @@ def some(labels: Sequence[str], most: int = 12) -> str:
 
 def channel_text(channel: int) -> str:
     return str(channel) if channel >= 0 else "none"
+
+
+def coverage(figures: Mapping[str, Any]) -> str:
+    """From a result or a score."""
+    share = math.floor(figures["covered_share"] * 10**4 + 1e-6) / 10**4
+    text = f"{share:.2%}; a weight of {number(figures['uncovered'])} is not"
+    return text + f", of which no plan can cover {number(figures['uncoverable'])}" * bool(
+        figures["uncoverable"]
+    )

@@ -45,9 +45,19 @@ Domains = Annotated[
 ]
 Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
+To = Annotated[
+    str | None,
+    Option(
+        metavar="FORMAT",
+        help="network, matrix, pairs, dimacs or cardiff. Default: by the extension.",
+    ),
+]
 Objective = Annotated[
     str | None,
-    Option(metavar="O", help="span, largest, order, errors, violations, penalty or unplaced."),
+    Option(
+        metavar="O",
+        help="span, largest, order, errors, violations, penalty, unplaced or uncovered.",
+    ),
 ]
 
 

@@ -12,7 +12,18 @@ import typer
 
 import solver
 from fastui.cli import common
-from fastui.cli.commands import analyse, check, cliques, convert, daemon, describe, example, solve
+from fastui.cli.commands import (
+    analyse,
+    build,
+    check,
+    cliques,
+    convert,
+    coordinate,
+    daemon,
+    describe,
+    example,
+    solve,
+)
 from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, show_dashboard
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from fastui.cli.faults import report_fault
@@ -20,6 +31,7 @@ from fastui.cli.faults import report_fault
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     solve.solve,
+    coordinate.coordinate,
     check.check,
     describe.describe,
     daemon.daemon,
@@ -32,7 +44,7 @@ for command in (
     analyse.classify,
     analyse.efficiency,
     convert.convert,
-    convert.build,
+    build.build,
     example.example,
     daemon.demo,
 ):

@@ -25,6 +25,13 @@ _OF_TABLES = {
     "sheet": _text("NAME", "The sheet of a workbook. Default: the first visible table."),
     "strict": _switch("--strict", "Refuse input that would get a warning."),
 }
+_OF_CARRIERS = {
+    "profile": _text("NAME", "Against intermodulation, for those without one: as analogue."),
+    "spacings": _text("KHZ,...", "In place of a profile: carrier, 2t3o, 3t3o, 2t5o and window."),
+    "scan": _text("FILE", "A table of mhz,dbm. Where it is loud, channels are blocked."),
+    "scan_limit": _text("DBM", "What counts as loud. Default: -85."),
+    "scan_guard": _text("KHZ", "How far to keep from that. Default: 100."),
+}
 _OF_PROBLEMS = {
     "format": _text("F", "matrix, pairs, network, market, cardiff, dimacs, celar, cost259, fcc."),
     "drop_demands": _switch("--drop-demands", "Read one transmitter for each cell."),
@@ -35,6 +42,9 @@ _OF_PROBLEMS = {
     "neighbour_separation": _text("N", "For a network: between neighbours."),
     "second_neighbour_separation": _text("N", "For a network: between neighbours of one cell."),
     "site_modulo": _text("K", "For a network: the cells of one site differ modulo K."),
+    "protection": _text("P0,P1,...", "For signals: the least ratio in dB at each channel offset."),
+    "least_signal": _text("DBM", "For signals: the least that covers a point."),
+    "noise": _text("DBM", "For signals: the noise floor."),
     "plan": _text("MHZ,STEP", "The MHz of channel 1, and the spacing."),
 }
 
@@ -65,5 +75,6 @@ def _adding(options: dict[str, Any]) -> Callable[[Callable[..., None]], Callable
 
 
 reads_table = _adding(_OF_TABLES)
-reads_problem = _adding(_OF_PROBLEMS | _OF_TABLES)
+reads_carriers = _adding(_OF_CARRIERS | _OF_TABLES)
+reads_problem = _adding(_OF_PROBLEMS | _OF_CARRIERS | _OF_TABLES)
 """Gives a command these options. It gets their values in its parameter `how`."""

@@ -1,9 +1,13 @@
-"""Three small networks, made up to be edited, with headings as planning tools write them."""
+"""Small networks, made up to be edited, with headings as planning tools write them."""
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from typing import NamedTuple
+
+import numpy as np
+
+from solver.building.propagation import Propagation, sector_loss
 
 Tables = dict[str, list[list[object]]]
 
@@ -105,8 +109,62 @@ def wifi() -> Tables:
     return {"cells": cells, "pairs": pairs, "settings": _settings(band="wifi-5")}
 
 
+def show() -> Tables:
+    """A play and a studio in one house, with a visiting crew and two television stations."""
+    scan: list[list[object]] = [
+        [470 + i / 4, -60 if 280 < i < 288 else -104 + i * 7 % 5] for i in range(361)
+    ]
+    return {
+        "cells": [
+            ["Name", "Count", "Profile", "Zone", "Tuning range", "Priority", "MHz", "Fixed"],
+            ["Cast", 10, "analogue", "Stage", "470-530 MHz", 10],
+            ["Band", 3, "ears", "Stage", "520-560 MHz", 10],
+            ["Cast spare", 2, "analogue", "Stage", "470-530 MHz", 1],
+            ["Studio", 12, "digital", "Studio", "470-560 MHz", 10],
+            ["Visiting crew", 1, "analogue", "Stage", None, 10, 512.31, "yes"],
+        ],
+        "profiles": [
+            ["Profile", "Carrier (kHz)", "2t3o (kHz)", "2t5o (kHz)", "3t3o (kHz)", "Window (MHz)"],
+            ["ears", 400, 250, 50, 100, 20],
+        ],
+        "scan": [
+            ["MHz", "dBm"],
+            *scan,
+        ],
+        "settings": _settings(band="470-560/0.025", blocked="tv8:23,29", objective="unplaced"),
+    }
+
+
+def town() -> Tables:
+    """Nine masts 1.2 km apart; the people live mostly in the middle."""
+    sectors = _sectors("Abbey Brook Castle Dock Elm Ferry Grove Heath Inn", 3)
+    turns = [1j ** (index * 4 / 3) for index in range(len(sectors))]
+    masts = [1.2 * (sector.centre - turn / 3) for sector, turn in zip(sectors, turns, strict=True)]
+    points: list[list[object]] = [["Point", "x (km)", "y (km)", "Weight"]]
+    signals: list[list[object]] = [["Point", "Cell", "dBm"]]
+    for column, line in product(range(24), range(18)):
+        name, place = f"P{column:02}{line:02}", complex(column - 2, line - 2) * 0.15
+        weight = 3 if abs(place - (1.5 + 1j)) < 0.7 else 1
+        points.append([name, round(place.real, 2), round(place.imag, 2), weight])
+        paths = (place - np.array(masts)) / turns
+        level = 52 - Propagation("hata").loss(abs(paths), np.array(30.0))
+        level -= sector_loss(np.angle(paths, deg=True), np.array(65.0))
+        signals += [
+            [name, sectors[i].name, round(float(level[i]), 1)] for i in np.argsort(-level)[:10]
+        ]
+    cells: list[list[object]] = [["Cell", "Site", "TRX", "x (km)", "y (km)"]]
+    for sector, mast in zip(sectors, masts, strict=True):
+        count = 1 + (sector.site == "Elm")
+        cells.append([sector.name, sector.site, count, round(mast.real, 2), round(mast.imag, 2)])
+    levels = {"least_signal": "-100 dBm", "noise": "-112 dBm", "cell_separation": 2}
+    settings = _settings(channels="1..10", protection="9 dB; -9 dB", **levels)
+    return {"cells": cells, "points": points, "signals": signals, "settings": settings}
+
+
 NETWORKS: dict[str, tuple[Callable[[], Tables], str]] = {
     "gsm": (gsm, "18 GSM cells with interference and neighbours; one site is new"),
     "pci": (pci, "27 LTE cells whose identities clash"),
     "wifi": (wifi, "a floor of 12 access points at 5 GHz"),
+    "show": (show, "28 microphones and in-ear monitors in two zones"),
+    "town": (town, "27 sectors, and what 432 points hear of them"),
 }

@@ -8,11 +8,12 @@ import typer
 
 import solver
 import solver.jobs
+import solver.model
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
 from fastui.cli.inputs import job_from
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, number, some
+from fastui.words import count, coverage, number, some
 
 SHOWN = 10
 
@@ -21,7 +22,10 @@ SHOWN = 10
 def check(
     how: How,
     problem: common.ProblemFile,
-    assignment: Annotated[Path, typer.Argument(metavar="ASSIGNMENT", readable=False)],
+    assignment: Annotated[
+        Path | None,
+        typer.Argument(metavar="ASSIGNMENT", help="Default: the problem's own.", readable=False),
+    ] = None,
     objective: common.Objective = None,
     channels: common.Channels = None,
     blocked: common.Blocked = None,
@@ -40,8 +44,9 @@ def check(
         **how,
     )
     inputs = solver.jobs.load(job, Path(), assignment)
-    network, plan = inputs.problem, inputs.plan
-    assert plan is not None
+    network, plan = inputs.problem, inputs.plan or inputs.start
+    if plan is None:
+        raise solver.InputError("the problem has no plan of its own", "Name an assignment after it")
     if inputs.start:
         network = replace(network, defaults=network.defaults._replace(start=None))
         network = network.with_start(inputs.start)
@@ -55,6 +60,7 @@ def check(
         item._asdict()
         | {"first": labels[item.first], "second": labels[item.second]}
         | {"channels": [channel[item.first], channel[item.second]]}
+        | ({"sources": [labels[t] for t in item.sources]} if hasattr(item, "sources") else {})
         for item in score.broken
     ]
     warn(*network.warnings)
@@ -71,12 +77,12 @@ def check(
             if found:
                 what = key.replace("_", " ").replace("moved fixed", "fixed but moved")
                 say(f"  {count(len(found), 'transmitter')} {what}: {some(found)}")
-        for item, breach in zip(broken[:SHOWN], score.broken, strict=False):
-            say(
-                "  {first} on {channels[0]} and {second} on {channels[1]} ".format(**item)
-                + ("must" if item["binding"] else "should")
-                + f" {breach.needs()}"
-            )
+        if score.covered_share is not None:
+            say(f"  covered {coverage(asdict(score))}")
+        network = replace(network, off_raster=network.off_raster | getattr(plan, "off_raster", {}))
+        network = network.with_fixed(plan.channels, plan.fixed)
+        for breach in score.broken[:SHOWN]:
+            say("  " + solver.model.in_words(breach, lambda t: network.on_air(t, channel[t])))
         if score.violations > SHOWN:
             say(f"  and {score.violations - SHOWN:,} more")
     raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)

@@ -57,6 +57,10 @@ def _lines(found: dict[str, Any]) -> list[str]:
         "marked hard": found["hard"] and f"{found['hard']:,}",
         "duplex pairs": found["duplex"] and f"{found['duplex']:,}",
         **{kind: f"{count:,}" for kind, count in found["other_rules"].items()},
+        **{
+            f"{name}, kHz": ", ".join(f"{order} {number(khz)}" for order, khz in own.items())
+            for name, own in found["profiles"].items()
+        },
         "band": found["band"],
         "channels": "; ".join(found["domains"])[:200] or "any from 1 up",
         "fixed": found["fixed"] and f"{found['fixed']:,}",

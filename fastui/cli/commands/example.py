@@ -15,7 +15,7 @@ def example(
     name: Annotated[
         str | None,
         Argument(
-            help="gsm, pci or wifi; Ph1 to Ph6, a scaled one, P8, or all. Without: list them."
+            help="A network, as gsm; a Philadelphia problem, as Ph6, or all. Without: list them."
         ),
     ] = None,
     out: Annotated[

@@ -16,7 +16,7 @@ from fastui.cli.faults import mark_reported, report_fault
 from fastui.cli.inputs import blaming, job_from, parse_settings
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, duration, number, percent, some
+from fastui.words import count, coverage, duration, number, percent, some
 
 _STOPS = {
     "time": "the time limit",
@@ -158,6 +158,8 @@ def summary(result: "solver.Result") -> list[str]:
     if left := result.details.get("unplaced"):
         names = [label + f" (×{times})" * (times > 1) for label, times in Counter(left).items()]
         lines.append(f"  left out     {some(names)}")
+    if "covered_share" in result.details:
+        lines.append(f"  covered      {coverage(result.details)}")
     if result.violations:
         lines.append(f"  broken       {count(result.violations, 'constraint')}")
     if result.status == "infeasible":

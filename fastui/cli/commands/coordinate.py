@@ -1,0 +1,96 @@
+"""`fastui coordinate`: frequencies for microphones, with no file."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+import solver
+import solver.formats
+import solver.jobs
+import solver.strategy
+from fastui.cli import common
+from fastui.cli.common import Exit, print_json, say
+from fastui.cli.output import write_new
+from fastui.cli.progress import Progress
+from fastui.cli.reading import How, reads_carriers
+from fastui.words import count as counted
+
+NEW, SPARE = "Mic", "Spare"
+
+
+@reads_carriers
+def coordinate(
+    how: How,
+    band: Annotated[str, Option(metavar="B", help="MHz and a step, as in 470-494/0.025.")],
+    count: Annotated[int, Option(metavar="N", min=1, help="How many are needed.")],
+    spares: Annotated[int, Option(metavar="N", min=0, help="So many more, if they fit.")] = 0,
+    keep: Annotated[
+        str | None, Option(metavar="FILE|MHZ,...", help="Frequencies that are already in use.")
+    ] = None,
+    channels: common.Channels = None,
+    blocked: common.Blocked = None,
+    narrow: Annotated[bool, Option("--narrow", help="Fit them all into the least span.")] = False,
+    time: common.Time = None,
+    seed: common.Seed = None,
+    workers: common.Workers = None,
+    out: common.Out = Path("-"),
+    to: Annotated[Literal["list", "wsm"], Option(help="A bare list of MHz, or for WSM.")] = "list",
+    force: common.Force = False,
+    json: common.Json = False,
+) -> None:
+    """Print frequencies for microphones and other co-sited radios, free of intermodulation."""
+    flags = {"band": band, "channels": channels, "blocked": blocked, "time": time, "seed": seed}
+    flags |= {"workers": workers, "objective": "span" if narrow else "unplaced"}
+    job = solver.jobs.make_job({"problem": ""}, how, flags)
+    problem = solver.jobs.load_carriers(
+        job, {NEW: count} | ({SPARE: spares} if spares else {}), keep
+    )
+    run = solver.strategy.Run(problem, replace(job.options, band=None, channels=None, blocked=None))
+    if job.strict:
+        run.problem.refuse_warnings()
+    progress = Progress(run.objective, job.options.time)
+
+    def tick() -> bool:
+        progress.draw(run.seconds())
+        return False
+
+    try:
+        result = run.execute(progress.note, tick)
+    finally:
+        progress.clear()
+    found = {NEW: list[int](), SPARE: list[int]()}
+    plan = result.assignment.channels.copy() if result.assignment else run.problem.present.copy()
+    plan[run.problem.fixed] = -1
+    for label, own in found.items():
+        members = problem.transmitters_by_label.get(label, [])
+        plan[members] = sorted(plan[members], key=lambda channel: (channel < 0, channel))
+        own += [member for member in members if plan[member] >= 0]
+    write = solver.formats.write_wsm if to == "wsm" else solver.formats.write_list
+    if json:
+        mhz = [[float(problem.mhz(t, plan[t])) for t in own] for own in found.values()]
+        print_json(result.to_dict() | {"mhz": mhz[0], "spares": mhz[1]})
+    if found[NEW] and not (json and str(out) == "-"):
+        write_new(out, write(run.problem, solver.Assignment(plan)), force)
+    sys.stdout.flush()
+    say(*_verdict(result, len(found[NEW]), count, len(found[SPARE]), spares), to=sys.stderr)
+    if result.stop_reason == "interrupted":
+        raise typer.Exit(Exit.INTERRUPTED)
+    raise typer.Exit(Exit.OK if len(found[NEW]) == count else Exit.NO_ASSIGNMENT)
+
+
+def _verdict(result: "solver.Result", found: int, count: int, kept: int, spares: int) -> list[str]:
+    text = f"Found {found} of {counted(count, 'carrier')}"
+    text += f", and below them {kept} of {counted(spares, 'spare')}." if spares else "."
+    if result.objective == "span" and result.value is not None:
+        text += f" They span {result.value} steps; at least {result.lower_bound} are needed."
+    elif result.status == "optimal" and found + kept < count + spares:
+        text += " No more can fit."
+    elif result.value and found < count:
+        text += (
+            f" At most {count - int(result.lower_bound or 0)} can fit; more --time may find more."
+        )
+    return [text, *([result.explanation.text] if result.explanation else [])]
