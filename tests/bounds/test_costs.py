@@ -34,6 +34,8 @@ def drawn(folder, seeds):
         network = drawing.draw(seed)
         if network.objective in (*drawing.STRICT, "unplaced") or oracle.is_refused(network):
             continue
+        if network.profiles or network.signals:
+            continue
         (name, *shared), own = save(network, folder, seed)
         words = [word for word in shared + own if word != "--replan"]
         settings = {

@@ -48,6 +48,12 @@ class Network:
     interference: list = field(default_factory=list)
     """Rows of two cells, and what the same and adjacent channels cost them."""
     settings: dict = field(default_factory=dict)
+    profiles: list | None = None
+    """For each cell: its carrier, 2t3o, 2t5o and 3t3o spacings and its window, in kHz."""
+    zones: list | None = None
+    signals: list = field(default_factory=list)
+    """For each point: its weight, its cell or `None`, and the dBm of each cell that it hears."""
+    protection: tuple = ()
 
     @property
     def cell_of(self):
@@ -82,6 +88,8 @@ def draw(seed):
         _band(rng, network)
     if network.replan or rng.random() < 0.5:
         _start(rng, network)
+    if format == "network" and rng.random() < 0.6:
+        _nonbinary(rng, network)
     return network
 
 
@@ -125,6 +133,39 @@ def _tables(rng, network):
     if network.objective not in ("errors", "violations") and rng.random() < 0.4:
         for couple in rng.sample(couples, rng.randint(0, len(couples))):
             network.interference.append((*couple, rng.choice([2, 12.5]), rng.choice([0, 0.25, 2])))
+
+
+def _nonbinary(rng, network):
+    cells, kinds = range(len(network.labels)), rng.choice(["i", "i", "c", "c", "ic"])
+    network.rows = [row for row in network.rows if rng.random() < 0.4]
+    if network.channels and rng.random() < 0.5:
+        network.channels = list(range(rng.choice([0, 1]), rng.randint(6, 11)))
+    if "i" in kinds:
+        if not network.band:
+            _band(rng, network)
+        options = [
+            [150, 200, 200, 300],
+            [0, 200, 250],
+            [0, 0, 200],
+            [0, 100, 400],
+            [0, 0, 600, 900],
+        ]
+        own = [tuple(map(rng.choice, options)) for _ in range(rng.choice([1, 1, 2]))]
+        network.profiles = [rng.choice(own) for _ in cells]
+        network.zones = [rng.choice("AAAB") for _ in cells]
+    if "c" in kinds:
+        # Levels in tens of dB put many points exactly on their threshold.
+        network.protection = rng.choice([(10,), (10, -10), (10, 0), (9, -9, -20), (0, 10)])
+        for _ in range(rng.randint(1, 6)):
+            heard = rng.sample(cells, rng.randint(1, len(cells)))
+            levels = {cell: rng.choice([-60, -70, -70, -73, -80, -80, -90]) for cell in heard}
+            cell = rng.choice(cells) if rng.random() < 0.2 else None
+            network.signals.append((rng.choice([1, 1, 2, 0.3, 0]), cell, levels))
+        for key in ("least_signal", "noise"):
+            if rng.random() < 0.3:
+                network.settings[key] = rng.choice([-80, -90, -70])
+        if network.objective in ("errors", "violations", "unplaced") and rng.random() < 0.6:
+            network.objective = "uncovered"
 
 
 def _band(rng, network):

@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 
+from tests.crossing import nonbinary
 from tests.crossing.drawing import STRICT, Row
 
 
@@ -22,6 +23,7 @@ def domains(network):
     named += [*network.blocked, *(channel for _, channel, fixed in network.start if fixed), 0]
     named += [channel for row in network.rows for channel in row.channels]
     widest = max((row.separation for row in rows_of(network)), default=0)
+    widest = max(widest, len(network.protection))
     top = max(named) + 1 + widest * (sum(network.demand) - 1)
     top += 2 * any(row.relation == "mod" for row in rows_of(network))
     found = []
@@ -127,6 +129,8 @@ def is_refused(network):
     if any(count and not domain for count, _, domain in cells):
         return True
     pinned = [f for count, fixed, _ in cells for f in fixed + [None] * (count - len(fixed))]
+    if not _keeps_nonbinary(network, np.array([[-1 if f is None else f for f in pinned]]))[0]:
+        return True
     return any(
         None not in (pinned[t], pinned[u]) and shortfall(network, row, pinned[t], pinned[u])
         for row, t, u in pairs(network)
@@ -142,7 +146,15 @@ def valid_plans(network, choices=None):
         plans = np.column_stack([np.repeat(plans, len(own), axis=0), column])
         for row, t, _ in (pair for pair in binding if pair[2] == u):
             plans = plans[shortfall(network, row, plans[:, t], plans[:, u]) == 0]
-    return plans
+    return plans[_keeps_nonbinary(network, plans)]
+
+
+def _keeps_nonbinary(network, plans):
+    at, is_on = places(network, plans).T.astype(int), plans.T >= 0
+    is_good = nonbinary.is_free_of_products(network, at, is_on)
+    if network.objective not in ("penalty", "uncovered"):
+        is_good &= ~nonbinary.coverage(network, at, is_on)[1]
+    return is_good
 
 
 def values(network, plans):
@@ -157,7 +169,9 @@ def values(network, plans):
         plans = places(network, plans)
         return plans.max(axis=1) - plans.min(axis=1) * (objective == "span")
     total = np.zeros(len(plans))
-    for row, t, u in pairs(network):
+    if objective in ("penalty", "uncovered"):
+        total += nonbinary.coverage(network, places(network, plans).T, plans.T >= 0)[0]
+    for row, t, u in pairs(network) if objective != "uncovered" else ():
         short = shortfall(network, row, plans[:, t], plans[:, u])
         if objective == "penalty":
             total += (short > 0) * (0 if row.penalty in ("", "hard") else row.penalty)

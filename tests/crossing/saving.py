@@ -87,6 +87,8 @@ def _tables(network):
         "TRX": network.demand,
         "Site": network.sites,
         "Priority": network.priority,
+        "Profile": network.profiles and [f"P{network.profiles.index(p)}" for p in network.profiles],
+        "Zone": network.zones,
     }
     columns = {heading: own for heading, own in columns.items() if own}
     tables = {
@@ -104,4 +106,13 @@ def _tables(network):
             "Serving Cell,Interferer,Co-channel %,Adjacent %",
             *(f"{labels[a]},{labels[b]},{co}%,{near}" for a, b, co, near in network.interference),
         ]
+    if network.profiles:
+        rows = (listed([f"P{index}", *own]) for index, own in enumerate(network.profiles))
+        tables["profiles"] = ["profile,carrier,2t3o,2t5o,3t3o,window", *rows]
+    if network.signals:
+        tables["settings"].append(f'protection,"{listed(network.protection)}"')
+        tables["points"], tables["signals"] = ["point,weight,cell"], ["Point,Cell,RxLev (dBm)"]
+    for point, (weight, cell, levels) in enumerate(network.signals):
+        tables["points"].append(f"Q{point},{weight},{'' if cell is None else labels[cell]}")
+        tables["signals"] += [f"Q{point},{labels[own]},{dbm}" for own, dbm in levels.items()]
     return tables

@@ -15,7 +15,7 @@ from tests.crossing.saving import save
 
 PROBLEMS = int(os.environ.get("FASTUI_PROBLEMS", "200"))
 BATCH = 100
-UNFIT = ("needs a whole start", "leaves none unplaced")
+UNFIT = ("needs a whole start", "leaves none unplaced", "does not handle the problem")
 
 
 def same(value):
