@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solver.analysis import Why
 
 
 def number(value: float | None) -> str:
@@ -43,7 +46,29 @@ def channel_text(channel: int) -> str:
 def coverage(figures: Mapping[str, Any]) -> str:
     """From a result or a score."""
     share = math.floor(figures["covered_share"] * 10**4 + 1e-6) / 10**4
-    text = f"{share:.2%}; a weight of {number(figures['uncovered'])} is not"
-    return text + f", of which no plan can cover {number(figures['uncoverable'])}" * bool(
-        figures["uncoverable"]
+    text, lost, never = f"{share:.2%}", figures["uncovered"], figures["uncoverable"]
+    text += f"; the rest weighs {number(lost)}" * bool(lost)
+    return text + f", and no plan can cover {number(never)} of that" * bool(never)
+
+
+def standing(why: "Why") -> str:
+    """What follows a transmitter's label."""
+    if why.channel is None:
+        return " has no channel"
+    text = f" is {'locked ' * why.fixed}on channel {why.channel}" + f", {why.mhz} MHz" * bool(
+        why.mhz
     )
+    return text + f", and pays {number(why.cost)}" * bool(why.cost)
+
+
+def rival_fields(why: "Why", index: int) -> list[str]:
+    own = why.rivals[index]
+    apart = number(own.apart) + " kHz" * (why.unit == "kHz" and own.apart is not None)
+    cost = number(own.cost) if own.cost else "broken" * own.broken
+    return [own.label, str(own.channel), ", ".join(own.needs), apart, cost]
+
+
+def stretch_fields(why: "Why", index: int) -> list[str]:
+    own = why.stretches[index]
+    channels = "-".join(map(str, dict.fromkeys([own.first, own.last])))
+    return [channels, own.mhz, own.state, f"{own.cost:.4g}" * bool(own.cost), own.reason]

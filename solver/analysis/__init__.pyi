@@ -2,3 +2,11 @@
 from .classification import classify_problem as classify_problem
 from .efficiency import Efficiency as Efficiency, Fit as Fit, judge_allocation as judge_allocation
 from .landmarks import reference_points as reference_points
+from .overview import (
+    Ground as Ground,
+    Occupancy as Occupancy,
+    breaches_by_cost as breaches_by_cost,
+    ground as ground,
+    occupancy as occupancy,
+)
+from .rivals import Why as Why, why as why

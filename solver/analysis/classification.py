@@ -19,8 +19,8 @@ ADVICE = {
     "then extend that to the rest.",
     "hexagonal": "The difficulty is spread evenly, as on a regular grid, so cliques are unlikely "
     "to help: search the whole problem.",
-    "direct": "The problem is probably easy: a direct search, or even the best sequential "
-    "assignment, should come close to the optimum.",
+    "direct": "The least span is probably easy to find: a direct search, or even the best "
+    "sequential assignment, should come close to it.",
 }
 
 
@@ -45,7 +45,8 @@ def estimated_seconds(graph: Graph) -> float:
 
 
 def classify_problem(problem: Problem) -> Slices[Classification]:
-    return classify(Instance(problem.bare(), Objective.SPAN))
+    own = problem.bare() if problem.is_binary else problem.separations_only()
+    return classify(Instance(own, Objective.SPAN))
 
 
 def classify(instance: Instance, with_table: bool = True) -> Slices[Classification]:

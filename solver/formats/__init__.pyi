@@ -1,6 +1,7 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
 from .assignments import read_rows as read_rows
 from .description import facts as facts
+from .domains import write_domains as write_domains
 from .frequency_lists import write_list as write_list, write_wsm as write_wsm
 from .networks.writer import write_network as write_network, write_tables as write_tables
 from .plans import write_assignment as write_assignment
@@ -20,3 +21,4 @@ from .reports import (
     write_domain_sizes as write_domain_sizes,
     write_fault as write_fault,
 )
+from .tables.labels import LabelFinder as LabelFinder, read_label as read_label

@@ -1,13 +1,19 @@
 """Domain files: `transmitter,allowed,blocked`, the channels of single transmitters or cells."""
 
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
-from solver.formats.tables.labels import LabelFinder, is_total
-from solver.formats.tables.table import Table
+from solver.formats.tables.labels import LabelFinder, is_total, write_label
+from solver.formats.tables.table import Table, write_csv
 from solver.formats.tables.text import Text
-from solver.model.arrays import Ints
+from solver.model.arrays import NONE, Ints
 from solver.model.channels import domain
+from solver.model.channels.lists import format_channels
 from solver.model.errors import quoted
 from solver.model.limits import MAX_TABLE_ENTRIES, refuse_above
 from solver.model.problem import Problem
@@ -74,3 +80,33 @@ class Narrowing:
                 cause += f": its tuning range {quoted(allowed)} is outside the band, or blocked"
             raise self._text.error(line, cause, "Allow it more")
         return left
+
+
+def write_domains(problem: Problem, cells: Iterable[int]) -> str:
+    """Rows for the labels of `cells`. A label has all that any of its groups may use."""
+    rows = [("transmitter", "allowed", "blocked")]
+    fields = cache(lambda indices: domain_fields(_union([problem.domains[i] for i in indices])))
+    for label in dict.fromkeys(problem.labels[cell] for cell in cells):
+        own = frozenset(
+            problem.domain_of[problem.cell_of[problem.transmitters_by_label[label]]].tolist()
+        )
+        if own and NONE not in own:
+            rows.append((write_label(label), *fields(own)))
+    return write_csv(rows)
+
+
+def _union(domains: list[Ints]) -> Ints:
+    top = max(int(domain.listed(own)[-1]) for own in domains)
+    return np.unique(
+        np.concatenate([*domains, *(domain.within(own, np.arange(top + 1)) for own in domains)])
+    )
+
+
+def domain_fields(channels: Ints | None) -> tuple[str, str]:
+    """As the fields `allowed` and `blocked`. `1..5` does not become a date in a spreadsheet."""
+    if channels is None:
+        return "", ""
+    if not domain.is_open(channels):
+        return format_channels(channels).replace("-", ".."), ""
+    lacking = np.setdiff1d(np.arange(channels[-2]), channels)
+    return "", format_channels(lacking).replace("-", "..") if len(lacking) else ""

@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from solver.formats.domains import domain_fields
 from solver.formats.plans import carrier_columns
 from solver.formats.problems.pair_rows import pair_rows
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
 from solver.formats.tables.workbook import write_workbook
 from solver.model.arrays import NONE, Ints
-from solver.model.channels import domain
 from solver.model.channels.bands import Band, is_band_file
-from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 from solver.model.rules.coverage import NOTHING, Coverage
@@ -122,7 +121,7 @@ def _settings(problem: Problem) -> Rows:
 def _cells(
     problem: Problem, labels: list[str], groups: list[str], spell: Callable[[str], str]
 ) -> Rows:
-    allowed, blocked = zip(*map(_domain, (*problem.domains, None)), strict=True)
+    allowed, blocked = zip(*map(domain_fields, (*problem.domains, None)), strict=True)
     index = problem.domain_of.tolist()
     columns: dict[str, list[Any]] = {
         "cell": labels,
@@ -141,16 +140,6 @@ def _cells(
     columns |= _todays_plan(problem)
     columns = {name: own for name, own in columns.items() if any(value != "" for value in own)}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
-
-
-def _domain(channels: Ints | None) -> tuple[str, str]:
-    """As the fields `allowed` and `blocked`. `1..5` does not become a date in a spreadsheet."""
-    if channels is None:
-        return "", ""
-    if not domain.is_open(channels):
-        return format_channels(channels).replace("-", ".."), ""
-    lacking = np.setdiff1d(np.arange(channels[-2]), channels)
-    return "", format_channels(lacking).replace("-", "..") if len(lacking) else ""
 
 
 def _todays_plan(problem: Problem) -> dict[str, list[Any]]:

@@ -168,7 +168,7 @@ class Coverage(Rule):
         figures["covered_share"] = max(1 - figures["uncovered"] / total, 0) if total else 1
         none = np.zeros(0, int)
         yield Breaches(
-            none, none > 0, np.array([figures["uncovered"]] * (not is_binding)), (), figures
+            none, none > 0, np.array([figures["uncovered"]] * (not is_binding)), (), (), figures
         )
 
     def _breaches(
@@ -192,6 +192,19 @@ class Coverage(Rule):
         server = np.where(self.server == NONE, NONE, number[self.server])
         cell = number[self.cell[kept]]
         return replace(self, server=server, point=self.point[kept], cell=cell, dbm=self.dbm[kept])
+
+    def only(self, points: Flags) -> Self:
+        kept, number = np.flatnonzero(points[self.point]), np.cumsum(points) - 1
+        return replace(
+            self,
+            points=tuple(self.points[index] for index in np.flatnonzero(points).tolist()),
+            weight=self.weight[points],
+            server=self.server[points],
+            point=number[self.point[kept]],
+            cell=self.cell[kept],
+            dbm=self.dbm[kept],
+            positions={},
+        )
 
     def expanded(self, cells: Cells) -> Self:
         """A point becomes one for each transmitter of its cell."""

@@ -82,7 +82,8 @@ class PairRule(Rule):
         binding = rows.binding(objective)
         shown = np.argsort(~binding, kind="stable")[:sample].tolist()
         broken = [rows.breach(i, int(first[i]), int(second[i]), bool(binding[i])) for i in shown]
-        yield Breaches(np.ones(len(bad), int), binding, rows.penalty[rows.penalty < HARD], broken)
+        paid, prices = rows.penalty[rows.penalty < HARD], rows.penalty[shown].tolist()
+        yield Breaches(np.ones(len(bad), int), binding, paid, broken, prices)
 
     @abstractmethod
     def are_broken(self, plan: Plan, first: Ints, second: Ints) -> Flags:

@@ -106,6 +106,8 @@ class Breaches(NamedTuple):
     binding: Flags
     penalty: Floats
     sample: Sequence[Breach]
+    prices: Sequence[float] = ()
+    """The penalty of each in the sample, if this kind has any."""
     figures: dict[str, float] = {}
     """Those of a `Score` that only this kind of rule knows."""
 

@@ -154,7 +154,9 @@ class Constraints(Rule):
             shown = np.argsort(~binding, kind="stable")[:sample]
             columns = (first, second, rows.separation, rows.exact, short, binding)
             broken = list(map(Broken, *(column[shown].tolist() for column in columns)))
-            yield Breaches(short, binding, rows.penalty[rows.soft], broken)
+            yield Breaches(
+                short, binding, rows.penalty[rows.soft], broken, rows.penalty[shown].tolist()
+            )
 
     def binding_part(self, objective: Objective) -> "Constraints":
         return self.where(self.binding(objective))

@@ -1,0 +1,132 @@
+"""Why a transmitter has its channel: its rivals, its free channels, and what blocks the rest."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.analysis.obstacles import Trial
+from solver.model.arrays import NONE, Ints
+from solver.model.assignment import Assignment
+from solver.model.channels import domain
+from solver.model.channels.lists import format_channels
+from solver.model.checker import tidy
+from solver.model.objective import Objective
+from solver.model.problem import Problem
+from solver.model.rules.intermodulation import Intermodulation
+
+
+@dataclass
+class Rival:
+    """`apart` is in channels, or kHz under intermodulation; `None` without a channel."""
+
+    transmitter: int
+    label: str
+    channel: int
+    apart: float | None
+    needs: list[str] = field(default_factory=list)
+    broken: bool = False
+    cost: float = 0
+
+
+class Stretch(NamedTuple):
+    """Channels in a row that are alike: `free`, `priced`, or `blocked`, for one main `reason`."""
+
+    first: int
+    last: int
+    mhz: str
+    state: str
+    cost: float
+    reason: str
+    rival: int | None
+
+
+@dataclass(frozen=True)
+class Why:
+    """`cost` is what it pays where it is, and `trouble` the worst that it breaks there."""
+
+    transmitter: int
+    label: str
+    channel: int | None
+    mhz: str
+    fixed: bool
+    cost: float
+    trouble: str
+    unit: str
+    rivals: list[Rival]
+    free: str
+    stretches: list[Stretch]
+
+
+def _channels(problem: Problem, plan: Ints, transmitter: int) -> Ints:
+    """Those of all domains; or, where they have no end, the plan's range."""
+    if problem.is_bounded:
+        channels = np.concatenate(problem.domains)
+    else:
+        used = plan[plan != NONE]
+        channels = np.arange(used.min(initial=1 << 30), used.max(initial=0) + 1)
+    channels = np.setdiff1d(np.append(channels, plan[transmitter]), [NONE])
+    return (
+        channels[np.argsort(problem.frequencies.places(channels))]
+        if problem.frequencies
+        else channels
+    )
+
+
+def why(problem: Problem, objective: Objective, assignment: Assignment, transmitter: int) -> Why:
+    plan, own = assignment.channels, int(assignment.channels[transmitter])
+    channels = _channels(problem, plan, transmitter)
+    trial, size = Trial(problem, objective, plan, transmitter, channels), len(channels)
+    here = int(np.flatnonzero(channels == own)[0]) if own != NONE else NONE
+    mixing = problem.rule(Intermodulation)
+    cost, worst, reason = np.zeros(size), np.full(size, -1.0), np.zeros(size, int)
+    reasons: list[tuple[str, int | None]] = [("", None), ("not in its domain", None)]
+    if (allowed := problem.domain(trial.cell)) is not None:
+        is_outside = ~domain.holds(allowed, channels)
+        worst[is_outside], reason[is_outside] = np.inf, 1
+    rivals: dict[int, Rival] = {}
+    for found in trial.obstacles():
+        if len(where := found.where):
+            cost[where] += found.cost
+            weight = np.broadcast_to(np.inf if found.binding else found.cost, len(where))
+            is_worse = weight > worst[where]
+            worst[where[is_worse]], reason[where[is_worse]] = weight[is_worse], len(reasons)
+            reasons.append((found.text, None if found.rival == NONE else found.rival))
+        if found.needs:
+            if (t := found.rival) not in rivals:
+                apart = abs(trial.at[t] - trial.at[transmitter]) * (
+                    mixing.step / 1e3 if mixing else 1
+                )
+                shown = None if own == NONE else tidy(round(float(apart), 3))
+                rivals[t] = Rival(t, trial.labels[t], int(plan[t]), shown)
+            rivals[t].needs += [found.needs] * (found.needs not in rivals[t].needs)
+            for index in np.flatnonzero(where == here):
+                paid = np.broadcast_to(found.cost, len(where))[index]
+                rivals[t].broken, rivals[t].cost = True, tidy(rivals[t].cost + float(paid))
+    is_new = (np.diff(reason, prepend=-1) != 0) | (np.diff(channels, prepend=0) != 1)
+    is_new |= (np.diff(cost, prepend=-1) != 0) & (worst < np.inf)
+    stretches = []
+    for first, end in zip(
+        begins := np.flatnonzero(is_new).tolist(), [*begins[1:], size], strict=False
+    ):
+        ends = int(channels[first]), int(channels[end - 1])
+        state = "blocked" if worst[first] == np.inf else "priced" if reason[first] else "free"
+        mhz = "-".join(dict.fromkeys(problem.mhz(transmitter, channel) for channel in ends))
+        paid = tidy(float(cost[first])) * (state == "priced")
+        stretches.append(Stretch(*ends, mhz, state, paid, *reasons[reason[first]]))
+    free = np.sort(channels[reason == 0])
+    return Why(
+        transmitter,
+        trial.labels[transmitter],
+        None if own == NONE else own,
+        problem.mhz(transmitter, own),
+        bool(assignment.fixed[transmitter]),
+        0 if own == NONE else tidy(float(cost[here])),
+        "" if own == NONE else reasons[reason[here]][0],
+        "kHz" if mixing else "channels",
+        sorted(
+            rivals.values(), key=lambda rival: (not rival.broken, -rival.cost, rival.apart or 0)
+        ),
+        format_channels(free) if len(free) else "",
+        stretches,
+    )
