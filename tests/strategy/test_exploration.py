@@ -70,3 +70,20 @@ def test_the_clique_method_runs_unattended():
     result = solver.solve(philadelphia_problem("Ph66"), Options(method="clique", time=100))
     assert (result.value, result.status) == (254, "optimal")
     assert result.to_dict()["clique_steps"][0]["step"].startswith("choose")
+
+
+@pytest.mark.parametrize(("name", "least"), [("Ph3", 252), ("Ph6", 426), ("Test95", 47)])
+def test_the_advice_alone_reaches_and_proves_the_optimum_and_undo_keeps_it(name, least, request):
+    if name == "Test95":
+        problem = solver.read(request.getfixturevalue("data") / "cardiff/Test95.ctr")
+    else:
+        problem = philadelphia_problem(name)
+    exploration = Exploration(problem, np.random.default_rng(1))
+    while finish(exploration.follow_advice()) != "done":
+        pass
+    assert exploration.best.span == exploration.bound == least
+    while exploration.undo():
+        pass
+    exploration.choose(0)
+    exploration.load(exploration.dump())
+    assert exploration.best_ever.span == exploration.best_ever.bound == least

@@ -25,6 +25,8 @@ from solver.strategy.exploration.steps import Step, dump_steps, load_steps
 from solver.strategy.span import quickly
 
 Move = Literal["choose", "assign", "fix", "extend", "grow", "unfix", "done"]
+PATIENCE = 3
+"""C grows on while L(C) has risen within so many rounds."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class Exploration:
     def reset(self) -> None:
         nobody = np.zeros(0, np.int64)
         self.steps, self.position = [Step("begin", nobody, nobody)], 0
+        self._dropped = self.steps[0]
+        """The best assignment and bound among the steps that were undone and then replaced."""
 
     @property
     def step(self) -> Step:
@@ -87,6 +91,15 @@ class Exploration:
         extended = (step for step in self.history if step.whole is not None)
         return min(extended, key=lambda step: step.span or 0, default=None)
 
+    @property
+    def best_ever(self) -> Step:
+        """The best assignment and the best bound of any step, undone or not."""
+        steps = [self._dropped, *self.steps]
+        extended = (step for step in steps if step.whole is not None)
+        best = min(extended, key=lambda step: step.span or 0, default=self._dropped)
+        bound = max(self.bound, *(step.bound for step in steps))
+        return replace(self.steps[0], whole=best.whole, bound=bound)
+
     def undo(self) -> bool:
         before, self.position = self.position, max(self.position - 1, 0)
         return before != self.position
@@ -96,16 +109,18 @@ class Exploration:
         return before != self.position
 
     def dump(self) -> str:
-        return dump_steps(self.problem, self.steps, self.position)
+        return dump_steps(self.problem, self.steps, self.position, self._dropped)
 
     def load(self, content: str) -> None:
-        steps, position = load_steps(self.problem, content)
-        for step in steps:
+        steps, position, dropped = load_steps(self.problem, content)
+        for step in (*steps, dropped):
             if step.whole is not None and not score(self.problem, step.whole, Objective.SPAN).valid:
                 raise InputError("a saved assignment is not valid", "Delete it to begin afresh")
-        self.steps, self.position = steps, position
+        self.steps, self.position, self._dropped = steps, position, dropped
 
     def _push(self, step: Step) -> None:
+        if self.steps[self.position + 1 :]:
+            self._dropped = self.best_ever
         self.steps = [*self.history, step]
         self.position += 1
 
@@ -274,7 +289,9 @@ class Exploration:
             return "extend"
         sigmas = [item.sigma for item in self.history if item.action == "extend to G"]
         old, new = [None, *sigmas][-2:] if sigmas else (None, None)
-        goes_on = new is None or (new > self.threshold and (old is None or new <= old))
+        bounds = [item.bound for item in self.history if item.action == "extend to G"]
+        is_rising = len(bounds) > 1 and bounds[-1] > bounds[-1 - PATIENCE :][0]
+        goes_on = new is None or (new > self.threshold and (old is None or new <= old or is_rising))
         return "grow" if goes_on and len(step.members) < self.problem.size else "unfix"
 
     def follow_advice(self) -> Slices[Move]:

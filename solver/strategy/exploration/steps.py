@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import msgspec
 import numpy as np
@@ -67,6 +67,7 @@ class _Saved(msgspec.Struct):
     problem: str
     position: int
     steps: list[_SavedStep]
+    dropped: _SavedStep | None = None
 
 
 def fingerprint(problem: Problem) -> str:
@@ -80,13 +81,15 @@ def fingerprint(problem: Problem) -> str:
     return digest.hexdigest()[:32]
 
 
-def dump_steps(problem: Problem, steps: list[Step], position: int) -> str:
-    saved = [{item.name: getattr(step, item.name) for item in fields(step)} for step in steps]
+def dump_steps(problem: Problem, steps: list[Step], position: int, dropped: Step) -> str:
+    last, *saved = map(vars, (dropped, *steps))
     record = {"format_version": FORMAT_VERSION, "problem": fingerprint(problem)}
-    return json.dumps(record | {"position": position, "steps": saved}, default=np.ndarray.tolist)
+    return json.dumps(
+        record | {"position": position, "steps": saved, "dropped": last}, default=np.ndarray.tolist
+    )
 
 
-def load_steps(problem: Problem, content: str) -> tuple[list[Step], int]:
+def load_steps(problem: Problem, content: str) -> tuple[list[Step], int, Step]:
     remedy = "Delete it to begin afresh"
     try:
         saved = msgspec.convert(json.loads(content), _Saved)
@@ -96,9 +99,10 @@ def load_steps(problem: Problem, content: str) -> tuple[list[Step], int]:
         raise InputError("the exploration was saved by a later fastui", "Upgrade to open it")
     if saved.problem != fingerprint(problem):
         raise InputError("the exploration is of another problem", remedy)
-    if not (0 <= saved.position < len(saved.steps) and all(_fits(problem, s) for s in saved.steps)):
+    every = [*([saved.dropped] if saved.dropped else saved.steps[:1]), *saved.steps]
+    if not (0 <= saved.position < len(saved.steps) and all(_fits(problem, s) for s in every)):
         raise InputError("the saved exploration is damaged", remedy)
-    steps = [
+    dropped, *steps = [
         Step(
             step.action,
             np.array(step.members, np.int64),
@@ -108,9 +112,9 @@ def load_steps(problem: Problem, content: str) -> tuple[list[Step], int]:
             step.bound,
             step.note,
         )
-        for step in saved.steps
+        for step in every
     ]
-    return steps, saved.position
+    return steps, saved.position, dropped
 
 
 def _fits(problem: Problem, step: _SavedStep) -> bool:
