@@ -168,3 +168,15 @@ class _Wait(Exception):
 
 def _is_start(name: str) -> bool:
     return bool(_START.fullmatch(name))
+
+
+def beside(problem: Path) -> tuple[Path | None, Path | None]:
+    """The job file and the start file that would join a problem, if all were dropped together."""
+    base = problem.resolve().name if problem.is_dir() else base_name(problem.name)
+    try:
+        family = sorted(path for path in problem.parent.iterdir() if base_name(path.name) == base)
+    except OSError:
+        return None, None
+    # An earlier run's output may lie there too, and is not meant as a start.
+    starts = (path for path in family if _is_start(path.name) and ".start" in path.name.lower())
+    return next(filter(is_job_file, family), None), next(starts, None)

@@ -19,6 +19,7 @@ class DaemonStatus(Struct, kw_only=True):
     pid: int = 0
     inbox: str = ""
     workers: int = 0
+    time: float | None = None
     paused: str = ""
     waiting: dict[str, str] = {}
     ignored: dict[str, str] = {}

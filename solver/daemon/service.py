@@ -126,6 +126,7 @@ class Daemon:
         if record.is_active:
             limit = record.settings.get("time") or self.settings.defaults.get("time", DEFAULT_TIME)
             priority = record.settings.get("priority", 0)
+            priority, limit = (1 << 62, 0) if record.is_stopping else (priority, limit)
             self._queue.add(Ticket(folder.name, priority, limit, record.submitted))
             log.info("%s %s", folder.name, news)
 
@@ -218,8 +219,10 @@ class Daemon:
         if request.action == "stop" or request.action == "cancel":
             self._pool.signal(request.run, request.action)
             if self._queue.remove(request.run):
-                record.state = "cancelled"
+                record.is_stopping = request.action == "stop" and record.value is not None
+                record.state = "queued" if record.is_stopping else "cancelled"
                 save_run(folder, record)
+                self._admit(folder, record, "ends with its best")
         elif (folder / INPUT).is_dir():
             names = os.listdir(folder / INPUT)
             bundle = Bundle(
@@ -238,6 +241,7 @@ class Daemon:
             pid=os.getpid(),
             inbox=str(self._inbox),
             workers=self.settings.workers,
+            time=self.settings.defaults.get("time", DEFAULT_TIME),
             paused=self._paused,
             waiting=dict(sorted(self._intake.waiting.items())[:MOST_SHOWN]),
             ignored=dict(sorted(self._intake.ignored.items())[:MOST_SHOWN]),

@@ -121,7 +121,14 @@ class Worker:
             threads = min(own.get("workers") or order.threads, order.most_threads)
             job = make_job(order.defaults, own, {"workers": threads})
         run = JobRun(job, folder / INPUT, folder, record.seconds)
-        result = run.execute(folder, record, should_stop=self._should_stop)
+
+        def should_stop() -> bool:
+            board = run.run.board
+            if record.is_stopping and board and board.best:
+                self._signal = "stop"
+            return self._should_stop()
+
+        result = run.execute(folder, record, should_stop=should_stop)
         if result.stop_reason == "interrupted" and self._signal != "stop":
             record.state = "cancelled" if self._signal == "cancel" else "queued"
             save_run(folder, record)

@@ -3,6 +3,7 @@ from .direct import DirectRun as DirectRun
 from .files import short_name as short_name, write_atomically as write_atomically
 from .inputs import (
     Inputs as Inputs,
+    checksums as checksums,
     load as load,
     load_area as load_area,
     load_carriers as load_carriers,
@@ -15,6 +16,7 @@ from .runs import (
     RESULT as RESULT,
     OutputFiles as OutputFiles,
     Record as Record,
+    as_it_stands as as_it_stands,
     list_runs as list_runs,
     read_run as read_run,
     run_folders as run_folders,

@@ -1,7 +1,9 @@
 """Reading the files that a job names."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from hashlib import file_digest
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +23,7 @@ from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import Statements
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.text import Text
-from solver.jobs.settings import Job
+from solver.jobs.settings import Job, file_settings, settings_of
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
@@ -69,6 +71,19 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     if job.strict:
         problem.refuse_warnings()
     return Inputs(problem, start, given, reading)
+
+
+def checksums(job: Job, base: Path) -> dict[str, str]:
+    """The SHA-256 of each file that the job reads, by its name."""
+    settings, found = settings_of(job), {}
+    for top in ((base / settings[key]).resolve() for key in file_settings(settings)):
+        for path in [top, *sorted(top.glob("[!.]*")), *sorted(top.glob("[!.]*/[!.]*"))]:
+            if path.is_file():
+                with suppress(OSError), path.open("rb") as file:
+                    found[str(path.relative_to(top.parent))] = file_digest(
+                        file, "sha256"
+                    ).hexdigest()
+    return found
 
 
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:

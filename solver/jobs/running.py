@@ -26,7 +26,7 @@ from solver.formats.reports import (
     write_fault,
 )
 from solver.jobs.files import append, write_atomically
-from solver.jobs.inputs import load
+from solver.jobs.inputs import checksums, load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.jobs.settings import Job
 from solver.model.assignment import Assignment, StartFile
@@ -66,7 +66,7 @@ class JobRun:
             self.run = strategy.Run(self.problem, job.options, start, saved, elapsed)
         if job.strict:
             self.run.problem.refuse_warnings()
-        self._read = summary(self.problem, inputs.reading)
+        self._read = {"read": summary(self.problem, inputs.reading), "sha256": checksums(job, base)}
 
     def execute(
         self,
@@ -104,7 +104,7 @@ class JobRun:
             self.conclude(error.result)
             raise
         self._save()
-        result.details["read"] = self._read
+        result.details.update(self._read)
         return result
 
     def _withdraw_bounds(self) -> None:
@@ -179,7 +179,7 @@ class JobRun:
             if record.state != "failed":
                 record.state, record.status, record.message = "done", result.status.value, ""
             record.value, record.lower_bound = result.value, result.lower_bound
-            record.seconds = result.seconds
+            record.seconds, record.violations = result.seconds, result.violations
             save_run(files.folder, record)
 
 

@@ -13,7 +13,9 @@ from msgspec import Struct, structs
 
 from solver.jobs.files import is_locked, read_record, short_name, write_record
 
-State = Literal["queued", "running", "done", "refused", "failed", "cancelled", "abandoned"]
+State = Literal[
+    "queued", "running", "suspended", "done", "refused", "failed", "cancelled", "abandoned"
+]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
 
 
@@ -36,10 +38,13 @@ class Record(Struct, kw_only=True):
     lower_bound: int | float | None = None
     seconds: float = 0.0
     message: str = ""
+    violations: int | None = None
+    is_stopping: bool = False
+    """A stop was asked for while no worker had it, so the next is to end it with its best."""
 
     @property
     def is_active(self) -> bool:
-        return self.state in ("queued", "running")
+        return self.state in ("queued", "running", "suspended")
 
     @property
     def gap(self) -> float | None:
@@ -58,6 +63,7 @@ class Summary(Struct):
     value: int | float | None
     lower_bound: int | float | None
     seconds: float
+    violations: int | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +122,13 @@ def read_run(folder: Path) -> Record | None:
         return structs.replace(record, state="done", message="", **facts)
     if record and record.origin == "solve" and not is_locked(folder):
         record.state = "abandoned"
+    return record
+
+
+def as_it_stands(folder: Path, record: Record) -> Record:
+    """For showing: a run whose worker has gone is `suspended`, though its record cannot say so."""
+    if record.state == "running" and not is_locked(folder):
+        return structs.replace(record, state="suspended")
     return record
 
 

@@ -91,9 +91,9 @@ def read_settings(path: Path) -> dict[str, Any]:
     return settings
 
 
-def read_job(path: Path) -> dict[str, Any]:
-    """The settings of a job file that stands alone, with its paths made good from here."""
-    settings = read_settings(path)
+def read_job(path: Path, problem: str | None = None) -> dict[str, Any]:
+    """The settings of a job file, with its paths made good from here. `problem` is a default."""
+    settings = ({"problem": problem} if problem else {}) | read_settings(path)
     if "problem" not in settings:
         raise InputError("the job names no problem", 'Add problem = "file.csv"', path.name, 1)
     for key in (*file_settings(settings), "out"):

@@ -73,7 +73,7 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     rows = [
         [
             folder.name,
-            run.status or run.state,
+            run.status or solver.jobs.as_it_stands(folder, run).state,
             run.objective or "-",
             number(run.value),
             number(run.lower_bound),
