@@ -22,6 +22,7 @@ from fastui.cli.commands import (
     daemon,
     describe,
     example,
+    plans,
     solve,
 )
 from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, show_dashboard
@@ -34,6 +35,8 @@ for command in (
     coordinate.coordinate,
     check.check,
     describe.describe,
+    plans.why,
+    plans.report,
     daemon.daemon,
     daemon.runs,
     cliques.bound,

@@ -54,6 +54,8 @@ def try_one(seed, folder):
     if result["value"] is not None:
         _check_plan(network, result, folder)
         assert command(folder, "check", *shared, "out/p.assignment.csv").status == 0
+        if seed % 4 == 0 and not network.replan:
+            _check_why(network, shared, folder)
     return result["status"]
 
 
@@ -77,6 +79,31 @@ def _check_plan(network, result, folder):
         assert result["new_channels"] == sorted(set(channels) - today)
         kept = len(channels) - result["added"]
         assert len(result["removed"]) == len(network.start) - kept
+
+
+def _check_why(network, shared, folder):
+    """A channel is blocked for the first transmitter just if the plan would be invalid there."""
+    rows = rows_of(folder / "out/p.assignment.csv")
+    if rows[0]["fixed"] == "yes":
+        return
+    answer = command(
+        folder, "why", *shared, "out/p.assignment.csv", rows[0]["transmitter"], "--json"
+    ).json
+    choices, domain = (
+        [[int(row["channel"] or -1)] for row in rows],
+        oracle.domains(network)[network.cell_of[0]],
+    )
+    now = oracle.values(network, oracle.valid_plans(network, choices))[0]
+    for stretch in answer["stretches"]:
+        for channel in range(stretch["first"], min(stretch["last"], max(domain)) + 1):
+            plans = oracle.valid_plans(network, [[channel], *choices[1:]])
+            assert (stretch["state"] != "blocked") == (channel in domain and len(plans) == 1)
+            if stretch["state"] != "blocked" and network.objective not in (
+                *drawing.STRICT,
+                "unplaced",
+            ):
+                then = now - answer["cost"] + stretch["cost"]
+                assert oracle.values(network, plans)[0] == pytest.approx(then, abs=1e-4)
 
 
 @pytest.mark.parametrize("first", range(0, PROBLEMS, BATCH))

@@ -1,0 +1,79 @@
+"""`fastui why` and `fastui report`: questions about a plan, and a page to hand over."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import solver
+import solver.analysis
+import solver.formats
+import solver.model
+from fastui.cli import common
+from fastui.cli.common import print_json, print_table, say
+from fastui.cli.inputs import read_with_plan
+from fastui.cli.output import write_new
+from fastui.cli.reading import How, reads_problem
+from fastui.words import rival_fields, standing, stretch_fields
+
+SHOWN = 40
+
+
+@reads_problem
+def why(
+    how: How,
+    problem: common.ProblemFile,
+    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", readable=False)],
+    label: Annotated[str, Argument(metavar="LABEL", help="A transmitter, or a cell.")],
+    carrier: Annotated[int, Option(metavar="N", min=1, help="Which of a cell's.")] = 1,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    blocked: common.Blocked = None,
+    domains: common.Domains = None,
+    everything: Annotated[bool, Option("--all", help="Cut no list short.")] = False,
+    json: common.Json = False,
+) -> None:
+    """Show a transmitter's rivals, its free channels, and what blocks the rest."""
+    flags = {"objective": objective, "channels": channels, "blocked": blocked, "domains": domains}
+    network, plan = read_with_plan(problem, assignment, **flags, **how)
+    network = network.with_start(plan) if getattr(plan, "off_raster", None) else network
+    finder = solver.formats.LabelFinder(network.transmitters_by_label)
+    if (found := finder.find(label)) is None:
+        cause = f"unknown transmitter {solver.model.quoted(label)}"
+        raise solver.InputError(cause, f"{finder.nearest(label)}Use the problem's labels")
+    if carrier > len(members := network.transmitters_by_label[found]):
+        cause = f"{solver.model.quoted(found)} has a demand of {len(members)}"
+        raise solver.InputError(cause, "Ask about one of its carriers")
+    assert network.objective
+    answer = solver.analysis.why(network, network.objective, plan, members[carrier - 1])
+    if json:
+        stretches = [own._asdict() for own in answer.stretches]
+        print_json(asdict(answer) | {"stretches": stretches, "carriers": len(members)})
+        return
+    among = f" (carrier {carrier} of {len(members)})" * (len(members) > 1)
+    say(found + among + standing(answer), *[f"Here: {answer.trouble}"] * bool(answer.trouble))
+    say(f"Free: {answer.free or 'none'}")
+    for titles, count, fields in (
+        (["rival", "channel", "needs", "has", "cost"], len(answer.rivals), rival_fields),
+        (
+            ["channels", "MHz" * bool(network.frequencies), "state", "cost", "why"],
+            len(answer.stretches),
+            stretch_fields,
+        ),
+    ):
+        shown = count if everything else min(count, SHOWN)
+        say("")
+        print_table([titles, *(fields(answer, index) for index in range(shown))])
+        say(*[f"and {count - shown:,} more, which --all shows"] * (count > shown))
+
+
+def report(
+    run: Annotated[Path, Argument(metavar="RUN_FOLDER", help="One with a result.json.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="Default: the folder's name.")] = None,
+    force: common.Force = False,
+) -> None:
+    """Write a run as one self-contained page, to print and hand over."""
+    from fastui.report.page import page
+
+    write_new(out or Path(f"{run.resolve().name}.html"), page(run), force)

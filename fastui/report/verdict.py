@@ -1,0 +1,79 @@
+"""A result, and the reason for its bound, in words for somebody who has not used fastui."""
+
+from typing import Any
+
+from fastui.words import count, coverage, number, percent, some
+
+_MEASURES = {
+    "span": "the distance from the lowest channel to the highest",
+    "largest": "the highest channel",
+    "order": "the number of different channels",
+    "errors": "the sum of the channels by which separations are missed",
+    "violations": "the number of broken constraints",
+    "penalty": "the sum of the penalties and of the costs of retuning",
+    "unplaced": "the summed priority of the transmitters that get no channel",
+    "uncovered": "the summed weight of the points that are not covered",
+}
+_REASONS = {
+    "excess span": "Keeping every separation needs more spectrum than there is, by this much.",
+    "disjoint": "Several groups of transmitters each need more channels than they have.",
+    "clique": "These transmitters all need separation from each other, and that takes room.",
+    "co-site": "The transmitters of one cell need this much room among themselves.",
+    "walk": "In whatever order these cells take their channels, the gaps add up to this.",
+    "path": "In whatever order these transmitters take their channels, the gaps add up to this.",
+    "tree": "The gaps between these transmitters add up to at least this.",
+    "message": "Every transmitter must pay some cost, wherever it goes; these add up to this.",
+    "semidefinite": "So many transmitters must share channels, at this cost or more.",
+    "adjacent": "Groups of cells are so crowded that some must use adjacent channels.",
+    "carrier": "The carrier spacings alone take this much room.",
+    "differences": "No two pairs of carriers may be equally far apart, and that takes room.",
+    "points": "These points lack signal, whatever the plan.",
+    "fixed": "The fixed transmitters leave no room for better.",
+    "consistency": "With less room, some cell would have no channel left.",
+    "residues": "The rules on remainders alone cost this much.",
+}
+
+
+def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
+    """A headline, and the sentences below it."""
+    value, bound, objective = result["value"], result["lower_bound"], result["objective"]
+    why = [explanation["text"]] if (explanation := result.get("explanation")) else []
+    if result["status"] == "infeasible":
+        return "No plan exists", ["It is proved that no plan can keep every hard rule.", *why]
+    if value is None:
+        return "No plan was found", ["The run ended before it found a plan or ruled one out."]
+    said = [
+        f"The aim is the least {objective}: {_MEASURES[objective]}. This plan has {number(value)}."
+    ]
+    if result["status"] == "optimal":
+        headline = "The best possible plan"
+        said.append("It is proved that no plan does better.")
+    elif bound is None:
+        headline = "A checked plan, with no bound"
+        said.append("The run ended in an internal error, so no bound is claimed.")
+    else:
+        headline = "The best plan found"
+        gap = percent((value - bound) / value)
+        said.append(
+            f"No plan can do better than {number(bound)}, so at most {gap} could be gained."
+        )
+    if broken := result["violations"]:
+        headline += f"; it breaks {count(broken, 'constraint')}"
+        said.append("It keeps every hard rule, but breaks others that this aim allows it to.")
+    else:
+        said.append("The checker found no broken constraint.")
+    if left := result.get("unplaced"):
+        headline += f"; {len(left):,} left out"
+        said.append(f"No channel for: {some(list(dict.fromkeys(left)), 30)}.")
+    if "covered_share" in result:
+        said.append(f"Covered: {coverage(result)}.")
+    if "retuned" in result:
+        said.append(
+            f"Against today, {result['retuned']:,} are retuned and {result['added']:,} added."
+        )
+    return headline, said + why
+
+
+def reason(method: str) -> str:
+    found = (text for key, text in _REASONS.items() if key in method)
+    return next(found, "An exact search has ruled out everything better.")

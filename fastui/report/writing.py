@@ -1,0 +1,16 @@
+"""Writing a run's report. For helper processes."""
+
+from pathlib import Path
+
+from solver import InputError
+from solver.jobs import write_atomically
+
+
+def write_report(folder: Path, path: Path) -> None:
+    # The dashboard names this function, and must not wait for the plotting library.
+    from fastui.report.page import page
+
+    if path.exists():
+        raise InputError("the file exists", "Choose another name", str(path))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, page(folder))
