@@ -14,12 +14,15 @@ from typing import Any
 from textual import events
 from textual.app import SystemCommand
 from textual.binding import Binding
+from textual.filter import Monochrome, NoColor
 from textual.screen import Screen
 from textual.widgets import Input
 
 from fastui.screens.base import View
+from fastui.screens.palette import RunsByName
 from fastui.screens.shell import Shell
 from fastui.widgets.bars import VIEWS
+from fastui.widgets.table import Table
 from fastui.work.source import Source
 from fastui.work.store import Store
 
@@ -39,6 +42,7 @@ class Dashboard(Shell, inherit_bindings=False):
     CSS_PATH = "dashboard.tcss"
     ALLOW_SELECT = False
     NOTIFICATION_TIMEOUT = 4
+    COMMANDS = {*Shell.COMMANDS, RunsByName}
     MODES = {name: partial(_view, name) for name in VIEWS}
     BINDINGS = [
         *(Binding(str(i), f"view('{name}')", show=False) for i, name in enumerate(VIEWS, 1)),
@@ -47,6 +51,7 @@ class Dashboard(Shell, inherit_bindings=False):
         Binding("ctrl+c", "quit", show=False, priority=True),
         Binding("colon", "command_palette", show=False),
         Binding("t", "next_theme", show=False),
+        Binding("slash", "filter_table", show=False),
     ]
 
     def __init__(
@@ -60,6 +65,11 @@ class Dashboard(Shell, inherit_bindings=False):
         super().__init__(inbox, results, read_only, explored)
         self._store = Store(inbox, results)
         self.animation_level = "none"
+        if self.no_color:
+            # Textual chose its filter for the first theme; it makes the terminal's colours black.
+            self._filters = [
+                NoColor() if isinstance(own, Monochrome) else own for own in self._filters
+            ]
         is_plain = self.no_color or self.console.color_system not in ("256", "truecolor")
         self.theme = THEMES[theme or ("terminal" if is_plain else "dark")]
 
@@ -89,6 +99,11 @@ class Dashboard(Shell, inherit_bindings=False):
                 if self.screen is screen or self.screen.focused or not self.screen.AUTO_FOCUS:
                     break
                 await asyncio.sleep(0.005)
+        elif (
+            isinstance(screen, View) and not field and (event.is_printable or event.key == "enter")
+        ):
+            self.clear_notifications()
+            self.tell(screen.refusal(event.key))
 
     async def _watch(self) -> None:
         while True:
@@ -104,8 +119,19 @@ class Dashboard(Shell, inherit_bindings=False):
     async def action_view(self, name: str) -> None:
         if name != self.current_mode:
             await self.switch_mode(name)
-            if isinstance(self.screen, View):
-                self.screen.tick()
+        if isinstance(self.screen, View):
+            self.screen.tick()
+
+    def action_filter_table(self) -> None:
+        from fastui.screens.dialogs import Question
+
+        if isinstance(table := self.focused, Table):
+            question = Question(
+                "Filter", "Show the rows that have this; nothing shows all.", table.word
+            )
+            self.push_screen(question, lambda word: table.filter(word or ""))
+        else:
+            self.tell("There is no table to filter here.")
 
     def action_next_theme(self) -> None:
         themes = list(THEMES.values())

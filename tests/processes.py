@@ -13,7 +13,7 @@ from solver.jobs.runs import list_runs
 FASTUI = str(Path(sys.executable).with_name("fastui"))
 EXAMPLES = Path(__file__).parent.parent / "examples"
 TRIANGLE = "0,1,2\n1,0,3\n2,3,0\n"
-PATIENCE = 120
+PATIENCE = int(os.environ.get("FASTUI_PATIENCE", "120"))
 
 
 def fastui(*arguments, cwd=None, **environment):

@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any, ClassVar, cast
 
 from textual.app import ComposeResult
+from textual.binding import Binding
 from textual.screen import Screen
 from textual.widgets import Input
 from textual.worker import Worker
@@ -72,6 +73,19 @@ class View(Screen[None]):
 
     def applies(self, action: str) -> bool:
         return True
+
+    def why_not(self, action: str) -> str:
+        """For an action that does not apply."""
+        return "That does not apply now."
+
+    def refusal(self, key: str) -> str:
+        """What to say of a key that has done nothing."""
+        for binding in self.BINDINGS:
+            if isinstance(binding, Binding) and key in binding.key.split(","):
+                action = binding.action.partition("(")[0]
+                is_barred = self.dashboard.read_only and action in self.WRITING
+                return "The dashboard is read-only." if is_barred else self.why_not(action)
+        return "That key does nothing here. ? lists those that do."
 
     def compute(self, doing: str, work: Callable[[], Awaitable[Any]]) -> None:
         """Run `work` in place of any before it. A failure becomes a message."""

@@ -71,7 +71,7 @@ class Classify(View):
         async def classify() -> None:
             placed = self.placed = await dashboard.thinker.call(place, source, folders)
             self.spans.update(_table(placed.classification))
-            self.advice.update(_advice(source.name, placed.classification))
+            self.advice.update(_advice(source.name, placed))
             self.chart.show(self.placed)
 
         self._say(f"Classifying {source.name}… Esc cancels. {dashboard.FIRST_TIME}")
@@ -90,6 +90,11 @@ class Classify(View):
         if action == "again":
             return bool(self._source) and not (self.placed or self.doing)
         return action != "variance" or bool(self.placed)
+
+    def why_not(self, action: str) -> str:
+        if action == "again" and self.placed:
+            return "It is classified already."
+        return "There is no class to act on yet." if self._source else self.dashboard.NO_SOURCE
 
     async def action_act(self) -> None:
         group = self.placed and self.placed.classification.group
@@ -122,11 +127,18 @@ def _table(found: Classification) -> Content:
     return lines(*rows, line(("* the first to reach the best", "muted")))
 
 
-def _advice(name: str, found: Classification) -> Content:
+def _advice(name: str, placed: Placed) -> Content:
+    found = placed.classification
+    advice = line(found.advice)
+    if placed.objective not in ("span", "largest"):
+        caveat = (
+            f"That is about its least span only. It says nothing of how hard {placed.objective} is."
+        )
+        advice = line((caveat, "warn"))
     act = "explore its cliques" if found.group == "clique" else "start a run"
     return lines(
         line((name, "strong"), " is in the ", (f"{found.group} group", "key"), "."),
-        line(found.advice),
+        advice,
         line(("Enter", "key"), f" to {act}."),
         line((f"density {found.density:.4f}, variance {found.variance:,.1f}", "muted")),
     )

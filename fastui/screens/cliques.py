@@ -15,7 +15,7 @@ from fastui.screens.base import View
 from fastui.screens.dialogs import Question
 from fastui.widgets.exploration import Cells, History, Levels
 from fastui.widgets.maps import HeatMap
-from fastui.widgets.text import Toned, line, lines
+from fastui.widgets.text import Toned, line, lines, shortened
 from fastui.words import number
 from fastui.work import exploring
 from fastui.work.source import Source
@@ -24,6 +24,13 @@ from solver.model import NONE
 STAGES = ("choose", "assign", "fix", "extend", "grow")
 PLAY_PAUSE = 0.4
 _DOING = {"open": "finding the cliques", "follow_advice": "working"}
+_WHY_NOT = dict.fromkeys(("fix", "extend", "shift"), "Assign C first, with a.") | {
+    "undo": "There is no step to undo.",
+    "redo": "There is no step to redo.",
+    "advance": "The method has ended.",
+    "play": "The method has ended.",
+    "matrix": "The matrix shows beside the cells; c goes to them.",
+}
 
 
 class Cliques(View):
@@ -81,6 +88,9 @@ class Cliques(View):
         if (source := self.dashboard.source) != self._source:
             self._drop_work()
             self._source, self.view = source, None
+            self._shows_levels, self._trouble = True, ""
+            for table in (self.levels, self.cells, self.history, self.heat):
+                table.forget()
             self._arrange()
             self._want("open")
 
@@ -141,10 +151,14 @@ class Cliques(View):
             )
             return
         step = view.steps[view.position]
-        figures: list[Toned] = [(name, "strong"), f"   C: {step.size:,} of {view.size:,}"]
-        values = (step.bound or None, step.subgraph_span, step.span, step.sigma, view.best)
-        for label, value in zip(("L(C)", "s(C)", "s(G)", "σ", "best"), values, strict=True):
-            figures += [f"   {label} ", (number(value), "strong")]
+        figures: list[Toned] = [(shortened(name, 12), "strong"), f"  C {step.size:,}/{view.size:,}"]
+        run = self.dashboard.snapshot.runs.get(self.dashboard.selected)
+        is_ours = run and run.objective == "span" and not self.dashboard.is_exploring
+        bound = max(view.bound, (run.lower_bound or 0) if run and is_ours else 0)
+        values = (step.bound or None, bound, step.subgraph_span, step.span, step.sigma, view.best)
+        labels = ("L(C)", "best bound", "s(C)", "s(G)", "σ", "best")
+        for label, value in zip(labels, values, strict=True):
+            figures += [f"  {label} ", (number(value), "strong")]
         stages: list[Toned] = []
         for stage in (*STAGES, "unfix", "done"):
             if stage in STAGES or stage == view.advice:
@@ -159,7 +173,8 @@ class Cliques(View):
         else:
             advice = line(("Space: ", "key"), lessons.next_step(view))
         said = line((f"✗ {self._trouble}", "bad")) if self._trouble else line(lessons.did(view))
-        self.guide.update(lines(line(*figures), line(*stages), said, advice))
+        caveat = [line((f"! {view.caveat}", "warn"))] * bool(view.caveat)
+        self.guide.update(lines(line(*figures), line(*stages), said, advice, *caveat))
 
     def applies(self, action: str) -> bool:
         view = self.view
@@ -174,9 +189,18 @@ class Cliques(View):
             return view.advice != "done"
         if action in ("fix", "extend", "shift") and not self.doing:
             return step.subgraph_span is not None or (action == "fix" and view.is_fixed)
+        if action == "send" and view.caveat:
+            return False
         if action == "matrix":
             return not (self.is_wide or self._shows_levels)
         return step.size > 0 or action in ("pick", "levels", "undo", "redo") or bool(self.doing)
+
+    def why_not(self, action: str) -> str:
+        if not self.view:
+            return "The cliques are not found yet." if self._source else self.dashboard.NO_SOURCE
+        if action == "send" and self.view.caveat:
+            return f"This is no plan for the run. {self.view.caveat}"
+        return _WHY_NOT.get(action, "Choose a clique first, with Enter or Space.")
 
     def _drop_work(self) -> bool:
         self._wanted.clear()
@@ -197,7 +221,7 @@ class Cliques(View):
 
     def action_pick(self) -> None:
         if self.view and self.focused is self.levels:
-            self._want("choose", self.view.levels[self.levels.cursor].level)
+            self._want("choose", self.view.levels[self.levels.index or 0].level)
         elif cell := self.cells.cell:
             self._want(*("remove", cell.inside) if cell.outside == NONE else ("add", cell.outside))
 

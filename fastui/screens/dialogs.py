@@ -1,13 +1,16 @@
 """Small dialogs: help, a question, and two runs side by side."""
 
+from collections.abc import Sequence
+
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
-from fastui.widgets.rows import Column, Rows
-from fastui.widgets.text import fit, line, lines
+from fastui.widgets.rows import Column
+from fastui.widgets.table import Table
+from fastui.widgets.text import fit, line, lines, shortened
 from fastui.words import count, number
 from fastui.work.details import Comparison
 
@@ -15,8 +18,9 @@ EVERYWHERE = (
     ("1 2 3 4", "Runs, one run, its class, its cliques"),
     ("j k ↓ ↑", "Down and up; g and G go to the ends; PgUp and PgDn"),
     ("tab", "The next pane or field"),
+    ("/ o O", "Filter a table; sort it by the next column; reverse it"),
     ("esc", "Cancel a computation, clear a search, or go back"),
-    (": ^p", "The palette: every action by name"),
+    (": ^p", "The palette: every action, and every run, by name"),
     ("t", "Dark, light, or the terminal's own colours"),
     ("q ^c", "Quit. The daemon and its runs go on."),
 )
@@ -24,7 +28,7 @@ EVERYWHERE = (
 
 class Field(Input):
     def __init__(self, value: str = "", placeholder: str = "", id: str | None = None) -> None:
-        super().__init__(value, placeholder, id=id, compact=True, select_on_focus=False)
+        super().__init__(value, placeholder, id=id, compact=True, select_on_focus=id != "search")
         # A blinking cursor would keep an idle connection busy.
         self.cursor_blink = False
 
@@ -72,9 +76,48 @@ class Question(ModalScreen[str | None]):
         self.dismiss(event.value.strip())
 
 
+class Confirm(ModalScreen[bool]):
+    BINDINGS = [Binding("y,enter", "dismiss(True)"), Binding("n,escape", "dismiss(False)")]
+    AUTO_FOCUS = ""
+
+    def __init__(self, title: str, text: str) -> None:
+        super().__init__()
+        self._title, self._text = title, text
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as box:
+            box.border_title, box.border_subtitle = self._title, "y yes · n no"
+            yield Static(line(self._text))
+
+
+class Subgraph(ModalScreen[str | None]):
+    """The cells behind a bound. It ends with the one that is chosen."""
+
+    AUTO_FOCUS = "*"
+    BINDINGS = [
+        Binding("escape,q", "dismiss"),
+        Binding("enter", "choose"),
+        Binding("slash", "app.filter_table"),
+    ]
+
+    def __init__(self, about: str, labels: Sequence[str]) -> None:
+        super().__init__()
+        self._about, self._labels = about, labels
+
+    def compose(self) -> ComposeResult:
+        self.table = Table(Column("cell", 70, is_label=True))
+        self.table.show(len(self._labels), lambda index: [self._labels[index]])
+        with Vertical(classes="dialog tall") as box:
+            box.border_title, box.border_subtitle = "Proof", "enter inspect · esc close"
+            yield from (Static(line((self._about, "strong"))), self.table)
+
+    def action_choose(self) -> None:
+        self.dismiss(None if self.table.index is None else self._labels[self.table.index])
+
+
 class Compare(ModalScreen[None]):
     AUTO_FOCUS = "*"
-    BINDINGS = [Binding("escape,q,enter", "dismiss")]
+    BINDINGS = [Binding("escape,q,enter", "dismiss"), Binding("slash", "app.filter_table")]
     KEYS = (
         "status",
         "objective",
@@ -93,14 +136,21 @@ class Compare(ModalScreen[None]):
 
     def compose(self) -> ComposeResult:
         found = self.comparison
-        rows = [line(fit("", 14), *((fit(name, 28) + " ", "strong") for name in self._names))]
+        rows = [
+            line(
+                fit("", 14),
+                *((fit(shortened(name, 28), 28) + " ", "strong") for name in self._names),
+            )
+        ]
         for key in self.KEYS:
             values = [result.get(key) for result in found.results]
             shown = [value if isinstance(value, str) else number(value) for value in values]
             tone = "warn" if shown[0] != shown[1] else ""
             name = fit(key.replace("_", " "), 12) + ("≠ " if tone else "  ")
             rows.append(line(name, *((fit(text, 28) + " ", tone) for text in shown)))
-        changes = Rows(Column("transmitter", 13), Column("channel", 28), Column("channel", 20))
+        changes = Table(
+            Column("transmitter", 13, is_label=True), Column("channel", 28), Column("channel", 20)
+        )
         changes.show(len(found.changes), lambda index: [*map(str, found.changes[index])])
         summary = f"{len(found.changes):,} of {count(found.shared, 'shared transmitter')} differ"
         with Vertical(classes="dialog tall") as box:

@@ -13,6 +13,8 @@ ABOUT = (
     "L(C)     a span that C, and so G, provably cannot beat\n"
     "s(C)     the span of C's assignment; s(G), that of the whole\n"
     "σ        s(G) − s(C): what the rest added. The aim is 0.\n"
+    "best     the best bound and span known, whatever is undone\n"
+    "A +2     cell A, and two more with the same separations\n"
     "room     the reduced domain: channels that C leaves to a cell"
 )
 
@@ -48,7 +50,10 @@ def next_step(view: View) -> str:
         return f"add cell {cell.label} to C. It had the least room: {room}."
     if view.advice == "done":
         if view.best is not None and view.best <= view.bound:
-            return f"Span {view.best} meets the lower bound, so it is optimal."
+            scope = " for these separations" * bool(view.caveat)
+            return f"Span {view.best} meets the lower bound, so it is optimal{scope}."
+        if view.caveat:
+            return "The method has done what it can. Edit C, or undo."
         return "The method has done what it can. Edit C, undo, or send it to the daemon."
     return {
         "assign": "assign C on its own, in as few channels as possible.",

@@ -1,8 +1,9 @@
-"""View 2: one run, live."""
+"""View 2: one run, live; and the place to question and change its plan."""
 
+import os
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical, VerticalScroll
@@ -10,20 +11,29 @@ from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
+from fastui.report.writing import write_report
 from fastui.screens.base import View
-from fastui.screens.dialogs import Field
+from fastui.screens.dialogs import Field, Question, Subgraph
+from fastui.screens.editor import KEYS, Editor
+from fastui.screens.inspector import Inspector
+from fastui.screens.plan import PlanPanes
 from fastui.screens.runs import seconds_of, state_of
+from fastui.widgets.bars import Tabs
 from fastui.widgets.charts import ProgressChart
-from fastui.widgets.maps import ChannelMap
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Column
+from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import channel_text, count, duration, number, percent, some
-from fastui.work.details import Details, broken_constraints, read_details
+from fastui.words import channel_text, count, coverage, duration, number, percent, some
+from fastui.work.details import Details, read_details
 from solver.analysis import Efficiency
-from solver.jobs import Record
+from solver.jobs import Record, short_name
 
-TABS = ("progress", "map", "table", "broken", "domains", "files")
-NOTHING = "No assignment yet."
+TABS = ("progress", "map", "table", "broken", "domains", "spectrum", "sites", "files")
+_NO_PLAN = {
+    "infeasible": "No assignment exists.",
+    "unknown": "No assignment was found.",
+    "refused": "The input was refused.",
+}
 
 
 class Run(View):
@@ -32,8 +42,10 @@ class Run(View):
         "Progress shows the best value coming down and the lower bound coming up; the log names "
         "the method and the cells behind each. Map and Table show the assignment. A transmitter's "
         "domain is the channels still open to it after arc consistency: the smallest are the "
-        "hardest. Efficiency is the least possible span divided by this one."
+        "hardest. Efficiency is the least possible span divided by this one. Edits leave the "
+        "run as it is."
     )
+    WRITING = ("send", "report")
     AUTO_FOCUS = "#log"
     BINDINGS = [
         Binding(
@@ -44,7 +56,16 @@ class Run(View):
             tooltip="The previous or next tab; also ← and →",
         ),
         Binding("h,left", "tab(-1)", "Previous tab", show=False),
-        Binding("slash", "search", "Search", tooltip="Find a transmitter, or a channel with =N"),
+        Binding(
+            "enter",
+            "open",
+            "Why",
+            key_display="enter",
+            tooltip="Inspect this transmitter; or list the cells of this proof",
+        ),
+        Binding("slash", "search", "Search", tooltip="Filter the table; =N finds a channel"),
+        *KEYS,
+        Binding("p", "report", "Report", tooltip="Write a page to print and hand over"),
         Binding("y", "copy", "Copy path", tooltip="Copy the path of the run's folder"),
         Binding("escape", "back", "Back", key_display="esc"),
     ]
@@ -52,13 +73,13 @@ class Run(View):
     def __init__(self) -> None:
         super().__init__()
         self.tab, self.details = TABS[0], Details()
+        self.editor: Editor | None = None
         self._shown: tuple[str, Record | None] = ("", None)
-        self._checked: object = None
-        self._folded: list[str] = []
+        self._edited: dict[str, Editor] = {}
 
     def body(self) -> ComposeResult:
-        self.chart = ProgressChart("chart")
-        self.log_rows = Rows(
+        self.chart, self.panes = ProgressChart("chart"), PlanPanes()
+        self.log_rows = Table(
             Column("time", 7, right=True),
             Column("kind", 10),
             Column("value", 8, right=True),
@@ -67,21 +88,12 @@ class Run(View):
             id="log",
             title="Bounds log",
         )
-        self.map = ChannelMap("map")
-        who, channel = Column("transmitter", 14, most=30), Column("channel", 7, right=True)
-        size = Column("domain size", 11, right=True)
-        self.table = Rows(who, channel, Column("fixed", 5), size, id="table")
-        other, needs = Column("other", 14, most=22), Column("apart", 7, right=True)
-        short = Column("short by", 8, right=True)
-        self.broken = Rows(
-            who._replace(most=22), channel, other, channel, needs, short, id="broken"
-        )
-        self.domains = Rows(who, size, Column("", 20, most=40), id="domains")
         self.search = Field(placeholder="part of a label, or =N for a channel", id="search")
-        yield from (Static(id="summary"), Static(id="tabs"))
+        self.tabs, self._searched = Tabs(self.show_tab), self.panes.table
+        yield from (Static(id="summary"), self.tabs)
         with Horizontal():
             yield Vertical(self.chart, self.log_rows, id="progress")
-            yield from (self.map, self.table, self.broken, self.domains)
+            yield from self.panes
             yield VerticalScroll(Static(id="about"), id="files")
         yield self.search
 
@@ -90,41 +102,34 @@ class Run(View):
         return self.dashboard.results / self._shown[0]
 
     def on_resize(self) -> None:
-        self._show_tab(self.tab)
+        self.show_tab(self.tab)
 
     def catch_up(self) -> None:
         name = self.dashboard.selected
         run = self.dashboard.snapshot.runs.get(name)
-        if name != self._shown[0]:
-            self._shown = (name, None)
-            self._show(Details())
-        elif self.doing == "reading":
+        if name != self._shown[0] or (self._shown[1] and not run):
+            self.cancel()
+            self._shown, self.search.value, self.search.display = (name, None), "", False
+            self.panes.forget()
+            self.log_rows.forget()
+            self.chart.show([], 0)
+            self._show(Details(), None)
+        elif self.doing:
             return
         if run and run != self._shown[1]:
             self._shown = (name, run)
 
             async def read() -> None:
-                self._show(await self.dashboard.reader.call(read_details, self.folder, run.name))
-                self._summarise(run)
+                self._show(
+                    await self.dashboard.reader.call(read_details, self.folder, run.name), run
+                )
 
             self.compute("reading", read)
-        elif run and self.tab == "broken" and self._checked != self._shown and not self.doing:
-            self._check(run)
         self._summarise(run)
 
-    def _check(self, run: Record) -> None:
-        async def check() -> None:
-            rows = await self.dashboard.reader.call(broken_constraints, self.folder, run)
-            self.broken.show_all(rows, "No constraint is broken.")
-
-        self._checked = self._shown
-        if "problem" not in run.settings:
-            self.broken.show_all([], "This folder keeps no copy of its problem. Use fastui check.")
-        elif self.details.labels:
-            self.compute("checking", check)
-
     def _summarise(self, run: Record | None) -> None:
-        text = line("No run is selected. Press 1 and choose one.")
+        gone = "This run has been deleted." if self._shown[0] else "No run is selected."
+        text, result = line(f"{gone} Press 1 and choose one."), self.details.result
         if run:
             self.chart.show(self.details.events, seconds_of(run))
             figures = {
@@ -133,16 +138,28 @@ class Run(View):
                 "gap": percent(run.gap),
                 "time": duration(seconds_of(run)),
                 "efficiency": self._efficiency(run),
+                "broken": f"{result['violations']:,}" if result.get("violations") else "",
+                "covered": "covered_share" in result and coverage(result).partition(";")[0],
             }
             items: list[Toned] = []
             for name, value in figures.items():
-                items += [f"{name} ", (f"{value}   ", "strong")] if value else []
-            why = run.message or (self.details.result.get("explanation") or {}).get("text")
+                items += [f"{name} ", (f"{value}  ", "strong")] if value else []
+            why = run.message or (result.get("explanation") or {}).get("text")
+            why = (
+                "No daemon is at work on it; the next one goes on."
+                if run.state == "suspended"
+                else why
+            )
             size = f"   {count(len(self.details.labels), 'transmitter')}" * bool(
                 self.details.labels
             )
-            title = line((run.name, "strong"), "   ", state_of(run), (size, "muted"))
-            text = lines(title, line(*items), *([line((why, "warn"))] if why else []))
+            rows = [line((run.name, "strong"), "   ", state_of(run), (size, "muted")), line(*items)]
+            if (editor := self.editor) and editor.edits and (found := editor.findings):
+                tone = "good" if found.is_valid else "bad"
+                rows.append(line((f"{count(len(editor.edits), 'edit')}. {found.verdict}", tone)))
+            elif why:
+                rows.append(line((why, "warn")))
+            text = lines(*rows)
         summary = self.query_one("#summary", Static)
         if summary.content != text:
             summary.update(text)
@@ -152,9 +169,8 @@ class Run(View):
             return str(Efficiency.of(run.lower_bound or 0, run.value, run.value) or "")
         return ""
 
-    def _show(self, details: Details) -> None:
-        self.details, self._folded = details, []
-        events = details.events[::-1]
+    def _show(self, details: Details, run: Record | None) -> None:
+        self.details, self.editor, events = details, None, details.events[::-1]
         self.log_rows.show(
             len(events),
             lambda i: [
@@ -164,44 +180,39 @@ class Run(View):
                 events[i].method,
                 (some(events[i].subgraph, 40), "muted"),
             ],
-            ["Nothing yet."],
+            ["Nothing yet." * bool(run and run.is_active)],
         )
-        self.map.show_plan(details, NOTHING)
-        self._checked = None
-        self.broken.show_all([], "Checking…" if details.labels else NOTHING)
-        self._list()
-        order = np.argsort(details.sizes, kind="stable")
-        widest = max(int(details.sizes.max(initial=0)), 1)
-        self.domains.show(
-            len(order),
-            lambda i: [
-                details.labels[order[i]],
-                str(size := details.sizes[order[i]]),
-                ("■" * -(-20 * int(size) // widest), "key"),
-            ],
-            ["Domain sizes are written when a run ends with an assignment."],
-        )
+        if run and details.labels:
+            self._edited = {name: own for name, own in self._edited.items() if own.edits}
+            editor = self._edited.get(self._shown[0])
+            if editor is None or editor.run != run:
+                editor = self._edited[self._shown[0]] = Editor(self.dashboard, self.folder, run)
+                editor.listeners.append(self._show_plan)
+            self.editor = editor
+        self._show_plan()
         self.query_one("#about", Static).update(self._about())
+        self._examine()
 
-    def _list(self) -> None:
-        details, word = self.details, self.search.value.strip().casefold()
-        found = np.arange(len(details.labels))
-        if word[:1] == "=" and word[1:].isdecimal():
-            found = np.flatnonzero(details.channels == int(word[1:12]))
-        elif word:
-            self._folded = self._folded or [label.casefold() for label in details.labels]
-            found = np.array([i for i, label in enumerate(self._folded) if word in label], int)
-        self.table.border_subtitle = f"{len(found):,} of {len(details.labels):,}"
-        self.table.show(
-            len(found),
-            lambda i: [
-                details.labels[found[i]],
-                channel_text(details.channels[found[i]]),
-                "yes" * bool(details.fixed[found[i]]),
-                str(details.sizes[found[i]]) if len(details.sizes) else "-",
-            ],
-            ["Nothing matches. Esc clears." if details.labels else NOTHING],
+    def _show_plan(self) -> None:
+        run, editor, details = self._shown[1], self.editor, self.details
+        empty = (
+            "" if not run else "No assignment yet." if run.is_active else "There is no assignment."
         )
+        empty = _NO_PLAN.get(run.status or run.state, empty) if run else empty
+        if editor and (found := editor.findings) and editor.edits:
+            details = replace(details, channels=found.channels, fixed=found.fixed)
+        if details is not self.panes.details or not details.labels:
+            self.panes.show(details, empty)
+        waiting = (editor.trouble or "Checking…") if editor else empty
+        self.panes.show_findings(editor.findings if editor else None, waiting)
+        self._summarise(run)
+        self.refresh_bindings()
+
+    def _examine(self) -> None:
+        """Early, so that the problem is at hand for the first question; but not while it runs."""
+        wanted = ("broken", "spectrum", "sites")
+        if (editor := self.editor) and self.tab in (wanted if editor.run.is_active else TABS[1:-1]):
+            editor.examine()
 
     def _about(self) -> Content:
         result = self.details.result
@@ -224,41 +235,116 @@ class Run(View):
         rows += [line((f"warning: {text}", "warn")) for text in result.get("warnings", [])]
         return lines(*rows)
 
-    def _show_tab(self, tab: str) -> None:
+    def show_tab(self, tab: str) -> None:
         """On a wide screen the progress is always in view, beside one of the other tabs."""
         self.tab = TABS[1] if self.is_wide and tab == TABS[0] else tab
         for name in TABS:
             self.query_one(f"#{name}").display = name == self.tab or (
                 self.is_wide and name == TABS[0]
             )
-        names = TABS[self.is_wide :]
-        labels: list[Toned] = [
-            (f" {n.title()} ", "current" if n == self.tab else "") for n in names
-        ]
-        self.query_one("#tabs", Static).update(line(*labels))
+        self.tabs.show(TABS[self.is_wide :], self.tab)
         if self.focused is not self.search:
-            self.set_focus(self._pane)
+            self.set_focus(self._pane if self._pane.can_focus else None)
+        self._examine()
+        self.refresh_bindings()
 
     @property
     def _pane(self) -> Widget:
         return self.log_rows if self.tab == TABS[0] else self.query_one(f"#{self.tab}")
 
+    def applies(self, action: str) -> bool:
+        if action in ("undo", "send"):
+            return bool(self.editor and self.editor.is_asked and self.tab != TABS[0])
+        if action == "report":
+            return bool(self.details.result)
+        if action == "open" and self.focused is self.log_rows:
+            return bool(self.log_rows.count)
+        if action in ("open", "edit"):
+            return self.panes.transmitter(self.tab) is not None
+        return True
+
+    def why_not(self, action: str) -> str:
+        if action == "report":
+            return "A report needs a run that has ended with a result."
+        return (
+            "Choose a transmitter first, in the map or a table."
+            if self.editor
+            else "There is no plan."
+        )
+
     def action_tab(self, step: int) -> None:
         names = TABS[self.is_wide :]
-        self._show_tab(names[(names.index(self.tab) + step) % len(names)])
-        self.catch_up()
+        self.show_tab(names[(names.index(self.tab) + step) % len(names)])
+
+    def action_open(self) -> None:
+        if self.focused is not self.log_rows:
+            self._inspect(self.panes.transmitter(self.tab))
+            return
+        event, labels = self.details.events[::-1][self.log_rows.index or 0], self.details.labels
+        proof = self.details.result.get("proof") or {}
+        # The log's commas are ambiguous where a label has one.
+        cells = (
+            proof["subgraph"]
+            if ",".join(proof.get("subgraph", ())) == ",".join(event.subgraph) != ""
+            else event.subgraph
+        )
+        if not cells or cells[0] == "whole problem":
+            self.dashboard.tell(
+                "That is about the whole problem." if cells else "That is no proof."
+            )
+            return
+        about = f"{count(len(cells), 'cell')} prove {number(event.value)}, by {event.method}"
+        self.app.push_screen(
+            Subgraph(about, cells),
+            lambda label: self._inspect(labels.index(label) if label in labels else None),
+        )
+
+    def _inspect(self, transmitter: int | None) -> None:
+        if self.editor and transmitter is not None:
+            self.app.push_screen(Inspector(self.editor, transmitter))
+
+    def action_edit(self, kind: str) -> None:
+        if self.editor and (t := self.panes.transmitter(self.tab)) is not None:
+            shown = self.panes.details
+            self.editor.edit(kind, t, shown.labels[t], channel_text(shown.channels[t]))
+
+    def action_undo(self) -> None:
+        if self.editor:
+            self.editor.undo()
+
+    def action_send(self) -> None:
+        if self.editor:
+            self.editor.send()
+
+    def action_report(self) -> None:
+        def report(answer: str | None) -> None:
+            async def write() -> None:
+                path = Path(os.path.expanduser(answer or ""))
+                await self.dashboard.thinker.call(write_report, folder, path)
+                self.dashboard.tell(f"Wrote {path.absolute()}")
+
+            if answer:
+                self.compute("writing the report", write)
+
+        folder, usual = self.folder, f"{short_name(self._shown[0])}.html"
+        self.app.push_screen(
+            Question("Report", "Write the run's report to which file?", usual), report
+        )
 
     def action_search(self) -> None:
-        self._show_tab("table")
-        self.search.display = True
+        if not isinstance(self.focused, Table):
+            self.show_tab("table")
+        self._searched = self.focused if isinstance(self.focused, Table) else self.panes.table
+        self.search.value, self.search.display = self._searched.word, True
         self.set_focus(self.search)
 
     def on_input_changed(self) -> None:
-        self._list()
+        self._searched.filter(self.search.value)
 
     def end_search(self, field: Input) -> None:
         field.display = bool(field.value)
-        self.set_focus(self._pane)
+        self._searched.filter(field.value)
+        self.set_focus(self._searched)
 
     def action_copy(self) -> None:
         self.app.copy_to_clipboard(str(self.folder.absolute()).encode(errors="replace").decode())
@@ -268,7 +354,7 @@ class Run(View):
         if self.search.display:
             self.search.value, self.search.display = "", False
             self.set_focus(self._pane)
-        elif self.doing == "checking" and self.cancel():
-            self.broken.show_all([], "Cancelled.")
+        elif isinstance(self.focused, Table) and self.focused.word:
+            self.focused.filter("")
         else:
             await self.dashboard.action_view("runs")

@@ -10,7 +10,7 @@ from textual.binding import Binding
 from textual.widgets import Input, Static
 
 from fastui.screens.base import View
-from fastui.screens.dialogs import Compare, Field
+from fastui.screens.dialogs import Compare, Confirm, Field
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
 from fastui.words import count, duration, number, percent
@@ -22,6 +22,7 @@ from solver.jobs import Record
 
 STATES = {
     "running": ("▶", "key"),
+    "suspended": ("‖", "warn"),
     "queued": ("·", "muted"),
     "optimal": ("✓", "good"),
     "feasible": ("≈", ""),
@@ -45,6 +46,10 @@ SORTS: dict[str, Callable[[Record], Any]] = {
 def state_of(run: Record) -> Toned:
     state = run.status or run.state
     mark, tone = STATES.get(state, ("?", ""))
+    if state == "feasible" and run.violations:
+        return f"! {run.violations:,} broken", "warn"
+    if state == "feasible" and run.objective in ("errors", "violations") and run.value:
+        return "! has breaks", "warn"
     return f"{mark} {state}", tone
 
 
@@ -92,7 +97,7 @@ class Runs(View):
     def body(self) -> ComposeResult:
         self.inbox = Rows(Column("file", 24, most=40), Column("why", 30, most=120), id="inbox")
         self.table = Rows(
-            Column("run", 14, most=48),
+            Column("run", 14, most=48, is_label=True),
             Column("state", 12),
             Column("objective", 10),
             Column("value", 8, right=True),
@@ -111,6 +116,11 @@ class Runs(View):
     @property
     def run(self) -> Record | None:
         return self._snapshot.runs.get(self.names[self.table.cursor]) if self.names else None
+
+    def on_screen_resume(self) -> None:
+        """The palette may have chosen another run."""
+        if (name := self.dashboard.selected) in self.names:
+            self.table.move_to(self.names.index(name))
 
     def catch_up(self) -> None:
         before, now = self._snapshot, self.dashboard.snapshot
@@ -207,13 +217,28 @@ class Runs(View):
             return self._snapshot.is_loaded and not self._snapshot.daemon
         if action in ("stop", "cancel"):
             is_ours = bool(run and run.is_active and run.origin == "daemon")
-            return is_ours and (action == "cancel" or bool(run and run.state == "running"))
+            return is_ours and (action == "cancel" or bool(run and run.started))
         if action in ("rerun", "continue"):
             is_over = bool(run and not run.is_active and "problem" in run.settings)
             return is_over and (action == "rerun" or bool(run and run.value is not None))
         if action == "filter":
             return bool(self._snapshot.runs)
         return bool(run) or action not in ("open", "mark", "sort", "reverse")
+
+    def why_not(self, action: str) -> str:
+        if action == "start_daemon":
+            return "A daemon is running already."
+        if not (run := self.run):
+            return "There is no run."
+        if action in ("stop", "cancel") and run.is_active:
+            return (
+                "It has not begun; x cancels it."
+                if run.origin == "daemon"
+                else "It is not the daemon's."
+            )
+        if action in ("stop", "cancel") or run.is_active:
+            return "It has not ended yet." if run.is_active else "It has ended already."
+        return "It has no assignment." if "problem" in run.settings else "It keeps no input."
 
     async def action_open(self) -> None:
         await self.dashboard.open_run()
@@ -236,8 +261,8 @@ class Runs(View):
         if not self.doing:
             self.compute("starting the daemon", start)
 
-    def _ask(self, action: Action) -> None:
-        name = self.names[self.table.cursor]
+    def _ask(self, action: Action, name: str = "") -> None:
+        name = name or self.names[self.table.cursor]
         if self.dashboard.attempt(lambda: Control(self.dashboard.results).ask(action, name)):
             later = "" if self._snapshot.daemon else " It happens when a daemon runs: press d."
             self.dashboard.tell(f"Asked to {action} {name}.{later}")
@@ -246,7 +271,11 @@ class Runs(View):
         self._ask("stop")
 
     def action_cancel(self) -> None:
-        self._ask("cancel")
+        name = self.names[self.table.cursor]
+        question = Confirm(
+            "Cancel", f"Cancel {name}, with no result? s stops it and keeps its best."
+        )
+        self.app.push_screen(question, lambda yes: self._ask("cancel", name) if yes else None)
 
     def action_rerun(self) -> None:
         self._ask("rerun")

@@ -26,8 +26,8 @@ class Shell(App[None], inherit_bindings=False):
         self.selected = ""
         """The name of the run folder that views 2 to 4 show."""
         self._explored = explored
-        self.reader, self.thinker = Helper(), Helper()
-        """Two helpers, so that a long computation does not hold up the reading of a run."""
+        self.reader, self.thinker, self.checker = Helper(), Helper(), Helper()
+        """Three helpers, so that a long computation does not hold up the reading of a run."""
 
     @property
     def inbox(self) -> Path:
@@ -40,13 +40,18 @@ class Shell(App[None], inherit_bindings=False):
         run = self.snapshot.runs.get(self.selected)
         return self._explored or (Source.of_run(self.results / self.selected, run) if run else None)
 
-    async def open_run(self) -> None:
-        self._explored = None
+    @property
+    def is_exploring(self) -> bool:
+        return self._explored is not None
+
+    async def open_run(self, name: str = "") -> None:
+        self._explored, self.selected = None, name or self.selected
         await self.action_view("run")
 
     def on_unmount(self) -> None:
         self.reader.close()
         self.thinker.close()
+        self.checker.close()
 
     def tell(self, message: str) -> None:
         self.notify(printable(message), markup=False)
@@ -69,9 +74,8 @@ class Shell(App[None], inherit_bindings=False):
     def new_run(self, settings: dict[str, Any] | None = None) -> None:
         from fastui.screens.submit import Submit
 
-        self.push_screen(
-            Submit(self.inbox, settings), lambda sent: self.dropped("it") if sent else None
-        )
+        form = Submit(self.inbox, settings, getattr(self.snapshot.daemon, "time", None))
+        self.push_screen(form, lambda sent: self.dropped("it") if sent else None)
 
     async def action_view(self, name: str) -> None:
         raise NotImplementedError

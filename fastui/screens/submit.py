@@ -1,7 +1,9 @@
 """The form that drops a problem into the inbox."""
 
 import asyncio
+import contextlib
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +16,67 @@ from textual.widgets import Input, Label, Static
 
 from fastui.screens.dialogs import Field
 from fastui.widgets.text import line
+from fastui.words import number
 from solver import InputError, Objective
-from solver.daemon import submit
+from solver.daemon import beside, submit
+from solver.formats import printable
 from solver.jobs import is_job_file, make_job, read_job
 from solver.model import METHOD_NAMES, parse_channels, quoted, unknown_name
 
 FIELDS = {
-    "problem": (
-        "path to a matrix, a network or a job file",
-        "The file is copied. → completes a name.",
+    "problem": ("path to a matrix, a network or a job file", "It is copied. → completes a name."),
+    "objective": (
+        "the problem's own; or span; errors with channels",
+        f"One of {', '.join(Objective)}.",
     ),
-    "objective": ("span, or errors with channels", f"One of {', '.join(Objective)}."),
-    "channels": ("any", "The channels that may be used, as in 1-100,120-150."),
+    "channels": ("the problem's own, or any", "Those that may be used, as in 1-100,120-150."),
+    "blocked": ("the problem's own", "Those that none may use, as in 7,60-63 or tv8:23."),
+    "band": ("the problem's own", "As in 470-608/0.025 or egsm900; or the path of a table."),
+    "start": ("the problem's own", "The path of a plan, which may fix channels; or none."),
+    "domains": ("none", "The path of a table of transmitter,allowed,blocked."),
+    "replan": ("no", "yes retunes as few of the start as it can."),
     "method": ("auto", f"One, or several with commas: {', '.join(METHOD_NAMES)}."),
-    "time": ("30", "Seconds. A run ends sooner if it proves its answer optimal."),
+    "time": ("the daemon's", "Seconds. A run ends sooner if it proves its answer optimal."),
+    "seed": ("1", "For the random numbers."),
+    "priority": ("0", "Higher goes first in the queue."),
+    "workbook": ("no", "yes writes the plan as a workbook too."),
 }
+_SWITCHES = {"yes": True, "y": True, "no": False, "n": False}
+_PATHS = ("problem", "start", "domains", "band")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else number(value) if isinstance(value, float) else str(value)
+
+
+def _value(name: str, text: str) -> Any:
+    try:
+        if name in ("replan", "workbook"):
+            return _SWITCHES[text.lower()]
+        if name in ("time", "seed", "priority"):
+            return float(text) if name == "time" else int(text)
+    except (KeyError, ValueError):
+        remedy = "Give yes or no" if name in ("replan", "workbook") else "Give a number"
+        raise InputError(f"{name} is {quoted(text)}", remedy) from None
+    if name in _PATHS:
+        return None if text.lower() == "none" else os.path.expanduser(text)
+    return text
+
+
+def _brought(path: Path) -> dict[str, Any]:
+    """What a problem brings along: the settings of its job file, and its start file."""
+    if is_job_file(path):
+        settings = read_job(path)
+        path = Path(settings["problem"])
+    else:
+        job = beside(path)[0]
+        settings = read_job(job, path.name) if job else {}
+        if Path(settings.get("problem", "")).resolve() != path.resolve():
+            settings = {"problem": str(path)}
+    start = beside(path)[1]
+    return ({"start": str(start)} if start else {}) | settings
 
 
 class Paths(Suggester):
@@ -55,21 +103,23 @@ class Submit(ModalScreen[bool]):
         Binding("up", "app.focus_previous"),
     ]
 
-    def __init__(self, inbox: Path, settings: dict[str, Any] | None = None) -> None:
+    def __init__(self, inbox: Path, settings: dict[str, Any] | None, time: float | None) -> None:
         super().__init__()
+        self._usual = {name: usual for name, (usual, _) in FIELDS.items()}
+        self._usual |= {"time": number(time)} if time else {}
         self._inbox, self._settings = inbox, settings or {}
 
     def compose(self) -> ComposeResult:
         suggesters = {
-            "problem": Paths(),
+            **{name: Paths() for name in _PATHS},
             "objective": SuggestFromList(Objective),
             "method": SuggestFromList(METHOD_NAMES),
         }
         with Vertical(classes="dialog") as box:
             box.border_title = "New run"
             box.border_subtitle = "tab next field · enter submit · esc cancel"
-            for name, (placeholder, _) in FIELDS.items():
-                field = Field(str(self._settings.get(name) or ""), placeholder, id=name)
+            for name, placeholder in self._usual.items():
+                field = Field(_shown(self._settings.get(name)), placeholder, id=name)
                 field.suggester = suggesters.get(name)
                 yield Horizontal(Label(name.title()), field, classes="field")
             yield Static(id="hint")
@@ -77,6 +127,18 @@ class Submit(ModalScreen[bool]):
     def on_descendant_focus(self) -> None:
         if self.focused and self.focused.id in FIELDS:
             self.query_one("#hint", Static).update(line((FIELDS[self.focused.id][1], "muted")))
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        """An empty field shows what the run will really use."""
+        event.stop()
+        if event.input.id == "problem":
+            path, brought = Path(os.path.expanduser(event.value.strip())), {}
+            with contextlib.suppress(ValueError, OSError):
+                brought = _brought(path) if path != Path() and path.exists() else {}
+            for name, usual in list(self._usual.items())[1:]:
+                own = Path(brought[name]).name if name in _PATHS[:3] and name in brought else None
+                text = own or _shown(brought.get(name)) or usual
+                self.query_one(f"#{name}", Input).placeholder = printable(text)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
@@ -95,19 +157,17 @@ class Submit(ModalScreen[bool]):
         path = Path(os.path.expanduser(typed.pop("problem")))
         if path == Path() or not path.exists():
             raise InputError("there is no such file", "Give the path of a problem")
-        settings = {key: value for key, value in self._settings.items() if key not in FIELDS}
-        settings |= read_job(path) if is_job_file(path) else {"problem": str(path)}
-        settings |= {name: text for name, text in typed.items() if text}
-        settings.pop("out", None)
-        if typed["time"]:
-            try:
-                settings["time"] = float(typed["time"])
-            except ValueError:
-                raise InputError(f"time is {quoted(typed['time'])}", "Give seconds") from None
+        is_same = str(path) == self._settings.get("problem")
+        settings = {k: v for k, v in self._settings.items() if k not in FIELDS and is_same}
+        settings |= {"problem": str(path)} if is_same else _brought(path)
+        settings |= {name: _value(name, text) for name, text in typed.items() if text}
+        for key in ("out", "scheduler"):
+            settings.pop(key, None)
         options = make_job(settings).options
         # Frequencies need the band, which may stand in the problem.
-        if options.channels and "hz" not in options.channels.lower():
-            parse_channels(options.channels)
+        for listed in filter(None, (options.channels, options.blocked)):
+            if not re.search("(?i)hz|tv", listed):
+                parse_channels(listed)
         for name in set(options.methods) - set(METHOD_NAMES):
             raise unknown_name("method", name, METHOD_NAMES)
         return settings

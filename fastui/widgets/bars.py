@@ -1,6 +1,10 @@
 """The top line, which names the views, and the bottom line, which names the keys that apply."""
 
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+
 from textual.content import Content
+from textual.events import Click
 from textual.widget import Widget
 
 from fastui.widgets.text import Toned, line
@@ -13,6 +17,29 @@ def _spread(left: Content, right: Content, width: int) -> Content:
     return left + " " * (width - left.cell_length - right.cell_length) + right
 
 
+def _clicked(titles: Sequence[str], x: int) -> int:
+    return sum(edge <= x for edge in accumulate(map(len, titles)))
+
+
+class Tabs(Widget):
+    def __init__(self, choose: Callable[[str], None]) -> None:
+        super().__init__(id="tabs")
+        self._choose, self._names, self._current = choose, list[str](), ""
+
+    def show(self, names: Sequence[str], current: str) -> None:
+        self._names, self._current = list(names), current
+        self.refresh()
+
+    def render(self) -> Content:
+        return line(*((f" {n.title()} ", "current" * (n == self._current)) for n in self._names))
+
+    def on_click(self, event: Click) -> None:
+        offset = event.get_content_offset(self)
+        index = _clicked([f" {name} " for name in self._names], offset.x if offset else 1 << 30)
+        if index < len(self._names):
+            self._choose(self._names[index])
+
+
 class TopBar(Widget):
     def __init__(self, view: str) -> None:
         super().__init__()
@@ -23,6 +50,11 @@ class TopBar(Widget):
         if status != self._status:
             self._status = status
             self.refresh()
+
+    async def on_click(self, event: Click) -> None:
+        titles = [" fastui ", *(f" 1 {view} " for view in VIEWS)]
+        if 0 < (index := _clicked(titles, event.x)) < len(titles):
+            await self.app.run_action(f"view('{VIEWS[index - 1]}')")
 
     def render(self) -> Content:
         tabs: list[Toned] = [

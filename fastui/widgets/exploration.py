@@ -1,6 +1,7 @@
 """The three lists of the clique view."""
 
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Column
+from fastui.widgets.table import Table
 from fastui.widgets.text import Toned
 from fastui.words import number, some
 from fastui.work.exploring import Cell, Figures, Level
@@ -8,7 +9,7 @@ from fastui.work.exploring import Cell, Figures, Level
 BOUNDS = {"clique": "clique", "tree": "spanning tree", "path": "Hamiltonian path", "walk": "walk"}
 
 
-class Levels(Rows):
+class Levels(Table):
     def __init__(self) -> None:
         super().__init__(
             Column("level", 5, right=True),
@@ -30,10 +31,10 @@ class Levels(Rows):
         self.show_all(rows)
 
 
-class Cells(Rows):
+class Cells(Table):
     def __init__(self) -> None:
         super().__init__(
-            Column("cell", 6, most=24),
+            Column("cell", 6, most=24, is_label=True),
             Column("in C", 9, right=True),
             Column("room", 5, right=True),
             id="cells",
@@ -43,14 +44,14 @@ class Cells(Rows):
 
     @property
     def cell(self) -> Cell | None:
-        return self._cells[self.cursor] if self._cells else None
+        return None if self.index is None else self._cells[self.index]
 
     def show_cells(self, cells: list[Cell], keep: bool) -> None:
         """With `keep`, a cursor that the user has moved stays with its cell."""
         label = self.cell.label if self.cell and self.cursor and keep else None
         self._cells = cells
         self.show(len(cells), self._row)
-        self.move_to(next((i for i, cell in enumerate(cells) if cell.label == label), 0))
+        self.move_to_index(next((i for i, cell in enumerate(cells) if cell.label == label), None))
 
     def _row(self, index: int) -> list[Toned]:
         cell = self._cells[index]
@@ -60,7 +61,7 @@ class Cells(Rows):
         return [(cell.label, tone), (share, tone or "muted"), (room, "warn" * (room == "0"))]
 
 
-class History(Rows):
+class History(Table):
     def __init__(self) -> None:
         titles = ("size", "L(C)", "s(C)", "s(G)", "σ")
         columns = (Column(title, 3 if title == "σ" else 5, right=True) for title in titles)
@@ -74,4 +75,4 @@ class History(Rows):
             texts = ["↶ " * is_undone + step.action.replace(" the ", " "), *map(number, figures)]
             rows.append([(text, "muted" * is_undone) for text in texts])
         self.show_all(rows, "No steps yet.")
-        self.move_to(position - 1)
+        self.move_to_index(position - 1)

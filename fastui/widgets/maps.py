@@ -6,11 +6,11 @@ from textual.binding import Binding
 from textual.strip import Strip
 
 from fastui.widgets.rows import Column, Rows
-from fastui.widgets.text import Toned, fit, parts
+from fastui.widgets.text import Toned, fit, parts, shortened
 from fastui.work.details import Details
 from solver.model import Flags, Ints
 
-LABEL = 10
+LABEL = 14
 SHADES = "·░▒▓█"
 
 
@@ -52,7 +52,7 @@ class ChannelMap(Rows):
         self.left = max(min(self.left, self._high + 1 - width * step), self._low)
         ticks = range(self.left, min(self.left + (width - 5) * step, self._high + 1), 10 * step)
         ruler = "".join(f"╷{channel}".ljust(10) for channel in ticks).rstrip()
-        self.columns = (Column("cell", LABEL), Column(ruler, width))
+        self.columns = (Column("cell", LABEL, is_label=True), Column(ruler, width))
         scale = "1 channel" if step == 1 else f"{step} channels"
         self.border_subtitle = f"a column is {scale} · ■ one transmitter · 2-9 several · F fixed"
         self.refresh()
@@ -105,7 +105,11 @@ class HeatMap(Rows):
         elif 0 <= index < self.count:
             is_inside = index < self._inside
             shades = [SHADES[level] * wide for level in self._levels[index].tolist()]
-            name = ("*" if is_inside else " ") + fit(parts(self._labels[index])[0], 6) + " "
+            name = (
+                ("*" if is_inside else " ")
+                + fit(shortened(parts(self._labels[index])[0], 6), 6)
+                + " "
+            )
             is_cursor = index == self.cursor and self.has_focus
             segments = [
                 Segment(name, self.tone("cursor" if is_cursor else "strong" if is_inside else "")),

@@ -1,6 +1,7 @@
 """A table that draws only the lines in view, so that its length costs nothing."""
 
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from rich.segment import Segment
@@ -11,7 +12,7 @@ from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from fastui.widgets.text import Toned, fit, parts
+from fastui.widgets.text import Toned, fit, parts, shortened
 
 TONES = ("good", "warn", "bad", "muted", "strong", "key")
 
@@ -24,6 +25,7 @@ class Column(NamedTuple):
     right: bool = False
     most: int = 0
     needs: int = 0
+    is_label: bool = False
 
 
 class Rows(ScrollView, can_focus=True, inherit_bindings=False):
@@ -59,6 +61,11 @@ class Rows(ScrollView, can_focus=True, inherit_bindings=False):
     def show_all(self, rows: Sequence[Sequence[Toned]], *empty: str) -> None:
         self.show(len(rows), rows.__getitem__, empty)
 
+    def forget(self) -> None:
+        """Before it shows something else altogether."""
+        self.show(0, self.row)
+        self._reveal()
+
     def move_to(self, index: int) -> None:
         before, self.cursor = self.cursor, max(min(index, self.count - 1), 0)
         self._reveal()
@@ -83,6 +90,12 @@ class Rows(ScrollView, can_focus=True, inherit_bindings=False):
     def on_click(self, event: events.Click) -> None:
         if (offset := event.get_content_offset(self)) and offset.y:
             self.move_to(self.scroll_offset.y + offset.y - 1)
+        elif offset:
+            edges = accumulate(width + bool(width) for width in self._widths)
+            self.header_clicked(sum(edge < offset.x for edge in edges))
+
+    def header_clicked(self, column: int) -> None:
+        pass
 
     def tone(self, name: str) -> Style:
         if name not in self._tones:
@@ -125,6 +138,7 @@ class Rows(ScrollView, can_focus=True, inherit_bindings=False):
         for column, width, item in zip(self.columns, self._widths, row, strict=False):
             if width:
                 text, tone = parts(item)
+                text = shortened(text, width) if column.is_label else text
                 segments.append(
                     Segment(fit(text, width, column.right) + " ", style or self.tone(tone))
                 )

@@ -35,3 +35,11 @@ def fit(text: str, width: int, right: bool = False) -> str:
     if length > width:
         return set_cell_size(text, width - 1) + "…" if width > 0 else ""
     return " " * (width - length) + text if right else text + " " * (width - length)
+
+
+def shortened(label: str, width: int) -> str:
+    """Cut in the middle, since the end of a label is what tells sectors apart."""
+    if cell_len(label) <= width or width < 4:
+        return label
+    end = set_cell_size(label[::-1], width // 2).rstrip()[::-1]
+    return set_cell_size(label, width - cell_len(end) - 1) + "…" + end

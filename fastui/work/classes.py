@@ -8,7 +8,7 @@ from pathlib import Path
 
 import solver.analysis
 from fastui.work.source import Source, prepared
-from solver import Classification
+from solver import Classification, Objective
 from solver.jobs import RESULT
 
 Point = tuple[float, float, float]
@@ -19,6 +19,7 @@ Point = tuple[float, float, float]
 class Placed:
     classification: Classification
     others: dict[str, list[Point]]
+    objective: Objective
 
 
 def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
@@ -28,4 +29,6 @@ def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             item = json.loads((folder / RESULT).read_bytes())["classification"]
             runs.append((item["density"], item["variance"], item["relative_variance"]))
-    return Placed(found, solver.analysis.reference_points() | {"other runs": runs})
+    return Placed(
+        found, solver.analysis.reference_points() | {"other runs": runs}, prepared(source)[1]
+    )

@@ -9,14 +9,10 @@ from typing import Any
 
 import numpy as np
 
-import solver
-from fastui.work.source import Source, prepared
-from solver import Event, Objective
+from solver import Event
 from solver.formats import read_domain_sizes, read_log, read_rows
-from solver.jobs import RESULT, OutputFiles, Record
-from solver.model import Ints, score
-
-MOST_BROKEN = 5000
+from solver.jobs import RESULT, OutputFiles
+from solver.model import Ints
 
 
 @dataclass
@@ -59,28 +55,6 @@ def read_details(folder: Path, name: str) -> Details:
     if len(sizes) == len(details.labels):
         details.sizes = np.array([size for _, size in sizes])
     return details
-
-
-def broken_constraints(folder: Path, record: Record) -> list[tuple[str, ...]]:
-    """Rows for a table, worst first; from the checker, not from what the run reported."""
-    source = Source.of_run(folder, record)
-    if source is None:
-        return []
-    problem = prepared(source)[0]
-    channels = solver.read_assignment(OutputFiles(folder, record.name).assignment, problem).channels
-    found = score(problem, channels, Objective(record.objective or "span"), MOST_BROKEN)
-    labels = problem.transmitter_labels
-    return [
-        (
-            labels[item.first],
-            str(channels[item.first]),
-            labels[item.second],
-            str(channels[item.second]),
-            item.sign(),
-            str(item.shortfall),
-        )
-        for item in sorted(found.broken, key=lambda item: -item.shortfall)
-    ]
 
 
 @dataclass(frozen=True)

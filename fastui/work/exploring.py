@@ -20,7 +20,7 @@ import solver.formats
 import solver.model
 import solver.strategy
 from fastui.work.source import Source, prepared
-from solver import Assignment, InputError
+from solver import Assignment, InputError, Objective
 from solver.formats import write_assignment
 from solver.jobs import short_name, write_atomically
 from solver.model import NONE, Flags, Ints
@@ -71,6 +71,8 @@ class View:
     bound: int
     best: int | None
     note: str
+    caveat: str
+    """Why the result will not be a plan for the run, if so."""
     cells: list[Cell]
     """Those outside C first, by reduced domain."""
     heat: Ints
@@ -81,12 +83,35 @@ class View:
 @lru_cache(maxsize=1)
 def _exploration(source: Source) -> "solver.strategy.Exploration":
     problem, objective = prepared(source)
-    # The method minimises the span, so channels that are known to be too few are no use to it.
-    is_plain = objective.is_strict and not problem.off_raster
-    is_plain &= getattr(problem.frequencies, "is_in_order", True)
-    return solver.strategy.Exploration(
-        problem if is_plain else problem.bare(), np.random.default_rng(1)
-    )
+    if not _is_plain(problem, objective):
+        problem = problem.bare() if problem.is_binary else problem.separations_only()
+    return solver.strategy.Exploration(problem, np.random.default_rng(1))
+
+
+def _is_plain(problem: "solver.Problem", objective: Objective) -> bool:
+    """The method minimises the span, so channels that are known to be too few are no use to it."""
+    is_in_order = getattr(problem.frequencies, "is_in_order", True)
+    return objective.is_strict and problem.is_binary and is_in_order and not problem.off_raster
+
+
+def _caveat(source: Source, bound: int, best: int | None) -> str:
+    problem, objective = prepared(source)
+    if not problem.is_binary:
+        return f"Only separations count here, not {problem.other_rules[-1].kind}."
+    if not problem.is_bounded:
+        is_limited = problem.domains or problem.fixed.any()
+        return "Domains and fixed channels are ignored here." * bool(
+            is_limited and not _is_plain(problem, objective)
+        )
+    every = np.unique(np.concatenate(problem.domains))
+    room = int(np.ptp(problem.frequencies.places(every) if problem.frequencies else every))
+    if max(bound, best or 0) > room:
+        span = f"No span below {bound} exists" if bound > room else f"The best span is {best}"
+        return f"{span}, but the run's channels span only {room}."
+    is_whole = len(problem.domains) == 1 and len(every) == room + 1 and every[0] == 1
+    if _is_plain(problem, objective) or (is_whole and not problem.fixed.any()):
+        return ""
+    return "Domains and fixed channels are ignored here."
 
 
 def _path(folder: Path, exploration: "solver.strategy.Exploration") -> Path:
@@ -119,7 +144,8 @@ def act(
             write_atomically(path, saved)
         except OSError as error:
             note = f"not saved in {folder}: {error.strerror}"
-    return _view(exploration, saved, note)
+    best = exploration.best_ever
+    return _view(exploration, saved, note, _caveat(source, best.bound, best.span))
 
 
 def _step(
@@ -139,7 +165,7 @@ def _step(
     return None
 
 
-def _view(exploration: "solver.strategy.Exploration", saved: str, note: str) -> View:
+def _view(exploration: "solver.strategy.Exploration", saved: str, note: str, caveat: str) -> View:
     problem, step, graph = exploration.problem, exploration.step, exploration.instance.graph
     labels, origin = problem.transmitter_labels, exploration.instance.origin
     is_member = np.isin(origin, step.members)
@@ -154,14 +180,15 @@ def _view(exploration: "solver.strategy.Exploration", saved: str, note: str) -> 
         block = slice(graph.first[cell], graph.first[cell + 1])
         members, taken = origin[block].tolist(), is_member[block].tolist()
         name = labels[members[0]]
-        name += "…" * (labels[members[-1]] != name)
+        others = len({labels[member] for member in members}) - 1
+        name += f" +{others}" * bool(others)
         out = next((m for m, is_in in zip(members, taken, strict=True) if not is_in), NONE)
         last = max((m for m, is_in in zip(members, taken, strict=True) if is_in), default=NONE)
         return Cell(name, len(members), sum(taken), sizes.get(cell), out, last)
 
     cells = {cell: describe(cell) for cell in dict.fromkeys([*sizes, *by_ties])}
     shown = np.lexsort((-ties, inside == 0))[:HEAT_CELLS]
-    best = exploration.best
+    best = exploration.best_ever
     return View(
         saved=saved,
         size=problem.size,
@@ -182,8 +209,9 @@ def _view(exploration: "solver.strategy.Exploration", saved: str, note: str) -> 
         position=exploration.position,
         is_fixed=step.is_fixed,
         advice=exploration.advice(),
-        bound=exploration.bound,
-        best=best.span if best else None,
+        bound=best.bound,
+        best=best.span,
+        caveat=caveat,
         note="; ".join(filter(None, [step.note, note])),
         cells=list(cells.values()),
         heat=graph.matrix(shown),
@@ -211,7 +239,7 @@ def export(source: Source, saved: str, folder: Path) -> list[str]:
         contents[".dsz"] = solver.formats.write_domain_sizes(
             problem.transmitter_labels, solver.model.DomainSizes(sizes, basis)
         )
-    if (best := exploration.best) and best.whole is not None:
+    if (best := exploration.best_ever).whole is not None:
         contents[".assignment.csv"] = write_assignment(
             problem, Assignment(best.whole, problem.fixed)
         )
@@ -228,8 +256,8 @@ def send(source: Source, saved: str, inbox: Path) -> str:
     """Have the daemon go on from the best whole assignment, or else from C, fixed."""
     exploration = _exploration(source)
     exploration.load(saved)
-    problem, best = exploration.problem, exploration.best
-    if best and best.whole is not None:
+    problem, best = exploration.problem, exploration.best_ever
+    if best.whole is not None:
         start, what = Assignment(best.whole, problem.fixed), f"the assignment of span {best.span}"
     elif exploration.step.is_assigned:
         start, what = Assignment(exploration.channels(), True), "C, fixed"

@@ -39,8 +39,13 @@ class Source:
 
 
 @lru_cache(maxsize=2)
-def prepared(source: Source) -> tuple["solver.Problem", Objective]:
-    """The problem with its channels and fixed transmitters. For helper processes."""
+def loaded(source: Source) -> tuple["solver.jobs.Inputs", "solver.Problem", Objective]:
+    """The files as they were read, and `prepared`. For helper processes."""
     job = make_job(source.settings)
     inputs = solver.jobs.load(job, Path())
-    return solver.strategy.prepare(inputs.problem, job.options, inputs.start)
+    return inputs, *solver.strategy.prepare(inputs.problem, job.options, inputs.start)
+
+
+def prepared(source: Source) -> tuple["solver.Problem", Objective]:
+    """The problem with its channels and fixed transmitters."""
+    return loaded(source)[1:]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from solver.daemon import Control, DaemonStatus, unattended
-from solver.jobs import Record, read_run, run_folders
+from solver.jobs import Record, as_it_stands, read_run, run_folders
 
 # A finished run does not change, unless somebody solves into its folder again.
 FULL_LOOK_EVERY = 60.0
@@ -57,11 +57,12 @@ class Store:
         for name in names:
             folder, known = self._results / name, before.get(name)
             stamp = _stamp(folder)
-            # A run of `solve` can die without touching its folder.
-            is_direct = known and known.is_active and known.origin == "solve"
-            if stamp == self._stamps.get(name) and not (is_direct or _is_recent(stamp)):
+            # A run can die without touching its folder.
+            is_begun = known and known.is_active and known.state != "queued"
+            if stamp == self._stamps.get(name) and not (is_begun or _is_recent(stamp)):
                 continue
             record, self._stamps[name] = read_run(folder), stamp
+            record = record and as_it_stands(folder, record)
             self._open.discard(name)
             if not stamp:
                 del self._stamps[name]

@@ -112,7 +112,7 @@ def wifi() -> Tables:
 def show() -> Tables:
     """A play and a studio in one house, with a visiting crew and two television stations."""
     scan: list[list[object]] = [
-        [470 + i / 4, -60 if 280 < i < 288 else -104 + i * 7 % 5] for i in range(361)
+        [470 + i / 4, -60 if 120 < i < 128 else -104 + i * 7 % 5] for i in range(361)
     ]
     return {
         "cells": [
@@ -157,7 +157,7 @@ def town() -> Tables:
         count = 1 + (sector.site == "Elm")
         cells.append([sector.name, sector.site, count, round(mast.real, 2), round(mast.imag, 2)])
     levels = {"least_signal": "-100 dBm", "noise": "-112 dBm", "cell_separation": 2}
-    settings = _settings(channels="1..10", protection="9 dB; -9 dB", **levels)
+    settings = _settings(channels="1..4", protection="9 dB; -9 dB", **levels)
     return {"cells": cells, "points": points, "signals": signals, "settings": settings}
 
 

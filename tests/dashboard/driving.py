@@ -17,7 +17,9 @@ async def wait(pilot, condition):
 
 
 def screen_text(app):
-    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+    """With the notifications, which are not drawn under test."""
+    drawn = [strip.text for strip in app.screen._compositor.render_strips()]
+    return "\n".join(drawn + [note.message for note in app._notifications])
 
 
 async def shows(pilot, *texts):

@@ -3,7 +3,9 @@ import shutil
 import signal
 
 import psutil
+import pytest
 
+from fastui.screens.runs import seconds_of
 from tests.dashboard.driving import dashboard, rows_of, screen_text, shows, wait
 from tests.processes import EXAMPLES, TRIANGLE, endless, result_of
 
@@ -62,7 +64,7 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         view = pilot.app.screen
         await pilot.press("n")
         pilot.app.screen.query_one("#problem").value = str(path)
-        await pilot.press("tab", "tab", "tab", *"atuo", "enter")
+        await pilot.press(*["tab"] * 8, *"atuo", "enter")
         await shows(pilot, "Did you mean 'auto'")
         await pilot.press(*["backspace"] * 4, "tab", *"900", "enter")
         await wait(pilot, lambda: view.run and view.run.value)
@@ -73,7 +75,9 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         await pilot.press("c")
         await wait(pilot, lambda: view.table.count == 2 and view.run.value)
         assert view.run.value <= first["value"]
-        await pilot.press("x")
+        await pilot.press("x", "n")
+        assert pilot.app.screen is view and not list(site.control.requests.iterdir())
+        await pilot.press("x", "y")
         await wait(pilot, lambda: view.run.state == "cancelled")
         await pilot.press("r")
         await wait(pilot, lambda: view.table.count == 3 and view.run.is_active)
@@ -90,3 +94,69 @@ async def test_read_only_writes_nothing(site):
         await pilot.press("space", "space", "s", "x")
         await wait(pilot, lambda: pilot.app.screen.view.position == 2)
     assert sorted(site.root.rglob("*")) == before
+
+
+async def test_a_dead_daemons_run_is_suspended_and_a_stop_keeps_its_best(site):
+    daemon = site.start("--time", 900)
+    site.drop("hard.csv", endless())
+    folder = site.with_value()
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "▶ running")
+        daemon.kill()
+        await shows(pilot, "suspended", "no daemon")
+        run = pilot.app.screen.run
+        assert seconds_of(run) == run.seconds
+        await pilot.press("s")
+        site.start("--time", 900)
+        await shows(pilot, "feasible")
+    assert result_of(folder)["value"] <= run.value
+
+
+async def test_the_form_shows_and_takes_the_files_beside_a_problem(site, write):
+    path = write(TRIANGLE, "mine/net.csv")
+    write("transmitter,channel,fixed\n2,9,yes\n", "mine/net.start.csv")
+    write("time = 77\n", "mine/net.toml")
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await pilot.press("n")
+        pilot.app.screen.query_one("#problem").value = str(path)
+        await shows(pilot, "net.start.csv", "77")
+        await pilot.press("enter")
+        await shows(pilot, "Dropped it")
+    ((folder, _),) = site.once()
+    assert result_of(folder)["options"]["time"] == 77
+    assert "2,9,yes" in (folder / "net.assignment.csv").read_text()
+
+
+async def test_infeasible_broken_and_deleted_runs_are_called_so(site):
+    site.drop("none.csv")
+    site.drop("none.toml", 'objective = "span"\nchannels = "1-2"\n')
+    site.drop("some.csv", endless(30))
+    site.drop("some.toml", 'channels = "1-9"\nsteps = 20\n')
+    folders = {run.name: folder for folder, run in site.once()}
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, f"! {result_of(folders['some'])['violations']} broken")
+        await pilot.app.open_run(folders["none"].name)
+        await pilot.press("l")
+        await shows(pilot, "No assignment exists.")
+        await pilot.app.open_run(folders["some"].name)
+        view = pilot.app.screen
+        await wait(pilot, lambda: view.panes.table.count == 30)
+        shutil.rmtree(folders["some"])
+        await shows(pilot, "This run has been deleted.")
+        assert not view.panes.table.count and not view.log_rows.count
+
+
+@pytest.mark.parametrize("no_color", [False, True])
+async def test_every_theme_has_text_that_differs_from_its_background(site, monkeypatch, no_color):
+    monkeypatch.setenv("NO_COLOR", "1") if no_color else monkeypatch.delenv("NO_COLOR", False)
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        for _ in range(3):
+            await shows(pilot, "No runs yet")
+            strips = pilot.app.screen._compositor.render_strips()
+            for text, style, _ in (own for strip in strips for own in strip):
+                if any(map(str.isalpha, text)) and not style.color.is_default:
+                    assert not no_color
+                    ink, paper = style.color.get_truecolor(), style.bgcolor.get_truecolor()
+                    assert abs(sum(ink) - sum(paper)) > 150 or style.bgcolor.is_default, text
+            await pilot.press("t")
+            await pilot.pause()

@@ -1,3 +1,4 @@
+import re
 import shlex
 import shutil
 import subprocess
@@ -43,3 +44,24 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_round_of_editing_without_colour(site, tmux):
+    def shows(text):
+        until(lambda: text in tmux("capture-pane", "-p"))
+
+    site.drop("net.csv", "from,to,separation\nNorth,South,3\nSouth,East,2\n")
+    site.drop("net.start.csv", "cell,channel\nNorth,1\nSouth,4\nEast,1\n")
+    site.start()
+    tmux("new", "-d", "-x", "80", "-y", "24", f"NO_COLOR=1 exec {shlex.quote(FASTUI)}")
+    shows("optimal")
+    assert not re.search(r"\x1b\[[34](8;|[0-7]m)", tmux("capture-pane", "-p", "-e"))
+    for keys, text in (
+        (["Enter"], "3 transmitters"),
+        (["l", "l", "Enter"], "North is on channel 1"),
+        (["m", "3", "Enter"], "NOT valid"),
+        (["s"], "fewest retunings"),
+    ):
+        tmux("send-keys", *keys)
+        shows(text)
+    assert "North,3,yes" in (site.ended(2)[1][0] / "net.assignment.csv").read_text()

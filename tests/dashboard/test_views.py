@@ -29,13 +29,15 @@ async def test_the_run_view(site, size):
         )
         # A wide screen has the map beside the chart.
         await pilot.press(*["l"] * (size[0] < 100))
-        await wait(pilot, lambda: ["Station", "···F·"] in rows_of(view.map))
+        await wait(pilot, lambda: ["Station", "···F·"] in rows_of(view.panes.map))
         await pilot.press("slash", *"stat", "enter")
-        assert rows_of(view.table) == [["Station", "4", "yes", "1"]]
+        assert rows_of(view.panes.table) == [["Station", "4", "yes", "1"]]
         await pilot.press("l")
-        await wait(pilot, lambda: view.broken.count)
-        assert sum(int(row[-1]) for row in rows_of(view.broken)) == result_of(folder)["errors"]
-        await pilot.press("l", "l")
+        await wait(pilot, lambda: view.panes.broken.count)
+        assert (
+            sum(int(row[-1]) for row in rows_of(view.panes.broken)) == result_of(folder)["errors"]
+        )
+        await pilot.press(*"llll")
         await shows(pilot, "small.bounds.log", "input/small.toml")
         await pilot.press("escape", "escape")
         assert pilot.app.current_mode == "runs"
@@ -68,13 +70,18 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
         assert rooms == sorted(rooms)
         assert (await press("plus")).size == 187
         assert (await press("u")).span == step.span
-        assert (await press("r", "u", "greater_than_sign", "enter")).action == "shift C by -1"
+        assert (await press("r", "u", "greater_than_sign", "2", "enter")).action == "shift C by +2"
         await press("u")
         while view.view.advice != "done":
             await press("space")
         assert view.view.best == view.view.bound == 426
         await shows(pilot, "so it is optimal")
-        await press("s")
+        await press("u", "u", "enter")
+        assert view.view.best == 426 and view.view.steps[-1].action.startswith("add")
+        await shows(pilot, "best bound 426", "best 426")
+        await press("r")
+        await shows(pilot, "There is no step to redo.")
+        await press("a", "s")
         await pilot.press("x")
         pilot.app.screen.query_one("Input").value = str(site.root / "export")
         await pilot.press("enter")
@@ -101,3 +108,26 @@ async def test_playing_cancelling_and_failing(site, write):
         await pilot.press("p")
         await wait(pilot, lambda: view.view.advice == "done" and not view.doing)
         assert view.view.best and not view.is_playing
+
+
+async def test_too_few_channels_are_said_and_the_cursor_starts_afresh(site):
+    shutil.copy(EXAMPLES / "philadelphia/Ph62.csv", site.inbox)
+    shutil.copy(EXAMPLES / "small.csv", site.inbox)
+    site.drop("small.toml", 'channels = "1-5"\n')
+    names = {run.name: folder.name for folder, run in site.once()}
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "2 runs")
+        await pilot.press("slash", *"Ph62", "enter", "4")
+        view = pilot.app.screen
+        await wait(pilot, lambda: view.view)
+        await pilot.press("j", "colon", *"small")
+        await shows(pilot, f"Run {names['small']}")
+        await pilot.press("enter")
+        await wait(pilot, lambda: pilot.app.current_mode == "run")
+        await pilot.click("TopBar", offset=(28, 0))
+        await shows(pilot, "least span only")
+        await pilot.press("4")
+        await shows(pilot, "but the run's channels span only 4")
+        assert view.levels.cursor == 0
+        await pilot.press("s")
+        await shows(pilot, "This is no plan for the run")

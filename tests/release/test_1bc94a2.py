@@ -11,9 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from fastui.work.details import broken_constraints, read_details
+from fastui.work.details import read_details
 from fastui.work.exploring import act
 from fastui.work.source import Source
+from fastui.work.study import examine
 from solver.engine.slices import finish
 from tests.commands import command
 from tests.processes import fastui, result_of
@@ -88,7 +89,7 @@ def test_a_daemon_resumes_the_killed_run_and_repeats_the_others(site):
     for _, run in after[4:]:
         earlier = before[run.name][1]
         assert (run.state, run.status, run.value) == (earlier.state, earlier.status, earlier.value)
-    assert len(broken_constraints(*before["links"])) == 1
+    assert len(examine(*before["links"], ()).broken) == 1
 
 
 def test_a_saved_exploration_opens_where_it_was_left(tmp_path):

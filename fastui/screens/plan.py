@@ -1,0 +1,101 @@
+"""The panes of the run view that show a plan."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from textual.widget import Widget
+
+from fastui.widgets.charts import GroundChart
+from fastui.widgets.maps import ChannelMap
+from fastui.widgets.rows import Column
+from fastui.widgets.spectrum import SpectrumView
+from fastui.widgets.table import Table
+from fastui.widgets.text import Toned
+from fastui.words import channel_text
+from fastui.work.details import Details
+from fastui.work.study import Findings
+from solver.model import Ints
+
+
+class PlanPanes:
+    def __init__(self) -> None:
+        who = Column("transmitter", 14, most=40, is_label=True)
+        channel, size = Column("channel", 7, right=True), Column("domain size", 11, right=True)
+        self.map, self.spectrum = ChannelMap("map"), SpectrumView("spectrum")
+        self.table = Table(who, channel, Column("fixed", 5), size, id="table")
+        self.broken = Table(
+            who._replace(width=12, most=14),
+            channel,
+            Column("other", 12, most=14, is_label=True),
+            channel,
+            Column("needs", 9, most=20),
+            Column("short", 5, right=True),
+            Column("cost", 8, right=True),
+            id="broken",
+        )
+        self.domains = Table(who._replace(most=30), size, Column("", 20, most=40), id="domains")
+        self.sites = GroundChart("sites")
+        self.table.column = self._column
+        self.details, self._findings = Details(), list[Findings]()
+        self._by_size: Ints = np.zeros(0, int)
+
+    def __iter__(self) -> Iterator[Widget]:
+        return iter((self.map, self.table, self.broken, self.domains, self.spectrum, self.sites))
+
+    def forget(self) -> None:
+        for pane in (self.map, self.table, self.broken, self.domains):
+            pane.forget()
+
+    def show(self, details: Details, empty: str) -> None:
+        self.details, labels = details, details.labels
+        self.map.show_plan(details, empty)
+        self.table.show(len(labels), self._row, [empty])
+        order = self._by_size = np.argsort(details.sizes, kind="stable")
+        widest = max(int(details.sizes.max(initial=0)), 1)
+        self.domains.show(
+            len(order),
+            lambda i: [
+                labels[order[i]],
+                str(size := details.sizes[order[i]]),
+                ("■" * -(-20 * int(size) // widest), "key"),
+            ],
+            ["Domain sizes are written when a run ends with an assignment."],
+        )
+
+    def _row(self, index: int) -> list[Toned]:
+        details = self.details
+        return [
+            details.labels[index],
+            channel_text(details.channels[index]),
+            "yes" * bool(details.fixed[index]),
+            str(details.sizes[index]) if len(details.sizes) else "-",
+        ]
+
+    def _column(self, column: int) -> Sequence[str] | None:
+        details = self.details
+        if column == 2:
+            return ["yes" * fixed for fixed in details.fixed.tolist()]
+        return (
+            list(map(channel_text, details.channels.tolist()))
+            if column == 1
+            else details.labels * (column == 0)
+        )
+
+    def show_findings(self, findings: Findings | None, empty: str) -> None:
+        self._findings = [findings] if findings else []
+        broken = findings.broken if findings else []
+        rows = [own.fields for own in broken]
+        self.broken.show_all(rows, "No constraint is broken." if findings else empty)
+        self.spectrum.show(findings.occupancy if findings else None, empty)
+        lack = "The problem has no positions." if findings else empty
+        self.sites.show(findings.ground if findings else None, lack)
+
+    def transmitter(self, tab: str) -> int | None:
+        """The one under the cursor."""
+        if tab == "map" and self.map.count:
+            return int(self.details.cells[self.map.cursor])
+        if tab == "domains" and self.domains.index is not None:
+            return int(self._by_size[self.domains.index])
+        if tab == "broken" and self.broken.index is not None:
+            return self._findings[0].broken[self.broken.index].transmitter
+        return self.table.index if tab == "table" else None

@@ -1,0 +1,223 @@
+"""Questioning and changing a run's plan. For helper processes.
+
+The dashboard holds the list of edits and sends it with each request; the run's files never change.
+"""
+
+import math
+import tempfile
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+import solver
+import solver.analysis
+import solver.daemon
+import solver.formats
+import solver.model
+from fastui.words import channel_text, count, number
+from fastui.work.source import Source, loaded
+from solver import Assignment, InputError, Objective
+from solver.jobs import OutputFiles, Record, short_name, write_atomically
+from solver.model import NONE, Flags, Ints
+
+MOST_BROKEN = 5000
+
+
+class Edit(NamedTuple):
+    kind: Literal["move", "lock", "block"]
+    transmitter: int
+    text: str = ""
+
+
+Edits = tuple[Edit, ...]
+
+
+@dataclass(frozen=True)
+class Edited:
+    problem: "solver.Problem"
+    objective: Objective
+    channels: Ints
+    fixed: Flags
+    said: str = ""
+    """What the last edit did."""
+
+
+class Broken(NamedTuple):
+    transmitter: int
+    fields: tuple[str, ...]
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    channels: Ints
+    fixed: Flags
+    verdict: str
+    is_valid: bool
+    broken: list[Broken]
+    occupancy: "solver.analysis.Occupancy"
+    ground: "solver.analysis.Ground | None"
+
+
+def _source(folder: Path, record: Record) -> Source:
+    if source := Source.of_run(folder, record):
+        return source
+    raise InputError("this folder keeps no copy of its problem", "Use fastui why or fastui check")
+
+
+def _edited(folder: Path, record: Record, edits: Edits) -> Edited:
+    path = OutputFiles(folder, record.name).assignment
+    return _applied(_source(folder, record), path, path.stat().st_mtime_ns, edits)
+
+
+@lru_cache(maxsize=8)
+def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
+    inputs, problem, objective = loaded(source)
+    if not edits:
+        plan = solver.read_assignment(path, problem)
+        return Edited(problem, objective, plan.channels, plan.fixed)
+    before, (kind, t, text) = _applied(source, path, stamp, edits[:-1]), edits[-1]
+    problem, channels, fixed = before.problem, before.channels.copy(), before.fixed.copy()
+    label = problem.transmitter_labels[t]
+    if kind == "block":
+        return _blocked(before, t, text)
+    if inputs.problem.fixed[t]:
+        raise InputError(f"the problem itself fixes {label}", "Change that in its file")
+    if kind == "move":
+        wanted = _channels(problem, text)
+        if len(wanted) != 1 or not _allows(problem, t, wanted):
+            raise InputError(f"{text} is no channel that {label} may use", "Enter shows those")
+        channels[t], fixed[t], said = (
+            wanted[0],
+            True,
+            f"Moved {label} to {wanted[0]}, and locked it.",
+        )
+    elif channels[t] == NONE or not (fixed[t] or _allows(problem, t, channels[[t]])):
+        raise InputError(f"{label} has no channel that it may keep", "Move it first")
+    else:
+        fixed[t] = not fixed[t]
+        said = f"{'Locked' if fixed[t] else 'Unlocked'} {label}."
+    if problem.fixed[t]:
+        cost, between = problem.move_cost.copy(), dict(problem.off_raster)
+        cost[t], _ = 0, between.pop(t, None)
+        problem = replace(problem, move_cost=cost, off_raster=between)
+    return Edited(problem, objective, channels, fixed, said)
+
+
+def _channels(problem: "solver.Problem", text: str) -> Ints:
+    """With a decimal point, they are MHz."""
+    is_mhz = "." in text.replace("..", "") and "hz" not in text.lower()
+    return solver.model.parse_channels(text + " MHz" * is_mhz, problem.frequencies)
+
+
+def _allows(problem: "solver.Problem", transmitter: int, channel: Ints) -> bool:
+    plan = np.full(problem.size, NONE)
+    plan[transmitter] = channel[0]
+    has_domain = problem.domain_of[problem.cell_of[transmitter]] != NONE
+    return not problem.outside_domain(plan).any() and bool(has_domain or channel[0] > 0)
+
+
+def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
+    problem, label = before.problem, before.problem.transmitter_labels[transmitter]
+    is_general = text.lower().startswith("all")
+    if not len(blocked := _channels(problem, text[3 * is_general :].strip())):
+        raise InputError(f"no channel lies in {text}", "Give channels, or a range in MHz")
+    if is_general:
+        problem = problem.without(blocked)
+    else:
+        domains = [problem.domain(cell) for cell in range(problem.cells)]
+        for cell in set(problem.cell_of[problem.transmitters_by_label[label]].tolist()):
+            domains[cell] = solver.model.without(domains[cell], blocked)
+        problem = problem.with_domains(domains)
+    for stuck in np.flatnonzero(problem.outside_domain(before.channels) & before.fixed)[:1]:
+        raise InputError(f"{problem.transmitter_labels[stuck]} is locked there", "Unlock it first")
+    return replace(
+        before, problem=problem, said=f"Blocked {text}" + f" for {label}" * (not is_general) + "."
+    )
+
+
+def examine(folder: Path, record: Record, edits: Edits) -> Findings:
+    """From the plain checker, not from what the run reported."""
+    plan = _edited(folder, record, edits)
+    problem, channels, labels = plan.problem, plan.channels, plan.problem.transmitter_labels
+    score = solver.model.score(problem, channels, plan.objective, sample=0)
+    found = (
+        solver.analysis.breaches_by_cost(problem, channels, plan.objective)
+        if score.violations
+        else []
+    )
+    broken = []
+    for breach, cost in found[:MOST_BROKEN]:
+        ends = (
+            text
+            for t in (breach.first, breach.second)
+            for text in (labels[t], channel_text(channels[t]))
+        )
+        figures = breach.sign(), str(breach.shortfall), "hard" if math.isinf(cost) else number(cost)
+        sentence = solver.model.in_words(breach, lambda t: problem.on_air(t, int(channels[t])))
+        broken.append(Broken(breach.first, (*ends, *figures), sentence))
+    faults = [count(score.hard_violations, "hard constraint") + " broken"] * bool(
+        score.hard_violations
+    )
+    faults += [f"{len(score.outside_domain):,} on a blocked channel"] * bool(score.outside_domain)
+    verdict = (
+        f"Valid: {plan.objective} {number(score.value)}."
+        if score.valid
+        else f"NOT valid: {', '.join(faults)}."
+    )
+    scan = loaded(_source(folder, record))[0].problem.defaults.scan
+    return Findings(
+        channels,
+        plan.fixed,
+        f"{plan.said} {verdict}".strip(),
+        score.valid,
+        broken,
+        solver.analysis.occupancy(channels, problem, scan),
+        solver.analysis.ground(problem, channels),
+    )
+
+
+def inspect(folder: Path, record: Record, edits: Edits, transmitter: int) -> "solver.analysis.Why":
+    plan = _edited(folder, record, edits)
+    assignment = Assignment(plan.channels, plan.fixed)
+    return solver.analysis.why(plan.problem, plan.objective, assignment, transmitter)
+
+
+def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
+    """Drop the edited plan as a new job. Returns what that will do."""
+    plan, source = _edited(folder, record, edits), _source(folder, record)
+    problem, settings = plan.problem, source.settings
+    locked = np.where(plan.fixed, plan.channels, NONE)
+    for breach in solver.model.score(problem, locked, plan.objective, 1).broken:
+        if breach.binding:
+            words = solver.model.in_words(breach, lambda t: problem.on_air(t, int(locked[t])))
+            raise InputError(f"the locked ones are in conflict: {words}", "Move or unlock one")
+    for key in ("steps", "parameters", "strict", "scheduler"):
+        settings.pop(key, None)
+    settings["method"], what = "auto", f"to minimise {plan.objective} again from there"
+    # A replan keeps every separation and places all, which such a run may have failed to do.
+    if plan.objective.is_strict or plan.objective.counts_coverage or not record.value:
+        what = "to mend the rest with fewest retunings"
+        if not settings.get("replan"):
+            own = 10.0 ** len(str(int(record.value or 0))) if plan.objective.counts_coverage else 1
+            settings |= {"replan": True, "objective": "penalty", "move_cost": min(own, 1e12)}
+        if not problem.is_bounded:
+            # Mending may need a little more room than the narrowest plan leaves.
+            low, high = int(plan.channels.min()), int(plan.channels.max())
+            settings["channels"] = (
+                f"{low}-{high + int(problem.constraints.separation.max(initial=1))}"
+            )
+    files = {
+        "start": solver.formats.write_assignment(problem, Assignment(plan.channels, plan.fixed))
+    }
+    if any(edit.kind == "block" for edit in edits):
+        files["domains"] = solver.formats.write_domains(problem, range(problem.cells))
+    with tempfile.TemporaryDirectory() as draft:
+        for key, content in files.items():
+            settings[key] = str(Path(draft) / f"{short_name(problem.name)}.{key}.csv")
+            write_atomically(Path(settings[key]), content)
+        solver.daemon.submit(inbox, settings)
+    return what
