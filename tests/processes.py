@@ -52,10 +52,13 @@ class Site:
         self.control = Control(self.results)
         self._daemons = []
 
+    def spawn(self, arguments):
+        return subprocess.Popen([FASTUI, *arguments])
+
     def launch(self, *flags):
-        command = [FASTUI, "daemon", "--settle", "0.15", "--poll", "0.2", *map(str, flags)]
+        command = ["daemon", "--settle", "0.15", "--poll", "0.2", *map(str, flags)]
         folders = ["--inbox", self.inbox, "--results", self.results]
-        self._daemons.append(subprocess.Popen([*command, *folders, "--quiet"]))
+        self._daemons.append(self.spawn([*command, *folders, "--quiet"]))
         return self._daemons[-1]
 
     def start(self, *flags):

@@ -32,6 +32,7 @@ STATES = {
     "failed": ("✗", "bad"),
     "cancelled": ("–", "muted"),
     "abandoned": ("–", "muted"),
+    "superseded": ("✗", "bad"),
 }
 _RANK = {state: rank for rank, state in enumerate(STATES)}
 SORTS: dict[str, Callable[[Record], Any]] = {

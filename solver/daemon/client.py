@@ -14,7 +14,7 @@ from solver.building.philadelphia import philadelphia_problem
 from solver.daemon.control import Control
 from solver.formats.problems.matrix.writer import write_matrix
 from solver.formats.reading import stem
-from solver.jobs.files import TEMPORARY, copy_plain, short_name, write_atomically
+from solver.jobs.files import TEMPORARY, copy_plain, share, short_name, write_atomically
 from solver.jobs.settings import file_settings, write_job
 from solver.model.errors import InputError
 
@@ -48,7 +48,7 @@ def drop_example(inbox: Path) -> str:
     inbox.mkdir(parents=True, exist_ok=True)
     names = (f"Ph6{f'-{number}' * (number > 1)}.csv" for number in count(1))
     name = next(name for name in names if not os.path.lexists(inbox / name))
-    write_atomically(inbox / name, write_matrix(philadelphia_problem("Ph6")))
+    write_atomically(inbox / name, write_matrix(philadelphia_problem("Ph6")), shared=True)
     return name
 
 
@@ -68,8 +68,9 @@ def submit(inbox: Path, settings: dict[str, Any]) -> None:
     try:
         for key, path in files.items():
             copy_plain(path.resolve(strict=True), draft / names[key])
+        share(draft, inbox)
         # The job goes first, so that the problem cannot run without it.
-        write_atomically(inbox / job, write_job(settings | names))
+        write_atomically(inbox / job, write_job(settings | names), shared=True)
         for name in names.values():
             (draft / name).rename(inbox / name)
     finally:

@@ -1,5 +1,6 @@
 """What the daemon shows of itself, and how others ask it for things: all through small files."""
 
+import os
 import secrets
 import time
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ class DaemonStatus(Struct, kw_only=True):
     workers: int = 0
     time: float | None = None
     paused: str = ""
+    blindness: str = ""
     waiting: dict[str, str] = {}
     ignored: dict[str, str] = {}
 
@@ -62,12 +64,18 @@ class Control:
     def ask(self, action: Action, run: str) -> None:
         self.requests.mkdir(parents=True, exist_ok=True)
         name = f"{time.time_ns()}-{secrets.token_hex(3)}.json"
-        write_record(self.requests / name, Request(action, run))
+        write_record(self.requests / name, Request(action, run), shared=True)
+
+    def unreadable_requests(self) -> list[str]:
+        """They stay until their permissions are mended."""
+        return [
+            path.name for path in self.requests.glob("[!.]*.json") if not os.access(path, os.R_OK)
+        ]
 
     def take_requests(self) -> Iterator[Request]:
         """Each request is removed once the caller has dealt with it."""
         for path in sorted(self.requests.glob("[!.]*.json")):
-            if not path.is_file():
+            if not path.is_file() or not os.access(path, os.R_OK):
                 continue
             request = read_record(path, Request)
             if request and "/" not in request.run and request.run[:1] not in ("", "."):

@@ -4,6 +4,7 @@ import contextlib
 import signal
 from collections.abc import Iterator
 from multiprocessing.connection import Connection
+from weakref import WeakSet
 
 import psutil
 
@@ -18,10 +19,16 @@ class Pool:
         self._size, self._memory = size, memory
         self._idle: list[Child] = []
         self.busy: dict[Ticket, Child] = {}
+        self._ready: WeakSet[Child] = WeakSet()
 
     @property
     def links(self) -> list[Connection]:
         return [child.link for child in self.busy.values()]
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether a worker has a run, but has not yet shown that it can work."""
+        return any(child not in self._ready for child in self.busy.values())
 
     def warm_up(self) -> None:
         child = Child("solver.daemon.worker", quiet=False)
@@ -48,7 +55,11 @@ class Pool:
                 continue
             del self.busy[ticket]
             is_bloated = _resident(child) > min(self._memory / 2, 1 << 30)
-            if report.outcome == "failed" or is_bloated or len(self._idle) >= self._size:
+            if (
+                report.outcome in ("failed", "no worker")
+                or is_bloated
+                or len(self._idle) >= self._size
+            ):
                 child.kill()
             else:
                 self._idle.append(child)
@@ -56,12 +67,15 @@ class Pool:
 
     def _hear(self, child: Child) -> Report | None:
         try:
-            if child.link.poll():
-                report: Report = child.link.recv()
-                return report
+            while child.link.poll():
+                if isinstance(message := child.link.recv(), Report):
+                    return message
+                self._ready.add(child)
         except (EOFError, OSError):
             status = child.kill()
             how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+            if child not in self._ready:
+                return Report("no worker", str(how))
             # That is how the system ends a process when memory runs out.
             return Report("failed", f"the worker process ended ({how})", status == -signal.SIGKILL)
         if _resident(child) > self._memory:

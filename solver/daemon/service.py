@@ -12,17 +12,18 @@ from typing import Any
 
 import psutil
 
-from solver.daemon.claims import STAGING, create_run, unused_name
-from solver.daemon.companions import Bundle
 from solver.daemon.control import Control, DaemonStatus, Request
-from solver.daemon.intake import Intake
+from solver.daemon.intake.claims import STAGING, create_run, unused_name
+from solver.daemon.intake.companions import Bundle
+from solver.daemon.intake.taking import Intake
 from solver.daemon.pool import Pool
 from solver.daemon.queue import Queue, Ticket
+from solver.daemon.warmer import Warmer
 from solver.daemon.watch import Alarm
 from solver.daemon.worker import Order, Report
 from solver.jobs.files import is_disk_full, lock, write_atomically
 from solver.jobs.running import refuse
-from solver.jobs.runs import INPUT, Record, list_runs, read_run, save_run
+from solver.jobs.runs import INPUT, Record, list_runs, read_run, save_run, supersede
 from solver.model.errors import InputError
 from solver.model.options import DEFAULT_TIME, available_cores
 
@@ -65,9 +66,11 @@ class Daemon:
         self._queue = Queue(settings.workers)
         memory = (settings.memory or 0) << 20 or psutil.virtual_memory().total * 3 // 4
         self._pool = Pool(settings.workers, memory)
+        self._warmer = Warmer()
         self._published: DaemonStatus | None = None
         self._paused, self._retry_at, self._scan_at = "", 0.0, 0.0
         self._unsettled: list[tuple[Ticket, Report]] = []
+        self._troubles: dict[str, str] = {}
         self._stopped_by: int | None = None
 
     def _hold_results(self) -> None:
@@ -85,9 +88,12 @@ class Daemon:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._on_signal)
-        # Sent to the holder of a lease; see `inbox._is_being_written`.
+        # Sent to the holder of a lease; see `leases.is_being_written`.
         signal.signal(signal.SIGIO, signal.SIG_IGN)
         log.info("watching %s; results go to %s", self._inbox, self._results)
+        if why := self._intake.blindness:
+            what = "a stalled upload may be taken early, and is then solved again"
+            log.warning("the guard against open files is blind: %s; %s", why, what)
         self._recover()
         if not (self.settings.once or len(self._queue)):
             self._pool.warm_up()
@@ -96,6 +102,7 @@ class Daemon:
                 self._turn()
                 if self.settings.once and self._is_idle():
                     break
+                self._warmer.tend(is_idle=self._is_idle() and not self.settings.once)
                 self._sleep()
         finally:
             self._shut_down()
@@ -118,6 +125,8 @@ class Daemon:
         for leftover in self._results.glob(STAGING + "*"):
             shutil.rmtree(leftover, ignore_errors=True)
         for folder, record in reversed(list_runs(self._results)):
+            if record.state == "superseded":
+                supersede(folder)
             if record.origin == "daemon":
                 self._admit(folder, record, "resumes" if record.started else "queued")
 
@@ -135,9 +144,9 @@ class Daemon:
         if time.monotonic() >= self._retry_at:
             try:
                 self._work()
-                if self._paused:
+                if self._paused and not self._pool.is_starting:
                     log.info("work goes on")
-                self._paused = ""
+                    self._paused = ""
             except OSError as error:
                 self._pause(error)
         with contextlib.suppress(OSError):
@@ -155,12 +164,12 @@ class Daemon:
             del self._unsettled[0]
             if report.outcome == "disk full":
                 raise OSError(28, "No space left on device")
+            if report.outcome == "no worker":
+                raise OSError(f"a worker cannot start ({report.cause}); is fastui being upgraded?")
         if (began := time.monotonic()) >= self._scan_at:
             for request in self.control.take_requests():
                 self._obey(request)
-            for folder in self._intake.new_runs():
-                if record := read_run(folder):
-                    self._admit(folder, record)
+            self._take_in()
             now = time.monotonic()
             self._scan_at = now + max(min(self._intake.wake, self.settings.poll), (now - began) / 2)
         while ticket_ := self._queue.take(self._pool.busy):
@@ -168,7 +177,25 @@ class Daemon:
             workers = self.settings.workers
             folder = self._results / ticket_.run
             order = Order(folder, self.settings.defaults, workers if is_alone else 1, workers)
+            self._warmer.tend(is_idle=False)
             self._pool.start(ticket_, order)
+
+    def _take_in(self) -> None:
+        """Trouble with the inbox does not hold up the runs that have left it."""
+        unread = "the daemon may not read this request; change its permissions"
+        troubles = dict.fromkeys(self.control.unreadable_requests(), unread)
+        try:
+            for folder in self._intake.new_runs():
+                if record := read_run(folder):
+                    self._admit(folder, record)
+        except OSError as error:
+            if is_disk_full(error):
+                raise
+            self._intake.wake = float("inf")
+            troubles[str(self._inbox)] = f"the inbox cannot be made or read: {error.strerror}"
+        for name in troubles.keys() - self._troubles.keys():
+            log.warning("%s: %s", name, troubles[name])
+        self._troubles = troubles
 
     def _pause(self, error: OSError) -> None:
         cause = "the disk is full" if is_disk_full(error) else str(error)
@@ -196,6 +223,9 @@ class Daemon:
                 refuse(folder, InputError(cause, remedy, record.settings.get("problem")), record)
             else:
                 save_run(folder, record)
+        if record.is_active and report.outcome == "no worker":
+            record.state = "queued"
+            save_run(folder, record)
         if record.is_active:
             self._queue.add(ticket)
         elif record.state == "done":
@@ -232,7 +262,7 @@ class Daemon:
                 # The same seed would only walk the same way again.
                 bundle.continues, bundle.settings["seed"] = True, record.settings.get("seed", 1) + 1
             target = self._results / unused_name(self._inbox, self._results, record.name)
-            create_run(target, bundle, folder, time.time())
+            create_run(target, bundle, {}, time.time())
             if again := read_run(target):
                 self._admit(target, again)
 
@@ -243,7 +273,8 @@ class Daemon:
             workers=self.settings.workers,
             time=self.settings.defaults.get("time", DEFAULT_TIME),
             paused=self._paused,
-            waiting=dict(sorted(self._intake.waiting.items())[:MOST_SHOWN]),
+            waiting=dict(sorted(self._intake.waiting.items())[:MOST_SHOWN]) | self._troubles,
+            blindness=self._intake.blindness,
             ignored=dict(sorted(self._intake.ignored.items())[:MOST_SHOWN]),
         )
         if status != self._published:
@@ -261,4 +292,5 @@ class Daemon:
                 if report.outcome == "suspended":
                     log.info("%s is saved, and resumes at the next start", ticket.run)
         self._pool.close()
+        self._warmer.close()
         log.info("stopped")

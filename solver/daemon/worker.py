@@ -9,12 +9,13 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal
 
-from solver import strategy
+from solver import strategy, version
 from solver.building.philadelphia import M3, on_geometry
-from solver.daemon.companions import read_inbox_job
+from solver.daemon.intake.companions import read_inbox_job
+from solver.daemon.intake.remainders import rejoin
 from solver.jobs.files import TEMPORARY, is_disk_full, lock
 from solver.jobs.running import JobRun, fail, refuse
-from solver.jobs.runs import INPUT, Record, read_run, save_run
+from solver.jobs.runs import INPUT, SUPERSEDED, Record, read_run, save_run, supersede
 from solver.jobs.settings import make_job, place_in_job
 from solver.model.errors import InputError
 from solver.model.options import Options
@@ -36,9 +37,16 @@ class Order:
 class Report:
     """`ended` stands for any final state; a run with another outcome is unfinished."""
 
-    outcome: Literal["ended", "suspended", "disk full", "failed"]
+    outcome: Literal["ended", "suspended", "disk full", "failed", "no worker"]
     cause: str = ""
     lacks_memory: bool = False
+
+
+def _installation() -> tuple[int, int] | None:
+    """It changes with an upgrade, after which old modules must not meet new ones."""
+    with contextlib.suppress(OSError):
+        return (status := os.stat(version.__file__)).st_ino, status.st_mtime_ns
+    return None
 
 
 class Worker:
@@ -51,6 +59,9 @@ class Worker:
         self._signal = "suspend"
 
     def serve(self) -> None:
+        self._installed = _installation()
+        strategy.Run  # noqa: B018 (whatever cannot be imported must show before a job is blamed)
+        self._link.send("ready")
         while True:
             message = self._receive()
             if message == "warm up":
@@ -70,7 +81,8 @@ class Worker:
         # A fault here will show again in a real run, which has a folder to report it in.
         with contextlib.suppress(InternalError):
             run = strategy.Run(on_geometry(M3 // 4), Options(workers=1, time=2))
-            run.execute(should_stop=self._link.poll)
+            if strategy.is_warm():
+                run.execute(should_stop=self._link.poll)
 
     def _should_stop(self) -> bool:
         while self._link.poll():
@@ -79,6 +91,8 @@ class Worker:
 
     def _attempt(self, order: Order) -> Report:
         descriptor = None
+        if _installation() != self._installed:
+            return Report("no worker", "its program has been replaced")
         try:
             # A worker of a daemon that was killed may still be on its way out.
             descriptor = lock(order.folder, patience=10)
@@ -90,13 +104,15 @@ class Worker:
             except InputError as error:
                 job = order.folder / INPUT / record.job_file if record.job_file else None
                 refuse(order.folder, place_in_job(error, job, record.settings), record)
-            except (MemoryError, OSError):
+            except (MemoryError, OSError, ImportError, SyntaxError):
                 raise
             except Exception as error:
                 # The same fault would only come again, so there is no second try.
                 if not isinstance(error, InternalError):
                     fail(order.folder, error, record)
             return Report("ended")
+        except (ImportError, SyntaxError) as error:
+            return Report("no worker", str(error))
         except MemoryError:
             return Report("failed", "it ran out of memory", lacks_memory=True)
         except OSError as error:
@@ -104,6 +120,8 @@ class Worker:
                 return Report("disk full")
             return Report("failed", str(error)) if order.folder.exists() else Report("ended")
         finally:
+            with contextlib.suppress(OSError):
+                supersede(order.folder)
             if descriptor is not None:
                 os.close(descriptor)
 
@@ -111,6 +129,7 @@ class Worker:
         folder = order.folder
         for leftover in folder.glob(TEMPORARY + "*"):
             leftover.unlink()
+        joined = rejoin(folder, record)
         record.state, record.started = "running", time.time() - record.seconds
         save_run(folder, record, durable=False)
         if record.job_file:
@@ -121,11 +140,15 @@ class Worker:
             threads = min(own.get("workers") or order.threads, order.most_threads)
             job = make_job(order.defaults, own, {"workers": threads})
         run = JobRun(job, folder / INPUT, folder, record.seconds)
+        if joined:
+            run.run.warn(joined)
 
         def should_stop() -> bool:
             board = run.run.board
             if record.is_stopping and board and board.best:
                 self._signal = "stop"
+            if (folder / SUPERSEDED).exists():
+                self._signal = "cancel"
             return self._should_stop()
 
         result = run.execute(folder, record, should_stop=should_stop)

@@ -18,7 +18,18 @@ T = TypeVar("T")
 TEMPORARY = ".writing-"
 
 
-def write_atomically(path: Path, content: str | bytes, durable: bool = True) -> None:
+def share(path: Path, folder: Path) -> None:
+    """Whatever the umask: let those who may use `folder` use `path`, and all that is in it."""
+    granted = folder.stat().st_mode & 0o077
+    for item in (path, *path.rglob("*")):
+        own = granted if item.is_dir() else granted & 0o044
+        with contextlib.suppress(OSError):
+            item.chmod(stat.S_IMODE(item.stat().st_mode) | own)
+
+
+def write_atomically(
+    path: Path, content: str | bytes, durable: bool = True, shared: bool = False
+) -> None:
     draft = path.with_name(TEMPORARY + secrets.token_hex(6))
     try:
         with draft.open("xb") as file:
@@ -28,6 +39,8 @@ def write_atomically(path: Path, content: str | bytes, durable: bool = True) -> 
             file.flush()
             if durable:
                 os.fsync(file.fileno())
+        if shared:
+            share(draft, path.parent)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -74,8 +87,10 @@ def is_disk_full(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
-def write_record(path: Path, record: object, durable: bool = True) -> None:
-    write_atomically(path, json.dumps(msgspec.to_builtins(record), indent=2) + "\n", durable)
+def write_record(path: Path, record: object, durable: bool = True, shared: bool = False) -> None:
+    write_atomically(
+        path, json.dumps(msgspec.to_builtins(record), indent=2) + "\n", durable, shared
+    )
 
 
 def read_record(path: Path, kind: type[T]) -> T | None:

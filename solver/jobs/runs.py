@@ -1,5 +1,6 @@
 """Run folders, which are the daemon's only state."""
 
+import contextlib
 import os
 import re
 import time
@@ -11,12 +12,21 @@ from typing import Any, Literal
 
 from msgspec import Struct, structs
 
-from solver.jobs.files import is_locked, read_record, short_name, write_record
+from solver.jobs.files import is_locked, read_record, short_name, write_atomically, write_record
 
 State = Literal[
-    "queued", "running", "suspended", "done", "refused", "failed", "cancelled", "abandoned"
+    "queued",
+    "running",
+    "suspended",
+    "done",
+    "refused",
+    "failed",
+    "cancelled",
+    "abandoned",
+    "superseded",
 ]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
+SUPERSEDED = "superseded.txt"
 
 
 class Record(Struct, kw_only=True):
@@ -39,6 +49,8 @@ class Record(Struct, kw_only=True):
     seconds: float = 0.0
     message: str = ""
     violations: int | None = None
+    follows: str | None = None
+    """An earlier run whose file this one's may complete, until that has been looked into."""
     is_stopping: bool = False
     """A stop was asked for while no worker had it, so the next is to end it with its best."""
 
@@ -110,6 +122,10 @@ class OutputFiles:
 def read_run(folder: Path) -> Record | None:
     """A run's record; for a folder that `solve --out` wrote, one made from its result."""
     record = read_record(folder / RECORD, Record)
+    if record and os.path.exists(folder / SUPERSEDED):
+        void = dict.fromkeys(("status", "value", "lower_bound"))
+        message = "It solved only a part of its file. A later run has the whole."
+        return structs.replace(record, state="superseded", message=message, **void)
     if record and not record.is_active:
         return record
     # The result is the commit point: a run that has one is done, whatever its record says.
@@ -123,6 +139,19 @@ def read_run(folder: Path) -> Record | None:
     if record and record.origin == "solve" and not is_locked(folder):
         record.state = "abandoned"
     return record
+
+
+def supersede(folder: Path, cause: str = "") -> None:
+    """Void a run of half a file, and put its outputs aside. Without `cause`: only if it is void."""
+    if cause:
+        write_atomically(folder / SUPERSEDED, f"Do not use this run: {cause}.\n")
+    if not (folder / SUPERSEDED).exists() or not (record := read_run(folder)):
+        return
+    for path in list(folder.glob("[!.]*")):
+        if path.is_file() and path.name not in (RECORD, SUPERSEDED) and path.suffix != ".partial":
+            with contextlib.suppress(FileNotFoundError):
+                path.rename(f"{path}.partial")
+    save_run(folder, record)
 
 
 def as_it_stands(folder: Path, record: Record) -> Record:

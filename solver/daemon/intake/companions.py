@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from solver.daemon.inbox import Scan
+from solver.daemon.intake.inbox import Scan
 from solver.formats.tables.files import read_plain
 from solver.jobs.runs import INPUT, Record, read_run
 from solver.jobs.settings import file_settings, is_job_file, line_of, read_settings
@@ -29,6 +29,8 @@ class Bundle:
     source: str | None = None
     job_file: str | None = None
     continues: bool = False
+    follows: str | None = None
+    """The latest run of a problem of the same name, whose file this one may complete."""
 
 
 def base_name(name: str) -> str:
@@ -74,7 +76,7 @@ class Matcher:
         """Claim each bundle before asking for the next: a later one may borrow from it."""
         self.waiting, self._scan, self._free = {}, scan, set(scan.ready)
         self._family: dict[str, list[str]] = {}
-        for name in sorted(scan.ready | scan.arriving.keys()):
+        for name in sorted(scan.ready | scan.arriving.keys() | scan.unusable):
             self._family.setdefault(base_name(name), []).append(name)
         jobs = {name: self._peek(name) for name in self._names() if is_job_file(Path(name))}
         self._spoken_for = {
@@ -104,7 +106,7 @@ class Matcher:
         return {}
 
     def _is_here(self, name: str) -> bool:
-        return name in self._free or name in self._scan.arriving
+        return name in self._free or name in self._scan.arriving or name in self._scan.unusable
 
     def _bundle(self, name: str, job: dict[str, Any] | None) -> Bundle:
         base = base_name(name)
@@ -129,6 +131,8 @@ class Matcher:
         bundle = Bundle(base, settings, job_file=None if job is None else name)
         if not self._is_here(settings.get("problem", "")):
             self._borrow(bundle, is_bad=job == {})
+        else:
+            bundle.follows = self._latest.get(base)
         self._collect(bundle)
         return bundle
 

@@ -1,6 +1,5 @@
 """Scanning the inbox: what is there, what has stopped changing, and why the rest waits."""
 
-import fcntl
 import os
 import re
 import stat
@@ -8,9 +7,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
+from solver.daemon.intake.leases import is_being_written
 
-CLAIM = ".claim-"
+CLAIM, TAKEN = ".claim-", ".taken-"
 _TEMPORARY = re.compile(
     r"~\$.*|#.*#|.*~|4913|.*\.(part|partial|filepart|tmp|temp|crdownload|download|sw[a-p])",
     re.IGNORECASE | re.DOTALL,
@@ -28,6 +27,8 @@ class Scan:
     arriving: dict[str, str]
     """Names that may yet become ready, and what they wait for."""
     ignored: dict[str, str]
+    unusable: set[str]
+    """Those of `ignored` that are meant for the daemon, so that their companions must wait."""
     wake: float
     """Seconds until the next of `arriving` could be ready; infinite if none is changing."""
 
@@ -44,7 +45,7 @@ class Inbox:
         ignored: dict[str, str] = {}
         seen: dict[str, tuple[object, float]] = {}
         for name in os.listdir(self.path):
-            if name in _OURS or name.startswith(CLAIM):
+            if name in _OURS or name.startswith((CLAIM, TAKEN)):
                 continue
             try:
                 if reason := _ignored_name(name):
@@ -67,19 +68,20 @@ class Inbox:
             elif missing := _missing_parts(self.path / name, files):
                 arriving[name] = f"the folder lacks {', '.join(missing)}"
             elif any(
-                stat.S_ISREG(files[path].st_mode) and _is_being_written(path) for path in files
+                stat.S_ISREG(files[path].st_mode) and is_being_written(path) for path in files
             ):
                 arriving[name], wake = "still open for writing", min(wake, 0.2)
             else:
                 ready.add(name)
         self._seen = seen
-        return Scan(ready, arriving, ignored, wake)
+        unusable = {name for name in ignored if not _ignored_name(name)}
+        return Scan(ready, arriving, ignored, unusable, wake)
 
 
 def unattended(inbox: Path) -> tuple[dict[str, str], dict[str, str]]:
     """What waits in an inbox that no daemon watches, and what a daemon would ignore."""
     try:
-        names = sorted(set(os.listdir(inbox)) - _OURS)
+        names = sorted(n for n in os.listdir(inbox) if n not in _OURS and not n.startswith(TAKEN))
     except OSError:
         return {}, {}
     reasons = {name: None if name.startswith(CLAIM) else _ignored_name(name) for name in names}
@@ -130,35 +132,3 @@ def _missing_parts(top: Path, files: dict[Path, os.stat_result]) -> list[str]:
     if not present & {"cells", "cell", "transmitters"}:
         return ["a network's cells.csv, or CELAR's var.txt"]
     return [] if len(present) > 1 else ["pairs.csv, interference.csv or neighbours.csv"]
-
-
-def _is_being_written(path: Path) -> bool:
-    """Linux refuses a read lease while any process has the file open for writing.
-
-    That catches a writer that stalls for longer than the settling time. Where no lease can be
-    had (another owner, a network mount), stillness alone decides.
-    """
-    if not hasattr(fcntl, "F_SETLEASE"):
-        return False
-    try:
-        descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
-    except OSError:
-        return False
-    try:
-        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-    except BlockingIOError:
-        return _has_leases(path.parent)
-    except OSError:
-        return False
-    finally:
-        os.close(descriptor)
-    return False
-
-
-def _has_leases(folder: Path) -> bool:
-    """Network file systems refuse leases in the same words when nobody is writing."""
-    mounts = [
-        part for part in psutil.disk_partitions(all=True) if folder.is_relative_to(part.mountpoint)
-    ]
-    kind = max(mounts, key=lambda part: len(part.mountpoint)).fstype if mounts else ""
-    return not kind.startswith(("nfs", "cifs", "smb", "9p", "ceph", "gfs", "fuse"))

@@ -1,14 +1,17 @@
 """The daemon's side of the inbox: holding it, scanning it, and claiming what is ready."""
 
+import contextlib
 import logging
 import os
+import stat
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from solver.daemon.claims import claim, complete, open_claims
-from solver.daemon.companions import Matcher
-from solver.daemon.inbox import Inbox
+from solver.daemon.intake.claims import claim, complete, open_claims, watch_taken
+from solver.daemon.intake.companions import Matcher
+from solver.daemon.intake.inbox import Inbox
+from solver.daemon.intake.leases import blindness
 from solver.jobs.files import is_disk_full, lock
 from solver.model.errors import InputError
 
@@ -16,6 +19,7 @@ log = logging.getLogger("fastui")
 
 # Claiming pauses after this long, so that a flood of files cannot keep workers idle.
 CLAIMING = 0.25
+RETRY = 10.0
 
 
 class Intake:
@@ -28,13 +32,21 @@ class Intake:
         self.matcher = Matcher(inbox, results)
         self.waiting: dict[str, str] = {}
         self.ignored: dict[str, str] = {}
+        self.blindness = ""
+        self._failures: dict[str, tuple[float, str]] = {}
         self.wake = 0.0
         """Seconds until another scan could find something, even if nothing more is dropped."""
 
     def hold(self) -> None:
-        """Make the inbox if it is gone, and lock it against other daemons."""
+        """Make the inbox if it is gone, as it was; and lock it against other daemons."""
         path = self._inbox.path
-        path.mkdir(parents=True, exist_ok=True)
+        if not path.is_dir():
+            path.mkdir(parents=True, exist_ok=True)
+            if self._lock is not None:
+                before = os.fstat(self._lock)
+                with contextlib.suppress(OSError):
+                    os.chown(path, -1, before.st_gid)
+                path.chmod(stat.S_IMODE(before.st_mode))
         if self._lock is not None:
             if os.path.samestat(os.fstat(self._lock), path.stat()):
                 return
@@ -45,6 +57,7 @@ class Intake:
             cause = "another daemon is watching this inbox"
             raise InputError(cause, "Stop it, or choose another --inbox", str(path))
         self._on_new_inbox()
+        self.blindness = blindness(path)
 
     def new_runs(self) -> Iterator[Path]:
         self.hold()
@@ -54,13 +67,23 @@ class Intake:
                 yield from filter(None, [complete(inbox, self._results, folder)])
             except OSError as error:
                 failed[folder.name] = _cannot_take(error)
+        for run in watch_taken(inbox, self._results):
+            log.warning("%s is void: its file has grown since, and is taken again", run)
         scan = self._inbox.scan()
         self.wake, deadline = scan.wake, time.monotonic() + CLAIMING
         for bundle in self.matcher.bundles(scan):
+            name = bundle.dropped[0]
+            # Each try makes file events, so trying again at once would never let the daemon sleep.
+            due, why = self._failures.get(name, (0.0, ""))
             try:
-                yield from filter(None, [claim(inbox, self._results, bundle)])
+                if time.monotonic() >= due:
+                    yield from filter(None, [claim(inbox, self._results, bundle)])
+                    self._failures.pop(name, None)
+                else:
+                    failed[name] = why
             except OSError as error:
-                failed[bundle.dropped[0]] = _cannot_take(error)
+                failed[name] = _cannot_take(error)
+                self._failures[name] = time.monotonic() + RETRY, failed[name]
             if time.monotonic() > deadline:
                 self.wake = 0.0
                 break

@@ -1,0 +1,182 @@
+"""Turning files in the inbox into a run folder, exactly once, wherever a crash may fall.
+
+1. A hidden claim folder in the inbox gets a note of the plan, and the files are renamed into it.
+2. They are copied to a hidden folder under the results, which is renamed to the run's name.
+3. The claim folder is removed. If a file in it may still be open for writing, it is kept as a
+   `.taken-` folder instead, and watched.
+
+Each step can be repeated, and only renames within one file system must be atomic. A folder
+that the daemon may not change can only be renamed where it stands, so it goes beside the claim.
+"""
+
+import contextlib
+import hashlib
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from msgspec import Struct
+
+from solver.daemon.intake.companions import Bundle
+from solver.daemon.intake.inbox import CLAIM, TAKEN
+from solver.daemon.intake.leases import is_being_written
+from solver.jobs.files import TEMPORARY, copy_plain, read_record, sync, write_record
+from solver.jobs.runs import INPUT, OutputFiles, Record, fresh_name, save_run, supersede
+
+_PLAN, _SEEN = ".plan.json", ".seen.json"
+WATCHED = 24 * 3600
+STAGING = ".staging-"
+
+
+class Plan(Struct):
+    bundle: Bundle
+    submitted: float
+
+
+def claim(inbox: Path, results: Path, bundle: Bundle) -> Path | None:
+    """The new run folder, or `None` if the files were taken away meanwhile."""
+    name = unused_name(inbox, results, bundle.name)
+    folder = inbox / (CLAIM + name)
+    folder.mkdir()
+    try:
+        write_record(folder / _PLAN, Plan(bundle, time.time()))
+        for dropped in bundle.dropped:
+            is_ours = all(os.access(top, os.W_OK) for top, _, _ in os.walk(inbox / dropped))
+            (inbox / dropped).rename(folder / dropped if is_ours else _beside(folder, dropped))
+    except OSError as error:
+        _release(inbox, folder)
+        if isinstance(error, FileNotFoundError):
+            return None
+        raise
+    sync(folder)
+    sync(inbox)
+    return complete(inbox, results, folder)
+
+
+def unused_name(inbox: Path, results: Path, problem: str) -> str:
+    return fresh_name(
+        problem, lambda name: (results / name).exists() or (inbox / (CLAIM + name)).exists()
+    )
+
+
+def open_claims(inbox: Path) -> list[Path]:
+    return [path for path in sorted(inbox.glob(CLAIM + "*")) if _is_own_folder(path)]
+
+
+def _is_own_folder(path: Path) -> bool:
+    return path.is_dir() and not path.is_symlink() and path.stat().st_uid == os.geteuid()
+
+
+def _run_name(folder: Path) -> str:
+    return folder.name.removeprefix(CLAIM if folder.name.startswith(CLAIM) else TAKEN)
+
+
+def _beside(folder: Path, name: str) -> Path:
+    mark = hashlib.sha256(os.fsencode(name)).hexdigest()[:6]
+    return folder.with_name(f"{TAKEN}{_run_name(folder)}.{mark}")
+
+
+def _held(folder: Path, plan: Plan | None) -> dict[str, Path]:
+    """Where each of the claimed files is."""
+    names = plan.bundle.dropped if plan else []
+    places = ((name, path) for name in names for path in (folder / name, _beside(folder, name)))
+    return {name: path for name, path in places if os.path.lexists(path)}
+
+
+def _files(held: dict[str, Path]) -> list[Path]:
+    return [
+        path for top in held.values() for path in (top, *sorted(top.rglob("*"))) if path.is_file()
+    ]
+
+
+def _stamps(held: dict[str, Path]) -> list[tuple[int, int]]:
+    return [(status.st_size, status.st_mtime_ns) for status in map(os.stat, _files(held))]
+
+
+def complete(inbox: Path, results: Path, folder: Path) -> Path | None:
+    """Finish a claim, or undo it if it was cut off before it held all its files."""
+    target, plan = results / _run_name(folder), read_record(folder / _PLAN, Plan)
+    is_new, held = not target.exists(), _held(folder, plan)
+    if is_new:
+        if not plan or len(held) < len(plan.bundle.dropped):
+            _release(inbox, folder)
+            return None
+        write_record(folder / _SEEN, _stamps(held), durable=False)
+        create_run(target, plan.bundle, held, plan.submitted)
+    if plan and len(held) == len(plan.bundle.dropped) and _may_change(folder, held):
+        folder.rename(inbox / (TAKEN + target.name))
+    else:
+        _discard(folder)
+    return target if is_new else None
+
+
+def _has_changed(folder: Path, held: dict[str, Path]) -> bool:
+    return read_record(folder / _SEEN, list[tuple[int, int]]) not in (None, _stamps(held))
+
+
+def _may_change(folder: Path, held: dict[str, Path]) -> bool:
+    is_closed = all(is_being_written(path) is False for path in _files(held))
+    return not is_closed or _has_changed(folder, held)
+
+
+def _discard(folder: Path) -> None:
+    """The plan goes first, so that what is left of the files is never taken for a change."""
+    (folder / _PLAN).unlink(missing_ok=True)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
+    """Hand back files that have changed since they were taken. Yields the runs that this voids."""
+    for folder in filter(_is_own_folder, sorted(inbox.glob(TAKEN + "*"))):
+        plan = read_record(folder / _PLAN, Plan)
+        held, run = _held(folder, plan), results / _run_name(folder)
+        if plan and _has_changed(folder, held):
+            if run.exists():
+                supersede(run, "its file went on growing after it was taken")
+            _release(inbox, folder)
+            yield run.name
+        elif not plan or time.time() > plan.submitted + WATCHED or not _may_change(folder, held):
+            _discard(folder)
+
+
+def _release(inbox: Path, folder: Path) -> None:
+    own = [item for item in folder.iterdir() if item.name.startswith((_PLAN, _SEEN, TEMPORARY))]
+    held = {item.name: item for item in folder.iterdir() if item not in own}
+    for name, item in (held | _held(folder, read_record(folder / _PLAN, Plan))).items():
+        while os.path.lexists(inbox / name):
+            name = f"earlier-{name}"
+        item.rename(inbox / name)
+    for item in own:
+        item.unlink()
+    folder.rmdir()
+
+
+def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted: float) -> None:
+    staging = target.with_name(STAGING + target.name)
+    shutil.rmtree(staging, ignore_errors=True)
+    try:
+        (staging / INPUT).mkdir(parents=True)
+        for name, path in dropped.items():
+            copy_plain(path, staging / INPUT / name)
+        source = target.with_name(bundle.source or target.name)
+        for name in bundle.borrowed:
+            # A worker will say so if the earlier run has been deleted by now.
+            with contextlib.suppress(FileNotFoundError):
+                copy_plain(source / INPUT / name, staging / INPUT / name)
+        if bundle.continues and (best := OutputFiles(source, bundle.name).assignment).exists():
+            copy_plain(best, staging / best.name)
+        sync(staging / INPUT)
+        record = Record(
+            name=bundle.name,
+            settings=bundle.settings,
+            job_file=bundle.job_file,
+            submitted=submitted,
+            follows=bundle.follows,
+        )
+        save_run(staging, record)
+        staging.rename(target)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    sync(target.parent)
