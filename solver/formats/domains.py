@@ -15,7 +15,7 @@ from solver.model.arrays import NONE, Ints
 from solver.model.channels import domain
 from solver.model.channels.lists import format_channels
 from solver.model.errors import quoted
-from solver.model.limits import MAX_TABLE_ENTRIES, refuse_above
+from solver.model.limits import MAX_DOMAIN_ENTRIES, refuse_above
 from solver.model.problem import Problem
 
 _ROLES = (LABEL, ALLOWED, BLOCKED)
@@ -70,7 +70,7 @@ class Narrowing:
             ):
                 left = domain.without(left, channels)
             self._entries += 0 if left is None else len(left)
-            refuse_above(self._entries, MAX_TABLE_ENTRIES // 4, "channels in the domains")
+            refuse_above(self._entries, MAX_DOMAIN_ENTRIES, "channels in the domains")
             # `before` is kept, so that its id cannot pass to another array.
             self._known[key] = before, left
         left = self._known[key][1]

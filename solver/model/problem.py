@@ -16,7 +16,12 @@ from solver.model.channels import domain as sets
 from solver.model.channels.frequencies import ChannelPlan
 from solver.model.channels.scan import Scan
 from solver.model.errors import InputError, InputWarning, quoted
-from solver.model.limits import MAX_TABLE_ENTRIES, MAX_TRANSMITTERS, refuse_above
+from solver.model.limits import (
+    MAX_DOMAIN_ENTRIES,
+    MAX_TABLE_ENTRIES,
+    MAX_TRANSMITTERS,
+    refuse_above,
+)
 from solver.model.objective import Objective
 from solver.model.rules.rule import Cells, Plan, Rule
 from solver.model.rules.separation import HARD, Constraints
@@ -265,7 +270,7 @@ class Problem:
                     f"no channel is left for {quoted(self.labels[cell])}",
                     "Allow it more channels, or block fewer",
                 )
-            channels = np.unique(domain).astype(np.int64)
+            channels = sets.rising(domain)
             seen[id(domain)] = known.setdefault(channels.tobytes(), len(known))
             if len(known) > len(distinct):
                 distinct.append(channels)
@@ -278,10 +283,14 @@ class Problem:
 
     def restricted_to(self, channels: Ints) -> "Problem":
         """The problem with every domain cut down to `channels`."""
+        opens = sum(map(sets.is_open, self.domains))
+        refuse_above(opens * len(channels), MAX_DOMAIN_ENTRIES, "channels in the domains")
         cut = [sets.within(domain, channels) for domain in (*self.domains, None)]
         return self.with_domains([cut[index] for index in self.domain_of.tolist()])
 
     def without(self, blocked: Ints) -> "Problem":
+        opens = sum(map(sets.is_open, self.domains))
+        refuse_above(opens * int(blocked[-1]), MAX_DOMAIN_ENTRIES, "channels in the domains")
         cut = [sets.without(domain, blocked) for domain in (*self.domains, None)]
         return self.with_domains([cut[index] for index in self.domain_of.tolist()])
 

@@ -32,7 +32,7 @@ from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Ints, offsets, ranges
 from solver.model.errors import InputError, InputWarning, quoted
-from solver.model.limits import MAX_CONSTRAINTS, refuse_above
+from solver.model.limits import MAX_SITE_PAIRS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Defaults, Problem
 from solver.model.rules.modulo import Modulo
@@ -140,7 +140,7 @@ def _on_one_site(sites: list[str]) -> tuple[Ints, Ints]:
     site = np.unique(np.array(sites)[named], return_inverse=True)[1]
     order = np.argsort(site, kind="stable")
     later = offsets(np.bincount(site))[site[order] + 1] - np.arange(len(order)) - 1
-    refuse_above(int(later.sum()), MAX_CONSTRAINTS // 2, "pairs of cells on one site")
+    refuse_above(int(later.sum()), MAX_SITE_PAIRS, "pairs of cells on one site")
     ours, theirs = ranges(np.arange(len(order)) + 1, later)
     return named[order[ours]], named[order[theirs]]
 

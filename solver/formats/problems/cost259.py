@@ -13,9 +13,12 @@ from solver.model.arrays import Ints
 from solver.model.errors import quoted, some
 from solver.model.limits import (
     MAX_CHANNEL,
+    MAX_DOMAIN_ENTRIES,
     MAX_PENALTY,
     MAX_SEPARATION,
+    MAX_SITE_PAIRS,
     MAX_TRANSMITTERS,
+    refuse_above,
     refuse_large_table,
 )
 from solver.model.objective import Objective
@@ -150,10 +153,12 @@ class Scenario:
         low, high = self.required("SPECTRUM", 2, MAX_CHANNEL)
         blocked = self.numbers(self.general, "GLOBALLY_BLOCKED_CHANNELS", limit=MAX_CHANNEL)
         refuse_large_table(len(self.cells), high - low + 1)
-        spectrum = np.setdiff1d(np.arange(low, high + 1), blocked)
-        for cell in self.cells:
-            local = self.numbers(cell, "LBC", limit=MAX_CHANNEL)
-            yield np.setdiff1d(spectrum, local) if local else spectrum
+        local = [frozenset(self.numbers(cell, "LBC", limit=MAX_CHANNEL)) for cell in self.cells]
+        entries = len(set(local)) * (high - low + 1)
+        refuse_above(entries, MAX_DOMAIN_ENTRIES, "channels in the domains")
+        every = np.arange(low, high + 1)
+        known = {own: every[~np.isin(every, [*own, *blocked])] for own in set(local)}
+        yield from map(known.__getitem__, local)
 
     def pair(self, relation: Block) -> tuple[int, int]:
         ends = [self.index.get(name, -1) for name in relation.head]
@@ -167,6 +172,8 @@ class Scenario:
         sites: dict[str, list[int]] = {}
         for number, cell in enumerate(self.cells):
             sites.setdefault(" ".join(cell.fields[0][1]), []).append(number)
+        count = sum(len(cells) * (len(cells) - 1) // 2 for cells in sites.values())
+        refuse_above(count, MAX_SITE_PAIRS, "pairs of cells on one site")
         cosite = np.full((2, 2), self.required("CO_SITE_SEPARATION", 1)[0])
         found = {pair: cosite for cells in sites.values() for pair in combinations(cells, 2)}
         stated = []

@@ -15,6 +15,12 @@ def is_open(domain: Ints) -> bool:
     return bool(len(domain) and domain[-1] == OPEN)
 
 
+def rising(channels: Ints) -> Ints:
+    """Sorted and each once. Most are already, and sorting millions would take seconds."""
+    is_rising = (channels[1:] > channels[:-1]).all()
+    return np.asarray(channels if is_rising else np.unique(channels), np.int64)
+
+
 def listed(domain: Ints) -> Ints:
     return domain[:-1] if is_open(domain) else domain
 
@@ -26,14 +32,19 @@ def holds(domain: Ints, channels: Ints) -> Flags:
 
 def within(domain: Ints | None, channels: Ints) -> Ints:
     """`None` is the domain of all channels."""
-    return channels if domain is None else channels[holds(domain, channels)]
+    if domain is None or not len(channels):
+        return channels
+    if is_open(domain) or len(domain) > len(channels):
+        return channels[holds(domain, channels)]
+    found = channels[np.minimum(np.searchsorted(channels, domain), len(channels) - 1)]
+    return np.compress(found == domain, domain)
 
 
 def without(domain: Ints | None, blocked: Ints) -> Ints:
     if domain is not None and not is_open(domain):
-        return np.setdiff1d(domain, blocked)
+        return domain[~np.isin(domain, blocked)]
     top = max(int(blocked[-1]), 0 if domain is None else int(domain[-2])) + 1
-    return np.append(np.setdiff1d(within(domain, np.arange(top + 1)), blocked), OPEN)
+    return np.append(without(within(domain, np.arange(top + 1)), blocked), OPEN)
 
 
 def from_one(domain: Ints) -> Ints:
