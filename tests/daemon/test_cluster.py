@@ -1,4 +1,5 @@
 import json
+import signal
 import socket
 
 import pytest
@@ -79,3 +80,14 @@ def test_an_address_without_a_scheduler_is_refused(write, tmp_path):
         refused = fastui("solve", write(TRIANGLE), "--scheduler", address, cwd=tmp_path, **quick)
     assert refused.returncode == 2 and "no scheduler answers" in refused.stderr
     assert "Traceback" not in refused.stderr
+
+
+def test_a_frozen_worker_or_scheduler_does_not_hold_a_job(site, cluster):
+    site.start("--scheduler", cluster.address, "--time", 5)
+    for count, frozen in enumerate([cluster.workers, [cluster.scheduler]]):
+        for process in frozen:
+            process.send_signal(signal.SIGSTOP)
+        site.drop(f"job{count}.csv")
+        result = result_of(site.ended(count + 1)[count][0])
+        assert result["value"] == 3 and "stopped answering" in result["warnings"][0]
+    cluster.scheduler.send_signal(signal.SIGCONT)

@@ -9,6 +9,8 @@ from typing import Any
 
 from solver.model.errors import InputError, quoted
 
+PATIENCE = 10
+
 
 class ClusterLost(Exception):
     pass
@@ -17,11 +19,13 @@ class ClusterLost(Exception):
 @functools.cache
 def _connection(address: str) -> Any:
     # It is an extra, and slow to import.
+    import dask
     import distributed
 
+    usual = dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return distributed.Client(address, set_as_default=False)
+        return distributed.Client(address, set_as_default=False, timeout=min(usual, PATIENCE))
 
 
 def require_dask() -> None:

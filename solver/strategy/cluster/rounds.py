@@ -1,11 +1,14 @@
 """One round of tasks on a cluster: sending them out, and taking in what they report."""
 
 import contextlib
+import math
 import pickle
 import secrets
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from distributed import Queue
@@ -15,13 +18,16 @@ from solver.model.assignment import Assignment
 from solver.model.options import MAX_WORKERS, Options
 from solver.model.result import Bound, Event, Result, StopReason
 from solver.strategy.cluster.connection import ClusterLost, connect, guard
-from solver.strategy.cluster.worker import TaskOrder, keep, work
+from solver.strategy.cluster.worker import News, TaskOrder, keep, work, worker_silences
 from solver.strategy.run import GRACE
 
-SILENCE = 10.0
-"""After so many seconds without a word from a task, the cluster is asked whether it has workers."""
+QUIET, SILENCE = 2.0, 10.0
+"""A scheduler or worker that has not answered for the first counts on the clock; after the second
+it is lost. Waiting for one that is only busy costs no time.
+"""
 STRAGGLING = 0.3
 TICK = 0.03
+SLOWEST_LINK = 5e6
 
 
 @dataclass
@@ -31,72 +37,102 @@ class Cluster:
     address: str
     options: Options
     now: float
+    network: Any = None
+    """The problem, once it has been sent."""
     hosts: set[str] = field(default_factory=set)
     facts: dict[str, int] = field(default_factory=lambda: {"rounds": 0, "tasks": 0, "workers": 0})
 
 
 class Round:
-    """Whatever dask raises inside it becomes `ClusterLost`."""
+    """A thread of its own talks to dask, since any call there may wait for ever."""
 
     def __init__(self, cluster: Cluster, board: Board) -> None:
         self._cluster, self._board, self._began = cluster, board, cluster.now
-        self._tasks: list[Any] = []
+        self._inbox: SimpleQueue[News | Result | ClusterLost | None] = SimpleQueue()
+        self._is_over = threading.Event()
+        self._answered, self._worker_silence = time.monotonic(), 0.0
 
     def __enter__(self) -> "Round":
-        with guard():
-            self._client = connect(self._cluster.address)
-            self._queue = Queue(f"fastui-{secrets.token_hex(8)}", self._client)
         return self
 
     def __exit__(self, *_: object) -> None:
-        with contextlib.suppress(ClusterLost), guard():
-            for task in self._tasks:
-                task.release()
-            self._queue.close()
+        self._is_over.set()
+        self._thread.join(STRAGGLING)
 
-    def send(self, network: object) -> Any:
-        with guard():
-            return self._client.submit(keep, pickle.dumps(network), pure=False)
-
-    def launch(self, network: Any, seconds: float, alone: bool) -> None:
-        cluster, board = self._cluster, self._board
+    def launch(self, network: bytes, seconds: float, alone: bool) -> None:
         self._end = self._began + seconds
+        if self._cluster.network is None:
+            self._answered += len(network) / SLOWEST_LINK
+        self._thread = threading.Thread(
+            target=self._talk, args=(network, seconds, alone), daemon=True
+        )
+        self._thread.start()
+        self._cluster.facts["rounds"] += 1
+
+    def _talk(self, network: bytes, seconds: float, alone: bool) -> None:
+        cluster, board = self._cluster, self._board
         best = None if board.channels is None else Assignment(board.channels)
-        with guard():
-            threads = max(min(sum(self._client.nthreads().values()), MAX_WORKERS), 1)
-            for index in range(1 if alone else cluster.options.workers or threads):
-                seed = (cluster.options.seed + cluster.facts["tasks"] * 1_000_003) % 2**63
-                options = replace(cluster.options, time=seconds, seed=seed, workers=1)
-                order = TaskOrder(options, best, board.proof, index == 0, self._queue.name)
-                self._tasks.append(self._client.submit(work, network, order, pure=False))
-                cluster.facts["tasks"] += 1
-        cluster.facts["rounds"] += 1
+        try:
+            with guard(), contextlib.ExitStack() as ending:
+                client = connect(cluster.address)
+                ending.callback((queue := Queue(f"fastui-{secrets.token_hex(8)}", client)).close)
+                if cluster.network is None:
+                    cluster.network = client.submit(keep, network, pure=False)
+                threads, tasks = max(min(sum(client.nthreads().values()), MAX_WORKERS), 1), []
+                for index in range(1 if alone else cluster.options.workers or threads):
+                    seed = (cluster.options.seed + cluster.facts["tasks"] * 1_000_003) % 2**63
+                    options = replace(cluster.options, time=seconds, seed=seed, workers=1)
+                    order = TaskOrder(options, best, board.proof, index == 0, queue.name)
+                    tasks.append(client.submit(work, cluster.network, order, pure=False))
+                    ending.callback(tasks[-1].release)
+                    cluster.facts["tasks"] += 1
+                self._listen(client, queue, tasks)
+        except ClusterLost as error:
+            self._inbox.put(error)
+        self._inbox.put(None)
+
+    def _listen(self, client: Any, queue: Any, tasks: list[Any]) -> None:
+        heard = asked = time.monotonic()
+        while tasks and not self._is_over.wait(TICK):
+            if client.status != "running":
+                raise OSError("the scheduler has gone")
+            done = [task for task in tasks if task.done()]
+            news = [pickle.loads(item) for item in queue.get(batch=True)]
+            self._answered = now = time.monotonic()
+            if news or done:
+                heard, self._worker_silence = now, 0.0
+            elif now > max(heard, asked) + QUIET / 4:
+                asked, silences = now, client.run_on_scheduler(worker_silences)
+                self._worker_silence = min(max(silences, default=now - heard), now - heard)
+            for item in (*news, *(task.result() for task in done)):
+                self._inbox.put(item)
+            tasks = [task for task in tasks if task not in done]
 
     def follow(self, tick: Callable[[], bool]) -> StopReason:
         reason: StopReason = "time"
-        heard, ended = time.monotonic(), float("inf")
-        while self._tasks and time.monotonic() < ended + STRAGGLING:
+        cluster, ended, has_result, spoken = self._cluster, math.inf, False, self._cluster.now
+        while time.monotonic() < ended + STRAGGLING:
             if tick():
                 return "interrupted"
-            time.sleep(TICK)
-            with guard():
-                if self._client.status != "running":
-                    raise OSError("the scheduler has gone")
-                done = [task for task in self._tasks if task.done()]
-                news = [pickle.loads(item) for item in self._queue.get(batch=True)]
-                heard = time.monotonic() if news or done else heard
-                if time.monotonic() > heard + SILENCE and not self._client.nthreads():
-                    raise OSError("it has no workers")
-                results = [task.result() for task in done]
-            self._tasks = [task for task in self._tasks if task not in done]
-            for item in news:
-                self._hear(item.worker, item.seconds, item.events)
-            for result in results:
-                reason = self._take(result)
+            with contextlib.suppress(Empty):
+                if (item := self._inbox.get(timeout=TICK)) is None:
+                    break
+                if isinstance(item, ClusterLost):
+                    raise item
+                if isinstance(item, Result):
+                    reason, has_result = self._take(item), True
+                else:
+                    self._hear(item.worker, item.seconds, item.events)
+                spoken = cluster.now
+            if (silence := max(time.monotonic() - self._answered, self._worker_silence)) > QUIET:
+                cluster.now = max(cluster.now, spoken + silence)
+                if silence > SILENCE or cluster.now >= cluster.options.time - QUIET:
+                    raise ClusterLost("its scheduler or workers have stopped answering")
+                continue
             # A task that proves the job impossible goes on to say why.
-            if self._board.closed and (results or not self._board.infeasible):
+            if self._board.closed and (has_result or not self._board.infeasible):
                 break
-            is_due = self._cluster.now >= self._end + (0 if self._board.best else GRACE)
+            is_due = cluster.now >= self._end + (0 if self._board.best else GRACE)
             ended = min(ended, time.monotonic()) if is_due else ended
         return reason
 

@@ -3,6 +3,7 @@
 The job's own process keeps the board, so whatever a worker sends passes the plain checker here.
 """
 
+import pickle
 from collections.abc import Callable
 from typing import Any
 
@@ -54,14 +55,13 @@ class ClusterRun(Run):
         # A method asked for by name runs to its own end, so it gets one round.
         is_auto = self.options.methods == ["auto"] and self.options.steps is None
         length = min(FIRST_ROUND, self.options.time / 4)
-        network = None
+        network = pickle.dumps((self.given, self.start))
         while not board.closed:
             left = max(self.options.time - self.seconds(), 0.05)
             is_last = not is_auto or left < 3 * length
             # Most jobs are proved in the first round, and need no more than one task.
-            is_first = is_auto and not is_last and network is None
+            is_first = is_auto and not is_last and not cluster.facts["rounds"]
             with Round(cluster, board) as round_:
-                network = round_.send((self.given, self.start)) if network is None else network
                 round_.launch(network, left if is_last else length, is_first)
                 reason = round_.follow(tick)
             if not board.closed and (is_last or reason == "interrupted"):

@@ -3,6 +3,7 @@
 import pickle
 import time
 from dataclasses import dataclass, replace
+from typing import Any
 
 import distributed
 
@@ -38,6 +39,11 @@ class News:
 def keep(network: bytes) -> bytes:
     """As a task of its own, the problem travels once, and outlives the workers that hold it."""
     return network
+
+
+def worker_silences(dask_scheduler: Any) -> list[float]:
+    """For the scheduler to run: the seconds since each worker's last heartbeat."""
+    return [time.time() - worker.last_seen for worker in dask_scheduler.workers.values()]
 
 
 def work(network: bytes, order: TaskOrder) -> Result:
