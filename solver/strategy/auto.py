@@ -194,7 +194,9 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
         passed = schedule.prove(messages.run, share=3, after=[begun])
         schedule.prove(messages.steer, share=4, after=[begun])
         given_up = schedule.prove(search_exactly, messages, share=2, after=[passed])
-        schedule.prove(search_neighbourhoods, messages, share=0.3, patience=BRIEF, after=[given_up])
+        # Annealing is weakest where the tables are irregular, as those of duplex links are.
+        share, after = (1.5, begun) if layout.tables.is_tabled else (0.2, given_up)
+        schedule.prove(search_neighbourhoods, messages, share=share, patience=LONG, after=[after])
         if suits_adjacency(context.instance):
             schedule.prove(adjacency_bound, patience=LONG, after=[passed])
         if suits_partition(network):
