@@ -11,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import solver
+import solver.version
 from fastui.cli import common
 from fastui.cli.commands import (
     analyse,
@@ -39,6 +40,7 @@ for command in (
     plans.report,
     daemon.daemon,
     daemon.runs,
+    daemon.warm,
     cliques.bound,
     cliques.clique,
     cliques.subgraph,
@@ -109,6 +111,9 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
+    if sys.platform == "win32":
+        print(solver.version.NOT_ON_WINDOWS, file=sys.stderr)
+        sys.exit(Exit.BAD_INPUT)
     # A pool of linear-algebra threads would only slow the start: nothing here uses it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The milliseconds for which Textual waits to tell Esc from the start of a key sequence.

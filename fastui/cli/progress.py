@@ -19,7 +19,7 @@ class Progress:
         self._is_live = sys.stderr.isatty()
         self._value: float | None = None
         self._bound: float | None = None
-        self._drawn = 0.0
+        self._drawn, self._is_compiling, self._note, self._clock = 0.0, False, "", 0.0
 
     def note(self, event: solver.Event) -> None:
         if event.kind == "assignment":
@@ -30,16 +30,22 @@ class Progress:
             self.clear()
             if event.kind == "warning":
                 warn(event.text)
+            elif self._is_live and self._is_compiling:
+                self._note = event.text
             else:
-                say(event.text, to=sys.stderr)
+                known = f" The best {self._objective} so far is {number(self._value)}."
+                say(event.text + known * (self._value is not None), to=sys.stderr)
+            self._is_compiling |= event.kind == "compiling"
 
     def draw(self, seconds: float) -> None:
         if not self._is_live or time.monotonic() < self._drawn + 0.1:
             return
-        self._drawn = time.monotonic()
+        # The run's clock stands for as long as it compiles.
+        self._note *= seconds < self._clock + 0.05
+        self._drawn, self._clock = time.monotonic(), seconds
         line = (
             f"{seconds:5.1f} of {self._limit:g} s   {self._objective} {number(self._value)}   "
-            f"lower bound {number(self._bound)}   Ctrl-C keeps the best"
+            f"lower bound {number(self._bound)}   {self._note or 'Ctrl-C keeps the best'}"
         )
         print(_ERASE + line[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr)
         sys.stderr.flush()

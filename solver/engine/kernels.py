@@ -10,6 +10,7 @@ import functools
 import hashlib
 import os
 import re
+import sys
 import tempfile
 import threading
 import time
@@ -22,11 +23,18 @@ import numpy as np
 from numba.core import config, event
 
 from solver.model.arrays import Ints
+from solver.version import NOT_ON_WINDOWS
+
+if sys.platform == "win32":
+    raise ImportError(NOT_ON_WINDOWS)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 SLICE = 10_000_000
 """The work of one slice: long enough to dwarf the call, short enough to stop at once."""
+
+KERNELS: list[Any] = []
+"""Those of the modules that have been imported."""
 
 _ROOT = Path(__file__).parents[2]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -41,9 +49,38 @@ def kernel(function: Function) -> Function:
         _settings.CACHE_DIR = str(root / _fingerprint(function.__module__))
     try:
         compiler = numba.njit(cache=bool(root), nogil=True, **_OPTIONS)
-        return cast(Function, compiler(function))
+        KERNELS.append(compiled := compiler(function))
     finally:
         _settings.CACHE_DIR = before
+    _forgive_damage(compiled._cache)
+    return cast(Function, compiled)
+
+
+def _forgive_damage(cache: Any) -> None:
+    """A power cut may leave a file short. Its kernel is then compiled again, and replaces it."""
+
+    def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            try:
+                return method(*arguments)
+            except Exception:
+                with contextlib.suppress(OSError):
+                    cache.flush()
+                return None
+
+        return call
+
+    cache.load_overload = guarded(cache.load_overload)
+    cache.save_overload = guarded(cache.save_overload)
+
+
+def warm_mark() -> Path | None:
+    """The file that exists once every kernel of this very installation has been compiled."""
+    digest = hashlib.sha256(f"{numba.__version__} {_settings.BOUNDSCHECK} {_settings.OPT}".encode())
+    for path in sorted((_ROOT / "solver").rglob("*.py")):
+        digest.update(f"{path} {path.stat().st_mtime_ns}".encode("utf-8", "replace"))
+    root = _cache_root()
+    return root and root / f"warm-{digest.hexdigest()[:16]}"
 
 
 def inline(function: Function) -> Function:
@@ -73,7 +110,10 @@ def _helper(function: Function, forceinline: bool) -> Function:
 @functools.cache
 def _fingerprint(module: str) -> str:
     """A hash of a module and the kernel modules it imports, which numba's cache would miss."""
-    source = (_ROOT / (module.replace(".", "/") + ".py")).read_text("utf-8")
+    try:
+        source = (_ROOT / (module.replace(".", "/") + ".py")).read_text("utf-8")
+    except FileNotFoundError as error:
+        raise ImportError(f"{module} is missing") from error
     if "solver.engine.kernels" not in source and "numba" not in source:
         return ""
     imported = re.findall(r"^from (solver\.[\w.]+) import", source, re.MULTILINE)
@@ -112,7 +152,7 @@ class _Compiler(event.Listener):  # type: ignore[misc]
     def __init__(self) -> None:
         self.idle = threading.Event()
         self.idle.set()
-        self._depth = 0
+        self._depth = self.count = 0
         self._spent: tuple[float, float | None] = (0.0, None)
 
     def on_start(self, event: Any) -> None:
@@ -124,7 +164,7 @@ class _Compiler(event.Listener):  # type: ignore[misc]
     def on_end(self, event: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self._spent = (self.seconds, None)
+            self._spent, self.count = (self.seconds, None), self.count + 1
             self.idle.set()
 
     @property

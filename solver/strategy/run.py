@@ -27,12 +27,13 @@ from solver.strategy.methods import Stage, stages
 from solver.strategy.preparation import prepare
 from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
+from solver.strategy.warming import plain
 
 # A run that has nothing to show at its time limit gets this much longer for a first assignment.
 GRACE = 0.6
 PATIENCE = 0.2
 TICK = 0.02
-CLASSIFYING = 0.05
+CLASSIFYING, COMPILING_NEWS = 0.05, 4.0
 EXPLAINING, BRIEFLY = 10.0, 0.25
 """Seconds for saying why there is no assignment, and why the best one breaks something."""
 
@@ -46,7 +47,7 @@ def _ours() -> Iterator[None]:
     """What goes wrong in here is neither the input's fault, nor the machine's, nor a callback's."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
@@ -83,7 +84,9 @@ class Run:
         self.board: Board | None = None
         self._rng = np.random.default_rng(options.seed)
         self._warnings = list(self.problem.warnings)
-        self._announced = False
+        self._announced, self._kernels = 0.0, compiler.count
+        # What a named method gives, or a repeatable run, must not depend on the cache.
+        self._may_stand_in = options.methods == ["auto"] and options.steps is None
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
         self.known_bound: Bound | None = None
@@ -92,6 +95,10 @@ class Run:
     @property
     def compile_seconds(self) -> float:
         return compiler.seconds - self._compiled
+
+    def warn(self, text: str) -> None:
+        """Before it is executed."""
+        self._warnings.append(text)
 
     def seconds(self) -> float:
         return time.monotonic() - self._began - self.compile_seconds
@@ -185,6 +192,8 @@ class Run:
             scheduler.start()
             while reason is None:
                 self._deliver(on_event)
+                if self.compile_seconds and self._may_stand_in and self.board:
+                    self._stand_in(self.board)
                 if should_stop():
                     reason = "interrupted"
                 elif scheduler.ended.wait(TICK):
@@ -199,6 +208,15 @@ class Run:
             with _ours():
                 raise scheduler.failure
         return "proved" if self._is_closed() else reason, scheduler.steps_taken
+
+    def _stand_in(self, board: Board) -> None:
+        """Nobody should wait for the compiler before there is any plan."""
+        self._may_stand_in = False
+        if not board.best or self.objective is Objective.UNPLACED:
+            with _ours():
+                plan = plain.plain_first_fit(board.instance, self._start_channels(board.instance))
+                if plan is not None and not board.infeasible:
+                    board.offer(plan, plain.METHOD)
 
     def _is_closed(self) -> bool:
         return bool(self.board and self.board.closed)
@@ -237,9 +255,12 @@ class Run:
         return instance.from_plan(channels)
 
     def _deliver(self, on_event: Callable[[Event], None]) -> None:
-        if self.compile_seconds and not self._announced:
-            self._announced = True
+        if self.compile_seconds > self._announced:
             text = "Compiling the kernels this run needs. That happens once, and off the clock."
+            if self._announced:
+                done = compiler.count - self._kernels
+                text = f"Still compiling: {done} kernels in {self.compile_seconds:.0f} s."
+            self._announced = self.compile_seconds + COMPILING_NEWS
             on_event(Event(round(self.seconds(), 3), "compiling", text=text))
         while self.board and self.board.events:
             event = self.board.events[0]

@@ -1,4 +1,4 @@
-"""`fastui daemon`, `fastui runs` and `fastui demo`."""
+"""`fastui daemon`, `fastui warm`, `fastui runs` and `fastui demo`."""
 
 import signal
 import sys
@@ -61,6 +61,14 @@ def daemon(
         raise typer.Exit(Exit.INTERRUPTED)
 
 
+def warm() -> None:
+    """Compile every kernel now, so that no run has to wait for that."""
+    began = clock.monotonic()
+    for done, total, what in solver.strategy.warm():
+        say(f"{done} of {total}, after {clock.monotonic() - began:.0f} s: {what}", to=sys.stderr)
+    say("All kernels are compiled.")
+
+
 def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     """List the runs, newest first, and the files that wait in the inbox."""
     from msgspec import to_builtins
@@ -95,6 +103,8 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     say(*(f"{name}: ignored, {reason}" for name, reason in status.ignored.items()))
     doing = f"is paused: {status.paused}" if status.paused else f"watches {status.inbox}"
     say(f"The daemon {doing}")
+    if status.blindness:
+        say(f"It cannot see stalled uploads: {status.blindness}.")
 
 
 def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None:

@@ -1,0 +1,1 @@
+"""Living with the compiler: a first plan without it, and compiling everything beforehand."""

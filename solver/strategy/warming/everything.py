@@ -1,0 +1,91 @@
+"""Compiling every kernel, by solving a small problem of every kind."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver.building.philadelphia import M3, on_geometry
+from solver.engine.kernels import warm_mark
+from solver.model.assignment import Assignment
+from solver.model.options import METHOD_NAMES, Options
+from solver.model.problem import Problem
+from solver.model.rules.intermodulation import NO_WINDOW, Intermodulation, Profile
+from solver.model.rules.separation import HARD, Constraints
+from solver.strategy.run import Run
+
+Sample = tuple[str, Problem, Options, Assignment | None]
+
+
+def is_warm() -> bool:
+    mark = warm_mark()
+    return bool(mark and mark.exists())
+
+
+def warm() -> Iterator[tuple[int, int, str]]:
+    """Yields how many samples are done, of how many, and what the last was."""
+    samples = list(_samples())
+    for done, (what, problem, options, start) in enumerate(samples, 1):
+        run = Run(problem, replace(options, workers=1), start)
+        run.classifies = True
+        if run.execute().stop_reason == "interrupted":
+            raise KeyboardInterrupt
+        yield done, len(samples), what
+    if mark := warm_mark():
+        mark.touch()
+
+
+def _random(size: int, widest: int, penalties: tuple[float, ...] = (-1,)) -> Problem:
+    rng, (a, b) = np.random.default_rng(size), np.triu_indices(size, 1)
+    wanted = rng.integers(0, widest + 1, len(a))
+    rows = Constraints.build(a, b, wanted, False, rng.choice(penalties, len(a)))
+    return Problem.build(list(map(str, range(size))), rows)
+
+
+def _samples() -> Iterator[Sample]:
+    """The commonest first."""
+    many, few, dense = Options(time=1.5), Options(time=0.5), _random(40, 3)
+    yield "a cell matrix", on_geometry(M3 // 2), many, None
+    yield "a dense matrix", _random(60, 4), many, None
+    yield "a fixed spectrum", dense, replace(many, channels="1-12"), None
+    for name, penalties in (("small", (1, 5, 9)), ("large", (1, 1e9))):
+        yield (
+            f"{name} penalties",
+            _random(30, 2, penalties),
+            replace(many, objective="penalty", channels="1-8"),
+            None,
+        )
+    a, b = np.triu_indices(12, 1)
+    rows = Constraints.build(a, b, 1, False, HARD).joined(Constraints.build(a, b, 2, False, a + b))
+    crowded = Problem.build(list(map(str, range(12))), rows, 2)
+    yield "adjacent channels", crowded, replace(many, objective="penalty", channels="1-16"), None
+    today = Assignment(np.arange(40) % 30 + 1)
+    yield "replanning", dense, replace(many, replan=True, channels="1-50"), today
+    for size in (40, 10):
+        yield (
+            "unplaced transmitters",
+            _random(size, 3),
+            replace(many, objective="unplaced", channels="1-5"),
+            None,
+        )
+    yield "a few transmitters", _random(9, 3), replace(few, channels="1-4"), None
+    profile, one = Profile("any", (400_000, 200_000, 0, 100_000, NO_WINDOW)), np.zeros(1, int)
+    microphones = Problem.from_matrix([[1]], 12).with_rules(
+        [Intermodulation((profile,), ("",), one, one)]
+    )
+    yield (
+        "microphones and coverage",
+        microphones,
+        replace(few, objective="unplaced", band="470-478/0.025"),
+        None,
+    )
+    yield "colouring", _random(130, 1), many, None
+    yield "fewest channels", dense, replace(few, objective="order"), None
+    for method in METHOD_NAMES[1:]:
+        for channels in (None, "1-12"):
+            yield (
+                f"the method {method}",
+                dense,
+                Options(time=0.3, method=method, channels=channels),
+                None,
+            )

@@ -1,0 +1,73 @@
+"""A first plan that needs no kernel, to show while they are being compiled."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from solver.analysis.obstacles import Trial
+from solver.engine.instance import Instance
+from solver.model.arrays import NONE, Ints, offsets
+from solver.model.channels.domain import holds
+from solver.model.objective import Objective
+from solver.model.rules.coverage import Coverage
+from solver.model.rules.separation import Constraints
+
+METHOD = "first fit"
+SECONDS, MOST_ENTRIES, WIDEST = 2.5, 50_000_000, 20_000
+
+
+def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
+    """Each keeps its start if it can, or takes the lowest free channel; the most bound go first."""
+    problem, end = instance.binding, time.monotonic() + SECONDS
+    rest = instance.original.binding_part(instance.objective)
+    rest = replace(rest, constraints=Constraints.build([], [], []))
+    if instance.objective.counts_coverage:
+        rest = rest.with_rules(rule for rule in rest.other_rules if not isinstance(rule, Coverage))
+    rows, cell_of = problem.constraints, problem.cell_of
+    owner, other = np.concatenate([[rows.a, rows.b], [rows.b, rows.a]], axis=1)
+    wanted, is_exact = np.tile(rows.separation, 2), np.tile(rows.exact, 2)
+    load = np.bincount(owner, 2.0 * wanted * problem.demand[other], problem.cells)
+    room = max(load.max(), problem.size * (4 if problem.other_rules else 0))
+    channels = instance.channels(
+        instance.lowest,
+        instance.highest if instance.is_bounded else instance.last_given + int(min(room, WIDEST)),
+    )
+    if problem.cells * len(channels) > MOST_ENTRIES:
+        return None
+    is_free = np.array([*(holds(own, channels) for own in problem.domains), channels > 0])[
+        problem.domain_of
+    ]
+    edges, first = (
+        np.argsort(owner, kind="stable"),
+        offsets(np.bincount(owner, None, problem.cells)),
+    )
+    plan, names = np.full(problem.size, NONE), instance.names(channels)
+    start = plan.copy() if start is None else start
+    waiting = np.lexsort((load[cell_of], start != NONE, problem.fixed)).tolist()
+    while waiting and time.monotonic() < end:
+        if plan[t := waiting.pop()] != NONE:
+            continue
+        free = is_free[cell := cell_of[t]].copy()
+        if rest.other_rules and not problem.fixed[t]:
+            trial = Trial(
+                rest, instance.objective, instance.plan_of(plan), instance.origin[t], names
+            )
+            for found in trial.obstacles():
+                free[found.where] &= not found.binding
+        if problem.fixed[t] or (free & (channels == start[t])).any():
+            plan[t] = problem.present[t] if problem.fixed[t] else start[t]
+        elif free.any():
+            plan[t] = channels[free.argmax()]
+        elif instance.objective is Objective.UNPLACED:
+            continue
+        else:
+            return None
+        own = edges[first[cell] : first[cell + 1]]
+        for separation in np.unique(wanted[own]).tolist():
+            low, high = np.searchsorted(channels, plan[t] + [1 - separation, separation])
+            is_free[other[own[wanted[own] == separation]], low:high] = False
+        for edge in own[is_exact[own]]:
+            is_free[other[edge]] &= abs(channels - plan[t]) == wanted[edge]
+            waiting += range(problem.first[other[edge]], problem.first[other[edge] + 1])
+    return plan if not waiting or instance.objective is Objective.UNPLACED else None

@@ -1,0 +1,62 @@
+"""Upgrades, damaged caches and cold starts."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import solver
+from solver.engine.instance import Instance
+from solver.jobs import load, make_job
+from solver.strategy.preparation import prepare
+from solver.strategy.warming.plain import plain_first_fit
+from tests.commands import command
+from tests.processes import until
+
+KERNEL = """from solver.engine.graph import *
+problem = Problem.from_matrix([[0, 1], [1, 0]])
+print(build_graph(problem, problem.constraints)[0].other)"""
+
+
+def test_while_workers_cannot_start_the_queue_waits(site, write, monkeypatch):
+    half_installed = write("raise ImportError('half installed')", "packages/numba.py")
+    monkeypatch.setenv("PYTHONPATH", str(half_installed.parent))
+    site.start()
+    site.drop("a.csv")
+    until(lambda: "being upgraded" in site.control.status().paused)
+    assert [(run.state, run.crashes) for _, run in site.runs()] == [("queued", 0)]
+    shutil.rmtree(half_installed.parent)
+    assert site.ended(1)[0][1].status == "optimal"
+    until(lambda: not site.control.status().paused)
+
+
+def test_a_truncated_kernel_cache_is_rebuilt(tmp_path):
+    def run():
+        environment = os.environ | {"FASTUI_CACHE": str(tmp_path)}
+        assert (
+            subprocess.check_output([sys.executable, "-c", KERNEL], env=environment) == b"[1 0]\n"
+        )
+
+    run()
+    for pattern in ("*.nbc", "*.nbi"):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(path.read_bytes()[:100])
+        run()
+        assert path.stat().st_size > 100
+
+
+def test_every_kind_has_a_valid_plan_without_a_kernel(tmp_path):
+    for name in ("gsm", "pci", "wifi", "show", "town", "Ph6"):
+        command(tmp_path, "example", name)
+        job = make_job({"problem": next(tmp_path.glob(f"{name}.*")).name})
+        instance = Instance(*prepare(load(job, tmp_path).problem, job.options))
+        plan = solver.Assignment(instance.plan_of(plain_first_fit(instance, None)))
+        assert plan.is_whole and solver.check(instance.original, plan).valid, name
+
+
+def test_windows_is_told_what_is_supported():
+    program = """import sys, typer; sys.modules["fcntl"] = None
+from fastui.cli.main import main
+sys.platform = "win32"; main()"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == 2 and "WSL" in done.stderr and "Traceback" not in done.stderr
