@@ -1,6 +1,7 @@
 """The daemon with real processes: the wait for a result, a flood of files, and SIGKILLs."""
 
 import argparse
+import contextlib
 import os
 import statistics
 import tempfile
@@ -13,6 +14,7 @@ from benchmarks.common import heading, row
 from solver.building.philadelphia import philadelphia_problem
 from solver.formats.problems.matrix.writer import write_matrix
 from tests import chaos
+from tests.cluster import Cluster
 from tests.processes import Site, result_of, until
 
 SETTLE = 1.0
@@ -60,15 +62,27 @@ def flood(site: Site, files: int = 2000) -> None:
     row("Idle daemon's share of a core, before and after", f"{idle_before:.1f}%, {idle():.1f}%")
 
 
-def kills(site: Site, jobs: int = 200, kills: int = 50) -> None:
-    hits = chaos.torment(site, jobs, kills, 7, "--time", 1.5)
+def kills(site: Site, kills: int = 1000, seed: int = 7) -> None:
+    hits = chaos.torment(site, jobs := kills, kills, seed, "--time", 1.5)
     chaos.audit(site, jobs)
     outcome = f"{hits} cut work short; no input lost, no run doubled, no file half-written"
     row(f"{kills} SIGKILLs over {jobs} jobs", outcome)
 
 
+def cluster(site: Site, jobs: int = 16) -> None:
+    (site.root / "dask").mkdir()
+    with contextlib.closing(Cluster(site.root / "dask")) as dask:
+        dask.add_worker(), dask.add_worker()
+        for number in range(1, jobs + 1):
+            chaos.drop(site, number)
+        site.once("--scheduler", dask.address, "--time", 2)
+    chaos.audit(site, jobs)
+    assert all(result_of(folder)["cluster"]["workers"] for folder, _ in site.runs())
+    row(f"{jobs} jobs of every kind on two dask workers", "all solved there, once, and checked")
+
+
 def main() -> None:
-    trials = {trial.__name__: trial for trial in (latency, flood, kills)}
+    trials = {trial.__name__: trial for trial in (latency, flood, kills, cluster)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(trials))
     only = parser.parse_args().only

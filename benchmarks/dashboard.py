@@ -20,6 +20,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import FASTUI, heading, row
+from benchmarks.scale import write_country
 from solver.jobs.runs import Record, save_run
 
 RUNS, TRANSMITTERS = 5000, 50_000
@@ -104,6 +105,23 @@ def fill(results: Path) -> None:
     )
 
 
+def inspecting(folder: Path) -> list[float]:
+    """Opening the inspector among 100,000 transmitters."""
+    write_country(folder / "country.col", 200, 100, False)
+    subprocess.run([FASTUI, "solve", "country.col", "--time", "3"], cwd=folder, capture_output=True)
+    ours = Terminal([FASTUI], folder)
+    ours.until("country")
+    ours.press(["\r"])
+    ours.until("100,000 transmitters")
+    ours.press(["l", "\r"])
+    ours.until("Free:")
+    delays = ours.press(["\x1b", "\x1b[6~", "\r"] * 10)[2::3]
+    ours.close()
+    subprocess.run([FASTUI, "report", *(folder / "results").iterdir(), "--out", folder / "r.html"])
+    print(f"Its report has {(folder / 'r.html').stat().st_size / 1e6:.1f} MB.")
+    return delays
+
+
 def spread(delays: list[float]) -> str:
     return f"{statistics.median(delays):.0f} (worst {max(delays):.0f})"
 
@@ -126,6 +144,8 @@ def main() -> None:
         opened = ours.press([*moves, "l", *moves, "/", *"cell77", "\r", "l", "l", *moves])
         idle_open = ours.idle()
         ours.close()
+    with tempfile.TemporaryDirectory() as name:
+        inspected = inspecting(Path(name))
     heading("Dashboard", ["measure", "fastui", "peer", "ratio"])
     for title, seconds in (("first screen, s", first), ("all runs listed, s", listed)):
         row(title, f"{seconds:.2f}", f"{peer_start:.2f}", f"{seconds / peer_start:.2f}")
@@ -133,6 +153,7 @@ def main() -> None:
         ("moving in the list, ms", keys),
         ("sorting and filtering it, ms", sorting),
         ("keys in the open assignment, ms", opened),
+        ("the inspector on 100,000 transmitters, ms", inspected),
     ):
         ratio = statistics.median(delays) / statistics.median(peer_keys)
         row(title, spread(delays), spread(peer_keys), f"{ratio:.2f}")

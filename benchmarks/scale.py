@@ -3,6 +3,7 @@
 import argparse
 import statistics
 import tempfile
+import threading
 import time
 from itertools import product
 from pathlib import Path
@@ -46,8 +47,18 @@ def start_up(folder: Path) -> None:
     row("`fastui --help`", f"{statistics.median(timed('--help')[0] for _ in range(9)):.2f}")
     timed("example", "Ph6", "--plain", "--out", folder / "Ph6.csv")
     solve = ("solve", folder / "Ph6.csv", "--out", folder)
+    plan, began = folder / "Ph6.assignment.csv", time.time()
+    seen: list[float] = []
+
+    def watch() -> None:
+        while not plan.exists():
+            time.sleep(0.02)
+        seen.append(time.time() - began)
+
+    threading.Thread(target=watch, daemon=True).start()
     runs = [timed(*solve, FASTUI_CACHE=str(folder / "cache"))[0] for _ in range(6)]
-    row("First-ever solve of Ph6, compiling included", f"{runs[0]:.1f}")
+    row("First-ever solve of Ph6, to a valid plan on disk", f"{seen[0]:.1f}")
+    row("First-ever solve of Ph6, to its proof", f"{runs[0]:.1f}")
     row("The same again", f"{statistics.median(runs[1:]):.1f}")
     upper = np.triu(np.random.default_rng(1).integers(1, 4, (5000, 5000)), 1)
     np.savetxt(folder / "dense.csv", upper + upper.T, "%d", ",")

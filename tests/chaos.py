@@ -5,28 +5,87 @@ import json
 import os
 import random
 import time
+from pathlib import Path
 
 import psutil
 
 import solver
+from solver.formats import write_tables
+from solver.jobs import load, make_job
+from solver.model import score
+from solver.strategy import prepare
 from tests.processes import endless, result_of
+
+_PACKED = {}
 
 
 def job(number):
-    """Each has an answer of its own, so a mix-up would show. Every fifth runs to its limit."""
-    return endless(40 + number % 7) if number % 5 == 0 else f"0,{number}\n{number},0\n"
+    """Its files, the problem first. Each has an answer of its own, so a mix-up would show."""
+    name, cells = f"job{number}", f"cell,demand\nA,2\nB{number},1\n"
+    pairs, plain = f"from,to,separation\nA,B{number},{number}\n", f"0,{number}\n{number},0\n"
+    levels = f"point,cell,dbm\nP,A,-60\nP,B{number},-62\n"
+    networks = {
+        1: {"pairs": pairs},
+        2: {
+            "interference": f"serving,interfering,co\nA,B{number},{number}\n",
+            "settings": "channels,1..2",
+        },
+        3: {
+            "profiles": "profile,carrier,2t3o\np,400,200",
+            "settings": "band,470-471/0.1\nobjective,unplaced",
+        },
+        4: {"signals": levels, "settings": "protection,9\nchannels,1..2"},
+    }
+    if (kind := number % 8) in networks:
+        tables = {
+            f"{table}.csv": text for table, text in ({"cells": cells} | networks[kind]).items()
+        }
+        if number % 16 > 8:
+            return {f"{name}/{table}": text.encode() for table, text in tables.items()}
+        rows = {
+            table[:-4]: [row.split(",") for row in text.splitlines()]
+            for table, text in tables.items()
+        }
+        return {
+            str(path): data
+            for path, data in _packed(f"{name}.{'zip' if kind % 2 else 'xlsx'}", rows).items()
+        }
+    files = {f"{name}.csv": endless(40 + number % 7) if kind == 0 else plain}
+    if kind == 5:
+        files[f"{name}.toml"] = (
+            f'problem = "{name}.csv"\nstart = "{name}.start"\nreplan = true\nchannels = "1-9999"'
+        )
+        files[f"{name}.start"] = "transmitter,channel\n1,1\n2,1\n"
+    return {path: text.encode() for path, text in files.items()}
+
+
+def _packed(name, rows):
+    """A workbook's bytes depend on the clock, so each is made once."""
+    if name not in _PACKED:
+        _PACKED[name] = write_tables(rows, Path(name))
+    return _PACKED[name]
+
+
+def drop(site, number):
+    (draft := site.root / "draft").mkdir(exist_ok=True)
+    for name, content in job(number).items():
+        (draft / name).parent.mkdir(exist_ok=True)
+        (draft / name).write_bytes(content)
+    for item in sorted(draft.iterdir(), reverse=True):
+        item.rename(site.inbox / item.name)
 
 
 def torment(site, jobs, kills, seed, *flags):
     """Returns how many of the kills fell while a run was unfinished."""
     rng, pending, hits = random.Random(seed), list(range(1, jobs + 1)), 0
+    ended = set()
     for left in range(kills, 0, -1):
         daemon = site.start(*flags)
         for _ in range(-(-len(pending) // left)):
             number = pending.pop(0)
-            site.drop(f"job{number}.csv", job(number))
-        # Half fall around the claim, and half around the work and the writing of results.
-        time.sleep(rng.uniform(0.1, 0.3) if rng.random() < 0.5 else rng.uniform(0.3, 2.5))
+            drop(site, number)
+        # Most fall around the claim, and the others around the work and the writing of results.
+        time.sleep(rng.uniform(0.1, 0.3) if rng.random() < 0.7 else rng.uniform(0.3, 2.5))
         workers = psutil.Process(daemon.pid).children(recursive=True)
         daemon.kill()
         daemon.wait()
@@ -35,19 +94,23 @@ def torment(site, jobs, kills, seed, *flags):
                 time.sleep(0.01)
         hits += bool(os.listdir(site.inbox) or any(run.is_active for _, run in site.runs()))
         for folder, run in site.runs():
-            audit_files(folder, run.name)
+            if folder not in ended:
+                audit_files(folder, run)
+                ended |= set() if run.is_active else {folder}
     site.once(*flags)
     return hits
 
 
-def audit_files(folder, name):
+def audit_files(folder, run):
     """Whatever is there is whole, also in an unfinished run."""
-    assert (folder / "input" / f"{name}.csv").read_text() == job(int(name[3:]))
-    problem = solver.read(folder / "input" / f"{name}.csv")
+    name, inputs = run.name, folder / "input"
+    assert {path: (inputs / path).read_bytes() for path in job(int(name[3:]))} == job(int(name[3:]))
+    loaded = load(own := make_job(run.settings), inputs)
+    problem, objective = prepare(loaded.problem, own.options, loaded.start)
     for path in folder.glob("*.json"):
         assert json.loads(path.read_text())
     if (path := folder / f"{name}.assignment.csv").exists():
-        found = solver.check(problem, solver.read_assignment(path, problem))
+        found = score(problem, solver.read_assignment(path, problem).channels, objective)
         assert found.valid
     # On a loaded machine, a short time limit can pass before there is any assignment.
     if (folder / "result.json").exists() and result_of(folder)["status"] != "unknown":
@@ -63,4 +126,4 @@ def audit(site, jobs):
     assert not os.listdir(site.inbox) and len(os.listdir(site.results)) == jobs + 1
     for folder, run in runs:
         assert run.state == "done" and not list(folder.glob(".*")), folder
-        audit_files(folder, run.name)
+        audit_files(folder, run)
