@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.building.families import at_random, hexagonal
 from solver.building.philadelphia import M3, on_geometry
 from solver.engine.kernels import warm_mark
 from solver.model.assignment import Assignment
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import NO_WINDOW, Intermodulation, Profile
+from solver.model.rules.modulo import Modulo
 from solver.model.rules.separation import HARD, Constraints
 from solver.strategy.run import Run
 
@@ -76,10 +78,19 @@ def _samples() -> Iterator[Sample]:
     yield (
         "microphones and coverage",
         microphones,
-        replace(few, objective="unplaced", band="470-478/0.025"),
+        replace(many, objective="unplaced", band="470-478/0.025"),
         None,
     )
-    yield "colouring", _random(130, 1), many, None
+    yield "colouring", at_random(150, 0.9, np.random.default_rng(1)), many, None
+    yield "a regular grid", hexagonal(40, 12), many, None
+    identities = Problem.build(crowded.labels, Constraints.build(a, b, 1))
+    identities = identities.with_rules([Modulo.build(a, b, 2.0, 3)])
+    yield (
+        "cell identities",
+        identities,
+        replace(few, replan=True, channels="1-30"),
+        Assignment(np.arange(12) * 2 + 1),
+    )
     yield "fewest channels", dense, replace(few, objective="order"), None
     for method in METHOD_NAMES[1:]:
         for channels in (None, "1-12"):
