@@ -1,10 +1,12 @@
 """What the benchmarks share."""
 
+import argparse
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from json import loads
 from pathlib import Path
 from typing import Any
@@ -50,3 +52,19 @@ def solved(problem: Path, *options: object) -> Any:
     result = fastui("solve", problem, *options)
     assert result["value"] is not None, result
     return result
+
+
+def run_parts(
+    parser: argparse.ArgumentParser, *parts: Callable[[Path, argparse.Namespace], None]
+) -> None:
+    """Those that the command line names, or all; each in a folder of its own."""
+    named = {part.__name__: part for part in parts}
+    parser.add_argument("parts", nargs="*", default=list(named), help=", ".join(named))
+    parser.add_argument("--time", type=float, default=30)
+    parser.add_argument("--seed", type=int, default=101, help="the first; those below 100 tune")
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--alone", action="store_true", help="without the peers")
+    given = parser.parse_args()
+    for name in given.parts:
+        with tempfile.TemporaryDirectory() as folder:
+            named[name](Path(folder), given)

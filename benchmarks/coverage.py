@@ -1,7 +1,6 @@
 """Planning by summed interference, beside a worst-case matrix, pairwise penalties and CP-SAT."""
 
 import argparse
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import solver
-from benchmarks.common import DATA, fastui, heading, row, solved, timed
+from benchmarks.common import DATA, fastui, heading, row, run_parts, solved, timed
 from solver import Assignment, Options, Problem
 from solver.formats import read_log
 from solver.model.arrays import Floats, Ints
@@ -152,20 +151,7 @@ def large(folder: Path, given: argparse.Namespace) -> None:
         row(f"{points:,}", plans[0].seconds, f"{(plans[-1].value or 0) / points:.3%}", megabytes)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (family, sites, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--time", type=float, default=30)
-    parser.add_argument("--seed", type=int, default=101, help="the first; those below 100 tune")
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--channels", type=int, nargs="*")
-    parser.add_argument("--alone", action="store_true", help="without the peers")
-    given = parser.parse_args()
-    for name in given.parts:
-        with tempfile.TemporaryDirectory() as folder:
-            parts[name](Path(folder), given)
-
-
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--channels", type=int, nargs="*")
+    run_parts(parser, family, sites, large)

@@ -1,14 +1,13 @@
 """Microphones in the makers' bands, Golomb rulers and a festival, through the installed command."""
 
 import argparse
-import tempfile
 import time
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import fastui, heading, row, solved, timed
+from benchmarks.common import fastui, heading, row, run_parts, solved, timed
 from solver.formats import read_log
 
 STEP = 25
@@ -153,19 +152,5 @@ def festival(folder: Path, given: argparse.Namespace) -> None:
     row(first.seconds, first.value, last.value, last.seconds, megabytes, "; ".join(retuned))
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (bands, golomb, festival)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--time", type=float, default=30)
-    parser.add_argument("--seed", type=int, default=101, help="the first; those below 100 tune")
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--alone", action="store_true", help="without CP-SAT")
-    given = parser.parse_args()
-    for name in given.parts:
-        with tempfile.TemporaryDirectory() as folder:
-            parts[name](Path(folder), given)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(argparse.ArgumentParser(description=__doc__), bands, golomb, festival)

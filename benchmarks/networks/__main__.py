@@ -2,13 +2,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.networks import identities, large, tables, television
+from benchmarks.networks import identities, large, significance, tables, television
 
 PARTS = {
     "tables": tables.run,
     "pci": identities.run,
     "fcc": television.run,
     "large": large.run,
+    "significance": significance.run,
 }
 
 parser = argparse.ArgumentParser(description="Planners' networks, through the installed command.")

@@ -1,6 +1,7 @@
 """The Siemens scenarios with and without the interference below their significance threshold."""
 
 import re
+from argparse import Namespace
 from pathlib import Path
 
 from benchmarks.common import DATA, fastui, heading, row, solved
@@ -17,12 +18,12 @@ def without_insignificant(content: str) -> str:
     return re.sub(r"\bDA\s+([^;]+);", cut, content)
 
 
-def run(folder: Path, seconds: float) -> None:
+def run(folder: Path, arguments: Namespace) -> None:
     heading("The significance threshold", ["Scenario", "Solved", "All values", "Significant only"])
     for name in ("siemens1", "siemens2"):
         whole, cut = DATA / f"cost259/{name}.scen", folder / f"{name}.scen"
         cut.write_text(without_insignificant(whole.read_text()))
         for how, path in (("with all", whole), ("without the rest", cut)):
-            solved(path, "--time", seconds, "--out", folder / "out")
+            solved(path, "--time", arguments.time, "--out", folder / "out")
             plan = folder / f"out/{name}.assignment.csv"
             row(name, how, *(f"{fastui('check', own, plan)['value']:.3f}" for own in (whole, cut)))

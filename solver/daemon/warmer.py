@@ -5,7 +5,7 @@ import signal
 import time
 from multiprocessing.connection import Connection
 
-from solver import strategy
+from solver import jobs
 from solver.engine.processes import Child
 
 IDLE = 5.0
@@ -32,6 +32,6 @@ class Warmer:
 
 def serve(link: Connection) -> None:
     os.nice(19)
-    if not strategy.is_warm():
-        list(strategy.warm())
+    if not jobs.is_warm():
+        list(jobs.warm())
     os._exit(0)

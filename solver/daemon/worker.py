@@ -9,7 +9,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal
 
-from solver import strategy, version
+from solver import jobs, strategy, version
 from solver.building.philadelphia import M3, on_geometry
 from solver.daemon.intake.companions import read_inbox_job
 from solver.daemon.intake.remainders import rejoin
@@ -81,7 +81,7 @@ class Worker:
         # A fault here will show again in a real run, which has a folder to report it in.
         with contextlib.suppress(InternalError):
             run = strategy.Run(on_geometry(M3 // 4), Options(workers=1, time=2))
-            if strategy.is_warm():
+            if jobs.is_warm():
                 run.execute(should_stop=self._link.poll)
 
     def _should_stop(self) -> bool:

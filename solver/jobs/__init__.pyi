@@ -30,3 +30,4 @@ from .settings import (
     read_job as read_job,
     settings_of as settings_of,
 )
+from .warming import is_warm as is_warm, warm as warm

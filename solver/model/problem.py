@@ -23,6 +23,7 @@ from solver.model.limits import (
     refuse_above,
 )
 from solver.model.objective import Objective
+from solver.model.rules.intermodulation import Intermodulation
 from solver.model.rules.rule import Cells, Plan, Rule
 from solver.model.rules.separation import HARD, Constraints
 
@@ -221,16 +222,11 @@ class Problem:
         return self.frequencies.mhz(channel) if self.frequencies else ""
 
     def on_air(self, transmitter: int, channel: int) -> str:
-        """A transmitter with its frequency, for a sentence."""
-        mhz = self.mhz(transmitter, channel)
-        label = self.transmitter_labels[transmitter]
-        return (
-            f"{label} on {channel}"
-            if not mhz
-            else label
-            if "MHz" in label
-            else f"{label} ({mhz} MHz)"
-        )
+        """A transmitter with its channel, for a sentence. Microphones are known by their MHz."""
+        mhz, label = self.mhz(transmitter, channel), self.transmitter_labels[transmitter]
+        if not (mhz and self.rule(Intermodulation)):
+            return f"{label} on {channel}"
+        return label if "MHz" in label else f"{label} ({mhz} MHz)"
 
     def binding_part(self, objective: Objective) -> "Problem":
         """With only the rules that an assignment must keep under `objective`."""

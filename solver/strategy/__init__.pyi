@@ -6,4 +6,3 @@ from .exploration.steps import fingerprint as fingerprint
 from .preparation import prepare as prepare
 from .queries import fit as fit, largest_clique as largest_clique, lower_bound as lower_bound
 from .run import Run as Run
-from .warming.everything import is_warm as is_warm, warm as warm

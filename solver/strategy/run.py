@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from solver.analysis import first_fit
 from solver.analysis.classification import classify, estimated_seconds
 from solver.engine.board import Board
 from solver.engine.context import Context
@@ -27,7 +28,6 @@ from solver.strategy.methods import Stage, stages
 from solver.strategy.preparation import prepare
 from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
-from solver.strategy.warming import plain
 
 # A run that has nothing to show at its time limit gets this much longer for a first assignment.
 GRACE = 0.6
@@ -214,9 +214,11 @@ class Run:
         self._may_stand_in = False
         if not board.best or self.objective is Objective.UNPLACED:
             with _ours():
-                plan = plain.plain_first_fit(board.instance, self._start_channels(board.instance))
+                plan = first_fit.plain_first_fit(
+                    board.instance, self._start_channels(board.instance)
+                )
                 if plan is not None and not board.infeasible:
-                    board.offer(plan, plain.METHOD)
+                    board.offer(plan, first_fit.METHOD)
 
     def _is_closed(self) -> bool:
         return bool(self.board and self.board.closed)

@@ -6,10 +6,10 @@ import subprocess
 import sys
 
 import solver
+from solver.analysis.first_fit import plain_first_fit
 from solver.engine.instance import Instance
 from solver.jobs import load, make_job
 from solver.strategy.preparation import prepare
-from solver.strategy.warming.plain import plain_first_fit
 from tests.commands import command
 from tests.processes import until
 

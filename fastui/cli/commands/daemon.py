@@ -64,7 +64,7 @@ def daemon(
 def warm() -> None:
     """Compile every kernel now, so that no run has to wait for that."""
     began = clock.monotonic()
-    for done, total, what in solver.strategy.warm():
+    for done, total, what in solver.jobs.warm():
         say(f"{done} of {total}, after {clock.monotonic() - began:.0f} s: {what}", to=sys.stderr)
     say("All kernels are compiled.")
 

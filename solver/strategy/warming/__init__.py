@@ -1,1 +1,0 @@
-"""Living with the compiler: a first plan without it, and compiling everything beforehand."""
