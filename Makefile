@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test install lint examples pictures
+.PHONY: demo test pytest install lint examples pictures
 
 demo: .venv/.installed
 	@$(BIN)/fastui demo
@@ -14,8 +14,12 @@ lint: .venv/.developing
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test: lint
-	$(BIN)/pytest -q -n 2 --dist worksteal
+# Many tests wait for other processes, so more run at once than there are cores.
+test: .venv/.developing
+	@$(MAKE) --no-print-directory -j2 lint pytest
+
+pytest: .venv/.developing
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv

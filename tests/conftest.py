@@ -1,3 +1,4 @@
+import fcntl
 import os
 from pathlib import Path
 
@@ -11,6 +12,29 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_OPT", "1")
 os.environ.setdefault("NUMBA_LOOP_VECTORIZE", "0")
 os.environ.setdefault("FASTUI_CACHE", str(ROOT / ".kernel_cache"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_process_compiles_each_kernel():
+    """The others wait, off the clock, and then load it."""
+    from numba.core import dispatcher, event
+    from numba.core.compiler_lock import global_compiler_lock
+
+    from solver.engine.kernels import KERNELS
+
+    def compile_(self, signature, original=dispatcher.Dispatcher.compile):
+        if not any(self is kernel for kernel in KERNELS):
+            return original(self, signature)
+        path = Path(os.environ["FASTUI_CACHE"]) / f"{self.__module__}.{self.__name__}.lock"
+        with global_compiler_lock, path.open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                with event.trigger_event("numba:compile"):
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+            return original(self, signature)
+
+    dispatcher.Dispatcher.compile = compile_
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,6 @@ import numpy as np
 from solver.engine.consistency import prune
 from solver.engine.instance import Instance
 from solver.engine.spectrum import Spectrum
-from solver.engine.translation import matched
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.checker import PRECISION, Score, score, tidy
@@ -21,6 +20,7 @@ from solver.model.problem import Problem
 from solver.model.result import Bound, Event, Explanation
 from solver.model.rules.pairwise import PairRule
 from solver.model.rules.separation import Constraints
+from solver.model.translation import matched
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from solver.engine.consistency import prune
 from solver.engine.graph import MODULO, Graph, build_graph, strongest, with_pair_rules
 from solver.engine.merge import merge
 from solver.engine.spectrum import Spectrum, build_spectrum
-from solver.engine.translation import in_steps
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import listed
 from solver.model.checker import score
@@ -17,6 +16,7 @@ from solver.model.limits import MAX_CHANNEL
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
+from solver.model.translation import in_steps
 
 
 class Instance:

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.bounds.nonbinary.differences import widest_group
 from solver.engine.context import Context
-from solver.engine.grid import Grid
 from solver.engine.slices import Slices
+from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE
 from solver.model.checker import score
 from solver.model.errors import some

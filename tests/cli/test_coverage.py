@@ -59,7 +59,17 @@ def test_clear_messages(signals, more, words, write):
 def test_the_town_scores_the_same_after_converting(tmp_path):
     command(tmp_path, "example", "town")
     result = command(
-        tmp_path, "solve", "town.xlsx", "--strict", "--steps", 60, "--out", ".", "--json"
+        tmp_path,
+        "solve",
+        "town.xlsx",
+        "--strict",
+        "--steps",
+        60,
+        "--workers",
+        1,
+        "--out",
+        ".",
+        "--json",
     ).json
     assert command(tmp_path, "convert", "town.xlsx", "copy.zip").status == 0
     found = command(tmp_path, "check", "copy.zip", "town.assignment.csv", "--strict", "--json").json

@@ -40,7 +40,8 @@ def test_the_walk_through_runs(tmp_path):
     assert len(lines) > 8
     for line in lines:
         done = command(
-            tmp_path, *shlex.split(line.replace("--time 5", "--steps 60"), comments=True)
+            tmp_path,
+            *shlex.split(line.replace("--time 5", "--steps 60 --workers 1"), comments=True),
         )
         assert done.status == 0, (line, done.err)
     book = load_workbook(tmp_path / "tomorrow/gsm.plan.xlsx")
@@ -153,7 +154,9 @@ def test_converting_to_a_network_loses_nothing(tmp_path, target):
         assert both[0].objective == both[1].objective
         for objective in solver.Objective:
             plan = solver.Assignment(rng.integers(objective != "unplaced", 6, both[0].size) - 1)
-            options = solver.Options(objective=objective)
+            options = solver.Options(
+                objective=objective, band="900-910/0.2" if network.profiles else None
+            )
             first, second = (solver.check(problem, plan, options) for problem in both)
             assert (first.valid, first.value) == (second.valid, second.value), seed
     assert tried > 15

@@ -29,7 +29,7 @@ def test_five_unlike_reports_load_nothing_and_keep_text_as_text(write, tmp_path)
             page.on(event, lambda item: news.append(str(item)))
         for flags, texts, charts in jobs:
             command(tmp_path, "example", flags[0].partition(".")[0])
-            command(tmp_path, "solve", *flags, "--steps", 30)
+            command(tmp_path, "solve", *flags, "--steps", 30, "--workers", 1)
             (folder,) = (tmp_path / "results").iterdir()
             assert command(tmp_path, "report", folder, "--out", "r.html", "--force").status == 0
             shutil.rmtree(folder)

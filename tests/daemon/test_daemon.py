@@ -37,7 +37,7 @@ def test_once_works_off_the_inbox(site):
 
 
 def test_networks_are_taken_as_workbooks_and_as_folders(site):
-    site.drop("pci.toml", "replan = true\nworkbook = true\nsteps = 40\n")
+    site.drop("pci.toml", "replan = true\nworkbook = true\nsteps = 40\nworkers = 1\n")
     for arguments in (["pci"], ["wifi", "--csv"]):
         assert command(site.inbox, "example", *arguments).status == 0
     runs = {run.name: folder for folder, run in site.once()}

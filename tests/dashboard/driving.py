@@ -1,3 +1,4 @@
+import asyncio
 import time
 
 from fastui.app import Dashboard
@@ -12,7 +13,7 @@ async def wait(pilot, condition):
     deadline = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < deadline, screen_text(pilot.app)
-        await pilot.pause(0.05)
+        await asyncio.sleep(0.1)
     return found
 
 

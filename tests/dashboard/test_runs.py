@@ -131,7 +131,7 @@ async def test_infeasible_broken_and_deleted_runs_are_called_so(site):
     site.drop("none.csv")
     site.drop("none.toml", 'objective = "span"\nchannels = "1-2"\n')
     site.drop("some.csv", endless(30))
-    site.drop("some.toml", 'channels = "1-9"\nsteps = 20\n')
+    site.drop("some.toml", 'channels = "1-9"\nsteps = 20\nworkers = 1\n')
     folders = {run.name: folder for folder, run in site.once()}
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await shows(pilot, f"! {result_of(folders['some'])['violations']} broken")

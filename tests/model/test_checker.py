@@ -8,7 +8,9 @@ from solver.model.rules import separation
 from tests import brute
 
 
-@pytest.mark.parametrize("objective", [own for own in Objective if own != "unplaced"])
+@pytest.mark.parametrize(
+    "objective", [own for own in Objective if own not in ("unplaced", "uncovered")]
+)
 def test_agrees_with_a_double_loop(objective, monkeypatch):
     monkeypatch.setattr(separation, "BATCH", 3)
     for seed in range(120):

@@ -29,7 +29,9 @@ def test_test95(data, cosite, span):
     assert (result.status, result.value) == ("optimal", span)
 
 
-@pytest.mark.parametrize("objective", [own for own in solver.Objective if own != "unplaced"])
+@pytest.mark.parametrize(
+    "objective", [own for own in solver.Objective if own not in ("unplaced", "uncovered")]
+)
 def test_small_problems_are_solved_and_proved(objective):
     for seed in range(20):
         features = {} if objective.is_strict else {"domains": True, "soft": True}

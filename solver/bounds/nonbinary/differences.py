@@ -11,9 +11,9 @@ import numpy as np
 
 from solver.bounds.packing import count_blocks
 from solver.engine.context import Context
-from solver.engine.grid import Grid
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
+from solver.engine.spectrum import Grid
 from solver.model.arrays import Flags, Ints
 from solver.model.objective import Objective
 from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, Intermodulation

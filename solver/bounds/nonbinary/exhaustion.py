@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.bounds.nonbinary.differences import least_spans
 from solver.engine.context import Context
-from solver.engine.grid import Grid
 from solver.engine.kernels import SLICE, helper, kernel
 from solver.engine.slices import Slices
+from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.checker import PRECISION
 from solver.model.objective import Objective

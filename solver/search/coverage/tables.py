@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engine.grid import Grid
 from solver.engine.kernels import helper, inline
+from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Floats, Ints, offsets
 from solver.model.limits import refuse_large_table
 from solver.model.problem import Problem

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.grid import Grid
 from solver.engine.instance import Instance
 from solver.engine.kernels import helper, inline
+from solver.engine.spectrum import Grid
 from solver.model.arrays import Flags, Ints, offsets
 from solver.model.limits import refuse_large_table
 from solver.model.rules.intermodulation import (

@@ -6,9 +6,9 @@ from itertools import count
 import numpy as np
 
 from solver.engine.context import Context
-from solver.engine.grid import Grid
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
+from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE
 from solver.model.rules.coverage import Coverage
 from solver.search.fitting.narrowing import luby

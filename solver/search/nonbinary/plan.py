@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.engine.grid import Grid
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
+from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Ints
 from solver.search.nonbinary.state import BEST, FAR, HARD, SOFT, WORK, Model
 from solver.search.nonbinary.steps import (

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.graph import APART, Graph, build_graph, missed, with_pair_rules
-from solver.engine.grid import Grid
 from solver.engine.instance import Instance
 from solver.engine.kernels import helper, inline, random_state
+from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import holds
 from solver.model.limits import refuse_large_table

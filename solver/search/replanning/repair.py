@@ -8,8 +8,8 @@ from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.engine.translation import matched
 from solver.model.arrays import NONE
+from solver.model.translation import matched
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import effort, luby
 

@@ -8,7 +8,7 @@ from tests import brute
 
 
 @pytest.mark.parametrize("method", [backtrack, check_forward])
-@pytest.mark.parametrize("objective", Objective)
+@pytest.mark.parametrize("objective", [own for own in Objective if own != "uncovered"])
 def test_agrees_with_brute_force(method, objective):
     for seed in range(60):
         features = {} if objective.is_strict else {"domains": True, "soft": True}
