@@ -32,7 +32,7 @@ class Spectrum(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Evenly spaced, for searches that count in frequency: slot `i` is the channel `first + i * stride`."""
+    """Evenly spaced channels: slot `i` is the channel `first + i * stride`."""
 
     first: int
     stride: int

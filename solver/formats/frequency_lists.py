@@ -19,7 +19,7 @@ from solver.model.problem import Problem
 _WSM = ["name", "type", "frequency", "tolerance", "minfrequency", "maxfrequency"]
 _WSM += ["priority", "squelchlevel"]
 _LONGEST = 1 << 20
-_VALUE = r"\d{2,10}(?:\.\d*)?(?: ?[kmg]?hz)?"
+_VALUE = r"(?:[0-9]{2,10}(?:\.[0-9]*)?|[0-9]\.[0-9]+e\+?0?[1-9])(?: ?[kmg]?hz)?"
 _HEADING = r"(?:freq(?:uency|uencies)?)?[ _(\[]*([kmg]?hz)?[)\]]?"
 _SECTION = re.compile(r"(Primary|Backup) frequencies \((\d+)\)")
 
@@ -53,8 +53,9 @@ def _bare(text: Text, is_expected: bool) -> list[Frequency] | None:
     for index, (_, content) in enumerate(lines[:3]):
         if heading := re.fullmatch(_HEADING, content):
             lines, unit = lines[index + 1 :], heading[1] or ""
-    if lines[1:] and is_expected and not re.search(r"\d{3}", lines[0][1]):
-        del lines[0]
+    lines = [(line, own) for line, own in lines if not own.startswith("```")]
+    is_titled = bool(lines[1:]) and is_expected and not re.search(r"\d", lines[0][1])
+    titles, lines = lines[:is_titled], lines[is_titled:]
     if is_expected and all(re.fullmatch(r"\d{2,4}(,\d{1,4})?( ?mhz)?", own) for _, own in lines):
         lines = [(line, own.replace(",", ".")) for line, own in lines]
     words = [
@@ -62,7 +63,13 @@ def _bare(text: Text, is_expected: bool) -> list[Frequency] | None:
         for line, content in lines
         for word in re.split(r"[\s,;]+(?=\d)", content.partition(" #")[0].strip())
     ]
-    if not words or not all(re.fullmatch(_VALUE, word) for _, word in words):
+    odd = [(line, word) for line, word in words if not re.fullmatch(_VALUE, word)]
+    plain = sum(bool(re.fullmatch(r"\d{2,4}\.\d+", own)) for _, own in lines)
+    if odd and is_expected and 2 * plain > len(lines):
+        raise text.error(
+            odd[0][0], f"{quoted(odd[0][1])} is not a frequency", "Write it as 606.125"
+        )
+    if odd or not words:
         return None
     split = [
         (line, *quantities.split_unit(word + unit * (word[-1] != "z"))) for line, word in words
@@ -73,6 +80,8 @@ def _bare(text: Text, is_expected: bool) -> list[Frequency] | None:
     if not (has_decimals or least >= 100_000) or (1 < len(lines) < len(words) and not is_expected):
         return None
     usual = "Hz" if least >= 10**7 else "kHz" if least >= 10**4 else "MHz"
+    for line, title in titles:
+        text.warn(line, f"{quoted(title)} is left out as a title")
     text.note(f"{len(words):,} frequencies, in {split[0][2] or usual}")
     return [Frequency(line, Decimal(value) * MHZ[own or usual]) for line, value, own in split]
 

@@ -97,6 +97,7 @@ def test_the_example_show_is_solved_exported_converted_and_extended(tmp_path):
         "470.000\n471.000\n472.050\n",
         "Frequency (MHz)\r\n470\r\n471\r\n472.05\r\n",
         "470,000\n471,000\n472,050\n",
+        "4.7e+02\n4.71e+02\n4.7205e+02\n",
         "470.000, 471.000, 472.050",
         "[470000, 471000, 472050]",
         "name;type;frequency;tolerance;minfrequency;maxfrequency\na;0;470000\nb;0;471000\nc;0;472050",
@@ -159,3 +160,11 @@ def test_a_workbench_report(data, tmp_path):
     found = command(tmp_path, "describe", report, "--spacings", 350, "--json").json
     assert found["transmitters"] == 28 + 59 + 8 + 95 + 8 + 93 and "3 zones" in found["read"]
     assert not found["warnings"]
+
+
+def test_no_line_of_a_list_is_dropped_in_silence(write):
+    for content, words in (
+        ("n/a\n471.0\n472.5", "left out"),
+        ("471.0\n4?2\n473.5", "line 2: '4?2'"),
+    ):
+        assert words in command(write(content).parent, "check", "problem.csv", *SPACINGS).err
