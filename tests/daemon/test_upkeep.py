@@ -11,7 +11,7 @@ from solver.engine.instance import Instance
 from solver.jobs import load, make_job
 from solver.strategy.preparation import prepare
 from tests.commands import command
-from tests.processes import until
+from tests.processes import result_of, until
 
 KERNEL = """from solver.engine.graph import *
 problem = Problem.from_matrix([[0, 1], [1, 0]])
@@ -60,3 +60,12 @@ from fastui.cli.main import main
 sys.platform = "win32"; main()"""
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 2 and "WSL" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_new_problem_under_an_old_name_is_not_joined_to_it(site):
+    site.start()
+    for count, content in enumerate(["A,B,2\nB,C,3\n", "D,E,5\nE,F,4\n"], 1):
+        site.drop("edges.csv", content)
+        runs = site.ended(count)
+    assert [run.value for _, run in runs] == [3, 5]
+    assert "might be the rest" in result_of(runs[1][0])["warnings"][0]

@@ -23,7 +23,7 @@ from solver.daemon.intake.companions import Bundle
 from solver.daemon.intake.inbox import CLAIM, TAKEN
 from solver.daemon.intake.leases import is_being_written
 from solver.jobs.files import TEMPORARY, copy_plain, read_record, sync, write_record
-from solver.jobs.runs import INPUT, OutputFiles, Record, fresh_name, save_run, supersede
+from solver.jobs.runs import INPUT, SUPERSEDED, OutputFiles, Record, fresh_name, save_run, supersede
 
 _PLAN, _SEEN = ".plan.json", ".seen.json"
 WATCHED = 24 * 3600
@@ -113,7 +113,9 @@ def complete(inbox: Path, results: Path, folder: Path) -> Path | None:
 
 
 def _has_changed(folder: Path, held: dict[str, Path]) -> bool:
-    return read_record(folder / _SEEN, list[tuple[int, int]]) not in (None, _stamps(held))
+    """Files that their owner has deleted are no change."""
+    seen, now = read_record(folder / _SEEN, list[tuple[int, int]]), _stamps(held)
+    return seen is not None and now != seen and len(now) >= len(seen)
 
 
 def _may_change(folder: Path, held: dict[str, Path]) -> bool:
@@ -132,7 +134,7 @@ def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
     for folder in filter(_is_own_folder, sorted(inbox.glob(TAKEN + "*"))):
         plan = read_record(folder / _PLAN, Plan)
         held, run = _held(folder, plan), results / _run_name(folder)
-        if plan and _has_changed(folder, held):
+        if plan and (_has_changed(folder, held) or (run / SUPERSEDED).exists()):
             if run.exists():
                 supersede(run, "its file went on growing after it was taken")
             _release(inbox, folder)

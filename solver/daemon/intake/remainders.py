@@ -34,16 +34,16 @@ def _form(name: str, content: bytes) -> Form | None:
     return Form(reading.kind or first.kind, any("header in line" in note for note in first.notes))
 
 
-def _whole(name: str, first: bytes, second: bytes) -> bytes | None:
-    if second.startswith(bytes(len(first))):
-        return first + second[len(first) :]
-    alone = _form(name, second)
-    lines = set(second.splitlines())
+def _is_rest(name: str, first: bytes, second: bytes) -> bool | None:
+    """`None` if it could be, but is as good a problem on its own."""
+    alone, lines = _form(name, second), set(second.splitlines())
     is_version = len(lines & set(first.splitlines())) * 3 > len(lines)
-    if (alone and (alone.has_header or is_version)) or not (joined := _form(name, first + second)):
-        return None
-    begun = _form(name, first)
-    return first + second if begun is None or begun.kind == joined.kind else None
+    if alone and (alone.has_header or is_version or b"\0" in second):
+        return False
+    joined, begun = _form(name, first + second), _form(name, first)
+    if not joined or (begun and begun.kind != joined.kind):
+        return False
+    return True if not (alone and begun) or begun.has_header else None
 
 
 def rejoin(folder: Path, record: Record) -> str:
@@ -51,21 +51,27 @@ def rejoin(folder: Path, record: Record) -> str:
     name, inputs = record.settings.get("problem", ""), folder / INPUT
     path, part = inputs / name, inputs / MARK
     before = folder.with_name(record.follows or folder.name)
-    earlier = read_run(before) if record.follows else None
+    earlier, doubt = read_run(before) if record.follows else None, ""
     if earlier and path.is_file() and (before / INPUT / name).is_file():
         age, first = record.submitted - earlier.submitted, (before / INPUT / name).read_bytes()
         second = (part if part.exists() else path).read_bytes()
         if second.startswith(first):
             if first != second and age < WHOLE:
                 supersede(before, f"its file came again, longer, and {folder.name} has all of it")
-        elif first and age < REST and (whole := _whole(name, first, second)):
-            write_atomically(part, second)
-            write_atomically(path, whole)
-            _inherit(before, earlier, folder, record)
-            supersede(before, f"the rest of its file came later, and {folder.name} has all of it")
+        elif first and age < REST:
+            # A resumed upload leaves zeros where the first part was.
+            rest = second.removeprefix(bytes(len(first)))
+            is_rest = rest != second or _is_rest(name, first, second)
+            if is_rest is None:
+                doubt = f"{name} is read on its own, but might be the rest of that in {before.name}"
+            elif is_rest:
+                write_atomically(part, second)
+                write_atomically(path, first + rest)
+                _inherit(before, earlier, folder, record)
+                supersede(before, f"the rest of its file came later, and {folder.name} has it all")
     record.follows = None
     remedy = f"If it was meant alone, drop it under another name; it is kept as {INPUT}/{MARK}"
-    return f"{name} came in two parts, which are joined. {remedy}" * part.exists()
+    return f"{name} came in two parts, which are joined. {remedy}" * part.exists() or doubt
 
 
 def _inherit(before: Path, earlier: Record, folder: Path, record: Record) -> None:
