@@ -22,7 +22,7 @@ from solver.formats.problems.dimacs import COMMENTS, read_dimacs
 from solver.formats.problems.market import BANNER, read_market
 from solver.formats.problems.matrix.evidence import is_blank
 from solver.formats.problems.matrix.grid import read_row
-from solver.formats.problems.matrix.headed import looks_like_pairs
+from solver.formats.problems.matrix.names import looks_like_pairs
 from solver.formats.problems.matrix.reader import read_matrix
 from solver.formats.problems.pairs import find_bare_pairs, find_pairs, read_pairs
 from solver.formats.tables import headings

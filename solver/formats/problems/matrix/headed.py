@@ -1,13 +1,12 @@
 """A matrix under a row of headings: which columns are cells, and what the others are."""
 
-import re
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from solver.formats.problems.matrix.entries import Layout
-from solver.formats.problems.matrix.evidence import corner_of, is_blank, is_symmetric
+from solver.formats.problems.matrix.evidence import is_blank
 from solver.formats.problems.matrix.grid import EMPTY, WORD, Row, Square, find_square, take_all
 from solver.formats.problems.matrix.margins import (
     is_demand,
@@ -15,17 +14,24 @@ from solver.formats.problems.matrix.margins import (
     is_sum_of_row,
     is_sum_of_rows,
 )
+from solver.formats.problems.matrix.names import (
+    PLACEHOLDER,
+    are_placeholders,
+    as_r_spells,
+    is_index,
+    looks_like_pairs,
+    require_labels,
+)
 from solver.formats.tables import headings, quantities
 from solver.formats.tables.columns import counts_up, is_unnamed, warn_of_unused
 from solver.formats.tables.headings import IGNORE, LABEL, parse_heading
 from solver.formats.tables.labels import is_total, loosely, read_label
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.text import number
 from solver.model.arrays import Ints
 from solver.model.errors import quoted, some
 from solver.model.limits import MAX_TRANSMITTERS
 
-_PLACEHOLDER = re.compile(r"(?:V|X|Var|col|column|Unnamed:|\.\.\.)?[ _]?(\d+)", re.IGNORECASE)
 _OTHER_ROLES = (LABEL, headings.CHANNEL, headings.FIXED, headings.ALLOWED, headings.BLOCKED)
 _ASIDES = (
     "remark remarks note notes comment comments description info no nr row "
@@ -138,8 +144,8 @@ class Headed:
     def _beside_placeholders(self, near: list[int]) -> int | None:
         """Where the headings only count the columns, the labels are in one of the others."""
         top = self.top
-        counted = [place for place, name in enumerate(top) if _PLACEHOLDER.fullmatch(name)]
-        if len(counted) < 2 or not _are_placeholders([top[place] for place in counted]):
+        counted = [place for place, name in enumerate(top) if PLACEHOLDER.fullmatch(name)]
+        if len(counted) < 2 or not are_placeholders([top[place] for place in counted]):
             return None
 
         def fitness(place: int) -> tuple[bool, bool, bool]:
@@ -160,7 +166,7 @@ class Headed:
         top, exact = self.top, set(names)
         free = exact - set(top[:side] + top[side + 1 :])
         places = [at for at, name in enumerate(top) if name and at != side and name not in exact]
-        for fold in (loosely, _as_r_spells):
+        for fold in (loosely, as_r_spells):
             counts = Counter(map(fold, free))
             spelling = {fold(name): name for name in free if counts[fold(name)] == 1}
             for place in places:
@@ -174,11 +180,11 @@ class Headed:
         columns = [
             at
             for at in columns
-            if top[at] in exact or _PLACEHOLDER.fullmatch(top[at]) or not self._is_aside(at)
+            if top[at] in exact or PLACEHOLDER.fullmatch(top[at]) or not self._is_aside(at)
         ]
         if len(columns) != len(rows) or {top[place] for place in columns} <= exact:
             return
-        if _are_placeholders([top[place] for place in columns]):
+        if are_placeholders([top[place] for place in columns]):
             for place, name in zip(columns, rows, strict=True):
                 top[place] = name
             self.text.note("the headings only count the columns, so the rows give the labels")
@@ -217,7 +223,7 @@ class Headed:
                 self._roles[place] = "ignore"
                 self._stated.use(name)
             elif (
-                names and name not in labels and is_unnamed(name) and _is_index(self._column(place))
+                names and name not in labels and is_unnamed(name) and is_index(self._column(place))
             ):
                 self._roles[place] = "row numbers"
             elif names and name not in labels and self._is_aside(place):
@@ -300,7 +306,7 @@ class Headed:
         known[[*cells, *self._roles]] = True
         for place in np.flatnonzero(~known).tolist():
             filled = [row for row in self.body if row.at(place) != EMPTY]
-            if filled and _is_index(self._column(place)) and place < min(cells, default=0):
+            if filled and is_index(self._column(place)) and place < min(cells, default=0):
                 self._roles[place] = "row numbers"
             elif filled and all(row.at(place) == WORD for row in filled):
                 self._roles[place] = "not used"
@@ -387,35 +393,3 @@ class Headed:
             for row in self.body
         ]
         return demand
-
-
-def looks_like_pairs(rows: list[Row]) -> bool:
-    """Three rows of three numbers that make a poor matrix, and a sound list of pairs."""
-    square = corner_of(rows, 0)
-    pairs = {frozenset(row[:2]) for row in square.tolist()}
-    is_sound = len(square) == len(pairs) == 3 and all(len(pair) == 2 for pair in pairs)
-    return is_sound and not is_symmetric(square) and len(set(square.diagonal().tolist())) > 1
-
-
-def _is_index(fields: list[str]) -> bool:
-    """Row numbers, perhaps from before the rows were sorted."""
-    return all(map(str.isdecimal, fields)) and len(set(fields)) == len(fields)
-
-
-def _as_r_spells(label: str) -> str:
-    """R turns `North Hill` into `North.Hill`, and `101` into `X101`."""
-    return re.sub(r"^X(?=[\d.])", "", re.sub(r"\W", ".", label))
-
-
-def _are_placeholders(names: list[str]) -> bool:
-    found = [_PLACEHOLDER.fullmatch(name) for name in names]
-    return counts_up([match[1] if match else "" for match in found])
-
-
-def require_labels(text: Text, labels: list[str], lines: list[int]) -> None:
-    seen: set[str] = set()
-    for label, line in zip(labels, lines, strict=True):
-        if not label or label in seen:
-            cause = f"the label {quoted(label)} appears twice" if label else "a label is missing"
-            raise text.error(line, cause, "Give each row and column a label of its own")
-        seen.add(label)

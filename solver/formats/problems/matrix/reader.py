@@ -8,8 +8,9 @@ import numpy as np
 from solver.formats.problems.matrix import evidence, margins
 from solver.formats.problems.matrix.entries import Layout, to_problem
 from solver.formats.problems.matrix.grid import WORD, Row, read_row, take_all, unpadded
-from solver.formats.problems.matrix.headed import Headed, require_labels
+from solver.formats.problems.matrix.headed import Headed
 from solver.formats.problems.matrix.margins import DemandLine
+from solver.formats.problems.matrix.names import require_labels
 from solver.formats.tables.labels import is_total, read_label
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
