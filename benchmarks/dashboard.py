@@ -107,7 +107,7 @@ def fill(results: Path) -> None:
 
 def inspecting(folder: Path) -> list[float]:
     """Opening the inspector among 100,000 transmitters."""
-    write_country(folder / "country.col", 200, 100, False)
+    write_country(folder / "country.col", 200, 100, True)
     subprocess.run([FASTUI, "solve", "country.col", "--time", "3"], cwd=folder, capture_output=True)
     ours = Terminal([FASTUI], folder)
     ours.until("country")
