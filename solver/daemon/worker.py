@@ -161,4 +161,6 @@ class Worker:
 
 
 def serve(link: Connection) -> None:
-    Worker(link).serve()
+    # A daemon that is gone takes no answer. Its successor reads the run folder instead.
+    with contextlib.suppress(BrokenPipeError):
+        Worker(link).serve()
