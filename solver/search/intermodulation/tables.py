@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.instance import Instance
-from solver.engine.kernels import helper, inline
+from solver.engine.kernels import below, helper, inline, uniform
 from solver.engine.spectrum import Grid
 from solver.model.arrays import Flags, Ints, offsets
 from solver.model.limits import refuse_large_table
@@ -26,6 +26,7 @@ from solver.model.rules.intermodulation import (
 
 CLOSE = 4
 """What two close carriers count. Less, and the cheapest slot would be on top of another carrier."""
+BLOCK, BARRED = 64, 1 << 30
 PROFILE, SOURCE, VICTIM, ZONE, OFFSET, HERTZ = range(6)
 
 
@@ -34,6 +35,7 @@ class Products(NamedTuple):
 
     Frequencies count from slot 0. Zone `z` has the victim rows from `victims[z]` on, and its placed
     carriers in `members[z, : placed[z]]`. It is even if all are alike and have no window.
+    `slots` and `levels` are room to work in.
     """
 
     own: Ints
@@ -43,6 +45,8 @@ class Products(NamedTuple):
     members: Ints
     placed: Ints
     is_even: Flags
+    slots: Ints
+    levels: Ints
     profiles: int
     step: int
     pitch: int
@@ -53,7 +57,8 @@ def products_of(instance: Instance, grid: Grid) -> Products:
     problem, rule = instance.problem, instance.problem.rule(Intermodulation)
     if rule is None:
         none, rows = np.zeros(0, np.int64), np.zeros((0, 6), np.int64)
-        return Products(rows, rows, rows.astype(np.int32), none, rows, none, none > 0, 0, 1, 1)
+        table = rows.astype(np.int32)
+        return Products(rows, rows, table, none, rows, none, none > 0, none, table.ravel(), 0, 1, 1)
     spacings, profile = np.unique(rule.spacings[problem.cell_of], axis=0, return_inverse=True)
     zone, profiles, zones = rule.zone_of[problem.cell_of], len(spacings), len(rule.zones)
     kinds, kind = np.unique(zone * profiles + profile, return_inverse=True)
@@ -73,6 +78,8 @@ def products_of(instance: Instance, grid: Grid) -> Products:
         np.zeros((zones, np.bincount(zone).max()), np.int64),
         np.zeros(zones, np.int64),
         is_even,
+        np.zeros(np.bincount(zone).max(), np.int64),
+        np.zeros(grid.width, np.int32),
         profiles,
         rule.step,
         rule.step * grid.stride,
@@ -84,6 +91,44 @@ def reasons(products: Products, transmitter: int, slot: int) -> int:
     """For one that is placed there, its own carrier counts too."""
     own, table = products.own[transmitter], products.table
     return int(table[own[PROFILE], slot] + table[own[SOURCE], slot] + table[own[VICTIM], slot])
+
+
+@helper
+def draw_slot(
+    products: Products, transmitter: int, allowed: Flags, odds: float, random: Ints
+) -> int:
+    """An allowed slot, of which there must be one. Each reason against it is a factor `odds`."""
+    own, table, levels = products.own[transmitter], products.table, products.levels
+    a, b, c = table[own[PROFILE]], table[own[SOURCE]], table[own[VICTIM]]
+    least = np.int32(BARRED)
+    for slot in range(len(levels)):
+        level = np.int32(a[slot] + b[slot] + c[slot])
+        levels[slot] = level if allowed[slot] else np.int32(BARRED)
+        least = min(least, levels[slot])
+    total, weight, chosen, count = 0.0, 1.0, least, 0
+    for more in range(3):
+        found = _count(levels, least + more)
+        total += weight * found
+        if uniform(random) * total < weight * found:
+            chosen, count = least + more, found
+        weight *= odds
+    rank = below(random, count)
+    for begin in range(0, len(levels), BLOCK):
+        found = _count(levels[begin : begin + BLOCK], chosen)
+        for slot in range(begin, begin + BLOCK * (rank < found)):
+            rank -= levels[slot] == chosen
+            if rank < 0:
+                return slot
+        rank -= found
+    return 0
+
+
+@inline
+def _count(levels: Ints, level: int) -> int:
+    count, wanted = np.int32(0), np.int32(level)
+    for index in range(len(levels)):
+        count = np.int32(count + (levels[index] == wanted))
+    return int(count)
 
 
 @inline
@@ -150,6 +195,8 @@ def _account_evenly(products: Products, transmitter: int, others: Ints, sign: in
         spacing[FIFTH],
         spacing[TRIPLE],
     )
+    # On the raster, a product with a narrow spacing spoils just the slot that it falls on.
+    slots, is_on_raster = products.slots, 0 < triple <= pitch and a % pitch == 0
     for index, other in enumerate(others):
         b = own[other, HERTZ]
         _near(row, pitch, 2 * a - b, third, sign)
@@ -160,12 +207,26 @@ def _account_evenly(products: Products, transmitter: int, others: Ints, sign: in
             _near(row, pitch, 3 * p - 2 * q, fifth, sign)
             _near(row, 2 * pitch, 3 * p - q, fifth, sign)
             _near(row, 3 * pitch, 2 * p + q, fifth, sign)
-        for another in others[: index if triple else 0]:
+        slots[index] = b // pitch
+        is_on_raster &= slots[index] * pitch == b
+        if is_on_raster:
+            _strike(row, a // pitch, slots[index], slots[:index], sign)
+        for another in others[: index if triple and not is_on_raster else 0]:
             c = own[another, HERTZ]
             _near(row, pitch, a + b - c, triple, sign)
             _near(row, pitch, a + c - b, triple, sign)
             _near(row, pitch, b + c - a, triple, sign)
-    return int(len(others) * (25 + 8 * len(others) * (triple > 0)))
+    return int(len(others) * (25 + (2 if is_on_raster else 8) * len(others) * (triple > 0)))
+
+
+@inline
+def _strike(row: Ints, a: int, b: int, thirds: Ints, sign: int) -> None:
+    """Without a branch, as no processor can foresee which products lie in the band."""
+    width = np.uint64(len(row))
+    for c in thirds:
+        for product in (a + b - c, a - b + c, b - a + c):
+            is_inside = np.uint64(product) < width
+            row[np.uint64(product * is_inside)] += sign * is_inside
 
 
 @inline

@@ -18,7 +18,7 @@ from solver.search.nonbinary.steps import (
     sweep,
 )
 
-MENDING = (4.5, 8.0)
+MENDING = (4.2, 6.5)
 """The range of what a broken rule weighs while a plan is mended."""
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver.engine.kernels import below, copy_into, helper, inline, kernel, uniform
 from solver.model.arrays import NONE, Ints
 from solver.search.coverage.tables import insist, interferer
-from solver.search.intermodulation.tables import CLOSE, reasons
+from solver.search.intermodulation.tables import CLOSE, draw_slot, reasons
 from solver.search.nonbinary.state import (
     BEST,
     FAR,
@@ -118,7 +118,7 @@ def sweep(state: State, heat: Heat, pinned: int, budget: int) -> bool:
     totals[WORK] = 0
     _keep_best(state)
     while totals[WORK] < budget and (totals[HARD] or totals[SOFT] > heat.enough):
-        totals[WORK] += 20 + 4 * state.grid.width
+        totals[WORK] += 20
         mover = free[below(random, len(free))]
         if uniform(random) < heat.focus:
             for _ in range(min(3 * len(free), 300)):
@@ -134,10 +134,24 @@ def sweep(state: State, heat: Heat, pinned: int, budget: int) -> bool:
             _chain(state, heat, mover)
         elif mover != pinned and state.channel[mover] != NONE:
             move(state, mover, NONE)
-            weigh(state, mover, True)
-            move(state, mover, _draw(state, heat.hard, heat.soft, FAR / 2, False))
+            move(state, mover, _redraw(state, heat, mover))
         _keep_best(state)
     return not totals[HARD] and totals[SOFT] <= heat.enough
+
+
+@helper
+def _redraw(state: State, heat: Heat, mover: int) -> int:
+    """A channel for one that was just lifted. Where only products count, that is far quicker."""
+    grid, cell, products = state.grid, state.graph.cell_of[mover], state.products
+    has_pairs = state.graph.start[cell] < state.graph.start[cell + 1]
+    if heat.soft or has_pairs or len(state.links.cells) or not len(products.own):
+        state.totals[WORK] += 4 * grid.width
+        weigh(state, mover, True)
+        return _draw(state, heat.hard, heat.soft, FAR / 2, False)
+    state.totals[WORK] += 200 + grid.width // 2
+    allowed = state.allowed[state.domain[mover]]
+    slot = draw_slot(products, mover, allowed, math.exp(-heat.hard), state.random)
+    return int(grid.first + slot * grid.stride)
 
 
 @helper
@@ -156,6 +170,7 @@ def _chain(state: State, heat: Heat, first: int) -> None:
         move(state, other, NONE)
         move(state, mover, at)
         mover = other
+    totals[WORK] += 4 * state.grid.width
     weigh(state, mover, True)
     move(state, mover, _draw(state, heat.hard, heat.soft, FAR / 2, False))
     rise = heat.hard * totals[HARD] + heat.soft * totals[SOFT] - before
