@@ -261,7 +261,7 @@ class Run:
             text = "Compiling the kernels this run needs. That happens once, and off the clock."
             if self._announced:
                 done = compiler.count - self._kernels
-                text = f"Still compiling: {done} kernels in {self.compile_seconds:.0f} s."
+                text = f"Still compiling after {self.compile_seconds:.0f} s; kernels done: {done}."
             self._announced = self.compile_seconds + COMPILING_NEWS
             on_event(Event(round(self.seconds(), 3), "compiling", text=text))
         while self.board and self.board.events:
