@@ -59,6 +59,19 @@ def gsm(seed: int) -> Problem:
     return replace(problem.with_domains([np.arange(1, 25)] * count), objective=Objective.PENALTY)
 
 
+def tight(seed: int) -> Problem:
+    """So many hard separations, around a planted plan, that valid plans lie far apart."""
+    rng, count = np.random.default_rng(seed), 140
+    (a, b, distance), plan = _near(rng, count, 50), rng.integers(1, 17, count)
+    separation = np.minimum(abs(plan[a] - plan[b]), 1 + (distance < 0.35))
+    kept = (separation > 0) & (distance < 0.75)
+    cost = np.round(rng.uniform(0.1, 1, len(a)) * (rng.random(len(a)) < 0.3) + 0.001, 3)
+    rows = Constraints.build(a[kept], b[kept], separation[kept], False, HARD)
+    rows = rows.joined(Constraints.build(a, b, 2, False, cost))
+    problem = Problem.build([f"C{cell}" for cell in range(count)], rows)
+    return replace(problem.with_domains([np.arange(1, 17)] * count), objective=Objective.PENALTY)
+
+
 def geometric(seed: int) -> Problem:
     a, b, distance = _near(np.random.default_rng(seed), 100, 22)
     rows = Constraints.build(a, b, np.ceil(9 * (1.001 - distance)).astype(int))
@@ -69,5 +82,6 @@ FAMILIES: dict[str, tuple[Callable[[int], Problem], str]] = {
     "planted": (partial(links, is_planted=True), "penalty"),
     "links": (partial(links, is_planted=False), "penalty"),
     "gsm": (gsm, "penalty"),
+    "tight": (tight, "penalty"),
     "geometric": (geometric, "span"),
 }

@@ -2,6 +2,7 @@
 
 One long cooling is best on dense networks, and reheating small neighbourhoods on sparse ones with
 very unequal penalties. Instead of guessing, both get equal trials and the winner gets the rest.
+Where the hard rules are tight, so does a cooling of many replicas.
 """
 
 from solver.engine.context import Context
@@ -12,11 +13,14 @@ from solver.search.cost.annealer import Annealer
 from solver.search.cost.layout import Layout
 from solver.search.cost.model import build_model, channels_of, choices
 from solver.search.cost.population import Population, evolve, fresh_solution, polish
+from solver.search.cost.replicas import cool_replicas, is_tight
 
 TRIALS = 0.06
 """The share of the time after which no further trial begins."""
 LONGEST_TRIAL = 64
 POLISHING = 0.03
+REPLICAS = 0.3
+"""The share of the time by which replicas must have done best, to get the rest."""
 
 
 def lay_out(context: Context, spectrum: Spectrum) -> Layout | None:
@@ -55,7 +59,14 @@ def _minimise(annealer: Annealer, population: Population) -> Slices[None]:
         # Each trial counts twice as much as the shorter one before it.
         lead = lead // 2 + 4 * ((solution.cost < cooled) - (solution.cost > cooled))
         length *= 2
-    if lead > 0:
+    if context.progress() < REPLICAS / 2 and (yield from is_tight(annealer, heats[0])):
+        before, end = population.ranked()[0][0], min(REPLICAS, 6 * context.progress())
+        population.add((yield from cool_replicas(annealer, heats, end)))
+        if population.ranked()[0][0] < before:
+            population.add((yield from cool_replicas(annealer, heats, 1 - POLISHING)))
+            yield from polish(annealer, population)
+    # Reheating nearly always wins on duplex links, so one lost trial does not count against it.
+    if lead + 5 * bool(len(annealer.tables.turned)) > 0:
         yield from evolve(annealer, population, 40 * unit)
     pace = 0.0
     while (began := context.progress()) + 12 * length * unit * pace < 1:
