@@ -30,6 +30,8 @@ def heading(title: str, columns: Iterable[str]) -> None:
 
 def timed(*arguments: object, **environment: str) -> tuple[float, int]:
     """The seconds and the peak MB of one command."""
+    # A child inherits its parent's peak, which a peer may have raised. This resets it.
+    Path("/proc/self/clear_refs").write_text("5")
     began = time.monotonic()
     command = [FASTUI, *map(str, arguments)]
     quiet = subprocess.DEVNULL
