@@ -68,4 +68,4 @@ def test_a_new_problem_under_an_old_name_is_not_joined_to_it(site):
         site.drop("edges.csv", content)
         runs = site.ended(count)
     assert [run.value for _, run in runs] == [3, 5]
-    assert "might be the rest" in result_of(runs[1][0])["warnings"][0]
+    assert "might be the rest" in " ".join(result_of(runs[1][0])["warnings"])

@@ -134,7 +134,8 @@ def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
     for folder in filter(_is_own_folder, sorted(inbox.glob(TAKEN + "*"))):
         plan = read_record(folder / _PLAN, Plan)
         held, run = _held(folder, plan), results / _run_name(folder)
-        if plan and (_has_changed(folder, held) or (run / SUPERSEDED).exists()):
+        is_half_back = plan and len(held) < len(plan.bundle.dropped) and (run / SUPERSEDED).exists()
+        if is_half_back or (plan and _has_changed(folder, held)):
             if run.exists():
                 supersede(run, "its file went on growing after it was taken")
             _release(inbox, folder)
