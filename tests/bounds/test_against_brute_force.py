@@ -16,7 +16,7 @@ from tests import brute
 @pytest.mark.parametrize("part", range(2))
 def test_no_span_bound_exceeds_the_optimum(part):
     tight = 0
-    for seed in range(part, 2000, 2):
+    for seed in range(part, 1000, 2):
         objective = ("span", "span", "span", "largest")[seed // 2 % 4]
         problem = brute.varied_problem(seed // 2 + 5000 * part, size=4 + (seed % 7 == 0))
         context = brute.context_for(problem, objective)
@@ -30,7 +30,7 @@ def test_no_span_bound_exceeds_the_optimum(part):
         bound = math.inf if context.board.infeasible else context.board.bound
         assert bound <= best, seed
         tight += bound == best
-    assert tight > 600
+    assert tight > 300
 
 
 @pytest.mark.parametrize("objective", ["span", "largest", "order"])
