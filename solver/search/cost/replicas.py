@@ -13,7 +13,7 @@ from solver.search.cost.tables import TOTAL, Solution
 
 METHOD = "population annealing"
 PROBES, MOST = 4, 32
-MELTING = (0.25, 0.08)
+MOLTEN, SET = 0.25, 0.08
 """The heats, in broken hard rules, between which a plan is made valid."""
 
 
@@ -38,9 +38,7 @@ def cool_replicas(annealer: Annealer, heats: tuple[float, float], end: float) ->
     replicas, began = [annealer.solution()], context.progress()
     while len(replicas) < MOST and context.progress() < began + (end - began) / 5:
         fresh = yield from _unrelated(annealer, hot)
-        yield from annealer.hold(
-            fresh, *(hard * heat for heat in MELTING), 800 * annealer.sweep_work
-        )
+        yield from annealer.hold(fresh, MOLTEN * hard, SET * hard, 800 * annealer.sweep_work)
         replicas += [annealer.solution(fresh.best_position())] * (fresh.cost < hard)
     upper, began = hot, context.progress()
     while (now := context.progress()) < end:

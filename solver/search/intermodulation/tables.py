@@ -105,12 +105,12 @@ def draw_slot(
         level = np.int32(a[slot] + b[slot] + c[slot])
         levels[slot] = level if allowed[slot] else np.int32(BARRED)
         least = min(least, levels[slot])
-    total, weight, chosen, count = 0.0, 1.0, least, 0
+    total, weight, chosen, count = 0.0, 1.0, 0, 0
     for more in range(3):
-        found = _count(levels, least + more)
+        found = _count(levels, int(least) + more)
         total += weight * found
         if uniform(random) * total < weight * found:
-            chosen, count = least + more, found
+            chosen, count = int(least) + more, found
         weight *= odds
     rank = below(random, count)
     for begin in range(0, len(levels), BLOCK):
