@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import io
 import os
 import signal
@@ -116,6 +117,8 @@ def main() -> NoReturn:
         sys.exit(Exit.BAD_INPUT)
     # A pool of linear-algebra threads would only slow the start: nothing here uses it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing and compiling make many objects and little garbage.
+    gc.set_threshold(50_000)
     # The milliseconds for which Textual waits to tell Esc from the start of a key sequence.
     os.environ.setdefault("ESCDELAY", "30")
     for stream in (sys.stdout, sys.stderr):

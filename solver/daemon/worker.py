@@ -1,6 +1,7 @@
 """A worker process: it runs one run folder after another, and keeps its kernels warm."""
 
 import contextlib
+import gc
 import os
 import signal
 import time
@@ -161,6 +162,7 @@ class Worker:
 
 
 def serve(link: Connection) -> None:
+    gc.set_threshold(50_000)
     # A daemon that is gone takes no answer. Its successor reads the run folder instead.
     with contextlib.suppress(BrokenPipeError):
         Worker(link).serve()
