@@ -189,7 +189,7 @@ class Cliques(View):
             return view.advice != "done"
         if action in ("fix", "extend", "shift") and not self.doing:
             return step.subgraph_span is not None or (action == "fix" and view.is_fixed)
-        if action == "send" and view.caveat:
+        if (action == "send" and view.caveat) or (action in ("send", "export") and self.doing):
             return False
         if action == "matrix":
             return not (self.is_wide or self._shows_levels)
@@ -200,6 +200,8 @@ class Cliques(View):
             return "The cliques are not found yet." if self._source else self.dashboard.NO_SOURCE
         if action == "send" and self.view.caveat:
             return f"This is no plan for the run. {self.view.caveat}"
+        if action in ("send", "export") and self.doing:
+            return "Wait until this step has ended."
         return _WHY_NOT.get(action, "Choose a clique first, with Enter or Space.")
 
     def _drop_work(self) -> bool:
@@ -271,6 +273,7 @@ class Cliques(View):
                     exploring.export, self._source, saved, folder
                 )
                 self.dashboard.tell(f"Wrote {', '.join(names)} in {folder.absolute()}")
+                await self._work()
 
             if answer:
                 self.compute("exporting", write)
@@ -284,6 +287,6 @@ class Cliques(View):
             arguments = (self._source, self.view and self.view.saved, self.dashboard.inbox)
             what = await self.dashboard.thinker.call(exploring.send, *arguments)
             self.dashboard.dropped(f"the problem, starting from {what},")
+            await self._work()
 
-        if not self.doing:
-            self.compute("sending", send)
+        self.compute("sending", send)
