@@ -33,18 +33,20 @@ def is_checked(folder, name):
 
 
 def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write):
-    site.start("--scheduler", cluster.address, "--time", 4)
+    site.start("--scheduler", cluster.address, "--time", 1000)
     site.drop("hard.csv", endless())
-    site.with_value()
+    endless_run = site.with_value()
     until(lambda: cluster.busy() == 2)
     site.drop("Ph6.csv", write_matrix(philadelphia_problem("Ph6")))
     site.drop("narrow.csv")
     site.drop("narrow.toml", 'channels = "1-3"\nobjective = "span"\n')
     cluster.workers[0].kill()
+    until(lambda: cluster.busy() < 2)
+    site.control.ask("stop", endless_run.name)
     runs = {run.name: folder for folder, run in site.ended(3)}
     hard, ph6, narrow = (result_of(runs[name]) for name in ("hard", "Ph6", "narrow"))
     assert is_checked(runs["hard"], "hard") and is_checked(runs["Ph6"], "Ph6")
-    assert hard["cluster"]["rounds"] == 2 and hard["lower_bound"] > 0
+    assert hard["cluster"]["rounds"] >= 2 and hard["lower_bound"] > 0
     assert (ph6["status"], ph6["value"], ph6["proof"]["method"]) == ("optimal", 426, "walk")
     assert narrow["status"] == "infeasible" and narrow["explanation"]
     assert not (hard["warnings"] or ph6["warnings"] or narrow["warnings"])
