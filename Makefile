@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start hundreds of processes, and none should compile the same modules again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test pytest install lint examples pictures
 
@@ -19,7 +21,7 @@ test: .venv/.developing
 	@$(MAKE) --no-print-directory -j2 lint pytest
 
 pytest: .venv/.developing
-	$(BIN)/pytest -q -n 4 --dist worksteal
+	$(BIN)/pytest -q -n 3 --dist worksteal
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv
@@ -32,7 +34,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e .
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
 	@touch $@
 
 .venv/.developing: pyproject.toml constraints.txt | $(BIN)/pip
