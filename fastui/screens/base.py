@@ -56,7 +56,8 @@ class View(Screen[None]):
         self.tick()
 
     def tick(self) -> None:
-        if not self.query(KeyBar):
+        if not (self.is_mounted and self.app.is_running):
+            # Only some of its widgets exist.
             return
         daemon, status = self.dashboard.snapshot.daemon, list[Toned]()
         if self.dashboard.read_only:

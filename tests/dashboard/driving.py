@@ -1,12 +1,23 @@
 import asyncio
+import inspect
 import time
+from pathlib import Path
 
 from fastui.app import Dashboard
 from tests.processes import PATIENCE
 
 
+class Driven(Dashboard):
+    CSS_PATH = Path(inspect.getfile(Dashboard)).with_name(Dashboard.CSS_PATH)
+
+    async def _shutdown(self):
+        """As after `q`. `run_test` alone lets workers go on while the widgets are removed."""
+        self.workers.cancel_all()
+        await super()._shutdown()
+
+
 def dashboard(site, **options):
-    return Dashboard(site.inbox, site.results, **options)
+    return Driven(site.inbox, site.results, **options)
 
 
 async def wait(pilot, condition):

@@ -1,7 +1,9 @@
+import asyncio
 import shutil
 
 import pytest
 
+from fastui.screens.base import View
 from fastui.work.source import Source
 from tests.dashboard.driving import dashboard, rows_of, shows, wait
 from tests.processes import EXAMPLES, result_of
@@ -132,3 +134,24 @@ async def test_too_few_channels_are_said_and_the_cursor_starts_afresh(site):
         assert view.levels.cursor == 0
         await pilot.press("s")
         await shows(pilot, "This is no plan for the run")
+
+
+async def test_a_view_that_is_still_being_built_is_left_alone(site):
+    site.drop("net.csv")
+    site.once()
+
+    async def tick_at_every_turn(app):
+        while True:
+            for screen in app.screen_stack:
+                if isinstance(screen, View):
+                    screen.tick()
+            await asyncio.sleep(0)
+
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "1 run")
+        ticking = asyncio.create_task(tick_at_every_turn(pilot.app))
+        for name in ("run", "classify", "cliques"):
+            await pilot.app.action_view(name)
+            assert name == pilot.app.screen.NAME
+    assert not ticking.done(), ticking.exception()
+    ticking.cancel()
