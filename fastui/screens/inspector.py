@@ -1,5 +1,9 @@
 """One transmitter: its rivals, and what each channel would mean for it."""
 
+import asyncio
+import contextlib
+
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
@@ -15,6 +19,8 @@ from fastui.work import study
 from fastui.work.helper import Failure
 from solver.analysis import Why
 
+# The screen waits this long for its content, so as not to be drawn empty first.
+FIRST_ANSWER = 0.05
 _TONES = {"free": "good", "priced": "warn", "blocked": ""}
 
 
@@ -32,6 +38,7 @@ class Inspector(ModalScreen[None]):
         super().__init__()
         self._editor, self.trail = editor, [transmitter]
         self.why: Why | None = None
+        self._answered = asyncio.Event()
 
     def compose(self) -> ComposeResult:
         self.rivals = Table(
@@ -58,9 +65,17 @@ class Inspector(ModalScreen[None]):
             )
             yield from (self.head, self.rivals, self.channels)
 
-    def on_mount(self) -> None:
+    async def on_mount(self) -> None:
         self._editor.listeners.append(self._ask)
         self._ask()
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._answered.wait(), FIRST_ANSWER)
+
+    def on_resize(self, event: events.Resize) -> None:
+        if event.size == self.outer_size:
+            # A new screen is told the size that it has, and would be drawn once more.
+            event.stop()
+            event.prevent_default()
 
     def on_unmount(self) -> None:
         self._editor.listeners.remove(self._ask)
@@ -76,6 +91,7 @@ class Inspector(ModalScreen[None]):
                 return
             if wanted == self.trail[-1] and self.is_attached:
                 self._show(why)
+                self._answered.set()
 
         # The dashboard's own worker: cancelling a call would cost the helper its problem.
         self.app.run_worker(ask())
