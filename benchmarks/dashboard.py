@@ -74,6 +74,16 @@ class Terminal:
             delays.append(1000 * (ended - began))
         return delays
 
+    def answer(self, key: str, text: str) -> tuple[float, float]:
+        """The milliseconds until `text` is drawn, and until the last byte."""
+        self._seen, began = b"", time.perf_counter()
+        os.write(self._end, key.encode())
+        self.until(text)
+        drawn = ended = time.perf_counter()
+        while self._read(0.15):
+            ended = time.perf_counter()
+        return 1000 * (drawn - began), 1000 * (ended - began)
+
     def idle(self, seconds: float = 10) -> tuple[float, float]:
         """Bytes a second, and percent of a core, helpers included."""
         process = psutil.Process(self.process.pid)
@@ -105,8 +115,8 @@ def fill(results: Path) -> None:
     )
 
 
-def inspecting(folder: Path) -> list[float]:
-    """Opening the inspector among 100,000 transmitters."""
+def inspecting(folder: Path) -> list[tuple[float, float]]:
+    """Opening the inspector among 100,000 transmitters, until its tables are filled."""
     write_country(folder / "country.col", 200, 100, True)
     subprocess.run([FASTUI, "solve", "country.col", "--time", "3"], cwd=folder, capture_output=True)
     ours = Terminal([FASTUI], folder)
@@ -115,7 +125,10 @@ def inspecting(folder: Path) -> list[float]:
     ours.until("100,000 transmitters")
     ours.press(["l", "\r"])
     ours.until("Free:")
-    delays = ours.press(["\x1b", "\x1b[6~", "\r"] * 10)[2::3]
+    delays = []
+    for _ in range(10):
+        ours.press(["\x1b", "\x1b[6~"])
+        delays.append(ours.answer("\r", "Free:"))
     ours.close()
     subprocess.run([FASTUI, "report", *(folder / "results").iterdir(), "--out", folder / "r.html"])
     print(f"Its report has {(folder / 'r.html').stat().st_size / 1e6:.1f} MB.")
@@ -153,7 +166,8 @@ def main() -> None:
         ("moving in the list, ms", keys),
         ("sorting and filtering it, ms", sorting),
         ("keys in the open assignment, ms", opened),
-        ("the inspector on 100,000 transmitters, ms", inspected),
+        ("the inspector on 100,000 transmitters, ms", [drawn for drawn, _ in inspected]),
+        ("the same to its last byte, ms", [ended for _, ended in inspected]),
     ):
         ratio = statistics.median(delays) / statistics.median(peer_keys)
         row(title, spread(delays), spread(peer_keys), f"{ratio:.2f}")
