@@ -5,6 +5,10 @@ very unequal penalties. Instead of guessing, both get equal trials and the winne
 Where the hard rules are tight, so does a cooling of many replicas.
 """
 
+from collections.abc import Callable
+
+import numpy as np
+
 from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
@@ -46,8 +50,8 @@ def _minimise(annealer: Annealer, population: Population) -> Slices[None]:
     heats = yield from annealer.temperatures()
     unit = 1 + 100 * annealer.sweep_work // SLICE
 
-    def cool_for(slices: int) -> Slices[int]:
-        solution = yield from annealer.cool(heats, lambda done: done / slices)
+    def cool_for(slices: int, pacing: Callable[[float], float] = float) -> Slices[int]:
+        solution = yield from annealer.cool(heats, lambda done: pacing(done / slices))
         population.add(solution)
         return solution.cost
 
@@ -70,8 +74,20 @@ def _minimise(annealer: Annealer, population: Population) -> Slices[None]:
         yield from evolve(annealer, population, 40 * unit)
     pace = 0.0
     while (began := context.progress()) + 12 * length * unit * pace < 1:
-        yield from cool_for(length * unit)
+        yield from cool_for(length * unit, _slow_where_it_freezes)
         pace, length = (context.progress() - began) / (length * unit), 4 * length
     left = max(1 - POLISHING - began, 0.01)
-    population.add((yield from annealer.cool(heats, lambda _: (context.progress() - began) / left)))
+    last = annealer.cool(
+        heats, lambda _: _slow_where_it_freezes((context.progress() - began) / left)
+    )
+    population.add((yield from last))
     yield from polish(annealer, population)
+
+
+def _slow_where_it_freezes(time: float) -> float:
+    """How far a cooling is after this share of its time.
+
+    A dense network forgets all that happens in the hottest third, and hardly moves in the coldest
+    sixth.
+    """
+    return float(np.interp(time, (0, 0.08, 0.93, 1), (0, 0.35, 0.85, 1)))
