@@ -51,12 +51,9 @@ def _samples() -> Iterator[Sample]:
     yield "a dense matrix", _random(60, 4), many, None
     yield "a fixed spectrum", dense, replace(many, channels="1-12"), None
     for name, penalties in (("small", (1, 5, 9)), ("large", (1, 1e9))):
-        yield (
-            f"{name} penalties",
-            _random(30, 2, penalties),
-            replace(many, objective="penalty", channels="1-8"),
-            None,
-        )
+        for band in ("1-8", "1-4,41-44"):
+            options = replace(many, objective="penalty", channels=band)
+            yield f"{name} penalties", _random(30, 2, penalties), options, None
     a, b = np.triu_indices(12, 1)
     rows = Constraints.build(a, b, 1, False, HARD).joined(Constraints.build(a, b, 2, False, a + b))
     crowded = Problem.build(list(map(str, range(12))), rows, 2)

@@ -14,9 +14,16 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.search.cost.annealer import Annealer
+from solver.search.cost.guided import suits_guidance
 from solver.search.cost.layout import Layout
 from solver.search.cost.model import build_model, channels_of, choices
-from solver.search.cost.population import Population, evolve, fresh_solution, polish
+from solver.search.cost.population import (
+    Population,
+    evolve,
+    fresh_solution,
+    guided_solution,
+    polish,
+)
 from solver.search.cost.replicas import cool_replicas, is_tight
 
 TRIALS = 0.06
@@ -55,11 +62,14 @@ def _minimise(annealer: Annealer, population: Population) -> Slices[None]:
         population.add(solution)
         return solution.cost
 
-    length, lead = 4, 0
+    length, lead, is_guided = 4, 0, suits_guidance(annealer.tables)
     while length == 4 or (context.progress() < TRIALS and length <= LONGEST_TRIAL):
         cooled = yield from cool_for(length * unit)
         solution = yield from fresh_solution(annealer, length * unit)
         population.add(solution)
+        if is_guided:
+            population.add(guided := (yield from guided_solution(annealer, length * unit)))
+            solution = guided if guided.cost < solution.cost else solution
         # Each trial counts twice as much as the shorter one before it.
         lead = lead // 2 + 4 * ((solution.cost < cooled) - (solution.cost > cooled))
         length *= 2

@@ -6,6 +6,7 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.search.cost.annealer import Annealer
+from solver.search.cost.guided import guide, suits_guidance
 from solver.search.cost.neighbourhoods import Reheating, reheat
 from solver.search.cost.tables import Solution
 
@@ -63,11 +64,27 @@ def fresh_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
     return solution
 
 
+def guided_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
+    """Like `fresh_solution`. Guided search leaves the cheap constraints to reheating."""
+    solution = annealer.solution()
+    work = max(slices * SLICE // 30, 40 * annealer.sweep_work)
+    yield from annealer.hold(solution, 2.5 * annealer.heaviest, 0.4 * annealer.lightest, work)
+    solution = yield from guide(annealer, solution, slices)
+    yield from improve(annealer, solution, slices // 4 + 1, lenient=False)
+    return solution
+
+
 def evolve(annealer: Annealer, population: Population, slices: int) -> Slices[None]:
-    """Make a fresh solution, let it borrow from the members, and let a member borrow from it."""
+    """Make a fresh solution, let it borrow from the members, and let a member borrow from it.
+
+    Of two ways to make one, that which last did better has three turns in four.
+    """
     rng, length = annealer.context.rng, float(slices)
+    last = dict.fromkeys([guided_solution] * suits_guidance(annealer.tables) + [fresh_solution], 0)
     while True:
-        solution = yield from fresh_solution(annealer, int(length))
+        make = (max if len(last) > 1 and rng.random() < 0.25 else min)(last, key=last.__getitem__)
+        solution = yield from make(annealer, int(length))
+        last[make] = solution.cost
         for _ in range(2):
             members = population.ranked()
             cost, choice = members[min(rng.integers(len(members), size=2))]
