@@ -21,7 +21,7 @@ test: .venv/.developing
 	@$(MAKE) --no-print-directory -j2 lint pytest
 
 pytest: .venv/.developing
-	$(BIN)/pytest -q -n 3 --dist worksteal
+	$(BIN)/pytest -q -n 4 --dist worksteal
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv
