@@ -3,6 +3,7 @@ import math
 import numpy as np
 
 from solver import Problem
+from solver.engine.slices import finish
 from solver.model.checker import score
 from solver.model.rules.separation import HARD, Constraints
 from solver.search.cost import guided
@@ -10,7 +11,6 @@ from solver.search.cost.annealer import Annealer
 from solver.search.cost.minimising import lay_out
 from solver.search.cost.model import channels_of
 from tests.brute import context_for, optimum
-from tests.search.cost.test_replicas import finish
 
 
 def links(seed):

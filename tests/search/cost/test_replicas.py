@@ -2,18 +2,11 @@ from dataclasses import replace
 from itertools import count
 
 from benchmarks.families import FAMILIES
+from solver.engine.slices import finish
 from solver.search.cost.annealer import Annealer
 from solver.search.cost.minimising import lay_out
 from solver.search.cost.replicas import cool_replicas, is_tight
 from tests.brute import context_for
-
-
-def finish(slices):
-    while True:
-        try:
-            next(slices)
-        except StopIteration as end:
-            return end.value
 
 
 def annealer_for(family):
