@@ -54,11 +54,15 @@ def improve(
         yield
 
 
+def _melted_and_cooled(annealer: Annealer, work: int) -> Slices[Solution]:
+    solution, work = annealer.solution(), max(work, 40 * annealer.sweep_work)
+    yield from annealer.hold(solution, 2.5 * annealer.heaviest, 0.4 * annealer.lightest, work)
+    return solution
+
+
 def fresh_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
     """An assignment that owes nothing to the others."""
-    solution = annealer.solution()
-    work = max(slices * SLICE // 8, 40 * annealer.sweep_work)
-    yield from annealer.hold(solution, 2.5 * annealer.heaviest, 0.4 * annealer.lightest, work)
+    solution = yield from _melted_and_cooled(annealer, slices * SLICE // 8)
     solution = annealer.solution(solution.position)
     yield from improve(annealer, solution, slices)
     return solution
@@ -66,9 +70,7 @@ def fresh_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
 
 def guided_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
     """Like `fresh_solution`. Guided search leaves the cheap constraints to reheating."""
-    solution = annealer.solution()
-    work = max(slices * SLICE // 30, 40 * annealer.sweep_work)
-    yield from annealer.hold(solution, 2.5 * annealer.heaviest, 0.4 * annealer.lightest, work)
+    solution = yield from _melted_and_cooled(annealer, slices * SLICE // 30)
     solution = yield from guide(annealer, solution, slices)
     yield from improve(annealer, solution, slices // 4 + 1, lenient=False)
     return solution
