@@ -19,7 +19,7 @@ from solver.model.rules.intermodulation import (
     Intermodulation,
 )
 from solver.model.rules.pairwise import PairRule
-from solver.model.rules.rule import Plan
+from solver.model.rules.rule import Tuning
 
 
 class Obstacle(NamedTuple):
@@ -97,7 +97,7 @@ class Trial:
             needs, own = rule.breach(row, 0, 0, True).sign(), rule[[row]]
             for rival in self._on_air(rule.a[row] + rule.b[row] - self.cell):
                 channels = np.append(self.channels, self.plan.channels[rival])
-                both = Plan(channels, np.append(self.steps, self.plan.steps[rival]))
+                both = Tuning(channels, np.append(self.steps, self.plan.steps[rival]))
                 where = np.flatnonzero(own.are_broken(both, *ends))
                 cost = self._priced(rule.penalty[row], np.ones(len(where)), binding[row])
                 yield Obstacle(

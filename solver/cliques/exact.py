@@ -22,7 +22,7 @@ class LevelGraph(NamedTuple):
     other: Ints
 
 
-class State(NamedTuple):
+class BranchState(NamedTuple):
     weight: Ints
     order: Ints
     position: Ints
@@ -56,7 +56,7 @@ class ExactSearch:
         def ints(length: int) -> Ints:
             return np.zeros(length, np.int64)
 
-        self._state = State(
+        self._state = BranchState(
             weight=weight,
             order=order,
             position=np.argsort(order),
@@ -105,7 +105,7 @@ def _bit(index: int) -> np.uint64:
 
 
 @kernel
-def _dive(edges: LevelGraph, state: State, links: Ints) -> None:
+def _dive(edges: LevelGraph, state: BranchState, links: Ints) -> None:
     """A first clique, taken greedily from the end of the order."""
     counts = state.counts
     for place in range(len(state.order) - 1, -1, -1):
@@ -119,7 +119,7 @@ def _dive(edges: LevelGraph, state: State, links: Ints) -> None:
 
 
 @kernel
-def _search(edges: LevelGraph, state: State, budget: int) -> bool:
+def _search(edges: LevelGraph, state: BranchState, budget: int) -> bool:
     counts = state.counts
     while budget > 0:
         depth = counts[DEPTH]
@@ -155,7 +155,7 @@ def _search(edges: LevelGraph, state: State, budget: int) -> bool:
 
 
 @helper
-def _open_root(edges: LevelGraph, state: State) -> int:
+def _open_root(edges: LevelGraph, state: BranchState) -> int:
     """Set up the next root's subproblem, unless it is too light to matter. Returns the work."""
     counts, place = state.counts, state.counts[ROOT]
     root = state.order[place]
@@ -196,7 +196,7 @@ def _open_root(edges: LevelGraph, state: State) -> int:
 
 
 @helper
-def _colour(state: State, depth: int) -> int:
+def _colour(state: BranchState, depth: int) -> int:
     """Cover the candidates' weights with independent sets, of which a clique uses one vertex
     each. Those covered only after the bound has passed the best clique become branches.
     """

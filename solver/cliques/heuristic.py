@@ -12,7 +12,7 @@ STEP, SIZE, HELD, BEST_SIZE, BEST = range(5)
 RESTART = 400
 
 
-class State(NamedTuple):
+class SwapState(NamedTuple):
     """`linked[v]` is the weight of the members that are neighbours of `v`."""
 
     weight: Ints
@@ -30,7 +30,9 @@ class LocalSearch:
         self._edges = edges
         linked, barred, seen, members, best = np.zeros((5, len(weight)), np.int64)
         counts = np.zeros(5, np.int64)
-        self._state = State(weight, linked, barred, seen, members, best, counts, random_state(rng))
+        self._state = SwapState(
+            weight, linked, barred, seen, members, best, counts, random_state(rng)
+        )
 
     def advance(self) -> Ints:
         """Search on, and return the heaviest clique so far."""
@@ -39,7 +41,7 @@ class LocalSearch:
 
 
 @kernel
-def _search(edges: LevelGraph, state: State, budget: int) -> None:
+def _search(edges: LevelGraph, state: SwapState, budget: int) -> None:
     counts = state.counts
     while budget > 0:
         counts[STEP] += 1
@@ -66,7 +68,7 @@ def _search(edges: LevelGraph, state: State, budget: int) -> None:
 
 
 @inline
-def _best_push(edges: LevelGraph, state: State) -> int:
+def _best_push(edges: LevelGraph, state: SwapState) -> int:
     anchor = state.members[below(state.random, state.counts[SIZE])]
     best, most, ties = NONE, -1, 0
     for edge in range(edges.start[anchor], edges.start[anchor + 1]):
@@ -81,7 +83,7 @@ def _best_push(edges: LevelGraph, state: State) -> int:
 
 
 @inline
-def _link(edges: LevelGraph, state: State, vertex: int, weight: int) -> None:
+def _link(edges: LevelGraph, state: SwapState, vertex: int, weight: int) -> None:
     state.counts[HELD] += weight
     for edge in range(edges.start[vertex], edges.start[vertex + 1]):
         state.linked[edges.other[edge]] += weight

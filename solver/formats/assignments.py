@@ -47,7 +47,7 @@ def read_assignment(
     encoding: str | None = None,
 ) -> Assignment:
     """Read an assignment or start file, whole or partial, for `problem`."""
-    reading = Reading(Statements.parse(columns), encoding, plan=problem.frequencies)
+    reading = Reading(Statements.parse(columns), encoding, raster=problem.frequencies)
     assignment = parse_assignment(read_text(Path(path), reading), problem)
     assignment.input_warnings = tuple(reading.finish())
     return assignment
@@ -177,13 +177,13 @@ class CarrierReader:
 
     def _prefers_mhz(self, line: int, word: str, unit: str, mhz: str) -> bool:
         """Our own files give both. They differ off the raster, or if somebody has edited one."""
-        text, plan, value = self._text, self._text.reading.plan, number(mhz)
-        if not (word and plan):
+        text, raster, value = self._text, self._text.reading.raster, number(mhz)
+        if not (word and raster):
             return not word
         channel = quantities.channel(text, line, word, unit)
-        if value is not None and plan.below(value) == channel:
+        if value is not None and raster.below(value) == channel:
             return True
-        cause = f"channel {channel} is {plan.mhz(channel)} MHz, but mhz is {quoted(mhz)}"
+        cause = f"channel {channel} is {raster.mhz(channel)} MHz, but mhz is {quoted(mhz)}"
         if not any("but mhz is" in warning.cause for warning in text.reading.warnings):
             text.warn(line, f"{cause}; the channel is used", "Empty the one that is wrong")
         return False
@@ -235,13 +235,13 @@ def _unit(columns: Columns, column: Column) -> str:
         return unit
     words = [row[column.place] for row in columns.sample() if number(row[column.place]) is not None]
     has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in words)
-    plan, name = text.reading.plan, column.heading
-    is_radio = plan and plan.first >= 30 and words
-    if isinstance(plan, Band) and words and not has_decimals:
-        has_decimals = not all(word.isdecimal() and plan.holds(int(word)) for word in words)
+    raster, name = text.reading.raster, column.heading
+    is_radio = raster and raster.first >= 30 and words
+    if isinstance(raster, Band) and words and not has_decimals:
+        has_decimals = not all(word.isdecimal() and raster.holds(int(word)) for word in words)
         is_radio = False
-    if plan and (
-        has_decimals or (is_radio and all(plan.channel(number(w) or plan.first) for w in words))
+    if raster and (
+        has_decimals or (is_radio and all(raster.channel(number(w) or raster.first) for w in words))
     ):
         cause = f"the column {quoted(name)} is read as MHz"
         text.warn(columns.line, cause, f"--columns '{name}=channel' forces channel numbers")

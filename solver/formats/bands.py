@@ -24,11 +24,11 @@ def read_band(given: str, base: Path, reading: Reading) -> Band:
 
 def use_band(given: str | None, base: Path, reading: Reading) -> None:
     """Its file is no part of the problem, so the options for that do not apply to it."""
-    if given and reading.plan:
+    if given and reading.raster:
         raise InputError("both a band and a plan give the frequencies", "Leave --plan out")
     if given:
         own = Reading(reading.columns, warnings=reading.warnings)
-        reading.plan = read_band(given, base, own)
+        reading.raster = read_band(given, base, own)
 
 
 def band_of(text: Text, source: str) -> Band:

@@ -88,9 +88,9 @@ def read_problem(
     if drop_demands:
         defaults = problem.defaults._replace(start=None)
         problem = replace(problem.subset(problem.first[:-1][problem.demand > 0]), defaults=defaults)
-    if reading.plan:
-        problem = problem.with_rules(rule.on_raster(reading.plan) for rule in problem.other_rules)
-    return replace(problem, name=stem(path), frequencies=reading.plan)
+    if reading.raster:
+        problem = problem.with_rules(rule.on_raster(reading.raster) for rule in problem.other_rules)
+    return replace(problem, name=stem(path), frequencies=reading.raster)
 
 
 def _read(path: Path, reading: Reading, format: str | None) -> Problem:

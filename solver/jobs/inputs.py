@@ -27,7 +27,7 @@ from solver.jobs.settings import Job, file_settings, settings_of
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.frequencies import Raster
 from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, InputWarning
 from solver.model.problem import Problem
@@ -111,7 +111,7 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
     own = text or Text.begin("", reading)
     own.record.kind = "the command"
-    band = reading.plan
+    band = reading.raster
     assert isinstance(band, Band)
     usable = band.channels
     if job.options.channels:
@@ -119,7 +119,7 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     if job.options.blocked:
         usable = np.setdiff1d(usable, parse_channels(job.options.blocked, band))
     # Those that are kept may lie where no new one may, even outside the band.
-    wide = reading.plan = band.widened([item.mhz for item in listed])
+    wide = reading.raster = band.widened([item.mhz for item in listed])
     usable = band.places(usable) + int((band.first - wide.first) / band.spacing)
     problem = carriers_problem(own, listed, True, counts)
     problem = problem.with_domains([None] * len(listed) + [usable] * len(counts))
@@ -149,6 +149,8 @@ def load_area(
 
 
 def _reading(job: Job) -> Reading:
-    plan = None if job.plan is None else ChannelPlan.parse(job.plan)
+    raster = None if job.plan is None else Raster.parse(job.plan)
     rules = {key: str(value) for key in RULES if (value := getattr(job, key)) is not None}
-    return Reading(Statements.parse(job.columns), job.encoding, job.sheet, job.labels, plan, rules)
+    return Reading(
+        Statements.parse(job.columns), job.encoding, job.sheet, job.labels, raster, rules
+    )

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.assignment import Assignment, StartFile
 from solver.model.channels import domain as sets
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.frequencies import Raster
 from solver.model.channels.scan import Scan
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import (
@@ -24,7 +24,7 @@ from solver.model.limits import (
 )
 from solver.model.objective import Objective
 from solver.model.rules.intermodulation import Intermodulation
-from solver.model.rules.rule import Cells, Plan, Rule
+from solver.model.rules.rule import Cells, Rule, Tuning
 from solver.model.rules.separation import HARD, Constraints
 
 Kind = TypeVar("Kind", bound=Rule)
@@ -61,7 +61,7 @@ class Problem:
     """At most one of each kind, and none that is empty."""
     priority: Floats | None = None
     """For each cell, what it costs to leave one of its transmitters unplaced; 1 if not given."""
-    frequencies: ChannelPlan | None = None
+    frequencies: Raster | None = None
     off_raster: dict[int, Decimal] = field(default_factory=dict)
     """The MHz of each fixed transmitter that lies between its channel and the next."""
     defaults: Defaults = field(default_factory=Defaults)
@@ -203,10 +203,10 @@ class Problem:
         """For each transmitter."""
         return np.ones(self.size) if self.priority is None else self.priority[self.cell_of]
 
-    def tuned(self, channels: Ints) -> Plan:
+    def tuned(self, channels: Ints) -> Tuning:
         """`channels` with their places in the spectrum."""
         if (plan := self.frequencies) is None:
-            return Plan(channels, channels)
+            return Tuning(channels, channels)
         fraction = np.zeros(self.size) if self.off_raster else None
         for transmitter, mhz in self.off_raster.items():
             if (
@@ -214,7 +214,7 @@ class Problem:
                 and (own := int(channels[transmitter])) == self.present[transmitter]
             ):
                 fraction[transmitter] = (mhz - plan.frequency(own)) / plan.spacing
-        return Plan(channels, plan.places(channels), fraction)
+        return Tuning(channels, plan.places(channels), fraction)
 
     def mhz(self, transmitter: int, channel: int) -> str:
         if transmitter in self.off_raster and channel == self.present[transmitter]:

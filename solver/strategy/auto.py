@@ -34,7 +34,7 @@ from solver.search.fitting.patterns import is_regular, repeat_pattern
 from solver.search.fitting.tiling import is_worth_tiling, tile
 from solver.search.fitting.weighting import Weighting, suits_weighting
 from solver.search.nonbinary import fitting, minimising
-from solver.search.nonbinary.state import Model
+from solver.search.nonbinary.state import DraftModel
 from solver.search.replanning.chains import moving_costs, retune
 from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
@@ -153,7 +153,7 @@ def _placing_most(context: Context, schedule: Schedule) -> None:
 def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
     """For intermodulation and coverage, under every objective."""
     instance, lanes = context.instance, context.lanes
-    model, rasters, objective = Model(instance), fitting.Rasters(context), instance.objective
+    model, rasters, objective = DraftModel(instance), fitting.Rasters(context), instance.objective
     context.board.prove(model.constant, "points that none can cover")
     if objective.breaks_nothing:
         yield from fitting.first_fit(context, model, rasters)

@@ -18,8 +18,8 @@ from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
 from solver.model.rules.rule import in_words
 from solver.search.coverage.pairwise import spoiling_pairs
-from solver.search.nonbinary.plan import Draft
-from solver.search.nonbinary.state import Model
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import DraftModel
 from solver.search.nonbinary.steps import FORCED, LOWEST
 
 
@@ -72,7 +72,7 @@ def explain_nonbinary(context: Context) -> Slices[None]:
         )
         board.explanation = Explanation(text, labels, int(group.spans[-1]) + 1, available)
         return
-    draft = Draft(Model(instance), Grid.between(instance.lowest, instance.ample), context.rng)
+    draft = Draft(DraftModel(instance), Grid.between(instance.lowest, instance.ample), context.rng)
     yield from draft.begin()
     if board.best:
         yield from draft.take(board.best.channels)

@@ -12,7 +12,7 @@ from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment, StartFile
 from solver.model.channels import domain
 from solver.model.channels.bands import Band
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.frequencies import Raster
 from solver.model.channels.lists import parse_channels
 from solver.model.channels.scan import Scan
 from solver.model.checker import score
@@ -96,7 +96,7 @@ def with_channels(problem: Problem, options: Options, start: Assignment | None =
 
 
 def _without_scanned(
-    problem: Problem, scan: Scan, frequencies: ChannelPlan, start: Assignment | None
+    problem: Problem, scan: Scan, frequencies: Raster, start: Assignment | None
 ) -> Problem:
     """A fixed transmitter stays, since what the scan has heard there may well be itself."""
     if not problem.is_bounded:

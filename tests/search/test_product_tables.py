@@ -8,8 +8,8 @@ import pytest
 import solver
 from solver.engine.spectrum import Grid
 from solver.search.intermodulation.tables import VICTIM
-from solver.search.nonbinary.plan import Draft
-from solver.search.nonbinary.state import FAR, Model
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import FAR, DraftModel
 from solver.search.nonbinary.steps import Heat
 from solver.strategy.preparation import prepare
 from tests.brute import context_for
@@ -32,7 +32,7 @@ def test_a_slot_has_a_reason_against_it_just_where_a_product_is_too_near(write, 
     show = solver.read(write(cells, "show/cells.csv").parent)
     context = context_for(prepare(show, solver.Options())[0])
     grid = Grid.between(context.instance.lowest, context.instance.highest, stride)
-    draft = Draft(Model(context.instance), grid, context.rng)
+    draft = Draft(DraftModel(context.instance), grid, context.rng)
     list(draft.begin()), list(draft.complete())
     seen = set()
     for _ in range(5):

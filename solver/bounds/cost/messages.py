@@ -27,7 +27,7 @@ MOST_SWEEPS, STALLED = 10_000, 0.00005
 """It ends once ten sweeps have closed less than this share of the gap."""
 
 
-class State(NamedTuple):
+class MessageState(NamedTuple):
     """A cost is cut off at `cap`, then shifted left by `up` bits and right by `down`."""
 
     unary: Ints
@@ -60,7 +60,7 @@ class Messages:
                     self.best, self.top = solution.best_position(), cost
 
     @cached_property
-    def _state(self) -> State:
+    def _state(self) -> MessageState:
         return _initial(self.network, self.top + 1)
 
     def run(self, context: Context, sweeps: int = MOST_SWEEPS) -> Slices[None]:
@@ -109,10 +109,10 @@ class Messages:
             self._population.add(best)
 
 
-def _initial(network: CostNetwork, cap: int) -> State:
+def _initial(network: CostNetwork, cap: int) -> MessageState:
     up, down = max(BITS - cap.bit_length(), 0), max(cap.bit_length() - BITS, 0)
     size, width = network.unary.shape
-    return State(
+    return MessageState(
         np.minimum(network.unary, cap) << up >> down,
         network.alive,
         np.zeros((len(network.target), width), np.int64),
@@ -127,7 +127,9 @@ def _initial(network: CostNetwork, cap: int) -> State:
 
 
 @kernel
-def _advance(tables: CostTables, edges: Edges, state: State, limit: int, budget: int) -> bool:
+def _advance(
+    tables: CostTables, edges: Edges, state: MessageState, limit: int, budget: int
+) -> bool:
     """True after a sweep there and back. Rules out the positions that cost more than `limit`."""
     size, width, messages, counts = len(state.least), tables.width, state.messages, state.counts
     while budget > 0:
@@ -163,7 +165,7 @@ def _advance(tables: CostTables, edges: Edges, state: State, limit: int, budget:
 
 
 @inline
-def _receive(tables: CostTables, edges: Edges, state: State, edge: int) -> int:
+def _receive(tables: CostTables, edges: Edges, state: MessageState, edge: int) -> int:
     """Take all that the pair is sure to cost, for each position of its target. Returns the work."""
     link, width, cap, up, down = edges.link[edge], tables.width, state.cap, state.up, state.down
     begin, length = np.int64(tables.links[link, SOURCE]), np.int64(tables.links[link, LENGTH])
@@ -199,7 +201,7 @@ def _receive(tables: CostTables, edges: Edges, state: State, edge: int) -> int:
 
 
 @kernel
-def _choose(tables: CostTables, edges: Edges, state: State, position: Ints) -> None:
+def _choose(tables: CostTables, edges: Edges, state: MessageState, position: Ints) -> None:
     """In order: those chosen count by their tables, and the others by their messages."""
     costs = state.scratch[0]
     for mover in range(len(position)):

@@ -17,8 +17,8 @@ from solver.engine.spectrum import Grid
 from solver.model.arrays import Flags, Ints
 from solver.model.objective import Objective
 from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, Intermodulation
-from solver.search.nonbinary.plan import Draft
-from solver.search.nonbinary.state import HARD, Model
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import BROKEN, DraftModel
 from solver.search.nonbinary.steps import weigh_slots
 
 SPACINGS, DIFFERENCES = "carrier spacings", "distinct differences"
@@ -84,7 +84,7 @@ def widest_group(instance: Instance) -> Group | None:
     return max(groups, key=lambda group: group.spans[-1], default=None)
 
 
-def carrier_bounds(context: Context, model: Model) -> Slices[None]:
+def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
     instance, board, cell_of = context.instance, context.board, context.instance.problem.cell_of
     objective = instance.objective
     if objective is not Objective.UNPLACED and (group := widest_group(instance)):
@@ -100,7 +100,7 @@ def carrier_bounds(context: Context, model: Model) -> Slices[None]:
     usable = np.zeros((instance.problem.cells, draft.grid.width), bool)
     for cell, first in zip(*np.unique(cell_of[draft.free], return_index=True), strict=True):
         weigh_slots(draft.state, draft.free[first])
-        usable[cell] = draft.state.costs[HARD] == 0
+        usable[cell] = draft.state.costs[BROKEN] == 0
         if objective is not Objective.UNPLACED and not usable[cell].any():
             board.refute("fixed transmitters", np.array([cell]))
     if objective is Objective.UNPLACED:

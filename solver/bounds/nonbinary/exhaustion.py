@@ -14,8 +14,17 @@ from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.checker import PRECISION
 from solver.model.objective import Objective
 from solver.model.rules.intermodulation import Intermodulation
-from solver.search.nonbinary.plan import Draft
-from solver.search.nonbinary.state import FAR, HARD, SOFT, WORK, Model, State, move, weigh
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import (
+    BROKEN,
+    FAR,
+    PAID,
+    WORK,
+    DraftModel,
+    DraftState,
+    move,
+    weigh,
+)
 
 METHOD = "exhaustion"
 MOST_ENTRIES = 20_000_000
@@ -38,7 +47,7 @@ class Tree(NamedTuple):
     is_anchored: bool
 
 
-def exhaust_nonbinary(context: Context, model: Model) -> Slices[None]:
+def exhaust_nonbinary(context: Context, model: DraftModel) -> Slices[None]:
     instance, board = context.instance, context.board
     if instance.problem.size * (instance.ample - instance.lowest + 1) > MOST_ENTRIES:
         return
@@ -67,7 +76,7 @@ def exhaust_nonbinary(context: Context, model: Model) -> Slices[None]:
 
 
 def _search(
-    context: Context, model: Model, grid: Grid, limit: float, target: int | None
+    context: Context, model: DraftModel, grid: Grid, limit: float, target: int | None
 ) -> Slices[bool]:
     """Offers every plan that may cost less than `limit` and the best. False if it broke off."""
     instance, board = context.instance, context.board
@@ -112,14 +121,14 @@ def _tree(draft: Draft) -> Tree:
     is_optional = instance.objective is Objective.UNPLACED
     priority = problem.priorities[order] if is_optional else np.full(len(order), FAR)
     paid, lost = np.zeros((2, len(levels)))
-    paid[0] = draft.state.totals[SOFT]
+    paid[0] = draft.state.totals[PAID]
     is_open = np.zeros((len(order), draft.grid.width), bool)
     is_anchored = instance.can_shift and bool(levels[0, TWINS] == len(order))
     return Tree(levels, priority, paid, lost, is_open, np.zeros(1, np.int64), is_anchored)
 
 
 @kernel
-def _descend(state: State, tree: Tree, limit: float, budget: int) -> int:
+def _descend(state: DraftState, tree: Tree, limit: float, budget: int) -> int:
     width, levels, totals = state.grid.width, tree.levels, state.totals
     totals[WORK] = 0
     while totals[WORK] < budget:
@@ -138,27 +147,27 @@ def _descend(state: State, tree: Tree, limit: float, budget: int) -> int:
             move(state, mover, NONE)
         while slot < width and not tree.is_open[depth, slot]:
             slot += 1
-        levels[depth, SLOT], totals[SOFT] = slot if slot <= width else NONE, tree.paid[depth]
+        levels[depth, SLOT], totals[PAID] = slot if slot <= width else NONE, tree.paid[depth]
         if slot > width:
             tree.depth[0] -= 1
             continue
         if slot < width:
             move(state, mover, state.grid.first + slot)
-        tree.paid[depth + 1] = totals[SOFT]
+        tree.paid[depth + 1] = totals[PAID]
         tree.lost[depth + 1] = tree.lost[depth] + tree.priority[depth] * (slot == width)
-        tree.depth[0] += not totals[HARD] and totals[SOFT] + tree.lost[depth + 1] < limit
+        tree.depth[0] += not totals[BROKEN] and totals[PAID] + tree.lost[depth + 1] < limit
     return PAUSED
 
 
 @helper
-def _open_slots(state: State, tree: Tree, depth: int, room: float) -> None:
+def _open_slots(state: DraftState, tree: Tree, depth: int, room: float) -> None:
     """Twins go in rising order, so a slot must leave room above it for those that are to follow."""
     level, is_open, width = tree.levels[depth], tree.is_open[depth], state.grid.width
     weigh(state, level[MOVER], False)
     lowest = tree.levels[depth - 1, SLOT] if level[IS_TWIN] else 0
     for slot in range(width):
         is_open[slot] = (
-            slot >= lowest and not state.costs[HARD, slot] and state.costs[SOFT, slot] < room
+            slot >= lowest and not state.costs[BROKEN, slot] and state.costs[PAID, slot] < room
         )
     spared = 0
     while spared < level[TWINS] - 1 and (spared + 1) * tree.priority[depth] < room:

@@ -1,6 +1,6 @@
 """Turning files in the inbox into a run folder, exactly once, wherever a crash may fall.
 
-1. A hidden claim folder in the inbox gets a note of the plan, and the files are renamed into it.
+1. A hidden claim folder in the inbox gets a note of the intent, and the files are renamed into it.
 2. They are copied to a hidden folder under the results, which is renamed to the run's name.
 3. The claim folder is removed. If a file in it may still be open for writing, it is kept as a
    `.taken-` folder instead, and watched.
@@ -25,12 +25,12 @@ from solver.daemon.intake.leases import is_being_written
 from solver.jobs.files import TEMPORARY, copy_plain, read_record, sync, write_record
 from solver.jobs.runs import INPUT, SUPERSEDED, OutputFiles, Record, fresh_name, save_run, supersede
 
-_PLAN, _SEEN = ".plan.json", ".seen.json"
+_INTENT, _SEEN = ".plan.json", ".seen.json"
 WATCHED = 24 * 3600
 STAGING = ".staging-"
 
 
-class Plan(Struct):
+class Intent(Struct):
     bundle: Bundle
     submitted: float
 
@@ -41,7 +41,7 @@ def claim(inbox: Path, results: Path, bundle: Bundle) -> Path | None:
     folder = inbox / (CLAIM + name)
     folder.mkdir()
     try:
-        write_record(folder / _PLAN, Plan(bundle, time.time()))
+        write_record(folder / _INTENT, Intent(bundle, time.time()))
         for dropped in bundle.dropped:
             is_ours = all(os.access(top, os.W_OK) for top, _, _ in os.walk(inbox / dropped))
             (inbox / dropped).rename(folder / dropped if is_ours else _beside(folder, dropped))
@@ -78,9 +78,9 @@ def _beside(folder: Path, name: str) -> Path:
     return folder.with_name(f"{TAKEN}{_run_name(folder)}.{mark}")
 
 
-def _held(folder: Path, plan: Plan | None) -> dict[str, Path]:
+def _held(folder: Path, intent: Intent | None) -> dict[str, Path]:
     """Where each of the claimed files is."""
-    names = plan.bundle.dropped if plan else []
+    names = intent.bundle.dropped if intent else []
     places = ((name, path) for name in names for path in (folder / name, _beside(folder, name)))
     return {name: path for name, path in places if os.path.lexists(path)}
 
@@ -97,15 +97,15 @@ def _stamps(held: dict[str, Path]) -> list[tuple[int, int]]:
 
 def complete(inbox: Path, results: Path, folder: Path) -> Path | None:
     """Finish a claim, or undo it if it was cut off before it held all its files."""
-    target, plan = results / _run_name(folder), read_record(folder / _PLAN, Plan)
-    is_new, held = not target.exists(), _held(folder, plan)
+    target, intent = results / _run_name(folder), read_record(folder / _INTENT, Intent)
+    is_new, held = not target.exists(), _held(folder, intent)
     if is_new:
-        if not plan or len(held) < len(plan.bundle.dropped):
+        if not intent or len(held) < len(intent.bundle.dropped):
             _release(inbox, folder)
             return None
         write_record(folder / _SEEN, _stamps(held), durable=False)
-        create_run(target, plan.bundle, held, plan.submitted)
-    if plan and len(held) == len(plan.bundle.dropped) and _may_change(folder, held):
+        create_run(target, intent.bundle, held, intent.submitted)
+    if intent and len(held) == len(intent.bundle.dropped) and _may_change(folder, held):
         folder.rename(inbox / (TAKEN + target.name))
     else:
         _discard(folder)
@@ -124,30 +124,34 @@ def _may_change(folder: Path, held: dict[str, Path]) -> bool:
 
 
 def _discard(folder: Path) -> None:
-    """The plan goes first, so that what is left of the files is never taken for a change."""
-    (folder / _PLAN).unlink(missing_ok=True)
+    """The intent goes first, so that what is left of the files is never taken for a change."""
+    (folder / _INTENT).unlink(missing_ok=True)
     shutil.rmtree(folder, ignore_errors=True)
 
 
 def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
     """Hand back files that have changed since they were taken. Yields the runs that this voids."""
     for folder in filter(_is_own_folder, sorted(inbox.glob(TAKEN + "*"))):
-        plan = read_record(folder / _PLAN, Plan)
-        held, run = _held(folder, plan), results / _run_name(folder)
-        is_half_back = plan and len(held) < len(plan.bundle.dropped) and (run / SUPERSEDED).exists()
-        if is_half_back or (plan and _has_changed(folder, held)):
+        intent = read_record(folder / _INTENT, Intent)
+        held, run = _held(folder, intent), results / _run_name(folder)
+        is_half_back = (
+            intent and len(held) < len(intent.bundle.dropped) and (run / SUPERSEDED).exists()
+        )
+        if is_half_back or (intent and _has_changed(folder, held)):
             if run.exists():
                 supersede(run, "its file went on growing after it was taken")
             _release(inbox, folder)
             yield run.name
-        elif not plan or time.time() > plan.submitted + WATCHED or not _may_change(folder, held):
+        elif (
+            not intent or time.time() > intent.submitted + WATCHED or not _may_change(folder, held)
+        ):
             _discard(folder)
 
 
 def _release(inbox: Path, folder: Path) -> None:
-    own = [item for item in folder.iterdir() if item.name.startswith((_PLAN, _SEEN, TEMPORARY))]
+    own = [item for item in folder.iterdir() if item.name.startswith((_INTENT, _SEEN, TEMPORARY))]
     held = {item.name: item for item in folder.iterdir() if item not in own}
-    for name, item in (held | _held(folder, read_record(folder / _PLAN, Plan))).items():
+    for name, item in (held | _held(folder, read_record(folder / _INTENT, Intent))).items():
         while os.path.lexists(inbox / name):
             name = f"earlier-{name}"
         item.rename(inbox / name)

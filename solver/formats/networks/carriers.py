@@ -30,15 +30,15 @@ def carriers_problem(
     if not asks_for_profiles(reading.settings):
         cause = f"{text.record.kind} does not say how far apart they must be"
         raise text.error(None, cause, "Give --spacings 400,200,100, or --profile analogue")
-    plan = reading.plan = reading.plan or _band_around(text, listed)
+    raster = reading.raster = reading.raster or _band_around(text, listed)
     labels, carriers, seen = [], [], Counter(dict.fromkeys(more, 1))
     for item in listed:
         label = item.label or f"{item.mhz.normalize():f} MHz"
         seen[label] += 1
         labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
-        if (channel := plan.below(item.mhz)) is None:
-            raise plan.off_raster(item.mhz).within(text.name, item.line)
-        between = item.mhz if plan.channel(item.mhz) is None else None
+        if (channel := raster.below(item.mhz)) is None:
+            raise raster.off_raster(item.mhz).within(text.name, item.line)
+        between = item.mhz if raster.channel(item.mhz) is None else None
         if between and not are_fixed:
             text.warn(item.line, f"{between:f} MHz is off the raster, and so counts as fixed")
         is_fixed = are_fixed or bool(between)
@@ -55,7 +55,7 @@ def carriers_problem(
         problem,
         priority=priority if is_spare.any() else None,
         defaults=Defaults(start=start),
-        frequencies=plan,
+        frequencies=raster,
     )
 
 

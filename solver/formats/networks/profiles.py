@@ -98,7 +98,7 @@ def hertz(text: Text, line: int, word: str, unit: str, what: str) -> int:
     if unit not in ("", *quantities.HERTZ):
         raise text.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
     exact = text.decimal(line, value, what, quantities.FAR) * MHZ[unit or "kHz"] * 10**6
-    step = text.reading.plan.spacing * 10**6 if text.reading.plan else 5000
+    step = text.reading.raster.spacing * 10**6 if text.reading.raster else 5000
     if not unit and 0 < exact < min(step, 5000):
         cause = f"{what} is {value} kHz, which looks like MHz"
         raise text.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")

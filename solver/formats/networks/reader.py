@@ -43,7 +43,7 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
     reading.kind = "a network"
     if "band" in tables:
         band = band_of(tables["band"](), "band")
-        reading.plan = reading.plan or band
+        reading.raster = reading.raster or band
     own = read_settings(tables["settings"]()) if "settings" in tables else {}
     if asks_for_profiles(reading.settings):
         own = {key: value for key, value in own.items() if key not in ("profile", "spacings")}

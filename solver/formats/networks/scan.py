@@ -18,7 +18,7 @@ _ROLES = (FREQUENCY, LEVEL)
 
 def read_scan(text: Text) -> Scan:
     text.record.kind, settings = "a scan", text.reading.settings
-    if text.reading.plan is None:
+    if text.reading.raster is None:
         raise text.error(None, "a scan needs the channels' frequencies", GIVE_FREQUENCIES)
     rows = sorted(_readings(text))
     if not rows:

@@ -68,7 +68,7 @@ def _checked(text: Text, line: int, key: str, value: str) -> str:
     if key == "band":
         if is_band_file(value):
             raise InputError("a network cannot name a file", "Give it a table band of its own")
-        text.reading.plan = text.reading.plan or parse_band(value)
+        text.reading.raster = text.reading.raster or parse_band(value)
     elif key == "objective" and value.lower() not in list(Objective):
         raise unknown_name("objective", value, Objective)
     elif key == "site_modulo":

@@ -7,7 +7,7 @@ from decimal import Decimal
 from solver.formats.tables.columns import Column
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import Ints
-from solver.model.channels.frequencies import GIVE_FREQUENCIES, MHZ, ChannelPlan
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, MHZ, Raster
 from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CHANNEL, MAX_PENALTY, MAX_SEPARATION
@@ -48,7 +48,7 @@ def separation(text: Text, line: int, word: str, unit: str = "", what: str = "")
     what = what or "the separation"
     if unit in MHZ:
         mhz = text.decimal(line, value, what, FAR) * MHZ[unit]
-        value = str(_plan(text, line, f"{what} is in {unit}").steps(mhz)) if mhz else "0"
+        value = str(_raster(text, line, f"{what} is in {unit}").steps(mhz)) if mhz else "0"
     remedy = (
         "A separation counts channels. If it is in MHz, write the unit (as in 0.35 MHz, or in "
         "the heading) and give --band or --plan. If it is a probability or a cost, it belongs "
@@ -63,19 +63,19 @@ def channel(text: Text, line: int, word: str, unit: str = "") -> int:
         remedy = "If it is in MHz, head its column mhz and give --band or --plan"
         return text.whole(line, word, "the channel", MAX_CHANNEL, remedy)
     mhz = frequency(text, line, value, unit)
-    plan = _plan(text, line, f"the channel is in {unit}")
-    found = plan.channel(mhz)
+    raster = _raster(text, line, f"the channel is in {unit}")
+    found = raster.channel(mhz)
     if found is None:
-        raise plan.off_raster(mhz).within(text.name, line)
+        raise raster.off_raster(mhz).within(text.name, line)
     return found
 
 
 def fixed_channel(text: Text, line: int, word: str, unit: str) -> tuple[int, Decimal | None]:
     """A fixed frequency may lie off the raster. Then it has the channel below it, and its MHz."""
     value, own = split_unit(word, unit)
-    if own in MHZ and (plan := text.reading.plan):
+    if own in MHZ and (raster := text.reading.raster):
         mhz = frequency(text, line, value, own)
-        if plan.channel(mhz) is None and (below := plan.below(mhz)) is not None:
+        if raster.channel(mhz) is None and (below := raster.below(mhz)) is not None:
             return below, mhz
     return channel(text, line, word, unit), None
 
@@ -89,7 +89,7 @@ def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
     if (value := number(field)) is not None and "," not in field and not unit and value % 1 == 0:
         field = str(int(value))
     try:
-        return parse_channels(f"{field} {unit}", text.reading.plan)
+        return parse_channels(f"{field} {unit}", text.reading.raster)
     except InputError as error:
         raise error.within(text.name, line) from None
 
@@ -105,12 +105,12 @@ def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
     return value * MHZ[unit]
 
 
-def _plan(text: Text, line: int, cause: str) -> ChannelPlan:
-    if text.reading.plan is None:
+def _raster(text: Text, line: int, cause: str) -> Raster:
+    if text.reading.raster is None:
         raise text.error(
             line, f"{cause}, but no frequencies are given for the channels", GIVE_FREQUENCIES
         )
-    return text.reading.plan
+    return text.reading.raster
 
 
 POWER_UNITS = (*_DECIBELS, *_MILLIWATTS)

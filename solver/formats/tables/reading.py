@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from solver.formats.tables.headings import Statements
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.frequencies import Raster
 from solver.model.errors import InputError, InputWarning, unknown_name
 
 LABEL_PLACES = ("both", "top", "side", "none")
@@ -29,7 +29,7 @@ class Reading:
     sheet: str | None = None
     labels: str | None = None
     """Where a matrix has its labels."""
-    plan: ChannelPlan | None = None
+    raster: Raster | None = None
     """From `--plan` or a band; a network may bring its own."""
     settings: dict[str, str] = field(default_factory=dict)
     """Those of a network that options override."""

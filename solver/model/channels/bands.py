@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
-from solver.model.channels.frequencies import MHZ, ChannelPlan, parse_ranges
+from solver.model.channels.frequencies import MHZ, Raster, parse_ranges
 from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.limits import MAX_CHANNEL
 
@@ -37,7 +37,7 @@ MOST_STEPS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Band(ChannelPlan):
+class Band(Raster):
     """`channels[i]` lies at `first + (steps_of[i] - 1) * spacing` MHz, in rising order."""
 
     channels: Ints
@@ -174,6 +174,6 @@ def parse_band(text: str) -> Band:
     if not width or (highest - lowest) / width > min(MOST_STEPS, MAX_CHANNEL):
         cause = f"the band {quoted(text)} has no step, or more than {MOST_STEPS:,} of them"
         raise InputError(cause, "Give MHz and a step in MHz, as in 470-608/0.025")
-    plan = ChannelPlan(lowest, width)
-    channels = np.unique(np.concatenate([plan.between(low, high) for low, high in ranges]))
+    raster = Raster(lowest, width)
+    channels = np.unique(np.concatenate([raster.between(low, high) for low, high in ranges]))
     return Band(lowest, width, channels, channels, text.strip())

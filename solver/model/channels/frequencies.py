@@ -35,14 +35,14 @@ def parse_ranges(text: str) -> list[tuple[Decimal, Decimal]]:
 
 
 @dataclass(frozen=True, eq=False)
-class ChannelPlan:
+class Raster:
     """The frequency of channel 1, and the spacing, in MHz."""
 
     first: Decimal
     spacing: Decimal
 
     @classmethod
-    def parse(cls, text: str) -> "ChannelPlan":
+    def parse(cls, text: str) -> "Raster":
         try:
             first, spacing = (Decimal(part.strip()) for part in text.split(","))
             is_sound = 0 <= first < 10**9 and Decimal("1e-9") <= spacing < 10**9

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from solver.model.arrays import Ints
-from solver.model.channels.frequencies import GIVE_FREQUENCIES, ChannelPlan, parse_ranges
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster, parse_ranges
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CHANNEL
 
@@ -13,12 +13,12 @@ _LOWEST_UHF, _HIGHEST_UHF = {6: 14, 8: 21}, 69
 """By the width of a television channel, the one that begins at 470 MHz."""
 
 
-def parse_channels(text: str, plan: ChannelPlan | None = None) -> Ints:
-    """With a unit, as in `606-614 MHz`, they are the channels of `plan` at those frequencies."""
+def parse_channels(text: str, raster: Raster | None = None) -> Ints:
+    """With a unit, as in `606-614 MHz`, they are the channels of `raster` at those frequencies."""
     if re.search(r"tv", text, re.IGNORECASE):
-        return _with_television(text, plan)
+        return _with_television(text, raster)
     if re.search(r"hz", text, re.IGNORECASE):
-        return _by_frequency(text, plan)
+        return _by_frequency(text, raster)
     remedy = f"Write channels from 0 to {MAX_CHANNEL:,} as in 1-100,120-150"
     spans = []
     joined = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", text.strip().strip("[]{}"))
@@ -37,12 +37,12 @@ def parse_channels(text: str, plan: ChannelPlan | None = None) -> Ints:
     return np.flatnonzero(chosen) + base
 
 
-def _with_television(text: str, plan: ChannelPlan | None) -> Ints:
+def _with_television(text: str, raster: Raster | None) -> Ints:
     """`tv8:21,23-25` up to a semicolon; the parts between semicolons add up."""
     found = []
     for part in filter(str.strip, re.split(r";|,\s*(?=tv)", text, flags=re.IGNORECASE)):
         if "tv" not in part.lower():
-            found.append(parse_channels(part, plan))
+            found.append(parse_channels(part, raster))
             continue
         match = re.fullmatch(r"\s*tv([68])\s*:([-\d\s,.\u2013]+)", part, re.IGNORECASE)
         if not match:
@@ -54,15 +54,15 @@ def _with_television(text: str, plan: ChannelPlan | None) -> Ints:
             cause = f"{quoted(part.strip())} is not in the UHF band"
             raise InputError(cause, f"Use {lowest} to {_HIGHEST_UHF}, or give the range in MHz")
         edges = (470 + width * (number - lowest) for number in numbers)
-        found.append(_by_frequency(",".join(f"{low}-{low + width} MHz" for low in edges), plan))
+        found.append(_by_frequency(",".join(f"{low}-{low + width} MHz" for low in edges), raster))
     return np.unique(np.concatenate(found))
 
 
-def _by_frequency(text: str, plan: ChannelPlan | None) -> Ints:
-    if plan is None:
+def _by_frequency(text: str, raster: Raster | None) -> Ints:
+    if raster is None:
         cause = f"{quoted(text.strip())} is in Hz, but no frequencies are given for the channels"
         raise InputError(cause, GIVE_FREQUENCIES)
-    found = [plan.between(low, high) for low, high in parse_ranges(text)]
+    found = [raster.between(low, high) for low, high in parse_ranges(text)]
     return np.unique(np.concatenate(found))
 
 

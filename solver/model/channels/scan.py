@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.arrays import Floats, Ints
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.frequencies import Raster
 
 DEFAULT_LIMIT, DEFAULT_GUARD = -85.0, 0.1
 
@@ -18,7 +18,7 @@ class Scan(NamedTuple):
     limit: float = DEFAULT_LIMIT
     guard: float = DEFAULT_GUARD
 
-    def blocks(self, channels: Ints, frequencies: ChannelPlan) -> Ints:
+    def blocks(self, channels: Ints, frequencies: Raster) -> Ints:
         """Those of `channels` that are blocked. Between two loud readings in a row, all are."""
         mhz = (frequencies.places(channels) - 1) * float(frequencies.spacing)
         mhz += float(frequencies.first)

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breaches, Cells, Names, Plan, Rule
+from solver.model.rules.rule import Breaches, Cells, Names, Rule, Tuning
 
 TOLERANCE = 1e-9
 """A point that lacks less than this share of its signal is on the threshold, and so covered."""
@@ -117,9 +117,9 @@ class Coverage(Rule):
             keys, pair = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[key]
         return keys // size, keys % size, pair
 
-    def receptions(self, cells: Cells, plan: Plan) -> Iterator[Reception]:
+    def receptions(self, cells: Cells, tuning: Tuning) -> Iterator[Reception]:
         """On the first transmitter of each cell, then on the second, and so on."""
-        (served, heard, pair), steps = self.pairs, plan.steps
+        (served, heard, pair), steps = self.pairs, tuning.steps
         demand = np.where(self.server == NONE, 0, cells.demand[self.server])
         for rank in range(demand.max(initial=0)):
             row, u = ranges(cells.first[heard], cells.demand[heard] * (cells.demand[served] > rank))
@@ -146,18 +146,18 @@ class Coverage(Rule):
         return worst
 
     def check(
-        self, cells: Cells, plan: Plan, objective: Objective, sample: int
+        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
         coverable, is_binding = self.coverable(cells.demand), not objective.counts_coverage
         failed = np.zeros(len(self))
-        for found in self.receptions(cells, plan):
+        for found in self.receptions(cells, tuning):
             is_served = coverable & (found.transmitter != NONE)
-            is_on = plan.steps[found.transmitter] != NONE
+            is_on = tuning.steps[found.transmitter] != NONE
             is_spoilt = is_served & is_on & (found.interference > self.room)
             failed += is_spoilt | (is_served & ~is_on)
             if is_binding and len(points := np.flatnonzero(is_spoilt)):
                 count = np.ones(len(points), int)
-                shown = self._breaches(cells, plan, found, points[:sample])
+                shown = self._breaches(cells, tuning, found, points[:sample])
                 yield Breaches(count, count > 0, np.zeros(0), shown)
         share = np.where(coverable, failed / np.maximum(cells.demand[self.server], 1), 1)
         figures = {
@@ -172,7 +172,7 @@ class Coverage(Rule):
         )
 
     def _breaches(
-        self, cells: Cells, plan: Plan, found: Reception, points: Ints
+        self, cells: Cells, tuning: Tuning, found: Reception, points: Ints
     ) -> list[Uncovered]:
         if not len(points):
             return []
@@ -181,8 +181,8 @@ class Coverage(Rule):
             t, cell = int(found.transmitter[point]), worst[point]
             rivals = range(cells.first[cell], cells.first[cell + 1])
             u = min(
-                (u for u in rivals if u != t and plan.steps[u] != NONE),
-                key=lambda u: abs(plan.steps[u] - plan.steps[t]),
+                (u for u in rivals if u != t and tuning.steps[u] != NONE),
+                key=lambda u: abs(tuning.steps[u] - tuning.steps[t]),
             )
             shown.append(Uncovered(t, u, (u,), self.points[point], float(margin[point])))
         return shown

@@ -10,7 +10,7 @@ import numpy as np
 from solver.model.arrays import Flags, Ints
 from solver.model.channels.domain import is_open
 from solver.model.rules.pairwise import PairRule
-from solver.model.rules.rule import Plan
+from solver.model.rules.rule import Tuning
 
 
 class ForbiddenPair(NamedTuple):
@@ -45,9 +45,9 @@ class Forbidden(PairRule):
         }
         return replace(super()._facing_up(), **channels)
 
-    def are_broken(self, plan: Plan, first: Ints, second: Ints) -> Flags:
-        result: Flags = plan.channels[first] == self.a_channel
-        result &= plan.channels[second] == self.b_channel
+    def are_broken(self, tuning: Tuning, first: Ints, second: Ints) -> Flags:
+        result: Flags = tuning.channels[first] == self.a_channel
+        result &= tuning.channels[second] == self.b_channel
         return result
 
     def breach(self, row: int, first: int, second: int, binding: bool) -> ForbiddenPair:

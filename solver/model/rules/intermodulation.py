@@ -12,11 +12,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver.model.arrays import NONE, Ints, ranges
-from solver.model.channels.frequencies import GIVE_FREQUENCIES, ChannelPlan
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CARRIERS, MAX_CARRIERS_IN_ZONE
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breaches, Cells, Names, Plan, Rule
+from solver.model.rules.rule import Breaches, Cells, Names, Rule, Tuning
 
 ORDERS = ("carrier", "2t3o", "2t5o", "3t3o")
 CARRIER, THIRD, FIFTH, TRIPLE, WINDOW = range(5)
@@ -99,7 +99,7 @@ class Intermodulation(Rule):
                 cause = f"{count:,} carriers {where} are more than the limit of {limit:,}"
                 raise InputError(cause, "Give transmitters that are far apart different zones")
 
-    def on_raster(self, frequencies: ChannelPlan | None) -> Self:
+    def on_raster(self, frequencies: Raster | None) -> Self:
         if frequencies is None:
             raise InputError("intermodulation needs the channels' frequencies", GIVE_FREQUENCIES)
         step, first = frequencies.spacing * 10**6, frequencies.first * 10**6
@@ -123,13 +123,13 @@ class Intermodulation(Rule):
         return a, b, np.maximum(carrier[a], carrier[b])
 
     def check(
-        self, cells: Cells, plan: Plan, objective: Objective, sample: int
+        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
         """A victim counts once for each order that hits it, and a pair of carriers once."""
-        hertz = self.origin + plan.steps.astype(np.int64) * self.step
-        if plan.fraction is not None:
-            hertz += np.rint(plan.fraction * self.step).astype(np.int64)
-        placed, spacings = np.flatnonzero(plan.steps != NONE), self.spacings[cells.cell_of]
+        hertz = self.origin + tuning.steps.astype(np.int64) * self.step
+        if tuning.fraction is not None:
+            hertz += np.rint(tuning.fraction * self.step).astype(np.int64)
+        placed, spacings = np.flatnonzero(tuning.steps != NONE), self.spacings[cells.cell_of]
         hits = list(_close_carriers(placed, hertz, spacings[:, CARRIER]))
         zone = self.zone_of[cells.cell_of[placed]]
         for own in np.unique(zone):

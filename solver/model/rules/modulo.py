@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.model.arrays import Flags, Ints
 from solver.model.rules.pairwise import PairRule
-from solver.model.rules.rule import Plan
+from solver.model.rules.rule import Tuning
 
 MAX_MODULUS = 10_000
 
@@ -35,8 +35,8 @@ class Modulo(PairRule):
 
     modulus: Ints
 
-    def are_broken(self, plan: Plan, first: Ints, second: Ints) -> Flags:
-        result: Flags = (plan.steps[first] - plan.steps[second]) % self.modulus == 0
+    def are_broken(self, tuning: Tuning, first: Ints, second: Ints) -> Flags:
+        result: Flags = (tuning.steps[first] - tuning.steps[second]) % self.modulus == 0
         return result
 
     def breach(self, row: int, first: int, second: int, binding: bool) -> SameResidue:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breach, Breaches, Cells, Plan, Rule
+from solver.model.rules.rule import Breach, Breaches, Cells, Rule, Tuning
 from solver.model.rules.separation import HARD, PLAIN
 
 
@@ -70,14 +70,16 @@ class PairRule(Rule):
         return self.build(a, b, *self[row]._columns()[2:])
 
     def check(
-        self, cells: Cells, plan: Plan, objective: Objective, sample: int
+        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
         rows, first, second = self, self.a, self.b
         if (cells.demand != 1).any():
             row, first, second = cells.pairs(self.a, self.b)
             rows = self[row]
-        is_placed = (plan.steps[first] != NONE) & (plan.steps[second] != NONE) & (first != second)
-        bad = np.flatnonzero(rows.are_broken(plan, first, second) & is_placed)
+        is_placed = (
+            (tuning.steps[first] != NONE) & (tuning.steps[second] != NONE) & (first != second)
+        )
+        bad = np.flatnonzero(rows.are_broken(tuning, first, second) & is_placed)
         rows, first, second = rows[bad], first[bad], second[bad]
         binding = rows.binding(objective)
         shown = np.argsort(~binding, kind="stable")[:sample].tolist()
@@ -86,7 +88,7 @@ class PairRule(Rule):
         yield Breaches(np.ones(len(bad), int), binding, paid, broken, prices)
 
     @abstractmethod
-    def are_broken(self, plan: Plan, first: Ints, second: Ints) -> Flags:
+    def are_broken(self, tuning: Tuning, first: Ints, second: Ints) -> Flags:
         """For each row, by these transmitters of its two cells."""
 
     @abstractmethod

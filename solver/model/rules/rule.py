@@ -13,7 +13,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
 import numpy as np
 
 from solver.model.arrays import Flags, Floats, Ints, offsets, ranges
-from solver.model.channels.frequencies import ChannelPlan
+from solver.model.channels.frequencies import Raster
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 
@@ -45,7 +45,7 @@ class Cells:
         return row[pair], first[pair], second
 
 
-class Plan(NamedTuple):
+class Tuning(NamedTuple):
     """An entry a transmitter, NONE where it has no channel. Distances are counted in `steps`."""
 
     channels: Ints
@@ -128,7 +128,7 @@ class Rule(ABC):
 
     @abstractmethod
     def check(
-        self, cells: Cells, plan: Plan, objective: Objective, sample: int
+        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
         """The plain check. A transmitter without a channel breaks nothing."""
 
@@ -149,7 +149,7 @@ class Rule(ABC):
         """A distance in steps from which on a non-binary rule sees no harm, if there is one."""
         return 0
 
-    def on_raster(self, frequencies: ChannelPlan | None) -> Self:
+    def on_raster(self, frequencies: Raster | None) -> Self:
         """For a rule that is stated in Hz: with the frequencies that the channels finally have."""
         return self
 

@@ -11,7 +11,7 @@ from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
 from solver.model.errors import InputError
 from solver.model.limits import MAX_CONSTRAINTS, MAX_PENALTY, MAX_SEPARATION, refuse_above
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breaches, Cells, Plan, Rule
+from solver.model.rules.rule import Breaches, Cells, Rule, Tuning
 
 PLAIN = -1.0
 """In place of a penalty: a matrix entry, which only `errors` and `violations` may break."""
@@ -136,9 +136,9 @@ class Constraints(Rule):
         return result
 
     def check(
-        self, cells: Cells, plan: Plan, objective: Objective, sample: int
+        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
-        channels, fraction = plan.steps, plan.fraction
+        channels, fraction = tuning.steps, tuning.fraction
         assigned = channels != NONE
         for rows, first, second in _suspects(self, cells, channels, fraction is not None):
             whole = distance = np.abs(channels[first] - channels[second])

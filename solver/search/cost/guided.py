@@ -23,7 +23,7 @@ BARRED = 1 << 62
 TOTAL, BEST, RAISES = range(3)
 
 
-class State(NamedTuple):
+class GuidedState(NamedTuple):
     own: Ints
     """What each mover pays alone at each position; `rows` adds its links, by their weights."""
     rows: Ints
@@ -48,7 +48,7 @@ def suits_guidance(tables: CostTables) -> bool:
 def guide(annealer: Annealer, start: Solution, slices: int) -> Slices[Solution]:
     tables, (own, is_allowed, _) = annealer.tables, annealer.layout.own_costs()
     weight, cost = np.zeros((2, len(tables.links)), np.int64)
-    state = State(
+    state = GuidedState(
         own,
         np.where(is_allowed, own, BARRED),
         weight,
@@ -68,7 +68,7 @@ def guide(annealer: Annealer, start: Solution, slices: int) -> Slices[Solution]:
 
 
 @kernel
-def _search(tables: CostTables, state: State, budget: int) -> None:
+def _search(tables: CostTables, state: GuidedState, budget: int) -> None:
     size = len(state.position)
     if not state.counts[RAISES]:
         _reweigh(tables, state)
@@ -92,7 +92,7 @@ def _search(tables: CostTables, state: State, budget: int) -> None:
 
 
 @inline
-def _cheapest(state: State, mover: int) -> int:
+def _cheapest(state: GuidedState, mover: int) -> int:
     """Of equals, any but the one it has."""
     row, here = state.rows[mover], state.position[mover]
     chosen, least, ties = here + 0, row[here], 0
@@ -105,7 +105,7 @@ def _cheapest(state: State, mover: int) -> int:
 
 
 @inline
-def _move(tables: CostTables, state: State, mover: int, there: int, is_gain: bool) -> int:
+def _move(tables: CostTables, state: GuidedState, mover: int, there: int, is_gain: bool) -> int:
     """Returns the work."""
     here, width, counts = state.position[mover], tables.width, state.counts
     state.position[mover] = there
@@ -129,7 +129,7 @@ def _move(tables: CostTables, state: State, mover: int, there: int, is_gain: boo
 
 
 @inline
-def _raise_dearest(tables: CostTables, state: State) -> None:
+def _raise_dearest(tables: CostTables, state: GuidedState) -> None:
     """A link that has often been raised in vain gives way to cheaper ones."""
     chosen, most = NONE, 0.0
     for link, cost in enumerate(state.cost):
@@ -144,7 +144,7 @@ def _raise_dearest(tables: CostTables, state: State) -> None:
 
 
 @inline
-def _reweigh(tables: CostTables, state: State) -> None:
+def _reweigh(tables: CostTables, state: GuidedState) -> None:
     """Lower all weights towards 1; at the start, when they are 0, this loads the plan."""
     for link, weight in enumerate(state.weight):
         if link != tables.reverse[link] and weight != 1:
@@ -153,7 +153,7 @@ def _reweigh(tables: CostTables, state: State) -> None:
 
 
 @inline
-def _add_weight(tables: CostTables, state: State, link: int, more: int) -> None:
+def _add_weight(tables: CostTables, state: GuidedState, link: int, more: int) -> None:
     other = tables.links[link, OTHER]
     position = state.position[tables.links[tables.reverse[link], OTHER]]
     for j in range(tables.width):

@@ -1,4 +1,4 @@
-"""Laying a cost `Model` out as a `CostTables`, and translating assignments between the two."""
+"""Laying a cost `CostModel` out as a `CostTables`, and translating assignments between the two."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from solver.engine.graph import EXACT, FORBIDDEN, MODULO
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import whole_vectors
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
-from solver.search.cost.model import Model, edge_cost
+from solver.search.cost.model import CostModel, edge_cost
 from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
 
 MOST_ENTRIES = 100_000_000
@@ -17,7 +17,7 @@ class TooLarge(Exception):
 
 
 class Layout:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: CostModel) -> None:
         graph = model.graph
         self.model = model
         self._leaders, self._group_of = np.unique(graph.cell_of[model.movers], return_inverse=True)
@@ -195,7 +195,7 @@ def _strongest(start: Ints, strength: Ints) -> Ints:
 
 
 @kernel
-def _against_fixed(model: Model, slots: Ints, prices: Ints) -> int:
+def _against_fixed(model: CostModel, slots: Ints, prices: Ints) -> int:
     """Add what fixed transmitters cost each cell in `slots`; return what they cost each other."""
     graph, channel, fixed = model.graph, model.spectrum.channel, model.spectrum.fixed
     total = 0
@@ -215,7 +215,13 @@ def _against_fixed(model: Model, slots: Ints, prices: Ints) -> int:
 
 @kernel
 def _fill(
-    model: Model, channel: Ints, owner: Ints, edges: Ints, links: Ints, is_tabled: bool, data: Ints
+    model: CostModel,
+    channel: Ints,
+    owner: Ints,
+    edges: Ints,
+    links: Ints,
+    is_tabled: bool,
+    data: Ints,
 ) -> None:
     options = channel.shape[1]
     for index, edge in enumerate(edges):

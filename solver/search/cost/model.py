@@ -46,7 +46,7 @@ class Terms(Struct, frozen=True):
         return cls(violations=1) if counts else cls(errors=1)
 
 
-class Model(NamedTuple):
+class CostModel(NamedTuple):
     """An edge that is missed by `x > 0` channels costs `flat + slope * x`."""
 
     graph: Graph
@@ -76,7 +76,7 @@ class Model(NamedTuple):
     """By how much, at most, rounding the weights has changed the cost of an assignment."""
 
 
-def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = None) -> Model:
+def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = None) -> CostModel:
     """`spectrum` must be arc consistent with the binding constraints."""
     problem, objective = instance.problem, instance.objective
     is_weighted = terms is not None or objective is Objective.PENALTY
@@ -109,7 +109,7 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     owner = graph.owners()
     loops = [graph.start[:-1] + graph.row_sums(graph.other < owner + i) for i in (0, 1)]
     leads = (graph.partner == NONE) | (graph.partner > np.arange(graph.cells))
-    return Model(
+    return CostModel(
         graph,
         spectrum,
         flat[source],
@@ -178,7 +178,7 @@ def _options(graph: Graph, spectrum: Spectrum) -> tuple[Ints, Ints, Ints]:
     return counts, np.ascontiguousarray(order % width, np.int32), np.ascontiguousarray(mates)
 
 
-def choices(model: Model, rng: np.random.Generator, channels: Ints | None = None) -> Ints:
+def choices(model: CostModel, rng: np.random.Generator, channels: Ints | None = None) -> Ints:
     """The option of each mover that gives `channels`; a random one where none does."""
     cells = model.graph.cell_of[model.movers]
     choice = rng.integers(model.options[cells]).astype(np.int32)
@@ -187,7 +187,7 @@ def choices(model: Model, rng: np.random.Generator, channels: Ints | None = None
     return choice
 
 
-def channels_of(model: Model, choice: Ints) -> Ints:
+def channels_of(model: CostModel, choice: Ints) -> Ints:
     slots = model.spectrum.fixed.copy()
     cells = model.graph.cell_of[model.movers]
     slots[model.movers] = model.option_slot[cells, choice]
@@ -199,14 +199,14 @@ def channels_of(model: Model, choice: Ints) -> Ints:
 
 
 @inline
-def edge_cost(model: Model, edge: int, ours: int, theirs: int) -> int:
+def edge_cost(model: CostModel, edge: int, ours: int, theirs: int) -> int:
     short = missed(model.graph, edge, ours, theirs)
     cost: int = model.flat[edge] + model.slope[edge] * short if short else 0
     return cost
 
 
 @kernel
-def _match(model: Model, slots: Ints, choice: Ints) -> None:
+def _match(model: CostModel, slots: Ints, choice: Ints) -> None:
     graph = model.graph
     for mover in range(len(choice)):
         transmitter = model.movers[mover]

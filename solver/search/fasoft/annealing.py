@@ -11,12 +11,12 @@ from solver.engine.context import Context
 from solver.engine.kernels import SLICE, below, kernel, uniform
 from solver.engine.slices import Slices
 from solver.model.arrays import Floats, Ints
-from solver.search.cost.model import Model
+from solver.search.cost.model import CostModel
 from solver.search.fasoft.heuristic import Common, Count, HeuristicRuns, RunStart
 from solver.search.fasoft.moves import (
     TESTED,
     TOTAL,
-    State,
+    MoveState,
     any_alternative,
     list_movers,
     move,
@@ -52,7 +52,9 @@ class Loop(NamedTuple):
     energy: Floats
 
 
-def anneal(parameters: Parameters, model: Model, state: State, begun: RunStart) -> Slices[None]:
+def anneal(
+    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+) -> Slices[None]:
     kind = MOVES.index(
         parameters.move or ("restricted" if begun.is_good and model.repairs else "single")
     )
@@ -100,7 +102,9 @@ def anneal_for_good(context: Context) -> Slices[None]:
 
 
 @kernel
-def _trials(model: Model, state: State, loop: Loop, kind: int, heat: float, budget: int) -> int:
+def _trials(
+    model: CostModel, state: MoveState, loop: Loop, kind: int, heat: float, budget: int
+) -> int:
     counts, work = loop.counts, 0
     while counts[LEFT] and work < budget:
         if counts[LISTED] == 0:

@@ -18,9 +18,9 @@ from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import PRECISION
 from solver.model.objective import Objective
-from solver.search.cost.model import Model, build_model, channels_of, choices
+from solver.search.cost.model import CostModel, build_model, channels_of, choices
 from solver.search.fasoft import sequential
-from solver.search.fasoft.moves import TOTAL, State, moving, new_state, spread_all
+from solver.search.fasoft.moves import TOTAL, MoveState, moving, new_state, spread_all
 from solver.search.fasoft.overflow import folded
 
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -116,7 +116,7 @@ class Exhaustive:
             if limit == 1 and objective in (Objective.ERRORS, Objective.VIOLATIONS):
                 board.prove(min(board.value, 1), self.name)
 
-    def _plant(self, model: Model) -> Tree:
+    def _plant(self, model: CostModel) -> Tree:
         order = np.argsort(self._rank[model.movers])
         transmitters = model.movers[order]
         twin = np.full(len(order) + 1, NONE)
@@ -129,7 +129,7 @@ class Exhaustive:
         return Tree(order, option, cost, twin, counts, self._look_ahead)
 
 
-def _limit(model: Model, value: float) -> int:
+def _limit(model: CostModel, value: float) -> int:
     """A cost below which lies that of every assignment that is better than `value`."""
     cost = round(value * model.scale)
     noise = int(cost * PRECISION / 2) if model.scale > 1 or model.rounding else 0
@@ -137,7 +137,7 @@ def _limit(model: Model, value: float) -> int:
 
 
 @kernel
-def _clear(model: Model, state: State, tree: Tree) -> int:
+def _clear(model: CostModel, state: MoveState, tree: Tree) -> int:
     """Lift every mover out of a loaded state. Returns the cost that is left."""
     tree.counts[IN_USE] = 0
     for slot in range(len(state.usage)):
@@ -150,7 +150,7 @@ def _clear(model: Model, state: State, tree: Tree) -> int:
 
 
 @kernel
-def _descend(model: Model, state: State, tree: Tree, budget: int) -> int:
+def _descend(model: CostModel, state: MoveState, tree: Tree, budget: int) -> int:
     counts = tree.counts
     while budget > 0:
         depth = counts[DEPTH]
@@ -191,7 +191,7 @@ def _descend(model: Model, state: State, tree: Tree, budget: int) -> int:
 
 
 @inline
-def _cost(model: Model, state: State, mover: int, option: int) -> int:
+def _cost(model: CostModel, state: MoveState, mover: int, option: int) -> int:
     """What a mover that is not placed would add."""
     transmitter = model.movers[mover]
     cell = model.graph.cell_of[transmitter]
@@ -204,7 +204,7 @@ def _cost(model: Model, state: State, mover: int, option: int) -> int:
 
 
 @inline
-def _least_cost(model: Model, state: State, mover: int) -> tuple[int, int]:
+def _least_cost(model: CostModel, state: MoveState, mover: int) -> tuple[int, int]:
     least, options = 1 << 61, model.options[model.graph.cell_of[model.movers[mover]]]
     for option in range(options):
         least = min(least, _cost(model, state, mover, option))
@@ -214,7 +214,9 @@ def _least_cost(model: Model, state: State, mover: int) -> tuple[int, int]:
 
 
 @helper
-def _shift(model: Model, state: State, tree: Tree, mover: int, option: int, sign: int) -> None:
+def _shift(
+    model: CostModel, state: MoveState, tree: Tree, mover: int, option: int, sign: int
+) -> None:
     """Place a mover, or lift it."""
     cell = model.graph.cell_of[model.movers[mover]]
     for end in range(1 + (model.graph.partner[cell] != NONE)):

@@ -12,11 +12,11 @@ from solver.engine.kernels import SLICE, below, copy_into, kernel, uniform
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.model.limits import refuse_large_table
-from solver.search.cost.model import Model, choices
+from solver.search.cost.model import CostModel, choices
 from solver.search.fasoft import annealing, hill_climb, tabu
 from solver.search.fasoft.heuristic import Common, Count, RunStart, Share
 from solver.search.fasoft.hill_climb import quick_climb
-from solver.search.fasoft.moves import BEST, TESTED, TOTAL, State, adopt, best_choice, new_state
+from solver.search.fasoft.moves import BEST, TESTED, TOTAL, MoveState, adopt, best_choice, new_state
 
 CUTS = ("one-point", "two-point", "uniform")
 ONE_POINT, TWO_POINT, UNIFORM = range(3)
@@ -42,7 +42,9 @@ class PyramidParameters(Breeding, frozen=True, kw_only=True):
             raise ValueError("population must be a power of two")
 
 
-def genetic(parameters: Parameters, model: Model, state: State, begun: RunStart) -> Slices[None]:
+def genetic(
+    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+) -> Slices[None]:
     population, costs = yield from _founders(parameters, model, state, begun)
     rng = begun.rng
     pairs = (parameters.population + 1) // 2
@@ -58,7 +60,7 @@ def genetic(parameters: Parameters, model: Model, state: State, begun: RunStart)
 
 
 def pyramid(
-    parameters: PyramidParameters, model: Model, state: State, begun: RunStart
+    parameters: PyramidParameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
     population, costs = yield from _founders(parameters, model, state, begun)
     rng = begun.rng
@@ -71,7 +73,7 @@ def pyramid(
 
 
 def _founders(
-    parameters: Breeding, model: Model, state: State, begun: RunStart
+    parameters: Breeding, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[tuple[Ints, Ints]]:
     """The start, and random others; around a good start, those differ from it in a few genes."""
     refuse_large_table(parameters.population, len(model.movers))
@@ -84,8 +86,8 @@ def _founders(
 
 def _breed(
     parameters: Breeding,
-    model: Model,
-    state: State,
+    model: CostModel,
+    state: MoveState,
     rng: np.random.Generator,
     population: Ints,
     pairs: Ints,
@@ -106,7 +108,12 @@ def _breed(
 
 
 def _best_mixture(
-    heuristic: str, model: Model, state: State, rng: np.random.Generator, mother: Ints, father: Ints
+    heuristic: str,
+    model: CostModel,
+    state: MoveState,
+    rng: np.random.Generator,
+    mother: Ints,
+    father: Ints,
 ) -> Slices[Ints]:
     """A search in which each transmitter may take only the channel of either parent."""
     mixture = new_state(model, rng, mother, rival=father)
@@ -124,7 +131,7 @@ def _best_mixture(
     return best_choice(mixture)
 
 
-def _evaluate(model: Model, state: State, population: Ints, climb: bool) -> Slices[Ints]:
+def _evaluate(model: CostModel, state: MoveState, population: Ints, climb: bool) -> Slices[Ints]:
     costs, done = np.empty(len(population), np.int64), 0
     while done < len(population):
         done += _costs(model, state, population[done:], costs[done:], climb, SLICE)
@@ -134,7 +141,7 @@ def _evaluate(model: Model, state: State, population: Ints, climb: bool) -> Slic
 
 @kernel
 def _costs(
-    model: Model, state: State, population: Ints, costs: Ints, climb: bool, budget: int
+    model: CostModel, state: MoveState, population: Ints, costs: Ints, climb: bool, budget: int
 ) -> int:
     """Returns how many chromosomes it got through."""
     for index in range(len(population)):

@@ -16,9 +16,9 @@ from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import Score
 from solver.model.objective import Objective
-from solver.search.cost.model import Model, Terms, build_model, channels_of, choices
+from solver.search.cost.model import CostModel, Terms, build_model, channels_of, choices
 from solver.search.fasoft import sequential
-from solver.search.fasoft.moves import BEST, TESTED, State, best_choice, new_state
+from solver.search.fasoft.moves import BEST, TESTED, MoveState, best_choice, new_state
 from solver.search.fasoft.overflow import overflowing
 from solver.search.fitting.narrowing import choose_window
 from solver.search.fitting.order import fewer_channels
@@ -47,7 +47,7 @@ class RunStart:
     """In the minimum-span loop: how many runs have failed at this repair."""
 
 
-Heuristic = Callable[[Model, State, RunStart], Slices[None]]
+Heuristic = Callable[[CostModel, MoveState, RunStart], Slices[None]]
 
 
 class HeuristicRuns:
@@ -111,7 +111,7 @@ class HeuristicRuns:
                 return
             choice = state.choice if self.common.carries_on else choices(model, context.rng, start)
 
-    def _improve(self, model: Model, state: State, begun: RunStart) -> Slices[Score]:
+    def _improve(self, model: CostModel, state: MoveState, begun: RunStart) -> Slices[Score]:
         board, offered = self.context.board, NONE
         is_repair = self.context.instance.objective.is_strict
 

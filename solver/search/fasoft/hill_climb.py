@@ -7,12 +7,12 @@ import numpy as np
 from solver.engine.kernels import SLICE, below, helper, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
-from solver.search.cost.model import Model
+from solver.search.cost.model import CostModel
 from solver.search.fasoft.heuristic import Common, RunStart
 from solver.search.fasoft.moves import (
     TESTED,
     TOTAL,
-    State,
+    MoveState,
     alternative,
     alternatives,
     move,
@@ -27,7 +27,9 @@ class Parameters(Common, frozen=True, kw_only=True):
     kind: Literal["1-opt", "quick"] = "1-opt"
 
 
-def hill_climb(parameters: Parameters, model: Model, state: State, begun: RunStart) -> Slices[None]:
+def hill_climb(
+    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+) -> Slices[None]:
     if parameters.kind == "quick":
         quick_climb(model, state)
         return
@@ -37,7 +39,7 @@ def hill_climb(parameters: Parameters, model: Model, state: State, begun: RunSta
 
 
 @kernel
-def _one_opt(model: Model, state: State, counts: Ints, budget: int) -> bool:
+def _one_opt(model: CostModel, state: MoveState, counts: Ints, budget: int) -> bool:
     """False once a whole pass has brought no improvement."""
     size = len(model.movers)
     while counts[QUIET] < size and state.counts[TOTAL]:
@@ -51,7 +53,7 @@ def _one_opt(model: Model, state: State, counts: Ints, budget: int) -> bool:
 
 
 @kernel
-def quick_climb(model: Model, state: State) -> int:
+def quick_climb(model: CostModel, state: MoveState) -> int:
     """Make the first improving move of one pass from a random transmitter. Returns the work."""
     size, before, work = len(model.movers), state.counts[TOTAL], 0
     begin = below(state.random, size)
@@ -63,7 +65,7 @@ def quick_climb(model: Model, state: State) -> int:
 
 
 @helper
-def _try_channels(model: Model, state: State, mover: int, first_only: bool) -> int:
+def _try_channels(model: CostModel, state: MoveState, mover: int, first_only: bool) -> int:
     best, gain, tested = 0, 0, 0
     for index in range(alternatives(model, state, mover)):
         option = alternative(state, mover, index)

@@ -13,12 +13,12 @@ from solver.engine.graph import APART, missed
 from solver.engine.kernels import below, copy_into, helper, inline, kernel, random_state
 from solver.engine.spectrum import reach
 from solver.model.arrays import NONE, Ints
-from solver.search.cost.model import LARGEST, ORDER, SPAN, WORST, Model, edge_cost
+from solver.search.cost.model import LARGEST, ORDER, SPAN, WORST, CostModel, edge_cost
 
 TOTAL, BEST, UNSAVED, TESTED = range(4)
 
 
-class State(NamedTuple):
+class MoveState(NamedTuple):
     """`choice[m]` is the option of mover `m`; `best` is the cheapest `choice` so far."""
 
     slot: Ints
@@ -35,11 +35,11 @@ class State(NamedTuple):
 
 
 def new_state(
-    model: Model, rng: np.random.Generator, choice: Ints, rival: Ints | None = None
-) -> State:
+    model: CostModel, rng: np.random.Generator, choice: Ints, rival: Ints | None = None
+) -> MoveState:
     cells, width = model.spectrum.allowed.shape
     widest = max(model.spectrum.channel[-1], model.graph.separation.max(initial=0))
-    state = State(
+    state = MoveState(
         slot=np.empty(len(model.present), np.int32),
         choice=choice.copy(),
         best=choice.copy(),
@@ -54,12 +54,12 @@ def new_state(
     return state
 
 
-def best_choice(state: State) -> Ints:
+def best_choice(state: MoveState) -> Ints:
     return (state.choice if state.counts[UNSAVED] else state.best).copy()
 
 
 @kernel
-def _load(model: Model, state: State) -> None:
+def _load(model: CostModel, state: MoveState) -> None:
     graph = model.graph
     state.slot[:] = NONE
     state.table[:] = 0
@@ -80,7 +80,7 @@ def _load(model: Model, state: State) -> None:
 
 
 @inline
-def spread(model: Model, row: Ints, edge: int, slot: int, sign: int) -> None:
+def spread(model: CostModel, row: Ints, edge: int, slot: int, sign: int) -> None:
     """Add to a neighbour's `row` what a transmitter in `slot` costs it over `edge`."""
     graph, channel = model.graph, model.spectrum.channel
     separation = graph.separation[edge]
@@ -103,7 +103,7 @@ def spread(model: Model, row: Ints, edge: int, slot: int, sign: int) -> None:
 
 
 @helper
-def spread_all(model: Model, state: State, cell: int, slot: int, sign: int) -> None:
+def spread_all(model: CostModel, state: MoveState, cell: int, slot: int, sign: int) -> None:
     graph = model.graph
     for edge in range(graph.start[cell], graph.start[cell + 1]):
         if graph.other[edge] != graph.partner[cell]:
@@ -111,7 +111,7 @@ def spread_all(model: Model, state: State, cell: int, slot: int, sign: int) -> N
 
 
 @inline
-def clash(model: Model, state: State, transmitter: int, slot: int) -> int:
+def clash(model: CostModel, state: MoveState, transmitter: int, slot: int) -> int:
     """What the constraints of a placed transmitter would cost with it in `slot`."""
     cell, channel = model.graph.cell_of[transmitter], model.spectrum.channel
     cost: int = state.table[cell, slot]
@@ -121,7 +121,7 @@ def clash(model: Model, state: State, transmitter: int, slot: int) -> int:
 
 
 @inline
-def moving(model: Model, transmitter: int, slot: int) -> int:
+def moving(model: CostModel, transmitter: int, slot: int) -> int:
     if len(model.spare) and model.spare[model.graph.cell_of[transmitter], slot]:
         return 0
     cost: int = model.move_cost[transmitter] * (slot != model.present[transmitter])
@@ -129,7 +129,7 @@ def moving(model: Model, transmitter: int, slot: int) -> int:
 
 
 @helper
-def _tally(model: Model, state: State, transmitter: int, slot: int, sign: int) -> None:
+def _tally(model: CostModel, state: MoveState, transmitter: int, slot: int, sign: int) -> None:
     """Count a transmitter in or out of the records behind the terms that are not sums."""
     state.usage[slot] += sign
     state.slot[transmitter] = slot if sign > 0 else NONE
@@ -144,7 +144,7 @@ def _tally(model: Model, state: State, transmitter: int, slot: int, sign: int) -
 
 
 @helper
-def _overall(model: Model, state: State) -> int:
+def _overall(model: CostModel, state: MoveState) -> int:
     if not model.has_terms:
         return 0
     lowest, highest, order = NONE, NONE, 0
@@ -161,7 +161,7 @@ def _overall(model: Model, state: State) -> int:
 
 
 @helper
-def _put(model: Model, state: State, transmitter: int, slot: int) -> int:
+def _put(model: CostModel, state: MoveState, transmitter: int, slot: int) -> int:
     cell = model.graph.cell_of[transmitter]
     cost: int = state.table[cell, slot] + moving(model, transmitter, slot)
     spread_all(model, state, cell, slot, 1)
@@ -170,14 +170,14 @@ def _put(model: Model, state: State, transmitter: int, slot: int) -> int:
 
 
 @inline
-def _change(model: Model, state: State, transmitter: int, slot: int) -> int:
+def _change(model: CostModel, state: MoveState, transmitter: int, slot: int) -> int:
     old = state.slot[transmitter]
     change = clash(model, state, transmitter, slot) - clash(model, state, transmitter, old)
     return change + moving(model, transmitter, slot) - moving(model, transmitter, old)
 
 
 @helper
-def _retally(model: Model, state: State, mover: int, option: int) -> None:
+def _retally(model: CostModel, state: MoveState, mover: int, option: int) -> None:
     transmitter = model.movers[mover]
     cell = model.graph.cell_of[transmitter]
     _tally(model, state, transmitter, state.slot[transmitter], -1)
@@ -189,7 +189,7 @@ def _retally(model: Model, state: State, mover: int, option: int) -> None:
 
 
 @helper
-def _overall_change(model: Model, state: State, mover: int, option: int) -> int:
+def _overall_change(model: CostModel, state: MoveState, mover: int, option: int) -> int:
     before = _overall(model, state)
     _retally(model, state, mover, option)
     after = _overall(model, state)
@@ -198,7 +198,7 @@ def _overall_change(model: Model, state: State, mover: int, option: int) -> int:
 
 
 @inline
-def price(model: Model, state: State, mover: int, option: int) -> int:
+def price(model: CostModel, state: MoveState, mover: int, option: int) -> int:
     """By how much the cost would change if `mover` took `option`."""
     transmitter = model.movers[mover]
     cell = model.graph.cell_of[transmitter]
@@ -210,7 +210,7 @@ def price(model: Model, state: State, mover: int, option: int) -> int:
 
 
 @helper
-def move(model: Model, state: State, mover: int, option: int, change: int) -> int:
+def move(model: CostModel, state: MoveState, mover: int, option: int, change: int) -> int:
     """Make a move whose `price` is `change`, and keep track of the best. Returns the work."""
     counts, graph = state.counts, model.graph
     # Copying at every improvement would cost more than the search; copy on leaving the best.
@@ -238,7 +238,7 @@ def move(model: Model, state: State, mover: int, option: int, change: int) -> in
 
 
 @inline
-def alternatives(model: Model, state: State, mover: int) -> int:
+def alternatives(model: CostModel, state: MoveState, mover: int) -> int:
     """How many options `mover` has besides its present one."""
     if len(state.rival):
         return int(state.rival[mover] != state.choice[mover])
@@ -246,18 +246,18 @@ def alternatives(model: Model, state: State, mover: int) -> int:
 
 
 @inline
-def alternative(state: State, mover: int, index: int) -> int:
+def alternative(state: MoveState, mover: int, index: int) -> int:
     option: int = state.rival[mover] if len(state.rival) else index + (index >= state.choice[mover])
     return option
 
 
 @inline
-def any_alternative(model: Model, state: State, mover: int) -> int:
+def any_alternative(model: CostModel, state: MoveState, mover: int) -> int:
     return alternative(state, mover, below(state.random, alternatives(model, state, mover)))
 
 
 @helper
-def list_movers(model: Model, state: State, only_violating: bool, found: Ints) -> int:
+def list_movers(model: CostModel, state: MoveState, only_violating: bool, found: Ints) -> int:
     """Fill `found` with the movers that have an alternative, and return their number."""
     graph, count = model.graph, 0
     for mover in range(len(model.movers)):
@@ -273,7 +273,7 @@ def list_movers(model: Model, state: State, only_violating: bool, found: Ints) -
 
 
 @helper
-def adopt(model: Model, state: State, choice: Ints) -> int:
+def adopt(model: CostModel, state: MoveState, choice: Ints) -> int:
     """Move to the assignment `choice`. Returns the work."""
     work = len(choice)
     for mover in range(len(choice)):
@@ -286,6 +286,6 @@ def adopt(model: Model, state: State, choice: Ints) -> int:
 
 
 @inline
-def price_work(model: Model) -> int:
+def price_work(model: CostModel) -> int:
     """The work of one call of `price`."""
     return 8 + model.has_terms * (4 * len(model.spectrum.channel) + 8 * len(model.present))

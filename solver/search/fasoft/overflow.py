@@ -13,13 +13,13 @@ from solver.model.arrays import Ints
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.rules.pairwise import PairRule
-from solver.search.cost.model import Model, build_model, channels_of, choices
+from solver.search.cost.model import CostModel, build_model, channels_of, choices
 
 Search = Callable[[Context], Slices[None]]
 
 
 def overflowing(
-    context: Context, model: Model, search: Search, method: str, share: float = math.inf
+    context: Context, model: CostModel, search: Search, method: str, share: float = math.inf
 ) -> Slices[Ints | None]:
     """What `search` makes of the problem when every domain goes on above the top channel.
 

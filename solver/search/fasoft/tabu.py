@@ -9,13 +9,13 @@ from solver.engine.kernels import SLICE, below, helper, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Ints
 from solver.model.limits import refuse_large_table
-from solver.search.cost.model import Model
+from solver.search.cost.model import CostModel
 from solver.search.fasoft.heuristic import Common, Count, RunStart, Share
 from solver.search.fasoft.moves import (
     BEST,
     TESTED,
     TOTAL,
-    State,
+    MoveState,
     alternative,
     alternatives,
     any_alternative,
@@ -64,7 +64,9 @@ class Memory(NamedTuple):
     counts: Ints
 
 
-def tabu(parameters: Parameters, model: Model, state: State, begun: RunStart) -> Slices[None]:
+def tabu(
+    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+) -> Slices[None]:
     size, width = len(model.movers), model.option_slot.shape[1]
     refuse_large_table(size, width)
     recency = parameters.recency or max(2 * size // 5, 1)
@@ -91,7 +93,7 @@ def tabu(parameters: Parameters, model: Model, state: State, begun: RunStart) ->
 
 
 @kernel
-def _iterate(model: Model, state: State, rules: Rules, memory: Memory, budget: int) -> bool:
+def _iterate(model: CostModel, state: MoveState, rules: Rules, memory: Memory, budget: int) -> bool:
     """False once the search has ended."""
     counts = memory.counts
     counts[WORK] = 0
@@ -117,7 +119,9 @@ def _iterate(model: Model, state: State, rules: Rules, memory: Memory, budget: i
 
 
 @helper
-def _survey(model: Model, state: State, rules: Rules, memory: Memory, violating: bool) -> None:
+def _survey(
+    model: CostModel, state: MoveState, rules: Rules, memory: Memory, violating: bool
+) -> None:
     """Leave the best admissible move of the neighbourhood in `memory.counts`."""
     counts, now = memory.counts, memory.counts[ITERATION]
     listed = list_movers(model, state, violating, memory.candidates)

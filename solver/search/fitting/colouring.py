@@ -21,7 +21,7 @@ STEPS, CYCLE = 30, 10
 STEP, CLASHES, FEWEST = range(3)
 
 
-class State(NamedTuple):
+class ColouringState(NamedTuple):
     start: Ints
     other: Ints
     colour: Ints
@@ -90,7 +90,9 @@ def _improve(
     table = np.bincount(keys, minlength=size * colours).reshape(size, colours).astype(np.int32)
     total = table[np.arange(size), colour].sum() // 2
     counts, tabu = np.array([0, total, total]), np.zeros_like(table)
-    state = State(start, other, colour.copy(), colour, table, tabu, counts, random_state(rng))
+    state = ColouringState(
+        start, other, colour.copy(), colour, table, tabu, counts, random_state(rng)
+    )
     while counts[STEP] < STEPS * size and counts[FEWEST]:
         _search(state, STEPS * size, SLICE)
         yield
@@ -98,7 +100,7 @@ def _improve(
 
 
 @kernel
-def _search(state: State, steps: int, budget: int) -> None:
+def _search(state: ColouringState, steps: int, budget: int) -> None:
     colour, clashes, tabu, counts = state.colour, state.clashes, state.tabu, state.counts
     size, colours = clashes.shape
     while budget > 0 and counts[STEP] < steps and counts[CLASHES]:

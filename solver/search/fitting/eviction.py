@@ -25,7 +25,7 @@ ABSENT = -2
 WAITING, STEP, FEWEST, HEAVIEST = range(4)
 
 
-class State(NamedTuple):
+class EvictionState(NamedTuple):
     """`cost[c, slot]` is the weight of the placed transmitters that `c` would clash with there."""
 
     slot: Ints
@@ -69,7 +69,7 @@ class Eviction:
 
     def _restart(self, wanted: Ints, weight: Ints) -> None:
         size, width = len(wanted), len(self.spectrum.channel)
-        self.state = State(
+        self.state = EvictionState(
             slot=np.full(size, NONE, np.int32),
             carried=np.zeros(size, np.int32),
             weight=np.minimum(weight, self._heaviest // 2).astype(np.int32),
@@ -115,7 +115,9 @@ class Eviction:
 
 
 @kernel
-def _load(graph: Graph, spectrum: Spectrum, state: State, wanted: Ints, order: Ints) -> None:
+def _load(
+    graph: Graph, spectrum: Spectrum, state: EvictionState, wanted: Ints, order: Ints
+) -> None:
     for transmitter in order:
         cell, slot = graph.cell_of[transmitter], wanted[transmitter]
         partner = graph.partner[cell]
@@ -136,7 +138,7 @@ def _load(graph: Graph, spectrum: Spectrum, state: State, wanted: Ints, order: I
 
 
 @kernel
-def _search(graph: Graph, spectrum: Spectrum, state: State, budget: int) -> bool:
+def _search(graph: Graph, spectrum: Spectrum, state: EvictionState, budget: int) -> bool:
     """Returns False when weights or steps have grown so large that they must be scaled down."""
     counts = state.counts
     while counts[WAITING] and budget > 0:
@@ -160,7 +162,7 @@ def _search(graph: Graph, spectrum: Spectrum, state: State, budget: int) -> bool
 
 
 @inline
-def _cheapest(state: State, cell: int) -> int:
+def _cheapest(state: EvictionState, cell: int) -> int:
     cost, barred = state.cost[cell], state.barred_until[cell]
     step, least = np.int32(state.counts[STEP]), np.int32(FORBIDDEN)
     for slot in range(len(cost)):
@@ -184,7 +186,9 @@ def _cheapest(state: State, cell: int) -> int:
 
 
 @helper
-def _cheapest_pair(graph: Graph, spectrum: Spectrum, state: State, cell: int) -> tuple[int, int]:
+def _cheapest_pair(
+    graph: Graph, spectrum: Spectrum, state: EvictionState, cell: int
+) -> tuple[int, int]:
     partner, least, count = graph.partner[cell], 1 << 62, 0
     best, best_mate = 0, 0
     for slot in range(len(spectrum.channel)):
@@ -207,7 +211,9 @@ def _cheapest_pair(graph: Graph, spectrum: Spectrum, state: State, cell: int) ->
 
 
 @helper
-def _force(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slot: int) -> int:
+def _force(
+    graph: Graph, spectrum: Spectrum, state: EvictionState, transmitter: int, slot: int
+) -> int:
     """Place a transmitter after evicting all that it clashes with. Returns the work done."""
     cell = graph.cell_of[transmitter]
     for edge in range(graph.start[cell], graph.start[cell + 1]):
@@ -233,18 +239,18 @@ def _force(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slo
 
 
 @inline
-def _pull(state: State, cell: int, slot: int) -> int:
+def _pull(state: EvictionState, cell: int, slot: int) -> int:
     return int(state.pull[cell, slot]) if len(state.pull) else 0
 
 
 @inline
-def _wait(state: State, transmitter: int) -> None:
+def _wait(state: EvictionState, transmitter: int) -> None:
     state.pool[state.counts[WAITING]] = transmitter
     state.counts[WAITING] += 1
 
 
 @inline
-def _evict(graph: Graph, spectrum: Spectrum, state: State, transmitter: int) -> None:
+def _evict(graph: Graph, spectrum: Spectrum, state: EvictionState, transmitter: int) -> None:
     cell, slot = graph.cell_of[transmitter], state.slot[transmitter]
     state.barred_until[cell, slot] = state.counts[STEP] + 2 + below(state.random, TENURE)
     state.slot[transmitter] = NONE
@@ -252,7 +258,9 @@ def _evict(graph: Graph, spectrum: Spectrum, state: State, transmitter: int) -> 
 
 
 @inline
-def _place(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slot: int) -> None:
+def _place(
+    graph: Graph, spectrum: Spectrum, state: EvictionState, transmitter: int, slot: int
+) -> None:
     cell = graph.cell_of[transmitter]
     state.slot[transmitter] = slot
     state.carried[transmitter] = state.weight[cell] + _pull(state, cell, slot)
@@ -264,7 +272,7 @@ def _place(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slo
 
 @inline
 def _spread(
-    graph: Graph, spectrum: Spectrum, state: State, cell: int, slot: int, weight: int
+    graph: Graph, spectrum: Spectrum, state: EvictionState, cell: int, slot: int, weight: int
 ) -> None:
     if not state.period:
         add_clashes(graph, spectrum, state.cost, cell, slot, weight, graph.partner[cell])

@@ -24,7 +24,7 @@ HOT, COLD = 0.45, 0.12
 """Temperatures, in priorities."""
 
 
-class State(NamedTuple):
+class PartialState(NamedTuple):
     """`cost[c, slot]` is the priority of all placed ones that `c` would clash with there."""
 
     slot: Ints
@@ -95,11 +95,11 @@ def place_one_more(context: Context, spectrum: Spectrum) -> Slices[None]:
 
 def _new_state(
     graph: Graph, spectrum: Spectrum, priority: Ints, start: Ints | None, rng: np.random.Generator
-) -> State:
+) -> PartialState:
     size = len(priority)
     slot, best, pool = np.full((3, size), NONE, np.int32)
     cost = np.where(spectrum.allowed, 0, OUTSIDE)
-    state = State(
+    state = PartialState(
         slot,
         best,
         priority,
@@ -115,7 +115,7 @@ def _new_state(
 
 
 @kernel
-def _load(graph: Graph, spectrum: Spectrum, state: State, wanted: Ints, order: Ints) -> None:
+def _load(graph: Graph, spectrum: Spectrum, state: PartialState, wanted: Ints, order: Ints) -> None:
     """Keep the wanted slots that are free, then give the others the lowest that is."""
     counts = state.counts
     for turn in range(2 * len(order)):
@@ -138,13 +138,15 @@ def _load(graph: Graph, spectrum: Spectrum, state: State, wanted: Ints, order: I
 
 
 @helper
-def _weight(state: State, transmitter: int) -> int:
+def _weight(state: PartialState, transmitter: int) -> int:
     """Never 0, so that a slot which costs nothing is free."""
     return int(state.priority[transmitter] + 1)
 
 
 @kernel
-def _anneal(graph: Graph, spectrum: Spectrum, state: State, heat: float, budget: int) -> None:
+def _anneal(
+    graph: Graph, spectrum: Spectrum, state: PartialState, heat: float, budget: int
+) -> None:
     counts, width = state.counts, len(spectrum.channel)
     while counts[WAITING] and budget > 0:
         counts[STEP] += 1
@@ -171,7 +173,9 @@ def _anneal(graph: Graph, spectrum: Spectrum, state: State, heat: float, budget:
 
 
 @helper
-def _take(graph: Graph, spectrum: Spectrum, state: State, transmitter: int, slot: int) -> int:
+def _take(
+    graph: Graph, spectrum: Spectrum, state: PartialState, transmitter: int, slot: int
+) -> int:
     """Place a transmitter after evicting all that it clashes with. Returns the work."""
     cell, counts, channel, moves = graph.cell_of[transmitter], state.counts, spectrum.channel, 1
     for edge in range(graph.start[cell], graph.start[cell + 1]):

@@ -29,7 +29,7 @@ OTHER, SEPARATION, REVERSE, WEIGHT, TARGET, PROFILE = range(6)
 SUSPECTS, STEP, RAISED, EXCESS = range(4)
 
 
-class State(NamedTuple):
+class WeightingState(NamedTuple):
     """`rows[row[c] + x]` is what a transmitter of cell `c` would pay at position `x`.
 
     A position is a channel less the lowest one.
@@ -98,7 +98,7 @@ class Weighting:
         slots = np.full(size, NONE) if start is None else spectrum.slots(start)
         is_given = (slots != NONE) & spectrum.allowed[graph.cell_of, slots]
         position = np.where(is_given, places[slots], NONE)
-        self.state = State(
+        self.state = WeightingState(
             graph.first,
             graph.cell_of,
             graph.start,
@@ -137,7 +137,7 @@ class Weighting:
 
 
 @kernel
-def _load(state: State, order: Ints, cursor: Ints) -> None:
+def _load(state: WeightingState, order: Ints, cursor: Ints) -> None:
     """Transmitters without a position take the cheapest, once the others are in place."""
     for cell in range(len(state.own)):
         for edge in range(state.start[cell], state.start[cell + 1]):
@@ -159,7 +159,7 @@ def _load(state: State, order: Ints, cursor: Ints) -> None:
 
 
 @kernel
-def _search(state: State, budget: int) -> None:
+def _search(state: WeightingState, budget: int) -> None:
     counts, rows = state.counts, state.rows
     while counts[SUSPECTS] and budget > 0:
         index = below(state.random, counts[SUSPECTS])
@@ -200,7 +200,7 @@ def _search(state: State, budget: int) -> None:
 
 
 @inline
-def _lowest(state: State, cell: int) -> int:
+def _lowest(state: WeightingState, cell: int) -> int:
     lowest = FORBIDDEN
     for at in range(state.row[cell], state.row[cell] + state.width, LANES):
         lowest = min(lowest, least(state.rows, at))
@@ -208,7 +208,7 @@ def _lowest(state: State, cell: int) -> int:
 
 
 @inline
-def _any_at(state: State, cell: int, price: int) -> int:
+def _any_at(state: WeightingState, cell: int, price: int) -> int:
     found = 0
     for position in range(0, state.width, LANES):
         bits = at_most(state.rows, state.row[cell] + position, price)
@@ -219,12 +219,12 @@ def _any_at(state: State, cell: int, price: int) -> int:
 
 
 @inline
-def _cost(state: State, edge: int, distance: int) -> int:
+def _cost(state: WeightingState, edge: int, distance: int) -> int:
     return int(state.edges[edge, WEIGHT] * (BREAKING + state.edges[edge, SEPARATION] - distance))
 
 
 @inline
-def _suspect(state: State, transmitter: int) -> None:
+def _suspect(state: WeightingState, transmitter: int) -> None:
     if not state.is_suspect[transmitter]:
         state.is_suspect[transmitter] = True
         state.suspects[state.counts[SUSPECTS]] = transmitter
@@ -232,7 +232,7 @@ def _suspect(state: State, transmitter: int) -> None:
 
 
 @inline
-def _accuse(state: State, mover: int, paid: int) -> int:
+def _accuse(state: WeightingState, mover: int, paid: int) -> int:
     """Suspect those that `mover` clashes with. Returns how many; `scratch` has the edges."""
     cell, found = state.cell_of[mover], 0
     for edge in range(state.start[cell], state.start[cell + 1]):
@@ -250,7 +250,7 @@ def _accuse(state: State, mover: int, paid: int) -> int:
 
 
 @inline
-def _raise(state: State, edge: int) -> int:
+def _raise(state: WeightingState, edge: int) -> int:
     """Returns the work."""
     counts, edges = state.counts, state.edges
     edge = min(edge, edges[edge, REVERSE])
@@ -272,7 +272,7 @@ def _raise(state: State, edge: int) -> int:
 
 
 @inline
-def _reweigh(state: State, edge: int, change: int) -> int:
+def _reweigh(state: WeightingState, edge: int, change: int) -> int:
     state.counts[EXCESS] += change
     work, reverse = 10, state.edges[edge, REVERSE]
     for _ in range(1 + (reverse != edge)):
@@ -287,7 +287,7 @@ def _reweigh(state: State, edge: int, change: int) -> int:
 
 
 @inline
-def _spread(state: State, edge: int, position: int, factor: int) -> None:
+def _spread(state: WeightingState, edge: int, position: int, factor: int) -> None:
     edges = state.edges
     target, profile = edges[edge, TARGET] + position, edges[edge, PROFILE]
     add_scaled(state.rows, target, state.profiles, profile, factor)
@@ -296,6 +296,6 @@ def _spread(state: State, edge: int, position: int, factor: int) -> None:
 
 
 @inline
-def _spread_all(state: State, cell: int, position: int, sign: int) -> None:
+def _spread_all(state: WeightingState, cell: int, position: int, sign: int) -> None:
     for edge in range(np.uint64(state.start[cell]), np.uint64(state.start[cell + 1])):
         _spread(state, edge, position, sign * state.edges[edge, WEIGHT])

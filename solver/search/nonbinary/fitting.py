@@ -15,8 +15,8 @@ from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.fitting.narrowing import luby
 from solver.search.intermodulation.rulers import Rulers, strides, suits_rulers
-from solver.search.nonbinary.plan import Draft
-from solver.search.nonbinary.state import Model
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import DraftModel
 from solver.search.nonbinary.steps import ANY_FREE, FORCED, IF_FREE, LIFT, LOWEST
 
 MENDED, RULER = "mending", "difference set"
@@ -63,7 +63,7 @@ def _offer(context: Context, draft: Draft, method: str) -> None:
         context.board.offer(draft.channel.copy(), method)
 
 
-def first_fit(context: Context, model: Model, rasters: Rasters) -> Slices[None]:
+def first_fit(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None]:
     """Keep what can stay of the start, and give the others the lowest channel that is free."""
     instance = context.instance
     for stride in rasters.strides:
@@ -93,7 +93,7 @@ def _from_rulers(context: Context, draft: Draft, rulers: Rulers, work: float) ->
     yield from draft.take(best)
 
 
-def place_most(context: Context, model: Model, rasters: Rasters) -> Slices[None]:
+def place_most(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None]:
     """Force one more in and mend; if that fails, shed the least important that are in the way."""
     instance, rng, priority = context.instance, context.rng, context.instance.problem.priorities
     for turn in count(1):
@@ -128,7 +128,7 @@ def place_most(context: Context, model: Model, rasters: Rasters) -> Slices[None]
         yield
 
 
-def narrow(context: Context, model: Model, rasters: Rasters) -> Slices[None]:
+def narrow(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None]:
     """Take spectrum from the best plan, force in those that lose their channel, and mend."""
     instance, board, rng, step = context.instance, context.board, context.rng, 1
     for turn in count(1):

@@ -12,8 +12,8 @@ from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE
 from solver.model.rules.coverage import Coverage
 from solver.search.fitting.narrowing import luby
-from solver.search.nonbinary.plan import Draft
-from solver.search.nonbinary.state import Model
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import DraftModel
 from solver.search.nonbinary.steps import CHEAPEST, EXACTLY, IF_FREE, LIFT, LOWEST, Heat
 
 SHARES = (0.01, 0.04)
@@ -22,7 +22,7 @@ ROUGHLY, CHAINS = 0.85, 0.6
 """The share of a cooling that is done on the rough model, and that of chains among its steps."""
 
 
-def _draft(context: Context, model: Model) -> Slices[Draft]:
+def _draft(context: Context, model: DraftModel) -> Slices[Draft]:
     instance = context.instance
     draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
@@ -34,7 +34,7 @@ def _offer(context: Context, draft: Draft, method: str) -> None:
         context.board.offer(draft.state.best.copy(), method)
 
 
-def first_plan(context: Context, model: Model) -> Slices[None]:
+def first_plan(context: Context, model: DraftModel) -> Slices[None]:
     """Whoever can keep the start does, and the others take what costs least."""
     draft = yield from _draft(context, model)
     if context.start is not None:
@@ -53,7 +53,7 @@ def _resume(context: Context, draft: Draft) -> Slices[bool]:
     return (yield from draft.complete())
 
 
-def retune(context: Context, model: Model) -> Slices[None]:
+def retune(context: Context, model: DraftModel) -> Slices[None]:
     """Put one transmitter where it costs least, whatever that breaks, and mend around it."""
     draft, rng, board = (yield from _draft(context, model)), context.rng, context.board
     for turn in count(1):
@@ -73,7 +73,7 @@ def retune(context: Context, model: Model) -> Slices[None]:
         yield
 
 
-def anneal(context: Context, model: Model) -> Slices[None]:
+def anneal(context: Context, model: DraftModel) -> Slices[None]:
     """Two short coolings, and one for the rest of the time."""
     rough = yield from _draft(context, model.rough())
     exact = yield from _draft(context, model)
@@ -118,7 +118,7 @@ def _hottest(draft: Draft, value: float) -> float:
     return float(draft.unit * points**0.75 * max(2.4 * min(max(each, 0), 10) ** 0.3, 0.8))
 
 
-def insist(context: Context, model: Model) -> Slices[None]:
+def insist(context: Context, model: DraftModel) -> Slices[None]:
     """When few points are left uncovered: let them weigh more and more, until others give way."""
     draft = yield from _draft(context, model)
     for turn in count(1):

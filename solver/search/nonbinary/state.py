@@ -24,7 +24,7 @@ from solver.search.coverage.tables import (
 )
 from solver.search.intermodulation.tables import Products, account_products, products_of, reasons
 
-HARD, SOFT, BEST, WORK = range(4)
+BROKEN, PAID, BEST, WORK = range(4)
 FAR, LONGEST_CHAIN = 1e300, 4
 
 
@@ -40,11 +40,11 @@ class Prices(NamedTuple):
     opening: float
     most: int
     coverage: int
-    """HARD or SOFT."""
+    """BROKEN or PAID."""
 
 
-class State(NamedTuple):
-    """`costs[HARD]` and `costs[SOFT]` are for each slot; `totals` for all that are placed."""
+class DraftState(NamedTuple):
+    """`costs[BROKEN]` and `costs[PAID]` are for each slot; `totals` for all that are placed."""
 
     graph: Graph
     prices: Prices
@@ -64,7 +64,7 @@ class State(NamedTuple):
     random: Ints
 
 
-class Model:
+class DraftModel:
     """What all states of a problem share. Every plan costs `constant` more than its state says."""
 
     def __init__(self, instance: Instance) -> None:
@@ -72,7 +72,7 @@ class Model:
         is_priced = objective is Objective.PENALTY
         own = instance.binding if objective is Objective.UNCOVERED else problem
         rows = with_pair_rules(own.constraints, own.other_rules)
-        self._rough: Model | None = None
+        self._rough: DraftModel | None = None
         self.graph, source = build_graph(problem, rows)
         price = np.where(rows.binding(objective), np.inf, rows.penalty if is_priced else 1.0)
         homes = np.full(
@@ -87,26 +87,26 @@ class Model:
             homes,
             float(objective is Objective.ORDER),
             1 << 30 if objective is Objective.ERRORS else 1,
-            SOFT if objective.counts_coverage else HARD,
+            PAID if objective.counts_coverage else BROKEN,
         )
         self.links, self.constant = links_of(problem, objective.counts_coverage), 0.0
         if (rule := problem.rule(Coverage)) and objective.counts_coverage:
             self.constant = float(rule.weight[~rule.coverable(problem.demand)].sum())
 
-    def rough(self) -> "Model":
+    def rough(self) -> "DraftModel":
         """Far quicker, for the price of small errors in the uncovered weight."""
         if self._rough is None:
             instance, rough = self.instance, copy.copy(self)
-            if self.prices.coverage == SOFT:
+            if self.prices.coverage == PAID:
                 width = len(instance.channels(instance.lowest, instance.highest))
                 rough.links = links_of(instance.problem, True, width)
             self._rough = rough
         return self._rough
 
-    def empty_state(self, grid: Grid, rng: np.random.Generator) -> State:
+    def empty_state(self, grid: Grid, rng: np.random.Generator) -> DraftState:
         problem, channels = self.instance.problem, grid.channels
         refuse_large_table(len(problem.domains) + 1, grid.width)
-        return State(
+        return DraftState(
             self.graph,
             self.prices,
             products_of(self.instance, grid),
@@ -152,7 +152,7 @@ def pair_costs(
 
 
 @helper
-def move(state: State, transmitter: int, at: int) -> None:
+def move(state: DraftState, transmitter: int, at: int) -> None:
     """Put a lifted transmitter on a channel; or, with NONE, lift a placed one."""
     sign, at = (1, at) if at != NONE else (-1, state.channel[transmitter])
     state.channel[transmitter], totals, slot = NONE, state.totals, slot_of(state.grid, at)
@@ -175,17 +175,17 @@ def move(state: State, transmitter: int, at: int) -> None:
     if slot != NONE:
         state.users[slot] += sign
         soft += state.prices.opening * (state.users[slot] == (sign > 0))
-    totals[HARD] += sign * hard
-    totals[SOFT] += sign * soft
+    totals[BROKEN] += sign * hard
+    totals[PAID] += sign * soft
     totals[WORK] += work
     state.channel[transmitter] = at if sign > 0 else NONE
 
 
 @helper
-def weigh(state: State, transmitter: int, with_coverage: bool) -> None:
+def weigh(state: DraftState, transmitter: int, with_coverage: bool) -> None:
     """Fill `costs` for a lifted transmitter. Only the part of coverage is not exact."""
     graph, prices, grid, channel = state.graph, state.prices, state.grid, state.channel
-    hard, soft, cell = state.costs[HARD], state.costs[SOFT], graph.cell_of[transmitter]
+    hard, soft, cell = state.costs[BROKEN], state.costs[PAID], graph.cell_of[transmitter]
     allowed, moving, work = state.allowed[state.domain[transmitter]], prices.moving[transmitter], 0
     for slot in range(grid.width):
         hard[slot] = 0.0 if allowed[slot] else FAR

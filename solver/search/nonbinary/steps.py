@@ -9,11 +9,11 @@ from solver.search.coverage.tables import insist, interferer
 from solver.search.intermodulation.tables import CLOSE, draw_slot, reasons
 from solver.search.nonbinary.state import (
     BEST,
+    BROKEN,
     FAR,
-    HARD,
-    SOFT,
+    PAID,
     WORK,
-    State,
+    DraftState,
     move,
     pair_costs,
     slot_of,
@@ -43,9 +43,9 @@ class Heat(NamedTuple):
 
 
 @helper
-def _draw(state: State, hard: float, soft: float, most: float, is_lowest: bool) -> int:
+def _draw(state: DraftState, hard: float, soft: float, most: float, is_lowest: bool) -> int:
     """A channel that breaks no more than `most`, or NONE."""
-    broken, energy, least, chosen = state.costs[HARD], state.costs[SOFT], FAR, 0
+    broken, energy, least, chosen = state.costs[BROKEN], state.costs[PAID], FAR, 0
     for slot in range(len(energy)):
         energy[slot] = hard * broken[slot] + soft * energy[slot] if broken[slot] <= most else FAR
         if energy[slot] < least:
@@ -62,7 +62,7 @@ def _draw(state: State, hard: float, soft: float, most: float, is_lowest: bool) 
 
 
 @helper
-def _is_troubled(state: State, transmitter: int) -> bool:
+def _is_troubled(state: DraftState, transmitter: int) -> bool:
     """Never false for one that breaks a rule, but for the interferers of a point."""
     at = state.channel[transmitter]
     if at == NONE:
@@ -80,14 +80,16 @@ def _is_troubled(state: State, transmitter: int) -> bool:
 
 
 @inline
-def _keep_best(state: State) -> None:
-    if not state.totals[HARD] and state.totals[SOFT] < state.totals[BEST]:
-        state.totals[BEST] = state.totals[SOFT]
+def _keep_best(state: DraftState) -> None:
+    if not state.totals[BROKEN] and state.totals[PAID] < state.totals[BEST]:
+        state.totals[BEST] = state.totals[PAID]
         copy_into(state.best, state.channel)
 
 
 @kernel
-def settle(state: State, movers: Ints, wanted: Ints, how: int, price: float, budget: int) -> int:
+def settle(
+    state: DraftState, movers: Ints, wanted: Ints, how: int, price: float, budget: int
+) -> int:
     """Deal with `movers` in turn, and return with how many. `price` is a least cost."""
     state.totals[WORK] = 0
     for index, mover in enumerate(movers):
@@ -97,7 +99,7 @@ def settle(state: State, movers: Ints, wanted: Ints, how: int, price: float, bud
             move(state, mover, NONE)
         if how == LIFT or state.channel[mover] != NONE:
             continue
-        at, before = wanted[index], state.totals[HARD]
+        at, before = wanted[index], state.totals[BROKEN]
         if how == IF_FREE and len(state.products.own):
             at = NONE if reasons(state.products, mover, slot_of(state.grid, at)) else at
         elif how > IF_FREE:
@@ -106,18 +108,18 @@ def settle(state: State, movers: Ints, wanted: Ints, how: int, price: float, bud
             at = _draw(state, hard, (1e4 if how == CHEAPEST else 20) / price, most, how == LOWEST)
         if at != NONE:
             move(state, mover, at)
-            if IF_FREE <= how <= ANY_FREE and state.totals[HARD] > before:
+            if IF_FREE <= how <= ANY_FREE and state.totals[BROKEN] > before:
                 move(state, mover, NONE)
     return len(movers)
 
 
 @kernel
-def sweep(state: State, heat: Heat, pinned: int, budget: int) -> bool:
+def sweep(state: DraftState, heat: Heat, pinned: int, budget: int) -> bool:
     """True once it has done enough. The transmitter `pinned` stays where it is."""
     free, random, totals = state.free, state.random, state.totals
     totals[WORK] = 0
     _keep_best(state)
-    while totals[WORK] < budget and (totals[HARD] or totals[SOFT] > heat.enough):
+    while totals[WORK] < budget and (totals[BROKEN] or totals[PAID] > heat.enough):
         totals[WORK] += 20
         mover = free[below(random, len(free))]
         if uniform(random) < heat.focus:
@@ -136,11 +138,11 @@ def sweep(state: State, heat: Heat, pinned: int, budget: int) -> bool:
             move(state, mover, NONE)
             move(state, mover, _redraw(state, heat, mover))
         _keep_best(state)
-    return not totals[HARD] and totals[SOFT] <= heat.enough
+    return not totals[BROKEN] and totals[PAID] <= heat.enough
 
 
 @helper
-def _redraw(state: State, heat: Heat, mover: int) -> int:
+def _redraw(state: DraftState, heat: Heat, mover: int) -> int:
     """A channel for one that was just lifted. Where only products count, that is far quicker."""
     grid, cell, products = state.grid, state.graph.cell_of[mover], state.products
     has_pairs = state.graph.start[cell] < state.graph.start[cell + 1]
@@ -155,10 +157,10 @@ def _redraw(state: State, heat: Heat, mover: int) -> int:
 
 
 @helper
-def _chain(state: State, heat: Heat, first: int) -> None:
+def _chain(state: DraftState, heat: Heat, first: int) -> None:
     """Where all channels are in use nearby, single moves pass only through very bad plans."""
     channel, totals, links = state.channel, state.totals, state.chain
-    before, mover, length = heat.hard * totals[HARD] + heat.soft * totals[SOFT], first, 1
+    before, mover, length = heat.hard * totals[BROKEN] + heat.soft * totals[PAID], first, 1
     links[0, 0], links[0, 1] = first, channel[first]
     move(state, first, NONE)
     for _ in range(1 + below(state.random, len(links) - 1)):
@@ -173,14 +175,14 @@ def _chain(state: State, heat: Heat, first: int) -> None:
     totals[WORK] += 4 * state.grid.width
     weigh(state, mover, True)
     move(state, mover, _draw(state, heat.hard, heat.soft, FAR / 2, False))
-    rise = heat.hard * totals[HARD] + heat.soft * totals[SOFT] - before
+    rise = heat.hard * totals[BROKEN] + heat.soft * totals[PAID] - before
     for index in range(length if rise > -math.log(uniform(state.random)) else 0, 0, -1):
         move(state, links[index - 1, 0], NONE)
         move(state, links[index - 1, 0], links[index - 1, 1])
 
 
 @helper
-def _free_interferer(state: State, victim: int) -> int:
+def _free_interferer(state: DraftState, victim: int) -> int:
     graph, free = state.graph, state.free
     cell = interferer(state.links, graph.cell_of[victim], uniform(state.random))
     other = graph.first[cell] + below(state.random, graph.first[cell + 1] - graph.first[cell])
@@ -192,18 +194,18 @@ def _free_interferer(state: State, victim: int) -> int:
 
 
 @kernel
-def shed(state: State, order: Ints) -> None:
+def shed(state: DraftState, order: Ints) -> None:
     """Lift those that break something, the earliest in `order` first, until nothing is broken."""
     for turn in range(2 * len(order)):
-        mover, before = order[turn % len(order)], state.totals[HARD]
+        mover, before = order[turn % len(order)], state.totals[BROKEN]
         at = state.channel[mover]
         if before and at != NONE and (turn >= len(order) or _is_troubled(state, mover)):
             move(state, mover, NONE)
-            if state.totals[HARD] == before and turn < len(order):
+            if state.totals[BROKEN] == before and turn < len(order):
                 move(state, mover, at)
 
 
 @kernel
-def weigh_slots(state: State, transmitter: int) -> None:
+def weigh_slots(state: DraftState, transmitter: int) -> None:
     """All but coverage, and so exactly."""
     weigh(state, transmitter, False)

@@ -6,7 +6,7 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Ints
-from solver.search.nonbinary.state import BEST, FAR, HARD, SOFT, WORK, Model
+from solver.search.nonbinary.state import BEST, BROKEN, FAR, PAID, WORK, DraftModel
 from solver.search.nonbinary.steps import (
     EXACTLY,
     FORCED,
@@ -25,23 +25,23 @@ MENDING = (4.2, 6.5)
 class Draft:
     """Call `begin` first. Its steps yield once they have done a slice of work between them."""
 
-    def __init__(self, model: Model, grid: Grid, rng: np.random.Generator) -> None:
+    def __init__(self, model: DraftModel, grid: Grid, rng: np.random.Generator) -> None:
         self.model, self.grid, self.rng = model, grid, rng
         self.state, self.spent = model.empty_state(grid, rng), 0.0
         self.channel, self.free = self.state.channel, self.state.free
         prices = np.concatenate([model.prices.edge, model.prices.moving])
-        prices = np.append(prices, model.links.weight * (model.prices.coverage == SOFT))
+        prices = np.append(prices, model.links.weight * (model.prices.coverage == PAID))
         prices = prices[(prices > 0) & (prices < np.inf)]
         self.unit = float(np.median(prices)) if len(prices) else 1.0
         """A typical cost."""
 
     @property
     def is_valid(self) -> bool:
-        return not self.state.totals[HARD]
+        return not self.state.totals[BROKEN]
 
     @property
     def cost(self) -> float:
-        return float(self.state.totals[SOFT]) + self.model.constant
+        return float(self.state.totals[PAID]) + self.model.constant
 
     @property
     def waiting(self) -> Ints:
@@ -52,7 +52,7 @@ class Draft:
         fixed = np.flatnonzero(problem.fixed)
         yield from self.settle(fixed, EXACTLY, problem.present[fixed])
         # The plain checker has passed them. Off the raster, a slot's count is not their own.
-        totals[HARD] = 0
+        totals[BROKEN] = 0
 
     def _spend(self, work: float) -> Slices[None]:
         self.spent += work
@@ -91,12 +91,12 @@ class Draft:
             yield from self._spend(self.state.totals[WORK] + 40_000)
             if is_done:
                 return True
-        return self.is_valid and self.state.totals[SOFT] <= heat.enough
+        return self.is_valid and self.state.totals[PAID] <= heat.enough
 
     def mend(self, work: float, thrift: float = 0.0, pinned: int = NONE) -> Slices[bool]:
         """Until nothing is broken. A typical cost counts as `thrift` broken rules."""
         hard, soft = self.rng.uniform(*MENDING), thrift / self.unit
-        insistence = 0.3 * (self.model.prices.coverage == HARD)
+        insistence = 0.3 * (self.model.prices.coverage == BROKEN)
         return (yield from self.sweep(Heat(hard, hard * soft, 0.9, insistence, FAR), work, pinned))
 
     def shed(self, order: Ints) -> Slices[None]:
