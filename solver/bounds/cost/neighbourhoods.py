@@ -24,13 +24,13 @@ def search_neighbourhoods(context: Context, messages: Messages) -> Slices[None]:
         return
     annealer = Annealer(context, network.layout)
     # If toulbar2 fails, nothing but an improvement is lost.
-    with closing(Toulbar()) as toulbar, suppress(EOFError, OSError):
+    with closing(Toulbar(BACKTRACKS)) as toulbar, suppress(EOFError, OSError):
         while True:
             messages.catch_up()
             position, turns = messages.best.copy(), 0
             part = _around(network, position, _connected(network, size, context.rng), messages.top)
             if cost := part.cost(position):
-                toulbar.begin(part.unary, part.pairs, cost, BACKTRACKS)
+                toulbar.begin(part.unary, part.pairs, cost)
             while cost and not toulbar.is_finished:
                 toulbar.turn()
                 turns += 1

@@ -23,18 +23,21 @@ _FINISHED = "the search is complete"
 class Toulbar:
     """After `begin`, each `turn` may raise `bound`, bring a `solution`, or set `is_finished`."""
 
-    def __init__(self) -> None:
-        self._child = Child(__name__)
+    def __init__(self, backtracks: int = 0) -> None:
+        """With a limit on `backtracks`, it proves nothing."""
+        self._child, self._backtracks = Child(__name__), backtracks
         self._rest, self._size = "", 0
         self.bound, self.is_finished, self.solution = 0, False, list[int]()
 
-    def begin(
-        self, unary: list[Any], pairs: dict[tuple[int, int], Any], below: int, backtracks: int = 0
-    ) -> None:
-        """Search for a cost less than `below`. With a limit on `backtracks`, it proves nothing."""
+    def begin(self, unary: list[Any], pairs: dict[tuple[int, int], Any], below: int) -> None:
+        """Search for a cost less than `below`."""
+        # Its options are global, and an order of the variables cannot be taken back.
+        if _may_use_tree(self._size, self._backtracks):
+            self._child.kill()
+            self._child, self._rest = Child(__name__), ""
         self.bound, self.is_finished, self.solution, self._size = 0, False, [], len(unary)
         self._child.process.send_signal(signal.SIGCONT)
-        self._child.link.send((unary, pairs, below, backtracks))
+        self._child.link.send((unary, pairs, below, self._backtracks))
 
     def turn(self) -> None:
         """Raises `EOFError` if the process has died."""
@@ -61,13 +64,17 @@ class Toulbar:
         self._child.kill()
 
 
+def _may_use_tree(size: int, backtracks: int) -> bool:
+    return size in ALONG_A_TREE and not backtracks
+
+
 def serve(link: Connection) -> None:
     import pytoulbar2
 
     os.dup2(link.fileno(), 1)
     while True:
         unary, pairs, below, backtracks = link.recv()
-        has_tree = len(unary) in ALONG_A_TREE and not backtracks
+        has_tree = _may_use_tree(len(unary), backtracks)
         order = _elimination_order(len(unary), pairs) if has_tree else None
         # Virtual arc consistency repays its work only in one large search.
         has_vac = not order and len(unary) >= ALONG_A_TREE.start
