@@ -8,6 +8,7 @@ work (a unit is near a nanosecond), and keeps its state in arrays, so that it ca
 import contextlib
 import functools
 import hashlib
+import importlib
 import os
 import re
 import sys
@@ -38,11 +39,14 @@ KERNELS: list[Any] = []
 
 _ROOT = Path(__file__).parents[2]
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_IMPORT = re.compile(r"^from (solver\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _settings: Any = config
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, for calls from Python, and keep the code on disk."""
+    if _settings.DISABLE_JIT:
+        return _interpreted(function)
     root = _cache_root()
     before = _settings.CACHE_DIR
     if root:
@@ -93,35 +97,60 @@ def helper(function: Function) -> Function:
     return _helper(function, forceinline=False)
 
 
+def _interpreted(function: Function) -> Function:
+    """For a debugger, under `NUMBA_DISABLE_JIT=1`. Whole numbers are widened, as numba does."""
+
+    def widened(value: Any) -> Any:
+        return np.int64(value) if type(value) in (int, np.int32, np.uint32, np.int8) else value
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        with np.errstate(over="ignore"):
+            return function(*map(widened, arguments))
+
+    return cast(Function, call)
+
+
 def _helper(function: Function, forceinline: bool) -> Function:
+    if _settings.DISABLE_JIT:
+        return _interpreted(function)
     compiled = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(function)
-    resolve = getattr(compiled, "get_call_template", None)
+    resolve = compiled.get_call_template
 
     def resolve_widened(arguments: Any, keywords: Any) -> Any:
         """Compile once for all kinds of whole number, not once for each width and constant."""
         wide = [numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments]
-        return resolve and resolve(tuple(map(numba.types.unliteral, wide)), keywords)
+        return resolve(tuple(map(numba.types.unliteral, wide)), keywords)
 
-    if resolve:
-        compiled.get_call_template = resolve_widened
+    compiled.get_call_template = resolve_widened
     return cast(Function, compiled)
 
 
 @functools.cache
 def _fingerprint(module: str) -> str:
-    """A hash of a module and the kernel modules it imports, which numba's cache would miss."""
+    """A hash of all that a module's kernels may compile in, which numba's cache would miss.
+
+    That is its source, the kernel modules that it imports, and the constants of the others.
+    """
+    source = _source(module)
+    parts = [source, numba.__version__, f"{_settings.BOUNDSCHECK} {_settings.OPT}"]
+    for name, listed in _IMPORT.findall(source):
+        if (_ROOT / name.replace(".", "/")).is_dir():
+            continue
+        if "solver.engine.kernels" in _source(name) or "numba" in _source(name):
+            parts.append(_fingerprint(name))
+        values = vars(importlib.import_module(name))
+        constants = (values[word] for word in re.findall(r"\b[A-Z][A-Z_]*\b", listed))
+        parts += [repr(value) for value in constants if isinstance(value, int | float | tuple)]
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _source(module: str) -> str:
     try:
-        source = (_ROOT / (module.replace(".", "/") + ".py")).read_text("utf-8")
+        return (_ROOT / (module.replace(".", "/") + ".py")).read_text("utf-8")
     except FileNotFoundError as error:
         raise ImportError(f"{module} is missing") from error
-    if "solver.engine.kernels" not in source and "numba" not in source:
-        return ""
-    imported = re.findall(r"^from (solver\.[\w.]+) import", source, re.MULTILINE)
-    parts = [source, numba.__version__, f"{_settings.BOUNDSCHECK} {_settings.OPT}"]
-    parts += [
-        _fingerprint(name) for name in imported if not (_ROOT / name.replace(".", "/")).is_dir()
-    ]
-    return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.extending import intrinsic
 
 from solver.model.arrays import Ints
@@ -48,20 +48,29 @@ class _Emitter:
         return self.builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-if TYPE_CHECKING:
+if TYPE_CHECKING or config.DISABLE_JIT:
 
-    def add_scaled(target: Ints, at: Any, source: Ints, start: Any, factor: Any) -> None: ...
-    def copy_lanes(target: Ints, at: Any, source: Ints, start: Any) -> None: ...
-    def at_most(array: Ints, at: Any, limit: Any) -> int: ...
-    def least(array: Ints, at: Any) -> int: ...
-    def lowest_bit(bits: Any) -> int: ...
+    def add_scaled(target: Ints, at: Any, source: Ints, start: Any, factor: Any) -> None:
+        target[at : at + LANES] += factor * source[start : start + LANES]
+
+    def copy_lanes(target: Ints, at: Any, source: Ints, start: Any) -> None:
+        target[at : at + LANES] = source[start : start + LANES]
+
+    def at_most(array: Ints, at: Any, limit: Any) -> int:
+        """A bit for each lane, set where `array[at + i] <= limit`."""
+        return sum(1 << lane for lane in range(LANES) if array[int(at) + lane] <= limit)
+
+    def least(array: Ints, at: Any) -> int:
+        return int(array[at : at + LANES].min())
+
+    def lowest_bit(bits: Any) -> int:
+        """The place of the lowest bit that is set."""
+        return (int(bits) & -int(bits)).bit_length() - 1
 
 else:
 
     @intrinsic
     def add_scaled(typing: Any, target: Any, at: Any, source: Any, start: Any, factor: Any) -> Any:
-        """`target[at + i] += factor * source[start + i]` for each lane."""
-
         def emit(*arguments: Any) -> None:
             code = _Emitter(*arguments)
             total = code.builder.add(code.load(0), code.builder.mul(code.load(2), code.splat(4)))
@@ -79,8 +88,6 @@ else:
 
     @intrinsic
     def at_most(typing: Any, array: Any, at: Any, limit: Any) -> Any:
-        """A bit for each lane, set where `array[at + i] <= limit`."""
-
         def emit(*arguments: Any) -> Any:
             code = _Emitter(*arguments)
             flags = code.builder.icmp_signed("<=", code.load(0), code.splat(2))
@@ -102,8 +109,6 @@ else:
 
     @intrinsic
     def lowest_bit(typing: Any, bits: Any) -> Any:
-        """The place of the lowest bit that is set."""
-
         def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
             return builder.cttz(given[0], ir.IntType(1)(0))
 
