@@ -9,7 +9,6 @@ from solver.analysis.obstacles import Trial
 from solver.engine.instance import Instance
 from solver.model.arrays import NONE, Ints, offsets
 from solver.model.channels.domain import holds
-from solver.model.objective import Objective
 from solver.model.rules.coverage import Coverage
 from solver.model.rules.separation import Constraints
 
@@ -59,7 +58,7 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
             plan[t] = problem.present[t] if problem.fixed[t] else start[t]
         elif free.any():
             plan[t] = channels[free.argmax()]
-        elif instance.objective is Objective.UNPLACED:
+        elif instance.objective.may_leave_out:
             continue
         else:
             return None
@@ -70,4 +69,4 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
         for edge in own[is_exact[own]]:
             is_free[other[edge]] &= abs(channels - plan[t]) == wanted[edge]
             waiting += range(problem.first[other[edge]], problem.first[other[edge] + 1])
-    return plan if not waiting or instance.objective is Objective.UNPLACED else None
+    return plan if not waiting or instance.objective.may_leave_out else None

@@ -62,11 +62,11 @@ class Trial:
         return [t for t in members if t != self.transmitter and self.plan.steps[t] != NONE]
 
     def _priced(self, penalty: float, short: Ints, binding: bool) -> Floats | float:
-        if binding or self.objective is Objective.UNCOVERED:
+        if binding or self.objective.needs_coverage:
             return 0.0
-        if self.objective is Objective.ERRORS:
+        if self.objective.counts_shortfall:
             return short.astype(float)
-        return penalty if self.objective is Objective.PENALTY else 1.0
+        return penalty if self.objective.pays_penalties else 1.0
 
     def _separations(self) -> Iterator[Obstacle]:
         rows = self.problem.constraints

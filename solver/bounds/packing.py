@@ -12,7 +12,6 @@ from solver.engine.context import Context
 from solver.engine.graph import build_graph, strongest
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
-from solver.model.objective import Objective
 
 METHOD = "disjoint cliques"
 MOST_CLIQUES = 300
@@ -25,7 +24,7 @@ def crowded_pairs(transmitters: int, blocks: int) -> int:
 
 def packing_bound(context: Context) -> Slices[None]:
     packing = Packing(context)
-    if context.instance.objective is Objective.ERRORS:
+    if context.instance.objective.counts_shortfall:
         yield from packing.errors()
     else:
         yield from packing.violations()
@@ -38,7 +37,7 @@ class Packing:
         rows = strongest(instance.problem.constraints)
         self.graph, source = build_graph(instance.problem, rows)
         self._cost: Floats = np.ones(len(source))
-        if instance.objective is Objective.PENALTY:
+        if instance.objective.pays_penalties:
             self._cost = np.where(rows.soft, rows.penalty, np.inf)[source]
         self._total = 0.0
         self._used: Flags = np.zeros(self.graph.cells, bool)

@@ -15,7 +15,6 @@ from solver.cliques.maximum import Clique, CliqueSearch, levels
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
-from solver.model.objective import Objective
 
 WALK_CELLS = 16
 TREE_CELLS = 2000
@@ -44,7 +43,7 @@ class Subgraphs:
     def quick(self) -> Slices[None]:
         """The bounds that take a moment."""
         graph, board = self.graph, self.board
-        if self.context.instance.objective is Objective.ORDER:
+        if self.context.instance.objective.counts_channels:
             yield from self._clique(0, slices=8)
             return
         chain = graph.cosite.astype(np.int64) * (graph.demand - 1)
@@ -56,7 +55,7 @@ class Subgraphs:
 
     def thorough(self) -> Slices[None]:
         """Larger subgraphs, a local search around the best, and the cliques that were left open."""
-        if self.context.instance.objective is not Objective.ORDER:
+        if not self.context.instance.objective.counts_channels:
             for cells in (*self._candidates(), *self._neighbourhoods()):
                 yield from self.judge(cells, STATES)
             ranked = sorted(self._scores, key=self._scores.__getitem__, reverse=True)
@@ -83,7 +82,7 @@ class Subgraphs:
         search = self._searches[level]
         clique = yield from search.run(slices)
         name = f"level-{level} clique"
-        if self.context.instance.objective is Objective.ORDER:
+        if self.context.instance.objective.counts_channels:
             board.prove(clique.size, name, clique.cells)
             return
         board.prove_span((level + 1) * (clique.size - 1), name, clique.cells)

@@ -83,7 +83,7 @@ class Board:
         instance = self.instance
         if instance.can_shift and instance.objective.is_strict and channels.min() >= 0:
             channels = channels - (int(channels.min()) - instance.lowest)
-        if instance.objective is Objective.PENALTY:
+        if instance.objective.pays_penalties:
             channels = matched(instance.problem, channels)
         original = instance.plan_of(channels)
         found = score(instance.original, original, instance.objective, sample=0)
@@ -125,7 +125,7 @@ class Board:
 
     def prove_span(self, span: int, method: str, cells: Ints | None = None) -> None:
         """Record a least span, for the objectives `span` and `largest`."""
-        offset = self.instance.lowest if self.instance.objective is Objective.LARGEST else 0
+        offset = self.instance.lowest if self.instance.objective.counts_from_zero else 0
         self.prove(span + offset, method, cells)
 
     @property
@@ -201,8 +201,8 @@ def _has_fractions(instance: Instance) -> bool:
     problem = instance.problem
     if instance.objective.counts_coverage and not problem.is_binary:
         return True
-    if instance.objective is not Objective.PENALTY:
-        return instance.objective is Objective.UNPLACED and bool((problem.priorities % 1).any())
+    if not instance.objective.pays_penalties:
+        return instance.objective.may_leave_out and bool((problem.priorities % 1).any())
     rules = (rule for rule in problem.rules if isinstance(rule, Constraints | PairRule))
     costs = np.concatenate([problem.move_cost, *(rule.penalty for rule in rules)])
     return bool((costs[np.isfinite(costs)] % 1).any())
@@ -219,8 +219,8 @@ def _range_of_values(instance: Instance) -> tuple[int, float]:
     top = instance.highest if instance.is_bounded else math.inf
     if instance.objective is Objective.SPAN:
         return 0, top - instance.lowest
-    if instance.objective is Objective.LARGEST:
+    if instance.objective.counts_from_zero:
         return instance.lowest, top
-    if instance.objective is Objective.ORDER:
+    if instance.objective.counts_channels:
         return 1, len(instance.channels(0, instance.highest)) if instance.is_bounded else top
     return 0, math.inf

@@ -83,7 +83,7 @@ class Instance:
     @cached_property
     def separations(self) -> Graph:
         """For bounds: one separation a pair, with those that other rules imply."""
-        if not self.problem.other_rules and self.objective is not Objective.UNPLACED:
+        if not self.problem.other_rules and not self.objective.may_leave_out:
             return self.graph
         return build_graph(self.problem, strongest(self.problem.implied_separations()))[0]
 
@@ -105,7 +105,7 @@ class Instance:
     def contradiction(self) -> tuple[str, Ints] | None:
         """The name and the cells of two binding demands that no search may be left to meet."""
         problem, rows = self.problem, self.binding.constraints
-        if rows.exact.any() and self.objective is not Objective.UNPLACED:
+        if rows.exact.any() and not self.objective.may_leave_out:
             starts = rows.pair_starts()
             widest = np.maximum.reduceat(rows.separation, starts)
             duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
@@ -122,7 +122,7 @@ class Instance:
 
     def _graph_of(self, problem: Problem) -> Graph:
         rows = strongest(problem.constraints)
-        if self.objective is not Objective.UNPLACED:
+        if not self.objective.may_leave_out:
             return build_graph(problem, with_pair_rules(rows, problem.other_rules))[0]
         # Either end of a duplex pair may be left out, so none moves as one, and no row is implied.
         rows = problem.constraints
@@ -158,7 +158,7 @@ class Instance:
         graph = self.graph
         separation = graph.separation.astype(np.int64)
         reach = max(rule.reach for rule in self.problem.rules)
-        if graph.kind.any() or reach or self.objective is Objective.ORDER:
+        if graph.kind.any() or reach or self.objective.counts_channels:
             # A gap can be narrowed by a multiple of every modulus, for as long as it stays wide.
             period = math.lcm(*np.unique(separation[graph.kind == MODULO]).tolist())
             widest = int(separation[graph.kind != MODULO].max(initial=1))
@@ -172,7 +172,7 @@ class Instance:
         """Ranges of channels, one of which holds an assignment of span or largest channel
         `value` or less if any exists.
         """
-        if self.objective is Objective.LARGEST:
+        if self.objective.counts_from_zero:
             return [(self.lowest, value)]
         if self.can_shift:
             return [(self.lowest, self.lowest + value)]

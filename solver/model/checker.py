@@ -39,7 +39,7 @@ class Score:
     @property
     def valid(self) -> bool:
         """Whether the assignment is whole and keeps all that the objective may not break."""
-        is_whole = not self.unassigned or self.objective is Objective.UNPLACED
+        is_whole = not self.unassigned or self.objective.may_leave_out
         return is_whole and not (self.hard_violations or self.outside_domain or self.moved_fixed)
 
     @property
@@ -77,7 +77,7 @@ def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 
         outside_domain=tuple(np.flatnonzero(problem.outside_domain(channels)).tolist()),
         moved_fixed=tuple(
             np.flatnonzero(
-                (moved | (~assigned & (objective is Objective.UNPLACED))) & problem.fixed
+                (moved | (~assigned & (objective.may_leave_out))) & problem.fixed
             ).tolist()
         ),
         broken=tuple(broken),

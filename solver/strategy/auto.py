@@ -18,7 +18,6 @@ from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.model.objective import Objective
 from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.cost.layout import TooLarge
@@ -58,7 +57,7 @@ def _by_objective(context: Context, schedule: Schedule) -> Slices[None]:
         yield from _nonbinary(context, schedule)
     elif context.instance.objective.is_strict:
         yield from _breaking_nothing(context, schedule)
-    elif context.instance.objective is Objective.UNPLACED:
+    elif context.instance.objective.may_leave_out:
         _placing_most(context, schedule)
     else:
         yield from _breaking_least(context, schedule)
@@ -77,7 +76,7 @@ def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
         return
     assigned.reach()
 
-    if context.instance.objective is Objective.ORDER:
+    if context.instance.objective.counts_channels:
         main = schedule.task(lower_order, share=2)
         schedule.search(lower_order, copies=context.lanes - 1, share=2)
     else:

@@ -27,7 +27,7 @@ def explain(context: Context) -> Slices[None]:
         return
     if context.board.infeasible:
         problem = instance.binding
-    if context.board.explanation and context.instance.objective is Objective.PENALTY:
+    if context.board.explanation and context.instance.objective.pays_penalties:
         return
     bare = context.nested(problem.separations_only(), Objective.SPAN)
     yield from Subgraphs(bare).quick()

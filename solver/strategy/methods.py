@@ -100,7 +100,7 @@ def stages(options: Options, problem: Problem, start: Assignment | None) -> list
         for name in [*options.methods, *options.parameters]
     }
     for name in (name for name in options.methods if name != "auto"):
-        if options.objective == Objective.UNPLACED:
+        if Objective(options.objective or Objective.SPAN).may_leave_out:
             raise InputError(
                 f"the method {name} leaves none unplaced", "Leave --method out, or give auto"
             )
@@ -129,7 +129,8 @@ def _stage(name: str, parameters: Struct, context: Context, launch: Launch) -> S
 
 def quick_bounds(context: Context) -> Slices[None]:
     """What runs beside a method that was asked for by name."""
-    if context.instance.objective.is_strict:
+    objective = context.instance.objective
+    if objective.is_strict:
         yield from Subgraphs(context).quick()
-    elif context.instance.objective not in (Objective.UNPLACED, Objective.UNCOVERED):
+    elif objective.counts_breaches or objective.pays_penalties:
         yield from limited(packing_bound(context), 40)

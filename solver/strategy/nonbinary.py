@@ -26,10 +26,8 @@ from solver.search.nonbinary.steps import FORCED, LOWEST
 def pairwise_context(context: Context) -> Context | None:
     """A relaxation that the other methods understand; `None` if it binds no two cells."""
     instance, objective = context.instance, context.instance.objective
-    problem = (
-        instance.binding if objective is Objective.UNCOVERED else instance.problem
-    ).binary_part()
-    if objective is Objective.UNCOVERED:
+    problem = (instance.binding if objective.needs_coverage else instance.problem).binary_part()
+    if objective.needs_coverage:
         objective = Objective.PENALTY
         problem = replace(problem, move_cost=np.where(problem.fixed, problem.move_cost, 0.0))
     if instance.problem.rule(Coverage):

@@ -43,10 +43,10 @@ def prepare(
         objective = Objective.PENALTY
     problem = _for_nonbinary_rules(problem, objective, start)
     if not objective.is_strict and not problem.is_bounded:
-        if options.objective or objective is Objective.UNPLACED:
+        if options.objective or objective.may_leave_out:
             cause = f"the objective {objective} needs a fixed set of channels"
             raise InputError(cause, "Give them, as in --channels 1-40")
-        rule = "all is covered" if objective is Objective.UNCOVERED else "no penalty is paid"
+        rule = "all is covered" if objective.needs_coverage else "no penalty is paid"
         objective = Objective.SPAN
         cause = f"without a fixed set of channels {rule}, and the span is minimised"
         problem = problem.warn(InputWarning(cause, "Give --channels, or --objective span"))
@@ -68,10 +68,10 @@ def _for_nonbinary_rules(
     if problem.rule(Coverage) and getattr(start, "off_raster", None):
         cause = "coverage counts in channel offsets, but a frequency is fixed off the raster"
         raise InputError(cause, "Give it a channel of the band")
-    if objective is Objective.UNCOVERED and not problem.rule(Coverage):
+    if objective.needs_coverage and not problem.rule(Coverage):
         raise InputError("the objective uncovered needs a table signals", "Add it to the network")
     is_priced = sum(map(len, problem.binding_part(objective).rules)) < sum(map(len, problem.rules))
-    if objective is Objective.UNCOVERED and (is_priced or problem.move_cost[~problem.fixed].any()):
+    if objective.needs_coverage and (is_priced or problem.move_cost[~problem.fixed].any()):
         cause = "under the objective uncovered, penalties and moving costs count for nothing"
         return problem.warn(InputWarning(cause, "--objective penalty adds them to it"))
     return problem

@@ -19,7 +19,6 @@ from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError
-from solver.model.objective import Objective
 from solver.model.options import Options, available_cores
 from solver.model.problem import Problem
 from solver.model.result import Bound, DomainSizes, Event, InternalError, Result, StopReason
@@ -162,9 +161,8 @@ class Run:
                 break
         if (board := self.board) and reason == "proved":
             breaks = (
-                self.objective in (Objective.ERRORS, Objective.VIOLATIONS, Objective.UNPLACED)
-                and board.value
-            )
+                self.objective.counts_breaches or self.objective.may_leave_out
+            ) and board.value
             if board.infeasible or (breaks and not board.explanation):
                 end = self.seconds() + (EXPLAINING if board.infeasible else BRIEFLY)
                 self._stage(_explain, min(self.options.time, end), None, on_event, should_stop)
@@ -212,7 +210,7 @@ class Run:
     def _stand_in(self, board: Board) -> None:
         """Nobody should wait for the compiler before there is any plan."""
         self._may_stand_in = False
-        if not board.best or self.objective is Objective.UNPLACED:
+        if not board.best or self.objective.may_leave_out:
             with _ours():
                 plan = first_fit.plain_first_fit(
                     board.instance, self._start_channels(board.instance)
@@ -240,7 +238,7 @@ class Run:
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
             board.details["classification"] = asdict(finish(classify(board.instance, is_quick)))
         start = self._start_channels(board.instance)
-        if start is not None and (start.min() != NONE or self.objective is Objective.UNPLACED):
+        if start is not None and (start.min() != NONE or self.objective.may_leave_out):
             board.offer(start, "start")
         if self._saved:
             board.offer(board.instance.from_plan(self._saved.channels), "saved best")

@@ -16,7 +16,7 @@ from solver.strategy.span import first_assignment
 
 def cost_bounds(context: Context) -> Slices[None]:
     """The bounds of the objectives that may break constraints, one after another."""
-    if context.instance.objective is not Objective.PENALTY:
+    if not context.instance.objective.pays_penalties:
         yield from shortage(context, slices=200)
     elif context.instance.has_binding_rules and not context.board.best:
         yield from impossibility(context)
@@ -33,9 +33,7 @@ def shortage(context: Context, slices: int) -> Slices[None]:
     problem = instance.problem
     bare = context.nested(problem.separations_only(), Objective.SPAN)
     widest = (
-        1
-        if instance.objective is Objective.ERRORS
-        else instance.separations.separation.max(initial=1)
+        1 if instance.objective.counts_shortfall else instance.separations.separation.max(initial=1)
     )
     subgraphs = Subgraphs(bare)
 

@@ -6,7 +6,6 @@ from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context, together
 from solver.engine.ordering import order_transmitters
 from solver.engine.slices import Slices, limited
-from solver.model.objective import Objective
 from solver.search.fasoft.exhaustive import Parameters, check_forward
 from solver.search.fasoft.sequential import Builder
 from solver.search.fitting.eviction import Eviction
@@ -44,7 +43,7 @@ def span_bounds(context: Context) -> Slices[None]:
     """From the cheapest to the dearest."""
     subgraphs = Subgraphs(context)
     yield from subgraphs.quick()
-    if context.instance.objective is not Objective.ORDER:
+    if not context.instance.objective.counts_channels:
         yield from window_bound(context.board)
     yield from subgraphs.thorough()
 

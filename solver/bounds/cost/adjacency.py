@@ -16,7 +16,6 @@ from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.model.objective import Objective
 
 METHOD = "adjacent channels"
 MOST_ENTRIES, MOST_CLIQUES, MOST_ROUNDS, STEPS = 10_000_000, 1500, 300, 150
@@ -39,7 +38,7 @@ def _pairs(instance: Instance) -> tuple[Ints, Floats]:
 def suits_adjacency(instance: Instance) -> bool:
     """Whether the network is small enough, and a fair part of its penalties is of this kind."""
     rows, width = instance.problem.constraints, instance.highest - instance.lowest + 1
-    if instance.objective is not Objective.PENALTY:
+    if not instance.objective.pays_penalties:
         return False
     if instance.problem.cells**2 * width > MOST_ENTRIES or rows.exact.any():
         return False

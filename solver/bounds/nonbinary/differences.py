@@ -15,7 +15,6 @@ from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import Flags, Ints
-from solver.model.objective import Objective
 from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, Intermodulation
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import BROKEN, DraftModel
@@ -87,13 +86,13 @@ def widest_group(instance: Instance) -> Group | None:
 def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
     instance, board, cell_of = context.instance, context.board, context.instance.problem.cell_of
     objective = instance.objective
-    if objective is not Objective.UNPLACED and (group := widest_group(instance)):
+    if not objective.may_leave_out and (group := widest_group(instance)):
         span, cells = int(group.spans[-1]), np.unique(cell_of[group.members])
-        if objective in (Objective.SPAN, Objective.LARGEST):
+        if objective.measures_range:
             board.prove_span(span, group.method, cells)
         elif span > instance.highest - instance.lowest:
             board.refute(group.method, cells)
-        elif objective is Objective.ORDER:
+        elif objective.counts_channels:
             board.prove(len(group.members), SPACINGS, cells)
     draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
@@ -101,9 +100,9 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
     for cell, first in zip(*np.unique(cell_of[draft.free], return_index=True), strict=True):
         weigh_slots(draft.state, draft.free[first])
         usable[cell] = draft.state.costs[BROKEN] == 0
-        if objective is not Objective.UNPLACED and not usable[cell].any():
+        if not objective.may_leave_out and not usable[cell].any():
             board.refute("fixed transmitters", np.array([cell]))
-    if objective is Objective.UNPLACED:
+    if objective.may_leave_out:
         yield from _leave_out(context, draft.free, usable)
 
 

@@ -12,7 +12,6 @@ from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.checker import PRECISION
-from solver.model.objective import Objective
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import (
@@ -52,7 +51,7 @@ def exhaust_nonbinary(context: Context, model: DraftModel) -> Slices[None]:
     if instance.problem.size * (instance.ample - instance.lowest + 1) > MOST_ENTRIES:
         return
     whole = Grid.between(instance.lowest, instance.ample)
-    if instance.objective in (Objective.SPAN, Objective.LARGEST):
+    if instance.objective.measures_range:
         while not board.closed:
             # A narrower target is refuted far sooner, and raises the bound.
             target = int(board.value + board.bound) // 2 if board.best else None
@@ -80,7 +79,7 @@ def _search(
 ) -> Slices[bool]:
     """Offers every plan that may cost less than `limit` and the best. False if it broke off."""
     instance, board = context.instance, context.board
-    is_span = instance.objective in (Objective.SPAN, Objective.LARGEST)
+    is_span = instance.objective.measures_range
     if not all(grid.slots(instance.fixed_channels) != NONE):
         return True
     draft = Draft(model, grid, context.rng)
@@ -118,7 +117,7 @@ def _tree(draft: Draft) -> Tree:
         if rule:
             spans = least_spans(rule, cells[first : first + count], True)
             own[:, SPAN], own[:, GAP] = spans[:0:-1], max(spans[:3][-1], own[0, GAP])
-    is_optional = instance.objective is Objective.UNPLACED
+    is_optional = instance.objective.may_leave_out
     priority = problem.priorities[order] if is_optional else np.full(len(order), FAR)
     paid, lost = np.zeros((2, len(levels)))
     paid[0] = draft.state.totals[PAID]

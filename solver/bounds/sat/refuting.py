@@ -15,7 +15,6 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
-from solver.model.objective import Objective
 from solver.search.fitting.eviction import Eviction
 
 METHOD = "SAT"
@@ -69,7 +68,7 @@ class Refuter:
         """The subgraph, and the fixed transmitters that narrow its domains."""
         problem, graph = self.instance.problem, self.graph
         fixed = np.unique(graph.cell_of[problem.fixed])
-        if self.instance.objective is not Objective.ORDER:
+        if not self.instance.objective.counts_channels:
             fixed = np.intersect1d(fixed, graph.other[graph.edges_of(self._core)[1]])
         return np.union1d(self._core, fixed).astype(np.int64)
 
@@ -80,7 +79,7 @@ class Refuter:
     def _decide(self, target: int | None) -> Slices[tuple[bool, int]]:
         """Whether no assignment has a value of `target` or less, and the slices it took."""
         instance, graph = self.instance, self.graph
-        counts_channels = target is not None and instance.objective is Objective.ORDER
+        counts_channels = target is not None and instance.objective.counts_channels
         windows = [(instance.lowest, instance.ample)]
         if target is not None and not counts_channels:
             windows = instance.windows(target)
@@ -121,7 +120,7 @@ class Refuter:
     def _room(self, partial: Ints, target: int | None, windows: list[tuple[int, int]]) -> Ints:
         """The channels over which `partial` may be extended without passing `target`."""
         instance, used = self.instance, np.unique(partial[partial != NONE])
-        if target is not None and instance.objective is Objective.ORDER:
+        if target is not None and instance.objective.counts_channels:
             return used
         holding = ((low, high) for low, high in windows if low <= used[0] and used[-1] <= high)
         return instance.channels(*next(holding, (used[0], used[-1])))

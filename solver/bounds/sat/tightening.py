@@ -14,7 +14,6 @@ from solver.bounds.sat.refuting import METHOD, MOST_CLAUSES
 from solver.engine.consistency import exclude_fixed
 from solver.engine.context import Context
 from solver.engine.slices import Slices
-from solver.model.objective import Objective
 
 MOST_DEMAND = 2.0
 """Twins make the formula grow with the square of the demand, and SAT weak."""
@@ -23,8 +22,10 @@ MOST_DEMAND = 2.0
 def suits_tightening(context: Context) -> bool:
     """The question must be about one range of channels: given, or shrinking from the top."""
     instance, graph = context.instance, context.instance.graph
-    anchors = {Objective.SPAN: instance.can_shift, Objective.ORDER: instance.is_bounded}
-    return anchors.get(instance.objective, True) and len(graph.cell_of) <= MOST_DEMAND * graph.cells
+    is_anchored = instance.is_bounded if instance.objective.counts_channels else instance.can_shift
+    return (is_anchored or instance.objective.counts_from_zero) and len(
+        graph.cell_of
+    ) <= MOST_DEMAND * graph.cells
 
 
 def tighten(context: Context) -> Slices[None]:
@@ -35,7 +36,7 @@ def tighten(context: Context) -> Slices[None]:
 
 def _tighten(context: Context, solver: RemoteCadical) -> Slices[None]:
     instance, board, graph = context.instance, context.board, context.instance.graph
-    counts_channels = instance.objective is Objective.ORDER
+    counts_channels = instance.objective.counts_channels
     low, high = instance.lowest, instance.highest
     if not counts_channels:
         ((low, high),) = instance.windows(int(board.value) - 1)

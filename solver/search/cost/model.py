@@ -42,8 +42,8 @@ class Terms(Struct, frozen=True):
 
     @classmethod
     def of(cls, objective: Objective) -> "Terms":
-        counts = objective in (Objective.VIOLATIONS, Objective.PENALTY)
-        return cls(violations=1) if counts else cls(errors=1)
+        is_graded = objective.is_strict or objective.counts_shortfall
+        return cls(errors=1) if is_graded else cls(violations=1)
 
 
 class CostModel(NamedTuple):
@@ -79,7 +79,7 @@ class CostModel(NamedTuple):
 def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = None) -> CostModel:
     """`spectrum` must be arc consistent with the binding constraints."""
     problem, objective = instance.problem, instance.objective
-    is_weighted = terms is not None or objective is Objective.PENALTY
+    is_weighted = terms is not None or objective.pays_penalties
     terms = terms or Terms.of(objective)
     refuse_large_table(problem.cells, 2 * len(spectrum.channel))
     rows = with_pair_rules(problem.constraints, problem.other_rules)
@@ -87,7 +87,7 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     weight = np.where(rows.soft & is_weighted, rows.penalty, 1.0)
     for separation, factor in terms.by_separation.items():
         weight[rows.separation == separation] *= factor
-    moving = np.where(problem.fixed | (objective is not Objective.PENALTY), 0, problem.move_cost)
+    moving = np.where(problem.fixed | (not objective.pays_penalties), 0, problem.move_cost)
     moving[problem.present == NONE] = 0
     binding = rows.binding(objective) & (not objective.is_strict)
     flat, slope = (np.where(binding, 0, weight * term) for term in (terms.violations, terms.errors))

@@ -17,7 +17,6 @@ from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import PRECISION
-from solver.model.objective import Objective
 from solver.search.cost.model import CostModel, build_model, channels_of, choices
 from solver.search.fasoft import sequential
 from solver.search.fasoft.moves import TOTAL, MoveState, moving, new_state, spread_all
@@ -66,7 +65,7 @@ class Exhaustive:
                 sequential.sequential, parameters=sequential.Parameters("GLF2", "S", "SAF")
             )
             yield from folded(self.context, greedy, "sequential")
-        if instance.objective in (Objective.SPAN, Objective.LARGEST):
+        if instance.objective.measures_range:
             if not board.best:
                 yield from self._explore(spectrum, first_only=True)
             while board.best and (yield from self._narrower()):
@@ -99,7 +98,7 @@ class Exhaustive:
             tree.counts[DEPTH], tree.option[0] = 0, NONE
             tree.counts[LIMIT] = limit
             while True:
-                if objective is Objective.ORDER:
+                if objective.counts_channels:
                     tree.counts[MOST_IN_USE] = min(board.value - 1, len(spectrum.channel))
                 elif board.best and not objective.is_strict:
                     tree.counts[LIMIT] = min(tree.counts[LIMIT], _limit(model, board.value))
@@ -113,7 +112,7 @@ class Exhaustive:
                     if first_only:
                         return
                 yield
-            if limit == 1 and objective in (Objective.ERRORS, Objective.VIOLATIONS):
+            if limit == 1 and objective.counts_breaches:
                 board.prove(min(board.value, 1), self.name)
 
     def _plant(self, model: CostModel) -> Tree:

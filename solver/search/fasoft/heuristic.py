@@ -15,7 +15,6 @@ from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import Score
-from solver.model.objective import Objective
 from solver.search.cost.model import CostModel, Terms, build_model, channels_of, choices
 from solver.search.fasoft import sequential
 from solver.search.fasoft.moves import BEST, TESTED, MoveState, best_choice, new_state
@@ -91,7 +90,7 @@ class HeuristicRuns:
         if not board.best and (spectrum := board.whole_spectrum()):
             yield from self._repair(spectrum, context.start)
         while (best := board.best) and not board.closed:
-            if context.instance.objective is Objective.ORDER:
+            if context.instance.objective.counts_channels:
                 spectrum = fewer_channels(context, best.channels)
             else:
                 spectrum = yield from choose_window(context, int(board.value) - 1, best.channels)

@@ -23,7 +23,6 @@ from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.limits import refuse_large_table
-from solver.model.objective import Objective
 from solver.search.fasoft.annealing import Positive
 from solver.search.fasoft.heuristic import Count, Share
 from solver.search.fasoft.sequential import (
@@ -81,7 +80,7 @@ class Search:
             spectrum._replace(allowed=spectrum.allowed.copy()),
             spectrum.allowed,
             *new_state(instance.graph, spectrum, self.first_order(), saturated=False),
-            instance.objective is Objective.ORDER,
+            instance.objective.counts_channels,
             np.zeros(instance.problem.size, np.int32),
             np.full(1, math.inf),
             random_state(self.context.rng),

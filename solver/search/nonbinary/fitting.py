@@ -10,7 +10,6 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Ints
-from solver.model.objective import Objective
 from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.fitting.narrowing import luby
@@ -56,7 +55,7 @@ def _loss(context: Context, draft: Draft) -> float:
 
 
 def _offer(context: Context, draft: Draft, method: str) -> None:
-    if context.instance.objective is Objective.UNPLACED:
+    if context.instance.objective.may_leave_out:
         if _loss(context, draft) < context.board.value * (1 - 1e-13):
             context.board.offer(draft.channel.copy(), method)
     elif not len(draft.waiting):
@@ -136,7 +135,7 @@ def narrow(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None
         draft, work = Draft(model, grid, rng), (10 + len(model.graph.cell_of) // 50) * SLICE
         work *= luby(turn)
         start = board.best.channels if board.best else context.start
-        if board.best and instance.objective is Objective.ORDER:
+        if board.best and instance.objective.counts_channels:
             _close_a_channel(context, draft, board.best.channels)
         yield from draft.begin()
         if rng.random() < 0.5 and (rulers := rasters.rulers(grid, rng)):
@@ -157,7 +156,7 @@ def narrow(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None
 
 def _narrower(context: Context, stride: int, step: int) -> Grid:
     instance, board = context.instance, context.board
-    if not board.best or instance.objective is Objective.ORDER:
+    if not board.best or instance.objective.counts_channels:
         return Grid.between(instance.lowest, instance.ample, stride)
     target = int(max(board.value - 1 - (step - 1) * stride, board.bound))
     windows = np.array(instance.windows(target) or [(instance.lowest,) * 2])

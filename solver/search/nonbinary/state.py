@@ -12,7 +12,6 @@ from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import holds
 from solver.model.limits import refuse_large_table
-from solver.model.objective import Objective
 from solver.model.rules.coverage import Coverage
 from solver.search.coverage.tables import (
     Links,
@@ -69,8 +68,8 @@ class DraftModel:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, problem, objective = instance, instance.problem, instance.objective
-        is_priced = objective is Objective.PENALTY
-        own = instance.binding if objective is Objective.UNCOVERED else problem
+        is_priced = objective.pays_penalties
+        own = instance.binding if objective.needs_coverage else problem
         rows = with_pair_rules(own.constraints, own.other_rules)
         self._rough: DraftModel | None = None
         self.graph, source = build_graph(problem, rows)
@@ -85,8 +84,8 @@ class DraftModel:
             price[source].astype(float),
             np.where(problem.fixed | (problem.present == NONE), 0.0, problem.move_cost) * is_priced,
             homes,
-            float(objective is Objective.ORDER),
-            1 << 30 if objective is Objective.ERRORS else 1,
+            float(objective.counts_channels),
+            1 << 30 if objective.counts_shortfall else 1,
             PAID if objective.counts_coverage else BROKEN,
         )
         self.links, self.constant = links_of(problem, objective.counts_coverage), 0.0

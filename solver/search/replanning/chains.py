@@ -17,7 +17,6 @@ from solver.engine.kernels import SLICE, helper, inline, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.model.objective import Objective
 from solver.search.cost.model import spare_slots
 
 METHOD = "eviction chains"
@@ -49,7 +48,7 @@ def moving_costs(instance: Instance) -> Floats:
     problem = instance.problem
     costs = problem.move_cost[~problem.fixed & (problem.present != NONE)]
     is_all_hard = instance.binding is problem
-    return np.unique(costs[(costs > 0) & is_all_hard & (instance.objective is Objective.PENALTY)])
+    return np.unique(costs[(costs > 0) & is_all_hard & (instance.objective.pays_penalties)])
 
 
 def retune(context: Context, spectrum: Spectrum) -> Slices[None]:

@@ -31,7 +31,7 @@ def _explore(context: Context, parameters: Parameters) -> Slices[None]:
         exploration.choose(parameters.level)
     while (yield from exploration.follow_advice()) != "done":
         step = exploration.step
-        if context.instance.objective != "order":
+        if not context.instance.objective.counts_channels:
             board.prove_span(step.bound, "clique procedure", problem.cell_of[step.members])
         if step.whole is not None:
             board.offer(step.whole, "clique")
