@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import solver
 from benchmarks.common import DATA
 from benchmarks.families import FAMILIES
-from solver import Objective, Options, Problem
+from solver import Objective, Options
 from solver.building.philadelphia import philadelphia_problem
-from solver.strategy.preparation import prepare
+from solver.model.settled import SettledProblem
+from solver.settling import settle_for_search
 
 PHILADELPHIA = {
     "Ph1": 179,
@@ -52,7 +53,7 @@ class Case:
         stem = self.source.rpartition("/")[2].partition(".")[0]
         return stem + "-plain" * self.drop_demands + (f"/{self.channels}" if self.channels else "")
 
-    def load(self) -> tuple[Problem, Objective]:
+    def load(self) -> tuple[SettledProblem, Objective]:
         """The problem with its final domains, as every solver gets it."""
         if self.source in PHILADELPHIA:
             problem = philadelphia_problem(self.source)
@@ -62,7 +63,8 @@ class Case:
         else:
             problem = solver.read(DATA / self.source, drop_demands=self.drop_demands)
         channels = f"1-{self.channels}" if self.channels else None
-        return prepare(problem, Options(objective=self.objective, channels=channels))
+        settled = settle_for_search(problem, Options(objective=self.objective, channels=channels))
+        return settled, settled.objective
 
 
 def all_cases() -> list[Case]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from solver import Objective, Problem
 from solver.model.arrays import Floats, Ints
-from solver.model.rules.separation import HARD, Constraints
+from solver.model.costs import HARD
+from solver.model.rules.separation import Constraints
 
 DUPLEX = 238
 

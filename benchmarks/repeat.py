@@ -11,6 +11,8 @@ import solver
 from benchmarks.cases import matching
 from benchmarks.common import row
 from solver import Assignment, Options
+from solver.building.philadelphia import philadelphia_problem
+from solver.strategy import Run
 
 RUNS = [
     ("Ph1", "auto", 150),
@@ -33,14 +35,16 @@ RUNS = [
 
 def main() -> None:
     for name, method, steps in RUNS:
-        problem, objective = matching(name)[0].load()
+        problem = matching(name)[0].load()[0]
         given = {"workers": 1, "seed": 7, "steps": steps, "time": 600}
         if method == "replan":
-            today = solver.solve(problem, Options(**given)).assignment.channels
+            today = Run(problem, Options(**given)).execute().assignment.channels
             start = Assignment(np.where(np.arange(problem.size) % 50, today, 3))
-            result = solver.solve(problem, Options(replan=True, **given), start=start)
+            result = solver.solve(
+                philadelphia_problem(name), Options(replan=True, **given), start=start
+            )
         else:
-            result = solver.solve(problem, Options(objective=objective, method=method, **given))
+            result = Run(problem, Options(method=method, **given)).execute()
         digest = hashlib.sha256(result.assignment.channels.tobytes()).hexdigest()[:12]
         row(name, method, result.value, result.lower_bound, digest)
 

@@ -44,7 +44,7 @@ class Trial:
 
 def run_trial(case: Case, solver: str, seconds: float, seed: int, satisfied: bool) -> Trial | None:
     """`None` if the solver does not take such problems. `satisfied` stops it at the reference."""
-    problem, objective = case.load()
+    problem, _ = case.load()
     trial = Trial(case.name, solver, seed, seconds)
     command = [
         sys.executable,
@@ -88,7 +88,7 @@ def run_trial(case: Case, solver: str, seconds: float, seed: int, satisfied: boo
             if kind == "proved" and float(words[0]) > trial.bound:
                 trial.bound, trial.bound_time = float(words[0]), round(when, 3)
             elif kind == "found":
-                found = score(problem, np.array(words, np.int64), objective, sample=0)
+                found = score(problem, np.array(words, np.int64), sample=0)
                 # toulbar2's local search also prints assignments that it knows to be invalid.
                 if not found.valid and solver != "toulbar2":
                     raise RuntimeError(f"{solver} gave an invalid assignment for {case.name}")

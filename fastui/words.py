@@ -33,6 +33,12 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def verdict(status: str, fixed: int) -> str:
+    """A proof holds only for the plans that keep what is fixed."""
+    is_proved = status in ("optimal", "infeasible")
+    return f"{status} with {fixed:,} fixed" if fixed and is_proved else status
+
+
 def some(labels: Sequence[str], most: int = 12) -> str:
     """A list that fits on a line."""
     shown = ", ".join(labels[:most])

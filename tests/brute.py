@@ -2,15 +2,20 @@
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from solver import Objective, Problem
+from solver import Options, Problem
 from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.instance import Instance
-from solver.model.rules.separation import HARD, PLAIN, Constraints
+from solver.model.assignment import StartFile
+from solver.model.costs import HARD, PLAIN, Costs
+from solver.model.rules.retuning import seated
+from solver.model.rules.separation import Constraints
+from solver.settling import settle
 
 
 def random_problem(seed, size=5, channels=8, domains=False, fixed=False, soft=False, duplex=False):
@@ -35,18 +40,28 @@ def random_problem(seed, size=5, channels=8, domains=False, fixed=False, soft=Fa
     if domains:
         some = [rng.choice(everything, rng.integers(channels // 2, channels)) for _ in range(2)]
         problem = problem.with_domains([[everything, *some][rng.integers(3)] for _ in demand])
-    present, cost = np.full(size, -1), np.zeros(size)
+    present, is_fixed = np.full(size, -1), np.zeros(size, bool)
     for transmitter in rng.choice(size, rng.integers(1, 3) if fixed else 0, replace=False):
         domain = problem.domain(problem.cell_of[transmitter])
         present[transmitter] = rng.choice(everything[:5] if domain is None else domain)
-        cost[transmitter] = rng.choice([HARD, 3.5]) if soft else HARD
-    problem = replace(problem, present=present, move_cost=cost)
-    alone = np.where(problem.fixed, present, -1)
+        is_fixed[transmitter] = rng.choice([True, False]) if soft else True
+    alone = np.where(is_fixed, present, -1)
     if any(
         shortfall(row, alone[t], alone[u]) for row, t, u in pairs(problem) if min(alone[[t, u]]) > 0
     ):
-        return replace(problem, move_cost=np.zeros(size))
-    return problem
+        return problem
+    return on_air(problem, present, is_fixed, 3.5) if fixed else problem
+
+
+def on_air(problem, channels, fixed, move_cost):
+    plan, costs = StartFile(channels, fixed), Costs.of(move_cost, problem.cells)
+    return replace(problem, plan=plan, is_plan_binding=True, move_cost=costs)
+
+
+def pinned(problem):
+    """The channel of each fixed transmitter, and -1 for the others."""
+    plan = problem.plan
+    return np.where(plan.fixed, plan.channels, -1) if plan else np.full(problem.size, -1)
 
 
 def varied_problem(seed, **fixed_features):
@@ -57,7 +72,8 @@ def varied_problem(seed, **fixed_features):
 
 def pairs(problem):
     rows = problem.constraints
-    for row in zip(rows.a, rows.b, rows.separation, rows.exact, rows.penalty, strict=True):
+    penalties = np.where(rows.soft, rows.penalty.floats(), rows.penalty.units)
+    for row in zip(rows.a, rows.b, rows.separation, rows.exact, penalties, strict=True):
         for t in range(problem.first[row[0]], problem.first[row[0] + 1]):
             for u in range(problem.first[row[1]], problem.first[row[1] + 1]):
                 if t < u:
@@ -87,11 +103,14 @@ def values(problem, plans, objective):
     for row, t, u in pairs(problem):
         short = shortfall(row, plans[:, t], plans[:, u])
         if objective == "penalty":
-            total += (short > 0) * (row[4] if 0 <= row[4] < HARD else 0)
+            total += (short > 0) * max(row[4], 0)
         else:
             total += short if objective == "errors" else short > 0
-    for t in np.flatnonzero((problem.present >= 0) & ~problem.fixed & (objective == "penalty")):
-        total += (plans[:, t] != problem.present[t]) * problem.move_cost[t]
+    for cell in range(problem.cells) if problem.move_cost and objective == "penalty" else ():
+        own = problem.cell_of == cell
+        today = Counter(channel for channel in problem.plan.channels[own].tolist() if channel >= 0)
+        kept = sum(np.minimum((plans[:, own] == f).sum(axis=1), n) for f, n in today.items())
+        total += (today.total() - kept) * problem.move_cost.floats()[cell]
     return total
 
 
@@ -104,7 +123,7 @@ def valid_plans(problem, objective, top):
     for u in range(problem.size):
         domain = problem.domain(problem.cell_of[u])
         options = np.arange(1, top + 1) if domain is None else domain
-        options = problem.present[[u]] if problem.fixed[u] else options
+        options = pinned(problem)[[u]] if pinned(problem)[u] >= 0 else options
         column = np.tile(options, len(plans)).astype(np.int16)
         plans = np.column_stack([np.repeat(plans, len(options), axis=0), column])
         for row, t, _ in (pair for pair in binding if pair[2] == u):
@@ -114,11 +133,29 @@ def valid_plans(problem, objective, top):
 
 def optimum(problem, objective="span"):
     """Infinite if there is no assignment."""
-    top = 3 * problem.size - 2 + (4 if problem.fixed.any() else 0)
+    top = 3 * problem.size - 2 + (4 if pinned(problem).max() >= 0 else 0)
     plans = valid_plans(problem, objective, top)
     return float(values(problem, plans, objective).min()) if len(plans) else math.inf
 
 
+def settled(problem, objective="span"):
+    return settle(problem, Options(objective=objective))
+
+
+def value_of(board):
+    return board.best.score.value if board.best else math.inf
+
+
+def is_seated(instance, channels):
+    """A search prices today's channels by transmitter, so it overstates them in another order."""
+    problem = instance.problem
+    return (seated(problem.grouping, channels, instance.home, problem.fixed) == channels).all()
+
+
 def context_for(problem, objective="span", seed=0):
-    instance = Instance(problem, Objective(objective))
+    return context_of(settled(problem, objective), seed)
+
+
+def context_of(problem, seed=0):
+    instance = Instance(problem)
     return Context(instance, Board(instance), np.random.default_rng(seed))

@@ -13,7 +13,7 @@ import solver
 from solver.formats import write_tables
 from solver.jobs import load, make_job
 from solver.model import score
-from solver.strategy import prepare
+from solver.settling import settle_for_search
 from tests.processes import endless, result_of
 
 _PACKED = {}
@@ -106,11 +106,11 @@ def audit_files(folder, run):
     name, inputs = run.name, folder / "input"
     assert {path: (inputs / path).read_bytes() for path in job(int(name[3:]))} == job(int(name[3:]))
     loaded = load(own := make_job(run.settings), inputs)
-    problem, objective = prepare(loaded.problem, own.options, loaded.start)
+    problem = settle_for_search(loaded.problem, own.options, loaded.start)
     for path in folder.glob("*.json"):
         assert json.loads(path.read_text())
     if (path := folder / f"{name}.assignment.csv").exists():
-        found = score(problem, solver.read_assignment(path, problem).channels, objective)
+        found = score(problem, solver.read_assignment(path, problem))
         assert found.valid
     # On a loaded machine, a short time limit can pass before there is any assignment.
     if (folder / "result.json").exists() and result_of(folder)["status"] != "unknown":

@@ -30,5 +30,9 @@ CELL_RELATIONS {
 
 def facts(problem):
     rows = problem.constraints
-    columns = (rows.a, rows.b, rows.separation, rows.exact, rows.penalty)
-    return problem.labels, problem.demand.tolist(), sorted(zip(*map(list, columns), strict=True))
+    columns = (rows.a, rows.b, rows.separation, rows.exact, rows.penalty.written())
+    return (
+        problem.labels,
+        problem.demand.tolist(),
+        sorted(zip(*map(list, columns), strict=True), key=str),
+    )

@@ -5,17 +5,18 @@ from pysat.card import ITotalizer
 from pysat.solvers import Cadical195
 
 from benchmarks.entrants import Entry, greedy
-from solver import Objective, Problem
+from solver import Objective
 from solver.bounds.sat.encoding import Encoding
 from solver.engine.consistency import exclude_fixed
 from solver.engine.instance import Instance
 from solver.model.checker import score
+from solver.model.settled import SettledProblem
 
 MOST_PAIRS = 100_000
 """Each takes a clause for every channel, so that more would not fit in memory."""
 
 
-def accepts(problem: Problem, objective: Objective) -> bool:
+def accepts(problem: SettledProblem, objective: Objective) -> bool:
     is_anchored = objective is not Objective.SPAN or not problem.is_bounded
     pairs = problem.constraints.pair_counts(problem.demand).sum()
     return bool(objective.is_strict and is_anchored and pairs <= MOST_PAIRS)
@@ -23,7 +24,7 @@ def accepts(problem: Problem, objective: Objective) -> bool:
 
 def run(entry: Entry) -> None:
     problem, objective = entry.problem, entry.objective
-    instance = Instance(problem, objective)
+    instance = Instance(problem)
     graph = instance.graph
     exclude_fixed(graph, instance.spectrum(instance.lowest, instance.last_given))
     entry.begin()
@@ -58,4 +59,4 @@ def run(entry: Entry) -> None:
             return
         channels = instance.split(encoding.decode([v for v in search.get_model() if v > 0]))
         entry.found(channels.tolist())
-        value = int(score(problem, channels, objective).value)
+        value = int(score(problem, channels).value)

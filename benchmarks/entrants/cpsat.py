@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from benchmarks.entrants import Entry, domains, greedy, transmitter_pairs
-from solver import Objective, Problem
+from benchmarks.entrants import Entry, domains, greedy, moving_costs, transmitter_pairs
+from solver import Objective
+from solver.model.settled import SettledProblem
 
 FAR = 10**8
 WORKERS = 8
 """The fewest that run its whole portfolio, neighbourhood search included."""
 
 
-def accepts(problem: Problem, objective: Objective) -> bool:
+def accepts(problem: SettledProblem, objective: Objective) -> bool:
     return True
 
 
@@ -102,18 +103,18 @@ def _objective(model: Any, x: list[Any], values: list[list[int]], entry: Entry) 
         model.minimize(sum(used.values()))
         return 1
     rows, terms = problem.constraints, []
-    scale = 1 if (rows.penalty[rows.soft] % 1 == 0).all() else 10**6
+    scale = 10 ** min(rows.penalty.places, 6)
     for row in np.flatnonzero(~rows.binding(objective)).tolist():
-        weight = round(rows.penalty[row] * scale) if objective is Objective.PENALTY else 1
+        weight = round(rows.penalty[[row]].total() * scale) if objective is Objective.PENALTY else 1
         widest = int(rows.separation[row])
         for t, u in transmitter_pairs(problem, row):
             for separation in range(1 if objective is Objective.ERRORS else widest, widest + 1):
                 broken = model.new_bool_var("")
                 _keep(model, x[t] - x[u], separation, rows.exact[row]).only_enforce_if(~broken)
                 terms.append(weight * broken)
-    for t in np.flatnonzero(~problem.fixed & (problem.move_cost > 0)).tolist():
+    for t, today, cost in moving_costs(problem):
         moved = model.new_bool_var("")
-        model.add(x[t] == int(problem.present[t])).only_enforce_if(~moved)
-        terms.append(round(problem.move_cost[t] * scale) * moved)
+        model.add(x[t] == today).only_enforce_if(~moved)
+        terms.append(round(cost * scale) * moved)
     model.minimize(sum(terms))
     return scale

@@ -2,11 +2,13 @@
 
 import solver
 from benchmarks.entrants import Entry
-from solver import Event, Objective, Options, Problem
+from solver import Event, Objective, Options
 from solver.building.philadelphia import M3, on_geometry
+from solver.model.settled import SettledProblem
+from solver.strategy import Run
 
 
-def accepts(problem: Problem, objective: Objective) -> bool:
+def accepts(problem: SettledProblem, objective: Objective) -> bool:
     return True
 
 
@@ -22,4 +24,4 @@ def run(entry: Entry) -> None:
     solver.solve(on_geometry(M3 // 4), Options(channels=channels, steps=150, workers=1))
     entry.begin()
     options = Options(objective=entry.objective, time=entry.seconds - 0.1, seed=entry.seed)
-    solver.solve(entry.problem, options, on_event=report)
+    Run(entry.problem, options).execute(report)

@@ -13,14 +13,15 @@ from itertools import pairwise
 import numpy as np
 import pytoulbar2
 
-from benchmarks.entrants import Entry, domains, transmitter_pairs
-from solver import Objective, Problem
+from benchmarks.entrants import Entry, domains, moving_costs, transmitter_pairs
+from solver import Objective
 from solver.model.arrays import Ints
+from solver.model.settled import SettledProblem
 
 MOST_ENTRIES, TOP = 100_000_000, 10**15
 
 
-def accepts(problem: Problem, objective: Objective) -> bool:
+def accepts(problem: SettledProblem, objective: Objective) -> bool:
     if objective.is_strict:
         return False
     rows = problem.constraints
@@ -49,7 +50,7 @@ class Variables:
 def run(entry: Entry) -> None:
     entry.begin()
     variables, rows = Variables(entry), entry.problem.constraints
-    scale, readers = 1 if (rows.penalty[rows.soft] % 1 == 0).all() else 10**6, []
+    scale, readers = 10 ** min(rows.penalty.places, 6), []
     for is_local in (False, True)[: entry.cores]:
         read, write = os.pipe()
         arguments = (entry, variables, scale, is_local, write)
@@ -97,10 +98,8 @@ def _tables(entry: Entry, variables: Variables, scale: int) -> dict[tuple[int, i
         key = min(a, b), max(a, b)
         tables[key] = np.minimum(tables[key] + (costs if a <= b else costs.T), TOP)
 
-    for t in np.flatnonzero((problem.move_cost > 0) & ~problem.fixed).tolist():
-        add(
-            t, t, np.diag(round(problem.move_cost[t] * scale) * (channels[t] != problem.present[t]))
-        )
+    for t, today, cost in moving_costs(problem):
+        add(t, t, np.diag(round(cost * scale) * (channels[t] != today)))
     binding, starts = rows.binding(entry.objective), [*rows.pair_starts().tolist(), len(rows)]
     for begin, end in pairwise(starts):
         for t, u in transmitter_pairs(problem, begin):
@@ -109,7 +108,7 @@ def _tables(entry: Entry, variables: Variables, scale: int) -> dict[tuple[int, i
                 missed = rows.separation[row] - distance
                 missed = abs(missed) if rows.exact[row] else np.maximum(missed, 0)
                 if binding[row] or entry.objective is Objective.PENALTY:
-                    price = TOP if binding[row] else round(rows.penalty[row] * scale)
+                    price = TOP if binding[row] else round(rows.penalty[[row]].total() * scale)
                     add(t, u, (missed > 0) * price)
                 else:
                     add(t, u, missed if entry.objective is Objective.ERRORS else (missed > 0) * 1)

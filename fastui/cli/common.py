@@ -36,6 +36,15 @@ Scheduler = Annotated[
 Start = Annotated[
     str | None, Option(metavar="FILE", help="A start file: whole or partial, free or fixed.")
 ]
+Replan = Annotated[bool, Option("--replan", help="Retune as few of --start as possible.")]
+MoveCost = Annotated[
+    float | None,
+    Option(metavar="X", help="What one retuning costs, where a cell does not say. Default: 1."),
+]
+ExcuseFixed = Annotated[
+    bool,
+    Option("--excuse-fixed", help="Report what fixed ones break among themselves, and go on."),
+]
 Channels = Annotated[
     str | None, Option(metavar="LIST", help="The channels to use, as in 1-100,120-150.")
 ]

@@ -12,7 +12,7 @@ from typing import Any
 import solver
 import solver.jobs
 import solver.model
-import solver.strategy
+import solver.settling
 from fastui.cli.common import warn
 
 
@@ -25,29 +25,31 @@ def job_from(path: Path, **flags: Any) -> solver.jobs.Job:
     return solver.jobs.make_job(solver.jobs.read_job(path), flags)
 
 
-def read_problem(path: Path, **flags: Any) -> tuple[solver.Problem, solver.jobs.Job]:
+def read_problem(path: Path, **flags: Any) -> tuple[solver.model.SettledProblem, solver.jobs.Job]:
     """The problem as its job has it: on its channels, and with its fixed transmitters."""
     job = job_from(path, **flags)
-    problem = prepared(path, job, solver.jobs.load(job, Path()))
-    return problem, replace(job, options=replace(job.options, replan=False))
+    return settled(path, job, solver.jobs.load(job, Path())), job
 
 
 def read_with_plan(
     path: Path, plan: Path, /, **flags: Any
-) -> tuple[solver.Problem, solver.Assignment]:
+) -> tuple[solver.model.SettledProblem, solver.Assignment]:
     job = job_from(path, **flags)
     inputs = solver.jobs.load(job, Path(), plan)
     assert inputs.plan is not None
-    return prepared(path, job, inputs), inputs.plan
+    return settled(path, job, inputs), inputs.plan
 
 
-def prepared(path: Path, job: solver.jobs.Job, inputs: solver.jobs.Inputs) -> solver.Problem:
+def settled(
+    path: Path, job: solver.jobs.Job, inputs: solver.jobs.Inputs
+) -> solver.model.SettledProblem:
+    """Its warnings are printed."""
     with blaming(path):
-        problem, objective = solver.strategy.prepare(inputs.problem, job.options, inputs.start)
+        problem = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
     if job.strict:
         problem.refuse_warnings()
     warn(*problem.warnings)
-    return replace(problem, input_warnings=(), objective=objective)
+    return replace(problem, input_warnings=())
 
 
 def parse_settings(settings: list[str]) -> dict[str, Any]:

@@ -90,7 +90,8 @@ def _plan(details: Details, rows: list[list[Any]]) -> list[tuple[str, str, str]]
     marked = [
         channel_text(own) + "*" * is_fixed for own, is_fixed in zip(channels, fixed, strict=True)
     ]
-    mhz = ["".join(row[3:4]) for row in islice(rows, 1, None)]
+    has_mhz = bool(rows) and "mhz" in rows[0]
+    mhz = ["".join(row[3:4]) if has_mhz else "" for row in islice(rows, 1, None)]
     return [
         (details.labels[a], " ".join(marked[a:b]), " ".join(filter(None, mhz[a:b])))
         for a, b in pairwise(details.cells.tolist())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import solver.analysis
-from fastui.work.source import Source, prepared
+from fastui.work.source import Source, settled
 from solver import Classification, Objective
 from solver.jobs import RESULT
 
@@ -23,12 +23,12 @@ class Placed:
 
 
 def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
-    found = yield from solver.analysis.classify_problem(prepared(source)[0])
+    found = yield from solver.analysis.classify_problem(settled(source))
     runs: list[Point] = []
     for folder in folders:
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             item = json.loads((folder / RESULT).read_bytes())["classification"]
             runs.append((item["density"], item["variance"], item["relative_variance"]))
     return Placed(
-        found, solver.analysis.reference_points() | {"other runs": runs}, prepared(source)[1]
+        found, solver.analysis.reference_points() | {"other runs": runs}, settled(source).objective
     )

@@ -19,8 +19,8 @@ import solver.daemon
 import solver.formats
 import solver.model
 import solver.strategy
-from fastui.work.source import Source, prepared
-from solver import Assignment, InputError, Objective
+from fastui.work.source import Source, settled
+from solver import Assignment, InputError
 from solver.formats import write_assignment
 from solver.jobs import short_name, write_atomically
 from solver.model import NONE, Flags, Ints
@@ -82,26 +82,27 @@ class View:
 
 @lru_cache(maxsize=1)
 def _exploration(source: Source) -> "solver.strategy.Exploration":
-    problem, objective = prepared(source)
-    if not _is_plain(problem, objective):
+    problem = settled(source)
+    if not _is_plain(problem):
         problem = problem.bare() if problem.is_binary else problem.separations_only()
     return solver.strategy.Exploration(problem, np.random.default_rng(1))
 
 
-def _is_plain(problem: "solver.Problem", objective: Objective) -> bool:
+def _is_plain(problem: "solver.model.SettledProblem") -> bool:
     """The method minimises the span, so channels that are known to be too few are no use to it."""
     is_in_order = getattr(problem.frequencies, "is_in_order", True)
-    return objective.is_strict and problem.is_binary and is_in_order and not problem.off_raster
+    is_regular = not (problem.excused or (problem.start.offset > 0).any())
+    return problem.objective.is_strict and problem.is_binary and is_in_order and is_regular
 
 
 def _caveat(source: Source, bound: int, best: int | None) -> str:
-    problem, objective = prepared(source)
+    problem = settled(source)
     if not problem.is_binary:
         return f"Only separations count here, not {problem.other_rules[-1].kind}."
     if not problem.is_bounded:
         is_limited = problem.domains or problem.fixed.any()
         return "Domains and fixed channels are ignored here." * bool(
-            is_limited and not _is_plain(problem, objective)
+            is_limited and not _is_plain(problem)
         )
     every = np.unique(np.concatenate(problem.domains))
     room = int(np.ptp(problem.frequencies.places(every) if problem.frequencies else every))
@@ -109,7 +110,7 @@ def _caveat(source: Source, bound: int, best: int | None) -> str:
         span = f"No span below {bound} exists" if bound > room else f"The best span is {best}"
         return f"{span}, but the run's channels span only {room}."
     is_whole = len(problem.domains) == 1 and len(every) == room + 1 and every[0] == 1
-    if _is_plain(problem, objective) or (is_whole and not problem.fixed.any()):
+    if _is_plain(problem) or (is_whole and not problem.fixed.any()):
         return ""
     return "Domains and fixed channels are ignored here."
 
@@ -264,11 +265,9 @@ def send(source: Source, saved: str, inbox: Path) -> str:
     else:
         raise InputError("there is nothing to send", "Assign the subgraph first")
     settings = source.settings | {"method": "auto"}
-    original, objective = prepared(source)
-    if not objective.is_strict:
-        start = Assignment(
-            np.where(original.fixed, original.present, start.channels), original.fixed
-        )
+    original = settled(source)
+    if not original.objective.is_strict:
+        problem, start = original, original.completed(start.channels)
         what = what.removesuffix(", fixed")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"{short_name(problem.name)}.start.csv"

@@ -8,8 +8,8 @@ from typing import Any
 
 import solver
 import solver.jobs
-import solver.strategy
-from solver import Objective
+import solver.model
+import solver.settling
 from solver.jobs import INPUT, Record, file_settings, make_job
 
 
@@ -39,13 +39,12 @@ class Source:
 
 
 @lru_cache(maxsize=2)
-def loaded(source: Source) -> tuple["solver.jobs.Inputs", "solver.Problem", Objective]:
-    """The files as they were read, and `prepared`. For helper processes."""
+def loaded(source: Source) -> tuple["solver.jobs.Inputs", "solver.model.SettledProblem"]:
+    """The files as they were read, and the settled problem. For helper processes."""
     job = make_job(source.settings)
     inputs = solver.jobs.load(job, Path())
-    return inputs, *solver.strategy.prepare(inputs.problem, job.options, inputs.start)
+    return inputs, solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
 
 
-def prepared(source: Source) -> tuple["solver.Problem", Objective]:
-    """The problem with its channels and fixed transmitters."""
-    return loaded(source)[1:]
+def settled(source: Source) -> "solver.model.SettledProblem":
+    return loaded(source)[1]

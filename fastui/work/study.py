@@ -19,7 +19,7 @@ import solver.formats
 import solver.model
 from fastui.words import channel_text, count, number
 from fastui.work.source import Source, loaded
-from solver import Assignment, InputError, Objective
+from solver import Assignment, InputError
 from solver.jobs import OutputFiles, Record, short_name, write_atomically
 from solver.model import NONE, Flags, Ints
 
@@ -37,8 +37,7 @@ Edits = tuple[Edit, ...]
 
 @dataclass(frozen=True)
 class Edited:
-    problem: "solver.Problem"
-    objective: Objective
+    problem: "solver.model.SettledProblem"
     channels: Ints
     fixed: Flags
     said: str = ""
@@ -75,16 +74,16 @@ def _edited(folder: Path, record: Record, edits: Edits) -> Edited:
 
 @lru_cache(maxsize=8)
 def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
-    inputs, problem, objective = loaded(source)
+    inputs, problem = loaded(source)
     if not edits:
         plan = solver.read_assignment(path, problem)
-        return Edited(problem, objective, plan.channels, plan.fixed)
+        return Edited(problem, plan.channels, plan.fixed)
     before, (kind, t, text) = _applied(source, path, stamp, edits[:-1]), edits[-1]
     problem, channels, fixed = before.problem, before.channels.copy(), before.fixed.copy()
     label = problem.transmitter_labels[t]
     if kind == "block":
         return _blocked(before, t, text)
-    if inputs.problem.fixed[t]:
+    if inputs.problem.is_plan_binding and inputs.problem.plan and inputs.problem.plan.fixed[t]:
         raise InputError(f"the problem itself fixes {label}", "Change that in its file")
     if kind == "move":
         wanted = _channels(problem, text)
@@ -101,23 +100,19 @@ def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
         fixed[t] = not fixed[t]
         said = f"{'Locked' if fixed[t] else 'Unlocked'} {label}."
     if problem.fixed[t]:
-        cost, between = problem.move_cost.copy(), dict(problem.off_raster)
-        cost[t], _ = 0, between.pop(t, None)
-        problem = replace(problem, move_cost=cost, off_raster=between)
-    return Edited(problem, objective, channels, fixed, said)
+        others = np.where(np.arange(problem.size) == t, NONE, problem.pinned)
+        problem = replace(problem, start=Assignment(others, True, problem.start.offset))
+    return Edited(problem, channels, fixed, said)
 
 
-def _channels(problem: "solver.Problem", text: str) -> Ints:
+def _channels(problem: "solver.model.SettledProblem", text: str) -> Ints:
     """With a decimal point, they are MHz."""
     is_mhz = "." in text.replace("..", "") and "hz" not in text.lower()
     return solver.model.parse_channels(text + " MHz" * is_mhz, problem.frequencies)
 
 
-def _allows(problem: "solver.Problem", transmitter: int, channel: Ints) -> bool:
-    plan = np.full(problem.size, NONE)
-    plan[transmitter] = channel[0]
-    has_domain = problem.domain_of[problem.cell_of[transmitter]] != NONE
-    return not problem.outside_domain(plan).any() and bool(has_domain or channel[0] > 0)
+def _allows(problem: "solver.model.SettledProblem", transmitter: int, channel: Ints) -> bool:
+    return bool(problem.allows(problem.cell_of[[transmitter]], channel[:1])[0])
 
 
 def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
@@ -143,13 +138,9 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
     """From the plain checker, not from what the run reported."""
     plan = _edited(folder, record, edits)
     problem, channels, labels = plan.problem, plan.channels, plan.problem.transmitter_labels
-    score = solver.model.score(problem, channels, plan.objective, sample=0)
-    found = (
-        solver.analysis.breaches_by_cost(problem, channels, plan.objective)
-        if score.violations
-        else []
-    )
-    broken = []
+    score = solver.model.score(problem, channels, sample=0)
+    found = solver.analysis.breaches_by_cost(problem, channels) if score.violations else []
+    broken, name = [], problem.names(channels)
     for breach, cost in found[:MOST_BROKEN]:
         ends = (
             text
@@ -157,18 +148,18 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
             for text in (labels[t], channel_text(channels[t]))
         )
         figures = breach.sign(), str(breach.shortfall), "hard" if math.isinf(cost) else number(cost)
-        sentence = solver.model.in_words(breach, lambda t: problem.on_air(t, int(channels[t])))
+        sentence = breach.describe(name)
         broken.append(Broken(breach.first, (*ends, *figures), sentence))
     faults = [count(score.hard_violations, "hard constraint") + " broken"] * bool(
         score.hard_violations
     )
     faults += [f"{len(score.outside_domain):,} on a blocked channel"] * bool(score.outside_domain)
     verdict = (
-        f"Valid: {plan.objective} {number(score.value)}."
+        f"Valid: {problem.objective} {number(score.value)}."
         if score.valid
         else f"NOT valid: {', '.join(faults)}."
     )
-    scan = loaded(_source(folder, record))[0].problem.defaults.scan
+    scan = loaded(_source(folder, record))[0].problem.scan
     return Findings(
         channels,
         plan.fixed,
@@ -183,7 +174,7 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
 def inspect(folder: Path, record: Record, edits: Edits, transmitter: int) -> "solver.analysis.Why":
     plan = _edited(folder, record, edits)
     assignment = Assignment(plan.channels, plan.fixed)
-    return solver.analysis.why(plan.problem, plan.objective, assignment, transmitter)
+    return solver.analysis.why(plan.problem, assignment, transmitter)
 
 
 def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
@@ -191,18 +182,20 @@ def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
     plan, source = _edited(folder, record, edits), _source(folder, record)
     problem, settings = plan.problem, source.settings
     locked = np.where(plan.fixed, plan.channels, NONE)
-    for breach in solver.model.score(problem, locked, plan.objective, 1).broken:
+    for breach in solver.model.score(problem, locked, 1).broken:
         if breach.binding:
-            words = solver.model.in_words(breach, lambda t: problem.on_air(t, int(locked[t])))
+            words = breach.describe(problem.names(locked))
             raise InputError(f"the locked ones are in conflict: {words}", "Move or unlock one")
     for key in ("steps", "parameters", "strict", "scheduler"):
         settings.pop(key, None)
-    settings["method"], what = "auto", f"to minimise {plan.objective} again from there"
+    settings["method"], what = "auto", f"to minimise {problem.objective} again from there"
     # A replan keeps every separation and places all, which such a run may have failed to do.
-    if plan.objective.is_strict or plan.objective.counts_coverage or not record.value:
+    if problem.objective.is_strict or problem.objective.counts_coverage or not record.value:
         what = "to mend the rest with fewest retunings"
         if not settings.get("replan"):
-            own = 10.0 ** len(str(int(record.value or 0))) if plan.objective.counts_coverage else 1
+            own = (
+                10.0 ** len(str(int(record.value or 0))) if problem.objective.counts_coverage else 1
+            )
             settings |= {"replan": True, "objective": "penalty", "move_cost": min(own, 1e12)}
         if not problem.is_bounded:
             # Mending may need a little more room than the narrowest plan leaves.

@@ -1,5 +1,8 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
-from .classification import classify_problem as classify_problem
+from .classification import (
+    classification_of as classification_of,
+    classify_problem as classify_problem,
+)
 from .efficiency import Efficiency as Efficiency, Fit as Fit, judge_allocation as judge_allocation
 from .landmarks import reference_points as reference_points
 from .overview import (

@@ -7,10 +7,9 @@ import numpy as np
 from solver.engine.graph import Graph
 from solver.engine.instance import Instance
 from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
-from solver.engine.slices import Slices
-from solver.model.objective import Objective
-from solver.model.problem import Problem
+from solver.engine.slices import Slices, finish
 from solver.model.result import Classification
+from solver.model.settled import SettledProblem
 from solver.search.fasoft.sequential import RULES, Builder
 
 GROUPS = {"GLF1": "direct", "GSL": "hexagonal", "SL": "hexagonal", "GLF2": "clique"}
@@ -44,9 +43,13 @@ def estimated_seconds(graph: Graph) -> float:
     return 24 * 2e-8 * float(graph.demand @ np.diff(graph.start) + 20 * len(graph.cell_of))
 
 
-def classify_problem(problem: Problem) -> Slices[Classification]:
+def classify_problem(problem: SettledProblem) -> Slices[Classification]:
     own = problem.bare() if problem.is_binary else problem.separations_only()
-    return classify(Instance(own, Objective.SPAN))
+    return classify(Instance(own))
+
+
+def classification_of(problem: SettledProblem) -> Classification:
+    return finish(classify_problem(problem))
 
 
 def classify(instance: Instance, with_table: bool = True) -> Slices[Classification]:
@@ -55,7 +58,7 @@ def classify(instance: Instance, with_table: bool = True) -> Slices[Classificati
     spans: dict[str, dict[str, int | None]] = {}
     if with_table:
         if instance.problem.domains or instance.problem.fixed.any():
-            instance = Instance(instance.original.bare(), Objective.SPAN)
+            instance = Instance(instance.original.bare())
         builder = Builder(instance)
         for ordering in DEGREE_ORDERINGS:
             order, row = order_transmitters(instance, instance.graph, ordering), {}

@@ -1,16 +1,13 @@
 """A first plan that needs no kernel, to show while they are being compiled."""
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
-from solver.analysis.obstacles import Trial
 from solver.engine.instance import Instance
 from solver.model.arrays import NONE, Ints, offsets
 from solver.model.channels.domain import holds
-from solver.model.rules.coverage import Coverage
-from solver.model.rules.separation import Constraints
+from solver.model.rules.rule import Trial, Tuning
 
 METHOD = "first fit"
 SECONDS, MOST_ENTRIES, WIDEST = 2.5, 50_000_000, 20_000
@@ -19,10 +16,11 @@ SECONDS, MOST_ENTRIES, WIDEST = 2.5, 50_000_000, 20_000
 def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
     """Each keeps its start if it can, or takes the lowest free channel; the most bound go first."""
     problem, end = instance.binding, time.monotonic() + SECONDS
-    rest = instance.original.binding_part(instance.objective)
-    rest = replace(rest, constraints=Constraints.build([], [], []))
-    if instance.objective.counts_coverage:
-        rest = rest.with_rules(rule for rule in rest.other_rules if not isinstance(rule, Coverage))
+    objective = instance.objective
+    rules = [
+        own for own in problem.other_rules if not (own.has_points and objective.counts_coverage)
+    ]
+    offset = np.maximum(instance.original.start.offset[instance.origin], 0)
     rows, cell_of = problem.constraints, problem.cell_of
     owner, other = np.concatenate([[rows.a, rows.b], [rows.b, rows.a]], axis=1)
     wanted, is_exact = np.tile(rows.separation, 2), np.tile(rows.exact, 2)
@@ -41,21 +39,20 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
         np.argsort(owner, kind="stable"),
         offsets(np.bincount(owner, None, problem.cells)),
     )
-    plan, names = np.full(problem.size, NONE), instance.names(channels)
+    plan, tried = np.full(problem.size, NONE), Tuning(channels, channels)
     start = plan.copy() if start is None else start
     waiting = np.lexsort((load[cell_of], start != NONE, problem.fixed)).tolist()
     while waiting and time.monotonic() < end:
         if plan[t := waiting.pop()] != NONE:
             continue
         free = is_free[cell := cell_of[t]].copy()
-        if rest.other_rules and not problem.fixed[t]:
-            trial = Trial(
-                rest, instance.objective, instance.plan_of(plan), instance.origin[t], names
-            )
-            for found in trial.obstacles():
+        if rules and not problem.fixed[t]:
+            tuning = Tuning(plan, plan, 1, offset if offset.any() else None)
+            trial = Trial(problem.grouping, problem.labels, objective, tuning, t, tried)
+            for found in (found for rule in rules for found in rule.obstacles(trial)):
                 free[found.where] &= not found.binding
         if problem.fixed[t] or (free & (channels == start[t])).any():
-            plan[t] = problem.present[t] if problem.fixed[t] else start[t]
+            plan[t] = problem.pinned[t] if problem.fixed[t] else start[t]
         elif free.any():
             plan[t] = channels[free.argmax()]
         elif instance.objective.may_leave_out:

@@ -9,6 +9,7 @@ from solver.analysis.classification import features
 from solver.building.families import at_random, hexagonal, scattered
 from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.engine.graph import build_graph
+from solver.model.settled import SettledProblem
 
 
 @cache
@@ -23,6 +24,9 @@ def reference_points() -> dict[str, list[tuple[float, float, float]]]:
         "Philadelphia": [philadelphia_problem(name) for name in VARIANTS],
     }
     return {
-        name: [astuple(features(build_graph(item, item.constraints)[0])) for item in problems]
+        name: [
+            astuple(features(build_graph(SettledProblem.of(item), item.constraints)[0]))
+            for item in problems
+        ]
         for name, problems in families.items()
     }

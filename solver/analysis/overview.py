@@ -1,6 +1,5 @@
 """A plan at a glance: what it breaks, how it lies in the spectrum, and where on the ground."""
 
-from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -10,29 +9,23 @@ from solver.formats.tables.text import number
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import listed
 from solver.model.channels.scan import Scan
-from solver.model.checker import survey
-from solver.model.objective import Objective
-from solver.model.problem import Problem
 from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import THIRD, TRIPLE, Intermodulation
 from solver.model.rules.rule import Breach
+from solver.model.settled import SettledProblem
 
 MOST_BINS, MOST_BREACHES = 10_000, 200_000
 
 
-def breaches_by_cost(
-    problem: Problem, channels: Ints, objective: Objective
-) -> list[tuple[Breach, float]]:
+def breaches_by_cost(problem: SettledProblem, channels: Ints) -> list[tuple[Breach, float]]:
     """The binding ones first, at an infinite cost; then the dearest."""
     found: list[tuple[Breach, float]] = []
+    cells, tuning = problem.grouping, problem.tuned(channels)
     for rule in problem.rules:
-        for batch in rule.check(
-            problem.grouping, problem.tuned(channels), objective, MOST_BREACHES
-        ):
-            for breach, price in zip_longest(batch.sample, batch.prices, fillvalue=None):
-                assert breach
-                own = {Objective.ERRORS: breach.shortfall, Objective.VIOLATIONS: 1}.get(objective)
-                found.append((breach, np.inf if breach.binding else own or price or 0))
+        for batch in rule.check(cells, tuning, problem.objective, MOST_BREACHES):
+            prices = batch.prices or [0.0] * len(batch.sample)
+            each = zip(batch.sample, prices, strict=True)
+            found += [(breach, np.inf if breach.binding else price) for breach, price in each]
             found = sorted(found, key=lambda item: (-item[1], -item[0].shortfall))[:MOST_BREACHES]
     return found
 
@@ -49,7 +42,7 @@ class Occupancy(NamedTuple):
 
 
 def occupancy(
-    channels: Ints, problem: Problem | None = None, scan: Scan | None = None
+    channels: Ints, problem: SettledProblem | None = None, scan: Scan | None = None
 ) -> Occupancy:
     frequencies = problem and problem.frequencies
     steps = problem.tuned(channels).steps if problem else channels
@@ -99,7 +92,7 @@ class Ground(NamedTuple):
     on_globe: bool
 
 
-def ground(problem: Problem, channels: Ints) -> Ground | None:
+def ground(problem: SettledProblem, channels: Ints) -> Ground | None:
     rule = problem.rule(Coverage)
     columns = rule.positions if rule else {}
     on_globe = "latitude" in problem.attributes or (
@@ -107,8 +100,8 @@ def ground(problem: Problem, channels: Ints) -> Ground | None:
     )
     sites, points = (_places(own, on_globe) for own in (problem.attributes, columns))
     lost = np.zeros(0)
-    if len(points):
-        found = survey(problem, channels)
+    if rule and len(points):
+        found = rule.survey(problem.grouping, problem.tuned(channels))
         lost = np.where(found.coverable, found.lost, np.nan)[
             is_known := np.isfinite(points.sum(axis=1))
         ]

@@ -1,19 +1,17 @@
 """Why a transmitter has its channel: its rivals, its free channels, and what blocks the rest."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.obstacles import Trial
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.channels import domain
 from solver.model.channels.lists import format_channels
-from solver.model.checker import tidy
-from solver.model.objective import Objective
-from solver.model.problem import Problem
-from solver.model.rules.intermodulation import Intermodulation
+from solver.model.rules.rule import Obstacle, Trial
+from solver.model.settled import SettledProblem
 
 
 @dataclass
@@ -58,7 +56,7 @@ class Why:
     stretches: list[Stretch]
 
 
-def _channels(problem: Problem, plan: Ints, transmitter: int) -> Ints:
+def _channels(problem: SettledProblem, plan: Ints, transmitter: int) -> Ints:
     """Those of all domains; or, where they have no end, the plan's range."""
     if problem.is_bounded:
         channels = np.concatenate(problem.domains)
@@ -73,19 +71,38 @@ def _channels(problem: Problem, plan: Ints, transmitter: int) -> Ints:
     )
 
 
-def why(problem: Problem, objective: Objective, assignment: Assignment, transmitter: int) -> Why:
+def _obstacles(problem: SettledProblem, trial: Trial) -> Iterator[Obstacle]:
+    rows = problem.constraints
+    if problem.is_in_hertz:
+        # The carrier spacing says more than that two carriers of a cell must differ.
+        rows = rows.where((rows.a != rows.b) | (rows.separation > 1) | rows.exact | rows.soft)
+    for rule in (rows, *problem.other_rules):
+        yield from rule.obstacles(trial)
+    if problem.today:
+        yield from problem.today.obstacles(trial)
+
+
+def _tidy(shown: float) -> float:
+    rounded = float(f"{shown:.13g}")
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def why(problem: SettledProblem, assignment: Assignment, transmitter: int) -> Why:
     plan, own = assignment.channels, int(assignment.channels[transmitter])
     channels = _channels(problem, plan, transmitter)
-    trial, size = Trial(problem, objective, plan, transmitter, channels), len(channels)
+    tuning, size, labels = problem.tuned(assignment), len(channels), problem.transmitter_labels
+    offset = 0 if tuning.offset is None else tuning.offset[transmitter]
+    tried = problem.locate(Assignment(channels, False, np.where(channels == own, offset, 0)))
+    trial = Trial(problem.grouping, problem.labels, problem.objective, tuning, transmitter, tried)
     here = int(np.flatnonzero(channels == own)[0]) if own != NONE else NONE
-    mixing = problem.rule(Intermodulation)
+    unit = 1000 if problem.is_in_hertz else tuning.step
     cost, worst, reason = np.zeros(size), np.full(size, -1.0), np.zeros(size, int)
     reasons: list[tuple[str, int | None]] = [("", None), ("not in its domain", None)]
     if (allowed := problem.domain(trial.cell)) is not None:
         is_outside = ~domain.holds(allowed, channels)
         worst[is_outside], reason[is_outside] = np.inf, 1
     rivals: dict[int, Rival] = {}
-    for found in trial.obstacles():
+    for found in _obstacles(problem, trial):
         if len(where := found.where):
             cost[where] += found.cost
             weight = np.broadcast_to(np.inf if found.binding else found.cost, len(where))
@@ -94,15 +111,14 @@ def why(problem: Problem, objective: Objective, assignment: Assignment, transmit
             reasons.append((found.text, None if found.rival == NONE else found.rival))
         if found.needs:
             if (t := found.rival) not in rivals:
-                apart = abs(trial.at[t] - trial.at[transmitter]) * (
-                    mixing.step / 1e3 if mixing else 1
-                )
-                shown = None if own == NONE else tidy(round(float(apart), 3))
-                rivals[t] = Rival(t, trial.labels[t], int(plan[t]), shown)
-            rivals[t].needs += [found.needs] * (found.needs not in rivals[t].needs)
+                apart = abs(tuning.hertz[t] - tuning.hertz[transmitter]) / unit
+                shown = None if own == NONE else _tidy(round(float(apart), 3))
+                rivals[t] = Rival(t, labels[t], int(plan[t]), shown)
+            if found.needs not in rivals[t].needs:
+                rivals[t].needs.append(found.needs)
             for index in np.flatnonzero(where == here):
                 paid = np.broadcast_to(found.cost, len(where))[index]
-                rivals[t].broken, rivals[t].cost = True, tidy(rivals[t].cost + float(paid))
+                rivals[t].broken, rivals[t].cost = True, _tidy(rivals[t].cost + float(paid))
     is_new = (np.diff(reason, prepend=-1) != 0) | (np.diff(channels, prepend=0) != 1)
     is_new |= (np.diff(cost, prepend=-1) != 0) & (worst < np.inf)
     stretches = []
@@ -111,19 +127,19 @@ def why(problem: Problem, objective: Objective, assignment: Assignment, transmit
     ):
         ends = int(channels[first]), int(channels[end - 1])
         state = "blocked" if worst[first] == np.inf else "priced" if reason[first] else "free"
-        mhz = "-".join(dict.fromkeys(problem.mhz(transmitter, channel) for channel in ends))
-        paid = tidy(float(cost[first])) * (state == "priced")
+        mhz = "-".join(dict.fromkeys(problem.mhz(tried, slot) for slot in (first, end - 1)))
+        paid = _tidy(float(cost[first])) if state == "priced" else 0
         stretches.append(Stretch(*ends, mhz, state, paid, *reasons[reason[first]]))
     free = np.sort(channels[reason == 0])
     return Why(
         transmitter,
-        trial.labels[transmitter],
+        labels[transmitter],
         None if own == NONE else own,
-        problem.mhz(transmitter, own),
+        problem.mhz(tuning, transmitter),
         bool(assignment.fixed[transmitter]),
-        0 if own == NONE else tidy(float(cost[here])),
+        0 if own == NONE else _tidy(float(cost[here])),
         "" if own == NONE else reasons[reason[here]][0],
-        "kHz" if mixing else "channels",
+        "kHz" if problem.is_in_hertz else "channels",
         sorted(
             rivals.values(), key=lambda rival: (not rival.broken, -rival.cost, rival.apart or 0)
         ),

@@ -1,6 +1,4 @@
-"""What domains, fixed transmitters and duplex pairs prove on their own."""
-
-import numpy as np
+"""What arc consistency proves about the span."""
 
 from solver.engine.board import Board
 from solver.engine.slices import Slices
@@ -11,11 +9,6 @@ METHOD = "arc consistency"
 def window_bound(board: Board) -> Slices[None]:
     """Raise the bound past every value at which arc consistency empties each window."""
     instance = board.instance
-    if len(instance.fixed_channels):
-        ends = np.isin(instance.problem.present, instance.fixed_channels[[0, -1]])
-        cells = np.unique(instance.problem.cell_of[ends & instance.problem.fixed])
-        low = instance.lowest if board.floor else instance.fixed_channels[0]
-        board.prove_span(int(instance.fixed_channels[-1] - low), "fixed transmitters", cells)
     step = 1
     while not board.closed:
         value = int(min(board.bound + step, board.value)) - 1

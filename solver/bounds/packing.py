@@ -38,8 +38,8 @@ class Packing:
         self.graph, source = build_graph(instance.problem, rows)
         self._cost: Floats = np.ones(len(source))
         if instance.objective.pays_penalties:
-            self._cost = np.where(rows.soft, rows.penalty, np.inf)[source]
-        self._total = 0.0
+            self._cost = np.where(rows.soft, rows.penalty.units, np.inf)[source]
+        self._total = 0
         self._used: Flags = np.zeros(self.graph.cells, bool)
 
     def errors(self) -> Slices[None]:
@@ -84,7 +84,7 @@ class Packing:
                 self.context.board.refute(METHOD, clique.cells)
                 return
             left[edges] -= price
-            self._total += pairs * price
+            self._total += pairs * int(price)
             self._used[clique.cells] = True
             self.context.board.prove(self._total, METHOD, np.flatnonzero(self._used))
 

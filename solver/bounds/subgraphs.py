@@ -143,7 +143,8 @@ class Subgraphs:
         if not self._side_by_side:
             return self.board.span_bound
         own = self.board.bounds.get(method)
-        return int(own.value - self.board.floor) if own else 0
+        instance = self.context.instance
+        return instance.span_of_level(instance.scale.level(int(own.value))) if own else 0
 
     def _path(self, cells: Ints, slices: int) -> Slices[float]:
         members = np.repeat(np.arange(len(cells)), self.graph.demand[cells])

@@ -13,7 +13,6 @@ from solver.engine.kernels import SLICE, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Floats, Ints
-from solver.model.checker import PRECISION
 
 MOST_CLIQUES = 300
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -26,25 +25,25 @@ def crowded_cliques(context: Context, spectrum: Spectrum) -> Slices[None]:
     """
     instance, graph = context.instance, context.instance.separations
     free = np.bincount(graph.cell_of[spectrum.fixed == NONE], minlength=graph.cells)
-    priority = instance.problem.priorities[graph.first[:-1]]
+    priority = instance.priorities[graph.first[:-1]]
 
-    def loss(clique: Clique) -> float:
+    def loss(clique: Clique) -> int:
         counts = np.minimum(clique.counts, free[clique.cells])
         usable = spectrum.channel[spectrum.allowed[clique.cells[counts > 0]].any(axis=0)]
         excess = counts.sum() - count_blocks(usable, clique.level + 1)
-        return float(np.sort(np.repeat(priority[clique.cells], counts))[: max(excess, 0)].sum())
+        return int(np.sort(np.repeat(priority[clique.cells], counts))[: max(excess, 0)].sum())
 
-    alone = np.where(spectrum.allowed.any(axis=1), 0.0, free * priority)
+    alone = np.where(spectrum.allowed.any(axis=1), 0, free * priority)
     for cell in np.flatnonzero((free > 1) & (graph.cosite > 0)).tolist():
         alone[cell] = loss(
             Clique(int(graph.cosite[cell]) - 1, np.array([cell]), free[[cell]], True)
         )
-    total, is_used, owner = float(alone.sum()), np.zeros(graph.cells, bool), graph.owners()
+    total, is_used, owner = int(alone.sum()), np.zeros(graph.cells, bool), graph.owners()
     context.board.prove(total, "co-site", np.flatnonzero(alone))
     for _ in range(MOST_CLIQUES):
         is_open = ~(is_used[owner] | is_used[graph.other])
         rest = graph._replace(separation=graph.separation * is_open, cosite=graph.cosite * ~is_used)
-        gain, cells = 0.0, np.zeros(0, np.int64)
+        gain, cells = 0, np.zeros(0, np.int64)
         for level in levels(rest):
             clique = yield from CliqueSearch(rest, level, context.rng).run(2)
             if (
@@ -62,7 +61,7 @@ class Tree(NamedTuple):
     """By depth: the cell, its priority, its slot (the width for none), and the loss so far."""
 
     cell: Ints
-    priority: Floats
+    priority: Ints
     slot: Ints
     lost: Floats
     in_way: Ints
@@ -73,7 +72,7 @@ def exhaust_unplaced(context: Context, spectrum: Spectrum) -> Slices[None]:
     board, graph, priority = (
         context.board,
         context.instance.graph,
-        context.instance.problem.priorities,
+        context.instance.priorities,
     )
     free = np.flatnonzero(spectrum.fixed == NONE)
     order = free[np.lexsort((-graph.degrees(True)[graph.cell_of[free]], -priority[free]))]
@@ -82,15 +81,13 @@ def exhaust_unplaced(context: Context, spectrum: Spectrum) -> Slices[None]:
     tree = Tree(
         graph.cell_of[order], priority[order], slots, np.zeros(len(slots)), in_way, np.zeros(1, int)
     )
-    while (
-        state := _descend(graph, spectrum, tree, board.value * (1 - PRECISION / 2), SLICE)
-    ) != EXHAUSTED:
+    while (state := _descend(graph, spectrum, tree, float(board.value), SLICE)) != EXHAUSTED:
         if state == FOUND:
             chosen = spectrum.fixed.copy()
             chosen[order] = np.where(slots[:-1] == width, NONE, slots[:-1])
             board.offer(spectrum.channels(chosen), "exhaustion")
         yield
-    board.prove(board.value, "exhaustion")
+    board.exhausted("exhaustion")
 
 
 @kernel

@@ -7,12 +7,13 @@ import numpy as np
 
 from solver.building.propagation import Propagation, sector_loss
 from solver.model.arrays import Floats, Ints
+from solver.model.costs import HARD, Costs
 from solver.model.errors import InputError
 from solver.model.limits import MAX_POINTS, MAX_SIGNALS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.rules.coverage import NOTHING, Coverage
-from solver.model.rules.separation import HARD, Constraints
+from solver.model.rules.separation import Constraints
 from solver.model.sites import EARTH_RADIUS, Places, Sites
 
 USUAL_POWER, USUAL_HEIGHT, USUAL_BEAMWIDTH = 43.0, 30.0, 65.0
@@ -104,7 +105,7 @@ def coverage_problem(
     cell, dbm = map(np.concatenate, parts)
     rule = Coverage(
         tuple(labels),
-        weight,
+        Costs.of(weight),
         cell[np.arange(len(cell)), dbm.argmax(axis=1)],
         np.repeat(np.arange(len(cell)), hears),
         cell.ravel(),

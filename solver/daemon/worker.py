@@ -21,6 +21,7 @@ from solver.jobs.settings import make_job, place_in_job
 from solver.model.errors import InputError
 from solver.model.options import Options
 from solver.model.result import InternalError
+from solver.model.settled import SettledProblem
 
 Signal = Literal["stop", "cancel", "suspend"]
 
@@ -81,7 +82,7 @@ class Worker:
         """Load the kernels that most runs need, until a real run arrives."""
         # A fault here will show again in a real run, which has a folder to report it in.
         with contextlib.suppress(InternalError):
-            run = strategy.Run(on_geometry(M3 // 4), Options(workers=1, time=2))
+            run = strategy.Run(SettledProblem.of(on_geometry(M3 // 4)), Options(workers=1, time=2))
             if jobs.is_warm():
                 run.execute(should_stop=self._link.poll)
 

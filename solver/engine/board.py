@@ -4,8 +4,9 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,13 @@ from solver.engine.consistency import prune
 from solver.engine.instance import Instance
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
-from solver.model.assignment import Assignment
-from solver.model.checker import PRECISION, Score, score, tidy
-from solver.model.objective import Objective
-from solver.model.problem import Problem
+from solver.model.checker import Score, score
+from solver.model.costs import Exact, as_number
 from solver.model.result import Bound, Event, Explanation
-from solver.model.rules.pairwise import PairRule
-from solver.model.rules.separation import Constraints
-from solver.model.translation import matched
+from solver.model.rules.retuning import seated
+from solver.model.settled import SettledProblem
+
+FIXED = "fixed transmitters"
 
 
 @dataclass(frozen=True)
@@ -29,19 +29,35 @@ class Best:
 
     channels: Ints
     score: Score
+    level: int
+    """Every better plan has a lower one."""
     method: str
 
 
+class Proof(NamedTuple):
+    """A bound with its exact value, which is infinite if no assignment exists."""
+
+    value: Exact | float
+    method: str
+    subgraph: tuple[str, ...] = ()
+
+    def published(self) -> Bound:
+        return Bound(as_number(self.value), self.method, self.subgraph)
+
+
 class Board:
-    """Safe to use from several threads. No value gets on it but through the plain checker."""
+    """Safe to use from several threads. No value gets on it but through the plain checker.
+
+    `value`, `bound` and `prove` speak in the instance's levels. The verdict rests on exact values.
+    """
 
     def __init__(self, instance: Instance, clock: Callable[[], float] = lambda: 0.0) -> None:
         self.instance = instance
         self.best: Best | None = None
-        self.proof: Bound | None = None
+        self.proof: Proof | None = None
         self.proof_cells: Ints = np.zeros(0, np.int64)
         self.infeasible = False
-        self.bounds: dict[str, Bound] = {}
+        self.bounds: dict[str, Proof] = {}
         """The best bound of each method."""
         self.explanation: Explanation | None = None
         self.heavy: Ints | None = None
@@ -52,21 +68,25 @@ class Board:
         self._lock = threading.Lock()
         self._sealed = False
         self.floor, self._ceiling = _range_of_values(instance)
-        self._noise = PRECISION * _has_fractions(instance)
+        self.bound, self.least = self.floor, instance.scale.value(self.floor)
+        """The best bound as a level, and exactly. Both stay finite, as a task may still be in
+        mid-slice when another refutes the problem.
+        """
         if contradiction := instance.contradiction():
             self.refute(*contradiction)
+        elif instance.problem.fixed.all():
+            self.offer(instance.problem.pinned, FIXED)
+            self.exhausted(FIXED)
+        elif instance.objective.measures_range and instance.extent:
+            low, high = instance.extent
+            reach = high if instance.objective.counts_from_zero else high - low
+            self.prove(instance.scale.level(reach), FIXED, _outermost(instance.problem))
+        elif instance.scale.base and not instance.objective.is_strict:
+            self.proof = self.bounds[FIXED] = Proof(self.least, FIXED)
 
     @property
     def value(self) -> float:
-        return self.best.score.value if self.best else math.inf
-
-    @property
-    def bound(self) -> float:
-        """Always finite, as a task may still be in mid-slice when another refutes the problem."""
-        proof = self.proof
-        if proof and math.isinf(proof.value):
-            return max((bound.value for bound in list(self.bounds.values())), default=self.floor)
-        return proof.value if proof else self.floor
+        return self.best.level if self.best else math.inf
 
     @property
     def channels(self) -> Ints | None:
@@ -76,65 +96,88 @@ class Board:
     @property
     def closed(self) -> bool:
         """Whether nothing is left to find or prove."""
-        return self.infeasible or self.value <= self.bound
+        return self.infeasible or self._best_value <= self.least
+
+    @property
+    def _best_value(self) -> Exact | float:
+        return self.best.score.exact_value if self.best else math.inf
 
     def offer(self, channels: Ints, method: str) -> Score:
         """Check an assignment, and keep it if it is valid and the best so far."""
-        instance = self.instance
+        instance, problem = self.instance, self.instance.problem
         if instance.can_shift and instance.objective.is_strict and channels.min() >= 0:
             channels = channels - (int(channels.min()) - instance.lowest)
-        if instance.objective.pays_penalties:
-            channels = matched(instance.problem, channels)
-        original = instance.plan_of(channels)
-        found = score(instance.original, original, instance.objective, sample=0)
+        if problem.today:
+            channels = seated(problem.grouping, channels, instance.home, problem.fixed)
+        found = score(instance.original, instance.plan_of(channels), sample=0)
         with self._lock:
-            usable = found.valid and not _strays_below_one(instance.problem, channels)
-            if usable and found.value < self.value and not self._sealed:
-                self.best = Best(channels.astype(np.int64), found, method)
-                assignment = Assignment(original, instance.original.fixed)
-                self._post("assignment", value=found.value, method=method, assignment=assignment)
-                self._require_consistency()
+            usable = found.valid and not _strays_below_one(problem, channels)
+            if usable and found.exact_value < self._best_value and not self._sealed:
+                self._keep(channels, found, method)
         return found
 
-    def prove(self, value: float, method: str, cells: Ints | None = None) -> None:
-        """Record that the merged `cells`, or the whole problem, allow no value below `value`."""
-        known = self.bounds.get(method)
-        if known and known.value >= value:
+    def prefer(self, plan: Ints) -> None:
+        """Take an assignment of the original in place of the best, if it is no worse."""
+        if self.best is None or (plan == self.channels).all():
             return
-        subgraph = () if cells is None else self.instance.labels(cells)
-        self.adopt(Bound(value if math.isinf(value) else tidy(value), method, subgraph), cells)
+        found = score(self.instance.original, plan, sample=0)
+        with self._lock:
+            if self.best and found.valid and found.exact_value <= self._best_value:
+                self._keep(self.instance.from_plan(plan), found, self.best.method)
 
-    def adopt(self, bound: Bound, cells: Ints | None = None) -> None:
+    def _keep(self, channels: Ints, found: Score, method: str) -> None:
+        instance = self.instance
+        level = instance.scale.level(found.exact_value)
+        self.best = Best(channels.astype(np.int64), found, level, method)
+        assignment = instance.original.completed(instance.plan_of(channels))
+        self._post("assignment", value=found.value, method=method, assignment=assignment)
+        self._require_consistency()
+
+    def prove(self, level: int, method: str, cells: Ints | None = None) -> None:
+        """Record that the merged `cells`, or the whole problem, allow no level below this."""
+        self.prove_value(self.instance.scale.value(int(level)), method, cells)
+
+    def exhausted(self, method: str) -> None:
+        """Record that every assignment of a lower level than the best one has been offered."""
+        self.prove_value(self._best_value, method)
+
+    def prove_value(self, value: Exact | float, method: str, cells: Ints | None = None) -> None:
+        known = self.bounds.get(method)
+        if not known or known.value < value:
+            subgraph = () if cells is None else self.instance.labels(cells)
+            self.adopt(Proof(value, method, subgraph), cells)
+
+    def adopt(self, proof: Proof, cells: Ints | None = None) -> None:
         """Record a bound as it stands, such as one that another process has proved."""
-        value, method, subgraph = bound.value, bound.method, bound.subgraph
+        value, method, subgraph = proof
         with self._lock:
             if self._sealed or self.infeasible:
                 return
-            if math.isfinite(value):
-                self.bounds[method] = max(self.bounds.get(method, bound), bound, key=_value)
-            if value <= self.bound:
+            if value < math.inf:
+                self.bounds[method] = max(self.bounds.get(method, proof), proof, key=_value)
+            if value <= self.least:
                 return
-            self.proof = bound
+            self.proof = proof
             self.proof_cells = np.zeros(0, np.int64) if cells is None else cells
-            if math.isfinite(value):
-                self._post("bound", value=bound.value, method=method, subgraph=subgraph)
-            if value > self._ceiling or math.isinf(value):
+            if not isinstance(value, float):
+                self.bound, self.least = self.instance.scale.level(value), value
+                self._post("bound", value=as_number(value), method=method, subgraph=subgraph)
+            if value > self._ceiling or value == math.inf:
                 self.infeasible = True
                 self._post("infeasible", method=method, subgraph=subgraph)
             self._require_consistency()
 
     def prove_span(self, span: int, method: str, cells: Ints | None = None) -> None:
-        """Record a least span, for the objectives `span` and `largest`."""
-        offset = self.instance.lowest if self.instance.objective.counts_from_zero else 0
-        self.prove(span + offset, method, cells)
+        """Record a least span, for the objectives that measure a range."""
+        self.prove(self.instance.level_of_span(int(span)), method, cells)
 
     @property
     def span_bound(self) -> int:
-        return int(self.bound - self.floor)
+        return self.instance.span_of_level(self.bound)
 
     def refute(self, method: str, cells: Ints | None = None) -> None:
         """Record that no valid assignment exists."""
-        self.prove(math.inf, method, cells)
+        self.prove_value(math.inf, method, cells)
 
     def whole_spectrum(self) -> Spectrum | None:
         """Every channel that the binding constraints leave usable; `None` after a refutation."""
@@ -158,7 +201,9 @@ class Board:
             runs[method] = {
                 "values": values,
                 "best": min(found, default=None),
-                "average": tidy(sum(found) / len(found)) if found else None,
+                "average": as_number(sum(map(Fraction, found)) / Fraction(len(found)))
+                if found
+                else None,
                 "tested": before["tested"] + tested,
             }
 
@@ -182,45 +227,39 @@ class Board:
             self.events = deque(kept)
 
     def _require_consistency(self) -> None:
-        if (
-            self.best
-            and self.proof
-            and not self.infeasible
-            and abs(self.value - self.bound) <= self._noise * self.value
-        ):
-            self.proof = self.bounds[self.proof.method] = replace(self.proof, value=self.value)
-        if self.best and (self.infeasible or self.value < self.bound):
-            raise RuntimeError(f"a checked value of {self.value} contradicts {self.proof}")
+        if self.best and (self.infeasible or self._best_value < self.least):
+            value = self.best.score.value
+            raise RuntimeError(f"a checked value of {value} contradicts {self.proof}")
 
 
-def _value(bound: Bound) -> float:
-    return bound.value
+def _value(proof: Proof) -> Exact | float:
+    return proof.value
 
 
-def _has_fractions(instance: Instance) -> bool:
-    problem = instance.problem
-    if instance.objective.counts_coverage and not problem.is_binary:
-        return True
-    if not instance.objective.pays_penalties:
-        return instance.objective.may_leave_out and bool((problem.priorities % 1).any())
-    rules = (rule for rule in problem.rules if isinstance(rule, Constraints | PairRule))
-    costs = np.concatenate([problem.move_cost, *(rule.penalty for rule in rules)])
-    return bool((costs[np.isfinite(costs)] % 1).any())
+def _outermost(problem: SettledProblem) -> Ints:
+    """The cells of the lowest and the highest fixed transmitter."""
+    channels = problem.pinned[problem.fixed]
+    is_end = (channels == channels.min(initial=1 << 30)) | (channels == channels.max(initial=0))
+    return np.unique(problem.cell_of[problem.fixed][is_end])
 
 
-def _strays_below_one(problem: Problem, channels: Ints) -> bool:
+def _strays_below_one(problem: SettledProblem, channels: Ints) -> bool:
     """`check` accepts a plan that counts from 0, but we use 0 only where a domain offers it."""
     low = np.flatnonzero(channels == 0)
     return bool(((problem.domain_of[problem.cell_of[low]] == NONE) & ~problem.fixed[low]).any())
 
 
-def _range_of_values(instance: Instance) -> tuple[int, float]:
-    """The least and the greatest value that an assignment could have."""
-    top = instance.highest if instance.is_bounded else math.inf
-    if instance.objective is Objective.SPAN:
-        return 0, top - instance.lowest
-    if instance.objective.counts_from_zero:
-        return instance.lowest, top
-    if instance.objective.counts_channels:
-        return 1, len(instance.channels(0, instance.highest)) if instance.is_bounded else top
-    return 0, math.inf
+def _range_of_values(instance: Instance) -> tuple[int, Exact | float]:
+    """The least level and the greatest value that an assignment could have."""
+    objective, low, high = instance.objective, instance.lowest, instance.highest
+    if not objective.is_strict:
+        return 0, math.inf
+    floor = 1 if objective.counts_channels else instance.level_of_span(0)
+    if not instance.is_bounded:
+        return floor, math.inf
+    if objective.counts_channels:
+        return floor, len(instance.channels(0, high)) + int(
+            (instance.original.start.offset > 0).sum()
+        )
+    ends = (low, high, *(instance.extent or ()))
+    return floor, max(ends) - (0 if objective.counts_from_zero else min(ends))

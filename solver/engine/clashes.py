@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from solver.engine.graph import APART, FORBIDDEN, HIGH, LOW, MODULO, OFFSET, Graph, missed
+from solver.engine.graph import HIGH, LOW, OFFSET, Graph, missed
 from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import Spectrum, first_slot_from, reach
 from solver.model.arrays import Flags, Ints
+from solver.model.rules.pairwise import APART, FORBIDDEN, MODULO
 
 
 @helper

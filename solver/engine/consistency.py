@@ -3,10 +3,11 @@
 import numpy as np
 
 from solver.engine.clashes import ban_clashes, suspects
-from solver.engine.graph import EXACT, Graph, missed
+from solver.engine.graph import Graph, missed
 from solver.engine.kernels import helper, inline, kernel
 from solver.engine.spectrum import Spectrum, first_slot_from, reach, slot_at
 from solver.model.arrays import NONE, Flags, Ints
+from solver.model.rules.pairwise import EXACT
 
 
 def free_demand(graph: Graph, spectrum: Spectrum) -> Ints:

@@ -10,7 +10,7 @@ from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.model.objective import Objective
-from solver.model.problem import Problem
+from solver.model.settled import SettledProblem
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,10 @@ class Context:
         return replace(self, rng=self.rng.spawn(1)[0], lane=lane)
 
     def nested(
-        self, problem: Problem, objective: Objective, start: Ints | None = None
+        self, problem: SettledProblem, objective: Objective, start: Ints | None = None
     ) -> "Context":
         """A context of its own for a side problem. `start` is in that problem's numbering."""
-        instance = Instance(problem, objective)
+        instance = Instance(problem.under(objective))
         start = None if start is None else instance.from_plan(start)
         side = Context(instance, Board(instance), self.rng, start, self.progress)
         return replace(side, is_repeatable=self.is_repeatable)

@@ -2,20 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.engine.kernels import inline, kernel
 from solver.model.arrays import NONE, Ints, offsets, ranges
-from solver.model.problem import Problem
-from solver.model.rules.forbidden import Forbidden
-from solver.model.rules.modulo import Modulo
+from solver.model.costs import Costs
+from solver.model.rules.pairwise import EXACT, FORBIDDEN, MODULO, PairRule
 from solver.model.rules.rule import Rule
 from solver.model.rules.separation import Constraints
+from solver.model.settled import SettledProblem
 
-APART, EXACT, MODULO, FORBIDDEN = range(4)
-"""The kinds of edge. `separation` is the modulus of the third, and 1 for the fourth."""
 OFFSET, LOW, HIGH = range(3)
 
 
@@ -106,8 +104,8 @@ def missed(graph: Graph, edge: int, ours: int, theirs: int) -> int:
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Rows(Constraints):
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EdgeRows(Constraints):
     """Separations and the other rules between two cells, in one list."""
 
     kinds: Ints
@@ -115,36 +113,24 @@ class Rows(Constraints):
 
 
 def with_pair_rules(rows: Constraints, rules: Iterable[Rule]) -> Constraints:
-    parts = [(rows.a, rows.b, rows.separation, rows.penalty, rows.exact, 0, 0, 0)]
-    for rule in rules:
-        if isinstance(rule, Modulo):
-            parts.append((rule.a, rule.b, rule.modulus, rule.penalty, MODULO, 0, 0, 0))  # type: ignore[arg-type]
-        elif isinstance(rule, Forbidden):
-            parts.append(_runs(rule))
+    parts = [rule.edges() for rule in (rows, *rules) if isinstance(rule, PairRule)]
     if len(parts) == 1:
         return rows
-    columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
-    a, b, separation, penalty, kind, *detail = map(np.concatenate, columns)
-    order = np.lexsort((kind, b, a))
-    a, b, separation, kind = (part[order].astype(np.int32) for part in (a, b, separation, kind))
-    details = np.stack(detail, axis=1)[order].astype(np.int32)
-    return Rows(a, b, separation, kind == EXACT, penalty[order], kind.astype(np.int8), details)
+    each = (np.broadcast_arrays(part.rows.a, part.rows.b, *part[1:]) for part in parts)
+    columns = [np.concatenate(own).astype(np.int32) for own in zip(*each, strict=True)]
+    a, b, kind, separation, *detail = columns
+    return EdgeRows(
+        a=a,
+        b=b,
+        penalty=Costs.joined(part.rows.penalty for part in parts),
+        separation=separation,
+        exact=kind == EXACT,
+        kinds=kind.astype(np.int8),
+        detail=np.stack(detail, axis=1),
+    )[np.lexsort((kind, b, a))]
 
 
-def _runs(rule: Forbidden) -> Any:
-    """Rows of one pair and offset on consecutive channels become one, as most on television do."""
-    rule = rule[
-        np.lexsort((rule.a_channel, rule.penalty, rule.b_channel - rule.a_channel, rule.b, rule.a))
-    ]
-    offset, is_new = rule.b_channel - rule.a_channel, np.ones(len(rule), bool)
-    is_new[1:] = np.diff(rule.a_channel) != 1
-    for column in (rule.a, rule.b, offset, rule.penalty):
-        is_new[1:] |= column[1:] != column[:-1]
-    first, high = rule[is_new], rule.a_channel[np.roll(is_new, -1)]
-    return first.a, first.b, 1, first.penalty, FORBIDDEN, offset[is_new], first.a_channel, high
-
-
-def build_graph(problem: Problem, rows: Constraints) -> tuple[Graph, Ints]:
+def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints]:
     """The graph of `rows`, and the row that each of its edges stands for."""
     loop = rows.a == rows.b
     cells = problem.cells
@@ -152,10 +138,10 @@ def build_graph(problem: Problem, rows: Constraints) -> tuple[Graph, Ints]:
     other, source = np.empty((2, start[-1]), np.int32)
     _fill(np.array(rows.a), np.array(rows.b), start[:-1].copy(), other, source)
     cosite = np.zeros(cells, np.int32)
-    kinds = rows.kinds if isinstance(rows, Rows) else rows.exact.astype(np.int8)
+    kinds = rows.kinds if isinstance(rows, EdgeRows) else rows.exact.astype(np.int8)
     np.maximum.at(cosite, rows.a[loop], np.where(kinds[loop] <= EXACT, rows.separation[loop], 1))
     detail = np.zeros((0, 3), np.int32)
-    if isinstance(rows, Rows) and (kinds == FORBIDDEN).any():
+    if isinstance(rows, EdgeRows) and (kinds == FORBIDDEN).any():
         detail, is_back = rows.detail[source], other != rows.b[source]
         detail[is_back, LOW:] += detail[is_back, :LOW]
         detail[is_back, OFFSET] *= -1
@@ -173,7 +159,7 @@ def build_graph(problem: Problem, rows: Constraints) -> tuple[Graph, Ints]:
     return graph, source
 
 
-def _duplex_pairs(problem: Problem, rows: Constraints, kinds: Ints) -> tuple[Ints, Ints]:
+def _duplex_pairs(problem: SettledProblem, rows: Constraints, kinds: Ints) -> tuple[Ints, Ints]:
     duplex = rows[rows.exact]
     ends = np.bincount(np.concatenate([duplex.a, duplex.b]), None, problem.cells)
     alone = (ends == 1) & (problem.demand == 1) & ~problem.fixed[problem.first[:-1]]

@@ -1,66 +1,115 @@
-"""A problem made ready for search under one objective."""
+"""A settled problem made ready for search."""
 
 import math
 from functools import cached_property
 
 import numpy as np
 
+from solver.engine.compiling.compiler import compile_problem
+from solver.engine.compiling.fixed import ample_room
 from solver.engine.consistency import prune
-from solver.engine.graph import MODULO, Graph, build_graph, strongest, with_pair_rules
-from solver.engine.merge import merge
+from solver.engine.graph import Graph, build_graph, strongest, with_pair_rules
 from solver.engine.spectrum import Spectrum, build_spectrum
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import listed
 from solver.model.checker import score
+from solver.model.costs import Exact
 from solver.model.limits import MAX_CHANNEL
-from solver.model.objective import Objective
-from solver.model.problem import Problem
-from solver.model.rules.forbidden import Forbidden
-from solver.model.translation import in_steps
+from solver.model.settled import SettledProblem
 
 
 class Instance:
-    """Methods work on `problem`, the merged form of `original`, and in its numbering."""
+    """Methods work on `problem`, the compiled form of `original`, and in its numbering.
 
-    def __init__(self, original: Problem, objective: Objective) -> None:
-        self.original = original
-        self.objective = objective
-        self.problem, self.origin = merge(in_steps(original, objective))
-        self.fixed_channels = np.unique(self.problem.present[self.problem.fixed])
-        given = [self.problem.domains[i] for i in np.unique(self.problem.domain_of) if i != NONE]
-        self._given = np.unique(np.concatenate([*map(listed, given), self.fixed_channels]))
-        self.is_bounded = self.problem.is_bounded
-        if self.is_bounded:
-            self.lowest, self.highest = int(self._given[0]), int(self._given[-1])
-        else:
-            self.lowest, self.highest = int(self._given.min(initial=1)), MAX_CHANNEL
+    They count in levels, which `scale` turns into the values of `original`.
+    """
+
+    def __init__(self, original: SettledProblem) -> None:
+        self.original, self.objective = original, original.objective
+        self.problem, self.origin, self.scale, self.unit, self.extent = compile_problem(original)
+        problem = self.problem
+        self.is_off_raster = original.start.offset[self.origin] > 0
+        """Such a one stands on the channel below it, which a plan's range need not hold."""
+        self.fixed_channels = np.unique(problem.pinned[problem.fixed & ~self.is_off_raster])
+        given = [problem.domains[i] for i in np.unique(problem.domain_of) if i != NONE]
+        self._given = np.unique(
+            np.concatenate([*map(listed, given), problem.pinned[problem.fixed]])
+        )
+        self.is_bounded = problem.is_bounded
         self.last_given = int(self._given.max(initial=not self.is_bounded))
         """The highest channel that a domain or a fixed transmitter names; or above any rule's."""
-        for rule in self.problem.other_rules:
-            if isinstance(rule, Forbidden) and not self.is_bounded:
-                self.last_given = max(
-                    self.last_given, int(max(rule.a_channel.max(), rule.b_channel.max())) + 1
-                )
+        if self.is_bounded:
+            self.lowest, self.highest = int(self._given[0]), self.last_given
+        else:
+            self.lowest, self.highest = int(self._given.min(initial=1)), MAX_CHANNEL
+            named = (rule.last_channel + 1 for rule in problem.rules)
+            self.last_given = max(self.last_given, *named)
         unbroken = not given or (
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
         )
-        moves = all(rule.survives_shifting and rule.survives_mirroring for rule in original.rules)
-        self.can_shift = unbroken and moves and not len(self.fixed_channels)
-        """Whether an assignment stays valid when it is moved along the spectrum or mirrored."""
+        moves = all(rule.survives_shifting for rule in problem.rules)
+        self.can_shift = unbroken and moves and not (self.extent or problem.today)
+        """Whether an assignment keeps its value when it is moved along the spectrum or mirrored."""
 
-    def split(self, channels: Ints) -> Ints:
-        """Channels in the merged numbering, put back in the original one."""
-        result = np.empty(len(channels), np.int64)
-        result[self.origin] = channels
+    def split(self, values: Ints) -> Ints:
+        """In the original numbering; NONE for a fixed transmitter that has been left out."""
+        result = np.full(self.original.size, NONE)
+        result[self.origin] = values
         return result
 
     def plan_of(self, channels: Ints) -> Ints:
         """What a search has found, as an assignment of `original`."""
-        return self.names(self.split(channels))
+        plan = self.original.pinned.copy()
+        plan[self.origin] = self.names(channels)
+        return plan
 
     def from_plan(self, channels: Ints) -> Ints:
-        steps: Ints = self.original.tuned(channels).steps[self.origin]
-        return steps
+        frequencies = self.original.frequencies
+        return frequencies.places(channels[self.origin]) if frequencies else channels[self.origin]
+
+    @cached_property
+    def home(self) -> Ints:
+        """Today's priced channels, dealt out to the free transmitters; NONE for the others.
+
+        Those of a cell are interchangeable, so the least cost is the same as for the multiset.
+        """
+        problem = self.problem
+        if problem.today is None:
+            return np.full(problem.size, NONE)
+        return problem.today.seats(problem.grouping, ~problem.fixed)
+
+    @cached_property
+    def move_cost(self) -> Ints:
+        """What each transmitter pays away from its home."""
+        today, cell_of = self.problem.today, self.problem.cell_of
+        return np.where(self.home == NONE, 0, today.move_cost.units[cell_of] if today else 0)
+
+    @cached_property
+    def surplus(self) -> dict[int, Ints]:
+        """Today's channels of each cell that has more than transmitters: all are home to each.
+
+        Two that take the same one both pay nothing, so this may understate a cost.
+        """
+        if (today := self.problem.today) is None:
+            return {}
+        seats = np.bincount(self.problem.cell_of[self.home != NONE], minlength=self.problem.cells)
+        order = np.argsort(today.cell, kind="stable")
+        each = np.split(today.on_air.steps[order], np.cumsum(today.counts)[:-1])
+        return {cell: each[cell] for cell in np.flatnonzero(today.counts > seats).tolist()}
+
+    @property
+    def priorities(self) -> Ints:
+        """For each transmitter, in levels."""
+        return np.ascontiguousarray(self.problem.priorities.units)
+
+    def level_of_span(self, span: Exact) -> int:
+        """The least that a plan with this span can have."""
+        return self.scale.level(span + self.lowest if self.objective.counts_from_zero else span)
+
+    def span_of_level(self, level: int) -> int:
+        return int(self.scale.value(level)) - (
+            self.lowest if self.objective.counts_from_zero else 0
+        )
 
     def names(self, channels: Ints) -> Ints:
         """Searches count in steps along the spectrum; a band may number its channels otherwise."""
@@ -85,12 +134,18 @@ class Instance:
         """For bounds: one separation a pair, with those that other rules imply."""
         if not self.problem.other_rules and not self.objective.may_leave_out:
             return self.graph
-        return build_graph(self.problem, strongest(self.problem.implied_separations()))[0]
+        rows, is_off = (
+            self.problem.implied_separations(),
+            self.is_off_raster[self.problem.first[:-1]],
+        )
+        return build_graph(self.problem, strongest(rows.where(~is_off[rows.a] & ~is_off[rows.b])))[
+            0
+        ]
 
     @cached_property
-    def binding(self) -> Problem:
+    def binding(self) -> SettledProblem:
         """The problem with only the rules that the objective may not break."""
-        part = self.problem.binding_part(self.objective)
+        part = self.problem.binding_part()
         is_all = sum(map(len, part.rules)) == sum(map(len, self.problem.rules))
         return self.problem if is_all else part
 
@@ -109,18 +164,17 @@ class Instance:
             starts = rows.pair_starts()
             widest = np.maximum.reduceat(rows.separation, starts)
             duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
-            for row in starts[duplex < widest][:1]:
-                return "duplex distance", np.unique([rows.a[row], rows.b[row]])
+            if len(found := starts[duplex < widest]):
+                return "duplex distance", np.unique([rows.a[found[0]], rows.b[found[0]]])
         if problem.fixed.sum() > 1:
-            alone = np.where(problem.fixed, problem.present, NONE)
-            for broken in score(problem.binary_part(), alone, self.objective, sample=1).broken:
+            for broken in score(problem.binary_part(), problem.pinned, sample=1).broken:
                 if broken.binding:
                     return "fixed transmitters", np.unique(
                         problem.cell_of[[broken.first, broken.second]]
                     )
         return None
 
-    def _graph_of(self, problem: Problem) -> Graph:
+    def _graph_of(self, problem: SettledProblem) -> Graph:
         rows = strongest(problem.constraints)
         if not self.objective.may_leave_out:
             return build_graph(problem, with_pair_rules(rows, problem.other_rules))[0]
@@ -156,33 +210,31 @@ class Instance:
         if self.is_bounded:
             return self.highest
         graph = self.graph
-        separation = graph.separation.astype(np.int64)
-        reach = max(rule.reach for rule in self.problem.rules)
-        if graph.kind.any() or reach or self.objective.counts_channels:
-            # A gap can be narrowed by a multiple of every modulus, for as long as it stays wide.
-            period = math.lcm(*np.unique(separation[graph.kind == MODULO]).tolist())
-            widest = int(separation[graph.kind != MODULO].max(initial=1))
-            room = self.problem.size * (max(widest, reach, 1) + period - 1)
+        if self.problem.other_rules or graph.kind.any() or self.objective.counts_channels:
+            room = ample_room(self.problem)
         else:
             # No transmitter is shut out of more channels than this, so none need lie higher.
-            room = int(graph.row_sums((2 * separation - 1) * graph.demand[graph.other]).max())
+            widths = 2 * graph.separation.astype(np.int64) - 1
+            room = int(graph.row_sums(widths * graph.demand[graph.other]).max())
         return min(self.last_given + room, self.highest)
 
-    def windows(self, value: int) -> list[tuple[int, int]]:
-        """Ranges of channels, one of which holds an assignment of span or largest channel
-        `value` or less if any exists.
-        """
+    def windows(self, level: int) -> list[tuple[int, int]]:
+        """Ranges of channels, one of which holds an assignment of `level` or less if any exists."""
+        length = self.scale.value(level)
         if self.objective.counts_from_zero:
-            return [(self.lowest, value)]
+            return [(self.lowest, int(length))]
         if self.can_shift:
-            return [(self.lowest, self.lowest + value)]
-        low, high = self.lowest, self.last_given
-        if len(self.fixed_channels):
-            low, high = int(self.fixed_channels[-1]) - value, int(self.fixed_channels[0])
-        starts = self.channels(low, high)
-        # A window that reaches no further than the one before it lies inside that one.
-        ends = starts + value
+            return [(self.lowest, self.lowest + int(length))]
+        low, high = self.extent or (self.last_given, self.lowest + length)
+        starts = self.channels(math.ceil(high - length), math.floor(low))
+        ends = starts + int(length)
+        if low % 1 and high - low <= length:
+            # The plan may begin with a fixed transmitter off the raster.
+            starts, ends = np.append(starts, math.ceil(low)), np.append(ends, int(low + length))
         if self.is_bounded:
-            ends = self._given[np.searchsorted(self._given, ends, side="right") - 1]
+            first = np.searchsorted(self._given, starts)
+            last = np.searchsorted(self._given, ends, side="right") - 1
+            starts, ends = self._given[first[first <= last]], self._given[last[first <= last]]
+        # A window that reaches no further than the one before it lies inside that one.
         ends, useful = np.unique(ends, return_index=True)
         return list(zip(starts[useful].tolist(), ends.tolist(), strict=True))

@@ -8,7 +8,7 @@ from solver.engine.kernels import inline
 from solver.model.arrays import NONE, Flags, Ints
 from solver.model.channels.domain import holds
 from solver.model.limits import refuse_large_table
-from solver.model.problem import Problem
+from solver.model.settled import SettledProblem
 
 
 class Spectrum(NamedTuple):
@@ -54,13 +54,13 @@ class Grid(NamedTuple):
         )
 
 
-def build_spectrum(problem: Problem, channels: Ints) -> Spectrum:
+def build_spectrum(problem: SettledProblem, channels: Ints) -> Spectrum:
     """The spectrum of `channels`, which are sorted and include every fixed one."""
     refuse_large_table(problem.cells, len(channels))
     masks = [holds(domain, channels) for domain in problem.domains]
     allowed = np.array([*masks, channels > 0])[problem.domain_of]
     rank = np.searchsorted(channels, np.arange(channels[0], channels[-1] + 2))
-    fixed = np.where(problem.fixed, np.searchsorted(channels, problem.present), NONE)
+    fixed = np.where(problem.fixed, np.searchsorted(channels, problem.pinned), NONE)
     return Spectrum(
         channels.astype(np.int32), rank.astype(np.int32), allowed, fixed.astype(np.int32)
     )

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,17 +10,16 @@ from solver.formats.frequency_lists import Frequency, find_frequencies
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns, missing_header
 from solver.formats.tables.files import read_text
-from solver.formats.tables.headings import CHANNEL, FIXED, LABEL, MHZ, Role, Statements
+from solver.formats.tables.headings import CHANNEL, FIXED, GROUP, LABEL, MHZ, Role, Statements
 from solver.formats.tables.labels import LabelFinder, is_total, read_label, write_label
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
+from solver.model.base import BaseProblem
 from solver.model.channels.bands import Band
 from solver.model.errors import quoted, some
-from solver.model.problem import Problem
-from solver.model.rules.intermodulation import Intermodulation
 
 _ROLES = (LABEL, CHANNEL, FIXED, MHZ)
 _USUAL = "transmitter,channel,fixed"
@@ -36,12 +34,14 @@ class Carrier(NamedTuple):
     """As it is written."""
     channel: int
     is_fixed: bool
-    off_raster: Decimal | None = None
+    offset: int = NONE
+    """The Hz above the channel, if a frequency is given."""
+    group: str | None = None
 
 
 def read_assignment(
     path: str | os.PathLike[str],
-    problem: Problem,
+    problem: BaseProblem,
     *,
     columns: str | None = None,
     encoding: str | None = None,
@@ -53,14 +53,16 @@ def read_assignment(
     return assignment
 
 
-def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) -> StartFile:
+def parse_assignment(text: Text, problem: BaseProblem, is_outdated: bool = False) -> StartFile:
     """An outdated assignment may have rows for transmitters that have since been removed."""
     finder = LabelFinder(problem.transmitters_by_label)
     text.record.kind = "a plan"
-    if problem.rule(Intermodulation) and (listed := find_frequencies(text, True)) is not None:
+    if problem.is_in_hertz and (listed := find_frequencies(text, True)) is not None:
         return deal_out(text, _by_frequency(text, listed, problem, finder), problem, is_outdated)
     table = Table.of(text, finder.labels)
-    columns = Columns.find(table, _ROLES, (LABEL, CHANNEL), finder)
+    columns = Columns.find(
+        table, (*_ROLES, GROUP) if problem.groups else _ROLES, (LABEL, CHANNEL), finder
+    )
     carriers = read_carriers(columns) if columns else _without_header(table, problem, finder)
     start = deal_out(text, carriers, problem, is_outdated)
     start.headings = carrier_headings(columns) if columns else ()
@@ -68,7 +70,7 @@ def parse_assignment(text: Text, problem: Problem, is_outdated: bool = False) ->
 
 
 def _by_frequency(
-    text: Text, listed: list[Frequency], problem: Problem, finder: LabelFinder
+    text: Text, listed: list[Frequency], problem: BaseProblem, finder: LabelFinder
 ) -> Iterator[Carrier]:
     """By name if the file has the problem's; else in its order. Off the raster means fixed."""
     labels = [write_label(item.label) for item in listed]
@@ -79,8 +81,8 @@ def _by_frequency(
         text.note("the frequencies go to the transmitters in their order")
         labels = list(map(write_label, problem.transmitter_labels))
     for item, label in zip(listed, labels, strict=True):
-        channel, between = quantities.fixed_channel(text, item.line, f"{item.mhz:f}", "MHz")
-        yield Carrier(item.line, label, channel, between is not None, between)
+        channel, offset = quantities.place(text, item.line, f"{item.mhz:f}", "MHz", True)
+        yield Carrier(item.line, label, channel, offset > 0, offset)
 
 
 def carrier_headings(columns: Columns) -> tuple[str, ...]:
@@ -88,49 +90,67 @@ def carrier_headings(columns: Columns) -> tuple[str, ...]:
 
 
 def deal_out(
-    text: Text, carriers: Iterable[Carrier], problem: Problem, is_outdated: bool
+    text: Text, carriers: Iterable[Carrier], problem: BaseProblem, is_outdated: bool
 ) -> StartFile:
-    """Give each label's carriers to its transmitters, in order."""
+    """Give the carriers to the transmitters of their label, and group if named, in order."""
     known = problem.transmitters_by_label
-    finder, groups, departed = LabelFinder(known), dict[str, list[Carrier]](), []
+    finder, departed = LabelFinder(known), list[Carrier]()
+    names = zip(problem.labels, map(str.casefold, problem.groups), strict=False)
+    groups = {name: cell for cell, name in enumerate(names)}
+    dealt: dict[tuple[str, int | None], list[Carrier]] = {}
     for carrier in carriers:
         label = finder.find(carrier.label)
-        if label is not None and (known[label] or not is_outdated):
-            groups.setdefault(label, []).append(carrier)
+        cell = (
+            None if carrier.group is None else groups.get((label or "", carrier.group.casefold()))
+        )
+        is_known = label is not None and (cell is not None or not carrier.group)
+        is_on = label is not None and (known[label] if cell is None else problem.demand[cell])
+        if label is not None and is_known and (is_on or not is_outdated):
+            dealt.setdefault((label, cell), []).append(carrier)
         elif label is None and is_total(carrier.label):
             text.warn(carrier.line, f"the row {quoted(carrier.label)} is left out as totals")
         elif is_outdated:
             departed.append(carrier)
-        else:
+        elif label is None:
             cause = f"unknown transmitter {quoted(carrier.label)}"
             remedy = f"{finder.nearest(carrier.label)}Use the problem's labels, or remove the row"
             raise text.error(carrier.line, cause, remedy)
-    channels, fixed, lines = [NONE] * problem.size, [False] * problem.size, [0] * problem.size
-    spare: dict[int, list[int]] = {}
-    off_raster: dict[int, Decimal] = {}
-    for label, rows in groups.items():
-        members = known[label]
+        else:
+            cause = f"{quoted(label)} has no group {quoted(carrier.group or '')}"
+            raise text.error(carrier.line, cause, "Use those of the table cells")
+    seats, surplus = [Carrier(0, "", NONE, False)] * problem.size, []
+    # Rows that name their group come first; the others take what is left of their label.
+    for (label, cell), rows in sorted(dealt.items(), key=lambda item: item[0][1] is None):
+        members = [t for t in known[label] if not seats[t].label]
+        if cell is not None:
+            members = list(range(problem.first[cell], problem.first[cell + 1]))
         if len(rows) > len(members):
             rows, extra = _within_demand(text, rows, len(members), is_outdated)
-            if extra:
-                spare[int(problem.cell_of[members[-1]])] = extra
+            surplus += [(int(problem.cell_of[(members or known[label])[-1]]), own) for own in extra]
         for transmitter, row in zip(members, rows, strict=False):
-            channels[transmitter], fixed[transmitter] = row.channel, row.is_fixed
-            lines[transmitter] = row.line
-            if row.off_raster is not None:
-                off_raster[transmitter] = row.off_raster
-    for first in departed[:1]:
-        names = dict.fromkeys(quoted(row.label) + " (fixed)" * row.is_fixed for row in departed)
-        cause = f"taken off the air, as not in the problem: {some(names)}"
-        is_unknown = finder.find(first.label) is None
-        text.warn(first.line, cause, finder.nearest(first.label).strip() if is_unknown else "")
-    start = StartFile(channels, fixed)
-    start.name, start.lines, start.spare, start.off_raster = text.name, lines, spare, off_raster
+            seats[transmitter] = row
+    if departed:
+        _warn_of_departed(text, departed, finder)
+    lines, _, channels, fixed, offsets, _ = zip(*seats, strict=True)
+    start = StartFile(channels, fixed, offsets)
+    start.name, start.lines, start.surplus = text.name, lines, surplus
     start.departed = [
         (read_label(row.label), row.channel) for row in departed if row.channel != NONE
     ]
     text.note(f"{int((start.channels != NONE).sum()):,} channels, {sum(fixed):,} of them fixed")
     return start
+
+
+def _warn_of_departed(text: Text, departed: list[Carrier], finder: LabelFinder) -> None:
+    names = (
+        f"{quoted(row.label)} (fixed)" if row.is_fixed else quoted(row.label) for row in departed
+    )
+    cause, first = (
+        f"taken off the air, as not in the problem: {some(dict.fromkeys(names))}",
+        departed[0],
+    )
+    is_unknown = finder.find(first.label) is None
+    text.warn(first.line, cause, finder.nearest(first.label).strip() if is_unknown else "")
 
 
 def _within_demand(
@@ -151,8 +171,10 @@ def _within_demand(
 
 def read_carriers(columns: Columns) -> Iterator[Carrier]:
     reader = CarrierReader(columns)
-    for line, (label, *fields) in columns.records(LABEL, *reader.wanted):
-        yield from reader.read(line, label, fields)
+    for line, (label, group, *fields) in columns.records(LABEL, GROUP, *reader.wanted):
+        yield from reader.read(
+            line, label, fields, read_label(group) if columns.has(GROUP) else None
+        )
 
 
 class CarrierReader:
@@ -161,9 +183,10 @@ class CarrierReader:
     def __init__(self, columns: Columns) -> None:
         self._text, sources = columns.text, columns.all(CHANNEL)
         self._units = [_unit(columns, column) for column in sources]
+        self._has_flags = columns.has(FIXED)
         self.wanted: list[Role | Column] = [FIXED, MHZ, *sources]
 
-    def read(self, line: int, label: str, fields: list[str]) -> list[Carrier]:
+    def read(self, line: int, label: str, fields: list[str], group: str | None) -> list[Carrier]:
         """`fields` are those of the columns `wanted`."""
         flag, mhz, *listed = fields
         words = [
@@ -172,8 +195,16 @@ class CarrierReader:
             for word in split_list(field, unit)
         ]
         if mhz and len(words) == 1 and self._prefers_mhz(line, *words[0], mhz):
+            if words[0][0] and not self._has_flags and self._is_off_raster(mhz):
+                flag = "yes"
             words = [(word, "MHz") for word in split_list(mhz, "MHz")]
-        return carriers_of(self._text, line, label, words or [("", "")], flag)
+        carriers = carriers_of(self._text, line, label, words or [("", "")], flag)
+        return carriers if group is None else [own._replace(group=group) for own in carriers]
+
+    def _is_off_raster(self, mhz: str) -> bool:
+        """A plan's workbook does not say which are fixed, but these can be nothing else."""
+        raster, value = self._text.reading.raster, number(mhz)
+        return bool(raster and value is not None and raster.channel(value) is None)
 
     def _prefers_mhz(self, line: int, word: str, unit: str, mhz: str) -> bool:
         """Our own files give both. They differ off the raster, or if somebody has edited one."""
@@ -205,12 +236,11 @@ def carriers_of(
         raise text.error(line, "the channel is missing", "Give it, or unfix the transmitter")
     carriers = []
     for index, (word, unit) in enumerate(words):
-        if word and is_fixed and not (is_first_only and index):
-            channel, mhz = quantities.fixed_channel(text, line, word, unit)
-            carriers.append(Carrier(line, label, channel, True, mhz))
-        else:
-            channel = quantities.channel(text, line, word, unit) if word else NONE
-            carriers.append(Carrier(line, label, channel, False))
+        is_held = bool(word) and is_fixed and not (is_first_only and index)
+        channel, offset = (
+            quantities.place(text, line, word, unit, is_held) if word else (NONE, NONE)
+        )
+        carriers.append(Carrier(line, label, channel, is_held, offset))
     return carriers
 
 
@@ -260,7 +290,7 @@ def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:
     return labels, [row.channel for row in rows], [row.is_fixed for row in rows]
 
 
-def _without_header(table: Table, problem: Problem, finder: LabelFinder) -> Iterator[Carrier]:
+def _without_header(table: Table, problem: BaseProblem, finder: LabelFinder) -> Iterator[Carrier]:
     text, rows = table.text, list(table.rows())
     if not rows:
         raise text.error(1, "the file is empty", f"Write rows of {_USUAL}")
@@ -290,7 +320,7 @@ def _without_header(table: Table, problem: Problem, finder: LabelFinder) -> Iter
         yield from carriers_of(text, line, label, [(word, "") for word in listed or [""]], flag)
 
 
-def _bare_list(text: Text, words: list[tuple[int, str]], problem: Problem) -> Iterator[Carrier]:
+def _bare_list(text: Text, words: list[tuple[int, str]], problem: BaseProblem) -> Iterator[Carrier]:
     if len(words) != problem.size:
         cause = f"the list has {len(words)} channels for {problem.size} transmitters"
         raise text.error(words[-1][0], cause, "Give one for each transmitter, with 0 for none")

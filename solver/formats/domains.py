@@ -1,5 +1,6 @@
 """Domain files: `transmitter,allowed,blocked`, the channels of single transmitters or cells."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 
@@ -12,6 +13,7 @@ from solver.formats.tables.labels import LabelFinder, is_total, write_label
 from solver.formats.tables.table import Table, write_csv
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Ints
+from solver.model.base import BaseProblem
 from solver.model.channels import domain
 from solver.model.channels.lists import format_channels
 from solver.model.errors import quoted
@@ -61,6 +63,8 @@ class Narrowing:
         key = id(before), allowed, blocked
         if key not in self._known:
             left = before
+            if any(self._units) or re.search(r"(?i)hz|tv", allowed + blocked):
+                self._text.reading.has_hertz = True
             if allowed:
                 left = domain.within(
                     left, quantities.channels_in(self._text, line, allowed, self._units[0])
@@ -82,7 +86,7 @@ class Narrowing:
         return left
 
 
-def write_domains(problem: Problem, cells: Iterable[int]) -> str:
+def write_domains(problem: BaseProblem, cells: Iterable[int]) -> str:
     """Rows for the labels of `cells`. A label has all that any of its groups may use."""
     rows = [("transmitter", "allowed", "blocked")]
     fields = cache(lambda indices: domain_fields(_union([problem.domains[i] for i in indices])))

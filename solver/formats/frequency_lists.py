@@ -14,7 +14,7 @@ from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted
-from solver.model.problem import Problem
+from solver.model.settled import SettledProblem
 
 _WSM = ["name", "type", "frequency", "tolerance", "minfrequency", "maxfrequency"]
 _WSM += ["priority", "squelchlevel"]
@@ -125,22 +125,20 @@ def _workbench(text: Text) -> Iterator[Frequency]:
     text.note("only frequencies and zones are taken; backups are spares")
 
 
-def _placed(problem: Problem, assignment: Assignment) -> Iterator[tuple[str, Decimal]]:
+def _placed(problem: SettledProblem, assignment: Assignment) -> Iterator[tuple[str, Decimal]]:
+    tuning = problem.tuned(assignment)
     for transmitter, channel in enumerate(assignment.channels.tolist()):
         if channel != NONE:
-            yield (
-                problem.transmitter_labels[transmitter],
-                Decimal(problem.mhz(transmitter, channel)),
-            )
+            yield problem.transmitter_labels[transmitter], Decimal(problem.mhz(tuning, transmitter))
 
 
-def write_list(problem: Problem, assignment: Assignment) -> str:
+def write_list(problem: SettledProblem, assignment: Assignment) -> str:
     """In the order of the transmitters, with at least three decimals."""
     values = (mhz for _, mhz in _placed(problem, assignment))
     return "".join(f"{mhz:.3f}\n" if mhz == round(mhz, 3) else f"{mhz:f}\n" for mhz in values)
 
 
-def write_wsm(problem: Problem, assignment: Assignment) -> str:
+def write_wsm(problem: SettledProblem, assignment: Assignment) -> str:
     """WSM knows no quotation marks, so a label loses its semicolons."""
     rows = [";".join(_WSM)]
     for label, mhz in _placed(problem, assignment):

@@ -1,7 +1,8 @@
 """Writing a plan: a row a transmitter, its changes, and a workbook with a row a cell."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -11,69 +12,79 @@ from solver.formats.tables.table import write_csv
 from solver.formats.tables.workbook import write_workbook
 from solver.model.arrays import NONE, Floats
 from solver.model.assignment import Assignment
-from solver.model.checker import survey
-from solver.model.problem import Problem
 from solver.model.rules.coverage import Coverage
+from solver.model.rules.rule import Spelling
+from solver.model.settled import SettledProblem
 
 Rows = list[list[object]]
 
 
-def write_assignment(problem: Problem, assignment: Assignment) -> str:
+def write_assignment(problem: SettledProblem, assignment: Assignment) -> str:
     """A row a transmitter; those without a channel keep their row, which keeps the order."""
-    channels = assignment.channels.tolist()
     columns: dict[str, Iterable[object]] = {
         "transmitter": map(write_label, problem.transmitter_labels),
-        "channel": ["" if channel == NONE else channel for channel in channels],
+        "channel": map(_channel, assignment.channels.tolist()),
         "fixed": np.where(assignment.fixed, "yes", "no").tolist(),
     }
     if problem.frequencies:
-        columns["mhz"] = map(problem.mhz, range(problem.size), channels)
+        columns["mhz"] = map(partial(problem.mhz, problem.tuned(assignment)), range(problem.size))
+    if problem.groups:
+        columns["group"] = (write_label(problem.groups[cell]) for cell in problem.cell_of.tolist())
     return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))
 
 
-def write_changes(problem: Problem, assignment: Assignment) -> str:
-    header, *rows = _changes(problem, assignment)
-    return write_csv([header, *([write_label(str(row[0])), *row[1:]] for row in rows)])
+def _channel(channel: int) -> object:
+    return "" if channel == NONE else channel
 
 
-def _changes(problem: Problem, assignment: Assignment) -> Rows:
+def _number(mhz: str) -> object:
+    return float(mhz) if mhz else None
+
+
+def write_changes(problem: SettledProblem, assignment: Assignment) -> str:
+    return write_csv(_changes(problem, assignment, write_label, str))
+
+
+def _changes(
+    problem: SettledProblem, assignment: Assignment, spell: Spelling, mhz: Callable[[str], object]
+) -> Iterator[list[object]]:
     """The transmitters that are retuned, new, or left unplaced."""
-    has_mhz = problem.frequencies is not None
-    rows: Rows = [["transmitter", "change", "old", "new", *["old_mhz", "new_mhz"] * has_mhz]]
-    before = problem.before(assignment.channels)
-    for t in np.flatnonzero(before != assignment.channels).tolist():
-        ends = int(before[t]), int(assignment.channels[t])
+    today, new = problem.today, problem.tuned(assignment)
+    assert today
+    carrier = today.predecessors(problem.grouping, new)
+    old = today.on_air.joined(problem.locate(Assignment([NONE])))[carrier]
+    more = ["old_mhz", "new_mhz"] if problem.frequencies else []
+    yield ["transmitter", "change", "old", "new", *more, *(["group"] if problem.groups else [])]
+    for t in np.flatnonzero(old.hertz != new.hertz).tolist():
+        ends = int(old.channels[t]), int(new.channels[t])
         change = "added" if ends[0] == NONE else "unplaced" if ends[1] == NONE else "retuned"
-        channels = ["" if channel == NONE else channel for channel in ends]
-        mhz = [problem.mhz(t, channel) for channel in ends] * has_mhz
-        rows.append([problem.transmitter_labels[t], change, *channels, *mhz])
-    return rows
+        row: list[object] = [spell(problem.transmitter_labels[t]), change, *map(_channel, ends)]
+        if problem.frequencies:
+            row += [mhz(problem.mhz(old, t)), mhz(problem.mhz(new, t))]
+        yield [*row, spell(problem.groups[problem.cell_of[t]])] if problem.groups else row
 
 
 def write_plan_workbook(
-    problem: Problem,
+    problem: SettledProblem,
     assignment: Assignment,
     headings: Sequence[str],
     removed: Iterable[Sequence[object]] = (),
 ) -> bytes:
     """`headings` are the planner's own for the carriers; `removed` has labels and channels."""
-    cells = problem.transmitters_by_label
+    cells, tuning = problem.transmitters_by_label, problem.tuned(assignment)
     most, channels = max(map(len, cells.values())), assignment.channels.tolist()
     mhz = [f"MHz {index + 1}" for index in range(most)] if most > 1 else ["MHz"]
-    plan: Rows = [["cell", *carrier_columns(headings, most), *mhz * bool(problem.frequencies)]]
+    plan: Rows = [["cell", *carrier_columns(headings, most), *(mhz if problem.frequencies else [])]]
     for label, members in cells.items():
-        padding = [None] * (most - len(members))
         own = [None if channels[t] == NONE else channels[t] for t in members]
-        frequencies = [
-            float(text) if (text := problem.mhz(t, channels[t])) else None for t in members
-        ]
-        plan.append([label, *own, *padding, *frequencies * bool(problem.frequencies)])
-    if (problem.present[~problem.fixed] == NONE).all():
+        plan.append([label, *own, *[None] * (most - len(own))])
+        if problem.frequencies:
+            plan[-1] += [_number(problem.mhz(tuning, t)) for t in members]
+    if problem.today is None:
         return write_workbook({"plan": plan})
-    header, *rows = _changes(problem, assignment)
-    rows = [[*row[:4], *(float(str(mhz)) if mhz else None for mhz in row[4:])] for row in rows]
     gone: Iterable[list[object]] = ([label, "removed", channel] for label, channel in removed)
-    return write_workbook({"plan": plan, "changes": chain([header], rows, gone)})
+    changes = chain(_changes(problem, assignment, str, _number), gone)
+    return write_workbook({"plan": plan, "changes": changes})
 
 
 def carrier_columns(headings: Sequence[str], count: int) -> list[str]:
@@ -87,10 +98,11 @@ def carrier_columns(headings: Sequence[str], count: int) -> list[str]:
     return names
 
 
-def write_coverage(problem: Problem, assignment: Assignment) -> str:
+def write_coverage(problem: SettledProblem, assignment: Assignment) -> str:
     """A row a point, with the margin and the worst interferer on its cell's worst transmitter."""
-    found, rule = survey(problem, assignment.channels), problem.rule(Coverage)
+    rule = problem.rule(Coverage)
     assert rule
+    found = rule.survey(problem.grouping, problem.tuned(assignment))
     names = [*map(write_label, problem.labels), ""]
 
     def shown(values: Floats) -> list[object]:

@@ -86,11 +86,10 @@ def read_problem(
     except InputError as error:
         raise error.within(path.name) from None
     if drop_demands:
-        defaults = problem.defaults._replace(start=None)
-        problem = replace(problem.subset(problem.first[:-1][problem.demand > 0]), defaults=defaults)
-    if reading.raster:
-        problem = problem.with_rules(rule.on_raster(reading.raster) for rule in problem.other_rules)
-    return replace(problem, name=stem(path), frequencies=reading.raster)
+        problem = problem.subset(problem.first[:-1][problem.demand > 0])
+    return replace(
+        problem, name=stem(path), frequencies=reading.raster, was_read_in_hertz=reading.has_hertz
+    )
 
 
 def _read(path: Path, reading: Reading, format: str | None) -> Problem:

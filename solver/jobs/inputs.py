@@ -63,7 +63,7 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
                 f"{key} is for a network, but this is none", "Leave it out", Path(job.problem).name
             )
     problem = _with_scan(problem, job, base, reading)
-    start = problem.defaults.start
+    start = problem.plan
     if job.start:
         start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
     given = parse_assignment(read_text(plan, reading), problem) if plan else None
@@ -89,8 +89,8 @@ def checksums(job: Job, base: Path) -> dict[str, str]:
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
     if job.scan:
         scan = read_scan(read_text(base / job.scan, reading))
-        problem = replace(problem, defaults=problem.defaults._replace(scan=scan))
-    for key in (key for key in reading.settings if "scan" in key and not problem.defaults.scan):
+        problem = replace(problem, scan=scan)
+    for key in (key for key in reading.settings if "scan" in key and not problem.scan):
         raise InputError(f"{key} is set, but there is no scan", "Give one, with --scan")
     return problem
 

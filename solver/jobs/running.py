@@ -32,8 +32,7 @@ from solver.jobs.settings import Job
 from solver.model.assignment import Assignment, StartFile
 from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
-from solver.model.rules.coverage import Coverage
-from solver.model.rules.intermodulation import Intermodulation
+from solver.settling import settle_for_search
 from solver.strategy.cluster.connection import require_dask
 
 SAVE_EVERY = 0.5
@@ -54,16 +53,15 @@ class JobRun:
         if resume and (path := OutputFiles(resume, self.problem.name).assignment).exists():
             with contextlib.suppress(InputError):
                 saved = read_assignment(path, self.problem)
+        settled = settle_for_search(self.problem, job.options, start)
         used = max(min(used, job.options.time - LEAST_RESUMED), 0)
         elapsed = used + time.monotonic() - began
         self.run: strategy.Run
         if job.scheduler:
             require_dask()
-            self.run = strategy.ClusterRun(
-                job.scheduler, self.problem, job.options, start, saved, elapsed
-            )
+            self.run = strategy.ClusterRun(job.scheduler, settled, job.options, saved, elapsed)
         else:
-            self.run = strategy.Run(self.problem, job.options, start, saved, elapsed)
+            self.run = strategy.Run(settled, job.options, saved, elapsed)
         if job.strict:
             self.run.problem.refuse_warnings()
         self._read = {"read": summary(self.problem, inputs.reading), "sha256": checksums(job, base)}
@@ -136,6 +134,7 @@ class JobRun:
             self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
         if self._record and (self._changed or began > self._saved_at + CLOCK_EVERY):
             self._record.objective = self.run.objective.value
+            self._record.fixed = int(self.run.problem.fixed.sum())
             self._record.seconds = round(self.run.seconds(), 3)
             save_run(self._files.folder, self._record)
             self._changed, self._saved_at = False, began
@@ -148,7 +147,7 @@ class JobRun:
             # It is an earlier run's, and must not pass for this one's.
             files.assignment.replace(files.assignment.with_suffix(".previous.csv"))
         problem = self.run.problem
-        if result.assignment and (problem.present[~problem.fixed] >= 0).any():
+        if result.assignment and problem.today:
             write_atomically(files.changes, write_changes(problem, result.assignment))
         else:
             files.changes.unlink(missing_ok=True)
@@ -160,12 +159,12 @@ class JobRun:
             )
         elif files.workbook.exists():
             files.workbook.replace(files.workbook.with_suffix(".previous.xlsx"))
-        for path, kind, write in (
-            (files.coverage, Coverage, write_coverage),
-            (files.frequencies, Intermodulation, write_list),
-            (files.wsm, Intermodulation, write_wsm),
+        for path, is_wanted, write in (
+            (files.coverage, problem.has_points, write_coverage),
+            (files.frequencies, problem.is_in_hertz, write_list),
+            (files.wsm, problem.is_in_hertz, write_wsm),
         ):
-            if result.assignment and problem.rule(kind):
+            if result.assignment and is_wanted:
                 write_atomically(path, write(problem, result.assignment))
             elif path.exists():
                 path.replace(path.with_suffix(".previous" + path.suffix))

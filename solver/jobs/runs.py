@@ -49,6 +49,7 @@ class Record(Struct, kw_only=True):
     seconds: float = 0.0
     message: str = ""
     violations: int | None = None
+    fixed: int = 0
     follows: str | None = None
     """An earlier run whose file this one's may complete, until that has been looked into."""
     is_stopping: bool = False
@@ -76,6 +77,7 @@ class Summary(Struct):
     lower_bound: int | float | None
     seconds: float
     violations: int | None = None
+    fixed: int = 0
 
 
 @dataclass(frozen=True)

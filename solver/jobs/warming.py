@@ -9,11 +9,13 @@ from solver.building.families import at_random, hexagonal
 from solver.building.philadelphia import M3, on_geometry
 from solver.engine.kernels import warm_mark
 from solver.model.assignment import Assignment
+from solver.model.costs import HARD
 from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import NO_WINDOW, Intermodulation, Profile
 from solver.model.rules.modulo import Modulo
-from solver.model.rules.separation import HARD, Constraints
+from solver.model.rules.separation import Constraints
+from solver.settling import settle_for_search
 from solver.strategy.run import Run
 
 Sample = tuple[str, Problem, Options, Assignment | None]
@@ -28,7 +30,7 @@ def warm() -> Iterator[tuple[int, int, str]]:
     """Yields how many samples are done, of how many, and what the last was."""
     samples = list(_samples())
     for done, (what, problem, options, start) in enumerate(samples, 1):
-        run = Run(problem, replace(options, workers=1), start)
+        run = Run(settle_for_search(problem, options, start), replace(options, workers=1))
         run.classifies = True
         if run.execute().stop_reason == "interrupted":
             raise KeyboardInterrupt
@@ -81,7 +83,7 @@ def _samples() -> Iterator[Sample]:
     yield "colouring", at_random(150, 0.9, np.random.default_rng(1)), many, None
     yield "a regular grid", hexagonal(40, 12), many, None
     identities = Problem.build(crowded.labels, Constraints.build(a, b, 1))
-    identities = identities.with_rules([Modulo.build(a, b, 2.0, 3)])
+    identities = identities.with_rules([Modulo.of(a, b, 2.0, 3)])
     yield (
         "cell identities",
         identities,

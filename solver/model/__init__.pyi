@@ -11,5 +11,5 @@ from .options import (
     available_cores as available_cores,
 )
 from .result import DomainSizes as DomainSizes
-from .rules.rule import in_words as in_words
+from .settled import SettledProblem as SettledProblem
 from .sites import Sites as Sites

@@ -1,7 +1,8 @@
 """Channels for the transmitters of a problem."""
 
+import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,12 @@ class Assignment:
 
     channels: Ints
     fixed: Flags
+    offset: Ints
+    """The Hz by which each lies above its channel; -1 where only the channel is given."""
 
-    def __init__(self, channels: ArrayLike, fixed: ArrayLike = False) -> None:
+    def __init__(
+        self, channels: ArrayLike, fixed: ArrayLike = False, offset: ArrayLike = NONE
+    ) -> None:
         given = np.asarray(channels)
         if given.ndim != 1 or ((given < NONE) | (given > MAX_CHANNEL) | (given % 1 != 0)).any():
             raise InputError(
@@ -28,10 +33,26 @@ class Assignment:
         flags = np.broadcast_to(np.asarray(fixed, bool), given.shape) & (given != NONE)
         object.__setattr__(self, "channels", given.astype(np.int64))
         object.__setattr__(self, "fixed", flags)
+        object.__setattr__(self, "offset", np.where(given == NONE, NONE, offset))
 
     @property
     def is_whole(self) -> bool:
         return bool((self.channels != NONE).all())
+
+    def of(self, transmitters: Ints) -> "Assignment":
+        return Assignment(*(own[transmitters] for own in (self.channels, self.fixed, self.offset)))
+
+    def fixed_part(self) -> "Assignment":
+        return Assignment(np.where(self.fixed, self.channels, NONE), True, self.offset)
+
+    def over(self, other: "Assignment") -> "Assignment":
+        """With what `other` has for the transmitters that have no channel here."""
+        is_own = self.channels != NONE
+        return Assignment(
+            np.where(is_own, self.channels, other.channels),
+            np.where(is_own, self.fixed, other.fixed),
+            np.where(is_own, self.offset, other.offset),
+        )
 
     def require_size(self, size: int) -> None:
         if len(self.channels) != size:
@@ -40,26 +61,31 @@ class Assignment:
                 "Give one for each transmitter, with -1 for none",
             )
 
-    def refusal(self, transmitter: int, cause: str, remedy: str) -> InputError:
-        """An error about one transmitter's channel."""
-        return InputError(cause, remedy)
-
 
 class StartFile(Assignment):
-    """An assignment that was read: it knows its lines, and the rows that had no transmitter."""
+    """An assignment with its source, and the rows there that no transmitter has taken."""
 
-    name: str
-    lines: list[int]
+    name: str | None = None
+    lines: Sequence[int] = ()
     input_warnings: tuple[InputWarning, ...] = ()
-    departed: list[tuple[str, int]]
-    """The label and channel of each row whose cell has left the network."""
-    spare: dict[int, list[int]]
-    """For each cell whose demand has fallen: the channels beyond those of its transmitters."""
-
-    off_raster: dict[int, Decimal]
-    """The MHz of each fixed transmitter that lies between its channel and the next."""
     headings: tuple[str, ...] = ()
     """Those of its columns of carriers, if it has several."""
+    departed: Sequence[tuple[str, int]] = ()
+    """The label and channel of each row whose cell has left the network."""
+    surplus: Sequence[tuple[int, int]] = ()
+    """The cell and channel of each row beyond a demand that has fallen."""
+
+    @classmethod
+    def around(cls, plan: Assignment) -> "StartFile":
+        return plan if isinstance(plan, cls) else cls(plan.channels, plan.fixed, plan.offset)
+
+    def holding(self, plan: Assignment) -> "StartFile":
+        """The same source, with other channels."""
+        other = copy.copy(self)
+        Assignment.__init__(other, plan.channels, plan.fixed, plan.offset)
+        return other
 
     def refusal(self, transmitter: int, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, self.name, self.lines[transmitter] or None)
+        """An error about one transmitter's channel."""
+        line = self.lines[transmitter] if self.lines else 0
+        return InputError(cause, remedy, self.name, line or None)

@@ -1,16 +1,17 @@
 """The plain checker. It shares no code with the kernels, and scores whatever they produce."""
 
-import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from solver.model.arrays import NONE, Flags, Floats, Ints
+from solver.model.arrays import NONE, Ints
+from solver.model.assignment import Assignment
+from solver.model.costs import Exact, as_number
 from solver.model.objective import Objective
-from solver.model.problem import Problem
-from solver.model.rules.coverage import Coverage
 from solver.model.rules.rule import Breach
+from solver.model.settled import SettledProblem
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,8 @@ class Score:
     """What the checker found. `broken` holds a sample, binding constraints first."""
 
     objective: Objective
-    span: int
-    largest: int
+    span: float
+    largest: float
     order: int
     errors: int
     violations: int
@@ -35,6 +36,8 @@ class Score:
     uncoverable: float = 0
     """The part of `uncovered` that no plan can cover."""
     covered_share: float | None = None
+    exact_value: Exact = field(default=0, repr=False)
+    """`value` is the float nearest to it, or the same whole number."""
 
     @property
     def valid(self) -> bool:
@@ -44,77 +47,43 @@ class Score:
 
     @property
     def value(self) -> float:
-        value: float = getattr(self, self.objective.value)
-        return value
+        return as_number(self.exact_value)
 
 
-def score(problem: Problem, channels: Ints, objective: Objective, sample: int = 100) -> Score:
-    errors = violations = hard_violations = 0
+def spectrum_used(hertz: Ints, step: int) -> dict[str, Exact]:
+    """`span` and `largest` count steps, so a frequency off the raster makes them fractions."""
+    used = np.unique(hertz).tolist() or [0]
+    span, largest = Fraction(used[-1] - used[0], step), Fraction(used[-1], step)
+    return {"span": span, "largest": largest, "order": len(used) if len(hertz) else 0}
+
+
+def score(problem: SettledProblem, given: Assignment | Ints, sample: int = 100) -> Score:
+    plan = given if isinstance(given, Assignment) else Assignment(given)
+    objective, cells, tuning = problem.objective, problem.grouping, problem.tuned(plan)
+    is_placed, hard_violations = plan.channels != NONE, 0
     broken: list[Breach] = []
-    figures: dict[str, float] = {}
-    assigned, plan = channels != NONE, problem.tuned(channels)
-    moved = assigned & (problem.present != NONE) & (channels != problem.before(channels))
-    costs = [problem.move_cost[moved & ~problem.fixed].sum()]
+    exact = spectrum_used(tuning.hertz[is_placed], tuning.step)
+    exact |= {"errors": 0, "violations": 0, "penalty": 0}
+    exact["unplaced"] = 0 if plan.is_whole else problem.priorities[~is_placed].total()
+    if (today := problem.today) and today.is_priced:
+        exact["penalty"] = today.move_cost.times(today.retunings(cells, tuning)).total()
     for rule in problem.rules:
-        for found in rule.check(problem.grouping, plan, objective, sample):
-            errors += int(found.shortfall.sum())
-            violations += len(found.shortfall)
+        for found in rule.check(cells, tuning, objective, sample):
+            exact["errors"] += int(found.shortfall.sum())
+            exact["violations"] += len(found.shortfall)
+            exact["penalty"] += found.penalty
+            exact |= found.figures
             hard_violations += int(found.binding.sum())
-            costs.append(found.penalty.sum())
-            figures |= found.figures
             broken = sorted([*broken, *found.sample], key=lambda item: not item.binding)[:sample]
-    used = np.unique(plan.steps[assigned]) if assigned.any() else np.zeros(1, int)
+    moved = np.flatnonzero(problem.fixed)[problem.holders(plan) == NONE]
+    figures: dict[str, Any] = {name: as_number(value) for name, value in exact.items()}
     return Score(
         objective=objective,
-        span=int(used[-1] - used[0]),
-        largest=int(used[-1]),
-        order=len(used) if assigned.any() else 0,
-        errors=errors,
-        violations=violations,
-        penalty=tidy(math.fsum(costs)),
+        exact_value=exact.get(objective.value, 0),
         hard_violations=hard_violations,
-        unassigned=tuple(np.flatnonzero(~assigned).tolist()),
-        outside_domain=tuple(np.flatnonzero(problem.outside_domain(channels)).tolist()),
-        moved_fixed=tuple(
-            np.flatnonzero(
-                (moved | (~assigned & (objective.may_leave_out))) & problem.fixed
-            ).tolist()
-        ),
+        unassigned=tuple(np.flatnonzero(~is_placed).tolist()),
+        outside_domain=tuple(np.flatnonzero(problem.outside_domain(plan.channels)).tolist()),
+        moved_fixed=tuple(moved[is_placed[moved] | objective.may_leave_out].tolist()),
         broken=tuple(broken),
-        unplaced=tidy(math.fsum(problem.priorities[~assigned])) if not assigned.all() else 0,
-        **{name: tidy(value) for name, value in figures.items()},
+        **figures,
     )
-
-
-class Survey(NamedTuple):
-    """For each point: the share that is `lost`; its least `margin`, and the `worst` cell then."""
-
-    coverable: Flags
-    lost: Floats
-    margin: Floats
-    worst: Ints
-
-
-def survey(problem: Problem, channels: Ints) -> Survey:
-    """For a problem that has the coverage rule."""
-    rule = problem.rule(Coverage)
-    assert rule
-    coverable, demand = rule.coverable(problem.demand), problem.demand[rule.server]
-    failed, margin = np.zeros(len(rule)), np.full(len(rule), np.inf)
-    worst = np.full(len(rule), NONE)
-    for found in rule.receptions(problem.grouping, problem.tuned(channels)):
-        is_served, is_on = found.transmitter != NONE, channels[found.transmitter] != NONE
-        failed += is_served & (~is_on | (found.interference > rule.room))
-        is_worse = is_served & is_on & ((own := rule.margins(found.interference)) < margin)
-        margin[is_worse], worst[is_worse] = own[is_worse], rule.worst_cells(found.harm)[is_worse]
-    return Survey(coverable, np.where(coverable, failed / np.maximum(demand, 1), 1), margin, worst)
-
-
-PRECISION = 2e-12
-"""Fractional penalties that differ by less than this share are the same value."""
-
-
-def tidy(value: float) -> float:
-    """A sum of penalties without its rounding noise, as an `int` where it is whole."""
-    rounded = value if value == int(value) else float(f"{value:.13g}")
-    return int(rounded) if rounded == int(rounded) else rounded

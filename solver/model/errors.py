@@ -35,7 +35,9 @@ class InputWarning:
     line: int | None = None
 
     def __str__(self) -> str:
-        return _place(self.file, self.line) + self.cause + f". {self.remedy}" * bool(self.remedy)
+        return (
+            _place(self.file, self.line) + self.cause + (f". {self.remedy}" if self.remedy else "")
+        )
 
     def refusal(self) -> InputError:
         """What it becomes under `--strict`."""
@@ -53,6 +55,10 @@ def some(items: Iterable[str], most: int = 8, between: str = ", ") -> str:
     listed = list(items)
     more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return between.join(listed[:most]) + more
+
+
+def counted(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
 def quoted(text: str) -> str:

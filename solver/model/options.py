@@ -37,6 +37,7 @@ class Options:
     band: str | None = None
     replan: bool = False
     move_cost: float = 1.0
+    excuse_fixed: bool = False
     method: str = "auto"
     time: float = DEFAULT_TIME
     seed: int = 1

@@ -89,9 +89,9 @@ class Result:
     objective: Objective
     value: float | None
     lower_bound: float | None
-    span: int | None
+    span: float | None
     order: int | None
-    largest: int | None
+    largest: float | None
     violations: int | None
     errors: int | None
     penalty: float | None
@@ -101,6 +101,8 @@ class Result:
     stop_reason: StopReason
     transmitters: int
     cells: int
+    fixed: int = 0
+    """The status holds for the plans that keep so many transmitters where they are fixed."""
     found_by: str | None
     proof: Bound | None
     explanation: Explanation | None

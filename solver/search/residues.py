@@ -3,6 +3,7 @@
 The residues make a small problem of K channels, which is a relaxation, so its bounds hold too.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +15,10 @@ from solver.engine.kernels import SLICE, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.model.problem import Problem
+from solver.model.assignment import Assignment
+from solver.model.costs import Costs
 from solver.model.rules.modulo import Modulo
+from solver.model.rules.rule import Tuning
 from solver.model.rules.separation import Constraints
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import effort
@@ -26,56 +29,60 @@ FAILURES, ATTEMPTS = 3, 6
 
 def has_residues(instance: Instance) -> bool:
     """One modulus, much smaller than the spectrum, and no other rule with a price."""
-    problem = instance.problem
-    rules = [rule for rule in problem.other_rules if isinstance(rule, Modulo)]
-    if len(problem.other_rules) != 1 or not rules or np.ptp(rules[0].modulus):
+    problem, rule = instance.problem, instance.problem.rule(Modulo)
+    if len(problem.other_rules) != 1 or not rule or np.ptp(rule.modulus):
         return False
     is_hard = len(instance.binding.constraints) == len(problem.constraints)
-    return bool(is_hard and instance.highest - instance.lowest >= 4 * rules[0].modulus[0])
+    return bool(is_hard and instance.highest - instance.lowest >= 4 * rule.period)
 
 
 def residue_context(context: Context) -> Context:
     """Its channel `r + 1` stands for the residue `r`."""
-    problem = context.instance.problem
-    (rule,) = problem.other_rules
-    assert isinstance(rule, Modulo)
-    modulus, rows = rule.modulus[0], Constraints.build(rule.a, rule.b, 1, False, rule.penalty)
-    residues = replace(
-        Problem.build(problem.labels, rows, problem.demand),
-        present=np.where(problem.present == NONE, NONE, problem.present % modulus + 1),
-        move_cost=_worth_of_residue(problem),
+    instance, problem = context.instance, context.instance.problem
+    rule = problem.rule(Modulo)
+    assert rule
+
+    def residues(channels: Ints) -> Ints:
+        return np.where(channels < 0, channels, channels % rule.period + 1)
+
+    if today := problem.today:
+        steps = residues(today.on_air.steps)
+        today = replace(today, on_air=Tuning(steps, steps), move_cost=_worth_of_residue(instance))
+    domains = [np.unique(residues(domain)) for domain in problem.domains]
+    side = replace(
+        problem.with_domains([domains[index] for index in problem.domain_of.tolist()]),
+        constraints=Constraints.build(rule.a, rule.b, 1, False, rule.penalty),
+        other_rules=(),
+        start=Assignment(residues(problem.pinned), True),
+        today=today,
     )
-    domains = [np.unique(domain % modulus) + 1 for domain in problem.domains]
-    residues = residues.with_domains([domains[index] for index in problem.domain_of.tolist()])
-    start = (
-        None
-        if context.start is None
-        else np.where(context.start == NONE, NONE, context.start % modulus + 1)
-    )
-    return replace(context.nested(residues, context.instance.objective, start), lanes=context.lanes)
+    start = None if context.start is None else residues(context.start)
+    return replace(context.nested(side, instance.objective, start), lanes=context.lanes)
 
 
-def _worth_of_residue(problem: Problem) -> Floats:
-    """What keeping today's residue may spare each transmitter; never more than its moving cost.
+def _worth_of_residue(instance: Instance) -> Costs:
+    """What keeping today's residue may spare each cell; never more than its moving cost.
 
     It is less where rivals share today's channel, and nothing where the domain lacks that.
     """
-    rows, today = problem.constraints, problem.present[problem.first[:-1] % problem.size]
-    rows = rows.where((today[rows.a] == today[rows.b]) & (rows.a != rows.b))
+    problem, first = instance.problem, instance.problem.first[:-1]
+    rows, home = problem.constraints, instance.home[first]
+    rows = rows.where((home[rows.a] == home[rows.b]) & (rows.a != rows.b))
     rivals = np.bincount(np.concatenate([rows.a, rows.b]), minlength=problem.cells)
-    share = (4 // (1 + rivals) / 4)[problem.cell_of]
-    share[problem.outside_domain(problem.present)] = 0
-    share[np.isin(problem.cell_of, list(problem.spare))] = 0
-    worth: Floats = problem.move_cost * np.where(problem.fixed, 1, share)
-    return worth
+    hundredths = 4 // (1 + rivals) * 25
+    hundredths[problem.cell_of[problem.outside_domain(instance.home) | problem.fixed]] = 0
+    hundredths[list(instance.surplus)] = 0
+    return Costs(instance.move_cost[first] * hundredths, 2)
 
 
 def lift_residues(context: Context, side: Context, spectrum: Spectrum) -> Slices[None]:
     """Follow the best residues with channels. Ends if they keep failing to take any."""
     board, failures, lifted, tries = context.board, 0, None, 0
     while failures < FAILURES:
-        if side.board.proof:
-            board.prove(side.board.proof.value, f"{METHOD} by {side.board.proof.method}")
+        if side.board.infeasible:
+            board.refute(METHOD)
+        elif side.board.proof:
+            board.prove(math.ceil(side.board.least), f"{METHOD} by {side.board.proof.method}")
         if (best := side.board.best) and (best is not lifted or tries < ATTEMPTS):
             if best is not lifted:
                 side.board.offer(_exchanged(side, best.channels), METHOD)
@@ -88,21 +95,19 @@ def lift_residues(context: Context, side: Context, spectrum: Spectrum) -> Slices
 
 
 def _lift(context: Context, residues: Ints | None, spectrum: Spectrum) -> Slices[bool]:
-    problem, rng = context.instance.problem, context.rng
-    (rule,) = problem.other_rules
-    assert residues is not None and isinstance(rule, Modulo)
-    graph, modulus = context.instance.hard_graph, int(rule.modulus[0])
+    instance, problem, rng = context.instance, context.instance.problem, context.rng
+    assert residues is not None
+    graph, modulus = instance.hard_graph, problem.other_rules[0].period
     is_taken = np.zeros((graph.cells, modulus), bool)
     is_taken[graph.cell_of, residues - 1] = True
     allowed = spectrum.allowed & is_taken[:, spectrum.channel % modulus]
     if not allowed[graph.cell_of[~problem.fixed]].any(axis=1).all():
         return False
-    slots, pull = spectrum.slots(problem.present), np.zeros(allowed.shape, np.int32)
-    home = np.flatnonzero((slots != NONE) & (problem.move_cost > 0))
+    slots, pull = spectrum.slots(instance.home), np.zeros(allowed.shape, np.int32)
+    home = np.flatnonzero((slots != NONE) & (instance.move_cost > 0))
     pull[graph.cell_of[home], slots[home]] = 2000
-    search = Eviction(
-        graph, spectrum._replace(allowed=allowed), rng, problem.present, pull=pull * allowed
-    )
+    start = np.where(slots == NONE, problem.pinned, instance.home)
+    search = Eviction(graph, spectrum._replace(allowed=allowed), rng, start, pull=pull * allowed)
     channels = yield from search.run(4 * effort(context), SLICE)
     return channels is not None and context.board.offer(channels, METHOD).valid
 
@@ -118,7 +123,8 @@ def _exchanged(side: Context, channels: Ints) -> Ints:
     for index, domain in enumerate(problem.domains):
         allowed[np.ix_(problem.domain_of == index, domain)] = True
     seen, queue = np.zeros(size, bool), np.zeros(size, np.int64)
-    while _exchange(graph, allowed, problem.present, problem.move_cost, channels, seen, queue):
+    cost = np.where(problem.fixed, np.inf, side.instance.move_cost)
+    while _exchange(graph, allowed, side.instance.home, cost, channels, seen, queue):
         pass
     return channels
 
@@ -127,7 +133,7 @@ def _exchanged(side: Context, channels: Ints) -> Ints:
 def _exchange(
     graph: Graph,
     allowed: Flags,
-    present: Ints,
+    home: Ints,
     cost: Floats,
     channels: Ints,
     seen: Flags,
@@ -148,7 +154,7 @@ def _exchange(
                     rise = np.inf
                 else:
                     rise += cost[member] * (
-                        int(channels[member] == present[member]) - int(other == present[member])
+                        int(channels[member] == home[member]) - int(other == home[member])
                     )
                 for edge in range(graph.start[cell], graph.start[cell + 1]):
                     for rival in range(
@@ -158,7 +164,7 @@ def _exchange(
                             channels[rival] == first or channels[rival] == second
                         ):
                             queue[size], seen[rival], size = rival, True, size + 1
-            if rise < -1e-12:
+            if rise < 0:
                 improved = True
                 for member in queue[:size]:
                     channels[member] = first + second - channels[member]

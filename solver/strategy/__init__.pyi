@@ -3,6 +3,5 @@ from .cluster.connection import connect as connect
 from .cluster.run import ClusterRun as ClusterRun
 from .exploration.procedure import Exploration as Exploration
 from .exploration.steps import fingerprint as fingerprint
-from .preparation import prepare as prepare
 from .queries import fit as fit, largest_clique as largest_clique, lower_bound as lower_bound
 from .run import Run as Run

@@ -18,8 +18,6 @@ from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.model.rules.coverage import Coverage
-from solver.model.rules.intermodulation import Intermodulation
 from solver.search.cost.layout import TooLarge
 from solver.search.cost.minimising import lay_out, minimisers
 from solver.search.cost.population import Population
@@ -160,20 +158,20 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
         schedule.search(search, model, rasters, copies=lanes)
     else:
         yield from minimising.first_plan(context, model)
-        is_graded = objective.counts_coverage and instance.problem.rule(Coverage)
+        is_graded = objective.counts_coverage and instance.problem.has_points
         if is_graded:
-            schedule.search(minimising.insist, model, share=0.3)
+            schedule.search(minimising.reweigh, model, share=0.3)
         if is_graded or np.isfinite(model.prices.edge).any():
             schedule.search(minimising.anneal, model, copies=lanes)
             schedule.search(minimising.retune, model, patience=BRIEF / 3)
         else:
             schedule.search(minimising.retune, model, copies=lanes)
-    if instance.problem.rule(Intermodulation):
+    if instance.problem.is_in_hertz:
         schedule.prove(carrier_bounds, model, share=4)
     is_few = (~instance.problem.fixed).sum() <= FEW
     schedule.prove(exhaust_nonbinary, model, share=2, patience=LONG if is_few else BRIEF / 10)
     if not context.board.closed and (side := pairwise_context(context)):
-        beside = schedule.beside(side, BRIEF / 6, follow(context, side, model.constant))
+        beside = schedule.beside(side, BRIEF / 6, follow(context, side))
         beside.start([Task(_by_objective(side, beside))])
 
 

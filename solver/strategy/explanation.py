@@ -11,8 +11,8 @@ from solver.model.arrays import Ints
 from solver.model.channels.domain import describe
 from solver.model.errors import some
 from solver.model.objective import Objective
-from solver.model.problem import Problem
 from solver.model.result import Explanation
+from solver.model.settled import SettledProblem
 from solver.strategy.nonbinary import explain_nonbinary
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly
 
@@ -47,11 +47,11 @@ def too_narrow(context: Context, bare: Context) -> Explanation:
     return _describe(context, proof_members(bare), int(bare.board.bound) + 1, np.zeros(0, np.int64))
 
 
-def blame(context: Context, problem: Problem) -> Slices[None]:
+def blame(context: Context, problem: SettledProblem) -> Slices[None]:
     """Shrink the problem, then widen its domains, for as long as it stays impossible."""
     instance, board = context.instance, context.board
 
-    def is_impossible(side: Problem) -> Slices[bool]:
+    def is_impossible(side: SettledProblem) -> Slices[bool]:
         nested = context.nested(side, Objective.SPAN)
         works = [first_assignment(nested), Subgraphs(nested).quick()]
         if side.size <= FEW and side.is_bounded:
@@ -124,7 +124,7 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
         return original.transmitter_labels[int(instance.origin[transmitter])]
 
     fixed = [
-        (label(t), int(instance.names(problem.present[[t]])[0]))
+        (label(t), int(instance.names(problem.pinned[[t]])[0]))
         for t in members[problem.fixed[members]].tolist()
     ]
     domains = {

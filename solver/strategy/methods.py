@@ -12,15 +12,12 @@ from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
-from solver.model.arrays import NONE
-from solver.model.assignment import Assignment
 from solver.model.errors import InputError, unknown_name
-from solver.model.objective import Objective
 from solver.model.options import METHOD_NAMES, Options
-from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import Modulo
 from solver.model.rules.separation import Constraints
+from solver.model.settled import SettledProblem
 from solver.search.fasoft.heuristic import HeuristicRuns
 from solver.search.fasoft.overflow import folded
 from solver.strategy.auto import auto
@@ -93,28 +90,20 @@ def parameter_type(name: str) -> type[Struct]:
     return kind
 
 
-def stages(options: Options, problem: Problem, start: Assignment | None) -> list[Stage]:
+def stages(options: Options, problem: SettledProblem) -> list[Stage]:
     """A stage for each method of the list. Raises `InputError` for anything unknown."""
     parameters = {
         name: parse_parameters(name, parameter_type(name), options.parameters.get(name, {}))
         for name in [*options.methods, *options.parameters]
     }
     for name in (name for name in options.methods if name != "auto"):
-        if Objective(options.objective or Objective.SPAN).may_leave_out:
+        if problem.objective.may_leave_out:
             raise InputError(
                 f"the method {name} leaves none unplaced", "Leave --method out, or give auto"
             )
         for rule in (rule for rule in problem.rules if rule.kind not in METHODS[name].handles):
             cause = f"the method {name} does not handle the problem's {rule.kind} rules"
             raise InputError(cause, "Leave --method out, or give auto")
-    if options.methods[0] == "hill-climb" and start is not None:
-        free = start.channels[~problem.fixed]
-        if (free == NONE).any() and (free != NONE).any():
-            cause = (
-                f"hill-climb needs a whole start, but {(free == NONE).sum()} channels are missing"
-            )
-            remedy = "Complete it, or use --method sequential,hill-climb"
-            raise InputError(cause, remedy, getattr(start, "name", None))
     return [
         auto if name == "auto" else partial(_stage, name, parameters[name])
         for name in options.methods

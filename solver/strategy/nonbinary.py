@@ -14,10 +14,8 @@ from solver.model.checker import score
 from solver.model.errors import some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
-from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
-from solver.model.rules.rule import in_words
-from solver.search.coverage.pairwise import spoiling_pairs
+from solver.search.coverage.pairwise import spoiling_pairs, uncoverable
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import DraftModel
 from solver.search.nonbinary.steps import FORCED, LOWEST
@@ -25,35 +23,35 @@ from solver.search.nonbinary.steps import FORCED, LOWEST
 
 def pairwise_context(context: Context) -> Context | None:
     """A relaxation that the other methods understand; `None` if it binds no two cells."""
-    instance, objective = context.instance, context.instance.objective
-    problem = (instance.binding if objective.needs_coverage else instance.problem).binary_part()
-    if objective.needs_coverage:
-        objective = Objective.PENALTY
-        problem = replace(problem, move_cost=np.where(problem.fixed, problem.move_cost, 0.0))
-    if instance.problem.rule(Coverage):
-        rows = problem.constraints.joined(spoiling_pairs(instance.problem, objective))
-        problem = replace(problem, constraints=rows.where(rows.pair_counts(problem.demand) > 0))
-    elif not problem.other_rules and (problem.constraints.a == problem.constraints.b).all():
+    original = context.instance.original
+    problem = original.binary_part()
+    if problem.objective.needs_coverage:
+        problem = replace(problem.binding_part(), objective=Objective.PENALTY, today=None)
+    rows = problem.constraints.joined(spoiling_pairs(original))
+    problem = replace(problem, constraints=rows.where(rows.pair_counts(problem.demand) > 0))
+    if not (problem.other_rules or original.has_points) and (rows.a == rows.b).all():
         return None
-    return context.nested(problem, objective, context.start)
+    start = None if context.start is None else original.start.channels
+    return context.nested(problem, problem.objective, start)
 
 
-def follow(context: Context, side: Context, constant: float) -> Slices[None]:
+def follow(context: Context, side: Context) -> Slices[None]:
     """Pass on the side's bounds, which hold here too; and its plans, which may.
 
     It is to be resumed after each slice of the side's tasks.
     """
-    board, seen, wait = context.board, None, 0
+    instance, board, seen, known, wait = context.instance, context.board, None, None, 0
+    constant, scale = uncoverable(instance.original), instance.scale
     while True:
-        if proof := side.board.proof:
-            members = np.isin(side.instance.problem.cell_of, side.board.proof_cells)
-            cells = np.unique(context.instance.problem.cell_of[side.instance.origin[members]])
-            value = math.inf if side.board.infeasible else proof.value + constant
-            board.prove(value, proof.method, cells if len(cells) else None)
+        if side.board.proof is not known and (known := side.board.proof):
+            value = side.board.least + constant
+            # No plan has a value between two levels, unless costs were rounded.
+            value = scale.value(scale.level(value)) if scale.is_exact else value
+            board.adopt(known._replace(value=math.inf if side.board.infeasible else value))
         if side.board.best is not seen and (wait <= 0 or side.board.closed):
-            seen, wait = side.board.best, 20 + context.instance.problem.size // 20
+            seen, wait = side.board.best, 20 + instance.problem.size // 20
             if (channels := side.board.channels) is not None:
-                board.offer(channels, "the pairwise problem")
+                board.offer(instance.from_plan(channels), "the pairwise problem")
         wait -= 1
         yield
 
@@ -79,11 +77,8 @@ def explain_nonbinary(context: Context) -> Slices[None]:
     labels = instance.labels_of(np.arange(instance.problem.size))
     text = f"The {original.size:,} transmitters of {some(labels)} cannot all be assigned."
     channels = instance.plan_of(draft.channel)
-
-    def name(transmitter: int) -> str:
-        return original.on_air(transmitter, int(channels[transmitter]))
-
+    name = original.names(channels)
     if len(left) and draft.channel[left[0]] != NONE:
-        for breach in score(original, channels, instance.objective, sample=1).broken:
-            text += f" Where {name(instance.origin[left[0]])} fits best, {in_words(breach, name)}."
+        for breach in score(original, channels, sample=1).broken:
+            text += f" Where {name(instance.origin[left[0]])} fits best, {breach.describe(name)}."
     board.explanation = Explanation(text, labels, 0, available)

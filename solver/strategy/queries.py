@@ -14,9 +14,10 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.model.errors import unknown_name
+from solver.model.objective import Objective
 from solver.model.options import Options
-from solver.model.problem import Problem
 from solver.model.result import Event, LowerBound, Result, Status
+from solver.model.settled import SettledProblem
 from solver.strategy.methods import quick_bounds
 from solver.strategy.run import Run
 from solver.strategy.scheduler import Launch
@@ -28,9 +29,9 @@ class Fitting:
     result: Result
 
 
-def fit(problem: Problem, options: Options) -> Fitting:
+def fit(problem: SettledProblem, options: Options) -> Fitting:
     """Whether some assignment on the given channels breaks nothing."""
-    run = Run(problem, replace(options, objective="span"))
+    run = Run(problem.under(Objective.SPAN), options)
     result = run.execute(should_stop=lambda: bool(run.board and run.board.best))
     if result.assignment:
         return Fitting("yes", result)
@@ -40,7 +41,9 @@ def fit(problem: Problem, options: Options) -> Fitting:
 
 
 def lower_bound(
-    problem: Problem, options: Options, on_event: Callable[[Event], None] = lambda event: None
+    problem: SettledProblem,
+    options: Options,
+    on_event: Callable[[Event], None] = lambda event: None,
 ) -> LowerBound:
     """The search runs too: it shows which subgraphs are hard, and when no higher bound exists."""
     run = Run(problem, replace(options, method="auto"))
@@ -50,7 +53,7 @@ def lower_bound(
         value=math.inf if result.status is Status.INFEASIBLE else result.lower_bound or 0,
         objective=result.objective,
         proof=result.proof,
-        bounds=tuple(run.board.bounds.values()) if run.board else (),
+        bounds=tuple(proof.published() for proof in run.board.bounds.values()) if run.board else (),
         best_value=result.value,
         explanation=result.explanation,
         interrupted=result.stop_reason == "interrupted",
@@ -73,7 +76,7 @@ class LargestClique:
 
 
 def largest_clique(
-    problem: Problem,
+    problem: SettledProblem,
     level: int,
     ordering: str,
     options: Options,

@@ -1,7 +1,6 @@
 """From a finished run's board to its result."""
 
 import copy
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,48 +9,51 @@ from solver.engine.board import Board
 from solver.engine.consistency import exclude_fixed, is_ready, prune
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
-from solver.model.assignment import Assignment, StartFile
 from solver.model.channels.domain import is_open
 from solver.model.channels.lists import format_channels
-from solver.model.objective import Objective
+from solver.model.costs import as_number
 from solver.model.options import Options
-from solver.model.problem import Problem
 from solver.model.result import DomainSizes, Result, Status
-from solver.strategy.preparation import channels_in_use
+from solver.model.settled import SettledProblem
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
 _OF_COVERAGE = ("uncovered", "uncoverable", "covered_share")
 
 
-def build_result(problem: Problem, options: Options, board: Board | None, **run: Any) -> Result:
+def build_result(
+    problem: SettledProblem, options: Options, board: Board | None, **run: Any
+) -> Result:
     """`board` is `None` if the run ended before its problem was ready."""
     best, infeasible = board and board.best, bool(board and board.infeasible)
     status, assignment = Status.INFEASIBLE if infeasible else Status.UNKNOWN, None
     if board and best:
         status = Status.OPTIMAL if board.closed else Status.FEASIBLE
-        assignment = Assignment(board.instance.plan_of(best.channels), problem.fixed)
-    is_refuted = board and board.proof and np.isinf(board.proof.value)
-    bound = board.bound if board and not is_refuted else None
+        assignment = problem.completed(board.instance.plan_of(best.channels))
+    is_refuted = board and board.proof and board.proof.value == np.inf
+    bound = as_number(board.least) if board and not is_refuted else None
     if run["stop_reason"] == "error":
         status, bound = Status.FEASIBLE if best else Status.UNKNOWN, None
-    proof = board.proof if board else None
+    proof = board.proof.published() if board and board.proof else None
     details = copy.deepcopy(board.details) if board else {}
-    if assignment and options.objective == Objective.UNPLACED:
+    if assignment and problem.objective.may_leave_out:
         left = np.flatnonzero(assignment.channels == NONE).tolist()
         details["unplaced"] = [problem.transmitter_labels[transmitter] for transmitter in left]
     if best and best.score.covered_share is not None:
         details |= {key: getattr(best.score, key) for key in _OF_COVERAGE}
+    if problem.excused:
+        details["excused"] = problem.excused
     measures: dict[str, Any] = {
         key: getattr(best.score, key) if best else None for key in _MEASURES
     }
     return Result(
         problem=problem.name,
         status=status,
-        objective=Objective(options.objective or Objective.SPAN),
+        objective=problem.objective,
         lower_bound=bound,
         seed=options.seed,
         transmitters=problem.size,
         cells=board.instance.problem.cells if board else problem.cells,
+        fixed=int(problem.fixed.sum()),
         found_by=best.method if best else None,
         proof=proof,
         explanation=board.explanation if board else None,
@@ -92,19 +94,21 @@ def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
         exclude_fixed(graph, spectrum)
         basis += " That empties a domain, so only clashes with fixed transmitters are taken out."
     sizes: Ints = spectrum.allowed.sum(axis=1)[graph.cell_of]
-    return DomainSizes(instance.split(np.where(instance.problem.fixed, 1, sizes)), basis)
+    return DomainSizes(np.where(instance.original.fixed, 1, instance.split(sizes)), basis)
 
 
-def changes(problem: Problem, today: Assignment, channels: Ints) -> dict[str, Any]:
-    """What a replan changes."""
-    before = problem.before(channels)
-    removed = list(today.departed) if isinstance(today, StartFile) else []
-    for cell, members, had in problem.homes():
-        left = Counter(had) - Counter(before[members].tolist())
-        removed += [(problem.labels[cell], channel) for channel in left.elements()]
+def changes(problem: SettledProblem, channels: Ints) -> dict[str, Any]:
+    """How a plan differs from today's."""
+    today, tuning, is_placed = problem.today, problem.tuned(channels), channels != NONE
+    assert today
+    carrier = today.predecessors(problem.grouping, tuning)
+    gone = np.delete(np.arange(len(today.cell)), carrier[carrier != NONE])
+    each = zip(today.cell[gone].tolist(), today.on_air.channels[gone].tolist(), strict=True)
+    removed = [*today.departed, *((problem.labels[cell], channel) for cell, channel in each)]
+    in_use = [*today.on_air.channels.tolist(), *(channel for _, channel in today.departed)]
     return {
-        "retuned": int(((channels != before) & (before != NONE)).sum()),
-        "added": int((before == NONE).sum()),
+        "retuned": int(today.retunings(problem.grouping, tuning).sum()),
+        "added": int((is_placed & (carrier == NONE)).sum()),
         "removed": [list(item) for item in removed],
-        "new_channels": np.setdiff1d(channels[~problem.fixed], channels_in_use(today)).tolist(),
+        "new_channels": np.setdiff1d(channels[is_placed & ~problem.fixed], in_use).tolist(),
     }

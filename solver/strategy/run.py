@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.analysis import first_fit
 from solver.analysis.classification import classify, estimated_seconds
-from solver.engine.board import Board
+from solver.engine.board import Board, Proof
 from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.kernels import compiler
@@ -20,11 +20,10 @@ from solver.model.assignment import Assignment
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError
 from solver.model.options import Options, available_cores
-from solver.model.problem import Problem
-from solver.model.result import Bound, DomainSizes, Event, InternalError, Result, StopReason
+from solver.model.result import DomainSizes, Event, InternalError, Result, StopReason
+from solver.model.settled import SettledProblem
 from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
-from solver.strategy.preparation import prepare
 from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
 
@@ -65,21 +64,17 @@ class Run:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: SettledProblem,
         options: Options,
-        start: Assignment | None = None,
         saved: Assignment | None = None,
         elapsed: float = 0.0,
     ) -> None:
         """`saved` is the best of an earlier attempt at this run, and `elapsed` the time used."""
         self._began, self._compiled = time.monotonic() - elapsed, compiler.seconds
-        start = start or problem.defaults.start
-        self.given, self.given_options = problem, options
-        self.problem, self.objective = prepare(problem, options, start)
+        self.problem, self.objective, self.given_options = problem, problem.objective, options
         self.workers = options.workers or available_cores()
         self.options = replace(options, objective=self.objective.value, workers=self.workers)
-        self.stages = stages(self.options, self.problem, start)
-        self.start, self._saved = start, saved
+        self.stages, self._saved = stages(self.options, problem), saved
         self.board: Board | None = None
         self._rng = np.random.default_rng(options.seed)
         self._warnings = list(self.problem.warnings)
@@ -88,7 +83,7 @@ class Run:
         self._may_stand_in = options.methods == ["auto"] and options.steps is None
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
-        self.known_bound: Bound | None = None
+        self.known_bound: Proof | None = None
         self.proves = True
 
     @property
@@ -129,9 +124,9 @@ class Run:
         self, reason: StopReason, sizes: DomainSizes | None, on_event: Callable[[Event], None]
     ) -> Result:
         board = self.board
-        if board and self.start and self.options.replan and (plan := board.channels) is not None:
-            board.details |= changes(self.problem, self.start, plan)
-            if new := board.details["new_channels"]:
+        if board and self.problem.today and (plan := board.channels) is not None:
+            board.details |= changes(self.problem, plan)
+            if self.options.replan and (new := board.details["new_channels"]):
                 listed = format_channels(np.array(new))
                 board.warn(f"the plan uses channels that today's does not: {listed}")
                 self._deliver(on_event)
@@ -161,8 +156,10 @@ class Run:
                 break
         if (board := self.board) and reason == "proved":
             breaks = (
-                self.objective.counts_breaches or self.objective.may_leave_out
-            ) and board.value
+                (self.objective.counts_breaches or self.objective.may_leave_out)
+                and board.best
+                and board.best.score.value
+            )
             if board.infeasible or (breaks and not board.explanation):
                 end = self.seconds() + (EXPLAINING if board.infeasible else BRIEFLY)
                 self._stage(_explain, min(self.options.time, end), None, on_event, should_stop)
@@ -232,7 +229,7 @@ class Run:
             yield from stage(context, launch)
 
     def _open_board(self) -> Board:
-        board = self.board = Board(Instance(self.problem, self.objective), self.seconds)
+        board = self.board = Board(Instance(self.problem), self.seconds)
         if self.classifies:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
@@ -240,6 +237,8 @@ class Run:
         start = self._start_channels(board.instance)
         if start is not None and (start.min() != NONE or self.objective.may_leave_out):
             board.offer(start, "start")
+        if self.objective.may_leave_out:
+            board.offer(board.instance.problem.pinned, "start")
         if self._saved:
             board.offer(board.instance.from_plan(self._saved.channels), "saved best")
         if self.known_bound:
@@ -247,12 +246,9 @@ class Run:
         return board
 
     def _start_channels(self, instance: Instance) -> Ints | None:
-        problem = self.problem
-        given = problem.present if self.start is None else self.start.channels
-        channels = np.where(problem.fixed | (given == NONE), problem.present, given)
-        if self.start is None and (channels[~problem.fixed] == NONE).all():
-            return None
-        return instance.from_plan(channels)
+        start = self.problem.start
+        has_free = ((start.channels != NONE) & ~start.fixed).any()
+        return instance.from_plan(start.channels) if has_free else None
 
     def _deliver(self, on_event: Callable[[Event], None]) -> None:
         if self.compile_seconds > self._announced:

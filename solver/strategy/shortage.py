@@ -65,7 +65,7 @@ def all_or_not(context: Context) -> Slices[None]:
     is at most the given one plus that for each.
     """
     instance, board, problem = context.instance, context.board, context.instance.problem
-    priorities = np.cumsum([0, *np.sort(problem.priorities[~problem.fixed])])
+    priorities = np.cumsum([0, *np.sort(instance.priorities[~problem.fixed])])
     bare, strict = (
         context.nested(side, Objective.SPAN) for side in (problem.separations_only(), problem)
     )

@@ -54,6 +54,6 @@ def test_no_fixed_spectrum_bound_exceeds_the_optimum(objective):
         finish(packing_bound(context))
         if objective != "penalty" and seed % 5 == 0:
             finish(limited(shortage(context, 20), 40))
-        assert context.board.bound <= brute.optimum(problem, objective) + 1e-9, seed
+        assert context.board.least <= brute.optimum(problem, objective), seed
         positive += 0 < context.board.bound < np.inf
     assert positive > 30

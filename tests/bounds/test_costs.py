@@ -10,17 +10,18 @@ from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.engine.slices import finish, limited
 from solver.jobs import load, make_job
+from solver.model.costs import HARD
 from solver.search.cost.minimising import lay_out
 from solver.search.cost.population import Population
-from solver.strategy.preparation import prepare
+from solver.settling import settle_for_search
 from tests import brute
 from tests.crossing import drawing, oracle
+from tests.crossing.network import STRICT
 from tests.crossing.saving import save
 
 
-def passed(problem, objective):
+def passed(context):
     """The context and its messages after message passing; `None` if nothing is left to do."""
-    context = brute.context_for(problem, objective)
     spectrum = context.board.whole_spectrum()
     if not (layout := spectrum and lay_out(context, spectrum)):
         return None
@@ -32,26 +33,32 @@ def passed(problem, objective):
 def drawn(folder, seeds):
     for seed in seeds:
         network = drawing.draw(seed)
-        if network.objective in (*drawing.STRICT, "unplaced") or oracle.is_refused(network):
+        if network.objective in (*STRICT, "unplaced") or oracle.is_refused(network):
             continue
         if network.profiles or network.signals:
             continue
         (name, *shared), own = save(network, folder, seed)
-        words = [word for word in shared + own if word != "--replan"]
+        switches = {"--replan": "replan", "--excuse-fixed": "excuse_fixed"}
+        words = [word for word in shared + own if word not in switches]
         settings = {
             key[2:].replace("-", "_"): v for key, v in zip(words[::2], words[1::2], strict=True)
         }
-        job = make_job(settings | {"problem": name, "replan": network.replan})
+        settings["move_cost"] = float(settings.get("move_cost", 1))
+        job = make_job(
+            settings | {"problem": name},
+            {key: flag in shared + own for flag, key in switches.items()},
+        )
         inputs = load(job, folder)
-        if found := passed(*prepare(inputs.problem, job.options, inputs.start)):
+        problem = settle_for_search(inputs.problem, job.options, inputs.start)
+        if found := passed(brute.context_of(problem)):
             yield seed, *found, oracle.optimum(network)
 
 
 def test_messages_never_exceed_the_optimum_and_often_meet_it(tmp_path):
     tight = 0
     for seed, context, _, least in drawn(tmp_path, range(400)):
-        assert context.board.bound <= least * (1 + 1e-11), seed
-        tight += 0 < context.board.bound == pytest.approx(least)
+        assert context.board.least <= least, seed
+        tight += 0 < context.board.least == least
     assert tight > 20
 
 
@@ -60,13 +67,15 @@ def test_exact_search_closes_what_messages_leave(objective):
     searched = 0
     for seed in range(14):
         problem = brute.varied_problem(seed, size=7, channels=3 + seed % 2, domains=True, soft=True)
-        if (found := passed(problem, objective)) and found[0].board.best:
+        if (found := passed(brute.context_for(problem, objective))) and found[0].board.best:
             context, messages = found
             if not context.board.closed:
                 finish(search_exactly(context, messages))
                 searched += 1
             assert context.board.closed, seed
-            assert context.board.value == pytest.approx(brute.optimum(problem, objective)), seed
+            assert context.board.best.score.value == pytest.approx(
+                brute.optimum(problem, objective)
+            ), seed
     assert searched
 
 
@@ -79,10 +88,10 @@ def test_the_semidefinite_bound_holds_and_is_close():
             a, b, 1 + (rng.random(21) < 0.1), False, rng.integers(1, 900, 21) / 8
         )
         problem = solver.Problem.build(list("ABCDEFG"), rows).restricted_to(np.arange(1, 4))
-        context, messages = passed(problem, "penalty")
+        context, messages = passed(brute.context_for(problem, "penalty"))
         if suits_partition(messages.network):
             finish(limited(partition_bound(context, messages.network), 200))
-            shares.append(context.board.bound / brute.optimum(problem, "penalty"))
+            shares.append(context.board.least / brute.optimum(problem, "penalty"))
     assert max(shares) <= 1 and np.median(shares) > 0.6
 
 
@@ -90,15 +99,16 @@ def test_the_bound_on_adjacent_channels_holds_and_is_close():
     shares = []
     for seed in range(8):
         rng, (a, b) = np.random.default_rng(seed), np.triu_indices(5, 1)
-        rows = brute.Constraints.build(a, b, 1 + (rng.random(10) < 0.1), False, np.inf).joined(
+        rows = brute.Constraints.build(a, b, 1 + (rng.random(10) < 0.1), False, HARD).joined(
             brute.Constraints.build(a, b, 2, False, rng.integers(1, 900, 10) / 8),
-            brute.Constraints.build([0], [0], 1 + seed % 2, False, np.inf),
+            brute.Constraints.build([0], [0], 1 + seed % 2, False, HARD),
         )
         problem = solver.Problem.build(list("ABCDE"), rows, [2, 1, 1, 1, 1])
-        context = brute.context_for(problem.restricted_to(np.arange(1, 8)), "penalty")
+        problem = problem.restricted_to(np.arange(1, 8))
+        context = brute.context_for(problem, "penalty")
         assert suits_adjacency(context.instance)
         finish(limited(adjacency_bound(context), 25))
-        shares.append(context.board.bound / brute.optimum(context.instance.original, "penalty"))
+        shares.append(context.board.least / brute.optimum(problem, "penalty"))
     assert max(shares) <= 1 and np.median(shares) > 0.6
 
 
@@ -124,13 +134,13 @@ def banded(size, seed):
 
 def test_search_along_a_tree_and_on_neighbourhoods_reach_the_optimum():
     problem, least = banded(45, 1)
-    context, messages = passed(problem, "penalty")
+    context, messages = passed(brute.context_for(problem, "penalty"))
     assert context.board.value > least
     work = search_neighbourhoods(context, messages)
     while context.board.value > least:
         next(work)
     work.close()
     assert context.board.best.method == "toulbar2 on a neighbourhood"
-    context, messages = passed(problem, "penalty")
+    context, messages = passed(brute.context_for(problem, "penalty"))
     finish(search_exactly(context, messages))
     assert context.board.bound == context.board.value == least

@@ -7,7 +7,11 @@ import pytest
 
 from tests.commands import command, rows_of
 
-CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text())
+CASES = {
+    name: case
+    for path in sorted(Path(__file__).with_name("cases").glob("*.toml"))
+    for name, case in tomllib.loads(path.read_text()).items()
+}
 
 
 def part_of(found, wanted):

@@ -1,5 +1,6 @@
 """Networks as planners keep them: workbooks and folders, bands, and plans in their own form."""
 
+import contextlib
 import re
 import shlex
 from pathlib import Path
@@ -143,20 +144,24 @@ def test_the_fcc_forbids_only_the_listed_combinations(tmp_path):
 @pytest.mark.parametrize("target", ["again.xlsx", "again.zip"])
 def test_converting_to_a_network_loses_nothing(tmp_path, target):
     rng, tried = np.random.default_rng(1), 0
-    for seed in range(24):
+    for seed in range(40):
         network = drawing.draw(seed)
-        if oracle.is_refused(network):
+        name, *flags = save(network, tmp_path, seed)[0]
+        if oracle.is_refused(network) or "--plan" in flags:
             continue
-        name, tried = save(network, tmp_path, seed)[0][0], tried + 1
-        assert command(tmp_path, "convert", name, target, "--force").status == 0
-        both = [solver.read(tmp_path / own) for own in (name, target)]
+        band, tried = flags[flags.index("--band") + 1] if "--band" in flags else None, tried + 1
+        given = ["--band", band] if band else []
+        done = command(tmp_path, "convert", name, target, "--force", *given)
+        if "not all fixed alike" in done.err:
+            continue
+        assert done.status == 0
+        with contextlib.chdir(tmp_path):
+            both = [solver.read(name, band=band), solver.read(target)]
         assert both[0].transmitter_labels == both[1].transmitter_labels
         assert both[0].objective == both[1].objective
         for objective in solver.Objective:
             plan = solver.Assignment(rng.integers(objective != "unplaced", 6, both[0].size) - 1)
-            options = solver.Options(
-                objective=objective, band="900-910/0.2" if network.profiles else None
-            )
+            options = solver.Options(objective=objective)
             first, second = (solver.check(problem, plan, options) for problem in both)
             assert (first.valid, first.value) == (second.valid, second.value), seed
     assert tried > 15

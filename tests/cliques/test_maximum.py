@@ -21,7 +21,7 @@ def test_every_ordering_finds_the_largest_and_most_tied_clique():
             for members in combinations(range(9), size)
             if all(matrix[pair] > level for pair in combinations(members, 2))
         ]
-        found = largest_clique(problem, level, ORDERINGS[seed % 13], Options())
+        found = largest_clique(brute.settled(problem), level, ORDERINGS[seed % 13], Options())
         assert (len(found.members), (matrix[found.members] > 0).sum()) == max(cliques), seed
         assert found.exact and all(matrix[pair] > level for pair in combinations(found.members, 2))
 
@@ -38,7 +38,7 @@ def test_every_ordering_finds_the_largest_and_most_tied_clique():
 )
 def test_dimacs(data, name, size):
     found = largest_clique(
-        solver.read(data / f"dimacs/{name}.clq"), 0, "SL-reverse", Options(time=99)
+        brute.settled(solver.read(data / f"dimacs/{name}.clq")), 0, "SL-reverse", Options(time=99)
     )
     assert (len(found.members), found.exact) == (size, True)
 

@@ -9,12 +9,14 @@ import solver
 from solver.analysis.first_fit import plain_first_fit
 from solver.engine.instance import Instance
 from solver.jobs import load, make_job
-from solver.strategy.preparation import prepare
+from solver.model import score
+from solver.settling import settle
 from tests.commands import command
 from tests.processes import result_of, until
 
 KERNEL = """from solver.engine.graph import *
-problem = Problem.from_matrix([[0, 1], [1, 0]])
+from solver import Problem
+problem = SettledProblem.of(Problem.from_matrix([[0, 1], [1, 0]]))
 print(build_graph(problem, problem.constraints)[0].other)"""
 
 
@@ -49,9 +51,9 @@ def test_every_kind_has_a_valid_plan_without_a_kernel(tmp_path):
     for name in ("gsm", "pci", "wifi", "show", "town", "Ph6"):
         command(tmp_path, "example", name)
         job = make_job({"problem": next(tmp_path.glob(f"{name}.*")).name})
-        instance = Instance(*prepare(load(job, tmp_path).problem, job.options))
+        instance = Instance(settle(load(job, tmp_path).problem, job.options))
         plan = solver.Assignment(instance.plan_of(plain_first_fit(instance, None)))
-        assert plan.is_whole and solver.check(instance.original, plan).valid, name
+        assert plan.is_whole and score(instance.original, plan).valid, name
 
 
 def test_windows_is_told_what_is_supported():

@@ -7,8 +7,8 @@ from tests import brute
 
 def textbook_domains(problem):
     domains = [
-        {int(problem.present[t])} if problem.fixed[t] else set(problem.domain(cell).tolist())
-        for t, cell in enumerate(problem.cell_of)
+        {fixed} if fixed >= 0 else set(problem.domain(cell).tolist())
+        for fixed, cell in zip(brute.pinned(problem).tolist(), problem.cell_of, strict=True)
     ]
     arcs = [arc for row, t, u in brute.pairs(problem) for arc in ((row, t, u), (row, u, t))]
     while True:

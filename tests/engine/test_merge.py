@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solver import Objective, Problem
+from solver import Problem
 from solver.building.philadelphia import philadelphia_problem
-from solver.engine.merge import merge
+from solver.engine.compiling.merge import merge
 from solver.model.checker import score
 from tests import brute
 
@@ -23,7 +23,7 @@ def test_philadelphia_has_the_published_number_of_constraints(name, constraints)
 
 def test_a_shuffled_plain_matrix_becomes_its_cells():
     cells = philadelphia_problem("Ph6")
-    merged, origin = merge(Problem.from_matrix(shuffled_matrix(cells)))
+    merged, origin = merge(brute.settled(Problem.from_matrix(shuffled_matrix(cells))))
     assert sorted(merged.demand) == sorted(cells.demand)
     assert sorted(origin) == list(range(481))
 
@@ -32,12 +32,12 @@ def test_merging_changes_no_score():
     shrunk = 0
     for seed in range(400):
         cells = brute.varied_problem(seed, size=7, soft=seed % 4 == 0)
-        problem = cells.expanded() if seed % 7 else cells
+        problem = brute.settled(cells.expanded() if seed % 7 else cells, "penalty")
         merged, origin = merge(problem)
         shrunk += merged.cells < problem.cells
         plan = np.random.default_rng(seed).integers(1, 9, 7)
-        before = score(problem, plan, Objective.PENALTY)
-        after = score(merged, plan[origin], Objective.PENALTY)
+        before = score(problem, plan)
+        after = score(merged, plan[origin])
         for measure in ("errors", "violations", "penalty", "hard_violations", "valid"):
             assert getattr(before, measure) == getattr(after, measure), seed
     assert shrunk > 200

@@ -4,6 +4,7 @@ import pytest
 import solver
 from solver import Assignment, InputError, Problem
 from solver.formats.plans import write_assignment
+from tests.brute import settled
 
 PROBLEM = Problem.from_matrix([[3, 1], [1, 0]], demand=[2, 1], labels=["A", "007"])
 
@@ -45,6 +46,6 @@ def test_bad_start_files(write, rows, line, cause):
 def test_awkward_labels_stay_text_and_read_back(write):
     labels = ["=1+1", "'=x", "@a", "#1", "a,b", 'q"q', "a;b", "x # y", "-3", "é"]
     problem = Problem.from_matrix(np.zeros((10, 10)), labels=labels)
-    content = write_assignment(problem, Assignment(range(1, 11)))
+    content = write_assignment(settled(problem), Assignment(range(1, 11)))
     assert not any(line.lstrip('"')[0] in "=+-@" for line in content.splitlines())
     assert solver.read_assignment(write(content), problem).channels.tolist() == list(range(1, 11))

@@ -24,7 +24,7 @@ def test_celar_from_a_folder_and_from_a_zip(write, tmp_path):
         write(content + "\0", f"links/{name.upper()}")
     problem = solver.read(tmp_path / "links")
     assert (problem.objective, problem.labels) == ("penalty", ("1", "2", "5", "6"))
-    assert problem.fixed.tolist() == [False, False, False, True]
+    assert problem.plan.fixed.tolist() == [False, False, False, True]
     # Link 5 leaves its channel for 7, and is 20 from link 1, which a strict > 20 does not allow.
     assert solver.check(problem, Assignment(np.array([10, 110, 30, 130]))).value == 7 + 500
     assert not solver.check(problem, Assignment(np.array([10, 120, 30, 130]))).valid

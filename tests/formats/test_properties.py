@@ -10,8 +10,8 @@ import solver
 from solver import Assignment, InputError
 from solver.formats.plans import write_assignment
 from solver.formats.problems.writers import losses, write_problem
-from solver.model.rules.separation import PLAIN
-from tests.brute import pairs, random_problem
+from solver.model.costs import PLAIN
+from tests.brute import pairs, random_problem, settled
 from tests.networks import CELAR, SCENARIO
 
 quick = settings(
@@ -44,7 +44,9 @@ def test_what_is_written_reads_back(write, format):
         problem = random_problem(seed, 1 + seed % 7, soft=seed % 3 == 1, duplex=seed % 4 == 3)
         if seed % 6 == 1:
             rows = problem.constraints
-            problem = replace(problem, constraints=rows.where(rows.soft | (rows.penalty == PLAIN)))
+            problem = replace(
+                problem, constraints=rows.where(rows.soft | (rows.penalty.units == PLAIN))
+            )
         if not losses(problem, format):
             content, _ = write_problem(problem, format)
             assert meaning(solver.read(write(content))) == meaning(problem), (seed, content)
@@ -63,7 +65,7 @@ def test_any_labels_read_back(write, names):
     problem = replace(solver.read(write("0,1,2\n1,0,3\n2,3,0\n")), labels=tuple(names))
     for format in ("matrix", "pairs"):
         assert solver.read(write(write_problem(problem, format)[0])).labels == problem.labels
-    plan = write(write_assignment(problem, Assignment(np.array([3, 1, 2]))))
+    plan = write(write_assignment(settled(problem), Assignment(np.array([3, 1, 2]))))
     assert solver.read_assignment(plan, problem).channels.tolist() == [3, 1, 2]
 
 

@@ -16,7 +16,7 @@ def test_agrees_with_a_double_loop(objective, monkeypatch):
     for seed in range(120):
         problem = brute.varied_problem(seed, size=7, soft=True)
         plan = np.random.default_rng(seed).integers(1, 9, 7)
-        found = checker.score(problem, plan, objective)
+        found = checker.score(brute.settled(problem, objective), plan)
         assert found.value == pytest.approx(brute.values(problem, plan[None], objective)[0])
         broken = [row for row, t, u in brute.pairs(problem) if brute.shortfall(row, *plan[[t, u]])]
         assert found.violations == len(found.broken) == len(broken)
@@ -24,9 +24,7 @@ def test_agrees_with_a_double_loop(objective, monkeypatch):
 
 
 def test_missing_moved_and_outside_are_invalid():
-    problem = Problem.from_matrix([[0, 1], [1, 0]]).with_fixed(
-        np.array([2, -1]), np.array([True, False])
-    )
+    problem = brute.on_air(Problem.from_matrix([[0, 1], [1, 0]]), [2, -1], [True, False], 0)
     assert solver.check(problem, Assignment([2, 3])).valid
     assert solver.check(problem, Assignment([2, -1])).unassigned == (1,)
     assert solver.check(problem, Assignment([1, 3])).moved_fixed == (0,)

@@ -6,29 +6,36 @@ import numpy as np
 import pytest
 
 import solver
-from solver import Assignment, InputError, Objective, Options, Problem
+from solver import Assignment, InputError, Options, Problem
 from solver.engine.instance import Instance
 from solver.model.rules.rule import Breaches, Rule
+from solver.model.settled import SettledProblem
 
 
 @dataclass(frozen=True)
 class Even(Rule):
     cells: tuple
     kind = "even"
-    survives_merging = survives_shifting = survives_mirroring = False
+    survives_merging = survives_shifting = False
 
     def __len__(self):
         return len(self.cells)
 
     def check(self, cells, plan, objective, sample):
         odd = np.ones((np.isin(cells.cell_of, self.cells) & (plan.channels % 2 == 1)).sum(), int)
-        yield Breaches(odd, odd > 0, np.zeros(0), [])
+        yield Breaches(odd, odd > 0, 0, [])
 
     def renumbered(self, number):
         return Even(tuple(int(number[cell]) for cell in self.cells if number[cell] >= 0))
 
-    def expanded(self, cells):
-        return Even(tuple(np.flatnonzero(np.isin(cells.cell_of, self.cells))))
+    def divided(self, parts, demand):
+        return Even(tuple(np.flatnonzero(np.isin(parts.cell_of, self.cells))))
+
+    def beyond_fixed(self, cells, fixed, objective):
+        return self
+
+    def obstacles(self, trial):
+        return iter(())
 
 
 TWINS = Problem.from_matrix([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
@@ -43,7 +50,7 @@ def test_the_checker_asks_every_rule():
 
 
 def test_a_rule_can_forbid_merging_and_shifting():
-    plain, ruled = (Instance(problem, Objective.SPAN) for problem in (TWINS, RULED))
+    plain, ruled = (Instance(SettledProblem.of(problem)) for problem in (TWINS, RULED))
     assert (plain.problem.cells, plain.can_shift) == (1, True)
     assert (ruled.problem.cells, ruled.can_shift) == (3, False)
 

@@ -16,15 +16,12 @@ from tests.release.releases import STORED, includes, reopen, stored
 
 RELEASE = STORED / "caeb99a"
 OPENED = stored("caeb99a", "opened.json")
-UNREAD = pytest.mark.xfail(
-    reason="the release refused its own workbook: a frequency off the raster"
-)
 
 
 def plans(*patterns):
     """Those of the runs that ended and kept their input."""
     return [
-        pytest.param(path, id=path.name, marks=[UNREAD] * (path.name == "show.plan.xlsx"))
+        pytest.param(path, id=path.name)
         for pattern in patterns
         for path in sorted(RELEASE.glob(f"runs/*/{pattern}"))
         if (path.parent / "result.json").exists() and (path.parent / "input").exists()
@@ -73,7 +70,9 @@ def test_a_plan_is_valid_and_a_start(plan, tmp_path):
     assert done.status == 0, done.err
     # A replan no longer pays for the retunings that led to this plan.
     assert done.json["value"] <= result["value"]
-    assert "retuned" in result or done.json["value"] == result["value"]
+    # A workbook does not say which transmitters were fixed.
+    if "retuned" not in result and plan.suffix == ".csv":
+        assert done.json["value"] == result["value"]
 
 
 @pytest.mark.parametrize("plan", plans("*.plan.xlsx"))

@@ -11,7 +11,6 @@ from solver.search.intermodulation.tables import VICTIM
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import FAR, DraftModel
 from solver.search.nonbinary.steps import Heat
-from solver.strategy.preparation import prepare
 from tests.brute import context_for
 
 
@@ -30,7 +29,7 @@ def test_a_slot_has_a_reason_against_it_just_where_a_product_is_too_near(write, 
     # The fixed carrier is off the coarser rasters.
     cells = "cell,channel,fixed\na,,\nb,,\nc,,\nold,78,yes\nd,,\n"
     show = solver.read(write(cells, "show/cells.csv").parent)
-    context = context_for(prepare(show, solver.Options())[0])
+    context = context_for(show)
     grid = Grid.between(context.instance.lowest, context.instance.highest, stride)
     draft = Draft(DraftModel(context.instance), grid, context.rng)
     list(draft.begin()), list(draft.complete())

@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 
 import solver
-from solver import Assignment, InputError, Options
+from solver import InputError, Options
 from solver.building.philadelphia import philadelphia_problem
 from solver.engine.slices import finish
+from solver.model import score
 from solver.strategy.exploration.procedure import Exploration
+from tests.brute import settled
 
 
 def explore(name, level):
-    exploration = Exploration(philadelphia_problem(name), np.random.default_rng(1))
+    exploration = Exploration(settled(philadelphia_problem(name)), np.random.default_rng(1))
     finish(exploration.survey())
     exploration.choose(level)
     return exploration
@@ -36,7 +38,7 @@ def test_the_reports_walk_through_ph6():
         finish(exploration.add(exploration.candidates()[0].members))
     assert spans[0][0] <= 414 and spans[0][1] > 426
     assert len(cells(exploration)) <= 12 and exploration.bound == 426
-    assert solver.check(exploration.problem, Assignment(step.whole)).valid
+    assert score(exploration.problem, step.whole).valid
     assert exploration.advice() == "done"
 
 
@@ -59,7 +61,7 @@ def test_editing_shifting_undoing_and_reloading():
     finish(exploration.extend())
     assert exploration.step.span == 82 and exploration.undo()
 
-    again = Exploration(philadelphia_problem("Ph62"), np.random.default_rng(2))
+    again = Exploration(settled(philadelphia_problem("Ph62")), np.random.default_rng(2))
     again.load(exploration.dump())
     assert again.step.action == "unfix C" and again.redo() and again.step.span == 82
     with pytest.raises(InputError, match="another problem"):
@@ -78,7 +80,7 @@ def test_the_advice_alone_reaches_and_proves_the_optimum_and_undo_keeps_it(name,
         problem = solver.read(request.getfixturevalue("data") / "cardiff/Test95.ctr")
     else:
         problem = philadelphia_problem(name)
-    exploration = Exploration(problem, np.random.default_rng(1))
+    exploration = Exploration(settled(problem), np.random.default_rng(1))
     while finish(exploration.follow_advice()) != "done":
         pass
     assert exploration.best.span == exploration.bound == least

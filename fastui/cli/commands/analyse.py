@@ -33,7 +33,7 @@ def classify(
     json: common.Json = False,
 ) -> None:
     """Say which group a problem falls in, and what to try on it."""
-    found = solver.classify(read_problem(problem, **how)[0])
+    found = solver.analysis.classification_of(read_problem(problem, **how)[0])
     if json:
         print_json(asdict(found))
         return
@@ -96,8 +96,8 @@ def efficiency(
         _assignment(files[0], (acceptable or files)[0], files[1], options, how, json)
 
 
-def _solved(problem: "solver.Problem", options: "solver.Options", **more: Any) -> "solver.Result":
-    result = solver.solve(problem, options, on_event=Progress("span", options.time).note, **more)
+def _solved(problem: "solver.model.SettledProblem", options: "solver.Options") -> "solver.Result":
+    result = solver.strategy.Run(problem, options).execute(Progress("span", options.time).note)
     if result.stop_reason == "interrupted":
         raise typer.Exit(Exit.INTERRUPTED)
     return result
@@ -113,11 +113,12 @@ def _assignment(
     ideal: Path, weaker: Path, plan: Path, options: "solver.Options", how: How, json: bool
 ) -> None:
     problem, assignment = read_with_plan(ideal, plan, **how)
-    score = solver.check(problem, assignment, options)
+    score = solver.model.score(problem.under(solver.Objective.SPAN), assignment)
     kind = "ideal" if score.valid else None
     if not kind and weaker != ideal:
-        is_valid = solver.check(*read_with_plan(weaker, plan, **how), options).valid
-        kind = "acceptable" if is_valid else None
+        acceptable, own = read_with_plan(weaker, plan, **how)
+        if solver.model.score(acceptable.under(solver.Objective.SPAN), own).valid:
+            kind = "acceptable"
     record: dict[str, Any] = {"kind": kind, "span": score.span, "efficiency": None}
     lines = [
         f"The measure is not defined: the assignment is not valid "
@@ -125,8 +126,8 @@ def _assignment(
         "If weaker constraints are acceptable, give them with --acceptable.",
     ]
     if kind:
-        start = solver.Assignment(assignment.channels) if kind == "ideal" else None
-        result = _solved(problem.bare(), options, start=start)
+        bare, start = problem.bare(), solver.Assignment(problem.tuned(assignment).steps)
+        result = _solved(replace(bare, start=start) if kind == "ideal" else bare, options)
         measure = solver.analysis.Efficiency.of(result.lower_bound or 0, result.span, score.span)
         record |= {"lower_bound": result.lower_bound, "best_span": result.span}
         record |= {"efficiency": measure and asdict(measure)}
@@ -149,11 +150,8 @@ def _allocation(
     for ideal, weaker in zip(ideals, weakers, strict=True):
         problem = read_problem(ideal, **how)[0]
         least = _solved(problem.bare(), replace(options, channels=None))
-        fits.append(
-            solver.strategy.fit(
-                problem if weaker == ideal else read_problem(weaker, **how)[0], options
-            ).answer
-        )
+        allocated = read_problem(weaker, objective="span", channels=options.channels, **how)[0]
+        fits.append(solver.strategy.fit(allocated, options).answer)
         measures.append(
             measure := solver.analysis.Efficiency.of(least.lower_bound or 0, least.span, span)
         )

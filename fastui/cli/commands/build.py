@@ -14,6 +14,7 @@ import solver.building
 import solver.formats
 import solver.jobs
 import solver.model
+import solver.settling
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, say, warn
@@ -123,7 +124,7 @@ def _coverage(
     problem = solver.building.coverage_problem(sites, places, propagation, receivers, cosite)
     advice = "For terrain and buildings, replace the table signals by a propagation tool's."
     say(f"{count(len(places[0]), 'point')} on flat, empty ground. {advice}", to=sys.stderr)
-    return replace(problem, defaults=problem.defaults._replace(channels=channels))
+    return replace(problem, channels=channels)
 
 
 def _numbers(text: str, flag: str, least: float) -> list[float]:
@@ -152,12 +153,14 @@ def _relax(
     words = {"yes": "fits", "no": "cannot fit", "unknown": "no assignment found in time"}
     for decibels in steps:
         problem = solver.building.build_problem(sites, rule.relaxed(decibels), cosite)
-        found = solver.strategy.fit(problem, solver.Options(channels=channels, time=time))
+        options = solver.Options(objective="span", channels=channels, time=time)
+        settled = solver.settling.settle_for_search(problem, options)
+        found = solver.strategy.fit(settled, options)
         size = count(len(problem.constraints), "constraint")
         say(f"Relaxed by {decibels:g} dB ({size}): {words[found.answer]}", to=sys.stderr)
         if assignment := found.result.assignment:
             if str(out) != "-":
-                plan = solver.formats.write_assignment(problem, assignment)
+                plan = solver.formats.write_assignment(settled, assignment)
                 write_new(out.with_suffix(".assignment.csv"), plan, force)
             return problem
     say(

@@ -1,6 +1,5 @@
 """`fastui check`."""
 
-from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +8,10 @@ import typer
 import solver
 import solver.jobs
 import solver.model
+import solver.settling
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
-from fastui.cli.inputs import job_from
+from fastui.cli.inputs import blaming, job_from
 from fastui.cli.reading import How, reads_problem
 from fastui.words import count, coverage, number, some
 
@@ -31,6 +31,9 @@ def check(
     blocked: common.Blocked = None,
     domains: common.Domains = None,
     start: common.Start = None,
+    replan: common.Replan = False,
+    move_cost: common.MoveCost = None,
+    excuse_fixed: common.ExcuseFixed = False,
     json: common.Json = False,
 ) -> None:
     """Score an assignment with the plain checker, and list what it breaks."""
@@ -41,16 +44,18 @@ def check(
         start=start,
         blocked=blocked,
         domains=domains,
+        replan=replan,
+        move_cost=move_cost,
+        excuse_fixed=excuse_fixed,
         **how,
     )
     inputs = solver.jobs.load(job, Path(), assignment)
-    network, plan = inputs.problem, inputs.plan or inputs.start
+    plan = inputs.plan or inputs.start
     if plan is None:
         raise solver.InputError("the problem has no plan of its own", "Name an assignment after it")
-    if inputs.start:
-        network = replace(network, defaults=network.defaults._replace(start=None))
-        network = network.with_start(inputs.start)
-    score = solver.check(network, plan, job.options)
+    with blaming(problem):
+        network = solver.settling.settle_for_check(inputs.problem, job.options, inputs.start)
+    score = solver.model.score(network, plan)
     labels, channel = network.transmitter_labels, plan.channels.tolist()
     faults = {
         key: [labels[transmitter] for transmitter in getattr(score, key)]
@@ -66,23 +71,22 @@ def check(
     warn(*network.warnings)
     if json:
         verdict = {"valid": score.valid, "value": score.value}
-        print_json(verdict | asdict(score) | faults | {"broken": broken})
+        figures = {key: value for key, value in vars(score).items() if key != "exact_value"}
+        print_json(verdict | figures | faults | {"broken": broken})
     else:
         measures = ["span", "largest", "order", "violations", "errors"]
-        measures += ["penalty"] if score.objective == "penalty" or score.penalty else []
-        measures += ["unplaced"] if score.objective == "unplaced" else []
-        figures = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
-        say(f"{'valid' if score.valid else 'NOT valid'}: {figures}")
+        measures += ["penalty"] if score.objective.pays_penalties or score.penalty else []
+        measures += ["unplaced"] if score.objective.may_leave_out else []
+        shown = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
+        say(f"{'valid' if score.valid else 'NOT valid'}: {shown}")
         for key, found in faults.items():
             if found:
                 what = key.replace("_", " ").replace("moved fixed", "fixed but moved")
                 say(f"  {count(len(found), 'transmitter')} {what}: {some(found)}")
         if score.covered_share is not None:
-            say(f"  covered {coverage(asdict(score))}")
-        network = replace(network, off_raster=network.off_raster | getattr(plan, "off_raster", {}))
-        network = network.with_fixed(plan.channels, plan.fixed)
-        for breach in score.broken[:SHOWN]:
-            say("  " + solver.model.in_words(breach, lambda t: network.on_air(t, channel[t])))
+            say(f"  covered {coverage(vars(score))}")
+        name = network.names(plan)
+        say(*(f"  {breach.describe(name)}" for breach in score.broken[:SHOWN]))
         if score.violations > SHOWN:
             say(f"  and {score.violations - SHOWN:,} more")
     raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)

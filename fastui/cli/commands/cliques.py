@@ -1,7 +1,7 @@
 """`fastui bound`, `clique`, `subgraph` and `fix`: the clique method from the command line."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,11 +10,13 @@ from typer import Argument, Option
 
 import solver
 import solver.formats
+import solver.jobs
 import solver.model
+import solver.settling
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say, warn
-from fastui.cli.inputs import read_problem, read_with_plan
+from fastui.cli.inputs import job_from, read_problem, settled
 from fastui.cli.output import write_new, write_problem_file
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
@@ -30,6 +32,7 @@ def bound(
     blocked: common.Blocked = None,
     domains: common.Domains = None,
     start: common.Start = None,
+    excuse_fixed: common.ExcuseFixed = False,
     time: common.Time = None,
     seed: common.Seed = None,
     workers: common.Workers = None,
@@ -42,6 +45,7 @@ def bound(
         problem,
         **flags,
         **how,
+        excuse_fixed=excuse_fixed,
         time=time,
         seed=seed,
         workers=workers,
@@ -55,18 +59,23 @@ def bound(
             "lower_bound": finite if is_infeasible else found.value,
             "infeasible": is_infeasible,
         }
-        record |= {"objective": found.objective, "best_value": found.best_value}
+        record |= {
+            "fixed": int(network.fixed.sum()),
+            "objective": found.objective,
+            "best_value": found.best_value,
+        }
         record |= {"explanation": found.explanation and asdict(found.explanation)}
         print_json(record | {"bounds": [asdict(item) for item in ranked]})
     else:
         rows = [[item.method, number(item.value), some(item.subgraph) or "all"] for item in ranked]
         print_table([["method", "bound", "subgraph"], *rows], right=(1,))
+        held = f" with {network.fixed.sum():,} fixed" if network.fixed.any() else ""
         verdict = f"The best assignment met has {number(found.best_value)}."
         verdict = "An assignment meets it." if found.best_value == found.value else verdict
         say(
-            "No assignment exists."
+            f"No assignment exists{held}."
             if is_infeasible
-            else f"Lower bound on {found.objective}: {number(found.value)}. {verdict}"
+            else f"Lower bound on {found.objective}{held}: {number(found.value)}. {verdict}"
         )
         say(*([found.explanation.text] if found.explanation else []))
     raise typer.Exit(Exit.INTERRUPTED if found.interrupted else int(is_infeasible))
@@ -88,14 +97,16 @@ def clique(
     json: common.Json = False,
 ) -> None:
     """Find a largest level-P clique."""
-    network, job = read_problem(problem, time=time, **how)
+    job = job_from(problem, time=time, **how)
+    inputs = solver.jobs.load(job, Path())
+    network = settled(problem, job, inputs)
     found = solver.strategy.largest_clique(
         network, level, ordering, job.options, Progress("", 0).note
     )
     labels = [network.transmitter_labels[member] for member in found.members]
     span = (level + 1) * (len(labels) - 1)
     if out:
-        write_problem_file(network.subset(found.members), out, force, lossy=True)
+        write_problem_file(inputs.problem.subset(found.members), out, force, lossy=True)
     if json:
         record = {"size": len(labels), "members": labels, "level": level, "exact": found.exact}
         print_json(record | {"lower_bound": span})
@@ -125,7 +136,8 @@ def subgraph(
     """Write the matrix of chosen cells; to a .tsp file, as a travelling salesman problem."""
     import numpy as np
 
-    network, _ = read_problem(problem, **how)
+    network = solver.jobs.load(job_from(problem, **how), Path()).problem
+    warn(*network.warnings)
     known = network.transmitters_by_label
     names = [
         part for name in cells or [] for part in ([name] if name in known else name.split(","))
@@ -160,14 +172,19 @@ def fix(
     """Turn a subgraph's assignment into a start file that fixes it in the whole problem."""
     import numpy as np
 
-    network, plan = read_with_plan(problem, assignment, **how)
-    given = plan.channels
+    job = job_from(problem, **how)
+    inputs = solver.jobs.load(job, Path(), assignment)
+    assert inputs.plan
+    network, given = settled(problem, job, inputs), inputs.plan.channels
     stays = (given >= 0) & (given + shift >= min(given[given >= 0].min(initial=1), 1))
     if dropped := int(((given >= 0) & ~stays).sum()):
         warn(f"{count(dropped, 'channel')} would fall below the first, and are left open")
-    start = solver.Assignment(np.where(stays, given + shift, -1), fixed=True)
+    start = solver.Assignment(np.where(stays, given + shift, -1), True, inputs.plan.offset)
+    options = replace(job.options, objective="span", replan=False)
     try:
-        solver.strategy.prepare(network, solver.Options(objective="span"), start)
+        network = solver.settling.settle_for_search(
+            inputs.problem, options, network.start.fixed_part().over(start)
+        )
     except solver.InputError as error:
         raise error.within(assignment.name) from None
     write_new(out, solver.formats.write_assignment(network, start), force)

@@ -11,13 +11,14 @@ from typer import Option
 import solver
 import solver.formats
 import solver.jobs
+import solver.settling
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say
 from fastui.cli.output import write_new
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_carriers
-from fastui.words import count as counted
+from fastui.words import count as counted, number
 
 NEW, SPARE = "Mic", "Spare"
 
@@ -49,7 +50,8 @@ def coordinate(
     problem = solver.jobs.load_carriers(
         job, {NEW: count} | ({SPARE: spares} if spares else {}), keep
     )
-    run = solver.strategy.Run(problem, replace(job.options, band=None, channels=None, blocked=None))
+    options = replace(job.options, band=None, channels=None, blocked=None, excuse_fixed=True)
+    run = solver.strategy.Run(solver.settling.settle_for_search(problem, options), options)
     if job.strict:
         run.problem.refuse_warnings()
     progress = Progress(run.objective, job.options.time)
@@ -63,7 +65,7 @@ def coordinate(
     finally:
         progress.clear()
     found = {NEW: list[int](), SPARE: list[int]()}
-    plan = result.assignment.channels.copy() if result.assignment else run.problem.present.copy()
+    plan = result.assignment.channels.copy() if result.assignment else run.problem.pinned.copy()
     plan[run.problem.fixed] = -1
     for label, own in found.items():
         members = problem.transmitters_by_label.get(label, [])
@@ -71,7 +73,8 @@ def coordinate(
         own += [member for member in members if plan[member] >= 0]
     write = solver.formats.write_wsm if to == "wsm" else solver.formats.write_list
     if json:
-        mhz = [[float(problem.mhz(t, plan[t])) for t in own] for own in found.values()]
+        tuning = run.problem.tuned(plan)
+        mhz = [[float(run.problem.mhz(tuning, t)) for t in own] for own in found.values()]
         print_json(result.to_dict() | {"mhz": mhz[0], "spares": mhz[1]})
     if found[NEW] and not (json and str(out) == "-"):
         write_new(out, write(run.problem, solver.Assignment(plan)), force)
@@ -85,8 +88,9 @@ def coordinate(
 def _verdict(result: "solver.Result", found: int, count: int, kept: int, spares: int) -> list[str]:
     text = f"Found {found} of {counted(count, 'carrier')}"
     text += f", and below them {kept} of {counted(spares, 'spare')}." if spares else "."
-    if result.objective == "span" and result.value is not None:
-        text += f" They span {result.value} steps; at least {result.lower_bound} are needed."
+    if result.objective.measures_range and result.value is not None:
+        span, least = number(result.value), number(result.lower_bound)
+        text += f" They span {span} steps; at least {least} are needed."
     elif result.status == "optimal" and found + kept < count + spares:
         text += " No more can fit."
     elif result.value and found < count:

@@ -7,7 +7,7 @@ from typer import Option
 
 import solver.formats
 import solver.jobs
-import solver.strategy
+import solver.settling
 from fastui.cli import common
 from fastui.cli.common import print_json, say
 from fastui.cli.inputs import blaming, job_from
@@ -25,17 +25,18 @@ def describe(
     domains: common.Domains = None,
     start: common.Start = None,
     replan: Annotated[bool, Option("--replan", help="Read --start as today's plan.")] = False,
+    excuse_fixed: common.ExcuseFixed = False,
     json: common.Json = False,
 ) -> None:
     """Show how a problem is read, and what solve would make of it."""
     flags = {"objective": objective, "channels": channels, "blocked": blocked, "replan": replan}
-    job = job_from(problem, domains=domains, start=start, **flags, **how)
+    job = job_from(problem, domains=domains, start=start, excuse_fixed=excuse_fixed, **flags, **how)
     inputs = solver.jobs.load(job, Path())
     with blaming(problem):
-        network, minimised = solver.strategy.prepare(inputs.problem, job.options, inputs.start)
+        network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
     if job.strict:
         network.refuse_warnings()
-    found = solver.formats.facts(network, inputs.reading) | {"objective": minimised}
+    found = solver.formats.facts(network, inputs.reading) | {"objective": network.objective}
     common.warn(*found["warnings"])
     print_json(found) if json else say(*_lines(found))
 

@@ -31,13 +31,17 @@ def why(
     channels: common.Channels = None,
     blocked: common.Blocked = None,
     domains: common.Domains = None,
+    start: common.Start = None,
+    replan: common.Replan = False,
+    move_cost: common.MoveCost = None,
+    excuse_fixed: common.ExcuseFixed = False,
     everything: Annotated[bool, Option("--all", help="Cut no list short.")] = False,
     json: common.Json = False,
 ) -> None:
     """Show a transmitter's rivals, its free channels, and what blocks the rest."""
     flags = {"objective": objective, "channels": channels, "blocked": blocked, "domains": domains}
-    network, plan = read_with_plan(problem, assignment, **flags, **how)
-    network = network.with_start(plan) if getattr(plan, "off_raster", None) else network
+    today = {"start": start, "replan": replan, "move_cost": move_cost, "excuse_fixed": excuse_fixed}
+    network, plan = read_with_plan(problem, assignment, **flags, **today, **how)
     finder = solver.formats.LabelFinder(network.transmitters_by_label)
     if (found := finder.find(label)) is None:
         cause = f"unknown transmitter {solver.model.quoted(label)}"
@@ -45,8 +49,7 @@ def why(
     if carrier > len(members := network.transmitters_by_label[found]):
         cause = f"{solver.model.quoted(found)} has a demand of {len(members)}"
         raise solver.InputError(cause, "Ask about one of its carriers")
-    assert network.objective
-    answer = solver.analysis.why(network, network.objective, plan, members[carrier - 1])
+    answer = solver.analysis.why(network, plan, members[carrier - 1])
     if json:
         stretches = [own._asdict() for own in answer.stretches]
         print_json(asdict(answer) | {"stretches": stretches, "carriers": len(members)})

@@ -16,7 +16,7 @@ from fastui.cli.faults import mark_reported, report_fault
 from fastui.cli.inputs import blaming, job_from, parse_settings
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, coverage, duration, number, percent, some
+from fastui.words import count, coverage, duration, number, percent, some, verdict
 
 _STOPS = {
     "time": "the time limit",
@@ -39,12 +39,9 @@ def solve(
         str | None, Option(metavar="M[,M...]", help="A method, or several in turn. Default: auto.")
     ] = None,
     start: common.Start = None,
-    replan: Annotated[
-        bool, Option("--replan", help="Retune as few of --start as possible.")
-    ] = False,
-    move_cost: Annotated[
-        float | None, Option(metavar="X", help="What one retuning costs. Default: 1.")
-    ] = None,
+    replan: common.Replan = False,
+    move_cost: common.MoveCost = None,
+    excuse_fixed: common.ExcuseFixed = False,
     workbook: Annotated[
         bool, Option("--workbook", help="Write the plan as a workbook too.")
     ] = False,
@@ -84,6 +81,7 @@ def solve(
             domains=domains,
             replan=replan,
             move_cost=move_cost,
+            excuse_fixed=excuse_fixed,
             workbook=workbook,
             **how,
         )
@@ -132,7 +130,8 @@ def run_job(job: "solver.jobs.Job") -> tuple["solver.Result", Path]:
 
 def summary(result: "solver.Result") -> list[str]:
     size = f"{count(result.transmitters, 'transmitter')} in {count(result.cells, 'cell')}"
-    lines = [f"{result.problem}: {result.status} after {duration(result.seconds)} ({size})"]
+    status = verdict(result.status, result.fixed)
+    lines = [f"{result.problem}: {status} after {duration(result.seconds)} ({size})"]
     if "read" in result.details:
         lines.append(f"  read         {result.details['read']}")
     if result.value is not None:
@@ -153,17 +152,22 @@ def summary(result: "solver.Result") -> list[str]:
         lines.append(f"  changes      {changes}")
         if removed := [f"{label} on {channel}" for label, channel in result.details["removed"]]:
             lines.append(f"  off the air  {some(removed)}")
-        if new := result.details["new_channels"]:
+        if result.options.replan and (new := result.details["new_channels"]):
             lines.append(f"  new channels {some(list(map(str, new)))}")
     if left := result.details.get("unplaced"):
-        names = [label + f" (×{times})" * (times > 1) for label, times in Counter(left).items()]
+        names = [
+            f"{label} (×{times})" if times > 1 else label for label, times in Counter(left).items()
+        ]
         lines.append(f"  left out     {some(names)}")
     if "covered_share" in result.details:
         lines.append(f"  covered      {coverage(result.details)}")
     if result.violations:
         lines.append(f"  broken       {count(result.violations, 'constraint')}")
+    if excused := result.details.get("excused"):
+        lines.append(f"  excused      {count(excused, 'constraint')} among the fixed")
     if result.status == "infeasible":
-        lines.append("  No assignment can keep every hard constraint.")
+        beside = " beside those that are fixed" if result.fixed else ""
+        lines.append(f"  No assignment can keep every hard constraint{beside}.")
     elif result.status == "unknown":
         lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
     return lines + ([f"  {result.explanation.text}"] if result.explanation else [])

@@ -7,6 +7,7 @@ for each cell on each channel, and for each pair on each two; rows are added as 
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import islice
 
 import numpy as np
@@ -30,7 +31,7 @@ def _pairs(instance: Instance) -> tuple[Ints, Floats]:
     hard, soft = rows[~rows.soft], rows[rows.soft & ~rows.exact & (rows.separation > 1)]
     separation, cost = np.zeros((cells, cells), np.int64), np.zeros((cells, cells))
     np.maximum.at(separation, (hard.a, hard.b), hard.separation)
-    np.add.at(cost, (soft.a, soft.b), soft.penalty)
+    np.add.at(cost, (soft.a, soft.b), soft.penalty.units)
     separation, cost = np.maximum(separation, separation.T), np.triu(cost, 1)
     return separation, (cost + cost.T) * (separation == 1)
 
@@ -42,18 +43,17 @@ def suits_adjacency(instance: Instance) -> bool:
         return False
     if instance.problem.cells**2 * width > MOST_ENTRIES or rows.exact.any():
         return False
-    return bool(_pairs(instance)[1].sum() > rows.penalty[rows.soft].sum() / 2)
+    return bool(_pairs(instance)[1].sum() > rows.penalty.total() / 2)
 
 
 def adjacency_bound(context: Context) -> Slices[None]:
-    relaxation, history = Relaxation(context.instance), [0.0]
+    relaxation, history = Relaxation(context.instance), [Fraction(0)]
     for _ in range(MOST_ROUNDS):
         yield from relaxation.add_broken_rows()
         yield from relaxation.programme.improve(STEPS)
         history.append(least := relaxation.programme.bound())
         if least > 0:
-            unit = 10.0 ** (math.floor(math.log10(least)) - 4)
-            context.board.prove(math.floor(least / unit * (1 - 1e-12)) * unit, METHOD)
+            context.board.prove(math.ceil(least), METHOD)
         if len(history) > 30 and max(history[-12:]) <= 1.005 * max(history[:-12]):
             return
 
@@ -66,9 +66,7 @@ class Relaxation:
         allowed = np.zeros((problem.cells, instance.highest - instance.lowest + 2), bool)
         for cell in range(problem.cells):
             allowed[cell, np.asarray(problem.domain(cell)) - instance.lowest] = True
-        allowed[
-            problem.cell_of[problem.fixed], problem.present[problem.fixed] - instance.lowest
-        ] = 1
+        allowed[problem.cell_of[problem.fixed], problem.pinned[problem.fixed] - instance.lowest] = 1
         can_pay = (cost > 0)[:, :, None] & allowed[:, None, :-1] & allowed[None, :, 1:]
         self.uses = np.full(allowed.shape, NONE, np.int32)
         self.pays = np.full(can_pay.shape, NONE, np.int32)

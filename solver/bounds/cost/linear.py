@@ -4,6 +4,7 @@ Every variable lies between 0 and 1, so any prices for the rows give a bound, co
 """
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -70,14 +71,15 @@ class Programme:
             yield
         self.value[:-1], self._price = value[3] / (turns * at_once), price[1] / (turns * at_once)
 
-    def bound(self) -> float:
+    def bound(self) -> Fraction:
         """Worked out in whole numbers."""
         rows, scale = self._rows, 2.0 ** (BITS - math.frexp(self.cost.max())[1])
         price = np.minimum(self._price * scale, 2.0**36).astype(np.int64)
         reduced = np.floor(self.cost * scale).astype(np.int64)
         charged = np.repeat(price, np.diff(rows.start)) * rows.sign.astype(np.int64)
         np.add.at(reduced, rows.column, charged)
-        return int(np.minimum(reduced, 0).sum() - price @ rows.limit.astype(np.int64)) / scale
+        least = int(np.minimum(reduced, 0).sum() - price @ rows.limit.astype(np.int64))
+        return least / Fraction(scale)
 
 
 @kernel

@@ -63,7 +63,6 @@ class CostNetwork:
         return costs
 
     def prove(self, board: Board, least: int, method: str) -> None:
-        """`least` is in the tables' units, and leaves the constant out."""
-        model = self.layout.model
-        if (total := least + self.constant - model.rounding) > 0:
-            board.prove(total / model.scale, method)
+        """`least` leaves the constant out."""
+        if (total := least + self.constant) > 0:
+            board.prove(total, method)

@@ -15,6 +15,7 @@ from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import Flags, Ints
+from solver.model.checker import score
 from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, Intermodulation
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import BROKEN, DraftModel
@@ -55,10 +56,15 @@ def least_spans(rule: Intermodulation, cells: Ints, is_one_zone: bool) -> Ints:
     return spans.clip(np.minimum(found, spacings[:, WINDOW].min() // rule.step + 1))
 
 
+def _rule(instance: Instance) -> Intermodulation:
+    rule = instance.problem.rule(Intermodulation)
+    assert rule
+    return rule
+
+
 def _groups(instance: Instance, members: Ints, is_one_zone: bool) -> Iterator[Group]:
     """All of them; and for each profile, those that are at least as demanding."""
-    rule, cells = instance.problem.rule(Intermodulation), instance.problem.cell_of[members]
-    assert rule
+    rule, cells = _rule(instance), instance.problem.cell_of[members]
     spacings = rule.spacings[cells]
     for least in [0, *np.unique(spacings, axis=0)] if len(members) else ():
         inside = (spacings >= least).all(axis=1)
@@ -68,14 +74,12 @@ def _groups(instance: Instance, members: Ints, is_one_zone: bool) -> Iterator[Gr
 
 
 def _zones(instance: Instance, members: Ints) -> list[Ints]:
-    rule = instance.problem.rule(Intermodulation)
-    assert rule
-    zone = rule.zone_of[instance.problem.cell_of[members]]
+    zone = _rule(instance).zone_of[instance.problem.cell_of[members]]
     return [members[zone == own] for own in np.unique(zone)]
 
 
 def widest_group(instance: Instance) -> Group | None:
-    members = np.flatnonzero(~np.isin(instance.origin, list(instance.original.off_raster)))
+    members = np.flatnonzero(_rule(instance).is_regular[instance.problem.cell_of])
     groups = [*_groups(instance, members, False)]
     groups += [
         group for zone in _zones(instance, members) for group in _groups(instance, zone, True)
@@ -93,7 +97,9 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
         elif span > instance.highest - instance.lowest:
             board.refute(group.method, cells)
         elif objective.counts_channels:
-            board.prove(len(group.members), SPACINGS, cells)
+            original = instance.original
+            held = score(original, original.pinned, sample=0).order
+            board.prove(held + int((~original.fixed).sum()), SPACINGS, cells)
     draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
     usable = np.zeros((instance.problem.cells, draft.grid.width), bool)
@@ -109,21 +115,20 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
 def _leave_out(context: Context, free: Ints, usable: Flags) -> Slices[None]:
     """Zones share no transmitter, nor do the tuning ranges of one, so their losses add up."""
     instance, problem = context.instance, context.instance.problem
-    rule, priority, cell_of = problem.rule(Intermodulation), problem.priorities, problem.cell_of
-    assert rule
+    rule, priority, cell_of = _rule(instance), instance.priorities, problem.cell_of
 
-    def loss(members: Ints, is_one_zone: bool) -> float:
-        most = 0.0
+    def loss(members: Ints, is_one_zone: bool) -> int:
+        most = 0
         for group in _groups(instance, members, is_one_zone):
             cells = np.unique(cell_of[group.members])
             slots = np.flatnonzero(usable[cells].any(axis=0))
             room = count_blocks(slots, -(-int(rule.spacings[cells, CARRIER].min()) // rule.step))
             room = min(room, int((group.spans[1:] <= np.ptp(slots)).sum())) if room else 0
-            most = max(most, float(np.sort(priority[group.members])[::-1][room:].sum()))
+            most = max(most, int(np.sort(priority[group.members])[::-1][room:].sum()))
         return most
 
     is_starved = usable.sum(axis=1)[cell_of[free]] == 0
-    total = starved = float(priority[free[is_starved]].sum())
+    total = starved = int(priority[free[is_starved]].sum())
     for zone in _zones(instance, free := free[~is_starved]):
         domain = problem.domain_of[cell_of[zone]]
         total += max(

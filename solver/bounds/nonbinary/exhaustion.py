@@ -1,6 +1,5 @@
 """Exhaustive search under non-binary rules, which proves problems of a few transmitters."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from solver.engine.kernels import SLICE, helper, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.model.checker import PRECISION
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import (
@@ -64,14 +62,20 @@ def exhaust_nonbinary(context: Context, model: DraftModel) -> Slices[None]:
                 if not (yield from _search(context, model, grid, FAR, target)):
                     break
             else:
-                board.prove(math.inf if target is None else target + 1, METHOD)
+                if target is None:
+                    board.refute(METHOD)
+                else:
+                    board.prove(target + 1, METHOD)
             yield
         return
     # Few retunings are ruled out far sooner than many.
     cheapest = model.prices.moving[model.prices.moving > 0].min(initial=FAR)
-    for limit in (*(model.constant + cheapest * k for k in range(1, 4) if cheapest < FAR), FAR):
+    for limit in (model.constant + cheapest * k for k in range(1, 4) if cheapest < FAR):
         yield from _search(context, model, whole, limit, None)
-        board.prove(board.value if limit == FAR else min(board.value, limit), METHOD)
+        if limit < board.value:
+            board.prove(limit, METHOD)
+    yield from _search(context, model, whole, FAR, None)
+    board.exhausted(METHOD)
 
 
 def _search(
@@ -86,7 +90,7 @@ def _search(
     yield from draft.begin()
     tree = _tree(draft)
     while not (is_span and board.best and (target is None or board.value <= target)):
-        below = FAR if is_span else min(limit, board.value) * (1 - PRECISION / 2) - model.constant
+        below = FAR if is_span else min(limit, board.value) - model.constant
         if (outcome := _descend(draft.state, tree, below, SLICE)) == EXHAUSTED:
             return True
         if outcome == FOUND:
@@ -103,7 +107,7 @@ def _tree(draft: Draft) -> Tree:
         model.prices.moving,
     )
     rivals = model.graph.row_sums(model.graph.demand[model.graph.other])[problem.cell_of[free]]
-    order = free[np.lexsort((-rivals, -problem.priorities[free], moving[free] == 0))]
+    order = free[np.lexsort((-rivals, -instance.priorities[free], moving[free] == 0))]
     cells, levels = problem.cell_of[order], np.zeros((len(order) + 1, 6), np.int64)
     levels[:-1, MOVER], levels[:, SLOT] = order, NONE
     levels[1:-1, IS_TWIN] = (np.diff(cells) == 0) & (moving[order[1:]] + moving[order[:-1]] == 0)
@@ -118,7 +122,7 @@ def _tree(draft: Draft) -> Tree:
             spans = least_spans(rule, cells[first : first + count], True)
             own[:, SPAN], own[:, GAP] = spans[:0:-1], max(spans[:3][-1], own[0, GAP])
     is_optional = instance.objective.may_leave_out
-    priority = problem.priorities[order] if is_optional else np.full(len(order), FAR)
+    priority = instance.priorities[order].astype(float) if is_optional else np.full(len(order), FAR)
     paid, lost = np.zeros((2, len(levels)))
     paid[0] = draft.state.totals[PAID]
     is_open = np.zeros((len(order), draft.grid.width), bool)

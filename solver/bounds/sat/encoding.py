@@ -7,9 +7,10 @@ added a few at a time, so that a formula can grow with its subgraph.
 import numpy as np
 
 from solver.engine.consistency import free_demand
-from solver.engine.graph import EXACT, FORBIDDEN, HIGH, LOW, MODULO, Graph
+from solver.engine.graph import HIGH, LOW, Graph
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Ints
+from solver.model.rules.pairwise import EXACT, FORBIDDEN, MODULO
 
 TRUE, FALSE = 1, -1
 

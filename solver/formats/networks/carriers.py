@@ -14,7 +14,9 @@ from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_p
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.text import Text
 from solver.model.channels.bands import Band, parse_band
-from solver.model.problem import Defaults, Problem
+from solver.model.costs import Costs
+from solver.model.errors import InputError
+from solver.model.problem import Problem
 from solver.model.rules.separation import Constraints
 
 USUAL_STEP = 25_000
@@ -36,25 +38,27 @@ def carriers_problem(
         label = item.label or f"{item.mhz.normalize():f} MHz"
         seen[label] += 1
         labels.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
-        if (channel := raster.below(item.mhz)) is None:
-            raise raster.off_raster(item.mhz).within(text.name, item.line)
-        between = item.mhz if raster.channel(item.mhz) is None else None
-        if between and not are_fixed:
-            text.warn(item.line, f"{between:f} MHz is off the raster, and so counts as fixed")
-        is_fixed = are_fixed or bool(between)
-        carriers.append(Carrier(item.line, write_label(labels[-1]), channel, is_fixed, between))
+        try:
+            channel, offset = raster.locate(item.mhz)
+        except InputError as error:
+            raise error.within(text.name, item.line) from None
+        if offset and not are_fixed:
+            text.warn(item.line, f"{item.mhz:f} MHz is off the raster, and so counts as fixed")
+        is_fixed = are_fixed or offset > 0
+        carriers.append(Carrier(item.line, write_label(labels[-1]), channel, is_fixed, offset))
     demand = np.array([1] * len(listed) + list(more.values()))
     is_spare = np.array([item.is_spare for item in listed] + [i > 0 for i in range(len(more))])
     problem = Problem.build([*labels, *more], Constraints.build([], [], []), demand)
     zones = [item.zone for item in listed] if not more else []
     problem = with_profiles(problem, text, Profiles(), zones=zones)
     # All spares together matter less than one other carrier.
-    priority = np.where(is_spare, 10.0 ** -len(str(demand[is_spare].sum())), 1)
+    places = len(str(demand[is_spare].sum()))
+    priority = Costs(np.where(is_spare, 1, 10**places), places)
     start = deal_out(text, carriers, problem, False) if listed else None
     return replace(
         problem,
         priority=priority if is_spare.any() else None,
-        defaults=Defaults(start=start),
+        plan=start,
         frequencies=raster,
     )
 

@@ -1,6 +1,7 @@
 """The table `cells` of a network."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from solver.formats.assignments import Carrier, CarrierReader, carrier_headings
 from solver.formats.domains import Narrowing
@@ -11,6 +12,7 @@ from solver.formats.tables.labels import is_total, read_label, warn_of_lookalike
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Ints
+from solver.model.costs import PLAIN
 from solver.model.errors import quoted
 from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
 
@@ -38,8 +40,8 @@ class CellTable:
     groups: list[str] = field(default_factory=list)
     demand: list[int] = field(default_factory=list)
     domains: list[Ints | None] = field(default_factory=list)
-    priority: list[float] = field(default_factory=list)
-    move_cost: list[float] = field(default_factory=list)
+    priority: list[Decimal] = field(default_factory=list)
+    move_cost: list[Decimal | int] = field(default_factory=list)
     attributes: dict[str, list[str]] = field(default_factory=dict)
     carriers: list[Carrier] = field(default_factory=list)
 
@@ -57,9 +59,10 @@ def read_cells(text: Text) -> CellTable:
         if is_total(name) and number(demand or "0") == sum(cells.demand) * bool(demand):
             text.warn(line, f"the row {quoted(name)} is left out as totals")
             continue
-        carriers, label = reader.read(line, name, rest[len(kept) :]), read_label(name)
-        if seen.setdefault((label, group), line) != line:
-            cause = f"{quoted(label)} already stands in line {seen[label, group]}"
+        group, label = read_label(group), read_label(name)
+        carriers = reader.read(line, name, rest[len(kept) :], group)
+        if seen.setdefault((label, group.casefold()), line) != line:
+            cause = f"{quoted(label)} already stands in line {seen[label, group.casefold()]}"
             raise text.error(line, cause, "Give each cell one row, with its carriers side by side")
         refuse_above(len(seen), MAX_TRANSMITTERS, "cells")
         count = len(carriers)
@@ -70,14 +73,14 @@ def read_cells(text: Text) -> CellTable:
         cells.groups.append(group)
         cells.demand.append(count)
         cells.domains.append(narrowing.apply(line, label, None, allowed, blocked))
-        cells.priority.append(text.real(line, priority or "1", "the priority", MAX_PENALTY))
-        cells.move_cost.append(text.real(line, move_cost or "0", "the move cost", MAX_PENALTY))
+        cells.priority.append(text.decimal(line, priority or "1", "the priority", MAX_PENALTY))
+        cells.move_cost.append(
+            text.decimal(line, move_cost, "the move cost", MAX_PENALTY) if move_cost else PLAIN
+        )
         for own, value in zip(kept, rest, strict=False):
             cells.attributes[own.name].append(read_label(value))
-        # A group's carriers must not slip into the places of the group before it.
-        padding = [Carrier(line, name, NONE, False)] * (count - len(carriers)) if group else []
-        if group or any(carrier.channel != NONE for carrier in carriers):
-            cells.carriers += carriers + padding
+        if any(carrier.channel != NONE for carrier in carriers):
+            cells.carriers += carriers
     if not cells.labels:
         raise text.error(columns.line, "there are no cells", "Add a row for each")
     warn_of_lookalikes(text, cells.labels)

@@ -7,11 +7,11 @@ import numpy as np
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
+from solver.model.costs import HARD
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CHANNEL
 from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
-from solver.model.rules.separation import HARD
 
 PARTS = ("domain", "interference_paired")
 

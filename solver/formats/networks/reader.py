@@ -30,13 +30,13 @@ from solver.formats.tables.labels import write_label
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
-from solver.model.arrays import NONE, Ints, offsets, ranges
+from solver.model.arrays import Ints, offsets, ranges
+from solver.model.costs import HARD, Costs
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_SITE_PAIRS, refuse_above
 from solver.model.objective import Objective
-from solver.model.problem import Defaults, Problem
+from solver.model.problem import Problem
 from solver.model.rules.modulo import Modulo
-from solver.model.rules.separation import HARD
 
 
 def read_network(tables: Tables, reading: Reading) -> Problem:
@@ -78,15 +78,15 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
         objective=Objective(settings["objective"])
         if "objective" in settings
         else problem.objective,
-        priority=np.array(cells.priority) if set(cells.priority) != {1} else None,
+        priority=Costs.of(cells.priority) if set(cells.priority) != {1} else None,
         attributes={name: tuple(column) for name, column in cells.attributes.items()},
-        defaults=Defaults(settings.get("channels"), settings.get("blocked"), scan=scan),
+        groups=tuple(cells.groups) if any(cells.groups) else (),
+        move_cost=Costs.of(cells.move_cost) if max(cells.move_cost) >= 0 else None,
+        channels=settings.get("channels"),
+        blocked=settings.get("blocked"),
+        scan=scan,
     )
-    return (
-        _with_todays_plan(problem, cells)
-        if any(c.channel != NONE for c in cells.carriers)
-        else problem
-    )
+    return _with_todays_plan(problem, cells) if cells.carriers else problem
 
 
 def _with_intermodulation(problem: Problem, tables: Tables, cells: CellTable) -> Problem:
@@ -114,11 +114,11 @@ def _with_coverage(problem: Problem, tables: Tables, ends: KnownEnds, reading: R
 
 def _within_cells_and_sites(cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
     text, settings = cells.text, cells.text.reading.settings
-    within = quantities.separation(
+    within, hertz = quantities.separation(
         text, 0, settings.get("cell_separation", "1"), what="cell_separation"
     )
     labels = np.arange(len(ends.index))
-    rules.separations.extend(*ends.cells(text, (), labels, labels)[1:], within, False, HARD)
+    rules.separations.extend(*ends.cells(text, (), labels, labels)[1:], within, False, HARD, hertz)
     if not (keys := [key for key in ("site_separation", "site_modulo") if key in settings]):
         return
     if "site" not in cells.attributes:
@@ -127,10 +127,10 @@ def _within_cells_and_sites(cells: CellTable, ends: KnownEnds, rules: RuleBuffer
     owner = np.array([ends.index[label] for label in cells.labels])
     a, b = a[owner[a] != owner[b]], b[owner[a] != owner[b]]
     if "site_separation" in settings:
-        separation = quantities.separation(
+        separation, hertz = quantities.separation(
             text, 0, settings["site_separation"], what="site_separation"
         )
-        rules.separations.extend(a, b, separation, False, HARD)
+        rules.separations.extend(a, b, separation, False, HARD, hertz)
     if "site_modulo" in settings:
         rules.extend(Modulo, a, b, HARD, pairs.read_modulus(text, 0, settings["site_modulo"]))
 
@@ -165,26 +165,18 @@ def _add_pairs(text: Text, cells: CellTable, ends: KnownEnds, rules: RuleBuffer)
             raise text.error(None, cause, "Make them agree, or remove this column")
     rows = matrix.constraints
     row, a, b = ends.cells(text, (), number[rows.a], number[rows.b])
-    rules.separations.extend(a, b, rows.separation[row])
+    hertz = 0 if rows.hertz is None else rows.hertz[row]
+    rules.separations.extend(a, b, rows.separation[row], hertz=hertz)
 
 
 def _with_todays_plan(problem: Problem, cells: CellTable) -> Problem:
-    """A stated `move_cost` makes it part of the problem; else it is only the start."""
-    start = deal_out(cells.text, cells.carriers, problem, is_outdated=True)
-    start.headings = cells.headings
-    for cell, spare in list(start.spare.items())[:1]:
-        line = start.lines[problem.first[cell]]
-        cells.text.note(
-            f"line {line} has {len(spare)} more channels than its demand; a replan chooses"
-        )
-    cost = np.array(cells.move_cost)[problem.cell_of] * (start.channels != NONE)
-    problem = replace(problem, defaults=problem.defaults._replace(start=start))
-    if not cost.any():
-        return problem
-    objective = problem.objective or Objective.PENALTY
-    return replace(
-        problem,
-        present=np.where(cost > 0, start.channels, NONE),
-        move_cost=cost,
-        objective=objective,
-    )
+    """A stated `move_cost` makes the penalty the usual objective."""
+    plan = deal_out(cells.text, cells.carriers, problem, is_outdated=True)
+    plan.headings = cells.headings
+    if plan.surplus:
+        line = cells.lines[plan.surplus[0][0]]
+        cells.text.note(f"line {line} has more channels than its demand; a replan chooses")
+    problem = replace(problem, plan=plan)
+    if problem.is_plan_priced and not problem.objective:
+        return replace(problem, objective=Objective.PENALTY)
+    return problem

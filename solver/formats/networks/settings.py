@@ -27,7 +27,7 @@ _BY_KEY = {parse_heading(key).key: key for key in _KEYS}
 
 
 def read_settings(text: Text) -> dict[str, str]:
-    """Checked, with separations in channels. A band among them becomes that of the reading."""
+    """Checked, but still as text. A band among them becomes that of the reading."""
     text.record.kind, table = "settings", Table.of(text)
     columns = Columns.find(table, (SETTING, VALUE), (SETTING, VALUE))
     found: dict[str, tuple[int, str]] = {}
@@ -74,7 +74,7 @@ def _checked(text: Text, line: int, key: str, value: str) -> str:
     elif key == "site_modulo":
         return str(read_modulus(text, line, value.lower().removeprefix("mod").strip()))
     elif key in SEPARATIONS:
-        return str(quantities.separation(text, line, value, what=key))
+        return value if quantities.separation(text, line, value, what=key).steps else "0"
     elif key == "spacings":
         parse_spacings(text, line, value)
     elif key == "scan_guard":

@@ -5,12 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import partial
 from itertools import count
 
 import numpy as np
 
-from solver.formats.problems.ends import KnownEnds, values
+from solver.formats.problems.ends import KnownEnds, costs, values
 from solver.formats.sites import POSITION
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
@@ -19,6 +20,7 @@ from solver.formats.tables.labels import LabelFinder, is_total, read_label
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Floats, Ints
+from solver.model.costs import Costs
 from solver.model.errors import quoted, some
 from solver.model.limits import MAX_OFFSETS, MAX_PENALTY, MAX_POINTS, MAX_SIGNALS, refuse_above
 from solver.model.rules.coverage import NOTHING, Coverage
@@ -31,7 +33,7 @@ class Points:
     text: Text | None = None
     index: dict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
     lines: list[int] = field(default_factory=list)
-    weight: list[float] = field(default_factory=list)
+    weight: list[Costs] = field(default_factory=list)
     server: list[int] = field(default_factory=list)
     positions: dict[str, list[str]] = field(default_factory=dict)
 
@@ -57,7 +59,7 @@ def read_points(text: Text, ends: KnownEnds) -> Points:
                 _check_point(text, line, label, points)
             points.index[label] = len(points.index)
         points.lines += lines
-        points.weight += values(text, lines, weights, weigh).tolist()
+        points.weight.append(costs(text, lines, weights, weigh))
         points.server += values(text, lines, cells, partial(_cell, ends)).astype(int).tolist()
         for column, own in zip(points.positions.values(), places, strict=True):
             column += map(str.strip, own)
@@ -73,8 +75,8 @@ def _check_point(text: Text, line: int, label: str, points: Points) -> None:
         raise text.error(line, f"{quoted(label)} looks like a row of totals", "Remove or rename it")
 
 
-def _weight(text: Text, line: int, word: str, is_given: bool) -> float:
-    return text.real(line, word, "the weight", MAX_PENALTY) if word or is_given else 1
+def _weight(text: Text, line: int, word: str, is_given: bool) -> Decimal | int:
+    return text.decimal(line, word, "the weight", MAX_PENALTY) if word or is_given else 1
 
 
 def _cell(ends: KnownEnds, text: Text, line: int, word: str) -> int:
@@ -106,7 +108,7 @@ def read_signals(text: Text, ends: KnownEnds, demand: Ints, points: Points) -> C
     )
     rule = Coverage(
         labels,
-        np.array(points.weight or [1.0] * size),
+        Costs.joined(points.weight) if points.weight else Costs.of(1, size),
         np.where(named == NONE, _strongest(size, point, cell, dbm, demand), named),
         point,
         cell,

@@ -1,95 +1,107 @@
 """Collecting constraints, line by line or a block at a time, in a few bytes each."""
 
 import io
-from array import array
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Ints
+from solver.model.costs import PLAIN, Costs
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import Modulo
 from solver.model.rules.pairwise import PairRule
-from solver.model.rules.separation import HARD, PLAIN, Constraints
+from solver.model.rules.separation import Constraints
+
+BLOCK = 1 << 16
 
 
 class RowBuffer:
+    """Separations. Penalties are marks, or exact numbers."""
+
     def __init__(self) -> None:
-        self._a, self._b, self._separation = array("i"), array("i"), array("i")
-        self._exact, self._penalty = array("b"), array("d")
+        self._blocks: list[Constraints] = []
+        self._rows: list[tuple[Any, ...]] = []
+        self._count = 0
 
     def __len__(self) -> int:
-        return len(self._a)
+        return self._count + len(self._rows)
 
     def add(
-        self, a: int, b: int, separation: int, exact: bool = False, penalty: float = PLAIN
+        self,
+        a: int,
+        b: int,
+        separation: int,
+        exact: bool = False,
+        penalty: Decimal | int = PLAIN,
+        hertz: int = 0,
     ) -> None:
-        self._a.append(a)
-        self._b.append(b)
-        self._separation.append(separation)
-        self._exact.append(exact)
-        self._penalty.append(penalty)
-        if len(self._a) > MAX_CONSTRAINTS:
-            refuse_above(len(self._a), MAX_CONSTRAINTS, "constraints")
+        self._rows.append((a, b, separation, exact, penalty, hertz))
+        if len(self._rows) == BLOCK:
+            self._flush()
+
+    def _flush(self) -> None:
+        rows, self._rows = self._rows, []
+        if rows:
+            self.extend(*zip(*rows, strict=True))
 
     def extend(
         self,
-        a: Ints,
-        b: Ints,
+        a: ArrayLike,
+        b: ArrayLike,
         separation: ArrayLike,
-        exact: ArrayLike = 0,
-        penalty: ArrayLike = PLAIN,
+        exact: ArrayLike = False,
+        penalty: Any = PLAIN,
+        hertz: ArrayLike = 0,
     ) -> None:
-        refuse_above(len(self) + len(a), MAX_CONSTRAINTS, "constraints")
-        stores: tuple[array[Any], ...] = (
-            self._a,
-            self._b,
-            self._separation,
-            self._exact,
-            self._penalty,
-        )
-        for store, column in zip(stores, (a, b, separation, exact, penalty), strict=True):
-            store.frombytes(np.broadcast_to(column, len(a)).astype(store.typecode).tobytes())
+        self._count += np.size(a)
+        refuse_above(self._count, MAX_CONSTRAINTS, "constraints")
+        self._blocks.append(Constraints.listed(a, b, separation, exact, penalty, hertz))
 
     def build(self) -> Constraints:
-        return Constraints.build(self._a, self._b, self._separation, self._exact, self._penalty)
+        self._flush()
+        self._blocks = [Constraints.listed([], [], []).joined(*self._blocks)]
+        return self._blocks[0]
 
 
 class RuleBuffer:
     """Rules of every kind between two cells."""
 
     def __init__(self) -> None:
-        self.separations = RowBuffer()
+        self.separations, self.overruled = RowBuffer(), RowBuffer()
         self._blocks: dict[type[PairRule], list[Any]] = {Modulo: [], Forbidden: []}
         self._count = 0
 
-    def extend(self, kind: type[PairRule], a: ArrayLike, *columns: ArrayLike) -> None:
-        """The columns are those of the kind's `build`."""
-        self._count += np.size(a)
+    def extend(
+        self, kind: type[PairRule], a: ArrayLike, b: ArrayLike, penalty: Any, *columns: ArrayLike
+    ) -> None:
+        """The columns are the kind's own."""
+        self._count += (size := np.size(a))
         refuse_above(self._count, MAX_CONSTRAINTS, "constraints")
-        if np.size(a):
-            self._blocks[kind].append(np.broadcast_arrays(a, *columns))
+        if size:
+            self._blocks[kind].append(
+                (Costs.of(penalty, size), np.broadcast_arrays(a, b, *columns))
+            )
 
     def build(self, labels: Sequence[str], demand: ArrayLike = 1) -> Problem:
         """With the objective `penalty` if any rule has one."""
-        rules = [
-            kind.build(*map(np.concatenate, zip(*blocks, strict=True)))
-            for kind, blocks in self._blocks.items()
-            if blocks
-        ]
+        rules = []
+        for kind, blocks in self._blocks.items():
+            if blocks:
+                costs, columns = zip(*blocks, strict=True)
+                a, b, *rest = map(np.concatenate, zip(*columns, strict=True))
+                rules.append(kind.of(a, b, Costs.joined(costs), *rest))
         problem = Problem.build(labels, self.separations.build(), demand)
-        problem = problem.with_rules(
-            rule[(rule.a != rule.b) | (problem.demand > 1)[rule.a]] for rule in rules
-        )
-        is_soft = problem.constraints.soft.any() or any(
-            (rule.penalty < HARD).any() for rule in rules
-        )
+        problem = problem.with_rules(rules).without_idle_rows()
+        if len(self.overruled):
+            problem = replace(problem, overruled=self.overruled.build())
+        is_soft = any(rule.soft.any() for rule in (problem.constraints, *rules))
         return replace(problem, objective=Objective.PENALTY) if is_soft else problem
 
 

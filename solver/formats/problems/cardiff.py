@@ -1,6 +1,5 @@
 """Cardiff `.ctr` files: `a b R > s [penalty]`, with labels from 0 and a strict `>`."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +7,11 @@ import numpy as np
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
+from solver.model.base import BaseProblem
+from solver.model.costs import PLAIN
 from solver.model.limits import MAX_PENALTY, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.rules.separation import PLAIN
 
 
 def read_cardiff(text: Text) -> Problem:
@@ -52,17 +52,15 @@ def _read_line(text: Text, line: int, words: list[str], rows: RowBuffer) -> int:
         raise text.error(line, f"transmitter {a} is paired with itself", "Remove the line")
     exact = words[3] == "="
     separation = text.whole(line, words[4], "the separation", MAX_SEPARATION - 1) + (not exact)
-    penalty = text.real(line, words[5], "the penalty", MAX_PENALTY) if words[5:] else PLAIN
+    penalty = text.decimal(line, words[5], "the penalty", MAX_PENALTY) if words[5:] else PLAIN
     rows.add(a, b, separation, exact, penalty)
     return max(a, b)
 
 
-def write_cardiff(problem: Problem) -> str:
+def write_cardiff(problem: BaseProblem) -> str:
     """For a problem whose demands are all 1."""
     rows = problem.constraints.where(problem.constraints.separation > 0)
-    penalties = np.where(rows.soft, rows.penalty, np.nan).tolist()
-    ends = [
-        "" if math.isnan(penalty) else f" {penalty!r}".removesuffix(".0") for penalty in penalties
-    ]
+    written = rows.penalty.unless(~rows.soft, PLAIN).written()
+    ends = ["" if penalty == "" else f" {penalty}" for penalty in written]
     columns = zip(rows.a.tolist(), rows.b.tolist(), rows.separation.tolist(), ends, strict=True)
     return "".join(f"{a} {b} R > {separation - 1}{end}\n" for a, b, separation, end in columns)

@@ -2,20 +2,22 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Ints
+from solver.model.assignment import StartFile
+from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CHANNEL, MAX_PENALTY, MAX_SEPARATION
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.rules.separation import HARD
 
 PARTS = ("var", "dom", "ctr", "cst")
-USUAL_COSTS = (1000.0, 100.0, 10.0, 1.0)
+USUAL_COSTS = (1000, 100, 10, 1)
 _ANY = 10**15
 
 
@@ -24,14 +26,14 @@ class _Costs:
 
     def __init__(self, text: Text) -> None:
         self._text = text
-        self._known: dict[str, float] = {}
+        self._known: dict[str, Decimal | int] = {}
         for line, content in text.lines():
             for name, value in re.findall(
                 r"\b([ab][1-4])\s*=\s*([-+.\w]*(?:,\d+)?)", content.lower()
             ):
-                self._known[name] = text.real(line, value.rstrip("."), name, MAX_PENALTY)
+                self._known[name] = text.decimal(line, value.rstrip("."), name, MAX_PENALTY)
 
-    def of(self, letter: str, index: int) -> float:
+    def of(self, letter: str, index: int) -> Decimal | int:
         if index and f"{letter}{index}" not in self._known:
             self._text.warn(
                 None, f"costs {letter}1 to {letter}4 are missing; assuming 1000, 100, 10 and 1"
@@ -47,7 +49,7 @@ def read_celar(var: Text, dom: Text, ctr: Text, cst: Text) -> Problem:
         text.record.kind = f"CELAR {kind}"
     costs, known = _Costs(cst), _domains(dom)
     index: dict[int, int] = {}
-    domains, present, move_cost = [], [], []
+    domains, present, move_cost, lines = [], [], [], []
     for line, words in var.words():
         if not 2 <= len(words) <= 4:
             raise var.error(line, "this is not a variable", "Write: link domain [channel mobility]")
@@ -57,7 +59,7 @@ def read_celar(var: Text, dom: Text, ctr: Text, cst: Text) -> Problem:
             raise var.error(line, cause, "Give each link one line, and a domain of the dom file")
         index[link], domain = len(index), known[number]
         channel = var.whole(line, words[2], "the channel", MAX_CHANNEL) if words[2:] else NONE
-        cost = costs.of("b", var.whole(line, words[3], "the mobility", 4)) if words[3:] else 0.0
+        cost = costs.of("b", var.whole(line, words[3], "the mobility", 4)) if words[3:] else PLAIN
         if channel != NONE and channel not in domain:
             fate = "is added to it" if cost == HARD else "must be left"
             var.warn(
@@ -65,12 +67,18 @@ def read_celar(var: Text, dom: Text, ctr: Text, cst: Text) -> Problem:
             )
             domain = np.append(domain, channel) if cost == HARD else domain
         domains.append(domain)
+        lines.append(line)
         present.append(channel)
         move_cost.append(cost)
     if not index:
         raise var.error(1, "the file is empty", "List the links")
     problem = Problem.build(list(map(str, index)), _constraints(ctr, index, costs).build())
-    problem = replace(problem, present=np.array(present), move_cost=np.array(move_cost))
+    if max(present) != NONE:
+        costs_of_moving = Costs.of(move_cost)
+        plan = StartFile(present, is_fixed := costs_of_moving.units == HARD)
+        plan.name, plan.lines = var.name, lines
+        moving = costs_of_moving.unless(is_fixed, PLAIN)
+        problem = replace(problem, plan=plan, is_plan_binding=True, move_cost=moving)
     return replace(problem.with_domains(domains), objective=_objective(cst, problem))
 
 
@@ -106,7 +114,7 @@ def _constraints(text: Text, index: dict[int, int], costs: _Costs) -> RowBuffer:
 def _objective(text: Text, problem: Problem) -> Objective:
     """The prose has a clause for either case. A file with soft constraints means the costs."""
     prose = text.content.lower()
-    if problem.constraints.soft.any() or ((problem.move_cost > 0) & ~problem.fixed).any():
+    if problem.constraints.soft.any() or problem.is_plan_priced:
         return Objective.PENALTY
     if "largest" in prose or "span" in prose:
         return Objective.LARGEST if "largest" in prose else Objective.SPAN

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from itertools import combinations, product
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from solver.formats.problems.buffer import RowBuffer
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
+from solver.model.costs import EXACTLY, HARD
 from solver.model.errors import quoted, some
 from solver.model.limits import (
     MAX_CHANNEL,
@@ -23,7 +25,6 @@ from solver.model.limits import (
 )
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.rules.separation import HARD
 
 _TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n]|[^\s{};#|(),]+|\|")
 _USED = {
@@ -33,6 +34,7 @@ _USED = {
     "CELLS": "LBC CCS",
     "CELL_RELATIONS": "H S DA",
 }
+_FREE = (Decimal(0), Decimal(0), 0)
 _DESCRIPTIVE = ("SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "LOC")
 
 
@@ -189,19 +191,19 @@ class Scenario:
             found[pair] = np.maximum(found.get(pair, 0), wanted if a < b else wanted.T)
         return found
 
-    def interference(self) -> dict[tuple[int, int], tuple[float, float, int]]:
+    def interference(self) -> dict[tuple[int, int], tuple[Decimal, Decimal, int]]:
         """For each pair: the cost of one channel and of adjacent ones, both ways together."""
-        found: dict[tuple[int, int], tuple[float, float, int]] = {}
+        found: dict[tuple[int, int], tuple[Decimal, Decimal, int]] = {}
         for relation in self.relations:
             line, words = relation.get("DA") or (0, ["0"])
             if len(words) not in (1, 2):
                 raise self.text.error(line, f"DA has {len(words)} values", "Give one or two")
             same, adjacent = (
-                self.text.real(line, w, "DA", MAX_PENALTY / 2) for w in [*words, "0"][:2]
+                self.text.decimal(line, w, "DA", MAX_PENALTY) for w in [*words, "0"][:2]
             )
             a, b = sorted(self.pair(relation))
-            before = found.get((a, b), (0.0, 0.0, 0))
-            found[a, b] = before[0] + same, before[1] + adjacent, line
+            before = found.get((a, b), _FREE)
+            found[a, b] = EXACTLY.add(before[0], same), EXACTLY.add(before[1], adjacent), line
         return found
 
 
@@ -211,10 +213,10 @@ def read_cost259(text: Text) -> Problem:
         scenario.separations(),
         scenario.required("DEFAULT_CO_CELL_SEPARATION", 1),
     )
-    # A cell whose first carrier has separations of its own becomes two cells with one label.
+    # A cell whose first carrier has separations of its own falls into two groups.
     split = {a for (a, _), wanted in separations.items() if (wanted[0] != wanted[1]).any()}
     split |= {b for (_, b), wanted in separations.items() if (wanted[:, 0] != wanted[:, 1]).any()}
-    labels: list[str] = []
+    labels, groups = list[str](), list[str]()
     demand, domains, rows = [], [], RowBuffer()
     parts: list[range] = []
     for number, (cell, domain) in enumerate(zip(scenario.cells, scenario.domains(), strict=True)):
@@ -223,6 +225,7 @@ def read_cost259(text: Text) -> Problem:
         sizes = [1, carriers - 1] if number in split and carriers > 1 else [carriers]
         parts.append(range(len(labels), len(labels) + len(sizes)))
         labels += cell.head * len(sizes)
+        groups += ["bcch", "tch"] if sizes[1:] else [""]
         demand += sizes
         domains += [domain] * len(sizes)
         (within,) = scenario.numbers(cell, "CCS", 1) or [cocell]
@@ -230,7 +233,7 @@ def read_cost259(text: Text) -> Problem:
             rows.add(part, parts[-1][-1], within, penalty=HARD)
     costs, nothing = scenario.interference(), np.zeros((2, 2), int)
     for a, b in separations.keys() | costs.keys():
-        same, adjacent, line = costs.get((a, b), (0.0, 0.0, 0))
+        same, adjacent, line = costs.get((a, b), _FREE)
         for (i, first), (j, second) in product(enumerate(parts[a]), enumerate(parts[b])):
             hard = int(separations.get((a, b), nothing)[i, j])
             rows.add(first, second, hard, penalty=HARD)
@@ -238,8 +241,10 @@ def read_cost259(text: Text) -> Problem:
                 cause = "adjacent channels cost more than the same channel"
                 raise text.error(line, cause, "Correct DA, or forbid the same channel with S 1")
             if hard == 0 and same > adjacent:
-                rows.add(first, second, 1, penalty=round(same - adjacent, 12))
+                rows.add(first, second, 1, penalty=EXACTLY.subtract(same, adjacent))
             if hard < 2 and adjacent:
-                rows.add(first, second, 2, penalty=round(adjacent, 12))
+                rows.add(first, second, 2, penalty=adjacent)
     problem = Problem.build(labels, rows.build(), demand).with_domains(domains)
-    return replace(problem, objective=Objective.PENALTY)
+    return replace(
+        problem, objective=Objective.PENALTY, groups=tuple(groups) if any(groups) else ()
+    )

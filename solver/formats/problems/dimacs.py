@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
 from solver.formats.tables.text import Text
+from solver.model.base import BaseProblem
 from solver.model.limits import MAX_CONSTRAINTS, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.problem import Problem
 
@@ -55,7 +56,7 @@ def read_dimacs(text: Text) -> Problem:
     return Problem.build([str(i + 1) for i in range(len(demand))], rows.build(), demand)
 
 
-def write_dimacs(problem: Problem) -> str:
+def write_dimacs(problem: BaseProblem) -> str:
     rows = problem.constraints
     columns = zip(rows.a.tolist(), rows.b.tolist(), rows.separation.tolist(), strict=True)
     lines = [f"p band {problem.cells} {len(rows)}\n"]

@@ -2,15 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 
 from solver.formats.tables.labels import LabelFinder, read_label
 from solver.formats.tables.text import Text, is_error_cell
 from solver.model.arrays import Floats, Ints, offsets, ranges
+from solver.model.costs import Costs
 from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_TRANSMITTERS, refuse_above
+from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
+
+T = TypeVar("T")
 
 
 class Ends:
@@ -77,7 +82,7 @@ class KnownEnds(Ends):
         row, ends = row[pair], (self._members[ours[pair]], self._members[theirs])
         keep, is_whole = np.ones(len(row), bool), np.ones(len(row), bool)
         for cell, names in zip(ends, groups, strict=False):
-            wanted = np.array([name.strip().casefold() for name in names])[row]
+            wanted = np.array([read_label(name.strip()).casefold() for name in names])[row]
             keep &= (wanted == "") | (wanted == self._groups[cell])
             is_whole &= wanted == ""
         # Within one label, each two groups are met in both orders.
@@ -95,11 +100,52 @@ def values(
     fields: list[str],
     read: Callable[[Text, int, str], float],
 ) -> Floats:
-    """A column of a block. Each distinct field is read once, which makes millions of rows quick."""
+    """A column of a block."""
+    known = distinct_values(text, lines, fields, read)
+    return np.fromiter(map(known.__getitem__, fields), float, len(fields))
+
+
+def distinct_values(
+    text: Text, lines: Sequence[int] | Ints, fields: list[str], read: Callable[[Text, int, str], T]
+) -> dict[str, T]:
+    """Each distinct field is read once, which makes millions of rows quick."""
     known = {}
     for field in dict.fromkeys(fields):
         try:
             known[field] = read(text, 0, field.strip())
         except InputError as error:
             raise text.error(int(lines[fields.index(field)]), error.cause, error.remedy) from None
-    return np.fromiter(map(known.__getitem__, fields), float, len(fields))
+    return known
+
+
+def costs(
+    text: Text,
+    lines: Sequence[int],
+    fields: list[str],
+    read: Callable[[Text, int, str], Decimal | int],
+) -> Costs:
+    """A column of costs. Measured ones are all different, so plain ones are converted in one go."""
+    if not text.has_decimal_commas and (found := _plain_costs(fields)):
+        return found
+    known = distinct_values(text, lines, fields, read)
+    place = {field: index for index, field in enumerate(known)}
+    index = np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
+    return Costs.of(list(known.values()))[index]
+
+
+def _plain_costs(fields: list[str]) -> Costs | None:
+    """`None` unless each is digits, with at most one point among them, and in range."""
+    content = ("\n".join(fields) + "\n").replace("%\n", "\n").encode()
+    digits = content.replace(b".", b"")
+    if digits.translate(None, b"0123456789\n") or b"\n\n" in b"\n" + digits:
+        return None
+    characters = np.frombuffer(content, np.uint8)
+    ends, points = (np.flatnonzero(characters == ord(mark)) for mark in "\n.")
+    row, longest = np.searchsorted(ends, points), np.diff(ends, prepend=-1).max()
+    if len(ends) != len(fields) or (np.diff(row) == 0).any() or longest > 40:
+        return None
+    places = np.zeros(len(ends), np.int64)
+    places[row] = ends[row] - points - 1
+    whole = np.array(list(map(int, digits.split())), np.int64 if longest < 19 else object)
+    found = Costs.of_digits(whole, places)
+    return found if int(found.units.max()) <= int(MAX_PENALTY) * 10**found.places else None

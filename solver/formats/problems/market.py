@@ -41,8 +41,9 @@ def read_market(text: Text) -> Problem:
     rows, count = RowBuffer(), 0
     for at, i, j, word in islice(entries, announced + 1):
         count += 1
-        if (separation := quantities.separation(text, at, word, what="the entry")) and i != j:
-            rows.add(i, j, separation)
+        steps, hertz = quantities.separation(text, at, word, what="the entry")
+        if steps and i != j:
+            rows.add(i, j, steps, hertz=hertz)
     if count != announced:
         found = "more" if count > announced else count
         cause = f"{announced:,} entries are announced, but the file has {found}"

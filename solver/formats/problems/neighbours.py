@@ -11,9 +11,9 @@ from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FROM, TO
 from solver.model.arrays import Ints, offsets, ranges
+from solver.model.costs import HARD
 from solver.model.errors import InputError
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
-from solver.model.rules.separation import HARD
 
 
 def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
@@ -31,10 +31,11 @@ def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
     settings = {"neighbour_separation": "1"} | text.reading.settings
     for key in ("neighbour_separation", "second_neighbour_separation"):
         try:
-            if separation := quantities.separation(text, 0, settings.get(key, "0"), what=key):
+            separation, hertz = quantities.separation(text, 0, settings.get(key, "0"), what=key)
+            if separation:
                 pairs = (a, b) if key == "neighbour_separation" else _second(a, b)
                 _, first, second = ends.cells(text, (), *pairs)
-                rules.separations.extend(first, second, separation, False, HARD)
+                rules.separations.extend(first, second, separation, False, HARD, hertz)
                 text.note(f"{len(pairs[0]):,} pairs with the {key} {separation}")
         except InputError as error:
             raise error.within(text.name) from None

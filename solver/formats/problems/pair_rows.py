@@ -1,54 +1,36 @@
 """Writing rules as the rows of a pair list."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
-from typing import Any
+from itertools import chain, repeat
 
 import numpy as np
 
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
-from solver.model.problem import Problem
-from solver.model.rules.forbidden import Forbidden
-from solver.model.rules.modulo import Modulo
-from solver.model.rules.separation import HARD, PLAIN
+from solver.model.base import BaseProblem
+from solver.model.costs import PLAIN
 
-_HEADINGS = ("from", "to", "separation", "penalty", "relation", "from_channel", "to_channel")
-_WORDS = {PLAIN: "", HARD: "hard"}
+_OPTIONAL = ("penalty", "relation", "from_channel", "to_channel")
 
 
 def pair_rows(
-    problem: Problem, labels: Sequence[str], groups: Sequence[str] = ()
+    problem: BaseProblem, labels: Sequence[str], groups: Sequence[str] = ()
 ) -> Iterator[list[object]]:
     """The header, and a row for each rule, in no more columns than are needed."""
-    rows = problem.constraints
-    width = (
-        5 if rows.exact.any() or problem.other_rules else 3 if (rows.penalty == PLAIN).all() else 4
-    )
-    width += 2 * any(isinstance(rule, Forbidden) for rule in problem.other_rules)
-    yield [*_HEADINGS[:width], *["from_group", "to_group"] * bool(groups)]
-    for a, b, separation, penalty, *rest in _rules(problem):
-        fields = [labels[a], labels[b], separation, _WORDS.get(penalty, penalty), *rest, "", ""]
-        yield fields[:width] + ([groups[a], groups[b]] if groups else [])
+    parts = [(rule, rule.list_columns()) for rule in problem.pair_rules]
+    for rule, columns in parts:
+        if (rule.penalty.units != PLAIN).any():
+            columns["penalty"] = rule.penalty.written()
+    used = [at for at, name in enumerate(_OPTIONAL, 1) if any(name in own for _, own in parts)]
+    names = ["separation", *_OPTIONAL[: max(used, default=0)]]
+    yield ["from", "to", *names, *(["from_group", "to_group"] if groups else [])]
+    for rule, columns in parts:
+        fields = (columns.get(name, repeat("")) for name in names)
+        for a, b, *rest in zip(rule.a.tolist(), rule.b.tolist(), *fields, strict=False):
+            yield [labels[a], labels[b], *rest, *([groups[a], groups[b]] if groups else [])]
 
 
-def _rules(problem: Problem) -> Iterator[tuple[Any, ...]]:
-    rows = problem.constraints
-    parts: list[Any] = [
-        (rows.a, rows.b, rows.separation, rows.penalty, np.where(rows.exact, "exactly", ""))
-    ]
-    for rule in problem.other_rules:
-        if isinstance(rule, Modulo):
-            parts.append(
-                (rule.a, rule.b, "", rule.penalty, np.char.add("mod ", rule.modulus.astype(str)))
-            )
-        elif isinstance(rule, Forbidden):
-            parts.append((rule.a, rule.b, "", rule.penalty, "", rule.a_channel, rule.b_channel))
-    for part in parts:
-        yield from zip(*(column.tolist() for column in np.broadcast_arrays(*part)), strict=True)
-
-
-def write_pairs(problem: Problem) -> str:
+def write_pairs(problem: BaseProblem) -> str:
     """For a problem whose demands are all 1."""
     rows, labels = problem.constraints, [write_label(label) for label in problem.labels]
     # Transmitters are numbered as they first appear, so empty pairs may have to introduce them.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Sequence
+from decimal import Decimal
 from functools import partial
 from itertools import islice, takewhile
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.formats.problems.buffer import RuleBuffer
-from solver.formats.problems.ends import Ends, values
+from solver.formats.problems.ends import Ends, costs, distinct_values, values
 from solver.formats.problems.interference import is_interference, read_interference
 from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row
 from solver.formats.tables import quantities
@@ -26,15 +27,16 @@ from solver.formats.tables.headings import (
     TO_GROUP,
 )
 from solver.formats.tables.labels import is_total
+from solver.formats.tables.quantities import Separation
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Flags, Floats, Ints
+from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.errors import quoted
 from solver.model.limits import MAX_PENALTY
 from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import MAX_MODULUS, Modulo
-from solver.model.rules.separation import HARD, PLAIN
 
 ROLES = (FROM, TO, SEPARATION, PENALTY, RELATION, FROM_CHANNEL, TO_CHANNEL, FROM_GROUP, TO_GROUP)
 _USUAL = "from,to,separation"
@@ -130,15 +132,9 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
         add_neighbours(columns, ends, rules)
         return
     text.record.kind = "a pair list"
-    separation, ours, theirs = (
-        partial(
-            read, unit=quantities.unit_of(text, columns.line, columns.first(role), quantities.HERTZ)
-        )
-        for read, role in (
-            (_separation, SEPARATION),
-            (_channel, FROM_CHANNEL),
-            (_channel, TO_CHANNEL),
-        )
+    unit, our_unit, their_unit = (
+        quantities.unit_of(text, columns.line, columns.first(role), quantities.HERTZ)
+        for role in (SEPARATION, FROM_CHANNEL, TO_CHANNEL)
     )
     default = (
         "" if columns.has(SEPARATION) or columns.has(FROM_CHANNEL) or columns.has(RELATION) else "1"
@@ -151,18 +147,31 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
             lines, fields = lines[:-1], [column[:-1] for column in fields]
         a, b = ends.of(text, lines, *fields[:2])
         wanted = [default] * len(lines) if default else fields[2]
-        readers = (separation, _penalty, _relation, ours, theirs)
-        rows = _Rows(*map(partial(values, text, lines), (wanted, *fields[3:7]), readers))
+        known = distinct_values(text, lines, wanted, partial(_separation, unit=unit))
+        steps, hertz = (
+            np.array([known[field][part] for field in wanted], np.int64) for part in (0, 1)
+        )
+        rows = _Rows(
+            separation=steps,
+            hertz=hertz,
+            penalty=costs(text, lines, fields[3], _penalty),
+            relation=values(text, lines, fields[4], _relation),
+            ours=values(text, lines, fields[5], partial(_channel, unit=our_unit)),
+            theirs=values(text, lines, fields[6], partial(_channel, unit=their_unit)),
+        )
+        for duplex in np.flatnonzero(rows.relation == 1).tolist():
+            quantities.require_on_raster(text, lines[duplex], wanted[duplex].strip(), unit)
         _require_one_rule(text, lines, rows, a == b, ends.has_demands)
         row, a, b = ends.cells(text, lines, a, b, fields[7:9])
-        _add(rules, a, b, _Rows(*(column[row] for column in rows)))
+        _add(rules, a, b, _Rows._make(column[row] for column in rows))
 
 
 class _Rows(NamedTuple):
     """NONE stands for an empty field. A `relation` above 1 is a modulus."""
 
-    separation: Floats
-    penalty: Floats
+    separation: Ints
+    hertz: Ints
+    penalty: Costs
     relation: Floats
     ours: Floats
     theirs: Floats
@@ -197,9 +206,11 @@ def _require_one_rule(
 def _add(rules: RuleBuffer, a: Ints, b: Ints, rows: _Rows) -> None:
     """A row may ask for a separation and a modulo at once; each is then a rule of its own."""
     is_exact = rows.relation == 1
-    penalty = np.where(is_exact & (rows.penalty == PLAIN), HARD, rows.penalty)
+    penalty = rows.penalty.unless(is_exact & (rows.penalty.units == PLAIN), HARD)
     at = np.flatnonzero(rows.separation > np.where(is_exact, NONE, rows.relation > 1))
-    rules.separations.extend(a[at], b[at], rows.separation[at], is_exact[at], penalty[at])
+    rules.separations.extend(
+        a[at], b[at], rows.separation[at], is_exact[at], penalty[at], rows.hertz[at]
+    )
     at = np.flatnonzero(rows.relation > 1)
     rules.extend(Modulo, a[at], b[at], penalty[at], rows.relation[at])
     at = np.flatnonzero(rows.ours != NONE)
@@ -231,18 +242,18 @@ def _has_rules(columns: Columns) -> bool:
     return columns.has(PENALTY)
 
 
-def _separation(text: Text, line: int, field: str, unit: str) -> float:
-    return quantities.separation(text, line, field, unit) if field else NONE
+def _separation(text: Text, line: int, field: str, unit: str) -> Separation:
+    return quantities.separation(text, line, field, unit) if field else Separation(NONE)
 
 
 def _channel(text: Text, line: int, field: str, unit: str) -> float:
     return quantities.channel(text, line, field, unit) if field else NONE
 
 
-def _penalty(text: Text, line: int, field: str) -> float:
+def _penalty(text: Text, line: int, field: str) -> Decimal | int:
     if field.lower() in ("", "hard", "inf"):
         return HARD if field else PLAIN
-    return text.real(line, field.removesuffix("%"), "the penalty", MAX_PENALTY)
+    return text.decimal(line, field.removesuffix("%"), "the penalty", MAX_PENALTY)
 
 
 def read_modulus(text: Text, line: int, word: str) -> int:

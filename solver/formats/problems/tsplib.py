@@ -3,10 +3,10 @@
 import numpy as np
 
 from solver.formats.reports import printable
-from solver.model.problem import Problem
+from solver.model.base import BaseProblem
 
 
-def write_tsplib(problem: Problem) -> str:
+def write_tsplib(problem: BaseProblem) -> str:
     """A last city at distance 0 from all makes the shortest tour the shortest path."""
     matrix = problem.matrix()[np.ix_(problem.cell_of, problem.cell_of)]
     np.fill_diagonal(matrix, 0)

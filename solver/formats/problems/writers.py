@@ -11,12 +11,12 @@ from solver.formats.problems.dimacs import write_dimacs
 from solver.formats.problems.matrix.writer import write_matrix
 from solver.formats.problems.pair_rows import write_pairs
 from solver.formats.problems.tsplib import write_tsplib
+from solver.model.base import BaseProblem
 from solver.model.channels.bands import Band
+from solver.model.costs import HARD
 from solver.model.errors import InputError, unknown_name
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.rules.pairwise import PairRule
-from solver.model.rules.separation import HARD
 
 PENALTIES, DUPLEX, MARKS, DEMANDS = "penalties", "duplex pairs", "hard marks", "demands"
 OTHER_RULES = "modulo rules and forbidden pairs"
@@ -25,7 +25,7 @@ LONERS = "unconstrained transmitters at the end"
 
 @dataclass(frozen=True)
 class Writer:
-    write: Callable[[Problem], str]
+    write: Callable[[BaseProblem], str]
     holds: tuple[str, ...]
     first_number: int | None = None
     """For a format that has numbers in place of labels."""
@@ -57,29 +57,27 @@ def losses(problem: Problem, format: str) -> list[str]:
     rows, holds = problem.constraints, WRITERS[format].holds
     # A row with a cell of no demand joins no transmitters, so it is not written for them.
     rows = rows.where(rows.pair_counts(problem.demand) > 0)
-    is_soft = rows.soft.any() or any(
-        isinstance(rule, PairRule) and (rule.penalty < HARD).any() for rule in problem.other_rules
-    )
+    is_soft = rows.soft.any() or any(rule.soft.any() for rule in problem.pair_rules[1:])
     implied = Objective.PENALTY if is_soft else Objective.SPAN
     last = problem.cell_of[-1]
     present = {
-        "domains": bool(problem.domains or problem.defaults.channels or problem.defaults.blocked),
-        "present and fixed channels": (problem.present >= 0).any() or bool(problem.defaults.start),
+        "domains": bool(problem.domains or problem.channels or problem.blocked),
+        "present and fixed channels": problem.plan is not None,
         "the band": isinstance(problem.frequencies, Band),
         "priorities": problem.priority is not None,
         OTHER_RULES: bool(problem.binary_part().other_rules),
         **{rule.kind: True for rule in problem.other_rules if not rule.is_binary},
-        "the scan": bool(problem.defaults.scan),
+        "the scan": bool(problem.scan),
         f"objective {problem.objective}": problem.objective not in (None, implied),
         PENALTIES: rows.soft.any(),
         DUPLEX: rows.exact.any(),
-        MARKS: ((rows.penalty == HARD) & ~rows.exact).any(),
+        MARKS: ((rows.penalty.units == HARD) & ~rows.exact).any(),
         LONERS: not ((rows.b == last) & (rows.separation > 0)).any(),
     }
     return [what for what, is_there in present.items() if is_there and what not in holds]
 
 
-def write_problem(problem: Problem, format: str) -> tuple[str, list[str]]:
+def write_problem(problem: BaseProblem, format: str) -> tuple[str, list[str]]:
     """The content, and notes on any change of labels. Whatever `losses` lists is dropped."""
     writer, notes, problem = WRITERS[format], [], problem.binary_part()
     is_grouped = DEMANDS not in writer.holds and (problem.demand != 1).any()

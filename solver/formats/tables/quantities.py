@@ -3,10 +3,11 @@
 import math
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 from solver.formats.tables.columns import Column
 from solver.formats.tables.text import Text, number
-from solver.model.arrays import Ints
+from solver.model.arrays import NONE, Ints
 from solver.model.channels.frequencies import GIVE_FREQUENCIES, MHZ, Raster
 from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, quoted
@@ -42,19 +43,39 @@ def unit_of(text: Text, line: int, column: Column | None, known: tuple[str, ...]
     return column.unit
 
 
-def separation(text: Text, line: int, word: str, unit: str = "", what: str = "") -> int:
-    """In channels; a width in Hz is rounded up."""
+class Separation(NamedTuple):
+    """`steps` is rounded up. `hertz` is 0 unless it was given with a unit."""
+
+    steps: int
+    hertz: int = 0
+
+
+def separation(text: Text, line: int, word: str, unit: str = "", what: str = "") -> Separation:
     value, unit = split_unit(word, unit)
-    what = what or "the separation"
-    if unit in MHZ:
-        mhz = text.decimal(line, value, what, FAR) * MHZ[unit]
-        value = str(_raster(text, line, f"{what} is in {unit}").steps(mhz)) if mhz else "0"
+    what, hertz = what or "the separation", 0
+    if unit in MHZ and (mhz := text.decimal(line, value, what, FAR) * MHZ[unit]):
+        raster = _raster(text, line, f"{what} is in {unit}")
+        value, hertz = str(raster.steps(mhz)), math.ceil(mhz * 10**6)
+        # No transmitter may lie off such a raster, so its steps say it all.
+        hertz = hertz if raster.is_in_whole_hertz else 0
     remedy = (
         "A separation counts channels. If it is in MHz, write the unit (as in 0.35 MHz, or in "
         "the heading) and give --band or --plan. If it is a probability or a cost, it belongs "
         "in the column penalty of a pair list"
     )
-    return text.whole(line, value if unit in MHZ else word, what, MAX_SEPARATION, remedy)
+    steps = text.whole(line, value if unit in MHZ else word, what, MAX_SEPARATION, remedy)
+    return Separation(steps, hertz)
+
+
+def require_on_raster(text: Text, line: int, word: str, unit: str) -> None:
+    """For a duplex distance, which is never rounded."""
+    value, unit = split_unit(word, unit)
+    if unit in MHZ and (raster := text.reading.raster):
+        mhz = text.decimal(line, value, "the duplex distance", FAR) * MHZ[unit]
+        if mhz % raster.spacing:
+            cause = f"the duplex distance {mhz:f} MHz is no multiple of the raster's step"
+            remedy = "Correct it, or give a band whose channels lie that far apart"
+            raise text.error(line, f"{cause}, {raster.spacing:f} MHz", remedy)
 
 
 def channel(text: Text, line: int, word: str, unit: str = "") -> int:
@@ -70,14 +91,18 @@ def channel(text: Text, line: int, word: str, unit: str = "") -> int:
     return found
 
 
-def fixed_channel(text: Text, line: int, word: str, unit: str) -> tuple[int, Decimal | None]:
-    """A fixed frequency may lie off the raster. Then it has the channel below it, and its MHz."""
+def place(text: Text, line: int, word: str, unit: str, is_fixed: bool) -> tuple[int, int]:
+    """A channel, and the Hz above it if a frequency is given. Only a fixed one may lie above."""
     value, own = split_unit(word, unit)
-    if own in MHZ and (raster := text.reading.raster):
-        mhz = frequency(text, line, value, own)
-        if raster.channel(mhz) is None and (below := raster.below(mhz)) is not None:
-            return below, mhz
-    return channel(text, line, word, unit), None
+    if own not in MHZ:
+        return channel(text, line, word, unit), NONE
+    if not is_fixed:
+        return channel(text, line, word, unit), 0
+    mhz = frequency(text, line, value, own)
+    try:
+        return _raster(text, line, f"the channel is in {own}").locate(mhz)
+    except InputError as error:
+        raise error.within(text.name, line) from None
 
 
 def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
@@ -94,9 +119,9 @@ def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
         raise error.within(text.name, line) from None
 
 
-def share(text: Text, line: int, word: str, what: str) -> float:
+def share(text: Text, line: int, word: str, what: str) -> Decimal:
     """`12.5%` is 12.5."""
-    return text.real(line, word.removesuffix("%").rstrip(), what, MAX_PENALTY / 2) if word else 0.0
+    return text.decimal(line, word.removesuffix("%").rstrip() if word else "0", what, MAX_PENALTY)
 
 
 def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
@@ -110,6 +135,7 @@ def _raster(text: Text, line: int, cause: str) -> Raster:
         raise text.error(
             line, f"{cause}, but no frequencies are given for the channels", GIVE_FREQUENCIES
         )
+    text.reading.has_hertz = True
     return text.reading.raster
 
 

@@ -33,6 +33,8 @@ class Reading:
     """From `--plan` or a band; a network may bring its own."""
     settings: dict[str, str] = field(default_factory=dict)
     """Those of a network that options override."""
+    has_hertz: bool = False
+    """Whether a value was converted by way of `raster`."""
     kind: str = ""
     """What the problem is, where it is several files."""
     files: list[FileRecord] = field(default_factory=list)

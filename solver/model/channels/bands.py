@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -70,6 +70,11 @@ class Band(Raster):
     def _by_name(self) -> Ints:
         return np.argsort(self.channels)
 
+    def names_alike(self, other: Raster) -> bool:
+        """Whether its channels have the same frequencies there."""
+        is_alike = all(self.frequency(own) == other.frequency(own) for own in self._step_of)
+        return is_alike and (self.spacing, self.stride) == (other.spacing, other.stride)
+
     def holds(self, channel: int) -> bool:
         return channel in self._step_of
 
@@ -97,8 +102,8 @@ class Band(Raster):
     def frequency(self, channel: int) -> Decimal:
         return super().frequency(self._step_of.get(channel, channel))
 
-    def mhz(self, channel: int) -> str:
-        return super().mhz(channel) if self.holds(channel) else ""
+    def mhz(self, channel: int, offset: int = 0) -> str:
+        return super().mhz(channel, offset) if self.holds(channel) else ""
 
     def channel(self, mhz: Decimal) -> int | None:
         step = super().channel(mhz)
@@ -174,6 +179,22 @@ def parse_band(text: str) -> Band:
     if not width or (highest - lowest) / width > min(MOST_STEPS, MAX_CHANNEL):
         cause = f"the band {quoted(text)} has no step, or more than {MOST_STEPS:,} of them"
         raise InputError(cause, "Give MHz and a step in MHz, as in 470-608/0.025")
+    if any((low - lowest) % width for low, _ in ranges):
+        return _on_several_rasters(sorted(ranges), width, text.strip())
     raster = Raster(lowest, width)
     channels = np.unique(np.concatenate([raster.between(low, high) for low, high in ranges]))
     return Band(lowest, width, channels, channels, text.strip())
+
+
+def _on_several_rasters(ranges: list[tuple[Decimal, Decimal]], width: Decimal, text: str) -> Band:
+    """Each range starts its own. Its steps are the widest that all have in common."""
+    lowest, table = ranges[0][0], [(0, ranges[0][0] - width)]
+    for low, high in ranges:
+        if low <= table[-1][1]:
+            cause = f"the ranges of the band {quoted(text)} overlap, on different rasters"
+            raise InputError(cause, "Let each begin above the one before")
+        first = max(math.ceil((low - lowest) / width), table[-1][0]) + 1
+        table += [(first + i, low + i * width) for i in range(int((high - low) / width) + 1)]
+    parts = [width, *(low - lowest for low, _ in ranges)]
+    step = (Decimal(math.gcd(*(int(part * 10**15) for part in parts))) / 10**15).normalize() + 0
+    return replace(Band.of(table[1:], text, step), stride=int(width / step))

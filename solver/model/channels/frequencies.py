@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 
 import numpy as np
@@ -34,12 +34,18 @@ def parse_ranges(text: str) -> list[tuple[Decimal, Decimal]]:
     return ranges[::-1]
 
 
+def kilohertz(hertz: int) -> str:
+    return f"{Decimal(int(hertz)) / 1000:f}"
+
+
 @dataclass(frozen=True, eq=False)
 class Raster:
     """The frequency of channel 1, and the spacing, in MHz."""
 
     first: Decimal
     spacing: Decimal
+    stride: int = field(default=1, kw_only=True)
+    """The steps to one stated channel; above 1 where ranges have rasters of their own."""
 
     @classmethod
     def parse(cls, text: str) -> "Raster":
@@ -53,6 +59,15 @@ class Raster:
             raise InputError(f"the plan {quoted(text)} is not understood", remedy)
         return cls(first, spacing)
 
+    @property
+    def step(self) -> int:
+        """In whole Hz."""
+        return max(round(self.spacing * 10**6), 1)
+
+    @property
+    def is_in_whole_hertz(self) -> bool:
+        return not (self.spacing * 10**6 % 1 or self.first * 10**6 % 1)
+
     def places(self, channels: Ints) -> Ints:
         """Channels as steps along the spectrum. They are the same, unless a band renames them."""
         return channels
@@ -63,14 +78,24 @@ class Raster:
     def frequency(self, channel: int) -> Decimal:
         return self.first + (channel - 1) * self.spacing
 
-    def mhz(self, channel: int) -> str:
+    def mhz(self, channel: int, offset: int = 0) -> str:
+        """`offset` is in Hz."""
+        if offset > 0:
+            return f"{(self.frequency(channel) + Decimal(offset) / 10**6).normalize():f}"
         return "" if channel == NONE else f"{self.frequency(channel):f}"
+
+    def locate(self, mhz: Decimal) -> tuple[int, int]:
+        """The channel at or just below `mhz`, and the Hz from there."""
+        below = self.below(mhz)
+        if below is None or not (self.is_in_whole_hertz or self.channel(mhz) == below):
+            raise self.off_raster(mhz)
+        return below, round((mhz - self.frequency(below)) * 10**6)
 
     def below(self, mhz: Decimal) -> int | None:
         """The channel that lies less than a step below `mhz`, if there is one."""
-        return self.channel(
-            self.first + math.floor((mhz - self.first) / self.spacing) * self.spacing
-        )
+        step = math.floor((mhz - self.first) / self.spacing)
+        places = (self.first + (step - back) * self.spacing for back in range(self.stride))
+        return next((own for own in map(self.channel, places) if own is not None), None)
 
     def channel(self, mhz: Decimal) -> int | None:
         """`None` for a frequency between two channels, or below them all."""
@@ -90,4 +115,4 @@ class Raster:
 
     def steps(self, mhz: Decimal) -> int:
         """The least separation in channels that is at least `mhz` wide."""
-        return math.ceil(mhz / self.spacing)
+        return math.ceil(mhz / (self.spacing * self.stride))

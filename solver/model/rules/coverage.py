@@ -1,16 +1,31 @@
 """Coverage: at each reception point, enough signal against all interferers together (§8.5)."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
+from solver.model.channels.frequencies import Raster
+from solver.model.costs import Costs
+from solver.model.errors import InputError, counted
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breaches, Cells, Names, Rule, Tuning
+from solver.model.rules.rule import (
+    Breaches,
+    Cells,
+    Names,
+    Obstacle,
+    Rule,
+    Spelling,
+    Tables,
+    Trial,
+    Tuning,
+)
 
 TOLERANCE = 1e-9
 """A point that lacks less than this share of its signal is on the threshold, and so covered."""
@@ -29,9 +44,6 @@ class Uncovered(NamedTuple):
     shortfall: int = 1
     binding: bool = True
 
-    def needs(self) -> str:
-        return f"leave the point {self.point} covered"
-
     def sign(self) -> str:
         return f"point {self.point}"
 
@@ -48,6 +60,15 @@ class Reception(NamedTuple):
     harm: Floats
 
 
+class Survey(NamedTuple):
+    """For each point: the share that is `lost`; its least `margin`, and the `worst` cell then."""
+
+    coverable: Flags
+    lost: Floats
+    margin: Floats
+    worst: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Coverage(Rule):
     """`weight` and `server` have an entry a point. Link `i` has `point[i]` hear `cell[i]` at
@@ -55,11 +76,10 @@ class Coverage(Rule):
     """
 
     kind = "coverage"
-    survives_merging = is_binary = False
-    survives_shifting = survives_mirroring = True
+    has_points = True
 
     points: tuple[str, ...]
-    weight: Floats
+    weight: Costs
     server: Ints
     point: Ints
     cell: Ints
@@ -119,6 +139,9 @@ class Coverage(Rule):
 
     def receptions(self, cells: Cells, tuning: Tuning) -> Iterator[Reception]:
         """On the first transmitter of each cell, then on the second, and so on."""
+        if tuning.offset is not None:
+            cause = "coverage counts in channel offsets, but a frequency is fixed off the raster"
+            raise InputError(cause, "Give it a channel of the band")
         (served, heard, pair), steps = self.pairs, tuning.steps
         demand = np.where(self.server == NONE, 0, cells.demand[self.server])
         for rank in range(demand.max(initial=0)):
@@ -145,31 +168,83 @@ class Coverage(Rule):
         worst[self.point[links]] = self.cell[links]
         return worst
 
-    def check(
-        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
-    ) -> Iterator[Breaches]:
-        coverable, is_binding = self.coverable(cells.demand), not objective.counts_coverage
-        failed = np.zeros(len(self))
+    def survey(self, cells: Cells, tuning: Tuning) -> Survey:
+        coverable, demand = self.coverable(cells.demand), cells.demand[self.server]
+        failed, margin = np.zeros(len(self)), np.full(len(self), np.inf)
+        worst = np.full(len(self), NONE)
+        for found in self.receptions(cells, tuning):
+            is_served, is_on = found.transmitter != NONE, tuning.steps[found.transmitter] != NONE
+            failed += is_served & (~is_on | (found.interference > self.room))
+            is_worse = is_served & is_on & ((own := self.margins(found.interference)) < margin)
+            margin[is_worse] = own[is_worse]
+            worst[is_worse] = self.worst_cells(found.harm)[is_worse]
+        lost = np.where(coverable, failed / np.maximum(demand, 1), 1)
+        return Survey(coverable, lost, margin, worst)
+
+    def _spoilt(self, cells: Cells, tuning: Tuning) -> Iterator[tuple[Reception, Flags, Flags]]:
+        """With each reception: the points that it spoils, and those that have no channel."""
+        coverable = self.coverable(cells.demand)
         for found in self.receptions(cells, tuning):
             is_served = coverable & (found.transmitter != NONE)
             is_on = tuning.steps[found.transmitter] != NONE
-            is_spoilt = is_served & is_on & (found.interference > self.room)
-            failed += is_spoilt | (is_served & ~is_on)
-            if is_binding and len(points := np.flatnonzero(is_spoilt)):
+            yield found, is_served & is_on & (found.interference > self.room), is_served & ~is_on
+
+    def check(
+        self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
+    ) -> Iterator[Breaches]:
+        failed, is_binding = np.zeros(len(self), np.int64), not objective.counts_coverage
+        by_excused = None
+        if is_binding and tuning.excused is not None:
+            by_excused = self._spoilt(cells, tuning.only(tuning.excused))
+        for found, is_spoilt, is_silent in self._spoilt(cells, tuning):
+            failed += is_spoilt | is_silent
+            points = np.flatnonzero(is_spoilt & ~next(by_excused)[1] if by_excused else is_spoilt)
+            if is_binding and len(points):
                 count = np.ones(len(points), int)
                 shown = self._breaches(cells, tuning, found, points[:sample])
-                yield Breaches(count, count > 0, np.zeros(0), shown)
-        share = np.where(coverable, failed / np.maximum(cells.demand[self.server], 1), 1)
-        figures = {
-            "uncovered": math.fsum((self.weight * share)[share > 0]),
-            "uncoverable": math.fsum(self.weight[~coverable]),
-        }
-        total = float(self.weight.sum())
-        figures["covered_share"] = max(1 - figures["uncovered"] / total, 0) if total else 1
+                yield Breaches(count, count > 0, 0, shown)
+        uncovered = uncoverable = self.weight[~self.coverable(cells.demand)].total()
+        points = np.flatnonzero(failed)
+        lost, demand = self.weight[points].times(failed[points]), cells.demand[self.server[points]]
+        for shares in np.unique(demand).tolist():
+            uncovered += lost[demand == shares].total() / shares
+        total = self.weight.total()
+        share = 1 - uncovered / total if total else Fraction(1)
+        figures = {"uncovered": uncovered, "uncoverable": uncoverable, "covered_share": share}
         none = np.zeros(0, int)
-        yield Breaches(
-            none, none > 0, np.array([figures["uncovered"]] * (not is_binding)), (), (), figures
-        )
+        yield Breaches(none, none > 0, 0 if is_binding else uncovered, (), (), figures)
+
+    def obstacles(self, trial: Trial) -> Iterator[Obstacle]:
+        cell, cells, me = trial.cell, trial.cells, trial.transmitter
+        is_near: Flags = self.server == cell
+        is_near[self.point[self.cell == cell]] = True
+        is_hard = not trial.objective.counts_coverage
+        if is_hard and (excused := trial.tuning.excused) is not None and (cells.demand == 1).all():
+            is_near &= ~next(self._spoilt(cells, trial.tuning.only(excused)))[1]
+        if not is_near.any():
+            return
+        near = self.only(is_near)
+        for a, b, wanted in zip(*(own.tolist() for own in near.implied()), strict=True):
+            for rival in trial.rivals_in(a + b - cell) if wanted and cell in (a, b) else ():
+                yield Obstacle(np.zeros(0, int), rival, "", False, 0.0, f"≥ {wanted} (points)")
+        steps, weight = trial.tuning.steps.copy(), near.weight.floats()
+        steps[me] = NONE
+        without = near.survey(cells, Tuning(steps, steps))
+        own = (near.server == cell) / cells.demand[cell]
+        before = np.where(without.coverable, without.lost - own, 1)
+        rivals = steps[[t for other in np.unique(near.cell) for t in trial.rivals_in(other)]]
+        for slot, step in enumerate(trial.tried.steps.tolist()):
+            if not (abs(rivals - step) < near.reach).any():
+                continue
+            steps[me] = step
+            more = (found := near.survey(cells, Tuning(steps, steps))).lost - before
+            if len(points := np.flatnonzero(more > 1e-9)):
+                others = np.where(near.server == cell, found.worst, near.server)[points]
+                worst = int(np.bincount(others[others != NONE]).argmax())
+                text = f"spoils {len(points):,} of the points, most with {trial.labels[worst]}"
+                cost = 0.0 if is_hard else float(weight[points] @ more[points])
+                rival = next(iter(trial.rivals_in(worst)), NONE)
+                yield Obstacle(np.array([slot]), rival, text, is_hard, cost)
 
     def _breaches(
         self, cells: Cells, tuning: Tuning, found: Reception, points: Ints
@@ -206,23 +281,69 @@ class Coverage(Rule):
             positions={},
         )
 
-    def expanded(self, cells: Cells) -> Self:
-        """A point becomes one for each transmitter of its cell."""
-        demand = np.where(self.server == NONE, 0, cells.demand[self.server])
-        old, server = ranges(cells.first[self.server], np.maximum(demand, 1))
+    def divided(self, parts: Cells, demand: Ints) -> Self:
+        """A point becomes one for each part of its cell. Weights must be as `in_units` has them."""
+        count = np.where(self.server == NONE, 0, parts.demand[self.server])
+        old, server = ranges(parts.first[self.server], np.maximum(count, 1))
+        server = np.where(count[old] > 0, server, NONE)
         begins = np.searchsorted(self.point, np.arange(len(self) + 1))
         point, link = ranges(begins[old], np.diff(begins)[old])
-        row, cell = ranges(cells.first[self.cell[link]], cells.demand[self.cell[link]])
+        row, cell = ranges(parts.first[self.cell[link]], parts.demand[self.cell[link]])
+        shares = np.where(server == NONE, 1, demand[server])
+        each = self.weight.units // np.bincount(old, shares, len(self)).astype(np.int64)
         return replace(
             self,
             points=tuple(self.points[index] for index in old.tolist()),
-            weight=(self.weight / np.maximum(demand, 1))[old],
-            server=np.where(demand[old] > 0, server, NONE),
+            weight=Costs(each[old] * shares),
+            server=server,
             point=point[row],
             cell=cell,
             dbm=self.dbm[link[row]],
             positions={},
         )
+
+    def beyond_fixed(self, cells: Cells, fixed: Tuning, objective: Objective) -> Self:
+        if objective.counts_coverage:
+            return self
+        return self.only(~next(self._spoilt(cells, fixed))[1])
+
+    def on_raster(self, frequencies: Raster | None) -> Self:
+        if frequencies is None or frequencies.stride == 1:
+            return self
+        return replace(self, protection=tuple(np.repeat(self.protection, frequencies.stride)))
+
+    def _shares(self, cells: Cells) -> Ints:
+        """Among how many transmitters each point's weight is shared."""
+        return np.where(self.server == NONE, 1, np.maximum(cells.demand[self.server], 1))
+
+    def costs(self, cells: Cells) -> tuple[Costs, Ints, int]:
+        shares = math.lcm(*np.unique(self._shares(cells)).tolist())
+        return self.weight, np.ones(len(self), np.int64), shares
+
+    def in_units(self, cells: Cells, whole: Callable[[Costs, Ints | int], Ints]) -> Self:
+        shares = self._shares(cells)
+        return replace(self, weight=Costs(whole(self.weight, shares) * shares))
+
+    def summary(self) -> str:
+        return f"{counted(len(self.dbm), 'signal')} at {counted(len(self), 'point')}"
+
+    def tables(self, labels: Sequence[str], spell: Spelling) -> Tables:
+        points = list(map(spell, self.points))
+        servers = ("" if cell == NONE else labels[cell] for cell in self.server.tolist())
+        rows = zip(points, self.weight.written(), servers, *self.positions.values(), strict=True)
+        ends = map(points.__getitem__, self.point.data), map(labels.__getitem__, self.cell.data)
+        links = zip(*ends, self.dbm.data, strict=True)
+        settings: list[list[object]] = [
+            ["protection", "; ".join(f"{ratio:.12g} dB" for ratio in self.protection)]
+        ]
+        for key, level in (("least_signal", self.least_signal), ("noise", self.noise)):
+            if level > NOTHING:
+                settings.append([key, f"{level} dBm"])
+        return {
+            "points": chain([["point", "weight", "cell", *self.positions]], map(list, rows)),
+            "signals": chain([["point", "cell", "dbm"]], map(list, links)),
+            "settings": settings,
+        }
 
     def lone_separations(self) -> Ints:
         """For each link: the separation below which one of its transmitters spoils the point."""
@@ -233,7 +354,7 @@ class Coverage(Rule):
             separation += is_spoilt
         return separation
 
-    def implied(self, domain: Callable[[int], Ints | None]) -> tuple[Ints, Ints, Ints]:
+    def implied(self, domain: object = None) -> tuple[Ints, Ints, Ints]:
         (served, heard, pair), lone = self.pairs, self.lone_separations()
         widest, links = np.zeros(len(served), np.int8), np.flatnonzero(lone)
         np.maximum.at(widest, pair[links], lone[links])

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from solver.model.arrays import Flags, Ints
+from solver.model.arrays import Ints
 from solver.model.channels.domain import is_open
-from solver.model.rules.pairwise import PairRule
-from solver.model.rules.rule import Tuning
+from solver.model.rules.pairwise import FORBIDDEN, Edges, PairRule, must
+from solver.model.rules.rule import Names, Tuning
 
 
 class ForbiddenPair(NamedTuple):
@@ -19,8 +19,8 @@ class ForbiddenPair(NamedTuple):
     binding: bool
     shortfall: int = 1
 
-    def needs(self) -> str:
-        return "not use these two channels together"
+    def describe(self, name: Names) -> str:
+        return must(self, name, "not use these two channels together")
 
     def sign(self) -> str:
         return "forbidden"
@@ -31,7 +31,7 @@ class Forbidden(PairRule):
     """Cell `a[i]` on `a_channel[i]` together with another cell `b[i]` on `b_channel[i]`."""
 
     kind = "forbidden pair"
-    survives_merging = survives_shifting = survives_mirroring = False
+    survives_shifting = False
 
     a_channel: Ints
     b_channel: Ints
@@ -39,24 +39,38 @@ class Forbidden(PairRule):
     def _facing_up(self) -> Self:
         turn = self.a > self.b
         ours, theirs = self.a_channel, self.b_channel
-        channels = {
-            "a_channel": np.where(turn, theirs, ours),
-            "b_channel": np.where(turn, ours, theirs),
-        }
-        return replace(super()._facing_up(), **channels)
+        first, second = np.where(turn, theirs, ours), np.where(turn, ours, theirs)
+        return replace(super()._facing_up(), a_channel=first, b_channel=second)
 
-    def are_broken(self, tuning: Tuning, first: Ints, second: Ints) -> Flags:
-        result: Flags = tuning.channels[first] == self.a_channel
-        result &= tuning.channels[second] == self.b_channel
-        return result
+    @property
+    def last_channel(self) -> int:
+        return int(max(self.a_channel.max(initial=0), self.b_channel.max(initial=0)))
 
-    def breach(self, row: int, first: int, second: int, binding: bool) -> ForbiddenPair:
+    def shortfalls(self, tuning: Tuning, first: Ints, second: Ints) -> Ints:
+        is_first = tuning.channels[first] == self.a_channel
+        return np.where(is_first & (tuning.channels[second] == self.b_channel), 1, 0)
+
+    def breach(
+        self, row: int, first: int, second: int, shortfall: int, binding: bool
+    ) -> ForbiddenPair:
         return ForbiddenPair(first, second, binding)
 
     def in_steps(self, steps: Callable[[Ints], Ints]) -> Self:
-        return self.build(
-            self.a, self.b, self.penalty, steps(self.a_channel), steps(self.b_channel)
-        )
+        return replace(self, a_channel=steps(self.a_channel), b_channel=steps(self.b_channel))
+
+    def edges(self) -> Edges:
+        """Rows of one pair and offset on consecutive channels become one, as on television."""
+        offset = self.b_channel - self.a_channel
+        order = np.lexsort((self.a_channel, self.penalty.units, offset, self.b, self.a))
+        rows, offset, is_new = self[order], offset[order], np.ones(len(self), bool)
+        is_new[1:] = np.diff(rows.a_channel) != 1
+        for column in (rows.a, rows.b, offset, rows.penalty.units):
+            is_new[1:] |= column[1:] != column[:-1]
+        first, high = rows[is_new], rows.a_channel[np.roll(is_new, -1)]
+        return Edges(first, FORBIDDEN, 1, offset[is_new], first.a_channel, high)
+
+    def list_columns(self) -> dict[str, list[Any]]:
+        return {"from_channel": self.a_channel.tolist(), "to_channel": self.b_channel.tolist()}
 
     def implied(self, domain: Callable[[int], Ints | None]) -> tuple[Ints, Ints, Ints]:
         """Two cells that may share none of the channels which they have in common."""

@@ -3,22 +3,32 @@
 All frequencies here are whole Hz, so that a product exactly on its limit is judged exactly.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from solver.model.arrays import NONE, Ints, ranges
+from solver.model.arrays import NONE, Flags, Ints, ranges
 from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster
-from solver.model.errors import InputError, quoted
+from solver.model.errors import InputError, counted, quoted
 from solver.model.limits import MAX_CARRIERS, MAX_CARRIERS_IN_ZONE
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breaches, Cells, Names, Rule, Tuning
+from solver.model.rules.rule import (
+    Breaches,
+    Cells,
+    Names,
+    Obstacle,
+    Rule,
+    Spelling,
+    Tables,
+    Trial,
+    Tuning,
+)
 
 ORDERS = ("carrier", "2t3o", "2t5o", "3t3o")
+SPACINGS = (*ORDERS, "window")
 CARRIER, THIRD, FIFTH, TRIPLE, WINDOW = range(5)
 NO_WINDOW = 1 << 44
 _FORMULAS = {"2t3o": "2 × {} − {}", "2t5o": "3 × {} − 2 × {}", "3t3o": "{} + {} − {}"}
@@ -29,6 +39,10 @@ class Profile(NamedTuple):
 
     name: str
     spacings: tuple[int, int, int, int, int]
+
+    def in_kilohertz(self) -> dict[str, float]:
+        each = zip(SPACINGS, self.spacings, strict=True)
+        return {name: hertz / 1000 for name, hertz in each if hertz < NO_WINDOW}
 
 
 class Hit(NamedTuple):
@@ -43,9 +57,6 @@ class Hit(NamedTuple):
     spacing_khz: float
     shortfall: int = 1
     binding: bool = True
-
-    def needs(self) -> str:
-        return f"be {self.spacing_khz:g} kHz from a {self.order} product"
 
     def sign(self) -> str:
         return self.order
@@ -66,8 +77,7 @@ class Intermodulation(Rule):
     """`profile_of` and `zone_of` have an entry a cell. Step `s` lies at `origin + s * step` Hz."""
 
     kind = "intermodulation"
-    survives_merging = is_binary = False
-    survives_shifting = survives_mirroring = True
+    is_in_hertz = True
 
     profiles: tuple[Profile, ...]
     zones: tuple[str, ...]
@@ -75,6 +85,8 @@ class Intermodulation(Rule):
     zone_of: Ints
     origin: int = 0
     step: int = 0
+    offset: Ints | None = None
+    """For searches, where fixed cells are set apart: the Hz above their channels; else NONE."""
 
     def __len__(self) -> int:
         return len(self.profile_of)
@@ -102,40 +114,108 @@ class Intermodulation(Rule):
     def on_raster(self, frequencies: Raster | None) -> Self:
         if frequencies is None:
             raise InputError("intermodulation needs the channels' frequencies", GIVE_FREQUENCIES)
-        step, first = frequencies.spacing * 10**6, frequencies.first * 10**6
-        if step % 1 or first % 1:
+        if not frequencies.is_in_whole_hertz:
             raise InputError("the raster is finer than 1 Hz", "Round it to whole Hz")
-        return replace(self, origin=int(first - step), step=int(step))
+        step = frequencies.step
+        return replace(self, origin=int(frequencies.first * 10**6) - step, step=step)
+
+    def _of_cells(self, cells: Ints) -> Self:
+        offset = None if self.offset is None else self.offset[cells]
+        profile_of, zone_of = self.profile_of[cells], self.zone_of[cells]
+        return replace(self, profile_of=profile_of, zone_of=zone_of, offset=offset)
 
     def renumbered(self, number: Ints) -> Self:
         kept = np.flatnonzero(number >= 0)
-        kept = kept[np.argsort(number[kept])]
-        return replace(self, profile_of=self.profile_of[kept], zone_of=self.zone_of[kept])
+        return self._of_cells(kept[np.argsort(number[kept])])
 
-    def expanded(self, cells: Cells) -> Self:
-        own = cells.cell_of
-        return replace(self, profile_of=self.profile_of[own], zone_of=self.zone_of[own])
+    def divided(self, parts: Cells, demand: Ints) -> Self:
+        return self._of_cells(parts.cell_of)
+
+    def beyond_fixed(self, cells: Cells, fixed: Tuning, objective: Objective) -> Self:
+        own = fixed[cells.first[:-1]]
+        offset = own.hertz - own.steps * own.step
+        return replace(self, offset=np.where(own.steps == NONE, NONE, offset))
+
+    @property
+    def is_regular(self) -> Flags:
+        """The cells that lie on the raster, and keep this rule among themselves."""
+        return np.ones(len(self), bool) if self.offset is None else self.offset == NONE
 
     def implied(self, domain: Callable[[int], Ints | None]) -> tuple[Ints, Ints, Ints]:
-        """Rounded down, which holds for transmitters off the raster too."""
-        a, b = np.triu_indices(len(self))
-        carrier = self.spacings[:, CARRIER] // self.step if self.step else np.ones(len(self), int)
+        cells = np.flatnonzero(self.is_regular)
+        a, b = (cells[ends] for ends in np.triu_indices(len(cells)))
+        carrier = self.spacings[:, CARRIER] // self.step
         return a, b, np.maximum(carrier[a], carrier[b])
+
+    def _hertz(self, tuning: Tuning) -> Ints:
+        hertz = self.origin + tuning.steps.astype(np.int64) * self.step
+        return hertz if tuning.offset is None else hertz + tuning.offset
 
     def check(
         self, cells: Cells, tuning: Tuning, objective: Objective, sample: int
     ) -> Iterator[Breaches]:
         """A victim counts once for each order that hits it, and a pair of carriers once."""
-        hertz = self.origin + tuning.steps.astype(np.int64) * self.step
-        if tuning.fraction is not None:
-            hertz += np.rint(tuning.fraction * self.step).astype(np.int64)
-        placed, spacings = np.flatnonzero(tuning.steps != NONE), self.spacings[cells.cell_of]
-        hits = list(_close_carriers(placed, hertz, spacings[:, CARRIER]))
+        hertz, spacings = self._hertz(tuning), self.spacings[cells.cell_of]
+        excused = np.zeros(len(hertz), bool) if tuning.excused is None else tuning.excused
+        placed = np.flatnonzero(tuning.steps != NONE)
+        close = _close_carriers(placed, hertz, spacings[:, CARRIER])
+        hits = [hit for hit in close if not (excused[hit.first] and excused[hit.second])]
         zone = self.zone_of[cells.cell_of[placed]]
         for own in np.unique(zone):
-            hits += _products(placed[zone == own], hertz, spacings)
+            hits += _products(placed[zone == own], hertz, spacings, excused)
         count = np.ones(len(hits), int)
-        yield Breaches(count, count > 0, np.zeros(0), hits[:sample])
+        yield Breaches(count, count > 0, 0, hits[:sample])
+
+    def obstacles(self, trial: Trial) -> Iterator[Obstacle]:
+        """One reason for each channel; those of fewer sources come first."""
+        cell_of, me, tuning = trial.cells.cell_of, trial.transmitter, trial.tuning
+        name = [
+            f"{trial.labels[cell]}@{channel}"
+            if trial.cells.demand[cell] > 1
+            else trial.labels[cell]
+            for cell, channel in zip(cell_of.tolist(), tuning.channels.tolist(), strict=True)
+        ]
+        hertz, tried = self._hertz(tuning), self._hertz(trial.tried)
+        spacings, is_open = self.spacings[cell_of], np.ones(len(tried), bool)
+        others = np.flatnonzero((tuning.steps != NONE) & (np.arange(len(hertz)) != me))
+        for rival in others.tolist():
+            wanted = max(spacings[[me, rival], CARRIER])
+            is_open[where := np.flatnonzero(abs(tried - hertz[rival]) < wanted)] = False
+            needs = f"≥ {wanted / 1000:g} kHz"
+            yield Obstacle(where, rival, f"{name[rival]} needs {needs}", True, 0.0, needs)
+        zone = others[self.zone_of[cell_of[others]] == self.zone_of[trial.cell]]
+        for victim, form, times, centre, spacing, sources in _forms(me, zone, hertz, spacings):
+            window = spacings[victim, WINDOW]
+            edges = hertz[sources] if victim == me else np.full((len(centre), 1), hertz[victim])
+            low = np.maximum(-((spacing - 1 - centre) // times), edges.max(axis=1) - window)
+            high = np.minimum((centre + spacing - 1) // times, edges.min(axis=1) + window)
+            begin, end = np.searchsorted(tried, low), np.searchsorted(tried, high, "right")
+            row, slot = ranges(begin, np.maximum(end - begin, 0))
+            slot, first = np.unique(slot[is_new := is_open[slot]], return_index=True)
+            is_open[slot], row = False, row[is_new][first]
+            for own in np.unique(row).tolist():
+                product = form.format(*(name[t] for t in sources[own]))
+                text = f"{product} hits {'it' if victim == me else name[victim]}"
+                yield Obstacle(slot[row == own], int(sources[own, 0]), text, True)
+
+    def summary(self) -> str:
+        return f"{counted(len(self.profiles), 'profile')} in {counted(len(self.zones), 'zone')}"
+
+    def facts(self) -> dict[str, Any]:
+        return {"profiles": {profile.name: profile.in_kilohertz() for profile in self.profiles}}
+
+    def tables(self, labels: Sequence[str], spell: Spelling) -> Tables:
+        rows: list[list[object]] = [["profile", *(f"{name} (kHz)" for name in SPACINGS)]]
+        for profile in self.profiles:
+            own = profile.in_kilohertz()
+            rows.append([spell(profile.name), *(own.get(name, "") for name in SPACINGS)])
+        return {"profiles": rows}
+
+    def cell_columns(self, spell: Spelling) -> dict[str, list[str]]:
+        return {
+            "profile": [spell(self.profiles[at].name) for at in self.profile_of.tolist()],
+            "zone": [spell(self.zones[at]) for at in self.zone_of.tolist()],
+        }
 
 
 def _hit(victim: int, sources: Ints, order: int, product: int, at: int, spacing: int) -> Hit:
@@ -152,7 +232,7 @@ def _close_carriers(placed: Ints, hertz: Ints, carrier: Ints) -> Iterator[Hit]:
             yield _hit(victim, later[[at]], CARRIER, hertz[later[at]], hertz[victim], wanted[at])
 
 
-def _products(members: Ints, hertz: Ints, spacings: Ints) -> Iterator[Hit]:
+def _products(members: Ints, hertz: Ints, spacings: Ints, excused: Flags) -> Iterator[Hit]:
     """Those within one zone."""
     if not spacings[members, THIRD:WINDOW].any():
         return
@@ -165,27 +245,63 @@ def _products(members: Ints, hertz: Ints, spacings: Ints) -> Iterator[Hit]:
         is_heard = abs(hertz - at) <= own[WINDOW]
         is_heard[victim] = False
         kept = is_heard[firsts] & is_heard[seconds]
+        third, mixed = members[is_heard[members]], None
+        if excused[victim]:
+            # Its products must have a source that is not excused. It may be the third one.
+            mixed = firsts[kept], seconds[kept], gaps[kept], third[~excused[third]]
+            kept &= ~(excused[firsts] & excused[seconds])
         a, b, gap = firsts[kept], seconds[kept], gaps[kept]
         for order, times in ((THIRD, 1), (FIFTH, 2)):
             if len(gap) and own[order]:
                 product = hertz[a] + times * gap
                 if abs(product[i := abs(product - at).argmin()] - at) < own[order]:
                     yield _hit(victim, np.array([a[i], b[i]]), order, product[i], at, own[order])
-        # A third source adds to a gap. At most 2k gaps have it in them, so no more need be seen.
-        third = members[is_heard[members]]
-        wanted, most = at - hertz[third], 2 * len(third)
-        middle = np.searchsorted(gap, wanted)
-        low = np.maximum(np.searchsorted(gap, wanted - own[TRIPLE], "right"), middle - most)
-        high = np.minimum(np.searchsorted(gap, wanted + own[TRIPLE]), middle + most)
-        row, i = ranges(low, np.maximum(high - low, 0))
-        triples = np.column_stack([a[i], third[row], b[i]])[
-            (third[row] != [a[i], b[i]]).all(axis=0)
-        ]
+        triples = _triples(a, b, gap, third, at - hertz, own[TRIPLE])
+        if mixed:
+            triples = np.concatenate([triples, _triples(*mixed, at - hertz, own[TRIPLE])])
         if len(triples):
             product = hertz[triples] @ [1, 1, -1]
             nearest = abs(product - at).argmin()
             yield _hit(victim, triples[nearest], TRIPLE, product[nearest], at, own[TRIPLE])
 
 
-def kilohertz(hertz: int) -> str:
-    return f"{Decimal(int(hertz)) / 1000:f}"
+def _triples(a: Ints, b: Ints, gap: Ints, third: Ints, below: Ints, spacing: int) -> Ints:
+    """Rows of a, third and b, where `gap` is nearer than `spacing` to what `third` lies `below`."""
+    # At most 2k gaps have the third source in them, so no more need be seen.
+    wanted, most = below[third], 2 * len(below)
+    middle = np.searchsorted(gap, wanted)
+    low = np.maximum(np.searchsorted(gap, wanted - spacing, "right"), middle - most)
+    high = np.minimum(np.searchsorted(gap, wanted + spacing), middle + most)
+    row, i = ranges(low, np.maximum(high - low, 0))
+    is_distinct = (third[row] != a[i]) & (third[row] != b[i])
+    return np.compress(is_distinct, np.column_stack([a[i], third[row], b[i]]), axis=0)
+
+
+def _forms(
+    me: int, zone: Ints, hertz: Ints, spacings: Ints
+) -> Iterator[tuple[int, str, int, Ints, int, Ints]]:
+    """Each is a victim, a formula, and: `times` x must miss `centre` by `spacing`."""
+    pairs = zone[np.argwhere(~np.eye(len(zone), dtype=bool))]
+    for order, k in ((THIRD, 2), (FIFTH, 3)):
+        form = f"{k} × {{}} − {'2 × ' * (k > 2)}{{}}"
+        if spacings[me, order]:
+            yield me, form, 1, hertz[pairs] @ [k, 1 - k], spacings[me, order], pairs
+        for victim in zone[spacings[zone, order] > 0].tolist():
+            heard, own = _heard(victim, zone, hertz, spacings), spacings[victim, order]
+            a, at = hertz[heard], hertz[victim]
+            yield victim, form.format("{}", "it"), k - 1, k * a - at, own, heard[:, None]
+            yield victim, form.format("it", "{}"), k, (k - 1) * a + at, own, heard[:, None]
+    for other in zone.tolist():
+        if spacings[me, TRIPLE]:
+            rest = pairs[(pairs != other).all(axis=1)]
+            sources = np.column_stack([np.full(len(rest), other), rest])
+            yield me, "{} + {} − {}", 1, hertz[sources] @ [1, 1, -1], spacings[me, TRIPLE], sources
+        if own := spacings[other, TRIPLE]:
+            rest = pairs[np.isin(pairs, _heard(other, zone, hertz, spacings)).all(axis=1)]
+            yield other, "it + {} − {}", 1, hertz[other] - hertz[rest] @ [1, -1], own, rest
+            yield other, "{} + {} − it", 1, hertz[rest] @ [1, 1] - hertz[other], own, rest
+
+
+def _heard(victim: int, zone: Ints, hertz: Ints, spacings: Ints) -> Ints:
+    is_heard = (zone != victim) & (abs(hertz[zone] - hertz[victim]) <= spacings[victim, WINDOW])
+    return np.compress(is_heard, zone)

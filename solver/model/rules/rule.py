@@ -5,17 +5,26 @@ separations alone, while a search must handle every kind that its problem has.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Protocol, Self, runtime_checkable
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from solver.model.arrays import Flags, Floats, Ints, offsets, ranges
+from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
 from solver.model.channels.frequencies import Raster
+from solver.model.costs import Costs, Exact
+from solver.model.errors import counted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
+
+Names = Callable[[int], str]
+"""What to call each transmitter."""
+Spelling = Callable[[str], str]
+"""How to write a label."""
+Tables = dict[str, Iterable[list[object]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +54,48 @@ class Cells:
         return row[pair], first[pair], second
 
 
-class Tuning(NamedTuple):
-    """An entry a transmitter, NONE where it has no channel. Distances are counted in `steps`."""
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """Where transmitters are in the spectrum. `channels` and `steps` are NONE for the unplaced."""
 
     channels: Ints
     steps: Ints
     """The same as `channels`, unless a band numbers them out of their order."""
-    fraction: Floats | None = None
-    """The part of a step by which each lies above its channel, if any lies off the raster."""
+    step: int = 1
+    """In Hz; 1 where the channels have no frequencies."""
+    offset: Ints | None = None
+    """The Hz by which each lies above its channel, if any lies off the raster."""
+    excused: Flags | None = None
+    """The fixed ones, if what they break among themselves is not enforced."""
+
+    @cached_property
+    def hertz(self) -> Ints:
+        """Above step 0."""
+        hertz = self.steps.astype(np.int64) * self.step
+        return hertz if self.offset is None else hertz + self.offset
+
+    def __getitem__(self, transmitters: Any) -> "Tuning":
+        offset, excused = (
+            None if own is None else own[transmitters] for own in (self.offset, self.excused)
+        )
+        channels, steps = self.channels[transmitters], self.steps[transmitters]
+        return Tuning(channels, steps, self.step, offset, excused)
+
+    def joined(self, other: "Tuning") -> "Tuning":
+        """Those of `other` follow. None of them is excused."""
+        steps = np.append(self.steps, other.steps)
+        offset = np.append(self.hertz, other.hertz) - steps * self.step
+        excused = self.excused
+        if excused is not None:
+            excused = np.append(excused, np.zeros(len(other.steps), bool))
+        channels = np.append(self.channels, other.channels)
+        return Tuning(channels, steps, self.step, offset if offset.any() else None, excused)
+
+    def only(self, kept: Flags) -> "Tuning":
+        """With the others unplaced."""
+        channels, steps = (np.where(kept, own, NONE) for own in (self.channels, self.steps))
+        offset = None if self.offset is None else self.offset * kept
+        return Tuning(channels, steps, self.step, offset, self.excused)
 
 
 class Breach(Protocol):
@@ -67,36 +110,13 @@ class Breach(Protocol):
     @property
     def binding(self) -> bool: ...
 
-    def needs(self) -> str:
-        """What the rule asks of them, as in `be at least 3 apart`."""
-        ...
-
     def sign(self) -> str:
-        """The same for a narrow column, as in `≥ 3`."""
+        """What the rule asks of them, for a narrow column, as in `≥ 3`."""
         ...
-
-    def _asdict(self) -> dict[str, Any]: ...
-
-
-Names = Callable[[int], str]
-"""What to call each transmitter."""
-
-
-@runtime_checkable
-class NonBinaryBreach(Protocol):
-    """One that its `first` transmitter suffers from all `sources` together."""
-
-    @property
-    def sources(self) -> tuple[int, ...]: ...
 
     def describe(self, name: Names) -> str: ...
 
-
-def in_words(breach: Breach, name: Names) -> str:
-    if isinstance(breach, NonBinaryBreach):
-        return breach.describe(name)
-    verb = "must" if breach.binding else "should"
-    return f"{name(breach.first)} and {name(breach.second)} {verb} {breach.needs()}"
+    def _asdict(self) -> dict[str, Any]: ...
 
 
 class Breaches(NamedTuple):
@@ -104,24 +124,60 @@ class Breaches(NamedTuple):
 
     shortfall: Ints
     binding: Flags
-    penalty: Floats
+    penalty: Exact
     sample: Sequence[Breach]
     prices: Sequence[float] = ()
-    """The penalty of each in the sample, if this kind has any."""
-    figures: dict[str, float] = {}
+    """What each in the sample costs under the objective, if any does."""
+    figures: Mapping[str, Fraction] = {}
     """Those of a `Score` that only this kind of rule knows."""
+
+
+class Trial(NamedTuple):
+    """One transmitter is tried on each of the places `tried`, in rising order, while all others
+    stay as `tuning` has them. `labels` has an entry a cell.
+    """
+
+    cells: Cells
+    labels: Sequence[str]
+    objective: Objective
+    tuning: Tuning
+    transmitter: int
+    tried: Tuning
+
+    @property
+    def cell(self) -> int:
+        return int(self.cells.cell_of[self.transmitter])
+
+    def rivals_in(self, cell: int) -> list[int]:
+        members = range(self.cells.first[cell], self.cells.first[cell + 1])
+        return [t for t in members if t != self.transmitter and self.tuning.steps[t] != NONE]
+
+
+class Obstacle(NamedTuple):
+    """What is in the way on the places `where` of a trial. `needs` is what it asks of `rival`."""
+
+    where: Ints
+    rival: int
+    text: str
+    binding: bool
+    cost: Floats | float = 0.0
+    needs: str = ""
 
 
 class Rule(ABC):
     """All rules of one kind in a problem."""
 
     kind: ClassVar[str]
-    survives_merging: ClassVar[bool]
+    survives_merging: ClassVar[bool] = False
     """Whether cells with the same separations can be merged without looking at this rule."""
-    survives_shifting: ClassVar[bool]
-    survives_mirroring: ClassVar[bool]
-    is_binary: ClassVar[bool] = True
+    survives_shifting: ClassVar[bool] = True
+    """Whether a plan still keeps it when moved along the spectrum, or mirrored."""
+    is_binary: ClassVar[bool] = False
     """Whether it binds transmitters two at a time."""
+    is_in_hertz: ClassVar[bool] = False
+    """Whether its transmitters are known by their frequencies, and need a fixed set of channels."""
+    has_points: ClassVar[bool] = False
+    """Whether it is about reception points, which some objectives may leave uncovered."""
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -133,30 +189,69 @@ class Rule(ABC):
         """The plain check. A transmitter without a channel breaks nothing."""
 
     @abstractmethod
+    def obstacles(self, trial: Trial) -> Iterator[Obstacle]: ...
+
+    @abstractmethod
     def renumbered(self, number: Ints) -> Self:
         """For the cells whose new `number` is not negative."""
 
     @abstractmethod
-    def expanded(self, cells: Cells) -> Self:
-        """For a cell of its own for each transmitter."""
+    def divided(self, parts: Cells, demand: Ints) -> Self:
+        """For cells that fall into `parts`, which are cells with this `demand`."""
+
+    @abstractmethod
+    def beyond_fixed(self, cells: Cells, fixed: Tuning, objective: Objective) -> Self:
+        """Without what the transmitters of `fixed` decide alone. Each has a cell of its own."""
 
     def binding_part(self, objective: Objective) -> Self:
         """Those that an assignment must keep under `objective`."""
         return self
 
-    @property
-    def reach(self) -> int:
-        """A distance in steps from which on a non-binary rule sees no harm, if there is one."""
-        return 0
-
     def on_raster(self, frequencies: Raster | None) -> Self:
-        """For a rule that is stated in Hz: with the frequencies that the channels finally have."""
+        """Counted in the steps of the frequencies that the channels finally have."""
         return self
 
     def in_steps(self, steps: Callable[[Ints], Ints]) -> Self:
         """With any channel that it names replaced by its place in the band."""
         return self
 
+    def costs(self, cells: Cells) -> tuple[Costs, Ints, int]:
+        """Its costs, how often a plan may pay each, and into how many shares each may fall."""
+        return Costs.of([]), np.zeros(0, np.int64), 1
+
+    def in_units(self, cells: Cells, whole: Callable[[Costs, Ints | int], Ints]) -> Self:
+        """With whole costs. `whole(costs, n)` gives the n-th part of each, rounded down."""
+        return self
+
+    @property
+    def reach(self) -> int:
+        """A gap between channels may be narrowed to this, by a multiple of `period`."""
+        return 1
+
+    @property
+    def period(self) -> int:
+        return 1
+
+    @property
+    def last_channel(self) -> int:
+        """The highest that it names."""
+        return 0
+
     def implied(self, domain: Callable[[int], Ints | None]) -> tuple[Ints, Ints, Ints]:
         """Pairs of cells, and separations that they break only by breaking this. For bounds."""
         return (np.zeros(0, np.int64),) * 3
+
+    def summary(self) -> str:
+        return counted(len(self), f"{self.kind} rule")
+
+    def facts(self) -> dict[str, Any]:
+        """For `fastui describe`."""
+        return {}
+
+    def tables(self, labels: Sequence[str], spell: Spelling) -> Tables:
+        """As a network's own tables. Rows for `settings` come without a header."""
+        return {}
+
+    def cell_columns(self, spell: Spelling) -> dict[str, list[str]]:
+        """What it adds to a network's table `cells`."""
+        return {}

@@ -52,7 +52,7 @@ class Annealer:
         if not at_once and self._calls < 4 + len(self.model.flat) // 20_000:
             return
         self._calls, cost = 0, solution.cost
-        if cost < self._offered and cost / self.model.scale < self.context.board.value * 1.001:
+        if cost < self._offered and cost < self.context.board.value:
             self._offered = cost
             self.context.board.offer(
                 channels_of(self.model, self.layout.choice(solution.best_position())), method

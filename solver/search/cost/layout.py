@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.engine.graph import EXACT, FORBIDDEN, MODULO
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import whole_vectors
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
+from solver.model.rules.pairwise import EXACT, FORBIDDEN, MODULO
 from solver.search.cost.model import CostModel, edge_cost
 from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
 
@@ -108,19 +108,19 @@ class Layout:
 
     def _homes(self) -> tuple[Ints, Ints]:
         model, group_of = self.model, self._group_of
-        home = model.spectrum.channels(model.present[model.movers]) - model.spectrum.channel[0]
+        home = model.spectrum.channels(model.home[model.movers]) - model.spectrum.channel[0]
         is_home = np.zeros(len(home), bool)
         for mover in np.flatnonzero(model.move_cost[model.movers]).tolist():
-            group, slot = group_of[mover], model.present[model.movers[mover]]
+            group, slot = group_of[mover], model.home[model.movers[mover]]
             found = (self._slots[self._leaders[group]] == slot) & self._is_option[group]
             is_home[mover], home[mover] = found.any(), self._positions[group, found.argmax()]
         is_home &= ~np.isin(self._leaders[group_of], self._priced_by_cell())
         return home * is_home, model.move_cost[model.movers] * is_home
 
     def _priced_by_cell(self) -> Ints:
-        """The cells whose moving costs go into their rows: duplex ends, and those with spares."""
-        spare = np.intersect1d(np.flatnonzero(self.model.spare.any(axis=1)), self._leaders)
-        return np.unique(np.concatenate([self._leaders[self._paired], self._partners, spare]))
+        """The cells with their moving costs in their rows: duplex ends, and any with a surplus."""
+        surplus = np.intersect1d(np.flatnonzero(self.model.surplus.any(axis=1)), self._leaders)
+        return np.unique(np.concatenate([self._leaders[self._paired], self._partners, surplus]))
 
     def _turned(self) -> Ints:
         turned = np.tile(
@@ -139,11 +139,11 @@ class Layout:
         prices = np.zeros(self._slots.shape, np.int64)
         self._constant = model.constant + _against_fixed(model, self._slots, prices)
         cells, begin = self._priced_by_cell(), model.graph.first[:-1]
-        is_away = self._slots[cells] != model.present[begin[cells], None]
-        if len(model.spare):
-            spare = model.spare[cells]
-            is_spare = np.take_along_axis(spare, self._slots[cells], axis=1)
-            is_away = np.where(spare.any(axis=1, keepdims=True), ~is_spare, is_away)
+        is_away = self._slots[cells] != model.home[begin[cells], None]
+        if len(model.surplus):
+            surplus = model.surplus[cells]
+            is_surplus = np.take_along_axis(surplus, self._slots[cells], axis=1)
+            is_away = np.where(surplus.any(axis=1, keepdims=True), ~is_surplus, is_away)
         prices[cells] += np.maximum.reduceat(model.move_cost, begin)[cells, None] * is_away
         prices[self._leaders[self._paired]] += prices[self._partners]
         places = self.tables.row[groups] + self._positions[groups, option]

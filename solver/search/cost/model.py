@@ -17,15 +17,15 @@ from solver.engine.graph import Graph, build_graph, missed, with_pair_rules
 from solver.engine.instance import Instance
 from solver.engine.kernels import inline, kernel
 from solver.engine.spectrum import Spectrum
-from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.model.limits import refuse_large_table
-from solver.model.objective import Objective
-from solver.model.problem import Problem
+from solver.model.arrays import NONE, Flags, Ints
+from solver.model.limits import refuse_above, refuse_large_table
 from solver.model.rules.separation import Constraints
 
 SPAN, ORDER, LARGEST, WORST = range(4)
 
 
+FINENESS = 1024
+"""The table units that the lightest of a user's own weights gets."""
 Weight = Annotated[float, Meta(ge=0, le=1e9)]
 
 
@@ -40,10 +40,14 @@ class Terms(Struct, frozen=True):
     worst: Weight = 0
     by_separation: dict[int, Weight] = {}
 
-    @classmethod
-    def of(cls, objective: Objective) -> "Terms":
-        is_graded = objective.is_strict or objective.counts_shortfall
-        return cls(errors=1) if is_graded else cls(violations=1)
+
+class Weights(NamedTuple):
+    """For each row, each transmitter, and each of the terms that are no sums."""
+
+    flat: Ints
+    slope: Ints
+    moving: Ints
+    overall: Ints
 
 
 class CostModel(NamedTuple):
@@ -55,9 +59,9 @@ class CostModel(NamedTuple):
     slope: Ints
     loops: Ints
     """For each cell, the range of its edges that are co-site ones."""
-    present: Ints
+    home: Ints
     move_cost: Ints
-    spare: Flags
+    surplus: Flags
     """Usually empty. For each cell, the slots that any of its transmitters takes for free."""
     movers: Ints
     options: Ints
@@ -67,90 +71,99 @@ class CostModel(NamedTuple):
     has_terms: bool
     constant: int
     scale: float
-    """Table units to one unit of cost."""
+    """Table units to one unit of cost, for temperatures."""
     hard: int
     """What a binding constraint costs: a power of two, above all the others together."""
     repairs: bool
     """Whether only a cost of 0 is of use."""
-    rounding: int
-    """By how much, at most, rounding the weights has changed the cost of an assignment."""
 
 
 def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = None) -> CostModel:
-    """`spectrum` must be arc consistent with the binding constraints."""
+    """Its costs are the instance's levels, unless `terms` are given.
+
+    `spectrum` must be arc consistent with the binding constraints.
+    """
     problem, objective = instance.problem, instance.objective
-    is_weighted = terms is not None or objective.pays_penalties
-    terms = terms or Terms.of(objective)
     refuse_large_table(problem.cells, 2 * len(spectrum.channel))
     rows = with_pair_rules(problem.constraints, problem.other_rules)
     graph, source = build_graph(problem, rows)
-    weight = np.where(rows.soft & is_weighted, rows.penalty, 1.0)
-    for separation, factor in terms.by_separation.items():
-        weight[rows.separation == separation] *= factor
-    moving = np.where(problem.fixed | (not objective.pays_penalties), 0, problem.move_cost)
-    moving[problem.present == NONE] = 0
     binding = rows.binding(objective) & (not objective.is_strict)
-    flat, slope = (np.where(binding, 0, weight * term) for term in (terms.violations, terms.errors))
-    overall = np.array([terms.span, terms.order, terms.largest, terms.worst], float)
+    counts = rows.pair_counts(problem.demand)
     widest = int(max(spectrum.channel[-1], rows.separation.max(initial=0))) + 1
-    most = rows.pair_counts(problem.demand) @ (
-        flat + slope * np.where(rows.exact, widest, rows.separation)
-    )
-    most += moving.sum() + overall.sum() * widest
+    reach = np.where(rows.exact, widest, rows.separation)
+
+    def most(weights: Weights) -> float:
+        broken = counts @ ((weights.flat + weights.slope * reach.astype(float)) * ~binding)
+        return float(broken + weights.moving.sum() + weights.overall.sum() * widest)
+
     # Leave room for every binding constraint to be broken at once.
-    room = 2.0**60 / (rows.pair_counts(problem.demand)[binding].sum() + 2)
-    weights = np.concatenate([flat, slope, moving, overall])
-    scale = _scale(weights, room / max(most, 1))
-    flat, slope, moving, overall = (
-        np.rint(part * scale).astype(np.int64) for part in (flat, slope, moving, overall)
-    )
-    hard = 1 << (int(most * scale * 1.001) + len(rows)).bit_length()
-    flat[binding] = hard
+    room = 2**60 // (int(counts[binding].sum()) + 2)
+    if terms is None:
+        weights, scale = (
+            _levels(instance, rows),
+            float(min(1 / instance.scale.tiers[-1].unit, 1e200)),
+        )
+        refuse_above(int(most(weights)), 2 * room, "errors that a plan could have")
+    else:
+        weights = _weighted(instance, rows, terms)
+        lightest = min(float(own[own > 0].min(initial=1)) for own in weights)
+        scale = min(FINENESS / lightest, room / max(most(weights), 1))
+        weights = Weights(*(np.rint(own * scale).astype(np.int64) for own in weights))
+    hard = 1 << (int(most(weights) * 1.001) + len(rows)).bit_length()
+    flat, slope = np.where(binding, hard, weights.flat), np.where(binding, 0, weights.slope)
+
     owner = graph.owners()
     loops = [graph.start[:-1] + graph.row_sums(graph.other < owner + i) for i in (0, 1)]
     leads = (graph.partner == NONE) | (graph.partner > np.arange(graph.cells))
+    options, option_slot, option_mate = _options(graph, spectrum)
     return CostModel(
-        graph,
-        spectrum,
-        flat[source],
-        slope[source],
-        np.stack(loops, axis=1),
-        spectrum.slots(problem.present),
-        moving,
-        spare_slots(problem, spectrum),
-        np.flatnonzero(leads[graph.cell_of] & (spectrum.fixed == NONE)),
-        *_options(graph, spectrum),
-        overall,
-        bool(overall.any()),
-        _within_pairs(graph, rows, flat, slope),
-        scale,
-        hard,
-        objective.is_strict,
-        0
-        if _are_whole(weights * scale)
-        else int(rows.pair_counts(problem.demand).sum()) + problem.size,
+        graph=graph,
+        spectrum=spectrum,
+        flat=flat[source],
+        slope=slope[source],
+        loops=np.stack(loops, axis=1),
+        home=spectrum.slots(instance.home),
+        move_cost=weights.moving,
+        surplus=surplus_slots(instance, spectrum),
+        movers=np.flatnonzero(leads[graph.cell_of] & (spectrum.fixed == NONE)),
+        options=options,
+        option_slot=option_slot,
+        option_mate=option_mate,
+        terms=weights.overall,
+        has_terms=bool(weights.overall.any()),
+        constant=_within_pairs(graph, rows, flat, slope),
+        scale=scale,
+        hard=hard,
+        repairs=objective.is_strict,
     )
 
 
-def spare_slots(problem: Problem, spectrum: Spectrum) -> Flags:
-    """Two of a cell that take the same one both pay nothing, so this may understate a cost."""
-    spare = np.zeros((problem.cells if problem.spare else 0, len(spectrum.channel)), bool)
-    for cell, _, today in problem.homes():
-        spare[cell] = np.isin(spectrum.channel, today)
-    return spare
+def _levels(instance: Instance, rows: Constraints) -> Weights:
+    objective, none = instance.objective, np.zeros(len(rows), np.int64)
+    flat, slope = none + 1, none
+    if objective.pays_penalties:
+        flat = np.maximum(rows.penalty.units, 0)
+    elif objective.is_strict or objective.counts_shortfall:
+        flat, slope = slope, flat
+    return Weights(flat, slope, instance.move_cost, np.zeros(4, np.int64))
 
 
-def _scale(weights: Floats, most: float) -> float:
-    """The least power of ten that makes every weight whole, as far as `most` allows."""
-    weights = np.unique(weights[weights % 1 != 0])
-    scale = min(1.0, 10.0 ** np.floor(np.log10(most)))
-    while scale * 10 <= min(most, 1e30) and not _are_whole(weights * scale):
-        scale *= 10
-    return float(scale)
+def _weighted(instance: Instance, rows: Constraints, terms: Terms) -> Weights:
+    unit = float(instance.unit)
+    weight = np.where(rows.soft, rows.penalty.units * unit, 1.0)
+    for separation, factor in terms.by_separation.items():
+        weight[rows.separation == separation] *= factor
+    overall = np.array([terms.span, terms.order, terms.largest, terms.worst], float)
+    moving = instance.move_cost * unit
+    return Weights(weight * terms.violations, weight * terms.errors, moving, overall)
 
 
-def _are_whole(weights: Floats) -> bool:
-    return bool(np.allclose(weights, np.rint(weights), rtol=1e-14, atol=0))
+def surplus_slots(instance: Instance, spectrum: Spectrum) -> Flags:
+    rows = instance.problem.cells if instance.surplus else 0
+    surplus = np.zeros((rows, len(spectrum.channel)), bool)
+    for cell, channels in instance.surplus.items():
+        surplus[cell] = np.isin(spectrum.channel, channels)
+    return surplus
 
 
 def _within_pairs(graph: Graph, rows: Constraints, flat: Ints, slope: Ints) -> int:

@@ -13,8 +13,8 @@ from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Floats, Ints, offsets
 from solver.model.limits import refuse_large_table
-from solver.model.problem import Problem
 from solver.model.rules.coverage import Coverage
+from solver.model.settled import SettledProblem
 
 Singles = NDArray[np.float32]
 FULL = 1 << 30
@@ -51,7 +51,7 @@ class Loads(NamedTuple):
     scratch: Singles
 
 
-def links_of(problem: Problem, is_weighed: bool, channels: int = 0) -> Links:
+def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> Links:
     """With no groups at all, if the problem has no such rule.
 
     Given the number of `channels`, it is rough: a weak link counts by its mean over all channels.
@@ -71,7 +71,7 @@ def links_of(problem: Problem, is_weighed: bool, channels: int = 0) -> Links:
     rivals = (problem.demand[heard] - (heard == served))[pair]
     worst = np.bincount(rule.point, ratio * rivals, len(rule)) * rule.gains.max()
     is_at_risk = rule.coverable(problem.demand) & (worst > 1 - 1e-6)
-    is_at_risk &= (rule.weight > 0) | (not is_weighed)
+    is_at_risk &= (rule.weight.units > 0) | (not is_weighed)
     points = np.flatnonzero(is_at_risk)
     points = points[np.argsort(rule.server[points], kind="stable")]
     count = np.bincount(rule.server[points], minlength=cells)
@@ -90,6 +90,7 @@ def links_of(problem: Problem, is_weighed: bool, channels: int = 0) -> Links:
     sizes = (problem.demand, count, count * problem.demand)
     sizes += tuple(np.bincount(own[used], minlength=cells) for own in (served, heard))  # type: ignore[assignment]
     shares = (np.minimum(ratio[links], 1e30) * (1 - 2e-7)).astype(np.float32)
+    weight = rule.weight.units[points] / problem.demand[rule.server[points]]
     return Links(
         np.column_stack([offsets(own) for own in sizes]),
         groups.astype(np.int64),
@@ -98,7 +99,7 @@ def links_of(problem: Problem, is_weighed: bool, channels: int = 0) -> Links:
         place[rule.point[links]],
         shares,
         rule.gains[:-1].copy(),
-        (rule.weight / problem.demand[rule.server])[points] if is_weighed else np.ones(len(points)),
+        weight if is_weighed else np.ones(len(points)),
     )
 
 
@@ -218,7 +219,7 @@ def weigh_coverage(
 
 
 @helper
-def insist(links: Links, loads: Loads, cell: int, transmitter: int) -> None:
+def weigh_more(links: Links, loads: Loads, cell: int, transmitter: int) -> None:
     """Let the points that a transmitter fails weigh more from now on."""
     load, begin = loads.load[_load_of(links, cell, transmitter)], links.cells[cell, POINTS]
     for point in range(len(load)):

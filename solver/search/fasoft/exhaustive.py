@@ -16,7 +16,6 @@ from solver.engine.ordering import Ordering, order_transmitters
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
-from solver.model.checker import PRECISION
 from solver.search.cost.model import CostModel, build_model, channels_of, choices
 from solver.search.fasoft import sequential
 from solver.search.fasoft.moves import TOTAL, MoveState, moving, new_state, spread_all
@@ -72,7 +71,7 @@ class Exhaustive:
                 pass
         else:
             yield from self._explore(spectrum, first_only=False)
-        board.prove(board.value, self.name)
+        board.exhausted(self.name)
 
     def _narrower(self) -> Slices[bool]:
         instance, board = self.context.instance, self.context.board
@@ -101,7 +100,7 @@ class Exhaustive:
                 if objective.counts_channels:
                     tree.counts[MOST_IN_USE] = min(board.value - 1, len(spectrum.channel))
                 elif board.best and not objective.is_strict:
-                    tree.counts[LIMIT] = min(tree.counts[LIMIT], _limit(model, board.value))
+                    tree.counts[LIMIT] = min(tree.counts[LIMIT], board.value)
                 status = _descend(model, state, tree, SLICE)
                 if status == EXHAUSTED:
                     break
@@ -113,7 +112,7 @@ class Exhaustive:
                         return
                 yield
             if limit == 1 and objective.counts_breaches:
-                board.prove(min(board.value, 1), self.name)
+                board.prove(int(min(board.value, 1)), self.name)
 
     def _plant(self, model: CostModel) -> Tree:
         order = np.argsort(self._rank[model.movers])
@@ -126,13 +125,6 @@ class Exhaustive:
         counts = np.array([0, 0, 0, len(model.spectrum.channel)])
         option, cost = np.full(len(order) + 1, NONE), np.zeros(len(order) + 1, np.int64)
         return Tree(order, option, cost, twin, counts, self._look_ahead)
-
-
-def _limit(model: CostModel, value: float) -> int:
-    """A cost below which lies that of every assignment that is better than `value`."""
-    cost = round(value * model.scale)
-    noise = int(cost * PRECISION / 2) if model.scale > 1 or model.rounding else 0
-    return cost + model.rounding - noise
 
 
 @kernel

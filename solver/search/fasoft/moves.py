@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.clashes import suspects
-from solver.engine.graph import APART, missed
+from solver.engine.graph import missed
 from solver.engine.kernels import below, copy_into, helper, inline, kernel, random_state
 from solver.engine.spectrum import reach
 from solver.model.arrays import NONE, Ints
+from solver.model.rules.pairwise import APART
 from solver.search.cost.model import LARGEST, ORDER, SPAN, WORST, CostModel, edge_cost
 
 TOTAL, BEST, UNSAVED, TESTED = range(4)
@@ -40,7 +41,7 @@ def new_state(
     cells, width = model.spectrum.allowed.shape
     widest = max(model.spectrum.channel[-1], model.graph.separation.max(initial=0))
     state = MoveState(
-        slot=np.empty(len(model.present), np.int32),
+        slot=np.empty(len(model.home), np.int32),
         choice=choice.copy(),
         best=choice.copy(),
         rival=choice[:0].copy() if rival is None else rival.copy(),
@@ -122,9 +123,9 @@ def clash(model: CostModel, state: MoveState, transmitter: int, slot: int) -> in
 
 @inline
 def moving(model: CostModel, transmitter: int, slot: int) -> int:
-    if len(model.spare) and model.spare[model.graph.cell_of[transmitter], slot]:
+    if len(model.surplus) and model.surplus[model.graph.cell_of[transmitter], slot]:
         return 0
-    cost: int = model.move_cost[transmitter] * (slot != model.present[transmitter])
+    cost: int = model.move_cost[transmitter] * (slot != model.home[transmitter])
     return cost
 
 
@@ -288,4 +289,4 @@ def adopt(model: CostModel, state: MoveState, choice: Ints) -> int:
 @inline
 def price_work(model: CostModel) -> int:
     """The work of one call of `price`."""
-    return 8 + model.has_terms * (4 * len(model.spectrum.channel) + 8 * len(model.present))
+    return 8 + model.has_terms * (4 * len(model.spectrum.channel) + 8 * len(model.home))

@@ -11,9 +11,9 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.model.objective import Objective
-from solver.model.problem import Problem
-from solver.model.rules.pairwise import PairRule
+from solver.model.settled import SettledProblem
 from solver.search.cost.model import CostModel, build_model, channels_of, choices
+from solver.settling.settlement import with_excuses
 
 Search = Callable[[Context], Slices[None]]
 
@@ -41,7 +41,7 @@ def overflowing(
     for _ in chain(search(inner), [None]):
         if inner.board.best and inner.board.best is not best:
             best = inner.board.best
-            channels = inner.instance.split(best.channels)
+            channels = inner.instance.plan_of(best.channels)
             channels += (instance.lowest - channels.min()) * instance.can_shift
             context.board.offer(channels_of(model, choices(model, context.rng, channels)), method)
         yield
@@ -52,25 +52,16 @@ def overflowing(
     return channels
 
 
-def _reconciled(problem: Problem) -> Problem:
+def _reconciled(problem: SettledProblem) -> SettledProblem:
     """Without what no number of channels can mend, and what the objective may well break.
 
     That is a duplex pair's other rows, and the clashes of fixed transmitters with each other.
     """
-    problem = problem.expanded()
     rows = problem.constraints
     pair = rows.a.astype(np.int64) << 32 | rows.b
     is_duplex = rows.exact & ~rows.soft
     kept = is_duplex | ~(rows.exact | np.isin(pair, pair[is_duplex]))
-    fixed = problem.fixed
-    others = (
-        rule[~(fixed[rule.a] & fixed[rule.b])]
-        for rule in problem.other_rules
-        if isinstance(rule, PairRule)
-    )
-    return replace(problem, constraints=rows[kept & ~(fixed[rows.a] & fixed[rows.b])]).with_rules(
-        others
-    )
+    return with_excuses(replace(problem, constraints=rows[kept]).under(Objective.SPAN))
 
 
 def folded(context: Context, search: Search, method: str) -> Slices[None]:

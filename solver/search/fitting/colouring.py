@@ -48,10 +48,10 @@ def recolour(context: Context) -> Slices[None]:
     kept = (mover[pair] != other) & (graph.separation[edge[pair]] > 0)
     size = len(graph.cell_of)
     rivals = offsets(np.bincount(mover[pair][kept], minlength=size)), other[kept].astype(np.int32)
-    while board.best and (colours := board.best.score.span) > 1:
+    while board.best and (colours := int(board.best.score.span)) > 1:
         first, second, elite, older = rng.integers(colours, size=(4, size))
         generation, fewest = 0, np.inf
-        while board.best.score.span == colours and (generation < 2 or _differ(first, second)):
+        while int(board.best.score.span) == colours and (generation < 2 or _differ(first, second)):
             children = _child(first, second, colours, rng), _child(second, first, colours, rng)
             for child in children:
                 clashes = yield from _improve(rivals, child, colours, rng)

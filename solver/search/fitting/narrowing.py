@@ -28,7 +28,7 @@ def effort(context: Context) -> int:
     """The slices in which a search can visit every transmitter a few times."""
     instance, graph, best = context.instance, context.instance.graph, context.board.best
     # Each visit also scans the channels, which counts once there are many.
-    scanned = max(best.score.span - 256, 0) if best and not instance.is_bounded else 0
+    scanned = max(int(best.score.span) - 256, 0) if best and not instance.is_bounded else 0
     visits = int(graph.demand @ np.diff(graph.start)) + instance.problem.size * scanned // 2
     return 1 + visits // 200_000
 

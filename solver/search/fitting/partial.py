@@ -47,9 +47,10 @@ def open_spectrum(instance: Instance) -> Spectrum:
 def place_most(context: Context, spectrum: Spectrum) -> Slices[None]:
     """Anneal a partial assignment again and again, each time from the best one."""
     board, graph, rng = context.board, context.instance.graph, context.rng
-    given = context.instance.problem.priorities
-    priority = np.ceil(given / max(given.max(), 1e-300) * 10**9).astype(np.int64)
-    scale = max(given.max(), 1e-300) / 10**9
+    given = context.instance.priorities
+    # Finer, since `_weight` adds 1 to each.
+    scale = max(10**9 // max(int(given.max()), 1), 1)
+    priority = given * scale
     offered = math.inf
     for turn in count(1):
         start = board.best.channels if board.best else context.start
@@ -60,10 +61,7 @@ def place_most(context: Context, spectrum: Spectrum) -> Slices[None]:
         heats = np.geomspace(HOT * upper, COLD * lower, slices) * (turn > 1)
         for heat in heats.tolist():
             _anneal(graph, spectrum, state, heat, SLICE)
-            if (
-                state.counts[BEST] < offered
-                and state.counts[BEST] * scale < board.value * 1.001 + 1e-9
-            ):
+            if state.counts[BEST] < min(offered, board.value * scale):
                 offered = state.counts[BEST]
                 slots = state.slot if state.counts[UNSAVED] else state.best
                 board.offer(
@@ -76,7 +74,7 @@ def place_most(context: Context, spectrum: Spectrum) -> Slices[None]:
 def place_one_more(context: Context, spectrum: Spectrum) -> Slices[None]:
     """Eviction search on the best assignment's transmitters and one more."""
     board, instance, rng = context.board, context.instance, context.rng
-    graph, priority = instance.graph, instance.problem.priorities
+    graph, priority = instance.graph, instance.priorities
     has_room = spectrum.allowed.sum(axis=1)[graph.cell_of] > 0
     for turn in count(1):
         if (best := board.best) and len(left := np.flatnonzero((best.channels == NONE) & has_room)):

@@ -16,6 +16,7 @@ from solver.model.arrays import NONE, Ints, ranges
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.rules.separation import Constraints
+from solver.model.settled import SettledProblem
 from solver.search.fitting.tiling import circle
 
 METHOD = "reuse pattern"
@@ -63,7 +64,7 @@ def _attempt(context: Context, graph: Graph, solve: Solve) -> Slices[None]:
     np.maximum.at(demand, colour, graph.demand)
     folded = Constraints.build(colour[rows.a], colour[rows.b], rows.separation)
     small = Problem.build([str(label) for label in range(len(demand))], folded, demand)
-    pattern = context.nested(small, Objective.SPAN)
+    pattern = context.nested(SettledProblem.of(small), Objective.SPAN)
     yield from solve(pattern, SLICES)
     if (channels := pattern.board.channels) is not None:
         context.board.offer(channels[ranges(small.first[colour], graph.demand)[1]], METHOD)
@@ -73,7 +74,10 @@ def _shortest_period(square: Ints, rng: np.random.Generator) -> Slices[tuple[int
     """The fewest colours on a circle that keep the separations, and each cell's; 0 if too many."""
     a, b = np.nonzero(np.triu(square, 1))
     patch = Problem.build(list(map(str, range(len(square)))), Constraints.build(a, b, square[a, b]))
-    graph, ones = build_graph(patch, patch.constraints)[0], np.ones(len(square), np.int64)
+    graph, ones = (
+        build_graph(SettledProblem.of(patch), patch.constraints)[0],
+        np.ones(len(square), np.int64),
+    )
     best, failures = (0, ones), 0
     for period in range(MOST_COLOURS, 1, -1):
         colours = yield from circle(graph, ones, period, rng).run(SLICES // 3)

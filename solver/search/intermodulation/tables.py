@@ -64,8 +64,8 @@ def products_of(instance: Instance, grid: Grid) -> Products:
     kinds, kind = np.unique(zone * profiles + profile, return_inverse=True)
     own = np.zeros((problem.size, 6), np.int64)
     own[:, :OFFSET] = np.column_stack([profile, profiles + zone, profiles + zones + kind, zone])
-    if (fraction := instance.original.tuned(instance.original.present).fraction) is not None:
-        own[:, OFFSET] = np.rint(fraction[instance.origin] * rule.step)
+    if rule.offset is not None:
+        own[:, OFFSET] = np.maximum(rule.offset[problem.cell_of], 0)
     is_even = np.bincount(kinds // profiles, minlength=zones) == 1
     is_even[zone[spacings[profile, WINDOW] < NO_WINDOW]] = False
     rows = np.concatenate([spacings, np.zeros((zones, 5), np.int64), spacings[kinds % profiles]])

@@ -50,7 +50,7 @@ class Draft:
     def begin(self) -> Slices[None]:
         problem, totals = self.model.instance.problem, self.state.totals
         fixed = np.flatnonzero(problem.fixed)
-        yield from self.settle(fixed, EXACTLY, problem.present[fixed])
+        yield from self.settle(fixed, EXACTLY, problem.pinned[fixed])
         # The plain checker has passed them. Off the raster, a slot's count is not their own.
         totals[BROKEN] = 0
 

@@ -10,7 +10,6 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Ints
-from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.fitting.narrowing import luby
 from solver.search.intermodulation.rulers import Rulers, strides, suits_rulers
@@ -26,7 +25,7 @@ class Rasters:
 
     def __init__(self, context: Context) -> None:
         problem = context.instance.problem
-        self.rule = None if problem.rule(Coverage) else problem.rule(Intermodulation)
+        self.rule = None if problem.has_points else problem.rule(Intermodulation)
         self.strides = strides(self.rule) if self.rule else [1]
         self.best: dict[int, tuple[float, Ints]] = {}
 
@@ -46,17 +45,17 @@ class Rasters:
 
 def _ranked(context: Context, movers: Ints) -> Ints:
     """By falling priority, and otherwise at random."""
-    priority = context.instance.problem.priorities[movers]
+    priority = context.instance.priorities[movers]
     return movers[np.lexsort((context.rng.random(len(movers)), -priority))]
 
 
 def _loss(context: Context, draft: Draft) -> float:
-    return float(context.instance.problem.priorities[draft.waiting].sum())
+    return float(context.instance.priorities[draft.waiting].sum())
 
 
 def _offer(context: Context, draft: Draft, method: str) -> None:
     if context.instance.objective.may_leave_out:
-        if _loss(context, draft) < context.board.value * (1 - 1e-13):
+        if _loss(context, draft) < context.board.value:
             context.board.offer(draft.channel.copy(), method)
     elif not len(draft.waiting):
         context.board.offer(draft.channel.copy(), method)
@@ -94,7 +93,7 @@ def _from_rulers(context: Context, draft: Draft, rulers: Rulers, work: float) ->
 
 def place_most(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None]:
     """Force one more in and mend; if that fails, shed the least important that are in the way."""
-    instance, rng, priority = context.instance, context.rng, context.instance.problem.priorities
+    instance, rng, priority = context.instance, context.rng, context.instance.priorities
     for turn in count(1):
         grid = Grid.between(instance.lowest, instance.highest, stride := rasters.choose(rng))
         draft, work = Draft(model, grid, rng), 10 * SLICE * luby(turn)

@@ -10,7 +10,6 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE
-from solver.model.rules.coverage import Coverage
 from solver.search.fitting.narrowing import luby
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import DraftModel
@@ -30,7 +29,7 @@ def _draft(context: Context, model: DraftModel) -> Slices[Draft]:
 
 
 def _offer(context: Context, draft: Draft, method: str) -> None:
-    if draft.best_cost < context.board.value * (1 - 1e-9) and (draft.state.best != NONE).all():
+    if draft.best_cost < context.board.value and (draft.state.best != NONE).all():
         context.board.offer(draft.state.best.copy(), method)
 
 
@@ -91,11 +90,9 @@ def anneal(context: Context, model: DraftModel) -> Slices[None]:
 def _cool(context: Context, draft: Draft, hot: float, cold: float, length: float) -> Slices[None]:
     began, done, offered = context.progress(), 0.0, math.inf
     # The plain checker goes through every link, which must not take most of the time.
-    between = (
-        3 + len(rule.dbm) // 20_000 if (rule := context.instance.problem.rule(Coverage)) else 3
-    )
+    between, chains = 3 + draft.model.signals // 20_000, CHAINS if draft.model.signals else 0.0
     for turn in count(1):
-        heat, chains = hot * (cold / hot) ** done, CHAINS * bool(rule)
+        heat = hot * (cold / hot) ** done
         is_done = yield from draft.sweep(
             Heat(3 + 40 * done, 1 / heat, 0.0, 0.0, 0.0, chains), SLICE
         )
@@ -118,7 +115,7 @@ def _hottest(draft: Draft, value: float) -> float:
     return float(draft.unit * points**0.75 * max(2.4 * min(max(each, 0), 10) ** 0.3, 0.8))
 
 
-def insist(context: Context, model: DraftModel) -> Slices[None]:
+def reweigh(context: Context, model: DraftModel) -> Slices[None]:
     """When few points are left uncovered: let them weigh more and more, until others give way."""
     draft = yield from _draft(context, model)
     for turn in count(1):

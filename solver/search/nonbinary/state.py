@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.graph import APART, Graph, build_graph, missed, with_pair_rules
+from solver.engine.graph import Graph, build_graph, missed, with_pair_rules
 from solver.engine.instance import Instance
 from solver.engine.kernels import helper, inline, random_state
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import holds
+from solver.model.costs import HARD
 from solver.model.limits import refuse_large_table
 from solver.model.rules.coverage import Coverage
+from solver.model.rules.pairwise import APART
+from solver.search.coverage.pairwise import uncoverable
 from solver.search.coverage.tables import (
     Links,
     Loads,
@@ -28,7 +31,7 @@ FAR, LONGEST_CHAIN = 1e300, 4
 
 
 class Prices(NamedTuple):
-    """An edge costs `edge`, for each channel missed up to `most`; it is hard where infinite.
+    """An edge costs `edge` levels for each channel missed up to `most`, or is hard if infinite.
 
     A transmitter pays `moving` unless it is on one of its `homes`, and a channel in use `opening`.
     """
@@ -68,29 +71,25 @@ class DraftModel:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, problem, objective = instance, instance.problem, instance.objective
-        is_priced = objective.pays_penalties
-        own = instance.binding if objective.needs_coverage else problem
-        rows = with_pair_rules(own.constraints, own.other_rules)
+        rows = with_pair_rules(problem.constraints, problem.other_rules)
         self._rough: DraftModel | None = None
         self.graph, source = build_graph(problem, rows)
-        price = np.where(rows.binding(objective), np.inf, rows.penalty if is_priced else 1.0)
-        homes = np.full(
-            (problem.size, max((len(had) for *_, had in problem.homes()), default=1)), NONE
-        )
-        homes[:, 0] = problem.present
-        for _, members, had in problem.homes():
-            homes[members, : len(had)] = had
+        levels = rows.prices(objective, np.ones(len(rows), np.int64)).units
+        homes = np.full((problem.size, max(map(len, instance.surplus.values()), default=1)), NONE)
+        homes[:, 0] = instance.home
+        for cell, channels in instance.surplus.items():
+            homes[problem.first[cell] : problem.first[cell + 1], : len(channels)] = channels
         self.prices = Prices(
-            price[source].astype(float),
-            np.where(problem.fixed | (problem.present == NONE), 0.0, problem.move_cost) * is_priced,
-            homes,
-            float(objective.counts_channels),
-            1 << 30 if objective.counts_shortfall else 1,
-            PAID if objective.counts_coverage else BROKEN,
+            edge=np.where(levels == HARD, np.inf, levels)[source],
+            moving=instance.move_cost.astype(float),
+            homes=homes,
+            opening=float(objective.counts_channels),
+            most=1 << 30 if objective.counts_shortfall else 1,
+            coverage=PAID if objective.counts_coverage else BROKEN,
         )
-        self.links, self.constant = links_of(problem, objective.counts_coverage), 0.0
-        if (rule := problem.rule(Coverage)) and objective.counts_coverage:
-            self.constant = float(rule.weight[~rule.coverable(problem.demand)].sum())
+        self.links = links_of(problem, objective.counts_coverage)
+        self.constant = int(uncoverable(problem))
+        self.signals = len(rule.dbm) if (rule := problem.rule(Coverage)) else 0
 
     def rough(self) -> "DraftModel":
         """Far quicker, for the price of small errors in the uncovered weight."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solver.engine.kernels import below, copy_into, helper, inline, kernel, uniform
 from solver.model.arrays import NONE, Ints
-from solver.search.coverage.tables import insist, interferer
+from solver.search.coverage.tables import interferer, weigh_more
 from solver.search.intermodulation.tables import CLOSE, draw_slot, reasons
 from solver.search.nonbinary.state import (
     BEST,
@@ -129,7 +129,7 @@ def sweep(state: DraftState, heat: Heat, pinned: int, budget: int) -> bool:
                 mover = free[below(random, len(free))]
             if len(state.loads.lost) and state.loads.lost[mover]:
                 if uniform(random) < heat.insistence:
-                    insist(state.links, state.loads, state.graph.cell_of[mover], mover)
+                    weigh_more(state.links, state.loads, state.graph.cell_of[mover], mover)
                 if below(random, 3):
                     mover = _free_interferer(state, mover)
         if uniform(random) < heat.chains:

@@ -16,8 +16,8 @@ from solver.engine.instance import Instance
 from solver.engine.kernels import SLICE, helper, inline, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.search.cost.model import spare_slots
+from solver.model.arrays import NONE, Flags, Ints
+from solver.search.cost.model import surplus_slots
 
 METHOD = "eviction chains"
 SETTLED = 1 << 24
@@ -29,12 +29,12 @@ MOVER, TRIED, MARK, PAID = range(4)
 class Chains(NamedTuple):
     slot: Ints
     home: Ints
-    owes: Ints
+    is_uncharged: Ints
     """1 for a transmitter that has a usable channel today and has not been charged for leaving."""
-    spare: Flags
+    surplus: Flags
     """Usually empty. For each cell, the slots that are home to all its transmitters."""
-    toll: Ints
-    """What evicting each costs: 1, or 0 if it has spare slots, and so pays only as it settles."""
+    eviction_cost: Ints
+    """What evicting each costs: 1, or 0 if it has a surplus, and so pays only as it settles."""
     in_way: Ints
     """For each cell and slot: 1 for each clashing transmitter, or SETTLED if that cannot move."""
     queue: Ints
@@ -43,38 +43,35 @@ class Chains(NamedTuple):
     counts: Ints
 
 
-def moving_costs(instance: Instance) -> Floats:
+def moving_costs(instance: Instance) -> Ints:
     """The different costs of moving, if nothing else costs anything; else none."""
-    problem = instance.problem
-    costs = problem.move_cost[~problem.fixed & (problem.present != NONE)]
-    is_all_hard = instance.binding is problem
-    return np.unique(costs[(costs > 0) & is_all_hard & (instance.objective.pays_penalties)])
+    costs = instance.move_cost
+    return np.unique(costs[(costs > 0) & (instance.binding is instance.problem)])
 
 
 def retune(context: Context, spectrum: Spectrum) -> Slices[None]:
     """All moves must cost the same, and `spectrum` must be arc consistent."""
-    board, problem, graph = context.board, context.instance.problem, context.instance.graph
-    counted = ~problem.fixed & (problem.present != NONE) & (problem.move_cost > 0)
-    cost = float(problem.move_cost[counted][0])
-    home = np.where(counted, spectrum.slots(problem.present), NONE).astype(np.int32)
+    board, instance, graph = context.board, context.instance, context.instance.graph
+    counted, cost = instance.move_cost > 0, int(instance.move_cost.max())
+    home = np.where(counted, spectrum.slots(instance.home), NONE).astype(np.int32)
     home[~spectrum.allowed[graph.cell_of, home]] = NONE
-    spare = spare_slots(problem, spectrum)
-    has_spare = counted & np.isin(graph.cell_of, np.flatnonzero(spare.any(axis=1)))
-    owes, size = (home != NONE) | has_spare, problem.size
-    forced = int((counted & ~owes).sum())
+    surplus = surplus_slots(instance, spectrum)
+    has_surplus = counted & np.isin(graph.cell_of, np.flatnonzero(surplus.any(axis=1)))
+    can_stay, size = (home != NONE) | has_surplus, instance.problem.size
+    forced = int((counted & ~can_stay).sum())
     chains = Chains(
         home.copy(),
         home,
-        owes.astype(np.int32),
-        spare,
-        (~has_spare).astype(np.int32),
+        can_stay.astype(np.int32),
+        surplus,
+        (~has_surplus).astype(np.int32),
         np.where(spectrum.allowed, 0, SETTLED),
         np.zeros(size, np.int32),
         np.zeros((size + 1, 4), np.int64),
         np.zeros(3, np.int64),
     )
     _load(graph, spectrum, chains)
-    for allowed in range(int(owes.sum()) + 1):
+    for allowed in range(int(can_stay.sum()) + 1):
         board.prove((forced + allowed) * cost, METHOD)
         chains.counts[LEFT], chains.stack[0, MOVER] = allowed, NONE
         while (state := _search(graph, spectrum, chains, SLICE)) == SEARCHING:
@@ -103,7 +100,7 @@ def _load(graph: Graph, spectrum: Spectrum, chains: Chains) -> None:
                 _spread(graph, spectrum, chains, transmitter, slot, -1)
                 chains.slot[transmitter] = NONE
     for transmitter, slot in enumerate(chains.slot):
-        if slot != NONE and not chains.toll[transmitter]:
+        if slot != NONE and not chains.eviction_cost[transmitter]:
             _spread(graph, spectrum, chains, transmitter, slot, -1)
 
 
@@ -143,9 +140,9 @@ def _search(graph: Graph, spectrum: Spectrum, chains: Chains, budget: int) -> in
 def _price(graph: Graph, chains: Chains, transmitter: int, slot: int) -> int:
     cell = graph.cell_of[transmitter]
     is_home = slot == chains.home[transmitter] or (
-        len(chains.spare) > 0 and chains.spare[cell, slot]
+        len(chains.surplus) > 0 and chains.surplus[cell, slot]
     )
-    return int(chains.in_way[cell, slot] + chains.owes[transmitter] * (not is_home))
+    return int(chains.in_way[cell, slot] + chains.is_uncharged[transmitter] * (not is_home))
 
 
 @helper
@@ -156,7 +153,7 @@ def _tightest(graph: Graph, chains: Chains) -> int:
         if chains.slot[transmitter] == NONE:
             row, count = chains.in_way[graph.cell_of[transmitter]], 0
             for slot in range(len(row)):
-                count += row[slot] + chains.owes[transmitter] <= left
+                count += row[slot] + chains.is_uncharged[transmitter] <= left
             if count < fewest:
                 chosen, fewest = transmitter, count
     return chosen
@@ -170,13 +167,16 @@ def _settle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints, slot:
     frame[MARK], frame[PAID] = counts[WAITING], _price(graph, chains, mover, slot)
     counts[LEFT] -= frame[PAID]
     for edge in range(graph.start[cell], graph.start[cell + 1]):
-        if chains.in_way[cell, slot] == 0 and not len(chains.spare):
+        if chains.in_way[cell, slot] == 0 and not len(chains.surplus):
             break
         for rival in range(graph.first[graph.other[edge]], graph.first[graph.other[edge] + 1]):
             held = chains.slot[rival]
             if held != NONE and missed(graph, edge, spectrum.channel[slot], spectrum.channel[held]):
-                _spread(graph, spectrum, chains, rival, held, -chains.toll[rival])
-                chains.slot[rival], chains.owes[rival] = NONE, 1 - chains.toll[rival]
+                _spread(graph, spectrum, chains, rival, held, -chains.eviction_cost[rival])
+                chains.slot[rival], chains.is_uncharged[rival] = (
+                    NONE,
+                    1 - chains.eviction_cost[rival],
+                )
                 chains.queue[counts[WAITING]] = rival
                 counts[WAITING] += 1
     chains.slot[mover] = slot
@@ -190,8 +190,8 @@ def _unsettle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints) -> 
     _spread(graph, spectrum, chains, mover, chains.slot[mover], -SETTLED)
     chains.slot[mover] = NONE
     for rival in chains.queue[frame[MARK] : counts[WAITING]]:
-        chains.slot[rival], chains.owes[rival] = chains.home[rival], 1
-        _spread(graph, spectrum, chains, rival, chains.home[rival], chains.toll[rival])
+        chains.slot[rival], chains.is_uncharged[rival] = chains.home[rival], 1
+        _spread(graph, spectrum, chains, rival, chains.home[rival], chains.eviction_cost[rival])
     counts[WAITING] = frame[MARK]
     counts[LEFT] += frame[PAID]
 

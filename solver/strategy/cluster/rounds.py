@@ -16,7 +16,7 @@ from distributed import Queue
 from solver.engine.board import Board
 from solver.model.assignment import Assignment
 from solver.model.options import MAX_WORKERS, Options
-from solver.model.result import Bound, Event, Result, StopReason
+from solver.model.result import Result, StopReason
 from solver.strategy.cluster.connection import ClusterLost, connect, guard
 from solver.strategy.cluster.worker import News, TaskOrder, keep, work, worker_silences
 from solver.strategy.run import GRACE
@@ -48,7 +48,7 @@ class Round:
 
     def __init__(self, cluster: Cluster, board: Board) -> None:
         self._cluster, self._board, self._began = cluster, board, cluster.now
-        self._inbox: SimpleQueue[News | Result | ClusterLost | None] = SimpleQueue()
+        self._inbox: SimpleQueue[News | ClusterLost | None] = SimpleQueue()
         self._is_over = threading.Event()
         self._answered, self._worker_silence = time.monotonic(), 0.0
 
@@ -119,10 +119,9 @@ class Round:
                     break
                 if isinstance(item, ClusterLost):
                     raise item
-                if isinstance(item, Result):
-                    reason, has_result = self._take(item), True
-                else:
-                    self._hear(item.worker, item.seconds, item.events)
+                self._hear(item)
+                if item.result:
+                    reason, has_result = self._take(item.result), True
                 spoken = cluster.now
             if (silence := max(time.monotonic() - self._answered, self._worker_silence)) > QUIET:
                 cluster.now = max(cluster.now, spoken + silence)
@@ -136,28 +135,24 @@ class Round:
             ended = min(ended, time.monotonic()) if is_due else ended
         return reason
 
-    def _hear(self, worker: str | None, seconds: float, events: list[Event]) -> None:
+    def _hear(self, news: News) -> None:
         cluster, board = self._cluster, self._board
-        cluster.now = max(cluster.now, self._began + seconds)
-        cluster.hosts |= {worker} if worker else set()
+        cluster.now = max(cluster.now, self._began + news.seconds)
+        cluster.hosts.add(news.worker)
         cluster.facts["workers"] = len(cluster.hosts)
-        for event in events:
+        for event in news.events:
             if event.assignment:
-                if event.value is not None and event.value < board.value:
-                    board.offer(board.instance.from_plan(event.assignment.channels), event.method)
-            elif event.kind == "compiling":
+                board.offer(board.instance.from_plan(event.assignment.channels), event.method)
+            else:
                 board.events.append(replace(event, seconds=cluster.now))
-            elif event.value is not None:
-                board.adopt(Bound(event.value, event.method, event.subgraph))
+        if news.proof:
+            board.adopt(news.proof)
 
     def _take(self, result: Result) -> StopReason:
         board = self._board
-        self._hear(None, result.seconds, [])
         if result.assignment:
             board.offer(board.instance.from_plan(result.assignment.channels), result.found_by or "")
         board.explanation = board.explanation or result.explanation
-        if result.proof:
-            board.adopt(result.proof)
         for method, runs in result.details.get("runs", {}).items():
             for index, value in enumerate(runs["values"]):
                 board.record_run(method, value, runs["tested"] * (index == 0))

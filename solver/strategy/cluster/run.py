@@ -55,7 +55,7 @@ class ClusterRun(Run):
         # A method asked for by name runs to its own end, so it gets one round.
         is_auto = self.options.methods == ["auto"] and self.options.steps is None
         length = min(FIRST_ROUND, self.options.time / 4)
-        network = pickle.dumps((self.given, self.start))
+        network = pickle.dumps(self.problem)
         while not board.closed:
             left = max(self.options.time - self.seconds(), 0.05)
             is_last = not is_auto or left < 3 * length

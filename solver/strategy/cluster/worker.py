@@ -7,9 +7,10 @@ from typing import Any
 
 import distributed
 
+from solver.engine.board import Proof
 from solver.model.assignment import Assignment
 from solver.model.options import Options
-from solver.model.result import Bound, Event, Result
+from solver.model.result import Event, Result
 from solver.strategy.run import Run
 from solver.version import __version__
 
@@ -20,7 +21,7 @@ NEWS_EVERY = 0.25
 class TaskOrder:
     options: Options
     best: Assignment | None
-    bound: Bound | None
+    bound: Proof | None
     proves: bool
     queue: str
     version: str = __version__
@@ -34,6 +35,9 @@ class News:
     worker: str
     seconds: float
     events: list[Event]
+    proof: Proof | None
+    result: Result | None = None
+    """Once the task has ended."""
 
 
 def keep(network: bytes) -> bytes:
@@ -46,24 +50,25 @@ def worker_silences(dask_scheduler: Any) -> list[float]:
     return [time.time() - worker.last_seen for worker in dask_scheduler.workers.values()]
 
 
-def work(network: bytes, order: TaskOrder) -> Result:
+def work(network: bytes, order: TaskOrder) -> News:
     if order.version != __version__:
         raise RuntimeError(f"a worker has fastui {__version__}, not {order.version}")
-    problem, start = pickle.loads(network)
     worker = distributed.get_worker()
     key = worker.get_current_task()
     queue = distributed.Queue(order.queue, distributed.get_client())
-    run = Run(problem, order.options, start, order.best)
+    run = Run(pickle.loads(network), order.options, order.best)
     run.known_bound, run.proves = order.bound, order.proves
     events: list[Event] = []
     due = 0.0
 
-    def tell() -> None:
+    def news() -> News:
         # Only the latest assignment is worth its weight.
         latest = [event for event in events if event.kind == "assignment"][-1:]
-        told = [event for event in events if event.kind in ("bound", "compiling")] + latest
-        queue.put(pickle.dumps(News(str(key), worker.address, run.seconds(), told)))
+        told = [event for event in events if event.kind == "compiling"] + latest
         events.clear()
+        return News(
+            str(key), worker.address, run.seconds(), told, run.board.proof if run.board else None
+        )
 
     def should_stop() -> bool:
         nonlocal due
@@ -72,11 +77,12 @@ def work(network: bytes, order: TaskOrder) -> Result:
         if task is None or task.state == "cancelled":
             return True
         if time.monotonic() >= due:
-            tell()
+            queue.put(pickle.dumps(news()))
             due = time.monotonic() + NEWS_EVERY
         return False
 
     try:
-        return replace(run.execute(events.append, should_stop), domain_sizes=None)
+        result = replace(run.execute(events.append, should_stop), domain_sizes=None)
+        return replace(news(), result=result)
     finally:
         queue.close()

@@ -20,7 +20,7 @@ from solver.model.arrays import NONE, Ints
 from solver.model.checker import score
 from solver.model.errors import InputError
 from solver.model.objective import Objective
-from solver.model.problem import Problem
+from solver.model.settled import SettledProblem
 from solver.strategy.exploration.steps import Step, dump_steps, load_steps
 from solver.strategy.span import quickly
 
@@ -56,13 +56,13 @@ class Exploration:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: SettledProblem,
         rng: np.random.Generator,
         effort: int = 60,
         threshold: int = 0,
     ) -> None:
-        self.problem, self.effort, self.threshold = problem, effort, threshold
-        self.instance = Instance(problem, Objective.SPAN)
+        self.problem, self.effort, self.threshold = problem.under(Objective.SPAN), effort, threshold
+        self.instance = Instance(self.problem)
         self._context = Context(self.instance, Board(self.instance), rng)
         self._position_of = np.argsort(self.instance.origin)
         self.starts: list[Start] = []
@@ -114,7 +114,7 @@ class Exploration:
     def load(self, content: str) -> None:
         steps, position, dropped = load_steps(self.problem, content)
         for step in (*steps, dropped):
-            if step.whole is not None and not score(self.problem, step.whole, Objective.SPAN).valid:
+            if step.whole is not None and not score(self.problem, step.whole).valid:
                 raise InputError("a saved assignment is not valid", "Delete it to begin afresh")
         self.steps, self.position, self._dropped = steps, position, dropped
 
@@ -143,7 +143,7 @@ class Exploration:
         bounds |= {name: int(bound.value) for name, bound in context.board.bounds.items()}
         return Start(clique.level, members, clique.exact, bounds)
 
-    def _nested(self, members: Ints, problem: Problem | None = None) -> Context:
+    def _nested(self, members: Ints, problem: SettledProblem | None = None) -> Context:
         return self._context.nested((problem or self.problem).subset(members), Objective.SPAN)
 
     def choose(self, level: int) -> None:
@@ -177,9 +177,8 @@ class Exploration:
         step = self._require(self.step.is_fixed, "Nothing is fixed")
         self._push(replace(step, action="unfix C", is_fixed=False, note=""))
 
-    def _held(self) -> Problem:
-        channels = self.channels()
-        return self.problem.with_fixed(channels, channels != NONE)
+    def _held(self) -> SettledProblem:
+        return self.problem.with_fixed(self.channels())
 
     def channels(self) -> Ints:
         """C's channels, in an assignment of the whole problem."""
@@ -212,8 +211,8 @@ class Exploration:
         moved[step.members] = np.maximum(step.channels + offset, NONE)
         outside = (moved < step.channels.min()) | (moved > step.channels.max())
         moved[outside | self.problem.outside_domain(moved)] = NONE
-        moved = np.where(self.problem.fixed, self.problem.present, moved)
-        for broken in score(self.problem, moved, Objective.SPAN, sample=10**6).broken:
+        moved = np.where(self.problem.fixed, self.problem.pinned, moved)
+        for broken in score(self.problem, moved, sample=10**6).broken:
             moved[broken.second if self.problem.fixed[broken.first] else broken.first] = NONE
         action = f"shift C by {offset:+}"
         self._push(Step(action, step.members, moved[step.members], True, bound=step.bound))

@@ -8,9 +8,10 @@ import msgspec
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
+from solver.model.costs import HARD
 from solver.model.errors import InputError
 from solver.model.limits import MAX_CHANNEL
-from solver.model.problem import Problem
+from solver.model.settled import SettledProblem
 
 FORMAT_VERSION = 1
 
@@ -70,18 +71,22 @@ class _Saved(msgspec.Struct):
     dropped: _SavedStep | None = None
 
 
-def fingerprint(problem: Problem) -> str:
+def fingerprint(problem: SettledProblem) -> str:
     """Tells a problem from any other, whatever its file is called."""
     rows = problem.constraints
+    # Saved explorations are found by this, so the order of the rows must stay as it is here.
+    price = np.unique(rows.penalty.units, return_inverse=True)[1]
+    keys = -rows.separation, price, rows.penalty.units == HARD, rows.exact, rows.b, rows.a
+    rows = rows[np.lexsort(keys)] if len(rows.pair_starts()) < len(rows) else rows
     parts = [problem.demand, rows.a, rows.b, rows.separation, rows.exact, problem.domain_of]
-    parts += [np.where(problem.fixed, problem.present, NONE), *problem.domains]
+    parts += [problem.pinned, *problem.domains]
     digest = hashlib.sha256(json.dumps(problem.labels).encode())
     for part in parts:
         digest.update(np.append(part, NONE).astype("<i4").tobytes())
     return digest.hexdigest()[:32]
 
 
-def dump_steps(problem: Problem, steps: list[Step], position: int, dropped: Step) -> str:
+def dump_steps(problem: SettledProblem, steps: list[Step], position: int, dropped: Step) -> str:
     last, *saved = map(vars, (dropped, *steps))
     record = {"format_version": FORMAT_VERSION, "problem": fingerprint(problem)}
     return json.dumps(
@@ -89,7 +94,7 @@ def dump_steps(problem: Problem, steps: list[Step], position: int, dropped: Step
     )
 
 
-def load_steps(problem: Problem, content: str) -> tuple[list[Step], int, Step]:
+def load_steps(problem: SettledProblem, content: str) -> tuple[list[Step], int, Step]:
     remedy = "Delete it to begin afresh"
     try:
         saved = msgspec.convert(json.loads(content), _Saved)
@@ -117,7 +122,7 @@ def load_steps(problem: Problem, content: str) -> tuple[list[Step], int, Step]:
     return steps, saved.position, dropped
 
 
-def _fits(problem: Problem, step: _SavedStep) -> bool:
+def _fits(problem: SettledProblem, step: _SavedStep) -> bool:
     return (
         step.members == sorted(set(step.members))
         and all(0 <= member < problem.size for member in step.members)

@@ -7,7 +7,7 @@ from solver.search.cost.model import build_model, channels_of, choices
 from solver.search.cost.neighbourhoods import Reheating, reheat
 from solver.search.cost.steps import sweep
 from solver.search.cost.tables import TOTAL
-from tests.brute import context_for, optimum, varied_problem
+from tests.brute import context_for, is_seated, optimum, varied_problem
 
 
 @pytest.mark.parametrize("objective", ["errors", "violations", "penalty"])
@@ -32,11 +32,11 @@ def test_the_running_cost_is_the_checkers(objective):
             (solution.position, solution.counts[TOTAL]),
             (solution.best_position(), solution.cost),
         ):
-            channels = context.instance.split(channels_of(model, layout.choice(position)))
-            found = score(problem, channels, context.instance.objective)
+            channels = channels_of(model, layout.choice(position))
+            found = score(context.instance.original, context.instance.plan_of(channels))
             assert not found.outside_domain and found.valid == (cost < model.hard), seed
-            if found.valid:
-                assert cost / model.scale == pytest.approx(found.value), seed
+            if found.valid and is_seated(context.instance, channels):
+                assert context.instance.scale.value(int(cost)) == found.exact_value, seed
                 compared += 1
     assert compared > 100 and layouts == {True, False}
 

@@ -5,7 +5,8 @@ import numpy as np
 from solver import Problem
 from solver.engine.slices import finish
 from solver.model.checker import score
-from solver.model.rules.separation import HARD, Constraints
+from solver.model.costs import HARD
+from solver.model.rules.separation import Constraints
 from solver.search.cost import guided
 from solver.search.cost.annealer import Annealer
 from solver.search.cost.minimising import lay_out
@@ -40,7 +41,7 @@ def test_it_keeps_count_stays_in_the_domains_and_mostly_finds_the_optimum(monkey
         solution = finish(guided.guide(annealer, start := annealer.solution(), 2))
         assert solution.cost == start.cost + states[-1].counts[guided.BEST], seed
         channels = channels_of(layout.model, layout.choice(solution.best_position()))
-        found = score(problem, context.instance.split(channels), context.instance.objective)
+        found = score(context.instance.original, context.instance.split(channels))
         assert not found.outside_domain, seed
         optimal += found.valid and found.value == best
         sizes.append(layout.tables.data.itemsize)

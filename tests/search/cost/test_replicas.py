@@ -27,4 +27,4 @@ def test_replicas_find_a_valid_plan_where_cooling_alone_does_not():
     assert finish(is_tight(annealer, heats[0]))
     best = finish(cool_replicas(annealer, heats, 1.0))
     assert annealer.context.board.best
-    assert round(annealer.context.board.value * annealer.model.scale) == best.cost
+    assert annealer.context.board.value == best.cost

@@ -16,4 +16,4 @@ def test_agrees_with_brute_force(method, objective):
         context = brute.context_for(problem, objective)
         finish(method(context, Parameters(ORDERINGS[seed % 8])))
         assert context.board.closed, seed
-        assert context.board.value == pytest.approx(brute.optimum(problem, objective)), seed
+        assert brute.value_of(context.board) == brute.optimum(problem, objective), seed

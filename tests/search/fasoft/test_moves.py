@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from solver import Objective
 from solver.model.checker import score
 from solver.search.cost.model import Terms, build_model, channels_of, choices
 from solver.search.fasoft import annealing, genetic
@@ -26,15 +25,16 @@ def wandering(objective, terms):
                 else ()
             )
             for choice, cost in ((state.choice, TOTAL), (best_choice(state), BEST)):
-                plan = context.instance.split(channels_of(model, choice))
-                yield problem, plan, model, state.counts[cost]
+                if brute.is_seated(context.instance, channels := channels_of(model, choice)):
+                    plan = context.instance.plan_of(channels)
+                    yield context.instance.original, plan, model, state.counts[cost]
 
 
 @pytest.mark.parametrize("objective", ["errors", "violations", "penalty"])
 def test_incremental_cost_equals_the_checkers(objective):
     compared = 0
     for problem, plan, model, cost in wandering(objective, None):
-        found = score(problem, plan, Objective(objective))
+        found = score(problem, plan)
         assert not (found.moved_fixed or found.outside_domain)
         assert cost // model.hard == found.hard_violations
         if found.valid:
@@ -49,7 +49,7 @@ def test_all_six_terms_and_constraint_weights():
     )
     compared = 0
     for problem, plan, model, cost in wandering("errors", terms):
-        found = score(problem, plan, Objective.ERRORS)
+        found = score(problem, plan)
         if found.valid:
             compared += 1
             shorts = [

@@ -48,7 +48,7 @@ def test_tightening_ends_at_the_optimum_with_a_proof(monkeypatch):
             if not board.closed:
                 finish(tightening.tighten(context))
             assert board.bound <= board.value == costs.min(), seed
-            assert board.closed or problem.fixed.any(), seed
+            assert board.closed or context.instance.problem.fixed.any(), seed
     assert improved > 80
 
 

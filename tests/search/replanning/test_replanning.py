@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,19 +9,17 @@ from solver.building.philadelphia import philadelphia_problem
 from solver.engine.slices import finish, limited
 from solver.search.replanning.chains import retune
 from solver.search.replanning.repair import repair
-from tests.brute import context_for, optimum, varied_problem
+from tests import brute
+from tests.brute import context_for, optimum, value_of, varied_problem
 
 
 def on_air(seed):
     """A small network whose channels of today break some constraints, and are missing for some."""
     problem = varied_problem(seed, size=6, domains=True)
     today = np.random.default_rng(seed).choice([-1, *range(1, 9)], problem.size)
-    today[~problem.fixed & (np.arange(problem.size) >= 4)] = 3
-    return replace(
-        problem,
-        present=np.where(problem.fixed, problem.present, today),
-        move_cost=np.where(problem.fixed, problem.move_cost, 2.5),
-    )
+    fixed = brute.pinned(problem)
+    today[4:] = 3
+    return brute.on_air(problem, np.where(fixed < 0, today, fixed), fixed >= 0, 2.5)
 
 
 def test_eviction_chains_find_and_prove_the_fewest_retunings():
@@ -32,7 +29,7 @@ def test_eviction_chains_find_and_prove_the_fewest_retunings():
         context, least = context_for(problem, "penalty"), optimum(problem, "penalty")
         if spectrum := context.board.whole_spectrum():
             finish(retune(context, spectrum))
-        assert (context.board.value, context.board.closed) == (least, True), seed
+        assert (value_of(context.board), context.board.closed) == (least, True), seed
         seen.add(least)
     assert {2.5, 5, 7.5, 10, math.inf} <= seen
 
@@ -44,7 +41,7 @@ def test_repairing_comes_close_to_the_fewest():
         context, least = context_for(problem, "penalty"), optimum(problem, "penalty")
         if least < math.inf:
             finish(limited(repair(context, context.board.whole_spectrum()), 60))
-            hits.append(context.board.value == least)
+            hits.append(value_of(context.board) == least)
     assert np.mean(hits) > 0.9
 
 

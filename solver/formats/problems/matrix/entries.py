@@ -29,7 +29,7 @@ class Layout:
 
 def to_problem(table: Table, layout: Layout) -> Problem:
     text, labels = table.text, layout.labels
-    grid, lines = _grid(table, layout)
+    grid, hertz, lines = _grid(table, layout)
     upper, lower = np.triu(grid), np.triu(np.ascontiguousarray(grid.T), 1)
     if lower.any() and np.count_nonzero(upper) > np.count_nonzero(grid.diagonal()):
         differs = upper != lower
@@ -48,7 +48,11 @@ def to_problem(table: Table, layout: Layout) -> Problem:
     refuse_above(int(counts.sum()), MAX_CONSTRAINTS, "constraints")
     cells = np.arange(len(grid), dtype=np.int32)
     b = np.broadcast_to(cells, present.shape)[present]
-    constraints = Constraints.build(np.repeat(cells, counts), b, upper[present])
+    exactly: Ints | int = 0
+    if hertz is not None and (raster := text.reading.raster):
+        stated = np.where(hertz > 0, hertz, grid * np.int64(raster.step * raster.stride))
+        exactly = np.maximum(stated, stated.T)[present]
+    constraints = Constraints.build(np.repeat(cells, counts), b, upper[present], hertz=exactly)
     if layout.demand is None:
         text.record.kind = "a matrix"
         text.note("no demands, so the diagonal is ignored")
@@ -60,14 +64,15 @@ def to_problem(table: Table, layout: Layout) -> Problem:
     return Problem.build(labels, constraints, layout.demand)
 
 
-def _grid(table: Table, layout: Layout) -> tuple[Ints, Ints]:
-    """The entries, and the line of each row."""
+def _grid(table: Table, layout: Layout) -> tuple[Ints, Ints | None, Ints]:
+    """The entries; in Hz too, if any has a unit; and the line of each row."""
     text, square, size = table.text, layout.square, layout.square.size
     is_narrow = all(
         row.values.dtype == np.int8 and row.values.min(initial=0) >= EMPTY for row in square.rows
     )
     grid = np.zeros((size, size), np.int8 if is_narrow and not layout.unit else np.int32)
-    lines, known = np.zeros(size, int), dict[str, int]()
+    lines, known = np.zeros(size, int), dict[str, quantities.Separation]()
+    hertz: Ints | None = None
     blanks: Flags | None = None
     for index, (row, left) in enumerate(zip(square.rows, square.left.tolist(), strict=True)):
         cell = index + square.top if layout.order is None else layout.order[index]
@@ -88,10 +93,13 @@ def _grid(table: Table, layout: Layout) -> tuple[Ints, Ints]:
             if word not in known:
                 what = f"the entry in column {row.columns[place] + 1}"
                 known[word] = quantities.separation(text, row.line, word, layout.unit, what)
-            grid[cell, column] = known[word]
+            grid[cell, column] = known[word].steps
+            if known[word].hertz:
+                hertz = np.zeros((size, size), np.int64) if hertz is None else hertz
+                hertz[cell, column] = known[word].hertz
     if blanks is not None:
         _account_for_blanks(table, layout.labels, grid, blanks, lines)
-    return grid, lines
+    return grid, hertz, lines
 
 
 def _account_for_blanks(

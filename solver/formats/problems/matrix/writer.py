@@ -2,10 +2,10 @@
 
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
-from solver.model.problem import Problem
+from solver.model.base import BaseProblem
 
 
-def write_matrix(problem: Problem) -> str:
+def write_matrix(problem: BaseProblem) -> str:
     """A labelled matrix, with a column of demands unless all are 1. Separations only."""
     grid = problem.matrix()
     labels = [write_label(label) for label in problem.labels]

@@ -1,16 +1,16 @@
 """Finding transmitters with identical rows, and merging them into cells."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.model.arrays import Ints
-from solver.model.problem import Problem
 from solver.model.rules.separation import Constraints
+from solver.model.settled import SettledProblem
 
 
-def merge(problem: Problem) -> tuple[Problem, Ints]:
+def merge(problem: SettledProblem) -> tuple[SettledProblem, Ints]:
     """The merged problem, and for each of its transmitters the number it has in `problem`."""
-    if (problem.demand == 0).any():
-        problem = problem.subset(np.arange(problem.size))
     if not all(rule.survives_merging for rule in problem.rules):
         return problem, np.arange(problem.size)
     leader = _leaders(problem)
@@ -18,10 +18,11 @@ def merge(problem: Problem) -> tuple[Problem, Ints]:
         return problem, np.arange(problem.size)
     origin = np.argsort(leader[problem.cell_of], kind="stable")
     kept, demand = np.unique(leader[problem.cell_of], return_counts=True)
-    return problem.regrouped(kept, demand, origin, _leaders_rows(problem, leader)), origin
+    leaders = replace(problem, constraints=_leaders_rows(problem, leader))
+    return leaders.regrouped(kept, demand, origin), origin
 
 
-def _leaders_rows(problem: Problem, leader: Ints) -> Constraints:
+def _leaders_rows(problem: SettledProblem, leader: Ints) -> Constraints:
     """The rows between leaders, and as a leader's co-site rows those to its first twin."""
     rows = problem.constraints
     leads = leader == np.arange(problem.cells)
@@ -30,10 +31,10 @@ def _leaders_rows(problem: Problem, leader: Ints) -> Constraints:
     twin[leader[followers]] = followers
     twin[problem.demand > 1] = -1
     rows = rows[leads[rows.a] & (leads[rows.b] | (twin[rows.a] == rows.b))]
-    return Constraints.build(rows.a, leader[rows.b], rows.separation, rows.exact, rows.penalty)
+    return rows.between(rows.a, leader[rows.b])
 
 
-def _leaders(problem: Problem) -> Ints:
+def _leaders(problem: SettledProblem) -> Ints:
     """For each cell, the lowest-numbered cell whose transmitters are identical to its own.
 
     A row is compared by a 64-bit hash, the sum over its entries of hash(column) * hash(entry).
@@ -41,7 +42,7 @@ def _leaders(problem: Problem) -> Ints:
     joins them. The chance that unequal rows agree is near 2**-63 a pair.
     """
     rows, cells = problem.constraints, np.arange(problem.cells)
-    entry = _mix(_mix(rows.separation.astype(np.uint64)) ^ rows.penalty.view(np.uint64))
+    entry = _mix(_mix(rows.separation.astype(np.uint64)) ^ rows.penalty.units.astype(np.uint64))
     starts = rows.pair_starts()
     a, b = rows.a, rows.b
     if len(starts) < len(rows):
@@ -53,13 +54,14 @@ def _leaders(problem: Problem) -> Ints:
         cosite[a[loop]] = entry[loop]
         a, b, entry = a[~loop], b[~loop], entry[~loop]
     # A transmitter of a duplex pair stays on its own, so that the pair can move as one; and
-    # a cell's spare channels are its own.
+    # today's channels belong to one cell.
     identity = problem.domain_of + 2
-    for ends in (rows.a[rows.exact], rows.b[rows.exact], np.array([*problem.spare], int)):
+    on_air = problem.today.cell if problem.today else cells[:0]
+    for ends in (rows.a[rows.exact], rows.b[rows.exact], on_air):
         identity[ends] = -1 - ends
     row = _mix(_mix(identity.astype(np.uint64)))
     if problem.priority is not None:
-        row += _mix(problem.priority.astype(float).view(np.uint64))
+        row += _mix(problem.priority.units.astype(np.uint64))
     seen_from_a, seen_from_b = column[b] * entry, column[a] * entry
     np.add.at(row, a, seen_from_a)
     np.add.at(row, b, seen_from_b)

@@ -1,0 +1,121 @@
+"""`settle`, which every command and the dashboard go through."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.model.arrays import NONE, Ints
+from solver.model.assignment import Assignment, StartFile
+from solver.model.checker import score
+from solver.model.costs import PLAIN, Costs
+from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.objective import Objective
+from solver.model.options import Options
+from solver.model.problem import Problem
+from solver.model.rules.retuning import Retuning
+from solver.model.settled import SettledProblem
+from solver.settling.spectrum import with_channels
+
+EXCUSES_SHOWN = 3
+
+
+def settle(problem: Problem, options: Options, given: Assignment | None = None) -> SettledProblem:
+    """`given` is the run's start, if it has another than the problem's own plan."""
+    problem, start = _with_start(problem, given)
+    objective = _objective(problem, options)
+    problem = with_channels(problem, options, start)
+    today = problem.plan if problem.is_plan_priced and not options.replan else start
+    assert today
+    if options.replan:
+        problem = _within_todays_range(problem, today)
+    settled = replace(SettledProblem.of(problem, objective), start=start)
+    has_free = ((today.channels != NONE) & ~today.fixed).any() or today.surplus
+    if has_free or options.replan or problem.is_plan_priced:
+        settled = replace(settled, today=_retuning(settled, today, _move_costs(problem, options)))
+    settled = with_excuses(settled) if options.excuse_fixed else settled
+    if settled.excused and problem.overruled and objective.pays_penalties:
+        rows = settled.constraints.joined(problem.overruled.on_raster(problem.frequencies))
+        return replace(settled, constraints=rows).without_idle_rows()
+    return settled
+
+
+def settle_for_check(
+    problem: Problem, options: Options, given: Assignment | None = None
+) -> SettledProblem:
+    """For a check, giving channels alone does not excuse a broken separation."""
+    if not (options.objective or problem.objective or options.replan):
+        options = replace(options, objective=Objective.SPAN)
+    return settle(problem, options, given)
+
+
+def _objective(problem: Problem, options: Options) -> Objective:
+    if not options.replan:
+        usual = Objective.ERRORS if options.channels or problem.channels else Objective.SPAN
+        return Objective(options.objective or problem.objective or usual)
+    if options.objective and not Objective(options.objective).counts_coverage:
+        cause = "replan has an objective of its own: fewest retunings"
+        raise InputError(cause, "Leave --objective out")
+    if options.objective and not problem.has_points:
+        return Objective(options.objective)
+    return Objective.PENALTY
+
+
+def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, StartFile]:
+    own = problem.plan
+    if given is None or given is own:
+        return problem, own or StartFile(np.full(problem.size, NONE))
+    given.require_size(problem.size)
+    start, labels = StartFile.around(given), problem.transmitter_labels
+    problem = problem.warn(*start.input_warnings)
+    if own and problem.is_plan_binding:
+        if len(moved := np.flatnonzero(start.fixed & own.fixed & (start.channels != own.channels))):
+            first = int(moved[0])
+            cause = f"the problem fixes {quoted(labels[first])} on channel {own.channels[first]}"
+            raise start.refusal(first, cause, "Keep that channel, or remove the row")
+        return problem, start.holding(own.fixed_part().over(start))
+    if own and len(loose := np.flatnonzero(own.fixed & ~start.fixed)):
+        names = some(dict.fromkeys(quoted(labels[t]) for t in loose.tolist()))
+        cause = f"the start replaces the network's own plan, so these are no longer fixed: {names}"
+        problem = problem.warn(InputWarning(cause, "Fix them in the start file too", own.name))
+    return problem, start
+
+
+def _within_todays_range(problem: Problem, today: StartFile) -> Problem:
+    used = {*today.channels.tolist(), *(own for _, own in (*today.departed, *today.surplus))}
+    if not (used := used - {NONE}):
+        raise InputError("replan needs today's assignment", "Give it with --start")
+    if problem.is_bounded:
+        return problem
+    cause = f"keeping to the range of today's channels, {min(used)}-{max(used)}"
+    problem = problem.restricted_to(np.arange(min(used), max(used) + 1))
+    return problem.warn(InputWarning(cause, "--channels gives others"))
+
+
+def _move_costs(problem: Problem, options: Options) -> Costs:
+    own = Costs.of(PLAIN, problem.cells)
+    if problem.move_cost is not None and (options.replan or problem.is_plan_priced):
+        own = problem.move_cost
+    return own.unless(~own.is_priced, options.move_cost if options.replan else 0)
+
+
+def _retuning(settled: SettledProblem, today: StartFile, move_cost: Costs) -> Retuning:
+    on_air = np.flatnonzero(today.channels != NONE)
+    surplus: Ints = np.array(today.surplus, np.int64).reshape(-1, 2)
+    return Retuning(
+        np.append(settled.cell_of[on_air], surplus[:, 0]),
+        settled.locate(today.of(on_air)).joined(settled.locate(Assignment(surplus[:, 1]))),
+        move_cost,
+        today.departed,
+    )
+
+
+def with_excuses(problem: SettledProblem) -> SettledProblem:
+    """Report what the fixed transmitters break among themselves, and do not enforce it."""
+    found = score(replace(problem, excused=0), problem.pinned, sample=EXCUSES_SHOWN)
+    if not (count := found.hard_violations):
+        return problem
+    name = problem.names(problem.pinned)
+    said = [breach.describe(name) for breach in found.broken if breach.binding]
+    said += [f"and {count - len(said):,} more"] if count > len(said) else []
+    cause = f"excused, as all who take part are fixed: {'; '.join(said)}"
+    return replace(problem, excused=count).warn(InputWarning(cause))
