@@ -1,6 +1,7 @@
 """One run: its clock, its threads, and the result that it ends with."""
 
 import errno
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,7 +22,9 @@ from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError
 from solver.model.options import Options, available_cores
 from solver.model.result import DomainSizes, Event, InternalError, Result, StopReason
+from solver.model.rules.retuning import seated
 from solver.model.settled import SettledProblem
+from solver.search.replanning.restoring import restored
 from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
 from solver.strategy.results import build_result, changes, domain_sizes
@@ -32,6 +35,7 @@ GRACE = 0.6
 PATIENCE = 0.2
 TICK = 0.02
 CLASSIFYING, COMPILING_NEWS = 0.05, 4.0
+RESTORING = 0.7
 EXPLAINING, BRIEFLY = 10.0, 0.25
 """Seconds for saying why there is no assignment, and why the best one breaks something."""
 
@@ -108,6 +112,8 @@ class Run:
             reason = self._search(on_event, should_stop)
             if self.board:
                 self.board.seal()
+                with _ours():
+                    self._restore(self.board)
             self._deliver(on_event)
             with _ours():
                 sizes = domain_sizes(self.board, reason != "interrupted") if self.board else None
@@ -119,6 +125,17 @@ class Run:
                 str(fault), self._result("error", None, on_event)
             ) from fault.__cause__
         return self._result(reason, sizes, on_event)
+
+    def _restore(self, board: Board) -> None:
+        """Today's plan breaks ties."""
+        problem, instance = self.problem, board.instance
+        if problem.today and board.best:
+            # The search cannot tell twins apart, so it may have exchanged their channels.
+            compiled, seats = instance.problem, instance.from_plan(problem.start.channels)
+            channels = seated(compiled.grouping, board.best.channels, seats, compiled.fixed)
+            board.prefer(instance.plan_of(channels))
+            seconds = math.inf if self.options.steps else RESTORING + problem.size / 50_000
+            board.prefer(restored(problem, instance.plan_of(board.best.channels), seconds))
 
     def _result(
         self, reason: StopReason, sizes: DomainSizes | None, on_event: Callable[[Event], None]
