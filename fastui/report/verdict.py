@@ -38,16 +38,20 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
     """A headline, and the sentences below it."""
     value, bound, objective = result["value"], result["lower_bound"], result["objective"]
     why = [explanation["text"]] if (explanation := result.get("explanation")) else []
+    fixed = result.get("fixed", 0)
+    held = f" with {fixed:,} fixed" if fixed else ""
+    such = f" that keeps the {count(fixed, 'fixed transmitter')}" if fixed else ""
     if result["status"] == "infeasible":
-        return "No plan exists", ["It is proved that no plan can keep every hard rule.", *why]
+        proved = f"It is proved that no plan{such} can keep every hard rule."
+        return f"No plan exists{held}", [proved, *why]
     if value is None:
         return "No plan was found", ["The run ended before it found a plan or ruled one out."]
     said = [
         f"The aim is the least {objective}: {_MEASURES[objective]}. This plan has {number(value)}."
     ]
     if result["status"] == "optimal":
-        headline = "The best possible plan"
-        said.append("It is proved that no plan does better.")
+        headline = f"The best possible plan{held}"
+        said.append(f"It is proved that no plan{such} does better.")
     elif bound is None:
         headline = "A checked plan, with no bound"
         said.append("The run ended in an internal error, so no bound is claimed.")
@@ -55,13 +59,17 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
         headline = "The best plan found"
         gap = percent((value - bound) / value)
         said.append(
-            f"No plan can do better than {number(bound)}, so at most {gap} could be gained."
+            f"No plan{such} can do better than {number(bound)}, so at most {gap} could be gained."
         )
     if broken := result["violations"]:
         headline += f"; it breaks {count(broken, 'constraint')}"
         said.append("It keeps every hard rule, but breaks others that this aim allows it to.")
     else:
         said.append("The checker found no broken constraint.")
+    if excused := result.get("excused"):
+        said.append(
+            f"Excused: {count(excused, 'constraint')} that the fixed break among themselves."
+        )
     if left := result.get("unplaced"):
         headline += f"; {len(left):,} left out"
         said.append(f"No channel for: {some(list(dict.fromkeys(left)), 30)}.")

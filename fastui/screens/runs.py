@@ -13,10 +13,10 @@ from fastui.screens.base import View
 from fastui.screens.dialogs import Compare, Confirm, Field
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
-from fastui.words import count, duration, number, percent
+from fastui.words import count, duration, number, percent, verdict
 from fastui.work.details import compare
 from fastui.work.store import Snapshot
-from solver import InputError
+from solver import InputError, Objective
 from solver.daemon import Action, Control, drop_example, start_daemon
 from solver.jobs import Record
 
@@ -49,9 +49,9 @@ def state_of(run: Record) -> Toned:
     mark, tone = STATES.get(state, ("?", ""))
     if state == "feasible" and run.violations:
         return f"! {run.violations:,} broken", "warn"
-    if state == "feasible" and run.objective in ("errors", "violations") and run.value:
+    if state == "feasible" and run.value and Objective(run.objective or "span").counts_breaches:
         return "! has breaks", "warn"
-    return f"{mark} {state}", tone
+    return f"{mark} {verdict(state, run.fixed)}", tone
 
 
 def seconds_of(run: Record) -> float:

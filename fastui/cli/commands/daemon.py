@@ -16,7 +16,7 @@ import solver.model
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS, Exit, print_json, print_table, say
-from fastui.words import duration, number, percent
+from fastui.words import duration, number, percent, verdict
 
 DEMO_PATIENCE = 300
 
@@ -81,7 +81,7 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     rows = [
         [
             folder.name,
-            run.status or solver.jobs.as_it_stands(folder, run).state,
+            verdict(run.status or solver.jobs.as_it_stands(folder, run).state, run.fixed),
             run.objective or "-",
             number(run.value),
             number(run.lower_bound),
