@@ -1,205 +1,339 @@
-"""Random small networks that mix every feature, in plain lists as a user thinks of them."""
+"""Random small networks that mix every feature."""
 
 import itertools
+import math
 import random
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from decimal import Decimal
 
+from tests.crossing import domains, oracle
+from tests.crossing.network import (
+    STRICT,
+    Carrier,
+    Cell,
+    Interference,
+    Network,
+    Point,
+    Profile,
+    Row,
+)
+from tests.crossing.raster import Hertz, Raster
+
+FORMATS = {"matrix": 3, "pairs": 3, "dimacs": 1, "cardiff": 1, "network": 10}
+OBJECTIVES = [*STRICT, "errors", "violations", "unplaced", *["penalty"] * 4]
 METHODS = [
     "sequential", "backtracking", "forward-checking", "annealing", "tabu", "genetic", "pyramid",
     "hill-climb", "clique", "ordering-genetic", "ordering-annealing", "sequential,tabu",
 ]  # fmt: skip
-STRICT = ("span", "largest", "order")
-PENALTIES = [1, 3, 40, 0.5, 0.125, 1 / 3, 0.44017195090925, 0.1, 1e-7 / 3, 1e8, 0]
-
-
-class Row(NamedTuple):
-    a: int
-    b: int
-    separation: int
-    relation: str = ""
-    penalty: object = ""
-    """A number, `hard`, or nothing."""
-    channels: tuple = ()
-    """A forbidden pair, for the relation `forbidden`."""
-
-
-@dataclass
-class Network:
-    format: str
-    labels: list
-    demand: list
-    rows: list
-    objective: str = "span"
-    method: str = "auto"
-    channels: list | None = None
-    blocked: list = field(default_factory=list)
-    allowed: dict = field(default_factory=dict)
-    barred: dict = field(default_factory=dict)
-    start: list = field(default_factory=list)
-    """Rows of cell, channel and fixed. The cell `None` has left the network."""
-    replan: bool = False
-    move_cost: float = 1
-    priority: list | None = None
-    band: list | None = None
-    """The place of each channel along the spectrum, in steps."""
-    sites: list | None = None
-    neighbours: list = field(default_factory=list)
-    interference: list = field(default_factory=list)
-    """Rows of two cells, and what the same and adjacent channels cost them."""
-    settings: dict = field(default_factory=dict)
-    profiles: list | None = None
-    """For each cell: its carrier, 2t3o, 2t5o and 3t3o spacings and its window, in kHz."""
-    zones: list | None = None
-    signals: list = field(default_factory=list)
-    """For each point: its weight, its cell or `None`, and the dBm of each cell that it hears."""
-    protection: tuple = ()
-
-    @property
-    def cell_of(self):
-        return [cell for cell, count in enumerate(self.demand) for _ in range(count)]
+FIXED_SHARES = [0, 0.3, 0.5, 0.8]
+PRICE_LISTS = [
+    "1 2 3 5 40 0.5 0.125 12.5",
+    "0.1 0.2 0.3 0.7 1 0.3333333333333333 0.44017195090925",
+    "1e-13 2e-13 4e-13 1.6e-12 2.2e-12 2.4e-12",
+    "1e12 999999999999 5e11 3e11 1e8 1",
+    # Sums of these differ only in their last digits.
+    "1000000 1000000.0001 2000000 999999.9999999 0.0001 0.0009",
+    # No one scale of 64 bits holds these.
+    "1e-13 3e-13 3.3333333333333e-8 0.1 1 1e8 5e11 1e12",
+]
+MOST_INTERFERENCE = Decimal("5e11")
+MOST_PLANS = 1_000_000
+"""A few unlimited spectra have more, and would take most of a long run's time."""
+# In kHz, beside a step of 200.
+SPACINGS = Profile(
+    carrier=[150, 200, 200, 300],
+    third=[0, 200, 250],
+    fifth=[0, 0, 200],
+    triple=[0, 100, 400],
+    window=[0, 0, 600, 900],
+)
 
 
 def draw(seed):
-    rng = random.Random(seed)
-    format = rng.choice(
-        ["matrix", "matrix", "pairs", "pairs", "dimacs", "cardiff", *["network"] * 3]
-    )
-    size, demand = rng.randint(1, 5), []
-    while sum(demand) < size:
-        counts = [0, 1, 1, 1, 2, 3] if format in ("matrix", "dimacs", "network") else [1]
-        demand.append(min(rng.choice(counts), size - sum(demand)))
-    first = {"dimacs": 1, "cardiff": 0}.get(format)
-    labels = [f"T{i}" if first is None else str(i + first) for i in range(len(demand))]
-    network = Network(format, labels, demand, _rows(rng, format, len(demand)))
-    if format == "cardiff" and not any(row.b == size - 1 for row in network.rows):
+    network = _Drawing(seed).finished()
+    # A Cardiff file has only the transmitters up to the last that it names.
+    last = len(network.labels) - 1
+    if network.format == "cardiff" and not any(row.b == last for row in network.rows):
         return draw(f"{seed} again")
-    network.objective = rng.choice(
-        [*STRICT, "errors", "violations", "penalty", "penalty", "unplaced"]
-    )
-    network.replan = network.objective == "penalty" and rng.random() < 0.6
-    network.method = rng.choice(METHODS) if rng.random() < 0.3 else "auto"
-    if network.replan and rng.random() < 0.4:
-        network.move_cost = rng.choice([0.25, 2, 50, 0.3])
-    if format == "network":
-        _tables(rng, network)
-    _spectrum(rng, network)
-    if rng.random() < 0.2:
-        _band(rng, network)
-    if network.replan or rng.random() < 0.5:
-        _start(rng, network)
-    if format == "network" and rng.random() < 0.6:
-        _nonbinary(rng, network)
+    if oracle.is_contradictory(network):
+        return network
+    choices = oracle.choices(network, domains.useful_domain)
+    if math.prod(map(len, choices)) > MOST_PLANS:
+        return draw(f"{seed} again")
     return network
 
 
-def _rows(rng, format, cells):
-    density, widest, rows = rng.uniform(0.3, 1), rng.randint(1, 3), []
-    is_list = format in ("pairs", "network")
-    has_others = is_list and rng.random() < 0.6
-    has_penalties = (is_list or format == "cardiff") and rng.random() < 0.6
-    for a, b in itertools.combinations_with_replacement(range(cells), 2):
-        if (a == b and format in ("pairs", "cardiff")) or rng.random() > density:
-            continue
-        for _ in range(1 if format in ("matrix", "dimacs") else rng.choice([1, 1, 1, 2, 3])):
-            penalty = rng.choice(["", *["hard"] * is_list, *PENALTIES])
-            row = Row(a, b, rng.randint(1, widest), "", penalty if has_penalties else "")
-            if is_list and a != b and rng.random() < 0.1:
-                row = row._replace(relation="exactly", separation=rng.randint(0, 3))
-            elif has_others and rng.random() < 0.3:
-                row = row._replace(relation="mod", separation=rng.randint(2, 4))
-            elif has_others and a != b and rng.random() < 0.4:
-                banned = {(rng.randint(1, 4), rng.randint(1, 4)) for _ in range(rng.randint(1, 9))}
-                rows += [Row(a, b, 1, "forbidden", row.penalty, pair) for pair in sorted(banned)]
+class _Drawing:
+    def __init__(self, seed):
+        rng = self.rng = random.Random(seed)
+        self.prices = [Decimal(word) for word in rng.choice(PRICE_LISTS).split()]
+        (format,) = rng.choices(list(FORMATS), FORMATS.values())
+        is_network = format == "network"
+        self.has_profiles = is_network and self.chance(0.25)
+        self.has_signals = is_network and self.chance(0.22)
+        cells = self.cells(format, has_groups=is_network and not self.has_signals)
+        first = {"dimacs": 1, "cardiff": 0}.get(format)
+        numbers = range(cells[-1].number + 1)
+        labels = [f"T{number}" if first is None else str(number + first) for number in numbers]
+        raster = self.raster()
+        self.network = Network(format, labels, cells, raster, rng.choice(OBJECTIVES))
+        self.has_units = raster.has_frequencies and first is None and self.chance(0.7)
+
+    def chance(self, share):
+        return self.rng.random() < share
+
+    def price(self):
+        return Decimal(0) if self.chance(0.1) else self.rng.choice(self.prices)
+
+    def finished(self):
+        network, rng = self.network, self.rng
+        network.replan = network.objective == "penalty" and self.chance(0.5)
+        if network.replan and self.chance(0.5):
+            network.move_cost = rng.choice(self.prices)
+        if self.chance(0.25):
+            network.method = rng.choice(METHODS)
+        self.add_rows()
+        self.add_spectrum()
+        if network.format == "network":
+            self.add_tables()
+        if self.has_profiles:
+            self.add_profiles()
+        if self.has_signals:
+            self.add_signals()
+        self.add_plans()
+        if network.has_groups and self.chance(0.3):
+            rng.shuffle(network.cells)
+        return network
+
+    def cells(self, format, has_groups):
+        rng, cells = self.rng, []
+        counts = [1] if format in ("pairs", "cardiff") else [0, 1, 1, 1, 1, 2, 2, 3]
+        left, splitting = rng.choice([1, 2, 3, 3, 4, 4, 5, 5]), rng.choice([0, 0.6])
+        while left:
+            number = cells[-1].number + 1 if cells else 0
+            for group in ("bcch", "tch") if has_groups and self.chance(splitting) else ("",):
+                cells.append(Cell(number, min(rng.choice(counts), left), group))
+                left -= cells[-1].demand
+        return cells
+
+    def raster(self):
+        rng = self.rng
+        kinds = ["table", "ranges", "ranges"]
+        if not self.has_profiles:
+            kinds += ["numbers", "numbers", "plan", "plan"]
+        kind, step = rng.choice(kinds), rng.choice([200_000, 200_000, 100_000, 12_500])
+        places, ranges, begin = [], [], 0
+        if kind == "table":
+            # In another order and with gaps, as E-GSM and Wi-Fi have them.
+            places, turn = [0, 1, *sorted(rng.sample(range(2, 16), 10))], rng.randint(2, 10)
+            places = places[turn:] + places[:turn]
+        if kind == "ranges":
+            for _ in range(rng.choice([1, 2, 2, 3])):
+                count = rng.randint(2, 4)
+                ranges.append((begin, count))
+                quarters = rng.choice([2, 3, 5, 6, 8, 10])
+                begin += (count - 1) * step + quarters * step // 4
+        lowest = rng.choice([900_000_000, 470_125_000])
+        return Raster(kind, lowest, step, tuple(places), tuple(ranges))
+
+    def named(self, indices):
+        """Channels of the raster, which may have fewer than these."""
+        known = list(self.network.raster.hertz)
+        return sorted({known[index % len(known)] for index in indices})
+
+    def one_channel(self, low, high):
+        return self.named([self.rng.randint(low, high)])[0]
+
+    def some_channels(self):
+        low = self.rng.choice([0, 1, 1, 1, 4])
+        return self.named(self.rng.sample(range(low, low + 8), self.rng.randint(1, 7)))
+
+    def part_of_a_step(self):
+        """Quarters often put a pair just on its limit, and single Hz just beside it."""
+        step = self.network.raster.step
+        quarters = [step // 4, step // 2, 3 * step // 4]
+        return self.rng.choice([*quarters, *quarters, step // 10, 1, step - 1])
+
+    def separation(self, steps):
+        if not (steps and self.has_units and self.chance(0.7)):
+            return steps
+        less = self.part_of_a_step() if self.chance(0.8) else 0
+        return Hertz(steps * self.network.raster.step - less)
+
+    def duplex_distance(self):
+        raster, steps = self.network.raster, self.rng.randint(0, 3)
+        if not (self.has_units and self.chance(0.6)):
+            return steps
+        if self.chance(0.1):
+            return Hertz(steps * raster.step + self.part_of_a_step())
+        return Hertz(steps * raster.step + self.rng.choice([0, raster.finest_step]))
+
+    def group_of(self, number):
+        groups = [cell.group for cell in self.network.cells if cell.number == number]
+        return self.rng.choice(["", *groups])
+
+    def add_rows(self):
+        network, rng = self.network, self.rng
+        density, widest = rng.uniform(0.3, 1), rng.randint(1, 3)
+        if self.has_profiles or self.has_signals:
+            density *= 0.4
+        is_list = network.format in ("pairs", "network")
+        has_others = is_list and self.chance(0.5)
+        has_prices = (is_list or network.format == "cardiff") and self.chance(0.7)
+        unpriced = ["", "hard"] if is_list else [""]
+        repeats = [1] if network.format in ("matrix", "dimacs") else [1, 1, 1, 2, 3]
+        for a, b in itertools.combinations_with_replacement(range(len(network.labels)), 2):
+            if (a == b and network.format in ("pairs", "cardiff")) or not self.chance(density):
                 continue
-            rows.append(row)
-    return rows
+            for _ in range(rng.choice(repeats)):
+                separation = self.separation(rng.randint(1, widest))
+                row = Row(a, b, separation, groups=(self.group_of(a), self.group_of(b)))
+                if has_prices:
+                    penalty = self.price() if self.chance(0.8) else rng.choice(unpriced)
+                    row = row._replace(penalty=penalty)
+                network.rows += self.of_any_relation(row, has_others) if is_list else [row]
 
+    def of_any_relation(self, row, has_others):
+        joins_two_groups = set(row.groups) == {"bcch", "tch"}
+        if (row.a != row.b or joins_two_groups) and self.chance(0.1):
+            return [row._replace(relation="exactly", separation=self.duplex_distance())]
+        if has_others and self.chance(0.3):
+            return [row._replace(relation="mod", separation=self.rng.randint(2, 4))]
+        if has_others and row.a != row.b and self.chance(0.4):
+            count = self.rng.randint(1, 9)
+            banned = {(self.one_channel(1, 4), self.one_channel(1, 4)) for _ in range(count)}
+            row = row._replace(relation="forbidden", separation=1)
+            return [row._replace(channels=pair) for pair in sorted(banned)]
+        return [row]
 
-def _tables(rng, network):
-    cells = range(len(network.labels))
-    couples = list(itertools.permutations(cells, 2))
-    network.settings["cell_separation"] = rng.choice([0, 1, 1, 2])
-    if rng.random() < 0.6:
-        network.priority = [rng.choice([1, 2, 5, 0.5, 0]) for _ in cells]
-    if rng.random() < 0.3:
-        network.sites = [rng.choice("NS") for _ in cells]
-        network.settings[rng.choice(["site_separation", "site_modulo"])] = rng.randint(2, 3)
-    if couples and rng.random() < 0.4:
-        network.neighbours = rng.sample(couples, rng.randint(1, min(3, len(couples))))
-        network.settings["neighbour_separation"] = rng.randint(1, 2)
-        network.settings["second_neighbour_separation"] = rng.randint(0, 1)
-    # Under these two, a price counts as a row, and so it matters how a table is cut into rows.
-    if network.objective not in ("errors", "violations") and rng.random() < 0.4:
-        for couple in rng.sample(couples, rng.randint(0, len(couples))):
-            network.interference.append((*couple, rng.choice([2, 12.5]), rng.choice([0, 0.25, 2])))
+    def add_spectrum(self):
+        network, rng = self.network, self.rng
+        may_be_open = network.objective in STRICT or network.replan or network.raster.is_band
+        if not may_be_open or self.chance(0.5):
+            low, count = rng.choice([0, 1, 1, 3]), rng.randint(1, 7)
+            if (self.has_profiles or self.has_signals) and self.chance(0.5):
+                count = rng.randint(6, 9)
+            in_a_row = self.named(range(low, low + count))
+            network.channels = self.some_channels() if self.chance(0.3) else in_a_row
+        elif network.raster.is_band and len(network.transmitters) > 4:
+            network.channels = self.named(rng.sample(range(12), 8))
+        if self.chance(0.15):
+            network.blocked = self.named(rng.sample(range(7), rng.randint(1, 2)))
+        if self.chance(0.3):
+            for cell in dict.fromkeys(network.transmitters):
+                if self.chance(0.4):
+                    cell.allowed = self.some_channels()
+                if self.chance(0.2):
+                    cell.blocked = self.named(rng.sample(range(7), 2))
 
+    def add_tables(self):
+        network, rng, settings = self.network, self.rng, self.network.settings
+        couples = list(itertools.permutations(range(len(network.labels)), 2))
+        settings["cell_separation"] = self.separation(rng.choice([0, 1, 1, 2]))
+        if self.chance(0.6):
+            for cell in network.cells:
+                cell.priority = self.price() if self.chance(0.9) else None
+        if self.chance(0.6):
+            for cell in network.cells:
+                cell.move_cost = self.price() if self.chance(0.75) else None
+        if self.chance(0.25):
+            sites = [rng.choice("NS") for _ in network.labels]
+            for cell in network.cells:
+                cell.site = sites[cell.number]
+            if self.chance(0.5):
+                settings["site_separation"] = self.separation(rng.randint(1, 3))
+            else:
+                settings["site_modulo"] = rng.randint(2, 3)
+        if couples and self.chance(0.35):
+            network.neighbours = rng.sample(couples, rng.randint(1, min(3, len(couples))))
+            settings["neighbour_separation"] = self.separation(rng.randint(1, 2))
+            settings["second_neighbour_separation"] = self.separation(rng.randint(0, 1))
+        # Under these two, a price counts as a row, and so it matters how a table is cut into rows.
+        if network.objective not in ("errors", "violations") and self.chance(0.4):
+            prices = [price for price in self.prices if price <= MOST_INTERFERENCE]
+            for a, b in rng.sample(couples, rng.randint(0, len(couples))):
+                adjacent, co = sorted([rng.choice(prices), rng.choice([Decimal(0), *prices])])
+                network.interference.append(Interference(a, b, co, adjacent))
 
-def _nonbinary(rng, network):
-    cells, kinds = range(len(network.labels)), rng.choice(["i", "i", "c", "c", "ic"])
-    network.rows = [row for row in network.rows if rng.random() < 0.4]
-    if network.channels and rng.random() < 0.5:
-        network.channels = list(range(rng.choice([0, 1]), rng.randint(6, 11)))
-    if "i" in kinds:
-        if not network.band:
-            _band(rng, network)
-        options = [
-            [150, 200, 200, 300],
-            [0, 200, 250],
-            [0, 0, 200],
-            [0, 100, 400],
-            [0, 0, 600, 900],
+    def add_profiles(self):
+        rng, step = self.rng, self.network.raster.step
+        profiles = [
+            Profile(*(rng.choice(khz) * step // 200 for khz in SPACINGS))
+            for _ in range(rng.choice([1, 1, 2]))
         ]
-        own = [tuple(map(rng.choice, options)) for _ in range(rng.choice([1, 1, 2]))]
-        network.profiles = [rng.choice(own) for _ in cells]
-        network.zones = [rng.choice("AAAB") for _ in cells]
-    if "c" in kinds:
+        for cell in self.network.cells:
+            cell.profile, cell.zone = rng.choice(profiles), rng.choice("AAAB")
+
+    def add_signals(self):
+        network, rng, numbers = self.network, self.rng, range(len(self.network.labels))
         # Levels in tens of dB put many points exactly on their threshold.
         network.protection = rng.choice([(10,), (10, -10), (10, 0), (9, -9, -20), (0, 10)])
         for _ in range(rng.randint(1, 6)):
-            heard = rng.sample(cells, rng.randint(1, len(cells)))
-            levels = {cell: rng.choice([-60, -70, -70, -73, -80, -80, -90]) for cell in heard}
-            cell = rng.choice(cells) if rng.random() < 0.2 else None
-            network.signals.append((rng.choice([1, 1, 2, 0.3, 0]), cell, levels))
+            heard = sorted(rng.sample(numbers, rng.randint(1, len(numbers))))
+            levels = {number: rng.choice([-60, -70, -70, -73, -80, -80, -90]) for number in heard}
+            server = rng.choice(numbers) if self.chance(0.2) else None
+            network.signals.append(Point(self.price(), server, levels))
         for key in ("least_signal", "noise"):
-            if rng.random() < 0.3:
+            if self.chance(0.3):
                 network.settings[key] = rng.choice([-80, -90, -70])
-        if network.objective in ("errors", "violations", "unplaced") and rng.random() < 0.6:
+        if network.objective in ("errors", "violations", "unplaced") and self.chance(0.6):
             network.objective = "uncovered"
 
+    def add_plans(self):
+        network = self.network
+        has_own = network.format == "network" and self.chance(0.55)
+        if self.chance(0.25 if has_own else 0.55) or (network.replan and not has_own):
+            network.start = self.start()
+        if has_own:
+            network.own_plan = self.own_plan(is_replaced=bool(network.start))
+        if network.replan and not network.own_plan and not network.start:
+            network.start = [Carrier(None, self.one_channel(1, 8))]
+        if any(carrier.is_fixed for carrier in network.start + network.own_plan):
+            network.excuse_fixed = self.chance(0.7)
 
-def _band(rng, network):
-    """Channels 0 to 11, in another order and with gaps, as E-GSM and Wi-Fi have them."""
-    places, turn = [1, 2, *sorted(rng.sample(range(3, 17), 10))], rng.randint(2, 10)
-    network.band = places[turn:] + places[:turn]
-    if network.channels is None and sum(network.demand) > 4:
-        network.channels = sorted(rng.sample(range(12), 8))
+    def start(self):
+        network, rng, carriers = self.network, self.rng, []
+        fixing = rng.choice(FIXED_SHARES)
+        surpluses = [0, 0, 0, -1, 1, 2] if network.replan else [0, 0, -1]
+        for cell in network.cells:
+            for index in range(cell.demand + rng.choice(surpluses)):
+                is_fixed = self.chance(fixing) and self.may_fix(cell, index + 1)
+                carriers.append(self.carrier(cell, is_fixed))
+        if network.replan and self.chance(0.2):
+            carriers.append(Carrier(None, self.one_channel(1, 8)))
+        rng.shuffle(carriers)
+        return carriers
 
+    def own_plan(self, is_replaced):
+        """The table can fix none of a cell's carriers, the first, or all."""
+        rng, carriers = self.rng, []
+        fixing = rng.choice(FIXED_SHARES)
+        for cell in self.network.cells:
+            count = cell.demand + rng.choice([0, 0, 0, -1, 1, 2])
+            fixed = rng.choice([1, count]) if self.chance(fixing) else 0
+            if is_replaced or not self.may_fix(cell, fixed):
+                fixed = min(fixed, cell.demand, 1)
+            carriers += [self.carrier(cell, index < fixed, is_replaced) for index in range(count)]
+        return carriers
 
-def _spectrum(rng, network):
-    def some():
-        low = rng.choice([0, 1, 1, 1, 4])
-        return sorted(rng.sample(range(low, low + 8), rng.randint(1, 7)))
+    def may_fix(self, cell, count):
+        """More than the demand is refused, and so is kept rare."""
+        return count <= cell.demand or (not cell.group and self.chance(0.1))
 
-    if rng.random() < (0.5 if network.objective in STRICT or network.replan else 1):
-        low = rng.choice([0, 1, 1, 3])
-        network.channels = some() if rng.random() < 0.4 else [*range(low, low + rng.randint(1, 7))]
-    if rng.random() < 0.2:
-        network.blocked = rng.sample(range(7), rng.randint(1, 2))
-    for cell in range(len(network.labels)) if rng.random() < 0.35 else ():
-        if rng.random() < 0.4:
-            network.allowed[cell] = some()
-        if rng.random() < 0.2:
-            network.barred[cell] = rng.sample(range(7), 2)
-
-
-def _start(rng, network):
-    pool, fixing = network.channels or range(rng.choice([0, 1, 1]), 7), rng.choice([0, 0.2, 0.7])
-    for cell, demand in enumerate(network.demand):
-        change = rng.choice([0, 0, 0, -1, 1, 2] if network.replan else [0, 0, -1])
-        for _ in range(max(demand + change, 0)):
-            channel = rng.choice(pool) if rng.random() < 0.9 else rng.randint(1, 9)
-            network.start.append((cell, channel, rng.random() < fixing))
-    if network.replan and (not network.start or rng.random() < 0.2):
-        network.start.append((None, rng.randint(1, 8), False))
-    rng.shuffle(network.start)
+    def carrier(self, cell, is_fixed, is_replaced=False):
+        network, raster = self.network, self.network.raster
+        pool = network.channels or self.named(range(self.rng.choice([0, 1, 1]), 7))
+        barred = network.blocked + cell.blocked
+        usable = [c for c in pool if c in (cell.allowed or pool) and c not in barred]
+        if usable and self.chance(0.97 if is_fixed else 0.85):
+            channel = self.rng.choice(usable)
+        else:
+            channel = self.one_channel(1, 9)
+        straying = 0.6
+        if self.has_signals:
+            straying = 0 if is_replaced else 0.05
+        if not (is_fixed and cell.demand and raster.has_frequencies and self.chance(straying)):
+            return Carrier(cell, channel, is_fixed)
+        # Where a range begins less than a step above another, this may pass its first channel.
+        hertz = raster.hertz[channel] + self.part_of_a_step()
+        channel = int(raster.channel_below(hertz))
+        return Carrier(cell, channel, True, hertz - raster.hertz[channel])

@@ -1,50 +1,105 @@
 """Intermodulation and coverage, straight from their definitions, for many plans at once.
 
-`at` and `is_on` have a row for each transmitter: its place in steps of 200 kHz, and if it has one.
+`plans` has a row for each plan, with the Hz of each transmitter. What the transmitters in
+`excused` do among themselves alone breaks nothing.
 """
 
-from itertools import permutations
+import math
+from fractions import Fraction
+from itertools import combinations, permutations
 
 import numpy as np
 
-PRODUCTS = {1: (2, -1), 2: (3, -2), 3: (1, 1, -1)}
+from tests.crossing.raster import OFF
+
+PRODUCTS = {"third": (2, -1), "fifth": (3, -2), "triple": (1, 1, -1)}
+ON_THE_THRESHOLD = 1 + 1e-9
 
 
-def is_free_of_products(network, at, is_on):
-    is_good, cell_of, khz = np.ones(at.shape[1], bool), network.cell_of, 200 * at
-    for victim, cell in enumerate(cell_of if network.profiles else ()):
-        profile, others = network.profiles[cell], [t for t in range(len(at)) if t != victim]
-        distance, is_both = abs(khz - khz[victim]), is_on & is_on[victim]
-        is_good &= ~(is_both & (distance < profile[0]))[others].any(axis=0)
-        is_heard = is_both & (distance <= (profile[4] or np.inf))
-        mixing = [t for t in others if network.zones[cell_of[t]] == network.zones[cell]]
+def without_intermodulation(network, plans, excused):
+    if not network.profiles:
+        return plans
+    cells = network.transmitters
+    for t, u in combinations(range(len(cells)), 2):
+        if not {t, u} <= excused:
+            spacing = max(cells[t].profile.carrier, cells[u].profile.carrier)
+            is_near = abs(plans[:, t] - plans[:, u]) < spacing
+            plans = plans[~is_near | (plans[:, [t, u]] == OFF).any(axis=1)]
+    for victim, cell in enumerate(cells):
+        mixing = [t for t, other in enumerate(cells) if t != victim and other.zone == cell.zone]
         for order, factors in PRODUCTS.items():
-            for sources in map(list, permutations(mixing, len(factors))):
-                miss = abs(np.array(factors) @ khz[sources] - khz[victim])
-                is_good &= ~is_heard[sources].all(axis=0) | (miss >= profile[order])
-    return is_good
+            spacing = getattr(cell.profile, order)
+            sources = [
+                own for own in permutations(mixing, len(factors)) if not {victim, *own} <= excused
+            ]
+            if spacing and sources:
+                at, mixed = plans[:, [victim]], plans[:, sources]
+                is_heard = (plans != OFF) & (at != OFF)
+                if cell.profile.window:
+                    is_heard &= abs(plans - at) <= cell.profile.window
+                is_hit = is_heard[:, sources].all(axis=2) & (abs(mixed @ factors - at) < spacing)
+                plans = plans[~is_hit.any(axis=1)]
+    return plans
 
 
-def coverage(network, at, is_on):
-    """The uncovered weight, and whether a point is spoilt that could be covered."""
-    lost, is_spoilt = np.zeros(at.shape[1]), np.zeros(at.shape[1], bool)
-    gain, settings = 10 ** (np.array([*network.protection, -np.inf]) / 10), network.settings
-    for weight, cell, levels in network.signals:
-        if cell is None:
-            on_air = [own for own in sorted(levels) if network.demand[own]]
-            cell = max(on_air, key=levels.get, default=None)
-        own = [t for t, other in enumerate(network.cell_of) if other == cell]
-        level = levels.get(cell, -np.inf)
-        signal, noise = 10 ** (level / 10) * (1 + 1e-9), 10 ** (settings.get("noise", -np.inf) / 10)
-        if not own or level < settings.get("least_signal", -200) or signal < noise * gain[0]:
-            lost += weight
-            continue
-        for t in own:
-            total = noise * gain[0] + np.zeros(len(lost))
-            for u, other in enumerate(network.cell_of):
-                if u != t and other in levels:
-                    offset = np.minimum(abs(at[t] - at[u]), len(gain) - 1)
-                    total += 10 ** (levels[other] / 10) * gain[offset] * is_on[u]
-            is_spoilt |= is_on[t] & (total > signal)
-            lost += weight / len(own) * (total > signal)
-    return lost, is_spoilt
+def without_spoilt_points(network, plans, excused):
+    """A point that no plan can cover is never spoilt."""
+    others = [t for t in range(len(network.transmitters)) if t not in excused]
+    for point in network.signals:
+        for t in _serving(network, point):
+            is_spoilt = _is_spoilt(network, point, t, plans)
+            if t in excused:
+                alone = plans.copy()
+                alone[:, others] = OFF
+                is_spoilt &= ~_is_spoilt(network, point, t, alone)
+            plans = plans[~is_spoilt]
+    return plans
+
+
+def uncovered(network, plans):
+    """Weights, each with whether it is lost in each plan."""
+    for point in network.signals:
+        serving = _serving(network, point)
+        if not serving:
+            yield Fraction(point.weight), np.ones(len(plans), bool)
+        for t in serving:
+            yield Fraction(point.weight) / len(serving), _is_spoilt(network, point, t, plans)
+
+
+def server_of(network, point):
+    """Of equally strong cells, the first in the table."""
+    if point.server is not None:
+        return point.server
+    heard = [cell.number for cell in network.transmitters if cell.number in point.levels]
+    return max(heard, key=point.levels.get, default=None)
+
+
+def _power(decibels):
+    return 10 ** (decibels / 10)
+
+
+def _noise(network):
+    return _power(network.settings.get("noise", -math.inf) + network.protection[0])
+
+
+def _serving(network, point):
+    """The transmitters of the point's cell; none if it cannot be covered."""
+    server = server_of(network, point)
+    level = point.levels.get(server)
+    if level is None or level < network.settings.get("least_signal", -math.inf):
+        return []
+    if _power(level) * ON_THE_THRESHOLD < _noise(network):
+        return []
+    return [t for t, cell in enumerate(network.transmitters) if cell.number == server]
+
+
+def _is_spoilt(network, point, t, plans):
+    cells, gain = network.transmitters, _power(np.array([*network.protection, -math.inf]))
+    total = np.full(len(plans), _noise(network))
+    for u, cell in enumerate(cells):
+        if u != t and cell.number in point.levels:
+            offset = abs(plans[:, t] - plans[:, u]) // network.raster.step
+            harm = _power(point.levels[cell.number]) * gain[np.minimum(offset, len(gain) - 1)]
+            total += np.where(plans[:, u] == OFF, 0, harm)
+    signal = _power(point.levels[cells[t].number])
+    return (plans[:, t] != OFF) & (total > signal * ON_THE_THRESHOLD)

@@ -1,197 +1,179 @@
-"""The answer to a drawn network, by enumeration. Nothing here uses the solver."""
+"""The answer to a drawn network, by enumeration. Nothing here uses the solver.
 
-import itertools
+A plan is a row of whole Hz, one for each transmitter, with a cell's fixed ones first. Values are
+fractions, summed as Python's integers on one scale.
+"""
+
 import math
-from collections import Counter
+from collections import defaultdict
+from fractions import Fraction
 
 import numpy as np
 
-from tests.crossing import nonbinary
-from tests.crossing.drawing import STRICT, Row
+from tests.crossing import domains, nonbinary, pairwise, today
+from tests.crossing.raster import OFF
 
 
-def domains(network):
-    """The channels of each cell; an unlimited spectrum is cut where no best plan can reach."""
-    channels = network.channels
-    is_bounded = all(c in network.allowed for c, n in enumerate(network.demand) if n)
-    if channels is None and network.band:
-        channels = range(len(network.band))
-    if channels is None and network.replan and not is_bounded:
-        used = [channel for _, channel, _ in network.start]
-        channels = range(min(used), max(used) + 1)
-    named = [*itertools.chain(*network.allowed.values(), *network.barred.values())]
-    named += [*network.blocked, *(channel for _, channel, fixed in network.start if fixed), 0]
-    named += [channel for row in network.rows for channel in row.channels]
-    widest = max((row.separation for row in rows_of(network)), default=0)
-    widest = max(widest, len(network.protection))
-    top = max(named) + 1 + widest * (sum(network.demand) - 1)
-    top += 2 * any(row.relation == "mod" for row in rows_of(network))
-    found = []
-    for cell in range(len(network.labels)):
-        own = network.allowed.get(cell, channels or range(1, top + 1))
-        own = set(own) - {*network.blocked, *network.barred.get(cell, ())}
-        found.append(sorted(own if channels is None else own & set(channels)))
-    return found
-
-
-def fixed_channels(network):
-    """For each cell."""
-    rows = [(cell, channel) for cell, channel, fixed in network.start if fixed]
-    return [
-        [f for c, f in rows if c == cell and count] for cell, count in enumerate(network.demand)
-    ]
-
-
-def _distinct(rows):
-    """Of the rows of a pair that have no price and are alike in kind, the widest says it all."""
-    kept = {}
-    for index, row in enumerate(rows):
-        is_priced = row.penalty not in ("", "hard")
-        kind = (row.relation, row.separation, row.channels) if row.relation else row.penalty
-        key = index if is_priced else (row.a, row.b, kind)
-        kept[key] = max(kept.get(key, row), row, key=lambda item: item.separation)
-    return list(kept.values())
-
-
-def rows_of(network):
-    """With those that a network's other tables stand for."""
-    settings, cells = network.settings, range(len(network.labels))
-    near = {frozenset(couple) for couple in network.neighbours}
-    hard = [(cell, cell, settings.get("cell_separation"), "") for cell in cells]
-    for a, b in itertools.combinations(cells, 2):
-        if network.sites and network.sites[a] == network.sites[b]:
-            hard += [(a, b, settings.get("site_separation"), "")]
-            hard += [(a, b, settings.get("site_modulo"), "mod")]
-        if {a, b} in near:
-            hard += [(a, b, settings["neighbour_separation"], "")]
-        if any({a, c} in near and {b, c} in near for c in cells):
-            hard += [(a, b, settings["second_neighbour_separation"], "")]
-    rows = network.rows + [Row(*rule, "hard") for rule in hard if rule[2]]
-    for *couple, co, adjacent in network.interference:
-        rows.append(Row(*sorted(couple), 1, "", co))
-        rows += [Row(*sorted(couple), 2, "adjacent", adjacent)] * bool(adjacent)
-    return rows
-
-
-def pairs(network):
-    cell_of = network.cell_of
-    for row in _distinct(rows_of(network)):
-        for t, u in itertools.combinations(range(len(cell_of)), 2):
-            if (cell_of[t], cell_of[u]) == (row.a, row.b):
-                yield row, t, u
-
-
-def places(network, channels):
-    return np.array(network.band)[channels] if network.band else np.asarray(channels)
-
-
-def shortfall(network, row, f, g):
-    """An unplaced transmitter has the channel -1."""
-    distance = abs(places(network, f) - places(network, g))
-    if row.relation == "forbidden":
-        missed = (f == row.channels[0]) & (g == row.channels[1])
-    elif row.relation == "mod":
-        missed = distance % row.separation == 0
-    elif row.relation == "adjacent":
-        missed = distance == 1
-    else:
-        missed = row.separation - distance
-        missed = abs(missed) if row.relation == "exactly" else np.maximum(missed, 0)
-    return missed * (np.minimum(f, g) >= 0)
-
-
-def is_binding(row, objective):
-    if objective in ("errors", "violations"):
-        is_unpriced = row.relation and row.penalty == ""
-        return row.relation == "exactly" or row.penalty == "hard" or is_unpriced
-    return objective in (*STRICT, "unplaced") or row.penalty in ("", "hard")
-
-
-def options(network):
-    """For each transmitter; a cell's fixed ones come first."""
-    each = zip(network.demand, fixed_channels(network), domains(network), strict=True)
-    none = [-1] * (network.objective == "unplaced")
-    return [
-        own
-        for count, fixed, domain in each
-        for own in [[f] for f in fixed] + [none + domain] * (count - len(fixed))
-    ]
+def is_contradictory(network):
+    """Whether the input should be refused, whatever is excused."""
+    raster = network.raster
+    for row in network.rows:
+        if row.relation == "exactly" and raster.width(row.separation) % raster.finest_step:
+            return True
+    for cell in network.cells:
+        fixed = today.fixed_carriers(network, cell)
+        if len(fixed) > cell.demand or (cell.demand and not domains.domain(network, cell)):
+            return True
+        if not all(domains.may_be_fixed_on(network, cell, own.channel) for own in fixed):
+            return True
+        if network.signals and any(carrier.above for carrier in fixed):
+            return True
+    return False
 
 
 def is_refused(network):
-    """Whether the input contradicts itself, so that it should end with status 2."""
-    cells = list(zip(network.demand, fixed_channels(network), domains(network), strict=True))
-    for cell, (count, fixed, domain) in enumerate(cells):
-        is_limited = network.channels or network.band or network.blocked or network.replan
-        is_limited = is_limited or cell in network.allowed or cell in network.barred
-        if len(fixed) > count or (is_limited and set(fixed) - set(domain)):
-            return True
-    if any(count and not domain for count, _, domain in cells):
-        return True
-    pinned = [f for count, fixed, _ in cells for f in fixed + [None] * (count - len(fixed))]
-    if not _keeps_nonbinary(network, np.array([[-1 if f is None else f for f in pinned]]))[0]:
-        return True
-    return any(
-        None not in (pinned[t], pinned[u]) and shortfall(network, row, pinned[t], pinned[u])
-        for row, t, u in pairs(network)
-        if is_binding(row, network.objective)
-    )
+    return is_contradictory(network) or (has_fixed_conflict(network) and not network.excuse_fixed)
 
 
-def valid_plans(network, choices=None):
-    binding = [pair for pair in pairs(network) if is_binding(pair[0], network.objective)]
-    plans = np.zeros((1, 0), np.int16)
-    for u, own in enumerate(choices or options(network)):
-        column = np.tile(own, len(plans)).astype(np.int16)
+def has_fixed_conflict(network):
+    alone = _keeping_nonbinary(network, _fixed_alone(network), excused=set())
+    return not len(alone) or bool(pairs_fixed_in_conflict(network))
+
+
+def pairs_fixed_in_conflict(network):
+    alone = _fixed_alone(network)
+    return [
+        pair
+        for pair in pairwise.pairs_of(network)
+        if pairwise.is_binding(pair.row, network.objective)
+        and pairwise.shortfall(network.raster, pair, alone)[0]
+    ]
+
+
+def _fixed_alone(network):
+    return np.array([[hertz or OFF for hertz in today.fixed_hertz(network)]])
+
+
+def _excused(network):
+    fixed = {t for t, hertz in enumerate(today.fixed_hertz(network)) if hertz}
+    return fixed if network.excuse_fixed else set()
+
+
+def _enforced_pairs(network):
+    excused = _excused(network)
+    return [
+        pair
+        for pair in pairwise.pairs_of(network)
+        if pairwise.is_binding(pair.row, network.objective)
+        and not {pair.first, pair.second} <= excused
+    ]
+
+
+def _keeping_nonbinary(network, plans, excused):
+    plans = nonbinary.without_intermodulation(network, plans, excused)
+    if network.objective in ("penalty", "uncovered"):
+        return plans
+    return nonbinary.without_spoilt_points(network, plans, excused)
+
+
+def choices(network, domain=domains.domain):
+    """The frequencies that each transmitter may take."""
+    off = [OFF] if network.objective == "unplaced" else []
+    return [
+        [fixed] if fixed else off + [network.raster.hertz[c] for c in domain(network, cell)]
+        for cell, fixed in zip(network.transmitters, today.fixed_hertz(network), strict=True)
+    ]
+
+
+def valid_plans(network, each=None):
+    """Among the choices of `each` transmitter; by default, all that differ and could be best."""
+    cells, fixed, pairs = network.transmitters, today.fixed_hertz(network), _enforced_pairs(network)
+    plans = np.zeros((1, 0), np.int64)
+    for t, own in enumerate(each or choices(network, domains.useful_domain)):
+        column = np.tile(np.array(own, np.int64), len(plans))
         plans = np.column_stack([np.repeat(plans, len(own), axis=0), column])
-        for row, t, _ in (pair for pair in binding if pair[2] == u):
-            plans = plans[shortfall(network, row, plans[:, t], plans[:, u]) == 0]
-    return plans[_keeps_nonbinary(network, plans)]
+        # The free transmitters of a cell are interchangeable, so one order of them is enough.
+        if not each and t and cells[t - 1] is cells[t] and not fixed[t - 1]:
+            plans = plans[plans[:, t - 1] <= plans[:, t]]
+        for pair in pairs:
+            if max(pair.first, pair.second) == t:
+                plans = plans[pairwise.shortfall(network.raster, pair, plans) == 0]
+    return _keeping_nonbinary(network, plans, _excused(network))
 
 
-def _keeps_nonbinary(network, plans):
-    at, is_on = places(network, plans).T.astype(int), plans.T >= 0
-    is_good = nonbinary.is_free_of_products(network, at, is_on)
-    if network.objective not in ("penalty", "uncovered"):
-        is_good &= ~nonbinary.coverage(network, at, is_on)[1]
-    return is_good
+def is_valid(network, plan):
+    if not all(hertz in own for hertz, own in zip(plan, choices(network), strict=True)):
+        return False
+    return len(valid_plans(network, [[hertz] for hertz in plan])) == 1
+
+
+def moves(network, plan, transmitter, frequencies):
+    """The valid plans that have one transmitter of a valid `plan` on one of the frequencies."""
+    each, own = [[hertz] for hertz in plan], choices(network)[transmitter]
+    each[transmitter] = [hertz for hertz in frequencies if hertz in own]
+    return valid_plans(network, each)
+
+
+def _charges(network, plans):
+    """Prices, each with how often each plan pays it."""
+    objective, raster = network.objective, network.raster
+    if objective == "span":
+        yield Fraction(1, raster.finest_step), plans.max(axis=1) - plans.min(axis=1)
+    elif objective == "largest":
+        origin = raster.lowest - raster.finest_step
+        yield Fraction(1, raster.finest_step), plans.max(axis=1) - origin
+    elif objective == "order":
+        yield Fraction(1), 1 + (np.diff(np.sort(plans), axis=1) > 0).sum(axis=1)
+    elif objective == "unplaced":
+        for t, cell in enumerate(network.transmitters):
+            yield Fraction(1 if cell.priority is None else cell.priority), plans[:, t] == OFF
+    elif objective == "uncovered":
+        yield from nonbinary.uncovered(network, plans)
+    else:
+        yield from _breaches(network, plans)
+    if objective == "penalty":
+        yield from nonbinary.uncovered(network, plans)
+        for cell in network.cells:
+            if price := today.move_cost(network, cell):
+                yield price, today.retunings(network, today.priced_plan(network), cell, plans)
+
+
+def _breaches(network, plans):
+    """In a valid plan, a binding rule is kept or excused, and so costs nothing."""
+    for pair in pairwise.pairs_of(network):
+        if pairwise.is_binding(pair.row, network.objective):
+            continue
+        short = pairwise.shortfall(network.raster, pair, plans)
+        if network.objective == "errors":
+            yield Fraction(1), short
+        elif network.objective == "violations":
+            yield Fraction(1), short > 0
+        else:
+            yield Fraction(pair.row.penalty), short > 0
+
+
+def _scaled_values(network, plans):
+    times = defaultdict(lambda: np.zeros(len(plans), np.int64))
+    for price, count in _charges(network, plans):
+        times[price] += count
+    scale = math.lcm(*(price.denominator for price in times))
+    total = np.zeros(len(plans), object)
+    for price, count in times.items():
+        total += int(price * scale) * count.astype(object)
+    return total, scale
 
 
 def values(network, plans):
-    objective = network.objective
-    if objective == "order":
-        return 1 + (np.diff(np.sort(plans), axis=1) > 0).sum(axis=1)
-    if objective == "unplaced":
-        return (plans < 0) @ np.array(network.priority or [1] * len(network.labels))[
-            network.cell_of
-        ]
-    if objective in STRICT:
-        plans = places(network, plans)
-        return plans.max(axis=1) - plans.min(axis=1) * (objective == "span")
-    total = np.zeros(len(plans))
-    if objective in ("penalty", "uncovered"):
-        total += nonbinary.coverage(network, places(network, plans).T, plans.T >= 0)[0]
-    for row, t, u in pairs(network) if objective != "uncovered" else ():
-        short = shortfall(network, row, plans[:, t], plans[:, u])
-        if objective == "penalty":
-            total += (short > 0) * (0 if row.penalty in ("", "hard") else row.penalty)
-        else:
-            total += short if objective == "errors" else short > 0
-    return total + network.move_cost * retunings(network, plans) if network.replan else total
+    """Of valid plans."""
+    total, scale = _scaled_values(network, np.asarray(plans))
+    return [Fraction(own, scale) for own in total]
 
 
-def retunings(network, plans):
-    """A cell keeps as many of today's channels as its new ones include."""
-    total, cell_of = np.zeros(len(plans)), np.array(network.cell_of)
-    for cell, count in enumerate(network.demand):
-        today = Counter(channel for own, channel, _ in network.start if own == cell)
-        used = plans[:, cell_of == cell]
-        kept = sum(np.minimum((used == f).sum(axis=1), n) for f, n in today.items())
-        total += min(count, today.total()) - kept
-    return total
+def value(network, plan):
+    return values(network, [plan])[0]
 
 
 def optimum(network):
     """Infinite if there is no assignment."""
-    plans = valid_plans(network)
-    return float(values(network, plans).min()) if len(plans) else math.inf
+    total, scale = _scaled_values(network, valid_plans(network))
+    return Fraction(total.min(), scale) if len(total) else math.inf

@@ -3,116 +3,197 @@
 import random
 import zipfile
 
-
-def listed(channels):
-    return ",".join(map(str, channels))
+from tests.crossing.raster import Hertz
+from tests.crossing.writing import columns, khz, listed, mhz, separation, table
 
 
 def save(network, folder, seed):
-    """Returns the arguments that `solve` and `check` share, and those of `solve` alone."""
+    """Returns the arguments that `solve`, `check` and `why` share, and those of `solve` alone."""
     rng = random.Random(seed)
-    name = "p.zip" if network.format == "network" else "p.txt"
-    if network.format == "network":
+    is_network = network.format == "network"
+    # A domain file cannot tell the groups of a cell apart.
+    has_own_domains = is_network and (network.has_groups or rng.random() < 0.5)
+    name = "p.zip" if is_network else "p.txt"
+    if is_network:
         with zipfile.ZipFile(folder / name, "w") as archive:
-            for table, lines in _tables(network).items():
-                archive.writestr(f"{table}.csv", "".join(f"{line}\n" for line in lines))
+            for title, text in _tables(network, has_own_domains, rng).items():
+                archive.writestr(f"{title}.csv", text)
     else:
-        (folder / name).write_text("".join(f"{line}\n" for line in _problem(network)))
-    shared, own = [name, "--objective", network.objective], ["--method", network.method]
-    if network.band:
-        rows = [f"{channel},{900 + place / 5:.1f}\n" for channel, place in enumerate(network.band)]
-        (folder / "b.csv").write_text("channel,mhz\n" + "".join(rows))
-        shared += ["--band", "b.csv"]
-    if network.move_cost != 1:
-        own += ["--move-cost", network.move_cost]
+        (folder / name).write_text(_problem(network))
+    shared = [name, "--objective", network.objective, *_raster(network.raster, folder)]
     if network.channels:
         shared += ["--channels", listed(network.channels)]
     if network.blocked:
         shared += ["--blocked", listed(network.blocked)]
-    if cells := sorted({*network.allowed, *network.barred}):
-        rows = [
-            f'{network.labels[cell]},"{listed(network.allowed.get(cell, ()))}",'
-            f'"{listed(network.barred.get(cell, ()))}"\n'
-            for cell in cells
-        ]
-        (folder / "d.csv").write_text(
-            f"cell,allowed,{rng.choice(['blocked', 'excluded'])}\n" + "".join(rows)
-        )
+    narrowed = [cell for cell in network.cells if cell.allowed or cell.blocked]
+    if narrowed and not has_own_domains:
+        labels = {"cell": [network.labels[cell.number] for cell in narrowed]}
+        (folder / "d.csv").write_text(columns(labels | _domains(narrowed, rng)))
         shared += ["--domains", "d.csv"]
     if network.start:
-        names = dict(enumerate(network.labels)) | {None: "Gone"}
-        rows = [
-            f"{names[cell]},{channel},{'yes' if fixed else 'no'}\n"
-            for cell, channel, fixed in network.start
-        ]
-        header = rng.choice(["transmitter,channel,fixed", "Cell,ARFCN,Locked"])
-        (folder / "s.csv").write_text(header + "\n" + "".join(rows))
-        own += ["--start", "s.csv", *["--replan"] * network.replan]
-    return shared, own
+        (folder / "s.csv").write_text(plan_file(network, network.start, rng))
+        shared += ["--start", "s.csv"]
+    if network.move_cost is not None:
+        shared += ["--move-cost", str(network.move_cost)]
+    if network.replan:
+        shared.append("--replan")
+    if network.excuse_fixed:
+        shared.append("--excuse-fixed")
+    return shared, ["--method", network.method]
+
+
+def plan_file(network, carriers, rng):
+    """A start or assignment file. A carrier whose channel is `None` is unplaced."""
+    label, channel, fixed = rng.choice(
+        [("transmitter", "channel", "fixed"), ("Cell", "ARFCN", "Locked")]
+    )
+    found = {label: [network.labels[own.cell.number] if own.cell else "Gone" for own in carriers]}
+    if network.has_groups:
+        found["group"] = [own.cell.group if own.cell else "" for own in carriers]
+    if _is_in_mhz(network, carriers, rng):
+        found["mhz"] = ["" if own.channel is None else mhz(network.hertz(own)) for own in carriers]
+    else:
+        found[channel] = [own.channel for own in carriers]
+    found[fixed] = ["yes" if own.is_fixed else "no" for own in carriers]
+    return columns(found)
+
+
+def _is_in_mhz(network, carriers, rng):
+    if any(carrier.above for carrier in carriers):
+        return True
+    return network.raster.has_frequencies and rng.random() < 0.3
+
+
+def _raster(raster, folder):
+    if raster.kind == "plan":
+        return ["--plan", f"{mhz(raster.lowest)},{mhz(raster.step)}"]
+    if raster.kind == "table":
+        found = {"channel": raster.hertz, "mhz": map(mhz, raster.hertz.values())}
+        (folder / "b.csv").write_text(columns(found))
+        return ["--band", "b.csv"]
+    if raster.kind == "ranges":
+        ranges = []
+        for begin, count in raster.ranges:
+            low = raster.lowest + begin
+            ranges.append(f"{mhz(low)}-{mhz(low + (count - 1) * raster.step)}")
+        return ["--band", f"{listed(ranges)}/{mhz(raster.step)}"]
+    return []
+
+
+def _domains(cells, rng):
+    return {
+        "allowed": [listed(cell.allowed) for cell in cells],
+        rng.choice(["blocked", "excluded"]): [listed(cell.blocked) for cell in cells],
+    }
 
 
 def _problem(network):
-    labels, rows = network.labels, network.rows
     if network.format == "matrix":
-        entry = {frozenset(row[:2]): row.separation for row in rows}
-        yield f"cell,demand,{listed(labels)}"
-        for a, label in enumerate(labels):
-            entries = (entry.get(frozenset((a, b)), 0) for b in range(len(labels)))
-            yield f"{label},{network.demand[a]},{listed(entries)}"
-    elif network.format == "pairs":
-        yield from _pairs(network)
-    elif network.format == "dimacs":
-        yield f"p band {len(labels)} {len(rows)}"
-        yield from (f"e {row.a + 1} {row.b + 1} {row.separation}" for row in rows)
-        yield from (f"n {cell} {count}" for cell, count in enumerate(network.demand, 1))
+        return _matrix(network)
+    if network.format == "pairs":
+        return _pairs(network)
+    rows = network.rows
+    if network.format == "dimacs":
+        lines = [f"p band {len(network.cells)} {len(rows)}"]
+        lines += [f"e {row.a + 1} {row.b + 1} {row.separation}" for row in rows]
+        lines += [f"n {cell.number + 1} {cell.demand}" for cell in network.cells]
     else:
-        yield from (f"{row.a} {row.b} R > {row.separation - 1} {row.penalty}" for row in rows)
+        lines = [f"{row.a} {row.b} R > {row.separation - 1} {row.penalty}" for row in rows]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _matrix(network):
+    labels, cells = network.labels, network.cells
+    corner, entry = "cell", {frozenset((row.a, row.b)): row.separation for row in network.rows}
+    if any(isinstance(width, Hertz) for width in entry.values()):
+        corner = "cell (kHz)"
+        entry = {couple: khz(network.raster.width(width)) for couple, width in entry.items()}
+    rows = [[corner, "demand", *(labels[cell.number] for cell in cells)]]
+    for cell in cells:
+        entries = [entry.get(frozenset((cell.number, other.number)), 0) for other in cells]
+        rows.append([labels[cell.number], cell.demand, *entries])
+    return table(rows)
 
 
 def _pairs(network):
     labels = network.labels
-    yield "from,to,separation,penalty,relation,from_channel,to_channel"
-    yield from (f"{label},{label},0,,,," for label in labels)
+    header = ["from", "to", "separation", "penalty", "relation", "from_channel", "to_channel"]
+    if network.has_groups:
+        header += ["from_group", "to_group"]
+    introduced = dict.fromkeys(labels[cell.number] for cell in network.cells)
+    rows = [[label, label, 0, *[""] * (len(header) - 3)] for label in introduced]
     for row in network.rows:
-        separation, relation, channels = row.separation, row.relation, row.channels or ("", "")
-        if relation in ("mod", "forbidden"):
-            separation, relation = "", f"mod {separation}" * (relation == "mod")
-        yield listed([labels[row.a], labels[row.b], separation, row.penalty, relation, *channels])
+        width, relation = separation(row.separation), row.relation
+        if relation == "mod":
+            width, relation = "", f"mod {row.separation}"
+        elif relation == "forbidden":
+            width, relation = "", ""
+        channels = row.channels or ("", "")
+        groups = row.groups if network.has_groups else ()
+        rows.append(
+            [labels[row.a], labels[row.b], width, row.penalty, relation, *channels, *groups]
+        )
+    return table([header, *rows])
 
 
-def _tables(network):
+def _cells(network, has_domains, rng):
+    cells, profiles = network.cells, network.profiles
+    found = {
+        "Cell": [network.labels[cell.number] for cell in cells],
+        "Group": [cell.group for cell in cells],
+        "TRX": [cell.demand for cell in cells],
+        "Site": [cell.site for cell in cells],
+        "Priority": [cell.priority for cell in cells],
+        "move_cost": [cell.move_cost for cell in cells],
+        "Profile": [f"P{profiles.index(cell.profile)}" if profiles else "" for cell in cells],
+        "Zone": [cell.zone for cell in cells],
+    }
+    if has_domains:
+        found |= _domains(cells, rng)
+    if network.own_plan:
+        found |= _own_plan(network, rng)
+    return columns({heading: own for heading, own in found.items() if set(own) - {"", None}})
+
+
+def _own_plan(network, rng):
+    is_in_mhz, lists, marks = _is_in_mhz(network, network.own_plan, rng), [], []
+    for cell in network.cells:
+        carriers = [carrier for carrier in network.own_plan if carrier.cell is cell]
+        carriers.sort(key=lambda carrier: not carrier.is_fixed)
+        words = [mhz(network.hertz(own)) if is_in_mhz else str(own.channel) for own in carriers]
+        lists.append(" ".join(words))
+        if not any(carrier.is_fixed for carrier in carriers):
+            marks.append("no")
+        else:
+            marks.append("yes" if carriers[-1].is_fixed else "BCCH")
+    return {"mhz" if is_in_mhz else "channel": lists, "fixed": marks}
+
+
+def _tables(network, has_domains, rng):
     labels = network.labels
-    columns = {
-        "Cell": labels,
-        "TRX": network.demand,
-        "Site": network.sites,
-        "Priority": network.priority,
-        "Profile": network.profiles and [f"P{network.profiles.index(p)}" for p in network.profiles],
-        "Zone": network.zones,
-    }
-    columns = {heading: own for heading, own in columns.items() if own}
-    tables = {
-        "cells": map(listed, [columns, *zip(*columns.values(), strict=True)]),
-        "pairs": _pairs(network),
-        "settings": ["setting,value", *map(listed, network.settings.items())],
-    }
+    settings = [(key, separation(value)) for key, value in network.settings.items()]
+    tables = {"cells": _cells(network, has_domains, rng), "pairs": _pairs(network)}
     if network.neighbours:
-        tables["neighbours"] = [
-            "from,to",
-            *(f"{labels[a]},{labels[b]}" for a, b in network.neighbours),
-        ]
+        rows = [(labels[a], labels[b]) for a, b in network.neighbours]
+        tables["neighbours"] = table([("from", "to"), *rows])
     if network.interference:
-        tables["interference"] = [
-            "Serving Cell,Interferer,Co-channel %,Adjacent %",
-            *(f"{labels[a]},{labels[b]},{co}%,{near}" for a, b, co, near in network.interference),
-        ]
+        header = ("Serving Cell", "Interferer", "Co-channel %", "Adjacent %")
+        rows = [(labels[a], labels[b], f"{co}%", near) for a, b, co, near in network.interference]
+        tables["interference"] = table([header, *rows])
     if network.profiles:
-        rows = (listed([f"P{index}", *own]) for index, own in enumerate(network.profiles))
-        tables["profiles"] = ["profile,carrier,2t3o,2t5o,3t3o,window", *rows]
+        header = ("profile", "carrier", "2t3o", "2t5o", "3t3o", "window")
+        rows = [(f"P{index}", *map(khz, own)) for index, own in enumerate(network.profiles)]
+        tables["profiles"] = table([header, *rows])
     if network.signals:
-        tables["settings"].append(f'protection,"{listed(network.protection)}"')
-        tables["points"], tables["signals"] = ["point,weight,cell"], ["Point,Cell,RxLev (dBm)"]
-    for point, (weight, cell, levels) in enumerate(network.signals):
-        tables["points"].append(f"Q{point},{weight},{'' if cell is None else labels[cell]}")
-        tables["signals"] += [f"Q{point},{labels[own]},{dbm}" for own, dbm in levels.items()]
-    return tables
+        settings.append(("protection", listed(network.protection)))
+        tables |= _coverage(network)
+    return tables | {"settings": table([("setting", "value"), *settings])}
+
+
+def _coverage(network):
+    labels = network.labels
+    points, signals = [("point", "weight", "cell")], [("Point", "Cell", "RxLev (dBm)")]
+    for index, (weight, server, levels) in enumerate(network.signals):
+        points.append((f"Q{index}", weight, "" if server is None else labels[server]))
+        signals += [(f"Q{index}", labels[number], dbm) for number, dbm in levels.items()]
+    return {"points": table(points), "signals": table(signals)}

@@ -1,0 +1,53 @@
+"""The channels that each cell of a drawn network may use."""
+
+from tests.crossing import pairwise, today
+from tests.crossing.raster import ENDLESS, rounded_up
+
+
+def _common_channels(network):
+    """`None` where the spectrum is unlimited."""
+    if network.channels:
+        return network.channels
+    if network.raster.is_band:
+        return list(network.raster.hertz)
+    if network.replan and not all(cell.allowed for cell in network.transmitters):
+        used = [carrier.channel for carrier in today.start_of(network)]
+        return range(min(used), max(used) + 1)
+    return None
+
+
+def is_endless(network, cell):
+    return _common_channels(network) is None and not cell.allowed
+
+
+def domain(network, cell):
+    common = _common_channels(network)
+    channels = set(cell.allowed or common or range(1, ENDLESS))
+    if common is not None:
+        channels &= set(common)
+    return sorted(channels - {*network.blocked, *cell.blocked})
+
+
+def may_be_fixed_on(network, cell, channel):
+    """An unlimited spectrum begins at 1, but leaves a transmitter on 0 if nothing is blocked."""
+    if is_endless(network, cell) and not (network.blocked or cell.blocked):
+        return True
+    return channel in domain(network, cell)
+
+
+def useful_domain(network, cell):
+    """An unlimited spectrum is cut where no best plan can reach."""
+    if not is_endless(network, cell):
+        return domain(network, cell)
+    raster, rows = network.raster, pairwise.rows_of(network)
+    fixed = [carrier for carrier in today.start_of(network) if carrier.is_fixed]
+    named = [0, *network.blocked]
+    named += [channel for own in network.cells for channel in own.allowed + own.blocked]
+    named += [channel for row in rows for channel in row.channels]
+    named += [carrier.channel + rounded_up(carrier.above, raster.step) for carrier in fixed]
+    widths = [rounded_up(raster.width(row.separation), raster.step) for row in rows]
+    widest = max([len(network.protection), *widths])
+    top = max(named) + 1 + widest * (len(network.transmitters) - 1)
+    if any(row.relation == "mod" for row in rows):
+        top += 2
+    return [channel for channel in domain(network, cell) if channel <= top]

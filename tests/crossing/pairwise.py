@@ -1,0 +1,102 @@
+"""The rules between two transmitters, straight from their definitions."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.crossing.network import STRICT, Row
+from tests.crossing.raster import OFF, rounded_up
+
+
+class Pair(NamedTuple):
+    """A row, with a transmitter of its cell `a` and one of its cell `b`."""
+
+    row: Row
+    first: int
+    second: int
+
+
+def rows_of(network):
+    """With those that a network's other tables stand for."""
+    settings, numbers = network.settings, range(len(network.labels))
+    near = {frozenset(couple) for couple in network.neighbours}
+    site = {cell.number: cell.site for cell in network.cells}
+    hard = [Row(number, number, settings.get("cell_separation")) for number in numbers]
+    for a, b in itertools.combinations(numbers, 2):
+        if site[a] and site[a] == site[b]:
+            hard.append(Row(a, b, settings.get("site_separation")))
+            hard.append(Row(a, b, settings.get("site_modulo"), "mod"))
+        if {a, b} in near:
+            hard.append(Row(a, b, settings["neighbour_separation"]))
+        if any({a, c} in near and {b, c} in near for c in numbers):
+            hard.append(Row(a, b, settings["second_neighbour_separation"]))
+    rows = network.rows + [row._replace(penalty="hard") for row in hard if row.separation]
+    for a, b, co, adjacent in network.interference:
+        rows.append(Row(a, b, 1, "", co))
+        if adjacent:
+            rows.append(Row(a, b, 2, "adjacent", adjacent))
+    return rows
+
+
+def pairs_of(network):
+    rows, found = rows_of(network), []
+    for (t, ours), (u, theirs) in itertools.combinations(enumerate(network.transmitters), 2):
+        own = []
+        for row in rows:
+            if _joins(row, ours, theirs):
+                own.append(Pair(row, t, u))
+            elif _joins(row, theirs, ours):
+                own.append(Pair(row, u, t))
+        found += _distinct(network.raster, own)
+    return found
+
+
+def _joins(row, first, second):
+    return (
+        (row.a, row.b) == (first.number, second.number)
+        and row.groups[0] in ("", first.group)
+        and row.groups[1] in ("", second.group)
+    )
+
+
+def _distinct(raster, pairs):
+    """Of the rows of a pair that have no price and are alike in kind, the widest says it all."""
+    widest = {}
+    for pair in sorted(pairs, key=lambda pair: raster.width(pair.row.separation)):
+        row = pair.row
+        if row.is_priced:
+            continue
+        if row.relation:
+            widest[row.relation, raster.width(row.separation), row.channels] = pair
+        else:
+            widest[row.penalty] = pair
+    return [*widest.values(), *(pair for pair in pairs if pair.row.is_priced)]
+
+
+def is_binding(row, objective):
+    if objective in (*STRICT, "unplaced"):
+        return True
+    if objective in ("penalty", "uncovered"):
+        return not row.is_priced
+    if row.relation in ("mod", "forbidden"):
+        return not row.is_priced
+    return row.relation == "exactly" or row.penalty == "hard"
+
+
+def shortfall(raster, pair, plans):
+    """For each plan: 0 where the rule is kept, and 1 where one without a shortfall is broken."""
+    row, f, g = pair.row, plans[:, pair.first], plans[:, pair.second]
+    distance, width = abs(f - g), raster.width(row.separation)
+    if row.relation == "forbidden":
+        ours, theirs = row.channels
+        missed = (raster.channel_below(f) == ours) & (raster.channel_below(g) == theirs)
+    elif row.relation == "mod":
+        missed = (raster.hertz_below(f) - raster.hertz_below(g)) % width == 0
+    elif row.relation == "adjacent":
+        missed = (raster.step <= distance) & (distance < 2 * raster.step)
+    elif row.relation == "exactly":
+        missed = distance != width
+    else:
+        missed = rounded_up(np.maximum(width - distance, 0), raster.finest_step)
+    return np.where((f == OFF) | (g == OFF), 0, missed)
