@@ -1,0 +1,73 @@
+"""Problems of several files, in a folder or a zip: networks, and those of CELAR and the FCC."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from solver.formats.detection import from_text
+from solver.formats.networks import fcc
+from solver.formats.networks.reader import read_network
+from solver.formats.networks.tables import Tables, file_stem, pick, table_name
+from solver.formats.problems import celar
+from solver.formats.tables.files import load, to_text, unpack
+from solver.formats.tables.reading import Reading
+from solver.formats.tables.text import Text
+from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.problem import Problem
+
+Files = dict[str, Callable[[], bytes]]
+
+
+def files_in(path: Path) -> Files:
+    try:
+        found = [*path.glob("[!.]*"), *path.glob("[!.]*/[!.]*")]
+        return {
+            str(item.relative_to(path)): partial(load, item) for item in found if item.is_file()
+        }
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", "Check the permissions") from None
+
+
+def from_files(
+    files: Files, reading: Reading, format: str | None, is_folder: bool = False
+) -> Problem:
+    def text(name: str) -> Text:
+        return to_text(unpack(files[name](), name), name, reading)
+
+    stems = {file_stem(name).casefold(): name for name in files}
+    if format == "fcc" or (format is None and set(fcc.PARTS) & stems.keys()):
+        for part in set(fcc.PARTS) - stems.keys():
+            raise InputError(f"there is no file {part.title()}.csv", "Give both of the FCC's files")
+        _warn_of_unused(reading, set(files) - {stems[part] for part in fcc.PARTS})
+        return fcc.read_fcc(*(text(stems[part]) for part in fcc.PARTS))
+    has_tables = format is None and (is_folder or len(files) > 1) and any(map(table_name, stems))
+    if format == "network" or (has_tables and not set(celar.PARTS) <= stems.keys()):
+        sources: Tables = {name: partial(text, name) for name in sorted(files)}
+        return read_network(pick(sources, "file", reading, file_stem), reading)
+    if len(files) == 1 and format != "celar" and not is_folder:
+        return from_text(text(next(iter(files))), format)
+    if format is None and not set(celar.PARTS) & stems.keys() and "shape" not in stems:
+        cause = "this holds neither a network, nor the files of a CELAR or FCC problem"
+        raise InputError(cause, "A network has cells.csv, beside pairs, interference or neighbours")
+    if {"data.npy", "shape.npy"} <= files.keys():
+        raise InputError("this is a sparse matrix of SciPy", "Save it with scipy.io.mmwrite")
+    texts, left = [], set(files)
+    for part in celar.PARTS:
+        pattern = re.compile(rf"{part}(\.txt)?(\.gz)?", re.IGNORECASE)
+        names = [
+            name for name in files if pattern.fullmatch(PurePosixPath(name.replace("\\", "/")).name)
+        ]
+        if len(names) != 1:
+            cause = f"read as a CELAR problem, it has {len(names) or 'no'} files named {part}.txt"
+            raise InputError(cause, "Give one each of var.txt, dom.txt, ctr.txt and cst.txt")
+        texts.append(text(names[0]))
+        left.remove(names[0])
+    _warn_of_unused(reading, left)
+    reading.kind = "a CELAR problem"
+    return celar.read_celar(*texts)
+
+
+def _warn_of_unused(reading: Reading, files: set[str]) -> None:
+    if files:
+        reading.warnings.append(InputWarning(f"not used: {some(map(quoted, sorted(files)))}"))
