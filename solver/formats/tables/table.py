@@ -18,6 +18,12 @@ _COMMENTS = ("#", '"#', "//", "sep=")
 _COMMENT_LINE = re.compile(r'^ *(?:"?#|//).*', re.MULTILINE)
 _TRAILING = re.compile(r"(?<=\s)#\s[^\"]*$")
 _RULE = re.compile(r"[\s|+:]*[-=]{3}[-=\s|+:]*")
+_ALL_BUT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
+# A comment; or a row, which goes on past the line ends within a quoted field.
+_RECORD = re.compile(
+    r'^ *(?:#\s|//).*|(?:(?<![^,;\t|\n]) *+"(?:[^"]++|"")*+"(?= *+(?:[,;\t|]|$))|[^,;\t|\n]++|.)++',
+    re.MULTILINE,
+)
 _NEEDS_QUOTES = re.compile(r'[,"\n\r]|\s#').search
 
 
@@ -33,6 +39,8 @@ class Table:
     @classmethod
     def of(cls, text: Text, labels: Container[str] = ()) -> "Table":
         """`labels` are those that are known from elsewhere, such as `#1`."""
+        if not text.delimiter and _has_open_quotes(text.content):
+            text.content = _RECORD.sub(_on_one_line, text.content)
         table = cls(text, text.delimiter or _delimiter(text))
         return replace(table, kept=table._rows_among_comments(labels))
 
@@ -66,7 +74,7 @@ class Table:
         except csv.Error as error:
             raise self.text.error(line, str(error), "Check the quotation marks") from None
         if fields[-1].endswith("\n"):
-            remedy = "Close it, and keep each row on one line"
+            remedy = "Close it where its field ends, or remove it"
             raise self.text.error(line, "a quotation mark is not closed", remedy)
         return [field.strip() for field in fields]
 
@@ -142,11 +150,38 @@ class Table:
             for line, fields in self.comments
             if line not in self.kept and line != header and self._is_shaped_like_a_row(fields)
         ]
-        for line, fields in left[:1]:
-            more = f" (and {len(left) - 1:,} more)" * (len(left) > 1)
+        if left:
+            line, fields = left[0]
+            more = f" (and {len(left) - 1:,} more)" if len(left) > 1 else ""
             shown = quoted(self.delimiter.join(fields))
             cause = f"{shown}{more} is shaped like a row, but is left out as a comment"
             self.text.warn(line, cause, "If # begins a label, put an apostrophe before it")
+
+
+def _has_open_quotes(content: str) -> bool:
+    """Whether some line has an odd number of quotation marks."""
+    if '"' not in content:
+        return False
+    return b'"' in content.encode().translate(None, _ALL_BUT_QUOTES).replace(b'""', b"")
+
+
+def _on_one_line(record: re.Match[str]) -> str:
+    """Line breaks within fields become spaces. Empty lines follow, so later rows keep their number.
+
+    Two stray quotation marks would swallow the rows between them; those stay, to be refused.
+    """
+    lines = record[0].split("\n")
+    if len(lines) == 1:
+        return record[0]
+    joined = " ".join(filter(None, map(str.strip, lines[1:-1])))
+    joined = " ".join(filter(None, [lines[0].rstrip(" "), joined, lines[-1].lstrip(" ")]))
+    outside = _QUOTED.sub("", joined)
+    mark = max(_DELIMITERS, key=outside.count)
+    marks = outside.count(mark)
+    are_rows = all(line.count(mark) == marks for line in lines if line)
+    if are_rows and (marks > 1 or lines[0].endswith('"')):
+        return record[0]
+    return joined + "\n" * (len(lines) - 1)
 
 
 def _delimiter(text: Text) -> str:
