@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Columns
+from solver.formats.tables.columns import Column, Columns
 from solver.formats.tables.headings import (
     AZIMUTH,
     BEAMWIDTH,
@@ -19,7 +19,7 @@ from solver.formats.tables.headings import (
     X,
     Y,
 )
-from solver.formats.tables.labels import is_total, read_label, warn_of_lookalikes
+from solver.formats.tables.labels import find_totals, read_label, warn_of_lookalikes
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import Floats
@@ -30,6 +30,9 @@ from solver.model.sites import EARTH_RADIUS, Places, Sites
 POSITION = (LATITUDE, LONGITUDE, X, Y)
 _ROLES = (LABEL, *POSITION, DEMAND, POWER, RADIUS)
 _ANTENNA = (HEIGHT, AZIMUTH, BEAMWIDTH)
+# No terrestrial network has a typical radius of so many km, or a power of so many dBm.
+_FARTHEST, _LOUDEST = 300, 95
+Records = list[tuple[int, list[str]]]
 
 
 class Positions:
@@ -93,9 +96,16 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
     height_unit = quantities.unit_of(
         text, columns.line, columns.first(HEIGHT), tuple(quantities.KM)
     )
+    records = _without_totals(text, records, 3 if columns.has(DEMAND) else 1)
+    reaches, powers = ([fields[place] for _, fields in records] for place in (5, 4))
+    if radius is not None and not radius_unit and positions.unit == "km":
+        radius_unit = _likely_unit(columns, columns.first(RADIUS), reaches)
+    if not power_unit and (column := columns.first(POWER)) and _typical(powers) > _LOUDEST:
+        cause = f"{quoted(column.heading)} has no unit and is read as dBm, but looks like W"
+        text.warn(columns.line, cause, f"If so, give --columns '{column.heading}=power W'")
     labels: dict[str, None] = {}
     rows = []
-    for line, (name, first, second, demand, power, own, *antenna) in _without_totals(text, records):
+    for line, (name, first, second, demand, power, own, *antenna) in records:
         text.refuse_error_cell(line, name)
         label = read_label(name) if columns.has(LABEL) else str(len(labels) + 1)
         if not label or label in labels:
@@ -122,6 +132,8 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
     values = np.array(rows)
     position, demands = positions.in_space(values[:, :2]), values[:, 2].astype(int)
     places = Places(values[:, :2], positions.on_globe, positions.unit)
+    if radius is not None and not radius_unit and (column := columns.first(RADIUS)):
+        _warn_of_odd_radius(columns, column, _typical(reaches), position)
     return Sites(
         list(labels),
         position,
@@ -133,6 +145,35 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
         values[:, 5:],
         columns.has(POWER),
     )
+
+
+def _typical(fields: list[str]) -> float:
+    """The median of those that are bare numbers, or 0."""
+    values = [float(value) for field in fields if (value := number(field)) is not None]
+    return float(np.median(values)) if values else 0.0
+
+
+def _likely_unit(columns: Columns, column: Column | None, radii: list[str]) -> str:
+    """For a radius without a unit beside positions in km. Public lists of cells give metres."""
+    if column is None or (typical := _typical(radii)) < _FARTHEST:
+        return ""
+    cause = f"{quoted(column.heading)} is read as metres, as {typical:g} km is no likely radius"
+    columns.text.warn(columns.line, cause, f"--columns '{column.heading}=radius km' forces km")
+    return "m"
+
+
+def _warn_of_odd_radius(columns: Columns, column: Column, typical: float, position: Floats) -> None:
+    extent = float(np.ptp(position, axis=0).max())
+    spacing = extent / len(position) ** 0.5
+    if typical > 20 * extent > 0:
+        size, unit = "larger than the whole network", "m"
+    elif 0 < typical < spacing / 300:
+        size, unit = "smaller than the distances between the sites", "km"
+    else:
+        return
+    cause = f"{quoted(column.heading)} has no unit, and {typical:g} is far {size}"
+    remedy = f"If it is in {unit}, head it so, as in {column.heading} ({unit}); and x and y too"
+    columns.text.warn(columns.line, cause, remedy)
 
 
 def _antenna(text: Text, line: int, fields: list[str], unit: str) -> list[float]:
@@ -162,7 +203,9 @@ def read_places(text: Text, like: Places) -> tuple[list[str], Places, Floats]:
         cause = f"the points are in {positions.unit}, but the sites have no unit"
         raise text.error(columns.line, cause, "Head the sites' x and y with theirs")
     positions.unit = like.unit
-    for line, (field, first, second, weight) in columns.records(name, *needed, WEIGHT):
+    records = list(columns.records(name, *needed, WEIGHT))
+    records = _without_totals(text, records, 3 if columns.has(WEIGHT) else 1)
+    for line, (field, first, second, weight) in records:
         label = read_label(field) if columns.has(name) else f"P{len(labels) + 1}"
         if not label or label in labels:
             cause = f"the label {quoted(label)} is empty or appears twice"
@@ -172,24 +215,13 @@ def read_places(text: Text, like: Places) -> tuple[list[str], Places, Floats]:
         rows.append((*positions.read(line, first, second), worth))
     if not rows:
         raise text.error(columns.line, "there are no points", "Add a row for each")
+    warn_of_lookalikes(text, labels, "point")
     values = np.array(rows, float)
     return list(labels), Places(values[:, :2], like.on_globe, like.unit), values[:, 2]
 
 
-def _without_totals(
-    text: Text, records: list[tuple[int, list[str]]]
-) -> list[tuple[int, list[str]]]:
-    """A row that is named so, and has no position or adds up one of the columns."""
-    kept = []
-    for line, fields in records:
-        if is_total(fields[0]):
-            others = [row for at, row in records if at != line and not is_total(row[0])]
-            sums = [sum(number(row[i]) or 0 for row in others) for i in (1, 2, 3)]
-            if not fields[1] or any(
-                0 != total == number(fields[i]) for i, total in enumerate(sums, 1)
-            ):
-                text.warn(line, f"the row {quoted(fields[0])} is left out as totals")
-                continue
-            text.warn(line, f"{quoted(fields[0])} is read as a site", "Remove a row of totals")
-        kept.append((line, fields))
-    return kept
+def _without_totals(text: Text, records: Records, amount: int) -> Records:
+    """Each record begins with a name and a position; the field at `amount` may be summed."""
+    names, amounts, places = ([fields[at] for _, fields in records] for at in (0, amount, 1))
+    totals = find_totals(text, [line for line, _ in records], names, amounts, places)
+    return [record for record in records if record[0] not in totals]

@@ -33,6 +33,8 @@ class InputWarning:
     remedy: str = ""
     file: str | None = None
     line: int | None = None
+    unused_columns: tuple[str, ...] = ()
+    """Headings that are not used, and that suggest a rule. The verdict names them."""
 
     def __str__(self) -> str:
         return (

@@ -8,9 +8,9 @@ from solver.formats.domains import Narrowing
 from solver.formats.sites import POSITION
 from solver.formats.tables import headings as role
 from solver.formats.tables.columns import Columns
-from solver.formats.tables.labels import is_total, read_label, warn_of_lookalikes
+from solver.formats.tables.labels import find_totals, read_label, spelt_alike, warn_of_lookalikes
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Ints
 from solver.model.costs import PLAIN
 from solver.model.errors import quoted
@@ -54,10 +54,13 @@ def read_cells(text: Text) -> CellTable:
     cells = CellTable(text, carrier_headings(columns))
     cells.attributes = {own.name: [] for own in kept}
     seen: dict[tuple[str, str], int] = {}
-    for line, fields in columns.records(*_OWN, *kept, *reader.wanted):
+    refuse_above(text.content.count("\n") // 2 - 100, MAX_TRANSMITTERS, "cells")
+    records = list(columns.records(*_OWN, *kept, *reader.wanted))
+    names, demands = ([fields[place] for _, fields in records] for place in (0, 2))
+    totals = find_totals(text, [line for line, _ in records], names, demands, demands)
+    for line, fields in records:
         name, group, demand, allowed, blocked, priority, move_cost, *rest = fields
-        if is_total(name) and number(demand or "0") == sum(cells.demand) * bool(demand):
-            text.warn(line, f"the row {quoted(name)} is left out as totals")
+        if line in totals:
             continue
         group, label = read_label(group), read_label(name)
         carriers = reader.read(line, name, rest[len(kept) :], group)
@@ -84,6 +87,11 @@ def read_cells(text: Text) -> CellTable:
     if not cells.labels:
         raise text.error(columns.line, "there are no cells", "Add a row for each")
     warn_of_lookalikes(text, cells.labels)
+    warn_of_lookalikes(text, dict.fromkeys(cells.groups), "group")
+    warn_of_lookalikes(text, dict.fromkeys(cells.attributes.get("profile", ())), "profile")
+    for noun in ("site", "zone"):
+        if noun in cells.attributes:
+            cells.attributes[noun] = spelt_alike(text, cells.attributes[noun], noun)
     return cells
 
 

@@ -16,7 +16,14 @@ from solver.formats.sites import POSITION
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import LABEL, LEVEL, POINT, SERVER, WEIGHT
-from solver.formats.tables.labels import LabelFinder, is_total, read_label
+from solver.formats.tables.labels import (
+    LabelFinder,
+    find_totals,
+    read_label,
+    warn_of_lookalikes,
+    without_lines,
+    without_total_pairs,
+)
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Floats, Ints
@@ -52,10 +59,15 @@ def read_points(text: Text, ends: KnownEnds) -> Points:
     kept = [role for role in POSITION if columns.has(role)]
     points.positions = {role.name: [] for role in kept}
     weigh = partial(_weight, is_given=columns.has(WEIGHT))
-    for lines, (names, weights, cells, *places) in columns.blocks(POINT, WEIGHT, SERVER, *kept):
+    blocks = list(columns.blocks(POINT, WEIGHT, SERVER, *kept))
+    every = [line for lines, _ in blocks for line in lines]
+    names, weights = ([word.strip() for _, own in blocks for word in own[at]] for at in (0, 1))
+    totals = find_totals(text, every, names, weights, weights)
+    for block in blocks:
+        lines, (names, weights, cells, *places) = without_lines(block, totals)
         for line, name in zip(lines, names, strict=True):
             label = read_label(name.strip())
-            if not label or label in points.index or label[0] == "#" or label[-1] in "lLsS":
+            if not label or label in points.index or label[0] == "#":
                 _check_point(text, line, label, points)
             points.index[label] = len(points.index)
         points.lines += lines
@@ -63,6 +75,7 @@ def read_points(text: Text, ends: KnownEnds) -> Points:
         points.server += values(text, lines, cells, partial(_cell, ends)).astype(int).tolist()
         for column, own in zip(points.positions.values(), places, strict=True):
             column += map(str.strip, own)
+    ends.finder.account(text)
     return points
 
 
@@ -71,8 +84,6 @@ def _check_point(text: Text, line: int, label: str, points: Points) -> None:
     if not label or label in points.index:
         cause = f"the point {quoted(label)} is unnamed or stands twice"
         raise text.error(line, cause, "Give each a label of its own")
-    if is_total(label):
-        raise text.error(line, f"{quoted(label)} looks like a row of totals", "Remove or rename it")
 
 
 def _weight(text: Text, line: int, word: str, is_given: bool) -> Decimal | int:
@@ -95,9 +106,11 @@ def read_signals(text: Text, ends: KnownEnds, demand: Ints, points: Points) -> C
     point, cell, dbm, line = _links(text, ends, points)
     labels, size = tuple(points.index), len(points.index)
     refuse_above(size, MAX_POINTS, "points")
+    warn_of_lookalikes(points.text or text, labels, "point")
     key = point.astype(np.int64) * len(demand) + cell
     order = np.argsort(key, kind="stable")
-    for again in order[1:][np.diff(key[order]) == 0][:1]:
+    if len(repeated := order[1:][np.diff(key[order]) == 0]):
+        again = repeated[0]
         pair = f"{quoted(labels[point[again]])} from {quoted(list(ends.index)[cell[again]])}"
         raise text.error(int(line[again]), f"a second signal at {pair}", "Keep one row")
     point, cell, dbm = point[order], cell[order], dbm[order]
@@ -131,20 +144,25 @@ def _links(text: Text, ends: KnownEnds, points: Points) -> tuple[Ints, Ints, Flo
 
     def number(text: Text, line: int, word: str) -> int:
         text.refuse_error_cell(line, word)
-        label = finder.find(word) if points.text else read_label(word)
+        label = finder.resolve(word) if points.text else read_label(word)
         if not label:
             remedy = f"{finder.nearest(word)}Add it to points, or remove the row"
             raise text.error(line, f"{quoted(word)} is not in the table points", remedy)
         return points.index[label]
 
-    for lines, (names, levels, cells) in columns.blocks(*roles):
+    for block in columns.blocks(POINT, SERVER, LEVEL):
+        lines, (names, cells, levels) = without_total_pairs(text, block)
+        if not lines:
+            continue
         cell = values(text, lines, cells, partial(_cell, ends)).astype(np.int32)
-        for row in np.flatnonzero(cell == NONE)[:1]:
-            raise text.error(lines[row], "the row names no cell", "Give point, cell and dBm")
+        if len(unnamed := np.flatnonzero(cell == NONE)):
+            raise text.error(lines[unnamed[0]], "the row names no cell", "Give point, cell and dBm")
         point = values(text, lines, names, number).astype(np.int32)
         at = np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines)
         parts.append((point, cell, _levels(text, lines, levels, unit), at.astype(np.int32)))
         has_unit |= levels[0].strip()[-1:] in "Ww"
+    finder.account(text)
+    ends.finder.account(text)
     if not parts:
         raise text.error(columns.line, "there are no signals", "Add a row for each, or remove it")
     point, cell, dbm, line = map(np.concatenate, zip(*parts, strict=True))

@@ -60,16 +60,23 @@ class KnownEnds(Ends):
 
     def __init__(self, labels: Sequence[str], groups: Sequence[str]) -> None:
         self.index = {label: number for number, label in enumerate(dict.fromkeys(labels))}
-        self._finder = LabelFinder(self.index)
+        self.finder = LabelFinder(self.index)
         owner = np.array([self.index[label] for label in labels])
         self._members, self._first = np.argsort(owner, kind="stable"), offsets(np.bincount(owner))
         self._groups = np.array([group.casefold() for group in groups])
 
     def number(self, text: Text, label: str) -> int:
-        if (found := self._finder.find(label)) is None:
-            remedy = f"{self._finder.nearest(label)}Add it to cells, or remove the row"
+        if (found := self.finder.resolve(label)) is None:
+            remedy = f"{self.finder.nearest(label)}Add it to cells, or remove the row"
             raise text.error(0, f"{quoted(label)} is not in the table cells", remedy)
         return self.index[found]
+
+    def of(
+        self, text: Text, lines: Sequence[int], first: list[str], second: list[str]
+    ) -> tuple[Ints, Ints]:
+        ends = super().of(text, lines, first, second)
+        self.finder.account(text)
+        return ends
 
     def cells(
         self, text: Text, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
@@ -87,10 +94,9 @@ class KnownEnds(Ends):
             is_whole &= wanted == ""
         # Within one label, each two groups are met in both orders.
         keep &= ~(is_whole & (a[row] == b[row]) & (ends[0] > ends[1]))
-        for lost in np.setdiff1d(np.arange(len(a)), row[keep])[:1]:
-            raise text.error(
-                lines[lost], "the cell has no such group", "Use those of the table cells"
-            )
+        if len(lost := np.setdiff1d(np.arange(len(a)), row[keep])):
+            remedy = "Use those of the table cells"
+            raise text.error(lines[lost[0]], "the cell has no such group", remedy)
         return row[keep], ends[0][keep], ends[1][keep]
 
 

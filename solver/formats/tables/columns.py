@@ -5,14 +5,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from solver.formats.tables.headings import IGNORE, LABEL, Heading, Role, parse_heading
-from solver.formats.tables.labels import LabelFinder
+from solver.formats.tables.headings import (
+    FROM,
+    IGNORE,
+    LABEL,
+    Heading,
+    Role,
+    misspelt_role,
+    parse_heading,
+    suggests_a_rule,
+)
+from solver.formats.tables.labels import Block, LabelFinder, without_total_pairs, write_label
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
-from solver.model.errors import InputError, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted, some
 
 _TITLE_ROWS = 20
 _MOST_COLUMNS = 1000
+_MOST_NAMED = 40
+_NO_UNIT = re.compile(r"(?i)|[-\u2013/]|units?:?|einheit|text|name|[(\[].*[)\]]")
 Needed = Sequence[Role | tuple[Role, ...]]
 """Roles that a header must have; of those in a tuple, one will do."""
 
@@ -37,6 +48,11 @@ class Columns:
         self.table, self.text, self.line, self.headings = table, table.text, line, headings
         self._stated = [self.text.reading.columns.of(heading) for heading in headings]
         self._roles: dict[Role, list[Column]] = {}
+        self._known = tuple(roles)
+        self._finder: LabelFinder | None = None
+        # The last line of the header, which may be a row of units.
+        self._end, self._units = _row_of_units(table, line) or (line, {})
+        self._widest = 0
         for role in (IGNORE, *roles):
             self._claim(role)
 
@@ -44,7 +60,10 @@ class Columns:
     def find(
         cls, table: Table, roles: Sequence[Role], needed: Needed, finder: LabelFinder | None = None
     ) -> "Columns | None":
-        """The first row that has the `needed` roles; or else a comment above the rows that has."""
+        """The first row that has the `needed` roles; or else a comment above the rows that has.
+
+        With a `finder`, the labels are given as the problem spells them.
+        """
         rows = list(islice(table.rows(), _TITLE_ROWS))
         above = [
             (line, [re.sub(r"^[#/\s]+", "", fields[0]), *fields[1:]])
@@ -61,11 +80,15 @@ class Columns:
             numbers = sum(map(bool, fields)) - len(words)
             if numbers > (max(map(len, words), default=0) > 1) * 4 * len(words):
                 continue
+            if table.delimiter == " " and len(needed) == 1:
+                # A single column has no delimiter, and its names may hold spaces.
+                single = cls(replace(table, delimiter=","), line, [" ".join(fields)], roles)
+                if single._has_all(needed):
+                    return single
             columns = cls(table, line, fields, roles)
             if finder and len(columns._roles) > 1:
                 columns._find_labels(finder, [row for at, row in rows if at > line])
-            groups = (need if isinstance(need, tuple) else (need,) for need in needed)
-            if all(any(map(columns.has, group)) for group in groups):
+            if columns._has_all(needed):
                 return columns
         return None
 
@@ -83,11 +106,19 @@ class Columns:
             return columns
         raise missing_header(table, roles, needed, usual)
 
+    def _has_all(self, needed: Needed) -> bool:
+        groups = (need if isinstance(need, tuple) else (need,) for need in needed)
+        return all(any(map(self.has, group)) for group in groups)
+
     def _column(self, place: int) -> Column:
         own, stated = parse_heading(self.headings[place]), self._stated[place]
+        below = self._units.get(place, own)
+        unit, remark = own.unit or below.unit, own.remark or below.remark
+        if below.unit not in ("", unit):
+            remark = f"{unit} or {below.unit}"
         if stated is None:
-            return Column(place, self.headings[place], own.unit, own.remark)
-        return Column(place, self.headings[place], stated.unit or own.unit, "", True)
+            return Column(place, self.headings[place], unit, remark)
+        return Column(place, self.headings[place], stated.unit or unit, "", True)
 
     def _claim(self, role: Role) -> None:
         taken, keys = self._taken(), role.keys
@@ -109,8 +140,9 @@ class Columns:
         """Where the problem's labels are known, they show which column holds them."""
 
         def known(place: int) -> int:
-            return sum(finder.find(row[place]) is not None for row in rows if place < len(row))
+            return sum(finder.knows(row[place]) for row in rows if place < len(row))
 
+        self._finder = finder
         named = self.first(LABEL)
         if named and (named.is_stated or known(named.place) * 2 > len(rows)):
             return
@@ -133,6 +165,10 @@ class Columns:
     def drop(self, role: Role) -> None:
         self._roles.pop(role, None)
 
+    def ignore(self, role: Role) -> None:
+        """For a reader that says itself why it leaves these columns out."""
+        self._roles[IGNORE] += self._roles.pop(role, [])
+
     def has(self, role: Role) -> bool:
         return bool(self._roles.get(role))
 
@@ -146,9 +182,13 @@ class Columns:
         taken = self._taken()
         return [self._column(at) for at in range(len(self.headings)) if at not in taken]
 
+    def lacking(self) -> list[Role]:
+        """The roles that one more column could take."""
+        return [role for role in self._known if role.further or not self.has(role)]
+
     def sample(self, count: int = 50) -> list[list[str]]:
         """The first rows, as wide as the header."""
-        rows = (fields for line, fields in self.table.rows() if line > self.line)
+        rows = (fields for line, fields in self.table.rows() if line > self._end)
         return [row + [""] * (len(self.headings) - len(row)) for row in islice(rows, count)]
 
     def records(self, *wanted: Role | Column) -> Iterator[tuple[int, list[str]]]:
@@ -157,7 +197,7 @@ class Columns:
             for line, *record in zip(lines, *fields, strict=True):
                 yield line, [field.strip() for field in record]
 
-    def blocks(self, *wanted: Role | Column) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+    def blocks(self, *wanted: Role | Column) -> Iterator[Block]:
         """The same a block at a time and by column, with the lines; fields may be unstripped."""
         self._refuse_doubles()
         chosen = [self.first(item) if isinstance(item, Role) else item for item in wanted]
@@ -169,9 +209,32 @@ class Columns:
                 if any(map(str.strip, fields[place::width])):
                     filled[place] = fields[place::width][:50]
             rows += len(lines)
+            if not lines:
+                continue
+            found = [fields[c.place :: width] if c else [""] * len(lines) for c in chosen]
+            if wanted[0] is FROM:
+                lines, found = without_total_pairs(self.text, (lines, found))
+            if self._finder and wanted[0] is LABEL:
+                found[0] = _as_known(self._finder, found[0])
             if lines:
-                yield lines, [fields[c.place :: width] if c else [""] * len(lines) for c in chosen]
+                yield lines, found
+        if self._finder:
+            self._finder.account(self.text)
+        self._warn_of_short_rows()
         self._account(rows, filled)
+
+    def _warn_of_short_rows(self) -> None:
+        """A heading with no field under it moves all later ones; in a sheet, that cannot happen."""
+        missing = list(filter(None, self.headings[self._widest :]))
+        if not (self._widest and missing) or self.text.delimiter:
+            return
+        first = zip(self.headings[: self._widest], self.sample(1)[0], strict=False)
+        reading = some(f"{quoted(heading)} is {quoted(field)}" for heading, field in first)
+        cause = (
+            f"every row has fewer fields than the header, so nothing stands under "
+            f"{some(map(quoted, missing))}, and in the first row {reading}"
+        )
+        self.text.warn(self.line, cause, "Remove the heading that has no column")
 
     def _refuse_doubles(self) -> None:
         for role, columns in self._roles.items():
@@ -186,13 +249,16 @@ class Columns:
         text = self.text
         for role, columns in self._roles.items():
             for column in columns:
-                unit = f" in {column.unit}" * bool(column.unit)
+                unit = f" in {column.unit}" if column.unit else ""
                 text.record.columns[column.heading or f"column {column.place + 1}"] = (
                     role.name + unit
                 )
                 text.reading.columns.use(column.heading)
         self.table.account(self.line)
-        text.note(f"{rows:,} rows" + f" below the header in line {self.line}" * (self.line > 0))
+        where = f" below the header in line {self.line}" if self.line else ""
+        text.note(f"{rows:,} rows{where}")
+        if self._units:
+            text.note(f"units from line {self._end}")
         names = []
         for place, values in filled.items():
             heading = self.headings[place]
@@ -200,7 +266,7 @@ class Columns:
             is_index = is_unnamed(heading) and counts_up([value.strip() for value in values])
             text.record.columns[name] = "row numbers" if is_index else "not used"
             names += [] if is_index else [name]
-        warn_of_unused(text, self.line, names)
+        warn_of_unused(text, self.line, names, self.lacking())
         for line, fields in self.table.rows():
             if line >= self.line:
                 break
@@ -211,7 +277,7 @@ class Columns:
     def _regular(self, block: Text) -> tuple[Sequence[int], list[str]] | None:
         """The quick way through a block of full rows with no quotes, comments or blanks."""
         mark, content = self.table.delimiter, block.content
-        if block.first_line <= self.line or mark == " " or any(odd in content for odd in '"#`'):
+        if block.first_line <= self._end or mark == " " or any(odd in content for odd in '"#`'):
             return None
         if "//" in content or mark.join(self.headings) in content:
             return None
@@ -221,20 +287,55 @@ class Columns:
         if not is_even or re.search(rf"\n[ {mark}]", "\n" + content):
             return None
         fields = content.replace("\n", mark).split(mark)
+        self._widest = len(self.headings)
         return range(block.first_line, block.first_line + count), fields
 
     def _irregular(self, block: Text) -> tuple[Sequence[int], list[str]]:
         width, lines, flat = len(self.headings), [], []
         for line, fields in replace(self.table, text=block).rows():
             # Tables that were joined end to end repeat their header.
-            if line <= self.line or (fields == self.headings and self.line):
+            if line <= self._end or (fields == self.headings and self.line):
                 continue
             if any(fields[width:]):
                 cause = f"the row has {len(fields)} fields, the header {width}"
                 raise block.error(line, cause, "Quote a field that holds the separator")
+            if len(fields) > self._widest:
+                self._widest = len(fields)
             lines.append(line)
             flat += fields[:width] + [""] * (width - len(fields))
         return lines, flat
+
+
+def _as_known(finder: LabelFinder, fields: list[str]) -> list[str]:
+    found = [finder.resolve(field.strip()) for field in fields]
+    pairs = zip(fields, found, strict=True)
+    return [field if label is None else write_label(label) for field, label in pairs]
+
+
+def _row_of_units(table: Table, header: int) -> tuple[int, dict[int, Heading]] | None:
+    """The line below the header and its units by place, if it has units where numbers follow."""
+    rows = (row for row in table.rows() if row[0] > header)
+    line, fields = next(rows, (0, []))
+    if not header or len(fields) > _MOST_COLUMNS or re.search(r"\d", "".join(fields)):
+        return None
+    units = {
+        place: parse_heading(f"({word})")
+        for place, field in enumerate(fields)
+        if (word := field.strip("()[] -\u2013/"))
+    }
+    if not any(unit.unit or unit.remark in ("channels", "steps") for unit in units.values()):
+        return None
+    body = [row for _, row in islice(rows, 20)]
+    measured = {}
+    for place, unit in units.items():
+        below = [row[place] for row in body if place < len(row) and row[place]]
+        is_numeric = sum(bool(re.match(r"\W?\d", field)) for field in below) * 2 > len(below)
+        is_plain = _NO_UNIT.fullmatch(fields[place])
+        if is_numeric or (unit.unit and not below):
+            measured[place] = unit
+        elif not is_plain:
+            return None
+    return (line, measured) if measured else None
 
 
 def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: str) -> InputError:
@@ -245,7 +346,9 @@ def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: s
         if len(names) > 1 and all(number(name) is None for name in names):
             columns = Columns(table, line, fields[:_MOST_COLUMNS], roles)
             lacking = next((group for group in groups if not any(map(columns.has, group))), roles)
-            spare = next((column.heading for column in columns.unclaimed()), "") or "Heading"
+            spares = [column.heading for column in columns.unclaimed()[:_MOST_NAMED]]
+            misspelt = [heading for heading in spares if misspelt_role(heading, lacking[:1])]
+            spare = next(filter(None, misspelt + spares), "Heading")
             cause = f"none of the headings {some(map(quoted, names))} is known as {lacking[0].name}"
             remedy = (
                 f"Head it {usual}; or say which is, as in --columns '{spare}={lacking[0].name}'"
@@ -254,12 +357,24 @@ def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: s
     return table.text.error(1, "the header is missing", f"Begin with the line {usual}")
 
 
-def warn_of_unused(text: Text, line: int | None, headings: list[str]) -> None:
-    if headings:
-        named = some(map(quoted, headings), 40)
-        cause = f"the columns {named} are" if headings[1:] else f"the column {named} is"
-        remedy = f"--columns gives a column its role, as in --columns '{headings[0]}=ignore'"
-        text.warn(line, f"{cause} not used", remedy)
+def warn_of_unused(
+    text: Text, line: int | None, headings: list[str], lacking: Sequence[Role] = ()
+) -> None:
+    """A heading that is one slip away from one of the `lacking` roles is named with it."""
+    warnings, others = text.reading.warnings, []
+    for place, heading in enumerate(headings):
+        if place < _MOST_NAMED and (role := misspelt_role(heading, lacking)):
+            cause = f"the column {quoted(heading)} is not used, and may be a slip for {role.name!r}"
+            remedy = f"If so, correct it, or give --columns '{heading}={role.name}'"
+            warnings.append(InputWarning(cause, remedy, text.name, line, (heading,)))
+        else:
+            others.append(heading)
+    if others:
+        named = some(map(quoted, others), _MOST_NAMED)
+        cause = f"the columns {named} are" if others[1:] else f"the column {named} is"
+        remedy = f"--columns gives a column its role, as in --columns '{others[0]}=ignore'"
+        weighty = tuple(filter(suggests_a_rule, others))
+        warnings.append(InputWarning(f"{cause} not used", remedy, text.name, line, weighty))
 
 
 def is_unnamed(heading: str) -> bool:

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from string import ascii_lowercase
 
 from solver.model.errors import InputError, InputWarning, quoted, unknown_name
 
@@ -15,6 +17,13 @@ _UNITS = {
     "mi": "mi", "miles": "mi",
     "%": "%", "percent": "%", "pct": "%", "°": "°", "deg": "°", "degrees": "°",
 }  # fmt: skip
+# How words begin that speak of a rule, or of something that a rule depends on.
+_RULE_WORDS = re.compile(
+    r"\b(?:(?:un)?lock|fix|froz|freez|pinned|forbid|block|exclu|(?:dis)?allow|permit|barred|avoid"
+    r"|prohib|restrict|reserv|must|constrain|separat|spacing|guard|duplex|tuning|demand|trx|tch"
+    r"|carrier|chan(?!ge)|freq|\w*arfcn|penalt|neighbo|interfer|adjacent|band|width|layer"
+    r"|(?:in)?active|enabled|disabled|hard\b|polari|gesperrt|verbot|erlaubt|abstand|kanal)"
+)
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 
@@ -107,7 +116,7 @@ FROM = Role(
     "from",
     "source src fromcell sourcecell servingcell servingcellid serving server victim victimcell "
     "cella cell1 transmittera transmitter1 tx1 txa site1 sitea node1 nodea link1 first von de "
-    "var1 level0 row u i a cell transmitter site node",
+    "var1 level0 row u i a cell transmitter site node ap",
 )
 TO = Role(
     "to",
@@ -131,7 +140,7 @@ GROUP, FROM_GROUP, TO_GROUP = Role("group"), Role("from_group"), Role("to_group"
 CO = Role(
     "co",
     "cochannel cochan coch cointerference cochannelinterference cochannelprobability coprob "
-    "cochannelarea cochanneltraffic samechannel interference ci",
+    "cochannelarea cochanneltraffic samechannel interference",
 )
 ADJACENT = Role(
     "adjacent",
@@ -139,6 +148,7 @@ ADJACENT = Role(
     "adjacentchannelinterference adjacentchannelprobability adjprob adjacentchannelarea "
     "adjacentchanneltraffic ca",
 )
+RATIO = Role("ratio", "ci cir coveri ctoi ciratio sir sinr cinr carriertointerference")
 CELL = Role("cell", " ".join(key for key in LABEL.keys if not key.startswith(("site", "standort"))))
 SITE = Role("site", "siteid sitename mast tower bts enodeb enodebid enb gnodeb gnb standort")
 PRIORITY = Role("priority", "prio importance weight")
@@ -169,6 +179,43 @@ LEVEL = Role(
 )
 WEIGHT = Role("weight", "traffic population users erlang importance")
 SERVER = Role("cell", "server bestserver servingcell " + CELL.synonyms + " site")
+
+
+_RULE_ROLES = (DEMAND, CHANNEL, FIXED, ALLOWED, BLOCKED, SEPARATION, PENALTY, CO, ADJACENT, RATIO)
+
+
+def misspelt_role(heading: str, roles: Iterable[Role]) -> Role | None:
+    """The role that one letter more, less, changed or swapped would give the heading."""
+    key = parse_heading(heading).key
+    if not 3 <= len(key) <= 40 or any(key in known.keys for known in _ROLES):
+        return None
+    # Nearly every short word is one slip away from another.
+    meant = {word for word in _slips(key) if len(word) > 3}
+    for role in roles:
+        if meant.intersection(role.keys) or any(role.continues_in(Heading(w)) for w in meant):
+            return role
+    return None
+
+
+def _slips(word: str) -> set[str]:
+    found = set()
+    for cut in range(len(word) + 1):
+        before, after = word[:cut], word[cut:]
+        found.add(before + after[1:])
+        found.add(before + after[1:2] + after[:1] + after[2:])
+        for letter in ascii_lowercase:
+            found.add(before + letter + after)
+            found.add(before + letter + after[1:])
+    return found
+
+
+def suggests_a_rule(heading: str) -> bool:
+    """Whether leaving such a column out is likely to change which plans are valid or best."""
+    key = parse_heading(heading).key
+    if len(key) > 1 and any(key in role.keys for role in _RULE_ROLES):
+        return True
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading[:200])
+    return bool(_RULE_WORDS.search(words.casefold()))
 
 
 @dataclass
