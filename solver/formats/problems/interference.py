@@ -1,29 +1,33 @@
 """Interference tables: `serving,interfering,co[,adjacent]`. The two directions of a pair add."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
 
 from solver.formats.problems.buffer import RuleBuffer
-from solver.formats.problems.ends import Ends, costs
+from solver.formats.problems.ends import Ends, costs, distinct_values
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
-from solver.formats.tables.headings import ADJACENT, CO, FROM, SEPARATION, TO
+from solver.formats.tables.headings import ADJACENT, CO, FROM, RATIO, SEPARATION, TO
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
+from solver.formats.tables.text import Text, number
 from solver.model.arrays import Ints
 from solver.model.costs import HARD, Costs
+from solver.model.errors import quoted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.rules.separation import Constraints
 
 _ROLES = (FROM, TO, CO, ADJACENT)
+_LEAST_RATIO = -100
 
 
 def is_interference(columns: Columns) -> bool:
     """For the header of what may also be a pair list."""
-    again = Columns(columns.table, columns.line, columns.headings, _ROLES)
-    return again.has(CO) and not columns.has(SEPARATION)
+    again = Columns(columns.table, columns.line, columns.headings, (*_ROLES, RATIO))
+    return (again.has(CO) or again.has(RATIO)) and not columns.has(SEPARATION)
 
 
 @dataclass(frozen=True)
@@ -66,18 +70,16 @@ class Interference:
 def read_interference(text: Text, ends: Ends) -> Interference:
     text.record.kind = "an interference table"
     table = Table.of(text, set(ends.index))
-    columns = Columns.require(table, _ROLES, _ROLES[:3], "serving,interfering,co,adjacent")
-    for column in (*columns.all(CO), *columns.all(ADJACENT)):
-        if column.unit not in ("", "%"):
-            cause = f"{column.heading!r} is in {column.unit}, but costs must add up"
-            raise text.error(columns.line, cause, "Give a share of traffic or area, as in 12.5%")
+    needed, usual = (FROM, TO, (CO, RATIO)), "serving,interfering,co,adjacent"
+    columns = Columns.require(table, (*_ROLES, RATIO), needed, usual)
+    read = _ratio_costs if _has_ratios(columns) else _share_costs
     blocks, count, has_gaps = [np.zeros((3, 0), np.int64)], 0, False
     parts = {CO: list[Costs](), ADJACENT: list[Costs]()}
     for lines, fields in columns.blocks(*_ROLES):
         refuse_above(count := count + len(lines), MAX_CONSTRAINTS, "rows of interference")
         row, a, b = ends.cells(text, lines, *ends.of(text, lines, *fields[:2]))
         for (role, part), words in zip(parts.items(), fields[2:], strict=True):
-            part.append(costs(text, lines, words, partial(quantities.share, what=role.name))[row])
+            part.append(read(text, lines, words, role.name)[row])
         if "" in fields[2] and not has_gaps:
             has_gaps, empty = True, lines[fields[2].index("")]
             text.warn(empty, "an empty co counts as 0", "Write 0 if that is meant")
@@ -94,3 +96,63 @@ def read_interference(text: Text, ends: Ends) -> Interference:
     pair, first, row = np.unique(np.minimum(a, b) << 32 | np.maximum(a, b), True, True)
     co, adjacent = (Costs.joined(part).sums(row, len(pair)) for part in parts.values())
     return Interference(text, pair, line[first], co, adjacent)
+
+
+def _has_ratios(columns: Columns) -> bool:
+    """Whether the entries are in dB, where more is better. Their column gets the role `co`."""
+    text, ratio = columns.text, columns.first(RATIO)
+    if ratio is None or columns.has(CO):
+        columns.drop(RATIO)
+        for column in (*columns.all(CO), *columns.all(ADJACENT)):
+            if column.unit not in ("", "%"):
+                cause = f"{column.heading!r} is in {column.unit}, but costs must add up"
+                remedy = "Give a share of traffic or area, as in 12.5%"
+                if column.unit == "dB":
+                    remedy += f"; if it is C/I, give --columns '{column.heading}=ratio'"
+                raise text.error(columns.line, cause, remedy)
+        return False
+    columns.give(CO, ratio.place)
+    name, words = ratio.heading, [row[ratio.place] for row in columns.sample(1000)]
+    if ratio.unit == "%" or any(word.endswith("%") for word in words):
+        return _has_ratios(columns)
+    values = [number(word) for word in words if word]
+    are_shares = all(value is not None and 0 <= value <= 1 for value in values)
+    if are_shares and not (ratio.unit or ratio.is_stated):
+        cause = f"{quoted(name)} lies between 0 and 1, so it is read as a cost, not as a ratio"
+        text.warn(columns.line, cause, f"--columns '{name}=ratio' forces a ratio in dB")
+        return _has_ratios(columns)
+    for column in (ratio, *columns.all(ADJACENT)):
+        is_ratio = column is ratio or column.key == "ca" or column.is_stated
+        if column.unit != "dB" and (column.unit or not is_ratio):
+            cause = f"{quoted(column.heading)} is not in dB, as a table of ratios must be"
+            raise text.error(columns.line, cause, "Give ratios in dB, or shares as co and adjacent")
+    text.record.kind = "an interference table of ratios"
+    if not ratio.is_stated:
+        cause = (
+            f"{quoted(name)} is read as a ratio in dB, where less is worse: "
+            "a pair costs its interference in % of the carrier"
+        )
+        text.warn(columns.line, cause, f"--columns '{name}=co' forces a cost")
+    return True
+
+
+def _share_costs(text: Text, lines: Sequence[int], words: list[str], what: str) -> Costs:
+    return costs(text, lines, words, partial(quantities.share, what=what))
+
+
+def _ratio_costs(text: Text, lines: Sequence[int], words: list[str], what: str) -> Costs:
+    known = distinct_values(text, lines, words, _cost_of_ratio)
+    return Costs.of([known[word] for word in words])
+
+
+def _cost_of_ratio(text: Text, line: int, word: str) -> Decimal:
+    """Powers add up, and decibels do not. To six digits."""
+    if not word:
+        return Decimal(0)
+    value, unit = quantities.split_unit(word)
+    ratio = text.real(line, value if unit == "dB" else word, "the ratio", 300, signed=True)
+    if ratio < _LEAST_RATIO:
+        cause = f"the ratio is {quoted(word)}, which looks like a level in dBm"
+        raise text.error(line, cause, "Give the carrier's level less the interferer's, in dB")
+    percent = round(100 * 10 ** (-ratio / 10), 9)
+    return Decimal(f"{percent:.6g}")

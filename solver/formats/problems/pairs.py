@@ -16,6 +16,8 @@ from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns, is_unnamed, missing_header
 from solver.formats.tables.headings import (
+    ADJACENT,
+    CO,
     FROM,
     FROM_CHANNEL,
     FROM_GROUP,
@@ -25,14 +27,15 @@ from solver.formats.tables.headings import (
     TO,
     TO_CHANNEL,
     TO_GROUP,
+    misspelt_role,
 )
-from solver.formats.tables.labels import is_total
+from solver.formats.tables.labels import warn_of_kept_totals
 from solver.formats.tables.quantities import Separation
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.costs import HARD, PLAIN, Costs
-from solver.model.errors import quoted
+from solver.model.errors import quoted, some
 from solver.model.limits import MAX_PENALTY
 from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
@@ -93,6 +96,25 @@ def find_bare_pairs(text: Text) -> Columns | None:
     return Columns(table, begin, _USUAL.split(",")[: widths.pop()], ROLES)
 
 
+def has_likely_ends(columns: Columns) -> bool:
+    """Whether the first two columns of a table without a header could name the same things."""
+    rows = columns.sample(5000)
+    first, second = ([number(row[end]) for row in rows] for end in (0, 1))
+    numbers = [value for value in first + second if value is not None]
+    if None in first and None in second:
+        # A key that stands once in each row, and never beside another, heads a table of things.
+        keys = {row[0] for row in rows}
+        return len(rows) < 4 or len(keys) < len(rows) or any(row[1] in keys for row in rows)
+    if len(numbers) * 2 == len(first + second) and (None not in first or None not in second):
+        return False
+    if any(value < 0 for value in numbers):
+        return False
+    comes_again = len(set(numbers)) < len(numbers)
+    if any(value % 1 for value in numbers):
+        return bool(set(first) & set(second))
+    return comes_again or max(numbers) <= 2 * len(numbers)
+
+
 def _counts_edges(table: Table, first: tuple[int, list[str]]) -> bool:
     """Whether the first row is the number of vertices and that of the rows below."""
     line, fields = first
@@ -123,11 +145,13 @@ def _read(columns: Columns) -> Problem:
         read_rows(columns, ends, rules)
     if not ends.index:
         raise columns.text.error(columns.line, "the list is empty", "Add a row for each pair")
+    warn_of_kept_totals(columns.text, ends.index)
     return rules.build(list(ends.index))
 
 
 def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
     text = columns.text
+    _ignore_todays_channels(columns)
     if not _has_rules(columns):
         add_neighbours(columns, ends, rules)
         return
@@ -142,9 +166,6 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
     for lines, fields in columns.blocks(*ROLES, *columns.all(TO)[1:]):
         if fields[len(ROLES) :]:
             lines, fields = one_pair_a_row(lines, fields, len(ROLES))
-        if is_total(fields[0][-1].strip()) and not fields[1][-1].strip():
-            text.warn(lines[-1], f"the row {quoted(fields[0][-1])} is left out as totals")
-            lines, fields = lines[:-1], [column[:-1] for column in fields]
         a, b = ends.of(text, lines, *fields[:2])
         wanted = [default] * len(lines) if default else fields[2]
         known = distinct_values(text, lines, wanted, partial(_separation, unit=unit))
@@ -217,6 +238,33 @@ def _add(rules: RuleBuffer, a: Ints, b: Ints, rows: _Rows) -> None:
     rules.extend(Forbidden, a[at], b[at], penalty[at], rows.ours[at], rows.theirs[at])
 
 
+def _ignore_todays_channels(columns: Columns) -> None:
+    """An export lists a cell's own channel beside it. Forbidden pairs name several for a cell."""
+    ends = {FROM: FROM_CHANNEL, TO: TO_CHANNEL}
+    found = {end: column for end, role in ends.items() if (column := columns.first(role))}
+    if not found or any(c.is_stated or c.heading == ends[end].name for end, c in found.items()):
+        return
+    rows, separation = columns.sample(5000), columns.first(SEPARATION)
+    if separation and not all(row[separation.place] for row in rows):
+        return
+    places = [(columns.all(end)[0].place, column.place) for end, column in found.items()]
+    tuned = {(row[end], row[channel]) for row in rows for end, channel in places if row[channel]}
+    if not tuned:
+        return
+    names = some((quoted(column.heading) for column in found.values()), between=" and ")
+    if len(tuned) == len({cell for cell, _ in tuned}):
+        cause = f"{names}: each cell has one channel, so these are taken for today's, and not used"
+        stated = ",".join(f"{column.heading}={ends[end].name}" for end, column in found.items())
+        remedy = f"--columns '{stated}' forces forbidden combinations"
+        for role in ends.values():
+            columns.ignore(role)
+    else:
+        cause = f"{names}: each row forbids just this combination of channels"
+        stated = ",".join(f"{column.heading}=ignore" for column in found.values())
+        remedy = f"If they are today's channels, give --columns '{stated}'"
+    columns.text.warn(columns.line, cause, remedy)
+
+
 def _has_rules(columns: Columns) -> bool:
     """False for a list of neighbours. Without a column `separation`, an edge's number is that."""
     if any(map(columns.has, (SEPARATION, RELATION, FROM_CHANNEL))):
@@ -235,6 +283,8 @@ def _has_rules(columns: Columns) -> bool:
         if is_numeric and not is_unnamed(column.heading):
             cause = f"there is no column separation, and {quoted(column.heading)} is not understood"
             remedy = f"Say it, as in --columns '{column.heading}=separation', penalty or ignore"
+            if role := misspelt_role(column.heading, (*ROLES, CO, ADJACENT)):
+                remedy = f"If it is misspelt, give --columns '{column.heading}={role.name}'"
             raise text.error(columns.line, cause, remedy)
     if columns.has(PENALTY):
         cause = "there is no column separation, so the two of a pair need only differ"
