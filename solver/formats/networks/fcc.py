@@ -14,6 +14,10 @@ from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
 
 PARTS = ("domain", "interference_paired")
+_KEY = re.compile(r"(?im)^\W*(CO|ADJ[+-]\d)\W+(\d{1,9})\W+(\d{1,9})")
+# In North America, these channels and the next lie in different bands.
+_BAND_ENDS = (4, 6, 13)
+_WIDEST_RANGE = 100
 
 
 def read_fcc(domain: Text, paired: Text) -> Problem:
@@ -34,13 +38,17 @@ def read_fcc(domain: Text, paired: Text) -> Problem:
     if not index:
         raise domain.error(1, "the file is empty", "List the stations")
     rules, unknown = RuleBuffer(), dict[str, int]()
+    has_ranges = _has_ranges(paired)
     for line, fields in Table.of(paired).rows():
         if len(fields) < 4 or not re.fullmatch(r"CO|ADJ[+-]\d", fields[0].upper()):
             remedy = "Write: CO or ADJ+1, channel, other channel, station, peer, ..."
             raise paired.error(line, "this is not a constraint", remedy)
-        ours, theirs = (
+        first, second = (
             paired.whole(line, word, "the channel", MAX_CHANNEL) for word in fields[1:3]
         )
+        pairs = [(first, second)]
+        if has_ranges:
+            pairs = _within_range(paired, line, _offset(fields[0]), first, second)
         subject, *peers = (
             (index.get(name, -1) for name in fields[3:] if name) if fields[3] else [-1]
         )
@@ -49,10 +57,39 @@ def read_fcc(domain: Text, paired: Text) -> Problem:
                 unknown.setdefault(name, line)
         if subject >= 0:
             others = [peer for peer in peers if peer not in (-1, subject)]
-            rules.extend(Forbidden, np.full(len(others), subject), others, HARD, ours, theirs)
-    for name, line in list(unknown.items())[:1]:
+            for ours, theirs in pairs:
+                rules.extend(Forbidden, np.full(len(others), subject), others, HARD, ours, theirs)
+    if unknown:
+        name, line = next(iter(unknown.items()))
         cause = (
             f"{len(unknown):,} stations have no domain, and are left out, such as {quoted(name)}"
         )
         paired.warn(line, cause, "Add them to Domain.csv if they are to be planned")
     return rules.build(list(index)).with_domains(domains)
+
+
+def _offset(kind: str) -> int:
+    return int(kind[3:] or 0)
+
+
+def _has_ranges(paired: Text) -> bool:
+    """`CO,14,16` cannot be two equal channels: the compact form gives the ends of a range."""
+    for kind, first, second in dict.fromkeys(_KEY.findall(paired.content)):
+        if int(second) - int(first) != _offset(kind):
+            cause = (
+                f"the channels of {kind},{first},{second} do not fit their kind, so each row's "
+                "are read as a range of the station's channels, as in the compact form"
+            )
+            paired.warn(None, cause, "If each row is one combination, correct that one")
+            return True
+    return False
+
+
+def _within_range(
+    paired: Text, line: int, offset: int, low: int, high: int
+) -> list[tuple[int, int]]:
+    if not low <= high <= low + _WIDEST_RANGE:
+        cause = f"other rows give a range of channels, but {low} to {high} is none"
+        raise paired.error(line, cause, "Give ranges in all rows, or one combination in each")
+    pairs = [(ours, ours + offset) for ours in range(low, high + 1) if ours + offset >= 0]
+    return [pair for pair in pairs if not any(min(pair) <= end < max(pair) for end in _BAND_ENDS)]
