@@ -13,15 +13,15 @@ from solver.formats.problems.dimacs import COMMENTS, read_dimacs
 from solver.formats.problems.market import BANNER, read_market
 from solver.formats.problems.matrix.evidence import is_blank
 from solver.formats.problems.matrix.grid import read_row
-from solver.formats.problems.matrix.names import looks_like_pairs
+from solver.formats.problems.matrix.names import looks_like_pairs, resembles_matrix
 from solver.formats.problems.matrix.reader import read_matrix
-from solver.formats.problems.pairs import find_bare_pairs, find_pairs, read_pairs
-from solver.formats.tables import headings
+from solver.formats.problems.pairs import find_bare_pairs, find_pairs, has_likely_ends, read_pairs
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.labels import warn_of_lookalikes
 from solver.formats.tables.quantities import split_unit
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
+from solver.formats.unrecognised import refuse_foreign, refuse_other_table, unknown_table
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 
@@ -44,15 +44,17 @@ def from_text(text: Text, format: str | None) -> Problem:
     if format is None and (listed := find_frequencies(text, has_profile)) is not None:
         return carriers_problem(text, listed)
     format = format or _detect(text)
-    problem = READERS[format](text) if format else _matrix_or_else(text)
+    problem = READERS[format](text) if format else _by_shape(text)
     if format in (None, "matrix", "pairs", "cost259"):
         warn_of_lookalikes(text, problem.labels)
     return with_profiles(problem, text, Profiles()) if has_profile else problem
 
 
 def _detect(text: Text) -> str | None:
-    """`None` for what may be a matrix, which has no mark of its own."""
+    """The format that a mark or a header shows, if any does."""
     head = [content[:200].split() for _, content in islice(text.lines(), 5)]
+    if text.content[:200].lstrip().startswith("<"):
+        refuse_foreign(text)
     if BANNER.match(text.content):
         return "market"
     if any(words[3:4] in ([">"], ["="]) and words[0].isdigit() for words in head):
@@ -67,54 +69,48 @@ def _detect(text: Text) -> str | None:
     return "pairs" if not text.reading.labels and find_pairs(text) else None
 
 
-def _matrix_or_else(text: Text) -> Problem:
-    """Rows of two or three fields that make no matrix, or a poor one, are pairs."""
-    pairs = None if text.reading.labels else find_bare_pairs(text)
-    rows = pairs.sample(5) if pairs else []
-    is_named = all(_is_name(row[0]) and _is_name(row[1]) for row in rows)
-    if rows and is_named and len(rows[0]) == 3:
+def _by_shape(text: Text) -> Problem:
+    """A matrix, or pairs without a header. What has the shape of neither is refused."""
+    if text.reading.labels:
+        return read_matrix(text)
+    pairs = find_bare_pairs(text)
+    if pairs and _are_surely_pairs(pairs):
         return read_pairs(text)
-    if pairs and len(rows) == 3 == len(rows[0]):
-        lines = islice(pairs.table.lines(), 4)
-        if looks_like_pairs([read_row(pairs.table, *line) for line in lines]):
-            return read_pairs(text)
     try:
         with text.reading.attempt():
-            return read_matrix(text)
-    except InputError:
-        _refuse_other_kinds(text)
-        if pairs and (
-            is_named or (len(rows) > len(rows[0]) and all(row[0] != row[1] for row in rows))
-        ):
-            return read_pairs(text)
-        raise
+            return read_matrix(text, needs_evidence=True)
+    except InputError as error:
+        as_matrix = error
+    refuse_foreign(text)
+    table = Table.of(text)
+    refuse_other_table(table)
+    if pairs and _may_be_pairs(pairs):
+        return read_pairs(text)
+    raise as_matrix if resembles_matrix(table) else unknown_table(table)
+
+
+def _are_surely_pairs(pairs: Columns) -> bool:
+    """Two names and a number in each row; or three rows that make a poor matrix."""
+    rows = pairs.sample(5)
+    if not rows or len(rows[0]) != 3:
+        return False
+    if _are_named(rows):
+        return has_likely_ends(pairs)
+    lines = islice(pairs.table.lines(), 4)
+    return len(rows) == 3 and looks_like_pairs([read_row(pairs.table, *line) for line in lines])
+
+
+def _may_be_pairs(pairs: Columns) -> bool:
+    rows = pairs.sample(5)
+    if not rows:
+        return False
+    is_long = len(rows) > len(rows[0]) and all(row[0] != row[1] for row in rows)
+    return (_are_named(rows) or is_long) and has_likely_ends(pairs)
+
+
+def _are_named(rows: list[list[str]]) -> bool:
+    return all(_is_name(row[0]) and _is_name(row[1]) for row in rows)
 
 
 def _is_name(field: str) -> bool:
     return number(split_unit(field)[0]) is None and not is_blank(field)
-
-
-def _refuse_other_kinds(text: Text) -> None:
-    """Say what a table is, where that explains better than its faults as a matrix."""
-    table = Table.of(text)
-    kinds = {
-        (headings.X, headings.Y): ("a table of sites", "fastui build makes a problem from it"),
-        (headings.LATITUDE, headings.LONGITUDE): (
-            "a table of sites",
-            "fastui build makes a problem from it",
-        ),
-        (headings.LABEL, headings.CHANNEL): (
-            "a plan",
-            "Name the problem, and give this with --start",
-        ),
-        (headings.LABEL, headings.ALLOWED): (
-            "a table of domains",
-            "Name the problem, and give this with --domains",
-        ),
-    }
-    for roles, (kind, remedy) in kinds.items():
-        columns = Columns.find(table, roles, roles)
-        if not columns or {row[0] for row in columns.sample()} & set(columns.headings):
-            continue
-        if all(len(columns.all(role)[0].key) > 1 or role.name in "xy" for role in roles):
-            raise text.error(columns.line, f"this is {kind}, with no separations", remedy)

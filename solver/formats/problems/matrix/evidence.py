@@ -117,6 +117,14 @@ def is_symmetric(square: Ints) -> bool:
     )
 
 
+def is_any_table(square: Ints) -> bool:
+    """Whether these numbers show nothing of a matrix, but that they happen to make a square."""
+    if is_symmetric(square) or len(set(square.diagonal().tolist())) == 1:
+        return False
+    pairs = len(square) * (len(square) - 1)
+    return bool(np.count_nonzero(square != square.T) * 3 > pairs * 2)
+
+
 def role_of_numbers(table: Table, fields: list[str], square: Ints, line: int, where: str) -> str:
     """`labels` or `demand`, for one more row or column of numbers than the square needs; or ""."""
     text, stated = table.text, table.text.reading.labels

@@ -79,7 +79,19 @@ class Headed:
             layout.demand = self._demand(demand_at, layout)
         corner = parse_heading(self.top[side]).unit if side is not None else ""
         layout.unit = corner if corner in quantities.HERTZ else ""
+        if side is not None:
+            self._warn_of_other_entries(self.top[side])
         return layout
+
+    def _warn_of_other_entries(self, corner: str) -> None:
+        """The corner may say what the entries are."""
+        heading = parse_heading(corner)
+        roles = (headings.PENALTY, headings.CO, headings.RATIO, headings.LEVEL)
+        is_named = len(heading.key) > 2 and any(heading.key in role.keys for role in roles)
+        if is_named or "C/I" in corner or heading.unit not in ("", *quantities.HERTZ):
+            cause = f"the corner says {quoted(corner)}, but the entries are read as separations"
+            remedy = "Costs and ratios belong in a list, headed from,to,penalty or from,to,C/I"
+            self.text.warn(self.header.line, cause, remedy)
 
     def _label(self, row: Row, place: int) -> str:
         field = row.field(self.table, place)
@@ -247,7 +259,8 @@ class Headed:
             (stated := self._stated.of(name)) and stated.key in LABEL.keys for name in top[-1:]
         )
         if len(cells) < 2 or len(body) < 2 or is_kept:
-            self._stated.use(top[-1]) if is_kept else None
+            if is_kept:
+                self._stated.use(top[-1])
             return cells, names
         place = next((at for at in cells[::-1] if is_total(top[at])), cells[-1])
         index = next((i for i in range(len(names))[::-1] if is_total(names[i])), len(body) - 1)
@@ -297,9 +310,9 @@ class Headed:
                 f"left out as totals: {' and '.join(dropped)}",
                 f"--columns '{name}=cell' forces a cell" * (right and below),
             )
-        return parts.tolist() if right else cells, names[:index] + names[
-            index + 1 :
-        ] if below else names
+        if below:
+            names = names[:index] + names[index + 1 :]
+        return parts.tolist() if right else cells, names
 
     def _account(self, cells: list[int]) -> None:
         known = np.zeros(max(len(self.top), *(len(row.values) for row in self.body)), bool)
@@ -316,7 +329,7 @@ class Headed:
         names = {at: "".join(self.top[at : at + 1]) or f"column {at + 1}" for at in self._roles}
         self.text.record.columns |= {names[at]: role for at, role in sorted(self._roles.items())}
         unused = [names[at] for at, role in self._roles.items() if role == "not used"]
-        warn_of_unused(self.text, self.header.line, unused)
+        warn_of_unused(self.text, self.header.line, unused, [headings.DEMAND])
         self.text.note(f"labels from the header in line {self.header.line}")
 
     def _by_position(self, cells: list[int], labels: list[str]) -> Layout:

@@ -127,6 +127,20 @@ def without_titles(table: Table, rows: list[Row]) -> list[Row]:
     return rows[begin:]
 
 
+def take_row_of_units(table: Table, rows: list[Row]) -> tuple[list[Row], str]:
+    """The second row may repeat the unit of the entries under each heading."""
+    filled = [row for row in rows[:20] if row.used]
+    if len(filled) < 3 or not filled[1].is_wordy:
+        return rows, ""
+    row = filled[1]
+    fields = list(filter(None, table.split(row.line, row.content)[1:]))
+    units = {parse_heading(field).unit for field in fields}
+    if len(units) != 1 or not units <= set(quantities.HERTZ) or re.search(r"\d", row.content):
+        return rows, ""
+    table.text.note(f"units from line {row.line}")
+    return [other for other in rows if other is not row], units.pop()
+
+
 def unit_in(titles: list[Row]) -> str:
     """That of the entries, where a title says `Separations in kHz`."""
     found = (_UNIT.search(row.content[:500]) for row in titles)

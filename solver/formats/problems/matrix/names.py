@@ -1,14 +1,41 @@
 """What the labels and headings of a matrix look like."""
 
 import re
+from itertools import islice
 
-from solver.formats.problems.matrix.evidence import corner_of, is_symmetric
+from solver.formats.problems.matrix.evidence import corner_of, is_blank, is_symmetric
 from solver.formats.problems.matrix.grid import Row
 from solver.formats.tables.columns import counts_up
-from solver.formats.tables.text import Text
+from solver.formats.tables.labels import loosely
+from solver.formats.tables.table import Table
+from solver.formats.tables.text import Text, number
 from solver.model.errors import quoted
 
 PLACEHOLDER = re.compile(r"(?:V|X|Var|col|column|Unnamed:|\.\.\.)?[ _]?(\d+)", re.IGNORECASE)
+
+
+def resembles_matrix(table: Table) -> bool:
+    """Whether its faults as a matrix are worth telling, for a table that cannot be read as one."""
+    rows = [fields for _, fields in islice(table.rows(), 50)]
+    if not rows:
+        return True
+    for index, top in enumerate(rows[:5]):
+        across = {loosely(field) for field in top[1:] if number(field) is None}
+        down = {loosely(field) for row in rows[index + 1 :] for field in row[:2]}
+        if (across & down) - {""} and not any(number(field) is not None for field in top):
+            return True
+    body = [list(filter(None, row)) for row in rows]
+    entries = [field for row in body[1:] or body for field in row[1:] or row]
+    numbers = sum(bool(re.match(r"\W?\d", field)) or is_blank(field) for field in entries)
+    width = max(map(len, body))
+    if len(rows) > 1 and not numbers:
+        # Lists of neighbours have names that come again.
+        return len(set(entries) & {row[0] for row in body}) > 1
+    count = sum(any(number(field) is not None for field in row[1:]) for row in body)
+    # Demands, totals and numbered headings add rows; but most narrow tables are something else.
+    most = width + 2 + width // 4 if width > 3 else width
+    is_square = count <= most and (width <= len(rows) + 3 or width > 12)
+    return is_square and numbers * 4 >= len(entries) * 3
 
 
 def looks_like_pairs(rows: list[Row]) -> bool:

@@ -19,8 +19,11 @@ from solver.model.limits import MAX_MATRIX_ROWS
 from solver.model.problem import Problem
 
 
-def read_matrix(text: Text, has_diagonal: bool = False) -> Problem:
-    """`has_diagonal` keeps the co-site separations although the demands are not known here."""
+def read_matrix(text: Text, has_diagonal: bool = False, needs_evidence: bool = False) -> Problem:
+    """`has_diagonal` keeps the co-site separations although the demands are not known here.
+
+    `needs_evidence` is for a file that nobody has called a matrix.
+    """
     table = Table.of(text)
     lines = list(islice(table.lines(), MAX_MATRIX_ROWS + 1))
     if len(lines) > MAX_MATRIX_ROWS:
@@ -28,7 +31,7 @@ def read_matrix(text: Text, has_diagonal: bool = False) -> Problem:
         raise text.error(lines[-1][0], cause, "Use a pair list, headed from,to,separation")
     everything = [read_row(table, line, content) for line, content in lines]
     rows, demands = margins.take_demand_line(table, everything)
-    rows = margins.without_titles(table, rows)
+    rows, unit = margins.take_row_of_units(table, margins.without_titles(table, rows))
     if not any(row.used for row in rows):
         raise text.error(1, "the file is empty", "Write a matrix of separations into it")
     layout = _below_any_size(table, rows)
@@ -37,13 +40,30 @@ def read_matrix(text: Text, has_diagonal: bool = False) -> Problem:
     if demands:
         layout.demand = demands.values(table, len(layout.labels))
     above = [row for row in everything[:100] if row.line < layout.square.rows[0].line]
-    layout.unit = layout.unit or margins.unit_in([row for row in above if len(row.filled) < 3])
+    titles = [row for row in above if len(row.filled) < 3]
+    layout.unit = layout.unit or unit or margins.unit_in(titles)
+    if needs_evidence:
+        _require_evidence(text, layout)
     is_plain = has_diagonal and layout.demand is None
     layout.demand = np.full(len(layout.labels), 2) if is_plain else layout.demand
     problem = to_problem(table, layout)
     text.record.kind = "a matrix" if is_plain else text.record.kind
     table.account()
     return problem
+
+
+def _require_evidence(text: Text, layout: Layout) -> None:
+    """Demands, labels on both sides, symmetry and an even diagonal each show a matrix."""
+    square = layout.square
+    if layout.demand is not None or layout.order is not None or square.top or square.left.any():
+        return
+    if evidence.is_any_table(evidence.corner_of(square.rows, 0)):
+        cause = (
+            f"these {square.size} rows of {square.size} numbers may be any table: they are not "
+            "symmetric, their diagonal varies, and no labels match rows to columns"
+        )
+        remedy = "If they are a matrix, give --format matrix. Head a pair list from,to,separation"
+        raise text.error(square.rows[0].line, cause, remedy)
 
 
 def _below_any_size(table: Table, rows: list[Row]) -> Layout:
