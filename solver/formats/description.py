@@ -10,7 +10,7 @@ from solver.model.base import BaseProblem
 from solver.model.channels import domain
 from solver.model.channels.bands import Band
 from solver.model.costs import HARD
-from solver.model.errors import counted
+from solver.model.errors import InputWarning, counted
 from solver.model.settled import SettledProblem
 
 _SHOWN = 12
@@ -41,8 +41,38 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
         "domains": [domain.describe(channels) for channels in used[:_SHOWN]],
         "fixed": int(problem.fixed.sum()),
         "on_air": int((problem.start.channels >= 0).sum()),
-        "warnings": list(problem.warnings),
+        "warnings": [*problem.warnings, *map(str, doubts(problem, reading))],
+        "unused_columns": unused_columns(problem),
     } | {key: value for rule in problem.rules for key, value in rule.facts().items()}
+
+
+def unused_columns(problem: BaseProblem) -> list[str]:
+    """The headings that were left out, though they suggest a rule."""
+    found = (heading for warning in problem.input_warnings for heading in warning.unused_columns)
+    return list(dict.fromkeys(found))
+
+
+def doubts(problem: SettledProblem, reading: Reading) -> list[InputWarning]:
+    """What only the channels show: that the entries of a matrix may be no separations."""
+    matrix = next((file for file in reading.files if file.kind.endswith("matrix")), None)
+    rows = problem.constraints
+    if not (matrix and len(rows) and problem.domains) or (problem.domain_of < 0).any():
+        return []
+    if any(map(domain.is_open, problem.domains)):
+        return []
+    channels = np.concatenate(problem.domains)
+    if problem.frequencies:
+        channels = problem.frequencies.places(channels)
+    width = int(np.ptp(channels)) if len(channels) else 0
+    beyond = int(np.count_nonzero(rows.separation > max(width + 1, 3)))
+    if beyond * 2 <= len(rows):
+        return []
+    cause = (
+        f"{beyond:,} of the {len(rows):,} entries are read as separations, but exceed the "
+        f"{width:,} between the lowest channel and the highest"
+    )
+    remedy = "If they are weights or penalties, give them in a pair list, headed from,to,penalty"
+    return [InputWarning(cause, remedy, matrix.name)]
 
 
 def summary(problem: BaseProblem, reading: Reading) -> str:

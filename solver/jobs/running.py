@@ -9,7 +9,7 @@ from pathlib import Path
 
 from solver import strategy
 from solver.formats.assignments import read_assignment
-from solver.formats.description import summary
+from solver.formats.description import doubts, summary, unused_columns
 from solver.formats.frequency_lists import write_list, write_wsm
 from solver.formats.plans import (
     write_assignment,
@@ -26,9 +26,10 @@ from solver.formats.reports import (
     write_fault,
 )
 from solver.jobs.files import append, write_atomically
-from solver.jobs.inputs import checksums, load
+from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.jobs.settings import Job
+from solver.jobs.sources import checksums
 from solver.model.assignment import Assignment, StartFile
 from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
@@ -54,6 +55,7 @@ class JobRun:
             with contextlib.suppress(InputError):
                 saved = read_assignment(path, self.problem)
         settled = settle_for_search(self.problem, job.options, start)
+        settled = settled.warn(*doubts(settled, inputs.reading))
         used = max(min(used, job.options.time - LEAST_RESUMED), 0)
         elapsed = used + time.monotonic() - began
         self.run: strategy.Run
@@ -64,7 +66,11 @@ class JobRun:
             self.run = strategy.Run(settled, job.options, saved, elapsed)
         if job.strict:
             self.run.problem.refuse_warnings()
-        self._read = {"read": summary(self.problem, inputs.reading), "sha256": checksums(job, base)}
+        self._read = {
+            "read": summary(self.problem, inputs.reading),
+            "unused_columns": unused_columns(settled),
+            "sha256": checksums(job, base),
+        }
 
     def execute(
         self,

@@ -10,6 +10,7 @@ import solver.jobs
 import solver.model
 import solver.settling
 from fastui.cli import common
+from fastui.cli.commands.solve import caveat
 from fastui.cli.common import Exit, print_json, say, warn
 from fastui.cli.inputs import blaming, job_from
 from fastui.cli.reading import How, reads_problem
@@ -69,8 +70,10 @@ def check(
         for item in score.broken
     ]
     warn(*network.warnings)
+    headings = (heading for own in network.input_warnings for heading in own.unused_columns)
+    unused = list(dict.fromkeys(headings))
     if json:
-        verdict = {"valid": score.valid, "value": score.value}
+        verdict = {"valid": score.valid, "value": score.value, "unused_columns": unused}
         figures = {key: value for key, value in vars(score).items() if key != "exact_value"}
         print_json(verdict | figures | faults | {"broken": broken})
     else:
@@ -78,7 +81,7 @@ def check(
         measures += ["penalty"] if score.objective.pays_penalties or score.penalty else []
         measures += ["unplaced"] if score.objective.may_leave_out else []
         shown = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
-        say(f"{'valid' if score.valid else 'NOT valid'}: {shown}")
+        say(f"{'valid' if score.valid else 'NOT valid'}: {shown}{caveat(unused)}")
         for key, found in faults.items():
             if found:
                 what = key.replace("_", " ").replace("moved fixed", "fixed but moved")

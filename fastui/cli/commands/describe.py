@@ -47,7 +47,7 @@ def _lines(found: dict[str, Any]) -> list[str]:
         lines.append(f"{file['name']}: {file['kind'] or 'not used'}")
         lines += [f"  column {heading!r}: {role}" for heading, role in file["columns"].items()]
         lines += [f"  {note}" for note in file["notes"]]
-    more = ", ..." * (found["cells"] > len(found["labels"]))
+    more = ", ..." if found["cells"] > len(found["labels"]) else ""
     rows = {
         "cells": f"{found['cells']:,}: {', '.join(found['labels'])}{more}",
         "transmitters": f"{found['transmitters']:,}",

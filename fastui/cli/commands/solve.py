@@ -128,10 +128,19 @@ def run_job(job: "solver.jobs.Job") -> tuple["solver.Result", Path]:
         progress.clear()
 
 
+def caveat(unused_columns: list[str]) -> str:
+    """What a verdict's line ends with, if it takes no account of some columns."""
+    if not unused_columns:
+        return ""
+    noun = "columns" if len(unused_columns) > 1 else "column"
+    return f", ignoring the {noun} {some([repr(heading) for heading in unused_columns])}"
+
+
 def summary(result: "solver.Result") -> list[str]:
     size = f"{count(result.transmitters, 'transmitter')} in {count(result.cells, 'cell')}"
     status = verdict(result.status, result.fixed)
     lines = [f"{result.problem}: {status} after {duration(result.seconds)} ({size})"]
+    lines[0] += caveat(result.details.get("unused_columns", []))
     if "read" in result.details:
         lines.append(f"  read         {result.details['read']}")
     if result.value is not None:
