@@ -24,6 +24,10 @@ CELLS = "cell,demand,A,B\nA,3,3,2\nB,2,2,3\n"
         (PAIRS + "Total,,4\n", "'Total' is left out"),
         (PAIRS.replace("\nB", "\nfrom,to,separation\nB"), None),
         ("# " + PAIRS, None),
+        ('from,to,separation,note\nA,B,3,"ask\n\n# Ann, or\n""Bob"""\nB,C,1,\n', "'note' is not"),
+        ('from;to;"separation\n(channels)"\nA;B;3\nB;C;1\n', None),
+        (PAIRS.replace("\nA", "\n-,-,[channels]\nA"), None),
+        (PAIRS.replace("separation", "separation,penalty"), "fewer fields"),
         ("C,D,7\n" + PAIRS, "above the header"),
         ("from,to,separation,owner\nA,B,3,me\nB,C,1,\n", "'owner' is not used"),
         (",from,to,separation\n0,A,B,3\n1,B,C,1\n", None),
@@ -106,6 +110,9 @@ def test_the_other_reading_can_be_forced(write):
         ("[[0 1 ... 2]\n [1 0 ... 3]]", "cut short"),
         ("%%MatrixMarket matrix coordinate integer symmetric\n3 3 2\n2 1 4\n", "2 entries"),
         ("x,y,z\n1,2,2\n1,3,1\n2,3,1\n".replace("x,y,z", "p,q,r"), "matrix or a list"),
+        ('from,to,separation,note\nA,B,3,"two\nlines"\nB,C,x,\n', "line 4.*not a number"),
+        ('from,to,separation,note\nA,B,3,"\nB,C,1,\nC,D,1,"\n', "line 2.*not closed"),
+        ("from,to,separation (kHz)\n,,MHz\nA,B,1\n", "cannot be converted"),
         (b"PAR1\0\0", "Parquet"),
     ],
 )
@@ -154,6 +161,22 @@ def test_units_of_sites(write):
     sites = read_sites(read_text(write(content)))
     assert sites.position.tolist() == [[0, 0], [30, 4000]] and sites.radius.tolist() == [2000, 500]
     assert sites.power == pytest.approx([30, 60])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "from,to,separation\n,,kHz\nA,B,300\n",
+        "from;to;separation\nUnit;;(MHz)\n1;2;0,3\n",
+        ",A,B\n,kHz,kHz\nA,0,300\nB,300,0\n",
+    ],
+)
+def test_a_row_of_units(write, content):
+    assert solver.read(write(content), band="470-480/0.1", strict=True).matrix()[0, 1] == 3
+
+
+def test_cells_that_are_named_like_units_are_no_row_of_units(write):
+    assert solver.read(write("from,to\nW,m\nN,E\n"), strict=True).labels == ("W", "m", "N", "E")
 
 
 def test_separations_and_channels_in_hertz(write, tmp_path):
