@@ -1,10 +1,11 @@
 """Problems of several files, in a folder or a zip: networks, and those of CELAR and the FCC."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from solver.formats.clutter import finished_name, is_clutter, is_unfinished
 from solver.formats.detection import from_text
 from solver.formats.networks import fcc
 from solver.formats.networks.reader import read_network
@@ -18,20 +19,62 @@ from solver.model.problem import Problem
 
 Files = dict[str, Callable[[], bytes]]
 
+_LOG = ".bounds.log"
+_OF_A_RUN = ("result.json", "error.txt")
+_OUTPUT = re.compile(
+    r"(.+)\.(?:dsz|bounds\.log|"
+    r"(?:assignment|changes|coverage|wsm|plan|mhz)(?:\.previous)?\.(?:csv|xlsx|txt))",
+    re.DOTALL,
+)
 
-def files_in(path: Path) -> Files:
+
+def part_of(name: str) -> str | None:
+    """Which table of a network, or which file of CELAR or the FCC, a file is by its name."""
+    stem = file_stem(name).casefold()
+    return stem if stem in (*celar.PARTS, *fcc.PARTS) else table_name(stem)
+
+
+def names_in(folder: Path) -> list[str]:
+    """The files in a folder and one level below it, without clutter and earlier results."""
     try:
-        found = [*path.glob("[!.]*"), *path.glob("[!.]*/[!.]*")]
-        return {
-            str(item.relative_to(path)): partial(load, item) for item in found if item.is_file()
-        }
+        found = [path for path in (*folder.glob("*"), *folder.glob("*/*")) if not path.is_dir()]
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", "Check the permissions") from None
+    return _meant(str(path.relative_to(folder)) for path in found)
+
+
+def _meant(names: Iterable[str]) -> list[str]:
+    present = {name for name in names if not is_clutter(name)}
+    return sorted(name for name in present if not _is_output(name, present))
+
+
+def _is_output(name: str, present: set[str]) -> bool:
+    """A run writes its log first, so each of its other files has that beside it."""
+    if match := _OUTPUT.fullmatch(name):
+        return match[1] + _LOG in present
+    return PurePosixPath(name).name in _OF_A_RUN
+
+
+def refuse_unfinished(names: Collection[str]) -> None:
+    """An upload may go on only if its name shows that the problem does not need it."""
+    for name in filter(is_unfinished, names):
+        finished = finished_name(name)
+        is_nameless = "." not in finished or finished.startswith(".")
+        if is_nameless or part_of(finished) or len(names) == 1:
+            cause = f"{name!r} has a temporary name, so its upload has not finished"
+            raise InputError(cause, "Wait for it; rename it if it is complete; or delete it")
+
+
+def files_in(path: Path) -> Files:
+    return {name: partial(load, path / name) for name in names_in(path)}
 
 
 def from_files(
     files: Files, reading: Reading, format: str | None, is_folder: bool = False
 ) -> Problem:
+    files = {name: files[name] for name in _meant(files)}
+    refuse_unfinished(files)
+
     def text(name: str) -> Text:
         return to_text(unpack(files[name](), name), name, reading)
 
