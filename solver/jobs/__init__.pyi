@@ -3,7 +3,6 @@ from .direct import DirectRun as DirectRun
 from .files import short_name as short_name, write_atomically as write_atomically
 from .inputs import (
     Inputs as Inputs,
-    checksums as checksums,
     load as load,
     load_area as load_area,
     load_carriers as load_carriers,
@@ -30,4 +29,5 @@ from .settings import (
     read_job as read_job,
     settings_of as settings_of,
 )
+from .sources import checksums as checksums
 from .warming import is_warm as is_warm, warm as warm

@@ -9,6 +9,7 @@ from solver.jobs.files import copy_plain, lock
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, Record, fresh_name, save_run
 from solver.jobs.settings import Job, file_settings, settings_of
+from solver.jobs.sources import copy_files, parts_in
 from solver.model.result import Event, Result
 from solver.strategy.cluster.connection import connect
 
@@ -58,7 +59,10 @@ def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, R
         source = (base / settings[key]).resolve()
         kept = source.name if source.is_dir() else Path(settings[key]).name
         settings[key] = f"{key}-{kept}" if (folder / INPUT / kept).exists() else kept
-        copy_plain(source, folder / INPUT / settings[key])
+        if source.is_dir():
+            copy_files(source, parts_in(source), folder / INPUT / settings[key])
+        else:
+            copy_plain(source, folder / INPUT / settings[key])
     now = time.time()
     record = Record(
         name=name, state="running", origin="solve", settings=settings, submitted=now, started=now
