@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,16 @@ from solver.formats.frequency_lists import Frequency, find_frequencies
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns, missing_header
 from solver.formats.tables.files import read_text
-from solver.formats.tables.headings import CHANNEL, FIXED, GROUP, LABEL, MHZ, Role, Statements
+from solver.formats.tables.headings import (
+    CHANNEL,
+    DEMAND,
+    FIXED,
+    GROUP,
+    LABEL,
+    MHZ,
+    Role,
+    Statements,
+)
 from solver.formats.tables.labels import LabelFinder, is_total, read_label, write_label
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.table import Table
@@ -18,13 +28,17 @@ from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
 from solver.model.base import BaseProblem
+from solver.model.channels import grammar
 from solver.model.channels.bands import Band
+from solver.model.channels.grammar import Items
+from solver.model.channels.lists import ONE_READING, are_channels
 from solver.model.errors import quoted, some
 
 _ROLES = (LABEL, CHANNEL, FIXED, MHZ)
 _USUAL = "transmitter,channel,fixed"
 _YES = "yes y true t 1 1.0 x fixed locked ja oui wahr vrai ✓"
 _NO = "no n false f 0 0.0 free unlocked nein non falsch faux -"
+_NO_CHANNEL = ("", "-", "NA", "NAN")
 _FIXED = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 
 
@@ -182,33 +196,34 @@ class CarrierReader:
 
     def __init__(self, columns: Columns) -> None:
         self._text, sources = columns.text, columns.all(CHANNEL)
-        self._units = [_unit(columns, column) for column in sources]
+        self._sources = [_CarrierColumn(columns, own, _unit(columns, own)) for own in sources]
         self._has_flags = columns.has(FIXED)
-        self.wanted: list[Role | Column] = [FIXED, MHZ, *sources]
+        self.wanted: list[Role | Column] = [FIXED, MHZ, DEMAND, *sources]
 
     def read(self, line: int, label: str, fields: list[str], group: str | None) -> list[Carrier]:
         """`fields` are those of the columns `wanted`."""
-        flag, mhz, *listed = fields
+        flag, mhz, demand, *listed = fields
+        count = demand if len(listed) == 1 else ""
         words = [
-            (word, unit)
-            for field, unit in zip(listed, self._units, strict=True)
-            for word in split_list(field, unit)
+            word
+            for field, source in zip(listed, self._sources, strict=True)
+            for word in source.words(line, field, count)
         ]
         if mhz and len(words) == 1 and self._prefers_mhz(line, *words[0], mhz):
             if words[0][0] and not self._has_flags and self._is_off_raster(mhz):
                 flag = "yes"
-            words = [(word, "MHz") for word in split_list(mhz, "MHz")]
+            words = _frequency_words(self._text, mhz, "MHz")
         carriers = carriers_of(self._text, line, label, words or [("", "")], flag)
         return carriers if group is None else [own._replace(group=group) for own in carriers]
 
     def _is_off_raster(self, mhz: str) -> bool:
         """A plan's workbook does not say which are fixed, but these can be nothing else."""
-        raster, value = self._text.reading.raster, number(mhz)
+        raster, value = self._text.reading.raster, _one_frequency(self._text, mhz)
         return bool(raster and value is not None and raster.channel(value) is None)
 
     def _prefers_mhz(self, line: int, word: str, unit: str, mhz: str) -> bool:
         """Our own files give both. They differ off the raster, or if somebody has edited one."""
-        text, raster, value = self._text, self._text.reading.raster, number(mhz)
+        text, raster, value = self._text, self._text.reading.raster, _one_frequency(self._text, mhz)
         if not (word and raster):
             return not word
         channel = quantities.channel(text, line, word, unit)
@@ -244,17 +259,86 @@ def carriers_of(
     return carriers
 
 
-def split_list(field: str, unit: str) -> list[str]:
-    """`10 14 18`, `10;14;18` or `10,14,18`; but `2,0` and `606,125` MHz are one number each."""
-    if field.isdigit() or field.upper() in ("", "-", "NA", "NAN"):
-        return [field if field.isdigit() else ""]
-    if re.search(r"[^-\d\s.,;/|\[\](){}]", re.sub(r"(?i)[kmg]?hz", "", field)):
-        return [field]
-    parts = re.split(r"\s*[;/|]\s*|,?\s+(?=\d)", field.strip("[](){} "))
-    is_decimal = unit or re.fullmatch(r"\d+,(0+|\d{3})", field) or field[-1].isalpha()
-    if is_decimal and "." not in field and all(part.count(",") < 2 for part in parts):
-        return parts
-    return [word.strip() for part in parts for word in part.split(",")]
+class _CarrierColumn:
+    """Its fields are `10`, `10 14 18`, `10;14;18`, `10,14,18`, `R1 R3` or frequencies."""
+
+    def __init__(self, columns: Columns, column: Column, unit: str) -> None:
+        self._text, self._unit = columns.text, unit
+        fields = [row[column.place] for row in columns.sample() if row[column.place]]
+        self._has_lists = any(
+            all(len(items) > 1 for items in found) for found in map(self._readings, fields) if found
+        )
+        is_alike = len(fields) > 1 or columns.table.delimiter != ","
+        self._has_decimals = is_alike and all(re.fullmatch(r"\d+,0+", own) for own in fields)
+
+    def words(self, line: int, field: str, demand: str) -> list[tuple[str, str]]:
+        """Each channel with its unit. What is not understood stays whole, to be refused later."""
+        if field.isdigit():
+            return [(field, self._unit)]
+        if field.upper() in _NO_CHANNEL:
+            return [("", self._unit)]
+        named, field = quantities.names_in(self._text, line, field)
+        words = [(str(channel), "") for channel in named]
+        if not field:
+            return words or [("", "")]
+        if self._unit or "hz" in field.lower():
+            return words + _frequency_words(self._text, field, self._unit)
+        found = self._readings(field)
+        items = (
+            self._choose(line, field, found, demand) if len(found) > 1 else next(iter(found), [])
+        )
+        return words + ([(f"{item.low:f}", "") for item in items] or [(field, "")])
+
+    def _readings(self, field: str) -> list[Items]:
+        """Those that give channels; and of these, those in the band if there are any."""
+        if self._text.may_be_thousands(field) and "." in field:
+            return []
+        raster = self._text.reading.raster
+        found = list(filter(are_channels, grammar.readings(field)))
+        held = [own for own in found if raster and all(raster.holds(int(i.low)) for i in own)]
+        return held or found
+
+    def _choose(self, line: int, field: str, found: list[Items], demand: str) -> Items:
+        """`3,0` and `1 100` are one channel or two. The demand or the other rows may tell."""
+        by_demand = [items for items in found if str(len(items)) == demand]
+        by_column = []
+        if self._has_decimals:
+            by_column = [
+                items for items in found if [item.low for item in items] == [number(field)]
+            ]
+        elif self._has_lists:
+            by_column = [items for items in found if len(items) > 1]
+        told = by_demand + by_column
+        if grammar.is_doubtful(field) and (not told or told[0] != told[-1] or field[-3:] == "000"):
+            return []
+        if told and told[0] == told[-1] and (self._has_decimals or told[0] == found[0]):
+            return told[0]
+        if told and number(field) == told[0][0].low and len(told[0]) == 1 and by_demand:
+            return told[0]
+        whole = [items for items in found if len(items) == 1 and re.fullmatch(r"\d+,0+", field)]
+        items = (told or whole or found)[0]
+        doubt = "may be a list of channels, or have decimals or thousands"
+        cause = f"{quoted(field)} {doubt}; it is read as {grammar.shown(items)}"
+        self._text.warn_once(doubt, line, cause, ONE_READING)
+        return items
+
+
+def _frequency_words(text: Text, field: str, unit: str) -> list[tuple[str, str]]:
+    """`606,125` is one frequency, and `606.1,607.2` two."""
+    if field.upper() in _NO_CHANNEL:
+        return [("", unit)]
+    if number(grammar.split_unit(field)[0]) is not None and not re.search(r",.*[,.]| \d", field):
+        return [(field, unit)]
+    raster, written = text.reading.raster, grammar.readings(field, prefers_decimals=True)
+    found = [mhz for items in written if (mhz := grammar.in_mhz(items, unit or "MHz"))]
+    near = [items for items in found if raster and raster.is_near(items)]
+    if not found:
+        return [(field, unit)]
+    return [(f"{item.low:f}", "MHz") for item in (near or found)[0]]
+
+
+def _one_frequency(text: Text, field: str) -> Decimal | None:
+    return None if number(field) is None else quantities.frequency(text, 0, field, "MHz")
 
 
 def _unit(columns: Columns, column: Column) -> str:
@@ -264,7 +348,9 @@ def _unit(columns: Columns, column: Column) -> str:
     if unit or column.is_stated or not column.key.startswith("f"):
         return unit
     words = [row[column.place] for row in columns.sample() if number(row[column.place]) is not None]
-    has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in words)
+    noisy = (word for word in words if len(word) > 13)
+    whole = {word for word in noisy if any(map(are_channels, grammar.readings(word)))}
+    has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in set(words) - whole)
     raster, name = text.reading.raster, column.heading
     is_radio = raster and raster.first >= 30 and words
     if isinstance(raster, Band) and words and not has_decimals:
@@ -297,14 +383,19 @@ def _without_header(table: Table, problem: BaseProblem, finder: LabelFinder) -> 
     table.account()
     margin = min(next(i for i, field in enumerate(fields) if field) for _, fields in rows)
     rows = [(line, fields[margin:]) for line, fields in rows]
-    while len(rows) > 1 and number(rows[0][1][0]) is None and not any(rows[0][1][1:]):
+
+    def is_channel(word: str) -> bool:
+        return number(word) is not None or not quantities.names_in(text, 0, word or "-")[1]
+
+    while len(rows) > 1 and not is_channel(rows[0][1][0]) and not any(rows[0][1][1:]):
         if finder.find(rows[0][1][0]) is not None:
             break
         del rows[0]
     words = [(line, field) for line, fields in rows for field in fields if field]
     widest = max(sum(map(bool, fields)) for _, fields in rows)
     is_list = widest == 1 or widest > 3 or (len(rows) == 1 and widest == problem.size)
-    if is_list and number(words[0][1]) is not None:
+    is_label = number(words[0][1]) is None and finder.find(words[0][1]) is not None
+    if is_list and is_channel(words[0][1]) and not is_label:
         yield from _bare_list(text, words, problem)
         return
     if finder.find(rows[0][1][0]) is None and not any(map(str.isdigit, "".join(rows[0][1][1:2]))):

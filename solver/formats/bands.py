@@ -1,5 +1,7 @@
 """Bands from a table of `channel,mhz`."""
 
+import re
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -7,11 +9,12 @@ from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import CHANNEL, FREQUENCY
+from solver.formats.tables.labels import is_total, read_label
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
-from solver.model.channels.bands import Band, is_band_file, parse_band
-from solver.model.errors import InputError
+from solver.formats.tables.text import Text, number
+from solver.model.channels.bands import Band, is_band_file, name_key, parse_band
+from solver.model.errors import InputError, quoted, some
 from solver.model.limits import MAX_CHANNEL
 
 
@@ -29,6 +32,8 @@ def use_band(given: str | None, base: Path, reading: Reading) -> None:
     if given:
         own = Reading(reading.columns, warnings=reading.warnings)
         reading.raster = read_band(given, base, own)
+    if reading.raster and reading.raster.doubt:
+        reading.warnings.append(reading.raster.doubt)
 
 
 def band_of(text: Text, source: str) -> Band:
@@ -36,17 +41,51 @@ def band_of(text: Text, source: str) -> Band:
     columns = Columns.require(Table.of(text), roles, roles, "channel,mhz")
     unit = quantities.unit_of(text, columns.line, columns.first(FREQUENCY), quantities.HERTZ)
     table: dict[int, Decimal] = {}
-    seen: set[Decimal] = set()
+    named: dict[str, Decimal] = {}
+    seen: set[Decimal | str] = set()
     for line, (frequency, name) in columns.records(*roles):
-        channel = text.whole(line, name, "the channel", MAX_CHANNEL)
         mhz = quantities.frequency(text, line, *quantities.split_unit(frequency, unit or "MHz"))
-        if channel in table or mhz in seen:
+        text.refuse_error_cell(line, name)
+        if _is_name(name):
+            # One frequency may have two names, as R7 and F8 have in video links.
+            is_repeated = name_key(read_label(name)) in seen
+            seen.add(name_key(read_label(name)))
+            named[read_label(name)] = mhz
+        else:
+            channel = text.whole(line, name, "the channel", MAX_CHANNEL)
+            is_repeated = channel in table or mhz in seen
+            seen.add(mhz)
+            table[channel] = mhz
+        if is_repeated:
             raise text.error(line, "this channel or frequency stands twice", "Give each once")
-        table[channel] = mhz
-        seen.add(mhz)
-    if not table:
+    if not (table or named):
         raise text.error(columns.line, "the band has no channels", "Add a row for each")
+    if len(table) > len(named) > 0:
+        cause = f"among numbered channels, these are read as names: {some(map(quoted, named))}"
+        text.warn(None, cause, "Correct any that is mistyped")
+    channel_at = _numbered(table, named)
+    numbers = {name: channel_at[mhz] for name, mhz in named.items()}
+    if numbers:
+        text.note(some((f"{name} is channel {own}" for name, own in numbers.items()), 50))
     try:
-        return Band.of(table.items(), source)
+        band = Band.of(((own, mhz) for mhz, own in channel_at.items()), source)
     except InputError as error:
         raise error.within(text.name) from None
+    return replace(band, named=numbers)
+
+
+def _is_name(field: str) -> bool:
+    is_quantity = number(quantities.split_unit(field)[0]) is not None
+    return any(map(str.isalpha, field)) and not is_quantity and not is_total(field)
+
+
+def _numbered(table: dict[int, Decimal], named: dict[str, Decimal]) -> dict[Decimal, int]:
+    """R1 to R8 are 1 to 8. Other names count on from the last number, as their frequencies rise."""
+    found = {mhz: channel for channel, mhz in table.items()}
+    parts = [match for name in named if (match := re.fullmatch(r"(\D+)([0-9]{1,6})", name))]
+    own = [int(match[2]) for match in parts]
+    is_one_series = len({name_key(match[1]) for match in parts}) == 1
+    if not table and is_one_series and len(set(own)) == len(named) == len(set(named.values())):
+        return dict(zip(named.values(), own, strict=True))
+    rest = sorted(set(named.values()) - found.keys())
+    return found | {mhz: channel for channel, mhz in enumerate(rest, max(table, default=0) + 1)}

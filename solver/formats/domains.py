@@ -11,7 +11,7 @@ from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
 from solver.formats.tables.labels import LabelFinder, is_total, write_label
 from solver.formats.tables.table import Table, write_csv
-from solver.formats.tables.text import Text
+from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Ints
 from solver.model.base import BaseProblem
 from solver.model.channels import domain
@@ -107,10 +107,16 @@ def _union(domains: list[Ints]) -> Ints:
 
 
 def domain_fields(channels: Ints | None) -> tuple[str, str]:
-    """As the fields `allowed` and `blocked`. `1..5` does not become a date in a spreadsheet."""
+    """As the fields `allowed` and `blocked`."""
     if channels is None:
         return "", ""
     if not domain.is_open(channels):
-        return format_channels(channels).replace("-", ".."), ""
+        return _as_field(channels), ""
     lacking = np.setdiff1d(np.arange(channels[-2]), channels)
-    return "", format_channels(lacking).replace("-", "..") if len(lacking) else ""
+    return "", _as_field(lacking) if len(lacking) else ""
+
+
+def _as_field(channels: Ints) -> str:
+    """A spreadsheet would make a date of `1-5`, and a number of `512,514`."""
+    field = format_channels(channels).replace("-", "..")
+    return field if number(field) is None else field.replace(",", ", ")

@@ -1,7 +1,8 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
 from .arrays import NONE as NONE, Flags as Flags, Ints as Ints
 from .channels.domain import without as without
-from .channels.lists import parse_channels as parse_channels
+from .channels.grammar import parse_number as parse_number, parse_numbers as parse_numbers
+from .channels.lists import needs_band as needs_band, parse_channels as parse_channels
 from .channels.scan import Scan as Scan
 from .checker import score as score
 from .errors import quoted as quoted, unknown_name as unknown_name

@@ -7,7 +7,9 @@ import numpy as np
 
 from solver.formats.bands import read_band
 from solver.formats.tables.reading import Reading
+from solver.model.arrays import Ints
 from solver.model.assignment import Assignment
+from solver.model.channels import domain
 from solver.model.channels.bands import Band
 from solver.model.channels.frequencies import kilohertz
 from solver.model.channels.lists import parse_channels
@@ -27,14 +29,38 @@ def with_channels(problem: Problem, options: Options, start: Assignment) -> Prob
         step = f"{kilohertz(frequencies.step)} kHz"
         cause = f"each range has a raster of its own, so spans and errors count steps of {step}"
         problem = problem.warn(InputWarning(cause))
-    if (channels := _either(options.channels, problem.channels)) is not None:
-        problem = problem.restricted_to(parse_channels(channels, frequencies))
-    blocked = _either(options.blocked, problem.blocked)
-    if blocked is not None and len(listed := parse_channels(blocked, frequencies)):
-        problem = problem.without(listed)
+    doubts = [frequencies.doubt] if frequencies and frequencies.doubt else []
+    channels, blocked = (
+        None if listed is None else parse_channels(listed, frequencies, doubts.append)
+        for listed in (
+            _either(options.channels, problem.channels),
+            _either(options.blocked, problem.blocked),
+        )
+    )
+    if channels is not None:
+        doubts += _blocked_in_vain(problem, channels, blocked)
+        problem = problem.restricted_to(channels)
+    if blocked is not None and len(blocked):
+        problem = problem.without(blocked)
+    said = {warning.cause for warning in problem.input_warnings}
+    problem = problem.warn(*(doubt for doubt in doubts if doubt.cause not in said))
     if problem.scan and frequencies:
         problem = without_scanned(problem, problem.scan, frequencies, start)
     return problem.with_all_rules(rule.on_raster(frequencies) for rule in problem.rules)
+
+
+def _blocked_in_vain(problem: Problem, channels: Ints, blocked: Ints | None) -> list[InputWarning]:
+    """A spreadsheet stores the list `10,120` as 10120, which is far above every channel."""
+    highest = [int(own[-2]) - 1 for own in problem.domains if domain.is_open(own)]
+    if blocked is not None and len(blocked) == 1:
+        highest.append(int(blocked[0]))
+    for channel in highest:
+        high, low = divmod(channel, 1000)
+        is_list = low >= 100 and high in channels and low in channels
+        if high and is_list and channel > 2 * channels[-1]:
+            cause = f"the blocked channel {channel} looks like the list {high},{low:03}"
+            return [InputWarning(cause, f"If so, write {high}; {low}")]
+    return []
 
 
 def _in_band(problem: Problem, band: Band) -> Problem:

@@ -14,9 +14,8 @@ from solver.formats.tables.labels import read_label
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
-from solver.model.channels import domain
-from solver.model.channels.frequencies import MHZ
-from solver.model.errors import quoted, unknown_name
+from solver.model.channels import domain, grammar
+from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import (
     NO_WINDOW,
@@ -72,12 +71,21 @@ def read_profiles(text: Text) -> Profiles:
 
 
 def parse_spacings(text: Text, line: int, given: str, name: str = "given") -> Profile:
-    words = [word.strip() for word in re.split(r"[,/;]", given)]
+    # A spacing may be left out, as in `400,,100`.
+    filled = re.sub(r"(?<![^,/;])\s*-?\s*(?![^,/;])", "0", given)
+    try:
+        items = grammar.quantities(filled, "spacings", ("kHz", *quantities.HERTZ))
+    except InputError as error:
+        raise error.within(text.name, line) from None
+    words = list(map(str, items))
+    if len(items) == 2 and items[0].low < items[1].low and re.fullmatch(r"\d+,\d+\D*", given):
+        cause = f"the spacings {quoted(given)} are read as two, though the second is the wider"
+        text.warn_once(cause, line, cause, "For one spacing, write a decimal point")
     if len(words) > len(_NAMES):
         remedy = "Give carrier, 2t3o, 3t3o, 2t5o and window in kHz, as in 400,200,100"
         raise text.error(line, f"the spacings {quoted(given)} are too many", remedy)
     carrier, third, triple, fifth, window = [*words, *[""] * 4][:5]
-    unit = quantities.split_unit(words[-1])[1] if len(words) < len(_NAMES) else ""
+    unit = items[-1].unit if len(words) < len(_NAMES) else ""
     return _profile(text, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
 
 
@@ -97,11 +105,17 @@ def hertz(text: Text, line: int, word: str, unit: str, what: str) -> int:
     value, unit = quantities.split_unit(word if word not in ("", "-") else "0", unit)
     if unit not in ("", *quantities.HERTZ):
         raise text.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
-    exact = text.decimal(line, value, what, quantities.FAR) * MHZ[unit or "kHz"] * 10**6
-    step = text.reading.raster.spacing * 10**6 if text.reading.raster else 5000
+    exact = quantities.size_in_mhz(text, line, value, unit or "kHz", what) * 10**6
+    raster = text.reading.raster
+    step = raster.spacing * 10**6 if raster else 5000
     if not unit and 0 < exact < min(step, 5000):
         cause = f"{what} is {value} kHz, which looks like MHz"
         raise text.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")
+    # So narrow a spacing says nothing on a wider raster, and no microwave radio has one.
+    is_odd = raster and (exact < step or raster.extent[0] >= 2000)
+    if is_odd and not unit and what == _NAMES[0] and 0 < exact < 100_000:
+        cause = f"the carrier spacing is {value} kHz, which looks like MHz"
+        text.warn_once(cause, line, cause, f"Write the unit, as in {value} MHz or {value} kHz")
     if exact > _WIDEST and what != _NAMES[WINDOW]:
         cause = f"{what} is {value} {unit or 'kHz'}, far more than any receiver needs"
         raise text.error(line, cause, "Check the unit: a bare number is in kHz")

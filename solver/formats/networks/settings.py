@@ -10,6 +10,7 @@ from solver.formats.tables.quantities import channels_in
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
 from solver.model.channels.bands import is_band_file, parse_band
+from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.objective import Objective
 
@@ -48,7 +49,8 @@ def read_settings(text: Text) -> dict[str, str]:
             raise text.error(line, f"{key} is set twice", "Keep one row")
         text.refuse_error_cell(line, value)
         if value:
-            found[key] = line, f"{value} {heading.unit}".strip()
+            unit = "" if quantities.split_unit(value)[1] else heading.unit
+            found[key] = line, f"{value} {unit}".strip()
     if columns and (notes := [column.heading for column in columns.unclaimed() if column.heading]):
         text.note(f"only descriptive: {', '.join(map(quoted, notes))}")
     table.account(columns.line if columns else None)
@@ -68,7 +70,10 @@ def _checked(text: Text, line: int, key: str, value: str) -> str:
     if key == "band":
         if is_band_file(value):
             raise InputError("a network cannot name a file", "Give it a table band of its own")
-        text.reading.raster = text.reading.raster or parse_band(value)
+        if not text.reading.raster:
+            band = text.reading.raster = parse_band(value)
+            if band.doubt:
+                text.warn(line, band.doubt.cause, band.doubt.remedy)
     elif key == "objective" and value.lower() not in list(Objective):
         raise unknown_name("objective", value, Objective)
     elif key == "site_modulo":
@@ -84,5 +89,8 @@ def _checked(text: Text, line: int, key: str, value: str) -> str:
     elif key in ("scan_limit", "least_signal", "noise"):
         quantities.decibels(text, line, value, what=key)
     elif key in ("channels", "blocked"):
-        channels_in(text, line, value, "")
+        channels = channels_in(text, line, value, "")
+        # A band that we write has numbers in place of its names.
+        if quantities.names_in(text, line, value)[0]:
+            return format_channels(channels)
     return value.lower() if key == "objective" else value

@@ -5,31 +5,32 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.formats.tables.columns import Column
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Ints
-from solver.model.channels.frequencies import GIVE_FREQUENCIES, MHZ, Raster
-from solver.model.channels.lists import parse_channels
-from solver.model.errors import InputError, quoted
+from solver.model.channels import grammar
+from solver.model.channels.bands import Band
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster
+from solver.model.channels.grammar import (
+    DECIBELS,
+    KM as KM,
+    MHZ,
+    MILLIWATTS,
+    Item,
+    split_unit as split_unit,
+    without_noise,
+)
+from solver.model.channels.lists import ONE_READING, are_channels, parse_channels
+from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.limits import MAX_CHANNEL, MAX_PENALTY, MAX_SEPARATION
 
-KM = {"m": 1e-3, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
-_DECIBELS = {"": 0.0, "dB": 0.0, "dBm": 0.0, "dBW": 30.0}
-_MILLIWATTS = {"mW": 1.0, "W": 1e3, "kW": 1e6}
-_SPELLED = {unit.lower(): unit for unit in (*MHZ, *KM, *_DECIBELS, *_MILLIWATTS, "%", "°")}
-_WITH_UNIT = re.compile(r"(.*[\d.])\s*([A-Za-z%°]{1,3})")
 _COUNTED = re.compile(r"|ch|chs|chans?|channels?|steps?|arfcns?|no\.?|number|min\.?|old|new|today")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d( [\d:]+)?|\d\d?[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[-. ]\d\d")
+_LOWEST_VHF = 30
 FAR = 1e12
 HERTZ = tuple(MHZ)
-
-
-def split_unit(word: str, unit: str = "") -> tuple[str, str]:
-    """`350 kHz` as its number and unit; a bare number has `unit`."""
-    match = _WITH_UNIT.fullmatch(word)
-    if match and match[2].lower() in _SPELLED:
-        return match[1], _SPELLED[match[2].lower()]
-    return word, unit
 
 
 def unit_of(text: Text, line: int, column: Column | None, known: tuple[str, ...]) -> str:
@@ -53,7 +54,7 @@ class Separation(NamedTuple):
 def separation(text: Text, line: int, word: str, unit: str = "", what: str = "") -> Separation:
     value, unit = split_unit(word, unit)
     what, hertz = what or "the separation", 0
-    if unit in MHZ and (mhz := text.decimal(line, value, what, FAR) * MHZ[unit]):
+    if unit in MHZ and (mhz := size_in_mhz(text, line, value, unit, what)):
         raster = _raster(text, line, f"{what} is in {unit}")
         value, hertz = str(raster.steps(mhz)), math.ceil(mhz * 10**6)
         # No transmitter may lie off such a raster, so its steps say it all.
@@ -64,14 +65,22 @@ def separation(text: Text, line: int, word: str, unit: str = "", what: str = "")
         "in the column penalty of a pair list"
     )
     steps = text.whole(line, value if unit in MHZ else word, what, MAX_SEPARATION, remedy)
+    band = text.reading.raster
+    if steps >= 100 and not unit and isinstance(band, Band) and steps > np.ptp(band.steps_of):
+        doubt = "channels, which is wider than the band and looks like kHz"
+        text.warn_once(doubt, line, f"{what} is {steps} {doubt}", f"If so, write {steps} kHz")
     return Separation(steps, hertz)
+
+
+def size_in_mhz(text: Text, line: int, word: str, unit: str, what: str) -> Decimal:
+    return without_noise(text.decimal(line, word, what, FAR)) * MHZ[unit]
 
 
 def require_on_raster(text: Text, line: int, word: str, unit: str) -> None:
     """For a duplex distance, which is never rounded."""
     value, unit = split_unit(word, unit)
     if unit in MHZ and (raster := text.reading.raster):
-        mhz = text.decimal(line, value, "the duplex distance", FAR) * MHZ[unit]
+        mhz = size_in_mhz(text, line, value, unit, "the duplex distance")
         if mhz % raster.spacing:
             cause = f"the duplex distance {mhz:f} MHz is no multiple of the raster's step"
             remedy = "Correct it, or give a band whose channels lie that far apart"
@@ -79,6 +88,9 @@ def require_on_raster(text: Text, line: int, word: str, unit: str) -> None:
 
 
 def channel(text: Text, line: int, word: str, unit: str = "") -> int:
+    band = text.reading.raster
+    if isinstance(band, Band) and band.named and number(split_unit(word)[0]) is None:
+        return _named_channel(text, line, word, band)
     value, unit = split_unit(word, unit)
     if unit not in MHZ:
         remedy = "If it is in MHz, head its column mhz and give --band or --plan"
@@ -89,6 +101,22 @@ def channel(text: Text, line: int, word: str, unit: str = "") -> int:
     if found is None:
         raise raster.off_raster(mhz).within(text.name, line)
     return found
+
+
+def _named_channel(text: Text, line: int, word: str, band: Band) -> int:
+    named, rest = names_in(text, line, word)
+    if len(named) != 1 or rest:
+        cause = f"{quoted(word)} is not a channel of the band"
+        raise text.error(line, cause, f"Use one of its names: {some(band.named)}")
+    return named[0]
+
+
+def names_in(text: Text, line: int, field: str) -> tuple[list[int], str]:
+    """The channels that a field calls by the band's names, and the rest of it."""
+    try:
+        return text.reading.raster.take_names(field) if text.reading.raster else ([], field)
+    except InputError as error:
+        raise error.within(text.name, line) from None
 
 
 def place(text: Text, line: int, word: str, unit: str, is_fixed: bool) -> tuple[int, int]:
@@ -111,12 +139,40 @@ def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
     if _DATE.fullmatch(field):
         cause = f"a spreadsheet has turned a range of channels into the date {quoted(field)}"
         raise text.error(line, cause, "Format the column as text, or write 1..5 for 1-5")
-    if (value := number(field)) is not None and "," not in field and not unit and value % 1 == 0:
-        field = str(int(value))
+
+    def warn(doubt: InputWarning) -> None:
+        kind = doubt.cause.removeprefix(quoted(field)).partition("'")[0]
+        text.warn_once(kind or doubt.cause, line, doubt.cause, doubt.remedy)
+
     try:
-        return parse_channels(f"{field} {unit}", text.reading.raster)
+        channels = parse_channels(field, text.reading.raster, warn, unit)
     except InputError as error:
         raise error.within(text.name, line) from None
+    if not unit and number(field) is not None:
+        _doubt_list(text, line, field, channels.tolist())
+    return channels
+
+
+def _doubt_list(text: Text, line: int, field: str, channels: list[int]) -> None:
+    """A spreadsheet shows the number 1200 as `1,200`, and stores the list `512,514` as 512514."""
+    raster = text.reading.raster
+    band = raster if isinstance(raster, Band) else None
+    if len(channels) > 1:
+        others = [own for own in grammar.readings(field) if len(own) == 1 and are_channels(own)]
+        alone = [int(own[0].low) for own in others]
+        if any(band.holds(own) if band else own < 10_000 for own in alone):
+            doubt = "is read as a list, though it may be one channel"
+            text.warn_once(doubt, line, f"{quoted(field)} {doubt}", ONE_READING)
+        return
+    high, low = divmod(channels[0], 1000)
+    if band:
+        is_list = not band.holds(channels[0]) and band.holds(high) and band.holds(low)
+    else:
+        is_list = 100 <= high < low
+    if high and is_list:
+        doubt = "which a spreadsheet has turned into a number"
+        cause = f"channel {channels[0]} looks like the list {high},{low:03}, {doubt}"
+        text.warn_once(doubt, line, cause, f"If so, write {high}; {low}")
 
 
 def share(text: Text, line: int, word: str, what: str) -> Decimal:
@@ -125,9 +181,17 @@ def share(text: Text, line: int, word: str, what: str) -> Decimal:
 
 
 def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
-    """In MHz. There, `606,125` has a decimal comma; in kHz it may have either."""
+    """In MHz. Whether `606,125` has decimals or thousands shows in which is a likely frequency."""
+    raster, written = text.reading.raster, number(word)
+    if written is not None and text.may_be_thousands(word):
+        small, large = written * MHZ[unit], written.scaleb(3) * MHZ[unit]
+        near = [mhz for mhz in (small, large) if raster and raster.is_near([Item(mhz, mhz)])]
+        if len(near) == 1:
+            return near[0]
+        if small >= _LOWEST_VHF:
+            return small
     value = text.decimal(line, word, "the frequency", FAR, signed=unit in ("MHz", "GHz"))
-    return value * MHZ[unit]
+    return without_noise(value) * MHZ[unit]
 
 
 def _raster(text: Text, line: int, cause: str) -> Raster:
@@ -139,16 +203,16 @@ def _raster(text: Text, line: int, cause: str) -> Raster:
     return text.reading.raster
 
 
-POWER_UNITS = (*_DECIBELS, *_MILLIWATTS)
+POWER_UNITS = (*DECIBELS, *MILLIWATTS)
 
 
 def decibels(text: Text, line: int, word: str, unit: str = "", what: str = "the power") -> float:
     """In dBm, unless there is no unit at all."""
     value, unit = split_unit(word, unit)
-    if unit not in _MILLIWATTS:
-        level = text.real(line, value if unit in _DECIBELS else word, what, 300, signed=True)
-        return level + _DECIBELS[unit]
-    if not (milliwatts := text.real(line, value, what, FAR) * _MILLIWATTS[unit]):
+    if unit not in MILLIWATTS:
+        level = text.real(line, value if unit in DECIBELS else word, what, 300, signed=True)
+        return level + DECIBELS[unit]
+    if not (milliwatts := text.real(line, value, what, FAR) * MILLIWATTS[unit]):
         raise text.error(line, f"{what} is 0 {unit}", "Remove what is off the air")
     return 10 * math.log10(milliwatts)
 

@@ -2,17 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
-from solver.model.channels.frequencies import MHZ, Raster, parse_ranges
-from solver.model.errors import InputError, quoted, unknown_name
-from solver.model.limits import MAX_CHANNEL
+from solver.model.channels import grammar
+from solver.model.channels.frequencies import HIGHEST_MHZ, Raster, doubt_of_units
+from solver.model.channels.grammar import Items
+from solver.model.errors import InputError, InputWarning, quoted, unknown_name
 
 # Runs of channels: the first, the last, the stride, and the MHz of the first; then the MHz that
 # one channel number stands for. GSM bands are the downlinks of 3GPP TS 45.005. Wi-Fi has the
@@ -30,9 +31,6 @@ _STANDARD = {
     "uhf-6mhz": ([(14, 36, 1, "473")], "6"),
 }
 BAND_NAMES = tuple(_STANDARD)
-_RANGES = re.compile(
-    r"([\d\s.,;\u2013-]+(?:[kmg]?hz[\d\s.,;\u2013-]*)*)(?:/\s*([\d.]+)\s*([kmg]?hz)?)?", re.I
-)
 MOST_STEPS = 1_000_000
 
 
@@ -44,6 +42,8 @@ class Band(Raster):
     steps_of: Ints
     source: str
     """As it was given: a name, ranges, or that of a file."""
+    named: Mapping[str, int] = field(default_factory=dict)
+    """The channels that its table calls by names such as `R1`, in the order of the table."""
 
     @classmethod
     def of(
@@ -60,7 +60,35 @@ class Band(Raster):
         steps = np.array([int((mhz - lowest) / step) + 1 for _, mhz in rows])
         # Where the numbers already follow the frequencies, they serve as steps themselves.
         shift = int(channels[0] - 1) * bool((channels - steps == channels[0] - 1).all())
-        return cls(lowest - shift * step, step, channels, steps + shift, source)
+        first, doubt = lowest - shift * step, doubt_of_units(lowest)
+        return cls(first, step, channels, steps + shift, source, doubt=doubt)
+
+    @cached_property
+    def extent(self) -> tuple[Decimal, Decimal]:
+        return self.frequency(int(self.channels[0])), self.frequency(int(self.channels[-1]))
+
+    def take_names(self, text: str) -> tuple[list[int], str]:
+        """A range of names, as `R1-R4`, has the rows of the table between them."""
+        if not self.named:
+            return [], text
+        found, channels = [], list(self.named.values())
+        for match in self._name_or_range.finditer(text):
+            ends = [self._row_of.get(name_key(name)) for name in (match[1], match[2] or match[1])]
+            if ends[0] is None or ends[1] is None or ends[0] > ends[1]:
+                cause = f"the range {quoted(match[0])} runs backwards"
+                raise InputError(cause, "Name its ends in the order of the band's table")
+            found += channels[ends[0] : ends[1] + 1]
+        return found, self._name_or_range.sub(";", text).strip(" ,;/|[](){}")
+
+    @cached_property
+    def _row_of(self) -> dict[str, int]:
+        return {name_key(name): row for row, name in enumerate(self.named)}
+
+    @cached_property
+    def _name_or_range(self) -> re.Pattern[str]:
+        keys = sorted(self._row_of, key=len, reverse=True)
+        name = "(" + "|".join(r"\s*".join(map(re.escape, key)) for key in keys) + ")"
+        return re.compile(rf"(?<!\w){name}(?:{grammar.DASH}{name})?(?!\w)", re.IGNORECASE)
 
     @cached_property
     def is_in_order(self) -> bool:
@@ -137,6 +165,11 @@ class Band(Raster):
         return InputError(cause, "Use a frequency of the band, or mark this one as fixed")
 
 
+def name_key(name: str) -> str:
+    """Case and spacing do not tell the names of channels apart."""
+    return "".join(name.lower().split())
+
+
 def _own_step(channels: Ints, hertz: list[int]) -> Decimal:
     """Numbers that rise evenly with the frequency, as Wi-Fi's 1, 6 and 11 do, show the step."""
     rise = (channels - channels[0]).tolist()
@@ -152,10 +185,17 @@ def _standard_name(text: str) -> str | None:
     return next((name for name in _STANDARD if re.sub(r"[^a-z0-9]|mhz", "", name) == key), None)
 
 
+def _are_ranges(text: str) -> bool:
+    ranges, _, step = text.partition("/")
+    return any(grammar.readings(ranges, has_ranges=True)) and (
+        not step.strip() or any(grammar.readings(step))
+    )
+
+
 def is_band_file(text: str) -> bool:
     """Whether this is the name of a table, rather than of a band, or ranges."""
     has_suffix = re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE)
-    return bool(has_suffix and not _RANGES.fullmatch(text) and not _standard_name(text))
+    return bool(has_suffix and not _are_ranges(text) and not _standard_name(text))
 
 
 def parse_band(text: str) -> Band:
@@ -168,22 +208,47 @@ def parse_band(text: str) -> Band:
             for number in range(first, last + 1, stride)
         )
         return Band.of(table, name, Decimal(step))
-    match = _RANGES.fullmatch(text.strip())
-    if not match:
+    if not _are_ranges(text):
         error = unknown_name("band", text, BAND_NAMES)
         raise InputError(error.cause, f"{error.remedy}; ranges as 470-608/0.025; or a .csv table")
-    unit = {name.lower(): scale for name, scale in MHZ.items()}[(match[3] or "mhz").lower()]
-    is_number = re.fullmatch(r"\d{0,9}\.?\d{1,9}", match[2] or "")
-    ranges, width = parse_ranges(match[1]), Decimal(match[2]) * unit if is_number else Decimal(0)
-    lowest, highest = min(low for low, _ in ranges), max(high for _, high in ranges)
-    if not width or (highest - lowest) / width > min(MOST_STEPS, MAX_CHANNEL):
+    listed, _, given = text.partition("/")
+    value, unit = grammar.split_unit(given.strip())
+    size = grammar.without_noise(grammar.number(value) or Decimal(0))
+    width = size * grammar.MHZ.get(unit or "MHz", 0)
+    ranges, doubt = _ranges(listed, has_decimal_commas="," in value)
+    lowest, highest = min(item.low for item in ranges), max(item.high for item in ranges)
+    if not Decimal("1e-15") <= width < 10**9 or (highest - lowest) / width > MOST_STEPS:
         cause = f"the band {quoted(text)} has no step, or more than {MOST_STEPS:,} of them"
         raise InputError(cause, "Give MHz and a step in MHz, as in 470-608/0.025")
-    if any((low - lowest) % width for low, _ in ranges):
-        return _on_several_rasters(sorted(ranges), width, text.strip())
+    doubt = doubt_of_units(lowest, None if unit else width) or doubt
+    if doubt and not unit and 0 < highest - lowest < width:
+        raise InputError(f"{doubt.cause}, and leaves the band one channel", doubt.remedy)
+    ends = sorted((item.low, item.high) for item in ranges)
+    if any((low - lowest) % width for low, _ in ends):
+        return replace(_on_several_rasters(ends, width, text.strip()), doubt=doubt)
     raster = Raster(lowest, width)
-    channels = np.unique(np.concatenate([raster.between(low, high) for low, high in ranges]))
-    return Band(lowest, width, channels, channels, text.strip())
+    channels = np.unique(np.concatenate([raster.between(low, high) for low, high in ends]))
+    return Band(lowest, width, channels, channels, text.strip(), doubt=doubt)
+
+
+def _ranges(text: str, has_decimal_commas: bool) -> tuple[Items, InputWarning | None]:
+    """In MHz. `470,5-480,5` is one range, rather than three that go up and down."""
+
+    def oddities(ranges: Items) -> tuple[bool, bool]:
+        lowest, highest = min(item.low for item in ranges), max(item.high for item in ranges)
+        return highest >= HIGHEST_MHZ, ranges != sorted(ranges) and highest > 3 * lowest
+
+    written = grammar.readings(text, has_ranges=True, prefers_decimals=has_decimal_commas)
+    found = [items for items in written if grammar.in_mhz(items)]
+    if not found:
+        cause = f"{quoted(text)} is not a frequency or a rising range of them"
+        raise InputError(cause, "Write them as in 470-608,614.5 MHz, with a decimal point")
+    items = min(found, key=lambda items: oddities(grammar.in_mhz(items)))
+    is_clear = has_decimal_commas or (len(found) == 1 and "," not in text)
+    if is_clear or grammar.is_plain(text, items):
+        return grammar.in_mhz(items), None
+    cause = f"the band {quoted(text)} is read as {grammar.shown(items)}"
+    return grammar.in_mhz(items), InputWarning(cause, "Write decimal points, and no grouping")
 
 
 def _on_several_rasters(ranges: list[tuple[Decimal, Decimal]], width: Decimal, text: str) -> Band:

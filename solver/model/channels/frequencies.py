@@ -1,37 +1,39 @@
 """Channels as frequencies."""
 
 import math
-import re
+from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
-from solver.model.errors import InputError, quoted
+from solver.model.channels import grammar
+from solver.model.channels.grammar import MHZ as MHZ, Items
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_CHANNEL
 
-MHZ = {"Hz": Decimal("1e-6"), "kHz": Decimal("1e-3"), "MHz": Decimal(1), "GHz": Decimal(1000)}
 GIVE_FREQUENCIES = "Give a band, as in --band 470-608/0.025; or --plan"
-_SCALES = {unit.lower(): scale for unit, scale in MHZ.items()}
-_VALUE = r"([0-9]{1,12}(?:\.[0-9]{0,9})?)([kmg]?hz)?"
+HIGHEST_MHZ = 100_000
+"""Above this, a frequency is more likely in kHz or Hz."""
+_TELEVISION_STEPS = (6, 7, 8)
+_NEAR = Decimal("1.25")
 
 
-def parse_ranges(text: str) -> list[tuple[Decimal, Decimal]]:
-    """`470-608, 614.5 MHz` in MHz. A number without a unit has the next one's, or else MHz."""
-    joined = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", text.strip().lower())
-    joined = re.sub(r"(hz)\s*[kmg]?hz$", r"\1", re.sub(r"\s+(?=[kmg]?hz)", "", joined))
-    ranges, scale = [], Decimal(1)
-    for part in reversed(re.split(r"[\s,;]+", joined.strip(",; "))):
-        match = re.fullmatch(f"{_VALUE}(?:-{_VALUE})?", part)
-        if match:
-            scale = _SCALES.get(match[4] or match[2], scale)
-            low = Decimal(match[1]) * _SCALES.get(match[2], scale)
-            ranges.append((low, Decimal(match[3]) * scale if match[3] else low))
-        if not match or ranges[-1][0] > ranges[-1][1]:
-            cause = f"{quoted(part)} is not a frequency or a rising range of them"
-            raise InputError(cause, "Write them as in 470-608,614.5 MHz, with a decimal point")
-    return ranges[::-1]
+def doubt_of_units(lowest: Decimal, bare_step: Decimal | None = None) -> InputWarning | None:
+    """For frequencies from `lowest` up, and their step if it was written without a unit."""
+    if lowest >= HIGHEST_MHZ:
+        unit = "Hz" if lowest >= 300 * HIGHEST_MHZ else "kHz"
+        cause = f"the channels begin at {lowest:f} MHz, which looks like {unit}"
+        return InputWarning(cause, "Give MHz, or write the unit")
+    if bare_step is None or bare_step < 5 or bare_step in _TELEVISION_STEPS:
+        return None
+    # Only Wi-Fi and links, from 2 GHz up, have steps of a hundredth of their frequency.
+    if bare_step * (100 if lowest < 2000 else 25) < lowest:
+        return None
+    cause = f"the step is {bare_step:f} MHz, which looks like kHz"
+    remedy = f"Write {bare_step / 1000:f} for {bare_step:f} kHz, or else {bare_step:f} MHz"
+    return InputWarning(cause, remedy)
 
 
 def kilohertz(hertz: int) -> str:
@@ -46,18 +48,35 @@ class Raster:
     spacing: Decimal
     stride: int = field(default=1, kw_only=True)
     """The steps to one stated channel; above 1 where ranges have rasters of their own."""
+    doubt: InputWarning | None = field(default=None, kw_only=True)
+    """About the way it was written."""
 
     @classmethod
     def parse(cls, text: str) -> "Raster":
-        try:
-            first, spacing = (Decimal(part.strip()) for part in text.split(","))
-            is_sound = 0 <= first < 10**9 and Decimal("1e-9") <= spacing < 10**9
-        except (ValueError, InvalidOperation):
-            is_sound = False
-        if not is_sound:
-            remedy = "Give the MHz of channel 1 and the spacing, as in 935.2,0.2"
-            raise InputError(f"the plan {quoted(text)} is not understood", remedy)
-        return cls(first, spacing)
+        with suppress(ValueError):
+            first, step = grammar.quantities(text, "the plan", tuple(MHZ))
+            mhz, spacing = (item.low * MHZ[item.unit or "MHz"] for item in (first, step))
+            if 0 <= mhz < 10**9 and Decimal("1e-9") <= spacing < 10**9:
+                return cls(mhz, spacing, doubt=doubt_of_units(mhz, None if step.unit else spacing))
+        remedy = "Give the MHz of channel 1 and the spacing, as in 935.2,0.2"
+        raise InputError(f"the plan {quoted(text)} is not understood", remedy)
+
+    @property
+    def extent(self) -> tuple[Decimal, Decimal]:
+        """The lowest MHz, and the highest that is likely to be used."""
+        return self.first, self.first * _NEAR + 100 * self.spacing
+
+    def is_near(self, frequencies: Items) -> bool:
+        """Whether these can be meant for it, as they are in or about it."""
+        low, high = self.extent
+        return all(low / _NEAR <= item.low and item.high <= high * _NEAR for item in frequencies)
+
+    def holds(self, channel: int) -> bool:
+        return True
+
+    def take_names(self, text: str) -> tuple[list[int], str]:
+        """The channels that `text` calls by name, and the rest of it."""
+        return [], text
 
     @property
     def step(self) -> int:

@@ -1,69 +1,173 @@
 """Sets of channels as people write them: `1-100,120-150`."""
 
 import re
+from collections.abc import Callable
+from decimal import Decimal
 
 import numpy as np
 
 from solver.model.arrays import Ints
-from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster, parse_ranges
-from solver.model.errors import InputError, quoted
+from solver.model.channels import grammar
+from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster
+from solver.model.channels.grammar import Item, Items
+from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.limits import MAX_CHANNEL
 
+Warn = Callable[[InputWarning], object]
+ONE_READING = "Write decimal points, no grouping of thousands, and ; between items"
 _LOWEST_UHF, _HIGHEST_UHF = {6: 14, 8: 21}, 69
 """By the width of a television channel, the one that begins at 470 MHz."""
+_SAID_TO_BE_CHANNELS = re.compile(r"\s*ch(?:annels?)?[\s.:]*(?=\d)", re.IGNORECASE)
 
 
-def parse_channels(text: str, raster: Raster | None = None) -> Ints:
-    """With a unit, as in `606-614 MHz`, they are the channels of `raster` at those frequencies."""
-    if re.search(r"tv", text, re.IGNORECASE):
-        return _with_television(text, raster)
-    if re.search(r"hz", text, re.IGNORECASE):
-        return _by_frequency(text, raster)
-    remedy = f"Write channels from 0 to {MAX_CHANNEL:,} as in 1-100,120-150"
-    spans = []
-    joined = re.sub(r"\s*(?:-|\u2013|\.\.)\s*", "-", text.strip().strip("[]{}"))
-    for part in re.split(r"[\s,;]+", joined.strip(",; ")):
-        match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)
-        if not match:
-            raise InputError(f"{quoted(part)} is not a channel or a range of channels", remedy)
-        low, high = int(match[1]), int(match[2] or match[1])
-        if low > high or high > MAX_CHANNEL:
-            raise InputError(f"the range {quoted(part)} runs backwards or too far", remedy)
-        spans.append((low, high))
-    base = min(low for low, _ in spans)
-    chosen = np.zeros(max(high for _, high in spans) - base + 1, bool)
-    for low, high in spans:
-        chosen[low - base : high - base + 1] = True
+def parse_channels(
+    text: str, raster: Raster | None = None, warn: Warn = lambda doubt: None, unit: str = ""
+) -> Ints:
+    """With a unit, as in `606-614 MHz`, they are the channels of `raster` at those frequencies.
+
+    `unit` is that of a heading. `warn` hears of whatever may have been meant otherwise.
+    """
+    named, text = raster.take_names(text) if raster else ([], text)
+    found = [np.array(named, np.int64)]
+    if named and not text:
+        return np.unique(found[0])
+    has_television = "tv" in text.lower()
+    parts = re.split(r"(?i);|,\s*(?=tv)", text) if has_television else [text]
+    for part in filter(str.strip, parts) if has_television else parts:
+        if "tv" in part.lower():
+            found += _at_frequencies(part, _television(part), raster)
+        elif unit or "hz" in part.lower():
+            found += _at_frequencies(part, _frequencies(part, unit, raster, warn), raster)
+        else:
+            found.append(_numbered(part, raster, warn))
+    return (
+        found[1] if len(found) == 2 and not (named or raster) else np.unique(np.concatenate(found))
+    )
+
+
+def needs_band(text: str) -> bool:
+    """Whether it has frequencies, television channels, or what may be names such as `R1`."""
+    return bool(re.search(r"(?i)hz|tv|[a-z] ?\d|\d[a-z]", text))
+
+
+def are_channels(items: Items) -> bool:
+    return all(
+        not (low_unit or unit)
+        and 0 <= low <= high <= MAX_CHANNEL
+        and low == int(low)
+        and high == int(high)
+        for low, high, low_unit, unit in items
+    )
+
+
+def _numbered(text: str, raster: Raster | None, warn: Warn) -> Ints:
+    is_stated = _SAID_TO_BE_CHANNELS.match(text)
+    listed = text[is_stated.end() :] if is_stated else text
+    items = _channel_items(listed, raster, warn)
+    if raster and not is_stated:
+        _doubt_unit(text, items, raster, warn)
+    base = int(min(item.low for item in items))
+    chosen = np.zeros(int(max(item.high for item in items)) - base + 1, bool)
+    for item in items:
+        chosen[int(item.low) - base : int(item.high) - base + 1] = True
     return np.flatnonzero(chosen) + base
 
 
-def _with_television(text: str, raster: Raster | None) -> Ints:
-    """`tv8:21,23-25` up to a semicolon; the parts between semicolons add up."""
+def _channel_items(text: str, raster: Raster | None, warn: Warn) -> Items:
+    """Commas and spaces part the items, unless only grouped thousands make sense."""
     found = []
-    for part in filter(str.strip, re.split(r";|,\s*(?=tv)", text, flags=re.IGNORECASE)):
-        if "tv" not in part.lower():
-            found.append(parse_channels(part, raster))
+    # `1-1,200` reaches to 1200, for no range ends where it begins.
+    is_idle = re.search(rf"(?<![\d.])(\d{{1,3}}){grammar.DASH}\1[, ]\d{{3}}", text)
+    for items in filter(are_channels, grammar.readings(text, has_ranges=True)):
+        found.append(items)
+        if is_idle and grammar.is_plain(text, items):
             continue
-        match = re.fullmatch(r"\s*tv([68])\s*:([-\d\s,.\u2013]+)", part, re.IGNORECASE)
-        if not match:
-            cause = f"{quoted(part.strip())} does not say which television channels are meant"
-            remedy = "Write tv8:21,23-25 for 8 MHz ones, or tv6:14-20 for 6 MHz; then ; before more"
-            raise InputError(cause, remedy)
-        width, numbers = int(match[1]), parse_channels(match[2]).tolist()
-        if numbers[0] < (lowest := _LOWEST_UHF[width]) or numbers[-1] > _HIGHEST_UHF:
-            cause = f"{quoted(part.strip())} is not in the UHF band"
-            raise InputError(cause, f"Use {lowest} to {_HIGHEST_UHF}, or give the range in MHz")
-        edges = (470 + width * (number - lowest) for number in numbers)
-        found.append(_by_frequency(",".join(f"{low}-{low + width} MHz" for low in edges), raster))
-    return np.unique(np.concatenate(found))
+        if raster is None or all(raster.holds(int(item.low)) for item in items):
+            break
+    else:
+        if not found:
+            raise _not_channels(text, raster)
+        items = found[0]
+    if re.search(r"\d[, ]\d{3}|,0", text) and not grammar.is_plain(text, items):
+        warn(InputWarning(f"{quoted(text.strip())} is read as {grammar.shown(items)}", ONE_READING))
+    return items
 
 
-def _by_frequency(text: str, raster: Raster | None) -> Ints:
+def _not_channels(text: str, raster: Raster | None) -> InputError:
+    remedy = f"Write channels from 0 to {MAX_CHANNEL:,} as in 1-100,120-150"
+    items = next(grammar.readings(text, has_ranges=True), [])
+    for item in items:
+        if item.low > item.high or item.high > MAX_CHANNEL:
+            return InputError(f"the range {quoted(str(item))} runs backwards or too far", remedy)
+    if items:
+        remedy += ". Frequencies need their unit, as in 606.5-614 MHz"
+    if names := getattr(raster, "named", None):
+        remedy = f"Use the band's names: {some(names)}"
+    parts = re.split(r"[,;]", text)
+    odd = (part for part in parts if not any(map(are_channels, grammar.readings(part, True))))
+    cause = f"{quoted(next(odd, text).strip())} is not a channel or a range of channels"
+    return InputError(cause, remedy)
+
+
+def _doubt_unit(text: str, items: Items, raster: Raster, warn: Warn) -> None:
+    """Channel numbers that are also the band's frequencies, in some unit."""
+    if unit := _likely_unit(items, raster):
+        text = text.strip()
+        cause = f"{quoted(text)} is read as channel numbers, though it looks like {unit}"
+        remedy = f"Write {quoted(f'{text} {unit}')}, or {quoted(f'ch {text}')} for channels"
+        warn(InputWarning(cause, remedy))
+
+
+def _likely_unit(items: Items, raster: Raster) -> str:
+    """That in which these numbers lie in and about the band."""
+    low, high = raster.extent
+    # Frequencies as low as this look like channel numbers anyway.
+    if low < 30 or items[0].low < 30:
+        return ""
+    for unit, scale in grammar.MHZ.items():
+        scaled = [Item(item.low * scale, item.high * scale) for item in items]
+        if raster.is_near(scaled) and any(own.low <= high and own.high >= low for own in scaled):
+            return unit
+    return ""
+
+
+def _frequencies(text: str, unit: str, raster: Raster | None, warn: Warn) -> Items:
+    written = grammar.readings(text, has_ranges=True)
+    found = [(items, mhz) for items in written if (mhz := grammar.in_mhz(items, unit or "MHz"))]
+    if not found:
+        cause = f"{quoted(text.strip())} is not a frequency or a rising range of them"
+        raise InputError(cause, "Write them as in 470-608,614.5 MHz, with a decimal point")
+    near = [(items, mhz) for items, mhz in found if raster and raster.is_near(mhz)]
+    items, mhz = (near or found)[0]
+    is_clear = len(found) == 1 and "," not in text
+    if len(near) > 1 or not (is_clear or grammar.is_plain(text, items)):
+        warn(InputWarning(f"{quoted(text.strip())} is read as {grammar.shown(items)}", ONE_READING))
+    if raster and not near and (likely := _likely_unit(items, raster)):
+        cause = f"{quoted(text.strip())} lies far outside the band, and looks like {likely}"
+        warn(InputWarning(cause, "Check its unit"))
+    return mhz
+
+
+def _television(text: str) -> Items:
+    """`tv8:21,23-25`, in MHz."""
+    match = re.fullmatch(r"\s*tv([68])\s*:([-\d\s,.\u2013]+)", text, re.IGNORECASE)
+    if not match:
+        cause = f"{quoted(text.strip())} does not say which television channels are meant"
+        remedy = "Write tv8:21,23-25 for 8 MHz ones, or tv6:14-20 for 6 MHz; then ; before more"
+        raise InputError(cause, remedy)
+    width, numbers = int(match[1]), parse_channels(match[2]).tolist()
+    if numbers[0] < (lowest := _LOWEST_UHF[width]) or numbers[-1] > _HIGHEST_UHF:
+        cause = f"{quoted(text.strip())} is not in the UHF band"
+        raise InputError(cause, f"Use {lowest} to {_HIGHEST_UHF}, or give the range in MHz")
+    edges = (Decimal(470 + width * (number - lowest)) for number in numbers)
+    return [Item(low, low + width) for low in edges]
+
+
+def _at_frequencies(text: str, ranges: Items, raster: Raster | None) -> list[Ints]:
     if raster is None:
         cause = f"{quoted(text.strip())} is in Hz, but no frequencies are given for the channels"
         raise InputError(cause, GIVE_FREQUENCIES)
-    found = [raster.between(low, high) for low, high in parse_ranges(text)]
-    return np.unique(np.concatenate(found))
+    return [raster.between(item.low, item.high) for item in ranges]
 
 
 def format_channels(channels: Ints) -> str:
