@@ -19,6 +19,11 @@ from solver.model.problem import Problem
 PARTS = ("var", "dom", "ctr", "cst")
 USUAL_COSTS = (1000, 100, 10, 1)
 _ANY = 10**15
+# All that may belong to the number, so that `1 000 000` is whole and `10^6` is refused.
+_COST = re.compile(
+    r"\b([ab][1-4])\s*=\s*([-+.\w]*(?:[\s,'\u2019\u02bc^*\u00d7x/]+\d[-+.\w]*)*"
+    r"(?:\s*(?:k|m|mio|thousand|[mb]illions?)\b)?)"
+)
 
 
 class _Costs:
@@ -28,10 +33,11 @@ class _Costs:
         self._text = text
         self._known: dict[str, Decimal | int] = {}
         for line, content in text.lines():
-            for name, value in re.findall(
-                r"\b([ab][1-4])\s*=\s*([-+.\w]*(?:,\d+)?)", content.lower()
-            ):
-                self._known[name] = text.decimal(line, value.rstrip("."), name, MAX_PENALTY)
+            for name, value in _COST.findall(content.lower()):
+                cost = text.decimal(line, value.rstrip("."), name, MAX_PENALTY)
+                if self._known.get(name, cost) != cost:
+                    text.warn(line, f"{name} is given again, and this value counts", "Give it once")
+                self._known[name] = cost
 
     def of(self, letter: str, index: int) -> Decimal | int:
         if index and f"{letter}{index}" not in self._known:
