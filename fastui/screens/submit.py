@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import os
-import re
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,14 @@ from solver import InputError, Objective
 from solver.daemon import beside, submit
 from solver.formats import printable
 from solver.jobs import is_job_file, make_job, read_job
-from solver.model import METHOD_NAMES, parse_channels, quoted, unknown_name
+from solver.model import (
+    METHOD_NAMES,
+    needs_band,
+    parse_channels,
+    parse_number,
+    quoted,
+    unknown_name,
+)
 
 FIELDS = {
     "problem": ("path to a matrix, a network or a job file", "It is copied. → completes a name."),
@@ -52,14 +58,16 @@ def _shown(value: Any) -> str:
 
 
 def _value(name: str, text: str) -> Any:
-    try:
-        if name in ("replan", "workbook"):
-            return _SWITCHES[text.lower()]
-        if name in ("time", "seed", "priority"):
-            return float(text) if name == "time" else int(text)
-    except (KeyError, ValueError):
-        remedy = "Give yes or no" if name in ("replan", "workbook") else "Give a number"
-        raise InputError(f"{name} is {quoted(text)}", remedy) from None
+    if name in ("replan", "workbook"):
+        if text.lower() not in _SWITCHES:
+            raise InputError(f"{name} is {quoted(text)}", "Give yes or no")
+        return _SWITCHES[text.lower()]
+    if name == "time":
+        return float(parse_number(text, name))
+    if name in ("seed", "priority"):
+        if (value := parse_number(text, name)) != int(value):
+            raise InputError(f"{name} is {quoted(text)}", "Give a whole number")
+        return int(value)
     if name in _PATHS:
         return None if text.lower() == "none" else os.path.expanduser(text)
     return text
@@ -164,9 +172,9 @@ class Submit(ModalScreen[bool]):
         for key in ("out", "scheduler"):
             settings.pop(key, None)
         options = make_job(settings).options
-        # Frequencies need the band, which may stand in the problem.
+        # Frequencies and names need the band, which may stand in the problem.
         for listed in filter(None, (options.channels, options.blocked)):
-            if not re.search("(?i)hz|tv", listed):
+            if not (options.band or needs_band(listed)):
                 parse_channels(listed)
         for name in set(options.methods) - set(METHOD_NAMES):
             raise unknown_name("method", name, METHOD_NAMES)

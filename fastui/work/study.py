@@ -86,13 +86,13 @@ def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
     if inputs.problem.is_plan_binding and inputs.problem.plan and inputs.problem.plan.fixed[t]:
         raise InputError(f"the problem itself fixes {label}", "Change that in its file")
     if kind == "move":
-        wanted = _channels(problem, text)
+        wanted, doubts = _channels(problem, text)
         if len(wanted) != 1 or not _allows(problem, t, wanted):
             raise InputError(f"{text} is no channel that {label} may use", "Enter shows those")
         channels[t], fixed[t], said = (
             wanted[0],
             True,
-            f"Moved {label} to {wanted[0]}, and locked it.",
+            f"Moved {label} to {wanted[0]}, and locked it.{doubts}",
         )
     elif channels[t] == NONE or not (fixed[t] or _allows(problem, t, channels[[t]])):
         raise InputError(f"{label} has no channel that it may keep", "Move it first")
@@ -105,10 +105,12 @@ def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
     return Edited(problem, channels, fixed, said)
 
 
-def _channels(problem: "solver.model.SettledProblem", text: str) -> Ints:
-    """With a decimal point, they are MHz."""
-    is_mhz = "." in text.replace("..", "") and "hz" not in text.lower()
-    return solver.model.parse_channels(text + " MHz" * is_mhz, problem.frequencies)
+def _channels(problem: "solver.model.SettledProblem", text: str) -> tuple[Ints, str]:
+    """With a decimal point, they are MHz. Also returns any doubts, as sentences."""
+    unit = "MHz" if "." in text.replace("..", "") else ""
+    doubts: list[object] = []
+    channels = solver.model.parse_channels(text, problem.frequencies, doubts.append, unit)
+    return channels, "".join(f" {doubt}." for doubt in doubts)
 
 
 def _allows(problem: "solver.model.SettledProblem", transmitter: int, channel: Ints) -> bool:
@@ -118,7 +120,8 @@ def _allows(problem: "solver.model.SettledProblem", transmitter: int, channel: I
 def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
     problem, label = before.problem, before.problem.transmitter_labels[transmitter]
     is_general = text.lower().startswith("all")
-    if not len(blocked := _channels(problem, text[3 * is_general :].strip())):
+    blocked, doubts = _channels(problem, text[3 * is_general :].strip())
+    if not len(blocked):
         raise InputError(f"no channel lies in {text}", "Give channels, or a range in MHz")
     if is_general:
         problem = problem.without(blocked)
@@ -129,9 +132,8 @@ def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
         problem = problem.with_domains(domains)
     for stuck in np.flatnonzero(problem.outside_domain(before.channels) & before.fixed)[:1]:
         raise InputError(f"{problem.transmitter_labels[stuck]} is locked there", "Unlock it first")
-    return replace(
-        before, problem=problem, said=f"Blocked {text}" + f" for {label}" * (not is_general) + "."
-    )
+    whom = "" if is_general else f" for {label}"
+    return replace(before, problem=problem, said=f"Blocked {text}{whom}.{doubts}")
 
 
 def examine(folder: Path, record: Record, edits: Edits) -> Findings:

@@ -119,7 +119,7 @@ def _coverage(
     if not sites.places.unit:
         warn("x and y have no unit, and are taken as km. Head them x (m) and y (m) for metres")
     if channels:
-        solver.model.parse_channels(channels)
+        solver.model.parse_channels(channels, warn=lambda doubt: warn(str(doubt)))
     places = places or solver.building.grid_over(sites, grid)
     problem = solver.building.coverage_problem(sites, places, propagation, receivers, cosite)
     advice = "For terrain and buildings, replace the table signals by a propagation tool's."
@@ -128,10 +128,7 @@ def _coverage(
 
 
 def _numbers(text: str, flag: str, least: float) -> list[float]:
-    try:
-        values = [float(part) for part in text.split(",")]
-    except ValueError:
-        values = [math.nan]
+    values = solver.model.parse_numbers(text, flag, "dB" if flag == "--protection" else "")
     if not all(least <= value <= 1e9 for value in values) or len(values) > 100:
         raise solver.InputError(
             f"{flag} is {solver.model.quoted(text)}", f"Give numbers from {least:g} up, with commas"
