@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
-from solver.formats.tables.workbook import write_workbook
+from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE, Floats
 from solver.model.assignment import Assignment
 from solver.model.rules.coverage import Coverage
@@ -17,6 +17,8 @@ from solver.model.rules.rule import Spelling
 from solver.model.settled import SettledProblem
 
 Rows = list[list[object]]
+MOST_CARRIER_COLUMNS = 960
+"""A header is read up to its 1,000th column, and there are other columns too."""
 
 
 def write_assignment(problem: SettledProblem, assignment: Assignment) -> str:
@@ -71,20 +73,61 @@ def write_plan_workbook(
     removed: Iterable[Sequence[object]] = (),
 ) -> bytes:
     """`headings` are the planner's own for the carriers; `removed` has labels and channels."""
-    cells, tuning = problem.transmitters_by_label, problem.tuned(assignment)
-    most, channels = max(map(len, cells.values())), assignment.channels.tolist()
-    mhz = [f"MHz {index + 1}" for index in range(most)] if most > 1 else ["MHz"]
-    plan: Rows = [["cell", *carrier_columns(headings, most), *(mhz if problem.frequencies else [])]]
-    for label, members in cells.items():
-        own = [None if channels[t] == NONE else channels[t] for t in members]
-        plan.append([label, *own, *[None] * (most - len(own))])
-        if problem.frequencies:
-            plan[-1] += [_number(problem.mhz(tuning, t)) for t in members]
+    plan = _plan_rows(problem, assignment, headings)
     if problem.today is None:
         return write_workbook({"plan": plan})
     gone: Iterable[list[object]] = ([label, "removed", channel] for label, channel in removed)
     changes = chain(_changes(problem, assignment, str, _number), gone)
     return write_workbook({"plan": plan, "changes": changes})
+
+
+def _plan_rows(problem: SettledProblem, assignment: Assignment, headings: Sequence[str]) -> Rows:
+    cells, tuning = problem.transmitters_by_label, problem.tuned(assignment)
+    channels, fixed = assignment.channels.tolist(), assignment.fixed.tolist()
+    most = max(map(len, cells.values()))
+    most = min(most, MOST_CARRIER_COLUMNS // 2 if problem.frequencies else MOST_CARRIER_COLUMNS)
+    mhz = [f"MHz {index + 1}" for index in range(most)] if most > 1 else ["MHz"]
+    header = ["cell", *carrier_columns(headings, most), *(mhz if problem.frequencies else [])]
+
+    def shown(t: int) -> object:
+        # Only a lone column of MHz is read back, so a channel off the raster must speak for itself.
+        if most > 1 and tuning.offset is not None and tuning.offset[t] > 0:
+            return f"{problem.mhz(tuning, t)} MHz"
+        return _channel(channels[t])
+
+    plan: Rows = [[*header, "fixed"]]
+    for label, members in cells.items():
+        for part, flag in _row_parts(members, most, channels, fixed):
+            room = [None] * (most - len(part))
+            row: list[object] = [label, *map(shown, part), *room]
+            if problem.frequencies:
+                row += [*(_number(problem.mhz(tuning, t)) for t in part), *room]
+            plan.append([*row, flag])
+    return plan
+
+
+def _row_parts(
+    members: Sequence[int], most: int, channels: list[int], fixed: list[bool]
+) -> Iterator[tuple[Sequence[int], str]]:
+    """A cell's transmitters in rows that fit, and that one word in `fixed` describes."""
+    begin = 0
+    while begin < len(members):
+        part = members[begin : begin + most]
+        placed = [at for at, t in enumerate(part) if channels[t] != NONE]
+        held = [fixed[part[at]] for at in placed]
+        if not any(held[:1]):
+            flag, meant = "no", [False] * len(held)
+        elif placed[0] == 0 and held[1:2] == [False]:
+            flag, meant = "first", [at == 0 for at in placed]
+        else:
+            flag, meant = "yes", [True] * len(held)
+        wrong = (at for at, one, other in zip(placed, held, meant, strict=True) if one != other)
+        end = next(wrong, len(part))
+        if begin + end < len(members):
+            # Empty fields at the end of a row hold no place, so they go on to the next.
+            end = 1 + max((at for at in placed if at < end), default=0)
+        yield part[:end], flag
+        begin += end
 
 
 def carrier_columns(headings: Sequence[str], count: int) -> list[str]:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from solver.formats.domains import domain_fields
-from solver.formats.plans import carrier_columns
+from solver.formats.plans import MOST_CARRIER_COLUMNS, carrier_columns
 from solver.formats.problems.pair_rows import pair_rows
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
-from solver.formats.tables.workbook import write_workbook
+from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE
 from solver.model.assignment import StartFile
 from solver.model.channels.bands import Band, is_band_file
@@ -116,11 +116,15 @@ def _todays_plan(problem: Problem) -> dict[str, list[Any]]:
             rows[cell].append(f"{problem.frequencies.mhz(channel, offset)} MHz")
         else:
             rows[cell].append("" if channel == NONE else channel)
-    names = carrier_columns(plan.headings, max(map(len, rows)))
-    columns = {
-        name: [[*row, *[""] * len(names)][i] for row in rows] for i, name in enumerate(names)
+    most = max(map(len, rows))
+    if most > MOST_CARRIER_COLUMNS:
+        lists = [", ".join(str(own) for own in row if own != "") for row in rows]
+        return {"channel": lists, "fixed": fixed}
+    columns: dict[str, list[Any]] = {
+        name: [row[place] if place < len(row) else "" for row in rows]
+        for place, name in enumerate(carrier_columns(plan.headings, most))
     }
-    return columns | {"fixed": list(fixed)}
+    return columns | {"fixed": fixed}
 
 
 def _fixed(problem: Problem, plan: StartFile, cell: int) -> str:

@@ -47,7 +47,7 @@ def format_for(path: Path, named: str | None = None) -> str:
         raise unknown_name("output format", named, [*WRITERS, NETWORK])
     if named is None and (path.suffix.lower() in (".xlsx", ".zip") or path.is_dir()):
         return NETWORK
-    if named is None and path.suffix.lower() in (".xls", ".gz", ".scen"):
+    if named is None and path.suffix.lower() in (".xls", ".xlsb", ".xlsm", ".ods", ".gz", ".scen"):
         raise InputError("this format is not written", "Use .xlsx, .csv, .col or .ctr", path.name)
     return named or _BY_SUFFIX.get(path.suffix.lower(), "matrix")
 

@@ -7,19 +7,18 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from solver.formats.tables.archives import is_zip, member_names
+from solver.formats.tables.archives import is_zip
 from solver.formats.tables.arrays import NPY, array_text
 from solver.formats.tables.decoding import decode
 from solver.formats.tables.nested import flatten, is_nested
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.text import Text
-from solver.formats.tables.workbook import Workbook, is_workbook
+from solver.formats.tables.workbooks.book import open_workbook
 from solver.model.errors import InputError
 from solver.model.limits import refuse_large_file
 
 _CHUNK = 1 << 22
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or locked workbook",
     b"%PDF-": "a PDF document",
     b"PAR1": "a Parquet file",
     b"MATLAB 5": "a MATLAB file",
@@ -33,6 +32,8 @@ _FOREIGN = {
     b"<!DOCTYPE": "a web page",
     b"<html": "a web page",
 }
+# The one XML document that is a table: a scan of Wireless Workbench.
+_SCAN = b"<scan_data_source"
 
 
 def load(path: Path) -> bytes:
@@ -71,12 +72,12 @@ def _count(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
 def to_text(data: bytes, name: str, reading: Reading) -> Text:
     """A workbook's sheet, an array and nested lists become the CSV text of the same table."""
     for mark, what in _FOREIGN.items():
-        if data.startswith(mark):
+        if data.startswith(mark) and _SCAN not in data[:4000]:
             raise InputError(f"this is {what}", "Save its table as CSV or as .xlsx", name)
+    if book := open_workbook(data, name, reading):
+        return book.main_sheet()
     if is_zip(data):
-        if not is_workbook(member_names(data, name)):
-            raise InputError("this is an archive, not a table", "Unpack it first", name)
-        return Workbook(data, name, reading).main_sheet()
+        raise InputError("this is an archive, not a table", "Unpack it first", name)
     text = Text.begin(name, reading)
     if data.startswith(NPY):
         array_text(data, text)
