@@ -89,6 +89,8 @@ class Run:
         """Whether to record the problem's class, if that takes only a small share of the time."""
         self.known_bound: Proof | None = None
         self.proves = True
+        self.first_plan_by = 0.0
+        """The time on its clock before which it does not end without a plan."""
 
     @property
     def compile_seconds(self) -> float:
@@ -191,7 +193,7 @@ class Run:
         should_stop: Callable[[], bool],
     ) -> tuple[StopReason, int]:
         scheduler = Scheduler(self.workers, steps, bool if stage is _explain else self._is_closed)
-        began = self.seconds()
+        began, last = self.seconds(), max(end + GRACE, self.first_plan_by)
 
         def progress() -> float:
             if steps:
@@ -210,7 +212,7 @@ class Run:
                     reason = "interrupted"
                 elif scheduler.ended.wait(TICK):
                     reason = "steps" if scheduler.is_out_of_steps else "finished"
-                elif self.seconds() >= end + (0 if self.board and self.board.best else GRACE):
+                elif self.seconds() >= (end if self.board and self.board.best else last):
                     reason = "time"
         except KeyboardInterrupt:
             reason = "interrupted"
@@ -250,7 +252,8 @@ class Run:
         if self.classifies:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
-            board.details["classification"] = asdict(finish(classify(board.instance, is_quick)))
+            found = finish(classify(board.instance, math.inf if is_quick else 0))
+            board.details["classification"] = asdict(found)
         start = self._start_channels(board.instance)
         if start is not None and (start.min() != NONE or self.objective.may_leave_out):
             board.offer(start, "start")

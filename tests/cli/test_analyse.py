@@ -16,6 +16,13 @@ def test_classify():
     assert "447*" in fastui("classify", PHILADELPHIA / "Ph6.csv").stdout
 
 
+def test_a_table_that_the_time_cuts_short_names_no_group():
+    arguments = "classify", PHILADELPHIA / "Ph6.csv", "--time"
+    assert answer(*arguments, "0.000001")[1]["group"] is None
+    assert "Give it more --time" in fastui(*arguments, "0.000001").stdout
+    assert answer(*arguments, "600")[1]["group"] == "clique"
+
+
 def test_efficiency_of_ideal_acceptable_and_invalid_assignments(write):
     ideal, weaker = write(TRIANGLE), write("0,1,1\n1,0,1\n1,1,0\n", "weaker.csv")
     wide, narrow = write("2 1 7", "wide.txt"), write("1 2 3", "narrow.txt")

@@ -1,5 +1,6 @@
 """`fastui classify` and `fastui efficiency`."""
 
+import math
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -30,10 +31,14 @@ _VERDICTS = {
 def classify(
     how: How,
     problem: common.ProblemFile,
+    time: Annotated[
+        float | None, Option(metavar="S", help="Seconds to allow. Default: all that it takes.")
+    ] = None,
     json: common.Json = False,
 ) -> None:
     """Say which group a problem falls in, and what to try on it."""
-    found = solver.analysis.classification_of(read_problem(problem, **how)[0])
+    seconds = math.inf if time is None else solver.Options(time=time).time
+    found = solver.analysis.classification_of(read_problem(problem, **how)[0], seconds)
     if json:
         print_json(asdict(found))
         return
@@ -45,10 +50,13 @@ def classify(
         ]
         for ordering, row in found.spans.items()
     ]
-    print_table([["", *(f"{rule} " for rule in found.spans["GLF1"])], *rows], right=(1, 2, 3, 4))
+    if rows:
+        headings = ["", *(f"{rule} " for rule in found.spans["GLF1"])]
+        rows[-1] += [""] * (len(headings) - len(rows[-1]))
+        print_table([headings, *rows], right=(1, 2, 3, 4))
+        say(f"Best ordering (*): {found.ordering}. Group: {found.group or 'none'}.")
     say(
-        f"Best ordering (*): {found.ordering}. Group: {found.group}.",
-        found.advice,
+        found.advice + ("" if found.group or time is None else " Give it more --time."),
         f"Density {found.density:.4f}, variance {found.variance:,.1f} "
         f"({found.relative_variance:.4f} of the squared mean).",
     )
