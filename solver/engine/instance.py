@@ -15,6 +15,7 @@ from solver.model.channels.domain import listed
 from solver.model.checker import score
 from solver.model.costs import Exact
 from solver.model.limits import MAX_CHANNEL
+from solver.model.rules.modulo import Modulo
 from solver.model.settled import SettledProblem
 
 
@@ -157,6 +158,12 @@ class Instance:
     def hard_graph(self) -> Graph:
         return self.graph if self.binding is self.problem else self._graph_of(self.binding)
 
+    @cached_property
+    def overfull(self) -> tuple[Ints, int] | None:
+        """Cells that cannot all differ modulo a number as they must, and that number."""
+        rule = None if self.objective.may_leave_out else self.binding.rule(Modulo)
+        return rule.overfull(self.problem.demand) if rule else None
+
     def contradiction(self) -> tuple[str, Ints] | None:
         """The name and the cells of two binding demands that no search may be left to meet."""
         problem, rows = self.problem, self.binding.constraints
@@ -166,6 +173,8 @@ class Instance:
             duplex = np.minimum.reduceat(np.where(rows.exact, rows.separation, 1 << 30), starts)
             if len(found := starts[duplex < widest]):
                 return "duplex distance", np.unique([rows.a[found[0]], rows.b[found[0]]])
+        if self.overfull:
+            return "too few residues", self.overfull[0]
         if problem.fixed.sum() > 1:
             for broken in score(problem.binary_part(), problem.pinned, sample=1).broken:
                 if broken.binding:

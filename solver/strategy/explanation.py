@@ -22,6 +22,9 @@ TEST_SLICES = 60
 def explain(context: Context) -> Slices[None]:
     """For a problem that has been proved to have no assignment, or none that breaks nothing."""
     instance, problem = context.instance, context.instance.problem
+    if instance.overfull:
+        context.board.explanation = _too_few_residues(context, *instance.overfull)
+        return
     if not problem.is_binary:
         yield from explain_nonbinary(context)
         return
@@ -45,6 +48,14 @@ def proof_members(nested: Context) -> Ints:
 
 def too_narrow(context: Context, bare: Context) -> Explanation:
     return _describe(context, proof_members(bare), int(bare.board.bound) + 1, np.zeros(0, np.int64))
+
+
+def _too_few_residues(context: Context, cells: Ints, modulus: int) -> Explanation:
+    labels, raster = context.instance.labels(cells), context.instance.original.frequencies
+    modulus //= raster.stride if raster else 1
+    text = f"The transmitters of {some(labels)} must all differ modulo {modulus}, "
+    text += f"but only {modulus} can."
+    return Explanation(text, labels, 0, context.instance.highest - context.instance.lowest + 1)
 
 
 def blame(context: Context, problem: SettledProblem) -> Slices[None]:
