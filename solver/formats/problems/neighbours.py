@@ -12,8 +12,8 @@ from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FROM, TO
 from solver.model.arrays import Ints, offsets, ranges
 from solver.model.costs import HARD
-from solver.model.errors import InputError
-from solver.model.limits import MAX_CONSTRAINTS, refuse_above
+from solver.model.errors import InputError, quoted
+from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS, refuse_above
 
 
 def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
@@ -33,7 +33,7 @@ def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
         try:
             separation, hertz = quantities.separation(text, 0, settings.get(key, "0"), what=key)
             if separation:
-                pairs = (a, b) if key == "neighbour_separation" else _second(a, b)
+                pairs = (a, b) if key == "neighbour_separation" else _second(a, b, ends)
                 _, first, second = ends.cells(text, (), *pairs)
                 rules.separations.extend(first, second, separation, False, HARD, hertz)
                 text.note(f"{len(pairs[0]):,} pairs with the {key} {separation}")
@@ -46,11 +46,18 @@ def _distinct(a: Ints, b: Ints) -> tuple[Ints, Ints]:
     return key >> 32, key & 0xFFFFFFFF
 
 
-def _second(a: Ints, b: Ints) -> tuple[Ints, Ints]:
+def _second(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:
     """The pairs that have a neighbour in common."""
     owner, other = np.concatenate([a, b]), np.concatenate([b, a])
+    if (count := np.bincount(owner, minlength=1)).max() > MAX_NEIGHBOURS:
+        hub = quoted(list(ends.index)[count.argmax()])
+        raise InputError(
+            f"{hub} has {count.max():,} neighbours; with second neighbours, "
+            f"the limit is {MAX_NEIGHBOURS:,}",
+            "Check its rows, or set second_neighbour_separation to 0",
+        )
     order = np.argsort(owner, kind="stable")
-    owner, other, first = owner[order], other[order], offsets(np.bincount(owner))
+    owner, other, first = owner[order], other[order], offsets(count)
     later = first[owner + 1] - np.arange(len(owner)) - 1
     refuse_above(int(later.sum()), MAX_CONSTRAINTS, "pairs of second neighbours")
     ours, theirs = ranges(np.arange(len(owner)) + 1, later)
