@@ -39,7 +39,7 @@ from solver.strategy.nonbinary import follow, pairwise_context
 from solver.strategy.schedule import Milestone, Schedule
 from solver.strategy.scheduler import Launch, Task
 from solver.strategy.shortage import all_or_not, cost_bounds
-from solver.strategy.span import FEW, exhaust, first_assignment, quickly, span_bounds
+from solver.strategy.span import FEW, exhaust, first_assignment, quickly, sequentially, span_bounds
 
 BRIEF = 0.3
 """The patience, in seconds, with a task that succeeds soon or hardly ever."""
@@ -150,6 +150,9 @@ def _placing_most(context: Context, schedule: Schedule) -> None:
 def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
     """For intermodulation and coverage, under every objective."""
     instance, lanes = context.instance, context.lanes
+    if instance.objective.counts_coverage:
+        # The tables of a large area take long to make.
+        yield from sequentially(context)
     model, rasters, objective = DraftModel(instance), fitting.Rasters(context), instance.objective
     context.board.prove(model.constant, "points that none can cover")
     if objective.breaks_nothing:

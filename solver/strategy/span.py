@@ -21,14 +21,19 @@ def exhaust(context: Context) -> Slices[None]:
     yield from check_forward(context, Parameters())
 
 
-def first_assignment(context: Context) -> Slices[None]:
-    """A sequential one if that works; else search and SAT, until one finds or refutes it."""
-    instance, board = context.instance, context.board
-    graph = instance.hard_graph
+def sequentially(context: Context) -> Slices[None]:
+    """The quickest way to a plan. It heeds only the binding rules between two cells."""
+    instance, graph = context.instance, context.instance.hard_graph
     order = order_transmitters(instance, graph, "GLF2")
     channels = yield from Builder(instance, graph).assign(order, start=context.start)
     if channels is not None:
-        board.offer(channels, "sequential GLF2 S SAF")
+        context.board.offer(channels, "sequential GLF2 S SAF")
+
+
+def first_assignment(context: Context) -> Slices[None]:
+    """A sequential one if that works; else search and SAT, until one finds or refutes it."""
+    board, graph = context.board, context.instance.hard_graph
+    yield from sequentially(context)
     if board.best or not (spectrum := board.whole_spectrum()):
         return
     yield from limited(first_valid(context, graph, spectrum), 10)
