@@ -4,10 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.arrays import Floats, Ints
+from solver.model.arrays import Flags, Floats, Ints
 from solver.model.channels.frequencies import Raster
 
 DEFAULT_LIMIT, DEFAULT_GUARD = -85.0, 0.1
+WIDEST_SIGNAL = 8.0
+"""A television channel, in MHz. Loud readings that are further apart are separate peaks."""
+_COARSEST_STEP = 0.25
+"""A microphone is some 200 kHz wide, and can hide between readings that are further apart."""
+_ROUNDING = 1e-7
 
 
 class Scan(NamedTuple):
@@ -20,12 +25,30 @@ class Scan(NamedTuple):
 
     def blocks(self, channels: Ints, frequencies: Raster) -> Ints:
         """Those of `channels` that are blocked. Between two loud readings in a row, all are."""
-        mhz = (frequencies.places(channels) - 1) * float(frequencies.spacing)
-        mhz += float(frequencies.first)
-        is_loud, reach = self.dbm > self.limit, self.guard + 1e-7
+        mhz = in_mhz(channels, frequencies)
+        is_loud, reach = self.dbm > self.limit, self.guard + _ROUNDING
         loud = self.mhz[is_loud]
         is_near = np.searchsorted(loud, mhz - reach) < np.searchsorted(loud, mhz + reach)
-        # A scan that lists only its peaks has far more than a television channel between them.
-        is_filled = np.pad(is_loud[:-1] & is_loud[1:] & (np.diff(self.mhz) <= 0.5), 1)
-        blocked: Ints = channels[is_near | is_filled[np.searchsorted(self.mhz, mhz)]]
+        is_run = is_loud[:-1] & is_loud[1:] & (np.diff(self.mhz) <= WIDEST_SIGNAL + _ROUNDING)
+        is_inside = np.pad(is_run, 1)[np.searchsorted(self.mhz, mhz)]
+        blocked: Ints = channels[is_near | is_inside]
         return blocked
+
+    def gaps(self, mhz: Floats) -> Floats:
+        """How far apart the readings around each of these are; infinite beyond the ends."""
+        widths = np.pad(np.diff(self.mhz), 1, constant_values=np.inf)
+        found: Floats = widths[np.searchsorted(self.mhz, mhz)]
+        return found
+
+    def misses(self, mhz: Floats) -> Flags:
+        """Whether something could be on the air at each of these, and not have been heard."""
+        widest = max(_COARSEST_STEP, 2 * self.guard) + _ROUNDING
+        below = np.searchsorted(self.mhz, mhz - widest / 2)
+        is_near = below < np.searchsorted(self.mhz, mhz + widest / 2)
+        return ~is_near
+
+
+def in_mhz(channels: Ints, frequencies: Raster) -> Floats:
+    steps = frequencies.places(channels) - 1
+    mhz: Floats = steps * float(frequencies.spacing) + float(frequencies.first)
+    return mhz
