@@ -1,0 +1,1 @@
+"""What spectrum analysers and receivers save, recognised by its shape."""
