@@ -1,9 +1,7 @@
 """Reading the files that a job names."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from hashlib import file_digest
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,7 @@ from solver.formats.assignments import (
 from solver.formats.bands import use_band
 from solver.formats.domains import apply_domains
 from solver.formats.frequency_lists import find_frequencies
-from solver.formats.networks.carriers import carriers_problem
+from solver.formats.networks.carriers import carriers_problem, excluded_channels
 from solver.formats.networks.scan import read_scan
 from solver.formats.networks.settings import RULES
 from solver.formats.reading import read_problem
@@ -23,7 +21,7 @@ from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import Statements
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.text import Text
-from solver.jobs.settings import Job, file_settings, settings_of
+from solver.jobs.settings import Job
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
@@ -73,19 +71,6 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     return Inputs(problem, start, given, reading)
 
 
-def checksums(job: Job, base: Path) -> dict[str, str]:
-    """The SHA-256 of each file that the job reads, by its name."""
-    settings, found = settings_of(job), {}
-    for top in ((base / settings[key]).resolve() for key in file_settings(settings)):
-        for path in [top, *sorted(top.glob("[!.]*")), *sorted(top.glob("[!.]*/[!.]*"))]:
-            if path.is_file():
-                with suppress(OSError), path.open("rb") as file:
-                    found[str(path.relative_to(top.parent))] = file_digest(
-                        file, "sha256"
-                    ).hexdigest()
-    return found
-
-
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
     if job.scan:
         scan = read_scan(read_text(base / job.scan, reading))
@@ -106,14 +91,14 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
         text = read_text(Path(kept), reading)
     elif kept:
         text = replace(Text.begin("--keep", reading), content=kept + " MHz" * kept[-1].isdigit())
-    if (listed := find_frequencies(text, True) if text else []) is None:
-        cause = "this is no list of MHz, table of WSM or Workbench report"
+    if (listed := find_frequencies(text, is_expected=True, are_fixed=True) if text else []) is None:
+        cause = "this is no list of frequencies, table of WSM or Workbench report"
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
     own = text or Text.begin("", reading)
     own.record.kind = "the command"
     band = reading.raster
     assert isinstance(band, Band)
-    usable = band.channels
+    usable = np.setdiff1d(band.channels, excluded_channels(own, band))
     if job.options.channels:
         usable = np.intersect1d(usable, parse_channels(job.options.channels, band))
     if job.options.blocked:

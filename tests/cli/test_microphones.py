@@ -100,6 +100,10 @@ def test_the_example_show_is_solved_exported_converted_and_extended(tmp_path):
         "4.7e+02\n4.71e+02\n4.7205e+02\n",
         "470.000, 471.000, 472.050",
         "[470000, 471000, 472050]",
+        "Name,Frequency (MHz)\nHost,470\nGuest,471\nLectern,472.05\n",
+        "Talent;Freq;Zone\nHost;470000;A\nGuest;471000;A\nLectern;472050;A\nFar;472800;B\n",
+        "Host;470,000\nGuest;471,000\nLectern;472,050\n",
+        "Mic 1: 470.0 MHz\nMic 2: 471.0 MHz\nLead vocal: 472.05 MHz\n",
         "name;type;frequency;tolerance;minfrequency;maxfrequency\na;0;470000\nb;0;471000\nc;0;472050",
     ],
 )
@@ -159,7 +163,7 @@ def test_a_workbench_report(data, tmp_path):
     report = data / "intermod/wwb_coordination_report.csv"
     found = command(tmp_path, "describe", report, "--spacings", 350, "--json").json
     assert found["transmitters"] == 28 + 59 + 8 + 95 + 8 + 93 and "3 zones" in found["read"]
-    assert not found["warnings"]
+    assert ["tuning bands 'G57', 'G56'" in warning for warning in found["warnings"]] == [True]
 
 
 def test_no_line_of_a_list_is_dropped_in_silence(write):
@@ -168,3 +172,40 @@ def test_no_line_of_a_list_is_dropped_in_silence(write):
         ("471.0\n4?2\n473.5", "line 2: '4?2'"),
     ):
         assert words in command(write(content).parent, "check", "problem.csv", *SPACINGS).err
+
+
+@pytest.mark.parametrize(
+    "content", ["5700\n5750\n5800\n", "5700, 5750, 5800", "A,5700\nB,5750\nC,5800"]
+)
+def test_lists_in_whole_mhz(content, write):
+    flags = ["--spacings", "37000,35000", "--json"]
+    assert command(write(content).parent, "check", "problem.csv", *flags).json["violations"] == 2
+
+
+@pytest.mark.parametrize(("band", "status"), [("470-480/0.025", 0), ("470-494/0.025", 1)])
+def test_a_plans_whole_numbers_are_channels_if_the_band_has_them(band, status, write):
+    folder = show(write, "cell,profile\nA,analogue\nB,analogue", settings=f"band,{band}")
+    assert command(folder, "check", ".", write("471\n473\n")).status == status
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("name,mhz,fixed\nHost,470,yes\nGuest,471,no", "'fixed', this is a show's table of cells"),
+        ("name,mhz\nHost,470\nGuest,\nLectern,472", "line 3: 'Guest' has no frequency"),
+        ("Host,470.1\nGuest,47l.1\nLectern,472.1", "line 2: 'Guest 47l.1' is not a name and"),
+        ("name,mhz\nHost,470\nGuest,471\nTotal,941", "line 4: the row 'Total' is left out"),
+        ("470,500", "read as one frequency"),
+    ],
+)
+def test_doubtful_lists(content, words, write):
+    assert words in command(write(content).parent, "check", "problem.csv", *SPACINGS).err
+
+
+def test_the_ranges_that_wsm_excludes_are_blocked(write):
+    header = "name;type;frequency;tolerance;minfrequency;maxfrequency\n"
+    folder = write(header + "Host;0;471000;0;471000;471000\nTV;3;0;0;470000;493980\n").parent
+    flags = [*BAND, *SPACINGS, "--json"]
+    assert command(folder, "check", "problem.csv", *flags).status == 1
+    done = command(folder, "coordinate", "--keep", "problem.csv", "--count", 1, *flags)
+    assert done.json["mhz"] == [494]

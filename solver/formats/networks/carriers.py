@@ -9,13 +9,16 @@ from decimal import Decimal
 import numpy as np
 
 from solver.formats.assignments import Carrier, deal_out
-from solver.formats.frequency_lists import Frequency
+from solver.formats.coordinators.frequency import Frequency
+from solver.formats.coordinators.wsm import excluded_ranges
 from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_profiles
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.text import Text
+from solver.model.arrays import Ints
 from solver.model.channels.bands import Band, parse_band
+from solver.model.channels.frequencies import Raster
 from solver.model.costs import Costs
-from solver.model.errors import InputError
+from solver.model.errors import InputError, quoted, some
 from solver.model.problem import Problem
 from solver.model.rules.separation import Constraints
 
@@ -51,6 +54,10 @@ def carriers_problem(
     problem = Problem.build([*labels, *more], Constraints.build([], [], []), demand)
     zones = [item.zone for item in listed] if not more else []
     problem = with_profiles(problem, text, Profiles(), zones=zones)
+    if not are_fixed:
+        _warn_of_tuning_bands(text, listed)
+        if len(excluded := excluded_channels(text, raster)):
+            problem = problem.without(excluded)
     # All spares together matter less than one other carrier.
     places = len(str(demand[is_spare].sum()))
     priority = Costs(np.where(is_spare, 1, 10**places), places)
@@ -61,6 +68,24 @@ def carriers_problem(
         plan=start,
         frequencies=raster,
     )
+
+
+def excluded_channels(text: Text, raster: Raster) -> Ints:
+    """Those in the ranges that a table of WSM excludes."""
+    # Widened by a trifle, since a range of no width need not lie on the raster.
+    trifle, found = Decimal("1e-9"), np.empty(0, np.int64)
+    for low, high in excluded_ranges(text):
+        found = np.union1d(found, raster.between(low - trifle, high + trifle))
+        text.note(f"{low.normalize():f} to {high.normalize():f} MHz is excluded")
+    return found
+
+
+def _warn_of_tuning_bands(text: Text, listed: Sequence[Frequency]) -> None:
+    if tuned := [item for item in listed if item.tuning_band]:
+        bands = some(dict.fromkeys(map(quoted, (item.tuning_band for item in tuned))))
+        cause = f"the tuning bands {bands} are not known, so a new frequency may be out of reach"
+        remedy = "To move any, make a show whose column allowed has each one's range in MHz"
+        text.warn(tuned[0].line, cause, remedy)
 
 
 def _band_around(text: Text, listed: Sequence[Frequency]) -> Band:

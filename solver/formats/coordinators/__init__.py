@@ -1,0 +1,1 @@
+"""The lists of frequencies that microphone coordinators exchange, one module a kind."""
