@@ -237,8 +237,8 @@ class Instance:
         low, high = self.extent or (self.last_given, self.lowest + length)
         starts = self.channels(math.ceil(high - length), math.floor(low))
         ends = starts + int(length)
-        if low % 1 and high - low <= length:
-            # The plan may begin with a fixed transmitter off the raster.
+        if self.extent and high - low <= length:
+            # The plan may begin with a fixed transmitter that is on no channel.
             starts, ends = np.append(starts, math.ceil(low)), np.append(ends, int(low + length))
         if self.is_bounded:
             first = np.searchsorted(self._given, starts)

@@ -1,0 +1,24 @@
+"""Meetings of features that are drawn too seldom for a usual run to have them."""
+
+from tests.commands import command
+
+
+def solved(tmp_path, problem, start, *options):
+    (tmp_path / "p.csv").write_text(problem)
+    (tmp_path / "s.csv").write_text("cell,mhz,fixed\n" + start)
+    return command(tmp_path, "solve", "p.csv", "--start", "s.csv", *options, "--json").json
+
+
+def test_a_plan_may_begin_with_a_fixed_one_that_is_on_a_step_but_no_channel(tmp_path):
+    band = "--band", "900-900.4,900.55-900.75/0.2", "--objective", "span"
+    found = solved(tmp_path, "from,to,separation\nA,B,150 kHz\n", "A,900.6,yes\n", *band)
+    assert (found["status"], found["value"]) == ("optimal", 3)
+
+
+def test_a_free_one_goes_back_from_the_channel_of_its_fixed_twin(tmp_path):
+    matrix = "cell,demand,A,B\nA,2,0,0\nB,2,0,3\n"
+    start = "B,900.2,no\nA,900.6,no\nA,900.1,yes\n"
+    band = "--band", "900.1-900.6/0.1", "--objective", "penalty", "--workers", 1
+    found = solved(tmp_path, matrix, start, *band)
+    assert "A,6,no" in next(tmp_path.glob("results/*/p.assignment.csv")).read_text()
+    assert found["value"] == 0
