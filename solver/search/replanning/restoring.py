@@ -53,9 +53,11 @@ class Exchange:
     def __init__(self, problem: SettledProblem, channels: Ints) -> None:
         today, tuning, size = problem.today, problem.tuned(channels), problem.size
         assert today
-        keepers, kept = today.kept(problem.grouping, tuning)
+        # Of two on one carrier, the fixed one keeps it.
+        order = np.lexsort((~problem.fixed, problem.cell_of))
+        keepers, kept = today.kept(problem.grouping, tuning[order])
         is_away = ~problem.fixed
-        is_away[keepers] = False
+        is_away[order[keepers]] = False
         is_lost = np.isin(today.cell, problem.cell_of[is_away])
         is_lost &= today.on_air.hertz == today.on_air.steps * tuning.step
         is_lost &= problem.allows(today.cell, today.on_air.channels)
