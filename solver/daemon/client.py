@@ -1,21 +1,25 @@
 """What a dashboard or a script does to get work done: start a daemon, and drop files for it."""
 
+import contextlib
 import os
 import secrets
 import shutil
 import subprocess
 import sys
 import time
-from itertools import count
+from itertools import count, filterfalse
 from pathlib import Path
 from typing import Any
 
 from solver.building.philadelphia import philadelphia_problem
 from solver.daemon.control import Control
+from solver.formats.clutter import is_unfinished
+from solver.formats.folders import names_in, refuse_unfinished
 from solver.formats.problems.matrix.writer import write_matrix
 from solver.formats.reading import stem
 from solver.jobs.files import TEMPORARY, copy_plain, share, short_name, write_atomically
 from solver.jobs.settings import file_settings, write_job
+from solver.jobs.sources import copy_files
 from solver.model.errors import InputError
 
 STARTING = 15.0
@@ -61,13 +65,20 @@ def submit(inbox: Path, settings: dict[str, Any]) -> None:
     job = short_name(stem(files["problem"])) + ".toml"
     inbox.mkdir(parents=True, exist_ok=True)
     for name in (job, *names.values()):
+        with contextlib.suppress(OSError):
+            # A folder stands empty for a while after it has been taken.
+            (inbox / name).rmdir()
         if os.path.lexists(inbox / name):
             raise InputError(f"{name} is already in the inbox", "Wait until it has been taken")
     draft = inbox / (TEMPORARY + secrets.token_hex(6))
     draft.mkdir()
     try:
         for key, path in files.items():
-            copy_plain(path.resolve(strict=True), draft / names[key])
+            if path.is_dir():
+                refuse_unfinished(inside := names_in(path))
+                copy_files(path, filterfalse(is_unfinished, inside), draft / names[key])
+            else:
+                copy_plain(path.resolve(strict=True), draft / names[key])
         share(draft, inbox)
         # The job goes first, so that the problem cannot run without it.
         write_atomically(inbox / job, write_job(settings | names), shared=True)
