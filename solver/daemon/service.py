@@ -101,6 +101,8 @@ class Daemon:
             while self._stopped_by is None:
                 self._turn()
                 if self.settings.once and self._is_idle():
+                    with contextlib.suppress(OSError):
+                        self._intake.remove_emptied()
                     break
                 self._warmer.tend(is_idle=self._is_idle() and not self.settings.once)
                 self._sleep()
@@ -162,6 +164,9 @@ class Daemon:
             ticket, report = self._unsettled[0]
             self._settle(ticket, report)
             del self._unsettled[0]
+            if self.settings.once:
+                # Late tables may have waited for this run.
+                self._scan_at = 0.0
             if report.outcome == "disk full":
                 raise OSError(28, "No space left on device")
             if report.outcome == "no worker":
@@ -258,6 +263,7 @@ class Daemon:
             bundle = Bundle(
                 record.name, dict(record.settings), [], names, request.run, record.job_file
             )
+            bundle.tables_from = record.tables_from
             if request.action == "continue":
                 # The same seed would only walk the same way again.
                 bundle.continues, bundle.settings["seed"] = True, record.settings.get("seed", 1) + 1

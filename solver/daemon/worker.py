@@ -130,7 +130,7 @@ class Worker:
     def _work(self, order: Order, record: Record) -> Report:
         folder = order.folder
         for leftover in folder.glob(TEMPORARY + "*"):
-            leftover.unlink()
+            leftover.unlink(missing_ok=True)
         joined = rejoin(folder, record)
         record.state, record.started = "running", time.time() - record.seconds
         save_run(folder, record, durable=False)
@@ -142,8 +142,8 @@ class Worker:
             threads = min(own.get("workers") or order.threads, order.most_threads)
             job = make_job(order.defaults, own, {"workers": threads})
         run = JobRun(job, folder / INPUT, folder, record.seconds)
-        if joined:
-            run.run.warn(joined)
+        for warning in filter(None, (record.warning, joined)):
+            run.run.warn(warning)
 
         def should_stop() -> bool:
             board = run.run.board

@@ -14,6 +14,8 @@ from typing import TypeVar
 
 import msgspec
 
+from solver.formats.clutter import is_clutter
+
 T = TypeVar("T")
 TEMPORARY = ".writing-"
 
@@ -69,6 +71,8 @@ def sync(path: Path) -> None:
 
 def copy_plain(source: Path, target: Path) -> None:
     """Copy a file or folder durably. Links are not followed, and they and devices are left out."""
+    if is_clutter(source.name) and not os.access(source, os.R_OK) and os.path.lexists(source):
+        return
     mode = source.lstat().st_mode
     if stat.S_ISDIR(mode):
         target.mkdir()

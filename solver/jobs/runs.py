@@ -27,6 +27,7 @@ State = Literal[
 ]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
 SUPERSEDED = "superseded.txt"
+_STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
 
 
 class Record(Struct, kw_only=True):
@@ -52,6 +53,10 @@ class Record(Struct, kw_only=True):
     fixed: int = 0
     follows: str | None = None
     """An earlier run whose file this one's may complete, until that has been looked into."""
+    tables_from: list[str] = []
+    """For a folder: the runs that took its files from the inbox, oldest first."""
+    warning: str = ""
+    """What the result is to say about how its files arrived."""
     is_stopping: bool = False
     """A stop was asked for while no worker had it, so the next is to end it with its best."""
 
@@ -126,7 +131,7 @@ def read_run(folder: Path) -> Record | None:
     record = read_record(folder / RECORD, Record)
     if record and os.path.exists(folder / SUPERSEDED):
         void = dict.fromkeys(("status", "value", "lower_bound"))
-        message = "It solved only a part of its file. A later run has the whole."
+        message = "It solved only a part of its input. A later run has the whole."
         return structs.replace(record, state="superseded", message=message, **void)
     if record and not record.is_active:
         return record
@@ -154,6 +159,15 @@ def supersede(folder: Path, cause: str = "") -> None:
             with contextlib.suppress(FileNotFoundError):
                 path.rename(f"{path}.partial")
     save_run(folder, record)
+
+
+def supersede_with_borrowers(folder: Path, cause: str) -> None:
+    """Void a run, and each one that has tables which this run took, even if it is deleted."""
+    name = _STAMP.sub("", folder.name)
+    for other in run_folders(folder.parent):
+        record = read_run(other) if other.name.startswith(name) else None
+        if record and (other == folder or folder.name in record.tables_from):
+            supersede(other, "" if record.state == "superseded" else cause)
 
 
 def as_it_stands(folder: Path, record: Record) -> Record:

@@ -5,28 +5,41 @@
 3. The claim folder is removed. If a file in it may still be open for writing, it is kept as a
    `.taken-` folder instead, and watched.
 
-Each step can be repeated, and only renames within one file system must be atomic. A folder
-that the daemon may not change can only be renamed where it stands, so it goes beside the claim.
+Each step can be repeated, and only renames within one file system must be atomic.
+
+A folder is emptied and left standing, since more may be on its way into it. One that the daemon
+may not change can only be renamed where it stands, so it goes beside the claim, and is made anew.
 """
 
 import contextlib
 import hashlib
 import os
 import shutil
+import stat
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from msgspec import Struct
 
 from solver.daemon.intake.companions import Bundle
+from solver.daemon.intake.folders import WATCHED
 from solver.daemon.intake.inbox import CLAIM, TAKEN
 from solver.daemon.intake.leases import is_being_written
+from solver.formats.clutter import is_unfinished
 from solver.jobs.files import TEMPORARY, copy_plain, read_record, sync, write_record
-from solver.jobs.runs import INPUT, SUPERSEDED, OutputFiles, Record, fresh_name, save_run, supersede
+from solver.jobs.runs import (
+    INPUT,
+    SUPERSEDED,
+    OutputFiles,
+    Record,
+    fresh_name,
+    save_run,
+    supersede_with_borrowers,
+)
 
 _INTENT, _SEEN = ".plan.json", ".seen.json"
-WATCHED = 24 * 3600
 STAGING = ".staging-"
 
 
@@ -41,18 +54,37 @@ def claim(inbox: Path, results: Path, bundle: Bundle) -> Path | None:
     folder = inbox / (CLAIM + name)
     folder.mkdir()
     try:
-        write_record(folder / _INTENT, Intent(bundle, time.time()))
-        for dropped in bundle.dropped:
-            is_ours = all(os.access(top, os.W_OK) for top, _, _ in os.walk(inbox / dropped))
-            (inbox / dropped).rename(folder / dropped if is_ours else _beside(folder, dropped))
+        items = [item for dropped in bundle.dropped for item in _items(inbox, dropped)]
+        write_record(folder / _INTENT, Intent(replace(bundle, dropped=items), time.time()))
+        for item in items:
+            target = folder / item if _is_ours(inbox / item) else _beside(folder, item)
+            target.parent.mkdir(exist_ok=True)
+            (inbox / item).rename(target)
     except OSError as error:
         _release(inbox, folder)
         if isinstance(error, FileNotFoundError):
             return None
         raise
-    sync(folder)
-    sync(inbox)
+    for parent in {Path(), *(Path(item).parent for item in items)}:
+        sync(folder / parent)
+        with contextlib.suppress(FileNotFoundError):
+            sync(inbox / parent)
     return complete(inbox, results, folder)
+
+
+def _is_ours(path: Path) -> bool:
+    return all(os.access(top, os.W_OK) for top, _, _ in os.walk(path))
+
+
+def _items(inbox: Path, name: str) -> list[str]:
+    """What is moved to take a file or folder. An upload that has just begun stays."""
+    path = inbox / name
+    if not _is_folder(path) or not _is_ours(path):
+        return [name]
+    items = [f"{name}/{item}" for item in sorted(os.listdir(path)) if not is_unfinished(item)]
+    if not items:
+        raise FileNotFoundError(name)
+    return items
 
 
 def unused_name(inbox: Path, results: Path, problem: str) -> str:
@@ -66,7 +98,7 @@ def open_claims(inbox: Path) -> list[Path]:
 
 
 def _is_own_folder(path: Path) -> bool:
-    return path.is_dir() and not path.is_symlink() and path.stat().st_uid == os.geteuid()
+    return _is_folder(path) and path.stat().st_uid == os.geteuid()
 
 
 def _run_name(folder: Path) -> str:
@@ -87,7 +119,10 @@ def _held(folder: Path, intent: Intent | None) -> dict[str, Path]:
 
 def _files(held: dict[str, Path]) -> list[Path]:
     return [
-        path for top in held.values() for path in (top, *sorted(top.rglob("*"))) if path.is_file()
+        path
+        for top in held.values()
+        for path in (top, *sorted(top.rglob("*")))
+        if os.path.isfile(path)
     ]
 
 
@@ -100,9 +135,15 @@ def complete(inbox: Path, results: Path, folder: Path) -> Path | None:
     target, intent = results / _run_name(folder), read_record(folder / _INTENT, Intent)
     is_new, held = not target.exists(), _held(folder, intent)
     if is_new:
-        if not intent or len(held) < len(intent.bundle.dropped):
+        if not intent or len(held) < len(intent.bundle.dropped) or _has_lost(results, intent):
             _release(inbox, folder)
             return None
+        for name, path in held.items():
+            if "/" not in name and path.is_dir():
+                _stand_in(inbox / name)
+        if intent.bundle.voids:
+            cause = f"more of its folder came later, and {target.name} has that too"
+            supersede_with_borrowers(results / intent.bundle.voids, cause)
         write_record(folder / _SEEN, _stamps(held), durable=False)
         create_run(target, intent.bundle, held, intent.submitted)
     if intent and len(held) == len(intent.bundle.dropped) and _may_change(folder, held):
@@ -110,6 +151,20 @@ def complete(inbox: Path, results: Path, folder: Path) -> Path | None:
     else:
         _discard(folder)
     return target if is_new else None
+
+
+def _has_lost(results: Path, intent: Intent) -> bool:
+    """Whether the tables that late ones were to join have been deleted meanwhile."""
+    bundle = intent.bundle
+    if not (bundle.voids and bundle.source):
+        return False
+    return not all((results / bundle.source / INPUT / name).exists() for name in bundle.borrowed)
+
+
+def _stand_in(path: Path) -> None:
+    with contextlib.suppress(FileExistsError):
+        path.mkdir()
+        path.chmod(stat.S_IMODE(path.parent.stat().st_mode))
 
 
 def _has_changed(folder: Path, held: dict[str, Path]) -> bool:
@@ -138,8 +193,7 @@ def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
             intent and len(held) < len(intent.bundle.dropped) and (run / SUPERSEDED).exists()
         )
         if is_half_back or (intent and _has_changed(folder, held)):
-            if run.exists():
-                supersede(run, "its file went on growing after it was taken")
+            supersede_with_borrowers(run, "its file went on growing after it was taken")
             _release(inbox, folder)
             yield run.name
         elif (
@@ -150,14 +204,33 @@ def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
 
 def _release(inbox: Path, folder: Path) -> None:
     own = [item for item in folder.iterdir() if item.name.startswith((_INTENT, _SEEN, TEMPORARY))]
-    held = {item.name: item for item in folder.iterdir() if item not in own}
-    for name, item in (held | _held(folder, read_record(folder / _INTENT, Intent))).items():
-        while os.path.lexists(inbox / name):
-            name = f"earlier-{name}"
-        item.rename(inbox / name)
+    for name, item in _held(folder, read_record(folder / _INTENT, Intent)).items():
+        if item == _beside(folder, name):
+            _hand_back(item, inbox / name)
+    for item in set(folder.iterdir()) - set(own):
+        _hand_back(item, inbox / item.name)
     for item in own:
         item.unlink()
     folder.rmdir()
+
+
+def _hand_back(item: Path, target: Path) -> None:
+    """Nothing that has arrived since is overwritten."""
+    if _is_folder(item) and _is_folder(target) and os.access(item, os.W_OK):
+        for inner in list(item.iterdir()):
+            _hand_back(inner, target / inner.name)
+        item.rmdir()
+        return
+    if _is_folder(item):
+        with contextlib.suppress(OSError):
+            target.rmdir()
+    while os.path.lexists(target):
+        target = target.with_name(f"earlier-{target.name}")
+    item.rename(target)
+
+
+def _is_folder(path: Path) -> bool:
+    return path.is_dir() and not path.is_symlink()
 
 
 def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted: float) -> None:
@@ -166,24 +239,35 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
     try:
         (staging / INPUT).mkdir(parents=True)
         for name, path in dropped.items():
-            copy_plain(path, staging / INPUT / name)
+            _copy(path, staging / INPUT / name)
         source = target.with_name(bundle.source or target.name)
         for name in bundle.borrowed:
             # A worker will say so if the earlier run has been deleted by now.
             with contextlib.suppress(FileNotFoundError):
-                copy_plain(source / INPUT / name, staging / INPUT / name)
+                _copy(source / INPUT / name, staging / INPUT / name)
         if bundle.continues and (best := OutputFiles(source, bundle.name).assignment).exists():
             copy_plain(best, staging / best.name)
         sync(staging / INPUT)
+        problem = bundle.settings.get("problem", "")
+        is_dropped = any(Path(name).parts[0] == problem for name in dropped)
+        takes_tables = is_dropped and (staging / INPUT / problem).is_dir()
         record = Record(
             name=bundle.name,
             settings=bundle.settings,
             job_file=bundle.job_file,
             submitted=submitted,
             follows=bundle.follows,
+            tables_from=[*bundle.tables_from, target.name] if takes_tables else bundle.tables_from,
+            warning=bundle.warning,
         )
         save_run(staging, record)
         staging.rename(target)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+    sync(target.parent)
+
+
+def _copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    copy_plain(source, target)
     sync(target.parent)

@@ -1,21 +1,28 @@
 """Which of the files in the inbox make a run together."""
 
 import contextlib
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from solver.daemon.intake.folders import Folder, Sequel, missing_parts, sequel
 from solver.daemon.intake.inbox import Scan
 from solver.formats.tables.files import read_plain
 from solver.jobs.runs import INPUT, Record, read_run
 from solver.jobs.settings import file_settings, is_job_file, line_of, read_settings
 from solver.model.errors import InputError, quoted
 
-_START = re.compile(
-    r"(.+)\.(?:start|assignment|plan(?=\.xlsx))(?:\.(?:csv|tsv|txt|xlsx))?", re.I | re.DOTALL
+_WORKBOOK = "xlsx|xlsm|xlsb|xls|ods"
+_COMPANION = re.compile(
+    rf"(.+)\.(start|assignment|plan(?=\.(?:{_WORKBOOK}))|scan|domains)"
+    rf"(?:\.(?:csv|tsv|txt|sdb2|{_WORKBOOK}))?(?:\.gz)?",
+    re.IGNORECASE | re.DOTALL,
 )
+_ROLES = ("start", "scan", "domains")
+"""The settings that a companion can give."""
 
 
 @dataclass
@@ -31,13 +38,22 @@ class Bundle:
     continues: bool = False
     follows: str | None = None
     """The latest run of a problem of the same name, whose file this one may complete."""
+    tables_from: list[str] = field(default_factory=list)
+    """As in a run's record, without this run."""
+    voids: str | None = None
+    """The run that took only a part of this one's folder."""
+    warning: str = ""
 
 
-def base_name(name: str) -> str:
-    """The NAME that a problem, its start file and its job file share."""
-    if match := _START.fullmatch(name):
-        return match[1]
-    return Path(re.sub(r"(?i)\.gz$", "", name)).stem
+def _identify(name: str, is_folder: bool) -> tuple[str, str]:
+    """The NAME that a problem and its companions share, and this one's role among them."""
+    if is_folder:
+        return name, "problem"
+    if match := _COMPANION.fullmatch(name):
+        word = match[2].lower()
+        return match[1], word if word in _ROLES else "start"
+    base = Path(re.sub(r"(?i)\.gz$", "", name)).stem
+    return base, "job" if is_job_file(Path(name)) else "problem"
 
 
 def read_inbox_job(path: Path) -> dict[str, Any]:
@@ -64,27 +80,32 @@ class Matcher:
     def __init__(self, inbox: Path, results: Path) -> None:
         self._inbox, self._results = inbox, results
         self._latest: dict[str, str] = {}
+        self.latest_of_folder: dict[str, str] = {}
         self.waiting: dict[str, str] = {}
         """After `bundles`: the ready files that lack a companion, and which."""
 
     def remember(self, folder: str, record: Record) -> None:
         """Call for each run, oldest first."""
         if problem := record.settings.get("problem"):
-            self._latest[base_name(problem)] = folder
+            is_folder = os.path.isdir(self._results / folder / INPUT / problem)
+            self._latest[_identify(problem, is_folder)[0]] = folder
+            if is_folder:
+                self.latest_of_folder[problem] = folder
 
     def bundles(self, scan: Scan) -> Iterator[Bundle]:
         """Claim each bundle before asking for the next: a later one may borrow from it."""
         self.waiting, self._scan, self._free = {}, scan, set(scan.ready)
         self._family: dict[str, list[str]] = {}
         for name in sorted(scan.ready | scan.arriving.keys() | scan.unusable):
-            self._family.setdefault(base_name(name), []).append(name)
-        jobs = {name: self._peek(name) for name in self._names() if is_job_file(Path(name))}
+            self._family.setdefault(self._base(name), []).append(name)
+        jobs = {name: self._peek(name) for name in self._names() if self._role(name) == "job"}
         self._spoken_for = {
             settings[key]: name
             for name, settings in jobs.items()
             for key in file_settings(settings)
         }
-        for name in sorted(scan.ready, key=lambda name: (name not in jobs, _is_start(name), name)):
+        order = ("job", "problem", *_ROLES)
+        for name in sorted(scan.ready, key=lambda name: (order.index(self._role(name)), name)):
             if name not in self._free:
                 continue
             try:
@@ -95,6 +116,17 @@ class Matcher:
             self._free -= set(bundle.dropped)
             yield bundle
         self.waiting = {name: why for name, why in self.waiting.items() if name in self._free}
+
+    def _is_folder(self, name: str) -> bool:
+        if name in self._scan.ready or name in self._scan.arriving:
+            return name in self._scan.folders
+        return name in self.latest_of_folder or os.path.isdir(self._inbox / name)
+
+    def _base(self, name: str) -> str:
+        return _identify(name, self._is_folder(name))[0]
+
+    def _role(self, name: str) -> str:
+        return _identify(name, self._is_folder(name))[1]
 
     def _names(self) -> Iterator[str]:
         return (name for names in self._family.values() for name in names)
@@ -109,46 +141,68 @@ class Matcher:
         return name in self._free or name in self._scan.arriving or name in self._scan.unusable
 
     def _bundle(self, name: str, job: dict[str, Any] | None) -> Bundle:
-        base = base_name(name)
+        base = self._base(name)
         family = [other for other in self._family[base] if self._is_here(other)]
         settings = dict(job or {})
         if job is None:
-            jobs = [other for other in family if is_job_file(Path(other))]
+            jobs = [other for other in family if self._role(other) == "job"]
             for other in (self._spoken_for.get(name), *jobs):
                 if other and self._is_here(other):
                     raise _Wait(f"its job, {other}")
-            settings["start" if _is_start(name) else "problem"] = name
+            settings[self._role(name)] = name
         others = [other for other in family if other != name and other not in self._spoken_for]
-        problems = [other for other in others if not (_is_start(other) or is_job_file(Path(other)))]
+        problems = [other for other in others if self._role(other) == "problem"]
         if "problem" not in settings and problems:
-            settings["problem"] = problems[0]
+            # What a broken upload has left must not hold up a problem that is there.
+            settings["problem"] = min(problems, key=lambda other: other in self._scan.unusable)
         if "problem" in settings:
-            base = base_name(settings["problem"])
-        starts = [*others, *self._family.get(base, [])]
-        starts = [other for other in starts if _is_start(other) and self._is_here(other)]
-        if "start" not in settings and starts:
-            settings["start"] = starts[0]
+            base = self._base(settings["problem"])
+        for other in (*others, *self._family.get(base, [])):
+            is_named = other in (settings[key] for key in file_settings(settings))
+            if self._role(other) in _ROLES and self._is_here(other) and not is_named:
+                settings.setdefault(self._role(other), other)
         bundle = Bundle(base, settings, job_file=None if job is None else name)
-        if not self._is_here(settings.get("problem", "")):
+        problem = settings.get("problem", "")
+        if not self._is_here(problem):
             self._borrow(bundle, is_bad=job == {})
+        elif problem in self._free and problem in self._scan.folders:
+            self._follow(bundle, self._scan.folders[problem])
         else:
             bundle.follows = self._latest.get(base)
         self._collect(bundle)
         return bundle
 
+    def _follow(self, bundle: Bundle, folder: Folder) -> None:
+        """Tables that come late join the files of the latest run of their folder."""
+        name = folder.path.name
+        source = self.latest_of_folder.get(name, "")
+        record = read_run(self._results / source) if source else None
+        try:
+            found = sequel(folder, self._results / source, record) if record else Sequel()
+        except (OSError, InputError):
+            raise _Wait(f"{name} to be still") from None
+        if not found.is_late and (missing := missing_parts(folder.names)):
+            advice = "; it cannot join an earlier run, so copy all of it" if source else ""
+            raise _Wait(f"more files: the folder lacks {', '.join(missing)}{advice}")
+        bundle.warning = found.warning
+        if record and found.voids:
+            bundle.voids = (record.tables_from or [source])[0]
+        if record and found.is_late:
+            _inherit(bundle, source, record)
+            bundle.tables_from = record.tables_from or [source]
+            bundle.borrowed += [f"{name}/{kept}" for kept in found.kept]
+            bundle.follows = source if found.replaces else None
+
     def _borrow(self, bundle: Bundle, is_bad: bool) -> None:
         """A companion that comes late joins the files of the latest run of that problem."""
-        source = self._latest.get(bundle.name)
+        source = self._latest.get(bundle.name, "")
         record = read_run(self._results / source) if source else None
         wanted = bundle.settings.get("problem")
         if not record or (wanted and wanted != record.settings.get("problem")):
             if is_bad:
                 return
             raise _Wait(wanted or f"a problem named {bundle.name}")
-        inherited = record.settings
-        if bundle.job_file:
-            inherited = {key: inherited[key] for key in ("problem", "start") if key in inherited}
-        bundle.source, bundle.settings = source, inherited | bundle.settings
+        _inherit(bundle, source, record)
 
     def _collect(self, bundle: Bundle) -> None:
         names = [
@@ -170,17 +224,37 @@ class _Wait(Exception):
     pass
 
 
-def _is_start(name: str) -> bool:
-    return bool(_START.fullmatch(name))
+def _inherit(bundle: Bundle, source: str, record: Record) -> None:
+    """A new job file replaces the options of the run `source`, but not its companions."""
+    if record.tables_from and record.follows and record.is_active:
+        raise _Wait(f"{source} to start, as one of its tables may be the rest of an earlier one")
+    inherited = record.settings
+    if bundle.job_file:
+        inherited = {key: inherited[key] for key in ("problem", *_ROLES) if key in inherited}
+    bundle.source, bundle.settings = source, inherited | bundle.settings
+    bundle.tables_from = record.tables_from
+
+
+def companions_beside(problem: Path) -> dict[str, Path]:
+    """By their roles, the files that would join a problem if all were dropped together."""
+    if is_folder := problem.is_dir():
+        problem = problem.resolve() if problem.name in ("", "..") else problem
+    base = _identify(problem.name, is_folder)[0]
+    try:
+        paths = sorted(problem.parent.iterdir())
+    except OSError:
+        return {}
+    found: dict[str, Path] = {}
+    for path in paths:
+        own, role = _identify(path.name, os.path.isdir(path))
+        # An earlier run's output may lie there too, and is not meant as a start.
+        is_output = role == "start" and ".start" not in path.name[len(own) :].lower()
+        if own == base and role != "problem" and path != problem and not is_output:
+            found.setdefault(role, path)
+    return found
 
 
 def beside(problem: Path) -> tuple[Path | None, Path | None]:
-    """The job file and the start file that would join a problem, if all were dropped together."""
-    base = problem.resolve().name if problem.is_dir() else base_name(problem.name)
-    try:
-        family = sorted(path for path in problem.parent.iterdir() if base_name(path.name) == base)
-    except OSError:
-        return None, None
-    # An earlier run's output may lie there too, and is not meant as a start.
-    starts = (path for path in family if _is_start(path.name) and ".start" in path.name.lower())
-    return next(filter(is_job_file, family), None), next(starts, None)
+    """The job file and the start file among those."""
+    found = companions_beside(problem)
+    return found.get("job"), found.get("start")

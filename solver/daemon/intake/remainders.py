@@ -7,15 +7,16 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from solver.daemon.intake.folders import REST, WHOLE
 from solver.formats.reading import read_problem
 from solver.formats.tables.reading import Reading
 from solver.jobs.files import copy_plain, write_atomically
 from solver.jobs.runs import INPUT, Record, read_run, supersede
-from solver.model.errors import InputError
+from solver.jobs.sources import parts_in
+from solver.model.errors import InputError, some
 
-REST, WHOLE = 600, 120
-"""For so many seconds, a new file may be the rest of a run's; or all of it, sent again."""
 MARK = ".second-part"
+"""Keeps the second part as it came. For a problem that is a folder, it is a folder too."""
 
 
 class Form(NamedTuple):
@@ -34,11 +35,15 @@ def _form(name: str, content: bytes) -> Form | None:
     return Form(reading.kind or first.kind, any("header in line" in note for note in first.notes))
 
 
+def _is_version(first: bytes, second: bytes) -> bool:
+    lines = set(second.splitlines())
+    return len(lines & set(first.splitlines())) * 3 > len(lines) or b"\0" in second
+
+
 def _is_rest(name: str, first: bytes, second: bytes) -> bool | None:
     """`None` if it could be, but is as good a problem on its own."""
-    alone, lines = _form(name, second), set(second.splitlines())
-    is_version = len(lines & set(first.splitlines())) * 3 > len(lines)
-    if alone and (alone.has_header or is_version or b"\0" in second):
+    alone = _form(name, second)
+    if alone and (alone.has_header or _is_version(first, second)):
         return False
     joined, begun = _form(name, first + second), _form(name, first)
     if not joined or (begun and begun.kind != joined.kind):
@@ -46,10 +51,76 @@ def _is_rest(name: str, first: bytes, second: bytes) -> bool | None:
     return True if not (alone and begun) or begun.has_header else None
 
 
+def _try_table(network: Path, name: str, content: bytes) -> tuple[bool, bool]:
+    """With `content` as one of its tables: whether the network reads, and that has a header."""
+    reading, is_read = Reading(), True
+    with tempfile.TemporaryDirectory() as folder:
+        for other in parts_in(network):
+            (path := Path(folder) / other).parent.mkdir(exist_ok=True)
+            if other == name:
+                path.write_bytes(content)
+            else:
+                path.symlink_to((network / other).resolve())
+        try:
+            read_problem(Path(folder), reading)
+        except InputError:
+            is_read = False
+    # Only known headings count: a failed attempt at a matrix takes any first row for its labels.
+    notes = [note for file in reading.files if file.name == name for note in file.notes]
+    return is_read, any("below the header in line" in note for note in notes)
+
+
+def _is_rest_of_table(network: Path, name: str, first: bytes, second: bytes) -> bool | None:
+    """`None` if it could be, but is as good a table on its own."""
+    if first.splitlines()[:1] == second.splitlines()[:1] or _is_version(first, second):
+        return False
+    reads_alone, has_header = _try_table(network, name, second)
+    if has_header:
+        return False
+    reads_joined, has_header = _try_table(network, name, first + second)
+    if not reads_joined:
+        return False
+    return True if has_header or not reads_alone else None
+
+
+def _rejoin_tables(folder: Path, record: Record) -> str:
+    """A late table replaces the earlier one of its name, unless it is the rest of that."""
+    network, marks = folder / INPUT / record.settings["problem"], folder / INPUT / MARK
+    before = folder.with_name(record.follows or folder.name) / INPUT / network.name
+    doubtful = []
+    for name in parts_in(network) if record.follows else []:
+        first = (before / name).read_bytes() if (before / name).is_file() else b""
+        part = marks / Path(name).name
+        second = (part if part.exists() else network / name).read_bytes()
+        if not first or first == second:
+            continue
+        # A resumed upload leaves zeros where the first part was.
+        rest = second.removeprefix(bytes(len(first)))
+        is_rest = rest != second or _is_rest_of_table(network, name, first, second)
+        if is_rest is None:
+            doubtful.append(name)
+        elif is_rest:
+            marks.mkdir(exist_ok=True)
+            write_atomically(part, second)
+            write_atomically(network / name, first + rest)
+    record.follows = None
+    if doubtful:
+        return f"{some(doubtful)} replaces the earlier table, but might be the rest of it"
+    if not marks.exists():
+        return ""
+    joined = some(sorted(path.name for path in marks.glob("[!.]*")))
+    return (
+        f"{joined} came in two parts, which are joined. If the second was meant alone, "
+        f"drop it with a header; it is kept in {INPUT}/{MARK}"
+    )
+
+
 def rejoin(folder: Path, record: Record) -> str:
     """If the run's problem completes an earlier run's, void that one. Returns a warning, or ""."""
     name, inputs = record.settings.get("problem", ""), folder / INPUT
     path, part = inputs / name, inputs / MARK
+    if name and path.is_dir():
+        return _rejoin_tables(folder, record)
     before = folder.with_name(record.follows or folder.name)
     earlier, doubt = read_run(before) if record.follows else None, ""
     if earlier and path.is_file() and (before / INPUT / name).is_file():

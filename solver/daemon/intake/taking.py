@@ -10,6 +10,7 @@ from pathlib import Path
 
 from solver.daemon.intake.claims import claim, complete, open_claims, watch_taken
 from solver.daemon.intake.companions import Matcher
+from solver.daemon.intake.folders import REST
 from solver.daemon.intake.inbox import Inbox
 from solver.daemon.intake.leases import blindness
 from solver.jobs.files import is_disk_full, lock
@@ -59,6 +60,13 @@ class Intake:
         self._on_new_inbox()
         self.blindness = blindness(path)
 
+    def remove_emptied(self, before: float = float("inf")) -> None:
+        """Remove the folders that were left standing for late tables, and got none."""
+        for name in self.matcher.latest_of_folder.keys() & os.listdir(self._inbox.path):
+            with contextlib.suppress(OSError):
+                if (self._inbox.path / name).stat().st_ctime < before:
+                    (self._inbox.path / name).rmdir()
+
     def new_runs(self) -> Iterator[Path]:
         self.hold()
         inbox, failed = self._inbox.path, {}
@@ -69,7 +77,8 @@ class Intake:
                 failed[folder.name] = _cannot_take(error)
         for run in watch_taken(inbox, self._results):
             log.warning("%s is void: its file has grown since, and is taken again", run)
-        scan = self._inbox.scan()
+        self.remove_emptied(before=time.time() - REST)
+        scan = self._inbox.scan(taken=self.matcher.latest_of_folder)
         self.wake, deadline = scan.wake, time.monotonic() + CLAIMING
         for bundle in self.matcher.bundles(scan):
             name = bundle.dropped[0]
