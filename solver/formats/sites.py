@@ -114,6 +114,8 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
         labels[label] = None
         reach = radius or 0.0
         if own:
+            # Unlike a coordinate, `1,500` is as likely to be grouped as to have decimals.
+            text.decimal(line, quantities.split_unit(own)[0], "the radius", quantities.FAR)
             reach = quantities.length(text, line, own, "the radius", radius_unit, positions.unit)
         if radius is not None and reach <= 0:
             raise text.error(line, "the site has no service radius", "Give --radius, or a column")

@@ -45,6 +45,11 @@ def test_the_names_in_a_single_column_may_hold_spaces(network, heading):
     assert (problem.labels, problem.warnings) == (("Mill A", "St. Ann 07"), ())
 
 
+def test_a_row_without_a_name_may_hold_any_units(network):
+    problem = network(cells="cell,demand\n,pcs\nMill A,2\nSt. Ann 07,1\n")
+    assert (problem.size, problem.warnings) == (3, ())
+
+
 def test_two_spellings_are_one_site(network):
     cells = "cell,site\nMill A,Quay\nSt. Ann 07,QUAY\n"
     problem = network(cells=cells, settings="setting,value\nsite_separation,4\n")

@@ -44,6 +44,11 @@ def test_a_file_is_refused_as_what_it_seems_to_be(write, name, content, words):
         solver.read(write(content, name))
 
 
+def test_a_radius_that_may_be_grouped_is_refused(write):
+    with pytest.raises(InputError, match="thousands"):
+        read_sites(read_text(write('cell,lon,lat,range\nA,8,50,"1,500"\nB,9,50,900\n')), 0)
+
+
 def test_a_square_without_evidence_can_be_called_a_matrix(write):
     path = write("25,3,7,1\n30,4,9,2\n20,8,5,6\n40,7,3,9\n")
     assert solver.read(path, format="matrix").matrix()[0, 1] == 30

@@ -27,6 +27,8 @@ CELLS = "cell,demand,A,B\nA,3,3,2\nB,2,2,3\n"
         ('from,to,separation,note\nA,B,3,"ask\n\n# Ann, or\n""Bob"""\nB,C,1,\n', "'note' is not"),
         ('from;to;"separation\n(channels)"\nA;B;3\nB;C;1\n', None),
         (PAIRS.replace("\nA", "\n-,-,[channels]\nA"), None),
+        (PAIRS.replace("\nA", "\n,,-\nA"), None),
+        ("cell,A,B,C\n,-,-,-\nA,0,3,0\nB,3,0,1\nC,0,1,0\n", None),
         (PAIRS.replace("separation", "separation,penalty"), "fewer fields"),
         ("C,D,7\n" + PAIRS, "above the header"),
         ("from,to,separation,owner\nA,B,3,me\nB,C,1,\n", "'owner' is not used"),

@@ -323,9 +323,15 @@ def _row_of_units(table: Table, header: int) -> tuple[int, dict[int, Heading]] |
         for place, field in enumerate(fields)
         if (word := field.strip("()[] -\u2013/"))
     }
-    if not any(unit.unit or unit.remark in ("channels", "steps") for unit in units.values()):
+    if fields and not (units or fields[0]):
+        return line, {}
+    # Words that are no known unit, such as `pcs`, are one only in a row that has no name.
+    is_known = any(unit.unit or unit.remark == "channels" for unit in units.values())
+    if not units or (0 in units and not is_known):
         return None
     body = [row for _, row in islice(rows, 20)]
+    if not is_known and not all(row[0] and number(row[0]) is None for row in body):
+        return None
     measured = {}
     for place, unit in units.items():
         below = [row[place] for row in body if place < len(row) and row[place]]

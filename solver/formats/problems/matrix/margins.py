@@ -135,7 +135,9 @@ def take_row_of_units(table: Table, rows: list[Row]) -> tuple[list[Row], str]:
     row = filled[1]
     fields = list(filter(None, table.split(row.line, row.content)[1:]))
     units = {parse_heading(field).unit for field in fields}
-    if len(units) != 1 or not units <= set(quantities.HERTZ) or re.search(r"\d", row.content):
+    has_unit = len(units) == 1 and units <= set(quantities.HERTZ)
+    is_dashes = set(fields) == {"-"} and row.begin > 0 and len(filled) > filled[0].used
+    if not (has_unit or is_dashes) or re.search(r"\d", row.content):
         return rows, ""
     table.text.note(f"units from line {row.line}")
     return [other for other in rows if other is not row], units.pop()
