@@ -195,9 +195,15 @@ def test_spacings(network, spacings, hertz, doubt):
     assert doubt in doubts(problem) if doubt else not doubts(problem)
 
 
-def test_a_cost_is_grouped_but_never_rounded(write):
-    rows = 'A,B,"1,200.75"\nB,C,"3,400"\nC,D,0.30000000000000004'
-    problem = solver.read(write("serving,interfering,co\n" + rows))
+@pytest.mark.parametrize(
+    "table",
+    [
+        'serving,interfering,co\nA,B,"1,200.75"\nB,C,"3,400"\nC,D,0.30000000000000004',
+        'serving,interfering,co\nA,B,"1.200,75"\nB,C,3.400\nC,D,"0,30000000000000004"',
+    ],
+)
+def test_a_cost_is_grouped_but_never_rounded(write, table):
+    problem = solver.read(write(table))
     written = list(map(str, problem.constraints.penalty.written()))
     assert written == ["1200.75", "3400", "0.30000000000000004"]
 

@@ -101,7 +101,8 @@ class Text:
 
     @cached_property
     def has_decimal_commas(self) -> bool:
-        return bool(re.search(r"[;\t] *[0-9]+,[0-9]", self.content[: 16 * _BLOCK]))
+        is_shown = re.search(r"[;\t] *[0-9]+,[0-9]", self.content[: 16 * _BLOCK])
+        return bool(is_shown) or self._thousands_mark == "."
 
     @cached_property
     def _thousands_mark(self) -> str:
