@@ -52,6 +52,8 @@ class Separation(NamedTuple):
 
 
 def separation(text: Text, line: int, word: str, unit: str = "", what: str = "") -> Separation:
+    if not unit and len(word) < 3 and word.isascii() and word.isdigit():
+        return Separation(int(word))
     value, unit = split_unit(word, unit)
     what, hertz = what or "the separation", 0
     if unit in MHZ and (mhz := size_in_mhz(text, line, value, unit, what)):

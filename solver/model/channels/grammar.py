@@ -7,7 +7,7 @@ They are all found here. The caller knows which values make sense, and says so i
 import re
 from collections.abc import Iterator
 from decimal import Context, Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from solver.model.errors import InputError, quoted
@@ -104,16 +104,20 @@ _POINT, _COMMA = _Style("."), _Style(",")
 _GROUPED_POINT, _GROUPED_COMMA = _Style(".", " ,"), _Style(",", " .")
 
 
+# A list is read again to ask whether it `is_plain`.
+_items = lru_cache(maxsize=8)(_Style.items)
+
+
 def number(word: str) -> Decimal | None:
     """`2`, `2,0`, `2e0`, `1 200` or `1,200.75`, exactly; `None` for anything else.
 
     A lone comma or point marks decimals, even where `is_doubtful`.
     """
     word = word.replace("\u2212", "-")
+    if word[:1] > "9":
+        return None
     if _UNGROUPED.fullmatch(word):
         return Decimal(word.replace(",", "."))
-    if len(word) < 5 or word[0] > "9":
-        return None
     return _GROUPED_POINT.number(word) or _GROUPED_COMMA.number(word)
 
 
@@ -157,14 +161,14 @@ def readings(
         styles = [_GROUPED_POINT, *styles[1:], _POINT]
     seen: list[Items] = [[]]
     for style in styles:
-        if (items := style.items(text, has_ranges)) not in seen:
+        if (items := _items(style, text, has_ranges)) not in seen:
             seen.append(items)
             yield items
 
 
 def is_plain(text: str, items: Items) -> bool:
     """Whether every comma and space of `text` ends an item in this reading of it."""
-    return items == _POINT.items(_bare(text), True)
+    return items == _items(_POINT, _bare(text), True)
 
 
 def _bare(text: str) -> str:
