@@ -8,10 +8,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import solver
 from solver import InputError
+from solver.formats.networks.writer import tables_of
 from solver.jobs.inputs import load
 from solver.jobs.settings import make_job
-from tests.formats import forms
+from tests.formats import forms, network_forms
 
 FILES = int(os.environ.get("FASTUI_FILES", "1000"))
 
@@ -49,7 +51,25 @@ def test_it_reads_back_equal_or_says_why_not(tmp_path):
         verdict, said = outcome(saved, tmp_path)
         assert verdict != "misread", (seed, saved.story, said, saved.content)
         seen[verdict] += 1
-    assert seen["equal"] > 0.97 * FILES, seen
+    assert seen["equal"] > 0.99 * FILES, seen
+
+
+def network_in(files, folder):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    problem = solver.read(folder / name.partition("/")[0], strict=True)
+    tables = {name: list(rows) for name, rows in tables_of(problem, str).items()}
+    # The planner's own heading for the channels is kept, and may differ.
+    del tables["cells"][0]
+    return tables
+
+
+def test_every_table_of_a_network_reads_back_equal_with_no_warning(tmp_path):
+    for seed in range(FILES // 25):
+        saved, folder = network_forms.draw(seed), tmp_path / str(seed)
+        expected = network_in(saved.plain, folder)
+        assert network_in(saved.files, folder) == expected, (seed, saved.story)
 
 
 @pytest.mark.parametrize("first", range(0, FILES, FILES // 2))

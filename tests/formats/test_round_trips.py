@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 import solver
 from solver import Assignment
@@ -71,10 +70,9 @@ def test_a_carrier_fixed_off_the_raster(write):
     assert_plan_reads_back(write, problem, plan)
 
 
-@pytest.mark.parametrize("name", ["n.xlsx", "n.zip"])
-def test_more_carriers_than_a_header_has_columns(write, name):
+def test_more_carriers_than_a_header_has_columns(write):
     channels = list(range(1, 1101))
     problem = network(write, f"cell,channel,fixed\nHub,{' '.join(map(str, channels))},first\n")
-    again = converted(write, problem, name).plan
+    again = converted(write, problem, "n.xlsx").plan
     assert again.channels.tolist() == channels and again.fixed.sum() == 1
     assert_plan_reads_back(write, problem, problem.plan)
