@@ -23,9 +23,8 @@ class OtherSheets:
         if done.returncode == isolated.LOCKED:
             raise InputError("the workbook is locked", "Save it without a password")
         if done.returncode:
-            cause = f"this cannot be read as {suffix}: it is damaged, or of another kind"
-            if b"memory" in done.stderr.lower() or b"exceed" in done.stderr.lower():
-                cause = f"this {suffix} workbook has a cell far beyond its table, or is damaged"
+            why = "it is damaged, no workbook, or has a stray cell far beyond its table"
+            cause = f"this cannot be read as {suffix}: {why}"
             raise InputError(cause, "Save it as .xlsx or as CSV")
         self._sheets = pickle.loads(done.stdout)
         self.is_hidden = {title: own[0] for title, own in self._sheets.items() if own[1]}
