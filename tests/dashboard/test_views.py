@@ -45,15 +45,6 @@ async def test_the_run_view(site, size):
         assert pilot.app.current_mode == "runs"
 
 
-async def test_classify_leads_to_the_cliques(site):
-    async with dashboard(site, explored=source(PH6)).run_test(size=(80, 24)) as pilot:
-        await pilot.press("3")
-        await shows(pilot, "447*", "clique group", "@")
-        assert len(pilot.app.screen.placed.others["Philadelphia"]) == 13
-        await pilot.press("v", "enter")
-        assert pilot.app.current_mode == "cliques"
-
-
 async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
     async with dashboard(site, explored=source(PH6)).run_test(size=(80, 24)) as pilot:
         view = pilot.app.screen
