@@ -260,9 +260,8 @@ class Daemon:
                 self._admit(folder, record, "ends with its best")
         elif (folder / INPUT).is_dir():
             names = os.listdir(folder / INPUT)
-            bundle = Bundle(
-                record.name, dict(record.settings), [], names, request.run, record.job_file
-            )
+            settings = record.settings | {"parent": request.run}
+            bundle = Bundle(record.name, settings, [], names, request.run, record.job_file)
             bundle.tables_from = record.tables_from
             if request.action == "continue":
                 # The same seed would only walk the same way again.

@@ -17,6 +17,7 @@ from .runs import (
     Record as Record,
     as_it_stands as as_it_stands,
     list_runs as list_runs,
+    parent_folder as parent_folder,
     read_run as read_run,
     run_folders as run_folders,
 )

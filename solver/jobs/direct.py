@@ -67,5 +67,6 @@ def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, R
     record = Record(
         name=name, state="running", origin="solve", settings=settings, submitted=now, started=now
     )
+    record.parent = record.settings.pop("parent", None)
     save_run(folder, record)
     return folder, record

@@ -59,6 +59,10 @@ class Record(Struct, kw_only=True):
     """What the result is to say about how its files arrived."""
     is_stopping: bool = False
     """A stop was asked for while no worker had it, so the next is to end it with its best."""
+    parent: str | None = None
+    """The folder name of the run that it came from. Anyone's text: see `parent_folder`."""
+    is_continued: bool = False
+    """It began with its parent's best assignment."""
 
     @property
     def is_active(self) -> bool:
@@ -146,6 +150,15 @@ def read_run(folder: Path) -> Record | None:
     if record and record.origin == "solve" and not is_locked(folder):
         record.state = "abandoned"
     return record
+
+
+def parent_folder(folder: Path, record: Record) -> Path | None:
+    """The folder of a run's parent, if that is the plain name of another folder beside it."""
+    name = record.parent or ""
+    if "/" in name or name[:1] in ("", ".") or name == folder.name:
+        return None
+    parent = folder.parent / name
+    return parent if os.path.isdir(parent) and not os.path.islink(parent) else None
 
 
 def supersede(folder: Path, cause: str = "") -> None:

@@ -49,6 +49,7 @@ class Job:
     json: bool = False
     priority: int = 0
     scheduler: str | None = None
+    parent: str | None = None
     options: Options = field(default_factory=Options)
 
 

@@ -251,9 +251,14 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
         problem = bundle.settings.get("problem", "")
         is_dropped = any(Path(name).parts[0] == problem for name in dropped)
         takes_tables = is_dropped and (staging / INPUT / problem).is_dir()
+        # Kept out of the settings, which later runs inherit.
+        settings = dict(bundle.settings)
+        parent = settings.pop("parent", None)
         record = Record(
             name=bundle.name,
-            settings=bundle.settings,
+            settings=settings,
+            parent=parent,
+            is_continued=bundle.continues,
             job_file=bundle.job_file,
             submitted=submitted,
             follows=bundle.follows,
