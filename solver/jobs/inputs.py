@@ -64,6 +64,9 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     start = problem.plan
     if job.start:
         start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
+    if job.today:
+        today = parse_assignment(read_text(base / job.today, reading), problem, is_outdated=True)
+        problem = replace(problem, today=today)
     given = parse_assignment(read_text(plan, reading), problem) if plan else None
     problem = problem.warn(*reading.finish())
     if job.strict:

@@ -22,6 +22,8 @@ class Job:
 
     problem: str
     start: str | None = None
+    today: str | None = None
+    """The plan that changes are counted from, if that is not the start."""
     domains: str | None = None
     format: str | None = None
     drop_demands: bool = False
@@ -60,7 +62,7 @@ _LISTS = ("method", "channels", "blocked", "plan", "spacings", "protection")
 
 def file_settings(settings: dict[str, Any]) -> list[str]:
     """The keys among `settings` that name a file to read."""
-    keys = [key for key in ("problem", "start", "domains", "scan") if settings.get(key)]
+    keys = [key for key in ("problem", "start", "today", "domains", "scan") if settings.get(key)]
     return keys + ["band"] * is_band_file(settings.get("band") or "")
 
 

@@ -34,6 +34,8 @@ class Problem(BaseProblem):
     """What is on the air today."""
     is_plan_binding: bool = False
     """Whether what `plan` fixes stays fixed beside another start."""
+    today: StartFile | None = None
+    """What a job says is on the air. Changes then count from it, and not from `plan` or a start."""
     move_cost: Costs | None = None
     """For each cell, what retuning one of its transmitters costs; PLAIN where it does not say."""
 
@@ -83,7 +85,8 @@ class Problem(BaseProblem):
 
     def _of_cells(self, cells: Ints, demand: Ints, members: Ints, **more: Any) -> Self:
         plan = self.plan and StartFile.around(self.plan.of(members))
+        today = self.today and StartFile.around(self.today.of(members))
         move_cost = None if self.move_cost is None else self.move_cost[cells]
         return super()._of_cells(
-            cells, demand, members, plan=plan, move_cost=move_cost, overruled=None
+            cells, demand, members, plan=plan, today=today, move_cost=move_cost, overruled=None
         )

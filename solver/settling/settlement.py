@@ -25,12 +25,13 @@ def settle(problem: Problem, options: Options, given: Assignment | None = None) 
     objective = _objective(problem, options)
     problem = with_channels(problem, options, start)
     today = problem.plan if problem.is_plan_priced and not options.replan else start
+    today = problem.today or today
     assert today
     if options.replan:
-        problem = _within_todays_range(problem, today)
+        problem = _within_todays_range(problem, today, start)
     settled = replace(SettledProblem.of(problem, objective), start=start)
     has_free = ((today.channels != NONE) & ~today.fixed).any() or today.surplus
-    if has_free or options.replan or problem.is_plan_priced:
+    if has_free or options.replan or problem.is_plan_priced or problem.today:
         settled = replace(settled, today=_retuning(settled, today, _move_costs(problem, options)))
     settled = with_excuses(settled) if options.excuse_fixed else settled
     if settled.excused and problem.overruled and objective.pays_penalties:
@@ -80,12 +81,13 @@ def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, St
     return problem, start
 
 
-def _within_todays_range(problem: Problem, today: StartFile) -> Problem:
+def _within_todays_range(problem: Problem, today: StartFile, start: StartFile) -> Problem:
     used = {*today.channels.tolist(), *(own for _, own in (*today.departed, *today.surplus))}
     if not (used := used - {NONE}):
         raise InputError("replan needs today's assignment", "Give it with --start")
     if problem.is_bounded:
         return problem
+    used.update(start.channels[start.fixed].tolist())
     cause = f"keeping to the range of today's channels, {min(used)}-{max(used)}"
     problem = problem.restricted_to(np.arange(min(used), max(used) + 1))
     return problem.warn(InputWarning(cause, "--channels gives others"))
@@ -100,6 +102,9 @@ def _move_costs(problem: Problem, options: Options) -> Costs:
 
 def _retuning(settled: SettledProblem, today: StartFile, move_cost: Costs) -> Retuning:
     on_air = np.flatnonzero(today.channels != NONE)
+    # Carriers are dealt out in order, so one that a fixed transmitter has left comes last.
+    is_left = settled.fixed & (settled.pinned != today.channels)
+    on_air = on_air[np.argsort(is_left[on_air], kind="stable")]
     surplus: Ints = np.array(today.surplus, np.int64).reshape(-1, 2)
     return Retuning(
         np.append(settled.cell_of[on_air], surplus[:, 0]),
