@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from fastui.screens.editor import KEYS, Editor
+from fastui.screens.run.editor import KEYS, Editor
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, fit, line, lines

@@ -14,9 +14,9 @@ from textual.widgets import Input, Static
 from fastui.report.writing import write_report
 from fastui.screens.base import View
 from fastui.screens.dialogs import Field, Question, Subgraph
-from fastui.screens.editor import KEYS, Editor
-from fastui.screens.inspector import Inspector
-from fastui.screens.plan import PlanPanes
+from fastui.screens.run.editor import KEYS, Editor
+from fastui.screens.run.inspector import Inspector
+from fastui.screens.run.plan import PlanPanes
 from fastui.screens.runs import seconds_of, state_of
 from fastui.widgets.bars import Tabs
 from fastui.widgets.charts import ProgressChart

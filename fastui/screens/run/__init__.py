@@ -1,0 +1,3 @@
+"""View 2, with its inspector and editor."""
+
+from fastui.screens.run.view import Run as Run
