@@ -5,6 +5,7 @@ from typing import cast
 
 from textual.command import Hit, Hits, Provider
 
+from fastui.captions import nature_of, state_name
 from fastui.screens.shell import Shell
 from fastui.widgets.text import line
 
@@ -17,6 +18,7 @@ class RunsByName(Provider):
         runs = dashboard.snapshot.runs
         found = [name for name in runs if all(word in name.casefold() for word in words)]
         for rank, name in enumerate(sorted(found, key=lambda name: -runs[name].submitted)[:MOST]):
-            title = line(f"Run {name}  ", (runs[name].status or runs[name].state, "muted"))
+            about = ", ".join(filter(None, (state_name(runs[name]), nature_of(runs[name]))))
+            title = line(f"Run {name}  ", (about, "muted"))
             score = 100 * (runs[name].name.casefold() == query.strip().casefold()) + 1 - rank / 100
             yield Hit(score, title, partial(dashboard.open_run, name), title.plain)

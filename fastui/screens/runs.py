@@ -7,58 +7,58 @@ from typing import Any
 
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.containers import Horizontal
+from textual.content import Content
 from textual.widgets import Input, Static
 
+from fastui.captions import (
+    STATES,
+    nature_of,
+    seconds_of as seconds_of,
+    state_name,
+    state_of as state_of,
+    time_left,
+)
 from fastui.screens.base import View
 from fastui.screens.dialogs import Compare, Confirm, Field
+from fastui.widgets.preview import Preview
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
-from fastui.words import count, duration, number, percent, verdict
+from fastui.words import count, duration, number, percent
 from fastui.work.details import compare
 from fastui.work.store import Snapshot
-from solver import InputError, Objective
+from solver import InputError
 from solver.daemon import Action, Control, drop_example, start_daemon
 from solver.jobs import Record
 
-STATES = {
-    "running": ("▶", "key"),
-    "suspended": ("‖", "warn"),
-    "queued": ("·", "muted"),
-    "optimal": ("✓", "good"),
-    "feasible": ("≈", ""),
-    "unknown": ("?", "warn"),
-    "infeasible": ("∅", "warn"),
-    "refused": ("✗", "bad"),
-    "failed": ("✗", "bad"),
-    "cancelled": ("–", "muted"),
-    "abandoned": ("–", "muted"),
-    "superseded": ("✗", "bad"),
-}
 _RANK = {state: rank for rank, state in enumerate(STATES)}
 SORTS: dict[str, Callable[[Record], Any]] = {
     "newest": lambda run: -run.submitted,
     "name": lambda run: run.name.casefold(),
-    "state": lambda run: _RANK.get(run.status or run.state, 0),
+    "state": lambda run: _RANK.get(state_name(run), 0),
     "gap": lambda run: -(run.gap or 0),
     "time": lambda run: -run.seconds,
 }
 
 
-def state_of(run: Record) -> Toned:
-    state = run.status or run.state
-    mark, tone = STATES.get(state, ("?", ""))
-    if state == "feasible" and run.violations:
-        return f"! {run.violations:,} broken", "warn"
-    if state == "feasible" and run.value and Objective(run.objective or "span").counts_breaches:
-        return "! has breaks", "warn"
-    return f"{mark} {verdict(state, run.fixed)}", tone
+def _columns(longest_name: int) -> tuple[Column, ...]:
+    return (
+        Column("run", 12, most=max(min(longest_name + 2, 48), 12), is_label=True),
+        Column("state", 12),
+        Column("objective", 10),
+        Column("value", 8, right=True),
+        Column("bound", 8, right=True),
+        Column("gap", 6, right=True, needs=86),
+        Column("time", 7, right=True),
+        Column("when", 6, right=True, needs=98),
+        Column(" kind", 12, most=50),
+        Column("method", 14, needs=130),
+        Column("folder", 20, most=70, needs=170),
+    )
 
 
-def seconds_of(run: Record) -> float:
-    """A running run's clock moves in whole seconds, which keeps the screen quiet."""
-    if run.state == "running" and run.started:
-        return max(int(time.time() - run.started), 0)
-    return run.seconds
+def _searched(name: str, run: Record) -> str:
+    return f"{name} {state_name(run)} {run.state} {run.objective} {nature_of(run)}".casefold()
 
 
 class Runs(View):
@@ -80,10 +80,10 @@ class Runs(View):
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
         Binding("r", "rerun", "Rerun", tooltip="Run the same files again"),
         Binding("c", "continue", "Continue", tooltip="Start a new run from this one's best"),
-        Binding("slash", "filter", "Filter", tooltip="Filter by name, state or objective"),
+        Binding("slash", "filter", "Filter", tooltip="Filter by name, state, objective or kind"),
         Binding("o", "sort", "Sort", tooltip="Sort by the next of: " + ", ".join(SORTS)),
-        Binding("m", "mark", "Compare", tooltip="Mark a run; on a second run, compare the two"),
-        Binding("e", "example", "Example", tooltip="Drop the Philadelphia example into the inbox"),
+        Binding("m", "mark", "Mark", tooltip="Mark a run; on a second run, compare the two"),
+        Binding("E", "example", "Example", tooltip="Drop the Philadelphia example into the inbox"),
         Binding("O", "reverse", "Reverse", show=False, tooltip="Reverse the order"),
         Binding("escape", "clear", "Clear", show=False),
     ]
@@ -94,25 +94,18 @@ class Runs(View):
         self.sort, self.is_reversed, self.marked = "newest", False, ""
         self._snapshot, self._second = Snapshot(), 0
         self._has_running = False
+        self._searchable: dict[str, tuple[Record, str]] = {}
 
     def body(self) -> ComposeResult:
         self.inbox = Rows(Column("file", 24, most=40), Column("why", 30, most=120), id="inbox")
-        self.table = Rows(
-            Column("run", 14, most=48, is_label=True),
-            Column("state", 12),
-            Column("objective", 10),
-            Column("value", 8, right=True),
-            Column("bound", 8, right=True),
-            Column("gap", 6, right=True),
-            Column("time", 7, right=True),
-            Column("when", 6, right=True),
-            Column("  method", 14, needs=130),
-            Column("folder", 20, most=70, needs=130),
-            id="runs",
-        )
+        self.table = Rows(*_columns(0), id="runs")
+        self.preview = Preview(self.dashboard.reader)
+        self.preview.display = False
         self.table.on_move = self._describe
-        self.filter = Field(placeholder="filter by name, state or objective", id="search")
-        yield from (self.inbox, self.table, self.filter, Static(id="selected"))
+        self.filter = Field(placeholder="filter by name, state, objective or kind", id="search")
+        yield self.inbox
+        yield Horizontal(self.table, self.preview)
+        yield from (self.filter, Static(id="selected"))
 
     @property
     def run(self) -> Record | None:
@@ -122,6 +115,9 @@ class Runs(View):
         """The palette may have chosen another run."""
         if (name := self.dashboard.selected) in self.names:
             self.table.move_to(self.names.index(name))
+
+    def on_resize(self) -> None:
+        self._describe()
 
     def catch_up(self) -> None:
         before, now = self._snapshot, self.dashboard.snapshot
@@ -133,10 +129,12 @@ class Runs(View):
             self.inbox.display = bool(waiting or ignored)
             self.inbox.styles.height = min(self.inbox.count, 3 + 4 * self.is_wide) + 3
             self.inbox.border_title = f"Inbox: {len(waiting)} waiting, {len(ignored)} ignored"
+            self.table.columns = _columns(max((len(r.name) for r in now.runs.values()), default=0))
             self._list(follow=self.table.cursor > 0 or self.sort != "newest")
         elif self._has_running and self._second != int(time.time()):
             self._second = int(time.time())
             self.table.refresh()
+            self._show_selected()
 
     def _list(self, follow: bool = True) -> None:
         """At the top, the cursor stays on the newest run; elsewhere it keeps to its run."""
@@ -144,12 +142,7 @@ class Runs(View):
         before = self.names[self.table.cursor] if follow and self.names else None
         names = list(runs)
         for word in words:
-            names = [
-                name
-                for name in names
-                if word
-                in f"{name} {(run := runs[name]).status} {run.state} {run.objective}".casefold()
-            ]
+            names = [name for name in names if word in self._words(name)]
         for key in dict.fromkeys([SORTS["newest"], SORTS[self.sort]]):
             names.sort(key=lambda name: key(runs[name]))
         self.names = names[::-1] if self.is_reversed else names
@@ -166,6 +159,13 @@ class Runs(View):
             self.table.move_to(self.names.index(before))
         self._describe()
 
+    def _words(self, name: str) -> str:
+        """Remembered, since each letter of a filter asks for those of every run."""
+        run, known = self._snapshot.runs[name], self._searchable.get(name)
+        if not known or known[0] is not run:
+            known = self._searchable[name] = run, _searched(name, run)
+        return known[1]
+
     def _welcome(self) -> list[str]:
         if not self._snapshot.is_loaded:
             return []
@@ -176,7 +176,7 @@ class Runs(View):
             "",
         ]
         if not self.dashboard.read_only:
-            text += ["e  tries an example: 481 transmitters in Philadelphia", "n  submits a file"]
+            text += ["E  tries an example: 481 transmitters in Philadelphia", "n  submits a file"]
             text += [] if self._snapshot.daemon else ["d  starts the daemon, which does the work"]
         return text
 
@@ -186,31 +186,51 @@ class Runs(View):
         recent = time.time() - run.submitted < 20 * 3600
         return [
             (f"◆ {run.name}", "key") if name == self.marked else run.name,
-            state_of(run),
+            state_of(run, names_fixed=False),
             run.objective or "",
             number(run.value),
             number(run.lower_bound),
             percent(run.gap),
             duration(seconds) if (seconds := seconds_of(run)) else "-",
             (time.strftime("%H:%M" if recent else "%b %d", time.localtime(run.submitted)), "muted"),
-            f"  {run.settings.get('method', 'auto')}",
+            f" {nature_of(run)}",
+            str(run.settings.get("method", "auto")),
             (name, "muted"),
         ]
 
     def _describe(self) -> None:
+        if self.names and self.is_current:
+            self.dashboard.selected = self.names[self.table.cursor]
+        self._show_selected()
+        self.refresh_bindings()
+
+    def _show_selected(self) -> None:
         run, text = self.run, line()
+        self.preview.display = self.is_wide and bool(self._snapshot.runs)
         if run:
-            name = self.names[self.table.cursor]
-            if self.is_current:
-                self.dashboard.selected = name
-            tone = "bad" if run.state in ("refused", "failed") else "warn"
-            text = line((str(self.dashboard.results / name), "muted"))
-            text = lines(line((run.message, tone)), text) if run.message else text
+            folder = self.dashboard.results / self.names[self.table.cursor]
+            text = lines(*self._notes(run), line((str(folder), "muted")))
+        if self.preview.display:
+            self.preview.follow((folder, run) if run else None)
         selected = self.query_one("#selected", Static)
         if selected.content != text:
-            is_one_line = "\n" not in text.plain and text.cell_length <= selected.size.width
-            selected.update(text, layout=not (is_one_line and selected.size.height == 1))
-        self.refresh_bindings()
+            rows = text.split()
+            fits = all(row.cell_length <= selected.size.width for row in rows)
+            selected.update(text, layout=not (fits and selected.size.height == len(rows)))
+
+    def _notes(self, run: Record) -> list[Content]:
+        """Without a preview, one line has what a narrow table leaves out."""
+        notes = []
+        if run.message:
+            is_news = run.is_active and run.message not in run.warnings
+            tone = "bad" if run.state in ("refused", "failed") else "" if is_news else "warn"
+            notes.append(line((run.message, tone)))
+        if not self.is_wide:
+            when = time.strftime("%b %d %H:%M", time.localtime(run.submitted))
+            gap = f"gap {percent(run.gap)}" if run.gap else ""
+            facts = line(" · ".join(filter(None, (when, gap, time_left(run), nature_of(run)))))
+            notes.append(facts.truncate(self.app.size.width - 2, ellipsis=True))
+        return notes
 
     def applies(self, action: str) -> bool:
         run = self.run

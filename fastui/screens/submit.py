@@ -17,7 +17,7 @@ from fastui.screens.dialogs import Field
 from fastui.widgets.text import line
 from fastui.words import number
 from solver import InputError, Objective
-from solver.daemon import beside, submit
+from solver.daemon import companions_beside, submit
 from solver.formats import printable
 from solver.jobs import is_job_file, make_job, read_job
 from solver.model import (
@@ -39,7 +39,8 @@ FIELDS = {
     "blocked": ("the problem's own", "Those that none may use, as in 7,60-63 or tv8:23."),
     "band": ("the problem's own", "As in 470-608/0.025 or egsm900; or the path of a table."),
     "start": ("the problem's own", "The path of a plan, which may fix channels; or none."),
-    "domains": ("none", "The path of a table of transmitter,allowed,blocked."),
+    "domains": ("none", "The path of a table of transmitter,allowed,blocked; or none."),
+    "scan": ("none", "The path of a spectrum scan; or none."),
     "replan": ("no", "yes retunes as few of the start as it can."),
     "method": ("auto", f"One, or several with commas: {', '.join(METHOD_NAMES)}."),
     "time": ("the daemon's", "Seconds. A run ends sooner if it proves its answer optimal."),
@@ -48,7 +49,8 @@ FIELDS = {
     "workbook": ("no", "yes writes the plan as a workbook too."),
 }
 _SWITCHES = {"yes": True, "y": True, "no": False, "n": False}
-_PATHS = ("problem", "start", "domains", "band")
+_FILES = ("problem", "start", "domains", "scan")
+_PATHS = (*_FILES, "band")
 
 
 def _shown(value: Any) -> str:
@@ -74,17 +76,17 @@ def _value(name: str, text: str) -> Any:
 
 
 def _brought(path: Path) -> dict[str, Any]:
-    """What a problem brings along: the settings of its job file, and its start file."""
+    """What a problem brings along: the settings of its job file, and its other companions."""
     if is_job_file(path):
         settings = read_job(path)
         path = Path(settings["problem"])
     else:
-        job = beside(path)[0]
+        job = companions_beside(path).get("job")
         settings = read_job(job, path.name) if job else {}
         if Path(settings.get("problem", "")).resolve() != path.resolve():
             settings = {"problem": str(path)}
-    start = beside(path)[1]
-    return ({"start": str(start)} if start else {}) | settings
+    companions = companions_beside(path)
+    return {role: str(own) for role, own in companions.items() if role != "job"} | settings
 
 
 class Paths(Suggester):
@@ -144,7 +146,7 @@ class Submit(ModalScreen[bool]):
             with contextlib.suppress(ValueError, OSError):
                 brought = _brought(path) if path != Path() and path.exists() else {}
             for name, usual in list(self._usual.items())[1:]:
-                own = Path(brought[name]).name if name in _PATHS[:3] and name in brought else None
+                own = Path(brought[name]).name if name in _FILES and name in brought else None
                 text = own or _shown(brought.get(name)) or usual
                 self.query_one(f"#{name}", Input).placeholder = printable(text)
 

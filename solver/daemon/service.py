@@ -262,10 +262,10 @@ class Daemon:
             names = os.listdir(folder / INPUT)
             settings = record.settings | {"parent": request.run}
             bundle = Bundle(record.name, settings, [], names, request.run, record.job_file)
-            bundle.tables_from = record.tables_from
+            bundle.tables_from, bundle.repeats = record.tables_from, request.action
             if request.action == "continue":
                 # The same seed would only walk the same way again.
-                bundle.continues, bundle.settings["seed"] = True, record.settings.get("seed", 1) + 1
+                bundle.settings["seed"] = record.settings.get("seed", 1) + 1
             target = self._results / unused_name(self._inbox, self._results, record.name)
             create_run(target, bundle, {}, time.time())
             if again := read_run(target):

@@ -40,6 +40,9 @@ SAVE_EVERY = 0.5
 CLOCK_EVERY = 10.0
 # A resumed run gets at least this long, so that it can prove its bounds again.
 LEAST_RESUMED = 2.0
+# A shorter pause between two kernels still counts as compiling.
+COMPILING_PAUSE = 1.0
+MOST_WARNINGS = 10
 
 
 class JobRun:
@@ -85,6 +88,9 @@ class JobRun:
         self._unsaved: Assignment | None = None
         self._changed, self._due, self._saved_at = True, 0.0, 0.0
         self._has_warned = False
+        self._compiled, self._compiling_until = 0.0, 0.0
+        if record:
+            record.time_limit, record.warnings = self.run.options.time, []
         for name in (RESULT, ERROR):
             (folder / name).unlink(missing_ok=True)
         if not (self._resumes and self._files.log.exists()):
@@ -128,6 +134,16 @@ class JobRun:
             if event.kind == "warning" or not self._has_warned:
                 record.message = event.text
             self._has_warned |= event.kind == "warning"
+            if event.kind == "warning" and len(record.warnings) < MOST_WARNINGS:
+                record.warnings.append(event.text)
+
+    def _note_compiling(self, record: Record, now: float) -> None:
+        if (compiled := self.run.compile_seconds) > self._compiled:
+            self._compiled, self._compiling_until = compiled, now + COMPILING_PAUSE
+        if record.is_compiling != (now < self._compiling_until):
+            record.is_compiling, self._changed = not record.is_compiling, True
+            # Compiling is off the clock.
+            record.started = time.time() - self.run.seconds()
 
     def _save(self) -> None:
         began = time.monotonic()
@@ -138,6 +154,8 @@ class JobRun:
             self._unsaved = None
             # Saving a large assignment must not take more than a small part of the time.
             self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
+        if self._record:
+            self._note_compiling(self._record, began)
         if self._record and (self._changed or began > self._saved_at + CLOCK_EVERY):
             self._record.objective = self.run.objective.value
             self._record.fixed = int(self.run.problem.fixed.sum())
@@ -185,6 +203,7 @@ class JobRun:
                 record.state, record.status, record.message = "done", result.status.value, ""
             record.value, record.lower_bound = result.value, result.lower_bound
             record.seconds, record.violations = result.seconds, result.violations
+            record.is_compiling, record.warnings = False, []
             save_run(files.folder, record)
 
 

@@ -25,6 +25,7 @@ State = Literal[
     "abandoned",
     "superseded",
 ]
+Repeat = Literal["rerun", "continue"]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
 SUPERSEDED = "superseded.txt"
 _STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
@@ -61,8 +62,13 @@ class Record(Struct, kw_only=True):
     """A stop was asked for while no worker had it, so the next is to end it with its best."""
     parent: str | None = None
     """The folder name of the run that it came from. Anyone's text: see `parent_folder`."""
-    is_continued: bool = False
-    """It began with its parent's best assignment."""
+    repeats: Repeat | None = None
+    """How it was made from its parent's own files, if it was."""
+    time_limit: float | None = None
+    """Known once it has begun."""
+    is_compiling: bool = False
+    warnings: list[str] = []
+    """The first few, until the result has them all."""
 
     @property
     def is_active(self) -> bool:

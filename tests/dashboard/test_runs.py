@@ -5,7 +5,7 @@ import signal
 import psutil
 import pytest
 
-from fastui.screens.runs import seconds_of
+from fastui.captions import seconds_of
 from tests.dashboard.driving import dashboard, rows_of, screen_text, shows, wait
 from tests.processes import EXAMPLES, TRIANGLE, endless, result_of
 
@@ -15,7 +15,7 @@ HOSTILE = "[b]東京\x1b[2J[final]"
 async def test_a_newcomer_drops_the_example_and_starts_the_daemon(site):
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "No runs yet", "no daemon", "d Start daemon")
-        await pilot.press("e")
+        await pilot.press("E")
         await shows(pilot, "Ph6.csv", "waiting for a daemon")
         await pilot.press("d")
         try:
@@ -37,7 +37,7 @@ async def test_a_newcomer_drops_the_example_and_starts_the_daemon(site):
 async def test_filter_sort_errors_hostile_names_and_comparing(site):
     site.drop("alpha.csv")
     site.drop("beta.csv", TRIANGLE.replace("3", "5"))
-    site.drop(f"{HOSTILE}.csv", "0,1\n1,[/x]\n")
+    site.drop(f"{HOSTILE}.csv", "0,1,1\n1,0,[/x]\n1,1,0\n")
     site.once()
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "3 runs")
@@ -64,7 +64,7 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         view = pilot.app.screen
         await pilot.press("n")
         pilot.app.screen.query_one("#problem").value = str(path)
-        await pilot.press(*["tab"] * 8, *"atuo", "enter")
+        await pilot.press(*["tab"] * 9, *"atuo", "enter")
         await shows(pilot, "Did you mean 'auto'")
         await pilot.press(*["backspace"] * 4, "tab", *"900", "enter")
         await wait(pilot, lambda: view.run and view.run.value)
@@ -75,12 +75,14 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         await pilot.press("c")
         await wait(pilot, lambda: view.table.count == 2 and view.run.value)
         assert view.run.value <= first["value"]
+        await shows(pilot, f"continued from {view.names[1]}", " left")
         await pilot.press("x", "n")
         assert pilot.app.screen is view and not list(site.control.requests.iterdir())
         await pilot.press("x", "y")
         await wait(pilot, lambda: view.run.state == "cancelled")
         await pilot.press("r")
         await wait(pilot, lambda: view.table.count == 3 and view.run.is_active)
+        assert (view.run.parent, view.run.repeats) == (view.names[1], "rerun")
 
 
 async def test_read_only_writes_nothing(site):
@@ -89,9 +91,9 @@ async def test_read_only_writes_nothing(site):
     before = sorted(site.root.rglob("*"))
     async with dashboard(site, read_only=True).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "read-only", "1 run")
-        await pilot.press("e", "d", "r", "c", "n", "4")
+        await pilot.press("E", "d", "r", "c", "n", "4")
         await wait(pilot, lambda: pilot.app.screen.view)
-        await pilot.press("space", "space", "s", "x")
+        await pilot.press("space", "space", "S", "w")
         await wait(pilot, lambda: pilot.app.screen.view.position == 2)
     assert sorted(site.root.rglob("*")) == before
 
@@ -115,14 +117,17 @@ async def test_a_dead_daemons_run_is_suspended_and_a_stop_keeps_its_best(site):
 async def test_the_form_shows_and_takes_the_files_beside_a_problem(site, write):
     path = write(TRIANGLE, "mine/net.csv")
     write("transmitter,channel,fixed\n2,9,yes\n", "mine/net.start.csv")
-    write("time = 77\n", "mine/net.toml")
+    write("transmitter,blocked\n1,0-20\n", "mine/net.domains.csv")
+    write("time = 77\nparent = 'earlier'\n", "mine/net.toml")
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await pilot.press("n")
         pilot.app.screen.query_one("#problem").value = str(path)
-        await shows(pilot, "net.start.csv", "77")
+        await shows(pilot, "net.start.csv", "net.domains.csv", "77")
         await pilot.press("enter")
         await shows(pilot, "Dropped it")
-    ((folder, _),) = site.once()
+    ((folder, run),) = site.once()
+    assert run.settings["domains"] == "net.domains.csv"
+    assert run.parent == "earlier" and "parent" not in run.settings
     assert result_of(folder)["options"]["time"] == 77
     assert "2,9,yes" in (folder / "net.assignment.csv").read_text()
 
@@ -134,7 +139,7 @@ async def test_infeasible_broken_and_deleted_runs_are_called_so(site):
     site.drop("some.toml", 'channels = "1-9"\nsteps = 20\nworkers = 1\n')
     folders = {run.name: folder for folder, run in site.once()}
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
-        await shows(pilot, f"! {result_of(folders['some'])['violations']} broken")
+        await shows(pilot, f"≈ {result_of(folders['some'])['violations']} broken")
         await pilot.app.open_run(folders["none"].name)
         await pilot.press("l")
         await shows(pilot, "No assignment exists.")

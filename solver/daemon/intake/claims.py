@@ -245,7 +245,8 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
             # A worker will say so if the earlier run has been deleted by now.
             with contextlib.suppress(FileNotFoundError):
                 _copy(source / INPUT / name, staging / INPUT / name)
-        if bundle.continues and (best := OutputFiles(source, bundle.name).assignment).exists():
+        best = OutputFiles(source, bundle.name).assignment
+        if bundle.repeats == "continue" and best.exists():
             copy_plain(best, staging / best.name)
         sync(staging / INPUT)
         problem = bundle.settings.get("problem", "")
@@ -258,7 +259,7 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
             name=bundle.name,
             settings=settings,
             parent=parent,
-            is_continued=bundle.continues,
+            repeats=bundle.repeats,
             job_file=bundle.job_file,
             submitted=submitted,
             follows=bundle.follows,

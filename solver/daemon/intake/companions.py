@@ -11,7 +11,7 @@ from typing import Any
 from solver.daemon.intake.folders import Folder, Sequel, missing_parts, sequel
 from solver.daemon.intake.inbox import Scan
 from solver.formats.tables.files import read_plain
-from solver.jobs.runs import INPUT, Record, read_run
+from solver.jobs.runs import INPUT, Record, Repeat, read_run
 from solver.jobs.settings import file_settings, is_job_file, line_of, read_settings
 from solver.model.errors import InputError, quoted
 
@@ -35,7 +35,7 @@ class Bundle:
     borrowed: list[str] = field(default_factory=list)
     source: str | None = None
     job_file: str | None = None
-    continues: bool = False
+    repeats: Repeat | None = None
     follows: str | None = None
     """The latest run of a problem of the same name, whose file this one may complete."""
     tables_from: list[str] = field(default_factory=list)
@@ -252,9 +252,3 @@ def companions_beside(problem: Path) -> dict[str, Path]:
         if own == base and role != "problem" and path != problem and not is_output:
             found.setdefault(role, path)
     return found
-
-
-def beside(problem: Path) -> tuple[Path | None, Path | None]:
-    """The job file and the start file among those."""
-    found = companions_beside(problem)
-    return found.get("job"), found.get("start")

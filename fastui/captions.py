@@ -1,0 +1,78 @@
+"""What a run's record says of it, in a few words."""
+
+import math
+import time
+from typing import NamedTuple
+
+from fastui.words import duration, verdict
+from solver import Objective
+from solver.jobs import Record
+
+
+class Look(NamedTuple):
+    mark: str
+    tone: str
+
+
+STATES = {
+    "running": Look("▶", "key"),
+    "compiling": Look("▶", "key"),
+    "suspended": Look("‖", "warn"),
+    "queued": Look("·", "muted"),
+    "optimal": Look("✓", "good"),
+    "feasible": Look("≈", ""),
+    "unknown": Look("?", "warn"),
+    "infeasible": Look("∅", "warn"),
+    "refused": Look("✗", "bad"),
+    "failed": Look("✗", "bad"),
+    "cancelled": Look("–", "muted"),
+    "abandoned": Look("–", "muted"),
+    "superseded": Look("✗", "bad"),
+}
+_BREACHING = {objective.value for objective in Objective if objective.counts_breaches}
+
+
+def state_name(run: Record) -> str:
+    if run.state == "running" and run.is_compiling:
+        return "compiling"
+    return run.status or run.state
+
+
+def state_of(run: Record, names_fixed: bool = True) -> tuple[str, str]:
+    """Text and tone. A run's plan keeps every binding rule, so what it breaks is no alarm."""
+    state = state_name(run)
+    mark, tone = STATES.get(state, Look("?", ""))
+    if state == "feasible" and run.value and run.objective in _BREACHING:
+        broken = f"{run.violations:,} broken" if run.violations else "has breaks"
+        return f"{mark} {broken}", tone
+    return f"{mark} {verdict(state, run.fixed) if names_fixed else state}", tone
+
+
+def nature_of(run: Record, names_fixed: bool = True) -> str:
+    """What sets it apart from a plain run, as in `186 fixed, replan of net-20260105-093000`."""
+    facts = [f"{run.fixed:,} fixed"] if run.fixed and names_fixed else []
+    source = run.parent or run.settings.get("start")
+    if run.repeats:
+        facts.append(f"{'continued from' if run.repeats == 'continue' else 'rerun of'} {source}")
+    if run.settings.get("replan"):
+        facts.append(f"replan of {source}" if source and not run.repeats else "replan")
+    elif run.parent and not run.repeats:
+        facts.append(f"from {run.parent}")
+    if run.violations and run.objective not in _BREACHING:
+        facts.append(f"{run.violations:,} penalised")
+    return ", ".join(facts)
+
+
+def seconds_of(run: Record) -> float:
+    """A running run's clock moves in whole seconds, which keeps the screen quiet."""
+    if run.state != "running" or not run.started:
+        return run.seconds
+    return int(run.seconds) if run.is_compiling else max(int(time.time() - run.started), 0)
+
+
+def time_left(run: Record) -> str:
+    """Empty before it has begun, and after it has ended."""
+    if not run.is_active or run.time_limit is None:
+        return ""
+    left = math.ceil(run.time_limit - seconds_of(run))
+    return f"at most {duration(left)} left" if left > 0 else "its time is up"
