@@ -52,5 +52,5 @@ def lower_bound(problem: Problem, options: Options | None = None) -> LowerBound:
 
 
 def classify(problem: Problem) -> Classification:
-    """The table of sequential spans, the group that it points to, density and variance."""
+    """The sequential spans and their group, the best near clique's bound, and what to try."""
     return analysis.classification_of(settle(problem, Options()))

@@ -6,30 +6,36 @@ from textual.containers import Horizontal
 from textual.content import Content
 from textual.widgets import Static
 
+from fastui.class_words import group_name, measurement
 from fastui.screens.base import View
-from fastui.widgets.charts import ClassChart
+from fastui.widgets.class_chart import ClassChart
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.words import number
-from fastui.work.classes import Placed, place
+from fastui.work.classes import RUNS, Placed, place, write_reference
 from fastui.work.source import Source
 from solver import Classification
 
 MOST_OTHERS = 200
-METHODS = {"hexagonal": "auto", "direct": "sequential,tabu"}
+STARTS_A_RUN = ("sequential", "whole")
 
 
 class Classify(View):
     NAME = "classify"
     ABOUT = (
         "The table holds 24 quick assignments: six ways to order the transmitters (rows) by four "
-        "ways to pick a channel (columns). Which order does best says what kind of problem this "
-        "is.\nIn the plot, density is the share of pairs that have a constraint, and variance is "
-        "how unevenly the constraints fall on the transmitters. Like problems lie close."
+        "ways to pick a channel (columns). Which order does best names the group. The advice "
+        "compares the best of them with the span that the best near clique needs.\n"
+        "In the plot, density is the share of pairs that have a constraint, and variance is "
+        "how unevenly the constraints fall on the transmitters. Like problems lie close. "
+        "h j k l, the arrows or a click name a point; click again for others in the same place."
     )
     BINDINGS = [
-        Binding(
-            "enter,a", "act", "Follow the advice", key_display="enter", tooltip="Act on the advice"
-        ),
+        Binding("enter", "act", "Go on", key_display="enter", tooltip="Act on the advice"),
+        Binding("enter", "open", "Open", key_display="enter", tooltip="Open the named point"),
+        Binding("l,right", "across(1)", "Points", key_display="hjkl"),
+        Binding("h,left", "across(-1)", show=False),
+        Binding("k,up", "up(1)", show=False),
+        Binding("j,down", "up(-1)", show=False),
         Binding(
             "v", "variance", "Scale", tooltip="Plot the variance as it is, or over the squared mean"
         ),
@@ -46,8 +52,6 @@ class Classify(View):
         self.spans, self.advice = Static(id="spans"), Static(id="advice")
         self.spans.border_title = "Sequential spans"
         self.chart = ClassChart("plot")
-        marks = ", ".join(f"{mark} {name}" for name, (mark, _) in ClassChart.MARKS.items())
-        self.chart.border_subtitle = f"@ this, {marks}"
         yield from (Horizontal(self.spans, self.advice, id="verdict"), self.chart)
         self._say(self.dashboard.NO_SOURCE)
 
@@ -60,22 +64,40 @@ class Classify(View):
         source, dashboard = self._source, self.dashboard
         self.placed = None
         self.spans.update()
-        self.chart.show(None)
+        self.advice.border_title = line((source.name, "strong")) if source else None
+        self.chart.show([])
         if source is None:
             self.cancel()
             self._say(dashboard.NO_SOURCE)
             return
+        own = "" if dashboard.is_exploring else dashboard.selected
         others = sorted(dashboard.snapshot.runs.items(), key=lambda item: -item[1].submitted)
-        folders = [dashboard.results / name for name, _ in others[:MOST_OTHERS]]
+        folders = [dashboard.results / name for name, _ in others[:MOST_OTHERS] if name != own]
 
         async def classify() -> None:
             placed = self.placed = await dashboard.thinker.call(place, source, folders)
             self.spans.update(_table(placed.classification))
-            self.advice.update(_advice(source.name, placed))
-            self.chart.show(self.placed)
+            self.chart.show(placed.points)
 
         self._say(f"Classifying {source.name}… Esc cancels. {dashboard.FIRST_TIME}")
         self.compute("classifying", classify)
+
+    def on_class_chart_moved(self) -> None:
+        if self.placed:
+            self.advice.update(_advice(self.placed.classification, self._next_step()))
+        self.refresh_bindings()
+
+    def _next_step(self) -> str:
+        if point := self.chart.chosen:
+            return "open that run" if point.family == RUNS else "open that problem"
+        if self._starts_a_run:
+            return "" if self.dashboard.read_only else "start a run"
+        is_advised = self.placed and self.placed.classification.approach
+        return "explore its cliques" if is_advised else "look at its cliques anyway"
+
+    @property
+    def _starts_a_run(self) -> bool:
+        return bool(self.placed and self.placed.classification.approach in STARTS_A_RUN)
 
     def _say(self, text: str) -> None:
         self.advice.update(line(text))
@@ -84,32 +106,63 @@ class Classify(View):
         self.advice.update(line((message, "bad")))
 
     def applies(self, action: str) -> bool:
-        group = self.placed and self.placed.classification.group
         if action == "act":
-            return bool(group) and (group == "clique" or not self.dashboard.read_only)
+            return bool(self.placed and not self.chart.chosen and self._next_step())
+        if action == "open":
+            return bool(self.chart.chosen)
         if action == "again":
             return bool(self._source) and not (self.placed or self.doing)
-        return action != "variance" or bool(self.placed)
+        return action not in ("variance", "across", "up") or bool(self.placed)
 
     def why_not(self, action: str) -> str:
         if action == "again" and self.placed:
             return "It is classified already."
+        if action == "act" and self.placed:
+            return "The dashboard is read-only."
         return "There is no class to act on yet." if self._source else self.dashboard.NO_SOURCE
 
     async def action_act(self) -> None:
-        group = self.placed and self.placed.classification.group
-        if group in METHODS and self._source:
-            self.dashboard.new_run(self._source.settings | {"method": METHODS[group]})
+        if self._starts_a_run and self._source:
+            self.dashboard.new_run(self._source.settings | {"method": "auto"})
         else:
             await self.dashboard.action_view("cliques")
 
+    async def action_open(self) -> None:
+        point, dashboard = self.chart.chosen, self.dashboard
+        if point is None:
+            return
+
+        async def visit() -> None:
+            dashboard.visit(await dashboard.thinker.call(write_reference, point, dashboard.scratch))
+            self.chart.move_to(0)
+            self.call_later(self.catch_up)
+
+        if point.family != RUNS:
+            if dashboard.attempt(lambda: dashboard.scratch):
+                self.compute("opening", visit)
+        elif point.name in dashboard.snapshot.runs:
+            await dashboard.open_run(point.name)
+        else:
+            dashboard.tell("That run is gone.")
+
+    def action_across(self, by: int) -> None:
+        self.chart.step(by, is_upward=False)
+
+    def action_up(self, by: int) -> None:
+        self.chart.step(by, is_upward=True)
+
     def action_variance(self) -> None:
-        self.chart.relative = not self.chart.relative
-        self.chart.show(self.placed)
+        self.chart.rescale()
 
     async def action_back(self) -> None:
         if self.cancel():
-            self._say("Cancelled. Press r to try again.")
+            if not self.placed:
+                self._say("Cancelled. Press r to try again.")
+        elif self.chart.chosen:
+            self.chart.move_to(0)
+        elif self.dashboard.visited:
+            self.dashboard.visit(None)
+            self.catch_up()
         else:
             await self.dashboard.action_view("runs")
 
@@ -127,18 +180,11 @@ def _table(found: Classification) -> Content:
     return lines(*rows, line(("* the first to reach the best", "muted")))
 
 
-def _advice(name: str, placed: Placed) -> Content:
-    found = placed.classification
-    advice = line(found.advice)
-    if placed.objective not in ("span", "largest"):
-        caveat = (
-            f"That is about its least span only. It says nothing of how hard {placed.objective} is."
-        )
-        advice = line((caveat, "warn"))
-    act = "explore its cliques" if found.group == "clique" else "start a run"
-    return lines(
-        line((name, "strong"), " is in the ", (f"{found.group} group", "key"), "."),
-        advice,
-        line(("Enter", "key"), f" to {act}."),
-        line((f"density {found.density:.4f}, variance {found.variance:,.1f}", "muted")),
-    )
+def _advice(found: Classification, next_step: str) -> Content:
+    rows = [line("Group: ", (group_name(found), "strong"), ".")]
+    if found.bound is not None:
+        rows.append(line(measurement(found)))
+    rows.append(line((found.advice, "good" if found.approach else "warn")))
+    if next_step:
+        rows.append(line(("Enter", "key"), f" to {next_step}."))
+    return lines(*rows)

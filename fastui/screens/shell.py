@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from textual.app import App
@@ -26,6 +27,8 @@ class Shell(App[None], inherit_bindings=False):
         self.selected = ""
         """The name of the run folder that views 2 to 4 show."""
         self._explored = explored
+        self._visit: tuple[str, Source] | None = None
+        self._scratch: TemporaryDirectory[str] | None = None
         self.reader, self.thinker, self.checker = Helper(), Helper(), Helper()
         """Three helpers, so that a long computation does not hold up the reading of a run."""
 
@@ -37,21 +40,41 @@ class Shell(App[None], inherit_bindings=False):
 
     @property
     def source(self) -> Source | None:
+        if self.visited:
+            return self.visited
         run = self.snapshot.runs.get(self.selected)
         return self._explored or (Source.of_run(self.results / self.selected, run) if run else None)
 
     @property
     def is_exploring(self) -> bool:
-        return self._explored is not None
+        return bool(self._explored or self.visited)
+
+    @property
+    def visited(self) -> Source | None:
+        """A problem opened from the plot. It gives way when another run is selected."""
+        if self._visit and self._visit[0] != self.selected:
+            self._visit = None
+        return self._visit[1] if self._visit else None
+
+    def visit(self, source: Source | None) -> None:
+        self._visit = (self.selected, source) if source else None
+
+    @property
+    def scratch(self) -> Path:
+        """A folder that lasts as long as the dashboard."""
+        self._scratch = self._scratch or TemporaryDirectory(prefix="fastui-")
+        return Path(self._scratch.name)
 
     async def open_run(self, name: str = "") -> None:
-        self._explored, self.selected = None, name or self.selected
+        self._explored, self._visit, self.selected = None, None, name or self.selected
         await self.action_view("run")
 
     def on_unmount(self) -> None:
         self.reader.close()
         self.thinker.close()
         self.checker.close()
+        if self._scratch:
+            self._scratch.cleanup()
 
     def tell(self, message: str) -> None:
         self.notify(printable(message), markup=False)

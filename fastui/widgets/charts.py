@@ -1,6 +1,5 @@
 """The charts. Series differ in their marks or places as well as in colour."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ from rich.text import Text
 from textual.widget import Widget
 
 from fastui.words import count, number
-from fastui.work.classes import Placed
 from solver import Event
 from solver.analysis import Ground
 
@@ -106,49 +104,6 @@ class ProgressChart(Chart):
         )
         moments = [begin + (end - begin) * i / 3 for i in range(4)]
         plot.xticks(moments, [f"{moment:.{2 if end < 10 else 0}f} s" for moment in moments])
-        return True
-
-
-class ClassChart(Chart):
-    MARKS = {
-        "hexagonal": ("h", "blue"),
-        "random": ("r", "magenta"),
-        "scattered": ("s", "cyan"),
-        "Philadelphia": ("p", "green"),
-        "other runs": ("o", "default"),
-    }
-
-    def __init__(self, id: str) -> None:
-        super().__init__(id, "")
-        self.placed: Placed | None = None
-        self.relative = False
-
-    def show(self, placed: Placed | None) -> None:
-        self.placed = placed
-        what = "Variance over squared mean" if self.relative else "Variance"
-        self.border_title = f"{what} (up) against density (across)"
-        self.redraw()
-
-    def draw(self, plot: Any) -> bool:
-        if not self.placed:
-            return False
-        own = self.placed.classification
-        groups = [(self.placed.others[name], *look) for name, look in self.MARKS.items()]
-        groups.append(([(own.density, own.variance, own.relative_variance)], "@", "red"))
-        floor, heights = 1e-3 if self.relative else 1.0, []
-        for points, mark, colour in groups:
-            logs = [math.log10(max(point[1 + self.relative], floor)) for point in points]
-            heights += logs
-            if points:
-                plot.scatter([point[0] for point in points], logs, marker=mark, color=colour)
-        powers = range(math.floor(min(heights)), math.ceil(max(heights)) + 1)
-        plot.xlim(0, 1)
-        plot.ylim(powers[0], max(powers[-1], powers[0] + 1))
-        plot.xticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
-        plot.yticks(
-            list(powers),
-            [f"{10**power:,} " if power >= 0 else f"{10.0**power:g} " for power in powers],
-        )
         return True
 
 

@@ -2,33 +2,43 @@
 
 import contextlib
 import json
+import math
 from collections.abc import Generator
 from dataclasses import dataclass
 from pathlib import Path
 
 import solver.analysis
+import solver.formats
 from fastui.work.source import Source, settled
-from solver import Classification, Objective
+from solver import Classification
+from solver.analysis import Point
 from solver.jobs import RESULT
 
-Point = tuple[float, float, float]
-"""Density, variance and relative variance."""
+THIS, RUNS = "this", "other runs"
 
 
 @dataclass(frozen=True)
 class Placed:
     classification: Classification
-    others: dict[str, list[Point]]
-    objective: Objective
+    points: list[Point]
+    """The problem's own comes first. That of a run has the name of its folder."""
 
 
 def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
     found = yield from solver.analysis.classify_problem(settled(source))
-    runs: list[Point] = []
+    points = [Point(THIS, source.name, found.density, found.variance, found.relative_variance)]
     for folder in folders:
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             item = json.loads((folder / RESULT).read_bytes())["classification"]
-            runs.append((item["density"], item["variance"], item["relative_variance"]))
-    return Placed(
-        found, solver.analysis.reference_points() | {"other runs": runs}, settled(source).objective
-    )
+            figures = [float(item[key]) for key in ("density", "variance", "relative_variance")]
+            if all(map(math.isfinite, figures)):
+                points.append(Point(RUNS, folder.name, *figures))
+    return Placed(found, [*points, *solver.analysis.reference_points()])
+
+
+def write_reference(point: Point, folder: Path) -> Source:
+    """A generated problem as a file, which is what the other views and the daemon take."""
+    text, _ = solver.formats.write_problem(solver.analysis.reference_problem(point), "matrix")
+    path = folder / f"{point.name}.csv"
+    path.write_text(text, encoding="utf-8")
+    return Source.of(point.name, {"problem": path.name}, folder)

@@ -1,10 +1,15 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
+from .advice import OUT_OF_TIME as OUT_OF_TIME
 from .classification import (
     classification_of as classification_of,
     classify_problem as classify_problem,
 )
 from .efficiency import Efficiency as Efficiency, Fit as Fit, judge_allocation as judge_allocation
-from .landmarks import reference_points as reference_points
+from .landmarks import (
+    Point as Point,
+    reference_points as reference_points,
+    reference_problem as reference_problem,
+)
 from .overview import (
     Ground as Ground,
     Occupancy as Occupancy,

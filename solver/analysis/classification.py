@@ -1,29 +1,29 @@
-"""Classifying a problem by the ordering that gives its best sequential span (section 6)."""
+"""A problem's group, by its best sequential ordering (section 6), and its best near clique."""
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver.analysis import advice
+from solver.bounds.subgraphs import Subgraphs
+from solver.engine.board import Board
+from solver.engine.context import Context
 from solver.engine.graph import Graph
 from solver.engine.instance import Instance
 from solver.engine.kernels import compiler
 from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
-from solver.engine.slices import Slices, finish
+from solver.engine.slices import Slices, T, finish, limited
 from solver.model.result import Classification
 from solver.model.settled import SettledProblem
 from solver.search.fasoft.sequential import RULES, Builder
 
 GROUPS = {"GLF1": "direct", "GSL": "hexagonal", "SL": "hexagonal", "GLF2": "clique"}
-ADVICE = {
-    "clique": "A small, busy part of the network probably sets the span: assign its clique first, "
-    "then extend that to the rest.",
-    "hexagonal": "The difficulty is spread evenly, as on a regular grid, so cliques are unlikely "
-    "to help: search the whole problem.",
-    "direct": "The least span is probably easy to find: a direct search, or even the best "
-    "sequential assignment, should come close to it.",
-}
+# Test282 needs over 50 slices for its bound of 80. A bound that is close already gains little.
+THOROUGH_SLICES, SLICES_IF_CLOSE, CLOSE = 150, 15, 0.9
+# Domains that widen the best sequential assignment by no more than this leave the advice standing.
+MILD_DOMAINS = 1.1
 
 
 @dataclass(frozen=True)
@@ -46,9 +46,70 @@ def estimated_seconds(graph: Graph) -> float:
     return 24 * 2e-8 * float(graph.demand @ np.diff(graph.start) + 20 * len(graph.cell_of))
 
 
+class _Deadline:
+    """Compiling is off the clock."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() - compiler.seconds + seconds
+
+    def within(self, work: Slices[T]) -> Slices[T | None]:
+        """Do `work`, but give up when the time is over."""
+        while time.monotonic() - compiler.seconds <= self._end:
+            try:
+                next(work)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            yield
+        work.close()
+        return None
+
+
 def classify_problem(problem: SettledProblem, seconds: float = math.inf) -> Slices[Classification]:
-    own = problem.bare() if problem.is_binary else problem.separations_only()
-    return classify(Instance(own), seconds)
+    instance = Instance(problem.bare() if problem.is_binary else problem.separations_only())
+    deadline = _Deadline(seconds)
+    found = yield from tabulate(instance, seconds)
+    if reason := advice.why_inapplicable(problem):
+        return replace(found, advice=reason)
+    if found.group is None or found.span is None:
+        return found
+    span = found.span
+    within_domains = yield from deadline.within(_span_within_domains(problem, found, span))
+    if within_domains is None:
+        return replace(found, advice=advice.OUT_OF_TIME)
+    if within_domains > MILD_DOMAINS * span:
+        return replace(found, advice=advice.DOMAINS)
+    board = Board(instance)
+    bound = yield from deadline.within(_bound_by_near_cliques(board, span))
+    found = advice.with_bound(found, board)
+    if bound is None and (found.ratio or 0) < advice.NEARLY:
+        return replace(found, advice=advice.OUT_OF_TIME)
+    return advice.advised(found, is_attainable=within_domains <= span)
+
+
+def _span_within_domains(
+    problem: SettledProblem, found: Classification, span: int
+) -> Slices[float]:
+    """What becomes of `span` when the winning ordering and rule must keep to the domains."""
+    if not problem.domains or advice.leaves_room(instance := Instance(problem), span):
+        return span
+    order = order_transmitters(instance, instance.graph, found.ordering or "")
+    rule = next(rule for rule in RULES if str(rule) == found.rule)
+    channels = yield from Builder(instance).assign(order, rule)
+    if channels is None:
+        return math.inf
+    low = instance.lowest if problem.objective.counts_from_zero else int(channels.min())
+    return int(channels.max()) - low
+
+
+def _bound_by_near_cliques(board: Board, span: int) -> Slices[int]:
+    """The seed and the work are fixed, so the bound is repeatable."""
+    subgraphs = Subgraphs(Context(board.instance, board, np.random.default_rng(0)))
+    yield from subgraphs.quick()
+    if board.span_bound < span:
+        is_close = board.span_bound >= CLOSE * span
+        yield from limited(subgraphs.thorough(), SLICES_IF_CLOSE if is_close else THOROUGH_SLICES)
+    return board.span_bound
 
 
 def classification_of(problem: SettledProblem, seconds: float = math.inf) -> Classification:
@@ -69,17 +130,15 @@ def _fill_table(instance: Instance, spans: dict[str, dict[str, int | None]]) -> 
             yield
 
 
-def classify(instance: Instance, seconds: float = math.inf) -> Slices[Classification]:
+def tabulate(instance: Instance, seconds: float = math.inf) -> Slices[Classification]:
     """Domains and fixed transmitters are left out: the class is that of the constraint matrix.
 
     A table that is not whole after so many seconds gives no group.
     """
-    end, measured = time.monotonic() - compiler.seconds + seconds, features(instance.graph)
+    deadline, measured = _Deadline(seconds), features(instance.graph)
     spans: dict[str, dict[str, int | None]] = {}
-    for _ in _fill_table(instance, spans) if seconds else ():
-        if time.monotonic() - compiler.seconds > end:
-            break
-        yield
+    if seconds:
+        yield from deadline.within(_fill_table(instance, spans))
     is_whole = sum(map(len, spans.values())) == len(DEGREE_ORDERINGS) * len(RULES)
     found = [
         (span, ordering, rule)
@@ -91,15 +150,13 @@ def classify(instance: Instance, seconds: float = math.inf) -> Slices[Classifica
     found.sort(key=lambda entry: entry[0])
     telling = next((ordering for _, ordering, _ in found if ordering in GROUPS), None)
     group = GROUPS.get(telling or "") if is_whole else None
-    advice = ADVICE.get(group or "", "No whole sequential table was made, so there is no group.")
-    if group and found[0][1] != telling:
-        advice = f"{found[0][1]} won, which says nothing; this is the group of {telling}. {advice}"
+    reason = advice.NO_BOUND if group else advice.NO_SPAN if is_whole else advice.NO_TABLE
     return Classification(
         group=group,
         ordering=found[0][1] if found else None,
         rule=found[0][2] if found else None,
         span=found[0][0] if found else None,
-        advice=advice,
+        advice=reason,
         density=measured.density,
         variance=measured.variance,
         relative_variance=measured.relative_variance,

@@ -2,6 +2,7 @@
 
 from dataclasses import astuple
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,24 +10,53 @@ from solver.analysis.classification import features
 from solver.building.families import at_random, hexagonal, scattered
 from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.engine.graph import build_graph
+from solver.model.problem import Problem
 from solver.model.settled import SettledProblem
 
 
+class Point(NamedTuple):
+    family: str
+    name: str
+    density: float
+    variance: float
+    relative_variance: float
+
+
 @cache
-def reference_points() -> dict[str, list[tuple[float, float, float]]]:
+def _families() -> dict[str, dict[str, Problem]]:
     rng = np.random.default_rng(0)
-    families = {
-        "hexagonal": [hexagonal(side, reuse) for side in (10, 14, 18) for reuse in (4, 7, 12)],
-        "random": [
-            at_random(size, d, rng) for size in (60, 200) for d in (0.1, 0.3, 0.5, 0.7, 0.9)
-        ],
-        "scattered": [scattered(size, r, rng) for size in (100, 300) for r in (0.6, 1.0, 1.5)],
-        "Philadelphia": [philadelphia_problem(name) for name in VARIANTS],
-    }
     return {
-        name: [
-            astuple(features(build_graph(SettledProblem.of(item), item.constraints)[0]))
-            for item in problems
-        ]
-        for name, problems in families.items()
+        "hexagonal": {
+            f"hexagonal-{side}x{side}-reuse-{reuse}": hexagonal(side, reuse)
+            for side in (10, 14, 18)
+            for reuse in (4, 7, 12)
+        },
+        "random": {
+            f"random-{size}-density-{density}": at_random(size, density, rng)
+            for size in (60, 200)
+            for density in (0.1, 0.3, 0.5, 0.7, 0.9)
+        },
+        "scattered": {
+            f"scattered-{size}-reach-{reach}": scattered(size, reach, rng)
+            for size in (100, 300)
+            for reach in (0.6, 1.0, 1.5)
+        },
+        "Philadelphia": {name: philadelphia_problem(name) for name in VARIANTS},
     }
+
+
+@cache
+def reference_points() -> tuple[Point, ...]:
+    return tuple(
+        Point(family, name, *_place(problem))
+        for family, problems in _families().items()
+        for name, problem in problems.items()
+    )
+
+
+def _place(problem: Problem) -> tuple[float, ...]:
+    return astuple(features(build_graph(SettledProblem.of(problem), problem.constraints)[0]))
+
+
+def reference_problem(point: Point) -> Problem:
+    return _families()[point.family][point.name]

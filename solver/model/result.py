@@ -152,3 +152,12 @@ class Classification:
     relative_variance: float
     """The variance over the squared mean, which unlike it does not grow with size or scale."""
     spans: dict[str, dict[str, int | None]]
+    bound: int | None = None
+    """The span that the best near clique needs; `None` where that was not measured."""
+    bound_method: str | None = None
+    bound_cells: int | None = None
+    bound_transmitters: int | None = None
+    ratio: float | None = None
+    """`bound` over `span`."""
+    approach: Literal["sequential", "cliques", "whole"] | None = None
+    """What `advice` recommends; `None` where it only says why there is none."""

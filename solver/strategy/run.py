@@ -10,7 +10,8 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from solver.analysis import first_fit
-from solver.analysis.classification import classify, estimated_seconds
+from solver.analysis.advice import advised_by_run
+from solver.analysis.classification import estimated_seconds, tabulate
 from solver.engine.board import Board, Proof
 from solver.engine.context import Context
 from solver.engine.instance import Instance
@@ -21,7 +22,14 @@ from solver.model.assignment import Assignment
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError
 from solver.model.options import Options, available_cores
-from solver.model.result import DomainSizes, Event, InternalError, Result, StopReason
+from solver.model.result import (
+    Classification,
+    DomainSizes,
+    Event,
+    InternalError,
+    Result,
+    StopReason,
+)
 from solver.model.rules.retuning import seated
 from solver.model.settled import SettledProblem
 from solver.search.replanning.restoring import restored
@@ -87,6 +95,7 @@ class Run:
         self._may_stand_in = options.methods == ["auto"] and options.steps is None
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
+        self._table: Classification | None = None
         self.known_bound: Proof | None = None
         self.proves = True
         self.first_plan_by = 0.0
@@ -143,6 +152,8 @@ class Run:
         self, reason: StopReason, sizes: DomainSizes | None, on_event: Callable[[Event], None]
     ) -> Result:
         board = self.board
+        if board and self._table:
+            board.details["classification"] = asdict(advised_by_run(self._table, board))
         if board and self.problem.today and (plan := board.channels) is not None:
             board.details |= changes(self.problem, plan)
             if self.options.replan and (new := board.details["new_channels"]):
@@ -252,8 +263,7 @@ class Run:
         if self.classifies:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
-            found = finish(classify(board.instance, math.inf if is_quick else 0))
-            board.details["classification"] = asdict(found)
+            self._table = finish(tabulate(board.instance, math.inf if is_quick else 0))
         start = self._start_channels(board.instance)
         if start is not None and (start.min() != NONE or self.objective.may_leave_out):
             board.offer(start, "start")

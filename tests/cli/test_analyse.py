@@ -13,7 +13,9 @@ def answer(*arguments):
 def test_classify():
     _, found = answer("classify", PHILADELPHIA / "Ph6.csv")
     assert (found["group"], found["spans"]["GLF2"]["SAF"]) == ("clique", 447)
-    assert "447*" in fastui("classify", PHILADELPHIA / "Ph6.csv").stdout
+    assert (found["bound"], found["ratio"], found["approach"]) == (426, 426 / 447, "cliques")
+    text = fastui("classify", PHILADELPHIA / "Ph6.csv").stdout
+    assert "447*" in text and "needs 426: 95%" in text
 
 
 def test_a_table_that_the_time_cuts_short_names_no_group():

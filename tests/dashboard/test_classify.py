@@ -1,6 +1,6 @@
 from fastui.work.source import Source
-from tests.dashboard.driving import dashboard, shows
-from tests.processes import EXAMPLES
+from tests.dashboard.driving import dashboard, shows, wait
+from tests.processes import EXAMPLES, TRIANGLE, result_of
 
 PH6 = EXAMPLES / "philadelphia/Ph6.csv"
 
@@ -9,10 +9,40 @@ def source(path):
     return Source.of(path.stem, {"problem": path.name}, path.parent)
 
 
-async def test_classify_leads_to_the_cliques(site):
+async def test_the_advice_and_the_points_of_the_plot_lead_on(site):
+    site.drop("tri[b].csv", TRIANGLE)
+    ((folder, _),) = site.once()
+    assert result_of(folder)["classification"]["approach"] == "sequential"
     async with dashboard(site, explored=source(PH6)).run_test(size=(80, 24)) as pilot:
+        app = pilot.app
         await pilot.press("3")
-        await shows(pilot, "447*", "clique group", "@")
-        assert len(pilot.app.screen.placed.others["Philadelphia"]) == 13
-        await pilot.press("v", "enter")
-        assert pilot.app.current_mode == "cliques"
+        await shows(pilot, "447*", "Group: clique", "426", "95%", "@ Ph6", "explore its cliques")
+        chart = app.screen.chart
+
+        async def click(name):
+            index = [point.name for point in chart.points].index(name)
+            column, row = chart.places()[index]
+            for _ in range(chart.places().count((column, row))):
+                if chart.cursor != index:
+                    await pilot.click(chart, offset=(column + 2, row + 1))
+            assert chart.cursor == index
+
+        await pilot.press("v", "h")
+        assert chart.chosen.density <= chart.points[0].density
+        await pilot.press("escape")
+        assert chart.chosen is None
+        await click("random-60-density-0.5")
+        await shows(pilot, "r random-60-density-0.5", "open that problem")
+        variance = chart.chosen.variance
+        await pilot.press("enter")
+        await shows(pilot, "@ random-60-density-0.5", "start a run")
+        assert chart.points[0].variance == variance
+        await pilot.press("escape")
+        await shows(pilot, "@ Ph6")
+        await pilot.press("enter")
+        assert app.current_mode == "cliques"
+        await pilot.press("3")
+        await wait(pilot, lambda: chart.points)
+        await click(folder.name)
+        await pilot.press("enter")
+        assert (app.current_mode, app.selected) == ("run", folder.name)

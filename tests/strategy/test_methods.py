@@ -7,9 +7,13 @@ import pytest
 import solver
 from benchmarks.report import MINIMUM_SPAN, load
 from solver import Assignment, InputError, Options
+from solver.analysis.classification import tabulate
 from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.engine.board import Board
+from solver.engine.instance import Instance
+from solver.engine.slices import finish
 from solver.model.options import METHOD_NAMES
+from solver.model.settled import SettledProblem
 from solver.strategy.methods import METHODS, parameter_type
 from tests import brute
 from tests.processes import endless
@@ -132,7 +136,8 @@ def test_the_manual_lists_every_method_and_parameter():
 
 
 def test_philadelphia_is_in_the_clique_group():
-    assert {solver.classify(philadelphia_problem(name)).group for name in VARIANTS} == {"clique"}
+    problems = [SettledProblem.of(philadelphia_problem(name)) for name in VARIANTS]
+    assert {finish(tabulate(Instance(problem))).group for problem in problems} == {"clique"}
     found = solver.classify(philadelphia_problem("Ph6").expanded())
     assert (found.ordering, round(found.density, 4), round(found.variance, 1)) == (
         "GLF2",

@@ -12,6 +12,7 @@ import solver
 import solver.analysis
 import solver.model
 import solver.strategy
+from fastui.class_words import group_name, measurement
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say
 from fastui.cli.inputs import read_problem, read_with_plan
@@ -54,9 +55,12 @@ def classify(
         headings = ["", *(f"{rule} " for rule in found.spans["GLF1"])]
         rows[-1] += [""] * (len(headings) - len(rows[-1]))
         print_table([headings, *rows], right=(1, 2, 3, 4))
-        say(f"Best ordering (*): {found.ordering}. Group: {found.group or 'none'}.")
+        say(f"Best ordering (*): {found.ordering}. Group: {group_name(found)}.")
+    if found.bound is not None:
+        say(measurement(found))
+    is_cut = time is not None and (not found.group or found.advice == solver.analysis.OUT_OF_TIME)
     say(
-        found.advice + ("" if found.group or time is None else " Give it more --time."),
+        found.advice + (" Give it more --time." if is_cut else ""),
         f"Density {found.density:.4f}, variance {found.variance:,.1f} "
         f"({found.relative_variance:.4f} of the squared mean).",
     )
