@@ -29,6 +29,12 @@ STATES = {
     "abandoned": Look("–", "muted"),
     "superseded": Look("✗", "bad"),
 }
+_DESCENTS = {
+    "continue": ("continued", "from"),
+    "rerun": ("rerun", "of"),
+    "replan": ("replan", "of"),
+    "other": ("derived", "from"),
+}
 _BREACHING = {objective.value for objective in Objective if objective.counts_breaches}
 
 
@@ -48,16 +54,15 @@ def state_of(run: Record, names_fixed: bool = True) -> tuple[str, str]:
     return f"{mark} {verdict(state, run.fixed) if names_fixed else state}", tone
 
 
-def nature_of(run: Record, names_fixed: bool = True) -> str:
+def nature_of(run: Record, names_fixed: bool = True, names_source: bool = True) -> str:
     """What sets it apart from a plain run, as in `186 fixed, replan of net-20260105-093000`."""
     facts = [f"{run.fixed:,} fixed"] if run.fixed and names_fixed else []
-    source = run.parent or run.settings.get("start")
-    if run.repeats:
-        facts.append(f"{'continued from' if run.repeats == 'continue' else 'rerun of'} {source}")
-    if run.settings.get("replan"):
-        facts.append(f"replan of {source}" if source and not run.repeats else "replan")
-    elif run.parent and not run.repeats:
-        facts.append(f"from {run.parent}")
+    is_replan, source = run.settings.get("replan"), run.parent or run.settings.get("start")
+    if run.repeats or is_replan or run.parent:
+        word, link = _DESCENTS[run.repeats or ("replan" if is_replan else "other")]
+        facts.append(f"{word} {link} {source}" if source and names_source else word)
+    if run.repeats and is_replan:
+        facts.append("replan")
     if run.violations and run.objective not in _BREACHING:
         facts.append(f"{run.violations:,} penalised")
     return ", ".join(facts)

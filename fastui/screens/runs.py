@@ -14,9 +14,9 @@ from textual.widgets import Input, Static
 from fastui.captions import (
     STATES,
     nature_of,
-    seconds_of as seconds_of,
+    seconds_of,
     state_name,
-    state_of as state_of,
+    state_of,
     time_left,
 )
 from fastui.screens.base import View
@@ -58,7 +58,8 @@ def _columns(longest_name: int) -> tuple[Column, ...]:
 
 
 def _searched(name: str, run: Record) -> str:
-    return f"{name} {state_name(run)} {run.state} {run.objective} {nature_of(run)}".casefold()
+    kind = nature_of(run, names_source=False)
+    return f"{name} {state_name(run)} {run.state} {run.objective} {kind}".casefold()
 
 
 class Runs(View):
@@ -193,7 +194,7 @@ class Runs(View):
             percent(run.gap),
             duration(seconds) if (seconds := seconds_of(run)) else "-",
             (time.strftime("%H:%M" if recent else "%b %d", time.localtime(run.submitted)), "muted"),
-            f" {nature_of(run)}",
+            f" {nature_of(run, names_source=False)}",
             str(run.settings.get("method", "auto")),
             (name, "muted"),
         ]

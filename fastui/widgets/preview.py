@@ -56,7 +56,7 @@ class Preview(Vertical):
         self._wanted = choice
         if not self._is_following:
             self._is_following = True
-            self.run_worker(self._catch_up)
+            self.run_worker(self._catch_up())
 
     async def _catch_up(self) -> None:
         """A reading is never cancelled: that could end the helper, which is slow to start."""

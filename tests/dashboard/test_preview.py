@@ -22,7 +22,7 @@ REPLAN = {"replan": True, "start": "today.csv"}
         ({"settings": REPLAN, "parent": "a-1", "fixed": 186}, "186 fixed, replan of a-1"),
         ({"settings": REPLAN, "parent": "a-1", "repeats": "rerun"}, "rerun of a-1, replan"),
         ({"parent": "a-1", "repeats": "continue"}, "continued from a-1"),
-        ({"parent": "a-1"}, "from a-1"),
+        ({"parent": "a-1"}, "derived from a-1"),
         ({"objective": "penalty", "violations": 12}, "12 penalised"),
     ],
 )

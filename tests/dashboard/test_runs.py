@@ -75,7 +75,7 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         await pilot.press("c")
         await wait(pilot, lambda: view.table.count == 2 and view.run.value)
         assert view.run.value <= first["value"]
-        await shows(pilot, f"continued from {view.names[1]}", " left")
+        await shows(pilot, "continued from hard-", " left")
         await pilot.press("x", "n")
         assert pilot.app.screen is view and not list(site.control.requests.iterdir())
         await pilot.press("x", "y")
