@@ -67,6 +67,7 @@ class JobRun:
             self.run = strategy.ClusterRun(job.scheduler, settled, job.options, saved, elapsed)
         else:
             self.run = strategy.Run(settled, job.options, saved, elapsed)
+        self.run.first_plan_by = 2 * elapsed - used
         if job.strict:
             self.run.problem.refuse_warnings()
         self._read = {
