@@ -109,9 +109,9 @@ class Board:
             channels = channels - (int(channels.min()) - instance.lowest)
         if problem.today:
             channels = seated(problem.grouping, channels, instance.home, problem.fixed)
-        found = score(instance.original, instance.plan_of(channels), sample=0)
+        found = score(instance.original, plan := instance.plan_of(channels), sample=0)
         with self._lock:
-            usable = found.valid and not _strays_below_one(problem, channels)
+            usable = found.valid and not _strays_below_one(instance.original, plan)
             if usable and found.exact_value < self._best_value and not self._sealed:
                 self._keep(channels, found, method)
         return found

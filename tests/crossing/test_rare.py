@@ -22,3 +22,9 @@ def test_a_free_one_goes_back_from_the_channel_of_its_fixed_twin(tmp_path):
     found = solved(tmp_path, matrix, start, *band)
     assert "A,6,no" in next(tmp_path.glob("results/*/p.assignment.csv")).read_text()
     assert found["value"] == 0
+
+
+def test_a_free_one_leaves_channel_0_beside_a_fixed_one_off_the_raster(tmp_path):
+    start, plan = "A,900.800001,yes\nA,899.8,no\n", ("--plan", "900,0.2", "--objective", "largest")
+    assert solved(tmp_path, "cell,demand,A\nA,2,0\n", start, *plan)["status"] == "optimal"
+    assert "A,0," not in next(tmp_path.glob("results/*/p.assignment.csv")).read_text()
