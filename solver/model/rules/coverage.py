@@ -305,7 +305,8 @@ class Coverage(Rule):
     def beyond_fixed(self, cells: Cells, fixed: Tuning, objective: Objective) -> Self:
         if objective.counts_coverage:
             return self
-        return self.only(~next(self._spoilt(cells, fixed))[1])
+        first = next(self._spoilt(cells, fixed), None)
+        return self.only(~first[1]) if first else self
 
     def on_raster(self, frequencies: Raster | None) -> Self:
         if frequencies is None or frequencies.stride == 1:
