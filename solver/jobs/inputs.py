@@ -101,11 +101,12 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     own.record.kind = "the command"
     band = reading.raster
     assert isinstance(band, Band)
+    warn = reading.warnings.append
     usable = np.setdiff1d(band.channels, excluded_channels(own, band))
     if job.options.channels:
-        usable = np.intersect1d(usable, parse_channels(job.options.channels, band))
+        usable = np.intersect1d(usable, parse_channels(job.options.channels, band, warn))
     if job.options.blocked:
-        usable = np.setdiff1d(usable, parse_channels(job.options.blocked, band))
+        usable = np.setdiff1d(usable, parse_channels(job.options.blocked, band, warn))
     # Those that are kept may lie where no new one may, even outside the band.
     wide = reading.raster = band.widened([item.mhz for item in listed])
     usable = band.places(usable) + int((band.first - wide.first) / band.spacing)

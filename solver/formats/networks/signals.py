@@ -1,7 +1,6 @@
 """The tables `signals` and `points` of a network, and the coverage rule that they make."""
 
 import contextlib
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,8 +26,9 @@ from solver.formats.tables.labels import (
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Floats, Ints
+from solver.model.channels.grammar import parse_numbers
 from solver.model.costs import Costs
-from solver.model.errors import quoted, some
+from solver.model.errors import InputError, quoted, some
 from solver.model.limits import MAX_OFFSETS, MAX_PENALTY, MAX_POINTS, MAX_SIGNALS, refuse_above
 from solver.model.rules.coverage import NOTHING, Coverage
 
@@ -46,9 +46,14 @@ class Points:
 
 
 def parse_protection(text: Text, line: int, given: str) -> tuple[float, ...]:
-    words = re.split(r"\s*;\s*" if ";" in given else r"[,\s]+", re.sub(r"(?i)\s*db", "", given))
-    refuse_above(len(words), MAX_OFFSETS, "protection ratios")
-    return tuple(text.real(line, word, "a protection ratio", 200, signed=True) for word in words)
+    try:
+        ratios = parse_numbers(given, "protection", "dB")
+    except InputError as error:
+        raise error.within(text.name, line) from None
+    refuse_above(len(ratios), MAX_OFFSETS, "protection ratios")
+    if not ratios or max(map(abs, ratios)) > 200:
+        raise text.error(line, f"protection is {quoted(given)}", "Give dB from -200 to 200")
+    return tuple(ratios)
 
 
 def read_points(text: Text, ends: KnownEnds) -> Points:
