@@ -111,7 +111,8 @@ def refuse_show_file(name: str, beginning: str = "") -> None:
 
 def refuse_foreign(text: Text) -> None:
     """For a text that none of our readers takes."""
-    _refuse_any((*_SHOW_FILES, *_FORMATS), text.name, text.content[:4000])
+    if "<scan_data_source" not in text.content[:4000]:
+        _refuse_any((*_SHOW_FILES, *_FORMATS), text.name, text.content[:4000])
     if looks_like_scan(text):
         cause = "this is a scan, of frequencies and their levels in dBm, and holds no problem"
         remedy = "Give it with --scan, to fastui coordinate or beside a network"

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
+from solver.formats.clutter import is_clutter
 from solver.model.errors import InputError, quoted
 from solver.model.limits import refuse_large_file
 
@@ -49,7 +50,7 @@ def member_names(data: bytes, name: str) -> list[str]:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             # The readers of other methods unpack without a limit, whatever size is declared.
             raise InputError("the archive is not packed by deflate", "Pack it as a plain zip", name)
-        if parts and not member.is_dir() and not (parts[-1][0] == "." or "__MACOSX" in parts):
+        if parts and not member.is_dir() and not is_clutter(member.filename):
             names.append(member.filename)
     return names
 

@@ -28,12 +28,7 @@ _FOREIGN = {
     b"RDX3\n": "saved R data",
     b"X\n\0\0\0": "saved R data",
     b"SQLite format": "a database",
-    b"<?xml": "an XML document",
-    b"<!DOCTYPE": "a web page",
-    b"<html": "a web page",
 }
-# The one XML document that is a table: a scan of Wireless Workbench.
-_SCAN = b"<scan_data_source"
 
 
 def load(path: Path) -> bytes:
@@ -72,7 +67,7 @@ def _count(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
 def to_text(data: bytes, name: str, reading: Reading) -> Text:
     """A workbook's sheet, an array and nested lists become the CSV text of the same table."""
     for mark, what in _FOREIGN.items():
-        if data.startswith(mark) and _SCAN not in data[:4000]:
+        if data.startswith(mark):
             raise InputError(f"this is {what}", "Save its table as CSV or as .xlsx", name)
     if book := open_workbook(data, name, reading):
         return book.main_sheet()
