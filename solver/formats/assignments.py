@@ -217,7 +217,7 @@ class CarrierReader:
         return carriers if group is None else [own._replace(group=group) for own in carriers]
 
     def _is_off_raster(self, mhz: str) -> bool:
-        """A plan's workbook does not say which are fixed, but these can be nothing else."""
+        """An older plan workbook does not say which are fixed, but these can be nothing else."""
         raster, value = self._text.reading.raster, _one_frequency(self._text, mhz)
         return bool(raster and value is not None and raster.channel(value) is None)
 

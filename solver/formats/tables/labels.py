@@ -12,7 +12,7 @@ from solver.formats.tables.text import Text, number
 from solver.model.errors import quoted, some
 
 # A spreadsheet would run a field that starts with one of the first four; we would skip the next.
-_RISKY = ("=", "+", "-", "@", "#", "//", "sep=", "'")
+_RISKY = ("=", "+", "-", "@", "#", "//", "sep=", "```", "'")
 _TOTAL = re.compile(
     r"(grand |sub|row |col(umn)? )?(totals?|sums?)|all|σ|∑|summe|gesamt(ergebnis|summe)?|ergebnis"
     r"|total g[eé]n[eé]ral|totale( complessivo)?|(eind)?totaal|somme|suma|summa|razem|celkem"

@@ -190,7 +190,7 @@ def _delimiter(text: Text) -> str:
     lines = list(islice(text.lines(_COMMENTS), 40))
     if not any(re.search(r"[\t;,|]|\d +\d", line) for _, line in lines):
         lines += [item for item in islice(text.lines(()), 40) if re.match(r'"?#\d', item[1])]
-    sample = [_QUOTED.sub("x", line[:2000]) for _, line in lines]
+    sample = [_QUOTED.sub("x", line[:50_000])[:2000] for _, line in lines]
     # Tabs that only indent or trail a line say nothing.
     share = {mark: sum(mark in line.strip() for line in sample) for mark in _DELIMITERS}
     enough = max(max(share.values()) / 2, 1)
@@ -219,13 +219,6 @@ def csv_field(value: object) -> str:
     if not _NEEDS_QUOTES(text):
         return text
     return '"' + " ".join(text.replace('"', '""').splitlines()) + '"'
-
-
-def csv_line(values: list[object]) -> str:
-    plain = "\0".join(map(str, values))
-    if None in values or _NEEDS_QUOTES(plain) or plain.count("\0") >= len(values):
-        return ",".join(map(csv_field, values))
-    return plain.replace("\0", ",")
 
 
 def write_csv(rows: Iterable[Iterable[object]]) -> str:
