@@ -69,6 +69,20 @@ class Scheduler:
         return self._steps is not None and self.steps_taken >= self._steps
 
     def _serve(self) -> None:
+        for _ in self._turns():
+            pass
+
+    def in_turn(self) -> Slices[None]:
+        """In place of threads: the caller does the work, a slice at a time."""
+        try:
+            yield from self._turns()
+        finally:
+            self.ended.set()
+            self._take()
+        if self.failure:
+            raise self.failure
+
+    def _turns(self) -> Slices[None]:
         while task := self._take():
             # Work done during compilation would be off the clock, and would slow the compiler.
             compiler.idle.wait()
@@ -86,6 +100,7 @@ class Scheduler:
                 if not alive:
                     self._tasks.remove(task)
                 self._changed.notify_all()
+            yield
 
     def _take(self) -> Task | None:
         with self._changed:
