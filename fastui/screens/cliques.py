@@ -4,7 +4,9 @@ import asyncio
 import os
 from collections import deque
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
@@ -13,122 +15,162 @@ from textual.widgets import Static
 from fastui.screens import lessons
 from fastui.screens.base import View
 from fastui.screens.dialogs import Question
-from fastui.widgets.exploration import Cells, History, Levels
+from fastui.widgets.exploration import Cells, History, Starts
 from fastui.widgets.maps import HeatMap
-from fastui.widgets.text import Toned, line, lines, shortened
-from fastui.words import number
-from fastui.work import exploring
+from fastui.widgets.text import line, lines
+from fastui.work.exploring import acting, handing, view as viewing
+from fastui.work.helper import Failure, Helper
 from fastui.work.source import Source
-from solver.model import NONE
+from solver.jobs import OutputFiles
 
-STAGES = ("choose", "assign", "fix", "extend", "grow")
 PLAY_PAUSE = 0.4
-_DOING = {"open": "finding the cliques", "follow_advice": "working"}
 _WHY_NOT = dict.fromkeys(("fix", "extend", "shift"), "Assign C first, with a.") | {
     "undo": "There is no step to undo.",
     "redo": "There is no step to redo.",
     "advance": "The method has ended.",
     "play": "The method has ended.",
-    "matrix": "The matrix shows beside the cells; c goes to them.",
+    "matrix": "The matrix shows beside the cells; C goes to them.",
+    "switch": "No earlier fastui has saved an exploration of this problem.",
 }
+_WITHOUT_C = ("pick", "starts", "name", "search", "undo", "redo")
 
 
 class Cliques(View):
     NAME = "cliques"
     ABOUT = lessons.ABOUT
     WRITING = ("export", "send")
+    DEFAULT_CSS = (
+        "Cliques.-narrow #left { width: 36; }  Cliques.-narrow #left.-alone { width: 1fr; }"
+    )
     BINDINGS = [
         Binding("escape", "stop", "Cancel", key_display="esc", show=False),
-        Binding("space", "advance", "Next", tooltip="Take the advised step"),
+        Binding("space", "advance", "Next", key_display="␣", tooltip="Take the advised step"),
         Binding(
             "enter",
             "pick",
             "Pick",
-            key_display="enter",
-            tooltip="Choose this clique; or add or remove this cell",
+            key_display="⏎",
+            tooltip="Choose this start; add or remove this cell, or the marked; go to this step",
         ),
         Binding("p", "play", "Play", tooltip="Take advised steps until the end; again to pause"),
-        Binding("u", "undo", "Undo", tooltip="Undo a step"),
-        Binding("r", "redo", "Redo", tooltip="Redo a step"),
-        Binding("m", "matrix", "Matrix", tooltip="Show the matrix or the history"),
-        Binding("x", "export", "Export", tooltip="Write C's matrix, a start file and the .dsz"),
-        Binding("s", "send", "Send", tooltip="Send the result to the daemon"),
         Binding("a", "assign", "Assign", tooltip="Assign C on its own"),
-        Binding("f", "fix", "Fix/unfix", tooltip="Fix C's channels, or free them"),
+        Binding("f", "fix", "Fix", tooltip="Fix C's channels, or free them"),
         Binding("e", "extend", "Extend", tooltip="Extend C's assignment to the whole network"),
+        Binding("u", "undo", "Undo", tooltip="Undo a step"),
+        Binding("m", "mark", "Mark", tooltip="Mark this cell, to add or remove several at once"),
+        Binding("T", "trim", "Trim", tooltip="Take out of C the cells that L(C) does not need"),
+        Binding("C", "starts", "Starts", tooltip="Show where to begin again; or the cells"),
+        Binding("N", "name", "Name", tooltip="Begin with cells that you name"),
+        Binding("F", "search", "Find", tooltip="Search the whole for a near clique"),
+        Binding("U", "redo", "Redo", tooltip="Redo a step"),
+        Binding("v", "matrix", "View", tooltip="Show the matrix or the history"),
+        Binding("w", "export", "Write", tooltip="Write C's matrix, a start file and the .dsz"),
+        Binding("S", "send", "Send", tooltip="Send the result to the daemon"),
         Binding("plus", "one(True)", "Add one", tooltip="Add one transmitter of this cell to C"),
         Binding("minus", "one(False)", "Remove one", tooltip="Remove one transmitter of this cell"),
         Binding(
             "greater_than_sign", "shift", "Shift", tooltip="Move all of C's channels up or down"
         ),
-        Binding("c", "levels", "Cliques", tooltip="Show the cliques, to begin again; or the cells"),
+        Binding("A", "switch", "Switch", tooltip="To or from what an earlier fastui saved"),
     ]
 
     def __init__(self) -> None:
         super().__init__()
-        self.view: exploring.View | None = None
+        self.view: viewing.View | None = None
         self.is_playing = False
         self._source: Source | None = None
-        self._wanted: deque[tuple[str, int]] = deque()
-        self._shows_levels, self._shows_matrix, self._trouble = True, False, ""
+        self._wanted: deque[tuple[Any, ...]] = deque()
+        self._shows_starts, self._shows_matrix, self._trouble = True, False, ""
+        self._weigher, self._is_weighing = Helper(), False
 
     def body(self) -> ComposeResult:
-        self.levels, self.cells, self.history = Levels(), Cells(), History()
+        self.starts, self.cells, self.history = Starts(), Cells(), History()
         self.heat, self.guide = HeatMap("heat"), Static(id="guide")
         yield self.guide
         with Horizontal():
-            yield Vertical(self.levels, self.cells, id="left")
+            yield Vertical(self.starts, self.cells, id="left")
             yield Vertical(self.history, self.heat, id="right")
 
     def on_resize(self) -> None:
         self._arrange()
         self._guide()
 
+    def on_unmount(self) -> None:
+        self._weigher.close()
+
     def catch_up(self) -> None:
         if (source := self.dashboard.source) != self._source:
             self._drop_work()
             self._source, self.view = source, None
-            self._shows_levels, self._trouble = True, ""
-            for table in (self.levels, self.cells, self.history, self.heat):
+            self._shows_starts, self._trouble = True, ""
+            for table in (self.starts, self.cells, self.history, self.heat):
                 table.forget()
             self._arrange()
             self._want("open")
+        elif not self._is_weighing and self._to_weigh() is not None:
+            self._is_weighing = True
+            self.run_worker(self._weigh(), group="gains")
+
+    def _to_weigh(self) -> int | None:
+        return self.cells.unweighed() if self.is_active and not self.doing else None
+
+    async def _weigh(self) -> None:
+        """In a process of its own, and only while no step is being taken."""
+        while (cell := self._to_weigh()) is not None and (view := self.view):
+            bounds, arguments = self.cells.bounds, (self._source, view.is_old, view.members, cell)
+            try:
+                bounds[cell] = await self._weigher.call(acting.weigh, *arguments)
+            except Failure as failure:
+                self.dashboard.complain(f"No more gains are shown. {failure}")
+                return
+            self.cells.refresh()
+        self._is_weighing = False
 
     def _arrange(self) -> None:
         is_wide, is_ready = self.is_wide, self.view is not None
-        self.levels.display = is_ready and (is_wide or self._shows_levels)
-        self.cells.display = is_ready and (is_wide or not self._shows_levels)
+        self.starts.display = is_ready and (is_wide or self._shows_starts)
+        self.cells.display = is_ready and (is_wide or not self._shows_starts)
         self.query_one("#right").display = self.cells.display
+        self.query_one("#left").set_class(not self.cells.display, "-alone")
         self.history.display = is_wide or not self._shows_matrix
         self.heat.display = is_wide or self._shows_matrix
-        self.set_focus(self.levels if self._shows_levels else self.cells)
+        self.set_focus(self.starts if self._shows_starts else self.cells)
 
-    def _want(self, action: str, argument: int = 0) -> None:
+    def _want(self, action: str, *arguments: Any) -> None:
         """Keys pressed while a step is being computed wait their turn."""
-        self._wanted.append((action, argument))
+        self._wanted.append((action, *arguments))
         if not self.doing and self._source:
             self._trouble = ""
-            self.compute(_DOING.get(action, "working"), self._work)
+            self.compute("finding the cliques" if action == "open" else "working", self._work)
         self._guide()
+
+    @property
+    def _state(self) -> acting.State | None:
+        return acting.State(self.view.saved, self.view.is_old) if self.view else None
 
     async def _work(self) -> None:
         dashboard = self.dashboard
-        while self._wanted:
-            action, argument = self._wanted.popleft()
-            saved, folder = self.view and self.view.saved, dashboard.results / ".explorations"
-            arguments = (self._source, folder, not dashboard.read_only, saved, action, argument)
-            view = await dashboard.thinker.call(exploring.act, *arguments)
-            self._show(view)
+        run = None if dashboard.is_exploring else dashboard.snapshot.runs.get(dashboard.selected)
+        files = OutputFiles(dashboard.results / dashboard.selected, run.name) if run else None
+        while self._wanted and self._source:
+            folder = dashboard.results / ".explorations"
+            place = acting.Place(self._source, folder, not dashboard.read_only, files)
+            wanted = self._wanted.popleft()
+            self._show(
+                view := await dashboard.thinker.call(acting.act, place, self._state, *wanted)
+            )
             self.is_playing &= view.advice != "done"
             if self.is_playing and not self._wanted:
                 await asyncio.sleep(PLAY_PAUSE)
-                self._wanted.extend([("follow_advice", 0)] * self.is_playing)
+                self._wanted.extend([("follow_advice",)] * self.is_playing)
 
-    def _show(self, view: exploring.View) -> None:
-        self.view, self._shows_levels = view, not view.steps[view.position].size
-        self.levels.show_levels(view.levels)
-        self.cells.show_cells(view.cells, keep=view.advice != "grow")
-        self.history.show_steps(view.steps, view.position)
+    def _show(self, view: viewing.View) -> None:
+        if self.view and self.view.is_old != view.is_old:
+            self.cells.forget()
+        self.view, self._shows_starts = view, not view.step.size
+        self.starts.show_starts(view)
+        self.cells.show_cells(view)
+        self.history.show_steps(view)
         self.heat.show_matrix(view.heat, view.heat_labels, view.heat_inside)
         self._arrange()
         self._guide()
@@ -150,31 +192,19 @@ class Cliques(View):
                 line((self._trouble, "bad") if self._trouble else waiting if self.doing else idle)
             )
             return
-        step = view.steps[view.position]
-        figures: list[Toned] = [(shortened(name, 12), "strong"), f"  C {step.size:,}/{view.size:,}"]
-        run = self.dashboard.snapshot.runs.get(self.dashboard.selected)
-        is_ours = run and run.objective == "span" and not self.dashboard.is_exploring
-        bound = max(view.bound, (run.lower_bound or 0) if run and is_ours else 0)
-        values = (step.bound or None, bound, step.subgraph_span, step.span, step.sigma, view.best)
-        labels = ("L(C)", "best bound", "s(C)", "s(G)", "σ", "best")
-        for label, value in zip(labels, values, strict=True):
-            figures += [f"  {label} ", (number(value), "strong")]
-        stages: list[Toned] = []
-        for stage in (*STAGES, "unfix", "done"):
-            if stage in STAGES or stage == view.advice:
-                stages += [(" › " * bool(stages), "muted")]
-                stages += [(f" {stage} ", "current") if stage == view.advice else (stage, "muted")]
         if self.doing:
             advice = line(
                 ("Playing… p pauses." if self.is_playing else "Working… Esc cancels.", "warn")
             )
         elif view.advice == "done":
-            advice = line((lessons.next_step(view), "good"))
+            advice = line((lessons.next_step(view), "good" if view.is_settled else "warn"))
         else:
             advice = line(("Space: ", "key"), lessons.next_step(view))
         said = line((f"✗ {self._trouble}", "bad")) if self._trouble else line(lessons.did(view))
-        caveat = [line((f"! {view.caveat}", "warn"))] * bool(view.caveat)
-        self.guide.update(lines(line(*figures), line(*stages), said, advice, *caveat))
+        old = [line((f"! {lessons.OLD}", "warn"))] * view.is_old
+        self.guide.update(
+            lines(lessons.figures(name, view), lessons.stages(view), said, advice, *old)
+        )
 
     def applies(self, action: str) -> bool:
         view = self.view
@@ -182,24 +212,23 @@ class Cliques(View):
             return action == "stop" or bool(self._source)
         if not view:
             return False
-        step = view.steps[view.position]
         if action in ("undo", "redo") and not self.doing:
             return view.position > 0 if action == "undo" else view.position < len(view.steps) - 1
-        if action in ("advance", "play"):
-            return view.advice != "done"
+        if action in ("advance", "play", "switch"):
+            return view.has_old if action == "switch" else view.advice != "done"
         if action in ("fix", "extend", "shift") and not self.doing:
-            return step.subgraph_span is not None or (action == "fix" and view.is_fixed)
-        if (action == "send" and view.caveat) or (action in ("send", "export") and self.doing):
+            return view.step.subgraph_value is not None or (action == "fix" and view.is_fixed)
+        if (action == "send" and view.is_old) or (action in ("send", "export") and self.doing):
             return False
         if action == "matrix":
-            return not (self.is_wide or self._shows_levels)
-        return step.size > 0 or action in ("pick", "levels", "undo", "redo") or bool(self.doing)
+            return not (self.is_wide or self._shows_starts)
+        return view.step.size > 0 or action in _WITHOUT_C or bool(self.doing)
 
     def why_not(self, action: str) -> str:
         if not self.view:
             return "The cliques are not found yet." if self._source else self.dashboard.NO_SOURCE
-        if action == "send" and self.view.caveat:
-            return f"This is no plan for the run. {self.view.caveat}"
+        if action == "send" and self.view.is_old:
+            return f"This is no plan for the run. {lessons.OLD}"
         if action in ("send", "export") and self.doing:
             return "Wait until this step has ended."
         return _WHY_NOT.get(action, "Choose a clique first, with Enter or Space.")
@@ -222,14 +251,30 @@ class Cliques(View):
             self._want("follow_advice")
 
     def action_pick(self) -> None:
-        if self.view and self.focused is self.levels:
-            self._want("choose", self.view.levels[self.levels.index or 0].level)
-        elif cell := self.cells.cell:
-            self._want(*("remove", cell.inside) if cell.outside == NONE else ("add", cell.outside))
+        if self.focused is self.starts and self.starts.index is not None:
+            self._want("choose", self.starts.index)
+        elif self.focused is self.history and self.history.index is not None:
+            self._want("go_to", self.history.index + 1)
+        elif self.focused is self.cells and (cell := self.cells.cell) and self.view:
+            figures = self.view.figures
+            marked = figures[np.isin(figures[:, 0], list(self.cells.marked or [cell.number]))]
+            is_in = marked[:, 1] == marked[:, 2]
+            for action, cells in (("add", marked[~is_in, 0]), ("remove", marked[is_in, 0])):
+                if len(cells):
+                    self._change(action, cells.tolist())
+
+    def _change(self, action: str, cells: list[int], is_one: bool = False) -> None:
+        known = self.cells.bounds.get(cells[0], 0) if action == "add" or len(cells) == 1 else 0
+        self._want(action, cells, is_one, self.view and self.view.members, known)
 
     def action_one(self, adds: bool) -> None:
-        if (cell := self.cells.cell) and (one := cell.outside if adds else cell.inside) != NONE:
-            self._want("add one" if adds else "remove one", one)
+        if cell := self.cells.cell:
+            self._change("add" if adds else "remove", [cell.number], is_one=True)
+
+    def action_mark(self) -> None:
+        if (cell := self.cells.cell) and cell.free:
+            self.cells.marked ^= {cell.number}
+        self.cells.action_step(1)
 
     def action_assign(self) -> None:
         self._want("assign")
@@ -240,19 +285,32 @@ class Cliques(View):
     def action_extend(self) -> None:
         self._want("extend")
 
+    def action_trim(self) -> None:
+        self._want("trim")
+
+    def action_search(self) -> None:
+        self._want("search")
+
+    def action_switch(self) -> None:
+        self._want("switch")
+
     def action_undo(self) -> None:
-        self._want("undo")
+        self._want("go_by", -1)
 
     def action_redo(self) -> None:
-        self._want("redo")
+        self._want("go_by", 1)
 
-    def action_levels(self) -> None:
-        self._shows_levels = not self._shows_levels
+    def action_starts(self) -> None:
+        self._shows_starts = not self._shows_starts
         self._arrange()
 
     def action_matrix(self) -> None:
         self._shows_matrix = not self._shows_matrix
         self._arrange()
+
+    def action_name(self) -> None:
+        question = Question("Name", "Which cells, with commas between them?", "")
+        self.app.push_screen(question, lambda text: self._want("name", text) if text else None)
 
     def action_shift(self) -> None:
         def shift(answer: str | None) -> None:
@@ -269,9 +327,7 @@ class Cliques(View):
         def export(answer: str | None) -> None:
             async def write() -> None:
                 folder = Path(os.path.expanduser(answer or ""))
-                names = await self.dashboard.thinker.call(
-                    exploring.export, self._source, saved, folder
-                )
+                names = await self.dashboard.thinker.call(handing.export, source, state, folder)
                 self.dashboard.tell(f"Wrote {', '.join(names)} in {folder.absolute()}")
                 await self._work()
 
@@ -279,13 +335,14 @@ class Cliques(View):
                 self.compute("exporting", write)
 
         if self.view and self._source and not self.doing:
-            saved, folder = self.view.saved, f"{self._source.name}-step-{self.view.position}"
+            source, state = self._source, self._state
+            folder = f"{source.name}-step-{self.view.position}"
             self.app.push_screen(Question("Export", "Into which folder?", folder), export)
 
     def action_send(self) -> None:
         async def send() -> None:
-            arguments = (self._source, self.view and self.view.saved, self.dashboard.inbox)
-            what = await self.dashboard.thinker.call(exploring.send, *arguments)
+            arguments = (self._source, self._state, self.dashboard.inbox)
+            what = await self.dashboard.thinker.call(handing.send, *arguments)
             self.dashboard.dropped(f"the problem, starting from {what},")
             await self._work()
 

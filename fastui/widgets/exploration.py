@@ -1,78 +1,143 @@
 """The three lists of the clique view."""
 
+import math
+
+import numpy as np
+from textual.binding import Binding
+
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned
 from fastui.words import number, some
-from fastui.work.exploring import Cell, Figures, Level
+from fastui.work.exploring.view import Cell, Least, View
+from solver.model import NONE
 
-BOUNDS = {"clique": "clique", "tree": "spanning tree", "path": "Hamiltonian path", "walk": "walk"}
+MOST_WEIGHED = 30
+"""Of the candidates, and of C. The cell under the cursor is always weighed."""
 
 
-class Levels(Table):
+def figure(value: Least | None) -> str:
+    if value is None or value == int(min(value, 1 << 62)):
+        return number(None if value is None else int(value))
+    return "∞" if value == math.inf else f"{float(value):.{6 if value < 1e4 else 12}g}"
+
+
+class _List(Table):
+    BINDINGS = [Binding("o", "sort", "Sort", show=False)]
+
+
+class Starts(_List):
     def __init__(self) -> None:
         super().__init__(
-            Column("level", 5, right=True),
+            Column("start", 24),
             Column("size", 6, right=True),
-            *(Column(title, 6, right=True) for title in BOUNDS),
-            Column("  cells", 12, most=200),
+            Column("L(C)", 8, right=True),
+            Column(" by", 17),
+            Column("cells", 10, most=200),
             id="levels",
-            title="The largest clique of each level, and the spans that it proves",
+            title="Where to begin",
         )
 
-    def show_levels(self, levels: list[Level]) -> None:
-        rows: list[list[Toned]] = []
-        for level in levels:
-            values = [level.bounds.get(name) for name in BOUNDS.values()]
-            best = max(level.bounds.values())
-            size = f"{'' if level.exact else '≥'}{level.size}"
-            bounds = [(number(value), "strong" if value == best else "muted") for value in values]
-            rows.append([str(level.level), size, *bounds, "  " + some(level.labels, 40)])
-        self.show_all(rows)
+    def show_starts(self, view: View) -> None:
+        rows: list[list[Toned]] = [
+            [
+                start.name,
+                f"{'' if start.exact else '≥'}{start.size}",
+                (figure(start.bound), "strong" if start.name == view.best_start else ""),
+                (f" {start.method}", "muted"),
+                some(start.labels, 40),
+            ]
+            for start in view.starts
+        ]
+        self.show_all(rows, "There is no clique of free transmitters.")
 
 
-class Cells(Table):
+class Cells(_List):
+    """`bounds` has, for a cell, L(C) with it; or without it, if it is in C."""
+
     def __init__(self) -> None:
         super().__init__(
             Column("cell", 6, most=24, is_label=True),
-            Column("in C", 9, right=True),
-            Column("room", 5, right=True),
+            Column("in C", 7, right=True),
+            Column("room", 4, right=True),
+            Column("miss", 4, right=True),
+            Column("gain", 5, right=True),
             id="cells",
             title="Cells, least room first",
         )
-        self._cells: list[Cell] = []
+        self._view: View | None = None
+        self.marked: set[int] = set()
+        self.bounds: dict[int, Least] = {}
 
     @property
     def cell(self) -> Cell | None:
-        return None if self.index is None else self._cells[self.index]
+        return None if self._view is None or self.index is None else self._view.cell(self.index)
 
-    def show_cells(self, cells: list[Cell], keep: bool) -> None:
-        """With `keep`, a cursor that the user has moved stays with its cell."""
-        label = self.cell.label if self.cell and self.cursor and keep else None
-        self._cells = cells
-        self.show(len(cells), self._row)
-        self.move_to_index(next((i for i, cell in enumerate(cells) if cell.label == label), None))
+    def forget(self) -> None:
+        self._view, self.marked, self.bounds = None, set(), {}
+        super().forget()
+
+    def show_cells(self, view: View) -> None:
+        """A cursor that the user has moved stays with its cell, unless the advice is to grow."""
+        cell = self.cell if self.cursor and view.advice != "grow" else None
+        if not (self._view and np.array_equal(self._view.members, view.members)):
+            self.marked, self.bounds = set(), {}
+        self._view = view
+        self.column = lambda column: None if column else view.labels
+        self.show(len(view.labels), self._row)
+        rows = np.flatnonzero(view.figures[:, 0] == (cell.number if cell else NONE))
+        self.move_to_index(int(rows[0]) if len(rows) else None)
+
+    def unweighed(self) -> int | None:
+        """The cursor's cell; then the likeliest to gain and the loosest members, in turn."""
+        if not (view := self._view) or not len(view.members):
+            return None
+        number, free, inside = view.figures.T[:3]
+        ranked = number[inside < free], number[(inside == free) & (free > 0)][::-1]
+        cells = [self.cell.number] if self.cell and self.cell.free else []
+        cells += [int(own[i]) for i in range(MOST_WEIGHED) for own in ranked if i < len(own)]
+        return next((cell for cell in cells if cell not in self.bounds), None)
 
     def _row(self, index: int) -> list[Toned]:
-        cell = self._cells[index]
-        tone = "key" if cell.in_subgraph else ""
-        share = f"{'✓ ' * (cell.in_subgraph == cell.demand)}{cell.in_subgraph}/{cell.demand}"
-        room = "" if cell.reduced_domain is None else str(cell.reduced_domain)
-        return [(cell.label, tone), (share, tone or "muted"), (room, "warn" * (room == "0"))]
+        assert self._view
+        cell = self._view.cell(index)
+        label = "● " * (cell.number in self.marked) + cell.label
+        if not cell.free:
+            return [(label, "muted"), ("fixed", "muted"), "", "", ""]
+        is_in, tone = cell.in_subgraph == cell.free, "key" if cell.in_subgraph else ""
+        room = "" if is_in or cell.room == NONE else str(cell.room)
+        return [
+            (label, tone),
+            (f"{cell.in_subgraph}/{cell.free}", tone or "muted"),
+            (room, "warn" * (room == "0")),
+            str(cell.missing),
+            self._gain(self._view.step.bound, self.bounds.get(cell.number), is_in),
+        ]
+
+    def _gain(self, bound: Least, changed: Least | None, is_in: bool) -> Toned:
+        if changed is None:
+            return ""
+        if changed >= bound if is_in else changed <= bound:
+            return "0", "muted"
+        return "+-"[is_in] + figure(abs(changed - bound)), "warn" if is_in else "good"
 
 
-class History(Table):
+class History(_List):
     def __init__(self) -> None:
-        titles = ("size", "L(C)", "s(C)", "s(G)", "σ")
-        columns = (Column(title, 3 if title == "σ" else 5, right=True) for title in titles)
-        super().__init__(Column("step", 12, most=32), *columns, id="history", title="History")
+        super().__init__(
+            Column("step", 10, most=40),
+            Column("size", 4, right=True, needs=50),
+            *(Column(title, 6, right=True) for title in ("L(C)", "s(C)", "s(G)")),
+            Column("σ", 5, right=True),
+            id="history",
+            title="History",
+        )
 
-    def show_steps(self, steps: list[Figures], position: int) -> None:
+    def show_steps(self, view: View) -> None:
         rows: list[list[Toned]] = []
-        for index, step in enumerate(steps[1:], 1):
-            figures = (step.size, step.bound, step.subgraph_span, step.span, step.sigma)
-            is_undone = index > position
-            texts = ["↶ " * is_undone + step.action.replace(" the ", " "), *map(number, figures)]
+        for index, step in enumerate(view.steps[1:], 1):
+            is_undone = index > view.position
+            texts = ["↶ " * is_undone + step.action.replace(" the ", " "), *map(figure, step[1:])]
             rows.append([(text, "muted" * is_undone) for text in texts])
         self.show_all(rows, "No steps yet.")
-        self.move_to_index(position - 1)
+        self.move_to_index(view.position - 1)

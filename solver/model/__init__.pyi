@@ -5,6 +5,7 @@ from .channels.grammar import parse_number as parse_number, parse_numbers as par
 from .channels.lists import needs_band as needs_band, parse_channels as parse_channels
 from .channels.scan import Scan as Scan
 from .checker import score as score
+from .costs import Exact as Exact
 from .errors import quoted as quoted, unknown_name as unknown_name
 from .options import (
     DEFAULT_TIME as DEFAULT_TIME,

@@ -2,6 +2,12 @@
 from .cluster.connection import connect as connect
 from .cluster.run import ClusterRun as ClusterRun
 from .exploration.procedure import Exploration as Exploration
-from .exploration.steps import fingerprint as fingerprint
-from .queries import fit as fit, largest_clique as largest_clique, lower_bound as lower_bound
+from .exploration.starts import Start as Start
+from .exploration.steps import as_in_version_1 as as_in_version_1, fingerprint as fingerprint
+from .queries import (
+    fit as fit,
+    largest_clique as largest_clique,
+    lower_bound as lower_bound,
+    near_clique as near_clique,
+)
 from .run import Run as Run

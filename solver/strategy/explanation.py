@@ -85,7 +85,7 @@ def blame(context: Context, problem: SettledProblem) -> Slices[None]:
     suspects = np.isin(problem.cell_of, board.proof_cells)
     members = members[np.argsort(suspects, kind="stable")]
     report(members)
-    members = yield from _shrink(
+    members = yield from shrink(
         members, lambda kept: is_impossible(problem.subset(np.sort(kept))), report
     )
     members = np.sort(members)
@@ -101,13 +101,13 @@ def blame(context: Context, problem: SettledProblem) -> Slices[None]:
 
     narrow = np.zeros(0, np.int64)
     if not (yield from only(narrow)):
-        narrow = yield from _shrink(np.arange(core.cells), only, lambda _: None)
+        narrow = yield from shrink(np.arange(core.cells), only, lambda _: None)
     elif needs and instance.is_bounded and not (core.fixed.any() or core.other_rules):
         needs = max(needs, available + 1)
     report(members, needs, np.unique(problem.cell_of[members])[narrow])
 
 
-def _shrink(
+def shrink(
     items: Ints, still_holds: Callable[[Ints], Slices[bool]], report: Callable[[Ints], None]
 ) -> Slices[Ints]:
     """Drop ever smaller blocks of `items`, earliest first, down to single ones."""

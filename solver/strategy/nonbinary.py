@@ -15,20 +15,26 @@ from solver.model.errors import some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
 from solver.model.rules.intermodulation import Intermodulation
+from solver.model.settled import SettledProblem
 from solver.search.coverage.pairwise import spoiling_pairs, uncoverable
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import DraftModel
 from solver.search.nonbinary.steps import FORCED, LOWEST
 
 
-def pairwise_context(context: Context) -> Context | None:
-    """A relaxation that the other methods understand; `None` if it binds no two cells."""
-    original = context.instance.original
+def pairwise_problem(original: SettledProblem) -> SettledProblem:
+    """A relaxation that the other methods understand. It lacks the weight that none can cover."""
     problem = original.binary_part()
     if problem.objective.needs_coverage:
         problem = replace(problem.binding_part(), objective=Objective.PENALTY, today=None)
     rows = problem.constraints.joined(spoiling_pairs(original))
-    problem = replace(problem, constraints=rows.where(rows.pair_counts(problem.demand) > 0))
+    return replace(problem, constraints=rows.where(rows.pair_counts(problem.demand) > 0))
+
+
+def pairwise_context(context: Context) -> Context | None:
+    """`None` if it binds no two cells."""
+    problem = pairwise_problem(original := context.instance.original)
+    rows = problem.constraints
     if not (problem.other_rules or original.has_points) and (rows.a == rows.b).all():
         return None
     start = None if context.start is None else original.start.channels

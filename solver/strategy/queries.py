@@ -1,4 +1,4 @@
-"""Runs that answer something else than the best assignment: a fit, a bound, a largest clique."""
+"""Runs that answer something else than the best assignment: a fit, a bound, a clique."""
 
 import math
 from collections.abc import Callable
@@ -13,11 +13,13 @@ from solver.cliques.maximum import ORDERINGS, CliqueSearch
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
+from solver.model.costs import as_number
 from solver.model.errors import unknown_name
 from solver.model.objective import Objective
 from solver.model.options import Options
 from solver.model.result import Event, LowerBound, Result, Status
 from solver.model.settled import SettledProblem
+from solver.strategy.exploration.starts import costly_parts, start_of
 from solver.strategy.methods import quick_bounds
 from solver.strategy.run import Run
 from solver.strategy.scheduler import Launch
@@ -100,3 +102,31 @@ def largest_clique(
     run.stages = [stage]
     result = run.execute(on_event)
     return LargestClique(*found[0], result.stop_reason == "interrupted")
+
+
+@dataclass(frozen=True)
+class NearClique:
+    """`members` are free transmitters; `bound` holds for them beside the fixed ones."""
+
+    members: Ints
+    bound: float
+    method: str
+    result: Result
+
+
+def near_clique(
+    problem: SettledProblem,
+    options: Options,
+    on_event: Callable[[Event], None] = lambda event: None,
+) -> NearClique:
+    """The subgraph with the highest bound in a run; the whole, if no bound names a subgraph."""
+    run = Run(problem, replace(options, method="auto"))
+    if not problem.objective.is_strict:
+        run.stages.append(lambda context, launch: costly_parts(context, 600))
+    result = run.execute(on_event)
+    proofs = [*run.board.bounds.values(), *filter(None, [run.board.proof])] if run.board else []
+    if start := start_of(problem, "", proofs):
+        return NearClique(start.members, as_number(start.bound), next(iter(start.bounds)), result)
+    bound = math.inf if result.status is Status.INFEASIBLE else result.lower_bound or 0
+    method = result.proof.method if result.proof else ""
+    return NearClique(np.flatnonzero(~problem.fixed), bound, method, result)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 
-from fastui.work.exploring import act
+from fastui.work.exploring.acting import Place, act
 from solver.engine.slices import finish
 
 STORED = Path(__file__).with_name("stored")
@@ -57,4 +57,4 @@ def reopen(saved, source, folder):
     """The clique view of `source`, for a user who has left the file `saved` in `folder`."""
     content, user = saved.read_text("utf-8"), re.sub(r"\W", "_", getpass.getuser())
     (folder / f"{json.loads(content)['problem']}-{user}.json").write_text(content, "utf-8")
-    return finish(act(source, folder, False, None, "open"))
+    return finish(act(Place(source, folder), None, "open"))

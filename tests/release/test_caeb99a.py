@@ -92,4 +92,4 @@ def test_a_saved_exploration_opens_where_it_was_left(name, tmp_path):
     assert [view.position, view.is_fixed, view.best] == [
         seen[k] for k in ("position", "is_fixed", "best")
     ]
-    assert [[step.action, step.size, step.span] for step in view.steps] == seen["steps"]
+    assert [[step.action, step.size, step.value] for step in view.steps] == seen["steps"]

@@ -1,15 +1,18 @@
 """`--method clique`: the clique procedure, unattended."""
 
+import math
 from typing import Annotated
 
+import numpy as np
 from msgspec import Meta, Struct
 
 from solver.engine.context import Context
 from solver.engine.slices import Slices
+from solver.model.costs import as_number
 from solver.search.fasoft.heuristic import Count
-from solver.search.fasoft.overflow import folded
 from solver.strategy.exploration.procedure import Exploration
 
+METHOD = "clique procedure"
 NonNegative = Annotated[int, Meta(ge=0)]
 
 
@@ -20,22 +23,27 @@ class Parameters(Struct, frozen=True):
 
 
 def clique_method(context: Context, parameters: Parameters) -> Slices[None]:
-    yield from folded(context, lambda inner: _explore(inner, parameters), "clique")
-
-
-def _explore(context: Context, parameters: Parameters) -> Slices[None]:
-    problem, board = context.instance.problem, context.board
-    exploration = Exploration(problem, context.rng, parameters.effort, parameters.threshold)
+    instance, board = context.instance, context.board
+    exploration = Exploration(
+        instance.original,
+        context.rng,
+        parameters.effort,
+        parameters.threshold,
+        context.is_repeatable,
+    )
+    yield from exploration.survey()
     if parameters.level is not None:
-        yield from exploration.survey()
-        exploration.choose(parameters.level)
+        exploration.choose_level(parameters.level)
     while (yield from exploration.follow_advice()) != "done":
         step = exploration.step
-        if not context.instance.objective.counts_channels:
-            board.prove_span(step.bound, "clique procedure", problem.cell_of[step.members])
-        if step.whole is not None:
-            board.offer(step.whole, "clique")
-        figures = {"L(C)": step.bound, "s(C)": step.subgraph_span, "s(G)": step.span}
-        entry = {"step": step.action, "size": len(step.members), **figures, "sigma": step.sigma}
+        figures = step.bound, step.subgraph_value, step.value, step.sigma
+        numbers = (None if own in (None, math.inf) else as_number(own) for own in figures)
+        entry = {"step": step.action, "size": len(step.members)}
+        entry |= zip(("L(C)", "s(C)", "s(G)", "sigma"), numbers, strict=True)
         board.details["clique_steps"] = [*board.details.get("clique_steps", []), entry]
+        cells = instance.problem.cell_of[np.isin(instance.origin, step.members)]
+        board.prove_value(step.bound, METHOD, cells)
+        if step.whole is not None:
+            board.offer(instance.from_plan(step.whole), "clique")
         yield
+    board.prove_value(exploration.bound, METHOD)

@@ -1,0 +1,1 @@
+"""The clique view's work. For helper processes."""

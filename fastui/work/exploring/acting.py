@@ -1,0 +1,138 @@
+"""Taking the steps of an exploration.
+
+The dashboard holds the saved form and sends it with each request, so a helper that is killed to
+cancel a step takes nothing with it.
+"""
+
+import contextlib
+import getpass
+import math
+import os
+import re
+from collections.abc import Generator
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import solver.engine
+import solver.formats
+import solver.strategy
+from fastui.work.exploring.view import Least, View, view_of
+from fastui.work.source import Source, settled
+from solver import InputError
+from solver.jobs import OutputFiles, write_atomically
+from solver.model import Ints
+
+
+class Place(NamedTuple):
+    """The problem, the folder of saved explorations, and the run that has worked on it, if any."""
+
+    source: Source
+    folder: Path
+    saves: bool = False
+    run: OutputFiles | None = None
+
+
+class State(NamedTuple):
+    saved: str
+    is_old: bool
+
+
+@lru_cache(maxsize=2)
+def _exploration(source: Source, is_old: bool) -> "solver.strategy.Exploration":
+    problem = settled(source)
+    problem = solver.strategy.as_in_version_1(problem) if is_old else problem
+    return solver.strategy.Exploration(problem, np.random.default_rng(1))
+
+
+@lru_cache(maxsize=1)
+def _file_names(source: Source) -> tuple[str, str]:
+    """That of an exploration, and of one in format version 1."""
+    try:
+        user = re.sub(r"\W", "_", getpass.getuser())
+    except (KeyError, OSError):
+        user = str(os.getuid())
+    problems = settled(source), solver.strategy.as_in_version_1(settled(source))
+    new, old = (f"{solver.strategy.fingerprint(problem)}-{user}.json" for problem in problems)
+    return new, old
+
+
+def resumed(source: Source, state: State) -> "solver.strategy.Exploration":
+    exploration = _exploration(source, state.is_old)
+    exploration.load(state.saved)
+    return exploration
+
+
+def act(
+    place: Place, state: State | None, action: str, *arguments: Any
+) -> Generator[None, None, View]:
+    """Take one step, from `state` or else from what is on disk."""
+    new, old = (place.folder / name for name in _file_names(place.source))
+    has_old, note = old != new and old.exists(), ""
+    is_old = state.is_old != (action == "switch") if state else has_old and not new.exists()
+    exploration, path = _exploration(place.source, is_old), old if is_old else new
+    exploration.reset()
+    try:
+        if state and state.is_old == is_old:
+            exploration.load(state.saved)
+        elif path.exists():
+            exploration.load(path.read_text("utf-8", "replace"))
+    except InputError as error:
+        raise error.within(str(path)) from None
+    if place.run and not is_old and (action in ("open", "switch") or exploration.cliques is None):
+        _adopt(exploration, place.run)
+    yield from exploration.survey()
+    yield from _step(exploration, action, *arguments)
+    if place.saves and action != "open":
+        try:
+            place.folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, exploration.dump())
+        except OSError as error:
+            note = f"not saved in {place.folder}: {error.strerror}"
+    return view_of(exploration, note, is_old, has_old)
+
+
+def _adopt(exploration: "solver.strategy.Exploration", run: OutputFiles) -> None:
+    plan, proofs = None, []
+    with contextlib.suppress(OSError, InputError):
+        for event in solver.formats.read_log(run.log.read_text("utf-8", "replace")):
+            if event.kind != "assignment":
+                value = math.inf if event.value is None else Fraction(str(event.value))
+                proofs.append(solver.engine.Proof(value, event.method, event.subgraph))
+        plan = solver.read_assignment(run.assignment, exploration.problem).channels
+    exploration.adopt(plan, proofs)
+
+
+def _step(
+    exploration: "solver.strategy.Exploration", action: str, *arguments: Any
+) -> Generator[None, None, None]:
+    members = exploration.step.members
+    if action in ("add", "remove"):
+        cells, is_one, weighed, known = arguments
+        own = exploration.free_in(cells)
+        own = np.setdiff1d(own, members) if action == "add" else np.intersect1d(own, members)[::-1]
+        # What was weighed may be of an earlier C, as keys wait their turn.
+        known = known if np.array_equal(weighed, members) and not is_one else 0
+        yield from getattr(exploration, action)(own[:1] if is_one else own, known)
+    elif action in ("follow_advice", "assign", "extend", "search", "trim"):
+        yield from getattr(exploration, action)()
+    elif action == "name":
+        text, known = arguments[0].strip(), exploration.problem.transmitters_by_label
+        parts = [text] if text in known else [own.strip() for own in text.split(",")]
+        labels = [label for own in parts for label in ([own] if own in known else own.split())]
+        yield from exploration.choose_cells(labels)
+    elif action == "choose":
+        exploration.choose(exploration.starts[min(arguments[0], len(exploration.starts) - 1)])
+    elif action in ("shift", "go_to"):
+        getattr(exploration, action)(*arguments)
+    elif action == "go_by":
+        exploration.go_to(exploration.position + arguments[0])
+    elif action == "toggle":
+        exploration.unfix() if exploration.step.is_fixed else exploration.fix()
+
+
+def weigh(source: Source, is_old: bool, members: Ints, cell: int) -> Generator[None, None, Least]:
+    return _exploration(source, is_old).bound_with(members, cell)

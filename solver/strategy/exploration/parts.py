@@ -1,0 +1,125 @@
+"""Solving and bounding a subgraph C, under the problem's own objective and rules."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bounds.subgraphs import Subgraphs
+from solver.engine.board import Board
+from solver.engine.context import Context
+from solver.engine.kernels import compiler
+from solver.engine.slices import Slices
+from solver.model.arrays import NONE, Floats, Ints
+from solver.model.checker import score
+from solver.model.costs import Exact
+from solver.model.settled import SettledProblem
+from solver.search.coverage.pairwise import uncoverable
+from solver.strategy.auto import auto
+from solver.strategy.nonbinary import pairwise_problem
+from solver.strategy.scheduler import Scheduler, Task
+
+SECONDS, SHORT_SLICES = 0.02, 5
+Least = Exact | float
+"""A lower bound; infinite if there is no assignment."""
+
+
+def solve(
+    context: Context, slices: int, is_enough: Callable[[Board], bool] = lambda board: False
+) -> Slices[None]:
+    """`auto` on the caller's thread, for the work of so many full slices.
+
+    Many slices are far shorter. Unless the work must be repeatable, it is measured in the time of
+    the processor, or as a share of the time that passes while it waits for a helper process.
+    """
+    board, used = context.board, 0.0
+    steps = SHORT_SLICES * slices if context.is_repeatable else None
+    scheduler = Scheduler(0, steps, lambda: used >= 1 or board.closed or is_enough(board))
+    own = replace(context, progress=lambda: used, lanes=1)
+    scheduler.add([Task(auto(own, scheduler.add))])
+    with closing(scheduler.in_turn()) as turns:
+        began = _clocks()
+        for _ in turns:
+            used += 1 / steps if steps else max(*(_clocks() - began), 0) / (slices * SECONDS)
+            yield
+            began = _clocks()
+
+
+def _clocks() -> Floats:
+    return np.array(
+        [time.thread_time() - compiler.seconds, (time.monotonic() - compiler.seconds) / 4]
+    )
+
+
+def least_of(board: Board) -> Least:
+    return math.inf if board.infeasible else board.least
+
+
+class Solved(NamedTuple):
+    bound: Least
+    value: Exact | None
+    channels: Ints
+    """For each member."""
+
+
+class Parts:
+    """A subgraph always has the fixed transmitters beside it. Its least value is a lower bound.
+
+    To leave cells out would uncover points, so of coverage only what pairs of cells spoil counts.
+    """
+
+    def __init__(self, problem: SettledProblem, context: Context) -> None:
+        self.problem = pairwise_problem(problem) if problem.has_points else problem
+        self._constant, self._context = uncoverable(problem), context
+
+    def _of(self, members: Ints, held: Ints | None = None) -> tuple[SettledProblem, Ints]:
+        """Also gives the number that each member has in it."""
+        problem = self.problem if held is None else self.problem.with_fixed(held)
+        kept = np.union1d(members, np.flatnonzero(problem.fixed))
+        if today := problem.today:
+            # The rest of a cell could keep the carriers that a part of it gives up.
+            is_whole = np.bincount(problem.cell_of[kept], None, problem.cells) == problem.demand
+            problem = replace(problem, today=today.where(is_whole[today.cell]))
+        return problem.subset(kept), np.searchsorted(kept, members)
+
+    def context_of(self, members: Ints) -> Context:
+        return self._context.nested(self._of(members)[0], self.problem.objective)
+
+    def value_of(self, members: Ints, channels: Ints) -> Exact | None:
+        """`None` if these channels are no valid assignment of the members."""
+        part, places = self._of(members)
+        plan = part.pinned.copy()
+        plan[places] = channels
+        found = score(part, plan, sample=0)
+        return found.exact_value + self._constant if found.valid else None
+
+    def solved(
+        self,
+        members: Ints,
+        slices: int,
+        held: Ints | None = None,
+        goal: Least | None = None,
+        proves: bool = True,
+    ) -> Slices[Solved]:
+        """With channels `held`, the bound says nothing. It ends once it is known whether the bound
+        can reach `goal`.
+        """
+        part, places = self._of(members, held)
+        context = self._context.nested(part, part.objective)
+        board, constant = context.board, self._constant
+
+        def is_decided(board: Board) -> bool:
+            most = board.best.score.exact_value if board.best else math.inf
+            return goal is not None and not board.least < goal - constant <= most
+
+        if part.objective.measures_range and not board.closed:
+            yield from Subgraphs(context).of_the_whole()
+        yield from solve(replace(context, proves=proves), slices, is_decided)
+        bound, plan = least_of(board) + constant if held is None else 0, board.channels
+        if plan is None or board.best is None:
+            return Solved(bound, None, np.full(len(members), NONE))
+        return Solved(bound, board.best.score.exact_value + constant, plan[places])
