@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer import Argument, Option
@@ -91,14 +91,24 @@ def clique(
     ordering: Annotated[
         str, Option(metavar="NAME", help="LF1, LF2, SL, GLF1, GLF2, GSL, each also -reverse; none.")
     ] = "SL-reverse",
+    near: Annotated[
+        bool, Option("--near", help="Instead, the subgraph with the highest bound.")
+    ] = False,
+    objective: common.Objective = None,
+    channels: common.Channels = None,
+    start: common.Start = None,
     time: common.Time = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the clique's matrix.")] = None,
     force: common.Force = False,
     json: common.Json = False,
 ) -> None:
-    """Find a largest level-P clique."""
-    job = job_from(problem, time=time, **how)
+    """Find a largest level-P clique, or the near clique with the highest bound."""
+    if near and (level or ordering != "SL-reverse"):
+        raise solver.InputError("--near takes no --level or --ordering", "Leave them out")
+    job = job_from(problem, time=time, objective=objective, channels=channels, start=start, **how)
     inputs = solver.jobs.load(job, Path())
+    if near:
+        _near_clique(job, inputs, out, force, json)
     network = settled(problem, job, inputs)
     found = solver.strategy.largest_clique(
         network, level, ordering, job.options, Progress("", 0).note
@@ -118,6 +128,35 @@ def clique(
             f"  lower bound  {span}",
         )
     raise typer.Exit(Exit.INTERRUPTED if found.interrupted else Exit.OK)
+
+
+def _near_clique(
+    job: "solver.jobs.Job", inputs: "solver.jobs.Inputs", out: Path | None, force: bool, json: bool
+) -> NoReturn:
+    network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
+    warn(*network.warnings)
+    found = solver.strategy.near_clique(network, job.options, Progress("", job.options.time).note)
+    labels = [network.transmitter_labels[member] for member in found.members]
+    bound, result = None if math.isinf(found.bound) else found.bound, found.result
+    if out:
+        write_problem_file(inputs.problem.subset(found.members), out, force, lossy=True)
+    if json:
+        record = {"size": len(labels), "members": labels, "bound": bound, "method": found.method}
+        record |= {"objective": result.objective, "fixed": int(network.fixed.sum())}
+        print_json(record | {"lower_bound": result.lower_bound, "infeasible": bound is None})
+    elif str(out) != "-":
+        beside = f", beside {network.fixed.sum():,} fixed" * bool(network.fixed.any())
+        least = "no assignment exists" if bound is None else f"{result.objective} {number(bound)}"
+        say(
+            f"Near clique of {count(len(labels), 'transmitter')}{beside}",
+            f"  members      {some(list(dict.fromkeys(labels)), 200)}",
+            f"  lower bound  {least}" + f"  by {found.method}" * bool(found.method),
+        )
+        if bound is not None and (result.lower_bound or 0) > bound:
+            say(f"  The whole problem has the higher bound {number(result.lower_bound)}.")
+    raise typer.Exit(
+        Exit.INTERRUPTED if result.stop_reason == "interrupted" else int(bound is None)
+    )
 
 
 @reads_problem
