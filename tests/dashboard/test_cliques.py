@@ -1,6 +1,7 @@
 import shutil
 
-from fastui.work.exploring.acting import Place, act
+from fastui.work.exploring.acting import Place, State, act
+from fastui.work.exploring.handing import send
 from fastui.work.source import Source
 from solver.engine.slices import finish
 from solver.jobs import OutputFiles
@@ -133,3 +134,12 @@ def test_the_subgraph_behind_a_runs_bound_is_a_start(write, tmp_path):
     view = finish(act(place, None, "open"))
     own = [start for start in view.starts if start.name.startswith("run's")]
     assert (own[0].bound, own[0].labels, view.best) == (6, list("ABCD"), 6)
+
+
+def test_what_is_sent_for_a_replan_still_counts_from_todays_plan(site, write, tmp_path):
+    write("A,1\nB,3\nC,5\nD,5\nE,9\nF,9\n", "s.csv")
+    place = Place(source(write(NEAR), start="s.csv", replan=True), tmp_path)
+    view = finish(act(place, None, "search"))
+    send(place.source, State(view.saved, False), site.inbox)
+    result = result_of(site.once()[0][0])
+    assert result["retuned"] == result["value"] == view.best == 1

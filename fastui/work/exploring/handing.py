@@ -56,8 +56,17 @@ def send(source: Source, state: State, inbox: Path) -> str:
         start, what = problem.with_fixed(exploration.channels()).start, "C, fixed"
     else:
         raise InputError("there is nothing to send", "Assign the subgraph first")
+    settings, plans = source.settings | {"method": "auto"}, {"start": start}
+    if problem.today and not settings.get("today"):
+        # Changes still count from what is on the air.
+        if settings.get("start"):
+            settings["today"] = settings["start"]
+        else:
+            plans["today"] = problem.start
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / f"{short_name(problem.name)}.start.csv"
-        write_atomically(path, write_assignment(problem, start))
-        solver.daemon.submit(inbox, source.settings | {"method": "auto", "start": str(path)})
+        for key, plan in plans.items():
+            path = Path(folder) / f"{short_name(problem.name)}.{key}.csv"
+            write_atomically(path, write_assignment(problem, plan))
+            settings[key] = str(path)
+        solver.daemon.submit(inbox, settings)
     return what
