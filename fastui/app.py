@@ -117,6 +117,9 @@ class Dashboard(Shell, inherit_bindings=False):
             await asyncio.sleep(TICK)
 
     async def action_view(self, name: str) -> None:
+        # The inspector lies on top of its view, and must not outlast the choice of a run.
+        while len(self.screen_stack) > 1 and isinstance(self.screen, View):
+            await self.pop_screen()
         if name != self.current_mode:
             await self.switch_mode(name)
         if isinstance(self.screen, View):

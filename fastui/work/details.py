@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from solver import Event
+from fastui.work.changes import Change, Plan, between, recorded
+from solver import Event, InputError
 from solver.formats import read_domain_sizes, read_log, read_rows
-from solver.jobs import RESULT, OutputFiles
+from solver.jobs import RESULT, OutputFiles, Record, parent_folder, read_run
 from solver.model import Ints
 
 
@@ -28,6 +29,12 @@ class Details:
     sizes: Ints = field(default_factory=lambda: np.zeros(0, int))
     cells: Ints = field(default_factory=lambda: np.zeros(1, int))
     """Where each run of equal labels begins, with the total at the end."""
+    changes: dict[str, list[Change]] = field(default_factory=dict)
+    """By the name of each plan that this one differs from."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.labels, self.channels.tolist()
 
 
 def _text(path: Path) -> str:
@@ -54,6 +61,23 @@ def read_details(folder: Path, name: str) -> Details:
     sizes = read_domain_sizes(_text(files.domain_sizes))
     if len(sizes) == len(details.labels):
         details.sizes = np.array([size for _, size in sizes])
+    return details
+
+
+def read_with_changes(folder: Path, record: Record) -> Details:
+    details = read_details(folder, record.name)
+    if not details.labels:
+        return details
+    found, parent = {}, parent_folder(folder, record)
+    if parent and (earlier := read_run(parent)):
+        with contextlib.suppress(InputError, OSError):
+            labels, channels, _ = read_rows(OutputFiles(parent, earlier.name).assignment)
+            found[parent.name] = between((labels, channels), details.plan)
+    path = OutputFiles(folder, record.name).changes
+    since_today = recorded(path, details.plan, details.result.get("removed", ()))
+    if all(Counter(own) != Counter(since_today) for own in found.values()):
+        found["today's plan"] = since_today
+    details.changes = {name: changes for name, changes in found.items() if changes}
     return details
 
 

@@ -24,10 +24,12 @@ from solver.jobs import OutputFiles, Record, short_name, write_atomically
 from solver.model import NONE, Flags, Ints
 
 MOST_BROKEN = 5000
+MOST_REPLAYED = 200
+EditKind = Literal["move", "fix", "block"]
 
 
 class Edit(NamedTuple):
-    kind: Literal["move", "lock", "block"]
+    kind: EditKind
     transmitter: int
     text: str = ""
 
@@ -69,7 +71,11 @@ def _source(folder: Path, record: Record) -> Source:
 
 def _edited(folder: Path, record: Record, edits: Edits) -> Edited:
     path = OutputFiles(folder, record.name).assignment
-    return _applied(_source(folder, record), path, path.stat().st_mtime_ns, edits)
+    plan = _source(folder, record), path, path.stat().st_mtime_ns
+    # A long list that was saved is replayed in stages, or the recursion would be too deep.
+    for end in range(MOST_REPLAYED, len(edits), MOST_REPLAYED):
+        _applied(*plan, edits[:end])
+    return _applied(*plan, edits)
 
 
 @lru_cache(maxsize=8)
@@ -92,13 +98,13 @@ def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
         channels[t], fixed[t], said = (
             wanted[0],
             True,
-            f"Moved {label} to {wanted[0]}, and locked it.{doubts}",
+            f"Moved {label} to {wanted[0]}, and fixed it.{doubts}",
         )
     elif channels[t] == NONE or not (fixed[t] or _allows(problem, t, channels[[t]])):
         raise InputError(f"{label} has no channel that it may keep", "Move it first")
     else:
         fixed[t] = not fixed[t]
-        said = f"{'Locked' if fixed[t] else 'Unlocked'} {label}."
+        said = f"{'Fixed' if fixed[t] else 'Unfixed'} {label}."
     if problem.fixed[t]:
         others = np.where(np.arange(problem.size) == t, NONE, problem.pinned)
         problem = replace(problem, start=Assignment(others, True, problem.start.offset))
@@ -131,7 +137,7 @@ def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
             domains[cell] = solver.model.without(domains[cell], blocked)
         problem = problem.with_domains(domains)
     for stuck in np.flatnonzero(problem.outside_domain(before.channels) & before.fixed)[:1]:
-        raise InputError(f"{problem.transmitter_labels[stuck]} is locked there", "Unlock it first")
+        raise InputError(f"{problem.transmitter_labels[stuck]} is fixed there", "Unfix it first")
     whom = "" if is_general else f" for {label}"
     return replace(before, problem=problem, said=f"Blocked {text}{whom}.{doubts}")
 
@@ -180,16 +186,20 @@ def inspect(folder: Path, record: Record, edits: Edits, transmitter: int) -> "so
 
 
 def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
-    """Drop the edited plan as a new job. Returns what that will do."""
+    """Drop the edited plan as a new job. Returns what that will do.
+
+    The run's own plan goes along as today's, so that a move by hand counts among the changes.
+    """
     plan, source = _edited(folder, record, edits), _source(folder, record)
     problem, settings = plan.problem, source.settings
-    locked = np.where(plan.fixed, plan.channels, NONE)
-    for breach in solver.model.score(problem, locked, 1).broken:
+    held = np.where(plan.fixed, plan.channels, NONE)
+    for breach in solver.model.score(problem, held, 1).broken:
         if breach.binding:
-            words = breach.describe(problem.names(locked))
-            raise InputError(f"the locked ones are in conflict: {words}", "Move or unlock one")
+            words = breach.describe(problem.names(held))
+            raise InputError(f"the fixed ones are in conflict: {words}", "Move or unfix one")
     for key in ("steps", "parameters", "strict", "scheduler"):
         settings.pop(key, None)
+    settings["parent"] = folder.name
     settings["method"], what = "auto", f"to minimise {problem.objective} again from there"
     # A replan keeps every separation and places all, which such a run may have failed to do.
     if problem.objective.is_strict or problem.objective.counts_coverage or not record.value:
@@ -201,12 +211,14 @@ def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
             settings |= {"replan": True, "objective": "penalty", "move_cost": min(own, 1e12)}
         if not problem.is_bounded:
             # Mending may need a little more room than the narrowest plan leaves.
-            low, high = int(plan.channels.min()), int(plan.channels.max())
+            used = np.append(plan.channels, _edited(folder, record, ()).channels)
+            low, high = int(used.min()), int(used.max())
             settings["channels"] = (
                 f"{low}-{high + int(problem.constraints.separation.max(initial=1))}"
             )
-    files = {
-        "start": solver.formats.write_assignment(problem, Assignment(plan.channels, plan.fixed))
+    files: dict[str, str | bytes] = {
+        "start": solver.formats.write_assignment(problem, Assignment(plan.channels, plan.fixed)),
+        "today": OutputFiles(folder, record.name).assignment.read_bytes(),
     }
     if any(edit.kind == "block" for edit in edits):
         files["domains"] = solver.formats.write_domains(problem, range(problem.cells))

@@ -1,9 +1,20 @@
 """Asking about a plan, changing it, and having it mended."""
 
+import json
 import shutil
 
+import pytest
+
+from fastui.report.page import page
 from fastui.widgets.text import shortened
-from solver import Event
+from fastui.work import study, unsent
+from fastui.work.changes import between
+from fastui.work.details import read_with_changes
+from fastui.work.study import Edit
+from solver import Event, InputError
+from solver.daemon import Control
+from solver.jobs import Record
+from solver.jobs.runs import save_run
 from tests.commands import rows_of as rows_in
 from tests.dashboard.driving import dashboard, rows_of, screen_text, shows, wait
 from tests.processes import EXAMPLES, result_of
@@ -12,7 +23,11 @@ PAIRS = "from,to,separation\nNorth,South,3\nSouth,East,2\nEast,West,2\n"
 START = "cell,channel\nNorth,1\nSouth,4\nEast,1\nWest,4\n"
 
 
-async def test_a_whole_round_of_asking_moving_locking_and_mending(site):
+def changes_of(folder):
+    return [list(row.values()) for row in rows_in(folder / "net.changes.csv")]
+
+
+async def test_a_whole_round_of_asking_moving_fixing_and_mending(site):
     site.drop("net.csv", PAIRS)
     site.drop("net.start.csv", START)
     ((folder, _),) = site.once()
@@ -27,27 +42,133 @@ async def test_a_whole_round_of_asking_moving_locking_and_mending(site):
         await pilot.press("enter")
         inspector = pilot.app.screen
         await shows(pilot, "North is on channel 1")
-        assert rows_of(inspector.rivals) == [["South", "4", "≥ 3", "3", ""]]
+        assert rows_of(inspector.rivals) == [["South", "4", "3", "kept", "at least 3"]]
         assert rows_of(inspector.channels)[1] == ["2-4", "", "blocked", "", "South needs ≥ 3"]
         await pilot.press("enter")
         await shows(pilot, "South is on channel 4")
         await pilot.press("f", "h")
-        await shows(pilot, "North is on channel 1", "Locked South. Valid")
-        await pilot.press("m", "3", "enter")
-        await shows(pilot, "NOT valid: 1 hard constraint broken", "North is locked on channel 3")
-        await pilot.press("s")
-        await shows(pilot, "locked ones are in conflict")
-        await pilot.press("u", "escape", "G", "m", "2", "enter")
-        await shows(pilot, "2 edits. Moved West to 2")
+        await shows(pilot, "North is on channel 1", "Fixed South. Valid")
+        await pilot.press("M", "3", "enter")
+        await shows(pilot, "NOT valid: 1 hard constraint", "North is on channel 3   fixed")
+        await pilot.press("S")
+        await shows(pilot, "fixed ones are in conflict")
+        await pilot.press("u", "escape", "G", "M", "2", "enter")
+        await shows(pilot, "2 unsent edits. Moved West to 2")
         await pilot.press("k", "b", "6", "enter")
         await shows(pilot, "Blocked 6 for East")
-        await pilot.press("u", "b", *"all 3", "enter", "s")
+        await pilot.press("u", "b", *"all 3", "enter", "S")
         await shows(pilot, "fewest retunings")
     second = site.once()[1][0]
-    assert (result_of(second)["status"], result_of(second)["retuned"]) == ("optimal", 1)
+    assert (result_of(second)["status"], result_of(second)["retuned"]) == ("optimal", 2)
+    assert changes_of(second)[1] == ["West", "retuned", "4", "2"]
     rows = [list(row.values()) for row in rows_in(second / "net.assignment.csv")]
     assert rows[1::2] == [["South", "4", "yes"], ["West", "2", "yes"]] and int(rows[2][1]) > 5
     assert before == {path: path.read_bytes() for path in folder.glob("*.*")}
+
+
+def test_a_move_by_hand_is_a_change_of_a_network_that_carries_todays_plan(site):
+    cells = "cell,demand,channel,move_cost\nA,2,1 5,3\nB,1,1,1\nC,1,9,1\n"
+    (network := site.root / "net").mkdir()
+    (network / "cells.csv").write_text(cells)
+    (network / "separations.csv").write_text("from,to,separation\nA,A,2\nA,B,2\nA,C,1\n")
+    network.rename(site.inbox / "net")
+    site.drop("net.toml", 'problem = "net"\nchannels = "1-12"\nreplan = true\n')
+    ((first, run),) = site.once()
+    assert [row[:3] for row in changes_of(first)] == [["B", "retuned", "1"]]
+    assert list(read_with_changes(first, run).changes) == ["today's plan"]
+    study.send(first, run, (Edit("move", 0, "9"),), site.inbox)
+    second, child = site.once()[1]
+    moved, displaced = changes_of(second)[0], changes_of(second)[-1]
+    assert moved == ["A", "retuned", "1", "9"] and displaced[:3] == ["C", "retuned", "9"]
+    assert child.parent == first.name and "<td>A<td>retuned<td>1<td>9" in page(second)
+    assert list(read_with_changes(second, child).changes) == [first.name]
+    shutil.rmtree(first)
+    assert list(read_with_changes(second, child).changes) == ["today's plan"]
+
+
+async def test_edits_outlast_the_dashboard_and_the_new_run_shows_its_changes(site):
+    site.drop("net.csv", PAIRS)
+    site.drop("net.start.csv", START)
+    ((folder, _),) = site.once()
+    saved = unsent.path_for(folder)
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "1 run")
+        await pilot.press("enter")
+        view = pilot.app.screen
+        await wait(pilot, lambda: view.editor)
+        assert view.offered == ["progress", "map", "table", "domains", "spectrum", "files"]
+        await pilot.press("l", "l", "G", "M", "2", "enter", "u", "U", "enter")
+        await shows(pilot, "1 unsent edit. Moved West to 2", "Rivals")
+        await pilot.press("question_mark")
+        await shows(pilot, "A rival is")
+        theme = pilot.app.theme
+        await pilot.press("escape", "t", "slash", "z", "enter")
+        await shows(pilot, "Nothing matches")
+        await pilot.press("escape")
+        assert pilot.app.theme != theme and pilot.app.screen.rivals.count
+        await pilot.press("1", "2")
+        assert pilot.app.screen is view
+    content = saved.read_bytes()
+    async with dashboard(site, read_only=True).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "1 run")
+        await pilot.press("enter")
+        await shows(pilot, "1 unsent edit. Moved West to 2")
+        await pilot.press("S", "u")
+        await wait(pilot, lambda: not pilot.app.screen.editor.edits)
+        assert saved.read_bytes() == content and not list(site.inbox.iterdir())
+        pilot.app.read_only = False
+        await pilot.press("U", "S")
+        await shows(pilot, "fewest retunings")
+        assert not saved.exists()
+        site.once()
+        await pilot.press("1")
+        await shows(pilot, "2 runs")
+        await pilot.press("g", "enter")
+        await shows(pilot, "Changes")
+        await pilot.press("l", "l", "l")
+        await shows(pilot, f"2 changes against {folder.name}")
+        assert rows_of(pilot.app.screen.panes.changes)[1] == ["West", "retuned", "4", "2", "yes"]
+
+
+async def test_a_run_is_stopped_and_cancelled_from_its_own_view(site, monkeypatch):
+    asked = []
+    monkeypatch.setattr(Control, "ask", lambda _, *request: asked.append(request))
+    (folder := site.results / "net-1").mkdir(parents=True)
+    save_run(folder, Record(name="net", state="running", started=1.0))
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "1 run")
+        await pilot.press("enter", "s", "x", "n", "x", "y")
+        assert pilot.app.screen.offered == ["progress", "files"]
+    assert asked == [("stop", "net-1"), ("cancel", "net-1")]
+
+
+@pytest.mark.parametrize(
+    ("damage", "said"),
+    [
+        (lambda text: text[:20], "are damaged"),
+        (lambda text: text.replace("move", "shove"), "are damaged"),
+        (lambda text: text.replace('"B"', '"C"'), "for another plan"),
+        (lambda text: json.dumps({"format_version": 2}), "a later fastui"),
+    ],
+)
+def test_unsent_edits_that_cannot_be_used_say_why(tmp_path, damage, said):
+    run, edits = tmp_path / ("é" * 120), (Edit("move", 1, "7"),)
+    unsent.save(run, ["A", "B"], edits)
+    assert unsent.load(run, ["A", "B"]) == edits
+    path = unsent.path_for(run)
+    path.write_text(damage(path.read_text()))
+    with pytest.raises(InputError, match=said):
+        unsent.load(run, ["A", "B"])
+
+
+def test_the_carriers_of_a_cell_are_interchangeable():
+    found = between(("AABCE", [1, 5, 2, 3, -1]), ("AABDE", [5, 9, -1, 4, -1]))
+    assert [(own.label, own.kind, own.old, own.new) for own in found] == [
+        ("A", "retuned", 1, 9),
+        ("B", "unplaced", 2, -1),
+        ("D", "added", -1, 4),
+        ("C", "removed", 3, -1),
+    ]
 
 
 async def test_sorting_proofs_the_chart_and_the_report(site, monkeypatch):
@@ -70,7 +191,7 @@ async def test_sorting_proofs_the_chart_and_the_report(site, monkeypatch):
         assert {row[1] for row in rows_of(view.panes.table)} == {"83"}
         await pilot.press("escape", "z")
         await shows(pilot, "That key does nothing here")
-        await pilot.press("p", "enter")
+        await pilot.press("w", "enter")
         await wait(pilot, (site.root / f"{folder.name}.html").exists)
         await pilot.press("h", "h")
         kinds = ("assignment", "assignment", "bound")

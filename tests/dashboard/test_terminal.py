@@ -59,9 +59,16 @@ def test_a_round_of_editing_without_colour(site, tmux):
     for keys, text in (
         (["Enter"], "3 transmitters"),
         (["l", "l", "Enter"], "North is on channel 1"),
-        (["m", "3", "Enter"], "NOT valid"),
-        (["s"], "fewest retunings"),
+        (["M", "3", "Enter"], "NOT valid"),
     ):
         tmux("send-keys", *keys)
         shows(text)
-    assert "North,3,yes" in (site.ended(2)[1][0] / "net.assignment.csv").read_text()
+    # The connection drops.
+    tmux("respawn-pane", "-k")
+    shows("optimal")
+    for key, text in (("Enter", "1 unsent edit. Moved North to 3"), ("S", "fewest retunings")):
+        tmux("send-keys", key)
+        shows(text)
+    folder = site.ended(2)[1][0]
+    assert "North,3,yes" in (folder / "net.assignment.csv").read_text()
+    assert "North,retuned,1,3" in (folder / "net.changes.csv").read_text()

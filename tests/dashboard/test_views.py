@@ -39,7 +39,7 @@ async def test_the_run_view(site, size):
         assert (
             sum(int(row[-1]) for row in rows_of(view.panes.broken)) == result_of(folder)["errors"]
         )
-        await pilot.press(*"llll")
+        await pilot.press(*"lll")
         await shows(pilot, "small.bounds.log", "input/small.toml")
         await pilot.press("escape", "escape")
         assert pilot.app.current_mode == "runs"

@@ -8,32 +8,45 @@ from textual.binding import Binding
 
 from fastui.screens.dialogs import Question
 from fastui.screens.shell import Shell
-from fastui.work import study
+from fastui.words import count
+from fastui.work import study, unsent
 from fastui.work.helper import Failure
-from fastui.work.study import Edit, Edits, Findings
+from fastui.work.study import Edit, EditKind, Edits, Findings
+from solver import InputError
 from solver.jobs import Record
 
 KEYS = [
-    Binding("m", "edit('move')", "Move", tooltip="Move this transmitter, and lock it there"),
-    Binding("f", "edit('lock')", "Lock", tooltip="Lock or unlock this transmitter"),
-    Binding("b", "edit('block')", "Block", tooltip="Block channels for this cell, or for all"),
+    Binding("S", "send", "Send", tooltip="Have the daemon mend the edited plan, as a new run"),
     Binding("u", "undo", "Undo", tooltip="Undo an edit"),
-    Binding("s", "send", "Send", tooltip="Have the daemon mend the edited plan, as a new run"),
+    Binding("M", "edit('move')", "Move", tooltip="Move this transmitter, and fix it there"),
+    Binding("f", "edit('fix')", "Fix", tooltip="Fix or unfix this transmitter"),
+    Binding("b", "edit('block')", "Block", tooltip="Block channels for this cell, or for all"),
+    Binding("U", "redo", "Redo", tooltip="Redo an edit"),
 ]
+WHY_NOT = {
+    "send": "There is no edit to send. Move, fix or block first.",
+    "undo": "There is no edit to undo.",
+    "redo": "There is no edit to redo.",
+}
 
 
 class Editor:
     """`listeners` are told of each change of `findings` or `trouble`."""
 
-    def __init__(self, dashboard: Shell, folder: Path, run: Record) -> None:
-        self.dashboard, self.folder, self.run = dashboard, folder, run
+    def __init__(self, dashboard: Shell, folder: Path, run: Record, labels: list[str]) -> None:
+        self.dashboard, self.folder, self.run, self._labels = dashboard, folder, run, labels
         self.edits: Edits = ()
+        self._undone: Edits = ()
         self.findings: Findings | None = None
-        self.trouble, self.is_asked = "", False
+        self.trouble, self._is_asked, self._pending = "", False, 0
         self.listeners: list[Callable[[], None]] = []
         self._turn = asyncio.Lock()
 
-    def _later(self, work: Callable[[], Awaitable[None]]) -> None:
+    def can(self, action: str) -> bool:
+        """For the actions of `WHY_NOT`. An edit that still awaits its verdict counts."""
+        return bool(self._pending or (self._undone if action == "redo" else self.edits))
+
+    def _later(self, work: Callable[[], Awaitable[None]], is_edit: bool = True) -> None:
         """Keys that come faster than their answers are dealt with in order."""
 
         async def guarded() -> None:
@@ -42,33 +55,64 @@ class Editor:
                     await work()
                 except Failure as failure:
                     self.trouble = str(failure)
-                    if self.findings:
+                    if is_edit:
                         self.dashboard.complain(self.trouble)
+                self._pending -= is_edit
                 for listener in list(self.listeners):
                     listener()
 
+        self._pending += is_edit
         self.dashboard.run_worker(guarded())
 
-    def _change(self, changed: Callable[[Edits], Edits]) -> None:
-        async def examine() -> None:
-            edits = changed(self.edits)
-            found = await self.dashboard.checker.call(study.examine, self.folder, self.run, edits)
-            self.findings, self.edits, self.trouble = found, edits, ""
+    async def _check(self, edits: Edits) -> None:
+        found = await self.dashboard.checker.call(study.examine, self.folder, self.run, edits)
+        self.findings, self.edits, self.trouble = found, edits, ""
 
-        self.is_asked = True
-        self._later(examine)
+    async def _save(self, edits: Edits) -> None:
+        if self.dashboard.read_only:
+            return
+        try:
+            await asyncio.to_thread(unsent.save, self.folder, self._labels, edits)
+        except OSError as error:
+            place = unsent.path_for(self.folder).parent
+            self.dashboard.complain(f"The edits are not saved in {place}: {error.strerror}.")
+
+    async def _adopt(self, edits: Edits, undone: Edits) -> None:
+        await self._check(edits)
+        self._undone = undone
+        await self._save(edits)
 
     def examine(self) -> None:
-        if not self.is_asked:
-            self._change(lambda edits: edits)
+        if not self._is_asked:
+            self._is_asked = True
+            self._later(lambda: self._check(self.edits), is_edit=False)
 
-    def edit(self, kind: str, transmitter: int, label: str, usual: str) -> None:
+    def restore(self) -> None:
+        """Take up the edits that this user left unsent."""
+
+        async def restore() -> None:
+            try:
+                if edits := await asyncio.to_thread(unsent.load, self.folder, self._labels):
+                    await self._check(edits)
+                    self.dashboard.tell(f"Took up {count(len(edits), 'unsent edit')}.")
+            except InputError as error:
+                self.dashboard.complain(str(error))
+            except Failure as failure:
+                cause = f"the unsent edits no longer apply ({str(failure).rstrip('.')})"
+                path = unsent.path_for(self.folder)
+                self.dashboard.complain(str(InputError(cause, unsent.REMEDY, str(path))))
+
+        if not self.run.is_active:
+            self._later(restore, is_edit=False)
+
+    def edit(self, kind: EditKind, transmitter: int, label: str, usual: str) -> None:
         def apply(text: str | None) -> None:
-            if text or kind == "lock":
-                self._change(lambda edits: (*edits, Edit(kind, transmitter, text or "")))  # type: ignore[arg-type]
+            if text or kind == "fix":
+                edit = Edit(kind, transmitter, text or "")
+                self._later(lambda: self._adopt((*self.edits, edit), ()))
 
         if self.run.is_active:
-            self.dashboard.tell("The plan still changes. Stop the run first: s in view 1.")
+            self.dashboard.tell("The plan still changes. Stop the run first: s in view 2.")
         elif kind == "move":
             text = f"Move {label} to which channel, or MHz?"
             self.dashboard.push_screen(Question("Move", text, usual), apply)
@@ -79,19 +123,29 @@ class Editor:
             apply(None)
 
     def undo(self) -> None:
-        if self.edits or self._turn.locked():
-            self._change(lambda edits: edits[:-1])
-        else:
-            self.dashboard.tell("There is no edit to undo.")
+        async def undo() -> None:
+            if self.edits:
+                await self._adopt(self.edits[:-1], (self.edits[-1], *self._undone))
+
+        self._later(undo)
+
+    def redo(self) -> None:
+        async def redo() -> None:
+            if self._undone:
+                await self._adopt((*self.edits, self._undone[0]), self._undone[1:])
+
+        self._later(redo)
 
     def send(self) -> None:
         async def send() -> None:
-            if self.dashboard.read_only or not self.edits:
-                why = "The dashboard is read-only." if self.edits else "Move, lock or block first."
-                self.dashboard.tell(why)
+            if not self.edits:
+                self.dashboard.tell(WHY_NOT["send"])
                 return
             arguments = self.folder, self.run, self.edits, self.dashboard.inbox
             what = await self.dashboard.checker.call(study.send, *arguments)
+            await self._save(())
             self.dashboard.dropped(f"the edited plan, {what},")
+            self._undone = ()
+            await self._check(())
 
         self._later(send)

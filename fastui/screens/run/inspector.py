@@ -2,19 +2,21 @@
 
 import asyncio
 import contextlib
+from dataclasses import replace
 
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Vertical
-from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from fastui.screens.run.editor import KEYS, Editor
+from fastui.screens.base import View
+from fastui.screens.run.editor import KEYS, WHY_NOT, Editor
+from fastui.screens.run.heading import edits_line
+from fastui.screens.run.plan import in_words
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import number, rival_fields, standing, stretch_fields
+from fastui.words import number, standing, stretch_fields
 from fastui.work import study
 from fastui.work.helper import Failure
 from solver.analysis import Why
@@ -24,14 +26,32 @@ FIRST_ANSWER = 0.05
 _TONES = {"free": "good", "priced": "warn", "blocked": ""}
 
 
-class Inspector(ModalScreen[None]):
+def _rival_row(why: Why, index: int) -> list[Toned]:
+    own = why.rivals[index]
+    unit = " kHz" if why.unit == "kHz" and own.apart is not None else ""
+    verdict, tone = ("broken", "bad") if own.broken else ("kept", "")
+    if own.cost:
+        verdict, tone = f"costs {number(own.cost)}", "warn"
+    needs = ", ".join(map(in_words, own.needs))
+    fields = own.label, str(own.channel), number(own.apart) + unit, verdict, needs
+    return [(text, tone) for text in fields]
+
+
+class Inspector(View):
+    NAME = "run"
+    ABOUT = (
+        "A rival is a transmitter that a rule ties to this one. Each row gives its channel, how "
+        "far apart the two are, whether the rule is kept, and what it needs. Below, each channel "
+        "is free, priced or blocked for this transmitter, with the main reason. Edits leave the "
+        "run as it is, and are kept until you send them."
+    )
+    WRITING = ("send",)
     AUTO_FOCUS = "#rivals"
     BINDINGS = [
-        Binding("escape,q", "dismiss"),
-        Binding("enter", "follow"),
-        Binding("backspace,h,left", "back"),
-        Binding("slash", "app.filter_table"),
+        Binding("enter", "follow", "Rival", key_display="enter", tooltip="Inspect this rival"),
         *KEYS,
+        Binding("h,left,backspace", "back", "Back", tooltip="Back to the transmitter before"),
+        Binding("escape", "close", "Close", key_display="esc", tooltip="Back to the run"),
     ]
 
     def __init__(self, editor: Editor, transmitter: int) -> None:
@@ -40,13 +60,13 @@ class Inspector(ModalScreen[None]):
         self.why: Why | None = None
         self._answered = asyncio.Event()
 
-    def compose(self) -> ComposeResult:
+    def body(self) -> ComposeResult:
         self.rivals = Table(
-            Column("rival", 16, most=40, is_label=True),
+            Column("rival", 16, most=30, is_label=True),
             Column("channel", 7, right=True),
-            Column("needs", 14, most=30),
-            Column("has", 9, right=True),
-            Column("cost", 9, right=True),
+            Column("apart by", 10, right=True),
+            Column("rule is", 13),
+            Column("it needs", 20, most=60),
             id="rivals",
             title="Rivals",
         )
@@ -59,11 +79,7 @@ class Inspector(ModalScreen[None]):
             id="channels",
         )
         self.head = Static(line("Reading the problem…"), id="head")
-        with Vertical(classes="dialog full") as box:
-            box.border_subtitle = (
-                "enter rival · h back · m move · f lock · b block · u undo · s send · esc"
-            )
-            yield from (self.head, self.rivals, self.channels)
+        yield from (self.head, self.rivals, self.channels)
 
     async def on_mount(self) -> None:
         self._editor.listeners.append(self._ask)
@@ -100,16 +116,15 @@ class Inspector(ModalScreen[None]):
         if not self.why or self.why.transmitter != why.transmitter:
             self.rivals.forget()
             self.channels.forget()
-        self.why, findings = why, self._editor.findings
-        rows = [line((why.label, "strong"), standing(why))]
-        rows += [line((f"Here: {why.trouble}", "warn"))] * bool(why.trouble)
-        if findings and self._editor.edits:
-            rows.append(line((findings.verdict, "good" if findings.is_valid else "bad")))
+        self.why = why
+        place = standing(replace(why, fixed=False))
+        rows = [line((why.label, "strong"), place, ("   fixed" if why.fixed else "", "key"))]
+        if why.trouble:
+            rows.append(line((f"Here: {why.trouble}", "warn")))
+        if self._editor.edits:
+            rows.append(edits_line(self._editor))
         self.head.update(lines(*rows))
-
-        def rival(index: int) -> list[Toned]:
-            own = why.rivals[index]
-            return [(text, "bad" * own.broken) for text in rival_fields(why, index)]
+        self.refresh_bindings()
 
         def stretch(index: int) -> list[Toned]:
             tone = _TONES[why.stretches[index].state]
@@ -118,9 +133,22 @@ class Inspector(ModalScreen[None]):
         mhz = max((len(own.mhz) for own in why.stretches), default=0)
         columns = self.channels.columns
         self.channels.columns = (columns[0], columns[1]._replace(width=mhz), *columns[2:])
-        self.rivals.show(len(why.rivals), rival, ["No rule ties it to one that is on the air."])
+        alone = ["No rule ties it to one that is on the air."]
+        self.rivals.show(len(why.rivals), lambda index: _rival_row(why, index), alone)
         self.channels.show(len(why.stretches), stretch)
         self.channels.border_title = f"Free: {fit(why.free or 'none', 60).rstrip()}"
+
+    def applies(self, action: str) -> bool:
+        return action not in WHY_NOT or self._editor.can(action)
+
+    def why_not(self, action: str) -> str:
+        return WHY_NOT.get(action) or super().why_not(action)
+
+    def action_close(self) -> None:
+        if isinstance(self.focused, Table) and self.focused.word:
+            self.focused.filter("")
+        else:
+            self.dismiss()
 
     def action_follow(self) -> None:
         if not self.why:
@@ -130,7 +158,7 @@ class Inspector(ModalScreen[None]):
         else:
             rival = None if (at := self.channels.index) is None else self.why.stretches[at].rival
         if rival is None:
-            self._editor.dashboard.tell("No rival stands there. m moves to the channel.")
+            self._editor.dashboard.tell("No rival stands there. M moves to the channel.")
         else:
             self.trail.append(rival)
             self._ask()
@@ -142,7 +170,7 @@ class Inspector(ModalScreen[None]):
         else:
             self.dismiss()
 
-    def action_edit(self, kind: str) -> None:
+    def action_edit(self, kind: study.EditKind) -> None:
         if not (why := self.why) or why.transmitter != self.trail[-1]:
             self._editor.dashboard.tell("One moment: the transmitter is still being looked at.")
             return
@@ -156,6 +184,9 @@ class Inspector(ModalScreen[None]):
 
     def action_undo(self) -> None:
         self._editor.undo()
+
+    def action_redo(self) -> None:
+        self._editor.redo()
 
     def action_send(self) -> None:
         self._editor.send()

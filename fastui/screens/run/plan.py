@@ -10,11 +10,18 @@ from fastui.widgets.maps import ChannelMap
 from fastui.widgets.rows import Column
 from fastui.widgets.spectrum import SpectrumView
 from fastui.widgets.table import Table
-from fastui.widgets.text import Toned
-from fastui.words import channel_text
+from fastui.widgets.text import Toned, line
+from fastui.words import channel_text, count
+from fastui.work.changes import Change
 from fastui.work.details import Details
 from fastui.work.study import Findings
 from solver.model import Ints
+
+
+def in_words(needs: str) -> str:
+    """Beside a column of numbers, `≥ 3` would read as a comparison with them."""
+    sign, _, rest = needs.partition(" ")
+    return {"≥": f"at least {rest}", "=": f"exactly {rest}"}.get(sign, needs)
 
 
 class PlanPanes:
@@ -23,12 +30,21 @@ class PlanPanes:
         channel, size = Column("channel", 7, right=True), Column("domain size", 11, right=True)
         self.map, self.spectrum = ChannelMap("map"), SpectrumView("spectrum")
         self.table = Table(who, channel, Column("fixed", 5), size, id="table")
+        self.changes = Table(
+            who._replace(most=30),
+            Column("change", 8),
+            Column("was on", 7, right=True),
+            channel,
+            Column("fixed", 5),
+            id="changes",
+        )
+        self._against, self._changes = "", list[Change]()
         self.broken = Table(
             who._replace(width=12, most=14),
             channel,
             Column("other", 12, most=14, is_label=True),
             channel,
-            Column("needs", 9, most=20),
+            Column("needs", 11, most=20),
             Column("short", 5, right=True),
             Column("cost", 8, right=True),
             id="broken",
@@ -40,16 +56,19 @@ class PlanPanes:
         self._by_size: Ints = np.zeros(0, int)
 
     def __iter__(self) -> Iterator[Widget]:
-        return iter((self.map, self.table, self.broken, self.domains, self.spectrum, self.sites))
+        yield from (self.map, self.table, self.changes, self.broken, self.domains)
+        yield from (self.spectrum, self.sites)
 
     def forget(self) -> None:
-        for pane in (self.map, self.table, self.broken, self.domains):
+        self._against = ""
+        for pane in (self.map, self.table, self.changes, self.broken, self.domains):
             pane.forget()
 
     def show(self, details: Details, empty: str) -> None:
         self.details, labels = details, details.labels
         self.map.show_plan(details, empty)
         self.table.show(len(labels), self._row, [empty])
+        self._show_changes()
         order = self._by_size = np.argsort(details.sizes, kind="stable")
         widest = max(int(details.sizes.max(initial=0)), 1)
         self.domains.show(
@@ -61,6 +80,29 @@ class PlanPanes:
             ],
             ["Domain sizes are written when a run ends with an assignment."],
         )
+
+    def _show_changes(self) -> None:
+        details, names = self.details, list(self.details.changes)
+        against = self._against if self._against in names else next(iter(names), "")
+        changes = self._changes = details.changes.get(against, [])
+
+        def row(index: int) -> list[Toned]:
+            own = changes[index]
+            is_fixed = own.transmitter is not None and details.fixed[own.transmitter]
+            ends = channel_text(own.old), channel_text(own.new)
+            return [own.label, own.kind, *ends, "yes" if is_fixed else ""]
+
+        title = f"{count(len(changes), 'change')} against {against}" if changes else ""
+        self.changes.border_title = line(title)
+        self.changes.show(len(changes), row, ["Nothing has changed."])
+
+    def next_changes(self) -> None:
+        """Against the next plan that this one differs from."""
+        names = list(self.details.changes)
+        shown = names.index(self._against) if self._against in names else 0
+        self._against = names[(shown + 1) % len(names)]
+        self.changes.forget()
+        self._show_changes()
 
     def _row(self, index: int) -> list[Toned]:
         details = self.details
@@ -84,7 +126,7 @@ class PlanPanes:
     def show_findings(self, findings: Findings | None, empty: str) -> None:
         self._findings = [findings] if findings else []
         broken = findings.broken if findings else []
-        rows = [own.fields for own in broken]
+        rows = [(*own.fields[:4], in_words(own.fields[4]), *own.fields[5:]) for own in broken]
         self.broken.show_all(rows, "No constraint is broken." if findings else empty)
         self.spectrum.show(findings.occupancy if findings else None, empty)
         lack = "The problem has no positions." if findings else empty
@@ -96,6 +138,8 @@ class PlanPanes:
             return int(self.details.cells[self.map.cursor])
         if tab == "domains" and self.domains.index is not None:
             return int(self._by_size[self.domains.index])
+        if tab == "changes" and self.changes.index is not None:
+            return self._changes[self.changes.index].transmitter
         if tab == "broken" and self.broken.index is not None:
             return self._findings[0].broken[self.broken.index].transmitter
         return self.table.index if tab == "table" else None

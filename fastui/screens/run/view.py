@@ -7,28 +7,29 @@ from pathlib import Path
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical, VerticalScroll
-from textual.content import Content
-from textual.widget import Widget
 from textual.widgets import Input, Static
 
+from fastui.captions import seconds_of
 from fastui.report.writing import write_report
 from fastui.screens.base import View
-from fastui.screens.dialogs import Field, Question, Subgraph
-from fastui.screens.run.editor import KEYS, Editor
+from fastui.screens.dialogs import Confirm, Field, Question, Subgraph
+from fastui.screens.run.editor import KEYS, WHY_NOT, Editor
+from fastui.screens.run.heading import about_files, heading
 from fastui.screens.run.inspector import Inspector
 from fastui.screens.run.plan import PlanPanes
-from fastui.screens.runs import seconds_of, state_of
+from fastui.screens.run.tabs import PROGRESS, TABS, filled_tabs
 from fastui.widgets.bars import Tabs
 from fastui.widgets.charts import ProgressChart
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
-from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import channel_text, count, coverage, duration, number, percent, some
-from fastui.work.details import Details, read_details
-from solver.analysis import Efficiency
+from fastui.widgets.text import line
+from fastui.words import channel_text, count, number, some
+from fastui.work.changes import Change
+from fastui.work.details import Details, read_with_changes
+from fastui.work.study import EditKind
+from solver.daemon import Action, Control
 from solver.jobs import Record, short_name
 
-TABS = ("progress", "map", "table", "broken", "domains", "spectrum", "sites", "files")
 _NO_PLAN = {
     "infeasible": "No assignment exists.",
     "unknown": "No assignment was found.",
@@ -43,9 +44,9 @@ class Run(View):
         "the method and the cells behind each. Map and Table show the assignment. A transmitter's "
         "domain is the channels still open to it after arc consistency: the smallest are the "
         "hardest. Efficiency is the least possible span divided by this one. Edits leave the "
-        "run as it is."
+        "run as it is, and are kept until you send them. A tab with nothing to show is hidden."
     )
-    WRITING = ("send", "report")
+    WRITING = ("send", "report", "stop", "cancel")
     AUTO_FOCUS = "#log"
     BINDINGS = [
         Binding(
@@ -63,16 +64,22 @@ class Run(View):
             key_display="enter",
             tooltip="Inspect this transmitter; or list the cells of this proof",
         ),
-        Binding("slash", "search", "Search", tooltip="Filter the table; =N finds a channel"),
+        Binding("s", "stop", "Stop", tooltip="Stop the run and keep its best assignment"),
+        Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
+        Binding("v", "against", "Against", tooltip="Show the changes against another plan"),
         *KEYS,
-        Binding("p", "report", "Report", tooltip="Write a page to print and hand over"),
+        Binding("w", "report", "Report", tooltip="Write a page to print and hand over"),
+        Binding("slash", "search", "Search", tooltip="Filter the table; =N finds a channel"),
         Binding("y", "copy", "Copy path", tooltip="Copy the path of the run's folder"),
         Binding("escape", "back", "Back", key_display="esc"),
     ]
 
     def __init__(self) -> None:
         super().__init__()
-        self.tab, self.details = TABS[0], Details()
+        self.tab, self.details = PROGRESS, Details()
+        self.offered: list[str] = []
+        self._wanted, self._held = PROGRESS, set[str]()
+        """The tab that was chosen, and those that stay for this run even if they become empty."""
         self.editor: Editor | None = None
         self._shown: tuple[str, Record | None] = ("", None)
         self._edited: dict[str, Editor] = {}
@@ -102,7 +109,7 @@ class Run(View):
         return self.dashboard.results / self._shown[0]
 
     def on_resize(self) -> None:
-        self.show_tab(self.tab)
+        self._arrange()
 
     def catch_up(self) -> None:
         name = self.dashboard.selected
@@ -110,6 +117,7 @@ class Run(View):
         if name != self._shown[0] or (self._shown[1] and not run):
             self.cancel()
             self._shown, self.search.value, self.search.display = (name, None), "", False
+            self._held = set()
             self.panes.forget()
             self.log_rows.forget()
             self.chart.show([], 0)
@@ -120,54 +128,22 @@ class Run(View):
             self._shown = (name, run)
 
             async def read() -> None:
-                self._show(
-                    await self.dashboard.reader.call(read_details, self.folder, run.name), run
-                )
+                details = await self.dashboard.reader.call(read_with_changes, self.folder, run)
+                self._show(details, run)
 
             self.compute("reading", read)
+            self._arrange()
         self._summarise(run)
 
     def _summarise(self, run: Record | None) -> None:
         gone = "This run has been deleted." if self._shown[0] else "No run is selected."
-        text, result = line(f"{gone} Press 1 and choose one."), self.details.result
+        text = line(f"{gone} Press 1 and choose one.")
         if run:
             self.chart.show(self.details.events, seconds_of(run))
-            figures = {
-                run.objective or "value": number(run.value),
-                "bound": number(run.lower_bound),
-                "gap": percent(run.gap),
-                "time": duration(seconds_of(run)),
-                "efficiency": self._efficiency(run),
-                "broken": f"{result['violations']:,}" if result.get("violations") else "",
-                "covered": "covered_share" in result and coverage(result).partition(";")[0],
-            }
-            items: list[Toned] = []
-            for name, value in figures.items():
-                items += [f"{name} ", (f"{value}  ", "strong")] if value else []
-            why = run.message or (result.get("explanation") or {}).get("text")
-            why = (
-                "No daemon is at work on it; the next one goes on."
-                if run.state == "suspended"
-                else why
-            )
-            size = f"   {count(len(self.details.labels), 'transmitter')}" * bool(
-                self.details.labels
-            )
-            rows = [line((run.name, "strong"), "   ", state_of(run), (size, "muted")), line(*items)]
-            if (editor := self.editor) and editor.edits and (found := editor.findings):
-                tone = "good" if found.is_valid else "bad"
-                rows.append(line((f"{count(len(editor.edits), 'edit')}. {found.verdict}", tone)))
-            elif why:
-                rows.append(line((why, "warn")))
-            text = lines(*rows)
+            text = heading(run, self.details, self.editor)
         summary = self.query_one("#summary", Static)
         if summary.content != text:
             summary.update(text)
-
-    def _efficiency(self, run: Record) -> str:
-        if run.objective == "span" and run.value is not None:
-            return str(Efficiency.of(run.lower_bound or 0, run.value, run.value) or "")
-        return ""
 
     def _show(self, details: Details, run: Record | None) -> None:
         self.details, self.editor, events = details, None, details.events[::-1]
@@ -186,12 +162,13 @@ class Run(View):
             self._edited = {name: own for name, own in self._edited.items() if own.edits}
             editor = self._edited.get(self._shown[0])
             if editor is None or editor.run != run:
-                editor = self._edited[self._shown[0]] = Editor(self.dashboard, self.folder, run)
+                editor = Editor(self.dashboard, self.folder, run, details.labels)
+                self._edited[self._shown[0]] = editor
                 editor.listeners.append(self._show_plan)
+                editor.restore()
             self.editor = editor
         self._show_plan()
-        self.query_one("#about", Static).update(self._about())
-        self._examine()
+        self.query_one("#about", Static).update(about_files(self.folder, details))
 
     def _show_plan(self) -> None:
         run, editor, details = self._shown[1], self.editor, self.details
@@ -200,13 +177,19 @@ class Run(View):
         )
         empty = _NO_PLAN.get(run.status or run.state, empty) if run else empty
         if editor and (found := editor.findings) and editor.edits:
-            details = replace(details, channels=found.channels, fixed=found.fixed)
+            moved = (found.channels != details.channels).nonzero()[0].tolist()
+            own = [
+                Change(t, details.labels[t], int(details.channels[t]), int(found.channels[t]))
+                for t in moved
+            ]
+            changes = {"this run's plan (unsent)": own} if own else {}
+            details = replace(details, channels=found.channels, fixed=found.fixed, changes=changes)
         if details is not self.panes.details or not details.labels:
             self.panes.show(details, empty)
         waiting = (editor.trouble or "Checking…") if editor else empty
         self.panes.show_findings(editor.findings if editor else None, waiting)
         self._summarise(run)
-        self.refresh_bindings()
+        self._arrange()
 
     def _examine(self) -> None:
         """Early, so that the problem is at hand for the first question; but not while it runs."""
@@ -214,47 +197,45 @@ class Run(View):
         if (editor := self.editor) and self.tab in (wanted if editor.run.is_active else TABS[1:-1]):
             editor.examine()
 
-    def _about(self) -> Content:
-        result = self.details.result
-        rows = [line((str(self.folder.absolute()), "strong"))]
-        rows += [
-            line("  ", fit(name, 44), (f"{size:>12,} B", "muted"))
-            for name, size in self.details.files
-        ]
-        facts = {key: result.get(key) for key in ("found_by", "stop_reason")} | result.get(
-            "options", {}
-        )
-        rows += [
-            line(),
-            *(
-                line((fit(key.replace("_", " "), 14), "muted"), str(value))
-                for key, value in facts.items()
-                if value
-            ),
-        ]
-        rows += [line((f"warning: {text}", "warn")) for text in result.get("warnings", [])]
-        return lines(*rows)
-
     def show_tab(self, tab: str) -> None:
+        self._wanted = tab
+        self._arrange()
+        self._focus_pane()
+
+    def _arrange(self) -> None:
         """On a wide screen the progress is always in view, beside one of the other tabs."""
-        self.tab = TABS[1] if self.is_wide and tab == TABS[0] else tab
+        before, findings = self.tab, self.editor.findings if self.editor else None
+        filled = filled_tabs(self._shown[1], self.panes.details, findings)
+        # The checker is asked anew at each improvement, and its tab must not come and go.
+        self._held |= filled & {self._wanted, "sites"}
+        names = TABS[1:] if self.is_wide else TABS
+        self.offered = [name for name in names if name in filled | self._held]
+        self.tab = self._wanted if self._wanted in self.offered else self.offered[0]
         for name in TABS:
-            self.query_one(f"#{name}").display = name == self.tab or (
-                self.is_wide and name == TABS[0]
-            )
-        self.tabs.show(TABS[self.is_wide :], self.tab)
-        if self.focused is not self.search:
-            self.set_focus(self._pane if self._pane.can_focus else None)
+            is_beside = self.is_wide and name == PROGRESS
+            self.query_one(f"#{name}").display = name == self.tab or is_beside
+        self.tabs.show(self.offered, self.tab)
+        if self.tab != before:
+            self._focus_pane()
         self._examine()
         self.refresh_bindings()
 
-    @property
-    def _pane(self) -> Widget:
-        return self.log_rows if self.tab == TABS[0] else self.query_one(f"#{self.tab}")
+    def _focus_pane(self) -> None:
+        pane = self.log_rows if self.tab == PROGRESS else self.query_one(f"#{self.tab}")
+        if not (self.focused is self.search and self.search.display):
+            self.set_focus(pane if pane.can_focus else None)
 
     def applies(self, action: str) -> bool:
-        if action in ("undo", "send"):
-            return bool(self.editor and self.editor.is_asked and self.tab != TABS[0])
+        run = self._shown[1]
+        if action in WHY_NOT:
+            return bool(self.editor and self.editor.can(action))
+        if action in ("stop", "cancel"):
+            is_ours = bool(run and run.is_active and run.origin == "daemon")
+            return is_ours and (action == "cancel" or bool(run and run.started))
+        if action == "against":
+            return self.tab == "changes" and len(self.panes.details.changes) > 1
+        if action == "search":
+            return isinstance(self.focused, Table) or "table" in self.offered
         if action == "report":
             return bool(self.details.result)
         if action == "open" and self.focused is self.log_rows:
@@ -264,16 +245,23 @@ class Run(View):
         return True
 
     def why_not(self, action: str) -> str:
+        if not (run := self._shown[1]):
+            return "There is no run."
+        if action in ("stop", "cancel"):
+            if not run.is_active:
+                return "It has ended already."
+            is_ours = run.origin == "daemon"
+            return "It has not begun; x cancels it." if is_ours else "It is not the daemon's."
+        if action == "against":
+            return "That is for the tab Changes, where the plan differs from two others."
         if action == "report":
             return "A report needs a run that has ended with a result."
-        return (
-            "Choose a transmitter first, in the map or a table."
-            if self.editor
-            else "There is no plan."
-        )
+        if not self.editor:
+            return "There is no plan."
+        return WHY_NOT.get(action, "Choose a transmitter first, in the map or a table.")
 
     def action_tab(self, step: int) -> None:
-        names = TABS[self.is_wide :]
+        names = self.offered
         self.show_tab(names[(names.index(self.tab) + step) % len(names)])
 
     def action_open(self) -> None:
@@ -303,7 +291,7 @@ class Run(View):
         if self.editor and transmitter is not None:
             self.app.push_screen(Inspector(self.editor, transmitter))
 
-    def action_edit(self, kind: str) -> None:
+    def action_edit(self, kind: EditKind) -> None:
         if self.editor and (t := self.panes.transmitter(self.tab)) is not None:
             shown = self.panes.details
             self.editor.edit(kind, t, shown.labels[t], channel_text(shown.channels[t]))
@@ -311,6 +299,29 @@ class Run(View):
     def action_undo(self) -> None:
         if self.editor:
             self.editor.undo()
+
+    def action_redo(self) -> None:
+        if self.editor:
+            self.editor.redo()
+
+    def action_against(self) -> None:
+        self.panes.next_changes()
+
+    def _ask(self, action: Action, name: str) -> None:
+        if self.dashboard.attempt(lambda: Control(self.dashboard.results).ask(action, name)):
+            is_heard = self.dashboard.snapshot.daemon
+            later = "" if is_heard else " It happens when a daemon runs: press d in view 1."
+            self.dashboard.tell(f"Asked to {action} {name}.{later}")
+
+    def action_stop(self) -> None:
+        self._ask("stop", self._shown[0])
+
+    def action_cancel(self) -> None:
+        name = self._shown[0]
+        text = f"Cancel {name}, with no result? s stops it and keeps its best."
+        self.app.push_screen(
+            Confirm("Cancel", text), lambda yes: self._ask("cancel", name) if yes else None
+        )
 
     def action_send(self) -> None:
         if self.editor:
@@ -353,7 +364,7 @@ class Run(View):
     async def action_back(self) -> None:
         if self.search.display:
             self.search.value, self.search.display = "", False
-            self.set_focus(self._pane)
+            self._focus_pane()
         elif isinstance(self.focused, Table) and self.focused.word:
             self.focused.filter("")
         else:

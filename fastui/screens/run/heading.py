@@ -1,0 +1,70 @@
+"""What the run view says in words: its heading, and the tab of files."""
+
+from pathlib import Path
+
+from textual.content import Content
+
+from fastui.captions import nature_of, seconds_of, state_of, time_left
+from fastui.screens.run.editor import Editor
+from fastui.widgets.text import Toned, fit, line, lines
+from fastui.words import count, coverage, duration, number, percent
+from fastui.work.details import Details
+from solver.analysis import Efficiency
+from solver.jobs import Record
+
+
+def heading(run: Record, details: Details, editor: Editor | None) -> Content:
+    result = details.result
+    facts = [count(len(details.labels), "transmitter")] if details.labels else []
+    # The verdict of a proof names the fixed transmitters itself.
+    facts += [
+        nature_of(run, names_fixed=run.status not in ("optimal", "infeasible")),
+        time_left(run),
+    ]
+    about = "   " + ", ".join(filter(None, facts))
+    title = line((run.name, "strong"), "   ", state_of(run), (about, "muted"))
+    figures = {
+        run.objective or "value": number(run.value),
+        "bound": number(run.lower_bound),
+        "gap": percent(run.gap),
+        "time": duration(seconds_of(run)),
+        "efficiency": _efficiency(run),
+        "covered": coverage(result).partition(";")[0] if "covered_share" in result else "",
+    }
+    items: list[Toned] = []
+    for name, value in figures.items():
+        items += [f"{name} ", (f"{value}  ", "strong")] if value else []
+    rows = [title, line(*items)]
+    if editor and editor.edits:
+        rows.append(edits_line(editor))
+    elif run.state == "suspended":
+        rows.append(line(("No daemon is at work on it; the next one goes on.", "warn")))
+    elif why := run.message or (result.get("explanation") or {}).get("text"):
+        rows.append(line((why, "warn")))
+    return lines(*rows)
+
+
+def edits_line(editor: Editor) -> Content:
+    found = editor.findings
+    assert found
+    text = f"{count(len(editor.edits), 'unsent edit')}. {found.verdict}"
+    return line((text, "good" if found.is_valid else "bad"))
+
+
+def _efficiency(run: Record) -> str:
+    if run.objective == "span" and run.value is not None:
+        return str(Efficiency.of(run.lower_bound or 0, run.value, run.value) or "")
+    return ""
+
+
+def about_files(folder: Path, details: Details) -> Content:
+    result = details.result
+    rows = [line((str(folder.absolute()), "strong"))]
+    rows += [line("  ", fit(name, 44), (f"{size:>12,} B", "muted")) for name, size in details.files]
+    facts = {key: result.get(key) for key in ("found_by", "stop_reason")}
+    rows.append(line())
+    for key, value in (facts | result.get("options", {})).items():
+        if value:
+            rows.append(line((fit(key.replace("_", " "), 14), "muted"), str(value)))
+    rows += [line((f"warning: {text}", "warn")) for text in result.get("warnings", [])]
+    return lines(*rows)

@@ -1,0 +1,31 @@
+"""The tabs of the run view, and which of them have something to show."""
+
+from fastui.work.details import Details
+from fastui.work.study import Findings
+from solver import Objective
+from solver.jobs import Record
+
+PROGRESS = "progress"
+TABS = (PROGRESS, "map", "table", "changes", "broken", "domains", "spectrum", "sites", "files")
+
+
+def filled_tabs(run: Record | None, details: Details, findings: Findings | None) -> set[str]:
+    """The record stands in for what is still being read, so that quick keys find their tab."""
+    if run is None or (run.value is None and not details.labels):
+        return {PROGRESS, "files"}
+    has_input = "problem" in run.settings
+    if findings and not run.is_active:
+        is_broken = bool(findings.broken)
+    elif run.violations is None:
+        objective = Objective(run.objective or "span")
+        is_broken = bool(run.value) and not (objective.is_strict or objective.may_leave_out)
+    else:
+        is_broken = run.violations > 0
+    optional = {
+        "changes": bool(details.changes),
+        "broken": has_input and is_broken,
+        "domains": len(details.sizes) > 0,
+        "spectrum": has_input,
+        "sites": bool(findings and findings.ground),
+    }
+    return {name for name in TABS if optional.get(name, True)}
