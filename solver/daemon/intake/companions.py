@@ -231,6 +231,9 @@ def _inherit(bundle: Bundle, source: str, record: Record) -> None:
     inherited = record.settings
     if bundle.job_file:
         inherited = {key: inherited[key] for key in ("problem", *_ROLES) if key in inherited}
+    if "start" in bundle.settings:
+        # The new start is today's plan, unless the job says otherwise.
+        inherited = {key: value for key, value in inherited.items() if key != "today"}
     bundle.source, bundle.settings = source, inherited | bundle.settings
     bundle.tables_from = record.tables_from
 
