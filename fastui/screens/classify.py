@@ -39,7 +39,7 @@ class Classify(View):
         Binding(
             "v", "variance", "Scale", tooltip="Plot the variance as it is, or over the squared mean"
         ),
-        Binding("r", "again", "Retry", tooltip="Classify again"),
+        Binding("r", "again", "Rerun", tooltip="Classify again"),
         Binding("escape", "back", "Back", key_display="esc"),
     ]
 

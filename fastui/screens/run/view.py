@@ -68,7 +68,7 @@ class Run(View):
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
         Binding("v", "against", "Against", tooltip="Show the changes against another plan"),
         *KEYS,
-        Binding("w", "report", "Report", tooltip="Write a page to print and hand over"),
+        Binding("w", "report", "Write", tooltip="Write the report, a page to hand over"),
         Binding("slash", "search", "Search", tooltip="Filter the table; =N finds a channel"),
         Binding("y", "copy", "Copy path", tooltip="Copy the path of the run's folder"),
         Binding("escape", "back", "Back", key_display="esc"),

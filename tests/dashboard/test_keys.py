@@ -1,0 +1,26 @@
+import importlib
+import pkgutil
+from collections import defaultdict
+
+from textual.screen import Screen
+
+import fastui.screens
+
+# Each of these acts on whatever has the focus, or changes how it is shown.
+GENERAL = {"enter", "escape", "v", "h", "l", "j", "k", "plus", "minus", "slash"}
+
+
+def test_a_key_has_one_meaning():
+    meanings = defaultdict(set)
+    for found in pkgutil.walk_packages(fastui.screens.__path__, "fastui.screens."):
+        for item in vars(importlib.import_module(found.name)).values():
+            if (
+                isinstance(item, type)
+                and issubclass(item, Screen)
+                and item.__module__ == found.name
+            ):
+                for binding in vars(item).get("BINDINGS", ()):
+                    for key in binding.key.split(",") if binding.tooltip else ():
+                        meanings[key].add(binding.description)
+    assert meanings["s"] == {"Stop"}
+    assert {key: own for key, own in meanings.items() if len(own) > 1 and key not in GENERAL} == {}
