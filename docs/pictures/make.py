@@ -55,7 +55,7 @@ async def tour() -> None:
         await picture(pilot, "classify", lambda: app.screen.placed)
         await pilot.press("4")
         await picture(pilot, "cliques", lambda: app.screen.view)
-        await pilot.press("j", "enter", *["space"] * 7, "m")
+        await pilot.press("j", "enter", *["space"] * 7, "v")
         await picture(pilot, "cliques", lambda: not app.screen.doing)
 
 

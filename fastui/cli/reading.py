@@ -28,7 +28,7 @@ _OF_TABLES = {
 _OF_CARRIERS = {
     "profile": _text("NAME", "Against intermodulation, for those without one: as analogue."),
     "spacings": _text("KHZ,...", "In place of a profile: carrier, 2t3o, 3t3o, 2t5o and window."),
-    "scan": _text("FILE", "An analyser's or a receiver's scan. Where it is loud, channels are blocked."),
+    "scan": _text("FILE", "A spectrum scan. Where it is loud, channels are blocked."),
     "scan_limit": _text("DBM", "What counts as loud. Default: -85."),
     "scan_guard": _text("KHZ", "How far to keep from that. Default: 100."),
 }
