@@ -1,24 +1,20 @@
 """Assignment files, which are also start files."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
 
 from solver.formats.frequency_lists import Frequency, find_frequencies
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Column, Columns, missing_header
+from solver.formats.tables.carriers import Carrier, carrier_headings, carriers_of, read_carriers
+from solver.formats.tables.columns import Columns, missing_header
 from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import (
     CHANNEL,
-    DEMAND,
     FIXED,
     GROUP,
     LABEL,
     MHZ,
-    Role,
     Statements,
 )
 from solver.formats.tables.labels import LabelFinder, is_total, read_label, write_label
@@ -28,29 +24,10 @@ from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
 from solver.model.base import BaseProblem
-from solver.model.channels import grammar
-from solver.model.channels.bands import Band
-from solver.model.channels.grammar import Items
-from solver.model.channels.lists import ONE_READING, are_channels
 from solver.model.errors import quoted, some
 
 _ROLES = (LABEL, CHANNEL, FIXED, MHZ)
 _USUAL = "transmitter,channel,fixed"
-_YES = "yes y true t 1 1.0 x fixed locked ja oui wahr vrai ✓"
-_NO = "no n false f 0 0.0 free unlocked nein non falsch faux -"
-_NO_CHANNEL = ("", "-", "NA", "NAN")
-_FIXED = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
-
-
-class Carrier(NamedTuple):
-    line: int
-    label: str
-    """As it is written."""
-    channel: int
-    is_fixed: bool
-    offset: int = NONE
-    """The Hz above the channel, if a frequency is given."""
-    group: str | None = None
 
 
 def read_assignment(
@@ -97,10 +74,6 @@ def _by_frequency(
     for item, label in zip(listed, labels, strict=True):
         channel, offset = quantities.place(text, item.line, f"{item.mhz:f}", "MHz", True)
         yield Carrier(item.line, label, channel, offset > 0, offset)
-
-
-def carrier_headings(columns: Columns) -> tuple[str, ...]:
-    return tuple(column.heading for column in columns.all(CHANNEL) if not column.unit)
 
 
 def deal_out(
@@ -181,191 +154,6 @@ def _within_demand(
         raise text.error(surplus.line, cause, "Unfix or remove those that are to go")
     extra = [rows[i].channel for i in ranked[demand:] if rows[i].channel != NONE]
     return [rows[i] for i in sorted(ranked[:demand])], extra
-
-
-def read_carriers(columns: Columns) -> Iterator[Carrier]:
-    reader = CarrierReader(columns)
-    for line, (label, group, *fields) in columns.records(LABEL, GROUP, *reader.wanted):
-        yield from reader.read(
-            line, label, fields, read_label(group) if columns.has(GROUP) else None
-        )
-
-
-class CarrierReader:
-    """A row may have one channel, a list of them, or a column for each carrier."""
-
-    def __init__(self, columns: Columns) -> None:
-        self._text, sources = columns.text, columns.all(CHANNEL)
-        self._sources = [_CarrierColumn(columns, own, _unit(columns, own)) for own in sources]
-        self._has_flags = columns.has(FIXED)
-        self.wanted: list[Role | Column] = [FIXED, MHZ, DEMAND, *sources]
-
-    def read(self, line: int, label: str, fields: list[str], group: str | None) -> list[Carrier]:
-        """`fields` are those of the columns `wanted`."""
-        flag, mhz, demand, *listed = fields
-        count = demand if len(listed) == 1 else ""
-        words = [
-            word
-            for field, source in zip(listed, self._sources, strict=True)
-            for word in source.words(line, field, count)
-        ]
-        if mhz and len(words) == 1 and self._prefers_mhz(line, *words[0], mhz):
-            if words[0][0] and not self._has_flags and self._is_off_raster(mhz):
-                flag = "yes"
-            words = _frequency_words(self._text, mhz, "MHz")
-        carriers = carriers_of(self._text, line, label, words or [("", "")], flag)
-        return carriers if group is None else [own._replace(group=group) for own in carriers]
-
-    def _is_off_raster(self, mhz: str) -> bool:
-        """An older plan workbook does not say which are fixed, but these can be nothing else."""
-        raster, value = self._text.reading.raster, _one_frequency(self._text, mhz)
-        return bool(raster and value is not None and raster.channel(value) is None)
-
-    def _prefers_mhz(self, line: int, word: str, unit: str, mhz: str) -> bool:
-        """Our own files give both. They differ off the raster, or if somebody has edited one."""
-        text, raster, value = self._text, self._text.reading.raster, _one_frequency(self._text, mhz)
-        if not (word and raster):
-            return not word
-        channel = quantities.channel(text, line, word, unit)
-        if value is not None and raster.below(value) == channel:
-            return True
-        cause = f"channel {channel} is {raster.mhz(channel)} MHz, but mhz is {quoted(mhz)}"
-        if not any("but mhz is" in warning.cause for warning in text.reading.warnings):
-            text.warn(line, f"{cause}; the channel is used", "Empty the one that is wrong")
-        return False
-
-
-def carriers_of(
-    text: Text, line: int, label: str, words: list[tuple[str, str]], flag: str
-) -> list[Carrier]:
-    """`words` are the row's channels as they are written, each with its unit."""
-    text.refuse_error_cell(line, label)
-    if not label:
-        raise text.error(line, "the row names no transmitter", "Repeat a cell's label in each row")
-    while len(words) > 1 and not words[-1][0]:
-        words.pop()
-    is_first_only = flag.casefold() in ("bcch", "first")
-    if (is_fixed := is_first_only or _FIXED.get(flag.casefold())) is None:
-        raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no; or BCCH for the first")
-    if is_fixed and not any(word for word, _ in words):
-        raise text.error(line, "the channel is missing", "Give it, or unfix the transmitter")
-    carriers = []
-    for index, (word, unit) in enumerate(words):
-        is_held = bool(word) and is_fixed and not (is_first_only and index)
-        channel, offset = (
-            quantities.place(text, line, word, unit, is_held) if word else (NONE, NONE)
-        )
-        carriers.append(Carrier(line, label, channel, is_held, offset))
-    return carriers
-
-
-class _CarrierColumn:
-    """Its fields are `10`, `10 14 18`, `10;14;18`, `10,14,18`, `R1 R3` or frequencies."""
-
-    def __init__(self, columns: Columns, column: Column, unit: str) -> None:
-        self._text, self._unit = columns.text, unit
-        fields = [row[column.place] for row in columns.sample() if row[column.place]]
-        self._has_lists = any(
-            all(len(items) > 1 for items in found) for found in map(self._readings, fields) if found
-        )
-        is_alike = len(fields) > 1 or columns.table.delimiter != ","
-        self._has_decimals = is_alike and all(re.fullmatch(r"\d+,0+", own) for own in fields)
-
-    def words(self, line: int, field: str, demand: str) -> list[tuple[str, str]]:
-        """Each channel with its unit. What is not understood stays whole, to be refused later."""
-        if field.isdigit():
-            return [(field, self._unit)]
-        if field.upper() in _NO_CHANNEL:
-            return [("", self._unit)]
-        named, field = quantities.names_in(self._text, line, field)
-        words = [(str(channel), "") for channel in named]
-        if not field:
-            return words or [("", "")]
-        if self._unit or "hz" in field.lower():
-            return words + _frequency_words(self._text, field, self._unit)
-        found = self._readings(field)
-        items = (
-            self._choose(line, field, found, demand) if len(found) > 1 else next(iter(found), [])
-        )
-        return words + ([(f"{item.low:f}", "") for item in items] or [(field, "")])
-
-    def _readings(self, field: str) -> list[Items]:
-        """Those that give channels; and of these, those in the band if there are any."""
-        if self._text.may_be_thousands(field) and "." in field:
-            return []
-        raster = self._text.reading.raster
-        found = list(filter(are_channels, grammar.readings(field)))
-        held = [own for own in found if raster and all(raster.holds(int(i.low)) for i in own)]
-        return held or found
-
-    def _choose(self, line: int, field: str, found: list[Items], demand: str) -> Items:
-        """`3,0` and `1 100` are one channel or two. The demand or the other rows may tell."""
-        by_demand = [items for items in found if str(len(items)) == demand]
-        by_column = []
-        if self._has_decimals:
-            by_column = [
-                items for items in found if [item.low for item in items] == [number(field)]
-            ]
-        elif self._has_lists:
-            by_column = [items for items in found if len(items) > 1]
-        told = by_demand + by_column
-        if grammar.is_doubtful(field) and (not told or told[0] != told[-1] or field[-3:] == "000"):
-            return []
-        if told and told[0] == told[-1] and (self._has_decimals or told[0] == found[0]):
-            return told[0]
-        if told and number(field) == told[0][0].low and len(told[0]) == 1 and by_demand:
-            return told[0]
-        whole = [items for items in found if len(items) == 1 and re.fullmatch(r"\d+,0+", field)]
-        items = (told or whole or found)[0]
-        doubt = "may be a list of channels, or have decimals or thousands"
-        cause = f"{quoted(field)} {doubt}; it is read as {grammar.shown(items)}"
-        self._text.warn_once(doubt, line, cause, ONE_READING)
-        return items
-
-
-def _frequency_words(text: Text, field: str, unit: str) -> list[tuple[str, str]]:
-    """`606,125` is one frequency, and `606.1,607.2` two."""
-    if field.upper() in _NO_CHANNEL:
-        return [("", unit)]
-    if number(grammar.split_unit(field)[0]) is not None and not re.search(r",.*[,.]| \d", field):
-        return [(field, unit)]
-    raster, written = text.reading.raster, grammar.readings(field, prefers_decimals=True)
-    found = [mhz for items in written if (mhz := grammar.in_mhz(items, unit or "MHz"))]
-    near = [items for items in found if raster and raster.is_near(items)]
-    if not found:
-        return [(field, unit)]
-    return [(f"{item.low:f}", "MHz") for item in (near or found)[0]]
-
-
-def _one_frequency(text: Text, field: str) -> Decimal | None:
-    return None if number(field) is None else quantities.frequency(text, 0, field, "MHz")
-
-
-def _unit(columns: Columns, column: Column) -> str:
-    """A column headed just `frequency` has channel numbers, unless they look like MHz."""
-    text = columns.text
-    unit = quantities.unit_of(text, columns.line, column, quantities.HERTZ)
-    if unit or column.is_stated or not column.key.startswith("f"):
-        return unit
-    words = [row[column.place] for row in columns.sample() if number(row[column.place]) is not None]
-    noisy = (word for word in words if len(word) > 13)
-    whole = {word for word in noisy if any(map(are_channels, grammar.readings(word)))}
-    has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in set(words) - whole)
-    raster, name = text.reading.raster, column.heading
-    is_radio = raster and raster.first >= 30 and words
-    if isinstance(raster, Band) and words and not has_decimals:
-        has_decimals = not all(word.isdecimal() and raster.holds(int(word)) for word in words)
-        is_radio = False
-    if raster and (
-        has_decimals or (is_radio and all(raster.channel(number(w) or raster.first) for w in words))
-    ):
-        cause = f"the column {quoted(name)} is read as MHz"
-        text.warn(columns.line, cause, f"--columns '{name}=channel' forces channel numbers")
-        return "MHz"
-    if has_decimals:
-        cause = f"the column {quoted(name)} is read as channel numbers, though it looks like MHz"
-        text.warn(columns.line, cause, "For MHz, give --band or --plan")
-    return ""
 
 
 def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:

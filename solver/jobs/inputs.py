@@ -6,9 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.formats.assignments import (
-    parse_assignment,
-)
+from solver.formats.assignments import parse_assignment
 from solver.formats.bands import use_band
 from solver.formats.domains import apply_domains
 from solver.formats.frequency_lists import find_frequencies

@@ -8,10 +8,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from solver.formats.assignments import Carrier, deal_out
+from solver.formats.assignments import deal_out
 from solver.formats.coordinators.frequency import Frequency
 from solver.formats.coordinators.wsm import excluded_ranges
 from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_profiles
+from solver.formats.tables.carriers import Carrier
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.text import Text
 from solver.model.arrays import Ints

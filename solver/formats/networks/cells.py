@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from solver.formats.assignments import Carrier, CarrierReader, carrier_headings
 from solver.formats.domains import Narrowing
 from solver.formats.sites import POSITION
 from solver.formats.tables import headings as role
+from solver.formats.tables.carriers import Carrier, CarrierReader, carrier_headings
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.labels import find_totals, read_label, spelt_alike, warn_of_lookalikes
 from solver.formats.tables.table import Table
