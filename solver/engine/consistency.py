@@ -7,7 +7,7 @@ from solver.engine.graph import Graph, missed
 from solver.engine.kernels import helper, inline, kernel
 from solver.engine.spectrum import Spectrum, first_slot_from, reach, slot_at
 from solver.model.arrays import NONE, Flags, Ints
-from solver.model.rules.pairwise import EXACT
+from solver.model.rules.pairwise import EXACT, MODULO
 
 
 def free_demand(graph: Graph, spectrum: Spectrum) -> Ints:
@@ -110,6 +110,11 @@ def _keep_supported(
 ) -> bool:
     """Only what clashes with the lowest slot of `support` can clash with all of them."""
     channel, allowed, changed = spectrum.channel, spectrum.allowed[graph.other[edge]], False
+    if graph.kind[edge] == MODULO:
+        # No channel clashes with two residues.
+        for slot in range(lowest, highest + 1):
+            if support[slot] and (channel[slot] - channel[lowest]) % graph.separation[edge]:
+                return False
     low, high, stride = suspects(graph, spectrum, edge, channel[lowest])
     for rival in range(low, high, stride):
         slot = lowest
