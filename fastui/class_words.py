@@ -1,16 +1,20 @@
 """A classification in words, for the command and the dashboard alike."""
 
+from typing import TYPE_CHECKING
+
 from fastui.words import count, number
-from solver import Classification
+
+if TYPE_CHECKING:
+    from solver import Classification
 
 
-def group_name(found: Classification) -> str:
+def group_name(found: "Classification") -> str:
     if found.group and found.ordering in ("LF1", "LF2"):
         return f"{found.group}, by the next best, as {found.ordering} says nothing"
     return found.group or "none"
 
 
-def measurement(found: Classification) -> str:
+def measurement(found: "Classification") -> str:
     """Empty if there is none."""
     if found.bound is None:
         return ""
