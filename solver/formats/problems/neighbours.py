@@ -52,8 +52,8 @@ def _second(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:
     if (count := np.bincount(owner, minlength=1)).max() > MAX_NEIGHBOURS:
         hub = quoted(list(ends.index)[count.argmax()])
         raise InputError(
-            f"{hub} has {count.max():,} neighbours; with second neighbours, "
-            f"the limit is {MAX_NEIGHBOURS:,}",
+            f"{hub} has {count.max():,} neighbours, more than the limit of {MAX_NEIGHBOURS:,} "
+            "where second neighbours count",
             "Check its rows, or set second_neighbour_separation to 0",
         )
     order = np.argsort(owner, kind="stable")
