@@ -137,7 +137,8 @@ class History(_List):
         rows: list[list[Toned]] = []
         for index, step in enumerate(view.steps[1:], 1):
             is_undone = index > view.position
-            texts = ["↶ " * is_undone + step.action.replace(" the ", " "), *map(figure, step[1:])]
+            figures = step.size, step.bound, step.subgraph_value, step.value, step.sigma
+            texts = ["↶ " * is_undone + step.action.replace(" the ", " "), *map(figure, figures)]
             rows.append([(text, "muted" * is_undone) for text in texts])
         self.show_all(rows, "No steps yet.")
         self.move_to_index(view.position - 1)
