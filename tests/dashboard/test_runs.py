@@ -142,7 +142,7 @@ async def test_infeasible_broken_and_deleted_runs_are_called_so(site):
         await shows(pilot, f"≈ {result_of(folders['some'])['violations']} broken")
         await pilot.app.open_run(folders["none"].name)
         await pilot.press("l")
-        await shows(pilot, "No assignment exists.")
+        await shows(pilot, "∅ infeasible", "Progress  Files")
         await pilot.app.open_run(folders["some"].name)
         view = pilot.app.screen
         await wait(pilot, lambda: view.panes.table.count == 30)
