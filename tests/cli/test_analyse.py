@@ -1,28 +1,26 @@
-import json
-
+from tests.commands import command
 from tests.processes import EXAMPLES, TRIANGLE, fastui
 
 PHILADELPHIA = EXAMPLES / "philadelphia"
 
 
 def answer(*arguments):
-    done = fastui(*arguments, "--json")
-    return done.returncode, json.loads(done.stdout)
+    done = command(".", *arguments, "--json")
+    return done.status, done.json
 
 
 def test_classify():
-    _, found = answer("classify", PHILADELPHIA / "Ph6.csv")
+    _, found = answer("classify", PHILADELPHIA / "Ph6.csv", "--time", 600)
     assert (found["group"], found["spans"]["GLF2"]["SAF"]) == ("clique", 447)
     assert (found["bound"], found["ratio"], found["approach"]) == (426, 426 / 447, "cliques")
-    text = fastui("classify", PHILADELPHIA / "Ph6.csv").stdout
+    text = command(".", "classify", PHILADELPHIA / "Ph6.csv").out
     assert "447*" in text and "needs 426: 95%" in text
 
 
 def test_a_table_that_the_time_cuts_short_names_no_group():
     arguments = "classify", PHILADELPHIA / "Ph6.csv", "--time"
     assert answer(*arguments, "0.000001")[1]["group"] is None
-    assert "Give it more --time" in fastui(*arguments, "0.000001").stdout
-    assert answer(*arguments, "600")[1]["group"] == "clique"
+    assert "Give it more --time" in command(".", *arguments, "0.000001").out
 
 
 def test_efficiency_of_ideal_acceptable_and_invalid_assignments(write):

@@ -49,6 +49,10 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
         assert (await press("u")).value == step.value
         assert (await press("U", "u", "greater_than_sign", "2", "enter")).action == "shift C by +2"
         await press("u")
+        for label in ("2", "3", "10", "17"):
+            view.cells.move_to_index(view.view.labels.index(label))
+            await pilot.press("m")
+        assert (await press("enter"))[1:3] == (275, 426)
         while view.view.advice != "done":
             await press("space")
         assert view.view.best == view.view.bound == 426

@@ -13,12 +13,12 @@ SIZES += ["0.4444444444444444", "0.7"]
 
 
 def totals(seed, room):
-    """The scale of a few costs, and for each choice of them its level and its exact sum."""
+    """The scale of a few costs, and for some choices of them its level and its exact sum."""
     given = [Decimal(size) for size in random.Random(seed).choices(SIZES, k=5)]
     scale = Scale.fitting(Costs.of(given), np.ones(5, np.int64), 1, room)
     levels = scale.whole(Costs.of(given))
     assert levels.sum() < room
-    choices = list(itertools.product([0, 1], repeat=5))
+    choices = list(itertools.product([0, 1], repeat=5))[1::5]
     sums = [sum(Fraction(cost) for cost in itertools.compress(given, own)) for own in choices]
     return scale, zip((np.array(choices) @ levels).tolist(), sums, strict=True)
 

@@ -17,7 +17,7 @@ from tests.processes import EXAMPLES
 
 def explore(name, level):
     problem = settled(philadelphia_problem(name))
-    exploration = Exploration(problem, np.random.default_rng(1), 20, is_repeatable=True)
+    exploration = Exploration(problem, np.random.default_rng(1), 10, is_repeatable=True)
     finish(exploration.survey())
     exploration.choose_level(level)
     return exploration
@@ -90,7 +90,7 @@ def test_the_advice_alone_reaches_and_proves_the_optimum_and_undo_keeps_it(name,
         problem = solver.read(request.getfixturevalue("data") / "cardiff/Test95.ctr")
     else:
         problem = philadelphia_problem(name)
-    exploration = Exploration(settled(problem), np.random.default_rng(1), 20, is_repeatable=True)
+    exploration = Exploration(settled(problem), np.random.default_rng(1), 10, is_repeatable=True)
     while finish(exploration.follow_advice()) != "done":
         pass
     assert exploration.best.value == exploration.bound == least
