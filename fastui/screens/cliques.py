@@ -39,9 +39,6 @@ class Cliques(View):
     NAME = "cliques"
     ABOUT = lessons.ABOUT
     WRITING = ("export", "send")
-    DEFAULT_CSS = (
-        "Cliques.-narrow #left { width: 36; }  Cliques.-narrow #left.-alone { width: 1fr; }"
-    )
     BINDINGS = [
         Binding("escape", "stop", "Cancel", key_display="esc", show=False),
         Binding("space", "advance", "Next", key_display="␣", tooltip="Take the advised step"),
@@ -82,6 +79,7 @@ class Cliques(View):
         self._wanted: deque[tuple[Any, ...]] = deque()
         self._shows_starts, self._shows_matrix, self._trouble = True, False, ""
         self._weigher, self._is_weighing = Helper(), False
+        self._unweighable: Source | None = None
 
     def body(self) -> ComposeResult:
         self.starts, self.cells, self.history = Starts(), Cells(), History()
@@ -112,7 +110,8 @@ class Cliques(View):
             self.run_worker(self._weigh(), group="gains")
 
     def _to_weigh(self) -> int | None:
-        return self.cells.unweighed() if self.is_active and not self.doing else None
+        is_idle = self.is_active and not self.doing and self._source != self._unweighable
+        return self.cells.unweighed() if is_idle else None
 
     async def _weigh(self) -> None:
         """In a process of its own, and only while no step is being taken."""
@@ -121,8 +120,8 @@ class Cliques(View):
             try:
                 bounds[cell] = await self._weigher.call(acting.weigh, *arguments)
             except Failure as failure:
+                self._unweighable = arguments[0]
                 self.dashboard.complain(f"No more gains are shown. {failure}")
-                return
             self.cells.refresh()
         self._is_weighing = False
 
@@ -131,7 +130,6 @@ class Cliques(View):
         self.starts.display = is_ready and (is_wide or self._shows_starts)
         self.cells.display = is_ready and (is_wide or not self._shows_starts)
         self.query_one("#right").display = self.cells.display
-        self.query_one("#left").set_class(not self.cells.display, "-alone")
         self.history.display = is_wide or not self._shows_matrix
         self.heat.display = is_wide or self._shows_matrix
         self.set_focus(self.starts if self._shows_starts else self.cells)
