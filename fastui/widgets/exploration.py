@@ -119,7 +119,9 @@ class Cells(_List):
             return ""
         if changed >= bound if is_in else changed <= bound:
             return "0", "muted"
-        return "+-"[is_in] + figure(abs(changed - bound)), "warn" if is_in else "good"
+        if is_in:
+            return f"-{figure(bound - changed)}", "warn"
+        return f"+{figure(changed - bound)}", "good"
 
 
 class History(_List):
