@@ -113,7 +113,7 @@ def coverage_problem(
         receivers.protection,
         receivers.least_signal,
         receivers.noise,
-        _columns(places),
+        places.columns(),
     )
     own = np.arange(len(sites.labels))
     problem = Problem.build(
@@ -123,10 +123,5 @@ def coverage_problem(
         problem,
         other_rules=(rule,),
         objective=Objective.UNCOVERED,
-        attributes=_columns(sites.places),
+        attributes=sites.places.columns() | sites.other_columns,
     )
-
-
-def _columns(places: Places) -> dict[str, tuple[str, ...]]:
-    each = zip(places.headings, places.coordinates.T.tolist(), strict=True)
-    return {heading: tuple(f"{value:.9g}" for value in column) for heading, column in each}

@@ -1,7 +1,7 @@
 """Constraint matrices from the positions of sites (section 7.1)."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from solver.model.arrays import Floats, Ints
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.problem import Problem
 from solver.model.rules.separation import Constraints
-from solver.model.sites import EARTH_RADIUS, Sites
+from solver.model.sites import Sites, near_pairs
 
 # Positions and distances are typed with a few decimals, so this close to a limit counts as on it.
 TOLERANCE = 1e-3
@@ -67,25 +67,10 @@ def build_problem(sites: Sites, rule: Reuse | Protection, cosite: int) -> Proble
     """Sites in the same place are at least the co-site separation apart."""
     cells = np.arange(len(sites.labels))
     parts, total = [(cells, cells, np.full(len(cells), cosite))], 0
-    for a, b, distance in _near_pairs(sites, rule.reach(sites)):
+    for a, b, distance in near_pairs(sites.position, rule.reach(sites), sites.on_globe):
         wanted = np.maximum(rule.separations(sites, a, b, distance), cosite * (distance == 0))
         parts.append((a[wanted > 0], b[wanted > 0], wanted[wanted > 0]))
         refuse_above(total := total + len(parts[-1][0]), MAX_CONSTRAINTS, "constraints")
     a, b, separation = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return Problem.build(sites.labels, Constraints.build(a, b, separation), sites.demand)
-
-
-def _near_pairs(sites: Sites, reach: float) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """A sweep along the longest axis, which never looks at all pairs of a large area."""
-    axis = int(np.ptp(sites.position, axis=0).argmax())
-    order = np.argsort(sites.position[:, axis], kind="stable")
-    points = sites.position[order].T.copy()
-    for offset in range(1, len(order)):
-        if (points[axis, offset:] - points[axis, :-offset]).min() > reach:
-            return
-        squared = ((points[:, offset:] - points[:, :-offset]) ** 2).sum(axis=0)
-        near = np.flatnonzero(squared <= reach**2)
-        distance = np.sqrt(squared[near])
-        if sites.on_globe:
-            distance = 2 * EARTH_RADIUS * np.arcsin(np.minimum(distance / (2 * EARTH_RADIUS), 1))
-        yield order[near], order[near + offset], distance
+    problem = Problem.build(sites.labels, Constraints.build(a, b, separation), sites.demand)
+    return replace(problem, attributes=sites.places.columns() | sites.other_columns)

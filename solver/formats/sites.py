@@ -78,7 +78,9 @@ class Positions:
         return np.stack(on_sphere, 1, dtype=np.float64) * EARTH_RADIUS
 
 
-def read_sites(text: Text, radius: float | None = None, has_antennas: bool = False) -> Sites:
+def read_sites(
+    text: Text, radius: float | None = None, has_antennas: bool = False, keeps_others: bool = False
+) -> Sites:
     """If `radius` is 0, every site must state one of its own."""
     table, text.record.kind = Table.of(text), "a table of sites"
     roles = (*_ROLES, *_ANTENNA * has_antennas)
@@ -92,7 +94,9 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
     radius_unit = quantities.unit_of(
         text, columns.line, columns.first(RADIUS), tuple(quantities.KM)
     )
-    records = list(columns.records(LABEL, *positions.roles, DEMAND, POWER, RADIUS, *_ANTENNA))
+    others = columns.pass_on() if keeps_others else []
+    wanted = (LABEL, *positions.roles, DEMAND, POWER, RADIUS, *_ANTENNA)
+    records = list(columns.records(*wanted, *others))
     height_unit = quantities.unit_of(
         text, columns.line, columns.first(HEIGHT), tuple(quantities.KM)
     )
@@ -105,7 +109,8 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
         text.warn(columns.line, cause, f"If so, give --columns '{column.heading}=power W'")
     labels: dict[str, None] = {}
     rows = []
-    for line, (name, first, second, demand, power, own, *antenna) in records:
+    for line, (name, first, second, demand, power, own, *rest) in records:
+        antenna = rest[: len(_ANTENNA)]
         text.refuse_error_cell(line, name)
         label = read_label(name) if columns.has(LABEL) else str(len(labels) + 1)
         if not label or label in labels:
@@ -146,6 +151,10 @@ def read_sites(text: Text, radius: float | None = None, has_antennas: bool = Fal
         places,
         values[:, 5:],
         columns.has(POWER),
+        {
+            column.heading: tuple(read_label(fields[place]) for _, fields in records)
+            for place, column in enumerate(others, -len(others))
+        },
     )
 
 

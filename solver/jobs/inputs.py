@@ -114,10 +114,12 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     return replace(problem, name="frequencies").warn(*reading.finish())
 
 
-def load_sites(job: Job, radius: float | None) -> tuple[Sites, list[InputWarning]]:
-    """For a job whose `problem` is a table of sites."""
+def load_sites(
+    job: Job, radius: float | None, keeps_others: bool = False
+) -> tuple[Sites, list[InputWarning]]:
+    """For a job whose `problem` is a table of sites. Only a network can keep other columns."""
     reading = _reading(job)
-    sites = read_sites(read_text(Path(job.problem), reading), radius)
+    sites = read_sites(read_text(Path(job.problem), reading), radius, keeps_others=keeps_others)
     for warning in reading.finish() if job.strict else ():
         raise warning.refusal()
     return sites, reading.finish()
@@ -128,7 +130,7 @@ def load_area(
 ) -> tuple[Sites, tuple[list[str], Places, Floats] | None, list[InputWarning]]:
     """Sites with their antennas, and the reception points if a table has them."""
     reading = _reading(job)
-    sites = read_sites(read_text(Path(job.problem), reading), has_antennas=True)
+    sites = read_sites(read_text(Path(job.problem), reading), has_antennas=True, keeps_others=True)
     places = read_places(read_text(points, reading), sites.places) if points else None
     for warning in reading.finish() if job.strict else ():
         raise warning.refusal()
@@ -137,7 +139,8 @@ def load_area(
 
 def _reading(job: Job) -> Reading:
     raster = None if job.plan is None else Raster.parse(job.plan)
-    rules = {key: str(value) for key in RULES if (value := getattr(job, key)) is not None}
+    given = {key: getattr(job, key) for key in RULES}
+    rules = {key: str(own) for key, own in given.items() if own is not None and own is not False}
     return Reading(
         Statements.parse(job.columns), job.encoding, job.sheet, job.labels, raster, rules
     )

@@ -1,9 +1,12 @@
 """Array types, and the array helpers that several modules share."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from solver.model.limits import refuse_above
 
 Ints = NDArray[Any]
 Floats = NDArray[np.float64]
@@ -11,6 +14,8 @@ Flags = NDArray[np.bool_]
 
 NONE = -1
 """No channel, no domain, no partner: real ones are never negative."""
+BATCH = 1 << 20
+"""Work on so many pairs at once, to bound the memory."""
 
 
 def offsets(counts: Ints) -> Ints:
@@ -22,6 +27,25 @@ def ranges(begin: Ints, count: Ints) -> tuple[Ints, Ints]:
     """Every index of the ranges `begin[i]` to `begin[i] + count[i]`, after the `i` of each."""
     owner = np.repeat(np.arange(len(count)), count)
     return owner, np.arange(len(owner)) + (begin - offsets(count)[:-1])[owner]
+
+
+def batches(sizes: Ints) -> Iterator[slice]:
+    """Runs of entries whose `sizes` add up to about BATCH."""
+    total = np.cumsum(sizes)
+    begin = 0
+    while begin < len(sizes):
+        end = int(np.searchsorted(total, total[begin] + BATCH, side="right"))
+        yield slice(begin, end)
+        begin = end
+
+
+def pairs_alike(keys: Ints, limit: int, what: str) -> tuple[Ints, Ints]:
+    """The places of each two equal keys. More than `limit` pairs are refused, as `what`."""
+    order, after = np.argsort(keys, kind="stable"), np.arange(len(keys)) + 1
+    later = np.searchsorted(keys[order], keys[order], side="right") - after
+    refuse_above(int(later.sum()), limit, what)
+    ours, theirs = ranges(after, later)
+    return order[ours], order[theirs]
 
 
 def ranks(keys: Ints) -> Ints:

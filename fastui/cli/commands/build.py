@@ -87,7 +87,8 @@ def build(
         remedy = "Give either --reuse, or --protection and perhaps --channels"
         raise solver.InputError("there must be one rule for the separations", remedy)
     job = solver.jobs.make_job({"problem": str(sites)}, how)
-    places, warnings = solver.jobs.load_sites(job, None if reuse else radius)
+    is_network = solver.formats.format_for(out, to) == "network"
+    places, warnings = solver.jobs.load_sites(job, None if reuse else radius, is_network)
     warn(*map(str, warnings))
     if reuse is not None:
         problem = solver.building.build_problem(

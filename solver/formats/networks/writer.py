@@ -13,6 +13,7 @@ from solver.formats.plans import MOST_CARRIER_COLUMNS, carrier_columns
 from solver.formats.problems.pair_rows import pair_rows
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
+from solver.formats.tables.text import number
 from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE
 from solver.model.assignment import StartFile
@@ -91,10 +92,7 @@ def _cells(problem: Problem, labels: list[str], groups: list[str], spell: Spelli
         "group": groups,
         "demand": problem.demand.tolist(),
     }
-    columns |= {
-        name: [spell(v) if name == "site" else v for v in own]
-        for name, own in problem.attributes.items()
-    }
+    columns |= problem.footprints.column() if problem.footprints else {}
     for rule in problem.other_rules:
         columns |= rule.cell_columns(spell)
     columns |= {"allowed": [allowed[i] for i in index], "blocked": [blocked[i] for i in index]}
@@ -102,6 +100,10 @@ def _cells(problem: Problem, labels: list[str], groups: list[str], spell: Spelli
     columns |= _todays_plan(problem)
     columns["move_cost"] = [] if problem.move_cost is None else problem.move_cost.written()
     columns = {name: own for name, own in columns.items() if any(value != "" for value in own)}
+    for name, own in problem.attributes.items():
+        if any(own):
+            spelled = [value if number(value) is not None else spell(value) for value in own]
+            columns[f"{name} 2" if name in columns else name] = spelled
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 

@@ -8,6 +8,7 @@ from itertools import islice
 from solver.formats.tables.headings import (
     FROM,
     IGNORE,
+    KEPT,
     LABEL,
     Heading,
     Role,
@@ -169,6 +170,15 @@ class Columns:
         """For a reader that says itself why it leaves these columns out."""
         self._roles[IGNORE] += self._roles.pop(role, [])
 
+    def pass_on(self) -> list[Column]:
+        """The headed columns without a role, for a reader that keeps them as they are.
+
+        One that may be a slip for a role is still warned of.
+        """
+        others = [own for own in self.unclaimed() if not is_unnamed(own.heading)]
+        self._roles[KEPT] = [o for o in others if not misspelt_role(o.heading, self.lacking())]
+        return others
+
     def has(self, role: Role) -> bool:
         return bool(self._roles.get(role))
 
@@ -239,7 +249,11 @@ class Columns:
     def _refuse_doubles(self) -> None:
         for role, columns in self._roles.items():
             single = [c for c in columns if not role.continues_in(parse_heading(c.heading))]
-            if role is not IGNORE and single[1:] and not (role.further and single[1].is_stated):
+            if (
+                role not in (IGNORE, KEPT)
+                and single[1:]
+                and not (role.further and single[1].is_stated)
+            ):
                 first, second = (quoted(column.heading) for column in single[:2])
                 cause = f"two columns, {first} and {second}, would both be the {role.name}"
                 remedy = "Keep one, or rename one and give it the role ignore with --columns"

@@ -21,7 +21,7 @@ _UNITS = {
 _RULE_WORDS = re.compile(
     r"\b(?:(?:un)?lock|fix|froz|freez|pinned|forbid|block|exclu|(?:dis)?allow|permit|barred|avoid"
     r"|prohib|restrict|reserv|must|constrain|separat|spacing|guard|duplex|tuning|demand|trx|tch"
-    r"|carrier|chan(?!ge)|freq|\w*arfcn|penalt|neighbo|interfer|adjacent|band|width|layer"
+    r"|carrier|chan(?!ge)|freq|\w*arfcn|penalt|neighbo|interfer|adjacent|band|width|layer|rssi"
     r"|(?:in)?active|enabled|disabled|hard\b|polari|gesperrt|verbot|erlaubt|abstand|kanal)"
 )
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
@@ -75,12 +75,20 @@ class Role:
 
 _ROLES: list[Role] = []
 
-IGNORE = Role("ignore", "skip")
+IGNORE, KEPT = Role("ignore", "skip"), Role("kept")
+IDENTITIES = (
+    "pci currentpci physicalcellid phycellid physcellid physicalcellidentity physicallayercellid "
+    "nrpci ltepci pcid psc scramblingcode primaryscramblingcode rsi rootsequenceindex "
+    "prachrootsequenceindex rachrootsequence"
+)
+"""The headings of what cells are told apart by on one carrier."""
 LABEL = Role(
     "transmitter",
     "cell label cellid cellname site id name tx txid transmitterid transmittername sector "
     "sectorid sectorname siteid sitename station stationid facid facilityid callsign node vertex "
-    "link ap apname accesspoint device radio mic microphone zelle standort sender cellule celda",
+    "link ap apname accesspoint device radio mic microphone zelle standort sender cellule celda "
+    "ecellid eci ecgi nci ncgi cgi globalcellid eutrancell eutrancellid eutrancellfdd "
+    "eutrancellfddid eutrancelltdd nrcell nrcelldu localcellid",
 )
 DEMAND = Role(
     "demand",
@@ -91,8 +99,8 @@ DEMAND = Role(
 )
 CHANNEL = Role(
     "channel",
-    "arfcn earfcn nrarfcn uarfcn pci ch chan channelno channelnumber currentchannel kanal canal "
-    "bcch bccharfcn bcchno bcchchannel currentpci physicalcellid channels frequency frequencies "
+    f"{IDENTITIES} arfcn earfcn nrarfcn uarfcn ch chan channelno channelnumber currentchannel "
+    "kanal canal bcch bccharfcn bcchno bcchchannel primarychannel channels frequency frequencies "
     "freq frequenz frequence mhz khz ghz carrier f",
     r"tchs?|tch(arfcns?|channels?|list)|(tch|trx|carrier|channel|ch|arfcn|f|freq|frequency)\d+",
 )
@@ -116,14 +124,14 @@ FROM = Role(
     "from",
     "source src fromcell sourcecell servingcell servingcellid serving server victim victimcell "
     "cella cell1 transmittera transmitter1 tx1 txa site1 sitea node1 nodea link1 first von de "
-    "var1 level0 row u i a cell transmitter site node ap",
+    "var1 level0 row u i a cell transmitter site node ap apname ap1",
 )
 TO = Role(
     "to",
     "target dst dest destination tocell targetcell neighbour neighbor neighbourcell neighborcell "
     "neighbours neighbors ncell adjacentcell interferer interferingcell interferingcellid "
     "interfering cellb cell2 transmitterb transmitter2 tx2 txb site2 siteb node2 nodeb link2 "
-    "second nach vers var2 level1 col column v j b",
+    "second nach vers var2 level1 col column v j b neighbourap neighborap heardap ap2",
     r"(neighbou?r|ncell|nbr?|n)\d+",
 )
 SEPARATION = Role(
@@ -150,7 +158,14 @@ ADJACENT = Role(
 )
 RATIO = Role("ratio", "ci cir coveri ctoi ciratio sir sinr cinr carriertointerference")
 CELL = Role("cell", " ".join(key for key in LABEL.keys if not key.startswith(("site", "standort"))))
-SITE = Role("site", "siteid sitename mast tower bts enodeb enodebid enb gnodeb gnb standort")
+SITE = Role(
+    "site",
+    "siteid sitename mast tower bts enodeb enodebid enb gnodeb gnb standort sitecode enodebname "
+    "enbname enbid gnodebname gnodebid gnbname gnbid nodeb nodebname nodebid btsname nename",
+)
+LAYER = Role("layer", "frequencylayer carrierlayer")
+LENGTH = Role("length", "roots rootcount numberofroots rootsequences numberofrootsequences")
+WIDTH = Role("width", "channelwidth chwidth chanwidth channelbandwidth bandwidth bw")
 PRIORITY = Role("priority", "prio importance weight")
 MOVE_COST = Role("move_cost", "retuningcost changecost")
 SETTING = Role("setting", "settings parameter option key name")
@@ -175,7 +190,9 @@ SPACINGS = (
 )
 POINT = Role("point", "pointid pixel pixelid bin binid testpoint receptionpoint location receiver")
 LEVEL = Role(
-    "dbm", "signal level signallevel rxlev rsrp rssi rxpower receivedpower amplitude power mw w dbw"
+    "dbm",
+    "signal level signallevel rxlev rsrp rssi rxpower receivedpower amplitude power mw w dbw "
+    "signalstrength",
 )
 WEIGHT = Role("weight", "traffic population users erlang importance")
 SERVER = Role("cell", "server bestserver servingcell " + CELL.synonyms + " site")

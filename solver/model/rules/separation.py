@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model.arrays import Flags, Ints, ranges
+from solver.model.arrays import BATCH, Flags, Ints, batches, ranges
 from solver.model.channels.frequencies import Raster, kilohertz
 from solver.model.costs import PLAIN, Costs
 from solver.model.errors import InputError
@@ -15,9 +15,6 @@ from solver.model.limits import MAX_CONSTRAINTS, MAX_SEPARATION, refuse_above
 from solver.model.objective import Objective
 from solver.model.rules.pairwise import Edges, PairRule, must
 from solver.model.rules.rule import Cells, Names, Tuning
-
-# Bounds the checker's memory: it looks at about this many pairs of transmitters at once.
-BATCH = 1 << 20
 
 
 class Broken(NamedTuple):
@@ -178,7 +175,7 @@ class Constraints(PairRule):
         order = np.argsort(key, kind="stable")
         key = key[order]
         margin = 0 if tuning.offset is None else int(tuning.offset.max()) // tuning.step + 1
-        for part in _batches(cells.demand[self.a]):
+        for part in batches(cells.demand[self.a]):
             batch = self[part]
             row, place = ranges(cells.first[batch.a], cells.demand[batch.a])
             reach = np.where(batch.exact, 1 << 30, batch.separation + margin)[row]
@@ -186,15 +183,6 @@ class Constraints(PairRule):
             low = np.searchsorted(key, centre - reach, side="right")
             low = np.where(batch.a[row] == batch.b[row], place + 1, low)
             count = np.maximum(np.searchsorted(key, centre + reach) - low, 0)
-            for piece in _batches(count):
+            for piece in batches(count):
                 which, other = ranges(low[piece], count[piece])
                 yield batch[row[piece][which]], order[place[piece][which]], order[other]
-
-
-def _batches(sizes: Ints) -> Iterator[slice]:
-    total = np.cumsum(sizes)
-    begin = 0
-    while begin < len(sizes):
-        end = int(np.searchsorted(total, total[begin] + BATCH, side="right"))
-        yield slice(begin, end)
-        begin = end
