@@ -129,6 +129,7 @@ def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
     blocked, doubts = _channels(problem, text[3 * is_general :].strip())
     if not len(blocked):
         raise InputError(f"no channel lies in {text}", "Give channels, or a range in MHz")
+    problem = problem.with_all_taken()
     if is_general:
         problem = problem.without(blocked)
     else:
@@ -136,8 +137,9 @@ def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
         for cell in set(problem.cell_of[problem.transmitters_by_label[label]].tolist()):
             domains[cell] = solver.model.without(domains[cell], blocked)
         problem = problem.with_domains(domains)
-    for stuck in np.flatnonzero(problem.outside_domain(before.channels) & before.fixed)[:1]:
-        raise InputError(f"{problem.transmitter_labels[stuck]} is fixed there", "Unfix it first")
+    problem = problem.with_room()
+    if len(stuck := np.flatnonzero(problem.outside_domain(before.channels) & before.fixed)):
+        raise InputError(f"{problem.transmitter_labels[stuck[0]]} is fixed there", "Unfix it first")
     whom = "" if is_general else f" for {label}"
     return replace(before, problem=problem, said=f"Blocked {text}{whom}.{doubts}")
 
@@ -221,7 +223,9 @@ def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
         "today": OutputFiles(folder, record.name).assignment.read_bytes(),
     }
     if any(edit.kind == "block" for edit in edits):
-        files["domains"] = solver.formats.write_domains(problem, range(problem.cells))
+        files["domains"] = solver.formats.write_domains(
+            problem.with_all_taken(), range(problem.cells)
+        )
     with tempfile.TemporaryDirectory() as draft:
         for key, content in files.items():
             settings[key] = str(Path(draft) / f"{short_name(problem.name)}.{key}.csv")

@@ -6,7 +6,7 @@ from solver.engine.graph import HIGH, LOW, OFFSET, Graph, missed
 from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import Spectrum, first_slot_from, reach
 from solver.model.arrays import Flags, Ints
-from solver.model.rules.pairwise import APART, FORBIDDEN, MODULO
+from solver.model.rules.pairwise import APART, FORBIDDEN, MODULO, OVERLAP
 
 
 @helper
@@ -46,6 +46,14 @@ def suspects(graph: Graph, spectrum: Spectrum, edge: int, ours: int) -> tuple[in
         return slot, min(slot + 1, width), 1
     if graph.kind[edge] == MODULO and spectrum.channel[width - 1] - lowest == width - 1:
         return (ours - lowest) % graph.separation[edge], width, graph.separation[edge] + 0
+    if graph.kind[edge] == OVERLAP:
+        # In an aligned block, a channel lies less than a size above where its footprint begins.
+        far = 2 * graph.separation[edge]
+        return (
+            first_slot_from(spectrum, ours - far) + 0,
+            first_slot_from(spectrum, ours + far) + 0,
+            1,
+        )
     return 0, width, 1
 
 

@@ -7,7 +7,7 @@ from solver.engine.graph import Graph, missed
 from solver.engine.kernels import helper, inline, kernel
 from solver.engine.spectrum import Spectrum, first_slot_from, reach, slot_at
 from solver.model.arrays import NONE, Flags, Ints
-from solver.model.rules.pairwise import EXACT, MODULO
+from solver.model.rules.pairwise import BLOCK, EXACT, MODULO
 
 
 def free_demand(graph: Graph, spectrum: Spectrum) -> Ints:
@@ -79,7 +79,9 @@ def _propagate(
             other, separation = graph.other[edge], graph.separation[edge]
             if other == cell and free[cell] < 2:
                 continue
-            if graph.kind[edge] > EXACT:
+            if graph.kind[edge] == BLOCK:
+                changed = _keep_blocks(spectrum, allowed, spectrum.allowed[other], separation)
+            elif graph.kind[edge] > EXACT:
                 changed = _keep_supported(graph, spectrum, edge, allowed, lowest, highest)
             elif graph.kind[edge] == EXACT:
                 changed = _keep_mates(spectrum, allowed, spectrum.allowed[other], separation)
@@ -124,6 +126,20 @@ def _keep_supported(
             slot += 1
         if slot > highest and allowed[rival]:
             allowed[rival], changed = False, True
+    return changed
+
+
+@helper
+def _keep_blocks(spectrum: Spectrum, support: Flags, allowed: Flags, size: int) -> bool:
+    changed, low = False, 0
+    while low < len(allowed):
+        high = first_slot_from(spectrum, (spectrum.channel[low] // size + 1) * size) + 0
+        slot = low
+        while slot < high and not support[slot]:
+            slot += 1
+        if slot == high:
+            changed |= _clear(allowed, low, high)
+        low = high
     return changed
 
 

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.kernels import inline, kernel
-from solver.model.arrays import NONE, Ints, offsets, ranges
+from solver.engine.kernels import helper, inline, kernel
+from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
 from solver.model.costs import Costs
-from solver.model.rules.pairwise import EXACT, FORBIDDEN, MODULO, PairRule
+from solver.model.rules.pairwise import BLOCK, EXACT, FORBIDDEN, MODULO, OVERLAP, PairRule
 from solver.model.rules.rule import Rule
 from solver.model.rules.separation import Constraints
 from solver.model.settled import SettledProblem
 
 OFFSET, LOW, HIGH = range(3)
+OUR_SIZE, THEIR_SIZE, LOW_ORIGIN, HIGH_ORIGIN = range(4)
 
 
 class Graph(NamedTuple):
@@ -32,7 +33,7 @@ class Graph(NamedTuple):
     separation: Ints
     kind: Ints
     detail: Ints
-    """Usually empty. For a FORBIDDEN edge: an offset, and the own channels it holds for."""
+    """Usually empty. That of `Edges`, seen from the cell that the edge starts from."""
     cosite: Ints
     partner: Ints
     gap: Ints
@@ -99,9 +100,27 @@ def missed(graph: Graph, edge: int, ours: int, theirs: int) -> int:
     if kind == MODULO:
         return int((theirs - ours) % separation == 0)
     detail = graph.detail
+    if kind > FORBIDDEN:
+        return _missed_by_blocks(detail, edge, kind + 0, separation + 0, ours + 0, theirs + 0)
     return int(
         theirs - ours == detail[edge, OFFSET] and detail[edge, LOW] <= ours <= detail[edge, HIGH]
     )
+
+
+@helper
+def _missed_by_blocks(
+    detail: Ints, edge: int, kind: int, separation: int, ours: int, theirs: int
+) -> int:
+    if kind == BLOCK:
+        return int(ours // separation != theirs // separation)
+    our_size, their_size = detail[edge, OUR_SIZE], detail[edge, THEIR_SIZE]
+    low, high = detail[edge, LOW_ORIGIN], detail[edge, HIGH_ORIGIN]
+    if low:
+        ours -= (ours - (high if ours >= high else low)) % our_size
+        theirs -= (theirs - (high if theirs >= high else low)) % their_size
+    gap = separation - max(our_size, their_size)
+    short: int = gap + min(our_size - (theirs - ours), their_size + (theirs - ours))
+    return max(short, 0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,7 +135,7 @@ def with_pair_rules(rows: Constraints, rules: Iterable[Rule]) -> Constraints:
     parts = [rule.edges() for rule in (rows, *rules) if isinstance(rule, PairRule)]
     if len(parts) == 1:
         return rows
-    each = (np.broadcast_arrays(part.rows.a, part.rows.b, *part[1:]) for part in parts)
+    each = (np.broadcast_arrays(own.rows.a, own.rows.b, *own[1:3], *own.detail) for own in parts)
     columns = [np.concatenate(own).astype(np.int32) for own in zip(*each, strict=True)]
     a, b, kind, separation, *detail = columns
     return EdgeRows(
@@ -140,11 +159,9 @@ def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints
     cosite = np.zeros(cells, np.int32)
     kinds = rows.kinds if isinstance(rows, EdgeRows) else rows.exact.astype(np.int8)
     np.maximum.at(cosite, rows.a[loop], np.where(kinds[loop] <= EXACT, rows.separation[loop], 1))
-    detail = np.zeros((0, 3), np.int32)
-    if isinstance(rows, EdgeRows) and (kinds == FORBIDDEN).any():
-        detail, is_back = rows.detail[source], other != rows.b[source]
-        detail[is_back, LOW:] += detail[is_back, :LOW]
-        detail[is_back, OFFSET] *= -1
+    detail = np.zeros((0, 4), np.int32)
+    if isinstance(rows, EdgeRows) and rows.detail.any():
+        detail = _turned(rows.detail[source], kinds[source], other != rows.b[source])
     graph = Graph(
         problem.first.astype(np.int32),
         problem.cell_of.astype(np.int32),
@@ -157,6 +174,15 @@ def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints
         *_duplex_pairs(problem, rows, kinds),
     )
     return graph, source
+
+
+def _turned(detail: Ints, kind: Ints, is_back: Flags) -> Ints:
+    """For the edges that run against their rows."""
+    banned, overlaps = is_back & (kind == FORBIDDEN), is_back & (kind == OVERLAP)
+    detail[banned, LOW : HIGH + 1] += detail[banned, OFFSET, None]
+    detail[banned, OFFSET] *= -1
+    detail[overlaps, :LOW_ORIGIN] = detail[overlaps, THEIR_SIZE::-1]
+    return detail
 
 
 def _duplex_pairs(problem: SettledProblem, rows: Constraints, kinds: Ints) -> tuple[Ints, Ints]:

@@ -44,7 +44,9 @@ class Instance:
         else:
             self.lowest, self.highest = int(self._given.min(initial=1)), MAX_CHANNEL
             named = (rule.last_channel + 1 for rule in problem.rules)
-            self.last_given = max(self.last_given, *named)
+            # Above these, a plan may be shifted only by whole periods of such rules.
+            period = math.lcm(*(own.period for own in problem.rules if not own.survives_shifting))
+            self.last_given = max(self.last_given, *named) + period - 1
         unbroken = not given or (
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
         )

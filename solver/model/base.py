@@ -1,6 +1,6 @@
 """What a problem has at every stage: cells, their domains, and the rules between them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self, TypeVar
@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.model.arrays import NONE, Flags, Ints
 from solver.model.channels import domain as sets
+from solver.model.channels.footprints import Footprints
 from solver.model.channels.frequencies import Raster
 from solver.model.costs import Costs
 from solver.model.errors import InputError, InputWarning, quoted
@@ -41,6 +42,9 @@ class BaseProblem:
     priority: Costs | None = None
     """For each cell, what it costs to leave one of its transmitters unplaced; 1 if not given."""
     frequencies: Raster | None = None
+    footprints: Footprints | None = None
+    layer_of: Ints | None = None
+    """A number for each cell. No rule binds two cells of different layers."""
     attributes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """Columns of a network's cells that no rule looks at, such as their positions."""
     input_warnings: tuple[InputWarning, ...] = ()
@@ -194,6 +198,30 @@ class BaseProblem:
         cut = [sets.without(domain, blocked) for domain in (*self.domains, None)]
         return self.with_domains([cut[index] for index in self.domain_of.tolist()])
 
+    def with_room(self) -> Self:
+        """With only the channels on which all of a transmitter's footprint is allowed."""
+        return self._by_footprint(Footprints.fitting)
+
+    def with_all_taken(self) -> Self:
+        """The reverse: its domains hold every channel that a footprint may take."""
+        return self._by_footprint(Footprints.taken)
+
+    def _by_footprint(self, change: Callable[[Footprints, int, Ints, Raster | None], Ints]) -> Self:
+        if (footprints := self.footprints) is None:
+            return self
+        sizes = np.where(self.demand > 0, footprints.size, 1)
+        keys = list(zip(self.domain_of.tolist(), sizes.tolist(), strict=True))
+        changed: dict[tuple[int, int], Ints] = {}
+        for cell, (index, size) in enumerate(keys):
+            if index == NONE or size == 1 or (index, size) in changed:
+                continue
+            changed[index, size] = change(footprints, size, self.domains[index], self.frequencies)
+            if not len(changed[index, size]):
+                label, needs = quoted(self.labels[cell]), footprints.describe(cell)
+                cause = f"{label} takes {needs}, and its channels have no room for that"
+                raise InputError(cause, "Allow it more channels, block fewer, or make it narrower")
+        return self.with_domains([changed.get(key, self.domain(c)) for c, key in enumerate(keys)])
+
     def subset(self, transmitters: Ints) -> Self:
         """The problem of these transmitters alone, which are in rising order."""
         kept, demand = np.unique(self.cell_of[transmitters], return_counts=True)
@@ -235,6 +263,8 @@ class BaseProblem:
             demand=demand,
             domain_of=self.domain_of[cells],
             priority=None if self.priority is None else self.priority[cells],
+            footprints=self.footprints and self.footprints[cells],
+            layer_of=None if self.layer_of is None else self.layer_of[cells],
             attributes={},
             input_warnings=(),
             **more,

@@ -28,6 +28,8 @@ class Problem(BaseProblem):
     scan: Scan | None = None
     was_read_in_hertz: bool = False
     """Whether some of its channels or separations hold only with its own frequencies."""
+    has_neighbours: bool = False
+    """Whether it has neighbours or interference, whose rules depend on the width of a channel."""
     overruled: Constraints | None = None
     """Prices of what a hard separation forbids anyway. They count only where that is excused."""
     plan: StartFile | None = None

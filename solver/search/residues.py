@@ -30,9 +30,10 @@ FAILURES, ATTEMPTS = 3, 6
 def has_residues(instance: Instance) -> bool:
     """One modulus, much smaller than the spectrum, and no other rule with a price."""
     problem, rule = instance.problem, instance.problem.rule(Modulo)
-    if len(problem.other_rules) != 1 or not rule or np.ptp(rule.modulus):
+    if not rule or np.ptp(rule.modulus):
         return False
-    is_hard = len(instance.binding.constraints) == len(problem.constraints)
+    others = (own for own in problem.pair_rules if own is not rule)
+    is_hard = all(own.binding(instance.objective).all() for own in others)
     return bool(is_hard and instance.highest - instance.lowest >= 4 * rule.period)
 
 
@@ -53,6 +54,7 @@ def residue_context(context: Context) -> Context:
         problem.with_domains([domains[index] for index in problem.domain_of.tolist()]),
         constraints=Constraints.build(rule.a, rule.b, 1, False, rule.penalty),
         other_rules=(),
+        layer_of=None,
         start=Assignment(residues(problem.pinned), True),
         today=today,
     )
@@ -96,8 +98,9 @@ def lift_residues(context: Context, side: Context, spectrum: Spectrum) -> Slices
 
 def _lift(context: Context, residues: Ints | None, spectrum: Spectrum) -> Slices[bool]:
     instance, problem, rng = context.instance, context.instance.problem, context.rng
-    assert residues is not None
-    graph, modulus = instance.hard_graph, problem.other_rules[0].period
+    rule = problem.rule(Modulo)
+    assert residues is not None and rule
+    graph, modulus = instance.hard_graph, rule.period
     is_taken = np.zeros((graph.cells, modulus), bool)
     is_taken[graph.cell_of, residues - 1] = True
     allowed = spectrum.allowed & is_taken[:, spectrum.channel % modulus]

@@ -29,7 +29,7 @@ def settle(problem: Problem, options: Options, given: Assignment | None = None) 
     assert today
     if options.replan:
         problem = _within_todays_range(problem, today, start)
-    settled = replace(SettledProblem.of(problem, objective), start=start)
+    settled = replace(SettledProblem.of(problem.with_room(), objective), start=start)
     has_free = ((today.channels != NONE) & ~today.fixed).any() or today.surplus
     if has_free or options.replan or problem.is_plan_priced or problem.today:
         settled = replace(settled, today=_retuning(settled, today, _move_costs(problem, options)))
@@ -88,6 +88,10 @@ def _within_todays_range(problem: Problem, today: StartFile, start: StartFile) -
     if problem.is_bounded:
         return problem
     used.update(start.channels[start.fixed].tolist())
+    if problem.footprints:
+        more = problem.footprints.size[problem.cell_of] - 1
+        for plan in (today.channels, start.fixed_part().channels):
+            used.update((plan + more)[plan != NONE].tolist())
     cause = f"keeping to the range of today's channels, {min(used)}-{max(used)}"
     problem = problem.restricted_to(np.arange(min(used), max(used) + 1))
     return problem.warn(InputWarning(cause, "--channels gives others"))

@@ -68,6 +68,10 @@ def _in_band(problem: Problem, band: Band) -> Problem:
     if own and problem.was_read_in_hertz and not band.names_alike(own):
         cause = f"the problem's values in Hz were read for another band than {quoted(band.source)}"
         raise InputError(cause, "Give this band where the problem is read")
+    if problem.has_neighbours and band.wifi != (own and own.wifi):
+        cause = f"neighbours and interference were not read for the band {quoted(band.source)}"
+        remedy = "For the overlap of Wi-Fi channels, give the band where the problem is read"
+        problem = problem.warn(InputWarning(cause, remedy))
     return replace(problem, frequencies=band)
 
 

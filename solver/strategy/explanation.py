@@ -55,6 +55,8 @@ def _too_few_residues(context: Context, cells: Ints, modulus: int) -> Explanatio
     modulus //= raster.stride if raster else 1
     text = f"The transmitters of {some(labels)} must all differ modulo {modulus}, "
     text += f"but only {modulus} can."
+    if "site" in context.instance.original.attributes:
+        text += " For the cells of a site, site_modulo_penalty makes that rule a price."
     return Explanation(text, labels, 0, context.instance.highest - context.instance.lowest + 1)
 
 

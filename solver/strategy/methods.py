@@ -14,8 +14,10 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.errors import InputError, unknown_name
 from solver.model.options import METHOD_NAMES, Options
+from solver.model.rules.block import SameBlock
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import Modulo
+from solver.model.rules.overlap import Overlap
 from solver.model.rules.separation import Constraints
 from solver.model.settled import SettledProblem
 from solver.search.fasoft.heuristic import HeuristicRuns
@@ -38,7 +40,9 @@ class Method:
     module: str
     entry: str
     parameters: str = "Parameters"
-    handles: tuple[str, ...] = (Constraints.kind, Modulo.kind, Forbidden.kind)
+    handles: tuple[str, ...] = tuple(
+        rule.kind for rule in (Constraints, Modulo, Forbidden, Overlap, SameBlock)
+    )
     """The kinds of rule that its assignments keep."""
 
     def load(self, name: str) -> Any:

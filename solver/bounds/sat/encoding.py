@@ -9,8 +9,9 @@ import numpy as np
 from solver.engine.consistency import free_demand
 from solver.engine.graph import HIGH, LOW, Graph
 from solver.engine.spectrum import Spectrum
-from solver.model.arrays import NONE, Flags, Ints
-from solver.model.rules.pairwise import EXACT, FORBIDDEN, MODULO
+from solver.model.arrays import NONE, Flags, Ints, offsets
+from solver.model.channels.footprints import lowest_step
+from solver.model.rules.pairwise import BLOCK, EXACT, FORBIDDEN, MODULO, OVERLAP
 
 TRUE, FALSE = 1, -1
 
@@ -117,7 +118,7 @@ class Encoding:
             other, separation = int(graph.other[edge]), int(graph.separation[edge])
             if graph.kind[edge] > EXACT:
                 if other in self._at_least:
-                    self._clashes(cell, edge, slots)
+                    self._other_rule(cell, edge, slots)
             elif other == cell and graph.kind[edge] == EXACT:
                 for later in range(1, count):
                     self._duplex(rows[:later], slots, rows[later:], separation)
@@ -129,21 +130,39 @@ class Encoding:
                     self._apart(self._at_least[other], theirs, rows, separation)
                     self._duplex(self._at_least[other], theirs, rows, separation)
 
-    def _clashes(self, cell: int, edge: int, slots: Ints) -> None:
-        """A clause for each pair of slots that a modulo or a forbidden pair rules out."""
-        graph, channel, other = self.graph, self.spectrum.channel, int(self.graph.other[edge])
-        if graph.kind[edge] == MODULO:
-            at, theirs = np.nonzero((channel[slots, None] - channel) % graph.separation[edge] == 0)
-            ours = slots[at]
-        else:
-            offset, low, high = graph.detail[edge]
-            ours = slots[(channel[slots] >= low) & (channel[slots] <= high)]
-            theirs = self.spectrum.slots(channel[ours] + offset)
-        is_open = (theirs != NONE) & self.spectrum.allowed[other, theirs]
-        ours, theirs = ours[is_open], theirs[is_open]
+    def _other_rule(self, cell: int, edge: int, slots: Ints) -> None:
+        other = int(self.graph.other[edge])
+        ours, low, high = self._clashes(edge, slots)
         for index, row in enumerate(self._at_least[cell]):
             others = self._at_least[other][index + 1 if other == cell else 0 :]
-            self._add(-row[ours], row[ours + 1], -others[:, theirs], others[:, theirs + 1])
+            self._add(-row[ours], row[ours + 1], -others[:, low], others[:, high])
+
+    def _clashes(self, edge: int, slots: Ints) -> tuple[Ints, Ints, Ints]:
+        """Some of our `slots`, each with a range of slots that it rules out at the other end."""
+        graph, channel = self.graph, self.spectrum.channel
+        kind, separation, ours = graph.kind[edge], graph.separation[edge], slots
+        if kind == MODULO:
+            at, low = np.nonzero((channel[slots, None] - channel) % separation == 0)
+            ours, high = slots[at], low + 1
+        elif kind == FORBIDDEN:
+            offset, first, last, _ = graph.detail[edge]
+            ours = slots[(channel[slots] >= first) & (channel[slots] <= last)]
+            low, high = np.searchsorted(channel, channel[ours] + [[offset], [offset + 1]])
+        elif kind == OVERLAP:
+            our_size, their_size, *origins = graph.detail[edge]
+            gap = separation - max(our_size, their_size)
+            begin = lowest_step(channel[slots], our_size, *origins)
+            ends = [begin - their_size - gap + 1, begin + our_size + gap]
+            low, high = np.searchsorted(lowest_step(channel, their_size, *origins), ends)
+        else:
+            assert kind == BLOCK
+            block = channel // separation
+            begin, end = np.searchsorted(block, [block[slots], block[slots] + 1])
+            ours = np.tile(slots, 2)
+            low, high = np.append(0 * slots, end), np.append(begin, 0 * slots + len(channel))
+        below = offsets(self.spectrum.allowed[graph.other[edge]])
+        is_open = below[high] > below[low]
+        return ours[is_open], low[is_open], high[is_open]
 
     def _reach(self, slots: Ints, separation: int) -> tuple[Ints, Ints]:
         """The first slot that is too close, and the first above that is far enough."""

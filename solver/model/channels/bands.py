@@ -27,9 +27,11 @@ _STANDARD = {
     "pcs1900": ([(512, 810, 1, "1930.2")], "0.2"),
     "wifi-2.4": ([(1, 13, 1, "2412")], "5"),
     "wifi-5": ([(36, 64, 4, "5180"), (100, 144, 4, "5500"), (149, 165, 4, "5745")], "5"),
+    "wifi-6": ([(1, 233, 4, "5955")], "5"),
     "uhf-8mhz": ([(21, 48, 1, "474")], "8"),
     "uhf-6mhz": ([(14, 36, 1, "473")], "6"),
 }
+_WIFI = {"wifi-2.4": (0, 0), "wifi-5": (36, 149), "wifi-6": (1, 1)}
 BAND_NAMES = tuple(_STANDARD)
 MOST_STEPS = 1_000_000
 
@@ -66,6 +68,10 @@ class Band(Raster):
     @cached_property
     def extent(self) -> tuple[Decimal, Decimal]:
         return self.frequency(int(self.channels[0])), self.frequency(int(self.channels[-1]))
+
+    @property
+    def wifi(self) -> tuple[int, int] | None:
+        return _WIFI.get(self.source) if self.is_in_order else None
 
     def take_names(self, text: str) -> tuple[list[int], str]:
         """A range of names, as `R1-R4`, has the rows of the table between them."""

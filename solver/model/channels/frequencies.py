@@ -71,6 +71,11 @@ class Raster:
         low, high = self.extent
         return all(low / _NEAR <= item.low and item.high <= high * _NEAR for item in frequencies)
 
+    @property
+    def wifi(self) -> tuple[int, int] | None:
+        """For a Wi-Fi band: the two channels from which its wide blocks count, or 0 without any."""
+        return None
+
     def holds(self, channel: int) -> bool:
         return True
 

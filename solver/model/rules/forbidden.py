@@ -67,7 +67,7 @@ class Forbidden(PairRule):
         for column in (rows.a, rows.b, offset, rows.penalty.units):
             is_new[1:] |= column[1:] != column[:-1]
         first, high = rows[is_new], rows.a_channel[np.roll(is_new, -1)]
-        return Edges(first, FORBIDDEN, 1, offset[is_new], first.a_channel, high)
+        return Edges(first, FORBIDDEN, 1, (offset[is_new], first.a_channel, high, 0))
 
     def list_columns(self) -> dict[str, list[Any]]:
         return {"from_channel": self.a_channel.tolist(), "to_channel": self.b_channel.tolist()}

@@ -14,21 +14,22 @@ from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 from solver.model.rules.rule import Breach, Breaches, Cells, Names, Obstacle, Rule, Trial, Tuning
 
-APART, EXACT, MODULO, FORBIDDEN = range(4)
+APART, EXACT, MODULO, FORBIDDEN, OVERLAP, BLOCK = range(6)
 """The kinds of edge that searches know."""
 
 
 class Edges(NamedTuple):
-    """Rules as searches see them. `separation` is the modulus of a MODULO edge. A FORBIDDEN one
-    holds where the second channel is `offset` above the first, which is from `low` to `high`.
+    """Rules as searches see them.
+
+    MODULO: `separation` is the modulus. BLOCK: it is the size of a block.
+    FORBIDDEN: `detail` is the second channel's offset, and the first one's lowest and highest.
+    OVERLAP: it is the two sizes and the two origins; `separation` is the larger size and the gap.
     """
 
     rows: "PairRule"
     kind: ArrayLike
     separation: ArrayLike
-    offset: ArrayLike = 0
-    low: ArrayLike = 0
-    high: ArrayLike = 0
+    detail: tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike] = (0, 0, 0, 0)
 
 
 def must(breach: Breach, name: Names, needs: str) -> str:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from solver.engine.graph import LOW_ORIGIN, Graph
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import whole_vectors
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
-from solver.model.rules.pairwise import EXACT, FORBIDDEN, MODULO
+from solver.model.rules.pairwise import BLOCK, EXACT, FORBIDDEN, MODULO, OVERLAP
 from solver.search.cost.model import CostModel, edge_cost
 from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
 
@@ -54,9 +55,7 @@ class Layout:
         keys, link_of = np.unique(keys, return_inverse=True)
         source, other = np.divmod(keys, groups)
         is_sparse = band > 4 * options and len(keys) * options**2 < MOST_ENTRIES
-        is_tabled = bool(
-            len(self._paired) or np.isin(graph.kind[edges], (EXACT, FORBIDDEN)).any() or is_sparse
-        )
+        is_tabled = bool(len(self._paired) or is_sparse or not _slide(graph, edges))
         width = whole_vectors(options if is_tabled else band)
         reach = np.ones(len(keys), np.int64)
         np.maximum.at(
@@ -184,6 +183,13 @@ class Layout:
         )
         load(self.tables, solution)
         return solution
+
+
+def _slide(graph: Graph, edges: Ints) -> bool:
+    """Whether what these edges cost is a short profile that moves along with a channel."""
+    kind = graph.kind[edges]
+    is_aligned = graph.detail[edges[kind == OVERLAP], LOW_ORIGIN].any()
+    return not (is_aligned or np.isin(kind, (EXACT, FORBIDDEN, BLOCK)).any())
 
 
 def _strongest(start: Ints, strength: Ints) -> Ints:

@@ -127,13 +127,13 @@ def move(tables: CostTables, solution: Solution, mover: int, position: int) -> i
                 add_scaled(rows, target + at, data, given + at, 1)
                 add_scaled(rows, target + at, data, taken + at, -1)
         elif length == 3:
-            side, centre = data[source], data[source + one]
-            rows[target + old] -= side
+            below, centre, above = data[source], data[source + one], data[source + one + one]
+            rows[target + old] -= below
             rows[target + old + one] -= centre
-            rows[target + old + one + one] -= side
-            rows[target + new] += side
+            rows[target + old + one + one] -= above
+            rows[target + new] += below
             rows[target + new + one] += centre
-            rows[target + new + one + one] += side
+            rows[target + new + one + one] += above
         else:
             for i in range(length):
                 rows[target + old + i] -= data[source + i]
