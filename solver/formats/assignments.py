@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from solver.formats.frequency_lists import Frequency, find_frequencies
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import Carrier, carrier_headings, carriers_of, read_carriers
@@ -24,6 +26,7 @@ from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
 from solver.model.base import BaseProblem
+from solver.model.channels.footprints import NARROWEST, WIFI_STEP
 from solver.model.errors import quoted, some
 
 _ROLES = (LABEL, CHANNEL, FIXED, MHZ)
@@ -118,7 +121,9 @@ def deal_out(
             seats[transmitter] = row
     if departed:
         _warn_of_departed(text, departed, finder)
-    lines, _, channels, fixed, offsets, _ = zip(*seats, strict=True)
+    lines, _, channels, fixed, offsets, _, widths = zip(*seats, strict=True)
+    if any(widths):
+        _require_same_widths(text, seats, problem)
     start = StartFile(channels, fixed, offsets)
     start.name, start.lines, start.surplus = text.name, lines, surplus
     start.departed = [
@@ -126,6 +131,14 @@ def deal_out(
     ]
     text.note(f"{int((start.channels != NONE).sum()):,} channels, {sum(fixed):,} of them fixed")
     return start
+
+
+def _require_same_widths(text: Text, seats: list[Carrier], problem: BaseProblem) -> None:
+    sizes = problem.footprints.size if problem.footprints else np.full(problem.cells, NARROWEST)
+    for seat, width in zip(seats, (sizes[problem.cell_of] * WIFI_STEP).tolist(), strict=True):
+        if seat.width not in (0, width):
+            cause = f"{quoted(seat.label)} has {seat.width} MHz here, and {width} in the problem"
+            raise text.error(seat.line, cause, "Correct its width in the table cells")
 
 
 def _warn_of_departed(text: Text, departed: list[Carrier], finder: LabelFinder) -> None:

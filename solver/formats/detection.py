@@ -6,7 +6,9 @@ from itertools import islice
 
 from solver.formats.frequency_lists import find_frequencies
 from solver.formats.networks.carriers import carriers_problem
+from solver.formats.networks.cells.table import is_cell_sheet
 from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_profiles
+from solver.formats.networks.reader import read_network
 from solver.formats.problems.cardiff import read_cardiff
 from solver.formats.problems.cost259 import read_cost259
 from solver.formats.problems.dimacs import COMMENTS, read_dimacs
@@ -36,6 +38,8 @@ READERS: dict[str, Callable[[Text], Problem]] = {
 
 
 def from_text(text: Text, format: str | None) -> Problem:
+    if format == "network":
+        return _as_network(text)
     if format and format not in READERS:
         raise InputError(
             f"the format {format} has several files", "Name their folder, or a zip of them"
@@ -44,10 +48,18 @@ def from_text(text: Text, format: str | None) -> Problem:
     if format is None and (listed := find_frequencies(text, has_profile)) is not None:
         return carriers_problem(text, listed)
     format = format or _detect(text)
+    if not (format or text.reading.labels) and is_cell_sheet(Table.of(text)):
+        return _as_network(text)
     problem = READERS[format](text) if format else _by_shape(text)
     if format in (None, "matrix", "pairs", "cost259"):
         warn_of_lookalikes(text, problem.labels)
     return with_profiles(problem, text, Profiles()) if has_profile else problem
+
+
+def _as_network(cells: Text) -> Problem:
+    problem = read_network({"cells": lambda: cells}, cells.reading)
+    cells.reading.cells.is_alone = True
+    return problem
 
 
 def _detect(text: Text) -> str | None:

@@ -74,7 +74,7 @@ class _Kind(NamedTuple):
     remedy: str
 
 
-_BUILD = "fastui build makes a problem from it"
+_BUILD = "fastui build makes a problem from it, and --reuse-distance a network"
 _NETWORK = "Name the folder or workbook that holds it beside the table cells"
 _OTHER_TABLES = (
     _Kind("a table of signals", (role.POINT, role.LEVEL, role.SERVER), _NETWORK),

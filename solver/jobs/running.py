@@ -6,18 +6,21 @@ import re
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from solver import strategy
 from solver.formats.assignments import read_assignment
 from solver.formats.description import doubts, summary, unused_columns
 from solver.formats.frequency_lists import write_list, write_wsm
-from solver.formats.plans import (
+from solver.formats.networks.cells.sheet import own_sheet
+from solver.formats.networks.cells.table import CellTable
+from solver.formats.outputs.plans import (
+    plan_sheets,
     write_assignment,
     write_changes,
     write_coverage,
-    write_plan_workbook,
 )
-from solver.formats.reports import (
+from solver.formats.outputs.reports import (
     LOG_HEADER,
     fault_cause,
     log_line,
@@ -25,6 +28,7 @@ from solver.formats.reports import (
     write_error,
     write_fault,
 )
+from solver.formats.tables.workbooks.writer import write_workbook
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
@@ -53,6 +57,7 @@ class JobRun:
         inputs = load(job, base)
         self.problem, start, self._wants_workbook = inputs.problem, inputs.start, job.workbook
         self._headings = start.headings if isinstance(start, StartFile) else ()
+        self._cells: CellTable | None = inputs.reading.cells if job.workbook else None
         self._resumes, saved = resume is not None, None
         if resume and (path := OutputFiles(resume, self.problem.name).assignment).exists():
             with contextlib.suppress(InputError):
@@ -165,6 +170,15 @@ class JobRun:
             self._changed, self._saved_at = False, began
             self._due = max(self._due, began + SAVE_EVERY / 5)
 
+    def _workbook(self, plan: Assignment, details: dict[str, Any]) -> bytes:
+        """A lone cell sheet comes back as the first sheet, so that the workbook can replace it."""
+        problem, cells = self.run.problem, self._cells
+        sheets = plan_sheets(problem, plan, self._headings, details.get("removed", ()))
+        if cells and cells.demand == problem.demand.tolist():
+            own = {"cells": own_sheet(cells, self.problem, problem, plan)}
+            sheets = own | sheets if cells.is_alone else sheets | own
+        return write_workbook(sheets)
+
     def conclude(self, result: Result) -> None:
         """Write the remaining files. The result goes last: its presence ends the run."""
         files = self._files
@@ -177,11 +191,7 @@ class JobRun:
         else:
             files.changes.unlink(missing_ok=True)
         if result.assignment and self._wants_workbook:
-            removed = result.details.get("removed", ())
-            write_atomically(
-                files.workbook,
-                write_plan_workbook(problem, result.assignment, self._headings, removed),
-            )
+            write_atomically(files.workbook, self._workbook(result.assignment, result.details))
         elif files.workbook.exists():
             files.workbook.replace(files.workbook.with_suffix(".previous.xlsx"))
         for path, is_wanted, write in (

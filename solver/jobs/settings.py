@@ -37,6 +37,10 @@ class Job:
     neighbour_separation: int | str | None = None
     second_neighbour_separation: int | str | None = None
     site_modulo: int | str | None = None
+    site_modulo_penalty: float | str | None = None
+    site_block: int | str | None = None
+    reuse_distance: str | None = None
+    skip_outside: bool = False
     profile: str | None = None
     spacings: str | None = None
     scan: str | None = None

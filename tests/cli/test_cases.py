@@ -22,6 +22,7 @@ ONLY_SAID = {
     "weights-as-separations",
     "wsm-exclusions",
     "label-turned-date",
+    "column-for-each-band",
 }
 RIGHT_IN_SILENCE = {
     "cost259-own-cocell",

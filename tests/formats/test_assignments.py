@@ -3,7 +3,7 @@ import pytest
 
 import solver
 from solver import Assignment, InputError, Problem
-from solver.formats.plans import write_assignment
+from solver.formats.outputs.plans import write_assignment
 from tests.brute import settled
 
 PROBLEM = Problem.from_matrix([[3, 1], [1, 0]], demand=[2, 1], labels=["A", "007"])

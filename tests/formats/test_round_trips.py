@@ -9,7 +9,8 @@ import numpy as np
 import solver
 from solver import Assignment
 from solver.formats.networks.writer import write_network
-from solver.formats.plans import write_assignment, write_plan_workbook
+from solver.formats.outputs.plans import plan_sheets, write_assignment
+from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE
 from tests.brute import settled
 
@@ -33,7 +34,7 @@ def converted(write, problem, name):
 def assert_plan_reads_back(write, problem, plan):
     for content in (
         write_assignment(settled(problem), plan),
-        write_plan_workbook(settled(problem), plan, ()),
+        write_workbook(plan_sheets(settled(problem), plan, ())),
     ):
         found = solver.read_assignment(write(content, "plan"), problem)
         assert found.channels.tolist() == plan.channels.tolist()

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import solver
+import solver.formats
 import solver.jobs
 import solver.model
 import solver.settling
@@ -13,6 +14,7 @@ from fastui.cli import common
 from fastui.cli.commands.solve import caveat
 from fastui.cli.common import Exit, print_json, say, warn
 from fastui.cli.inputs import blaming, job_from
+from fastui.cli.output import write_new
 from fastui.cli.reading import How, reads_problem
 from fastui.words import count, coverage, number, some
 
@@ -35,6 +37,10 @@ def check(
     replan: common.Replan = False,
     move_cost: common.MoveCost = None,
     excuse_fixed: common.ExcuseFixed = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write every breach, as .csv or .xlsx.")
+    ] = None,
+    force: common.Force = False,
     json: common.Json = False,
 ) -> None:
     """Score an assignment with the plain checker, and list what it breaks."""
@@ -70,6 +76,11 @@ def check(
         for item in score.broken
     ]
     warn(*network.warnings)
+    if out:
+        table = solver.formats.write_breaches(network, plan, out.suffix.lower() == ".xlsx")
+        write_new(out, table, force)
+        if str(out) == "-":
+            raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)
     headings = (heading for own in network.input_warnings for heading in own.unused_columns)
     unused = list(dict.fromkeys(headings))
     if json:
@@ -91,5 +102,5 @@ def check(
         name = network.names(plan)
         say(*(f"  {breach.describe(name)}" for breach in score.broken[:SHOWN]))
         if score.violations > SHOWN:
-            say(f"  and {score.violations - SHOWN:,} more")
+            say(f"  and {score.violations - SHOWN:,} more; --out FILE lists all")
     raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)

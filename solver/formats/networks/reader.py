@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.formats.assignments import deal_out
 from solver.formats.bands import band_of
-from solver.formats.networks.cells import CellTable, read_cells
+from solver.formats.networks.cells.places import add_site_rules, within_reuse_distance
+from solver.formats.networks.cells.table import CellTable, read_cells
 from solver.formats.networks.profiles import (
     Profiles,
     asks_for_profiles,
@@ -22,21 +23,20 @@ from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import KnownEnds
 from solver.formats.problems.interference import read_interference
 from solver.formats.problems.matrix.reader import read_matrix
-from solver.formats.problems.neighbours import add_neighbours
+from solver.formats.problems.neighbours import add_neighbours, read_neighbours
 from solver.formats.tables import quantities
+from solver.formats.tables.carriers import carrier_headings
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FROM, TO
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text
-from solver.model.arrays import Ints, offsets, ranges
-from solver.model.costs import HARD, Costs
+from solver.model.arrays import NONE
+from solver.model.costs import Costs
 from solver.model.errors import InputError, InputWarning, quoted
-from solver.model.limits import MAX_SITE_PAIRS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Problem
-from solver.model.rules.modulo import Modulo
 
 
 def read_network(tables: Tables, reading: Reading) -> Problem:
@@ -48,30 +48,18 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
     if asks_for_profiles(reading.settings):
         own = {key: value for key, value in own.items() if key not in ("profile", "spacings")}
     settings = reading.settings = own | reading.settings
-    cells, rules = read_cells(tables["cells"]()), RuleBuffer()
-    ends = KnownEnds(cells.labels, cells.groups)
-    _within_cells_and_sites(cells, ends, rules)
-    if "pairs" in tables:
-        _add_pairs(tables["pairs"](), cells, ends, rules)
-    if "neighbours" in tables:
-        table = Table.of(tables["neighbours"](), ends.index)
-        add_neighbours(Columns.require(table, (FROM, TO), (FROM, TO), "from,to"), ends, rules)
-    else:
-        for key in (key for key in settings if "neighbour" in key and settings[key] != "0"):
-            raise InputError(
-                f"{key} is set, but there is no table neighbours", "Add it, as from,to"
-            )
-    if "interference" in tables:
-        read_interference(tables["interference"](), ends).add_to(rules)
-    problem = rules.build(cells.labels, cells.demand).with_domains(cells.domains)
-    problem = _with_coverage(_with_intermodulation(problem, tables, cells), tables, ends, reading)
+    cells = reading.cells = read_cells(tables["cells"]())
+    if cells.layer_of is not None:
+        _refuse_layers_beside(tables, cells)
+    problem = _with_intermodulation(_between_cells(tables, cells), tables, cells)
+    problem = _with_coverage(problem, tables, cells)
     scan = read_scan(tables["scan"]()) if "scan" in tables else None
     if (
         problem.cells > 1
         and not any(map(len, problem.other_rules))
         and not (problem.constraints.a != problem.constraints.b).any()
     ):
-        remedy = "Add a table pairs, interference or neighbours"
+        remedy = "Add a table pairs, interference or neighbours; or a setting such as --site-modulo"
         reading.warnings.append(InputWarning("no rule binds any two cells of the network", remedy))
     problem = replace(
         problem,
@@ -100,49 +88,69 @@ def _with_intermodulation(problem: Problem, tables: Tables, cells: CellTable) ->
     return problem
 
 
-def _with_coverage(problem: Problem, tables: Tables, ends: KnownEnds, reading: Reading) -> Problem:
+def _with_coverage(problem: Problem, tables: Tables, cells: CellTable) -> Problem:
+    reading = cells.text.reading
     if "signals" not in tables:
         for name in (
             name for name in ("points", *OF_COVERAGE) if name in {*tables, *reading.settings}
         ):
             raise InputError(f"there is {name}, but no table signals", "Add it, as point,cell,dbm")
         return problem
+    ends = KnownEnds(cells.labels, cells.groups)
     points = read_points(tables["points"](), ends) if "points" in tables else Points()
     rule = read_signals(tables["signals"](), ends, problem.demand, points)
     return replace(problem, other_rules=(*problem.other_rules, rule), objective=Objective.UNCOVERED)
 
 
-def _within_cells_and_sites(cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
+def _refuse_layers_beside(tables: Tables, cells: CellTable) -> None:
+    """Their rules bind more than two cells at a time."""
+    has_profiles = any(cells.attributes.get("profile", ())) or "profiles" in tables
+    if "signals" in tables or has_profiles or asks_for_profiles(cells.text.reading.settings):
+        cause = f"layers cannot be combined with {'signals' if 'signals' in tables else 'profiles'}"
+        raise cells.text.error(cells.columns.line, cause, "Make a network of each layer")
+
+
+def _between_cells(tables: Tables, cells: CellTable) -> Problem:
+    """With all rules that bind two cells."""
     text, settings = cells.text, cells.text.reading.settings
-    within, hertz = quantities.separation(
-        text, 0, settings.get("cell_separation", "1"), what="cell_separation"
-    )
+    rules = RuleBuffer(text.reading.raster, cells.footprints, cells.layer_of)
+    skips = settings.get("skip_outside") == "True"
+    ends = KnownEnds(cells.labels, cells.groups, "skip" if skips else "offer")
+    within = settings.get("cell_separation", "1")
     labels = np.arange(len(ends.index))
-    rules.separations.extend(*ends.cells(text, (), labels, labels)[1:], within, False, HARD, hertz)
-    if not (keys := [key for key in ("site_separation", "site_modulo") if key in settings]):
-        return
-    if "site" not in cells.attributes:
-        raise text.error(None, f"{keys[0]} is set, but the cells have no site", "Add that column")
-    a, b = _on_one_site(cells.attributes["site"])
-    owner = np.array([ends.index[label] for label in cells.labels])
-    a, b = a[owner[a] != owner[b]], b[owner[a] != owner[b]]
-    if "site_separation" in settings:
-        separation, hertz = quantities.separation(
-            text, 0, settings["site_separation"], what="site_separation"
-        )
-        rules.separations.extend(a, b, separation, False, HARD, hertz)
-    if "site_modulo" in settings:
-        rules.extend(Modulo, a, b, HARD, pairs.read_modulus(text, 0, settings["site_modulo"]))
+    rules.keep_apart(
+        *ends.cells(text, (), labels, labels)[1:],
+        *quantities.separation(text, 0, within, what="cell_separation"),
+    )
+    add_site_rules(cells, ends.owners(np.arange(len(cells.labels))), rules)
+    if "pairs" in tables:
+        _add_pairs(text := tables["pairs"](), cells, ends, rules)
+        ends.warn_of_skipped(text)
+    _add_neighbours(tables, cells, ends, rules)
+    if "interference" in tables:
+        read_interference(text := tables["interference"](), ends).add_to(rules)
+        ends.warn_of_skipped(text)
+    return rules.build(cells.labels, cells.demand).with_domains(cells.domains)
 
 
-def _on_one_site(sites: list[str]) -> tuple[Ints, Ints]:
-    named = np.flatnonzero([bool(site) for site in sites])
-    site = np.unique(np.array(sites)[named], return_inverse=True)[1]
-    order = np.argsort(site, kind="stable")
-    later = offsets(np.bincount(site))[site[order] + 1] - np.arange(len(order)) - 1
-    refuse_above(int(later.sum()), MAX_SITE_PAIRS, "pairs of cells on one site")
-    ours, theirs = ranges(np.arange(len(order)) + 1, later)
-    return named[order[ours]], named[order[theirs]]
+def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
+    text, settings, found = cells.text, cells.text.reading.settings, []
+    if cells.positions:
+        # Other layers matter only as the cell between two second neighbours.
+        layers = rules.layers(np.arange(len(cells.labels)))
+        has_second = settings.get("second_neighbour_separation", "0") != "0"
+        found.append(within_reuse_distance(cells, 0 * layers if has_second else layers))
+    if "neighbours" in tables:
+        table = Table.of(text := tables["neighbours"](), ends.index)
+        columns = Columns.require(table, (FROM, TO), (FROM, TO), "from,to")
+        found.append(read_neighbours(columns, ends))
+        ends.warn_of_skipped(text)
+    if found:
+        a, b = np.concatenate(found, axis=1)
+        add_neighbours(text, a, b, ends, rules)
+    elif keys := [key for key in settings if "neighbour" in key and settings[key] != "0"]:
+        cause = f"{keys[0]} is set, but there is no table neighbours"
+        raise InputError(cause, "Add it, as from,to; or give --reuse-distance")
 
 
 def _add_pairs(text: Text, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
@@ -160,8 +168,10 @@ def _add_pairs(text: Text, cells: CellTable, ends: KnownEnds, rules: RuleBuffer)
         number = ends.of(text, [0] * len(names), names, names)[0]
     if text.record.kind == "a cell matrix":
         demand = np.bincount([ends.index[label] for label in cells.labels], cells.demand)[number]
-        for cell in np.flatnonzero(demand != matrix.demand)[:1].tolist():
-            cause = f"the demand of {quoted(matrix.labels[cell])} is not that in the table cells"
+        if len(wrong := np.flatnonzero((demand != matrix.demand) & (number != NONE))):
+            cause = (
+                f"the demand of {quoted(matrix.labels[wrong[0]])} is not that in the table cells"
+            )
             raise text.error(None, cause, "Make them agree, or remove this column")
     rows = matrix.constraints
     row, a, b = ends.cells(text, (), number[rows.a], number[rows.b])
@@ -172,7 +182,7 @@ def _add_pairs(text: Text, cells: CellTable, ends: KnownEnds, rules: RuleBuffer)
 def _with_todays_plan(problem: Problem, cells: CellTable) -> Problem:
     """A stated `move_cost` makes the penalty the usual objective."""
     plan = deal_out(cells.text, cells.carriers, problem, is_outdated=True)
-    plan.headings = cells.headings
+    plan.headings = carrier_headings(cells.columns)
     if plan.surplus:
         line = cells.lines[plan.surplus[0][0]]
         cells.text.note(f"line {line} has more channels than its demand; a replan chooses")

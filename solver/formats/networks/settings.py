@@ -1,9 +1,11 @@
 """The table `settings` of a network."""
 
+from solver.formats.networks.cells.places import read_distance
 from solver.formats.networks.profiles import hertz, parse_spacings
 from solver.formats.networks.signals import parse_protection
-from solver.formats.problems.pairs import read_modulus
+from solver.formats.problems.pairs import read_block, read_modulus
 from solver.formats.tables import quantities
+from solver.formats.tables.carriers import FLAGS
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import SETTING, VALUE, parse_heading
 from solver.formats.tables.quantities import channels_in
@@ -12,6 +14,7 @@ from solver.formats.tables.text import Text
 from solver.model.channels.bands import is_band_file, parse_band
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted, unknown_name
+from solver.model.limits import MAX_PENALTY
 from solver.model.objective import Objective
 
 SEPARATIONS = (
@@ -22,7 +25,8 @@ SEPARATIONS = (
 )
 OF_CARRIERS = ("profile", "spacings", "scan_limit", "scan_guard")
 OF_COVERAGE = ("protection", "least_signal", "noise")
-RULES = (*SEPARATIONS, "site_modulo", *OF_CARRIERS, *OF_COVERAGE)
+OF_SHEETS = ("site_modulo", "site_modulo_penalty", "site_block", "reuse_distance", "skip_outside")
+RULES = (*SEPARATIONS, *OF_SHEETS, *OF_CARRIERS, *OF_COVERAGE)
 _KEYS = ("channels", "blocked", "band", "objective", *RULES)
 _BY_KEY = {parse_heading(key).key: key for key in _KEYS}
 
@@ -78,6 +82,16 @@ def _checked(text: Text, line: int, key: str, value: str) -> str:
         raise unknown_name("objective", value, Objective)
     elif key == "site_modulo":
         return str(read_modulus(text, line, value.lower().removeprefix("mod").strip()))
+    elif key == "site_modulo_penalty":
+        return str(text.decimal(line, value, key, MAX_PENALTY))
+    elif key == "site_block":
+        return str(read_block(text, line, value))
+    elif key == "reuse_distance":
+        return "{:f} {}".format(*read_distance(text, line, value))
+    elif key == "skip_outside":
+        if value.casefold() not in FLAGS:
+            raise InputError(f"skip_outside is {quoted(value)}", "Write yes or no")
+        return str(FLAGS[value.casefold()])
     elif key in SEPARATIONS:
         return value if quantities.separation(text, line, value, what=key).steps else "0"
     elif key == "spacings":

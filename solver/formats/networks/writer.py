@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver.formats.domains import domain_fields
-from solver.formats.plans import MOST_CARRIER_COLUMNS, carrier_columns
+from solver.formats.outputs.plans import MOST_CARRIER_COLUMNS, carrier_columns
 from solver.formats.problems.pair_rows import pair_rows
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv

@@ -4,22 +4,27 @@ import io
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Ints
-from solver.model.costs import PLAIN, Costs
+from solver.model.channels.footprints import NARROWEST, Footprints
+from solver.model.channels.frequencies import Raster
+from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.rules.block import SameBlock
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import Modulo
+from solver.model.rules.overlap import Overlap
 from solver.model.rules.pairwise import PairRule
 from solver.model.rules.separation import Constraints
 
 BLOCK = 1 << 16
+Rows = TypeVar("Rows", bound=PairRule)
 
 
 class RowBuffer:
@@ -71,12 +76,39 @@ class RowBuffer:
 
 
 class RuleBuffer:
-    """Rules of every kind between two cells."""
+    """Rules of every kind between two cells. Those between two layers are dropped.
 
-    def __init__(self) -> None:
+    `clearances` asks for 1 where two must not overlap, and for 2 where they must not touch.
+    Where each transmitter takes one channel, those are separations like any other.
+    """
+
+    def __init__(
+        self,
+        raster: Raster | None = None,
+        footprints: Footprints | None = None,
+        layer_of: Ints | None = None,
+    ) -> None:
+        self._raster, self._footprints, self._layer_of = raster, footprints, layer_of
+        self.has_footprints = bool(footprints or (raster and raster.wifi))
+        self.has_neighbours = False
         self.separations, self.overruled = RowBuffer(), RowBuffer()
-        self._blocks: dict[type[PairRule], list[Any]] = {Modulo: [], Forbidden: []}
+        self.clearances = RowBuffer() if self.has_footprints else self.separations
+        self._blocks: dict[type[PairRule], list[Any]] = {Modulo: [], Forbidden: [], SameBlock: []}
         self._count = 0
+
+    def layers(self, cells: Ints) -> Ints:
+        return np.zeros_like(cells) if self._layer_of is None else self._layer_of[cells]
+
+    def sizes(self, cells: Ints) -> Ints:
+        """The steps that each takes, if there are footprints."""
+        return self._footprints.size[cells] if self._footprints else np.full_like(cells, NARROWEST)
+
+    def keep_apart(self, a: Ints, b: Ints, separation: int, hertz: int) -> None:
+        """For a separation among the settings, which also forbids an overlap."""
+        if self.has_footprints and separation:
+            self.clearances.extend(a, b, 1, False, HARD)
+        if not self.has_footprints or separation > 1:
+            self.separations.extend(a, b, separation, False, HARD, hertz)
 
     def extend(
         self, kind: type[PairRule], a: ArrayLike, b: ArrayLike, penalty: Any, *columns: ArrayLike
@@ -91,18 +123,30 @@ class RuleBuffer:
 
     def build(self, labels: Sequence[str], demand: ArrayLike = 1) -> Problem:
         """With the objective `penalty` if any rule has one."""
-        rules = []
+        rules, separations = list[PairRule](), self.separations.build()
         for kind, blocks in self._blocks.items():
             if blocks:
                 costs, columns = zip(*blocks, strict=True)
                 a, b, *rest = map(np.concatenate, zip(*columns, strict=True))
-                rules.append(kind.of(a, b, Costs.joined(costs), *rest))
-        problem = Problem.build(labels, self.separations.build(), demand)
-        problem = problem.with_rules(rules).without_idle_rows()
-        if len(self.overruled):
-            problem = replace(problem, overruled=self.overruled.build())
+                rules.append(self._within_layers(kind.of(a, b, Costs.joined(costs), *rest)))
+        if footprints := self._footprints or Footprints.of_band(self._raster, len(labels)):
+            plain, overlap = Overlap.between_footprints(self.clearances.build(), footprints)
+            separations = separations.joined(plain)
+            rules.append(self._within_layers(overlap))
+        problem = Problem.build(labels, self._within_layers(separations), demand)
         is_soft = any(rule.soft.any() for rule in (problem.constraints, *rules))
-        return replace(problem, objective=Objective.PENALTY) if is_soft else problem
+        return replace(
+            problem.with_rules(rules).without_idle_rows(),
+            footprints=footprints,
+            layer_of=self._layer_of,
+            has_neighbours=self.has_neighbours,
+            overruled=self._within_layers(self.overruled.build()) if len(self.overruled) else None,
+            objective=Objective.PENALTY if is_soft else None,
+        )
+
+    def _within_layers(self, rows: Rows) -> Rows:
+        layer_of = self._layer_of
+        return rows if layer_of is None else rows.where(layer_of[rows.a] == layer_of[rows.b])
 
 
 def plain_numbers(block: str, words: dict[int, str]) -> Ints | None:

@@ -4,18 +4,20 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import count
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from solver.formats.tables.labels import LabelFinder, read_label
 from solver.formats.tables.text import Text, is_error_cell
-from solver.model.arrays import Floats, Ints, offsets, ranges
+from solver.model.arrays import NONE, Floats, Ints, offsets, ranges
 from solver.model.costs import Costs
-from solver.model.errors import InputError, quoted
+from solver.model.errors import InputError, counted, quoted, some
 from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
 
 T = TypeVar("T")
+Outside = Literal["refuse", "offer", "skip"]
+"""`offer` refuses too, and names the option to skip."""
 
 
 class Ends:
@@ -52,24 +54,46 @@ class Ends:
         """For each pair of cells that the rows mean: its row, and the two cells."""
         return np.arange(len(a)), a, b
 
+    def owners(self, cells: Ints) -> Ints:
+        """The number of each one's label."""
+        return cells
+
 
 class KnownEnds(Ends):
     """The cells of a network. Several may share a label, each as a group of its carriers."""
 
     has_demands = True
 
-    def __init__(self, labels: Sequence[str], groups: Sequence[str]) -> None:
+    def __init__(
+        self, labels: Sequence[str], groups: Sequence[str], outside: Outside = "refuse"
+    ) -> None:
+        """`outside` says what becomes of a label that is not among these."""
+        self._outside, self._skipped = outside, dict[str, None]()
         self.index = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         self.finder = LabelFinder(self.index)
-        owner = np.array([self.index[label] for label in labels])
+        owner = self._owner = np.array([self.index[label] for label in labels])
         self._members, self._first = np.argsort(owner, kind="stable"), offsets(np.bincount(owner))
         self._groups = np.array([group.casefold() for group in groups])
 
     def number(self, text: Text, label: str) -> int:
-        if (found := self.finder.resolve(label)) is None:
-            remedy = f"{self.finder.nearest(label)}Add it to cells, or remove the row"
-            raise text.error(0, f"{quoted(label)} is not in the table cells", remedy)
-        return self.index[found]
+        if (found := self.finder.resolve(label)) is not None:
+            return self.index[found]
+        if self._outside == "skip":
+            self._skipped[label] = None
+            return NONE
+        remedy = f"{self.finder.nearest(label)}Add it to cells, or remove the row"
+        if self._outside == "offer":
+            remedy += "; --skip-outside passes over the rows of all such cells"
+        raise text.error(0, f"{quoted(label)} is not in the table cells", remedy)
+
+    def warn_of_skipped(self, text: Text) -> None:
+        if self._skipped:
+            names = f"{counted(len(self._skipped), 'cell')}: {some(map(quoted, self._skipped))}"
+            text.warn(None, f"passed over, as not in the table cells, the rows of {names}")
+            self._skipped = {}
+
+    def owners(self, cells: Ints) -> Ints:
+        return self._owner[cells]
 
     def of(
         self, text: Text, lines: Sequence[int], first: list[str], second: list[str]
@@ -81,10 +105,12 @@ class KnownEnds(Ends):
     def cells(
         self, text: Text, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
     ) -> tuple[Ints, Ints, Ints]:
+        inside = np.flatnonzero((a != NONE) & (b != NONE))
         if len(self._members) == len(self.index) and not any(map(any, groups)):
-            return np.arange(len(a)), a, b
+            return inside, a[inside], b[inside]
         size = np.diff(self._first)
-        row, ours = ranges(self._first[a], size[a])
+        row, ours = ranges(self._first[a[inside]], size[a[inside]])
+        row = inside[row]
         pair, theirs = ranges(self._first[b[row]], size[b[row]])
         row, ends = row[pair], (self._members[ours[pair]], self._members[theirs])
         keep, is_whole = np.ones(len(row), bool), np.ones(len(row), bool)
@@ -94,7 +120,7 @@ class KnownEnds(Ends):
             is_whole &= wanted == ""
         # Within one label, each two groups are met in both orders.
         keep &= ~(is_whole & (a[row] == b[row]) & (ends[0] > ends[1]))
-        if len(lost := np.setdiff1d(np.arange(len(a)), row[keep])):
+        if len(lost := np.setdiff1d(inside, row[keep])):
             remedy = "Use those of the table cells"
             raise text.error(lines[lost[0]], "the cell has no such group", remedy)
         return row[keep], ends[0][keep], ends[1][keep]

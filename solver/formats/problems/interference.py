@@ -1,6 +1,6 @@
 """Interference tables: `serving,interfering,co[,adjacent]`. The two directions of a pair add."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -11,7 +11,18 @@ from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends, costs, distinct_values
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
-from solver.formats.tables.headings import ADJACENT, CO, FROM, RATIO, SEPARATION, TO
+from solver.formats.tables.headings import (
+    ADJACENT,
+    CO,
+    FROM,
+    FROM_CHANNEL,
+    LEVEL,
+    PENALTY,
+    RATIO,
+    RELATION,
+    SEPARATION,
+    TO,
+)
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.arrays import Ints
@@ -22,12 +33,15 @@ from solver.model.rules.separation import Constraints
 
 _ROLES = (FROM, TO, CO, ADJACENT)
 _LEAST_RATIO = -100
+_BUSY = -82
+"""The dBm from which an IEEE 802.11 radio must take its channel to be busy."""
 
 
 def is_interference(columns: Columns) -> bool:
     """For the header of what may also be a pair list."""
-    again = Columns(columns.table, columns.line, columns.headings, (*_ROLES, RATIO))
-    return (again.has(CO) or again.has(RATIO)) and not columns.has(SEPARATION)
+    again = Columns(columns.table, columns.line, columns.headings, (*_ROLES, RATIO, LEVEL))
+    has_level = again.has(LEVEL) and not any(map(columns.has, (PENALTY, RELATION, FROM_CHANNEL)))
+    return (again.has(CO) or again.has(RATIO) or has_level) and not columns.has(SEPARATION)
 
 
 @dataclass(frozen=True)
@@ -42,16 +56,20 @@ class Interference:
 
     def add_to(self, rules: RuleBuffer) -> None:
         """Call last: a price that a hard separation already rules out is set aside."""
+        a, b, rules.has_neighbours = self.pair >> 32, self.pair & 0xFFFFFFFF, True
         kept = self._hard_separations(rules.separations.build())
-        a, b = self.pair >> 32, self.pair & 0xFFFFFFFF
+        if rules.has_footprints:
+            kept -= np.maximum(rules.sizes(a), rules.sizes(b)) - 1
+            kept = np.maximum(kept, self._hard_separations(rules.clearances.build()))
         is_odd = (self.adjacent.minus(self.co).units > 0) & (kept < 1) & (a != b)
+        is_odd &= rules.layers(a) == rules.layers(b)
         if is_odd.any():
             cause = "adjacent channels cost these two cells more than the same channel"
             remedy = "Correct co or adjacent; or keep the two apart, as neighbours"
             raise self.text.error(int(self.line[is_odd][0]), cause, remedy)
         for separation, penalty in ((1, self.co.minus(self.adjacent)), (2, self.adjacent)):
-            is_open = kept < separation
-            for rows, is_own in ((rules.separations, is_open), (rules.overruled, ~is_open)):
+            is_open = (kept < separation) | rules.has_footprints
+            for rows, is_own in ((rules.clearances, is_open), (rules.overruled, ~is_open)):
                 at = np.flatnonzero((penalty.units > 0) & is_own)
                 rows.extend(a[at], b[at], separation, False, penalty[at])
 
@@ -70,15 +88,19 @@ class Interference:
 def read_interference(text: Text, ends: Ends) -> Interference:
     text.record.kind = "an interference table"
     table = Table.of(text, set(ends.index))
-    needed, usual = (FROM, TO, (CO, RATIO)), "serving,interfering,co,adjacent"
-    columns = Columns.require(table, (*_ROLES, RATIO), needed, usual)
-    read = _ratio_costs if _has_ratios(columns) else _share_costs
+    needed, usual = (FROM, TO, (CO, RATIO, LEVEL)), "serving,interfering,co,adjacent"
+    columns = Columns.require(table, (*_ROLES, RATIO, LEVEL), needed, usual)
+    readers: list[Callable[[Text, Sequence[int], list[str], str], Costs]] = [_share_costs] * 2
+    if _has_levels(columns):
+        readers[0] = partial(_converted, _cost_of_level)
+    elif _has_ratios(columns):
+        readers = [partial(_converted, _cost_of_ratio)] * 2
     blocks, count, has_gaps = [np.zeros((3, 0), np.int64)], 0, False
     parts = {CO: list[Costs](), ADJACENT: list[Costs]()}
     for lines, fields in columns.blocks(*_ROLES):
         refuse_above(count := count + len(lines), MAX_CONSTRAINTS, "rows of interference")
         row, a, b = ends.cells(text, lines, *ends.of(text, lines, *fields[:2]))
-        for (role, part), words in zip(parts.items(), fields[2:], strict=True):
+        for (role, part), read, words in zip(parts.items(), readers, fields[2:], strict=True):
             part.append(read(text, lines, words, role.name)[row])
         if "" in fields[2] and not has_gaps:
             has_gaps, empty = True, lines[fields[2].index("")]
@@ -98,6 +120,23 @@ def read_interference(text: Text, ends: Ends) -> Interference:
     return Interference(text, pair, line[first], co, adjacent)
 
 
+def _has_levels(columns: Columns) -> bool:
+    """Whether the entries are what one hears of the other. Their column gets the role `co`."""
+    text, level = columns.text, columns.first(LEVEL)
+    if level is None or columns.has(CO) or columns.has(RATIO):
+        columns.drop(LEVEL)
+        return False
+    if level.unit not in ("", "dBm") or any(own.unit[:2] == "dB" for own in columns.all(ADJACENT)):
+        cause = f"{quoted(level.heading)} must be in dBm, and only a cost can stand beside it"
+        raise text.error(columns.line, cause, "Give the level at which one hears the other")
+    columns.give(CO, level.place)
+    text.record.kind = "an interference table of levels"
+    text.note(
+        f"{quoted(level.heading)} is a level: {_BUSY} dBm costs 1, and 10 dB more cost tenfold"
+    )
+    return True
+
+
 def _has_ratios(columns: Columns) -> bool:
     """Whether the entries are in dB, where more is better. Their column gets the role `co`."""
     text, ratio = columns.text, columns.first(RATIO)
@@ -109,6 +148,8 @@ def _has_ratios(columns: Columns) -> bool:
                 remedy = "Give a share of traffic or area, as in 12.5%"
                 if column.unit == "dB":
                     remedy += f"; if it is C/I, give --columns '{column.heading}=ratio'"
+                if column.unit == "dBm":
+                    remedy += f"; if it is a level, give --columns '{column.heading}=dbm'"
                 raise text.error(columns.line, cause, remedy)
         return False
     columns.give(CO, ratio.place)
@@ -140,9 +181,25 @@ def _share_costs(text: Text, lines: Sequence[int], words: list[str], what: str) 
     return costs(text, lines, words, partial(quantities.share, what=what))
 
 
-def _ratio_costs(text: Text, lines: Sequence[int], words: list[str], what: str) -> Costs:
-    known = distinct_values(text, lines, words, _cost_of_ratio)
+def _converted(
+    cost: Callable[[Text, int, str], Decimal],
+    text: Text,
+    lines: Sequence[int],
+    words: list[str],
+    what: str,
+) -> Costs:
+    known = distinct_values(text, lines, words, cost)
     return Costs.of([known[word] for word in words])
+
+
+def _cost_of_level(text: Text, line: int, word: str) -> Decimal:
+    """To six digits."""
+    if not word:
+        return Decimal(0)
+    if (level := quantities.decibels(text, line, word, "dBm", "the level")) >= 0:
+        cause = f"the level is {quoted(word)}, but a received level is below 0 dBm"
+        raise text.error(line, cause, "Write it with its minus sign, as in -67; or leave it empty")
+    return Decimal(f"{10 ** ((level - _BUSY) / 10):.6g}")
 
 
 def _cost_of_ratio(text: Text, line: int, word: str) -> Decimal:

@@ -10,14 +10,14 @@ from solver.formats.problems.ends import Ends
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FROM, TO
-from solver.model.arrays import Ints, offsets, ranges
-from solver.model.costs import HARD
+from solver.formats.tables.text import Text
+from solver.model.arrays import Ints, pairs_alike
 from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS, refuse_above
+from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS
 
 
-def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
-    """Neighbours, and the neighbours of one cell, keep the separations of the settings."""
+def read_neighbours(columns: Columns, ends: Ends) -> tuple[Ints, Ints]:
+    """As pairs of cells."""
     text, found = columns.text, [np.zeros((2, 0), np.int64)]
     text.record.kind = "a list of neighbours"
     for lines, fields in columns.blocks(FROM, *columns.all(TO)):
@@ -27,41 +27,44 @@ def add_neighbours(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
     a, b = np.concatenate(found, axis=1)
     if not len(a):
         text.warn(columns.line, "the table has no rows", "Export it again, or remove it")
-    a, b = _distinct(a, b)
-    settings = {"neighbour_separation": "1"} | text.reading.settings
+    return ends.cells(text, (), a, b)[1:]
+
+
+def add_neighbours(text: Text, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> None:
+    """Neighbours, and the neighbours of one cell, keep the separations of the settings."""
+    settings, rules.has_neighbours = {"neighbour_separation": "1"} | text.reading.settings, True
+    a, b = _distinct(a, b, ends)
     for key in ("neighbour_separation", "second_neighbour_separation"):
         try:
             separation, hertz = quantities.separation(text, 0, settings.get(key, "0"), what=key)
             if separation:
-                pairs = (a, b) if key == "neighbour_separation" else _second(a, b, ends)
-                _, first, second = ends.cells(text, (), *pairs)
-                rules.separations.extend(first, second, separation, False, HARD, hertz)
-                text.note(f"{len(pairs[0]):,} pairs with the {key} {separation}")
+                pairs = (a, b) if key == "neighbour_separation" else _second(a, b, ends, rules)
+                is_bound = rules.layers(pairs[0]) == rules.layers(pairs[1])
+                rules.keep_apart(pairs[0][is_bound], pairs[1][is_bound], separation, hertz)
+                text.note(f"{is_bound.sum():,} pairs with the {key} {separation}")
         except InputError as error:
             raise error.within(text.name) from None
 
 
-def _distinct(a: Ints, b: Ints) -> tuple[Ints, Ints]:
-    key = np.unique((np.minimum(a, b) << 32 | np.maximum(a, b))[a != b])
+def _distinct(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:
+    key = np.unique((np.minimum(a, b) << 32 | np.maximum(a, b))[ends.owners(a) != ends.owners(b)])
     return key >> 32, key & 0xFFFFFFFF
 
 
-def _second(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:
-    """The pairs that have a neighbour in common."""
-    owner, other = np.concatenate([a, b]), np.concatenate([b, a])
-    if (count := np.bincount(owner, minlength=1)).max() > MAX_NEIGHBOURS:
-        hub = quoted(list(ends.index)[count.argmax()])
+def _second(a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> tuple[Ints, Ints]:
+    """The pairs of one layer that have a neighbour in common, in whichever layer."""
+    key = np.unique(ends.owners(np.append(a, b)) << 32 | np.append(b, a))
+    between, other = key >> 32, key & 0xFFFFFFFF
+    hubs, count = np.unique(key := between << 32 | rules.layers(other), return_counts=True)
+    if count.max(initial=0) > MAX_NEIGHBOURS:
+        hub = quoted(list(ends.index)[hubs[count.argmax()] >> 32])
         raise InputError(
             f"{hub} has {count.max():,} neighbours, more than the limit of {MAX_NEIGHBOURS:,} "
             "where second neighbours count",
             "Check its rows, or set second_neighbour_separation to 0",
         )
-    order = np.argsort(owner, kind="stable")
-    owner, other, first = owner[order], other[order], offsets(count)
-    later = first[owner + 1] - np.arange(len(owner)) - 1
-    refuse_above(int(later.sum()), MAX_CONSTRAINTS, "pairs of second neighbours")
-    ours, theirs = ranges(np.arange(len(owner)) + 1, later)
-    return _distinct(other[ours], other[theirs])
+    ours, theirs = pairs_alike(key, MAX_CONSTRAINTS, "pairs of second neighbours")
+    return _distinct(other[ours], other[theirs], ends)
 
 
 def one_pair_a_row(

@@ -1,7 +1,7 @@
 """Pair lists, `from,to,separation[,penalty][,relation]`; edge lists; and lists of neighbours."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import islice, takewhile
@@ -12,7 +12,7 @@ import numpy as np
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends, costs, distinct_values, values
 from solver.formats.problems.interference import is_interference, read_interference
-from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row
+from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row, read_neighbours
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns, is_unnamed, missing_header
 from solver.formats.tables.headings import (
@@ -38,13 +38,17 @@ from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.errors import quoted, some
 from solver.model.limits import MAX_PENALTY
 from solver.model.problem import Problem
+from solver.model.rules.block import SameBlock
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import MAX_MODULUS, Modulo
+from solver.model.rules.overlap import RELATIONS
+from solver.model.rules.pairwise import APART, BLOCK, EXACT, MODULO, OVERLAP
 
 ROLES = (FROM, TO, SEPARATION, PENALTY, RELATION, FROM_CHANNEL, TO_CHANNEL, FROM_GROUP, TO_GROUP)
 _USUAL = "from,to,separation"
-_EXACT = dict.fromkeys(["", "at least", ">=", "≥", "min", "minimum"], False)
-_EXACT |= dict.fromkeys(["exactly", "=", "'=", "==", "exact", "duplex"], True)
+_RELATIONS = dict.fromkeys(["", "at least", ">=", "≥", "min", "minimum"], (APART, 0))
+_RELATIONS |= dict.fromkeys(["exactly", "=", "'=", "==", "exact", "duplex"], (EXACT, 0))
+_RELATIONS |= {name: (OVERLAP, clearance) for clearance, name in enumerate(RELATIONS, 1)}
 # What programs for graphs and tables call the one number on an edge.
 _EDGE_VALUES = ("weight", "value", "distance", "dist", "freq", "d", "w", "s", "c", "x", "0")
 _NETWORKX = re.compile(r" \{(?:'\w+': ([^,{}]+))?\}$", re.MULTILINE)
@@ -138,7 +142,7 @@ def read_pairs(text: Text) -> Problem:
 
 
 def _read(columns: Columns) -> Problem:
-    ends, rules = Ends(), RuleBuffer()
+    ends, rules = Ends(), RuleBuffer(columns.text.reading.raster)
     if is_interference(columns):
         read_interference(columns.text, ends).add_to(rules)
     else:
@@ -153,7 +157,7 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
     text = columns.text
     _ignore_todays_channels(columns)
     if not _has_rules(columns):
-        add_neighbours(columns, ends, rules)
+        add_neighbours(text, *read_neighbours(columns, ends), ends, rules)
         return
     text.record.kind = "a pair list"
     unit, our_unit, their_unit = (
@@ -169,31 +173,40 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
         a, b = ends.of(text, lines, *fields[:2])
         wanted = [default] * len(lines) if default else fields[2]
         known = distinct_values(text, lines, wanted, partial(_separation, unit=unit))
-        steps, hertz = (
-            np.array([known[field][part] for field in wanted], np.int64) for part in (0, 1)
-        )
+        steps, hertz = _spread(known, wanted)
+        relations = distinct_values(text, lines, fields[4], _relation)
+        relation, size = _spread(relations, fields[4])
         rows = _Rows(
             separation=steps,
             hertz=hertz,
             penalty=costs(text, lines, fields[3], _penalty),
-            relation=values(text, lines, fields[4], _relation),
+            relation=relation,
+            size=size,
             ours=values(text, lines, fields[5], partial(_channel, unit=our_unit)),
             theirs=values(text, lines, fields[6], partial(_channel, unit=their_unit)),
         )
-        for duplex in np.flatnonzero(rows.relation == 1).tolist():
+        for duplex in np.flatnonzero(rows.relation == EXACT).tolist():
             quantities.require_on_raster(text, lines[duplex], wanted[duplex].strip(), unit)
         _require_one_rule(text, lines, rows, a == b, ends.has_demands)
         row, a, b = ends.cells(text, lines, a, b, fields[7:9])
         _add(rules, a, b, _Rows._make(column[row] for column in rows))
 
 
+def _spread(known: Mapping[str, tuple[int, int]], fields: list[str]) -> Ints:
+    """The two numbers of each field, as two columns."""
+    place = {field: index for index, field in enumerate(known)}
+    index = np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
+    return np.array(list(known.values()), np.int64)[index].T
+
+
 class _Rows(NamedTuple):
-    """NONE stands for an empty field. A `relation` above 1 is a modulus."""
+    """NONE stands for an empty field. `relation` is a kind of edge, and `size` its number."""
 
     separation: Ints
     hertz: Ints
     penalty: Costs
-    relation: Floats
+    relation: Ints
+    size: Ints
     ours: Floats
     theirs: Floats
 
@@ -201,8 +214,8 @@ class _Rows(NamedTuple):
 def _require_one_rule(
     text: Text, lines: Sequence[int], rows: _Rows, is_self: Flags, has_demands: bool
 ) -> None:
-    is_modulo, is_banned = rows.relation > 1, (rows.ours != NONE) | (rows.theirs != NONE)
-    is_rule = (rows.separation > 0) | is_modulo | is_banned
+    is_other, is_banned = rows.relation > EXACT, (rows.ours != NONE) | (rows.theirs != NONE)
+    is_rule = (rows.separation > 0) | is_other | is_banned
     faults = {
         ("the separation is missing", "Write a number there"): (rows.separation == NONE)
         & ~(is_rule | is_self),
@@ -211,7 +224,7 @@ def _require_one_rule(
         )
         != (rows.theirs == NONE),
         ("the row has two rules", "Give a forbidden pair of channels a row of its own"): is_banned
-        & ((rows.separation > 0) | (rows.relation > 0)),
+        & ((rows.separation > 0) | (rows.relation != APART)),
         (
             "a transmitter is paired with itself",
             "Use a cell matrix or a network for co-site separations",
@@ -225,15 +238,20 @@ def _require_one_rule(
 
 
 def _add(rules: RuleBuffer, a: Ints, b: Ints, rows: _Rows) -> None:
-    """A row may ask for a separation and a modulo at once; each is then a rule of its own."""
-    is_exact = rows.relation == 1
+    """A row may ask for a separation and a relation at once; each is then a rule of its own."""
+    is_exact = rows.relation == EXACT
+    is_implied = np.isin(rows.relation, (MODULO, OVERLAP))
     penalty = rows.penalty.unless(is_exact & (rows.penalty.units == PLAIN), HARD)
-    at = np.flatnonzero(rows.separation > np.where(is_exact, NONE, rows.relation > 1))
+    at = np.flatnonzero(rows.separation > np.where(is_exact, NONE, is_implied))
     rules.separations.extend(
         a[at], b[at], rows.separation[at], is_exact[at], penalty[at], rows.hertz[at]
     )
-    at = np.flatnonzero(rows.relation > 1)
-    rules.extend(Modulo, a[at], b[at], penalty[at], rows.relation[at])
+    for relation, kind in ((MODULO, Modulo), (BLOCK, SameBlock)):
+        at = np.flatnonzero(rows.relation == relation)
+        rules.extend(kind, a[at], b[at], penalty[at], rows.size[at])
+    at = np.flatnonzero(rows.relation == OVERLAP)
+    stated = penalty[at].unless(penalty[at].units == PLAIN, HARD)
+    rules.clearances.extend(a[at], b[at], rows.size[at], False, stated)
     at = np.flatnonzero(rows.ours != NONE)
     rules.extend(Forbidden, a[at], b[at], penalty[at], rows.ours[at], rows.theirs[at])
 
@@ -312,11 +330,18 @@ def read_modulus(text: Text, line: int, word: str) -> int:
     return modulus
 
 
-def _relation(text: Text, line: int, field: str) -> float:
+def read_block(text: Text, line: int, word: str) -> int:
+    if not (size := text.whole(line, word, "the size of a block", MAX_MODULUS)):
+        raise text.error(line, "the size of a block is 0", "Give 1 or more; 3 is an SSS group")
+    return size
+
+
+def _relation(text: Text, line: int, field: str) -> tuple[int, int]:
     if modulo := re.fullmatch(r"(?:mod(?:ulo)?|%)[ _]*(\S+)", field, re.IGNORECASE):
-        return read_modulus(text, line, modulo[1])
-    if field.lower() not in _EXACT:
-        raise text.error(
-            line, f"the relation is {quoted(field)}", "Write 'at least', 'exactly' or 'mod 3'"
-        )
-    return _EXACT[field.lower()]
+        return MODULO, read_modulus(text, line, modulo[1])
+    if block := re.fullmatch(r"block[ _]*(\S+)", field, re.IGNORECASE):
+        return BLOCK, read_block(text, line, block[1])
+    if field.lower() not in _RELATIONS:
+        remedy = "Write 'at least', 'exactly', 'mod 3', 'block 3', 'no overlap' or 'no touch'"
+        raise text.error(line, f"the relation is {quoted(field)}", remedy)
+    return _RELATIONS[field.lower()]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.formats.reports import printable
+from solver.formats.outputs.reports import printable
 from solver.model.base import BaseProblem
 
 

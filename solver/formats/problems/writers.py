@@ -19,7 +19,7 @@ from solver.model.objective import Objective
 from solver.model.problem import Problem
 
 PENALTIES, DUPLEX, MARKS, DEMANDS = "penalties", "duplex pairs", "hard marks", "demands"
-OTHER_RULES = "modulo rules and forbidden pairs"
+OTHER_RULES = "modulo and block rules, and forbidden pairs"
 LONERS = "unconstrained transmitters at the end"
 
 
@@ -64,6 +64,7 @@ def losses(problem: Problem, format: str) -> list[str]:
         "domains": bool(problem.domains or problem.channels or problem.blocked),
         "present and fixed channels": problem.plan is not None,
         "the band": isinstance(problem.frequencies, Band),
+        "lengths and widths": problem.footprints is not None,
         "priorities": problem.priority is not None,
         OTHER_RULES: bool(problem.binary_part().other_rules),
         **{rule.kind: True for rule in problem.other_rules if not rule.is_binary},

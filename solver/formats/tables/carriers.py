@@ -27,8 +27,10 @@ from solver.model.errors import quoted
 
 _YES = "yes y true t 1 1.0 x fixed locked ja oui wahr vrai ✓"
 _NO = "no n false f 0 0.0 free unlocked nein non falsch faux -"
+_BANDS = ("24", "5", "6", "450", "700", "800", "850", "900", "1800", "1900", "2100", "2600")
+_WITH_WIDTH = re.compile(r"(?i)(\d+) ?/ ?(20|40|80|160|320)(?: ?MHz)?")
 _NO_CHANNEL = ("", "-", "NA", "NAN")
-_FIXED = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
+FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 
 
 class Carrier(NamedTuple):
@@ -40,6 +42,8 @@ class Carrier(NamedTuple):
     offset: int = NONE
     """The Hz above the channel, if a frequency is given."""
     group: str | None = None
+    width: int = 0
+    """In MHz, if the channel is written with it, as `36/40`."""
 
 
 def carrier_headings(columns: Columns) -> tuple[str, ...]:
@@ -59,14 +63,19 @@ class CarrierReader:
 
     def __init__(self, columns: Columns) -> None:
         self._text, sources = columns.text, columns.all(CHANNEL)
-        self._sources = [_CarrierColumn(columns, own, _unit(columns, own)) for own in sources]
+        _refuse_several_bands(columns)
+        self._sources = [
+            _CarrierColumn(columns, own, unit_of_channels(columns, own)) for own in sources
+        ]
         self._has_flags = columns.has(FIXED)
         self.wanted: list[Role | Column] = [FIXED, MHZ, DEMAND, *sources]
 
     def read(self, line: int, label: str, fields: list[str], group: str | None) -> list[Carrier]:
         """`fields` are those of the columns `wanted`."""
         flag, mhz, demand, *listed = fields
-        count = demand if len(listed) == 1 else ""
+        count, width = demand if len(listed) == 1 else "", 0
+        for place in (at for at, field in enumerate(listed) if "/" in field):
+            listed[place], width = self._split_width(line, listed[place])
         words = [
             word
             for field, source in zip(listed, self._sources, strict=True)
@@ -77,7 +86,23 @@ class CarrierReader:
                 flag = "yes"
             words = _frequency_words(self._text, mhz, "MHz")
         carriers = carriers_of(self._text, line, label, words or [("", "")], flag)
-        return carriers if group is None else [own._replace(group=group) for own in carriers]
+        if group is None and not width:
+            return carriers
+        return [own._replace(group=group, width=width) for own in carriers]
+
+    def _split_width(self, line: int, field: str) -> tuple[str, int]:
+        """Under a Wi-Fi band, `36/40` is channel 36 at 40 MHz. Elsewhere it is a list."""
+        text, found = self._text, _WITH_WIDTH.fullmatch(field)
+        if text.reading.raster and text.reading.raster.wifi:
+            if found:
+                return found[1], int(found[2])
+            cause = f"{quoted(field)} is not a channel and its width"
+            raise text.error(line, cause, "Write 36/80; or, for two radios, 36; 149")
+        if found and not text.reading.raster:
+            doubt = "is read as two channels, but may be a Wi-Fi channel and its width"
+            remedy = "If so, give its band, as in --band wifi-5"
+            text.warn_once(doubt, line, f"{quoted(field)} {doubt}", remedy)
+        return field, 0
 
     def _is_off_raster(self, mhz: str) -> bool:
         """An older plan workbook does not say which are fixed, but these can be nothing else."""
@@ -98,6 +123,17 @@ class CarrierReader:
         return False
 
 
+def _refuse_several_bands(columns: Columns) -> None:
+    """`Ch 2.4` and `Ch 5` are numbered as `TCH1` and `TCH2` are, but are not interchangeable."""
+    numbered = [own for own in columns.all(CHANNEL) if own.key[-1:].isdigit() and not own.is_stated]
+    if numbered[1:] and all(re.sub(r"\D", "", own.key) in _BANDS for own in numbered):
+        first, *others = (own.heading for own in numbered)
+        cause = f"{quoted(first)} and {quoted(others[0])} are channels of different bands"
+        stated = ",".join([f"{first}=channel", *(f"{other}=ignore" for other in others)])
+        remedy = f"Plan one band at a time, as in --columns '{stated}'"
+        raise columns.text.error(columns.line, cause, remedy)
+
+
 def carriers_of(
     text: Text, line: int, label: str, words: list[tuple[str, str]], flag: str
 ) -> list[Carrier]:
@@ -108,7 +144,7 @@ def carriers_of(
     while len(words) > 1 and not words[-1][0]:
         words.pop()
     is_first_only = flag.casefold() in ("bcch", "first")
-    if (is_fixed := is_first_only or _FIXED.get(flag.casefold())) is None:
+    if (is_fixed := is_first_only or FLAGS.get(flag.casefold())) is None:
         raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no; or BCCH for the first")
     if is_fixed and not any(word for word, _ in words):
         raise text.error(line, "the channel is missing", "Give it, or unfix the transmitter")
@@ -204,7 +240,7 @@ def _one_frequency(text: Text, field: str) -> Decimal | None:
     return None if number(field) is None else quantities.frequency(text, 0, field, "MHz")
 
 
-def _unit(columns: Columns, column: Column) -> str:
+def unit_of_channels(columns: Columns, column: Column) -> str:
     """A column headed just `frequency` has channel numbers, unless they look like MHz."""
     text = columns.text
     unit = quantities.unit_of(text, columns.line, column, quantities.HERTZ)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from solver.formats.tables.headings import Statements
 from solver.model.channels.frequencies import Raster
@@ -37,6 +38,8 @@ class Reading:
     """Whether a value was converted by way of `raster`."""
     kind: str = ""
     """What the problem is, where it is several files."""
+    cells: Any = None
+    """The table `cells` of a network, for writing it back."""
     files: list[FileRecord] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
 

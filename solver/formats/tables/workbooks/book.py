@@ -12,7 +12,13 @@ from solver.formats.tables.workbooks.sheet import Sheet, Sheets
 from solver.formats.tables.workbooks.transcript import transcribe
 from solver.model.errors import InputError, InputWarning, quoted, some, unknown_name
 
-_OUR_PLAN = ["plan", "changes"]
+_OUR_PLANS = (
+    ["plan", "changes"],
+    ["plan", "cells"],
+    ["plan", "changes", "cells"],
+    ["cells", "plan"],
+    ["cells", "plan", "changes"],
+)
 _PROSE = re.compile(r"read ?me|notes?|info|about|cover|legend|instructions|contents", re.IGNORECASE)
 
 
@@ -101,7 +107,7 @@ class Workbook:
         title = next((title for title in visible if not self._is_prose(title)), visible[0])
         text = self.sheet(title)
         others = [other for other in self.titles if other != title]
-        if others and self.titles != _OUR_PLAN:
+        if others and self.titles not in _OUR_PLANS:
             names = [quoted(own) + (" (hidden)" if is_hidden[own] else "") for own in others]
             cause = f"only the sheet {quoted(title)} is read, and not {some(names)}"
             text.warn(None, cause, "--sheet chooses that of the problem")

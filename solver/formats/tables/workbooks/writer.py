@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.formats.tables.labels import read_label, write_label
 from solver.formats.tables.workbooks.sheet import MOST_COLUMNS, MOST_ROWS
@@ -14,9 +14,24 @@ _MOST_CHARACTERS = 32_767
 _ESCAPED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
+class Marked(NamedTuple):
+    """A value that is to stand out."""
+
+    value: object
+
+
 def write_workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
     """Labels are given as they are, and not by way of `write_label`."""
     from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import PatternFill
+
+    def cell(value: object) -> Any:
+        if not isinstance(value, Marked):
+            return _text(value) if isinstance(value, str) else value
+        marked = WriteOnlyCell(sheet, cell(value.value))
+        marked.fill = PatternFill("solid", fgColor="FFFFE699")
+        return marked
 
     book, stream = Workbook(write_only=True), io.BytesIO()
     for title, rows in sheets.items():
@@ -28,7 +43,7 @@ def write_workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
                 most = f"{MOST_ROWS:,} rows" if count > MOST_ROWS else f"{MOST_COLUMNS:,} columns"
                 cause = f"the table {title} has more than the {most} that a sheet holds"
                 raise InputError(cause, "Write a folder or a .zip instead")
-            sheet.append([_text(own) if isinstance(own, str) else own for own in row])
+            sheet.append(list(map(cell, row)))
     book.save(stream)
     return stream.getvalue()
 

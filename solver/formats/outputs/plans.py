@@ -9,7 +9,6 @@ import numpy as np
 
 from solver.formats.tables.labels import write_label
 from solver.formats.tables.table import write_csv
-from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE, Floats
 from solver.model.assignment import Assignment
 from solver.model.rules.coverage import Coverage
@@ -66,19 +65,18 @@ def _changes(
         yield [*row, spell(problem.groups[problem.cell_of[t]])] if problem.groups else row
 
 
-def write_plan_workbook(
+def plan_sheets(
     problem: SettledProblem,
     assignment: Assignment,
     headings: Sequence[str],
     removed: Iterable[Sequence[object]] = (),
-) -> bytes:
+) -> dict[str, Iterable[list[object]]]:
     """`headings` are the planner's own for the carriers; `removed` has labels and channels."""
     plan = _plan_rows(problem, assignment, headings)
     if problem.today is None:
-        return write_workbook({"plan": plan})
+        return {"plan": plan}
     gone: Iterable[list[object]] = ([label, "removed", channel] for label, channel in removed)
-    changes = chain(_changes(problem, assignment, str, _number), gone)
-    return write_workbook({"plan": plan, "changes": changes})
+    return {"plan": plan, "changes": chain(_changes(problem, assignment, str, _number), gone)}
 
 
 def _plan_rows(problem: SettledProblem, assignment: Assignment, headings: Sequence[str]) -> Rows:

@@ -1,0 +1,1 @@
+"""The table `cells` of a network, which may also stand alone."""
