@@ -116,6 +116,14 @@ class Board:
                 self._keep(channels, found, method)
         return found
 
+    def offer_start(self, start: Ints | None) -> None:
+        """If it is whole, or need not be; then the fixed ones alone are a plan too."""
+        may_leave_out = self.instance.objective.may_leave_out
+        if start is not None and (start.min() != NONE or may_leave_out):
+            self.offer(start, "start")
+        if may_leave_out:
+            self.offer(self.instance.problem.pinned, "start")
+
     def prefer(self, plan: Ints) -> None:
         """Take an assignment of the original in place of the best, if it is no worse."""
         if self.best is None or (plan == self.channels).all():

@@ -26,6 +26,8 @@ class Context:
     """The share of its time, or of its steps, that the method has used."""
     lane: int = 0
     lanes: int = 1
+    memory: float = 1.0
+    """Its share of the limit on the annealer's tables."""
     proves: bool = True
     """False where another machine sees to the bounds."""
     is_repeatable: bool = False

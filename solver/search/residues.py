@@ -54,7 +54,6 @@ def residue_context(context: Context) -> Context:
         problem.with_domains([domains[index] for index in problem.domain_of.tolist()]),
         constraints=Constraints.build(rule.a, rule.b, 1, False, rule.penalty),
         other_rules=(),
-        layer_of=None,
         start=Assignment(residues(problem.pinned), True),
         today=today,
     )

@@ -35,6 +35,7 @@ from solver.search.nonbinary.state import DraftModel
 from solver.search.replanning.chains import moving_costs, retune
 from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
+from solver.strategy.layers import parts_of, solve_apart
 from solver.strategy.nonbinary import follow, pairwise_context
 from solver.strategy.schedule import Milestone, Schedule
 from solver.strategy.scheduler import Launch, Task
@@ -47,7 +48,10 @@ LONG, ENDLESS = 10 * BRIEF, math.inf
 
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
-    yield from _by_objective(context, Schedule(context, launch))
+    if parts_of(context.instance):
+        yield from solve_apart(context, Schedule(context, launch), _by_objective)
+    else:
+        yield from _by_objective(context, Schedule(context, launch))
 
 
 def _by_objective(context: Context, schedule: Schedule) -> Slices[None]:

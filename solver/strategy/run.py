@@ -264,11 +264,7 @@ class Run:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
             self._table = finish(tabulate(board.instance, math.inf if is_quick else 0))
-        start = self._start_channels(board.instance)
-        if start is not None and (start.min() != NONE or self.objective.may_leave_out):
-            board.offer(start, "start")
-        if self.objective.may_leave_out:
-            board.offer(board.instance.problem.pinned, "start")
+        board.offer_start(self._start_channels(board.instance))
         if self._saved:
             board.offer(board.instance.from_plan(self._saved.channels), "saved best")
         if self.known_bound:

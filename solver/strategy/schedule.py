@@ -38,11 +38,16 @@ class Schedule:
         self._is_stopped = False
 
     def beside(
-        self, side: Context, patience: float = math.inf, follower: Slices[None] | None = None
+        self,
+        side: Context,
+        patience: float = math.inf,
+        follower: Slices[None] | None = None,
+        share: float = 1,
     ) -> "Schedule":
         """For a side problem. Its tasks end when its board closes, or at `stop`.
 
-        None has more than `patience`, and `follower` takes a step after each of their slices.
+        None has more than `patience`, their shares are scaled by `share`, and `follower` takes a
+        step after each of their slices.
         """
         lock = threading.Lock()
 
@@ -61,7 +66,12 @@ class Schedule:
 
         def launch(tasks: Iterable[Task]) -> None:
             self.start(
-                replace(task, work=while_wanted(task.work), patience=min(task.patience, patience))
+                replace(
+                    task,
+                    work=while_wanted(task.work),
+                    share=task.share * share,
+                    patience=min(task.patience, patience),
+                )
                 for task in tasks
             )
 

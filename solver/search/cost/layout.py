@@ -18,9 +18,9 @@ class TooLarge(Exception):
 
 
 class Layout:
-    def __init__(self, model: CostModel) -> None:
+    def __init__(self, model: CostModel, memory: float = 1.0) -> None:
         graph = model.graph
-        self.model = model
+        self.model, self._most = model, memory * MOST_ENTRIES
         self._leaders, self._group_of = np.unique(graph.cell_of[model.movers], return_inverse=True)
         self._paired = np.flatnonzero(graph.partner[self._leaders] != NONE)
         self._partners = graph.partner[self._leaders[self._paired]]
@@ -54,7 +54,7 @@ class Layout:
         edges, keys = self._linked_edges()
         keys, link_of = np.unique(keys, return_inverse=True)
         source, other = np.divmod(keys, groups)
-        is_sparse = band > 4 * options and len(keys) * options**2 < MOST_ENTRIES
+        is_sparse = band > 4 * options and len(keys) * options**2 < self._most
         is_tabled = bool(len(self._paired) or is_sparse or not _slide(graph, edges))
         width = whole_vectors(options if is_tabled else band)
         reach = np.ones(len(keys), np.int64)
@@ -68,7 +68,7 @@ class Layout:
         row = margin + np.arange(groups + 1) * (width + margin)
         length = np.full(len(keys), width) if is_tabled else 2 * reach + 1
         begins = offsets(length * (options if is_tabled else 1))
-        if max(begins[-1], row[-1]) > MOST_ENTRIES:
+        if max(begins[-1], row[-1]) > self._most:
             raise TooLarge
         target = row[other] - (0 if is_tabled else reach)
         links = np.stack([target, begins[:-1], length, other], axis=1).astype(np.uint32)

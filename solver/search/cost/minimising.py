@@ -40,7 +40,7 @@ def lay_out(context: Context, spectrum: Spectrum) -> Layout | None:
     if not len(model.movers):
         context.board.offer(channels_of(model, choices(model, context.rng)), "fixed transmitters")
         return None
-    return Layout(model)
+    return Layout(model, context.memory)
 
 
 def minimisers(context: Context, layout: Layout, population: Population) -> list[Slices[None]]:

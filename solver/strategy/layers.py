@@ -1,0 +1,84 @@
+"""No rule binds two layers. So where costs add up, each is solved and bounded on its own."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from solver.engine.board import Proof
+from solver.engine.context import Context
+from solver.engine.instance import Instance
+from solver.engine.slices import Slices
+from solver.model.arrays import Ints
+from solver.strategy.schedule import Schedule
+from solver.strategy.scheduler import Task
+from solver.strategy.span import sequentially
+
+MOST_PARTS = 16
+"""Each part has a dozen tasks. Beyond this, layers share a part."""
+Sides = list[tuple[Ints, Context]]
+Strategy = Callable[[Context, Schedule], Slices[None]]
+
+
+def parts_of(instance: Instance) -> list[Ints]:
+    """The transmitters of each part, in the original numbering; none if it is not to be split."""
+    problem = instance.original
+    if problem.layer_of is None or problem.objective.is_strict:
+        return []
+    part = problem.layer_of[problem.cell_of] % MOST_PARTS
+    parts = [np.flatnonzero(part == own) for own in np.unique(part)]
+    return parts if len(parts) > 1 else []
+
+
+def solve_apart(context: Context, schedule: Schedule, strategy: Strategy) -> Slices[None]:
+    whole, sides = context.instance, Sides()
+    start = None if context.start is None else whole.plan_of(context.start)
+    for members in parts_of(whole):
+        own = None if start is None else start[members]
+        side = context.fork().nested(whole.original.subset(members), whole.objective, own)
+        side.board.offer_start(side.start)
+        sides.append((members, side))
+        # The whole has no plan until every part has one.
+        if not (side.board.best or side.board.closed):
+            yield from sequentially(side)
+    _gather(context, sides, side)
+    for members, side in sides:
+        # The largest get the most time, but a small one may be hard too.
+        share = max(len(members) / whole.original.size, 1 / MOST_PARTS)
+        lanes = math.ceil(share * context.lanes)
+        side = replace(side, lanes=lanes, memory=share, proves=context.proves)
+        beside = schedule.beside(side, share=share, follower=_follow(context, sides, side))
+        beside.start([Task(strategy(side, beside))])
+
+
+def _follow(context: Context, sides: Sides, side: Context) -> Slices[None]:
+    seen = None
+    while True:
+        if (news := (side.board.value, side.board.least, side.board.infeasible)) != seen:
+            seen = news
+            _gather(context, sides, side)
+        yield
+
+
+def _gather(context: Context, sides: Sides, latest: Context) -> None:
+    """Pass what the parts have found on to the whole."""
+    board, instance, boards = context.board, context.instance, [side.board for _, side in sides]
+    board.explanation = next((own.explanation for own in boards if own.explanation), None)
+    least = sum(own.least for own in boards)
+    if proofs := [own.proof for own in boards if own.proof]:
+        strongest = max(proofs, key=lambda proof: proof.value)
+        if strongest.value == math.inf:
+            board.adopt(strongest)
+            return
+        has_cells = all(proof.subgraph for proof in proofs)
+        cells = tuple(label for proof in proofs if has_cells for label in proof.subgraph)
+        board.adopt(Proof(least, f"layers by {strongest.method}", cells))
+    bests = [own.best for own in boards if own.best]
+    total = sum(own.score.exact_value for own in bests)
+    is_better = not board.best or total < board.best.score.exact_value
+    if latest.board.best and len(bests) == len(boards) and is_better:
+        plan = instance.original.pinned.copy()
+        for (members, side), best in zip(sides, bests, strict=True):
+            plan[members] = side.instance.plan_of(best.channels)
+        board.offer(instance.from_plan(plan), latest.board.best.method)
