@@ -89,9 +89,10 @@ def _within_todays_range(problem: Problem, today: StartFile, start: StartFile) -
         return problem
     used.update(start.channels[start.fixed].tolist())
     if problem.footprints:
-        more = problem.footprints.size[problem.cell_of] - 1
+        more = problem.footprints.size - 1
+        used.update(channel + int(more[cell]) for cell, channel in today.surplus)
         for plan in (today.channels, start.fixed_part().channels):
-            used.update((plan + more)[plan != NONE].tolist())
+            used.update((plan + more[problem.cell_of])[plan != NONE].tolist())
     cause = f"keeping to the range of today's channels, {min(used)}-{max(used)}"
     problem = problem.restricted_to(np.arange(min(used), max(used) + 1))
     return problem.warn(InputWarning(cause, "--channels gives others"))

@@ -1,6 +1,6 @@
 """The channels that each cell of a drawn network may use."""
 
-from tests.crossing import pairwise, today
+from tests.crossing import footprints, pairwise, today
 from tests.crossing.raster import ENDLESS, rounded_up
 
 
@@ -11,7 +11,11 @@ def _common_channels(network):
     if network.raster.is_band:
         return list(network.raster.hertz)
     if network.replan and not all(cell.allowed for cell in network.transmitters):
-        used = [carrier.channel for carrier in today.start_of(network)]
+        carriers = today.start_of(network)
+        used = [carrier.channel for carrier in carriers]
+        used += [
+            own.channel + own.cell.length - 1 for own in carriers if own.cell and own.cell.demand
+        ]
         return range(min(used), max(used) + 1)
     return None
 
@@ -25,7 +29,10 @@ def domain(network, cell):
     channels = set(cell.allowed or common or range(1, ENDLESS))
     if common is not None:
         channels &= set(common)
-    return sorted(channels - {*network.blocked, *cell.blocked})
+    channels = sorted(channels - {*network.blocked, *cell.blocked})
+    if not network.has_footprints:
+        return channels
+    return [own for own in channels if footprints.fits(network.raster, cell, own, channels)]
 
 
 def may_be_fixed_on(network, cell, channel):
@@ -47,7 +54,11 @@ def useful_domain(network, cell):
     named += [carrier.channel + rounded_up(carrier.above, raster.step) for carrier in fixed]
     widths = [rounded_up(raster.width(row.separation), raster.step) for row in rows]
     widest = max([len(network.protection), *widths])
+    if network.has_footprints or any(row.relation == "no touch" for row in rows):
+        widest = max(widest, *(own.length + 1 for own in network.cells))
     top = max(named) + 1 + widest * (len(network.transmitters) - 1)
+    if any(row.relation == "block" for row in rows) or network.has_footprints:
+        top += widest
     if any(row.relation == "mod" for row in rows):
         top += 2
     return [channel for channel in domain(network, cell) if channel <= top]

@@ -3,9 +3,9 @@
 import itertools
 import math
 import random
-from decimal import Decimal
+from decimal import Context, Decimal
 
-from tests.crossing import domains, oracle
+from tests.crossing import domains, footprints, oracle
 from tests.crossing.network import (
     STRICT,
     Carrier,
@@ -16,7 +16,7 @@ from tests.crossing.network import (
     Profile,
     Row,
 )
-from tests.crossing.raster import Hertz, Raster
+from tests.crossing.raster import WIFI, Hertz, Raster
 
 FORMATS = {"matrix": 3, "pairs": 3, "dimacs": 1, "cardiff": 1, "network": 10}
 OBJECTIVES = [*STRICT, "errors", "violations", "unplaced", *["penalty"] * 4]
@@ -68,8 +68,9 @@ class _Drawing:
         self.prices = [Decimal(word) for word in rng.choice(PRICE_LISTS).split()]
         (format,) = rng.choices(list(FORMATS), FORMATS.values())
         is_network = format == "network"
-        self.has_profiles = is_network and self.chance(0.25)
-        self.has_signals = is_network and self.chance(0.22)
+        self.is_sheet = is_network and self.chance(0.5)
+        self.has_profiles = is_network and self.chance(0.1 if self.is_sheet else 0.35)
+        self.has_signals = is_network and self.chance(0.1 if self.is_sheet else 0.3)
         cells = self.cells(format, has_groups=is_network and not self.has_signals)
         first = {"dimacs": 1, "cardiff": 0}.get(format)
         numbers = range(cells[-1].number + 1)
@@ -77,6 +78,7 @@ class _Drawing:
         raster = self.raster()
         self.network = Network(format, labels, cells, raster, rng.choice(OBJECTIVES))
         self.has_units = raster.has_frequencies and first is None and self.chance(0.7)
+        self.has_blocks = raster.kind != "table" and raster.finest_step == raster.step
 
     def chance(self, share):
         return self.rng.random() < share
@@ -95,6 +97,8 @@ class _Drawing:
         self.add_spectrum()
         if network.format == "network":
             self.add_tables()
+        if self.is_sheet:
+            self.add_sheet()
         if self.has_profiles:
             self.add_profiles()
         if self.has_signals:
@@ -117,6 +121,11 @@ class _Drawing:
 
     def raster(self):
         rng = self.rng
+        if self.is_sheet and not self.has_profiles and self.chance(0.35):
+            kind = rng.choice(["wifi-2.4", "wifi-5", "wifi-5", "wifi-6"])
+            lowest, channels = WIFI[kind]
+            turn = rng.choice([0, 0, -9]) if kind != "wifi-2.4" else 0
+            return Raster(kind, lowest * 10**6, 5 * 10**6, (*channels[turn:], *channels[:turn]))
         kinds = ["table", "ranges", "ranges"]
         if not self.has_profiles:
             kinds += ["numbers", "numbers", "plan", "plan"]
@@ -174,7 +183,7 @@ class _Drawing:
     def add_rows(self):
         network, rng = self.network, self.rng
         density, widest = rng.uniform(0.3, 1), rng.randint(1, 3)
-        if self.has_profiles or self.has_signals:
+        if self.has_profiles or self.has_signals or self.is_sheet:
             density *= 0.4
         is_list = network.format in ("pairs", "network")
         has_others = is_list and self.chance(0.5)
@@ -196,6 +205,12 @@ class _Drawing:
         joins_two_groups = set(row.groups) == {"bcch", "tch"}
         if (row.a != row.b or joins_two_groups) and self.chance(0.1):
             return [row._replace(relation="exactly", separation=self.duplex_distance())]
+        if self.is_sheet and self.chance(0.5):
+            if self.has_blocks and self.chance(0.25):
+                return [row._replace(relation="block", separation=self.rng.randint(2, 5))]
+            return [
+                row._replace(relation=self.rng.choice(["no overlap", "no touch"]), separation=1)
+            ]
         if has_others and self.chance(0.3):
             return [row._replace(relation="mod", separation=self.rng.randint(2, 4))]
         if has_others and row.a != row.b and self.chance(0.4):
@@ -212,8 +227,12 @@ class _Drawing:
             low, count = rng.choice([0, 1, 1, 3]), rng.randint(1, 7)
             if (self.has_profiles or self.has_signals) and self.chance(0.5):
                 count = rng.randint(6, 9)
+            if self.is_sheet and self.chance(0.8):
+                low, count = low if self.chance(0.5) else 0, rng.randint(8, 11)
             in_a_row = self.named(range(low, low + count))
             network.channels = self.some_channels() if self.chance(0.3) else in_a_row
+        elif network.raster.is_wifi and len(network.transmitters) > 2:
+            network.channels = self.named(range(10))
         elif network.raster.is_band and len(network.transmitters) > 4:
             network.channels = self.named(rng.sample(range(12), 8))
         if self.chance(0.15):
@@ -235,7 +254,7 @@ class _Drawing:
         if self.chance(0.6):
             for cell in network.cells:
                 cell.move_cost = self.price() if self.chance(0.75) else None
-        if self.chance(0.25):
+        if self.chance(0.5 if self.is_sheet else 0.25):
             sites = [rng.choice("NS") for _ in network.labels]
             for cell in network.cells:
                 cell.site = sites[cell.number]
@@ -243,7 +262,7 @@ class _Drawing:
                 settings["site_separation"] = self.separation(rng.randint(1, 3))
             else:
                 settings["site_modulo"] = rng.randint(2, 3)
-        if couples and self.chance(0.35):
+        if couples and self.chance(0.6 if self.is_sheet else 0.35):
             network.neighbours = rng.sample(couples, rng.randint(1, min(3, len(couples))))
             settings["neighbour_separation"] = self.separation(rng.randint(1, 2))
             settings["second_neighbour_separation"] = self.separation(rng.randint(0, 1))
@@ -253,6 +272,35 @@ class _Drawing:
             for a, b in rng.sample(couples, rng.randint(0, len(couples))):
                 adjacent, co = sorted([rng.choice(prices), rng.choice([Decimal(0), *prices])])
                 network.interference.append(Interference(a, b, co, adjacent))
+
+    def add_sheet(self):
+        """What an operator's cell sheet or a Wi-Fi floor has beyond that."""
+        network, rng, settings = self.network, self.rng, self.network.settings
+        has_layers = self.chance(0.5) and not (self.has_profiles or self.has_signals)
+        has_lengths = self.chance(0.5) and not network.raster.is_wifi
+        for cell in network.cells:
+            cell.layer = rng.choice(["1300", "1300", "6300", "L21"]) if has_layers else ""
+            cell.length = rng.choice([1, 1, 2, 2, 3]) if has_lengths else 1
+            if network.raster.kind in ("wifi-5", "wifi-6"):
+                cell.width = rng.choice([20, 20, 20, 40, 40, 40, 80, 80, 160])
+        if "site_modulo" in settings and self.chance(0.5):
+            settings["site_modulo_penalty"] = self.price()
+        if network.cells[0].site and self.has_blocks and self.chance(0.5):
+            settings["site_block"] = rng.choice([2, 3, 3, 4, 16])
+        if self.chance(0.3):
+            metres = [rng.choice([0, 100, 200, 300, 450]) for _ in network.labels]
+            for cell in network.cells:
+                cell.metres = metres[cell.number]
+            settings["reuse_distance"] = rng.choice(["100 m", "0.2 km", "150 m"])
+            settings.setdefault("neighbour_separation", 1)
+            settings.setdefault("second_neighbour_separation", rng.randint(0, 1))
+        if network.neighbours and self.chance(0.3):
+            network.outside = [number for number in range(len(network.labels)) if self.chance(0.7)]
+        if self.chance(0.4):
+            for index, (a, b, *_) in enumerate(network.interference):
+                dbm = rng.randint(-95, -40)
+                co = Context(prec=6).plus(10 ** (Decimal(dbm + 82) / 10))
+                network.interference[index] = Interference(a, b, co, Decimal(0), dbm)
 
     def add_profiles(self):
         rng, step = self.rng, self.network.raster.step
@@ -324,6 +372,7 @@ class _Drawing:
         pool = network.channels or self.named(range(self.rng.choice([0, 1, 1]), 7))
         barred = network.blocked + cell.blocked
         usable = [c for c in pool if c in (cell.allowed or pool) and c not in barred]
+        usable = [c for c in usable if footprints.fits(raster, cell, c, usable)]
         if usable and self.chance(0.97 if is_fixed else 0.85):
             channel = self.rng.choice(usable)
         else:

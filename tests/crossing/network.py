@@ -33,6 +33,11 @@ class Cell:
     blocked: list = field(default_factory=list)
     profile: Profile | None = None
     zone: str = ""
+    layer: str = ""
+    length: int = 1
+    width: int = 20
+    metres: int | None = None
+    """Along a line."""
 
 
 class Row(NamedTuple):
@@ -58,6 +63,8 @@ class Interference(NamedTuple):
     b: int
     co: Decimal
     adjacent: Decimal
+    dbm: int | None = None
+    """If that is written in place of `co`."""
 
 
 class Carrier(NamedTuple):
@@ -101,6 +108,8 @@ class Network:
     settings: dict = field(default_factory=dict)
     signals: list = field(default_factory=list)
     protection: tuple = ()
+    outside: list = field(default_factory=list)
+    """The numbers of the cells that have a neighbour outside the network."""
 
     @property
     def transmitters(self):
@@ -110,6 +119,10 @@ class Network:
     @property
     def has_groups(self):
         return any(cell.group for cell in self.cells)
+
+    @property
+    def has_footprints(self):
+        return self.raster.is_wifi or any(cell.length > 1 for cell in self.cells)
 
     @property
     def profiles(self):

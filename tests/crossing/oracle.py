@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tests.crossing import domains, nonbinary, pairwise, today
+from tests.crossing import domains, footprints, nonbinary, pairwise, today
 from tests.crossing.raster import OFF
 
 
@@ -19,6 +19,9 @@ def is_contradictory(network):
     raster = network.raster
     for row in network.rows:
         if row.relation == "exactly" and raster.width(row.separation) % raster.finest_step:
+            return True
+    for own in network.own_plan if raster.is_wifi else ():
+        if not footprints.block_of(raster.kind, own.cell.width, own.channel):
             return True
     for cell in network.cells:
         fixed = today.fixed_carriers(network, cell)

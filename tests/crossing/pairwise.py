@@ -1,10 +1,12 @@
 """The rules between two transmitters, straight from their definitions."""
 
 import itertools
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
+from tests.crossing import footprints
 from tests.crossing.network import STRICT, Row
 from tests.crossing.raster import OFF, rounded_up
 
@@ -15,6 +17,7 @@ class Pair(NamedTuple):
     row: Row
     first: int
     second: int
+    cells: tuple
 
 
 def rows_of(network):
@@ -23,17 +26,36 @@ def rows_of(network):
     near = {frozenset(couple) for couple in network.neighbours}
     site = {cell.number: cell.site for cell in network.cells}
     hard = [Row(number, number, settings.get("cell_separation")) for number in numbers]
+    hard += [
+        Row(number, number, settings.get("site_block"), "block") for number in site if site[number]
+    ]
+    rows, metres = list(network.rows), {cell.number: cell.metres for cell in network.cells}
+    if "reuse_distance" in settings:
+        amount, unit = settings["reuse_distance"].split()
+        reach, couples = (
+            Decimal(amount) * {"m": 1, "km": 1000}[unit],
+            itertools.combinations(numbers, 2),
+        )
+        near |= {frozenset((a, b)) for a, b in couples if abs(metres[a] - metres[b]) < reach}
     for a, b in itertools.combinations(numbers, 2):
         if site[a] and site[a] == site[b]:
             hard.append(Row(a, b, settings.get("site_separation")))
-            hard.append(Row(a, b, settings.get("site_modulo"), "mod"))
+            hard.append(Row(a, b, settings.get("site_block"), "block"))
+            if "site_modulo" in settings:
+                price = settings.get("site_modulo_penalty", "hard")
+                rows.append(Row(a, b, settings["site_modulo"], "mod", price))
         if {a, b} in near:
             hard.append(Row(a, b, settings["neighbour_separation"]))
         if any({a, c} in near and {b, c} in near for c in numbers):
             hard.append(Row(a, b, settings["second_neighbour_separation"]))
-    rows = network.rows + [row._replace(penalty="hard") for row in hard if row.separation]
-    for a, b, co, adjacent in network.interference:
-        rows.append(Row(a, b, 1, "", co))
+    hard = [row._replace(penalty="hard") for row in hard if row.separation]
+    if network.has_footprints:
+        hard += [
+            row._replace(separation=1, relation="no overlap") for row in hard if not row.relation
+        ]
+    rows += hard
+    for a, b, co, adjacent, _ in network.interference:
+        rows.append(Row(a, b, 1, "no overlap", co))
         if adjacent:
             rows.append(Row(a, b, 2, "adjacent", adjacent))
     return rows
@@ -43,11 +65,11 @@ def pairs_of(network):
     rows, found = rows_of(network), []
     for (t, ours), (u, theirs) in itertools.combinations(enumerate(network.transmitters), 2):
         own = []
-        for row in rows:
+        for row in rows if ours.layer == theirs.layer else ():
             if _joins(row, ours, theirs):
-                own.append(Pair(row, t, u))
+                own.append(Pair(row, t, u, (ours, theirs)))
             elif _joins(row, theirs, ours):
-                own.append(Pair(row, u, t))
+                own.append(Pair(row, u, t, (theirs, ours)))
         found += _distinct(network.raster, own)
     return found
 
@@ -79,7 +101,7 @@ def is_binding(row, objective):
         return True
     if objective in ("penalty", "uncovered"):
         return not row.is_priced
-    if row.relation in ("mod", "forbidden"):
+    if row.relation in ("mod", "forbidden", "block", "no overlap", "no touch"):
         return not row.is_priced
     return row.relation == "exactly" or row.penalty == "hard"
 
@@ -93,8 +115,16 @@ def shortfall(raster, pair, plans):
         missed = (raster.channel_below(f) == ours) & (raster.channel_below(g) == theirs)
     elif row.relation == "mod":
         missed = (raster.hertz_below(f) - raster.hertz_below(g)) % width == 0
-    elif row.relation == "adjacent":
-        missed = (raster.step <= distance) & (distance < 2 * raster.step)
+    elif row.relation == "block":
+        ours, theirs = (raster.channel_below(own) // row.separation for own in (f, g))
+        missed = ours != theirs
+    elif row.relation in ("no overlap", "no touch", "adjacent"):
+        ours, theirs = map(footprints.edges, [raster] * 2, pair.cells, (f, g))
+        gap = np.maximum(theirs[0] - ours[1], ours[0] - theirs[1])
+        wanted = raster.step if row.relation == "no touch" else 0
+        missed = rounded_up(np.maximum(wanted - gap, 0), raster.finest_step)
+        if row.relation == "adjacent":
+            missed = (gap >= 0) & (gap < raster.step)
     elif row.relation == "exactly":
         missed = distance != width
     else:

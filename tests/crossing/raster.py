@@ -10,6 +10,12 @@ OFF = 0
 """The frequency of a transmitter that has no channel."""
 ENDLESS = 200
 """More channels than any plan takes from an unlimited spectrum."""
+WIFI = {
+    "wifi-2.4": (2412, list(range(1, 14))),
+    "wifi-5": (5005, [*range(36, 65, 4), *range(100, 145, 4), *range(149, 166, 4)]),
+    "wifi-6": (5955, list(range(1, 234, 4))),
+}
+"""The MHz that channel 1 would have, and the channels."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +28,11 @@ class Hertz:
 @dataclass(frozen=True)
 class Raster:
     kind: str = "numbers"
-    """`numbers`, whose frequencies the user never states; `plan`, `table` or `ranges`."""
+    """`numbers`, whose frequencies the user never states; `plan`, `table`, `ranges` or Wi-Fi."""
     lowest: int = 900_000_000
     step: int = 200_000
     places: tuple = ()
-    """For a table: the steps from `lowest` to each of the channels 0, 1, ..."""
+    """For a table: the steps from `lowest` to the channels 0, 1, ... For Wi-Fi: its channels."""
     ranges: tuple = ()
     """For each range: the Hz from `lowest` to its first channel, and its number of channels."""
 
@@ -36,13 +42,19 @@ class Raster:
 
     @property
     def is_band(self):
-        return self.kind in ("table", "ranges")
+        return self.kind in ("table", "ranges") or self.is_wifi
+
+    @property
+    def is_wifi(self):
+        return self.kind in WIFI
 
     @cached_property
     def hertz(self):
         """By channel."""
         if self.kind == "table":
             return {c: self.lowest + place * self.step for c, place in enumerate(self.places)}
+        if self.is_wifi:
+            return {c: self.lowest + (c - 1) * self.step for c in self.places}
         if self.kind != "ranges":
             return {c: self.lowest + (c - 1) * self.step for c in range(ENDLESS)}
         found, channel = {}, 0

@@ -35,6 +35,8 @@ def save(network, folder, seed):
         shared += ["--start", "s.csv"]
     if network.move_cost is not None:
         shared += ["--move-cost", str(network.move_cost)]
+    if network.outside:
+        shared.append("--skip-outside")
     if network.replan:
         shared.append("--replan")
     if network.excuse_fixed:
@@ -67,6 +69,8 @@ def _is_in_mhz(network, carriers, rng):
 def _raster(raster, folder):
     if raster.kind == "plan":
         return ["--plan", f"{mhz(raster.lowest)},{mhz(raster.step)}"]
+    if raster.is_wifi:
+        return ["--band", raster.kind]
     if raster.kind == "table":
         found = {"channel": raster.hertz, "mhz": map(mhz, raster.hertz.values())}
         (folder / "b.csv").write_text(columns(found))
@@ -124,8 +128,10 @@ def _pairs(network):
     rows = [[label, label, 0, *[""] * (len(header) - 3)] for label in introduced]
     for row in network.rows:
         width, relation = separation(row.separation), row.relation
-        if relation == "mod":
-            width, relation = "", f"mod {row.separation}"
+        if relation in ("mod", "block"):
+            width, relation = "", f"{relation} {row.separation}"
+        elif relation in ("no overlap", "no touch"):
+            width = ""
         elif relation == "forbidden":
             width, relation = "", ""
         channels = row.channels or ("", "")
@@ -147,6 +153,15 @@ def _cells(network, has_domains, rng):
         "move_cost": [cell.move_cost for cell in cells],
         "Profile": [f"P{profiles.index(cell.profile)}" if profiles else "" for cell in cells],
         "Zone": [cell.zone for cell in cells],
+        "Layer": [cell.layer for cell in cells],
+        "Length": [cell.length if cell.length > 1 else None for cell in cells],
+        "Width": [
+            rng.choice([cell.width, None if cell.width == 20 else f"VHT{cell.width}"])
+            for cell in cells
+            if network.raster.is_wifi
+        ],
+        "x (m)": [cell.metres for cell in cells],
+        "y (m)": [None if cell.metres is None else 7 for cell in cells],
     }
     if has_domains:
         found |= _domains(cells, rng)
@@ -175,10 +190,16 @@ def _tables(network, has_domains, rng):
     tables = {"cells": _cells(network, has_domains, rng), "pairs": _pairs(network)}
     if network.neighbours:
         rows = [(labels[a], labels[b]) for a, b in network.neighbours]
+        rows += [(labels[number], "Abroad") for number in network.outside]
         tables["neighbours"] = table([("from", "to"), *rows])
-    if network.interference:
+    if any(row.dbm for row in network.interference):
+        rows = [(labels[row.a], labels[row.b], row.dbm) for row in network.interference]
+        tables["interference"] = table([("AP", "Neighbor", "RSSI"), *rows])
+    elif network.interference:
         header = ("Serving Cell", "Interferer", "Co-channel %", "Adjacent %")
-        rows = [(labels[a], labels[b], f"{co}%", near) for a, b, co, near in network.interference]
+        rows = [
+            (labels[a], labels[b], f"{co}%", near) for a, b, co, near, _ in network.interference
+        ]
         tables["interference"] = table([header, *rows])
     if network.profiles:
         header = ("profile", "carrier", "2t3o", "2t5o", "3t3o", "window")

@@ -77,7 +77,8 @@ def _check_conditions(network, result):
     if excused or network.raster.finest_step != network.raster.step:
         assert result["warnings"]
     # These tables do not say how many breaches one conflict is.
-    if not (network.profiles or network.signals or network.interference):
+    has_overlaps = network.has_footprints or any("no" in row.relation for row in network.rows)
+    if not (network.profiles or network.signals or network.interference or has_overlaps):
         assert excused == len(oracle.pairs_fixed_in_conflict(network))
 
 

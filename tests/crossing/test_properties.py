@@ -36,13 +36,15 @@ def has_names(network):
 
 
 def has_frequencies(network):
-    return network.raster.has_frequencies
+    return network.raster.has_frequencies and not network.raster.is_wifi
 
 
 def has_a_cost(network):
     is_priced = network.objective in ("penalty", "uncovered") or (
         network.objective == "unplaced" and has_tables(network)
     )
+    if any(row.dbm for row in network.interference):
+        return False
     return is_priced and not oracle.is_refused(network) and oracle.optimum(network) > 0
 
 

@@ -53,6 +53,7 @@ def scale_costs(network, rng):
     costs += [cost for cell in network.cells for cost in (cell.priority, cell.move_cost) if cost]
     costs += [row.co for row in network.interference]
     costs += [point.weight for point in network.signals]
+    costs.append(network.settings.get("site_modulo_penalty", 0))
     largest = max([*costs, network.move_cost or 0])
     factors = map(Decimal, ["1e-9", "0.001", "0.3", "7", "1e6", "1e11"])
     factor = rng.choice([own for own in factors if own * largest <= MOST_INTERFERENCE])
@@ -61,6 +62,7 @@ def scale_costs(network, rng):
         return cost * factor if isinstance(cost, Decimal) else cost
 
     network.move_cost = scaled(network.move_cost)
+    network.settings = {key: scaled(value) for key, value in network.settings.items()}
     network.rows = [row._replace(penalty=scaled(row.penalty)) for row in network.rows]
     network.signals = [point._replace(weight=scaled(point.weight)) for point in network.signals]
     network.interference = [
