@@ -158,9 +158,11 @@ def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints
     _fill(np.array(rows.a), np.array(rows.b), start[:-1].copy(), other, source)
     cosite = np.zeros(cells, np.int32)
     kinds = rows.kinds if isinstance(rows, EdgeRows) else rows.exact.astype(np.int8)
-    np.maximum.at(cosite, rows.a[loop], np.where(kinds[loop] <= EXACT, rows.separation[loop], 1))
+    # The other kinds keep a cell's transmitters at least on different channels; a block does not.
+    implied = np.where(kinds[loop] <= EXACT, rows.separation[loop], kinds[loop] != BLOCK)
+    np.maximum.at(cosite, rows.a[loop], implied)
     detail = np.zeros((0, 4), np.int32)
-    if isinstance(rows, EdgeRows) and rows.detail.any():
+    if isinstance(rows, EdgeRows) and np.isin(kinds, (FORBIDDEN, OVERLAP)).any():
         detail = _turned(rows.detail[source], kinds[source], other != rows.b[source])
     graph = Graph(
         problem.first.astype(np.int32),

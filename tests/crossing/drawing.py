@@ -121,7 +121,7 @@ class _Drawing:
 
     def raster(self):
         rng = self.rng
-        if self.is_sheet and not self.has_profiles and self.chance(0.35):
+        if self.is_sheet and not self.has_profiles and self.chance(0.45):
             kind = rng.choice(["wifi-2.4", "wifi-5", "wifi-5", "wifi-6"])
             lowest, channels = WIFI[kind]
             turn = rng.choice([0, 0, -9]) if kind != "wifi-2.4" else 0
@@ -235,6 +235,8 @@ class _Drawing:
             network.channels = self.named(range(10))
         elif network.raster.is_band and len(network.transmitters) > 4:
             network.channels = self.named(rng.sample(range(12), 8))
+        if network.raster.is_wifi and self.chance(0.8):
+            network.channels = self.named(range(9))
         if self.chance(0.15):
             network.blocked = self.named(rng.sample(range(7), rng.randint(1, 2)))
         if self.chance(0.3):
@@ -282,7 +284,7 @@ class _Drawing:
             cell.layer = rng.choice(["1300", "1300", "6300", "L21"]) if has_layers else ""
             cell.length = rng.choice([1, 1, 2, 2, 3]) if has_lengths else 1
             if network.raster.kind in ("wifi-5", "wifi-6"):
-                cell.width = rng.choice([20, 20, 20, 40, 40, 40, 80, 80, 160])
+                cell.width = rng.choice([*[20, 40] * 6, *[80] * 4, 160])
         if "site_modulo" in settings and self.chance(0.5):
             settings["site_modulo_penalty"] = self.price()
         if network.cells[0].site and self.has_blocks and self.chance(0.5):

@@ -28,3 +28,15 @@ def test_a_free_one_leaves_channel_0_beside_a_fixed_one_off_the_raster(tmp_path)
     start, plan = "A,900.800001,yes\nA,899.8,no\n", ("--plan", "900,0.2", "--objective", "largest")
     assert solved(tmp_path, "cell,demand,A\nA,2,0\n", start, *plan)["status"] == "optimal"
     assert "A,0," not in next(tmp_path.glob("results/*/p.assignment.csv")).read_text()
+
+
+def test_a_fixed_one_off_the_raster_may_bar_just_channel_0(tmp_path):
+    plan = "--plan", "900,0.1", "--channels", "0-2", "--objective", "penalty"
+    pairs = "from,to,separation,penalty\nA,B,50 kHz,1\n"
+    assert solved(tmp_path, pairs, "A,899.925,yes\n", *plan)["status"] == "optimal"
+
+
+def test_a_block_lets_the_carriers_of_a_cell_share_a_channel(tmp_path):
+    (tmp_path / "p.csv").write_text("cell,site,demand\nA,Mill,2\n")
+    rules = "--site-block", 3, "--cell-separation", 0, "--channels", 10
+    assert command(tmp_path, "solve", "p.csv", *rules, "--json").json["status"] == "optimal"
