@@ -75,38 +75,41 @@ def gsm() -> Tables:
 
 
 def pci() -> Tables:
-    """Identities were given out in order, and one was typed twice."""
+    """Identities were given out in order on two carriers, and one was typed twice."""
     sectors = _sectors("Abbey Brook Castle Dock Elm Ferry Grove Heath Inn", 3)
     today = [3 * (index // 3) + (index + index // 6) % 3 for index in range(len(sectors))]
     today[13] = today[10]
+    cells: list[list[object]] = [["Cell Name", "eNodeB Name", "EARFCN", "PCI"]]
+    cells += [[cell.name, cell.site, 1300, own] for cell, own in zip(sectors, today, strict=True)]
+    low = [cell._replace(name=f"{cell.name} 800") for cell in sectors if cell.site[0] in "AEI"]
+    cells += [[cell.name, cell.site, 6300, index] for index, cell in enumerate(low)]
     return {
-        "cells": [
-            ["Cell", "Site", "PCI"],
-            *([cell.name, cell.site, own] for cell, own in zip(sectors, today, strict=True)),
-        ],
+        "cells": cells,
         "pairs": [
             ["from", "to", "relation", "penalty"],
             *([a.name, b.name, "mod 3", 2] for a, b, _ in _near(sectors, 0.6) if a.site != b.site),
         ],
-        "neighbours": _neighbours(sectors, ["Source Cell", "Target Cell"]),
-        "settings": _settings(channels="0..503", second_neighbour_separation=1, site_modulo=3),
+        "neighbours": _neighbours(sectors + low, ["Source Cell", "Target Cell"]),
+        "settings": _settings(
+            channels="0..503", second_neighbour_separation=1, site_modulo=3, site_block=3
+        ),
     }
 
 
 def wifi() -> Tables:
     """Twelve access points, still on the four channels that they came with."""
     points = [Sector(f"AP-{i + 1:02}", "", complex(i % 4 * 12, i // 4 * 10)) for i in range(12)]
-    cells: list[list[object]] = [["AP", "x", "y", "Channel", "Blocked", "Fixed"]]
+    cells: list[list[object]] = [["AP", "x (m)", "y (m)", "Channel", "Width", "Blocked", "Fixed"]]
     for index, (name, _, place) in enumerate(points):
-        # Those along the windows hear a weather radar.
+        # Those along the windows hear a weather radar, and two serve a lecture hall.
         blocked = "5600-5650 MHz" if place.imag == 0 else None
-        cells.append([name, place.real, place.imag, 36 + index * 3 % 4 * 4, blocked, "no"])
-    cells.append(["Next door", 44, 10, 44, None, "yes"])
-    pairs: list[list[object]] = [["from", "to", "separation", "penalty"]]
+        channel, width = 36 + index * 3 % 4 * 4, 80 if index in (5, 6) else 40 - index % 2 * 20
+        cells.append([name, place.real, place.imag, channel, width, blocked, "no"])
+    cells.append(["Next door", 44, 10, 44, 80, None, "yes"])
+    levels: list[list[object]] = [["AP", "Neighbour", "RSSI (dBm)"]]
     for ours, theirs, metres in _near([*points, Sector("Next door", "", 44 + 10j)], 25):
-        rule: list[object] = ["40 MHz", "hard"] if metres < 13 else ["20 MHz", round(30 - metres)]
-        pairs.append([ours.name, theirs.name, *rule])
-    return {"cells": cells, "pairs": pairs, "settings": _settings(band="wifi-5")}
+        levels.append([ours.name, theirs.name, round(-30 - 35 * math.log10(metres))])
+    return {"cells": cells, "interference": levels, "settings": _settings(band="wifi-5")}
 
 
 def show() -> Tables:
@@ -163,8 +166,8 @@ def town() -> Tables:
 
 NETWORKS: dict[str, tuple[Callable[[], Tables], str]] = {
     "gsm": (gsm, "18 GSM cells with interference and neighbours; one site is new"),
-    "pci": (pci, "27 LTE cells whose identities clash"),
-    "wifi": (wifi, "a floor of 12 access points at 5 GHz"),
+    "pci": (pci, "36 LTE cells on two carriers, whose identities clash"),
+    "wifi": (wifi, "a floor of 12 access points of 20 to 80 MHz"),
     "show": (show, "28 microphones and in-ear monitors in two zones"),
     "town": (town, "27 sectors, and what 432 points hear of them"),
 }
