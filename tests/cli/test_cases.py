@@ -31,6 +31,11 @@ RIGHT_IN_SILENCE = {
     "celar-grouped-cost",
     "thousands-space-is-list",
     "workbook-too-wide",
+    "site-heading",
+    "wifi-overlap",
+    "channel-slash-width",
+    "carrier-layers",
+    "bonded-channels",
 }
 
 

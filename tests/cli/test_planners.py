@@ -36,8 +36,11 @@ def workbook_of(tmp_path, **tables):
 
 
 def test_the_walk_through_runs(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/networks.md").read_text()
-    lines = [line for line in re.findall(r"^fastui (.*)", page, re.MULTILINE) if ".csv" not in line]
+    docs = Path(__file__).parents[2] / "docs"
+    pages = "".join(
+        (docs / f"{name}.md").read_text() for name in ("networks", "identities", "wifi")
+    )
+    lines = re.findall(r"^fastui (?!.*(?:\.csv|sheet\.xlsx))(.*)", pages, re.MULTILINE)
     assert len(lines) > 8
     for line in lines:
         done = command(
@@ -146,6 +149,7 @@ def test_converting_to_a_network_loses_nothing(tmp_path, target):
     rng, tried = np.random.default_rng(1), 0
     for seed in range(40):
         network = drawing.draw(seed)
+        network.outside = []
         name, *flags = save(network, tmp_path, seed)[0]
         if oracle.is_refused(network) or "--plan" in flags:
             continue

@@ -203,3 +203,15 @@ async def test_sorting_proofs_the_chart_and_the_report(site, monkeypatch):
 
 def test_a_long_label_keeps_its_end():
     assert shortened("Northern Harbour Mast sector 2", 12) == "North…ctor 2"
+
+
+def test_blocking_one_channel_takes_the_whole_block_from_a_wide_radio(site):
+    site.drop("floor.csv", "AP,Channel,Width\nHall,36,80\nLab,52,40\n")
+    site.drop("floor.toml", 'band = "wifi-5"\nchannels = "36-64"\nreplan = true\n')
+    ((folder, record),) = site.once()
+    edits = (Edit("block", 0, "48"),)
+    assert "1 on a blocked channel" in study.examine(folder, record, edits).verdict
+    assert "<td>Hall<td>36<td>5180" in page(folder)
+    study.send(folder, record, edits, site.inbox)
+    hall, lab = rows_in(site.once()[1][0] / "floor.assignment.csv")
+    assert int(hall["channel"]) >= 52 and lab["channel"] == "52"

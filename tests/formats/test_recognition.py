@@ -20,7 +20,7 @@ from tests.commands import command
         ),
         ("p.csv", "Mast,Hears,RSSI\nA,B,-55\nB,C,-70\nA,C,-88\n", "'Mast=from,Hears=to"),
         ("p.csv", "to,form,separation\nA,B,1\nB,C,2\n", "pair list.*'form=from'"),
-        ("p.csv", "AP,Neighbor,RSSI\nHall,Lab,-55\nHall,Den,-88\n", "'RSSI' is not understood"),
+        ("p.csv", "AP,Neighbor,Walls\nHall,Lab,2\nHall,Den,3\n", "'Walls' is not understood"),
         ("p.csv", "cell,demand\nA,2\nB,3\nC,1\n", "table of cells"),
         ("p.csv", "point,cell,dbm\nP,A,-70\nP,B,-80\n", "table of signals"),
         ("p.csv", "A,1\nB,6\nC,11\nD,1\n", "no known format.*--format"),

@@ -131,6 +131,13 @@ def _has_levels(columns: Columns) -> bool:
         raise text.error(columns.line, cause, "Give the level at which one hears the other")
     columns.give(CO, level.place)
     text.record.kind = "an interference table of levels"
+    if not text.reading.raster:
+        cause = (
+            f"{quoted(level.heading)} is read as a level, and paid only on the very same channel"
+        )
+        text.warn(
+            columns.line, cause, "For Wi-Fi's overlapping channels, give --band wifi-2.4 or wifi-5"
+        )
     text.note(
         f"{quoted(level.heading)} is a level: {_BUSY} dBm costs 1, and 10 dB more cost tenfold"
     )

@@ -74,7 +74,7 @@ class CarrierReader:
         """`fields` are those of the columns `wanted`."""
         flag, mhz, demand, *listed = fields
         count, width = demand if len(listed) == 1 else "", 0
-        for place in (at for at, field in enumerate(listed) if "/" in field):
+        for place in (at for at, field in enumerate(listed) if re.search(r"\d ?/", field)):
             listed[place], width = self._split_width(line, listed[place])
         words = [
             word
