@@ -2,13 +2,15 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.networks import identities, large, significance, tables, television
+from benchmarks.networks import identities, large, layers, significance, tables, television, wifi
 
 PARTS = {
     "tables": tables.run,
     "pci": identities.run,
     "fcc": television.run,
     "large": large.run,
+    "layers": layers.run,
+    "wifi": wifi.run,
     "significance": significance.run,
 }
 
