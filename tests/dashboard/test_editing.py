@@ -67,7 +67,7 @@ async def test_a_whole_round_of_asking_moving_fixing_and_mending(site):
 
 
 def test_a_move_by_hand_is_a_change_of_a_network_that_carries_todays_plan(site):
-    cells = "cell,demand,channel,move_cost\nA,2,1 5,3\nB,1,1,1\nC,1,9,1\n"
+    cells = "cell,demand,channel,move_cost,allowed\nA,2,1 5,3,\nB,1,1,1,\nC,1,9,1,1 9\n"
     (network := site.root / "net").mkdir()
     (network / "cells.csv").write_text(cells)
     (network / "separations.csv").write_text("from,to,separation\nA,A,2\nA,B,2\nA,C,1\n")
