@@ -7,6 +7,8 @@ import shutil
 import zipfile
 from decimal import Decimal
 
+from solver.jobs import load, make_job
+from solver.settling import settle_for_search
 from tests.commands import command, rows_of
 from tests.crossing import today
 from tests.crossing.drawing import draw
@@ -102,3 +104,15 @@ def drawn(count, is_wanted):
             yield seed, network
             count -= 1
         seed += 1
+
+
+def settled(network, folder, seed):
+    """As `solve` would have it, for a test of one method."""
+    shared, own = save(network, folder, seed)
+    settings, words = {"problem": shared[0]}, iter(shared[1:] + own)
+    for flag in words:
+        is_switch = flag in ("--replan", "--excuse-fixed", "--skip-outside")
+        settings[flag[2:].replace("-", "_")] = is_switch or next(words)
+    job = make_job(settings | {"move_cost": float(settings.get("move_cost", 1))})
+    inputs = load(job, folder)
+    return settle_for_search(inputs.problem, job.options, inputs.start)
