@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
+from solver.bounds.cost.chains import chain_bound, suits_chains
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.neighbourhoods import search_neighbourhoods
@@ -12,13 +13,15 @@ from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.bounds.nonbinary.differences import carrier_bounds
 from solver.bounds.nonbinary.exhaustion import exhaust_nonbinary
+from solver.bounds.nonbinary.regions import region_bound
+from solver.bounds.sat.duplex import duplex_bound
 from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.search.cost.layout import TooLarge
+from solver.search.cost.layout import Layout, TooLarge
 from solver.search.cost.minimising import lay_out, minimisers
 from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
@@ -79,6 +82,7 @@ def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
     assigned.reach()
 
     if context.instance.objective.counts_channels:
+        schedule.prove(duplex_bound, share=4, patience=LONG)
         main = schedule.task(lower_order, share=2)
         schedule.search(lower_order, copies=context.lanes - 1, share=2)
     else:
@@ -168,6 +172,7 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
         is_graded = objective.counts_coverage and instance.problem.has_points
         if is_graded:
             schedule.search(minimising.reweigh, model, share=0.3)
+            schedule.prove(region_bound, share=0.4, patience=LONG)
         if is_graded or np.isfinite(model.prices.edge).any():
             schedule.search(minimising.anneal, model, copies=lanes)
             schedule.search(minimising.retune, model, patience=BRIEF / 3)
@@ -183,25 +188,35 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
 
 
 def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
+    passed = []
     try:
         layout, population = lay_out(context, spectrum), Population()
     except TooLarge:
         schedule.start(Task(anneal_for_good(context.fork(lane))) for lane in range(context.lanes))
-        return
-    if not layout:
-        return
-    schedule.start(map(Task, minimisers(context, layout, population)))
-    if context.proves and fits_in_memory(layout):
-        network = CostNetwork(layout)
-        messages = Messages(context.fork(), network, population)
-        begun = schedule.prove(messages.run, 100, share=4, patience=LONG)
-        passed = schedule.prove(messages.run, share=3, after=[begun])
-        schedule.prove(messages.steer, share=4, after=[begun])
-        given_up = schedule.prove(search_exactly, messages, share=2, after=[passed])
-        # Annealing is weakest where the tables are irregular, as those of duplex links are.
-        share, after = (1.5, begun) if layout.tables.is_tabled else (0.2, given_up)
-        schedule.prove(search_neighbourhoods, messages, share=share, patience=LONG, after=[after])
-        if suits_adjacency(context.instance):
-            schedule.prove(adjacency_bound, patience=LONG, after=[passed])
-        if suits_partition(network):
-            schedule.prove(partition_bound, network, share=0.5, patience=LONG, after=[passed])
+    else:
+        if not layout:
+            return
+        schedule.start(map(Task, minimisers(context, layout, population)))
+        if context.proves and fits_in_memory(layout):
+            passed.append(_pass_messages(context, schedule, layout, population))
+        if suits_chains(layout):
+            schedule.prove(chain_bound, layout, patience=BRIEF * 3, after=passed)
+    if suits_adjacency(context.instance):
+        schedule.prove(adjacency_bound, patience=LONG, after=passed)
+    if suits_partition(context.instance):
+        schedule.prove(partition_bound, share=0.5, patience=20 * LONG, after=passed)
+
+
+def _pass_messages(
+    context: Context, schedule: Schedule, layout: Layout, population: Population
+) -> Milestone:
+    """With the exact searches that build on them. Returns when they have stalled."""
+    messages = Messages(context.fork(), CostNetwork(layout), population)
+    begun = schedule.prove(messages.run, 100, share=4, patience=LONG)
+    passed = schedule.prove(messages.run, share=3, after=[begun])
+    schedule.prove(messages.steer, share=4, after=[begun])
+    given_up = schedule.prove(search_exactly, messages, share=2, after=[passed])
+    # Annealing is weakest where the tables are irregular, as those of duplex links are.
+    share, after = (1.5, begun) if layout.tables.is_tabled else (0.2, given_up)
+    schedule.prove(search_neighbourhoods, messages, share=share, patience=LONG, after=[after])
+    return passed

@@ -1,23 +1,25 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
 import solver
+from solver.bounds.cost import chains, sharing
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
+from solver.bounds.cost.chains import chain_bound, suits_chains
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork
-from solver.bounds.cost.partition import partition_bound, suits_partition
+from solver.bounds.cost.partition import partition_bound
 from solver.engine.slices import finish, limited
-from solver.jobs import load, make_job
 from solver.model.costs import HARD
 from solver.search.cost.minimising import lay_out
 from solver.search.cost.population import Population
-from solver.settling import settle_for_search
 from tests import brute
 from tests.crossing import drawing, oracle
 from tests.crossing.network import STRICT
-from tests.crossing.saving import save
+from tests.crossing.trial import settled
 
 
 def passed(context):
@@ -30,36 +32,35 @@ def passed(context):
     return context, messages
 
 
+def chained(context):
+    spectrum = context.board.whole_spectrum()
+    if (layout := spectrum and lay_out(context, spectrum)) and suits_chains(layout):
+        finish(chain_bound(context, layout))
+
+
+def partitioned(context):
+    if context.board.whole_spectrum():
+        finish(limited(partition_bound(context), 130))
+
+
 def drawn(folder, seeds):
+    """A fresh context for each that has pairs which may be broken, and its optimum."""
     for seed in seeds:
         network = drawing.draw(seed)
         if network.objective in (*STRICT, "unplaced") or oracle.is_refused(network):
             continue
-        if network.profiles or network.signals:
-            continue
-        (name, *shared), own = save(network, folder, seed)
-        switches = {"--replan": "replan", "--excuse-fixed": "excuse_fixed"}
-        words = [word for word in shared + own if word not in switches]
-        settings = {
-            key[2:].replace("-", "_"): v for key, v in zip(words[::2], words[1::2], strict=True)
-        }
-        settings["move_cost"] = float(settings.get("move_cost", 1))
-        job = make_job(
-            settings | {"problem": name},
-            {key: flag in shared + own for flag, key in switches.items()},
-        )
-        inputs = load(job, folder)
-        problem = settle_for_search(inputs.problem, job.options, inputs.start)
-        if found := passed(brute.context_of(problem)):
-            yield seed, *found, oracle.optimum(network)
+        if not (network.profiles or network.signals):
+            yield seed, settled(network, folder, seed), oracle.optimum(network)
 
 
-def test_messages_never_exceed_the_optimum_and_often_meet_it(tmp_path):
-    tight = 0
-    for seed, context, _, least in drawn(tmp_path, range(400)):
-        assert context.board.least <= least, seed
-        tight += 0 < context.board.least == least
-    assert tight > 20
+def test_bounds_never_exceed_the_optimum_and_often_meet_it(tmp_path):
+    tight = Counter()
+    for seed, problem, least in drawn(tmp_path, range(400)):
+        for bound in (passed, chained, partitioned):
+            bound(context := brute.context_of(problem))
+            assert context.board.least <= least, (seed, bound)
+            tight[bound] += context.board.bound > 0 and context.board.least == least
+    assert tight[passed] > 20 and tight[chained] > 5 and tight[partitioned] > 2
 
 
 @pytest.mark.parametrize("objective", ["errors", "violations", "penalty"])
@@ -79,20 +80,31 @@ def test_exact_search_closes_what_messages_leave(objective):
     assert searched
 
 
-def test_the_semidefinite_bound_holds_and_is_close():
-    shares = []
-    for seed in range(12):
-        rng = np.random.default_rng(seed)
-        a, b = np.triu_indices(7, 1)
-        rows = brute.Constraints.build(
-            a, b, 1 + (rng.random(21) < 0.1), False, rng.integers(1, 900, 21) / 8
-        )
-        problem = solver.Problem.build(list("ABCDEFG"), rows).restricted_to(np.arange(1, 4))
-        context, messages = passed(brute.context_for(problem, "penalty"))
-        if suits_partition(messages.network):
-            finish(limited(partition_bound(context, messages.network), 200))
-            shares.append(context.board.least / brute.optimum(problem, "penalty"))
-    assert max(shares) <= 1 and np.median(shares) > 0.6
+def crowded(seed):
+    """Six cells that pay for equal and adjacent channels; one has two carriers."""
+    rng, (a, b) = np.random.default_rng(seed), np.triu_indices(6, 1)
+    rows = brute.Constraints.build(a, b, 1, False, rng.integers(1, 900, 15) / 8).joined(
+        brute.Constraints.build(a, b, 2, False, rng.integers(0, 100 * (seed % 3) + 1, 15) / 8),
+        brute.Constraints.build([0], [0], 1 + seed % 2, False, [HARD, 40, 200][seed % 3]),
+    )
+    problem = solver.Problem.build(list("ABCDEF"), rows, [2, 1, 1, 1, 1, 1])
+    return problem.restricted_to(np.array([[1, 2, 3], [1, 2, 4], [1, 2, 3, 4]][seed // 4]))
+
+
+@pytest.mark.parametrize(("bound", "share"), [(partitioned, 0.6), (chained, 0.9)])
+def test_the_bounds_for_crowded_cells_hold_and_are_close(bound, share, monkeypatch):
+    optima = [brute.optimum(crowded(seed), "penalty") for seed in range(12)]
+
+    def shares():
+        for seed, least in enumerate(optima):
+            bound(context := brute.context_for(crowded(seed), "penalty"))
+            yield context.board.least / least
+
+    whole = list(shares())
+    assert max(whole) <= 1 and np.median(whole) > share
+    monkeypatch.setattr(sharing, "MOST_CELLS", 4)
+    monkeypatch.setattr(chains, "SIZES", (4,))
+    assert 0 < max(shares()) <= 1
 
 
 def test_the_bound_on_adjacent_channels_holds_and_is_close():

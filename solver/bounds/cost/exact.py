@@ -3,8 +3,10 @@
 from contextlib import closing
 from itertools import count
 
+import numpy as np
+
 from solver.bounds.cost.messages import Messages
-from solver.bounds.cost.partition import suits_partition
+from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.parts import Reduction, table_entries
 from solver.bounds.cost.toulbar import Toulbar
 from solver.engine.context import Context
@@ -25,7 +27,7 @@ def search_exactly(context: Context, messages: Messages) -> Slices[None]:
         return
     network = messages.network
     # Where no channel is better than another, a dense network gives the search no hold.
-    if suits_partition(network) and len(network.alive) > 4 * SMALL and _is_weak(0, messages):
+    if _is_crowded(network) and len(network.alive) > 4 * SMALL and _is_weak(0, messages):
         return
     while table_entries(messages.network) <= MOST_ENTRIES:
         reduction = Reduction(messages.network, messages.top + 1)
@@ -36,6 +38,11 @@ def search_exactly(context: Context, messages: Messages) -> Slices[None]:
         except (EOFError, OSError):
             context.board.warn("toulbar2 has failed, so the run goes on without its proofs")
             return
+
+
+def _is_crowded(network: CostNetwork) -> bool:
+    channels, rivals = network.alive.any(axis=0).sum(), np.diff(network.edges.start).max(initial=0)
+    return bool(not network.tables.is_tabled and channels < rivals)
 
 
 def _is_weak(bound: int, messages: Messages) -> bool:

@@ -1,66 +1,105 @@
-"""The semidefinite bound for minimum k-partition, for networks whose costs are symmetric.
+"""The semidefinite bound for minimum k-partition, with adjacent channels too.
 
-Count only what sharing a channel costs. If Y says which movers share one of k channels, then
-Y - 1/k is positive semidefinite. So for any matrix B, subtracting B B' from the costs and adding
-its sum over k leaves a bound, which is taken pair by pair. The method of multipliers finds a good
-B; it is then rounded, so that the bound itself is computed in whole numbers.
+Let X say how many of the k steps of the spectrum each two cells share, and w how many each takes.
+Then X - w w' / k is positive semidefinite. So for any matrix B, subtracting B B' from the costs and
+adding w' B B' w / k leaves a bound, which is taken pair by pair. The same holds if every channel
+is widened by the one above it: then adjacent ones share a step, and equal ones two.
+
+Primal-dual steps find good matrices. They are then rounded, so that the bound itself is computed
+in whole numbers. A large network is cut into regions, whose bounds add up.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from solver.bounds.cost.network import CostNetwork
+from solver.bounds.cost.sharing import Region, regions
 from solver.engine.context import Context
+from solver.engine.instance import Instance
 from solver.engine.slices import Slices
-from solver.model.arrays import Flags, Floats, Ints
-from solver.search.cost.tables import LENGTH, SOURCE
+from solver.model.arrays import Floats
 
 METHOD = "semidefinite partition"
-MOST_MOVERS, MOST_ROUNDS, BITS = 1100, 5000, 19
+MOST_ROUNDS, BITS = 5000, 19
+SHARED = np.array([[1, 0], [2, 1]])
+"""The steps that an equal and an adjacent pair share: as they are, and widened."""
 
 
-def suits_partition(network: CostNetwork) -> bool:
-    size, channels = len(network.alive), network.alive.any(axis=0).sum()
-    is_crowded = channels < np.diff(network.edges.start).max(initial=0)
-    return bool(not network.tables.is_tabled and is_crowded and size <= MOST_MOVERS)
+def suits_partition(instance: Instance) -> bool:
+    """Whether a cell has rivals for over half of the channels, and none is in a duplex pair."""
+    problem, channels = instance.problem, len(instance.channels(0, instance.highest))
+    sizes = problem.footprints.size if problem.footprints else np.ones(1, int)
+    rivals = instance.graph.most_rivals() * int(sizes.max() // sizes.min())
+    return 2 * rivals > channels and not problem.constraints.exact.any()
 
 
-def partition_bound(context: Context, network: CostNetwork) -> Slices[None]:
-    tables, size, k = network.tables, len(network.alive), int(network.alive.any(axis=0).sum())
-    links, costs = tables.links[network.edges.link], np.zeros((size, size), np.int64)
-    costs[network.edges.source, network.target] = tables.data[
-        links[:, SOURCE] + links[:, LENGTH] // 2
-    ]
-    is_free = (costs < network.layout.model.hard) & ~np.eye(size, dtype=bool)
-    costs *= is_free
-    if not costs.any():
+def partition_bound(context: Context) -> Slices[None]:
+    """The regions take turns, so that all have a bound early."""
+    works = dict(enumerate(map(_bounds, regions(context.instance))))
+    least = [0] * len(works)
+    while works:
+        for index, work in list(works.items()):
+            if (bound := next(work, None)) is None:
+                del works[index]
+            elif bound > least[index]:
+                least[index] = bound
+                context.board.prove(sum(least), METHOD)
+            yield
+
+
+def _bounds(region: Region) -> Iterator[int]:
+    """One for each round. All matrices are scaled to have ones on their diagonals."""
+    root, views = np.sqrt(region.taken), len(region.steps)
+    scale = np.outer(root, root)
+    costs, most = region.cost / region.unit * scale * (region.most > 0), region.most / scale
+    if not costs.any() or views * region.taken.sum() <= region.steps[-1]:
         return
-    unit = float(np.median(costs[costs > 0]))
-    shared, dual, weight = np.eye(size), np.zeros((size, size)), 1.0
+    width = SHARED[:views, 0, None, None]
+    mix, unit = (
+        SHARED[:views, :views] / width[:, 0],
+        float(np.median(costs[0][costs[0] > 0] if costs[0].any() else costs[costs > 0])),
+    )
+    costs, even = costs / unit, scale * width / np.reshape(region.steps, (-1, 1, 1))
+    least = np.zeros_like(costs)
+    np.fill_diagonal(least[0], 1)
+    rows, columns = (mix.sum(axis=axis)[:, None, None] for axis in (1, 0))
+    shared, dual, weight = least, np.zeros_like(least), 1.0
     history: list[int] = []
     for turn in range(1, MOST_ROUNDS):
-        values, vectors = np.linalg.eigh((shared - 1 / k - dual / weight).astype(np.float32))
-        factor = vectors[:, values < 0] * np.sqrt(-weight * values[values < 0])
-        before, dual, last = dual, (factor @ factor.T).astype(float), shared
-        wanted = shared + (2 * dual - before - costs / unit) / weight
-        shared = np.clip(wanted, 0, 1) * is_free + np.eye(size)
-        yield
+        factors = []
+        for square in dual - (np.tensordot(mix, shared, 1) - even) * (weight / rows):
+            values, vectors = np.linalg.eigh(square.astype(np.float32))
+            factors.append(vectors[:, values > 0] * np.sqrt(values[values > 0]))
+            yield 0
+        before, dual, last = dual, np.array([own @ own.T for own in factors], float), shared
+        pull = np.tensordot(mix.T, 2 * dual - before, 1) - costs
+        shared = np.clip(shared + pull / (weight * columns), least, most)
         if turn % 20 == 0:
             primal, moved = np.linalg.norm(dual - before) / weight, np.linalg.norm(shared - last)
             weight *= float(np.clip((primal + 1e-9) / (moved + 1e-9), 0.5, 2) ** 0.5)
-            history.append(least := _verified(costs, is_free, factor * np.sqrt(unit), k))
-            network.prove(context.board, least, METHOD)
+            each = zip(factors, width.ravel().tolist(), strict=True)
+            history.append(
+                verified(region, [f * (unit / w) ** 0.5 / root[:, None] for f, w in each])
+            )
+            yield history[-1]
             if len(history) > 20 and max(history[-10:]) <= 1.002 * max(0, *history[:-10]):
                 return
 
 
-def _verified(costs: Ints, is_free: Flags, factor: Floats, k: int) -> int:
-    """Doubles hold all these whole numbers exactly."""
-    longest = float(np.square(factor, dtype=float).sum(axis=1).max(initial=0))
+def verified(region: Region, factors: list[Floats]) -> int:
+    """The bound that these give once they are rounded. Doubles hold their products exactly."""
+    longest = max(float(np.square(own, dtype=float).sum(axis=1).max()) for own in factors)
     shift = BITS - int(np.ceil(np.log2(longest + 1e-9) / 2))
-    whole = np.rint(factor.astype(float) * 2.0**shift)
-    dual = (whole @ whole.T).astype(np.int64)
-    scaled = np.floor(np.minimum(np.minimum(costs, 1 << 52) * 4.0**shift, 2.0**50)).astype(np.int64)
-    rest = int(np.minimum(scaled - dual, 0)[is_free].sum()) - int(dual.trace())
+    wholes = [np.rint(own.astype(float) * 2.0**shift) for own in factors]
+    duals, views = np.array([own @ own.T for own in wholes], np.int64), len(factors)
+    charged = np.tensordot(SHARED[:views, :views].T, duals, 1)
+    scaled = np.floor(np.minimum(np.minimum(region.cost, 1 << 52) * 4.0**shift, 2.0**50))
+    beyond = region.most.copy()
+    beyond[0] -= np.diag(region.taken)
+    slack = np.minimum(scaled.astype(np.int64) // region.unit - charged, 0) * beyond
+    total = sum(slack[slack < 0].tolist()) - sum((charged[0].diagonal() * region.taken).tolist())
+    for whole, width, steps in zip(wholes, SHARED[:, 0].tolist(), region.steps, strict=False):
+        sums = (width * region.taken @ whole.astype(np.int64)).tolist()
+        total += sum(own * own for own in sums) // steps
     # Each pair has been counted twice.
-    total, divisor = int(dual.sum()) + k * rest, 2 * k
-    return -(-(total << max(-2 * shift, 0)) // (divisor << max(2 * shift, 0)))
+    return int(-(-(total << max(-2 * shift, 0)) // (2 << max(2 * shift, 0))))
