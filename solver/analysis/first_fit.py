@@ -7,6 +7,7 @@ import numpy as np
 from solver.engine.instance import Instance
 from solver.model.arrays import NONE, Ints, offsets
 from solver.model.channels.domain import holds
+from solver.model.rules.block import SameBlock
 from solver.model.rules.rule import Trial, Tuning
 
 METHOD = "first fit"
@@ -66,4 +67,8 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
         for edge in own[is_exact[own]]:
             is_free[other[edge]] &= abs(channels - plan[t]) == wanted[edge]
             waiting += range(problem.first[other[edge]], problem.first[other[edge] + 1])
+        if block := problem.rule(SameBlock):
+            # The rest of its site comes next, while the block still has room.
+            for mate in np.append(block.b[block.a == cell], block.a[block.b == cell]).tolist():
+                waiting += range(problem.first[mate], problem.first[mate + 1])
     return plan if not waiting or instance.objective.may_leave_out else None

@@ -54,7 +54,7 @@ def test_an_operators_sheet_is_audited_and_replanned(data, tmp_path):
     assert len(rows) == 52 and all(row["layer"] == row["other_layer"] for row in rows)
     found = command(tmp_path, "solve", *rules, "--replan", *QUICKLY).json
     assert found["status"] == "infeasible" and "site_modulo_penalty" in found["explanation"]["text"]
-    priced = "--site-modulo-penalty", 1000, "--reuse-distance", "5km", "--replan", "--steps", 250
+    priced = "--site-modulo-penalty", 1000, "--reuse-distance", "5km", "--replan", "--steps", 400
     found = command(tmp_path, "solve", *rules, *priced, *QUICKLY).json
     assert found["violations"] == 20 and found["lower_bound"] >= 20_000
 
