@@ -21,7 +21,7 @@ test: .venv/.developing
 	@$(MAKE) --no-print-directory -j2 lint pytest
 
 pytest: .venv/.developing
-	$(BIN)/pytest -q -n 4 --dist worksteal
+	$(BIN)/pytest -q -n 4 --maxschedchunk 2
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv

@@ -18,6 +18,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(50_000)
 
 
+def pytest_collection_modifyitems(items):
+    """Child processes take no lock to compile, so their tests come once the kernels are ready."""
+    with_children = ("daemon", "dashboard", "release", "cli/test_solve", "cli/test_cliques")
+    items.sort(key=lambda item: item.nodeid.removeprefix("tests/").startswith(with_children))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_process_compiles_each_kernel():
     """The others wait, off the clock, and then load it."""

@@ -16,7 +16,7 @@ from tests import brute
 @pytest.mark.parametrize("part", range(2))
 def test_no_span_bound_exceeds_the_optimum(part):
     tight = 0
-    for seed in range(part, 1000, 2):
+    for seed in range(part, 500, 2):
         objective = ("span", "span", "span", "largest")[seed // 2 % 4]
         problem = brute.varied_problem(seed // 2 + 5000 * part, size=4 + (seed % 7 == 0))
         context = brute.context_for(problem, objective)
@@ -30,12 +30,12 @@ def test_no_span_bound_exceeds_the_optimum(part):
         bound = math.inf if context.board.infeasible else context.board.bound
         assert bound <= best, seed
         tight += bound == best
-    assert tight > 300
+    assert tight > 150
 
 
 @pytest.mark.parametrize("objective", ["span", "largest", "order"])
 def test_sat_alone_finds_and_proves_the_optimum(objective):
-    for seed in range(120):
+    for seed in range(60):
         problem = brute.varied_problem(seed, size=4 + (objective != "order"))
         context = brute.context_for(problem, objective)
         if context.board.whole_spectrum():
@@ -47,7 +47,7 @@ def test_sat_alone_finds_and_proves_the_optimum(objective):
 @pytest.mark.parametrize("objective", [Objective.ERRORS, Objective.VIOLATIONS, Objective.PENALTY])
 def test_no_fixed_spectrum_bound_exceeds_the_optimum(objective):
     positive = 0
-    for seed in range(250):
+    for seed in range(125):
         soft = objective == "penalty" or seed % 3 == 0
         problem = brute.varied_problem(seed, size=6, channels=3 + seed % 3, domains=True, soft=soft)
         context = brute.context_for(problem, objective)

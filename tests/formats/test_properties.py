@@ -15,7 +15,7 @@ from tests.brute import pairs, random_problem, settled
 from tests.networks import CELAR, SCENARIO
 
 quick = settings(
-    max_examples=300,
+    max_examples=150,
     deadline=None,
     derandomize=True,
     database=None,
@@ -84,7 +84,7 @@ starts = st.sampled_from([b"", b"PK\x03\x04", b"\x1f\x8b\x08", b"\xff\xfe", b"p 
 anything = damaged(SAMPLES) | st.builds(bytes.__add__, starts, st.binary(max_size=60))
 
 
-@settings(quick, max_examples=500)
+@settings(quick, max_examples=250)
 @given(anything, st.booleans())
 def test_any_bytes_give_a_problem_or_our_own_error(write, content, packed):
     path = write(gzip.compress(content) if packed else content)

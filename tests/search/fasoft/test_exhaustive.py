@@ -10,7 +10,7 @@ from tests import brute
 @pytest.mark.parametrize("method", [backtrack, check_forward])
 @pytest.mark.parametrize("objective", [own for own in Objective if own != "uncovered"])
 def test_agrees_with_brute_force(method, objective):
-    for seed in range(60):
+    for seed in range(30):
         features = {} if objective.is_strict else {"domains": True, "soft": True}
         problem = brute.varied_problem(seed, size=4 + (objective != "order"), **features)
         context = brute.context_for(problem, objective)

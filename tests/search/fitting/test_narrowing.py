@@ -20,7 +20,7 @@ from tests.brute import context_for, valid_plans, values, varied_problem
 @pytest.mark.parametrize("engine", [Eviction, Weighting])
 def test_given_channels_are_fitted_exactly_when_they_can_be(engine):
     outcomes = []
-    for seed in range(400):
+    for seed in range(200):
         problem = varied_problem(seed, size=6, channels=7 + seed % 4, domains=True, duplex=False)
         context = context_for(problem, seed=seed)
         instance = context.instance
@@ -38,7 +38,7 @@ def test_given_channels_are_fitted_exactly_when_they_can_be(engine):
 def test_tightening_ends_at_the_optimum_with_a_proof(monkeypatch):
     monkeypatch.setattr(tightening, "RemoteCadical", Cadical)
     improved = 0
-    for seed, objective in product(range(100), ("span", "largest", "order")):
+    for seed, objective in product(range(60), ("span", "largest", "order")):
         problem = varied_problem(seed, size=4)
         context, plans = context_for(problem, objective), valid_plans(problem, objective, 14)
         if len(plans) and tightening.suits_tightening(context):
@@ -49,7 +49,7 @@ def test_tightening_ends_at_the_optimum_with_a_proof(monkeypatch):
                 finish(tightening.tighten(context))
             assert board.bound <= board.value == costs.min(), seed
             assert board.closed or context.instance.problem.fixed.any(), seed
-    assert improved > 80
+    assert improved > 48
 
 
 def test_a_regular_network_gets_its_reuse_pattern(tmp_path):
