@@ -28,6 +28,8 @@ PHILADELPHIA = {
     "P8": 524,
 }
 GENERATED = "Generated"
+SEEDS = (*range(1, 9), *range(101, 113))
+"""Those below 100 are for tuning."""
 # The reference is the best of 600 million plain annealing moves.
 FIXED_SPECTRUM = [
     ("cardiff/Test95.ctr", 40, "errors", 15),
@@ -70,7 +72,7 @@ class Case:
 def all_cases() -> list[Case]:
     cases = [Case("Philadelphia", name, "span", span, 30) for name, span in PHILADELPHIA.items()]
     for family, (_, objective) in FAMILIES.items():
-        cases += [Case(GENERATED, f"{family}-{seed}", objective, 0, 30) for seed in (1, 101, 102)]
+        cases += [Case(GENERATED, f"{family}-{seed}", objective, 0, 30) for seed in SEEDS]
     if not DATA.is_dir():
         return cases
     for source, channels, objective, value in FIXED_SPECTRUM:
