@@ -66,16 +66,27 @@ class Encoding:
             np.searchsorted(channel, high, "right"),
         )
 
-    def count_channels(self) -> list[int]:
-        """Call before adding cells. Returns, for each slot, a literal that its use makes true."""
-        self._in_use = self._fresh(len(self.spectrum.channel))
+    def count_channels(self) -> None:
+        """Call before adding cells. A slot's use makes its literal true; duplex mates share one."""
+        mate = self._mates()
+        lower, group = np.unique(np.minimum(np.arange(len(mate)), mate), return_inverse=True)
+        self._in_use = self._fresh(len(lower))[group]
         self._add(self._in_use[self.spectrum.fixed[self.spectrum.fixed != NONE]])
-        literals: list[int] = self._in_use.tolist()
-        return literals
 
-    def at_most(self, literals: list[int], count: int) -> tuple[list[int], int, int]:
+    def _mates(self) -> Ints:
+        """The slot that is in use whenever each one is. Itself, unless every slot has one."""
+        graph, spectrum = self.graph, self.spectrum
+        gap, own = int(graph.gap[0]), np.arange(len(spectrum.channel))
+        if not gap or (graph.gap != gap).any():
+            return own
+        below, above = (spectrum.slots(spectrum.channel + side * gap) for side in (-1, 1))
+        return np.maximum(below, above) if ((below == NONE) != (above == NONE)).all() else own
+
+    def at_most(self, channels: int) -> tuple[list[int], int, int]:
         """A cardinality constraint for `Cadical.ask`, with room for its counter's variables."""
-        highest = self.variables
+        assert self._in_use is not None
+        literals, highest = np.unique(self._in_use).tolist(), self.variables
+        count = channels * len(literals) // len(self._in_use)
         self.variables += len(literals) * (count + 1)
         return literals, count, highest
 

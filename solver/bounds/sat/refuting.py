@@ -94,7 +94,8 @@ class Refuter:
         if len(windows) > 1:
             encoding.within_one_of(windows)
         if target is not None and counts_channels and target < len(channels):
-            at_most = encoding.at_most(encoding.count_channels(), target)
+            encoding.count_channels()
+            at_most = encoding.at_most(target)
         everything = np.arange(graph.cells)
         is_large = clause_estimate(graph, spectrum, everything) > MOST_LOCAL_CLAUSES
         solver, is_new, slices = self._solvers[is_large], True, 0

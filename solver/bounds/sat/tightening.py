@@ -49,13 +49,14 @@ def _tighten(context: Context, solver: RemoteCadical) -> Slices[None]:
         return
     exclude_fixed(graph, spectrum)
     encoding, is_new, asked = Encoding(graph, spectrum), True, None
-    in_use = encoding.count_channels() if counts_channels else []
+    if counts_channels:
+        encoding.count_channels()
     for cell in cells.tolist():
         encoding.include(cell)
     while not board.closed:
         target, at_most = int(board.value) - 1, None
         if asked != target and counts_channels:
-            at_most = encoding.at_most(in_use, target)
+            at_most = encoding.at_most(target)
         elif asked != target:
             ((_, high),) = instance.windows(target)
             width = int(np.searchsorted(spectrum.channel, high, "right"))
