@@ -20,8 +20,8 @@ QUICK = (
 )
 QUICK_SECONDS = 10
 OURS = "fastui"
-# The targets for these groups count proofs, so their runs go on past the reference value.
-PROVING = ("Philadelphia", "GEOM without demands", "CELAR penalties")
+# Only these stop at the reference value; the others go on, so that their bounds are our own.
+STOPPING = ("Fixed spectrum", "Colouring", "GEOM with demands")
 Trials = dict[tuple[str, str], list[Trial]]
 
 
@@ -117,7 +117,7 @@ def main() -> None:
             for name in (OURS, *peers):
                 trial = known.get((case.name, name, seed, seconds))
                 if not trial:
-                    satisfied = case.group not in (*PROVING, "GSM networks")
+                    satisfied = case.group in STOPPING
                     trial = run_trial(case, name, seconds, seed, satisfied)
                     if trial and given.log:
                         with given.log.open("a") as log:
