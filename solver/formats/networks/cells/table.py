@@ -84,7 +84,7 @@ def is_cell_sheet(table: Table) -> bool:
     columns = Columns.find(table, _ROLES, [(role.CELL, role.SITE)])
     if not columns or {row[0] for row in columns.sample()} & set(columns.headings):
         return False
-    if any(key.startswith(("site", "reuse", "cell")) for key in table.text.reading.settings):
+    if any(key.startswith(("site", "reuse")) for key in table.text.reading.settings):
         return True
     if not (channel := columns.first(role.CHANNEL)):
         return False
