@@ -108,8 +108,8 @@ def drawn(count, is_wanted):
 
 def settled(network, folder, seed):
     """As `solve` would have it, for a test of one method."""
-    shared, own = save(network, folder, seed)
-    settings, words = {"problem": shared[0]}, iter(shared[1:] + own)
+    shared = save(network, folder, seed)[0]
+    settings, words = {"problem": shared[0]}, iter(shared[1:])
     for flag in words:
         is_switch = flag in ("--replan", "--excuse-fixed", "--skip-outside")
         settings[flag[2:].replace("-", "_")] = is_switch or next(words)
