@@ -13,7 +13,7 @@ from solver.model.errors import some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
 from solver.model.settled import SettledProblem
-from solver.strategy.nonbinary import explain_nonbinary
+from solver.strategy.auto.nonbinary import explain_nonbinary
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly
 
 TEST_SLICES = 60

@@ -22,7 +22,7 @@ from solver.model.rules.separation import Constraints
 from solver.model.settled import SettledProblem
 from solver.search.fasoft.heuristic import HeuristicRuns
 from solver.search.fasoft.overflow import folded
-from solver.strategy.auto import auto
+from solver.strategy.auto.tasks import auto
 from solver.strategy.parameters import parse_parameters
 from solver.strategy.scheduler import Launch, Task
 

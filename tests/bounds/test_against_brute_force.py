@@ -9,7 +9,7 @@ from solver.bounds.packing import packing_bound
 from solver.bounds.sat.refuting import refute
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.slices import finish, limited
-from solver.strategy.shortage import shortage
+from solver.strategy.auto.shortage import shortage
 from tests import brute
 
 

@@ -19,8 +19,8 @@ from solver.model.checker import score
 from solver.model.costs import Exact
 from solver.model.settled import SettledProblem
 from solver.search.coverage.pairwise import uncoverable
-from solver.strategy.auto import auto
-from solver.strategy.nonbinary import pairwise_problem
+from solver.strategy.auto.nonbinary import pairwise_problem
+from solver.strategy.auto.tasks import auto
 from solver.strategy.scheduler import Scheduler, Task
 
 SECONDS, SHORT_SLICES = 0.02, 5

@@ -38,11 +38,11 @@ from solver.search.nonbinary.state import DraftModel
 from solver.search.replanning.chains import moving_costs, retune
 from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
-from solver.strategy.layers import parts_of, solve_apart
-from solver.strategy.nonbinary import follow, pairwise_context
-from solver.strategy.schedule import Milestone, Schedule
+from solver.strategy.auto.layers import parts_of, solve_apart
+from solver.strategy.auto.nonbinary import follow, pairwise_context
+from solver.strategy.auto.schedule import Milestone, Schedule
+from solver.strategy.auto.shortage import all_or_not, cost_bounds
 from solver.strategy.scheduler import Launch, Task
-from solver.strategy.shortage import all_or_not, cost_bounds
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly, sequentially, span_bounds
 
 BRIEF = 0.3

@@ -11,7 +11,7 @@ from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
-from solver.strategy.schedule import Schedule
+from solver.strategy.auto.schedule import Schedule
 from solver.strategy.scheduler import Task
 from solver.strategy.span import sequentially
 

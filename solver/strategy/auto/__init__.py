@@ -1,0 +1,1 @@
+"""`auto`: all searches and bounds that suit a problem, side by side."""
