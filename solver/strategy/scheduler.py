@@ -12,11 +12,10 @@ from solver.engine.slices import Slices
 
 @dataclass
 class Task:
-    """A run ends once its essential tasks have. `share` is its claim on the cores."""
+    """A run ends once all its tasks have. `share` is its claim on the cores."""
 
     work: Slices[object]
     share: float = 1.0
-    essential: bool = True
     patience: float = math.inf
     """After so many seconds of work its share is a half, after twice as many a third, and so on."""
     spent: float = 0.0
@@ -105,7 +104,7 @@ class Scheduler:
     def _take(self) -> Task | None:
         with self._changed:
             while True:
-                is_done = not any(task.essential for task in self._tasks) or self.is_out_of_steps
+                is_done = not self._tasks or self.is_out_of_steps
                 if is_done or self.failure or self._is_over():
                     self.ended.set()
                     self._changed.notify_all()

@@ -43,14 +43,8 @@ def lay_out(context: Context, spectrum: Spectrum) -> Layout | None:
     return Layout(model, context.memory)
 
 
-def minimisers(context: Context, layout: Layout, population: Population) -> list[Slices[None]]:
-    """One search for each lane."""
-    lanes = [context.fork(lane) for lane in range(context.lanes)]
-    return [_minimise(Annealer(lane, layout), population) for lane in lanes]
-
-
-def _minimise(annealer: Annealer, population: Population) -> Slices[None]:
-    context = annealer.context
+def minimise(context: Context, layout: Layout, population: Population) -> Slices[None]:
+    annealer = Annealer(context, layout)
     solution = annealer.solution()
     yield from annealer.quench(solution)
     population.add(solution)

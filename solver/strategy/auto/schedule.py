@@ -10,6 +10,7 @@ from typing import Any
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.search.fitting.narrowing import effort
+from solver.strategy.auto.roles import Role
 from solver.strategy.scheduler import Launch, Task
 
 Method = Callable[..., Slices[None]]
@@ -31,7 +32,7 @@ class Milestone:
 
 
 class Schedule:
-    """Each task gets random numbers of its own. `share` and `patience` are those of a `Task`."""
+    """Each task gets random numbers of its own."""
 
     def __init__(self, context: Context, launch: Launch) -> None:
         self.context, self._launch = context, launch
@@ -52,8 +53,9 @@ class Schedule:
         lock = threading.Lock()
 
         def follow() -> None:
-            with lock:
-                next(follower) if follower else None
+            if follower:
+                with lock:
+                    next(follower)
 
         def while_wanted(work: Slices[object]) -> Slices[None]:
             with closing(work):
@@ -81,31 +83,17 @@ class Schedule:
     def stop(self) -> None:
         self._is_stopped = True
 
-    def task(
-        self, method: Method, *more: Any, share: float = 1, patience: float = math.inf
-    ) -> Task:
-        return Task(method(self.context.fork(), *more), share=share, patience=patience)
+    def task(self, role: Role, method: Method, *more: Any) -> Task:
+        return Task(method(self.context.fork(), *more), share=role.share, patience=role.patience)
 
-    def search(
-        self,
-        method: Method,
-        *more: Any,
-        copies: int = 1,
-        share: float = 1,
-        patience: float = math.inf,
-    ) -> None:
-        self.start(self.task(method, *more, share=share, patience=patience) for _ in range(copies))
+    def search(self, role: Role, method: Method, *more: Any, copies: int = 1) -> None:
+        self.start(self.task(role, method, *more) for _ in range(copies))
 
     def start(self, tasks: Iterable[Task]) -> None:
         self._launch(list(tasks))
 
     def prove(
-        self,
-        method: Method,
-        *more: Any,
-        share: float = 1,
-        patience: float = math.inf,
-        after: Sequence[Milestone] = (),
+        self, role: Role, method: Method, *more: Any, after: Sequence[Milestone] = ()
     ) -> Milestone:
         """Start a bound, unless another machine sees to those. Returns its end."""
         end, once = Milestone(), iter([True])
@@ -116,7 +104,7 @@ class Schedule:
 
         def begin() -> None:
             if all(milestone.is_reached for milestone in after) and next(once, False):
-                self.search(work, share=share, patience=patience)
+                self.search(role, work)
 
         if self.context.proves:
             for milestone in after:
@@ -129,7 +117,8 @@ class Schedule:
         board = self.context.board
         value, idle, patience = 0.0, 0, STALLED * effort(self.context)
         for _ in search.work:
-            idle, value = (idle + 1) * (board.value == value), board.value
+            idle = idle + 1 if board.value == value else 0
+            value = board.value
             if idle > patience:
                 break
             yield

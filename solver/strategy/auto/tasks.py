@@ -1,12 +1,10 @@
 """`auto`: which searches and bounds run, and when. All that is started runs side by side."""
 
-import math
-
 import numpy as np
 
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.chains import chain_bound, suits_chains
-from solver.bounds.cost.exact import search_exactly
+from solver.bounds.cost.exact import SMALL, search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
@@ -22,7 +20,7 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.search.cost.layout import Layout, TooLarge
-from solver.search.cost.minimising import lay_out, minimisers
+from solver.search.cost.minimising import lay_out, minimise
 from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
 from solver.search.fitting.colouring import is_colouring, recolour
@@ -40,14 +38,11 @@ from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
 from solver.strategy.auto.layers import parts_of, solve_apart
 from solver.strategy.auto.nonbinary import follow, pairwise_context
+from solver.strategy.auto.roles import PAIRWISE_PATIENCE, Role
 from solver.strategy.auto.schedule import Milestone, Schedule
 from solver.strategy.auto.shortage import all_or_not, cost_bounds
 from solver.strategy.scheduler import Launch, Task
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly, sequentially, span_bounds
-
-BRIEF = 0.3
-"""The patience, in seconds, with a task that succeeds soon or hardly ever."""
-LONG, ENDLESS = 10 * BRIEF, math.inf
 
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
@@ -71,61 +66,64 @@ def _by_objective(context: Context, schedule: Schedule) -> Slices[None]:
 def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
     """For `span`, `largest` and `order`."""
     problem = context.instance.problem
-    has_twins = problem.size > MOST_DEMAND * problem.cells
-    patience = BRIEF if has_twins else LONG if suits_tightening(context) else ENDLESS
+    if problem.size > MOST_DEMAND * problem.cells:
+        refutation = Role.REFUTATION_OF_TWINS
+    else:
+        refutation = Role.REFUTATION_OF_PARTS if suits_tightening(context) else Role.REFUTATION
 
-    bounded, assigned = schedule.prove(span_bounds, share=2, patience=LONG), Milestone()
-    schedule.prove(refute, patience=patience, after=[bounded, assigned])
+    bounded, assigned = schedule.prove(Role.SUBGRAPHS, span_bounds), Milestone()
+    schedule.prove(refutation, refute, after=[bounded, assigned])
     yield from first_assignment(context)
     if not context.board.best:
         return
     assigned.reach()
 
     if context.instance.objective.counts_channels:
-        schedule.prove(duplex_bound, share=4, patience=LONG)
-        main = schedule.task(lower_order, share=2)
-        schedule.search(lower_order, copies=context.lanes - 1, share=2)
+        schedule.prove(Role.DUPLEX_COLOURING, duplex_bound)
+        main = schedule.task(Role.FEWER_CHANNELS, lower_order)
+        schedule.search(Role.FEWER_CHANNELS, lower_order, copies=context.lanes - 1)
     else:
         main = _narrowing(context, schedule)
     # A formula is dear, and smaller for a better value, so SAT on the whole problem waits.
     yield from schedule.until_stalled(main)
     if suits_tightening(context):
-        schedule.search(tighten, share=4)
+        schedule.search(Role.TIGHTENING, tighten)
 
 
 def _narrowing(context: Context, schedule: Schedule) -> Task:
     """Eviction is quickest where it succeeds; weighting goes further. Returns the main task."""
     weighs = suits_weighting(context.instance)
+    eviction = Role.EARLY_EVICTION if weighs else Role.EVICTION
     for lane in range(2 if weighs else max(context.lanes, 2)):
-        schedule.search(descend if lane % 2 else probe, patience=BRIEF if weighs else ENDLESS)
+        schedule.search(eviction, descend if lane % 2 else probe)
     if is_worth_tiling(context):
-        schedule.search(tile, share=0.5, patience=4 * BRIEF)
+        schedule.search(Role.TILING, tile)
     if is_regular(context):
-        schedule.search(repeat_pattern, quickly, share=8, patience=3 * BRIEF)
+        schedule.search(Role.PATTERN, repeat_pattern, quickly)
     if is_colouring(context.instance):
-        schedule.search(recolour, copies=context.lanes, share=2)
+        schedule.search(Role.CROSSOVER, recolour, copies=context.lanes)
     if not weighs:
-        return schedule.task(descend, Eviction)
-    patience = LONG if suits_tightening(context) else ENDLESS
-    schedule.search(descend, Weighting, copies=context.lanes - 1, patience=patience)
-    return schedule.task(descend, Weighting, patience=patience)
+        return schedule.task(eviction, descend, Eviction)
+    weighting = Role.WEIGHTING_BEFORE_SAT if suits_tightening(context) else Role.WEIGHTING
+    schedule.search(weighting, descend, Weighting, copies=context.lanes - 1)
+    return schedule.task(weighting, descend, Weighting)
 
 
 def _breaking_least(context: Context, schedule: Schedule) -> Slices[None]:
     """For `errors`, `violations` and `penalty`, and so for replanning."""
     instance, board = context.instance, context.board
-    schedule.prove(cost_bounds, share=0.5)
+    schedule.prove(Role.SHORTAGE, cost_bounds)
     if instance.problem.size <= FEW:
-        schedule.prove(exhaust, share=4, patience=BRIEF)
+        schedule.prove(Role.EXHAUSTION, exhaust)
     if not (spectrum := board.whole_spectrum()):
         return
 
     # Where only retuning costs anything:
     costs = moving_costs(instance)
     if len(costs) == 1:
-        schedule.start([Task(retune(context, spectrum), share=2)])
+        schedule.search(Role.EVICTION_CHAINS, retune, spectrum)
     if len(costs):
-        schedule.search(repair, spectrum, copies=context.lanes, share=3)
+        schedule.search(Role.REPAIR, repair, spectrum, copies=context.lanes)
 
     if has_residues(instance):
         yield from _by_residues(context, schedule, spectrum)
@@ -147,12 +145,12 @@ def _by_residues(context: Context, schedule: Schedule, spectrum: Spectrum) -> Sl
 def _placing_most(context: Context, schedule: Schedule) -> None:
     """For `unplaced`."""
     spectrum = open_spectrum(context.instance)
-    schedule.search(place_most, spectrum, copies=context.lanes)
-    schedule.search(place_one_more, spectrum)
-    schedule.prove(crowded_cliques, spectrum)
-    schedule.prove(all_or_not, patience=LONG)
+    schedule.search(Role.PARTIAL_TABU, place_most, spectrum, copies=context.lanes)
+    schedule.search(Role.ONE_MORE, place_one_more, spectrum)
+    schedule.prove(Role.CROWDED_CLIQUES, crowded_cliques, spectrum)
+    schedule.prove(Role.ALL_OR_NOT, all_or_not)
     if context.instance.problem.size <= FEW:
-        schedule.prove(exhaust_unplaced, spectrum, share=4, patience=LONG)
+        schedule.prove(Role.EXHAUSTION_OF_FEW, exhaust_unplaced, spectrum)
 
 
 def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
@@ -166,24 +164,25 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
     if objective.breaks_nothing:
         yield from fitting.first_fit(context, model, rasters)
         search = fitting.narrow if objective.is_strict else fitting.place_most
-        schedule.search(search, model, rasters, copies=lanes)
+        schedule.search(Role.FITTING, search, model, rasters, copies=lanes)
     else:
         yield from minimising.first_plan(context, model)
         is_graded = objective.counts_coverage and instance.problem.has_points
         if is_graded:
-            schedule.search(minimising.reweigh, model, share=0.3)
-            schedule.prove(region_bound, share=0.4, patience=LONG)
+            schedule.search(Role.REWEIGHING, minimising.reweigh, model)
+            schedule.prove(Role.REGIONS, region_bound)
         if is_graded or np.isfinite(model.prices.edge).any():
-            schedule.search(minimising.anneal, model, copies=lanes)
-            schedule.search(minimising.retune, model, patience=BRIEF / 3)
+            schedule.search(Role.COOLING, minimising.anneal, model, copies=lanes)
+            schedule.search(Role.EARLY_RETUNING, minimising.retune, model)
         else:
-            schedule.search(minimising.retune, model, copies=lanes)
+            schedule.search(Role.RETUNING, minimising.retune, model, copies=lanes)
     if instance.problem.is_in_hertz:
-        schedule.prove(carrier_bounds, model, share=4)
+        schedule.prove(Role.CARRIER_COUNTING, carrier_bounds, model)
     is_few = (~instance.problem.fixed).sum() <= FEW
-    schedule.prove(exhaust_nonbinary, model, share=2, patience=LONG if is_few else BRIEF / 10)
+    exhaustion = Role.EXHAUSTION_OF_FEW_CARRIERS if is_few else Role.EXHAUSTION_OF_MANY_CARRIERS
+    schedule.prove(exhaustion, exhaust_nonbinary, model)
     if not context.board.closed and (side := pairwise_context(context)):
-        beside = schedule.beside(side, BRIEF / 6, follow(context, side))
+        beside = schedule.beside(side, PAIRWISE_PATIENCE, follow(context, side))
         beside.start([Task(_by_objective(side, beside))])
 
 
@@ -192,19 +191,19 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
     try:
         layout, population = lay_out(context, spectrum), Population()
     except TooLarge:
-        schedule.start(Task(anneal_for_good(context.fork(lane))) for lane in range(context.lanes))
+        schedule.search(Role.ANNEALING, anneal_for_good, copies=context.lanes)
     else:
         if not layout:
             return
-        schedule.start(map(Task, minimisers(context, layout, population)))
+        schedule.search(Role.ANNEALING, minimise, layout, population, copies=context.lanes)
         if context.proves and fits_in_memory(layout):
             passed.append(_pass_messages(context, schedule, layout, population))
         if suits_chains(layout):
-            schedule.prove(chain_bound, layout, patience=BRIEF * 3, after=passed)
+            schedule.prove(Role.CHAIN_OF_SETS, chain_bound, layout, after=passed)
     if suits_adjacency(context.instance):
-        schedule.prove(adjacency_bound, patience=LONG, after=passed)
+        schedule.prove(Role.ADJACENCY, adjacency_bound, after=passed)
     if suits_partition(context.instance):
-        schedule.prove(partition_bound, share=0.5, patience=20 * LONG, after=passed)
+        schedule.prove(Role.SEMIDEFINITE, partition_bound, after=passed)
 
 
 def _pass_messages(
@@ -212,11 +211,11 @@ def _pass_messages(
 ) -> Milestone:
     """With the exact searches that build on them. Returns when they have stalled."""
     messages = Messages(context.fork(), CostNetwork(layout), population)
-    begun = schedule.prove(messages.run, 100, share=4, patience=LONG)
-    passed = schedule.prove(messages.run, share=3, after=[begun])
-    schedule.prove(messages.steer, share=4, after=[begun])
-    given_up = schedule.prove(search_exactly, messages, share=2, after=[passed])
-    # Annealing is weakest where the tables are irregular, as those of duplex links are.
-    share, after = (1.5, begun) if layout.tables.is_tabled else (0.2, given_up)
-    schedule.prove(search_neighbourhoods, messages, share=share, patience=LONG, after=[after])
+    begun = schedule.prove(Role.FIRST_MESSAGES, messages.run, 100)
+    passed = schedule.prove(Role.MESSAGES, messages.run, after=[begun])
+    schedule.prove(Role.STEERING, messages.steer, after=[begun])
+    exact = Role.EXACT_ON_FEW if len(layout.model.movers) <= SMALL else Role.EXACT
+    schedule.prove(exact, search_exactly, messages, after=[passed])
+    if layout.tables.is_tabled:
+        schedule.prove(Role.NEIGHBOURHOODS, search_neighbourhoods, messages, after=[begun])
     return passed
