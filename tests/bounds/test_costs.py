@@ -9,7 +9,6 @@ from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.chains import chain_bound, suits_chains
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
-from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.partition import partition_bound
 from solver.engine.slices import finish, limited
@@ -144,15 +143,9 @@ def banded(size, seed):
     return problem.restricted_to(np.arange(1, 4)), min(least.values())
 
 
-def test_search_along_a_tree_and_on_neighbourhoods_reach_the_optimum():
+def test_search_along_a_tree_reaches_the_optimum():
     problem, least = banded(45, 1)
     context, messages = passed(brute.context_for(problem, "penalty"))
     assert context.board.value > least
-    work = search_neighbourhoods(context, messages)
-    while context.board.value > least:
-        next(work)
-    work.close()
-    assert context.board.best.method == "toulbar2 on a neighbourhood"
-    context, messages = passed(brute.context_for(problem, "penalty"))
     finish(search_exactly(context, messages))
     assert context.board.bound == context.board.value == least

@@ -23,21 +23,20 @@ _FINISHED = "the search is complete"
 class Toulbar:
     """After `begin`, each `turn` may raise `bound`, bring a `solution`, or set `is_finished`."""
 
-    def __init__(self, backtracks: int = 0) -> None:
-        """With a limit on `backtracks`, it proves nothing."""
-        self._child, self._backtracks = Child(__name__), backtracks
+    def __init__(self) -> None:
+        self._child = Child(__name__)
         self._rest, self._size = "", 0
         self.bound, self.is_finished, self.solution = 0, False, list[int]()
 
     def begin(self, unary: list[Any], pairs: dict[tuple[int, int], Any], below: int) -> None:
         """Search for a cost less than `below`."""
         # Its options are global, and an order of the variables cannot be taken back.
-        if _may_use_tree(self._size, self._backtracks):
+        if self._size in ALONG_A_TREE:
             self._child.kill()
             self._child, self._rest = Child(__name__), ""
         self.bound, self.is_finished, self.solution, self._size = 0, False, [], len(unary)
         self._child.process.send_signal(signal.SIGCONT)
-        self._child.link.send((unary, pairs, below, self._backtracks))
+        self._child.link.send((unary, pairs, below))
 
     def turn(self) -> None:
         """Raises `EOFError` if the process has died."""
@@ -64,18 +63,13 @@ class Toulbar:
         self._child.kill()
 
 
-def _may_use_tree(size: int, backtracks: int) -> bool:
-    return size in ALONG_A_TREE and not backtracks
-
-
 def serve(link: Connection) -> None:
     import pytoulbar2
 
     os.dup2(link.fileno(), 1)
     while True:
-        unary, pairs, below, backtracks = link.recv()
-        has_tree = _may_use_tree(len(unary), backtracks)
-        order = _elimination_order(len(unary), pairs) if has_tree else None
+        unary, pairs, below = link.recv()
+        order = _elimination_order(len(unary), pairs) if len(unary) in ALONG_A_TREE else None
         # Virtual arc consistency repays its work only in one large search.
         has_vac = not order and len(unary) >= ALONG_A_TREE.start
         network = pytoulbar2.CFN(below, vac=int(has_vac), verbose=0)
@@ -85,8 +79,6 @@ def serve(link: Connection) -> None:
             network.Option.setVarOrder(path)
             network.Option.btdMode, network.Option.maxSeparatorSize = 1, WIDEST_SEPARATOR
         network.Option.FullEAC = has_vac
-        if backtracks:
-            network.Option.backtrackLimit = backtracks
         try:
             for variable, costs in enumerate(unary):
                 network.AddVariable(f"x{variable}", range(len(costs)))
