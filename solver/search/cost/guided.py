@@ -10,8 +10,10 @@ import numpy as np
 
 from solver.engine.kernels import SLICE, below, copy_into, inline, kernel, uniform
 from solver.engine.slices import Slices
+from solver.engine.vectors import LANES, at_most, lowest_bit, whole_vectors
 from solver.model.arrays import NONE, Flags, Ints
 from solver.search.cost.annealer import Annealer
+from solver.search.cost.steps import least_of
 from solver.search.cost.tables import OTHER, SOURCE, CostTables, Solution, between
 
 METHOD = "guided local search"
@@ -47,7 +49,8 @@ def suits_guidance(tables: CostTables) -> bool:
 
 def guide(annealer: Annealer, start: Solution, slices: int) -> Slices[Solution]:
     tables, (own, is_allowed, _) = annealer.tables, annealer.layout.own_costs()
-    weight, cost = np.zeros((2, len(tables.links)), np.int64)
+    weight = np.zeros(len(tables.links), np.int32)
+    cost = np.zeros(whole_vectors(len(tables.links)), np.int64)
     state = GuidedState(
         own,
         np.where(is_allowed, own, BARRED),
@@ -95,12 +98,15 @@ def _search(tables: CostTables, state: GuidedState, budget: int) -> None:
 def _cheapest(state: GuidedState, mover: int) -> int:
     """Of equals, any but the one it has."""
     row, here = state.rows[mover], state.position[mover]
-    chosen, least, ties = here + 0, row[here], 0
-    for position in range(len(row)):
-        if row[position] <= least and position != here:
-            least, ties = row[position], 1 + ties * (row[position] == least)
-            if ties == 1 or below(state.random, ties) == 0:
-                chosen = position
+    lowest, chosen, ties = least_of(row), here + 0, 0
+    for block in range(0, len(row), LANES):
+        bits = at_most(row, block, lowest)
+        while bits:
+            position, bits = block + lowest_bit(bits), bits & (bits - 1)
+            if position != here:
+                ties += 1
+                if ties == 1 or below(state.random, ties) == 0:
+                    chosen = position
     return int(chosen)
 
 
@@ -115,8 +121,8 @@ def _move(tables: CostTables, state: GuidedState, mover: int, there: int, is_gai
         if other != mover:
             row, weight = state.rows[other], state.weight[link]
             given, taken = tables.data[begin + there * width :], tables.data[begin + here * width :]
-            for j in range(width):
-                row[j] += weight * (given[j] - taken[j])
+            for j in range(np.uint64(width)):
+                row[j] += weight * given[j] - weight * taken[j]
             cost = given[state.position[other]]
             counts[TOTAL] += cost - state.cost[link]
             state.cost[link] = state.cost[tables.reverse[link]] = cost
@@ -132,11 +138,15 @@ def _move(tables: CostTables, state: GuidedState, mover: int, there: int, is_gai
 def _raise_dearest(tables: CostTables, state: GuidedState) -> None:
     """A link that has often been raised in vain gives way to cheaper ones."""
     chosen, most = NONE, 0.0
-    for link, cost in enumerate(state.cost):
-        if cost and link < tables.reverse[link]:
-            urgency = cost / state.weight[link] ** 2 * (1 + 0.1 * uniform(state.random))
-            if urgency > most:
-                chosen, most = link, urgency
+    for block in range(0, len(state.cost), LANES):
+        bits = at_most(state.cost, block, 0) ^ ((1 << LANES) - 1)
+        while bits:
+            link, bits = block + lowest_bit(bits), bits & (bits - 1)
+            weight = float(state.weight[link])
+            if state.cost[link] * 1.1 > most * weight * weight and link < tables.reverse[link]:
+                urgency = state.cost[link] / (weight * weight) * (1 + 0.1 * uniform(state.random))
+                if urgency > most:
+                    chosen, most = link, urgency
     state.counts[RAISES] += 1
     for _ in range(2 * (chosen != NONE)):
         _add_weight(tables, state, chosen, 1)
@@ -156,8 +166,10 @@ def _reweigh(tables: CostTables, state: GuidedState) -> None:
 def _add_weight(tables: CostTables, state: GuidedState, link: int, more: int) -> None:
     other = tables.links[link, OTHER]
     position = state.position[tables.links[tables.reverse[link], OTHER]]
-    for j in range(tables.width):
-        state.rows[other, j] += more * between(tables, link, position, j)
+    row = state.rows[other]
+    given = tables.data[tables.links[link, SOURCE] + position * tables.width :]
+    for j in range(np.uint64(tables.width)):
+        row[j] += more * given[j]
     state.weight[link] += more
     state.cost[link] = between(tables, link, position, state.position[other])
     state.is_stale[other] = True
