@@ -14,6 +14,7 @@ from numba.extending import intrinsic
 from solver.model.arrays import Ints
 
 LANES = 16
+_PLACES = list(range(LANES))
 
 
 def whole_vectors(length: Any) -> Any:
@@ -28,19 +29,27 @@ class _Emitter:
         self.element = signature.args[0].dtype
         self.vector = ir.VectorType(context.get_value_type(self.element), LANES)
 
-    def pointer(self, place: int) -> Any:
+    def pointer(self, place: int, is_whole: bool = True) -> Any:
         """To the vector that the argument at `place` holds at the index in the next one."""
         context, builder = self.context, self.builder
         value, kind = self.typed[place]
         array = context.make_array(kind)(context, builder, value)
         index = context.cast(builder, *self.typed[place + 1], types.intp)
-        if context.enable_boundscheck:
+        if context.enable_boundscheck and is_whole:
             for end in (index, builder.add(index, index.type(LANES - 1))):
                 cgutils.do_boundscheck(context, builder, end, array.nitems)
         return builder.bitcast(builder.gep(array.data, [index]), self.vector.as_pointer())
 
     def load(self, place: int) -> Any:
         return self.builder.load(self.pointer(place), align=1)
+
+    def load_where(self, place: int, mask: Any) -> Any:
+        """The other lanes are 0, and their memory is not touched."""
+        given = [self.pointer(place, is_whole=False), ir.IntType(32)(1), mask, self.vector(None)]
+        name = f"llvm.masked.load.v{LANES}i{self.element.bitwidth}.p0"
+        kind = ir.FunctionType(self.vector, [own.type for own in given])
+        load = cgutils.get_or_insert_function(self.builder.module, kind, name)
+        return self.builder.call(load, given)
 
     def splat(self, place: int) -> Any:
         scalar = self.context.cast(self.builder, *self.typed[place], self.element)
@@ -52,6 +61,13 @@ if TYPE_CHECKING or config.DISABLE_JIT:
 
     def add_scaled(target: Ints, at: Any, source: Ints, start: Any, factor: Any) -> None:
         target[at : at + LANES] += factor * source[start : start + LANES]
+
+    def subtract_within(
+        target: Ints, at: Any, source: Ints, start: Any, low: Any, end: Any
+    ) -> None:
+        """Entries of `source` count as 0, and need not exist, outside `low` up to `end`."""
+        for index in range(max(start, low), min(start + LANES, end)):
+            target[at + index - start] -= source[index]
 
     def copy_lanes(target: Ints, at: Any, source: Ints, start: Any) -> None:
         target[at : at + LANES] = source[start : start + LANES]
@@ -77,6 +93,23 @@ else:
             code.builder.store(total, code.pointer(0), align=1)
 
         return (types.void(target, at, source, start, factor), emit) if target == source else None
+
+    @intrinsic
+    def subtract_within(
+        typing: Any, target: Any, at: Any, source: Any, start: Any, low: Any, end: Any
+    ) -> Any:
+        def emit(*arguments: Any) -> None:
+            code = _Emitter(*arguments)
+            builder, index = code.builder, code.builder.add(code.splat(3), code.vector(_PLACES))
+            is_past, is_before = (
+                builder.icmp_signed(sign, index, code.splat(place))
+                for sign, place in ((">=", 4), ("<", 5))
+            )
+            given = code.load_where(2, builder.and_(is_past, is_before))
+            builder.store(builder.sub(code.load(0), given), code.pointer(0), align=1)
+
+        signature = types.void(target, at, source, start, low, end)
+        return (signature, emit) if target == source else None
 
     @intrinsic
     def copy_lanes(typing: Any, target: Any, at: Any, source: Any, start: Any) -> Any:

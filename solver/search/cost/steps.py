@@ -5,23 +5,25 @@ slice sampling: it has the equilibrium of ordinary annealing, but a cold system 
 on one quick scan of a row, not on hundreds of refused moves.
 """
 
-import math
-
 import numpy as np
 
-from solver.engine.kernels import below, inline, kernel, uniform
-from solver.engine.vectors import LANES, at_most, copy_lanes, least, lowest_bit
+from solver.engine.kernels import below, inline, kernel
+from solver.engine.vectors import LANES, at_most, copy_lanes, least, lowest_bit, subtract_within
 from solver.model.arrays import NONE, Ints
 from solver.search.cost.tables import (
+    LENGTH,
     OTHER,
     RISES,
     RIVALS,
+    SOURCE,
     CostTables,
     Solution,
     between,
     move,
-    spread,
 )
+
+_EXPONENTIAL = -np.log((np.arange(4096, dtype=np.float32) + 0.5) / 4096)
+"""Quantiles of that distribution. A logarithm would take a fifth of a step."""
 
 
 @kernel
@@ -50,7 +52,7 @@ def sweep(
 def _allowance(solution: Solution, heat: float) -> int:
     """It never reaches the price of a position outside the domain."""
     most = 2.0**27 if solution.rows.itemsize == 4 else 2.0**58
-    return int(min(-heat * math.log(uniform(solution.random)), most))
+    return int(min(heat * _EXPONENTIAL[below(solution.random, len(_EXPONENTIAL))], most))
 
 
 @inline
@@ -61,9 +63,23 @@ def _price(tables: CostTables, solution: Solution, mover: int, prices: Ints) -> 
     for position in range(0, len(prices), LANES):
         copy_lanes(prices, position, solution.rows, begin + position)
     if tables.own[group] != NONE:
-        spread(tables, tables.own[group], solution.position[mover], prices, tables.row[group], -1)
+        _withdraw(tables, tables.own[group], solution.position[mover], prices)
     if tables.move_cost[mover]:
         prices[tables.home[mover]] -= tables.move_cost[mover]
+
+
+@inline
+def _withdraw(tables: CostTables, link: int, position: int, prices: Ints) -> None:
+    """Take out what a mover at `position` adds over `link`.
+
+    A vector that is read just after one of its entries was written has to wait for it. So this
+    writes whole vectors.
+    """
+    low, length = np.int64(tables.links[link, SOURCE]), np.int64(tables.links[link, LENGTH])
+    first = 0 if tables.is_tabled else position - (length >> 1)
+    low += position * length if tables.is_tabled else 0
+    for block in range(max(first, 0) & -LANES, min(first + length, len(prices)), LANES):
+        subtract_within(prices, block, tables.data, low + block - first, low, low + length)
 
 
 @inline
@@ -91,7 +107,7 @@ def _list_within(prices: Ints, limit: int, near: Ints) -> int:
 
 
 @inline
-def _least(prices: Ints) -> int:
+def least_of(prices: Ints) -> int:
     lowest = least(prices, 0)
     for position in range(LANES, len(prices), LANES):
         lowest = min(lowest, least(prices, position))
@@ -113,13 +129,13 @@ def step_pair(tables: CostTables, solution: Solution, mover: int, heat: float) -
     here, there = solution.position[mover], solution.position[rival]
     _price(tables, solution, mover, ours)
     _price(tables, solution, rival, theirs)
-    spread(tables, tables.reverse[link], there, ours, tables.row[group], -1)
-    spread(tables, link, here, theirs, tables.row[other], -1)
+    _withdraw(tables, tables.reverse[link], there, ours)
+    _withdraw(tables, link, here, theirs)
     limit = (
         ours[here] + theirs[there] + between(tables, link, here, there) + _allowance(solution, heat)
     )
-    found = _list_within(theirs, limit - _least(ours), near)
-    our_limit, within, work = limit - _least(theirs), 0, 100 + (len(ours) >> 1)
+    found = _list_within(theirs, limit - least_of(ours), near)
+    our_limit, within, work = limit - least_of(theirs), 0, 100 + (len(ours) >> 1)
     chosen, mate = here, there
     for block in range(0, len(ours), LANES):
         bits = at_most(ours, block, our_limit)
