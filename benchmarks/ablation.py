@@ -29,6 +29,7 @@ CASES = (
 )
 MAIN = {
     Role.ANNEALING,
+    Role.ANNEALING_OF_LINKS,
     Role.EVICTION,
     Role.FEWER_CHANNELS,
     Role.FITTING,

@@ -48,8 +48,11 @@ def minimise(context: Context, layout: Layout, population: Population) -> Slices
     solution = annealer.solution()
     yield from annealer.quench(solution)
     population.add(solution)
-    heats = yield from annealer.temperatures()
     unit = 1 + 100 * annealer.sweep_work // SLICE
+    # On duplex links, one long cooling has never won.
+    if len(annealer.tables.turned):
+        yield from evolve(annealer, population, 40 * unit)
+    heats = yield from annealer.temperatures()
 
     def cool_for(slices: int, pacing: Callable[[float], float] = float) -> Slices[int]:
         solution = yield from annealer.cool(heats, lambda done: pacing(done / slices))
@@ -73,8 +76,7 @@ def minimise(context: Context, layout: Layout, population: Population) -> Slices
         if population.ranked()[0][0] < before:
             population.add((yield from cool_replicas(annealer, heats, 1 - POLISHING)))
             yield from polish(annealer, population)
-    # Reheating nearly always wins on duplex links, so one lost trial does not count against it.
-    if lead + 5 * bool(len(annealer.tables.turned)) > 0:
+    if lead > 0:
         yield from evolve(annealer, population, 40 * unit)
     pace = 0.0
     while (began := context.progress()) + 12 * length * unit * pace < 1:

@@ -2,15 +2,18 @@
 
 import threading
 
+import numpy as np
+
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
-from solver.model.arrays import Ints
+from solver.model.arrays import Flags, Ints
 from solver.search.cost.annealer import Annealer
 from solver.search.cost.guided import guide, suits_guidance
 from solver.search.cost.neighbourhoods import Reheating, reheat
-from solver.search.cost.tables import Solution
+from solver.search.cost.tables import OTHER, Solution
 
 MEMBERS = 6
+PARENTS, MOST_BARREN = 4, 12
 LARGEST_NEIGHBOURHOOD = 60
 LENIENCE = 0.012
 """The share of the cost by which a change may at first be worse, and still be kept."""
@@ -76,15 +79,52 @@ def guided_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
     return solution
 
 
+def bred_solution(annealer: Annealer, slices: int) -> Slices[Solution]:
+    """The best of a few that exchange regions, until they have long stopped gaining by it.
+
+    Guided search mends each child, and may go on to a far better one.
+    """
+    rng, brief, parents = annealer.context.rng, slices // 20 + 1, list[Solution]()
+    for _ in range(PARENTS):
+        parents.append((yield from guided_solution(annealer, brief)))
+    barren = 0
+    while barren < MOST_BARREN:
+        first, second = rng.choice(PARENTS, 2, replace=False)
+        ours, theirs = parents[first].best_position(), parents[second].best_position()
+        mixed = np.where(_region(annealer), theirs, ours)
+        child = yield from guide(annealer, annealer.solution(mixed), brief)
+        yield from improve(annealer, child, brief, ours, lenient=False)
+        barren = 0 if child.cost < min(own.cost for own in parents) else barren + 1
+        if child.cost <= parents[first].cost:
+            parents[first] = child
+    return annealer.solution(min(parents, key=lambda own: own.cost).best_position())
+
+
+def _region(annealer: Annealer) -> Flags:
+    """Up to half of the movers, which are connected."""
+    tables, rng = annealer.tables, annealer.context.rng
+    groups = len(tables.own)
+    owner = np.repeat(np.arange(groups), np.diff(tables.start))
+    is_inside, wanted = np.arange(groups) == rng.integers(groups), groups * rng.uniform(0.15, 0.5)
+    while is_inside.sum() < wanted:
+        near = tables.links[is_inside[owner] & ~is_inside[tables.links[:, OTHER]], OTHER]
+        is_inside[rng.choice(near, len(near) // 20 + 1) if len(near) else rng.integers(groups)] = (
+            True
+        )
+    return np.take(is_inside, tables.group_of)
+
+
 def evolve(annealer: Annealer, population: Population, slices: int) -> Slices[None]:
     """Make a fresh solution, let it borrow from the members, and let a member borrow from it.
 
     Of two ways to make one, that which last did better has three turns in four.
     """
     rng, length = annealer.context.rng, float(slices)
-    last = dict.fromkeys([guided_solution] * suits_guidance(annealer.tables) + [fresh_solution], 0)
+    ways = [bred_solution, fresh_solution] if suits_guidance(annealer.tables) else [fresh_solution]
+    last = dict.fromkeys(ways, 0)
     while True:
-        make = (max if len(last) > 1 and rng.random() < 0.25 else min)(last, key=last.__getitem__)
+        ways.sort(key=last.__getitem__)
+        make = ways[-1] if len(ways) > 1 and rng.random() < 0.25 else ways[0]
         solution = yield from make(annealer, int(length))
         last[make] = solution.cost
         for _ in range(2):

@@ -35,6 +35,7 @@ class Role(Enum):
 
     # errors, violations and penalty
     ANNEALING = 1, ENDLESS, "The main search."
+    ANNEALING_OF_LINKS = 2, 3 * LONG, "A good plan prunes exact search, so it goes first."
     SHORTAGE = 0.5, ENDLESS, "Counting bounds. They end by themselves."
     EXHAUSTION = 4, BRIEF, "It proves a tiny problem at once, or never."
     EVICTION_CHAINS = 2, ENDLESS, "It proves the fewest retunings."
@@ -44,7 +45,6 @@ class Role(Enum):
     STEERING = 4, ENDLESS, "It works only where the messages bound over half the value."
     EXACT = 2, ENDLESS, "It proves sparse networks, and gives up where its bound stays weak."
     EXACT_ON_FEW = 8, ENDLESS, "Annealing is done with so few links at once; the proof takes long."
-    NEIGHBOURHOODS = 1.5, LONG, "Annealing is weakest on the irregular tables of duplex links."
     CHAIN_OF_SETS = 1, 3 * BRIEF, "The best bound for small GSM networks, which it ends soon."
     ADJACENCY = 1, LONG, "The only bound that counts adjacent channels on many channels."
     SEMIDEFINITE = 0.5, 20 * LONG, "The best bound for large GSM networks. It gains slowly."

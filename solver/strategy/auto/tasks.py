@@ -6,7 +6,6 @@ from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.chains import chain_bound, suits_chains
 from solver.bounds.cost.exact import SMALL, search_exactly
 from solver.bounds.cost.messages import Messages
-from solver.bounds.cost.neighbourhoods import search_neighbourhoods
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.bounds.nonbinary.differences import carrier_bounds
@@ -195,7 +194,8 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
     else:
         if not layout:
             return
-        schedule.search(Role.ANNEALING, minimise, layout, population, copies=context.lanes)
+        role = Role.ANNEALING_OF_LINKS if layout.tables.is_tabled else Role.ANNEALING
+        schedule.search(role, minimise, layout, population, copies=context.lanes)
         if context.proves and fits_in_memory(layout):
             passed.append(_pass_messages(context, schedule, layout, population))
         if suits_chains(layout):
@@ -216,6 +216,4 @@ def _pass_messages(
     schedule.prove(Role.STEERING, messages.steer, after=[begun])
     exact = Role.EXACT_ON_FEW if len(layout.model.movers) <= SMALL else Role.EXACT
     schedule.prove(exact, search_exactly, messages, after=[passed])
-    if layout.tables.is_tabled:
-        schedule.prove(Role.NEIGHBOURHOODS, search_neighbourhoods, messages, after=[begun])
     return passed
