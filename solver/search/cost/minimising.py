@@ -2,7 +2,7 @@
 
 One long cooling is best on dense networks, and reheating small neighbourhoods on sparse ones with
 very unequal penalties. Instead of guessing, both get equal trials and the winner gets the rest.
-Where the hard rules are tight, so does a cooling of many replicas.
+Where the hard rules are tight, so does a cooling of unrelated replicas.
 """
 
 from collections.abc import Callable
@@ -24,7 +24,13 @@ from solver.search.cost.population import (
     guided_solution,
     polish,
 )
-from solver.search.cost.replicas import cool_replicas, is_tight
+from solver.search.cost.replicas import (
+    FEWEST,
+    cool_replicas,
+    cool_unrelated,
+    is_tight,
+    replica_count,
+)
 
 TRIALS = 0.06
 """The share of the time after which no further trial begins."""
@@ -72,9 +78,9 @@ def minimise(context: Context, layout: Layout, population: Population) -> Slices
         length *= 2
     if context.progress() < REPLICAS / 2 and (yield from is_tight(annealer, heats[0])):
         before, end = population.ranked()[0][0], min(REPLICAS, 6 * context.progress())
-        population.add((yield from cool_replicas(annealer, heats, end)))
+        population.add((yield from cool_unrelated(annealer, heats, end)))
         if population.ranked()[0][0] < before:
-            population.add((yield from cool_replicas(annealer, heats, 1 - POLISHING)))
+            population.add((yield from cool_unrelated(annealer, heats, 1 - POLISHING)))
             yield from polish(annealer, population)
     if lead > 0:
         yield from evolve(annealer, population, 40 * unit)
@@ -83,9 +89,13 @@ def minimise(context: Context, layout: Layout, population: Population) -> Slices
         yield from cool_for(length * unit, _slow_where_it_freezes)
         pace, length = (context.progress() - began) / (length * unit), 4 * length
     left = max(1 - POLISHING - began, 0.01)
-    last = annealer.cool(
-        heats, lambda _: _slow_where_it_freezes((context.progress() - began) / left)
-    )
+    if pace and (count := replica_count(annealer, left / pace)) >= FEWEST:
+        replicas = [annealer.solution() for _ in range(count)]
+        last = cool_replicas(annealer, replicas, heats, began + left, _slow_where_it_freezes)
+    else:
+        last = annealer.cool(
+            heats, lambda _: _slow_where_it_freezes((context.progress() - began) / left)
+        )
     population.add((yield from last))
     yield from polish(annealer, population)
 
