@@ -78,7 +78,8 @@ def _withdraw(tables: CostTables, link: int, position: int, prices: Ints) -> Non
     low, length = np.int64(tables.links[link, SOURCE]), np.int64(tables.links[link, LENGTH])
     first = 0 if tables.is_tabled else position - (length >> 1)
     low += position * length if tables.is_tabled else 0
-    for block in range(max(first, 0) & -LANES, min(first + length, len(prices)), LANES):
+    end = min(int(first + length), len(prices))
+    for block in range(max(first, 0) & -LANES, end, LANES):
         subtract_within(prices, block, tables.data, low + block - first, low, low + length)
 
 
