@@ -1,0 +1,1 @@
+"""Arguments for the least cost on a fixed set of channels."""

@@ -1,0 +1,34 @@
+"""Under `unplaced`: of each group, no more can be placed than its channels hold."""
+
+import numpy as np
+
+from solver.model.errors import counted
+from solver.model.rules.intermodulation import CARRIER, Intermodulation
+from solver.verify.argument import Argument, Finding, count_blocks, figure
+from solver.verify.limits import require
+from solver.verify.network import BARRED
+from solver.verify.spans.carriers import carriers_span
+from solver.verify.subgraph import Subgraph
+
+
+class Crowds(Argument, tag="crowds"):
+    def derive(self, subgraph: Subgraph) -> Finding:
+        network, lost = subgraph.network, 0
+        require(network.objective.may_leave_out, "it is for the objective unplaced")
+        subgraph.require_free()
+        for group, members in zip(self.groups, subgraph.members, strict=True):
+            choices = [network.beyond_floor(member) for member in members.tolist()]
+            usable = np.unique(np.concatenate([c.places.steps[c.costs < BARRED] for c in choices]))
+            apart = int(Subgraph(network, [group]).separations().min())
+            room = len(members)
+            if (rule := network.problem.rule(Intermodulation)) and len(usable):
+                cells = network.problem.cell_of[members]
+                while carriers_span(rule, cells, room) > usable[-1] - usable[0]:
+                    network.mind_the_time()
+                    room -= 1
+                apart = max(apart, -(-int(rule.spacings[cells, CARRIER].min()) // rule.step))
+            if apart:
+                room = min(room, count_blocks(usable, apart))
+            lost += sum(sorted((own.left_out for own in choices), reverse=True)[room:])
+        value, crowds = lost * network.grain, counted(len(subgraph), "crowd")
+        return Finding(value, f"{subgraph} lose {figure(value)} in {crowds} with too few channels")

@@ -1,0 +1,1 @@
+"""Arguments whose formula has been refuted."""

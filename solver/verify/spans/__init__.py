@@ -1,0 +1,1 @@
+"""Arguments for the least span of a subgraph."""

@@ -1,0 +1,19 @@
+"""Transmitters that must all be apart."""
+
+from solver.model.arrays import Ints
+from solver.verify.argument import Finding
+from solver.verify.spans.span import SpanArgument
+from solver.verify.subgraph import Subgraph
+
+
+class Clique(SpanArgument, tag="clique"):
+    def least_span(self, subgraph: Subgraph, separations: Ints) -> tuple[int, str]:
+        apart = int(separations.min())
+        return apart * (int(subgraph.counts.sum()) - 1), f"each two are at least {apart:,} apart"
+
+    def derive(self, subgraph: Subgraph) -> Finding:
+        found = super().derive(subgraph)
+        if subgraph.network.objective.counts_channels and subgraph.separations().min() > 0:
+            size = int(subgraph.counts.sum())
+            return max(found, Finding(size, f"{subgraph} need a channel each"))
+        return found
