@@ -5,6 +5,8 @@ one block are too close, and there are fewest such pairs when the blocks are fil
 Cliques that share no constraint count different pairs, so their counts add up.
 """
 
+from functools import partial
+
 import numpy as np
 
 from solver.cliques.maximum import Clique, CliqueSearch, levels
@@ -12,6 +14,9 @@ from solver.engine.context import Context
 from solver.engine.graph import build_graph, strongest
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
+from solver.verify.costs.cliques import Cliques, Crowded
+from solver.verify.spans.clique import Clique as CliqueArgument
+from solver.verify.subgraph import Group
 
 METHOD = "disjoint cliques"
 MOST_CLIQUES = 300
@@ -41,6 +46,8 @@ class Packing:
             self._cost = np.where(rows.soft, rows.penalty.units, np.inf)[source]
         self._total = 0
         self._used: Flags = np.zeros(self.graph.cells, bool)
+        self._taken: list[tuple[Clique, range, int]] = []
+        """Each clique, the levels at which its pairs pay, and their price."""
 
     def errors(self) -> Slices[None]:
         """A shortfall counts the p for which a pair is within p, yet must be further apart.
@@ -62,7 +69,7 @@ class Packing:
                 yield from self._pack(level, range(level, level + 1), left, price)
 
     def _pack(self, level: int, widths: range, left: Floats, least: float = 1) -> Slices[None]:
-        graph = self.graph
+        graph, instance = self.graph, self.context.instance
         owner = graph.owners()
         for _ in range(MOST_CLIQUES):
             separation = graph.separation * (left >= least)
@@ -81,12 +88,24 @@ class Packing:
             ]
             price = float(left[edges].min())
             if np.isinf(price):
-                self.context.board.refute(METHOD, clique.cells)
+                witness = instance.witness(CliqueArgument, clique.cells, clique.counts)
+                self.context.board.refute(METHOD, clique.cells, witness)
                 return
             left[edges] -= price
             self._total += pairs * int(price)
             self._used[clique.cells] = True
-            self.context.board.prove(self._total, METHOD, np.flatnonzero(self._used))
+            self._taken.append((clique, widths, int(price)))
+            cells = np.flatnonzero(self._used)
+            witness = instance.witness(partial(self._argument, cells, len(self._taken)), cells)
+            self.context.board.prove(self._total, METHOD, cells, witness)
+
+    def _argument(self, cells: Ints, count: int, groups: list[Group]) -> Cliques:
+        cliques = [
+            Crowded(np.searchsorted(cells, own.cells).tolist(), own.counts.tolist(), level, price)
+            for own, widths, price in self._taken[:count]
+            for level in widths
+        ]
+        return Cliques(groups, str(self.context.instance.scale.unit), cliques)
 
     def _channels(self, clique: Clique) -> Ints:
         problem = self.context.instance.problem

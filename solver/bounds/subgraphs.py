@@ -4,7 +4,8 @@ Every bound here looks at separations alone, so it holds whatever the domains an
 transmitters are. Only a subgraph is ever held as a matrix, so the problem may be of any size.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from solver.cliques.maximum import Clique, CliqueSearch, levels
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
+from solver.verify.spans.clique import Clique as CliqueArgument
+from solver.verify.spans.tree import Tree
 
 WALK_CELLS = 16
 TREE_CELLS = 2000
@@ -42,12 +45,12 @@ class Subgraphs:
 
     def quick(self) -> Slices[None]:
         """The bounds that take a moment."""
-        graph, board = self.graph, self.board
+        graph = self.graph
         if self.context.instance.objective.counts_channels:
             yield from self._clique(0, slices=8)
             return
         chain = graph.cosite.astype(np.int64) * (graph.demand - 1)
-        board.prove_span(int(chain.max()), "co-site", chain.argmax(keepdims=True))
+        self._prove(int(chain.max()), "co-site", chain.argmax(keepdims=True), CliqueArgument)
         for level in reversed(levels(graph)):
             yield from self._clique(level, slices=4)
         for cells in self._candidates():
@@ -71,7 +74,7 @@ class Subgraphs:
         cells = np.arange(self.graph.cells)
         if len(cells) <= TREE_CELLS:
             span = tree_bound(self.graph.matrix(cells), self.graph.demand)
-            self.board.prove_span(span, "spanning tree", cells)
+            self._prove(span, "spanning tree", cells, Tree)
         yield from self.judge(cells, STATES)
         yield from self._path(cells, slices=5 if len(self.graph.cell_of) <= QUICK_PATH else 0)
 
@@ -82,13 +85,17 @@ class Subgraphs:
         search = self._searches[level]
         clique = yield from search.run(slices)
         name = f"level-{level} clique"
+        witness = self.context.instance.witness(CliqueArgument, clique.cells, clique.counts)
         if self.context.instance.objective.counts_channels:
-            board.prove(clique.size, name, clique.cells)
+            board.prove(clique.size, name, clique.cells, witness)
             return
-        board.prove_span((level + 1) * (clique.size - 1), name, clique.cells)
+        board.prove_span((level + 1) * (clique.size - 1), name, clique.cells, witness)
         if len(clique.cells) <= TREE_CELLS:
             span = tree_bound(graph.matrix(clique.cells), graph.demand[clique.cells])
-            board.prove_span(span, "spanning tree", clique.cells)
+            self._prove(span, "spanning tree", clique.cells, Tree)
+
+    def _prove(self, span: int, method: str, cells: Ints, argument: Callable[..., Any]) -> None:
+        self.board.prove_span(span, method, cells, self.context.instance.witness(argument, cells))
 
     def _candidates(self) -> Iterator[Ints]:
         """Busy cells with their close neighbours, the cliques, and what eviction found hard."""
@@ -131,7 +138,7 @@ class Subgraphs:
             beat = 0.98 * self._to_beat("walk") if beat is None else beat
             walked = yield from walk_bound(self.graph.matrix(cells), demand, states, beat)
         if walked:
-            self.board.prove_span(walked.value, "walk", cells)
+            self._prove(walked.value, "walk", cells, walked.argument)
             score = max(score, walked.fraction)
         if not tried and (self._side_by_side or (not walked and demand.sum() <= QUICK_PATH)):
             score = max(score, (yield from self._path(cells, slices=0)))
@@ -153,7 +160,7 @@ class Subgraphs:
         tour = yield from shortest_path(
             self.graph.matrix(cells), members, slices, self._to_beat(PATH)
         )
-        self.board.prove_span(tour.lower, PATH, cells)
+        self._prove(tour.lower, PATH, cells, tour.argument if tour.leaves else Tree)
         return tour.fraction
 
     def _climb(self, cells: Ints) -> Slices[None]:

@@ -6,8 +6,9 @@ proves something.
 """
 
 import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,14 @@ import numpy as np
 from solver.engine.kernels import SLICE, copy_into, helper, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
+from solver.verify.spans.path import Leaf, Path, Split
+from solver.verify.subgraph import Group
 
 SCALE = 1 << 12
 FREE, FORCED, BARRED = 0, -1, 1
 DECISIVE = 1 << 56
+Decisions = tuple[tuple[int, int, int], ...]
+"""Edges, each FORCED or BARRED."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,17 @@ class Tour:
     lower: int
     upper: int
     fraction: float
+    leaves: Sequence[tuple[Decisions, Ints]] = ()
+    """The ends of all branches, each with the penalties that bound it."""
+
+    def argument(self, groups: list[Group]) -> Path:
+        steps: list[Split | Leaf] = []
+        for decisions, penalty in sorted(self.leaves, key=lambda leaf: leaf[0]):
+            # A leaf is the first of each branching that follows its last barred edge.
+            new = takewhile(lambda decision: decision[2] == FORCED, reversed(decisions))
+            steps += reversed([Split((a, b)) for a, b, _ in new])
+            steps.append(Leaf(penalty.tolist()))
+        return Path(groups, SCALE, steps)
 
 
 class Tree(NamedTuple):
@@ -76,8 +92,8 @@ def shortest_tour(
     )
     rounds = int(np.clip(8 * SLICE // size**2, 100, 50 + 8 * size))
     root, tickets, work = None, count(), 0
-    branches: list[tuple[int, int, tuple[tuple[int, int, int], ...], Ints]]
-    branches = [(0, 0, (), tree.penalty.copy())]
+    branches: list[tuple[int, int, Decisions, Ints]] = [(0, 0, (), tree.penalty.copy())]
+    leaves: list[tuple[Decisions, Ints]] = []
     while branches and branches[0][0] < upper and (root is None or (slices > 0 and upper > beat)):
         floor, _, decisions, tree.penalty[:] = heapq.heappop(branches)
         _apply(tree.status, decisions)
@@ -89,7 +105,9 @@ def shortest_tour(
         floor = max(floor, -(-value // SCALE))
         if floor < upper and (tree.degree == 2).all():
             upper = floor
-        elif floor < upper:
+        if floor >= upper:
+            leaves.append((decisions, tree.penalty.copy()))
+        else:
             for status in (FORCED, BARRED):
                 child = (*decisions, (*_branching_edge(tree), status))
                 heapq.heappush(branches, (floor, -next(tickets) - 1, child, tree.penalty.copy()))
@@ -97,10 +115,11 @@ def shortest_tour(
             work, slices = 0, slices - 1
             yield
     lower = min(branches[0][0], upper) if branches else upper
-    return Tour(lower, upper, min(upper if root is None else root, upper))
+    leaves += [branch[2:] for branch in branches]
+    return Tour(lower, upper, min(upper if root is None else root, upper), leaves)
 
 
-def _apply(status: Ints, decisions: tuple[tuple[int, int, int], ...]) -> None:
+def _apply(status: Ints, decisions: Decisions) -> None:
     status[:] = FREE
     for a, b, choice in decisions:
         status[a, b] = status[b, a] = choice

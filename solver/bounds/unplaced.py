@@ -13,6 +13,7 @@ from solver.engine.kernels import SLICE, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Floats, Ints
+from solver.verify.costs.crowds import Crowds
 
 MOST_CLIQUES = 300
 PAUSED, FOUND, EXHAUSTED = range(3)
@@ -39,22 +40,36 @@ def crowded_cliques(context: Context, spectrum: Spectrum) -> Slices[None]:
             Clique(int(graph.cosite[cell]) - 1, np.array([cell]), free[[cell]], True)
         )
     total, is_used, owner = int(alone.sum()), np.zeros(graph.cells, bool), graph.owners()
-    context.board.prove(total, "co-site", np.flatnonzero(alone))
+    crowds: list[Ints] = []
+
+    def free_members(cell: int) -> Ints:
+        begin, end = graph.first[cell : cell + 2]
+        return np.asarray(begin + np.flatnonzero(spectrum.fixed[begin:end] == NONE))
+
+    def prove(method: str) -> None:
+        lone = map(free_members, np.flatnonzero((alone > 0) & ~is_used).tolist())
+        witness = instance.witness_of(Crowds, [*crowds, *lone])
+        context.board.prove(total, method, np.flatnonzero(is_used | (alone > 0)), witness)
+
+    prove("co-site")
     for _ in range(MOST_CLIQUES):
         is_open = ~(is_used[owner] | is_used[graph.other])
         rest = graph._replace(separation=graph.separation * is_open, cosite=graph.cosite * ~is_used)
-        gain, cells = 0, np.zeros(0, np.int64)
+        gain, best = 0, None
         for level in levels(rest):
             clique = yield from CliqueSearch(rest, level, context.rng).run(2)
             if (
                 not is_used[clique.cells].any()
                 and (more := loss(clique) - alone[clique.cells].sum()) > gain
             ):
-                gain, cells = more, clique.cells
-        if not gain:
+                gain, best = more, clique
+        if not best:
             return
-        total, is_used[cells] = total + gain, True
-        context.board.prove(total, "disjoint cliques", np.flatnonzero(is_used | (alone > 0)))
+        total += gain
+        is_used[best.cells] = True
+        each = zip(best.cells.tolist(), best.counts.tolist(), strict=True)
+        crowds.append(np.concatenate([free_members(cell)[:count] for cell, count in each]))
+        prove("disjoint cliques")
 
 
 class Tree(NamedTuple):

@@ -11,7 +11,7 @@ runs in whole numbers, so no rounding in the programme can yield a false proof.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import highspy
@@ -20,6 +20,9 @@ import numpy as np
 from solver.engine.kernels import SLICE, inline, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints
+from solver.verify.limits import LARGEST
+from solver.verify.spans.walk import Walk
+from solver.verify.subgraph import Group
 
 CYCLES_AT_ONCE = 24
 MOST_ROUNDS = 2000
@@ -51,6 +54,11 @@ class WalkBound:
     fraction: float
     """The value before rounding up, or an estimate from above if the search was cut off."""
     prices: Ints
+    scale: int
+    """The prices that give `value` count in so many parts of a channel."""
+
+    def argument(self, groups: list[Group]) -> Walk:
+        return Walk(groups, self.scale, self.prices.tolist())
 
 
 def walk_bound(
@@ -63,7 +71,7 @@ def walk_bound(
     count, cells = states.after.shape
     dearest = int(matrix.max()) + 1
     # The finest prices at which no distance can overflow.
-    scale = min(1 << 32, (1 << 60) // (dearest * count * 64))
+    scale = min(1 << 32, LARGEST // dearest, (1 << 60) // (dearest * count * 64))
     programme = _Programme(demand, dearest)
     paths = Paths(
         distance=np.zeros(count, np.int64),
@@ -73,11 +81,11 @@ def walk_bound(
         mark=np.zeros(count, np.int32),
         walks=np.zeros((CYCLES_AT_ONCE, cells + 1), np.int64),
     )
-    best, work = WalkBound(0, 0.0, np.zeros(cells)), 0
+    best, work = WalkBound(0, 0.0, np.zeros(cells, np.int64), scale), 0
     for _ in range(MOST_ROUNDS):
         ceiling, proposal = programme.solve()
         if ceiling <= beat + 1e-6:
-            return WalkBound(best.value, ceiling, proposal)
+            return replace(best, fraction=ceiling)
         prices = np.maximum(np.floor((proposal - 2e-9 * dearest) * scale), 0).astype(np.int64)
         paths.distance[:], paths.parent[:], paths.active[:] = 1 << 62, NONE, False
         paths.distance[0], paths.active[0] = 0, True
@@ -87,7 +95,7 @@ def walk_bound(
             refund = sum(int(price) * int(n) for price, n in zip(prices, demand, strict=True))
             total = refund + int(paths.distance.min())
             if total / scale > best.fraction:
-                best = WalkBound(-(-total // scale), total / scale, proposal)
+                best = WalkBound(-(-total // scale), total / scale, prices, scale)
         if not programme.add(paths.walks[: max(cycles, 1)], is_path=cycles == SETTLED):
             break
         if best.fraction > ceiling - 1e-3 and best.value >= math.ceil(ceiling - 1e-6):

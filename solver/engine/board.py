@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from solver.engine.consistency import prune
 from solver.engine.instance import Instance
 from solver.engine.spectrum import Spectrum
+from solver.engine.witness import Witness
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import Score, score
 from solver.model.costs import Exact, as_number
@@ -21,6 +22,8 @@ from solver.model.rules.retuning import seated
 from solver.model.settled import SettledProblem
 
 FIXED = "fixed transmitters"
+Witnesses = Sequence[Witness]
+"""Their bounds add up."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Board:
         self.infeasible = False
         self.bounds: dict[str, Proof] = {}
         """The best bound of each method."""
+        self.witnesses: dict[str, tuple[Exact | float, Witnesses]] = {}
+        """For each method that leaves any: its best bound, and what a certificate of it needs."""
         self.explanation: Explanation | None = None
         self.heavy: Ints | None = None
         """For each cell, how hard the latest failed search found it to place."""
@@ -141,21 +146,29 @@ class Board:
         self._post("assignment", value=found.value, method=method, assignment=assignment)
         self._require_consistency()
 
-    def prove(self, level: int, method: str, cells: Ints | None = None) -> None:
+    def prove(
+        self, level: int, method: str, cells: Ints | None = None, witnesses: Witnesses = ()
+    ) -> None:
         """Record that the merged `cells`, or the whole problem, allow no level below this."""
-        self.prove_value(self.instance.scale.value(int(level)), method, cells)
+        self.prove_value(self.instance.scale.value(int(level)), method, cells, witnesses)
 
     def exhausted(self, method: str) -> None:
         """Record that every assignment of a lower level than the best one has been offered."""
         self.prove_value(self._best_value, method)
 
-    def prove_value(self, value: Exact | float, method: str, cells: Ints | None = None) -> None:
+    def prove_value(
+        self,
+        value: Exact | float,
+        method: str,
+        cells: Ints | None = None,
+        witnesses: Witnesses = (),
+    ) -> None:
         known = self.bounds.get(method)
         if not known or known.value < value:
             subgraph = () if cells is None else self.instance.labels(cells)
-            self.adopt(Proof(value, method, subgraph), cells)
+            self.adopt(Proof(value, method, subgraph), cells, witnesses)
 
-    def adopt(self, proof: Proof, cells: Ints | None = None) -> None:
+    def adopt(self, proof: Proof, cells: Ints | None = None, witnesses: Witnesses = ()) -> None:
         """Record a bound as it stands, such as one that another process has proved."""
         value, method, subgraph = proof
         with self._lock:
@@ -163,6 +176,8 @@ class Board:
                 return
             if value < math.inf:
                 self.bounds[method] = max(self.bounds.get(method, proof), proof, key=_value)
+            if witnesses and value > self.witnesses.get(method, (0,))[0]:
+                self.witnesses[method] = value, witnesses
             if value <= self.least:
                 return
             self.proof = proof
@@ -175,17 +190,24 @@ class Board:
                 self._post("infeasible", method=method, subgraph=subgraph)
             self._require_consistency()
 
-    def prove_span(self, span: int, method: str, cells: Ints | None = None) -> None:
+    def prove_span(
+        self, span: int, method: str, cells: Ints | None = None, witnesses: Witnesses = ()
+    ) -> None:
         """Record a least span, for the objectives that measure a range."""
-        self.prove(self.instance.level_of_span(int(span)), method, cells)
+        self.prove(self.instance.level_of_span(int(span)), method, cells, witnesses)
+
+    @property
+    def best_witnesses(self) -> Witnesses:
+        """Those of the highest bound that has any."""
+        return max(list(self.witnesses.values()), key=lambda own: own[0], default=(0, ()))[1]
 
     @property
     def span_bound(self) -> int:
         return self.instance.span_of_level(self.bound)
 
-    def refute(self, method: str, cells: Ints | None = None) -> None:
+    def refute(self, method: str, cells: Ints | None = None, witnesses: Witnesses = ()) -> None:
         """Record that no valid assignment exists."""
-        self.prove_value(math.inf, method, cells)
+        self.prove_value(math.inf, method, cells, witnesses)
 
     def whole_spectrum(self) -> Spectrum | None:
         """Every channel that the binding constraints leave usable; `None` after a refutation."""
@@ -231,6 +253,7 @@ class Board:
         with self._lock:
             self.proof, self.infeasible, self.explanation, self._sealed = None, False, None, True
             self.bounds.clear()
+            self.witnesses.clear()
             kept = [event for event in self.events if event.kind not in ("bound", "infeasible")]
             self.events = deque(kept)
 

@@ -1,7 +1,9 @@
 """A settled problem made ready for search."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,8 @@ from solver.engine.compiling.fixed import ample_room
 from solver.engine.consistency import prune
 from solver.engine.graph import Graph, build_graph, strongest, with_pair_rules
 from solver.engine.spectrum import Spectrum, build_spectrum
-from solver.model.arrays import NONE, Ints
+from solver.engine.witness import Witness
+from solver.model.arrays import NONE, Ints, ranges
 from solver.model.channels.domain import listed
 from solver.model.checker import score
 from solver.model.costs import Exact
@@ -126,6 +129,19 @@ class Instance:
     def labels_of(self, transmitters: Ints) -> tuple[str, ...]:
         cells = np.unique(self.original.cell_of[self.origin[transmitters]])
         return tuple(dict.fromkeys(self.original.labels[cell] for cell in cells.tolist()))
+
+    def witness(
+        self, argument: Callable[..., Any], cells: Ints, counts: Ints | None = None
+    ) -> list[Witness]:
+        """With a group for each of these merged cells: all of it, or so many."""
+        counts = self.problem.demand[cells] if counts is None else counts
+        members = ranges(self.problem.first[cells], counts)[1]
+        return [Witness(argument, self.origin[members], counts)]
+
+    def witness_of(self, argument: Callable[..., Any], groups: Sequence[Ints]) -> list[Witness]:
+        """With these groups of merged transmitters."""
+        members = np.concatenate([np.zeros(0, np.int64), *groups])
+        return [Witness(argument, self.origin[members], np.array([len(own) for own in groups]))]
 
     @cached_property
     def graph(self) -> Graph:

@@ -8,20 +8,26 @@ for each cell on each channel, and for each pair on each two; rows are added as 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import islice
+from typing import get_args
 
 import numpy as np
 
-from solver.bounds.cost.linear import Programme
+from solver.bounds.cost.linear import Name, Priced, Programme
 from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Floats, Ints
+from solver.verify.costs.linear import Kind, Linear, Row
+from solver.verify.subgraph import Group
 
 METHOD = "adjacent channels"
 MOST_ENTRIES, MOST_CLIQUES, MOST_ROUNDS, STEPS = 10_000_000, 1500, 300, 150
 AT_A_TIME, BROKEN = 4, 0.02
 """A round adds so many rows of a kind for each channel, of those that are broken by this much."""
+KINDS = get_args(Kind)
+DEMAND, COSITE, ONE_STEP, TWO_STEPS, BELOW, ABOVE = range(len(KINDS))
 _NOTHING = np.zeros(0, np.int64)
 
 
@@ -51,9 +57,12 @@ def adjacency_bound(context: Context) -> Slices[None]:
     for _ in range(MOST_ROUNDS):
         yield from relaxation.add_broken_rows()
         yield from relaxation.programme.improve(STEPS)
-        history.append(least := relaxation.programme.bound())
-        if least > 0:
-            context.board.prove(math.ceil(least), METHOD)
+        found = relaxation.programme.bound()
+        history.append(found.bound)
+        if found.bound > 0:
+            cells = np.arange(context.instance.problem.cells)
+            witness = context.instance.witness(partial(relaxation.argument, found), cells)
+            context.board.prove(math.ceil(found.bound), METHOD, None, witness)
         if len(history) > 30 and max(history[-12:]) <= 1.005 * max(history[:-12]):
             return
 
@@ -77,8 +86,19 @@ class Relaxation:
         # Of a cell whose own carriers may be adjacent, one stands for all.
         self._cosite = np.where(separation.diagonal() > 1, separation.diagonal(), 1)
         for cell, demand in enumerate(np.where(self._cosite > 1, problem.demand, 1).tolist()):
-            self.programme.add(_NOTHING, self.uses[cell], -demand)
+            self.programme.add(_NOTHING, self.uses[cell], -demand, (DEMAND, cell, 0, 0))
         self._cliques = _maximal_cliques((separation > 1) | (cost > 0))
+        self._instance = instance
+
+    def argument(self, found: Priced, groups: list[Group]) -> Linear:
+        each = zip(found.names.tolist(), found.prices.tolist(), strict=True)
+        rows = [
+            Row(KINDS[kind], cell, clique, self._instance.lowest + f, price)
+            for (kind, cell, clique, f), price in each
+            if price
+        ]
+        cliques = [np.flatnonzero(clique).tolist() for clique in self._cliques]
+        return Linear(groups, str(found.unit * self._instance.scale.unit), cliques, rows)
 
     def add_broken_rows(self) -> Slices[None]:
         programme, uses, pays, cliques = self.programme, self.uses, self.pays, self._cliques
@@ -87,19 +107,23 @@ class Relaxation:
         for f in range(used.shape[1] - 1):
             end = np.minimum(f + self._cosite, used.shape[1])
             for cell in np.flatnonzero(before[range(len(end)), end] - before[:, f] > 1 + BROKEN):
-                programme.add(uses[cell, f : end[cell]], _NOTHING, 1)
-            for clique in cliques[_worst(held[:, f] - 1)]:
-                programme.add(uses[clique, f], _NOTHING, 1)
+                programme.add(uses[cell, f : end[cell]], _NOTHING, 1, (COSITE, cell, 0, f))
+            for index in _worst(held[:, f] - 1):
+                programme.add(uses[cliques[index], f], _NOTHING, 1, (ONE_STEP, 0, index, f))
             paid = programme.value[pays[:, :, f]]
             below, above = members @ paid.T, members @ paid
             unpaid = held[:, f] + held[:, f + 1] - 1 - (below * members).sum(axis=1)
-            for clique in cliques[_worst(unpaid)]:
-                programme.add(uses[clique, f : f + 2], pays[clique, :, f][:, clique], 1)
+            for index in _worst(unpaid):
+                clique = cliques[index]
+                name: Name = TWO_STEPS, 0, index, f
+                programme.add(uses[clique, f : f + 2], pays[clique, :, f][:, clique], 1, name)
             # A carrier has at most one neighbour in a clique, on either side.
-            for sums, pairs, own in ((below, pays[:, :, f], f), (above, pays[:, :, f].T, f + 1)):
+            sides = (BELOW, below, pays[:, :, f], f), (ABOVE, above, pays[:, :, f].T, f + 1)
+            for kind, sums, pairs, own in sides:
                 for cell in np.flatnonzero(sums.max(axis=0) > used[:, own] + BROKEN):
-                    clique = cliques[sums[:, cell].argmax()]
-                    programme.add(pairs[cell, clique], uses[cell, own : own + 1], 0)
+                    index = sums[:, cell].argmax()
+                    name = kind, cell, index, f
+                    programme.add(pairs[cell, cliques[index]], uses[cell, own : own + 1], 0, name)
             if f % 8 == 7:
                 yield
 

@@ -17,12 +17,16 @@ import highspy
 import numpy as np
 
 from solver.bounds.regions import Ties
+from solver.engine.board import Witnesses
 from solver.engine.context import Context
+from solver.engine.instance import Instance
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
 from solver.search.cost.layout import Layout
 from solver.search.cost.tables import LENGTH, OTHER, SOURCE
+from solver.verify.costs import chains as verified
+from solver.verify.subgraph import Group
 
 METHOD = "chain of sets"
 MOST_WORK, MOST_CHANNELS = 10_000_000, 200
@@ -47,6 +51,8 @@ class Region(NamedTuple):
 class Priced(NamedTuple):
     bound: int
     prices: Floats
+    unit: Fraction = Fraction(1)
+    """The prices are whole multiples of it."""
 
 
 def suits_chains(layout: Layout) -> bool:
@@ -55,7 +61,7 @@ def suits_chains(layout: Layout) -> bool:
 
 def chain_bound(context: Context, layout: Layout) -> Slices[None]:
     costs, total, failures = _Costs(layout), 0, 0
-    is_tried = np.zeros(len(costs.demand), bool)
+    is_tried, regions = np.zeros(len(costs.demand), bool), list[tuple[Ints, Priced]]()
     while failures < FAILURES and not is_tried.all():
         ties = costs.ties()
         order = ties.region(int(np.where(is_tried, -1, ties.loads()).argmax()), SIZES[-1])
@@ -64,7 +70,8 @@ def chain_bound(context: Context, layout: Layout) -> Slices[None]:
             found = yield from priced(costs.region(order[:size]), costs.typical)
             if found.bound > best.bound:
                 best, cells = found, order[:size]
-                context.board.prove(costs.constant + total + best.bound, METHOD)
+                witness = _witness(context.instance, layout, [*regions, (cells, best)])
+                context.board.prove(costs.constant + total + best.bound, METHOD, None, witness)
             elif best.bound:
                 break
         is_tried[cells[: len(cells) // 2 + 1]] = True
@@ -72,6 +79,25 @@ def chain_bound(context: Context, layout: Layout) -> Slices[None]:
         if best.bound:
             total += best.bound
             costs.use(cells, best.prices)
+            regions.append((cells, best))
+
+
+def _witness(instance: Instance, layout: Layout, regions: list[tuple[Ints, Priced]]) -> Witnesses:
+    used, first = np.unique(np.concatenate([cells for cells, _ in regions])), layout.tables.first
+
+    def argument(groups: list[Group]) -> verified.Chains:
+        listed = [
+            verified.Region(
+                groups=np.searchsorted(used, cells).tolist(),
+                unit=str(own.unit * instance.scale.unit),
+                prices=(own.prices / float(own.unit)).astype(np.int64).tolist(),
+            )
+            for cells, own in regions
+        ]
+        return verified.Chains(groups, listed)
+
+    movers = layout.model.movers
+    return instance.witness_of(argument, [movers[first[own] : first[own + 1]] for own in used])
 
 
 class _Costs:
@@ -205,4 +231,4 @@ def _best_prices(chains: Chains, start: Floats) -> Slices[Priced]:
         if (work := work + chains.work + 1_000_000) > SLICE:
             work = 0
             yield
-    return Priced(math.ceil(int(highest) * chains.unit), best * float(chains.unit))
+    return Priced(math.ceil(int(highest) * chains.unit), best * float(chains.unit), chains.unit)

@@ -5,7 +5,7 @@ Every variable lies between 0 and 1, so any prices for the rows give a bound, co
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,19 @@ class Rows(NamedTuple):
     limit: Floats
 
 
+Name = tuple[Any, Any, Any, Any]
+"""What the caller knows a row by."""
+
+
+class Priced(NamedTuple):
+    """A bound, and the rows' prices that give it."""
+
+    bound: Fraction
+    unit: Fraction
+    names: Ints
+    prices: Ints
+
+
 class Programme:
     """Minimises `cost`. `value` has a last entry of 0, which stands for the variable NONE."""
 
@@ -34,13 +47,14 @@ class Programme:
         self.cost, self.value = cost, np.zeros(len(cost) + 1)
         self._rows = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0), np.zeros(0))
         self._price = np.zeros(0)
-        self._new: list[tuple[Ints, Floats, int]] = []
+        self._names = np.zeros((0, 4), np.int64)
+        self._new: list[tuple[Ints, Floats, int, Name]] = []
 
-    def add(self, plus: Ints, minus: Ints, limit: int) -> None:
+    def add(self, plus: Ints, minus: Ints, limit: int, name: Name) -> None:
         plus, minus = plus[plus != NONE], minus[minus != NONE]
         sign = np.repeat([1.0, -1.0], [len(plus), len(minus)])
         if len(sign):
-            self._new.append((np.concatenate([plus, minus]), sign, limit))
+            self._new.append((np.concatenate([plus, minus]), sign, limit, name))
 
     def _renew(self) -> Rows:
         """Take in the new rows, and drop those that are far from binding."""
@@ -48,7 +62,8 @@ class Programme:
         row = np.repeat(np.arange(len(length)), length)
         used = np.bincount(row, rows.sign * self.value[rows.column], len(length))
         kept = (self._price > 0) | (used > rows.limit - 0.15) | (rows.limit < 0)
-        columns, signs, limits = zip(*self._new, strict=True) if self._new else ((), (), ())
+        columns, signs, limits, names = zip(*self._new, strict=True) if self._new else [()] * 4
+        self._names = np.append(self._names[kept], np.array(names, np.int64).reshape(-1, 4), axis=0)
         self._rows = Rows(
             offsets(np.array([*length[kept], *map(len, columns)])),
             np.concatenate([rows.column[kept[row]], *columns]).astype(np.int32),
@@ -71,7 +86,7 @@ class Programme:
             yield
         self.value[:-1], self._price = value[3] / (turns * at_once), price[1] / (turns * at_once)
 
-    def bound(self) -> Fraction:
+    def bound(self) -> Priced:
         """Worked out in whole numbers."""
         rows, scale = self._rows, 2.0 ** (BITS - math.frexp(self.cost.max())[1])
         price = np.minimum(self._price * scale, 2.0**36).astype(np.int64)
@@ -79,7 +94,7 @@ class Programme:
         charged = np.repeat(price, np.diff(rows.start)) * rows.sign.astype(np.int64)
         np.add.at(reduced, rows.column, charged)
         least = int(np.minimum(reduced, 0).sum() - price @ rows.limit.astype(np.int64))
-        return least / Fraction(scale)
+        return Priced(least / Fraction(scale), 1 / Fraction(scale), self._names, price)
 
 
 @kernel

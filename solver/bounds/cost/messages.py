@@ -42,6 +42,15 @@ class MessageState(NamedTuple):
     down: int
 
 
+class PairCosts(NamedTuple):
+    """The part of `CostTables` that passing messages needs."""
+
+    links: Ints
+    data: Ints
+    is_tabled: bool
+    width: int
+
+
 class Messages:
     """`best` is the cheapest assignment that it has seen, whose positions all stay alive."""
 
@@ -61,7 +70,9 @@ class Messages:
 
     @cached_property
     def _state(self) -> MessageState:
-        return _initial(self.network, self.top + 1)
+        return initial_state(
+            self.network.unary, self.network.alive, self.network.edges, self.top + 1
+        )
 
     def run(self, context: Context, sweeps: int = MOST_SWEEPS) -> Slices[None]:
         """Until it stalls, or has made so many sweeps in all."""
@@ -69,10 +80,12 @@ class Messages:
             yield from self._annealer.quench(self._annealer.solution())
         self.catch_up()
         network, state, totals = self.network, self._state, self._totals
+        tables = network.tables
+        costs = PairCosts(tables.links, tables.data, tables.is_tabled, tables.width)
         for sweep in range(len(totals), sweeps + 1):
             self.catch_up()
             limit = self.top << state.up >> state.down
-            while not _advance(network.tables, network.edges, state, limit, SLICE):
+            while not advance(costs, network.edges, state, limit, SLICE):
                 yield
             totals.append(total := int(state.counts[TOTAL]))
             self.bound = -(-total << state.down >> state.up)
@@ -109,13 +122,13 @@ class Messages:
             self._population.add(best)
 
 
-def _initial(network: CostNetwork, cap: int) -> MessageState:
+def initial_state(unary: Ints, alive: Flags, edges: Edges, cap: int) -> MessageState:
     up, down = max(BITS - cap.bit_length(), 0), max(cap.bit_length() - BITS, 0)
-    size, width = network.unary.shape
+    size, width = unary.shape
     return MessageState(
-        np.minimum(network.unary, cap) << up >> down,
-        network.alive,
-        np.zeros((len(network.target), width), np.int64),
+        np.minimum(unary, cap) << up >> down,
+        alive,
+        np.zeros((len(edges.source), width), np.int64),
         np.zeros((size, width), np.int64),
         np.zeros(size, np.int64),
         np.zeros(2, np.int64),
@@ -127,9 +140,7 @@ def _initial(network: CostNetwork, cap: int) -> MessageState:
 
 
 @kernel
-def _advance(
-    tables: CostTables, edges: Edges, state: MessageState, limit: int, budget: int
-) -> bool:
+def advance(tables: PairCosts, edges: Edges, state: MessageState, limit: int, budget: int) -> bool:
     """True after a sweep there and back. Rules out the positions that cost more than `limit`."""
     size, width, messages, counts = len(state.least), tables.width, state.messages, state.counts
     while budget > 0:
@@ -165,7 +176,7 @@ def _advance(
 
 
 @inline
-def _receive(tables: CostTables, edges: Edges, state: MessageState, edge: int) -> int:
+def _receive(tables: PairCosts, edges: Edges, state: MessageState, edge: int) -> int:
     """Take all that the pair is sure to cost, for each position of its target. Returns the work."""
     link, width, cap, up, down = edges.link[edge], tables.width, state.cap, state.up, state.down
     begin, length = np.int64(tables.links[link, SOURCE]), np.int64(tables.links[link, LENGTH])

@@ -9,7 +9,11 @@ Primal-dual steps find good matrices. They are then rounded, so that the bound i
 in whole numbers. A large network is cut into regions, whose bounds add up.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,12 +21,29 @@ from solver.bounds.cost.sharing import Region, regions
 from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
+from solver.engine.witness import Witness
 from solver.model.arrays import Floats
+from solver.model.costs import Exact
+from solver.verify.costs.semidefinite import Semidefinite
+from solver.verify.subgraph import Group
 
 METHOD = "semidefinite partition"
 MOST_ROUNDS, BITS = 5000, 19
 SHARED = np.array([[1, 0], [2, 1]])
 """The steps that an equal and an adjacent pair share: as they are, and widened."""
+
+
+class Rounded(NamedTuple):
+    """A bound, and the whole factors that give it once costs are multiplied by `4 ** shift`."""
+
+    bound: int
+    factors: Sequence[Floats] = ()
+    shift: int = 0
+
+    def argument(self, unit: Exact, groups: list[Group]) -> Semidefinite:
+        plain, *widened = (factor.T.astype(np.int64).tolist() for factor in self.factors)
+        unit /= Fraction(4) ** self.shift
+        return Semidefinite(groups, str(unit), plain, widened[0] if widened else [])
 
 
 def suits_partition(instance: Instance) -> bool:
@@ -35,19 +56,23 @@ def suits_partition(instance: Instance) -> bool:
 
 def partition_bound(context: Context) -> Slices[None]:
     """The regions take turns, so that all have a bound early."""
-    works = dict(enumerate(map(_bounds, regions(context.instance))))
-    least = [0] * len(works)
+    instance = context.instance
+    parts = list(regions(instance))
+    works, least = dict(enumerate(map(_bounds, parts))), [0] * len(parts)
+    witnesses: dict[int, Witness] = {}
     while works:
         for index, work in list(works.items()):
-            if (bound := next(work, None)) is None:
+            if (found := next(work, None)) is None:
                 del works[index]
-            elif bound > least[index]:
-                least[index] = bound
-                context.board.prove(sum(least), METHOD)
+            elif found.bound > least[index]:
+                least[index] = found.bound
+                argument = partial(found.argument, instance.scale.unit)
+                (witnesses[index],) = instance.witness(argument, parts[index].cells)
+                context.board.prove(sum(least), METHOD, None, list(witnesses.values()))
             yield
 
 
-def _bounds(region: Region) -> Iterator[int]:
+def _bounds(region: Region) -> Iterator[Rounded]:
     """One for each round. All matrices are scaled to have ones on their diagonals."""
     root, views = np.sqrt(region.taken), len(region.steps)
     scale = np.outer(root, root)
@@ -70,7 +95,7 @@ def _bounds(region: Region) -> Iterator[int]:
         for square in dual - (np.tensordot(mix, shared, 1) - even) * (weight / rows):
             values, vectors = np.linalg.eigh(square.astype(np.float32))
             factors.append(vectors[:, values > 0] * np.sqrt(values[values > 0]))
-            yield 0
+            yield Rounded(0)
         before, dual, last = dual, np.array([own @ own.T for own in factors], float), shared
         pull = np.tensordot(mix.T, 2 * dual - before, 1) - costs
         shared = np.clip(shared + pull / (weight * columns), least, most)
@@ -78,15 +103,14 @@ def _bounds(region: Region) -> Iterator[int]:
             primal, moved = np.linalg.norm(dual - before) / weight, np.linalg.norm(shared - last)
             weight *= float(np.clip((primal + 1e-9) / (moved + 1e-9), 0.5, 2) ** 0.5)
             each = zip(factors, width.ravel().tolist(), strict=True)
-            history.append(
-                verified(region, [f * (unit / w) ** 0.5 / root[:, None] for f, w in each])
-            )
-            yield history[-1]
+            found = verified(region, [f * (unit / w) ** 0.5 / root[:, None] for f, w in each])
+            history.append(found.bound)
+            yield found
             if len(history) > 20 and max(history[-10:]) <= 1.002 * max(0, *history[:-10]):
                 return
 
 
-def verified(region: Region, factors: list[Floats]) -> int:
+def verified(region: Region, factors: list[Floats]) -> Rounded:
     """The bound that these give once they are rounded. Doubles hold their products exactly."""
     longest = max(float(np.square(own, dtype=float).sum(axis=1).max()) for own in factors)
     shift = BITS - int(np.ceil(np.log2(longest + 1e-9) / 2))
@@ -102,4 +126,4 @@ def verified(region: Region, factors: list[Floats]) -> int:
         sums = (width * region.taken @ whole.astype(np.int64)).tolist()
         total += sum(own * own for own in sums) // steps
     # Each pair has been counted twice.
-    return int(-(-(total << max(-2 * shift, 0)) // (2 << max(2 * shift, 0))))
+    return Rounded(math.ceil(total / Fraction(4) ** shift / 2), wholes, shift)

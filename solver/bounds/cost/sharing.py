@@ -31,6 +31,7 @@ class Region(NamedTuple):
     most: Ints
     taken: Ints
     steps: list[int]
+    cells: Ints
 
 
 class _Rows(NamedTuple):
@@ -102,7 +103,8 @@ def _region(instance: Instance, rows: _Rows, cells: Ints, size: Ints) -> Region:
     np.fill_diagonal(most[0], np.where(is_single, taken, taken * demand))
     most[1:, demand == 1, demand == 1] = 0
     steps = _steps(instance, cells, size)
-    return Region(cost, unit, most, taken, [len(steps), len(np.union1d(steps, steps + 1))][:views])
+    counts = [len(steps), len(np.union1d(steps, steps + 1))]
+    return Region(cost, unit, most, taken, counts[:views], cells)
 
 
 def _steps(instance: Instance, cells: Ints, size: Ints) -> Ints:

@@ -20,6 +20,9 @@ from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, I
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import BROKEN, DraftModel
 from solver.search.nonbinary.steps import weigh_slots
+from solver.verify.costs.crowds import Crowds
+from solver.verify.spans.carriers import Carriers
+from solver.verify.spans.clique import Clique
 
 SPACINGS, DIFFERENCES = "carrier spacings", "distinct differences"
 
@@ -92,14 +95,16 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
     objective = instance.objective
     if not objective.may_leave_out and (group := widest_group(instance)):
         span, cells = int(group.spans[-1]), np.unique(cell_of[group.members])
+        witness = instance.witness(Carriers, cells)
         if objective.measures_range:
-            board.prove_span(span, group.method, cells)
+            board.prove_span(span, group.method, cells, witness)
         elif span > instance.highest - instance.lowest:
-            board.refute(group.method, cells)
+            board.refute(group.method, cells, witness)
         elif objective.counts_channels:
             original = instance.original
             held = score(original, original.pinned, sample=0).order
-            board.prove(held + int((~original.fixed).sum()), SPACINGS, cells)
+            witness = instance.witness(Clique, np.arange(instance.problem.cells))
+            board.prove(held + int((~original.fixed).sum()), SPACINGS, cells, witness)
     draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
     usable = np.zeros((instance.problem.cells, draft.grid.width), bool)
@@ -117,23 +122,28 @@ def _leave_out(context: Context, free: Ints, usable: Flags) -> Slices[None]:
     instance, problem = context.instance, context.instance.problem
     rule, priority, cell_of = _rule(instance), instance.priorities, problem.cell_of
 
-    def loss(members: Ints, is_one_zone: bool) -> int:
-        most = 0
+    def loss(members: Ints, is_one_zone: bool) -> list[tuple[int, Ints]]:
+        """That of the group among them which loses most, if any does."""
+        losses = []
         for group in _groups(instance, members, is_one_zone):
             cells = np.unique(cell_of[group.members])
             slots = np.flatnonzero(usable[cells].any(axis=0))
             room = count_blocks(slots, -(-int(rule.spacings[cells, CARRIER].min()) // rule.step))
             room = min(room, int((group.spans[1:] <= np.ptp(slots)).sum())) if room else 0
-            most = max(most, int(np.sort(priority[group.members])[::-1][room:].sum()))
-        return most
+            if lost := int(np.sort(priority[group.members])[::-1][room:].sum()):
+                losses.append((lost, group.members))
+        return sorted(losses, key=lambda own: own[0])[-1:]
+
+    def total(losses: list[tuple[int, Ints]]) -> int:
+        return sum(lost for lost, _ in losses)
 
     is_starved = usable.sum(axis=1)[cell_of[free]] == 0
-    total = starved = int(priority[free[is_starved]].sum())
+    starved, by_zone = int(priority[free[is_starved]].sum()), []
     for zone in _zones(instance, free := free[~is_starved]):
         domain = problem.domain_of[cell_of[zone]]
-        total += max(
-            loss(zone, True), sum(loss(zone[domain == d], True) for d in np.unique(domain))
-        )
+        by_range = [own for d in np.unique(domain) for own in loss(zone[domain == d], True)]
+        by_zone += max(loss(zone, True), by_range, key=total)
         yield
-    context.board.prove(starved + loss(free, False), SPACINGS)
-    context.board.prove(total, DIFFERENCES)
+    for losses, method in ((loss(free, False), SPACINGS), (by_zone, DIFFERENCES)):
+        witness = instance.witness_of(Crowds, [members for _, members in losses])
+        context.board.prove(starved + total(losses), method, None, witness)

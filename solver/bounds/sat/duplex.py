@@ -6,6 +6,7 @@ are alike but for the domains that hold them, so a largest clique can be given t
 """
 
 from contextlib import closing, suppress
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -14,12 +15,14 @@ import numpy as np
 from solver.bounds.sat.cadical import RemoteCadical
 from solver.bounds.sat.refuting import MOST_CLAUSES
 from solver.cliques.maximum import CliqueSearch
+from solver.engine.board import Witnesses
 from solver.engine.context import Context
 from solver.engine.graph import build_graph
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints
 from solver.model.rules.separation import Constraints
+from solver.verify.sat.duplex import Duplex
 
 METHOD = "colouring of duplex pairs"
 
@@ -81,7 +84,13 @@ def duplex_bound(context: Context) -> Slices[None]:
     found = (yield from CliqueSearch(graph, 0, context.rng).run(8)).cells
     clique = np.flatnonzero(np.isin(first, found))
     cells = np.append(first[clique], instance.graph.partner[first[clique]])
-    board.prove(2 * (colours := len(clique)), METHOD, np.sort(cells))
+    colours = len(clique)
+
+    def witness(ends: Ints) -> Witnesses:
+        both = np.stack([ends, instance.graph.partner[ends]], axis=1).ravel()
+        return instance.witness(partial(Duplex, bound=str(2 * colours), clique=len(clique)), both)
+
+    board.prove(2 * colours, METHOD, np.sort(cells), witness(first[clique]))
     # The helper may be killed for its memory; the other tasks go on.
     with closing(RemoteCadical()) as solver, suppress(EOFError, OSError):
         while 2 * colours < board.value and 2 * len(links.a) * colours < MOST_CLAUSES:
@@ -91,7 +100,9 @@ def duplex_bound(context: Context) -> Slices[None]:
                 answer = solver.ask(False, [], None)
             if answer is not False:
                 return
-            board.prove(2 * (colours := colours + 1), METHOD)
+            colours += 1
+            ends = np.append(first[clique], np.delete(first, clique))
+            board.prove(2 * colours, METHOD, None, witness(ends))
             yield
 
 

@@ -67,7 +67,7 @@ def compile_problem(settled: SettledProblem) -> Compiled:
     if scale.is_exact:
         problem, order = merge(problem)
         origin = origin[order]
-    return Compiled(problem, origin, replace(scale, base=base), costs.tiers[-1].unit, extent)
+    return Compiled(problem, origin, replace(scale, base=base), costs.unit, extent)
 
 
 def _with_free_retunings(problem: SettledProblem) -> tuple[SettledProblem, Exact]:

@@ -58,6 +58,11 @@ class Scale:
                 break
         return cls(0, tuple(tiers), is_exact)
 
+    @property
+    def unit(self) -> Exact:
+        """What one level is worth."""
+        return self.tiers[-1].unit
+
     def whole(self, costs: Costs, shares: Ints | int = 1) -> Ints:
         """The levels of one share of each cost, rounded down. Marks stay."""
         if costs.units.max(initial=0) <= 0:

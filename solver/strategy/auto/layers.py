@@ -68,12 +68,15 @@ def _gather(context: Context, sides: Sides, latest: Context) -> None:
     least = sum(own.least for own in boards)
     if proofs := [own.proof for own in boards if own.proof]:
         strongest = max(proofs, key=lambda proof: proof.value)
+        witnesses = [
+            own.within(members) for members, side in sides for own in side.board.best_witnesses
+        ]
         if strongest.value == math.inf:
-            board.adopt(strongest)
+            board.adopt(strongest, None, witnesses)
             return
         has_cells = all(proof.subgraph for proof in proofs)
         cells = tuple(label for proof in proofs if has_cells for label in proof.subgraph)
-        board.adopt(Proof(least, f"layers by {strongest.method}", cells))
+        board.adopt(Proof(least, f"layers by {strongest.method}", cells), None, witnesses)
     bests = [own.best for own in boards if own.best]
     total = sum(own.score.exact_value for own in bests)
     is_better = not board.best or total < board.best.score.exact_value

@@ -53,7 +53,8 @@ def follow(context: Context, side: Context) -> Slices[None]:
             value = side.board.least + constant
             # No plan has a value between two levels, unless costs were rounded.
             value = scale.value(scale.level(value)) if scale.is_exact else value
-            board.adopt(known._replace(value=math.inf if side.board.infeasible else value))
+            proof = known._replace(value=math.inf if side.board.infeasible else value)
+            board.adopt(proof, None, side.board.best_witnesses)
         if side.board.best is not seen and (wait <= 0 or side.board.closed):
             seen, wait = side.board.best, 20 + instance.problem.size // 20
             if (channels := side.board.channels) is not None:

@@ -1,9 +1,12 @@
 """When the given channels cannot suffice: proving it, and bounding the damage."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import chain
 
 import numpy as np
+from msgspec import structs
 
 from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
@@ -12,6 +15,8 @@ from solver.engine.slices import Slices, limited
 from solver.model.objective import Objective
 from solver.strategy.explanation import blame, proof_members, too_narrow
 from solver.strategy.span import first_assignment
+from solver.verify.spans.span import SpanArgument
+from solver.verify.subgraph import Group
 
 
 def cost_bounds(context: Context) -> Slices[None]:
@@ -41,9 +46,7 @@ def shortage(context: Context, slices: int) -> Slices[None]:
         for _ in work:
             excess = bare.board.bound - (instance.highest - instance.lowest)
             if bare.board.proof and (least := math.ceil(excess / widest)) > board.bound:
-                cells = problem.cell_of[proof_members(bare)]
-                board.prove(least, f"excess span by {bare.board.proof.method}", cells)
-                board.explanation = too_narrow(context, bare)
+                _prove_excess(context, bare, least)
             yield
 
     yield from stretch(subgraphs.quick())
@@ -56,6 +59,22 @@ def shortage(context: Context, slices: int) -> Slices[None]:
             board.prove(1, strict.board.proof.method, problem.cell_of[proof_members(strict)])
             yield from blame(context, problem)
     yield from stretch(subgraphs.thorough())
+
+
+def _prove_excess(context: Context, bare: Context, least: int) -> None:
+    instance, proof = context.instance, bare.board.proof
+    assert proof
+    witnesses = [
+        own.within(instance.origin)._replace(argument=partial(_with_excess, own.argument))
+        for own in bare.board.best_witnesses
+    ]
+    cells = instance.problem.cell_of[proof_members(bare)]
+    context.board.prove(least, f"excess span by {proof.method}", cells, witnesses)
+    context.board.explanation = too_narrow(context, bare)
+
+
+def _with_excess(argument: Callable[..., SpanArgument], groups: list[Group]) -> SpanArgument:
+    return structs.replace(argument(groups), excess=True)
 
 
 def all_or_not(context: Context) -> Slices[None]:
@@ -76,9 +95,7 @@ def all_or_not(context: Context) -> Slices[None]:
             excess = bare.board.bound - (instance.highest - instance.lowest)
             if bare.board.proof and excess > 0:
                 least = priorities[min(math.ceil(excess / max(widest, 1)), len(priorities) - 1)]
-                cells = problem.cell_of[proof_members(bare)]
-                board.prove(least, f"excess span by {bare.board.proof.method}", cells)
-                board.explanation = too_narrow(context, bare)
+                _prove_excess(context, bare, least)
             yield
 
     yield from stretch(subgraphs.quick())
@@ -102,7 +119,8 @@ def impossibility(context: Context) -> Slices[None]:
     for _ in chain(subgraphs.quick(), subgraphs.thorough(), [None]):
         if bare.board.proof and bare.board.bound > instance.highest - instance.lowest:
             board.explanation = too_narrow(context, bare)
-            board.refute(bare.board.proof.method, problem.cell_of[proof_members(bare)])
+            witnesses = [own.within(instance.origin) for own in bare.board.best_witnesses]
+            board.refute(bare.board.proof.method, problem.cell_of[proof_members(bare)], witnesses)
         if board.best or board.infeasible:
             return
         yield
