@@ -33,6 +33,7 @@ from solver.model.result import (
 from solver.model.rules.retuning import seated
 from solver.model.settled import SettledProblem
 from solver.search.replanning.restoring import restored
+from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
 from solver.strategy.results import build_result, changes, domain_sizes
@@ -44,6 +45,8 @@ PATIENCE = 0.2
 TICK = 0.02
 CLASSIFYING, COMPILING_NEWS = 0.05, 4.0
 RESTORING = 0.7
+CERTIFYING, CHECKING = 0.25, 60.0
+"""The share of the time that is kept for a certificate, and the seconds more for verifying it."""
 EXPLAINING, BRIEFLY = 10.0, 0.25
 """Seconds for saying why there is no assignment, and why the best one breaks something."""
 
@@ -96,6 +99,9 @@ class Run:
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
         self._table: Classification | None = None
+        self.certifies = False
+        """Whether to follow the search with a certificate, which `certifier` then has."""
+        self.certifier: Certifier | None = None
         self.known_bound: Proof | None = None
         self.proves = True
         self.first_plan_by = 0.0
@@ -125,6 +131,8 @@ class Run:
                 self.board.seal()
                 with _ours():
                     self._restore(self.board)
+                if self.certifies and reason != "interrupted":
+                    reason = self._certify(self.board, on_event, should_stop) or reason
             self._deliver(on_event)
             with _ours():
                 sizes = domain_sizes(self.board, reason != "interrupted") if self.board else None
@@ -136,6 +144,24 @@ class Run:
                 str(fault), self._result("error", None, on_event)
             ) from fault.__cause__
         return self._result(reason, sizes, on_event)
+
+    @property
+    def search_time(self) -> float:
+        return self.options.time * (1 - CERTIFYING if self.certifies else 1)
+
+    def _certify(
+        self, board: Board, on_event: Callable[[Event], None], should_stop: Callable[[], bool]
+    ) -> StopReason | None:
+        """Gives the reason if it is interrupted."""
+        certifier = self.certifier = self.certifier or Certifier(board)
+
+        def certify(context: Context, launch: Launch) -> Slices[None]:
+            yield from certifier.run(context, lambda: self.seconds() < self.options.time)
+
+        self._deliver(on_event)
+        end = max(self.options.time, self.seconds()) + CHECKING
+        reason = self._stage(certify, end, None, on_event, should_stop, is_search=False)[0]
+        return reason if reason == "interrupted" else None
 
     def _restore(self, board: Board) -> None:
         """Today's plan breaks ties."""
@@ -178,7 +204,7 @@ class Run:
         reason: StopReason = "finished"
         for index, stage in enumerate(self.stages):
             left = len(self.stages) - index
-            end = self.seconds() + (self.options.time - self.seconds()) / left
+            end = self.seconds() + (self.search_time - self.seconds()) / left
             allowance = steps and max(steps // left, 1)
             reason, taken = self._stage(stage, end, allowance, on_event, should_stop)
             steps = steps and max(steps - taken, 1)
@@ -192,7 +218,8 @@ class Run:
             )
             if board.infeasible or (breaks and not board.explanation):
                 end = self.seconds() + (EXPLAINING if board.infeasible else BRIEFLY)
-                self._stage(_explain, min(self.options.time, end), None, on_event, should_stop)
+                end = min(self.search_time, end)
+                self._stage(_explain, end, None, on_event, should_stop, is_search=False)
         return reason
 
     def _stage(
@@ -202,8 +229,10 @@ class Run:
         steps: int | None,
         on_event: Callable[[Event], None],
         should_stop: Callable[[], bool],
+        is_search: bool = True,
     ) -> tuple[StopReason, int]:
-        scheduler = Scheduler(self.workers, steps, bool if stage is _explain else self._is_closed)
+        """A search ends as soon as the board closes."""
+        scheduler = Scheduler(self.workers, steps, self._is_closed if is_search else bool)
         began, last = self.seconds(), max(end + GRACE, self.first_plan_by)
 
         def progress() -> float:
@@ -211,7 +240,7 @@ class Run:
                 return scheduler.steps_taken / steps
             return (self.seconds() - began) / max(end - began, 1e-3)
 
-        scheduler.add([Task(self._begin(stage, progress, scheduler.add))])
+        scheduler.add([Task(self._begin(stage, progress, scheduler.add, is_search))])
         reason: StopReason | None = None
         try:
             scheduler.start()
@@ -232,7 +261,7 @@ class Run:
         if scheduler.failure:
             with _ours():
                 raise scheduler.failure
-        return "proved" if self._is_closed() else reason, scheduler.steps_taken
+        return "proved" if is_search and self._is_closed() else reason, scheduler.steps_taken
 
     def _stand_in(self, board: Board) -> None:
         """Nobody should wait for the compiler before there is any plan."""
@@ -248,11 +277,13 @@ class Run:
     def _is_closed(self) -> bool:
         return bool(self.board and self.board.closed)
 
-    def _begin(self, stage: Stage, progress: Callable[[], float], launch: Launch) -> Slices[None]:
+    def _begin(
+        self, stage: Stage, progress: Callable[[], float], launch: Launch, is_search: bool
+    ) -> Slices[None]:
         board = self.board or self._open_board()
         start = board.best.channels if board.best else self._start_channels(board.instance)
         rng = self._rng.spawn(1)[0]
-        if not board.closed or stage is _explain:
+        if not (is_search and board.closed):
             context = Context(board.instance, board, rng, start, progress, 0, self.workers)
             is_repeatable = self.options.steps is not None
             context = replace(context, proves=self.proves, is_repeatable=is_repeatable)

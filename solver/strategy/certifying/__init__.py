@@ -1,0 +1,1 @@
+"""Writing a certificate of a run's bound. Each is verified before it counts."""
