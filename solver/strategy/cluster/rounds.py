@@ -13,10 +13,11 @@ from typing import Any
 
 from distributed import Queue
 
-from solver.engine.board import Board
+from solver.engine.board import Board, Proof
 from solver.model.assignment import Assignment
 from solver.model.options import MAX_WORKERS, Options
 from solver.model.result import Result, StopReason
+from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.cluster.connection import ClusterLost, connect, guard
 from solver.strategy.cluster.worker import News, TaskOrder, keep, work, worker_silences
 from solver.strategy.run import GRACE
@@ -37,6 +38,7 @@ class Cluster:
     address: str
     options: Options
     now: float
+    certifier: Certifier
     network: Any = None
     """The problem, once it has been sent."""
     hosts: set[str] = field(default_factory=set)
@@ -145,8 +147,17 @@ class Round:
                 board.offer(board.instance.from_plan(event.assignment.channels), event.method)
             else:
                 board.events.append(replace(event, seconds=cluster.now))
-        if news.proof:
-            board.adopt(news.proof)
+        if news.proof and news.proof.value > board.least:
+            self._take_proof(news.proof, news)
+
+    def _take_proof(self, proof: Proof, news: News) -> None:
+        certifier = self._cluster.certifier
+        if news.arguments is not None:
+            certifier.offer(news.arguments)
+            if certifier.certified < proof.value:
+                self._board.warn(f"a bound from {news.worker} is ignored: its certificate is false")
+                return
+        self._board.adopt(proof)
 
     def _take(self, result: Result) -> StopReason:
         board = self._board

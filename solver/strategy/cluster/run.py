@@ -1,6 +1,7 @@
 """A run on a dask cluster: rounds of tasks, each starting from the best assignment and bound.
 
-The job's own process keeps the board, so whatever a worker sends passes the plain checker here.
+The job's own process keeps the board, so whatever a worker sends passes the plain checker here,
+and its bounds pass the verifier if they have certificates.
 """
 
 import pickle
@@ -9,6 +10,7 @@ from typing import Any
 
 from solver.engine.board import Board
 from solver.model.result import Event, StopReason
+from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.cluster.connection import ClusterLost
 from solver.strategy.cluster.rounds import Cluster, Round
 from solver.strategy.run import Run
@@ -33,7 +35,9 @@ class ClusterRun(Run):
         self, on_event: Callable[[Event], None], should_stop: Callable[[], bool]
     ) -> StopReason:
         board = self._open_board()
-        cluster = self._cluster = Cluster(self._address, self.given_options, super().seconds())
+        self.certifier = Certifier(board)
+        cluster = Cluster(self._address, self.given_options, super().seconds(), self.certifier)
+        self._cluster = cluster
         board.details["cluster"] = cluster.facts
 
         def tick() -> bool:
@@ -57,7 +61,7 @@ class ClusterRun(Run):
         length = min(FIRST_ROUND, self.options.time / 4)
         network = pickle.dumps(self.problem)
         while not board.closed:
-            left = max(self.options.time - self.seconds(), 0.05)
+            left = max(self.search_time - self.seconds(), 0.05)
             is_last = not is_auto or left < 3 * length
             # Most jobs are proved in the first round, and need no more than one task.
             is_first = is_auto and not is_last and not cluster.facts["rounds"]

@@ -7,11 +7,13 @@ from typing import Any
 
 import distributed
 
-from solver.engine.board import Proof
+from solver.engine.board import Board, Proof
 from solver.model.assignment import Assignment
 from solver.model.options import Options
 from solver.model.result import Event, Result
+from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.run import Run
+from solver.verify.certificate import AnyArgument
 from solver.version import __version__
 
 NEWS_EVERY = 0.25
@@ -35,9 +37,31 @@ class News:
     worker: str
     seconds: float
     events: list[Event]
-    proof: Proof | None
+    proof: Proof | None = None
+    arguments: list[AnyArgument] | None = None
+    """The proof's certificate, if it has one that needs no search."""
     result: Result | None = None
     """Once the task has ended."""
+
+
+class _Proofs:
+    """Tells each proof once. Writing certificates must take only a small share of the time."""
+
+    def __init__(self) -> None:
+        self._told: Proof | None = None
+        self._certifier: Certifier | None = None
+        self._due = 0.0
+
+    def added(self, news: News, board: Board, is_last: bool) -> News:
+        proof, began = board.proof, time.monotonic()
+        if not proof or proof is self._told or (began < self._due and not is_last):
+            return news
+        certifier = self._certifier = self._certifier or Certifier(board)
+        certifier.take_witnesses(board)
+        self._told, self._due = proof, began + 10 * (time.monotonic() - began)
+        if certifier.best and certifier.certified >= proof.value:
+            return replace(news, proof=proof, arguments=certifier.best[0].arguments)
+        return replace(news, proof=proof)
 
 
 def keep(network: bytes) -> bytes:
@@ -59,16 +83,15 @@ def work(network: bytes, order: TaskOrder) -> News:
     run = Run(pickle.loads(network), order.options, order.best)
     run.known_bound, run.proves = order.bound, order.proves
     events: list[Event] = []
-    due = 0.0
+    due, proofs = 0.0, _Proofs()
 
-    def news() -> News:
+    def news(is_last: bool = False) -> News:
         # Only the latest assignment is worth its weight.
         latest = [event for event in events if event.kind == "assignment"][-1:]
         told = [event for event in events if event.kind == "compiling"] + latest
         events.clear()
-        return News(
-            str(key), worker.address, run.seconds(), told, run.board.proof if run.board else None
-        )
+        own = News(str(key), worker.address, run.seconds(), told)
+        return proofs.added(own, run.board, is_last) if run.board else own
 
     def should_stop() -> bool:
         nonlocal due
@@ -83,6 +106,6 @@ def work(network: bytes, order: TaskOrder) -> News:
 
     try:
         result = replace(run.execute(events.append, should_stop), domain_sizes=None)
-        return replace(news(), result=result)
+        return replace(news(is_last=True), result=result)
     finally:
         queue.close()
