@@ -78,3 +78,16 @@ def stretch_fields(why: "Why", index: int) -> list[str]:
     own = why.stretches[index]
     channels = "-".join(map(str, dict.fromkeys([own.first, own.last])))
     return [channels, own.mhz, own.state, f"{own.cost:.4g}" * bool(own.cost), own.reason]
+
+
+def certified(result: Mapping[str, Any]) -> str:
+    """How much of a result, as `result.json` has it, its certificate bears out."""
+    own = result["certified"]
+    if own["status"] in ("optimal", "infeasible"):
+        return str(own["status"])
+    bound = f"a lower bound of {number(own['bound'])}"
+    if result["status"] == "infeasible":
+        return f"only {bound}; that no assignment exists has no certificate"
+    if (result["lower_bound"] or 0) > own["bound"]:
+        return f"only {bound}; that of {number(result['lower_bound'])} has no certificate"
+    return bound

@@ -2,6 +2,7 @@
 from .api import check as check, classify as classify, lower_bound as lower_bound, solve as solve
 from .formats.assignments import read_assignment as read_assignment
 from .formats.reading import read as read
+from .jobs.verifying import Verification as Verification, verify as verify
 from .model.assignment import Assignment as Assignment
 from .model.checker import Score as Score
 from .model.errors import InputError as InputError

@@ -26,6 +26,7 @@ from fastui.cli.commands import (
     example,
     plans,
     solve,
+    verify,
 )
 from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, show_dashboard
 from fastui.cli.common import INBOX, RESULTS, Exit, say
@@ -36,6 +37,7 @@ for command in (
     solve.solve,
     coordinate.coordinate,
     check.check,
+    verify.verify,
     describe.describe,
     plans.why,
     plans.report,

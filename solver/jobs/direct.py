@@ -1,17 +1,27 @@
 """A job that `solve` runs itself. It gets a run folder, so that the dashboard shows it too."""
 
 import contextlib
+import os
+import shutil
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from solver.jobs.files import copy_plain, lock
+from msgspec import Struct
+
+from solver.jobs.files import copy_plain, lock, read_record
 from solver.jobs.running import JobRun
-from solver.jobs.runs import INPUT, Record, fresh_name, save_run
-from solver.jobs.settings import Job, file_settings, settings_of
-from solver.jobs.sources import copy_files, parts_in
+from solver.jobs.runs import INPUT, PROOF, Record, fresh_name, save_run
+from solver.jobs.settings import Job, file_settings, make_job, settings_of
+from solver.jobs.sources import checksums_of, copy_files, parts_in
+from solver.model.errors import InputError
 from solver.model.result import Event, Result
 from solver.strategy.cluster.connection import connect
+
+
+class _Vouched(Struct):
+    sha256: dict[str, str]
 
 
 class DirectRun:
@@ -24,10 +34,14 @@ class DirectRun:
         self.objective = self._job.run.objective
         self._record: Record | None = None
         if job.out is None:
-            self.folder, self._record = _new_folder(results, self._job.problem.name, job, Path())
+            self.folder, self._record = _new_folder(results, self._job.problem.name, job)
+            settings = self._record.settings
         else:
             self.folder = Path(job.out)
             self.folder.mkdir(parents=True, exist_ok=True)
+            settings = _keep_inputs(self.folder, job) if job.certify else {}
+        if job.certify:
+            self._job.kept = make_job(settings), self.folder / INPUT
 
     def execute(
         self, on_event: Callable[[Event], None], on_tick: Callable[[float], None]
@@ -43,7 +57,7 @@ class DirectRun:
         return result
 
 
-def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, Record]:
+def _new_folder(results: Path, name: str, job: Job) -> tuple[Path, Record]:
     """The folder stays locked while this process lives, which shows that the run is alive."""
     while True:
         folder = results / fresh_name(name, lambda name: (results / name).exists())
@@ -53,16 +67,7 @@ def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, R
         if not results.is_dir():
             raise NotADirectoryError(20, "Not a directory", str(results))
     lock(folder, patience=1)
-    (folder / INPUT).mkdir()
-    settings = {key: value for key, value in settings_of(job).items() if value is not None}
-    for key in file_settings(settings):
-        source = (base / settings[key]).resolve()
-        kept = source.name if source.is_dir() else Path(settings[key]).name
-        settings[key] = f"{key}-{kept}" if (folder / INPUT / kept).exists() else kept
-        if source.is_dir():
-            copy_files(source, parts_in(source), folder / INPUT / settings[key])
-        else:
-            copy_plain(source, folder / INPUT / settings[key])
+    settings = _keep_inputs(folder, job)
     now = time.time()
     record = Record(
         name=name, state="running", origin="solve", settings=settings, submitted=now, started=now
@@ -70,3 +75,38 @@ def _new_folder(results: Path, name: str, job: Job, base: Path) -> tuple[Path, R
     record.parent = record.settings.pop("parent", None)
     save_run(folder, record)
     return folder, record
+
+
+def _keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
+    """Copy the job's files to `input/`, and give its settings with their names there."""
+    base, names = folder / INPUT, set[str]()
+    base.mkdir(exist_ok=True)
+    settings = {key: value for key, value in settings_of(job).items() if value is not None}
+    for key in file_settings(settings):
+        source = Path(settings[key]).resolve()
+        name = source.name if source.is_dir() else Path(settings[key]).name
+        settings[key] = name = f"{key}-{name}" if name in names else name
+        names.add(name)
+        if os.path.lexists(target := base / name):
+            if list(checksums_of(target).values()) == list(checksums_of(source).values()):
+                continue
+            _remove_earlier_copy(folder, target)
+        if source.is_dir():
+            copy_files(source, parts_in(source), target)
+        else:
+            copy_plain(source, target)
+    return settings
+
+
+def _remove_earlier_copy(folder: Path, target: Path) -> None:
+    """Only what an earlier certificate in this folder vouches for is known to be a copy."""
+    own = checksums_of(target).items()
+    earlier = (read_record(path, _Vouched) for path in folder.glob(f"*{PROOF}"))
+    files = [path for path in (target, *target.rglob("*")) if not path.is_dir()]
+    if len(files) != len(own) or not any(each and own <= each.sha256.items() for each in earlier):
+        cause = f"a certified run keeps its files in {INPUT}, where another has this name"
+        raise InputError(cause, "Move that one, or give another --out", str(target))
+    if target.is_dir():
+        shutil.rmtree(target)
+    else:
+        target.unlink()

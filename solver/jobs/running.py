@@ -2,11 +2,14 @@
 
 import contextlib
 import json
+import math
 import re
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from solver import strategy
 from solver.formats.assignments import read_assignment
@@ -32,13 +35,18 @@ from solver.formats.tables.workbooks.writer import write_workbook
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
-from solver.jobs.settings import Job
+from solver.jobs.settings import Job, problem_settings
 from solver.jobs.sources import checksums
+from solver.jobs.verifying import FORMAT_VERSION, ProofFile, certified_status
 from solver.model.assignment import Assignment, StartFile
+from solver.model.costs import as_number
 from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
 from solver.settling import settle_for_search
 from solver.strategy.cluster.connection import require_dask
+from solver.verify.certificate import Certificate, derive
+from solver.verify.limits import INFEASIBLE, written
+from solver.verify.network import Network
 
 SAVE_EVERY = 0.5
 CLOCK_EVERY = 10.0
@@ -72,7 +80,9 @@ class JobRun:
             self.run = strategy.ClusterRun(job.scheduler, settled, job.options, saved, elapsed)
         else:
             self.run = strategy.Run(settled, job.options, saved, elapsed)
-        self.run.first_plan_by = 2 * elapsed - used
+        self.run.first_plan_by, self.run.certifies = 2 * elapsed - used, job.certify
+        self.kept = job, base
+        """The job as its certificate is to name it, and the folder that keeps its files."""
         if job.strict:
             self.run.problem.refuse_warnings()
         self._read = {
@@ -97,8 +107,8 @@ class JobRun:
         self._compiled, self._compiling_until = 0.0, 0.0
         if record:
             record.time_limit, record.warnings = self.run.options.time, []
-        for name in (RESULT, ERROR):
-            (folder / name).unlink(missing_ok=True)
+        for path in (folder / RESULT, folder / ERROR, self._files.proof, self._files.refutation):
+            path.unlink(missing_ok=True)
         if not (self._resumes and self._files.log.exists()):
             write_atomically(self._files.log, LOG_HEADER, durable=False)
 
@@ -179,6 +189,31 @@ class JobRun:
             sheets = own | sheets if cells.is_alone else sheets | own
         return write_workbook(sheets)
 
+    def _write_proof(self) -> dict[str, Any]:
+        """Gives what the result is to say of it. A run that was stopped has had no time for one."""
+        problem, board, certifier = self.run.problem, self.run.board, self.run.certifier
+        if certifier and certifier.best:
+            certificate, (bound, text) = certifier.best
+        else:
+            bound, text = derive(Network(problem, math.inf), [])
+            certificate = Certificate(written(bound), [])
+        if certificate.refutation:
+            write_atomically(self._files.refutation, certificate.refutation)
+        proof = ProofFile(
+            format_version=FORMAT_VERSION,
+            settings=problem_settings(self.kept[0]),
+            sha256=checksums(*self.kept),
+            bound=certificate.bound,
+            arguments=certificate.arguments,
+        )
+        write_atomically(self._files.proof, msgspec.json.encode(proof) + b"\n")
+        value = board.best.score.exact_value if board and board.best else None
+        return {
+            "status": certified_status(value, bound),
+            "bound": None if bound == INFEASIBLE else as_number(bound),
+            "argument": text,
+        }
+
     def conclude(self, result: Result) -> None:
         """Write the remaining files. The result goes last: its presence ends the run."""
         files = self._files
@@ -208,6 +243,8 @@ class JobRun:
             write_atomically(files.domain_sizes, content)
         else:
             files.domain_sizes.unlink(missing_ok=True)
+        if self.run.certifies and result.stop_reason != "error":
+            result.details["certified"] = self._write_proof()
         write_atomically(files.folder / RESULT, json.dumps(result.to_dict(), indent=2) + "\n")
         if record := self._record:
             if record.state != "failed":

@@ -27,7 +27,7 @@ State = Literal[
 ]
 Repeat = Literal["rerun", "continue"]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
-SUPERSEDED = "superseded.txt"
+SUPERSEDED, PROOF = "superseded.txt", ".proof.json"
 _STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
 
 
@@ -130,6 +130,18 @@ class OutputFiles:
     @property
     def wsm(self) -> Path:
         return self._named(".wsm.csv")
+
+    @property
+    def proof(self) -> Path:
+        return self._named(PROOF)
+
+    @property
+    def refutation(self) -> Path:
+        return self._named(".proof.drat")
+
+    @property
+    def formula(self) -> Path:
+        return self._named(".proof.cnf")
 
     @property
     def log(self) -> Path:

@@ -50,6 +50,7 @@ class Job:
     least_signal: float | str | None = None
     noise: float | str | None = None
     workbook: bool = False
+    certify: bool = False
     plan: str | None = None
     out: str | None = None
     json: bool = False
@@ -61,6 +62,8 @@ class Job:
 
 _OWN = [item.name for item in fields(Job) if item.name != "options"]
 _OPTIONS = [item.name for item in fields(Options) if item.name != "parameters"]
+_HOW = ["workbook", "certify", "strict", "out", "json", "priority", "scheduler", "parent"]
+_HOW += ["method", "parameters", "time", "seed", "steps", "workers"]
 _LISTS = ("method", "channels", "blocked", "plan", "spacings", "protection")
 
 
@@ -107,6 +110,16 @@ def read_job(path: Path, problem: str | None = None) -> dict[str, Any]:
         if key in settings:
             settings[key] = str(path.parent / settings[key])
     return settings
+
+
+def checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: _setting(key, value) for key, value in settings.items()}
+
+
+def problem_settings(job: Job) -> dict[str, Any]:
+    """Those that say what the problem is, rather than how to solve it or what to write."""
+    usual, settings = settings_of(Job(problem="")), settings_of(job)
+    return {key: own for key, own in settings.items() if own != usual[key] and key not in _HOW}
 
 
 def _setting(key: str, value: Any) -> Any:

@@ -17,13 +17,19 @@ def parts_in(folder: Path) -> list[str]:
 
 def checksums(job: Job, base: Path) -> dict[str, str]:
     """The SHA-256 of each file that the job reads, by its name."""
-    settings, found = settings_of(job), {}
+    settings, found = settings_of(job), dict[str, str]()
     for key in file_settings(settings):
-        top = (base / settings[key]).resolve()
-        paths = [top / name for name in parts_in(top)] if top.is_dir() else [top]
-        for path in filter(Path.is_file, paths):
-            with suppress(OSError), path.open("rb") as file:
-                found[str(path.relative_to(top.parent))] = file_digest(file, "sha256").hexdigest()
+        found |= checksums_of(base / settings[key])
+    return found
+
+
+def checksums_of(source: Path) -> dict[str, str]:
+    """Of a file, or of the parts of a folder."""
+    top, found = source.resolve(), {}
+    paths = [top / name for name in parts_in(top)] if top.is_dir() else [top]
+    for path in filter(Path.is_file, paths):
+        with suppress(OSError), path.open("rb") as file:
+            found[str(path.relative_to(top.parent))] = file_digest(file, "sha256").hexdigest()
     return found
 
 

@@ -29,11 +29,11 @@ def test_no_wrong_bound_status_or_plan(first, tmp_path):
         with trying(drawing.draw(seed), tmp_path, seed) as trial:
             seen[try_one(trial)] += 1
     if seen.total() == BATCH:
-        assert seen["optimal"] > BATCH // 5
+        assert seen["optimal"] > BATCH // 5 and seen["uncertified"] < BATCH // 5
 
 
 def try_one(trial):
-    network, done = trial.network, trial.solve()
+    network, done = trial.network, trial.solve("--certify")
     is_unfit = network.method != "auto" and any(words in done.err for words in UNFIT)
     if is_unfit or oracle.is_contradictory(network):
         assert done.status == 2
@@ -46,6 +46,7 @@ def try_one(trial):
     assert done.status == (1 if result["value"] is None else 0)
     _check_verdict(network, result, least)
     _check_conditions(network, result)
+    verified = _check_certificate(trial, result, least)
     if result["value"] is not None:
         plan = trial.plan()
         _check_plan(trial, result, plan, least)
@@ -54,7 +55,21 @@ def try_one(trial):
         assert checked.status == 0 and checked.json["value"] == result["value"]
         if trial.seed % 4 == 0:
             _check_why(trial, plan)
-    return result["status"]
+    return result["status"] if verified == result["status"] else "uncertified"
+
+
+def _check_certificate(trial, result, least):
+    done = trial.run("verify", "out", "--json")
+    found, certified = done.json, result["certified"]
+    assert found["refusal"] is None and found["value"] == result["value"]
+    assert (found["status"], found["certified_bound"]) == (certified["status"], certified["bound"])
+    assert done.status == (1 if found["status"] == "unknown" else 0)
+    assert (
+        least == math.inf if found["status"] == "infeasible" else certified["bound"] <= float(least)
+    )
+    if found["status"] == "optimal":
+        assert found["value"] == float(least)
+    return found["status"]
 
 
 def _check_verdict(network, result, least):

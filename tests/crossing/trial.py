@@ -32,8 +32,8 @@ class Trial:
         self.history.append(f"{done.err}{done.out}exit status {done.status}")
         return done
 
-    def solve(self):
-        flags = ["--seed", self.seed, "--workers", 1 + self.seed % 2, "--time", 60]
+    def solve(self, *more):
+        flags = [*more, "--seed", self.seed, "--workers", 1 + self.seed % 2, "--time", 60]
         if self.network.method not in EXACT_METHODS:
             flags += ["--steps", 40]
         return self.run("solve", *self.shared, *self._method, *flags, "--out", "out", "--json")

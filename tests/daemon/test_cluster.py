@@ -7,7 +7,14 @@ from distributed import Client
 
 import solver
 from solver.building.philadelphia import philadelphia_problem
+from solver.engine.board import Proof
 from solver.formats.problems.matrix.writer import write_matrix
+from solver.strategy.certifying.certifier import Certifier
+from solver.strategy.cluster import rounds
+from solver.strategy.cluster.rounds import Round
+from solver.strategy.cluster.worker import News
+from solver.verify.spans.clique import Clique
+from tests import brute
 from tests.cluster import Cluster
 from tests.processes import TRIANGLE, endless, fastui, result_of, until
 
@@ -51,6 +58,11 @@ def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write
     assert narrow["status"] == "infeasible" and narrow["explanation"]
     assert not (hard["warnings"] or ph6["warnings"] or narrow["warnings"])
 
+    # The job's own process has verified the worker's bound, so it need not find it again.
+    flags = ["--scheduler", cluster.address, "--certify", "--out", "certified"]
+    fastui("solve", runs["Ph6"] / "input/Ph6.csv", *flags, cwd=site.root)
+    assert solver.verify(site.root / "certified").status == "optimal"
+
     flags = ["--scheduler", cluster.address, "--method", "tabu", "--json"]
     result = json.loads(fastui("solve", write(TRIANGLE), *flags, cwd=site.root).stdout)
     assert (result["value"], result["cluster"]["workers"]) == (3, 1)
@@ -72,6 +84,16 @@ def test_tasks_end_with_their_job_and_a_job_outlives_the_scheduler(site, cluster
     site.control.ask("stop", folder.name)
     site.ended(1)
     assert is_checked(folder, "hard") and "cluster is lost" in result_of(folder)["warnings"][0]
+
+
+def test_a_bound_with_a_false_certificate_does_not_count():
+    board = brute.context_for(solver.Problem.from_matrix([[0, 2], [2, 0]])).board
+    round_ = Round(rounds.Cluster("", solver.Options(), 0.0, Certifier(board)), board)
+    for claim, least in ((3, 0), (2, 2)):
+        arguments = [Clique([{"1": 1, "2": 1}])]
+        round_._hear(News("task", "worker", 0.0, [], Proof(claim, "clique"), arguments))
+        assert board.least == least
+    assert "its certificate is false" in board.events[0].text
 
 
 def test_an_address_without_a_scheduler_is_refused(write, tmp_path):

@@ -16,7 +16,7 @@ from fastui.cli.faults import mark_reported, report_fault
 from fastui.cli.inputs import blaming, job_from, parse_settings
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, coverage, duration, number, percent, some, verdict
+from fastui.words import certified, count, coverage, duration, number, percent, some, verdict
 
 _STOPS = {
     "time": "the time limit",
@@ -44,6 +44,9 @@ def solve(
     excuse_fixed: common.ExcuseFixed = False,
     workbook: Annotated[
         bool, Option("--workbook", help="Write the plan as a workbook too.")
+    ] = False,
+    certify: Annotated[
+        bool, Option("--certify", help="Write a certificate of the bound, for fastui verify.")
     ] = False,
     time: common.Time = None,
     seed: common.Seed = None,
@@ -83,6 +86,7 @@ def solve(
             move_cost=move_cost,
             excuse_fixed=excuse_fixed,
             workbook=workbook,
+            certify=certify,
             **how,
         )
         out = job.out
@@ -150,6 +154,8 @@ def summary(result: "solver.Result") -> list[str]:
         lines.append(
             f"  lower bound  {number(result.lower_bound)}  by {result.proof.method}{where}"
         )
+    if "certified" in result.details:
+        lines.append(f"  certified    {certified(result.to_dict())}")
     if result.value and result.status == "feasible":
         gap = (result.value - (result.lower_bound or 0)) / result.value
         lines.append(f"  gap          {percent(gap)}  at {_STOPS[result.stop_reason]}")
