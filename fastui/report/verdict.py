@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fastui.words import count, coverage, number, percent, some
+from fastui.words import certified, count, coverage, number, percent, some
 
 _MEASURES = {
     "span": "the distance from the lowest channel to the highest",
@@ -38,6 +38,9 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
     """A headline, and the sentences below it."""
     value, bound, objective = result["value"], result["lower_bound"], result["objective"]
     why = [explanation["text"]] if (explanation := result.get("explanation")) else []
+    if "certified" in result:
+        why.append(f"Certified: {certified(result)}. {result['certified']['argument']}")
+        why.append("Anyone can check that with fastui verify, from the run's folder.")
     fixed = result.get("fixed", 0)
     held = f" with {fixed:,} fixed" if fixed else ""
     such = f" that keeps the {count(fixed, 'fixed transmitter')}" if fixed else ""

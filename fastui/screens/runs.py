@@ -69,7 +69,7 @@ class Runs(View):
         "that of the best assignment found; no assignment can be below the bound. When the two "
         "meet, the run is optimal. The gap is the most that could still be gained."
     )
-    WRITING = ("start_daemon", "example", "new", "stop", "cancel", "rerun", "continue")
+    WRITING = ("start_daemon", "example", "new", "stop", "cancel", "rerun", "continue", "certify")
     AUTO_FOCUS = "#runs"
     BINDINGS = [
         Binding(
@@ -81,6 +81,7 @@ class Runs(View):
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
         Binding("r", "rerun", "Rerun", tooltip="Run the same files again"),
         Binding("c", "continue", "Continue", tooltip="Start a new run from this one's best"),
+        Binding("P", "certify", "Certify", tooltip="Continue it, and write a certificate"),
         Binding("slash", "filter", "Filter", tooltip="Filter by name, state, objective or kind"),
         Binding("o", "sort", "Sort", tooltip="Sort by the next of: " + ", ".join(SORTS)),
         Binding("m", "mark", "Mark", tooltip="Mark a run; on a second run, compare the two"),
@@ -240,9 +241,11 @@ class Runs(View):
         if action in ("stop", "cancel"):
             is_ours = bool(run and run.is_active and run.origin == "daemon")
             return is_ours and (action == "cancel" or bool(run and run.started))
-        if action in ("rerun", "continue"):
-            is_over = bool(run and not run.is_active and "problem" in run.settings)
-            return is_over and (action == "rerun" or bool(run and run.value is not None))
+        if action in ("rerun", "continue", "certify"):
+            if not run or run.is_active or "problem" not in run.settings:
+                return False
+            is_refuted = action == "certify" and run.status == "infeasible"
+            return action == "rerun" or run.value is not None or is_refuted
         if action == "filter":
             return bool(self._snapshot.runs)
         return bool(run) or action not in ("open", "mark", "sort", "reverse")
@@ -304,6 +307,9 @@ class Runs(View):
 
     def action_continue(self) -> None:
         self._ask("continue")
+
+    def action_certify(self) -> None:
+        self._ask("certify")
 
     def action_sort(self) -> None:
         order = list(SORTS)

@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from solver.jobs.files import is_locked, read_record, write_record
 
-Action = Literal["stop", "cancel", "rerun", "continue"]
+Action = Literal["stop", "cancel", "rerun", "continue", "certify"]
 
 
 class DaemonStatus(Struct, kw_only=True):

@@ -262,7 +262,10 @@ class Daemon:
             names = os.listdir(folder / INPUT)
             settings = record.settings | {"parent": request.run}
             bundle = Bundle(record.name, settings, [], names, request.run, record.job_file)
-            bundle.tables_from, bundle.repeats = record.tables_from, request.action
+            bundle.tables_from = record.tables_from
+            bundle.repeats = "rerun" if request.action == "rerun" else "continue"
+            if request.action == "certify":
+                bundle.settings["certify"] = True
             if request.action == "continue":
                 # The same seed would only walk the same way again.
                 bundle.settings["seed"] = record.settings.get("seed", 1) + 1

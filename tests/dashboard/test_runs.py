@@ -5,6 +5,7 @@ import signal
 import psutil
 import pytest
 
+import solver
 from fastui.captions import seconds_of
 from tests.dashboard.driving import dashboard, rows_of, screen_text, shows, wait
 from tests.processes import EXAMPLES, TRIANGLE, endless, result_of
@@ -85,13 +86,27 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         assert (view.run.parent, view.run.repeats) == (view.names[1], "rerun")
 
 
+async def test_a_key_certifies_a_finished_run(site):
+    site.start()
+    site.drop("net.csv")
+    site.ended(1)
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "optimal")
+        await pilot.press("P")
+        view = pilot.app.screen
+        await wait(pilot, lambda: view.table.count == 2 and view.run.state == "done")
+        await pilot.press("enter")
+        await shows(pilot, "certified optimal")
+    assert solver.verify(site.runs()[0][0]).status == "optimal"
+
+
 async def test_read_only_writes_nothing(site):
     shutil.copy(EXAMPLES / "small.csv", site.inbox)
     site.once()
     before = sorted(site.root.rglob("*"))
     async with dashboard(site, read_only=True).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "read-only", "1 run")
-        await pilot.press("E", "d", "r", "c", "n", "4")
+        await pilot.press("E", "d", "r", "c", "P", "n", "4")
         await wait(pilot, lambda: pilot.app.screen.view)
         await pilot.press("space", "space", "S", "w")
         await wait(pilot, lambda: pilot.app.screen.view.position == 2)

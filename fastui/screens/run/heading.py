@@ -1,13 +1,14 @@
 """What the run view says in words: its heading, and the tab of files."""
 
 from pathlib import Path
+from typing import Any
 
 from textual.content import Content
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
 from fastui.screens.run.editor import Editor
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import count, coverage, duration, number, percent
+from fastui.words import certified, count, coverage, duration, number, percent
 from fastui.work.details import Details
 from solver.analysis import Efficiency
 from solver.jobs import Record
@@ -29,6 +30,7 @@ def heading(run: Record, details: Details, editor: Editor | None) -> Content:
         "gap": percent(run.gap),
         "time": duration(seconds_of(run)),
         "efficiency": _efficiency(run),
+        "certified": _certified(result.get("certified")),
         "covered": coverage(result).partition(";")[0] if "covered_share" in result else "",
     }
     items: list[Toned] = []
@@ -51,6 +53,12 @@ def edits_line(editor: Editor) -> Content:
     return line((text, "good" if found.is_valid else "bad"))
 
 
+def _certified(own: dict[str, Any] | None) -> str:
+    if not own:
+        return ""
+    return own["status"] if own["status"] in ("optimal", "infeasible") else number(own["bound"])
+
+
 def _efficiency(run: Record) -> str:
     if run.objective == "span" and run.value is not None:
         return str(Efficiency.of(run.lower_bound or 0, run.value, run.value) or "")
@@ -63,6 +71,9 @@ def about_files(folder: Path, details: Details) -> Content:
     rows += [line("  ", fit(name, 44), (f"{size:>12,} B", "muted")) for name, size in details.files]
     facts = {key: result.get(key) for key in ("found_by", "stop_reason")}
     rows.append(line())
+    if "certified" in result:
+        rows.append(line((fit("certified", 14), "muted"), certified(result)))
+        rows.append(line(fit("", 14), result["certified"]["argument"]))
     for key, value in (facts | result.get("options", {})).items():
         if value:
             rows.append(line((fit(key.replace("_", " "), 14), "muted"), str(value)))
