@@ -4,16 +4,22 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.bounds.nonbinary.differences import widest_group
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context, together
 from solver.engine.slices import Slices, limited
-from solver.model.arrays import Ints
+from solver.engine.spectrum import Grid
+from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import describe
+from solver.model.checker import score
 from solver.model.errors import some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
+from solver.model.rules.intermodulation import Intermodulation
 from solver.model.settled import SettledProblem
-from solver.strategy.auto.nonbinary import explain_nonbinary
+from solver.search.nonbinary.draft import Draft
+from solver.search.nonbinary.state import DraftModel
+from solver.search.nonbinary.steps import FORCED, LOWEST
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly
 
 TEST_SLICES = 60
@@ -26,7 +32,7 @@ def explain(context: Context) -> Slices[None]:
         context.board.explanation = _too_few_residues(context, *instance.overfull)
         return
     if not problem.is_binary:
-        yield from explain_nonbinary(context)
+        yield from _explain_nonbinary(context)
         return
     if context.board.infeasible:
         problem = instance.binding
@@ -38,6 +44,34 @@ def explain(context: Context) -> Slices[None]:
         context.board.explanation = too_narrow(context, bare)
     else:
         yield from blame(context, problem)
+
+
+def _explain_nonbinary(context: Context) -> Slices[None]:
+    """By counting, if that shows it; else by one that finds no channel, and what is in its way."""
+    instance, board, original = context.instance, context.board, context.instance.original
+    rule, available = instance.problem.rule(Intermodulation), instance.highest - instance.lowest + 1
+    if rule and (group := widest_group(instance)) and group.spans[-1] >= available:
+        labels, step = instance.labels_of(group.members), rule.step / 1e6
+        text = f"By their {group.method}, the {len(group.members):,} carriers of {some(labels)} "
+        text += (
+            f"need at least {group.spans[-1] * step:g} MHz, but have {(available - 1) * step:g}."
+        )
+        board.explanation = Explanation(text, labels, int(group.spans[-1]) + 1, available)
+        return
+    draft = Draft(DraftModel(instance), Grid.between(instance.lowest, instance.ample), context.rng)
+    yield from draft.begin()
+    if board.best:
+        yield from draft.take(board.best.channels)
+    yield from draft.settle(draft.waiting, LOWEST)
+    yield from draft.settle(left := draft.waiting[:1], FORCED)
+    labels = instance.labels_of(np.arange(instance.problem.size))
+    text = f"The {original.size:,} transmitters of {some(labels)} cannot all be assigned."
+    channels = instance.plan_of(draft.channel)
+    name = original.names(channels)
+    if len(left) and draft.channel[left[0]] != NONE:
+        for breach in score(original, channels, sample=1).broken:
+            text += f" Where {name(instance.origin[left[0]])} fits best, {breach.describe(name)}."
+    board.explanation = Explanation(text, labels, 0, available)
 
 
 def proof_members(nested: Context) -> Ints:

@@ -1,25 +1,13 @@
-"""What `auto` needs for non-binary rules: their pairwise part beside them, and explanations."""
+"""What `auto` needs for non-binary rules: their pairwise part beside them."""
 
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from solver.bounds.nonbinary.differences import widest_group
 from solver.engine.context import Context
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
-from solver.model.arrays import NONE
-from solver.model.checker import score
-from solver.model.errors import some
 from solver.model.objective import Objective
-from solver.model.result import Explanation
-from solver.model.rules.intermodulation import Intermodulation
 from solver.model.settled import SettledProblem
 from solver.search.coverage.pairwise import spoiling_pairs, uncoverable
-from solver.search.nonbinary.draft import Draft
-from solver.search.nonbinary.state import DraftModel
-from solver.search.nonbinary.steps import FORCED, LOWEST
 
 
 def pairwise_problem(original: SettledProblem) -> SettledProblem:
@@ -61,31 +49,3 @@ def follow(context: Context, side: Context) -> Slices[None]:
                 board.offer(instance.from_plan(channels), "the pairwise problem")
         wait -= 1
         yield
-
-
-def explain_nonbinary(context: Context) -> Slices[None]:
-    """By counting, if that shows it; else by one that finds no channel, and what is in its way."""
-    instance, board, original = context.instance, context.board, context.instance.original
-    rule, available = instance.problem.rule(Intermodulation), instance.highest - instance.lowest + 1
-    if rule and (group := widest_group(instance)) and group.spans[-1] >= available:
-        labels, step = instance.labels_of(group.members), rule.step / 1e6
-        text = f"By their {group.method}, the {len(group.members):,} carriers of {some(labels)} "
-        text += (
-            f"need at least {group.spans[-1] * step:g} MHz, but have {(available - 1) * step:g}."
-        )
-        board.explanation = Explanation(text, labels, int(group.spans[-1]) + 1, available)
-        return
-    draft = Draft(DraftModel(instance), Grid.between(instance.lowest, instance.ample), context.rng)
-    yield from draft.begin()
-    if board.best:
-        yield from draft.take(board.best.channels)
-    yield from draft.settle(draft.waiting, LOWEST)
-    yield from draft.settle(left := draft.waiting[:1], FORCED)
-    labels = instance.labels_of(np.arange(instance.problem.size))
-    text = f"The {original.size:,} transmitters of {some(labels)} cannot all be assigned."
-    channels = instance.plan_of(draft.channel)
-    name = original.names(channels)
-    if len(left) and draft.channel[left[0]] != NONE:
-        for breach in score(original, channels, sample=1).broken:
-            text += f" Where {name(instance.origin[left[0]])} fits best, {breach.describe(name)}."
-    board.explanation = Explanation(text, labels, 0, available)
