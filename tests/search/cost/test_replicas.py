@@ -5,7 +5,7 @@ from benchmarks.families import FAMILIES
 from solver.engine.slices import finish
 from solver.search.cost.annealer import Annealer
 from solver.search.cost.minimising import lay_out
-from solver.search.cost.replicas import cool_replicas, is_tight
+from solver.search.cost.replicas import cool_unrelated, is_tight
 from tests.brute import context_for
 
 
@@ -25,6 +25,6 @@ def test_loose_hard_rules_need_no_replicas():
 def test_replicas_find_a_valid_plan_where_cooling_alone_does_not():
     annealer, heats = annealer_for("tight")
     assert finish(is_tight(annealer, heats[0]))
-    best = finish(cool_replicas(annealer, heats, 1.0))
+    best = finish(cool_unrelated(annealer, heats, 1.0))
     assert annealer.context.board.best
     assert annealer.context.board.value == best.cost
