@@ -95,7 +95,10 @@ def _state(formula: Formula, refutation: bytes) -> State:
 
 
 def _compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(nogil=True, _nrt=False)(function))
+    """Afresh in each process: no file on disk is trusted with a part of the check."""
+    is_helper = function.__name__ != "_advance"
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": is_helper}
+    return cast(Function, numba.njit(nogil=True, forceinline=is_helper, **options)(function))
 
 
 @_compiled
