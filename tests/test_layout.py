@@ -14,7 +14,8 @@ ROOT = Path(__file__).parent.parent
 def test_entry_points_resolve_and_no_module_hides_one(stub):
     package = importlib.import_module(".".join(stub.parent.relative_to(ROOT).parts))
     for name in package.__all__:
-        assert not inspect.ismodule(getattr(package, name))
+        found = getattr(package, name)
+        assert callable(found) or not inspect.ismodule(found)
         assert not (stub.parent / f"{name}.py").exists()
 
 

@@ -43,7 +43,7 @@ def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write
     site.start("--scheduler", cluster.address, "--time", 1000)
     site.drop("hard.csv", endless())
     endless_run = site.with_value()
-    until(lambda: cluster.busy() == 2)
+    until(lambda: cluster.busy() == 2 and site.runs()[0][1].lower_bound)
     site.drop("Ph6.csv", write_matrix(philadelphia_problem("Ph6")))
     site.drop("narrow.csv")
     site.drop("narrow.toml", 'channels = "1-3"\nobjective = "span"\n')

@@ -97,7 +97,7 @@ async def test_a_key_certifies_a_finished_run(site):
         await wait(pilot, lambda: view.table.count == 2 and view.run.state == "done")
         await pilot.press("enter")
         await shows(pilot, "certified optimal")
-    assert solver.verify(site.runs()[0][0]).status == "optimal"
+    assert solver.verify(site.runs()[1][0]).status == "optimal"
 
 
 async def test_read_only_writes_nothing(site):
