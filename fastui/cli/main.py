@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import gc
 import io
 import os
 import signal
@@ -12,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import solver
+import solver.startup
 import solver.version
 from fastui.cli import common
 from fastui.cli.commands import (
@@ -117,10 +117,7 @@ def main() -> NoReturn:
     if sys.platform == "win32":
         print(solver.version.NOT_ON_WINDOWS, file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
-    # A pool of linear-algebra threads would only slow the start: nothing here uses it.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing and compiling make many objects and little garbage.
-    gc.set_threshold(50_000)
+    solver.startup.prepare_process()
     # The milliseconds for which Textual waits to tell Esc from the start of a key sequence.
     os.environ.setdefault("ESCDELAY", "30")
     for stream in (sys.stdout, sys.stderr):

@@ -1,7 +1,6 @@
 """A worker process: it runs one run folder after another, and keeps its kernels warm."""
 
 import contextlib
-import gc
 import os
 import signal
 import time
@@ -163,7 +162,6 @@ class Worker:
 
 
 def serve(link: Connection) -> None:
-    gc.set_threshold(50_000)
     # A daemon that is gone takes no answer. Its successor reads the run folder instead.
     with contextlib.suppress(BrokenPipeError):
         Worker(link).serve()

@@ -14,6 +14,8 @@ _PR_SET_PDEATHSIG = 1
 _BOOT = """import importlib, sys
 sys.path.append(sys.argv[1])
 from solver.engine.processes import connect
+from solver.startup import prepare_process
+prepare_process()
 link = connect(int(sys.argv[3]), int(sys.argv[4]))
 importlib.import_module(sys.argv[2]).serve(link)
 """
