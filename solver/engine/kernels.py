@@ -17,11 +17,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import IO, Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import config, event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 
 from solver.model.arrays import Ints
 from solver.version import NOT_ON_WINDOWS
@@ -37,10 +40,34 @@ SLICE = 10_000_000
 KERNELS: list[Any] = []
 """Those of the modules that have been imported."""
 
+_LONGEST_WAIT = 30.0
 _ROOT = Path(__file__).parents[2]
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IMPORT = re.compile(r"^from (solver\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _settings: Any = config
+
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        """numba's passes over each function take a tenth of the time, and those over the whole
+        module do it all again.
+        """
+        module.data_layout = self._codegen._data_layout
+
+
+class _Pipeline(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _Pipeline,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -52,12 +79,45 @@ def kernel(function: Function) -> Function:
     if root:
         _settings.CACHE_DIR = str(root / _fingerprint(function.__module__))
     try:
-        compiler = numba.njit(cache=bool(root), nogil=True, **_OPTIONS)
-        KERNELS.append(compiled := compiler(function))
+        compiled = numba.njit(cache=bool(root), nogil=True, **_OPTIONS)(function)
     finally:
         _settings.CACHE_DIR = before
+    KERNELS.append(compiled)
     _forgive_damage(compiled._cache)
+    if root:
+        _compile_once(compiled, root / f"{function.__module__}.{function.__name__}.lock")
     return cast(Function, compiled)
+
+
+def _compile_once(compiled: Any, lock: Path) -> None:
+    """While one process compiles a kernel, the others wait, off the clock, and then load it."""
+    compile_now = compiled.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):
+                news = {"dispatcher": compiled, "args": signature, "return_type": None}
+                _wait_for(stack.enter_context(lock.open("w")), news)
+            return compile_now(signature)
+
+    compiled.compile = compile_in_turn
+
+
+def _wait_for(lock: IO[str], news: dict[str, Any]) -> None:
+    """Not for ever: its holder may have been stopped."""
+    import fcntl
+
+    def is_ours() -> bool:
+        with contextlib.suppress(BlockingIOError):
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        return False
+
+    if not is_ours():
+        deadline = time.monotonic() + _LONGEST_WAIT
+        with event.trigger_event("numba:compile", data=news):
+            while not is_ours() and time.monotonic() < deadline:
+                time.sleep(0.02)
 
 
 def _forgive_damage(cache: Any) -> None:
