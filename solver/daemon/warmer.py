@@ -1,7 +1,9 @@
-"""Compiling every kernel while the daemon is idle, in a process that stands still for any job."""
+"""Compiling every kernel while the daemon is idle, in a process that any job ends.
+
+What it has compiled stays on disk, and it holds neither memory nor a lock meanwhile.
+"""
 
 import os
-import signal
 import time
 from multiprocessing.connection import Connection
 
@@ -14,20 +16,21 @@ IDLE = 5.0
 class Warmer:
     def __init__(self) -> None:
         self._child: Child | None = None
-        self._busy_at, self._is_running = time.monotonic(), False
+        self._busy_at, self._is_done = time.monotonic(), False
 
     def tend(self, is_idle: bool) -> None:
-        self._busy_at = self._busy_at if is_idle else time.monotonic()
-        is_wanted = time.monotonic() > self._busy_at + IDLE
-        if is_wanted and not self._child:
+        if self._child and self._child.process.poll() is not None:
+            self._is_done = True
+        if not is_idle or self._is_done:
+            self._busy_at = time.monotonic()
+            self.close()
+        elif not self._child and time.monotonic() > self._busy_at + IDLE:
             self._child = Child(__name__)
-        elif self._child and self._child.process.poll() is None and is_wanted != self._is_running:
-            self._child.process.send_signal(signal.SIGCONT if is_wanted else signal.SIGSTOP)
-        self._is_running = is_wanted
 
     def close(self) -> None:
         if self._child:
             self._child.kill()
+        self._child = None
 
 
 def serve(link: Connection) -> None:
