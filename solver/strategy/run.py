@@ -4,7 +4,7 @@ import errno
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -33,6 +33,7 @@ from solver.model.result import (
 from solver.model.rules.retuning import seated
 from solver.model.settled import SettledProblem
 from solver.search.replanning.restoring import restored
+from solver.strategy.ahead import compile_ahead
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.explanation import explain
 from solver.strategy.methods import Stage, stages
@@ -98,6 +99,7 @@ class Run:
         self._may_stand_in = options.methods == ["auto"] and options.steps is None
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
+        self._helpers = ExitStack()
         self._table: Classification | None = None
         self.certifies = False
         """Whether to follow the search with a certificate, which `certifier` then has."""
@@ -126,7 +128,8 @@ class Run:
         for text in self._warnings:
             on_event(Event(round(self.seconds(), 3), "warning", text=text))
         try:
-            reason = self._search(on_event, should_stop)
+            with self._helpers:
+                reason = self._search(on_event, should_stop)
             if self.board:
                 self.board.seal()
                 with _ours():
@@ -246,7 +249,7 @@ class Run:
             scheduler.start()
             while reason is None:
                 self._deliver(on_event)
-                if self.compile_seconds and self._may_stand_in and self.board:
+                if is_search and self.compile_seconds and self._may_stand_in and self.board:
                     self._stand_in(self.board)
                 if should_stop():
                     reason = "interrupted"
@@ -264,8 +267,10 @@ class Run:
         return "proved" if is_search and self._is_closed() else reason, scheduler.steps_taken
 
     def _stand_in(self, board: Board) -> None:
-        """Nobody should wait for the compiler before there is any plan."""
+        """Nobody should wait for the compiler before there is any plan, nor for one core."""
         self._may_stand_in = False
+        if self.workers > 1 and self.problem.is_binary:
+            self._helpers.callback(compile_ahead(self.objective).kill)
         if not board.best or self.objective.may_leave_out:
             with _ours():
                 plan = first_fit.plain_first_fit(

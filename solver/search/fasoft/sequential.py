@@ -108,7 +108,8 @@ class Builder:
                 return None
             wanted = spectrum.fixed if start is None else spectrum.slots(start)
             state, saturation = new_state(self.graph, spectrum, order, selection == "GSD")
-            keep_valid(self.graph, spectrum, state, saturation, wanted)
+            if selection == "GSD" or (wanted != NONE).any() or (spectrum.fixed != NONE).any():
+                keep_valid(self.graph, spectrum, state, saturation, wanted)
             arguments = (self.graph, spectrum, state, saturation, order, RULES.index(rule))
             while (status := assign_in_order(*arguments, SLICE)) == PAUSED:
                 yield

@@ -16,7 +16,7 @@ from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
 from solver.engine.context import Context
-from solver.engine.slices import Slices
+from solver.engine.slices import Slices, limited
 from solver.engine.spectrum import Spectrum
 from solver.search.cost.layout import Layout, TooLarge
 from solver.search.cost.minimising import lay_out, minimise
@@ -37,7 +37,7 @@ from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
 from solver.strategy.auto.layers import parts_of, solve_apart
 from solver.strategy.auto.nonbinary import follow, pairwise_context
-from solver.strategy.auto.roles import PAIRWISE_PATIENCE, Role
+from solver.strategy.auto.roles import HEAD_START, PAIRWISE_PATIENCE, Role
 from solver.strategy.auto.schedule import Milestone, Schedule
 from solver.strategy.auto.shortage import all_or_not, cost_bounds
 from solver.strategy.scheduler import Launch, Task
@@ -82,14 +82,14 @@ def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
         main = schedule.task(Role.FEWER_CHANNELS, lower_order)
         schedule.search(Role.FEWER_CHANNELS, lower_order, copies=context.lanes - 1)
     else:
-        main = _narrowing(context, schedule)
+        main = yield from _narrowing(context, schedule)
     # A formula is dear, and smaller for a better value, so SAT on the whole problem waits.
     yield from schedule.until_stalled(main)
     if suits_tightening(context):
         schedule.search(Role.TIGHTENING, tighten)
 
 
-def _narrowing(context: Context, schedule: Schedule) -> Task:
+def _narrowing(context: Context, schedule: Schedule) -> Slices[Task]:
     """Eviction is quickest where it succeeds; weighting goes further. Returns the main task."""
     weighs = suits_weighting(context.instance)
     eviction = Role.EARLY_EVICTION if weighs else Role.EVICTION
@@ -103,6 +103,8 @@ def _narrowing(context: Context, schedule: Schedule) -> Task:
         schedule.search(Role.CROSSOVER, recolour, copies=context.lanes)
     if not weighs:
         return schedule.task(eviction, descend, Eviction)
+    # Where eviction is enough, weighting need not even be compiled.
+    yield from limited(descend(context.fork()), HEAD_START)
     weighting = Role.WEIGHTING_BEFORE_SAT if suits_tightening(context) else Role.WEIGHTING
     schedule.search(weighting, descend, Weighting, copies=context.lanes - 1)
     return schedule.task(weighting, descend, Weighting)
