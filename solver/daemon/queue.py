@@ -45,7 +45,10 @@ class Queue:
     def take(self, running: Collection[Ticket]) -> Ticket | None:
         if len(running) >= MOST_AT_ONCE * self._workers:
             return None
+        must_wait = set()
         for index, ticket in enumerate(self._tickets):
-            if sum(map(ticket.must_wait_for, running)) < self._workers:
-                return self._tickets.pop(index)
+            if (kind := (ticket.priority, ticket.time)) not in must_wait:
+                if sum(map(ticket.must_wait_for, running)) < self._workers:
+                    return self._tickets.pop(index)
+                must_wait.add(kind)
         return None

@@ -49,6 +49,8 @@ from solver.verify.limits import INFEASIBLE, written
 from solver.verify.network import Network
 
 SAVE_EVERY = 0.5
+# A run that ends sooner writes each file once.
+FIRST_SAVE = 0.1
 CLOCK_EVERY = 10.0
 # A resumed run gets at least this long, so that it can prove its bounds again.
 LEAST_RESUMED = 2.0
@@ -102,7 +104,7 @@ class JobRun:
         self._files = OutputFiles(folder, self.problem.name)
         self._record, self.run.classifies = record, record is not None
         self._unsaved: Assignment | None = None
-        self._changed, self._due, self._saved_at = True, 0.0, 0.0
+        self._changed, self._due, self._saved_at = True, time.monotonic() + FIRST_SAVE, 0.0
         self._has_warned = False
         self._compiled, self._compiling_until = 0.0, 0.0
         if record:
@@ -129,7 +131,7 @@ class JobRun:
             fail(folder, error, record)
             self.conclude(error.result)
             raise
-        self._save()
+        self._save(is_last=True)
         result.details.update(self._read)
         return result
 
@@ -161,7 +163,8 @@ class JobRun:
             # Compiling is off the clock.
             record.started = time.time() - self.run.seconds()
 
-    def _save(self) -> None:
+    def _save(self, is_last: bool = False) -> None:
+        """After the last, whoever ends the run saves its record."""
         began = time.monotonic()
         if self._unsaved:
             write_atomically(
@@ -172,11 +175,12 @@ class JobRun:
             self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
         if self._record:
             self._note_compiling(self._record, began)
-        if self._record and (self._changed or began > self._saved_at + CLOCK_EVERY):
+        if self._record and (self._changed or is_last or began > self._saved_at + CLOCK_EVERY):
             self._record.objective = self.run.objective.value
             self._record.fixed = int(self.run.problem.fixed.sum())
             self._record.seconds = round(self.run.seconds(), 3)
-            save_run(self._files.folder, self._record)
+            if not is_last:
+                save_run(self._files.folder, self._record)
             self._changed, self._saved_at = False, began
             self._due = max(self._due, began + SAVE_EVERY / 5)
 

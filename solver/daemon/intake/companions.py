@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,7 @@ class Bundle:
     warning: str = ""
 
 
+@lru_cache(maxsize=1 << 14)
 def _identify(name: str, is_folder: bool) -> tuple[str, str]:
     """The NAME that a problem and its companions share, and this one's role among them."""
     if is_folder:
