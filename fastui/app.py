@@ -196,6 +196,6 @@ def open_dashboard(
 
     # Rarer collections: a full one over thousands of runs would hold up a key.
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(gc.get_threshold()[0], 20, 100)
     asyncio.run(run())
     return app.return_code or 0
