@@ -30,6 +30,8 @@ from solver.model.options import DEFAULT_TIME, available_cores
 log = logging.getLogger("fastui")
 
 MOST_CRASHES = 2
+# In a row. A daemon that was told to end with its work then gives up.
+MOST_FAILED_STARTS = 3
 FULL_DISK_RETRY = 3.0
 SHUTDOWN_PATIENCE = 3.0
 # Given up when the disk fills, so that there is room to say so.
@@ -72,6 +74,7 @@ class Daemon:
         self._unsettled: list[tuple[Ticket, Report]] = []
         self._troubles: dict[str, str] = {}
         self._stopped_by: int | None = None
+        self._failed_starts = 0
 
     def _hold_results(self) -> None:
         self.control.requests.mkdir(parents=True, exist_ok=True)
@@ -169,6 +172,10 @@ class Daemon:
                 self._scan_at = 0.0
             if report.outcome == "disk full":
                 raise OSError(28, "No space left on device")
+            self._failed_starts = self._failed_starts + 1 if report.outcome == "no worker" else 0
+            if self.settings.once and self._failed_starts >= MOST_FAILED_STARTS:
+                remedy = "Mend the installation. The runs are kept, and the next daemon takes them"
+                raise InputError(f"a worker cannot start ({report.cause})", remedy)
             if report.outcome == "no worker":
                 raise OSError(f"a worker cannot start ({report.cause}); is fastui being upgraded?")
         if (began := time.monotonic()) >= self._scan_at:

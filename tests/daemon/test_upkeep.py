@@ -32,6 +32,16 @@ def test_while_workers_cannot_start_the_queue_waits(site, write, monkeypatch):
     until(lambda: not site.control.status().paused)
 
 
+def test_once_gives_up_on_workers_that_cannot_start(site, write, monkeypatch):
+    half_installed = write("raise ImportError('half installed')", "packages/numba.py")
+    site.drop("a.csv")
+    site.drop("b.csv")
+    with monkeypatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(half_installed.parent))
+        assert site.launch("--once").wait(60) == 2
+    assert [run.status for _, run in site.once()] == ["optimal"] * 2
+
+
 def test_a_truncated_kernel_cache_is_rebuilt(tmp_path):
     def run():
         environment = os.environ | {"FASTUI_CACHE": str(tmp_path)}
