@@ -1,3 +1,4 @@
+import sys
 from collections import Counter
 
 import numpy as np
@@ -141,6 +142,13 @@ def banded(size, seed):
         least = dict(sorted(paid, key=lambda item: -item[1]))
     problem = solver.Problem.build(list(map(str, range(size))), rows)
     return problem.restricted_to(np.arange(1, 4)), min(least.values())
+
+
+def test_without_toulbar2_a_run_says_what_it_lacks(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pytoulbar2", None)
+    context, messages = passed(brute.context_for(banded(45, 1)[0], "penalty"))
+    finish(search_exactly(context, messages))
+    assert "pytoulbar2 is not installed" in context.board.events[-1].text
 
 
 def test_search_along_a_tree_reaches_the_optimum():

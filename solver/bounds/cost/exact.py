@@ -1,6 +1,7 @@
 """Exact search on what message passing leaves, one independent part at a time."""
 
 from contextlib import closing
+from importlib.util import find_spec
 from itertools import count
 
 import numpy as np
@@ -28,6 +29,9 @@ def search_exactly(context: Context, messages: Messages) -> Slices[None]:
     network = messages.network
     # Where no channel is better than another, a dense network gives the search no hold.
     if _is_crowded(network) and len(network.alive) > 4 * SMALL and _is_weak(0, messages):
+        return
+    if not find_spec("pytoulbar2"):
+        context.board.warn("pytoulbar2 is not installed, so the run goes without its exact search")
         return
     while table_entries(messages.network) <= MOST_ENTRIES:
         reduction = Reduction(messages.network, messages.top + 1)
