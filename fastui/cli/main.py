@@ -31,8 +31,9 @@ from fastui.cli.commands import (
 from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, show_dashboard
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from fastui.cli.faults import report_fault
+from fastui.cli.help import Command, Commands
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(cls=Commands, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     solve.solve,
     coordinate.coordinate,
@@ -56,7 +57,7 @@ for command in (
     example.example,
     daemon.demo,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 @app.callback(invoke_without_command=True)
@@ -68,7 +69,10 @@ def dashboard(
     theme: Theme = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Radio frequency assignment with proved lower bounds. With no command: the dashboard."""
+    """Assign radio frequencies, and prove how good the assignment is.
+
+    Without a command, this opens the dashboard. Each command explains itself with --help.
+    """
     if version:
         print(f"fastui {solver.__version__}")
         raise typer.Exit

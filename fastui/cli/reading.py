@@ -20,36 +20,40 @@ def _switch(flag: str, help: str) -> Any:
 
 
 _OF_TABLES = {
-    "columns": _text("H=ROLE,...", "The roles of columns, as in 'Anzahl=demand,Notes=ignore'."),
-    "encoding": _text("NAME", "That of text which is not UTF-8, as in cp1250."),
-    "sheet": _text("NAME", "The sheet of a workbook. Default: the first visible table."),
+    "columns": _text(
+        "H=ROLE,...", "Name the roles of columns, as in 'Anzahl=demand,Notes=ignore'."
+    ),
+    "encoding": _text("NAME", "Read text that is not UTF-8 in this encoding, as in cp1250."),
+    "sheet": _text("NAME", "Read this sheet of a workbook. Default: the first visible table."),
     "strict": _switch("--strict", "Refuse input that would get a warning."),
 }
 _OF_CARRIERS = {
-    "profile": _text("NAME", "Against intermodulation, for those without one: as analogue."),
-    "spacings": _text("KHZ,...", "In place of a profile: carrier, 2t3o, 3t3o, 2t5o and window."),
-    "scan": _text("FILE", "A spectrum scan. Where it is loud, channels are blocked."),
-    "scan_limit": _text("DBM", "What counts as loud. Default: -85."),
-    "scan_guard": _text("KHZ", "How far to keep from that. Default: 100."),
+    "profile": _text("NAME", "Give carriers without a profile this one, such as analogue."),
+    "spacings": _text("KHZ,...", "State a profile's spacings: carrier, 2t3o, 3t3o, 2t5o, window."),
+    "scan": _text("FILE", "Block the channels where this spectrum scan is loud."),
+    "scan_limit": _text("DBM", "Count this level as loud. Default: -85."),
+    "scan_guard": _text("KHZ", "Keep this far from what is loud. Default: 100."),
 }
+_FORMATS = "matrix, pairs, network, market, cardiff, dimacs, celar, cost259 or fcc"
+_RASTER = "Give the MHz of channel 1 and the spacing, in place of a band."
 _OF_PROBLEMS = {
-    "format": _text("F", "matrix, pairs, network, market, cardiff, dimacs, celar, cost259, fcc."),
+    "format": _text("F", f"Read the problem as {_FORMATS}. Default: by its content."),
     "drop_demands": _switch("--drop-demands", "Read one transmitter for each cell."),
-    "labels": _text("WHERE", "Where a matrix has labels: both, top, side or none."),
-    "band": _text("B", "A band: 470-608/0.025, a name such as egsm900, or a table of channel,mhz."),
-    "cell_separation": _text("N", "For a network: between the carriers of one cell."),
-    "site_separation": _text("N", "For a network: between the cells of one site."),
-    "neighbour_separation": _text("N", "For a network: between neighbours."),
-    "second_neighbour_separation": _text("N", "For a network: between neighbours of one cell."),
-    "site_modulo": _text("K", "For a network: the cells of one site differ modulo K."),
-    "site_modulo_penalty": _text("COST", "For a network: makes --site-modulo a price."),
-    "site_block": _text("K", "For a network: the cells of one site share a block of K channels."),
-    "reuse_distance": _text("D", "For a network: nearer cells are neighbours, as in 5km."),
+    "labels": _text("WHERE", "Say where a matrix has labels: both, top, side or none."),
+    "band": _text("B", "Use this band: 470-608/0.025, a name such as egsm900, or a table."),
+    "plan": Annotated[str | None, Option("--raster", "--plan", metavar="MHZ,STEP", help=_RASTER)],
+    "cell_separation": _text("N", "Keep the carriers of one cell so far apart."),
+    "site_separation": _text("N", "Keep the cells of one site so far apart."),
+    "neighbour_separation": _text("N", "Keep neighbours so far apart."),
+    "second_neighbour_separation": _text("N", "Keep the neighbours of one cell so far apart."),
+    "site_modulo": _text("K", "Make the cells of one site differ modulo K."),
+    "site_modulo_penalty": _text("COST", "Let --site-modulo be broken at this price."),
+    "site_block": _text("K", "Keep the cells of one site in one block of K channels."),
+    "reuse_distance": _text("D", "Count cells that are nearer as neighbours, as in 5km."),
     "skip_outside": _switch("--skip-outside", "Pass over neighbours that are not among the cells."),
-    "protection": _text("P0,P1,...", "For signals: the least ratio in dB at each channel offset."),
-    "least_signal": _text("DBM", "For signals: the least that covers a point."),
-    "noise": _text("DBM", "For signals: the noise floor."),
-    "plan": _text("MHZ,STEP", "The MHz of channel 1, and the spacing."),
+    "protection": _text("P0,P1,...", "Ask for these ratios in dB, at 0, 1, ... channels apart."),
+    "least_signal": _text("DBM", "Count a point with less signal as uncovered."),
+    "noise": _text("DBM", "Add this noise floor to the interference."),
 }
 
 

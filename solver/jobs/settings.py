@@ -90,6 +90,7 @@ def read_settings(path: Path) -> dict[str, Any]:
     settings: dict[str, Any] = {"parameters": {}}
     for written, value in content.items():
         key = written if isinstance(value, dict) else written.replace("-", "_")
+        key = "plan" if key == "raster" else key
         try:
             if key == "parameters" or (isinstance(value, dict) and key not in _OWN + _OPTIONS):
                 tables = value if key == "parameters" else {key: value}

@@ -1,13 +1,14 @@
 """The promises of every release: its programs and commands work, and its run folders go on."""
 
-import re
 import shlex
 import shutil
 import subprocess
 import sys
 
 import pytest
+import typer
 
+from fastui.cli.main import app
 from tests.commands import command
 from tests.processes import result_of
 from tests.release.releases import (
@@ -30,9 +31,12 @@ def test_a_program_that_uses_every_public_name(release):
 
 
 def test_every_flag_is_still_there(release, tmp_path):
+    root = typer.main.get_command(app)
     for name, flags in stored(release, "flags.json").items():
-        done = command(tmp_path, *name.split(), "--help")
-        assert done.status == 0 and set(flags) <= set(re.findall(r"--[\w-]+", done.out)), name
+        assert command(tmp_path, *name.split(), "--help").status == 0
+        # The help leaves out those that do not bear on a command, but it takes them.
+        own = root.commands[name] if name else root
+        assert set(flags) <= {"--help", *(flag for item in own.params for flag in item.opts)}, name
 
 
 def test_commands_end_and_write_as_they_did(release, tmp_path):

@@ -20,49 +20,74 @@ from fastui.cli import common
 from fastui.cli.common import Exit, say, warn
 from fastui.cli.output import write_new, write_problem_file
 from fastui.cli.reading import How, reads_table
-from fastui.words import count
+from solver.words import counted
 
 
 @reads_table
 def build(
     how: How,
-    sites: Annotated[Path, Argument(metavar="SITES", help="A table of sites.", readable=False)],
+    sites: Annotated[
+        Path, Argument(metavar="SITES", help="This table has the sites.", readable=False)
+    ],
     reuse: Annotated[
         str | None,
-        Option(metavar="D0,D1,...", help="The least distances for channels 0, 1, ... apart."),
+        Option(metavar="D0,D1,...", help="Ask for these distances, at 0, 1, ... channels apart."),
     ] = None,
     protection: Annotated[
         str | None,
         Option(
-            metavar="P0,P1,...", help="The protection ratios in dB for channels 0, 1, ... apart."
+            metavar="P0,P1,...", help="Ask for these ratios in dB, at 0, 1, ... channels apart."
         ),
     ] = None,
-    cosite: Annotated[int, Option(metavar="N", min=0, help="The separation within a site.")] = 5,
-    radius: Annotated[float, Option(metavar="R", min=0, help="That of a service area.")] = 0,
-    exponent: Annotated[float, Option(metavar="N", min=1, max=10, help="Of the path loss.")] = 3.5,
+    cosite: Annotated[
+        int, Option(metavar="N", min=0, help="Keep a site's carriers so far apart.")
+    ] = 5,
+    radius: Annotated[
+        float, Option(metavar="R", min=0, help="Give each service area this radius.")
+    ] = 0,
+    exponent: Annotated[
+        float, Option(metavar="N", min=1, max=10, help="Use this for the path loss.")
+    ] = 3.5,
     channels: Annotated[
         str | None, Option(metavar="LIST", help="Relax the ratios until these channels suffice.")
     ] = None,
-    relax_step: Annotated[float, Option(metavar="DB", min=0.01, max=99, help="At a time.")] = 1,
-    relax_limit: Annotated[float, Option(metavar="DB", min=0, max=200, help="At most.")] = 10,
-    time: Annotated[float, Option(metavar="S", help="Seconds for each step of relaxing.")] = 5,
+    relax_step: Annotated[
+        float, Option(metavar="DB", min=0.01, max=99, help="Relax by so much at a time.")
+    ] = 1,
+    relax_limit: Annotated[
+        float, Option(metavar="DB", min=0, max=200, help="Relax by at most so much.")
+    ] = 10,
+    time: Annotated[float, Option(metavar="S", help="Allow each step so many seconds.")] = 5,
     coverage: Annotated[
         bool, Option("--coverage", help="Make a network of signals at points, not a matrix.")
     ] = False,
-    grid: Annotated[float | None, Option(metavar="D", min=1e-9, help="Between points.")] = None,
-    points: Annotated[Path | None, Option(metavar="FILE", help="In place of a grid.")] = None,
+    grid: Annotated[
+        float | None, Option(metavar="D", min=1e-9, help="Lay a grid of points so far apart.")
+    ] = None,
+    points: Annotated[
+        Path | None, Option(metavar="FILE", help="Read the points from this table.")
+    ] = None,
     model: Annotated[
-        Literal["power-law", "free-space", "hata"], Option(help="Of the path loss.")
+        Literal["power-law", "free-space", "hata"], Option(help="Use this for the path loss.")
     ] = "power-law",
     environment: Annotated[
-        Literal["city", "large-city", "suburban", "open"], Option(help="For hata.")
+        Literal["city", "large-city", "suburban", "open"],
+        Option(help="Choose the surroundings, for hata."),
     ] = "city",
     mhz: Annotated[
-        float, Option("--mhz", metavar="MHZ", min=1, max=1e6, help="Of the band.")
+        float,
+        Option("--mhz", metavar="MHZ", min=1, max=1e6, help="Compute the loss at this frequency."),
     ] = 900,
-    hears: Annotated[int, Option(metavar="N", min=1, help="Cells to keep at a point.")] = 30,
-    least_signal: Annotated[float | None, Option(metavar="DBM", min=-300, max=300)] = None,
-    noise: Annotated[float | None, Option(metavar="DBM", min=-300, max=300)] = None,
+    hears: Annotated[
+        int, Option(metavar="N", min=1, help="Keep so many cells at each point.")
+    ] = 30,
+    least_signal: Annotated[
+        float | None,
+        Option(metavar="DBM", min=-300, max=300, help="Count a point with less as uncovered."),
+    ] = None,
+    noise: Annotated[
+        float | None, Option(metavar="DBM", min=-300, max=300, help="Add this noise floor.")
+    ] = None,
     out: common.Out = Path("-"),
     to: common.To = None,
     force: common.Force = False,
@@ -124,7 +149,7 @@ def _coverage(
     places = places or solver.building.grid_over(sites, grid)
     problem = solver.building.coverage_problem(sites, places, propagation, receivers, cosite)
     advice = "For terrain and buildings, replace the table signals by a propagation tool's."
-    say(f"{count(len(places[0]), 'point')} on flat, empty ground. {advice}", to=sys.stderr)
+    say(f"{counted(len(places[0]), 'point')} on flat, empty ground. {advice}", to=sys.stderr)
     return replace(problem, channels=channels)
 
 
@@ -154,7 +179,7 @@ def _relax(
         options = solver.Options(objective="span", channels=channels, time=time)
         settled = solver.settling.settle_for_search(problem, options)
         found = solver.strategy.fit(settled, options)
-        size = count(len(problem.constraints), "constraint")
+        size = counted(len(problem.constraints), "constraint")
         say(f"Relaxed by {decibels:g} dB ({size}): {words[found.answer]}", to=sys.stderr)
         if assignment := found.result.assignment:
             if str(out) != "-":

@@ -22,7 +22,7 @@ from fastui.cli.reading import How, reads_problem
 def convert(
     how: How,
     problem: common.ProblemFile,
-    out: Annotated[Path, Argument(metavar="OUT", help="The file to write; - is standard output.")],
+    out: Annotated[Path, Argument(metavar="OUT", help="Write this file; - is standard output.")],
     to: common.To = None,
     lossy: Annotated[bool, Option("--lossy", help="Drop what the format cannot hold.")] = False,
     force: common.Force = False,

@@ -16,7 +16,7 @@ import solver.model
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS, Exit, print_json, print_table, say
-from fastui.words import duration, number, percent, verdict
+from solver.words import duration, number, percent, verdict
 
 DEMO_PATIENCE = 300
 
@@ -25,17 +25,24 @@ def daemon(
     inbox: common.Inbox = INBOX,
     results: common.Results = RESULTS,
     once: Annotated[bool, Option("--once", help="Work off the inbox, then exit.")] = False,
-    time: common.Time = None,
-    workers: common.Workers = None,
+    time: Annotated[
+        float | None, Option(metavar="S", help="Allow this where a job does not say. Default: 30.")
+    ] = None,
+    workers: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="Do N runs at a time; a run alone gets N cores. Default: all cores."
+        ),
+    ] = None,
     scheduler: common.Scheduler = None,
     settle: Annotated[
-        float, Option(metavar="S", min=0, max=3600, help="How long a file must be still.")
+        float, Option(metavar="S", min=0, max=3600, help="Wait until a file is so long unchanged.")
     ] = 1.0,
     poll: Annotated[
-        float, Option(metavar="S", min=0.05, max=3600, help="Seconds between scans.")
+        float, Option(metavar="S", min=0.05, max=3600, help="Scan the inbox this often.")
     ] = 1.0,
     memory: Annotated[
-        int | None, Option(metavar="MB", min=1, help="Cap for each worker. Default: 3/4 of all.")
+        int | None, Option(metavar="MB", min=1, help="Cap each worker. Default: 3/4 of all memory.")
     ] = None,
     quiet: Annotated[bool, Option("--quiet", help="Log to the log file only.")] = False,
 ) -> None:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 ReadOnly = Annotated[bool, Option("--read-only", help="Watch and explore, but write nothing.")]
 Theme = Annotated[
     Literal["dark", "light", "terminal"] | None,
-    Option(help="Default: dark, or the terminal's own colours if it has few."),
+    Option(help="Choose the colours. Default: dark, or the terminal's own if it has few."),
 ]
 
 

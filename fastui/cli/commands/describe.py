@@ -12,7 +12,7 @@ from fastui.cli import common
 from fastui.cli.common import print_json, say
 from fastui.cli.inputs import blaming, job_from
 from fastui.cli.reading import How, reads_problem
-from fastui.words import number
+from solver.words import number
 
 
 @reads_problem
@@ -24,7 +24,7 @@ def describe(
     blocked: common.Blocked = None,
     domains: common.Domains = None,
     start: common.Start = None,
-    replan: Annotated[bool, Option("--replan", help="Read --start as today's plan.")] = False,
+    replan: Annotated[bool, Option("--replan", help="Read --start as today's assignment.")] = False,
     excuse_fixed: common.ExcuseFixed = False,
     json: common.Json = False,
 ) -> None:

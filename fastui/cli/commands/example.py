@@ -15,18 +15,20 @@ def example(
     name: Annotated[
         str | None,
         Argument(
-            help="A network, as gsm; a Philadelphia problem, as Ph6, or all. Without: list them."
+            metavar="NAME",
+            help="Name a network such as gsm, a Philadelphia problem such as Ph6, or all. "
+            "Without one, they are listed.",
         ),
     ] = None,
     out: Annotated[
-        Path, Option(metavar="PATH", help="A folder, a file, or - for standard output.")
+        Path, Option(metavar="PATH", help="Write to this folder or file; - is standard output.")
     ] = Path(),
     plain: Annotated[
-        bool, Option("--plain", help="A row for each transmitter, instead of for each cell.")
+        bool, Option("--plain", help="Write a row for each transmitter, not each cell.")
     ] = False,
-    cosite: Annotated[int, Option(metavar="N", min=0, help="The co-site separation.")] = 5,
+    cosite: Annotated[int, Option(metavar="N", min=0, help="Use this co-site separation.")] = 5,
     csv: Annotated[
-        bool, Option("--csv", help="A network as a folder of CSV files, instead of a workbook.")
+        bool, Option("--csv", help="Write a network as CSV files, not as a workbook.")
     ] = False,
 ) -> None:
     """Write a small network to edit, or a Philadelphia benchmark problem."""

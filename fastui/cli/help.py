@@ -1,0 +1,110 @@
+"""How the help is laid out: commands by task, options by topic, and an example for each command."""
+
+import re
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+TASKS = {
+    "Solve": "solve coordinate daemon runs warm",
+    "Check and hand over": "describe check why verify report",
+    "Make a problem": "example build convert demo",
+    "Study a problem": "bound classify efficiency explore clique subgraph fix",
+}
+OWN = "Options"
+TOPICS = {
+    "The problem": "objective channels blocked domains band plan",
+    "Today's assignment": "start replan move_cost excuse_fixed",
+    "The search": "time method settings seed workers steps scheduler",
+    "Output": "out to force json workbook certify",
+    "Reading the files": "format drop_demands labels columns sheet encoding strict",
+    "The rules of a network": "cell_separation site_separation neighbour_separation "
+    "second_neighbour_separation reuse_distance skip_outside",
+    "Cell identities": "site_modulo site_modulo_penalty site_block",
+    "Microphones": "profile spacings scan scan_limit scan_guard",
+    "Coverage": "protection least_signal noise",
+}
+_OF_BUILD = {
+    "A matrix": "reuse radius relax_step relax_limit time",
+    "A coverage network": "coverage grid points model environment mhz hears least_signal noise",
+    OWN: "protection cosite exponent channels",
+}
+_OF_DAEMON = {OWN: "time workers scheduler"}
+_REGROUPED = {"build": _OF_BUILD, "daemon": _OF_DAEMON}
+
+# Every command that reads a problem takes all options for reading one, but these count for little.
+_BEYOND_SEPARATIONS = ("Cell identities", "Microphones", "Coverage")
+_HIDDEN_TOPICS = dict.fromkeys(("classify", "clique", "subgraph", "fix"), _BEYOND_SEPARATIONS)
+_OLD_NAMES = re.compile(r", --(plan|allocation)\b")
+
+EXAMPLES = {
+    "fastui": "fastui example Ph6 && fastui solve Ph6.csv",
+    "solve": "fastui solve Ph6.csv --channels 1-400 --time 10 --out narrow",
+    "coordinate": "fastui coordinate --band 470-494/0.025 --count 12 --profile analogue",
+    "daemon": "fastui daemon --inbox inbox --results results",
+    "runs": "fastui runs --results results",
+    "warm": "fastui warm",
+    "describe": "fastui describe Ph6.csv",
+    "check": "fastui check Ph6.csv run/Ph6.assignment.csv",
+    "why": "fastui why Ph6.csv run/Ph6.assignment.csv 9 --carrier 2",
+    "verify": "fastui solve Ph6.csv --certify --out run && fastui verify run",
+    "report": "fastui report run --out Ph6.html",
+    "example": "fastui example gsm",
+    "build": "fastui build sites.csv --reuse 3.4,1.7 --out matrix.csv",
+    "convert": "fastui convert Ph6.csv Ph6.xlsx",
+    "demo": "fastui demo",
+    "bound": "fastui bound Ph6.csv --time 5",
+    "classify": "fastui classify Ph6.csv",
+    "efficiency": "fastui efficiency Ph6.csv run/Ph6.assignment.csv",
+    "explore": "fastui explore Ph6.csv",
+    "clique": "fastui clique Ph6.csv --level 1 --out clique.csv",
+    "subgraph": "fastui subgraph Ph6.csv 8 9 16 --out part.csv",
+    "fix": "fastui fix Ph6.csv part.assignment.csv --out Ph6.start.csv",
+}
+
+
+def _topic(command: str, parameter: Any) -> str:
+    if parameter.param_type_name == "argument":
+        return "Arguments"
+    each = [*_REGROUPED.get(command, {}).items(), *TOPICS.items()]
+    return next((topic for topic, names in each if parameter.name in names.split()), OWN)
+
+
+def _write_options(command: Any, context: Any, formatter: Any) -> None:
+    topics = ("Arguments", OWN, *_REGROUPED.get(command.name, ()), *TOPICS)
+    rows: dict[str, list[tuple[str, str]]] = {topic: [] for topic in topics}
+    for parameter in command.params:
+        if record := parameter.get_help_record(context):
+            flags, text = record
+            rows[_topic(command.name, parameter)].append((_OLD_NAMES.sub("", flags), text))
+    for topic, own in rows.items():
+        if own:
+            with formatter.section(topic):
+                formatter.write_dl(own)
+
+
+def _write_example(name: str, formatter: Any) -> None:
+    with formatter.section("Example"):
+        formatter.write(f"  {EXAMPLES[name]}\n")
+
+
+class Command(TyperCommand):
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        parameter: Any
+        for parameter in self.params:
+            if _topic(self.name or "", parameter) in _HIDDEN_TOPICS.get(self.name or "", ()):
+                parameter.hidden = True
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        _write_options(self, ctx, formatter)
+        _write_example(self.name or "", formatter)
+
+
+class Commands(TyperGroup):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for task, names in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(name, self.commands[name].help) for name in names.split()])
+        _write_options(self, ctx, formatter)
+        _write_example("fastui", formatter)
