@@ -4,9 +4,9 @@ import math
 import time
 from typing import NamedTuple
 
-from fastui.words import duration, verdict
 from solver import Objective
 from solver.jobs import Record
+from solver.words import duration, verdict
 
 
 class Look(NamedTuple):

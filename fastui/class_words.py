@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fastui.words import count, number
+from solver.words import counted, number
 
 if TYPE_CHECKING:
     from solver import Classification
@@ -18,9 +18,9 @@ def measurement(found: "Classification") -> str:
     """Empty if there is none."""
     if found.bound is None:
         return ""
-    size = count(found.bound_transmitters or 0, "transmitter")
+    size = counted(found.bound_transmitters or 0, "transmitter")
     if found.bound_cells != found.bound_transmitters:
-        size = f"{count(found.bound_cells or 0, 'cell')}, {size}"
+        size = f"{counted(found.bound_cells or 0, 'cell')}, {size}"
     # Rounded down, so that 100% means optimal.
     percent = 100 * found.bound // found.span if found.span else 100
     return (

@@ -1,6 +1,15 @@
 # The public API; see docs/api.md.
-from .api import check as check, classify as classify, lower_bound as lower_bound, solve as solve
+from .analysis.rivals import Why as Why
+from .api import (
+    check as check,
+    classify as classify,
+    lower_bound as lower_bound,
+    solve as solve,
+    to_rows as to_rows,
+    why as why,
+)
 from .formats.assignments import read_assignment as read_assignment
+from .formats.networks.frames import from_graph as from_graph, from_tables as from_tables
 from .formats.reading import read as read
 from .jobs.verifying import Verification as Verification, verify as verify
 from .model.assignment import Assignment as Assignment

@@ -1,8 +1,10 @@
 """The functions of the public API. They load the compiled parts only when called."""
 
 from collections.abc import Callable
+from typing import Any
 
 from solver import analysis, strategy
+from solver.formats.outputs.plans import assignment_rows
 from solver.model.assignment import Assignment
 from solver.model.checker import Score, score
 from solver.model.options import Options
@@ -43,6 +45,34 @@ def check(
     """
     assignment.require_size(problem.size)
     return score(settle_for_check(problem, options or Options(), start), assignment)
+
+
+def to_rows(
+    problem: Problem, assignment: Assignment, options: Options | None = None
+) -> list[dict[str, Any]]:
+    """A dict for each transmitter, with the columns of the assignment file.
+
+    `options` matter only if it is their band that gives the frequencies.
+    """
+    assignment.require_size(problem.size)
+    return assignment_rows(settle_for_check(problem, options or Options()), assignment)
+
+
+def why(
+    problem: Problem,
+    assignment: Assignment,
+    label: object,
+    options: Options | None = None,
+    *,
+    start: Assignment | None = None,
+    carrier: int = 1,
+) -> "analysis.Why":
+    """A transmitter's rivals, its free channels, and what blocks the rest."""
+    assignment.require_size(problem.size)
+    settled = settle_for_search(problem, options or Options(), start)
+    return analysis.why(
+        settled, assignment, analysis.transmitter_named(settled, str(label), carrier)
+    )
 
 
 def lower_bound(problem: Problem, options: Options | None = None) -> LowerBound:

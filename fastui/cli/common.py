@@ -8,7 +8,8 @@ from typing import Annotated, Any, TextIO
 
 from typer import Argument, Option
 
-import solver.formats
+import solver
+from solver.words import printable
 
 
 class Exit(IntEnum):
@@ -22,50 +23,58 @@ class Exit(IntEnum):
 INBOX, RESULTS = Path("inbox"), Path("results")
 
 ProblemFile = Annotated[
-    Path, Argument(metavar="PROBLEM", help="A problem file, or a job file.", readable=False)
+    Path,
+    Argument(
+        metavar="PROBLEM", help="This is a problem file, a folder, or a job file.", readable=False
+    ),
 ]
-Inbox = Annotated[Path, Option(metavar="DIR", help="The watched folder.")]
-Results = Annotated[Path, Option(metavar="DIR", help="Where run folders go.")]
+Inbox = Annotated[Path, Option(metavar="DIR", help="This is the folder that the daemon watches.")]
+Results = Annotated[Path, Option(metavar="DIR", help="This is the folder that holds the runs.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Time = Annotated[float | None, Option(metavar="S", help="Seconds to allow. Default: 30.")]
-Seed = Annotated[int | None, Option(metavar="N", help="For the random numbers. Default: 1.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+Time = Annotated[float | None, Option(metavar="S", help="Allow so many seconds. Default: 30.")]
+Seed = Annotated[int | None, Option(metavar="N", help="Seed the random numbers. Default: 1.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Use so many cores. Default: all.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the dask cluster of this scheduler.")
 ]
 Start = Annotated[
-    str | None, Option(metavar="FILE", help="A start file: whole or partial, free or fixed.")
+    str | None,
+    Option(metavar="FILE", help="Start from this assignment: whole or partial, free or fixed."),
 ]
 Replan = Annotated[bool, Option("--replan", help="Retune as few of --start as possible.")]
 MoveCost = Annotated[
     float | None,
-    Option(metavar="X", help="What one retuning costs, where a cell does not say. Default: 1."),
+    Option(metavar="X", help="Pay this for a retuning, where a cell does not say. Default: 1."),
 ]
 ExcuseFixed = Annotated[
     bool,
     Option("--excuse-fixed", help="Report what fixed ones break among themselves, and go on."),
 ]
 Channels = Annotated[
-    str | None, Option(metavar="LIST", help="The channels to use, as in 1-100,120-150.")
+    str | None, Option(metavar="LIST", help="Use only these channels, as in 1-100,120-150.")
 ]
-Blocked = Annotated[str | None, Option(metavar="LIST", help="Channels that none may use.")]
+Blocked = Annotated[
+    str | None, Option(metavar="LIST", help="Let no transmitter use these channels.")
+]
 Domains = Annotated[
-    str | None, Option(metavar="FILE", help="A table of transmitter,allowed,blocked.")
+    str | None,
+    Option(metavar="FILE", help="Limit transmitters by a table transmitter,allowed,blocked."),
 ]
-Out = Annotated[Path, Option(metavar="FILE", help="Where to write; - is standard output.")]
+Out = Annotated[Path, Option(metavar="FILE", help="Write to this file; - is standard output.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 To = Annotated[
     str | None,
     Option(
         metavar="FORMAT",
-        help="network, matrix, pairs, dimacs or cardiff. Default: by the extension.",
+        help="Write a network, matrix, pairs, dimacs or cardiff. Default: by the extension.",
     ),
 ]
 Objective = Annotated[
     str | None,
     Option(
         metavar="O",
-        help="span, largest, order, errors, violations, penalty, unplaced or uncovered.",
+        autocompletion=lambda: list(solver.Objective),
+        help="Minimise span, largest, order, errors, violations, penalty, unplaced or uncovered.",
     ),
 ]
 
@@ -73,7 +82,7 @@ Objective = Annotated[
 def say(*lines: str, to: TextIO | None = None) -> None:
     """Print lines that may hold outside text, which must not steer the terminal."""
     for line in lines:
-        print(solver.formats.printable(line), file=to or sys.stdout)
+        print(printable(line), file=to or sys.stdout)
 
 
 def warn(*messages: str) -> None:
@@ -88,7 +97,7 @@ def print_table(rows: list[list[str]], right: tuple[int, ...] = ()) -> None:
     """Columns listed in `right` are aligned right."""
     from rich.cells import cell_len
 
-    rows = [[solver.formats.printable(field) for field in row] for row in rows]
+    rows = [[printable(field) for field in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         pads = [" " * (width - cell_len(field)) for field, width in zip(row, widths, strict=True)]

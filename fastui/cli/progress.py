@@ -8,7 +8,7 @@ import time
 
 import solver
 from fastui.cli.common import say, warn
-from fastui.words import number
+from solver.words import number
 
 _ERASE = "\r\x1b[K"
 

@@ -15,11 +15,11 @@ import solver.formats
 import solver.jobs
 from fastui.report import charts
 from fastui.report.verdict import reason, verdict
-from fastui.words import channel_text, duration, number, some
+from fastui.words import channel_text
 from fastui.work import study
 from fastui.work.details import Details, read_details
 from fastui.work.source import Source, loaded
-from solver.formats import printable
+from solver.words import duration, number, printable, some
 
 MOST_ROWS, MOST_BYTES = 1000, 3_400_000
 """A longer plan is plain text, and even that is cut short at some length."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fastui.words import certified, count, coverage, number, percent, some
+from solver.words import certified, counted, coverage, number, percent, some
 
 _MEASURES = {
     "span": "the distance from the lowest channel to the highest",
@@ -43,7 +43,7 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
         why.append("Anyone can check that with fastui verify, from the run's folder.")
     fixed = result.get("fixed", 0)
     held = f" with {fixed:,} fixed" if fixed else ""
-    such = f" that keeps the {count(fixed, 'fixed transmitter')}" if fixed else ""
+    such = f" that keeps the {counted(fixed, 'fixed transmitter')}" if fixed else ""
     if result["status"] == "infeasible":
         proved = f"It is proved that no plan{such} can keep every hard rule."
         return f"No plan exists{held}", [proved, *why]
@@ -65,13 +65,13 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
             f"No plan{such} can do better than {number(bound)}, so at most {gap} could be gained."
         )
     if broken := result["violations"]:
-        headline += f"; it breaks {count(broken, 'constraint')}"
+        headline += f"; it breaks {counted(broken, 'constraint')}"
         said.append("It keeps every hard rule, but breaks others that this aim allows it to.")
     else:
         said.append("The checker found no broken constraint.")
     if excused := result.get("excused"):
         said.append(
-            f"Excused: {count(excused, 'constraint')} that the fixed break among themselves."
+            f"Excused: {counted(excused, 'constraint')} that the fixed break among themselves."
         )
     if left := result.get("unplaced"):
         headline += f"; {len(left):,} left out"

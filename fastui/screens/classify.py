@@ -10,10 +10,10 @@ from fastui.class_words import group_name, measurement
 from fastui.screens.base import View
 from fastui.widgets.class_chart import ClassChart
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import number
 from fastui.work.classes import RUNS, Placed, place, write_reference
 from fastui.work.source import Source
 from solver import Classification
+from solver.words import number
 
 MOST_OTHERS = 200
 STARTS_A_RUN = ("sequential", "whole")

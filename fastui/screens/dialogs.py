@@ -11,8 +11,8 @@ from textual.widgets import Input, Static
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import fit, line, lines, shortened
-from fastui.words import count, number
 from fastui.work.details import Comparison
+from solver.words import counted, number
 
 EVERYWHERE = (
     ("1 2 3 4", "Runs, one run, its class, its cliques"),
@@ -152,7 +152,7 @@ class Compare(ModalScreen[None]):
             Column("transmitter", 13, is_label=True), Column("channel", 28), Column("channel", 20)
         )
         changes.show(len(found.changes), lambda index: [*map(str, found.changes[index])])
-        summary = f"{len(found.changes):,} of {count(found.shared, 'shared transmitter')} differ"
+        summary = f"{len(found.changes):,} of {counted(found.shared, 'shared transmitter')} differ"
         with Vertical(classes="dialog tall") as box:
             box.border_title, box.border_subtitle = "Compare", "esc close"
             yield Static(lines(*rows, line(), line((summary, "strong"))))

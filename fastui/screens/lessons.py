@@ -4,8 +4,8 @@ from textual.content import Content
 
 from fastui.widgets.exploration import figure
 from fastui.widgets.text import Toned, line, shortened
-from fastui.words import count
 from fastui.work.exploring.view import View
+from solver.words import counted
 
 STAGES = ("choose", "assign", "fix", "extend", "grow")
 ABOUT = (
@@ -47,7 +47,7 @@ def stages(view: View) -> Content:
 
 def did(view: View) -> str:
     step, what = view.step, view.objective
-    size, verb = count(step.size, "transmitter"), step.action.split()[0]
+    size, verb = counted(step.size, "transmitter"), step.action.split()[0]
     least = f"{what} {figure(step.bound)} or more" if step.bound else "no cost that is shown yet"
     if view.note:
         return f"{step.action}: {view.note}."
@@ -74,7 +74,9 @@ def next_step(view: View) -> str:
         return f"take the {view.best_start}, whose bound is best. Or pick with Enter."
     if view.advice == "grow":
         cell = view.cell(0)
-        return f"add cell {cell.label} to C. It had the least room: {count(cell.room, 'channel')}."
+        return (
+            f"add cell {cell.label} to C. It had the least room: {counted(cell.room, 'channel')}."
+        )
     if view.advice == "done":
         return _ending(view)
     return {

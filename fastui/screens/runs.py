@@ -24,12 +24,12 @@ from fastui.screens.dialogs import Compare, Confirm, Field
 from fastui.widgets.preview import Preview
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
-from fastui.words import count, duration, number, percent
 from fastui.work.details import compare
 from fastui.work.store import Snapshot
 from solver import InputError
 from solver.daemon import Action, Control, drop_example, start_daemon
 from solver.jobs import Record
+from solver.words import counted, duration, number, percent
 
 _RANK = {state: rank for rank, state in enumerate(STATES)}
 SORTS: dict[str, Callable[[Record], Any]] = {
@@ -150,7 +150,7 @@ class Runs(View):
         self.names = names[::-1] if self.is_reversed else names
         active = [run.state for run in runs.values() if run.is_active]
         self._has_running = "running" in active
-        title = count(len(runs), "run") + (f", {len(names):,} shown" if words else "")
+        title = counted(len(runs), "run") + (f", {len(names):,} shown" if words else "")
         title += "".join(f", {active.count(s)} {s}" for s in ("running", "queued") if s in active)
         self.table.border_title = title
         self.table.border_subtitle = f"by {self.sort}" + ", reversed" * self.is_reversed

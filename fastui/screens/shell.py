@@ -11,7 +11,7 @@ from fastui.work.helper import Helper
 from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
-from solver.formats import printable
+from solver.words import printable
 
 
 class Shell(App[None], inherit_bindings=False):

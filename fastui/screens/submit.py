@@ -15,10 +15,8 @@ from textual.widgets import Input, Label, Static
 
 from fastui.screens.dialogs import Field
 from fastui.widgets.text import line
-from fastui.words import number
 from solver import InputError, Objective
 from solver.daemon import companions_beside, submit
-from solver.formats import printable
 from solver.jobs import is_job_file, make_job, read_job
 from solver.model import (
     METHOD_NAMES,
@@ -28,6 +26,7 @@ from solver.model import (
     quoted,
     unknown_name,
 )
+from solver.words import number, printable
 
 FIELDS = {
     "problem": ("path to a matrix, a network or a job file", "It is copied. → completes a name."),

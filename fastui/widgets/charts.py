@@ -6,9 +6,9 @@ import numpy as np
 from rich.text import Text
 from textual.widget import Widget
 
-from fastui.words import count, number
 from solver import Event
 from solver.analysis import Ground
+from solver.words import counted, number
 
 
 class Chart(Widget):
@@ -117,7 +117,7 @@ class GroundChart(Chart):
     def show(self, ground: Ground | None, empty: str) -> None:
         self.ground, self.border_title = ground, empty
         if ground:
-            self.border_title = f"▲ {count(len(ground.sites), 'site')}"
+            self.border_title = f"▲ {counted(len(ground.sites), 'site')}"
         if ground and len(ground.points):
             lost, never = int((ground.lost > 0).sum()), int(np.isnan(ground.lost).sum())
             self.border_title += f"   x {lost:,} uncovered   · {never:,} that none can cover"

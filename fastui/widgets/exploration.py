@@ -8,9 +8,9 @@ from textual.binding import Binding
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned
-from fastui.words import number, some
 from fastui.work.exploring.view import Cell, Least, View
 from solver.model import NONE
+from solver.words import number, some
 
 MOST_WEIGHED = 30
 """Of the candidates, and of C. The cell under the cursor is always weighed."""

@@ -14,9 +14,9 @@ from fastui.captions import nature_of, seconds_of, state_of, time_left
 from fastui.report.glance import Glance, read_glance
 from fastui.widgets.charts import ProgressChart
 from fastui.widgets.text import Toned, line, lines
-from fastui.words import count, duration, number, percent
 from fastui.work.helper import Failure, Helper
 from solver.jobs import Record
+from solver.words import counted, duration, number, percent
 
 # Longer than a held key takes to repeat, so that the runs which it passes cost nothing.
 REST = 0.12
@@ -104,7 +104,7 @@ class Preview(Vertical):
         if self.facts.content != text:
             warnings = _warnings(run, self._glance) if run else []
             self.facts.border_title = line(run.name if run else "")
-            self.facts.border_subtitle = count(len(warnings), "warning") if warnings else ""
+            self.facts.border_subtitle = counted(len(warnings), "warning") if warnings else ""
             self.facts.update(text, layout=False)
         self.chart.show(self._glance.events, seconds_of(run) if run else 0)
 

@@ -3,7 +3,7 @@
 from rich.cells import cell_len, set_cell_size
 from textual.content import Content
 
-from solver.formats import printable
+from solver.words import printable
 
 _STYLES = {
     "good": "$text-success",

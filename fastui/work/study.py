@@ -17,11 +17,12 @@ import solver.analysis
 import solver.daemon
 import solver.formats
 import solver.model
-from fastui.words import channel_text, count, number
+from fastui.words import channel_text
 from fastui.work.source import Source, loaded
 from solver import Assignment, InputError
 from solver.jobs import OutputFiles, Record, short_name, write_atomically
 from solver.model import NONE, Flags, Ints
+from solver.words import counted, number
 
 MOST_BROKEN = 5000
 MOST_REPLAYED = 200
@@ -160,7 +161,7 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
         figures = breach.sign(), str(breach.shortfall), "hard" if math.isinf(cost) else number(cost)
         sentence = breach.describe(name)
         broken.append(Broken(breach.first, (*ends, *figures), sentence))
-    faults = [count(score.hard_violations, "hard constraint") + " broken"] * bool(
+    faults = [counted(score.hard_violations, "hard constraint") + " broken"] * bool(
         score.hard_violations
     )
     faults += [f"{len(score.outside_domain):,} on a blocked channel"] * bool(score.outside_domain)

@@ -17,4 +17,4 @@ from .overview import (
     ground as ground,
     occupancy as occupancy,
 )
-from .rivals import Why as Why, why as why
+from .rivals import Why as Why, transmitter_named as transmitter_named, why as why

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.formats.tables.labels import LabelFinder, write_label
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.channels import domain
 from solver.model.channels.lists import format_channels
+from solver.model.errors import InputError, quoted
 from solver.model.rules.rule import Obstacle, Trial
 from solver.model.settled import SettledProblem
 
@@ -85,6 +87,18 @@ def _obstacles(problem: SettledProblem, trial: Trial) -> Iterator[Obstacle]:
 def _tidy(shown: float) -> float:
     rounded = float(f"{shown:.13g}")
     return int(rounded) if rounded.is_integer() else rounded
+
+
+def transmitter_named(problem: SettledProblem, label: str, carrier: int = 1) -> int:
+    finder = LabelFinder(problem.transmitters_by_label)
+    if (found := finder.find(write_label(label)) or finder.find(label)) is None:
+        cause = f"unknown transmitter {quoted(label)}"
+        raise InputError(cause, f"{finder.nearest(label)}Use the problem's labels")
+    members = problem.transmitters_by_label[found]
+    if not 1 <= carrier <= len(members):
+        cause = f"{quoted(found)} has a demand of {len(members)}"
+        raise InputError(cause, "Ask about one of its carriers")
+    return members[carrier - 1]
 
 
 def why(problem: SettledProblem, assignment: Assignment, transmitter: int) -> Why:

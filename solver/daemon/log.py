@@ -5,7 +5,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import TextIO
 
-from solver.formats.outputs.reports import printable
+from solver.words import printable
 
 LOG_BYTES = 2 << 20
 OLD_LOGS = 4

@@ -9,7 +9,6 @@ from .outputs.plans import write_assignment as write_assignment
 from .outputs.reports import (
     FAULT_REMEDY as FAULT_REMEDY,
     fault_cause as fault_cause,
-    printable as printable,
     read_domain_sizes as read_domain_sizes,
     read_log as read_log,
     write_domain_sizes as write_domain_sizes,

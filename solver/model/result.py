@@ -9,6 +9,8 @@ from solver.model.arrays import Ints
 from solver.model.assignment import Assignment
 from solver.model.objective import Objective
 from solver.model.options import Options
+from solver.summary import summary
+from solver.words import printable
 
 FORMAT_VERSION = 1
 
@@ -80,7 +82,7 @@ class DomainSizes:
     basis: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The measures of an assignment are `None` where none was found."""
 
@@ -111,6 +113,10 @@ class Result:
     details: dict[str, Any]
     assignment: Assignment | None = field(repr=False)
     domain_sizes: DomainSizes | None = field(repr=False)
+
+    def __repr__(self) -> str:
+        """The summary that `fastui solve` prints."""
+        return "\n".join(map(printable, summary(self)))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""

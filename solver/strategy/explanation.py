@@ -186,7 +186,7 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
     if needs > available:
         fixed, domains = [], {}
         text = f"{who} need at least {needs:,} consecutive channels, but "
-        text += f"{low}-{high} is only {available:,}."
+        text += f"there are only {available:,} from {low} to {high}."
     else:
         text = f"{who} cannot all be assigned."
         if not (needs or fixed or domains) and instance.problem.constraints.exact.any():

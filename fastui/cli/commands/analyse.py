@@ -18,7 +18,7 @@ from fastui.cli.common import Exit, print_json, print_table, say
 from fastui.cli.inputs import read_problem, read_with_plan
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, number
+from solver.words import counted, number
 
 _VERDICTS = {
     "inadequate": "some problem has no acceptable assignment in it",
@@ -33,7 +33,7 @@ def classify(
     how: How,
     problem: common.ProblemFile,
     time: Annotated[
-        float | None, Option(metavar="S", help="Seconds to allow. Default: all that it takes.")
+        float | None, Option(metavar="S", help="Allow so many seconds. Default: all it takes.")
     ] = None,
     json: common.Json = False,
 ) -> None:
@@ -73,17 +73,17 @@ def efficiency(
         list[Path],
         typer.Argument(
             metavar="PROBLEM ASSIGNMENT | PROBLEM...",
-            help="The ideal problem and an assignment; or, with --channels, several problems.",
+            help="Give the ideal problem and an assignment; or, with --channels, several problems.",
             readable=False,
         ),
     ],
     acceptable: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="The weaker constraints that are acceptable; one a problem."),
+        Option(metavar="FILE", help="Accept these weaker constraints; give one file a problem."),
     ] = None,
     channels: Annotated[
         str | None,
-        Option("--channels", "--allocation", metavar="LIST", help="An allocation to judge."),
+        Option("--channels", "--allocation", metavar="LIST", help="Judge this allocation."),
     ] = None,
     time: common.Time = None,
     json: common.Json = False,
@@ -134,7 +134,7 @@ def _assignment(
     record: dict[str, Any] = {"kind": kind, "span": score.span, "efficiency": None}
     lines = [
         f"The measure is not defined: the assignment is not valid "
-        f"({count(score.violations, 'broken constraint')}).",
+        f"({counted(score.violations, 'broken constraint')}).",
         "If weaker constraints are acceptable, give them with --acceptable.",
     ]
     if kind:

@@ -11,12 +11,12 @@ import solver.jobs
 import solver.model
 import solver.settling
 from fastui.cli import common
-from fastui.cli.commands.solve import caveat
 from fastui.cli.common import Exit, print_json, say, warn
 from fastui.cli.inputs import blaming, job_from
 from fastui.cli.output import write_new
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, coverage, number, some
+from solver.summary import caveat
+from solver.words import counted, coverage, number, some
 
 SHOWN = 10
 
@@ -27,7 +27,9 @@ def check(
     problem: common.ProblemFile,
     assignment: Annotated[
         Path | None,
-        typer.Argument(metavar="ASSIGNMENT", help="Default: the problem's own.", readable=False),
+        typer.Argument(
+            metavar="ASSIGNMENT", help="Check this. Default: the problem's own.", readable=False
+        ),
     ] = None,
     objective: common.Objective = None,
     channels: common.Channels = None,
@@ -38,7 +40,7 @@ def check(
     move_cost: common.MoveCost = None,
     excuse_fixed: common.ExcuseFixed = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write every breach, as .csv or .xlsx.")
+        Path | None, typer.Option(metavar="FILE", help="List all that is broken, as .csv or .xlsx.")
     ] = None,
     force: common.Force = False,
     json: common.Json = False,
@@ -96,7 +98,7 @@ def check(
         for key, found in faults.items():
             if found:
                 what = key.replace("_", " ").replace("moved fixed", "fixed but moved")
-                say(f"  {count(len(found), 'transmitter')} {what}: {some(found)}")
+                say(f"  {counted(len(found), 'transmitter')} {what}: {some(found)}")
         if score.covered_share is not None:
             say(f"  covered {coverage(vars(score))}")
         name = network.names(plan)

@@ -20,7 +20,7 @@ from fastui.cli.inputs import job_from, read_problem, settled
 from fastui.cli.output import write_new, write_problem_file
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_problem
-from fastui.words import count, number, some
+from solver.words import counted, method_name, number, some
 
 
 @reads_problem
@@ -86,13 +86,16 @@ def clique(
     how: How,
     problem: common.ProblemFile,
     level: Annotated[
-        int, Option(metavar="P", min=0, max=10**7, help="Every separation is at least P + 1.")
+        int, Option(metavar="P", min=0, max=10**7, help="Ask for separations of P + 1 or more.")
     ] = 0,
     ordering: Annotated[
-        str, Option(metavar="NAME", help="LF1, LF2, SL, GLF1, GLF2, GSL, each also -reverse; none.")
+        str,
+        Option(
+            metavar="NAME", help="Order by LF1, LF2, SL, GLF1, GLF2, GSL, their -reverse, or none."
+        ),
     ] = "SL-reverse",
     near: Annotated[
-        bool, Option("--near", help="Instead, the subgraph with the highest bound.")
+        bool, Option("--near", help="Find the subgraph with the highest bound instead.")
     ] = False,
     objective: common.Objective = None,
     channels: common.Channels = None,
@@ -123,7 +126,7 @@ def clique(
     elif str(out) != "-":
         kind = "the largest" if found.exact else "heuristic: time ended, and a larger may exist"
         say(
-            f"Level-{level} clique of {count(len(labels), 'transmitter')} ({kind})",
+            f"Level-{level} clique of {counted(len(labels), 'transmitter')} ({kind})",
             f"  members      {some(list(dict.fromkeys(labels)), 200)}",
             f"  lower bound  {span}",
         )
@@ -147,10 +150,11 @@ def _near_clique(
     elif str(out) != "-":
         beside = f", beside {network.fixed.sum():,} fixed" * bool(network.fixed.any())
         least = "no assignment exists" if bound is None else f"{result.objective} {number(bound)}"
+        method = f"  by {method_name(found.method)}" if found.method else ""
         say(
-            f"Near clique of {count(len(labels), 'transmitter')}{beside}",
+            f"Near clique of {counted(len(labels), 'transmitter')}{beside}",
             f"  members      {some(list(dict.fromkeys(labels)), 200)}",
-            f"  lower bound  {least}" + f"  by {found.method}" * bool(found.method),
+            f"  lower bound  {least}{method}",
         )
         if bound is not None and (result.lower_bound or 0) > bound:
             say(f"  The whole problem has the higher bound {number(result.lower_bound)}.")
@@ -164,7 +168,7 @@ def subgraph(
     how: How,
     problem: common.ProblemFile,
     cells: Annotated[
-        list[str] | None, Argument(metavar="[LABEL]...", help="Cells to keep. Default: all.")
+        list[str] | None, Argument(metavar="[LABEL]...", help="Keep these cells. Default: all.")
     ] = None,
     like: Annotated[
         Path | None, Option(metavar="FILE", help="Keep the cells of this subgraph as well.")
@@ -201,7 +205,7 @@ def subgraph(
 def fix(
     how: How,
     problem: common.ProblemFile,
-    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="That of a subgraph.")],
+    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="This is a subgraph's.")],
     shift: Annotated[
         int, Option(metavar="N", min=-(10**7), max=10**7, help="Add N to every channel.")
     ] = 0,
@@ -217,7 +221,7 @@ def fix(
     network, given = settled(problem, job, inputs), inputs.plan.channels
     stays = (given >= 0) & (given + shift >= min(given[given >= 0].min(initial=1), 1))
     if dropped := int(((given >= 0) & ~stays).sum()):
-        warn(f"{count(dropped, 'channel')} would fall below the first, and are left open")
+        warn(f"{counted(dropped, 'channel')} would fall below the first, and are left open")
     start = solver.Assignment(np.where(stays, given + shift, -1), True, inputs.plan.offset)
     options = replace(job.options, objective="span", replan=False)
     try:

@@ -18,7 +18,7 @@ from fastui.cli.common import Exit, print_json, say
 from fastui.cli.output import write_new
 from fastui.cli.progress import Progress
 from fastui.cli.reading import How, reads_carriers
-from fastui.words import count as counted, number
+from solver.words import counted, number
 
 NEW, SPARE = "Mic", "Spare"
 
@@ -26,11 +26,11 @@ NEW, SPARE = "Mic", "Spare"
 @reads_carriers
 def coordinate(
     how: How,
-    band: Annotated[str, Option(metavar="B", help="MHz and a step, as in 470-494/0.025.")],
-    count: Annotated[int, Option(metavar="N", min=1, help="How many are needed.")],
-    spares: Annotated[int, Option(metavar="N", min=0, help="So many more, if they fit.")] = 0,
+    band: Annotated[str, Option(metavar="B", help="Use these MHz and step, as in 470-494/0.025.")],
+    count: Annotated[int, Option(metavar="N", min=1, help="Find so many frequencies.")],
+    spares: Annotated[int, Option(metavar="N", min=0, help="Add so many, if they fit.")] = 0,
     keep: Annotated[
-        str | None, Option(metavar="FILE|MHZ,...", help="Frequencies that are already in use.")
+        str | None, Option(metavar="FILE|MHZ,...", help="Keep these frequencies, which are in use.")
     ] = None,
     channels: common.Channels = None,
     blocked: common.Blocked = None,
@@ -39,7 +39,7 @@ def coordinate(
     seed: common.Seed = None,
     workers: common.Workers = None,
     out: common.Out = Path("-"),
-    to: Annotated[Literal["list", "wsm"], Option(help="A bare list of MHz, or for WSM.")] = "list",
+    to: Annotated[Literal["list", "wsm"], Option(help="Write bare MHz, or for WSM.")] = "list",
     force: common.Force = False,
     json: common.Json = False,
 ) -> None:

@@ -24,9 +24,11 @@ SHOWN = 40
 def why(
     how: How,
     problem: common.ProblemFile,
-    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", readable=False)],
-    label: Annotated[str, Argument(metavar="LABEL", help="A transmitter, or a cell.")],
-    carrier: Annotated[int, Option(metavar="N", min=1, help="Which of a cell's.")] = 1,
+    assignment: Annotated[
+        Path, Argument(metavar="ASSIGNMENT", help="This gives the channels.", readable=False)
+    ],
+    label: Annotated[str, Argument(metavar="LABEL", help="Ask about this transmitter or cell.")],
+    carrier: Annotated[int, Option(metavar="N", min=1, help="Choose among a cell's carriers.")] = 1,
     objective: common.Objective = None,
     channels: common.Channels = None,
     blocked: common.Blocked = None,
@@ -42,38 +44,36 @@ def why(
     flags = {"objective": objective, "channels": channels, "blocked": blocked, "domains": domains}
     today = {"start": start, "replan": replan, "move_cost": move_cost, "excuse_fixed": excuse_fixed}
     network, plan = read_with_plan(problem, assignment, **flags, **today, **how)
-    finder = solver.formats.LabelFinder(network.transmitters_by_label)
-    if (found := finder.find(label)) is None:
-        cause = f"unknown transmitter {solver.model.quoted(label)}"
-        raise solver.InputError(cause, f"{finder.nearest(label)}Use the problem's labels")
-    if carrier > len(members := network.transmitters_by_label[found]):
-        cause = f"{solver.model.quoted(found)} has a demand of {len(members)}"
-        raise solver.InputError(cause, "Ask about one of its carriers")
-    answer = solver.analysis.why(network, plan, members[carrier - 1])
+    answer = solver.analysis.why(
+        network, plan, solver.analysis.transmitter_named(network, label, carrier)
+    )
+    members = network.transmitters_by_label[answer.label]
     if json:
         stretches = [own._asdict() for own in answer.stretches]
         print_json(asdict(answer) | {"stretches": stretches, "carriers": len(members)})
         return
-    among = f" (carrier {carrier} of {len(members)})" * (len(members) > 1)
-    say(found + among + standing(answer), *[f"Here: {answer.trouble}"] * bool(answer.trouble))
+    among = f" (carrier {carrier} of {len(members)})" if len(members) > 1 else ""
+    say(answer.label + among + standing(answer))
+    if answer.trouble:
+        say(f"Here: {answer.trouble}")
     say(f"Free: {answer.free or 'none'}")
+    mhz = "MHz" if network.frequencies else ""
     for titles, count, fields in (
         (["rival", "channel", "needs", "has", "cost"], len(answer.rivals), rival_fields),
-        (
-            ["channels", "MHz" * bool(network.frequencies), "state", "cost", "why"],
-            len(answer.stretches),
-            stretch_fields,
-        ),
+        (["channels", mhz, "state", "cost", "why"], len(answer.stretches), stretch_fields),
     ):
         shown = count if everything else min(count, SHOWN)
         say("")
         print_table([titles, *(fields(answer, index) for index in range(shown))])
-        say(*[f"and {count - shown:,} more, which --all shows"] * (count > shown))
+        if count > shown:
+            say(f"and {count - shown:,} more, which --all shows")
 
 
 def report(
-    run: Annotated[Path, Argument(metavar="RUN_FOLDER", help="One with a result.json.")],
-    out: Annotated[Path | None, Option(metavar="FILE", help="Default: the folder's name.")] = None,
+    run: Annotated[Path, Argument(metavar="RUN_FOLDER", help="This folder has a result.json.")],
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write here. Default: the folder's name.")
+    ] = None,
     force: common.Force = False,
 ) -> None:
     """Write a run as one self-contained page, to print and hand over."""

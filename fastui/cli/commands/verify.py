@@ -9,12 +9,13 @@ from typer import Argument, Option
 import solver.jobs
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
-from fastui.words import number, verdict
+from solver.words import number, verdict
 
 
 def verify(
     folder: Annotated[
-        Path, Argument(metavar="RUN_FOLDER", help="Of a run with --certify.", readable=False)
+        Path,
+        Argument(metavar="RUN_FOLDER", help="This run was solved with --certify.", readable=False),
     ],
     export: Annotated[
         Path | None,

@@ -8,12 +8,12 @@ from textual.binding import Binding
 
 from fastui.screens.dialogs import Question
 from fastui.screens.shell import Shell
-from fastui.words import count
 from fastui.work import study, unsent
 from fastui.work.helper import Failure
 from fastui.work.study import Edit, EditKind, Edits, Findings
 from solver import InputError
 from solver.jobs import Record
+from solver.words import counted
 
 KEYS = [
     Binding("S", "send", "Send", tooltip="Have the daemon mend the edited plan, as a new run"),
@@ -94,7 +94,7 @@ class Editor:
             try:
                 if edits := await asyncio.to_thread(unsent.load, self.folder, self._labels):
                     await self._check(edits)
-                    self.dashboard.tell(f"Took up {count(len(edits), 'unsent edit')}.")
+                    self.dashboard.tell(f"Took up {counted(len(edits), 'unsent edit')}.")
             except InputError as error:
                 self.dashboard.complain(str(error))
             except Failure as failure:

@@ -8,15 +8,15 @@ from textual.content import Content
 from fastui.captions import nature_of, seconds_of, state_of, time_left
 from fastui.screens.run.editor import Editor
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import certified, count, coverage, duration, number, percent
 from fastui.work.details import Details
 from solver.analysis import Efficiency
 from solver.jobs import Record
+from solver.words import certified, counted, coverage, duration, number, percent
 
 
 def heading(run: Record, details: Details, editor: Editor | None) -> Content:
     result = details.result
-    facts = [count(len(details.labels), "transmitter")] if details.labels else []
+    facts = [counted(len(details.labels), "transmitter")] if details.labels else []
     # The verdict of a proof names the fixed transmitters itself.
     facts += [
         nature_of(run, names_fixed=run.status not in ("optimal", "infeasible")),
@@ -49,7 +49,7 @@ def heading(run: Record, details: Details, editor: Editor | None) -> Content:
 def edits_line(editor: Editor) -> Content:
     found = editor.findings
     assert found
-    text = f"{count(len(editor.edits), 'unsent edit')}. {found.verdict}"
+    text = f"{counted(len(editor.edits), 'unsent edit')}. {found.verdict}"
     return line((text, "good" if found.is_valid else "bad"))
 
 

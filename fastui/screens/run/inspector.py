@@ -16,10 +16,11 @@ from fastui.screens.run.plan import in_words
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, fit, line, lines
-from fastui.words import number, standing, stretch_fields
+from fastui.words import standing, stretch_fields
 from fastui.work import study
 from fastui.work.helper import Failure
 from solver.analysis import Why
+from solver.words import number
 
 # The screen waits this long for its content, so as not to be drawn empty first.
 FIRST_ANSWER = 0.05

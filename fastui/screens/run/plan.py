@@ -11,11 +11,12 @@ from fastui.widgets.rows import Column
 from fastui.widgets.spectrum import SpectrumView
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, line
-from fastui.words import channel_text, count
+from fastui.words import channel_text
 from fastui.work.changes import Change
 from fastui.work.details import Details
 from fastui.work.study import Findings
 from solver.model import Ints
+from solver.words import counted
 
 
 def in_words(needs: str) -> str:
@@ -92,7 +93,7 @@ class PlanPanes:
             ends = channel_text(own.old), channel_text(own.new)
             return [own.label, own.kind, *ends, "yes" if is_fixed else ""]
 
-        title = f"{count(len(changes), 'change')} against {against}" if changes else ""
+        title = f"{counted(len(changes), 'change')} against {against}" if changes else ""
         self.changes.border_title = line(title)
         self.changes.show(len(changes), row, ["Nothing has changed."])
 

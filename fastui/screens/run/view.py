@@ -23,12 +23,13 @@ from fastui.widgets.charts import ProgressChart
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import line
-from fastui.words import channel_text, count, number, some
+from fastui.words import channel_text
 from fastui.work.changes import Change
 from fastui.work.details import Details, read_with_changes
 from fastui.work.study import EditKind
 from solver.daemon import Action, Control
 from solver.jobs import Record, short_name
+from solver.words import counted, number, some
 
 _NO_PLAN = {
     "infeasible": "No assignment exists.",
@@ -281,7 +282,7 @@ class Run(View):
                 "That is about the whole problem." if cells else "That is no proof."
             )
             return
-        about = f"{count(len(cells), 'cell')} prove {number(event.value)}, by {event.method}"
+        about = f"{counted(len(cells), 'cell')} prove {number(event.value)}, by {event.method}"
         self.app.push_screen(
             Subgraph(about, cells),
             lambda label: self._inspect(labels.index(label) if label in labels else None),

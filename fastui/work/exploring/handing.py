@@ -9,12 +9,12 @@ import numpy as np
 import solver.daemon
 import solver.formats
 import solver.model
-from fastui.words import number
 from fastui.work.exploring.acting import State, resumed
 from fastui.work.source import Source
 from solver import InputError
 from solver.formats import write_assignment
 from solver.jobs import short_name, write_atomically
+from solver.words import number
 
 
 def export(source: Source, state: State, folder: Path) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -20,18 +21,35 @@ MOST_CARRIER_COLUMNS = 960
 """A header is read up to its 1,000th column, and there are other columns too."""
 
 
+def assignment_rows(problem: SettledProblem, assignment: Assignment) -> list[dict[str, Any]]:
+    """The rows of its file, as Python's own values."""
+    columns = _columns(problem, assignment, str)
+    columns["channel"] = (None if own == "" else own for own in columns["channel"])
+    columns["fixed"] = assignment.fixed.tolist()
+    if "mhz" in columns:
+        columns["mhz"] = map(_number, columns["mhz"])
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
 def write_assignment(problem: SettledProblem, assignment: Assignment) -> str:
     """A row a transmitter; those without a channel keep their row, which keeps the order."""
-    columns: dict[str, Iterable[object]] = {
-        "transmitter": map(write_label, problem.transmitter_labels),
+    columns = _columns(problem, assignment, write_label)
+    return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))
+
+
+def _columns(
+    problem: SettledProblem, assignment: Assignment, spell: Spelling
+) -> dict[str, Iterable[Any]]:
+    columns: dict[str, Iterable[Any]] = {
+        "transmitter": map(spell, problem.transmitter_labels),
         "channel": map(_channel, assignment.channels.tolist()),
         "fixed": np.where(assignment.fixed, "yes", "no").tolist(),
     }
     if problem.frequencies:
         columns["mhz"] = map(partial(problem.mhz, problem.tuned(assignment)), range(problem.size))
     if problem.groups:
-        columns["group"] = (write_label(problem.groups[cell]) for cell in problem.cell_of.tolist())
-    return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))
+        columns["group"] = (spell(problem.groups[cell]) for cell in problem.cell_of.tolist())
+    return columns
 
 
 def _channel(channel: int) -> object:

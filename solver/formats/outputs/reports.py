@@ -9,14 +9,9 @@ from solver.formats.tables.labels import read_label, write_label
 from solver.model.errors import InputError
 from solver.model.result import DomainSizes, Event, InternalError
 from solver.version import __version__
+from solver.words import printable
 
 LOG_HEADER = "# seconds\tkind\tvalue\tmethod\tsubgraph\n"
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """`text` with each character that would steer a terminal or break a line spelled out."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def write_domain_sizes(labels: Iterable[str], domains: DomainSizes) -> str:

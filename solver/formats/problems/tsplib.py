@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.formats.outputs.reports import printable
 from solver.model.base import BaseProblem
+from solver.words import printable
 
 
 def write_tsplib(problem: BaseProblem) -> str:

@@ -1,0 +1,134 @@
+"""A network from tables in memory. Each is read as a sheet of a workbook would be."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from solver.formats.networks.reader import read_network
+from solver.formats.tables.headings import Statements
+from solver.formats.tables.reading import Reading
+from solver.formats.tables.text import Text
+from solver.formats.tables.workbooks.sheet import Sheet
+from solver.formats.tables.workbooks.transcript import transcribe
+from solver.model.errors import InputError, quoted
+from solver.model.problem import Problem
+
+Table = Any
+"""A data frame, a dict of columns, or a list of dicts."""
+_LIKE_COMMENTS = ("#", "//", "sep=", "```", "'")
+
+
+def from_tables(
+    *,
+    cells: Table,
+    pairs: Table | None = None,
+    interference: Table | None = None,
+    neighbours: Table | None = None,
+    settings: Table | None = None,
+    band: Table | None = None,
+    profiles: Table | None = None,
+    scan: Table | None = None,
+    signals: Table | None = None,
+    points: Table | None = None,
+    name: str = "network",
+    columns: str | None = None,
+    strict: bool = False,
+) -> Problem:
+    """A network from data frames, dicts of columns or lists of dicts, headed as its files are.
+
+    `settings` may be a plain dict. An error names the table, and counts its header as line 1.
+    """
+    if isinstance(settings, Mapping) and "value" not in settings:
+        settings = [{"setting": key, "value": value} for key, value in settings.items()] or None
+    given = {"cells": cells, "pairs": pairs, "interference": interference}
+    given |= {"neighbours": neighbours, "settings": settings, "band": band, "profiles": profiles}
+    given |= {"scan": scan, "signals": signals, "points": points}
+    reading = Reading(Statements.parse(columns))
+    tables = {
+        title: partial(_text, title, table, reading)
+        for title, table in given.items()
+        if table is not None or title == "cells"
+    }
+    problem = read_network(dict(tables), reading).warn(*reading.finish())
+    if strict:
+        problem.refuse_warnings()
+    return replace(
+        problem, name=name, frequencies=reading.raster, was_read_in_hertz=reading.has_hertz
+    )
+
+
+def from_graph(graph: Any, separation: str = "weight", demand: str = "demand") -> Problem:
+    """A cell for each node of a networkx graph, and a separation for each edge.
+
+    The two keywords name attributes; 1 stands in for one that is missing. A loop is a co-site rule.
+    """
+    nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
+    for name, usual, items in ((separation, "weight", edges), (demand, "demand", nodes)):
+        if name != usual and items and not any(name in item[-1] for item in items):
+            raise InputError(f"the graph has no attribute {quoted(name)}", "Check its spelling")
+    cells = [{"cell": str(node), "demand": own.get(demand, 1)} for node, own in nodes]
+    pairs = [
+        {"from": str(a), "to": str(b), "separation": own.get(separation, 1)} for a, b, own in edges
+    ]
+    return from_tables(cells=cells, pairs=pairs or None, name=str(graph.name or "graph"))
+
+
+def _text(title: str, table: Table, reading: Reading) -> Text:
+    columns = _columns(title, table)
+    if len({len(values) for _, values in columns}) > 1:
+        raise InputError("its columns differ in length", "Fill the short ones with None", title)
+    rows = zip(
+        *([_field(heading), *map(_field, values)] for heading, values in columns), strict=True
+    )
+    text = Text.begin(title, reading)
+    text.delimiter = ","
+    transcribe(Sheet(lambda: enumerate(map(list, rows), 1)), text)
+    return text
+
+
+def _columns(title: str, table: Table) -> list[tuple[Any, list[Any]]]:
+    if hasattr(table, "iloc") and hasattr(table, "columns"):
+        return _columns_of_frame(table)
+    if hasattr(table, "columns"):
+        table = {heading: table[heading] for heading in table.columns}
+    if isinstance(table, Mapping) and all(map(_is_several, table.values())):
+        return [(heading, list(values)) for heading, values in table.items()]
+    if _is_several(table) and not isinstance(table, Mapping):
+        rows = list(table)
+        if all(isinstance(row, Mapping) for row in rows):
+            headings = dict.fromkeys(heading for row in rows for heading in row)
+            return [(heading, [row.get(heading) for row in rows]) for heading in headings]
+    remedy = "Give a data frame, a dict of columns, or a list of dicts"
+    raise InputError(f"this {type(table).__name__} is no table", remedy, title)
+
+
+def _columns_of_frame(frame: Any) -> list[tuple[Any, list[Any]]]:
+    """Its index comes first, unless that only numbers the rows."""
+    columns = [(heading, list(values.to_numpy())) for heading, values in frame.items()]
+    index = frame.index
+    is_numbering = index.names == [None] and index.dtype.kind in "iu"
+    if is_numbering and list(index) != list(frame.columns):
+        return columns
+    levels = [(name, list(index.get_level_values(at))) for at, name in enumerate(index.names)]
+    return [level for level in levels if level[0] not in frame.columns] + columns
+
+
+def _is_several(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _field(value: Any) -> str | float:
+    """As a sheet would hold it."""
+    if isinstance(value, str):
+        # No row is a comment here. The apostrophe is taken off again.
+        return f"'{value}" if value.startswith(_LIKE_COMMENTS) else str(value)
+    if _is_several(value):
+        return "; ".join(str(_field(item)).removesuffix(".0") for item in value)
+    if isinstance(value, np.floating | float | Fraction):
+        number = float(str(value)) if isinstance(value, np.floating) else float(value)
+        return "" if np.isnan(number) else number
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)

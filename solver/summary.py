@@ -1,0 +1,83 @@
+"""A result in a few lines."""
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from solver.words import (
+    certified,
+    counted,
+    coverage,
+    duration,
+    method_name,
+    number,
+    percent,
+    some,
+    verdict,
+)
+
+if TYPE_CHECKING:
+    from solver.model.result import Result
+
+_STOPS = {
+    "time": "the time limit",
+    "steps": "the step limit",
+    "interrupted": "an interrupt",
+    "finished": "the end of the method",
+    "error": "an internal error",
+}
+
+
+def caveat(unused_columns: list[str]) -> str:
+    """What a verdict's line ends with, if it takes no account of some columns."""
+    if not unused_columns:
+        return ""
+    noun = "columns" if len(unused_columns) > 1 else "column"
+    return f", ignoring the {noun} {some([repr(heading) for heading in unused_columns])}"
+
+
+def summary(result: "Result") -> list[str]:
+    size = f"{counted(result.transmitters, 'transmitter')} in {counted(result.cells, 'cell')}"
+    status = verdict(result.status, result.fixed)
+    lines = [f"{result.problem}: {status} after {duration(result.seconds)} ({size})"]
+    lines[0] += caveat(result.details.get("unused_columns", []))
+    if "read" in result.details:
+        lines.append(f"  read         {result.details['read']}")
+    if result.value is not None:
+        method = method_name(result.found_by or "")
+        lines.append(f"  {result.objective:<12} {number(result.value)}  by {method}")
+    if result.proof and result.lower_bound is not None:
+        where = f" on {some(result.proof.subgraph)}" if result.proof.subgraph else ""
+        method = method_name(result.proof.method)
+        lines.append(f"  lower bound  {number(result.lower_bound)}  by {method}{where}")
+    if "certified" in result.details:
+        lines.append(f"  certified    {certified(result.to_dict())}")
+    if result.value and result.status == "feasible":
+        gap = (result.value - (result.lower_bound or 0)) / result.value
+        lines.append(f"  gap          {percent(gap)}  at {_STOPS[result.stop_reason]}")
+    for method, runs in result.details.get("runs", {}).items():
+        figures = f"best {number(runs['best'])}, average {number(runs['average'])}"
+        lines.append(f"  {counted(len(runs['values']), 'run'):<12} {figures}  by {method}")
+    if "retuned" in result.details:
+        changes = f"{result.details['retuned']:,} retuned, {result.details['added']:,} added"
+        lines.append(f"  changes      {changes}")
+        if removed := [f"{label} on {channel}" for label, channel in result.details["removed"]]:
+            lines.append(f"  off the air  {some(removed)}")
+        if result.options.replan and (new := result.details["new_channels"]):
+            lines.append(f"  new channels {some(list(map(str, new)))}")
+    if left := result.details.get("unplaced"):
+        names = [
+            f"{label} (×{times})" if times > 1 else label for label, times in Counter(left).items()
+        ]
+        lines.append(f"  left out     {some(names)}")
+    if "covered_share" in result.details:
+        lines.append(f"  covered      {coverage(result.details)}")
+    if result.violations:
+        lines.append(f"  broken       {counted(result.violations, 'constraint')}")
+    if excused := result.details.get("excused"):
+        lines.append(f"  excused      {counted(excused, 'constraint')} among the fixed")
+    if result.status == "infeasible":
+        beside = " beside those that are fixed" if result.fixed else ""
+        lines.append(f"  No assignment can keep every hard constraint{beside}.")
+    elif result.status == "unknown":
+        lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
+    return lines + ([f"  {result.explanation.text}"] if result.explanation else [])
