@@ -49,7 +49,7 @@ def state_of(run: Record, names_fixed: bool = True) -> tuple[str, str]:
     state = state_name(run)
     mark, tone = STATES.get(state, Look("?", ""))
     if state == "feasible" and run.value and run.objective in _BREACHING:
-        broken = f"{run.violations:,} broken" if run.violations else "has breaks"
+        broken = f"{run.violations:,} broken" if run.violations else "some broken"
         return f"{mark} {broken}", tone
     return f"{mark} {verdict(state, run.fixed) if names_fixed else state}", tone
 
@@ -64,7 +64,7 @@ def nature_of(run: Record, names_fixed: bool = True, names_source: bool = True) 
     if run.repeats and is_replan:
         facts.append("replan")
     if run.violations and run.objective not in _BREACHING:
-        facts.append(f"{run.violations:,} penalised")
+        facts.append(f"{run.violations:,} broken")
     return ", ".join(facts)
 
 

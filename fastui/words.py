@@ -16,7 +16,7 @@ def standing(why: "Why") -> str:
     """What follows a transmitter's label."""
     if why.channel is None:
         return " has no channel"
-    text = f" is {'locked ' * why.fixed}on channel {why.channel}" + f", {why.mhz} MHz" * bool(
+    text = f" is {'fixed ' * why.fixed}on channel {why.channel}" + f", {why.mhz} MHz" * bool(
         why.mhz
     )
     return text + f", and pays {number(why.cost)}" * bool(why.cost)

@@ -47,7 +47,7 @@ def coverage(figures: Mapping[str, Any]) -> str:
     share = math.floor(figures["covered_share"] * 10**4 + 1e-6) / 10**4
     text, lost, never = f"{share:.2%}", figures["uncovered"], figures["uncoverable"]
     text += f"; the rest weighs {number(lost)}" * bool(lost)
-    return text + f", and no plan can cover {number(never)} of that" * bool(never)
+    return text + f", and no assignment can cover {number(never)} of that" * bool(never)
 
 
 def certified(result: Mapping[str, Any]) -> str:

@@ -35,7 +35,7 @@ def progress(events: list[Event], seconds: float, objective: str) -> str | None:
     axes = (figure := Figure((7.2, 2.4), layout="constrained")).subplots()
     top = max(ends) + max(2 * (max(ends) - min(ends)), 0.2 * max(ends), 1e-9)
     for (name, colour, dashes), own in zip(
-        (("best plan", BLUE, "-"), ("lower bound", GREEN, "--")), series.values(), strict=True
+        (("best assignment", BLUE, "-"), ("lower bound", GREEN, "--")), series.values(), strict=True
     ):
         if len(own):
             name += f" (from {own[0, 1]:.7g}, off the scale)" * bool(own[0, 1] > top > 1e-9)
@@ -87,7 +87,7 @@ def area(found: Ground) -> str:
     size = float(np.clip(12_000 / max(len(found.points), 1), 0.3, 22))
     for name, is_in, colour, mark in (
         ("covered", found.lost == 0, "#cfe3d6", "o"),
-        ("no plan can cover", np.isnan(found.lost), "#70757a", "s"),
+        ("no assignment can cover", np.isnan(found.lost), "#70757a", "s"),
         ("uncovered", found.lost > 0, RED, "X"),
     ):
         if is_in.any():

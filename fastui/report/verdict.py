@@ -27,7 +27,7 @@ _REASONS = {
     "adjacent": "Groups of cells are so crowded that some must use adjacent channels.",
     "carrier": "The carrier spacings alone take this much room.",
     "differences": "No two pairs of carriers may be equally far apart, and that takes room.",
-    "points": "These points lack signal, whatever the plan.",
+    "points": "These points lack signal, whatever the assignment.",
     "fixed": "The fixed transmitters leave no room for better.",
     "consistency": "With less room, some cell would have no channel left.",
     "residues": "The rules on remainders alone cost this much.",
@@ -45,24 +45,28 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
     held = f" with {fixed:,} fixed" if fixed else ""
     such = f" that keeps the {counted(fixed, 'fixed transmitter')}" if fixed else ""
     if result["status"] == "infeasible":
-        proved = f"It is proved that no plan{such} can keep every hard rule."
-        return f"No plan exists{held}", [proved, *why]
+        proved = f"It is proved that no assignment{such} can keep every hard rule."
+        return f"No assignment exists{held}", [proved, *why]
     if value is None:
-        return "No plan was found", ["The run ended before it found a plan or ruled one out."]
+        return "No assignment was found", [
+            "The run ended before it found an assignment or ruled one out."
+        ]
     said = [
-        f"The aim is the least {objective}: {_MEASURES[objective]}. This plan has {number(value)}."
+        f"The aim is the least {objective}: {_MEASURES[objective]}. "
+        f"This assignment has {number(value)}."
     ]
     if result["status"] == "optimal":
-        headline = f"The best possible plan{held}"
-        said.append(f"It is proved that no plan{such} does better.")
+        headline = f"The best possible assignment{held}"
+        said.append(f"It is proved that no assignment{such} does better.")
     elif bound is None:
-        headline = "A checked plan, with no bound"
+        headline = "A checked assignment, with no bound"
         said.append("The run ended in an internal error, so no bound is claimed.")
     else:
-        headline = "The best plan found"
+        headline = "The best assignment found"
         gap = percent((value - bound) / value)
         said.append(
-            f"No plan{such} can do better than {number(bound)}, so at most {gap} could be gained."
+            f"No assignment{such} can do better than {number(bound)}, "
+            f"so at most {gap} could be gained."
         )
     if broken := result["violations"]:
         headline += f"; it breaks {counted(broken, 'constraint')}"

@@ -226,7 +226,7 @@ class Cliques(View):
         if not self.view:
             return "The cliques are not found yet." if self._source else self.dashboard.NO_SOURCE
         if action == "send" and self.view.is_old:
-            return f"This is no plan for the run. {lessons.OLD}"
+            return f"This is no assignment for the run. {lessons.OLD}"
         if action in ("send", "export") and self.doing:
             return "Wait until this step has ended."
         return _WHY_NOT.get(action, "Choose a clique first, with Enter or Space.")

@@ -9,7 +9,7 @@ from solver.words import counted
 
 STAGES = ("choose", "assign", "fix", "extend", "grow")
 ABOUT = (
-    "A few busy transmitters usually decide how good a plan can be. The method assigns those "
+    "A few busy transmitters usually decide how good an assignment is. The method assigns those "
     "first, and fits the rest around them. Its figures are values of the run's objective.\n"
     "\n"
     "clique   transmitters that all need separation from each other;\n"
@@ -18,7 +18,7 @@ ABOUT = (
     "L(C)     a value that C, and so G, provably cannot beat\n"
     "s(C)     the value of C's assignment; s(G), that of the whole\n"
     "σ        s(G) − s(C): what the rest added. The aim is 0.\n"
-    "best     the best bound and plan known, whatever is undone\n"
+    "best     the best bound and assignment known, whatever is undone\n"
     "A +2     cell A, and two more with the same rules\n"
     "room     the reduced domain: channels that C leaves to a cell\n"
     "miss     the cells of C that it has no rule with\n"
@@ -98,4 +98,4 @@ def _ending(view: View) -> str:
     if view.best is None:
         return "Stopped: it is proved that no assignment exists."
     scope = " for these separations" * view.is_old
-    return f"Plan and bound meet at {figure(view.best)}, so it is optimal{scope}."
+    return f"Assignment and bound meet at {figure(view.best)}, so it is optimal{scope}."

@@ -37,7 +37,7 @@ FIELDS = {
     "channels": ("the problem's own, or any", "Those that may be used, as in 1-100,120-150."),
     "blocked": ("the problem's own", "Those that none may use, as in 7,60-63 or tv8:23."),
     "band": ("the problem's own", "As in 470-608/0.025 or egsm900; or the path of a table."),
-    "start": ("the problem's own", "The path of a plan, which may fix channels; or none."),
+    "start": ("the problem's own", "The path of an assignment, which may fix channels; or none."),
     "domains": ("none", "The path of a table of transmitter,allowed,blocked; or none."),
     "scan": ("none", "The path of a spectrum scan; or none."),
     "replan": ("no", "yes retunes as few of the start as it can."),
@@ -45,7 +45,7 @@ FIELDS = {
     "time": ("the daemon's", "Seconds. A run ends sooner if it proves its answer optimal."),
     "seed": ("1", "For the random numbers."),
     "priority": ("0", "Higher goes first in the queue."),
-    "workbook": ("no", "yes writes the plan as a workbook too."),
+    "workbook": ("no", "yes writes the assignment as a workbook too."),
 }
 _SWITCHES = {"yes": True, "y": True, "no": False, "n": False}
 _FILES = ("problem", "start", "domains", "scan")

@@ -76,7 +76,7 @@ def read_with_changes(folder: Path, record: Record) -> Details:
     path = OutputFiles(folder, record.name).changes
     since_today = recorded(path, details.plan, details.result.get("removed", ()))
     if all(Counter(own) != Counter(since_today) for own in found.values()):
-        found["today's plan"] = since_today
+        found["today's assignment"] = since_today
     details.changes = {name: changes for name, changes in found.items() if changes}
     return details
 

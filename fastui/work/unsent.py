@@ -60,7 +60,7 @@ def load(run: Path, labels: list[str]) -> Edits:
         raise InputError("the unsent edits are damaged", REMEDY, str(path)) from None
     for entry in entries:
         if not 0 <= entry.transmitter < len(labels) or labels[entry.transmitter] != entry.label:
-            raise InputError("the unsent edits are for another plan", REMEDY, str(path))
+            raise InputError("the unsent edits are for another assignment", REMEDY, str(path))
     return tuple(Edit(entry.kind, entry.transmitter, entry.text) for entry in entries)
 
 

@@ -50,7 +50,7 @@ def read_assignment(
 def parse_assignment(text: Text, problem: BaseProblem, is_outdated: bool = False) -> StartFile:
     """An outdated assignment may have rows for transmitters that have since been removed."""
     finder = LabelFinder(problem.transmitters_by_label)
-    text.record.kind = "a plan"
+    text.record.kind = "an assignment"
     if problem.is_in_hertz and (listed := find_frequencies(text, True)) is not None:
         return deal_out(text, _by_frequency(text, listed, problem, finder), problem, is_outdated)
     table = Table.of(text, finder.labels)

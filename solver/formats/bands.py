@@ -28,7 +28,7 @@ def read_band(given: str, base: Path, reading: Reading) -> Band:
 def use_band(given: str | None, base: Path, reading: Reading) -> None:
     """Its file is no part of the problem, so the options for that do not apply to it."""
     if given and reading.raster:
-        raise InputError("both a band and a plan give the frequencies", "Leave --plan out")
+        raise InputError("both a band and a raster give the frequencies", "Leave --raster out")
     if given:
         own = Reading(reading.columns, warnings=reading.warnings)
         reading.raster = read_band(given, base, own)

@@ -28,7 +28,7 @@ def find_frequencies(
     """
     if len(text.content) > _LONGEST:
         return None
-    is_plan = text.record.kind == "a plan"
+    is_plan = text.record.kind == "an assignment"
     if is_report(text):
         text.record.kind = "a Workbench report"
         return list(read_report(text))

@@ -81,7 +81,9 @@ _OTHER_TABLES = (
     _Kind("a table of reception points", (role.POINT, role.WEIGHT), _NETWORK),
     _Kind("a table of sites", (role.X, role.Y), _BUILD),
     _Kind("a table of sites", (role.LATITUDE, role.LONGITUDE), _BUILD),
-    _Kind("a plan", (role.LABEL, role.CHANNEL), "Name the problem, and give this with --start"),
+    _Kind(
+        "an assignment", (role.LABEL, role.CHANNEL), "Name the problem, and give this with --start"
+    ),
     _Kind(
         "a table of domains",
         (role.LABEL, role.ALLOWED),

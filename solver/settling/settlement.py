@@ -76,7 +76,9 @@ def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, St
         return problem, start.holding(own.fixed_part().over(start))
     if own and len(loose := np.flatnonzero(own.fixed & ~start.fixed)):
         names = some(dict.fromkeys(quoted(labels[t]) for t in loose.tolist()))
-        cause = f"the start replaces the network's own plan, so these are no longer fixed: {names}"
+        cause = (
+            f"the start replaces the network's assignment, so these are no longer fixed: {names}"
+        )
         problem = problem.warn(InputWarning(cause, "Fix them in the start file too", own.name))
     return problem, start
 

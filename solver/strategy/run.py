@@ -187,7 +187,7 @@ class Run:
             board.details |= changes(self.problem, plan)
             if self.options.replan and (new := board.details["new_channels"]):
                 listed = format_channels(np.array(new))
-                board.warn(f"the plan uses channels that today's does not: {listed}")
+                board.warn(f"the assignment uses channels that today's does not: {listed}")
                 self._deliver(on_event)
         return build_result(
             self.problem,

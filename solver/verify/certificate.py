@@ -82,5 +82,5 @@ def _floor_text(network: Network) -> str:
         return "the fixed transmitters leave another one no channel"
     problem = network.problem
     if network.floor and (problem.fixed.any() or problem.today or problem.has_points):
-        return f"what no plan can change comes to {figure(network.floor)}"
+        return f"what no assignment can change comes to {figure(network.floor)}"
     return f"no {network.objective} is below {figure(network.floor)}"

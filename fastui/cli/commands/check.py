@@ -61,7 +61,9 @@ def check(
     inputs = solver.jobs.load(job, Path(), assignment)
     plan = inputs.plan or inputs.start
     if plan is None:
-        raise solver.InputError("the problem has no plan of its own", "Name an assignment after it")
+        raise solver.InputError(
+            "the problem has no assignment of its own", "Name an assignment after it"
+        )
     with blaming(problem):
         network = solver.settling.settle_for_check(inputs.problem, job.options, inputs.start)
     score = solver.model.score(network, plan)

@@ -16,7 +16,9 @@ from solver.jobs import Record
 from solver.words import counted
 
 KEYS = [
-    Binding("S", "send", "Send", tooltip="Have the daemon mend the edited plan, as a new run"),
+    Binding(
+        "S", "send", "Send", tooltip="Have the daemon mend the edited assignment, as a new run"
+    ),
     Binding("u", "undo", "Undo", tooltip="Undo an edit"),
     Binding("M", "edit('move')", "Move", tooltip="Move this transmitter, and fix it there"),
     Binding("f", "edit('fix')", "Fix", tooltip="Fix or unfix this transmitter"),
@@ -112,7 +114,7 @@ class Editor:
                 self._later(lambda: self._adopt((*self.edits, edit), ()))
 
         if self.run.is_active:
-            self.dashboard.tell("The plan still changes. Stop the run first: s in view 2.")
+            self.dashboard.tell("The assignment still changes. Stop the run first: s in view 2.")
         elif kind == "move":
             text = f"Move {label} to which channel, or MHz?"
             self.dashboard.push_screen(Question("Move", text, usual), apply)
@@ -144,7 +146,7 @@ class Editor:
             arguments = self.folder, self.run, self.edits, self.dashboard.inbox
             what = await self.dashboard.checker.call(study.send, *arguments)
             await self._save(())
-            self.dashboard.dropped(f"the edited plan, {what},")
+            self.dashboard.dropped(f"the edited assignment, {what},")
             self._undone = ()
             await self._check(())
 

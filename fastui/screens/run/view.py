@@ -67,7 +67,7 @@ class Run(View):
         ),
         Binding("s", "stop", "Stop", tooltip="Stop the run and keep its best assignment"),
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
-        Binding("v", "against", "Against", tooltip="Show the changes against another plan"),
+        Binding("v", "against", "Against", tooltip="Show the changes against another assignment"),
         *KEYS,
         Binding("w", "report", "Write", tooltip="Write the report, a page to hand over"),
         Binding("slash", "search", "Search", tooltip="Filter the table; =N finds a channel"),
@@ -183,7 +183,7 @@ class Run(View):
                 Change(t, details.labels[t], int(details.channels[t]), int(found.channels[t]))
                 for t in moved
             ]
-            changes = {"this run's plan (unsent)": own} if own else {}
+            changes = {"this run's assignment (unsent)": own} if own else {}
             details = replace(details, channels=found.channels, fixed=found.fixed, changes=changes)
         if details is not self.panes.details or not details.labels:
             self.panes.show(details, empty)
@@ -254,11 +254,11 @@ class Run(View):
             is_ours = run.origin == "daemon"
             return "It has not begun; x cancels it." if is_ours else "It is not the daemon's."
         if action == "against":
-            return "That is for the tab Changes, where the plan differs from two others."
+            return "That is for the tab Changes, where the assignment differs from two others."
         if action == "report":
             return "A report needs a run that has ended with a result."
         if not self.editor:
-            return "There is no plan."
+            return "There is no assignment."
         return WHY_NOT.get(action, "Choose a transmitter first, in the map or a table.")
 
     def action_tab(self, step: int) -> None:

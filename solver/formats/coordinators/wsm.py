@@ -30,7 +30,7 @@ def read_wsm(text: Text, is_plan: bool) -> Iterator[Frequency]:
             cause = f"{quoted(name)} is left out: it is no single frequency or excluded range"
             text.warn(line, cause, "Give a range with --blocked or --channels")
         elif is_plan:
-            cause = f"{quoted(name)} is left out, as a plan excludes no range"
+            cause = f"{quoted(name)} is left out, as an assignment excludes no range"
             text.warn(line, cause, "Give it with --blocked")
 
 

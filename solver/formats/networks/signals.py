@@ -202,5 +202,5 @@ def _warn_of_silence(rule: Coverage, text: Text, lines: list[int]) -> None:
     for is_silent, what in ((~hears, "nothing"), (hears & (rule.signal == NOTHING), "no own cell")):
         if len(found := np.flatnonzero(is_silent)):
             names = some(quoted(rule.points[point]) for point in found.tolist())
-            cause = f"no plan can cover the points that hear {what}: {names}"
+            cause = f"no assignment can cover the points that hear {what}: {names}"
             text.warn(lines[found[0]] if lines else None, cause, "Add their rows to signals")

@@ -263,5 +263,5 @@ def unit_of_channels(columns: Columns, column: Column) -> str:
         return "MHz"
     if has_decimals:
         cause = f"the column {quoted(name)} is read as channel numbers, though it looks like MHz"
-        text.warn(columns.line, cause, "For MHz, give --band or --plan")
+        text.warn(columns.line, cause, "For MHz, give --band or --raster")
     return ""

@@ -63,7 +63,7 @@ def separation(text: Text, line: int, word: str, unit: str = "", what: str = "")
         hertz = hertz if raster.is_in_whole_hertz else 0
     remedy = (
         "A separation counts channels. If it is in MHz, write the unit (as in 0.35 MHz, or in "
-        "the heading) and give --band or --plan. If it is a probability or a cost, it belongs "
+        "the heading) and give --band or --raster. If it is a probability or a cost, it belongs "
         "in the column penalty of a pair list"
     )
     steps = text.whole(line, value if unit in MHZ else word, what, MAX_SEPARATION, remedy)
@@ -95,7 +95,7 @@ def channel(text: Text, line: int, word: str, unit: str = "") -> int:
         return _named_channel(text, line, word, band)
     value, unit = split_unit(word, unit)
     if unit not in MHZ:
-        remedy = "If it is in MHz, head its column mhz and give --band or --plan"
+        remedy = "If it is in MHz, head its column mhz and give --band or --raster"
         return text.whole(line, word, "the channel", MAX_CHANNEL, remedy)
     mhz = frequency(text, line, value, unit)
     raster = _raster(text, line, f"the channel is in {unit}")

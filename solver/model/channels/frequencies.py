@@ -13,7 +13,7 @@ from solver.model.channels.grammar import MHZ as MHZ, Items
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_CHANNEL
 
-GIVE_FREQUENCIES = "Give a band, as in --band 470-608/0.025; or --plan"
+GIVE_FREQUENCIES = "Give a band, as in --band 470-608/0.025; or --raster"
 HIGHEST_MHZ = 100_000
 """Above this, a frequency is more likely in kHz or Hz."""
 _TELEVISION_STEPS = (6, 7, 8)
@@ -54,12 +54,12 @@ class Raster:
     @classmethod
     def parse(cls, text: str) -> "Raster":
         with suppress(ValueError):
-            first, step = grammar.quantities(text, "the plan", tuple(MHZ))
+            first, step = grammar.quantities(text, "the raster", tuple(MHZ))
             mhz, spacing = (item.low * MHZ[item.unit or "MHz"] for item in (first, step))
             if 0 <= mhz < 10**9 and Decimal("1e-9") <= spacing < 10**9:
                 return cls(mhz, spacing, doubt=doubt_of_units(mhz, None if step.unit else spacing))
         remedy = "Give the MHz of channel 1 and the spacing, as in 935.2,0.2"
-        raise InputError(f"the plan {quoted(text)} is not understood", remedy)
+        raise InputError(f"the raster {quoted(text)} is not understood", remedy)
 
     @property
     def extent(self) -> tuple[Decimal, Decimal]:
@@ -135,7 +135,7 @@ class Raster:
 
     def off_raster(self, mhz: Decimal) -> InputError:
         cause = f"{mhz:f} MHz is not on the raster of {self.spacing:f} MHz from {self.first:f} MHz"
-        return InputError(cause, "Correct the frequency, or --plan")
+        return InputError(cause, "Correct the frequency, or --raster")
 
     def steps(self, mhz: Decimal) -> int:
         """The least separation in channels that is at least `mhz` wide."""

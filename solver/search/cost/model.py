@@ -103,7 +103,7 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
             _levels(instance, rows),
             float(min(1 / instance.scale.tiers[-1].unit, 1e200)),
         )
-        refuse_above(int(most(weights)), 2 * room, "errors that a plan could have")
+        refuse_above(int(most(weights)), 2 * room, "errors that an assignment could have")
     else:
         weights = _weighted(instance, rows, terms)
         lightest = min(float(own[own > 0].min(initial=1)) for own in weights)

@@ -180,7 +180,7 @@ def _header(text: Text) -> Columns:
     # `channels` may be a cell's demand, its plan or its domain.
     for column in columns.all(role.ALLOWED):
         if column.key == "channels" and not column.is_stated:
-            cause = f"{quoted(column.heading)} could be the demand, the plan or the domain"
+            cause = f"{quoted(column.heading)} could be the demand, the assignment or the domain"
             remedy = "Head it demand, channel or allowed; or say which, with --columns"
             raise text.error(columns.line, cause, remedy)
     return columns
