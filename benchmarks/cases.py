@@ -53,7 +53,11 @@ class Case:
     @property
     def name(self) -> str:
         stem = self.source.rpartition("/")[2].partition(".")[0]
-        return stem + "-plain" * self.drop_demands + (f"/{self.channels}" if self.channels else "")
+        return (
+            stem
+            + ("-plain" if self.drop_demands else "")
+            + (f"/{self.channels}" if self.channels else "")
+        )
 
     def load(self) -> tuple[SettledProblem, Objective]:
         """The problem with its final domains, as every solver gets it."""

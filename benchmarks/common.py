@@ -44,7 +44,7 @@ def timed(*arguments: object, **environment: str) -> tuple[float, int]:
 
 def fastui(*arguments: object, json: bool = True) -> Any:
     """What the installed command prints. A verdict of `not valid` is an answer too."""
-    command = [FASTUI, *map(str, arguments), *["--json"] * json]
+    command = [FASTUI, *map(str, arguments), *(["--json"] if json else [])]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode in (0, 1), done.stderr
     return loads(done.stdout) if json else done.stdout

@@ -75,8 +75,8 @@ def show_peers(cases: list[Case], trials: Trials, peers: list[str]) -> None:
             "-"
             if trial is None
             else figure(trial.value)
-            + f" ({trial.time_to(trial.value):.2f})" * bool(trial.steps)
-            + " proved" * trial.is_proved
+            + (f" ({trial.time_to(trial.value):.2f})" if trial.steps else "")
+            + (" proved" if trial.is_proved else "")
             for trial in map(results.get, (OURS, *peers))
         ]
         ours, sooner = results.pop(OURS), "-"

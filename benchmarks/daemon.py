@@ -72,7 +72,8 @@ def kills(site: Site, kills: int = 1000, seed: int = 7) -> None:
 def cluster(site: Site, jobs: int = 16) -> None:
     (site.root / "dask").mkdir()
     with contextlib.closing(Cluster(site.root / "dask")) as dask:
-        dask.add_worker(), dask.add_worker()
+        dask.add_worker()
+        dask.add_worker()
         for number in range(1, jobs + 1):
             chaos.drop(site, number)
         site.once("--scheduler", dask.address, "--time", 2)

@@ -35,7 +35,7 @@ def first_fit(width: int, carrier: int, third: int, triple: int) -> list[int]:
         a, b = old[np.array(np.triu_indices(len(old), 1))]
         misses = abs(new - (a + b)[:, None] + old)[old < a[:, None]]
         if new - marks[-1] >= carrier and (abs(new - 2 * b + a) >= third).all():
-            marks += [new] * bool((misses >= triple).all())
+            marks += [new] if (misses >= triple).all() else []
     return marks
 
 

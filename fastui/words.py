@@ -16,20 +16,20 @@ def standing(why: "Why") -> str:
     """What follows a transmitter's label."""
     if why.channel is None:
         return " has no channel"
-    text = f" is {'fixed ' * why.fixed}on channel {why.channel}" + f", {why.mhz} MHz" * bool(
-        why.mhz
-    )
-    return text + f", and pays {number(why.cost)}" * bool(why.cost)
+    text = " is fixed" if why.fixed else " is"
+    text += f" on channel {why.channel}"
+    text += f", {why.mhz} MHz" if why.mhz else ""
+    return f"{text}, and pays {number(why.cost)}" if why.cost else text
 
 
 def rival_fields(why: "Why", index: int) -> list[str]:
     own = why.rivals[index]
-    apart = number(own.apart) + " kHz" * (why.unit == "kHz" and own.apart is not None)
-    cost = number(own.cost) if own.cost else "broken" * own.broken
+    apart = number(own.apart) + (" kHz" if why.unit == "kHz" and own.apart is not None else "")
+    cost = number(own.cost) if own.cost else ("broken" if own.broken else "")
     return [own.label, str(own.channel), ", ".join(own.needs), apart, cost]
 
 
 def stretch_fields(why: "Why", index: int) -> list[str]:
     own = why.stretches[index]
     channels = "-".join(map(str, dict.fromkeys([own.first, own.last])))
-    return [channels, own.mhz, own.state, f"{own.cost:.4g}" * bool(own.cost), own.reason]
+    return [channels, own.mhz, own.state, f"{own.cost:.4g}" if own.cost else "", own.reason]

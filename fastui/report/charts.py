@@ -38,7 +38,7 @@ def progress(events: list[Event], seconds: float, objective: str) -> str | None:
         (("best assignment", BLUE, "-"), ("lower bound", GREEN, "--")), series.values(), strict=True
     ):
         if len(own):
-            name += f" (from {own[0, 1]:.7g}, off the scale)" * bool(own[0, 1] > top > 1e-9)
+            name += f" (from {own[0, 1]:.7g}, off the scale)" if own[0, 1] > top > 1e-9 else ""
             times = [*own[:, 0], max(seconds, own[-1, 0])]
             axes.step(
                 times, [*own[:, 1], own[-1, 1]], dashes, where="post", color=colour, label=name
@@ -76,7 +76,7 @@ def spectrum(found: Occupancy) -> str:
         axes.set(ylabel=name, xlim=edges[[0, -1]] + np.ptp(edges) * np.array([-0.01, 0.01]))
     every[-1].locator_params(axis="x", integer=not found.has_mhz)
     every[-1].set_xlabel(
-        ("MHz" if found.has_mhz else "channel") + "; grey is blocked" * bool(len(runs))
+        ("MHz" if found.has_mhz else "channel") + ("; grey is blocked" if len(runs) else "")
     )
     return _address(figure)
 

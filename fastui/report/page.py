@@ -88,7 +88,8 @@ def _plan(details: Details, rows: list[list[Any]]) -> list[tuple[str, str, str]]
     """For each cell: its label, its channels, and their MHz."""
     channels, fixed = details.channels.tolist(), details.fixed.tolist()
     marked = [
-        channel_text(own) + "*" * is_fixed for own, is_fixed in zip(channels, fixed, strict=True)
+        channel_text(own) + ("*" if is_fixed else "")
+        for own, is_fixed in zip(channels, fixed, strict=True)
     ]
     has_mhz = bool(rows) and "mhz" in rows[0]
     mhz = ["".join(row[3:4]) if has_mhz else "" for row in islice(rows, 1, None)]

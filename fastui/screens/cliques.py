@@ -160,7 +160,7 @@ class Cliques(View):
             self.is_playing &= view.advice != "done"
             if self.is_playing and not self._wanted:
                 await asyncio.sleep(PLAY_PAUSE)
-                self._wanted.extend([("follow_advice",)] * self.is_playing)
+                self._wanted.extend([("follow_advice",)] if self.is_playing else [])
 
     def _show(self, view: viewing.View) -> None:
         if self.view and self.view.is_old != view.is_old:
@@ -199,7 +199,7 @@ class Cliques(View):
         else:
             advice = line(("Space: ", "key"), lessons.next_step(view))
         said = line((f"✗ {self._trouble}", "bad")) if self._trouble else line(lessons.did(view))
-        old = [line((f"! {lessons.OLD}", "warn"))] * view.is_old
+        old = [line((f"! {lessons.OLD}", "warn"))] if view.is_old else []
         self.guide.update(
             lines(lessons.figures(name, view), lessons.stages(view), said, advice, *old)
         )

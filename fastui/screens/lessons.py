@@ -39,9 +39,9 @@ def figures(name: str, view: View) -> Content:
 def stages(view: View) -> Content:
     items: list[Toned] = []
     for stage in dict.fromkeys([*STAGES, view.advice]):
-        items += [(" › " * bool(items), "muted")]
+        items += [(" › " if items else "", "muted")]
         items += [(f" {stage} ", "current") if stage == view.advice else (stage, "muted")]
-    beside = f", {view.beside:,} fixed" * bool(view.beside)
+    beside = f", {view.beside:,} fixed" if view.beside else ""
     return line(*items, f"  C {view.step.size:,}/{view.size:,}{beside}")
 
 
@@ -97,5 +97,5 @@ def _ending(view: View) -> str:
         return "Stopped, as nothing is being gained. Edit C, or go back to a step."
     if view.best is None:
         return "Stopped: it is proved that no assignment exists."
-    scope = " for these separations" * view.is_old
+    scope = " for these separations" if view.is_old else ""
     return f"Assignment and bound meet at {figure(view.best)}, so it is optimal{scope}."

@@ -153,7 +153,7 @@ class Runs(View):
         title = counted(len(runs), "run") + (f", {len(names):,} shown" if words else "")
         title += "".join(f", {active.count(s)} {s}" for s in ("running", "queued") if s in active)
         self.table.border_title = title
-        self.table.border_subtitle = f"by {self.sort}" + ", reversed" * self.is_reversed
+        self.table.border_subtitle = f"by {self.sort}" + (", reversed" if self.is_reversed else "")
         self.table.show(
             len(names), self._row, ["No run matches. Esc clears."] if runs else self._welcome()
         )

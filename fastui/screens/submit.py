@@ -177,6 +177,7 @@ class Submit(ModalScreen[bool]):
         for listed in filter(None, (options.channels, options.blocked)):
             if not (options.band or needs_band(listed)):
                 parse_channels(listed)
-        for name in set(options.methods) - set(METHOD_NAMES):
-            raise unknown_name("method", name, METHOD_NAMES)
+        for name in options.methods:
+            if name not in METHOD_NAMES:
+                raise unknown_name("method", name, METHOD_NAMES)
         return settings

@@ -31,7 +31,9 @@ class Tabs(Widget):
         self.refresh()
 
     def render(self) -> Content:
-        return line(*((f" {n.title()} ", "current" * (n == self._current)) for n in self._names))
+        return line(
+            *((f" {n.title()} ", "current" if n == self._current else "") for n in self._names)
+        )
 
     def on_click(self, event: Click) -> None:
         offset = event.get_content_offset(self)

@@ -101,7 +101,7 @@ class Cells(_List):
     def _row(self, index: int) -> list[Toned]:
         assert self._view
         cell = self._view.cell(index)
-        label = "● " * (cell.number in self.marked) + cell.label
+        label = ("● " if cell.number in self.marked else "") + cell.label
         if not cell.free:
             return [(label, "muted"), ("fixed", "muted"), "", "", ""]
         is_in, tone = cell.in_subgraph == cell.free, "key" if cell.in_subgraph else ""
@@ -109,7 +109,7 @@ class Cells(_List):
         return [
             (label, tone),
             (f"{cell.in_subgraph}/{cell.free}", tone or "muted"),
-            (room, "warn" * (room == "0")),
+            (room, "warn" if room == "0" else ""),
             str(cell.missing),
             self._gain(self._view.step.bound, self.bounds.get(cell.number), is_in),
         ]
@@ -140,7 +140,10 @@ class History(_List):
         for index, step in enumerate(view.steps[1:], 1):
             is_undone = index > view.position
             figures = step.size, step.bound, step.subgraph_value, step.value, step.sigma
-            texts = ["↶ " * is_undone + step.action.replace(" the ", " "), *map(figure, figures)]
-            rows.append([(text, "muted" * is_undone) for text in texts])
+            texts = [
+                ("↶ " if is_undone else "") + step.action.replace(" the ", " "),
+                *map(figure, figures),
+            ]
+            rows.append([(text, "muted" if is_undone else "") for text in texts])
         self.show_all(rows, "No steps yet.")
         self.move_to_index(view.position - 1)

@@ -86,9 +86,9 @@ class Table(Rows):
             keys = {text: _key(text) for text in set(texts)}
             order = sorted(order, key=lambda i: keys[texts[i]])
         self._order = order = order[::-1] if self._is_reversed else order
-        notes = [f"{len(order):,} of {count:,}"] * bool(word)
-        notes += [f"by {self.columns[self._by].title.strip()}"] * (self._by >= 0)
-        self.border_subtitle = ", ".join(notes + ["reversed"] * self._is_reversed)
+        notes = [f"{len(order):,} of {count:,}"] if word else []
+        notes += [f"by {self.columns[self._by].title.strip()}"] if self._by >= 0 else []
+        self.border_subtitle = ", ".join(notes + (["reversed"] if self._is_reversed else []))
         empty = ["Nothing matches. Esc clears."] if count else empty
         super().show(len(order), lambda place: row(order[place]), empty)
 

@@ -161,10 +161,14 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
         figures = breach.sign(), str(breach.shortfall), "hard" if math.isinf(cost) else number(cost)
         sentence = breach.describe(name)
         broken.append(Broken(breach.first, (*ends, *figures), sentence))
-    faults = [counted(score.hard_violations, "hard constraint") + " broken"] * bool(
-        score.hard_violations
+    faults = (
+        [counted(score.hard_violations, "hard constraint") + " broken"]
+        if score.hard_violations
+        else []
     )
-    faults += [f"{len(score.outside_domain):,} on a blocked channel"] * bool(score.outside_domain)
+    faults += (
+        [f"{len(score.outside_domain):,} on a blocked channel"] if score.outside_domain else []
+    )
     verdict = (
         f"Valid: {problem.objective} {number(score.value)}."
         if score.valid

@@ -50,7 +50,7 @@ def start_daemon(command: list[str], inbox: Path, results: Path) -> subprocess.P
 def drop_example(inbox: Path) -> str:
     """Drop Ph6, and return the file's name."""
     inbox.mkdir(parents=True, exist_ok=True)
-    names = (f"Ph6{f'-{number}' * (number > 1)}.csv" for number in count(1))
+    names = (f"Ph6-{number}.csv" if number > 1 else "Ph6.csv" for number in count(1))
     name = next(name for name in names if not os.path.lexists(inbox / name))
     write_atomically(inbox / name, write_matrix(philadelphia_problem("Ph6")), shared=True)
     return name

@@ -80,8 +80,9 @@ def from_files(
 
     stems = {file_stem(name).casefold(): name for name in files}
     if format == "fcc" or (format is None and set(fcc.PARTS) & stems.keys()):
-        for part in set(fcc.PARTS) - stems.keys():
-            raise InputError(f"there is no file {part.title()}.csv", "Give both of the FCC's files")
+        if missing := [part for part in fcc.PARTS if part not in stems]:
+            cause = f"there is no file {missing[0].title()}.csv"
+            raise InputError(cause, "Give both of the FCC's files")
         _warn_of_unused(reading, set(files) - {stems[part] for part in fcc.PARTS})
         return fcc.read_fcc(*(text(stems[part]) for part in fcc.PARTS))
     has_tables = format is None and (is_folder or len(files) > 1) and any(map(table_name, stems))

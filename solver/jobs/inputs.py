@@ -48,16 +48,7 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     if job.domains:
         problem = apply_domains(read_text(base / job.domains, reading), problem)
     if reading.kind != "a network":
-        is_list = reading.files[0].kind == "a list of neighbours"
-        unfit = reading.settings.keys() - (
-            {"profile", "spacings"} if not problem.is_binary else set()
-        )
-        for key in (
-            key for key in unfit if not (is_list and "neighbour" in key) and "scan" not in key
-        ):
-            raise InputError(
-                f"{key} is for a network, but this is none", "Leave it out", Path(job.problem).name
-            )
+        _refuse_network_settings(problem, reading, Path(job.problem).name)
     problem = _with_scan(problem, job, base, reading)
     start = problem.plan
     if job.start:
@@ -72,12 +63,20 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     return Inputs(problem, start, given, reading)
 
 
+def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> None:
+    is_list = reading.files[0].kind == "a list of neighbours"
+    for key in reading.settings:
+        is_of_carriers = key in ("profile", "spacings") and not problem.is_binary
+        if not (is_of_carriers or "scan" in key or (is_list and "neighbour" in key)):
+            raise InputError(f"{key} is for a network, but this is none", "Leave it out", name)
+
+
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
     if job.scan:
         scan = read_scan(read_text(base / job.scan, reading))
         problem = replace(problem, scan=scan)
-    for key in (key for key in reading.settings if "scan" in key and not problem.scan):
-        raise InputError(f"{key} is set, but there is no scan", "Give one, with --scan")
+    if not problem.scan and (keys := [key for key in reading.settings if "scan" in key]):
+        raise InputError(f"{keys[0]} is set, but there is no scan", "Give one, with --scan")
     return problem
 
 
@@ -91,7 +90,9 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     if kept and re.search(r"[^\d\s.,;]", re.sub(r"(?i)[kmg]hz", "", kept)):
         text = read_text(Path(kept), reading)
     elif kept:
-        text = replace(Text.begin("--keep", reading), content=kept + " MHz" * kept[-1].isdigit())
+        text = replace(
+            Text.begin("--keep", reading), content=f"{kept} MHz" if kept[-1].isdigit() else kept
+        )
     if (listed := find_frequencies(text, is_expected=True, are_fixed=True) if text else []) is None:
         cause = "this is no list of frequencies, table of WSM or Workbench report"
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
@@ -120,9 +121,7 @@ def load_sites(
     """For a job whose `problem` is a table of sites. Only a network can keep other columns."""
     reading = _reading(job)
     sites = read_sites(read_text(Path(job.problem), reading), radius, keeps_others=keeps_others)
-    for warning in reading.finish() if job.strict else ():
-        raise warning.refusal()
-    return sites, reading.finish()
+    return sites, _warnings(job, reading)
 
 
 def load_area(
@@ -132,9 +131,14 @@ def load_area(
     reading = _reading(job)
     sites = read_sites(read_text(Path(job.problem), reading), has_antennas=True, keeps_others=True)
     places = read_places(read_text(points, reading), sites.places) if points else None
-    for warning in reading.finish() if job.strict else ():
-        raise warning.refusal()
-    return sites, places, reading.finish()
+    return sites, places, _warnings(job, reading)
+
+
+def _warnings(job: Job, reading: Reading) -> list[InputWarning]:
+    warnings = reading.finish()
+    if job.strict and warnings:
+        raise warnings[0].refusal()
+    return warnings
 
 
 def _reading(job: Job) -> Reading:

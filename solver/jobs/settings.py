@@ -70,7 +70,7 @@ _LISTS = ("method", "channels", "blocked", "plan", "spacings", "protection")
 def file_settings(settings: dict[str, Any]) -> list[str]:
     """The keys among `settings` that name a file to read."""
     keys = [key for key in ("problem", "start", "today", "domains", "scan") if settings.get(key)]
-    return keys + ["band"] * is_band_file(settings.get("band") or "")
+    return keys + (["band"] if is_band_file(settings.get("band") or "") else [])
 
 
 def is_job_file(path: Path) -> bool:

@@ -105,8 +105,8 @@ def stages(options: Options, problem: SettledProblem) -> list[Stage]:
             raise InputError(
                 f"the method {name} leaves none unplaced", "Leave --method out, or give auto"
             )
-        for rule in (rule for rule in problem.rules if rule.kind not in METHODS[name].handles):
-            cause = f"the method {name} does not handle the problem's {rule.kind} rules"
+        if kinds := [rule.kind for rule in problem.rules if rule.kind not in METHODS[name].handles]:
+            cause = f"the method {name} does not handle the problem's {kinds[0]} rules"
             raise InputError(cause, "Leave --method out, or give auto")
     return [
         auto if name == "auto" else partial(_stage, name, parameters[name])

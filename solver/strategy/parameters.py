@@ -37,7 +37,8 @@ def _spelled(owner: str, kind: inspect.Type, value: Any) -> Any:
     if isinstance(kind, inspect.StructType) and isinstance(value, dict):
         fields = {field.name: field.type for field in kind.fields}
         value = {str(key).replace("-", "_"): item for key, item in value.items()}
-        for name in value.keys() - fields.keys():
-            raise unknown_name(f"{owner} parameter", name, fields)
+        for name in value:
+            if name not in fields:
+                raise unknown_name(f"{owner} parameter", name, fields)
         return {name: _spelled(name, fields[name], item) for name, item in value.items()}
     return value

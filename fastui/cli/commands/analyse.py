@@ -148,7 +148,10 @@ def _assignment(
             f"  This {kind} assignment has span {score.span}.",
             f"  The least span of an ideal one is {_least_span(result)}.",
         ]
-    print_json(record) if json else say(*lines)
+    if json:
+        print_json(record)
+    else:
+        say(*lines)
     raise typer.Exit(Exit.OK if kind else Exit.NO_ASSIGNMENT)
 
 

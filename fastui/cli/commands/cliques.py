@@ -148,7 +148,7 @@ def _near_clique(
         record |= {"objective": result.objective, "fixed": int(network.fixed.sum())}
         print_json(record | {"lower_bound": result.lower_bound, "infeasible": bound is None})
     elif str(out) != "-":
-        beside = f", beside {network.fixed.sum():,} fixed" * bool(network.fixed.any())
+        beside = f", beside {network.fixed.sum():,} fixed" if network.fixed.any() else ""
         least = "no assignment exists" if bound is None else f"{result.objective} {number(bound)}"
         method = f"  by {method_name(found.method)}" if found.method else ""
         say(
@@ -189,9 +189,9 @@ def subgraph(
     counts = {label: len(members) for label, members in wanted.items()} | dict.fromkeys(
         names, network.size
     )
-    for label in counts.keys() - known.keys():
+    if unknown := [label for label in counts if label not in known]:
         raise solver.InputError(
-            f"unknown cell {solver.model.quoted(label)}", "Use its labels", problem.name
+            f"unknown cell {solver.model.quoted(unknown[0])}", "Use its labels", problem.name
         )
     members = [member for label, most in counts.items() for member in known[label][:most]]
     if counts and not members:

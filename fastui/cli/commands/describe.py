@@ -38,7 +38,10 @@ def describe(
         network.refuse_warnings()
     found = solver.formats.facts(network, inputs.reading) | {"objective": network.objective}
     common.warn(*found["warnings"])
-    print_json(found) if json else say(*_lines(found))
+    if json:
+        print_json(found)
+    else:
+        say(*_lines(found))
 
 
 def _lines(found: dict[str, Any]) -> list[str]:

@@ -77,7 +77,7 @@ class PlanPanes:
             lambda i: [
                 labels[order[i]],
                 str(size := details.sizes[order[i]]),
-                ("■" * -(-20 * int(size) // widest), "key"),
+                (("■" if -(-20 * int(size) // widest) else ""), "key"),
             ],
             ["Domain sizes are written when a run ends with an assignment."],
         )
@@ -110,14 +110,14 @@ class PlanPanes:
         return [
             details.labels[index],
             channel_text(details.channels[index]),
-            "yes" * bool(details.fixed[index]),
+            "yes" if details.fixed[index] else "",
             str(details.sizes[index]) if len(details.sizes) else "-",
         ]
 
     def _column(self, column: int) -> Sequence[str] | None:
         details = self.details
         if column == 2:
-            return ["yes" * fixed for fixed in details.fixed.tolist()]
+            return ["yes" if fixed else "" for fixed in details.fixed.tolist()]
         return (
             list(map(channel_text, details.channels.tolist()))
             if column == 1

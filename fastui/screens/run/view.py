@@ -157,7 +157,7 @@ class Run(View):
                 events[i].method,
                 (some(events[i].subgraph, 40), "muted"),
             ],
-            ["Nothing yet." * bool(run and run.is_active)],
+            ["Nothing yet." if run and run.is_active else ""],
         )
         if run and details.labels:
             self._edited = {name: own for name, own in self._edited.items() if own.edits}

@@ -131,7 +131,10 @@ def _step(
     elif action == "go_by":
         exploration.go_to(exploration.position + arguments[0])
     elif action == "toggle":
-        exploration.unfix() if exploration.step.is_fixed else exploration.fix()
+        if exploration.step.is_fixed:
+            exploration.unfix()
+        else:
+            exploration.fix()
 
 
 def weigh(source: Source, is_old: bool, members: Ints, cell: int) -> Generator[None, None, Least]:

@@ -37,8 +37,8 @@ def export(source: Source, state: State, folder: Path) -> list[str]:
     if (best := exploration.best.whole) is not None:
         contents[".assignment.csv"] = write_assignment(problem, problem.completed(best))
     paths = {folder / (short_name(problem.name) + end): text for end, text in contents.items()}
-    for path in filter(os.path.lexists, paths):
-        raise InputError("the file exists", "Choose another folder", str(path))
+    if taken := [path for path in paths if os.path.lexists(path)]:
+        raise InputError("the file exists", "Choose another folder", str(taken[0]))
     folder.mkdir(parents=True, exist_ok=True)
     for path, text in paths.items():
         write_atomically(path, text)

@@ -93,7 +93,7 @@ def view_of(
 
     def label(cell: int) -> str:
         own = dict.fromkeys(names[member] for member in origin[first[cell] : first[cell + 1]])
-        return str(next(iter(own))) + f" +{len(own) - 1}" * (len(own) > 1)
+        return str(next(iter(own))) + (f" +{len(own) - 1}" if len(own) > 1 else "")
 
     def start(own: "solver.strategy.Start") -> Start:
         labels = list(dict.fromkeys(names[member] for member in own.members.tolist()))

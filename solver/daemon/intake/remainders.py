@@ -142,7 +142,7 @@ def rejoin(folder: Path, record: Record) -> str:
                 supersede(before, f"the rest of its file came later, and {folder.name} has it all")
     record.follows = None
     remedy = f"If it was meant alone, drop it under another name; it is kept as {INPUT}/{MARK}"
-    return f"{name} came in two parts, which are joined. {remedy}" * part.exists() or doubt
+    return f"{name} came in two parts, which are joined. {remedy}" if part.exists() else doubt
 
 
 def _inherit(before: Path, earlier: Record, folder: Path, record: Record) -> None:

@@ -91,10 +91,10 @@ def _with_intermodulation(problem: Problem, tables: Tables, cells: CellTable) ->
 def _with_coverage(problem: Problem, tables: Tables, cells: CellTable) -> Problem:
     reading = cells.text.reading
     if "signals" not in tables:
-        for name in (
-            name for name in ("points", *OF_COVERAGE) if name in {*tables, *reading.settings}
-        ):
-            raise InputError(f"there is {name}, but no table signals", "Add it, as point,cell,dbm")
+        given = {*tables, *reading.settings}
+        if names := [name for name in ("points", *OF_COVERAGE) if name in given]:
+            cause = f"there is {names[0]}, but no table signals"
+            raise InputError(cause, "Add it, as point,cell,dbm")
         return problem
     ends = KnownEnds(cells.labels, cells.groups)
     points = read_points(tables["points"](), ends) if "points" in tables else Points()

@@ -122,8 +122,9 @@ def _account(text: Text, sections: dict[str, Block]) -> None:
 class Scenario:
     def __init__(self, text: Text) -> None:
         self.text, sections = text, _parse(text)
-        for name in {"GENERAL_INFORMATION", "CELLS"} - sections.keys():
-            raise text.error(1, f"the section {name} is missing", "Give a scenario file")
+        for name in ("GENERAL_INFORMATION", "CELLS"):
+            if name not in sections:
+                raise text.error(1, f"the section {name} is missing", "Give a scenario file")
         _account(text, sections)
         self.general, self.cells = sections["GENERAL_INFORMATION"], sections["CELLS"].blocks
         self.relations = sections.get("CELL_RELATIONS", Block(1, [])).blocks

@@ -59,6 +59,8 @@ def _listed(
     for line, words in lines:
         ends = [text.whole(line, word, "the index", size) for word in words[:2]]
         if len(words) != width or 0 in ends:
-            remedy = "Write row and column, counted from 1" + ", and the entry" * (width > 2)
+            remedy = "Write row and column, counted from 1" + (
+                ", and the entry" if width > 2 else ""
+            )
             raise text.error(line, "this is not an entry", remedy)
         yield line, ends[0] - 1, ends[1] - 1, words[2] if words[2:] else "1"

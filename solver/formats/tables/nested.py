@@ -40,7 +40,7 @@ def flatten(text: Text) -> None:
 
 def _field(item: Any) -> str:
     if isinstance(item, str):
-        return csv_field("'" * item.startswith("#") + item)
+        return csv_field(("'" if item.startswith("#") else "") + item)
     return csv_field(int(item) if isinstance(item, bool) else item)
 
 

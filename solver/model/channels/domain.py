@@ -53,4 +53,4 @@ def from_one(domain: Ints) -> Ints:
 
 
 def describe(domain: Ints) -> str:
-    return format_channels(listed(domain)) + " and above" * is_open(domain)
+    return format_channels(listed(domain)) + (" and above" if is_open(domain) else "")

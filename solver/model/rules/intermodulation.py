@@ -283,7 +283,7 @@ def _forms(
     """Each is a victim, a formula, and: `times` x must miss `centre` by `spacing`."""
     pairs = zone[np.argwhere(~np.eye(len(zone), dtype=bool))]
     for order, k in ((THIRD, 2), (FIFTH, 3)):
-        form = f"{k} × {{}} − {'2 × ' * (k > 2)}{{}}"
+        form = f"{k} × {{}} − {'2 × ' if k > 2 else ''}{{}}"
         if spacings[me, order]:
             yield me, form, 1, hertz[pairs] @ [k, 1 - k], spacings[me, order], pairs
         for victim in zone[spacings[zone, order] > 0].tolist():

@@ -322,7 +322,10 @@ class Exploration:
         elif move in ("assign", "extend", "search"):
             yield from getattr(self, move)()
         elif move != "done":
-            self.fix() if move == "fix" else self.unfix()
+            if move == "fix":
+                self.fix()
+            else:
+                self.unfix()
         return move
 
 

@@ -308,7 +308,7 @@ class Headed:
             self.text.warn(
                 self.header.line,
                 f"left out as totals: {' and '.join(dropped)}",
-                f"--columns '{name}=cell' forces a cell" * (right and below),
+                f"--columns '{name}=cell' forces a cell" if right and below else "",
             )
         if below:
             names = names[:index] + names[index + 1 :]
@@ -352,7 +352,8 @@ class Headed:
         notes = [
             row for row in notes if row.values[row.begin] == WORD and set(labels) <= set(names)
         ]
-        for row in notes[:1]:
+        if notes:
+            row = notes[0]
             shown = quoted(row.field(self.table, row.begin))
             text.warn(row.line, f"{shown} has no column and no entries, and is left out as a note")
         left_out = {row.line for row in notes}
