@@ -32,15 +32,10 @@ class Forbidden(PairRule):
 
     kind = "forbidden pair"
     survives_shifting = False
+    of_ends = (("a_channel", "b_channel"),)
 
     a_channel: Ints
     b_channel: Ints
-
-    def _facing_up(self) -> Self:
-        turn = self.a > self.b
-        ours, theirs = self.a_channel, self.b_channel
-        first, second = np.where(turn, theirs, ours), np.where(turn, ours, theirs)
-        return replace(super()._facing_up(), a_channel=first, b_channel=second)
 
     @property
     def last_channel(self) -> int:

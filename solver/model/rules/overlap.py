@@ -36,6 +36,7 @@ class Overlap(PairRule):
 
     kind = "overlap"
     survives_shifting = False
+    of_ends = (("a_size", "b_size"),)
 
     gap: Ints
     a_size: Ints
@@ -57,12 +58,6 @@ class Overlap(PairRule):
         rows, ours, theirs = rows[~is_plain], ours[~is_plain], theirs[~is_plain]
         columns = rows.separation - 1, ours, theirs, *footprints.origins
         return plain[is_plain], cls.of(rows.a, rows.b, rows.penalty, *columns)
-
-    def _facing_up(self) -> Self:
-        turn = self.a > self.b
-        ours, theirs = self.a_size, self.b_size
-        first, second = np.where(turn, theirs, ours), np.where(turn, ours, theirs)
-        return replace(super()._facing_up(), a_size=first, b_size=second)
 
     def on_raster(self, frequencies: Raster | None) -> Self:
         stride = frequencies.stride if frequencies else 1

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,8 @@ class PairRule(Rule):
     """
 
     is_binary = True
+    of_ends: ClassVar[tuple[tuple[str, str], ...]] = ()
+    """Its columns that belong to `a` and to `b`, in pairs."""
 
     a: Ints
     b: Ints
@@ -71,7 +73,12 @@ class PairRule(Rule):
         return rows[order[is_new | rows.soft[order]]]
 
     def _facing_up(self) -> Self:
-        return replace(self, a=np.minimum(self.a, self.b), b=np.maximum(self.a, self.b))
+        turned: dict[str, Any] = {}
+        for first, second in self.of_ends:
+            ours, theirs = getattr(self, first), getattr(self, second)
+            turned[first] = np.where(self.a > self.b, theirs, ours)
+            turned[second] = np.where(self.a > self.b, ours, theirs)
+        return replace(self, a=np.minimum(self.a, self.b), b=np.maximum(self.a, self.b), **turned)
 
     def _columns(self) -> dict[str, Any]:
         columns = {item.name: getattr(self, item.name) for item in fields(self)}
