@@ -7,7 +7,11 @@ import numpy as np
 
 from solver.building.families import at_random, hexagonal
 from solver.building.philadelphia import M3, on_geometry
+from solver.engine.board import Board
+from solver.engine.context import Context
+from solver.engine.instance import Instance
 from solver.engine.kernels import warm_mark
+from solver.engine.slices import finish, limited
 from solver.model.assignment import Assignment
 from solver.model.costs import HARD
 from solver.model.options import METHOD_NAMES, Options
@@ -15,8 +19,11 @@ from solver.model.problem import Problem
 from solver.model.rules.intermodulation import NO_WINDOW, Intermodulation, Profile
 from solver.model.rules.modulo import Modulo
 from solver.model.rules.separation import Constraints
+from solver.model.settled import SettledProblem
+from solver.search.fitting.patterns import repeat_pattern
 from solver.settling import settle_for_search
 from solver.strategy.run import Run
+from solver.strategy.span import quickly
 
 Sample = tuple[str, Problem, Options, Assignment | None]
 
@@ -30,11 +37,16 @@ def warm() -> Iterator[tuple[int, int, str]]:
     """Yields how many samples are done, of how many, and what the last was."""
     samples = list(_samples())
     for done, (what, problem, options, start) in enumerate(samples, 1):
-        run = Run(settle_for_search(problem, options, start), replace(options, workers=1))
+        options = replace(options, workers=1, time=600)
+        run = Run(settle_for_search(problem, options, start), options)
         run.classifies = True
         if run.execute().stop_reason == "interrupted":
             raise KeyboardInterrupt
         yield done, len(samples), what
+    # On a grid that is small enough for this, other tasks would end the run first.
+    grid = Instance(SettledProblem.of(hexagonal(16, 3)))
+    context = Context(grid, Board(grid), np.random.default_rng(1))
+    finish(limited(repeat_pattern(context, quickly), 200))
     if mark := warm_mark():
         mark.touch()
 
@@ -47,8 +59,8 @@ def _random(size: int, widest: int, penalties: tuple[float, ...] = (-1,)) -> Pro
 
 
 def _samples() -> Iterator[Sample]:
-    """The commonest first."""
-    many, few, dense = Options(time=1.5), Options(time=0.5), _random(40, 3)
+    """The commonest first. They count steps, so that each reaches its kernels on any machine."""
+    many, few, dense = Options(steps=100), Options(steps=30), _random(40, 3)
     yield "a cell matrix", on_geometry(M3 // 2), many, None
     yield "a dense matrix", _random(60, 4), many, None
     yield "a fixed spectrum", dense, replace(many, channels="1-12"), None
@@ -80,8 +92,13 @@ def _samples() -> Iterator[Sample]:
         replace(many, objective="unplaced", band="470-478/0.025"),
         None,
     )
-    yield "colouring", at_random(150, 0.9, np.random.default_rng(1)), many, None
-    yield "a regular grid", hexagonal(40, 12), many, None
+    yield "colouring", _random(100, 1), replace(few, steps=50), None
+    yield (
+        "large cliques",
+        at_random(150, 0.9, np.random.default_rng(1)),
+        replace(few, steps=60),
+        None,
+    )
     identities = Problem.build(crowded.labels, Constraints.build(a, b, 1))
     identities = identities.with_rules([Modulo.of(a, b, 2.0, 3)])
     yield (
@@ -90,12 +107,23 @@ def _samples() -> Iterator[Sample]:
         replace(few, replan=True, channels="1-30"),
         Assignment(np.arange(12) * 2 + 1),
     )
-    yield "fewest channels", dense, replace(few, objective="order"), None
+    yield "fewest channels", dense, replace(few, objective="order", steps=22), None
+    quick = {"hill-climb": {"kind": "quick"}}
+    yield (
+        "a quick climb",
+        dense,
+        Options(steps=8, method="hill-climb", channels="1-12", parameters=quick),
+        None,
+    )
     for method in METHOD_NAMES[1:]:
         for channels in (None, "1-12"):
             yield (
                 f"the method {method}",
                 dense,
-                Options(time=0.3, method=method, channels=channels),
+                Options(
+                    steps=80 if method == "ordering-genetic" else 8,
+                    method=method,
+                    channels=channels,
+                ),
                 None,
             )

@@ -91,7 +91,7 @@ def _search(
     tree = _tree(draft)
     while not (is_span and board.best and (target is None or board.value <= target)):
         below = FAR if is_span else min(limit, board.value) - model.constant
-        if (outcome := _descend(draft.state, tree, below, SLICE)) == EXHAUSTED:
+        if (outcome := _descend(draft.state, tree, float(below), SLICE)) == EXHAUSTED:
             return True
         if outcome == FOUND:
             board.offer(draft.channel.copy(), METHOD)
