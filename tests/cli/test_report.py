@@ -15,8 +15,8 @@ def test_five_unlike_reports_load_nothing_and_keep_text_as_text(write, tmp_path)
 
     write(f"from,to,separation\n{HOSTILE},B,3\n", "odd.csv")
     jobs = [
-        (["odd.csv"], [HOSTILE, "The best possible plan", "SHA-256"], 2),
-        (["odd.csv", "--objective", "span", "--channels", "1-2"], ["No plan exists"], 1),
+        (["odd.csv"], [HOSTILE, "The best possible assignment", "SHA-256"], 2),
+        (["odd.csv", "--objective", "span", "--channels", "1-2"], ["No assignment exists"], 1),
         (["gsm.xlsx", "--replan"], ["Changes", "Airfield A\tadded", "“TRX” as demand"], 2),
         (["show.xlsx"], ["Visiting crew", "512.31"], 2),
         (["town.xlsx"], ["Covered: ", "Sites and coverage"], 3),

@@ -127,7 +127,7 @@ async def test_it_opens_with_the_runs_plan_and_bound_and_follows_its_objective(s
         await pilot.press("4")
         await shows(pilot, "near errors", f"best {run.value}..{run.value}")
         await pilot.press("p")
-        await shows(pilot, f"Plan and bound meet at {run.value}")
+        await shows(pilot, f"Assignment and bound meet at {run.value}")
         assert not pilot.app.screen.is_playing
 
 

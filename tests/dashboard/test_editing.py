@@ -75,7 +75,7 @@ def test_a_move_by_hand_is_a_change_of_a_network_that_carries_todays_plan(site):
     site.drop("net.toml", 'problem = "net"\nchannels = "1-12"\nreplan = true\n')
     ((first, run),) = site.once()
     assert [row[:3] for row in changes_of(first)] == [["B", "retuned", "1"]]
-    assert list(read_with_changes(first, run).changes) == ["today's plan"]
+    assert list(read_with_changes(first, run).changes) == ["today's assignment"]
     study.send(first, run, (Edit("move", 0, "9"),), site.inbox)
     second, child = site.once()[1]
     moved, displaced = changes_of(second)[0], changes_of(second)[-1]
@@ -83,7 +83,7 @@ def test_a_move_by_hand_is_a_change_of_a_network_that_carries_todays_plan(site):
     assert child.parent == first.name and "<td>A<td>retuned<td>1<td>9" in page(second)
     assert list(read_with_changes(second, child).changes) == [first.name]
     shutil.rmtree(first)
-    assert list(read_with_changes(second, child).changes) == ["today's plan"]
+    assert list(read_with_changes(second, child).changes) == ["today's assignment"]
 
 
 async def test_edits_outlast_the_dashboard_and_the_new_run_shows_its_changes(site):
@@ -147,7 +147,7 @@ async def test_a_run_is_stopped_and_cancelled_from_its_own_view(site, monkeypatc
     [
         (lambda text: text[:20], "are damaged"),
         (lambda text: text.replace("move", "shove"), "are damaged"),
-        (lambda text: text.replace('"B"', '"C"'), "for another plan"),
+        (lambda text: text.replace('"B"', '"C"'), "for another assignment"),
         (lambda text: json.dumps({"format_version": 2}), "a later fastui"),
     ],
 )

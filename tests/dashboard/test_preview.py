@@ -23,7 +23,7 @@ REPLAN = {"replan": True, "start": "today.csv"}
         ({"settings": REPLAN, "parent": "a-1", "repeats": "rerun"}, "rerun of a-1, replan"),
         ({"parent": "a-1", "repeats": "continue"}, "continued from a-1"),
         ({"parent": "a-1"}, "derived from a-1"),
-        ({"objective": "penalty", "violations": 12}, "12 penalised"),
+        ({"objective": "penalty", "violations": 12}, "12 broken"),
     ],
 )
 def test_a_run_says_what_it_is(fields, words):
@@ -86,7 +86,7 @@ async def test_the_preview_follows_the_cursor_and_a_live_run(site):
             save_run(live, run)
             await wait(pilot, lambda: preview.chart.series["assignment"] == [(0.1, 44)])
             await pilot.press("j")
-            await shows(pilot, "The best possible plan with 3 fixed", "! [/x]", "─ [b]done ─")
+            await shows(pilot, "The best possible assignment with 3 fixed", "! [/x]", "─ [b]done ─")
             assert not preview.chart.series["assignment"]
             await pilot.resize_terminal(80, 24)
             await wait(pilot, lambda: not preview.display)

@@ -1,9 +1,13 @@
+import fcntl
 import os
 import subprocess
 import sys
+import threading
 
 from solver.engine import kernels
+from solver.model.objective import Objective
 from solver.model.rules import intermodulation
+from solver.strategy.ahead import compile_ahead
 
 
 def test_the_cache_key_follows_the_constants_that_kernels_compile_in(monkeypatch):
@@ -27,3 +31,18 @@ def test_kernels_run_as_plain_python_for_a_debugger(write):
         text=True,
     )
     assert done.returncode == 0 and "optimal" in done.stdout, done.stderr
+
+
+def test_a_kernel_that_another_process_compiles_is_waited_for_off_the_clock(tmp_path):
+    path, began = tmp_path / "kernel.lock", kernels.compiler.seconds
+    with path.open("w") as theirs, path.open("w") as ours:
+        fcntl.flock(theirs, fcntl.LOCK_EX)
+        threading.Timer(0.2, theirs.close).start()
+        with kernels.global_compiler_lock:
+            kernels._wait_for(ours, {})
+        assert theirs.closed and kernels.compiler.seconds - began > 0.1
+
+
+def test_the_helper_of_a_first_run_gets_through_its_kernels():
+    for objective in (Objective.SPAN, Objective.PENALTY):
+        assert compile_ahead(objective).process.wait(300) == 0
