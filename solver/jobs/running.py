@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import re
 import time
 from collections.abc import Callable
@@ -44,9 +43,9 @@ from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
 from solver.settling import settle_for_search
 from solver.strategy.cluster.connection import require_dask
-from solver.verify.certificate import Certificate, derive
-from solver.verify.limits import INFEASIBLE, written
-from solver.verify.network import Network
+from solver.verify.argument import Finding
+from solver.verify.certificate import Certificate
+from solver.verify.limits import INFEASIBLE
 
 SAVE_EVERY = 0.5
 # A run that ends sooner writes each file once.
@@ -195,12 +194,9 @@ class JobRun:
 
     def _write_proof(self) -> dict[str, Any]:
         """Gives what the result is to say of it. A run that was stopped has had no time for one."""
-        problem, board, certifier = self.run.problem, self.run.board, self.run.certifier
-        if certifier and certifier.best:
-            certificate, (bound, text) = certifier.best
-        else:
-            bound, text = derive(Network(problem, math.inf), [])
-            certificate = Certificate(written(bound), [])
+        board, certifier = self.run.board, self.run.certifier
+        nothing = Certificate("0", []), Finding(0, "No value is below 0.")
+        certificate, (bound, text) = certifier.best if certifier and certifier.best else nothing
         if certificate.refutation:
             write_atomically(self._files.refutation, certificate.refutation)
         proof = ProofFile(

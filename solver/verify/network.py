@@ -24,7 +24,16 @@ from solver.model.rules.pairwise import PairRule
 from solver.model.rules.rule import Trial, Tuning
 from solver.model.rules.separation import Constraints
 from solver.model.settled import SettledProblem
-from solver.verify.limits import INFEASIBLE, LARGEST, MOST_ENTRIES, SECONDS, Value, limit, require
+from solver.verify.limits import (
+    INFEASIBLE,
+    LARGEST,
+    MOST_ENTRIES,
+    SECONDS,
+    Refusal,
+    Value,
+    limit,
+    require,
+)
 
 DEAREST, BARRED = 1 << 52, 1 << 53
 
@@ -263,7 +272,12 @@ class Network:
         if not (problem.fixed.any() or self._left_on_air):
             return paid
         free = np.flatnonzero(~problem.fixed).tolist()
-        least = [self._choices_of(transmitter, None).least for transmitter in free]
+        try:
+            least = [self._choices(transmitter, None).least for transmitter in free]
+        except Refusal:
+            # Its tables are too large, and the floor holds without them.
+            self.mind_the_time()
+            return paid
         return INFEASIBLE if BARRED in least else paid + sum(least) * self.grain
 
     def beyond_floor(self, transmitter: int, top: int | None = None) -> Choices:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from solver.model.channels import domain as sets
 from solver.model.channels.bands import Band
 from solver.model.rules.rule import Tuning
 from solver.verify.argument import Finding, figure, indices
-from solver.verify.limits import INFEASIBLE, Natural, Value, require, value_of
+from solver.verify.limits import INFEASIBLE, MOST_ENTRIES, Natural, Value, limit, require, value_of
 from solver.verify.network import BARRED, Network
 from solver.verify.sat.formula import Formula, RefutedArgument
 from solver.verify.subgraph import Subgraph
@@ -64,6 +65,9 @@ class _Writer:
         elif bound != INFEASIBLE and not objective.is_strict:
             self._dear = min(math.ceil(Fraction(bound) / network.grain), BARRED)
         top = min(_ample(subgraph), self._end // step + 1)
+        each_cell = zip(self._cells, subgraph.counts.tolist(), strict=True)
+        for size in accumulate(len(network.places(c, top).steps) * n for c, n in each_cell):
+            limit(size, MOST_ENTRIES, "places")
         self._places = [self._usable(members, top) for members in subgraph.members]
         each = zip(subgraph.counts.tolist(), self._places, strict=True)
         self._ladders = [self.formula.ladders(count, len(own.steps)) for count, own in each]
