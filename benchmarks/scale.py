@@ -57,7 +57,7 @@ def start_up(folder: Path) -> None:
 
     threading.Thread(target=watch, daemon=True).start()
     runs = [timed(*solve, FASTUI_CACHE=str(folder / "cache"))[0] for _ in range(6)]
-    row("First-ever solve of Ph6, to a valid plan on disk", f"{seen[0]:.1f}")
+    row("First-ever solve of Ph6, to a valid assignment on disk", f"{seen[0]:.1f}")
     row("First-ever solve of Ph6, to its proof", f"{runs[0]:.1f}")
     row("The same again", f"{statistics.median(runs[1:]):.1f}")
     upper = np.triu(np.random.default_rng(1).integers(1, 4, (5000, 5000)), 1)

@@ -37,8 +37,8 @@ def serve(link: Connection) -> None:
     graph, spectrum = instance.graph, instance.spectrum(1, 3)
     if objective.breaks_nothing:
         Eviction(graph, spectrum, rng).advance()
-        prune(graph, spectrum)
         finish(walk_bound(np.array([[2]]), np.array([2]), 10))
+        prune(graph, spectrum)
         Weighting(graph, spectrum, rng).advance()
     elif layout := lay_out(context := Context(instance, Board(instance), rng), spectrum):
         finish(limited(minimise(context, layout, Population()), 100))

@@ -68,7 +68,7 @@ class Role(Enum):
     EXHAUSTION_OF_MANY_CARRIERS = 2, BRIEF / 10, "It succeeds only where few channels are free."
 
 
-HEAD_START = 12
+HEAD_START = 8
 """The slices that eviction has before weighting joins it."""
 PAIRWISE_PATIENCE = BRIEF / 6
 """For the pairwise part of a problem with intermodulation or coverage: it only gives a start."""
