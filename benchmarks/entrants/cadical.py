@@ -1,7 +1,7 @@
 """CaDiCaL on the order encoding: one formula, tightened after each solution. It uses one core."""
 
 import numpy as np
-from pysat.card import ITotalizer
+from pysat.card import CardEnc
 from pysat.solvers import Cadical195
 
 from benchmarks.entrants import Entry, greedy
@@ -36,15 +36,13 @@ def run(entry: Entry) -> None:
     spectrum = instance.spectrum(instance.lowest, top)
     exclude_fixed(graph, spectrum)
     encoding, search = Encoding(graph, spectrum), Cadical195()
-    used = encoding.count_channels() if objective is Objective.ORDER else []
+    if objective.counts_channels:
+        encoding.count_channels()
     for cell in range(graph.cells):
         encoding.include(cell)
-    if used:
-        counter = ITotalizer(used, len(used), encoding.variables)
-        search.append_formula(counter.cnf.clauses)
     while True:
-        if value is not None and used:
-            search.add_clause([-counter.rhs[value - 1]])
+        if value is not None and objective.counts_channels:
+            search.append_formula(CardEnc.atmost(*encoding.at_most(value - 1)).clauses)
         elif value is not None:
             width = int(
                 np.searchsorted(spectrum.channel, instance.windows(value - 1)[0][1], "right")
