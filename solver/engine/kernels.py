@@ -91,16 +91,25 @@ def kernel(function: Function) -> Function:
 
 def _compile_once(compiled: Any, lock: Path) -> None:
     """While one process compiles a kernel, the others wait, off the clock, and then load it."""
-    compile_now = compiled.compile
+    compile_now, load, held = (
+        compiled.compile,
+        compiled._cache.load_overload,
+        contextlib.ExitStack(),
+    )
 
-    def compile_in_turn(signature: Any) -> Any:
-        with global_compiler_lock, contextlib.ExitStack() as stack:
-            with contextlib.suppress(OSError):
-                news = {"dispatcher": compiled, "args": signature, "return_type": None}
-                _wait_for(stack.enter_context(lock.open("w")), news)
+    def load_or_wait(signature: Any, context: Any) -> Any:
+        if found := load(signature, context):
+            return found
+        with contextlib.suppress(OSError):
+            news = {"dispatcher": compiled, "args": signature, "return_type": None}
+            _wait_for(held.enter_context(lock.open("w")), news)
+        return load(signature, context)
+
+    def compile_and_release(signature: Any) -> Any:
+        with global_compiler_lock, held:
             return compile_now(signature)
 
-    compiled.compile = compile_in_turn
+    compiled._cache.load_overload, compiled.compile = load_or_wait, compile_and_release
 
 
 def _wait_for(lock: IO[str], news: dict[str, Any]) -> None:
