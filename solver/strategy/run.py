@@ -296,13 +296,13 @@ class Run:
 
     def _open_board(self) -> Board:
         board = self.board = Board(Instance(self.problem), self.seconds)
+        board.offer_start(self._start_channels(board.instance))
+        if self._saved:
+            board.offer(board.instance.from_plan(self._saved.channels), "saved best")
         if self.classifies:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time
             self._table = finish(tabulate(board.instance, math.inf if is_quick else 0))
-        board.offer_start(self._start_channels(board.instance))
-        if self._saved:
-            board.offer(board.instance.from_plan(self._saved.channels), "saved best")
         if self.known_bound:
             board.adopt(self.known_bound)
         return board
