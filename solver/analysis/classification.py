@@ -12,7 +12,7 @@ from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.graph import Graph
 from solver.engine.instance import Instance
-from solver.engine.kernels import compiler
+from solver.engine.jit.clock import compiler
 from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
 from solver.engine.slices import Slices, T, finish, limited
 from solver.model.result import Classification

@@ -10,7 +10,7 @@ from solver.building.philadelphia import M3, on_geometry
 from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.instance import Instance
-from solver.engine.kernels import warm_mark
+from solver.engine.jit.cache import warm_mark
 from solver.engine.slices import finish, limited
 from solver.model.assignment import Assignment
 from solver.model.costs import HARD

@@ -15,7 +15,7 @@ from solver.analysis.classification import estimated_seconds, tabulate
 from solver.engine.board import Board, Proof
 from solver.engine.context import Context
 from solver.engine.instance import Instance
-from solver.engine.kernels import compiler
+from solver.engine.jit.clock import compiler
 from solver.engine.slices import Slices, finish
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment

@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from solver.engine.kernels import SLICE, compiler
+from solver.engine.jit.clock import compiler
+from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 
 

@@ -4,7 +4,8 @@ import subprocess
 import sys
 import threading
 
-from solver.engine import kernels
+from solver.engine.jit import cache
+from solver.engine.jit.clock import compiler
 from solver.model.objective import Objective
 from solver.model.rules import intermodulation
 from solver.strategy.ahead import compile_ahead
@@ -12,8 +13,8 @@ from solver.strategy.ahead import compile_ahead
 
 def test_the_cache_key_follows_the_constants_that_kernels_compile_in(monkeypatch):
     def key():
-        kernels._fingerprint.cache_clear()
-        return kernels._fingerprint("solver.search.nonbinary.steps")
+        cache._fingerprint.cache_clear()
+        return cache._fingerprint("solver.search.nonbinary.steps")
 
     before = key()
     with monkeypatch.context() as patch:
@@ -34,13 +35,13 @@ def test_kernels_run_as_plain_python_for_a_debugger(write):
 
 
 def test_a_kernel_that_another_process_compiles_is_waited_for_off_the_clock(tmp_path):
-    path, began = tmp_path / "kernel.lock", kernels.compiler.seconds
+    path, began = tmp_path / "kernel.lock", compiler.seconds
     with path.open("w") as theirs, path.open("w") as ours:
         fcntl.flock(theirs, fcntl.LOCK_EX)
         threading.Timer(0.2, theirs.close).start()
-        with kernels.global_compiler_lock:
-            kernels._wait_for(ours, {})
-        assert theirs.closed and kernels.compiler.seconds - began > 0.1
+        with cache.global_compiler_lock:
+            cache._wait_for(ours, {})
+        assert theirs.closed and compiler.seconds - began > 0.1
 
 
 def test_the_helper_of_a_first_run_gets_through_its_kernels():

@@ -12,7 +12,7 @@ import numpy as np
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.board import Board
 from solver.engine.context import Context
-from solver.engine.kernels import compiler
+from solver.engine.jit.clock import compiler
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Floats, Ints
 from solver.model.checker import score

@@ -1,0 +1,1 @@
+"""How numba compiles kernels. This uses its private parts, so its version has an upper limit."""
