@@ -33,6 +33,8 @@ def cached(function: Callable[..., Any], **options: Any) -> Any:
     finally:
         _settings.CACHE_DIR = before
     if root:
+        # The public method first imports all of numba's compiler, which a kernel does not call.
+        compiled._cache.load_overload = compiled._cache._load_overload
         _forgive_damage(compiled._cache)
         _compile_once(compiled, root / f"{function.__module__}.{function.__name__}.lock")
     return compiled
