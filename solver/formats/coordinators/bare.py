@@ -24,21 +24,17 @@ def find_bare(text: Text, is_expected: bool, is_plan: bool) -> list[Frequency] |
         title = lines.pop(0)
     if is_expected:
         lines = _with_decimal_points(text, lines)
-    words = [
-        (line, word)
-        for line, content in lines
-        for word in re.split(r"[\s,;]+(?=\d)", content.partition(" #")[0].strip())
-    ]
+    # Several numbers in each of several lines are a matrix, unless they are plainly frequencies.
+    is_grid = len(lines) > 1 and any(len(_words(content)) > 1 for _, content in lines)
+    if is_grid and not is_expected:
+        return None
+    words = [(line, word) for line, content in lines for word in _words(content)]
     odd = [(line, word) for line, word in words if not re.fullmatch(_VALUE, word)]
     plain = sum(bool(re.fullmatch(r"\d{2,4}\.\d+" if is_plan else _VALUE, own)) for _, own in lines)
     if odd and is_expected and 2 * plain > len(lines):
         line, word = odd[0]
         raise text.error(line, f"{quoted(word)} is not a frequency", "Write it as 606.125")
     if odd or not words:
-        return None
-    # Several numbers in each of several lines are a matrix, unless they are plainly frequencies.
-    is_grid = 1 < len(lines) < len(words)
-    if is_grid and not is_expected:
         return None
     split = [quantities.split_unit(word if word[-1] == "z" else word + unit) for _, word in words]
     values, units = [number(value) or Decimal(0) for value, _ in split], [own for _, own in split]
@@ -53,6 +49,10 @@ def find_bare(text: Text, is_expected: bool, is_plan: bool) -> list[Frequency] |
         Frequency(line, value * MHZ[own or usual])
         for (line, _), value, own in zip(words, values, units, strict=True)
     ]
+
+
+def _words(content: str) -> list[str]:
+    return re.split(r"[\s,;]+(?=\d)", content.partition(" #")[0].strip())
 
 
 def _below_heading(lines: Lines) -> tuple[str, Lines]:
