@@ -75,7 +75,7 @@ class Classify(View):
         folders = [dashboard.results / name for name, _ in others[:MOST_OTHERS] if name != own]
 
         async def classify() -> None:
-            placed = self.placed = await dashboard.thinker.call(place, source, folders)
+            placed = self.placed = await dashboard.analyser.call(place, source, folders)
             self.spans.update(_table(placed.classification))
             self.chart.show(placed.points)
 
@@ -133,7 +133,9 @@ class Classify(View):
             return
 
         async def visit() -> None:
-            dashboard.visit(await dashboard.thinker.call(write_reference, point, dashboard.scratch))
+            dashboard.visit(
+                await dashboard.analyser.call(write_reference, point, dashboard.scratch)
+            )
             self.chart.move_to(0)
             self.call_later(self.catch_up)
 

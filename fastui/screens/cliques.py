@@ -155,7 +155,7 @@ class Cliques(View):
             place = acting.Place(self._source, folder, not dashboard.read_only, files)
             wanted = self._wanted.popleft()
             self._show(
-                view := await dashboard.thinker.call(acting.act, place, self._state, *wanted)
+                view := await dashboard.analyser.call(acting.act, place, self._state, *wanted)
             )
             self.is_playing &= view.advice != "done"
             if self.is_playing and not self._wanted:
@@ -325,7 +325,7 @@ class Cliques(View):
         def export(answer: str | None) -> None:
             async def write() -> None:
                 folder = Path(os.path.expanduser(answer or ""))
-                names = await self.dashboard.thinker.call(handing.export, source, state, folder)
+                names = await self.dashboard.analyser.call(handing.export, source, state, folder)
                 self.dashboard.tell(f"Wrote {', '.join(names)} in {folder.absolute()}")
                 await self._work()
 
@@ -340,7 +340,7 @@ class Cliques(View):
     def action_send(self) -> None:
         async def send() -> None:
             arguments = (self._source, self._state, self.dashboard.inbox)
-            what = await self.dashboard.thinker.call(handing.send, *arguments)
+            what = await self.dashboard.analyser.call(handing.send, *arguments)
             self.dashboard.dropped(f"the problem, starting from {what},")
             await self._work()
 

@@ -29,7 +29,7 @@ class Shell(App[None], inherit_bindings=False):
         self._explored = explored
         self._visit: tuple[str, Source] | None = None
         self._scratch: TemporaryDirectory[str] | None = None
-        self.reader, self.thinker, self.checker = Helper(), Helper(), Helper()
+        self.reader, self.analyser, self.checker = Helper(), Helper(), Helper()
         """Three helpers, so that a long computation does not hold up the reading of a run."""
 
     @property
@@ -71,7 +71,7 @@ class Shell(App[None], inherit_bindings=False):
 
     def on_unmount(self) -> None:
         self.reader.close()
-        self.thinker.close()
+        self.analyser.close()
         self.checker.close()
         if self._scratch:
             self._scratch.cleanup()

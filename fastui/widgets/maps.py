@@ -111,12 +111,13 @@ class HeatMap(Rows):
                 + " "
             )
             is_cursor = index == self.cursor and self.has_focus
+            border = "│" if is_inside else " "
             segments = [
                 Segment(name, self.tone("cursor" if is_cursor else "strong" if is_inside else "")),
                 Segment(
                     "".join(shades[: self._inside]), self.tone("key" if is_inside else "muted")
                 ),
-                Segment(("│" if is_inside else " ") * (self._inside > 0), self.rich_style),
+                Segment(border if self._inside > 0 else "", self.rich_style),
                 Segment("".join(shades[self._inside :]), self.tone("muted")),
             ]
         return Strip(segments).adjust_cell_length(self.size.width, self.rich_style)

@@ -54,7 +54,7 @@ def gsm() -> Tables:
     for index, sector in enumerate(sectors):
         site, turn = divmod(index, 3)
         count, first = 3 if sector.site == "Market" else 2, (0, 1, 0, 6, 7, 0)[site] + 2 * turn
-        today = [channels[first + step] for step in (0, 12, 18)[:count]] * (site < 5)
+        today = [channels[first + step] for step in (0, 12, 18)[:count]] if site < 5 else []
         carriers = [*today, *[None] * (3 - len(today))]
         cells.append([sector.name, sector.site, count, *carriers, "no" if site else "yes"])
     interference: list[list[object]] = [

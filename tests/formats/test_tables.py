@@ -45,7 +45,7 @@ CELLS = "cell,demand,A,B\nA,3,3,2\nB,2,2,3\n"
 def test_all_is_used_or_named_and_strict_refuses_what_is_named(write, content, said):
     problem = solver.read(path := write(content))
     assert facts(problem) == facts(solver.read(write(PAIRS, "plain.csv")))
-    assert [said in warning for warning in problem.warnings] == [True] * bool(said)
+    assert [said in warning for warning in problem.warnings] == ([True] if said else [])
     if said:
         with pytest.raises(InputError, match=said):
             solver.read(path, strict=True)

@@ -48,7 +48,7 @@ def begins_with(path, beginning):
         return all(set(row) <= set(sheets.get(name, ())) for name, row in beginning.items())
     if not beginning:
         return path.is_file()
-    more = "(,.*)?" * (path.suffix == ".csv")
+    more = "(,.*)?" if path.suffix == ".csv" else ""
     lines = "".join(f"{re.escape(line)}{more}\n" for line in beginning.splitlines())
     return bool(re.match(lines, path.read_text("utf-8")))
 

@@ -332,7 +332,7 @@ class Run(View):
         def report(answer: str | None) -> None:
             async def write() -> None:
                 path = Path(os.path.expanduser(answer or ""))
-                await self.dashboard.thinker.call(write_report, folder, path)
+                await self.dashboard.analyser.call(write_report, folder, path)
                 self.dashboard.tell(f"Wrote {path.absolute()}")
 
             if answer:

@@ -61,7 +61,7 @@ class Band(Raster):
             raise InputError(cause, "Round them to their raster")
         steps = np.array([int((mhz - lowest) / step) + 1 for _, mhz in rows])
         # Where the numbers already follow the frequencies, they serve as steps themselves.
-        shift = int(channels[0] - 1) * bool((channels - steps == channels[0] - 1).all())
+        shift = int(channels[0] - 1) if (channels - steps == channels[0] - 1).all() else 0
         first, doubt = lowest - shift * step, doubt_of_units(lowest)
         return cls(first, step, channels, steps + shift, source, doubt=doubt)
 

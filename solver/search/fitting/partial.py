@@ -58,7 +58,7 @@ def place_most(context: Context, spectrum: Spectrum) -> Slices[None]:
         # Each priority in turn sets the temperature, so that the small ones settle too.
         upper, lower = np.sort(rng.choice(priority, 2))[::-1] + 1
         slices = 1 if turn == 1 else 6 * luby(turn) * effort(context)
-        heats = np.geomspace(HOT * upper, COLD * lower, slices) * (turn > 1)
+        heats = np.geomspace(HOT * upper, COLD * lower, slices) if turn > 1 else np.zeros(1)
         for heat in heats.tolist():
             _anneal(graph, spectrum, state, heat, SLICE)
             if state.counts[BEST] < min(offered, board.value * scale):

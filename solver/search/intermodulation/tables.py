@@ -216,7 +216,8 @@ def _account_evenly(products: Products, transmitter: int, others: Ints, sign: in
             _near(row, pitch, a + b - c, triple, sign)
             _near(row, pitch, a + c - b, triple, sign)
             _near(row, pitch, b + c - a, triple, sign)
-    return int(len(others) * (25 + (2 if is_on_raster else 8) * len(others) * (triple > 0)))
+    work_on_triples = (2 if is_on_raster else 8) * len(others) if triple > 0 else 0
+    return int(len(others) * (25 + work_on_triples))
 
 
 @inline

@@ -120,7 +120,8 @@ def place_most(context: Context, model: DraftModel, rasters: Rasters) -> Slices[
                 yield from draft.take(kept)
                 continue
             _offer(context, draft, MENDED)
-            end = max(end, (draft.spent + work) * (loss < least))
+            if loss < least:
+                end = max(end, draft.spent + work)
             least, kept = loss, draft.channel.copy()
         rasters.note(stride, least, kept)
         yield

@@ -166,5 +166,5 @@ class Round:
         board.explanation = board.explanation or result.explanation
         for method, runs in result.details.get("runs", {}).items():
             for index, value in enumerate(runs["values"]):
-                board.record_run(method, value, runs["tested"] * (index == 0))
+                board.record_run(method, value, runs["tested"] if index == 0 else 0)
         return result.stop_reason
