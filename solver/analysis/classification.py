@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from solver.engine.graph import Graph
 from solver.engine.instance import Instance
 from solver.engine.jit.clock import compiler
 from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
-from solver.engine.slices import Slices, T, finish, limited
+from solver.engine.slices import Slices, T, finish, for_turns, limited
 from solver.model.result import Classification
 from solver.model.settled import SettledProblem
 from solver.search.fasoft.sequential import RULES, Builder
@@ -54,15 +55,11 @@ class _Deadline:
 
     def within(self, work: Slices[T]) -> Slices[T | None]:
         """Do `work`, but give up when the time is over."""
+        return for_turns(work, self._turns())
+
+    def _turns(self) -> Iterator[None]:
         while time.monotonic() - compiler.seconds <= self._end:
-            try:
-                next(work)
-            except StopIteration as end:
-                result: T = end.value
-                return result
             yield
-        work.close()
-        return None
 
 
 def classify_problem(problem: SettledProblem, seconds: float = math.inf) -> Slices[Classification]:

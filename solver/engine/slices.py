@@ -1,6 +1,6 @@
 """Work that is done a slice at a time."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -20,8 +20,13 @@ def finish(work: Slices[T]) -> T:
 
 def limited(work: Slices[T], slices: int) -> Slices[T | None]:
     """Do `work`, but give up after so many slices."""
+    return for_turns(work, range(slices))
+
+
+def for_turns(work: Slices[T], turns: Iterable[object]) -> Slices[T | None]:
+    """Do a slice of `work` for each of `turns`, and give up when those run out."""
     try:
-        for _ in range(slices):
+        for _ in turns:
             try:
                 next(work)
             except StopIteration as end:
