@@ -14,9 +14,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
+from solver.bounds.prices import PriceProgramme
 from solver.engine.kernels import SLICE, inline, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints
@@ -107,32 +107,20 @@ def walk_bound(
     return best
 
 
-class _Programme:
-    """Maximise demand . prices + offset, so that no known cycle or path makes a profit."""
+class _Programme(PriceProgramme):
+    """No known cycle or path may make a profit."""
 
     def __init__(self, demand: Ints, dearest: int) -> None:
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._known: set[bytes] = set()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        self._columns = np.arange(len(demand) + 1, dtype=np.int32)
-        lower = np.append(np.zeros(len(demand)), -highspy.kHighsInf)
-        highs.addVars(len(lower), lower, np.append(np.full(len(demand), float(dearest)), 0))
-        highs.changeColsCost(len(lower), self._columns, -np.append(demand, 1.0))
-
-    def solve(self) -> tuple[float, Ints]:
-        self._highs.run()
-        return -self._highs.getObjectiveValue(), np.array(self._highs.getSolution().col_value[:-1])
+        super().__init__(demand, np.full(len(demand), float(dearest)), tolerance=1e-9)
+        self._known: set[tuple[bytes, bool]] = set()
 
     def add(self, walks: Ints, is_path: bool) -> bool:
         """False if none of the walks is new."""
         before = len(self._known)
         for walk in walks:
-            row = np.append(walk[:-1], float(is_path))
-            if (key := row.tobytes() + walk.tobytes()) not in self._known:
+            if (key := (walk.tobytes(), is_path)) not in self._known:
                 self._known.add(key)
-                self._highs.addRow(-highspy.kHighsInf, walk[-1], len(row), self._columns, row)
+                self.require(walk[:-1], walk[-1], has_offset=is_path)
         return len(self._known) > before
 
 

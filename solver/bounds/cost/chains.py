@@ -13,9 +13,9 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
+from solver.bounds.prices import PriceProgramme
 from solver.bounds.regions import Ties
 from solver.engine.board import Witnesses
 from solver.engine.context import Context
@@ -210,24 +210,19 @@ class Chains:
 
 def _best_prices(chains: Chains, start: Floats) -> Slices[Priced]:
     """Column generation. The prices that are tried lie between the programme's and the best."""
-    highs, demand = highspy.Highs(), chains.demand  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    columns = np.arange(len(demand) + 1, dtype=np.int32)
-    lower = np.append(0 * chains.limits, -highspy.kHighsInf)
-    highs.addVars(len(columns), lower, np.append(chains.limits / FINE, 0))
-    highs.changeColsCost(len(columns), columns, -np.append(demand, 1.0))
+    demand = chains.demand
+    programme = PriceProgramme(demand, chains.limits / FINE)
     proposal = best = np.minimum(start // float(chains.unit), chains.limits)
     highest, work = 0.0, 0
     for _ in range(MOST_ROUNDS):
         counts, cost = chains.cheapest(prices := np.floor(0.7 * best + 0.3 * proposal))
         if (bound := cost + float((demand - counts) @ prices)) > highest:
             highest, best = bound, prices
-        highs.addRow(-highspy.kHighsInf, cost / FINE, len(columns), columns, np.append(counts, 1))
-        highs.run()
-        if -highs.getObjectiveValue() * FINE <= 1.002 * highest + 10:
+        programme.require(counts, cost / FINE)
+        ceiling, proposal = programme.solve()
+        if ceiling * FINE <= 1.002 * highest + 10:
             break
-        proposal = np.clip(np.array(highs.getSolution().col_value[:-1]) * FINE, 0, chains.limits)
+        proposal = np.clip(proposal * FINE, 0, chains.limits)
         if (work := work + chains.work + 1_000_000) > SLICE:
             work = 0
             yield
