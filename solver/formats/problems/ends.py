@@ -133,21 +133,21 @@ def values(
     read: Callable[[Text, int, str], float],
 ) -> Floats:
     """A column of a block."""
-    known = distinct_values(text, lines, fields, read)
-    return np.fromiter(map(known.__getitem__, fields), float, len(fields))
+    distinct, index = distinct_values(text, lines, fields, read)
+    return np.array(distinct, float)[index]
 
 
 def distinct_values(
     text: Text, lines: Sequence[int] | Ints, fields: list[str], read: Callable[[Text, int, str], T]
-) -> dict[str, T]:
-    """Each distinct field is read once, which makes millions of rows quick."""
-    known = {}
-    for field in dict.fromkeys(fields):
+) -> tuple[list[T], Ints]:
+    """With each field's place among them. Each is read once, which makes millions of rows quick."""
+    place, distinct = {field: index for index, field in enumerate(dict.fromkeys(fields))}, []
+    for field in place:
         try:
-            known[field] = read(text, 0, field.strip())
+            distinct.append(read(text, 0, field.strip()))
         except InputError as error:
             raise text.error(int(lines[fields.index(field)]), error.cause, error.remedy) from None
-    return known
+    return distinct, np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
 
 
 def costs(
@@ -159,10 +159,8 @@ def costs(
     """A column of costs. Measured ones are all different, so plain ones are converted in one go."""
     if not text.has_decimal_commas and (found := _plain_costs(fields)):
         return found
-    known = distinct_values(text, lines, fields, read)
-    place = {field: index for index, field in enumerate(known)}
-    index = np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
-    return Costs.of(list(known.values()))[index]
+    distinct, index = distinct_values(text, lines, fields, read)
+    return Costs.of(distinct)[index]
 
 
 def _plain_costs(fields: list[str]) -> Costs | None:

@@ -195,8 +195,8 @@ def _converted(
     words: list[str],
     what: str,
 ) -> Costs:
-    known = distinct_values(text, lines, words, cost)
-    return Costs.of([known[word] for word in words])
+    distinct, index = distinct_values(text, lines, words, cost)
+    return Costs.of(distinct)[index]
 
 
 def _cost_of_level(text: Text, line: int, word: str) -> Decimal:

@@ -1,7 +1,7 @@
 """Pair lists, `from,to,separation[,penalty][,relation]`; edge lists; and lists of neighbours."""
 
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import islice, takewhile
@@ -172,10 +172,10 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
             lines, fields = one_pair_a_row(lines, fields, len(ROLES))
         a, b = ends.of(text, lines, *fields[:2])
         wanted = [default] * len(lines) if default else fields[2]
-        known = distinct_values(text, lines, wanted, partial(_separation, unit=unit))
-        steps, hertz = _spread(known, wanted)
-        relations = distinct_values(text, lines, fields[4], _relation)
-        relation, size = _spread(relations, fields[4])
+        separations, index = distinct_values(text, lines, wanted, partial(_separation, unit=unit))
+        steps, hertz = np.array(separations, np.int64)[index].T
+        relations, index = distinct_values(text, lines, fields[4], _relation)
+        relation, size = np.array(relations, np.int64)[index].T
         rows = _Rows(
             separation=steps,
             hertz=hertz,
@@ -190,13 +190,6 @@ def read_rows(columns: Columns, ends: Ends, rules: RuleBuffer) -> None:
         _require_one_rule(text, lines, rows, a == b, ends.has_demands)
         row, a, b = ends.cells(text, lines, a, b, fields[7:9])
         _add(rules, a, b, _Rows._make(column[row] for column in rows))
-
-
-def _spread(known: Mapping[str, tuple[int, int]], fields: list[str]) -> Ints:
-    """The two numbers of each field, as two columns."""
-    place = {field: index for index, field in enumerate(known)}
-    index = np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
-    return np.array(list(known.values()), np.int64)[index].T
 
 
 class _Rows(NamedTuple):
