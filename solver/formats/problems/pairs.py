@@ -14,7 +14,7 @@ from solver.formats.problems.ends import Ends, costs, distinct_values, values
 from solver.formats.problems.interference import is_interference, read_interference
 from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row, read_neighbours
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Columns, is_unnamed, missing_header
+from solver.formats.tables.columns import Columns, missing_header
 from solver.formats.tables.headings import (
     ADJACENT,
     CO,
@@ -29,7 +29,7 @@ from solver.formats.tables.headings import (
     TO_GROUP,
     misspelt_role,
 )
-from solver.formats.tables.labels import warn_of_kept_totals
+from solver.formats.tables.labels import is_unnamed, warn_of_kept_totals
 from solver.formats.tables.quantities import Separation
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number

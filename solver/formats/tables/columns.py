@@ -16,15 +16,20 @@ from solver.formats.tables.headings import (
     parse_heading,
     suggests_a_rule,
 )
-from solver.formats.tables.labels import Block, LabelFinder, without_total_pairs, write_label
-from solver.formats.tables.table import Table
+from solver.formats.tables.labels import (
+    Block,
+    LabelFinder,
+    counts_up,
+    is_unnamed,
+    without_total_pairs,
+    write_label,
+)
+from solver.formats.tables.table import MOST_COLUMNS, Table, row_of_units
 from solver.formats.tables.text import Text, number
 from solver.model.errors import InputError, InputWarning, quoted, some
 
 _TITLE_ROWS = 20
-_MOST_COLUMNS = 1000
 _MOST_NAMED = 40
-_NO_UNIT = re.compile(r"(?i)|[-\u2013/]|units?:?|einheit|text|name|[(\[].*[)\]]")
 Needed = Sequence[Role | tuple[Role, ...]]
 """Roles that a header must have; of those in a tuple, one will do."""
 
@@ -52,7 +57,7 @@ class Columns:
         self._known = tuple(roles)
         self._finder: LabelFinder | None = None
         # The last line of the header, which may be a row of units.
-        self._end, self._units = _row_of_units(table, line) or (line, {})
+        self._end, self._units = row_of_units(table, line) or (line, {})
         self._widest = 0
         for role in (IGNORE, *roles):
             self._claim(role)
@@ -73,7 +78,7 @@ class Columns:
         ]
         above = [(line, row[table.delimiter == " " and not row[0] :]) for line, row in above]
         for line, fields in rows + above:
-            fields = fields[:_MOST_COLUMNS]
+            fields = fields[:MOST_COLUMNS]
             # `A,B,3` is a row, though `a` and `b` may be headings.
             words = [
                 word for word in fields if word and not word.isdigit() and number(word) is None
@@ -326,45 +331,13 @@ def _as_known(finder: LabelFinder, fields: list[str]) -> list[str]:
     return [field if label is None else write_label(label) for field, label in pairs]
 
 
-def _row_of_units(table: Table, header: int) -> tuple[int, dict[int, Heading]] | None:
-    """The line below the header and its units by place, if it has units where numbers follow."""
-    rows = (row for row in table.rows() if row[0] > header)
-    line, fields = next(rows, (0, []))
-    if not header or len(fields) > _MOST_COLUMNS or re.search(r"\d", "".join(fields)):
-        return None
-    units = {
-        place: parse_heading(f"({word})")
-        for place, field in enumerate(fields)
-        if (word := field.strip("()[] -\u2013/"))
-    }
-    if fields and not (units or fields[0]):
-        return line, {}
-    # Words that are no known unit, such as `pcs`, are one only in a row that has no name.
-    is_known = any(unit.unit or unit.remark == "channels" for unit in units.values())
-    if not units or (0 in units and not is_known):
-        return None
-    body = [row for _, row in islice(rows, 20)]
-    if not is_known and not all(row[0] and number(row[0]) is None for row in body):
-        return None
-    measured = {}
-    for place, unit in units.items():
-        below = [row[place] for row in body if place < len(row) and row[place]]
-        is_numeric = sum(bool(re.match(r"\W?\d", field)) for field in below) * 2 > len(below)
-        is_plain = _NO_UNIT.fullmatch(fields[place])
-        if is_numeric or (unit.unit and not below):
-            measured[place] = unit
-        elif not is_plain:
-            return None
-    return (line, measured) if measured else None
-
-
 def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: str) -> InputError:
     """Name the role that the likeliest header lacks."""
     groups = [need if isinstance(need, tuple) else (need,) for need in needed]
     for line, fields in islice(table.rows(), _TITLE_ROWS):
         names = list(filter(None, fields))
         if len(names) > 1 and all(number(name) is None for name in names):
-            columns = Columns(table, line, fields[:_MOST_COLUMNS], roles)
+            columns = Columns(table, line, fields[:MOST_COLUMNS], roles)
             lacking = next((group for group in groups if not any(map(columns.has, group))), roles)
             spares = [column.heading for column in columns.unclaimed()[:_MOST_NAMED]]
             misspelt = [heading for heading in spares if misspelt_role(heading, lacking[:1])]
@@ -395,14 +368,3 @@ def warn_of_unused(
         remedy = f"--columns gives a column its role, as in --columns '{others[0]}=ignore'"
         weighty = tuple(filter(suggests_a_rule, others))
         warnings.append(InputWarning(f"{cause} not used", remedy, text.name, line, weighty))
-
-
-def is_unnamed(heading: str) -> bool:
-    """As pandas and R head a column of row names."""
-    return bool(re.fullmatch(r"|#|Unnamed: \d+|\.\.\.1|X|index", heading))
-
-
-def counts_up(labels: Sequence[str]) -> bool:
-    """From 0 or from 1."""
-    first = int(labels[:1] != ["0"])
-    return all(label == str(number) for number, label in enumerate(labels, first))

@@ -218,3 +218,14 @@ class LabelFinder:
             value = number(label)
             found[value] = None if value in found else label
         return found | {None: None}
+
+
+def is_unnamed(heading: str) -> bool:
+    """As pandas and R head a column of row names."""
+    return bool(re.fullmatch(r"|#|Unnamed: \d+|\.\.\.1|X|index", heading))
+
+
+def counts_up(labels: Sequence[str]) -> bool:
+    """From 0 or from 1."""
+    first = int(labels[:1] != ["0"])
+    return all(label == str(number) for number, label in enumerate(labels, first))

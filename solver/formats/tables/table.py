@@ -9,9 +9,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from solver.formats.tables.headings import Heading, parse_heading
 from solver.formats.tables.text import Text, is_error_cell, number
 from solver.model.errors import InputError, quoted
 
+MOST_COLUMNS = 1000
+_NO_UNIT = re.compile(r"(?i)|[-\u2013/]|units?:?|einheit|text|name|[(\[].*[)\]]")
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMENTS = ("#", '"#', "//", "sep=")
@@ -232,3 +235,35 @@ def write_csv(rows: Iterable[Iterable[object]]) -> str:
         needs_care = any(isinstance(field, str) and risky(field) for field in fields)
         (careful if needs_care else plain).writerow(fields)
     return out.getvalue()
+
+
+def row_of_units(table: Table, header: int) -> tuple[int, dict[int, Heading]] | None:
+    """The line below the header and its units by place, if it has units where numbers follow."""
+    rows = (row for row in table.rows() if row[0] > header)
+    line, fields = next(rows, (0, []))
+    if not header or len(fields) > MOST_COLUMNS or re.search(r"\d", "".join(fields)):
+        return None
+    units = {
+        place: parse_heading(f"({word})")
+        for place, field in enumerate(fields)
+        if (word := field.strip("()[] -\u2013/"))
+    }
+    if fields and not (units or fields[0]):
+        return line, {}
+    # Words that are no known unit, such as `pcs`, are one only in a row that has no name.
+    is_known = any(unit.unit or unit.remark == "channels" for unit in units.values())
+    if not units or (0 in units and not is_known):
+        return None
+    body = [row for _, row in islice(rows, 20)]
+    if not is_known and not all(row[0] and number(row[0]) is None for row in body):
+        return None
+    measured = {}
+    for place, unit in units.items():
+        below = [row[place] for row in body if place < len(row) and row[place]]
+        is_numeric = sum(bool(re.match(r"\W?\d", field)) for field in below) * 2 > len(below)
+        is_plain = _NO_UNIT.fullmatch(fields[place])
+        if is_numeric or (unit.unit and not below):
+            measured[place] = unit
+        elif not is_plain:
+            return None
+    return (line, measured) if measured else None

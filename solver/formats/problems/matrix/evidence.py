@@ -6,8 +6,7 @@ import numpy as np
 
 from solver.formats.problems.matrix.grid import EMPTY, WORD, Row
 from solver.formats.problems.matrix.margins import is_demand
-from solver.formats.tables.columns import counts_up
-from solver.formats.tables.labels import is_total
+from solver.formats.tables.labels import counts_up, is_total
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import number
 from solver.model.arrays import Ints

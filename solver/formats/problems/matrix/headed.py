@@ -23,9 +23,9 @@ from solver.formats.problems.matrix.names import (
     require_labels,
 )
 from solver.formats.tables import headings, quantities
-from solver.formats.tables.columns import counts_up, is_unnamed, warn_of_unused
+from solver.formats.tables.columns import warn_of_unused
 from solver.formats.tables.headings import IGNORE, LABEL, parse_heading
-from solver.formats.tables.labels import is_total, loosely, read_label
+from solver.formats.tables.labels import counts_up, is_total, is_unnamed, loosely, read_label
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import number
 from solver.model.arrays import Ints

@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.formats.problems.matrix.grid import WORD, Row
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import counts_up
 from solver.formats.tables.headings import DEMAND, parse_heading
+from solver.formats.tables.labels import counts_up
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import number
 from solver.model.arrays import Ints

@@ -5,8 +5,7 @@ from itertools import islice
 
 from solver.formats.problems.matrix.evidence import corner_of, is_blank, is_symmetric
 from solver.formats.problems.matrix.grid import Row
-from solver.formats.tables.columns import counts_up
-from solver.formats.tables.labels import loosely
+from solver.formats.tables.labels import counts_up, loosely
 from solver.formats.tables.table import Table
 from solver.formats.tables.text import Text, number
 from solver.model.errors import quoted
