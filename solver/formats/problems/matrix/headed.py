@@ -8,12 +8,7 @@ import numpy as np
 from solver.formats.problems.matrix.entries import Layout
 from solver.formats.problems.matrix.evidence import is_blank
 from solver.formats.problems.matrix.grid import EMPTY, WORD, Row, Square, find_square, take_all
-from solver.formats.problems.matrix.margins import (
-    is_demand,
-    is_no_coincidence,
-    is_sum_of_row,
-    is_sum_of_rows,
-)
+from solver.formats.problems.matrix.margins import is_demand
 from solver.formats.problems.matrix.names import (
     PLACEHOLDER,
     are_placeholders,
@@ -22,6 +17,7 @@ from solver.formats.problems.matrix.names import (
     looks_like_pairs,
     require_labels,
 )
+from solver.formats.problems.matrix.totals import find_headed_totals
 from solver.formats.tables import headings, quantities
 from solver.formats.tables.columns import warn_of_unused
 from solver.formats.tables.headings import IGNORE, LABEL, parse_heading
@@ -253,66 +249,15 @@ class Headed:
         return cells
 
     def _without_totals(self, cells: list[int], names: list[str]) -> tuple[list[int], list[str]]:
-        """Totals are known by name and sums; either will do where the shape leaves no doubt."""
-        top, body, dropped = self.top, self.body, []
-        is_kept = any(
-            (stated := self._stated.of(name)) and stated.key in LABEL.keys for name in top[-1:]
+        column, row = find_headed_totals(
+            self.text, self.header.line, self.top, self.body, cells, names
         )
-        if len(cells) < 2 or len(body) < 2 or is_kept:
-            if is_kept:
-                self._stated.use(top[-1])
-            return cells, names
-        place = next((at for at in cells[::-1] if is_total(top[at])), cells[-1])
-        index = next((i for i in range(len(names))[::-1] if is_total(names[i])), len(body) - 1)
-        parts = np.array([at for at in cells if at != place])
-        others = body[:index] + body[index + 1 :]
-        name, row_name = top[place], names[index] if names else ""
-        if name == row_name or (not names and len(cells) == len(body)):
-            stated = self._stated.of(name)
-            adds_up = is_sum_of_row(body, parts, place) and is_sum_of_rows(
-                body[index], others, parts
-            )
-            is_pivot = name.casefold() == "grand total" or bool(
-                stated and stated.key in IGNORE.keys
-            )
-            right = below = is_pivot or (
-                adds_up
-                and (
-                    is_total(name)
-                    or is_no_coincidence(body[index].take(np.array(cells)), cells.index(place))
-                )
-            )
-            if is_total(name) and not right:
-                cause = (
-                    f"{quoted(name)} does not hold the sums of the others, so it is read as a cell"
-                )
-                self.text.warn(self.header.line, cause, f"--columns '{name}=ignore' leaves it out")
-        else:
-            has_row = name in names if names else len(cells) <= len(body)
-            has_column = row_name in top if names else len(cells) >= len(body)
-            right = not has_row and (
-                is_total(name) or (len(parts) > 2 and is_sum_of_row(body, parts, place))
-            )
-            below = not has_column and (
-                is_total(row_name)
-                or (len(parts) > 1 and is_sum_of_rows(body[index], others, parts))
-            )
-        if right:
-            self._roles[place] = "totals"
-            self._stated.use(name)
-            dropped.append(f"the column {quoted(name)}")
-        if below:
-            self.body = others
-            dropped.append(f"the row in line {body[index].line}")
-        if dropped:
-            self.text.warn(
-                self.header.line,
-                f"left out as totals: {' and '.join(dropped)}",
-                f"--columns '{name}=cell' forces a cell" if right and below else "",
-            )
-        if below:
-            names = names[:index] + names[index + 1 :]
-        return parts.tolist() if right else cells, names
+        if column is not None:
+            self._roles[column] = "totals"
+        if row is not None:
+            self.body = self.body[:row] + self.body[row + 1 :]
+            names = names[:row] + names[row + 1 :]
+        return [place for place in cells if place != column], names
 
     def _account(self, cells: list[int]) -> None:
         known = np.zeros(max(len(self.top), *(len(row.values) for row in self.body)), bool)

@@ -1,4 +1,4 @@
-"""What stands around a matrix: titles, a line of demands, and totals."""
+"""What stands around a matrix: titles, a line of demands, and a row of units."""
 
 import re
 from dataclasses import dataclass
@@ -147,45 +147,3 @@ def unit_in(titles: list[Row]) -> str:
     """That of the entries, where a title says `Separations in kHz`."""
     found = (_UNIT.search(row.content[:500]) for row in titles)
     return next((quantities.split_unit(f"1 {match[1]}")[1] for match in found if match), "")
-
-
-def is_sum_of_row(rows: list[Row], parts: Ints, place: int) -> bool:
-    """Whether column `place` holds, in each of `rows`, the sum of the columns `parts`."""
-    return any(row.at(place) > 0 for row in rows) and all(
-        np.maximum(row.take(parts).values, 0).sum() == max(row.at(place), 0) for row in rows
-    )
-
-
-def is_sum_of_rows(total: Row, rows: list[Row], places: Ints) -> bool:
-    return any(total.at(place) > 0 for place in places) and all(
-        sum(max(row.at(place), 0) for row in rows) == max(total.at(place), 0)
-        for place in places.tolist()
-    )
-
-
-def is_no_coincidence(total: Row, place: int) -> bool:
-    """In a small or sparse matrix, a cell's separations may happen to be the sums of the others."""
-    return total.at(place) >= 8 and int((total.values > 0).sum()) > 3
-
-
-def without_totals(table: Table, rows: list[Row], begin: int) -> list[Row]:
-    """For rows without a header, whose entries start at `begin`: sums to the right or below.
-
-    Where both are there, only the sum of sums in the corner tells them from a transmitter.
-    """
-    width = max(row.used for row in rows)
-    size, places = width - begin, np.arange(begin, width)
-    if min(size, len(rows)) < 3 or table.text.reading.labels == "none":
-        return rows
-    is_square = size == len(rows)
-    right = (size == len(rows) + 1 or is_square) and is_sum_of_row(rows, places[:-1], width - 1)
-    below = (size == len(rows) - 1 or is_square) and is_sum_of_rows(rows[-1], rows[:-1], places)
-    if not (
-        right and below and is_no_coincidence(rows[-1], width - 1) if is_square else right or below
-    ):
-        return rows
-    what = "row and column" if is_square else "column" if right else "row"
-    table.text.warn(
-        rows[-1].line, f"the last {what} of totals is left out", "--labels none forces it to stay"
-    )
-    return [row.take(np.arange(width - right)) for row in rows[: len(rows) - below]]

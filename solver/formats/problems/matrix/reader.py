@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from solver.formats.problems.matrix import evidence, margins
+from solver.formats.problems.matrix import evidence, margins, totals
 from solver.formats.problems.matrix.entries import Layout, to_problem
 from solver.formats.problems.matrix.grid import WORD, Row, read_row, take_all, unpadded
 from solver.formats.problems.matrix.headed import Headed
@@ -133,7 +133,7 @@ def _without_header(
     )
     if (
         len(filled) > 1
-        and (kept := margins.without_totals(table, filled, margin + bool(role))) is not filled
+        and (kept := totals.without_totals(table, filled, margin + bool(role))) is not filled
     ):
         rows = filled = kept
         side, top = side[: len(kept)], top[: kept[0].used - margin]
