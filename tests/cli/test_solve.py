@@ -76,7 +76,8 @@ def test_the_first_run_says_that_it_compiles_and_is_not_charged_for_it(write, tm
     first, second = (fastui(*arguments, FASTUI_CACHE=str(tmp_path / "cache")) for _ in range(2))
     assert "Compiling" in first.stderr and json.loads(first.stdout)["compile_seconds"] > 0
     assert json.loads(second.stdout)["status"] == "optimal"
-    assert not list((tmp_path / "cache").rglob("cooling*.nbi"))
+    compiled = {path.name.partition(".")[0] for path in (tmp_path / "cache").rglob("*.nbi")}
+    assert "sequential" in compiled and "steps" not in compiled
 
 
 def test_help_imports_nothing_heavy():
