@@ -27,7 +27,7 @@ def until(condition, patience=PATIENCE):
     deadline = time.monotonic() + patience
     while not (found := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
+        time.sleep(0.04)
     return found
 
 
@@ -67,7 +67,8 @@ class Site:
         return daemon
 
     def once(self, *flags):
-        assert self.launch("--once", *flags).wait(PATIENCE) == 0
+        """With one worker unless `flags` say otherwise: few tests repay the start of a second."""
+        assert self.launch("--once", "--workers", 1, *flags).wait(PATIENCE) == 0
         return self.runs()
 
     def drop(self, name, content=TRIANGLE):

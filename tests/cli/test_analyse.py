@@ -1,5 +1,5 @@
 from tests.commands import command
-from tests.processes import EXAMPLES, TRIANGLE, fastui
+from tests.processes import EXAMPLES, TRIANGLE
 
 PHILADELPHIA = EXAMPLES / "philadelphia"
 
@@ -44,10 +44,7 @@ def test_efficiency_of_an_allocation():
 def test_parameters_from_flags_and_job_files(write, tmp_path):
     write(TRIANGLE)
     job = write('problem = "problem.csv"\nmethod = "tabu"\n\n[tabu]\nfrozn = 5\n', "job.toml")
-    assert (
-        "job.toml, line 5: unknown tabu parameter 'frozn'"
-        in fastui("solve", job, cwd=tmp_path).stderr
-    )
+    assert "job.toml, line 5: unknown tabu parameter 'frozn'" in command(tmp_path, "solve", job).err
     flags = ["--method", "tabu", "--set", "tabu.runs=3", "--channels", "1-2", "--out", tmp_path]
     _, result = answer("solve", tmp_path / "problem.csv", *flags)
     assert result["options"]["parameters"] == {"tabu": {"runs": 3}}

@@ -3,13 +3,14 @@ import json
 from solver.bounds.tour import shortest_tour
 from solver.engine.slices import finish
 from tests.bounds.test_tour import read_tsplib
-from tests.processes import EXAMPLES, fastui
+from tests.commands import command
+from tests.processes import EXAMPLES
 
 PH62 = EXAMPLES / "philadelphia/Ph62.csv"
 
 
 def test_bounds_side_by_side():
-    found = json.loads(fastui("bound", PH62, "--json").stdout)
+    found = command(".", "bound", PH62, "--json").json
     assert found["lower_bound"] == found["best_value"] == 82
     methods = {bound["method"] for bound in found["bounds"] if bound["subgraph"]}
     assert {"walk", "Hamiltonian path", "spanning tree", "level-0 clique"} <= methods
@@ -17,9 +18,9 @@ def test_bounds_side_by_side():
 
 def test_the_clique_method_through_files(tmp_path):
     def run(*arguments):
-        done = fastui(*arguments, cwd=tmp_path)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+        done = command(tmp_path, *arguments)
+        assert done.status == 0, done.err
+        return done.out
 
     clique = json.loads(run("clique", PH62, "--level", 1, "--out", "c.csv", "--json"))
     assert (clique["size"], set(clique["members"])) == (36, {"8", "9", "16"})

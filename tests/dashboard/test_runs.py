@@ -58,7 +58,7 @@ async def test_filter_sort_errors_hostile_names_and_comparing(site):
 
 
 async def test_submit_stop_continue_cancel_and_rerun(site, write):
-    site.start()
+    site.start("--workers", 1)
     path = write(endless(), "hard.csv")
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "daemon running")
@@ -114,7 +114,7 @@ async def test_read_only_writes_nothing(site):
 
 
 async def test_a_dead_daemons_run_is_suspended_and_a_stop_keeps_its_best(site):
-    daemon = site.start("--time", 900)
+    daemon = site.start("--workers", 1, "--time", 900)
     site.drop("hard.csv", endless())
     folder = site.with_value()
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
@@ -124,7 +124,7 @@ async def test_a_dead_daemons_run_is_suspended_and_a_stop_keeps_its_best(site):
         run = pilot.app.screen.run
         assert seconds_of(run) == run.seconds
         await pilot.press("s")
-        site.start("--time", 900)
+        site.start("--workers", 1, "--time", 900)
         await shows(pilot, "feasible")
     assert result_of(folder)["value"] <= run.value
 
