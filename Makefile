@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WARMING := tests/jobs/test_warming.py
 # The tests start hundreds of processes, and none should compile the same modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test pytest install lint examples pictures
+.PHONY: demo test pytest kernels install lint examples pictures
 
 demo: .venv/.installed
 	@$(BIN)/fastui demo
@@ -13,15 +14,19 @@ install: .venv/.installed
 lint: .venv/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	nice $(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Many tests wait for other processes, so more run at once than there are cores.
 test: .venv/.developing
-	@$(MAKE) --no-print-directory -j2 lint pytest
+	@$(MAKE) --no-print-directory -j3 kernels lint pytest
 
+# This test compiles every kernel. One process does that with least work, so the rest give way to it.
+kernels: .venv/.developing
+	$(BIN)/pytest -q $(WARMING)
+
+# Many tests wait for other processes, so more run at once than there are cores.
 pytest: .venv/.developing
-	$(BIN)/pytest -q -n 4 --maxschedchunk 2
+	nice $(BIN)/pytest -q -n 3 --maxschedchunk 2 --ignore $(WARMING)
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv
@@ -30,8 +35,10 @@ examples: .venv/.installed
 pictures: .venv/.installed
 	$(BIN)/python docs/pictures/make.py
 
+# The pip that comes with Python 3.11 takes twice as long to install the rest.
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --upgrade pip
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .

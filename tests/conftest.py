@@ -17,9 +17,20 @@ prepare_process()
 
 
 def pytest_collection_modifyitems(items):
-    """Tests that wait for child processes come once the kernels are ready."""
-    with_children = ("daemon", "dashboard", "release", "cli/test_solve", "cli/test_cliques")
-    items.sort(key=lambda item: item.nodeid.removeprefix("tests/").startswith(with_children))
+    """Tests that need no kernel come first, while those are compiled. After them, tests that
+    mostly wait for other processes are spread evenly among those that compute.
+    """
+    first, waiting, computing = [], [], []
+    for item in items:
+        folder = item.nodeid.split("/")[1]
+        if folder in ("formats", "model") and item.path.name != "test_frames.py":
+            first.append(item)
+        else:
+            (waiting if folder in ("daemon", "dashboard") else computing).append(item)
+    # Daemons would compile kernels again at the start, and leave a core idle at the end.
+    place = {item: 0.15 + 0.75 * index / len(waiting) for index, item in enumerate(waiting)}
+    place |= {item: index / len(computing) for index, item in enumerate(computing)}
+    items[:] = first + sorted(place, key=place.get)
 
 
 @pytest.fixture(scope="session")
