@@ -21,7 +21,7 @@ from solver.daemon.queue import Queue, Ticket
 from solver.daemon.warmer import Warmer
 from solver.daemon.watch import Alarm
 from solver.daemon.worker import Order, Report
-from solver.jobs.files import is_disk_full, lock, write_atomically
+from solver.jobs.files import is_disk_full, is_locked, lock, remove_drafts, write_atomically
 from solver.jobs.running import refuse
 from solver.jobs.runs import INPUT, Record, list_runs, read_run, save_run, supersede
 from solver.model.errors import InputError
@@ -129,10 +129,14 @@ class Daemon:
     def _recover(self) -> None:
         for leftover in self._results.glob(STAGING + "*"):
             shutil.rmtree(leftover, ignore_errors=True)
+        remove_drafts(self.control.folder)
         for folder, record in reversed(list_runs(self._results)):
             if record.state == "superseded":
                 supersede(folder)
             if record.origin == "daemon":
+                # A run that has ended gets no worker to tidy up after the last one.
+                if not record.is_active and not is_locked(folder):
+                    remove_drafts(folder)
                 self._admit(folder, record, "resumes" if record.started else "queued")
 
     def _admit(self, folder: Path, record: Record, news: str = "queued") -> None:

@@ -13,7 +13,7 @@ from solver import jobs, strategy, version
 from solver.building.philadelphia import M3, on_geometry
 from solver.daemon.intake.companions import read_inbox_job
 from solver.daemon.intake.remainders import rejoin
-from solver.jobs.files import TEMPORARY, is_disk_full, lock
+from solver.jobs.files import is_disk_full, lock, remove_drafts
 from solver.jobs.running import JobRun, fail, refuse
 from solver.jobs.runs import INPUT, SUPERSEDED, Record, read_run, save_run, supersede
 from solver.jobs.settings import make_job, place_in_job
@@ -128,8 +128,7 @@ class Worker:
 
     def _work(self, order: Order, record: Record) -> Report:
         folder = order.folder
-        for leftover in folder.glob(TEMPORARY + "*"):
-            leftover.unlink(missing_ok=True)
+        remove_drafts(folder)
         joined = rejoin(folder, record)
         record.state, record.started = "running", time.time() - record.seconds
         save_run(folder, record, durable=False)

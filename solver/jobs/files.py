@@ -50,6 +50,13 @@ def write_atomically(
         sync(path.parent)
 
 
+def remove_drafts(folder: Path) -> None:
+    """Those of writers that were killed. No other may be at work in `folder`."""
+    with contextlib.suppress(OSError):
+        for draft in folder.glob(TEMPORARY + "*"):
+            draft.unlink(missing_ok=True)
+
+
 def append(path: Path, content: str) -> None:
     data = content.encode("utf-8", "backslashreplace")
     with path.open("ab", buffering=0) as file:

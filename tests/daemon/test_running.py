@@ -8,6 +8,8 @@ import psutil
 import pytest
 
 from solver.daemon.queue import Queue, Ticket
+from solver.jobs.files import TEMPORARY
+from solver.jobs.runs import save_run
 from tests import chaos
 from tests.processes import endless, result_of, until
 
@@ -15,6 +17,18 @@ from tests.processes import endless, result_of, until
 def test_kills_at_random_moments_lose_and_double_nothing(site):
     assert chaos.torment(site, 16, 5, 1, "--time", 1) > 0
     chaos.audit(site, 16)
+
+
+def test_a_kill_after_the_result_leaves_no_draft_behind(site):
+    site.drop("net.csv")
+    ((folder, run),) = site.once()
+    run.state = "running"
+    save_run(folder, run)
+    drafts = [place / f"{TEMPORARY}0123" for place in (folder, site.control.folder)]
+    for draft in drafts:
+        draft.write_text('{"format_ver')
+    assert [(run.state, run.value) for _, run in site.once()] == [("done", 3)]
+    assert not any(draft.exists() for draft in drafts)
 
 
 def test_priority_goes_first_and_equals_wait_their_turn():
