@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterable
 from json import loads
 from pathlib import Path
@@ -14,6 +13,11 @@ from typing import Any
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("FASTUI_DATA", ROOT.parent / "shared" / "data"))
 FASTUI = str(Path(sys.executable).with_name("fastui"))
+# A child's peak memory is at least that of its parent, so a small process starts the command.
+_MEASURE = """import resource, subprocess, sys, time
+began = time.monotonic()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 def row(*fields: object) -> None:
@@ -30,16 +34,9 @@ def heading(title: str, columns: Iterable[str]) -> None:
 
 def timed(*arguments: object, **environment: str) -> tuple[float, int]:
     """The seconds and the peak MB of one command."""
-    # A child inherits its parent's peak, which a peer may have raised. This resets it.
-    Path("/proc/self/clear_refs").write_text("5")
-    began = time.monotonic()
-    command = [FASTUI, *map(str, arguments)]
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0, command
-    return time.monotonic() - began, usage.ru_maxrss >> 10
+    command = [sys.executable, "-S", "-c", _MEASURE, FASTUI, *map(str, arguments)]
+    seconds, kilobytes = subprocess.check_output(command, env=os.environ | environment).split()
+    return float(seconds), int(kilobytes) >> 10
 
 
 def fastui(*arguments: object, json: bool = True) -> Any:
