@@ -21,6 +21,7 @@ import psutil
 
 from benchmarks.common import FASTUI, heading, row
 from benchmarks.scale import write_country
+from fastui.widgets.preview import REST
 from solver.jobs.runs import Record, save_run
 
 RUNS, TRANSMITTERS = 5000, 50_000
@@ -61,15 +62,15 @@ class Terminal:
                 raise TimeoutError(text)
         return time.perf_counter() - self.began
 
-    def press(self, keys: list[str]) -> list[float]:
-        """For each key, the milliseconds until the last byte of its answer."""
+    def press(self, keys: list[str], pause: float = 0.15) -> list[float]:
+        """For each key, the milliseconds until the last byte of its answer, which a pause ends."""
         delays = []
         for key in keys:
             while self._read(0.1):
                 pass
             began = ended = time.perf_counter()
             os.write(self._end, key.encode())
-            while data := self._read(0.3 if ended == began else 0.15):
+            while data := self._read(0.3 if ended == began else pause):
                 self._seen, ended = self._seen + data, time.perf_counter()
             delays.append(1000 * (ended - began))
         return delays
@@ -150,7 +151,9 @@ def main() -> None:
         peer.close()
         ours = Terminal([FASTUI], Path(name))
         first, listed = ours.until("Cliques"), ours.until(f"net{RUNS - 1}")
-        keys, idle = ours.press(moves), ours.idle()
+        # The preview waits until the cursor has come to rest.
+        keys, previewed = ours.press(moves, pause=REST / 2), ours.press(moves)
+        idle = ours.idle()
         sorting = ours.press([*"oooooO", "O", "/", *"net49", "\r", "\x1b", "g"])
         ours.press(["\r"])
         ours.until("50,000 transmitters")
@@ -164,6 +167,7 @@ def main() -> None:
         row(title, f"{seconds:.2f}", f"{peer_start:.2f}", f"{seconds / peer_start:.2f}")
     for title, delays in (
         ("moving in the list, ms", keys),
+        ("the same until the preview has followed, ms", previewed),
         ("sorting and filtering it, ms", sorting),
         ("keys in the open assignment, ms", opened),
         ("the inspector on 100,000 transmitters, ms", [drawn for drawn, _ in inspected]),
