@@ -76,7 +76,7 @@ def cluster(site: Site, jobs: int = 16) -> None:
         dask.add_worker()
         for number in range(1, jobs + 1):
             chaos.drop(site, number)
-        site.once("--scheduler", dask.address, "--time", 2)
+        site.once("--workers", 2, "--scheduler", dask.address, "--time", 2)
     chaos.audit(site, jobs)
     assert all(result_of(folder)["cluster"]["workers"] for folder, _ in site.runs())
     row(f"{jobs} jobs of every kind on two dask workers", "all solved there, once, and checked")

@@ -125,7 +125,7 @@ def torment(site, jobs, kills, seed, *flags):
                 ended |= set() if run.is_active else {folder}
     while owed:
         drop_late(site, owed.pop())
-    site.once(*flags)
+    site.once("--workers", 2, *flags)
     return hits
 
 

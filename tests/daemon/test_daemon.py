@@ -29,7 +29,7 @@ def test_once_works_off_the_inbox(site):
     site.drop("a.csv")
     site.drop("b.csv")
     site.drop("plan.toml", 'problem = "b.csv"\nchannels = "11-20"\nobjective = "largest"\n')
-    assert {run.name: run.value for _, run in site.once()} == {"a": 3, "b": 14}
+    assert {run.name: run.value for _, run in site.once("--workers", 2)} == {"a": 3, "b": 14}
     assert all(
         (folder / "input" / f"{run.name}.csv").read_text() == TRIANGLE
         for folder, run in site.runs()
