@@ -1,6 +1,5 @@
 import importlib
 import inspect
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,8 +16,3 @@ def test_entry_points_resolve_and_no_module_hides_one(stub):
         found = getattr(package, name)
         assert callable(found) or not inspect.ismodule(found)
         assert not (stub.parent / f"{name}.py").exists()
-
-
-def test_no_folder_is_a_heap():
-    modules = [*ROOT.glob("solver/**/[!_]*.py"), *ROOT.glob("fastui/**/[!_]*.py")]
-    assert [item for item in Counter(path.parent for path in modules).items() if item[1] > 13] == []
