@@ -16,7 +16,6 @@ from .model.assignment import Assignment as Assignment
 from .model.checker import Score as Score
 from .model.errors import InputError as InputError
 from .model.objective import Objective as Objective
-from .model.options import Options as Options
 from .model.problem import Problem as Problem
 from .model.result import (
     Bound as Bound,
@@ -28,4 +27,5 @@ from .model.result import (
     Result as Result,
     Status as Status,
 )
+from .model.settings import Options as Options
 from .version import __version__ as __version__

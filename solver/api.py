@@ -7,9 +7,9 @@ from solver import analysis, strategy
 from solver.formats.outputs.plans import assignment_rows
 from solver.model.assignment import Assignment
 from solver.model.checker import Score, score
-from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.result import Classification, Event, LowerBound, Result
+from solver.model.settings import Options
 from solver.settling import settle, settle_for_check, settle_for_search
 
 

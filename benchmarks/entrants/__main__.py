@@ -6,7 +6,7 @@ from importlib import import_module
 
 from benchmarks.cases import matching
 from benchmarks.entrants import NAMES, Entry
-from solver.model.options import available_cores
+from solver.model.settings import available_cores
 
 name, case, seconds, seed = sys.argv[1:]
 entrant = import_module(f"benchmarks.entrants.{NAMES[name]}")

@@ -15,7 +15,7 @@ from pathlib import Path
 from ortools.sat.python import cp_model
 
 from benchmarks.common import DATA, heading, row, solved
-from solver.model.options import available_cores
+from solver.model.settings import available_cores
 
 Pairs = list[tuple[int, int]]
 

@@ -8,7 +8,6 @@ from typing import Annotated, Any, TextIO
 
 from typer import Argument, Option
 
-import solver
 from solver.words import printable
 
 
@@ -31,35 +30,6 @@ ProblemFile = Annotated[
 Inbox = Annotated[Path, Option(metavar="DIR", help="This is the folder that the daemon watches.")]
 Results = Annotated[Path, Option(metavar="DIR", help="This is the folder that holds the runs.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Time = Annotated[float | None, Option(metavar="S", help="Allow so many seconds. Default: 30.")]
-Seed = Annotated[int | None, Option(metavar="N", help="Seed the random numbers. Default: 1.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Use so many cores. Default: all.")]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the dask cluster of this scheduler.")
-]
-Start = Annotated[
-    str | None,
-    Option(metavar="FILE", help="Start from this assignment: whole or partial, free or fixed."),
-]
-Replan = Annotated[bool, Option("--replan", help="Retune as few of --start as possible.")]
-MoveCost = Annotated[
-    float | None,
-    Option(metavar="X", help="Pay this for a retuning, where a cell does not say. Default: 1."),
-]
-ExcuseFixed = Annotated[
-    bool,
-    Option("--excuse-fixed", help="Report what fixed ones break among themselves, and go on."),
-]
-Channels = Annotated[
-    str | None, Option(metavar="LIST", help="Use only these channels, as in 1-100,120-150.")
-]
-Blocked = Annotated[
-    str | None, Option(metavar="LIST", help="Let no transmitter use these channels.")
-]
-Domains = Annotated[
-    str | None,
-    Option(metavar="FILE", help="Limit transmitters by a table transmitter,allowed,blocked."),
-]
 Out = Annotated[Path, Option(metavar="FILE", help="Write to this file; - is standard output.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 To = Annotated[
@@ -67,14 +37,6 @@ To = Annotated[
     Option(
         metavar="FORMAT",
         help="Write a network, matrix, pairs, dimacs or cardiff. Default: by the extension.",
-    ),
-]
-Objective = Annotated[
-    str | None,
-    Option(
-        metavar="O",
-        autocompletion=lambda: list(solver.Objective),
-        help="Minimise span, largest, order, errors, violations, penalty, unplaced or uncovered.",
     ),
 ]
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from solver.model import SETTINGS, Topic
+
 TASKS = {
     "Solve": "solve coordinate daemon runs warm",
     "Check and hand over": "describe check why verify report",
@@ -12,18 +14,8 @@ TASKS = {
     "Study a problem": "bound classify efficiency explore clique subgraph fix",
 }
 OWN = "Options"
-TOPICS = {
-    "The problem": "objective channels blocked domains band plan",
-    "Today's assignment": "start replan move_cost excuse_fixed",
-    "The search": "time method settings seed workers steps scheduler",
-    "Output": "out to force json workbook certify",
-    "Reading the files": "format drop_demands labels columns sheet encoding strict",
-    "The rules of a network": "cell_separation site_separation neighbour_separation "
-    "second_neighbour_separation reuse_distance skip_outside",
-    "Cell identities": "site_modulo site_modulo_penalty site_block",
-    "Microphones": "profile spacings scan scan_limit scan_guard",
-    "Coverage": "protection least_signal noise",
-}
+# The flags that are no settings of a job.
+_OTHER_TOPICS = {"settings": Topic.SEARCH, "to": Topic.OUTPUT, "force": Topic.OUTPUT}
 _OF_BUILD = {
     "A matrix": "reuse radius relax_step relax_limit time",
     "A coverage network": "coverage grid points model environment mhz hears least_signal noise",
@@ -33,7 +25,7 @@ _OF_DAEMON = {OWN: "time workers scheduler"}
 _REGROUPED = {"build": _OF_BUILD, "daemon": _OF_DAEMON}
 
 # Every command that reads a problem takes all options for reading one, but these count for little.
-_BEYOND_SEPARATIONS = ("Cell identities", "Microphones", "Coverage")
+_BEYOND_SEPARATIONS = (Topic.IDENTITIES, Topic.MICROPHONES, Topic.COVERAGE)
 _HIDDEN_TOPICS = dict.fromkeys(("classify", "clique", "subgraph", "fix"), _BEYOND_SEPARATIONS)
 _OLD_NAMES = re.compile(r", --(plan|allocation)\b")
 
@@ -66,12 +58,16 @@ EXAMPLES = {
 def _topic(command: str, parameter: Any) -> str:
     if parameter.param_type_name == "argument":
         return "Arguments"
-    each = [*_REGROUPED.get(command, {}).items(), *TOPICS.items()]
-    return next((topic for topic, names in each if parameter.name in names.split()), OWN)
+    for topic, names in _REGROUPED.get(command, {}).items():
+        if parameter.name in names.split():
+            return topic
+    if parameter.name in SETTINGS:
+        return SETTINGS[parameter.name].topic
+    return _OTHER_TOPICS.get(parameter.name, OWN)
 
 
 def _write_options(command: Any, context: Any, formatter: Any) -> None:
-    topics = ("Arguments", OWN, *_REGROUPED.get(command.name, ()), *TOPICS)
+    topics = ("Arguments", OWN, *_REGROUPED.get(command.name, ()), *Topic)
     rows: dict[str, list[tuple[str, str]]] = {topic: [] for topic in topics}
     for parameter in command.params:
         if record := parameter.get_help_record(context):

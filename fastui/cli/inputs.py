@@ -16,16 +16,14 @@ import solver.settling
 from fastui.cli.common import warn
 
 
-def job_from(path: Path, **flags: Any) -> solver.jobs.Job:
+def job_from(path: Path, **flags: Any) -> solver.model.Job:
     """`path` is a problem or a job file. Flags override a job file's settings."""
-    # A switch that is off was not given.
-    flags = {name: value for name, value in flags.items() if value is not False}
     if not solver.jobs.is_job_file(path):
         return solver.jobs.make_job({"problem": str(path)}, flags)
     return solver.jobs.make_job(solver.jobs.read_job(path), flags)
 
 
-def read_problem(path: Path, **flags: Any) -> tuple[solver.model.SettledProblem, solver.jobs.Job]:
+def read_problem(path: Path, **flags: Any) -> tuple[solver.model.SettledProblem, solver.model.Job]:
     """The problem as its job has it: on its channels, and with its fixed transmitters."""
     job = job_from(path, **flags)
     return settled(path, job, solver.jobs.load(job, Path())), job
@@ -41,7 +39,7 @@ def read_with_plan(
 
 
 def settled(
-    path: Path, job: solver.jobs.Job, inputs: solver.jobs.Inputs
+    path: Path, job: solver.model.Job, inputs: solver.jobs.Inputs
 ) -> solver.model.SettledProblem:
     """Its warnings are printed."""
     with blaming(path):

@@ -15,11 +15,14 @@ from textual.widgets import Input, Label, Static
 
 from fastui.screens.dialogs import Field
 from fastui.widgets.text import line
-from solver import InputError, Objective
+from solver import InputError
 from solver.daemon import companions_beside, submit
 from solver.jobs import is_job_file, make_job, read_job
 from solver.model import (
     METHOD_NAMES,
+    SETTINGS,
+    TYPES,
+    Holds,
     needs_band,
     parse_channels,
     parse_number,
@@ -28,28 +31,29 @@ from solver.model import (
 )
 from solver.words import number, printable
 
-FIELDS = {
-    "problem": ("path to a matrix, a network or a job file", "It is copied. → completes a name."),
-    "objective": (
-        "the problem's own; or span; errors with channels",
-        f"One of {', '.join(Objective)}.",
-    ),
-    "channels": ("the problem's own, or any", "Those that may be used, as in 1-100,120-150."),
-    "blocked": ("the problem's own", "Those that none may use, as in 7,60-63 or tv8:23."),
-    "band": ("the problem's own", "As in 470-608/0.025 or egsm900; or the path of a table."),
-    "start": ("the problem's own", "The path of an assignment, which may fix channels; or none."),
-    "domains": ("none", "The path of a table of transmitter,allowed,blocked; or none."),
-    "scan": ("none", "The path of a spectrum scan; or none."),
-    "replan": ("no", "yes retunes as few of the start as it can."),
-    "method": ("auto", f"One, or several with commas: {', '.join(METHOD_NAMES)}."),
-    "time": ("the daemon's", "Seconds. A run ends sooner if it proves its answer optimal."),
-    "seed": ("1", "For the random numbers."),
-    "priority": ("0", "Higher goes first in the queue."),
-    "workbook": ("no", "yes writes the assignment as a workbook too."),
-}
+FIELDS = ["problem", "objective", "channels", "blocked", "band", "start", "domains", "scan"]
+FIELDS += ["replan", "method", "time", "seed", "priority", "workbook"]
 _SWITCHES = {"yes": True, "y": True, "no": False, "n": False}
-_FILES = ("problem", "start", "domains", "scan")
+_FILES = [name for name in FIELDS if SETTINGS[name].holds is Holds.FILE]
 _PATHS = (*_FILES, "band")
+
+
+def _usual(name: str) -> str:
+    """What an empty field stands for."""
+    if name == "problem":
+        return "path to a matrix, a network or a job file"
+    if name == "time":
+        return "the daemon's"
+    return SETTINGS[name].usual or ("no" if TYPES[name] is bool else "the problem's own")
+
+
+def _hint(name: str) -> str:
+    setting = SETTINGS[name]
+    if name in _FILES:
+        return f"{setting.help} → completes a path, and the file is copied. none leaves it out."
+    if name == "method":
+        return f"{setting.help} They are {', '.join(setting.choices)}."
+    return f"{setting.help} Give yes or no." if TYPES[name] is bool else setting.help
 
 
 def _shown(value: Any) -> str:
@@ -59,13 +63,13 @@ def _shown(value: Any) -> str:
 
 
 def _value(name: str, text: str) -> Any:
-    if name in ("replan", "workbook"):
+    if TYPES[name] is bool:
         if text.lower() not in _SWITCHES:
             raise InputError(f"{name} is {quoted(text)}", "Give yes or no")
         return _SWITCHES[text.lower()]
-    if name == "time":
+    if TYPES[name] is float:
         return float(parse_number(text, name))
-    if name in ("seed", "priority"):
+    if TYPES[name] is int:
         if (value := parse_number(text, name)) != int(value):
             raise InputError(f"{name} is {quoted(text)}", "Give a whole number")
         return int(value)
@@ -114,28 +118,24 @@ class Submit(ModalScreen[bool]):
 
     def __init__(self, inbox: Path, settings: dict[str, Any] | None, time: float | None) -> None:
         super().__init__()
-        self._usual = {name: usual for name, (usual, _) in FIELDS.items()}
+        self._usual = {name: _usual(name) for name in FIELDS}
         self._usual |= {"time": number(time)} if time else {}
         self._inbox, self._settings = inbox, settings or {}
 
     def compose(self) -> ComposeResult:
-        suggesters = {
-            **{name: Paths() for name in _PATHS},
-            "objective": SuggestFromList(Objective),
-            "method": SuggestFromList(METHOD_NAMES),
-        }
         with Vertical(classes="dialog") as box:
             box.border_title = "New run"
             box.border_subtitle = "tab next field · enter submit · esc cancel"
             for name, placeholder in self._usual.items():
                 field = Field(_shown(self._settings.get(name)), placeholder, id=name)
-                field.suggester = suggesters.get(name)
+                choices = SETTINGS[name].choices
+                field.suggester = Paths() if name in _PATHS else SuggestFromList(choices)
                 yield Horizontal(Label(name.title()), field, classes="field")
             yield Static(id="hint")
 
     def on_descendant_focus(self) -> None:
         if self.focused and self.focused.id in FIELDS:
-            self.query_one("#hint", Static).update(line((FIELDS[self.focused.id][1], "muted")))
+            self.query_one("#hint", Static).update(line((_hint(self.focused.id), "muted")))
 
     def on_input_changed(self, event: Input.Changed) -> None:
         """An empty field shows what the run will really use."""

@@ -25,7 +25,7 @@ from solver.jobs.files import is_disk_full, is_locked, lock, remove_drafts, writ
 from solver.jobs.running import refuse
 from solver.jobs.runs import INPUT, Record, list_runs, read_run, save_run, supersede
 from solver.model.errors import InputError
-from solver.model.options import DEFAULT_TIME, available_cores
+from solver.model.settings import DEFAULT_TIME, available_cores
 
 log = logging.getLogger("fastui")
 

@@ -18,8 +18,8 @@ from solver.jobs.running import JobRun, fail, refuse
 from solver.jobs.runs import INPUT, SUPERSEDED, Record, read_run, save_run, supersede
 from solver.jobs.settings import make_job, place_in_job
 from solver.model.errors import InputError
-from solver.model.options import Options
 from solver.model.result import InternalError
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 
 Signal = Literal["stop", "cancel", "suspend"]

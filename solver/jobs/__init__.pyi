@@ -22,7 +22,6 @@ from .runs import (
     run_folders as run_folders,
 )
 from .settings import (
-    Job as Job,
     file_settings as file_settings,
     is_job_file as is_job_file,
     make_job as make_job,

@@ -13,10 +13,11 @@ from msgspec import Struct
 from solver.jobs.files import copy_plain, lock, read_record
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, PROOF, Record, fresh_name, save_run
-from solver.jobs.settings import Job, file_settings, make_job, settings_of
+from solver.jobs.settings import file_settings, make_job, settings_of
 from solver.jobs.sources import checksums_of, copy_files, parts_in
 from solver.model.errors import InputError
 from solver.model.result import Event, Result
+from solver.model.settings import Job
 from solver.strategy.cluster.connection import connect
 
 

@@ -12,14 +12,12 @@ from solver.formats.domains import apply_domains
 from solver.formats.frequency_lists import find_frequencies
 from solver.formats.networks.carriers import carriers_problem, excluded_channels
 from solver.formats.networks.scan import read_scan
-from solver.formats.networks.settings import RULES
 from solver.formats.reading import read_problem
 from solver.formats.sites import read_places, read_sites
 from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import Statements
 from solver.formats.tables.reading import Reading
 from solver.formats.tables.text import Text
-from solver.jobs.settings import Job
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
@@ -27,6 +25,7 @@ from solver.model.channels.frequencies import Raster
 from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, InputWarning
 from solver.model.problem import Problem
+from solver.model.settings import RULE_NAMES, Job
 from solver.model.sites import Places, Sites
 
 
@@ -143,7 +142,7 @@ def _warnings(job: Job, reading: Reading) -> list[InputWarning]:
 
 def _reading(job: Job) -> Reading:
     raster = None if job.plan is None else Raster.parse(job.plan)
-    given = {key: getattr(job, key) for key in RULES}
+    given = {key: getattr(job, key) for key in RULE_NAMES}
     rules = {key: str(own) for key, own in given.items() if own is not None and own is not False}
     return Reading(
         Statements.parse(job.columns), job.encoding, job.sheet, job.labels, raster, rules

@@ -34,13 +34,14 @@ from solver.formats.tables.workbooks.writer import write_workbook
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
-from solver.jobs.settings import Job, problem_settings
+from solver.jobs.settings import problem_settings
 from solver.jobs.sources import checksums
 from solver.jobs.verifying import FORMAT_VERSION, ProofFile, certified_status
 from solver.model.assignment import Assignment, StartFile
 from solver.model.costs import as_number
 from solver.model.errors import InputError
 from solver.model.result import Event, InternalError, Result
+from solver.model.settings import Job
 from solver.settling import settle_for_search
 from solver.strategy.cluster.connection import require_dask
 from solver.verify.argument import Finding
@@ -89,6 +90,7 @@ class JobRun:
         self._read = {
             "read": summary(self.problem, inputs.reading),
             "unused_columns": unused_columns(settled),
+            "settings": problem_settings(job),
             "sha256": checksums(job, base),
         }
 

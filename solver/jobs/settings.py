@@ -3,9 +3,9 @@
 import json
 import re
 import tomllib
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
 import msgspec
 
@@ -13,63 +13,26 @@ from solver.formats.tables.files import read_plain
 from solver.formats.tables.text import Text
 from solver.model.channels.bands import is_band_file
 from solver.model.errors import InputError, unknown_name
-from solver.model.options import Options
+from solver.model.settings import (
+    OPTION_NAMES,
+    SETTINGS,
+    TYPES,
+    Holds,
+    Job,
+    Options,
+    Topic,
+    names_under,
+)
 
-
-@dataclass(frozen=True, kw_only=True)
-class Job:
-    """What to solve and how. Files are named relative to the folder that the job runs in."""
-
-    problem: str
-    start: str | None = None
-    today: str | None = None
-    """The plan that changes are counted from, if that is not the start."""
-    domains: str | None = None
-    format: str | None = None
-    drop_demands: bool = False
-    columns: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    labels: str | None = None
-    strict: bool = False
-    cell_separation: int | str | None = None
-    site_separation: int | str | None = None
-    neighbour_separation: int | str | None = None
-    second_neighbour_separation: int | str | None = None
-    site_modulo: int | str | None = None
-    site_modulo_penalty: float | str | None = None
-    site_block: int | str | None = None
-    reuse_distance: str | None = None
-    skip_outside: bool = False
-    profile: str | None = None
-    spacings: str | None = None
-    scan: str | None = None
-    scan_limit: float | str | None = None
-    scan_guard: float | str | None = None
-    protection: str | None = None
-    least_signal: float | str | None = None
-    noise: float | str | None = None
-    workbook: bool = False
-    certify: bool = False
-    plan: str | None = None
-    out: str | None = None
-    json: bool = False
-    priority: int = 0
-    scheduler: str | None = None
-    parent: str | None = None
-    options: Options = field(default_factory=Options)
-
-
-_OWN = [item.name for item in fields(Job) if item.name != "options"]
-_OPTIONS = [item.name for item in fields(Options) if item.name != "parameters"]
-_HOW = ["workbook", "certify", "strict", "out", "json", "priority", "scheduler", "parent"]
-_HOW += ["method", "parameters", "time", "seed", "steps", "workers"]
-_LISTS = ("method", "channels", "blocked", "plan", "spacings", "protection")
+_HOW = {*names_under(Topic.SEARCH, Topic.OUTPUT), "strict", "parameters"}
+_OF_JOB = [name for name in SETTINGS if name not in OPTION_NAMES]
+_FILES = [name for name, setting in SETTINGS.items() if setting.holds is Holds.FILE]
+_BY_FLAG = {setting.flag: name for name, setting in SETTINGS.items() if setting.flag}
 
 
 def file_settings(settings: dict[str, Any]) -> list[str]:
     """The keys among `settings` that name a file to read."""
-    keys = [key for key in ("problem", "start", "today", "domains", "scan") if settings.get(key)]
+    keys = [key for key in _FILES if settings.get(key)]
     return keys + (["band"] if is_band_file(settings.get("band") or "") else [])
 
 
@@ -90,9 +53,9 @@ def read_settings(path: Path) -> dict[str, Any]:
     settings: dict[str, Any] = {"parameters": {}}
     for written, value in content.items():
         key = written if isinstance(value, dict) else written.replace("-", "_")
-        key = "plan" if key == "raster" else key
+        key = _BY_FLAG.get(key, key)
         try:
-            if key == "parameters" or (isinstance(value, dict) and key not in _OWN + _OPTIONS):
+            if key == "parameters" or (isinstance(value, dict) and key not in SETTINGS):
                 tables = value if key == "parameters" else {key: value}
                 settings["parameters"] |= _convert(key, tables, dict[str, dict[str, Any]])
             else:
@@ -124,14 +87,14 @@ def problem_settings(job: Job) -> dict[str, Any]:
 
 
 def _setting(key: str, value: Any) -> Any:
-    if key not in _OWN + _OPTIONS:
-        raise unknown_name("setting", key, _OWN + _OPTIONS)
-    if key in _LISTS and isinstance(value, list):
+    if key not in SETTINGS:
+        raise unknown_name("setting", key, SETTINGS)
+    if SETTINGS[key].is_list and isinstance(value, list):
         value = ",".join(map(str, value))
     if key == "columns" and isinstance(value, dict):
         value = ",".join(f"{heading}={role}" for heading, role in value.items())
-    value = _convert(key, value, get_type_hints(Job if key in _OWN else Options)[key])
-    if key in _OPTIONS:
+    value = _convert(key, value, TYPES[key])
+    if key in OPTION_NAMES:
         Options(**{key: value})
     return value
 
@@ -163,13 +126,13 @@ def make_job(*layers: dict[str, Any]) -> Job:
     if "problem" not in settings:
         raise InputError("the job names no problem", 'Add the line problem = "file.csv"')
     options = Options(
-        **{key: settings[key] for key in _OPTIONS if key in settings}, parameters=parameters
+        **{key: settings[key] for key in OPTION_NAMES if key in settings}, parameters=parameters
     )
-    return Job(**{key: settings[key] for key in _OWN if key in settings}, options=options)
+    return Job(**{key: settings[key] for key in _OF_JOB if key in settings}, options=options)
 
 
 def settings_of(job: Job) -> dict[str, Any]:
-    return {key: getattr(job, key) for key in _OWN} | asdict(job.options)
+    return {key: getattr(job, key) for key in _OF_JOB} | asdict(job.options)
 
 
 def write_job(settings: dict[str, Any]) -> str:
@@ -195,7 +158,5 @@ def place_in_job(error: InputError, job_file: Path | None, settings: dict[str, A
     if error.file or job_file is None:
         return error.within(Path(settings.get("problem", "")).name)
     text = read_plain(job_file)
-    words = re.findall(r"'([^']+)'", error.cause) + re.findall(r"\w+", error.cause)
-    return error.within(
-        text.name, next(filter(None, (line_of(text, word) for word in words)), None)
-    )
+    lines = (line_of(text, word) for word in error.subjects)
+    return error.within(text.name, next(filter(None, lines), None))

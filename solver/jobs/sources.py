@@ -7,7 +7,8 @@ from pathlib import Path
 
 from solver.formats.folders import names_in, part_of
 from solver.jobs.files import copy_plain, sync
-from solver.jobs.settings import Job, file_settings, settings_of
+from solver.jobs.settings import file_settings, settings_of
+from solver.model.settings import Job
 
 
 def parts_in(folder: Path) -> list[str]:

@@ -14,7 +14,7 @@ from solver.formats.description import summary
 from solver.jobs.files import read_record, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import INPUT, PROOF, RESULT, OutputFiles
-from solver.jobs.settings import Job, checked_settings, file_settings, make_job
+from solver.jobs.settings import checked_settings, file_settings, make_job
 from solver.jobs.sources import checksums
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
@@ -23,6 +23,7 @@ from solver.model.costs import as_number
 from solver.model.errors import InputError, quoted
 from solver.model.objective import Objective
 from solver.model.result import Status
+from solver.model.settings import Job
 from solver.model.settled import SettledProblem
 from solver.settling import settle_for_search
 from solver.verify.certificate import AnyArgument, Certificate

@@ -14,11 +14,11 @@ from solver.engine.jit.cache import warm_mark
 from solver.engine.slices import finish, limited
 from solver.model.assignment import Assignment
 from solver.model.costs import HARD
-from solver.model.options import METHOD_NAMES, Options
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import NO_WINDOW, Intermodulation, Profile
 from solver.model.rules.modulo import Modulo
 from solver.model.rules.separation import Constraints
+from solver.model.settings import METHOD_NAMES, Options
 from solver.model.settled import SettledProblem
 from solver.search.fitting.patterns import repeat_pattern
 from solver.settling import settle_for_search

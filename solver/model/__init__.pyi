@@ -7,11 +7,17 @@ from .channels.scan import Scan as Scan
 from .checker import score as score
 from .costs import Exact as Exact
 from .errors import quoted as quoted, unknown_name as unknown_name
-from .options import (
+from .result import DomainSizes as DomainSizes
+from .settings import (
     DEFAULT_TIME as DEFAULT_TIME,
     METHOD_NAMES as METHOD_NAMES,
+    SETTINGS as SETTINGS,
+    TYPES as TYPES,
+    Holds as Holds,
+    Job as Job,
+    Topic as Topic,
     available_cores as available_cores,
+    names_under as names_under,
 )
-from .result import DomainSizes as DomainSizes
 from .settled import SettledProblem as SettledProblem
 from .sites import Sites as Sites

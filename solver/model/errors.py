@@ -1,12 +1,17 @@
 """The error that bad input raises, and the warning that doubtful input gets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
     """Input that was refused: where, why, and what to do about it."""
+
+    subjects: tuple[str, ...] = ()
+    """The settings or names that it is about, the most exact first. They find a job file's line."""
 
     def __init__(
         self, cause: str, remedy: str, file: str | None = None, line: int | None = None
@@ -20,9 +25,15 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return f"{_place(self.file, self.line)}{self.cause}. {self.remedy}."
 
-    def within(self, file: str, line: int | None = None) -> "InputError":
+    def within(self, file: str, line: int | None = None) -> Self:
         """The same error, placed in `file` unless it already names one."""
-        return self if self.file else InputError(self.cause, self.remedy, file, self.line or line)
+        if not self.file:
+            self.file, self.line = file, self.line or line
+        return self
+
+    def about(self, *subjects: str) -> Self:
+        self.subjects += subjects
+        return self
 
 
 @dataclass(frozen=True)
@@ -73,6 +84,16 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     names = {choice.lower(): choice for choice in valid}
     cause = f"unknown {kind} {quoted(name)}"
     if not names:
-        return InputError(cause, "Remove it: there are none to set")
+        return InputError(cause, "Remove it: there are none to set").about(name)
     nearest = names[get_close_matches(name.lower(), names, n=1, cutoff=0)[0]]
-    return InputError(cause, f"Did you mean '{nearest}'? Valid: {', '.join(names.values())}")
+    remedy = f"Did you mean '{nearest}'? Valid: {', '.join(names.values())}"
+    return InputError(cause, remedy).about(name)
+
+
+@contextmanager
+def about(setting: str) -> Iterator[None]:
+    """Whatever is refused meanwhile is a fault of this setting."""
+    try:
+        yield
+    except InputError as error:
+        raise error.about(setting) from None

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from solver.model.arrays import Ints
 from solver.model.assignment import Assignment
 from solver.model.objective import Objective
-from solver.model.options import Options
+from solver.model.settings import Options
 from solver.summary import summary
 from solver.words import printable
 

@@ -21,7 +21,9 @@ def without_scanned(
 ) -> Problem:
     """A fixed transmitter stays, since what the scan has heard there may well be itself."""
     if not problem.is_bounded:
-        raise InputError("a scan needs a fixed set of channels", "Give --band or --channels")
+        raise InputError("a scan needs a fixed set of channels", "Give --band or --channels").about(
+            "scan"
+        )
     loud = scan.blocks(np.unique(np.concatenate(problem.domains)), frequencies)
     quiet = [np.setdiff1d(own, loud) for own in problem.domains]
     domains = [quiet[index] for index in problem.domain_of.tolist()]

@@ -10,8 +10,8 @@ from solver.model.channels import domain
 from solver.model.checker import score
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.objective import Objective
-from solver.model.options import Options
 from solver.model.problem import Problem
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.settling.settlement import settle
 
@@ -25,7 +25,7 @@ def settle_for_search(
     if not objective.is_strict and not settled.is_bounded:
         if options.objective or objective.may_leave_out:
             cause = f"the objective {objective} needs a fixed set of channels"
-            raise InputError(cause, "Give them, as in --channels 1-40")
+            raise InputError(cause, "Give them, as in --channels 1-40").about("objective")
         rule = "all is covered" if objective.needs_coverage else "no penalty is paid"
         cause = f"without a fixed set of channels {rule}, and the span is minimised"
         settled = settle(problem, replace(options, objective=Objective.SPAN), given)
@@ -45,7 +45,8 @@ def _require_fitting_rules(problem: SettledProblem) -> None:
             cause = f"{rule.kind} needs a fixed set of channels"
             raise InputError(cause, "Give --band or --channels")
     if problem.objective.needs_coverage and not problem.has_points:
-        raise InputError("the objective uncovered needs a table signals", "Add it to the network")
+        cause = "the objective uncovered needs a table signals"
+        raise InputError(cause, "Add it to the network").about("objective")
 
 
 def _require_whole_or_none(start: StartFile) -> None:

@@ -10,9 +10,9 @@ from solver.model.checker import score
 from solver.model.costs import PLAIN, Costs
 from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.objective import Objective
-from solver.model.options import Options
 from solver.model.problem import Problem
 from solver.model.rules.retuning import Retuning
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.settling.spectrum import with_channels
 
@@ -55,7 +55,7 @@ def _objective(problem: Problem, options: Options) -> Objective:
         return Objective(options.objective or problem.objective or usual)
     if options.objective and not Objective(options.objective).counts_coverage:
         cause = "replan has an objective of its own: fewest retunings"
-        raise InputError(cause, "Leave --objective out")
+        raise InputError(cause, "Leave --objective out").about("objective")
     if options.objective and not problem.has_points:
         return Objective(options.objective)
     return Objective.PENALTY
@@ -86,7 +86,7 @@ def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, St
 def _within_todays_range(problem: Problem, today: StartFile, start: StartFile) -> Problem:
     used = {*today.channels.tolist(), *(own for _, own in (*today.departed, *today.surplus))}
     if not (used := used - {NONE}):
-        raise InputError("replan needs today's assignment", "Give it with --start")
+        raise InputError("replan needs today's assignment", "Give it with --start").about("replan")
     if problem.is_bounded:
         return problem
     used.update(start.channels[start.fixed].tolist())

@@ -13,9 +13,9 @@ from solver.model.channels import domain
 from solver.model.channels.bands import Band
 from solver.model.channels.frequencies import kilohertz
 from solver.model.channels.lists import parse_channels
-from solver.model.errors import InputError, InputWarning, quoted
-from solver.model.options import Options
+from solver.model.errors import InputError, InputWarning, about, quoted
 from solver.model.problem import Problem
+from solver.model.settings import Options
 from solver.settling.scanned import without_scanned
 
 
@@ -30,13 +30,12 @@ def with_channels(problem: Problem, options: Options, start: Assignment) -> Prob
         cause = f"each range has a raster of its own, so spans and errors count steps of {step}"
         problem = problem.warn(InputWarning(cause))
     doubts = [frequencies.doubt] if frequencies and frequencies.doubt else []
-    channels, blocked = (
-        None if listed is None else parse_channels(listed, frequencies, doubts.append)
-        for listed in (
-            _either(options.channels, problem.channels),
-            _either(options.blocked, problem.blocked),
-        )
-    )
+    with about("channels"):
+        listed = _either(options.channels, problem.channels)
+        channels = None if listed is None else parse_channels(listed, frequencies, doubts.append)
+    with about("blocked"):
+        listed = _either(options.blocked, problem.blocked)
+        blocked = None if listed is None else parse_channels(listed, frequencies, doubts.append)
     if channels is not None:
         doubts += _blocked_in_vain(problem, channels, blocked)
         problem = problem.restricted_to(channels)

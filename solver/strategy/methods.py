@@ -13,12 +13,12 @@ from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.errors import InputError, unknown_name
-from solver.model.options import METHOD_NAMES, Options
 from solver.model.rules.block import SameBlock
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import Modulo
 from solver.model.rules.overlap import Overlap
 from solver.model.rules.separation import Constraints
+from solver.model.settings import METHOD_NAMES, Options
 from solver.model.settled import SettledProblem
 from solver.search.fasoft.heuristic import HeuristicRuns
 from solver.search.fasoft.overflow import folded
@@ -102,12 +102,11 @@ def stages(options: Options, problem: SettledProblem) -> list[Stage]:
     }
     for name in (name for name in options.methods if name != "auto"):
         if problem.objective.may_leave_out:
-            raise InputError(
-                f"the method {name} leaves none unplaced", "Leave --method out, or give auto"
-            )
+            cause = f"the method {name} leaves none unplaced"
+            raise InputError(cause, "Leave --method out, or give auto").about("method")
         if kinds := [rule.kind for rule in problem.rules if rule.kind not in METHODS[name].handles]:
             cause = f"the method {name} does not handle the problem's {kinds[0]} rules"
-            raise InputError(cause, "Leave --method out, or give auto")
+            raise InputError(cause, "Leave --method out, or give auto").about("method")
     return [
         auto if name == "auto" else partial(_stage, name, parameters[name])
         for name in options.methods

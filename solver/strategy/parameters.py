@@ -20,7 +20,8 @@ def parse_parameters(method: str, kind: type[P], given: dict[str, Any]) -> P:
         name = place.rstrip("`").split("[")[0].split(".")[-1]
         cause = f"{f'the parameter {quoted(name)}' if name else 'a parameter'} of {method} is wrong"
         detail = reason.replace(" | null", "").replace("`", "")
-        raise InputError(f"{cause} ({detail})", "See docs/methods.md for its range") from None
+        refusal = InputError(f"{cause} ({detail})", "See docs/methods.md for its range")
+        raise refusal.about(name or method) from None
 
 
 def _spelled(owner: str, kind: inspect.Type, value: Any) -> Any:

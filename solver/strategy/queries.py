@@ -16,8 +16,8 @@ from solver.model.arrays import Ints
 from solver.model.costs import as_number
 from solver.model.errors import unknown_name
 from solver.model.objective import Objective
-from solver.model.options import Options
 from solver.model.result import Event, LowerBound, Result, Status
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.starts import costly_parts, start_of
 from solver.strategy.methods import quick_bounds

@@ -12,8 +12,8 @@ from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import is_open
 from solver.model.channels.lists import format_channels
 from solver.model.costs import as_number
-from solver.model.options import Options
 from solver.model.result import DomainSizes, Result, Status
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")

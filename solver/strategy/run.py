@@ -21,7 +21,6 @@ from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError
-from solver.model.options import Options, available_cores
 from solver.model.result import (
     Classification,
     DomainSizes,
@@ -31,6 +30,7 @@ from solver.model.result import (
     StopReason,
 )
 from solver.model.rules.retuning import seated
+from solver.model.settings import Options, available_cores
 from solver.model.settled import SettledProblem
 from solver.search.replanning.restoring import restored
 from solver.strategy.ahead import compile_ahead

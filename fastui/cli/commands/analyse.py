@@ -10,14 +10,15 @@ from typer import Option
 
 import solver
 import solver.analysis
+import solver.jobs
 import solver.model
 import solver.strategy
 from fastui.class_words import group_name, measurement
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say
+from fastui.cli.flags import OF_READING, Flags, takes
 from fastui.cli.inputs import read_problem, read_with_plan
 from fastui.cli.progress import Progress
-from fastui.cli.reading import How, reads_problem
 from solver.words import counted, number
 
 _VERDICTS = {
@@ -28,9 +29,9 @@ _VERDICTS = {
 }
 
 
-@reads_problem
+@takes(*OF_READING)
 def classify(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     time: Annotated[
         float | None, Option(metavar="S", help="Allow so many seconds. Default: all it takes.")
@@ -39,7 +40,7 @@ def classify(
 ) -> None:
     """Say which group a problem falls in, and what to try on it."""
     seconds = math.inf if time is None else solver.Options(time=time).time
-    found = solver.analysis.classification_of(read_problem(problem, **how)[0], seconds)
+    found = solver.analysis.classification_of(read_problem(problem, **flags)[0], seconds)
     if json:
         print_json(asdict(found))
         return
@@ -66,9 +67,9 @@ def classify(
     )
 
 
-@reads_problem
+@takes(*OF_READING, "time")
 def efficiency(
-    how: How,
+    flags: Flags,
     files: Annotated[
         list[Path],
         typer.Argument(
@@ -85,15 +86,12 @@ def efficiency(
         str | None,
         Option("--channels", "--allocation", metavar="LIST", help="Judge this allocation."),
     ] = None,
-    time: common.Time = None,
     json: common.Json = False,
 ) -> None:
     """Measure how well an assignment, or an allocation of channels, uses the spectrum."""
-    options = (
-        solver.Options(objective="span")
-        if time is None
-        else solver.Options(objective="span", time=time)
-    )
+    options = solver.jobs.make_job(
+        {"problem": "", "objective": "span", "time": flags["time"]}
+    ).options
     problems = files if channels else files[:1]
     if (not channels and len(files) != 2) or len(acceptable or problems) != len(problems):
         remedy = (
@@ -102,10 +100,10 @@ def efficiency(
         raise solver.InputError("these files do not make a question", remedy)
     if channels:
         _allocation(
-            problems, acceptable or problems, replace(options, channels=channels), how, json
+            problems, acceptable or problems, replace(options, channels=channels), flags, json
         )
     else:
-        _assignment(files[0], (acceptable or files)[0], files[1], options, how, json)
+        _assignment(files[0], (acceptable or files)[0], files[1], options, flags, json)
 
 
 def _solved(problem: "solver.model.SettledProblem", options: "solver.Options") -> "solver.Result":
@@ -122,13 +120,13 @@ def _least_span(result: "solver.Result") -> str:
 
 
 def _assignment(
-    ideal: Path, weaker: Path, plan: Path, options: "solver.Options", how: How, json: bool
+    ideal: Path, weaker: Path, plan: Path, options: "solver.Options", flags: Flags, json: bool
 ) -> None:
-    problem, assignment = read_with_plan(ideal, plan, **how)
+    problem, assignment = read_with_plan(ideal, plan, **flags)
     score = solver.model.score(problem.under(solver.Objective.SPAN), assignment)
     kind = "ideal" if score.valid else None
     if not kind and weaker != ideal:
-        acceptable, own = read_with_plan(weaker, plan, **how)
+        acceptable, own = read_with_plan(weaker, plan, **flags)
         if solver.model.score(acceptable.under(solver.Objective.SPAN), own).valid:
             kind = "acceptable"
     record: dict[str, Any] = {"kind": kind, "span": score.span, "efficiency": None}
@@ -156,16 +154,16 @@ def _assignment(
 
 
 def _allocation(
-    ideals: list[Path], weakers: list[Path], options: "solver.Options", how: How, json: bool
+    ideals: list[Path], weakers: list[Path], options: "solver.Options", flags: Flags, json: bool
 ) -> None:
     channels = solver.model.parse_channels(options.channels or "")
     span = int(channels[-1] - channels[0])
     fits: list[solver.analysis.Fit] = []
     measures, records, rows = [], [], []
     for ideal, weaker in zip(ideals, weakers, strict=True):
-        problem = read_problem(ideal, **how)[0]
+        problem = read_problem(ideal, **flags)[0]
         least = _solved(problem.bare(), replace(options, channels=None))
-        allocated = read_problem(weaker, objective="span", channels=options.channels, **how)[0]
+        allocated = read_problem(weaker, objective="span", channels=options.channels, **flags)[0]
         fits.append(solver.strategy.fit(allocated, options).answer)
         measures.append(
             measure := solver.analysis.Efficiency.of(least.lower_bound or 0, least.span, span)

@@ -18,14 +18,14 @@ import solver.settling
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, say, warn
+from fastui.cli.flags import OF_TABLES, Flags, takes
 from fastui.cli.output import write_new, write_problem_file
-from fastui.cli.reading import How, reads_table
 from solver.words import counted
 
 
-@reads_table
+@takes(*OF_TABLES)
 def build(
-    how: How,
+    flags: Flags,
     sites: Annotated[
         Path, Argument(metavar="SITES", help="This table has the sites.", readable=False)
     ],
@@ -101,7 +101,7 @@ def build(
         ratios = tuple(_numbers(protection, "--protection", -200))
         receivers = solver.building.Receivers(ratios, hears, *levels)
         propagation = solver.building.Propagation(model, mhz, exponent, environment)
-        job = solver.jobs.make_job({"problem": str(sites)}, how)
+        job = solver.jobs.make_job({"problem": str(sites)}, flags)
         problem = _coverage(job, grid, points, propagation, receivers, cosite, channels)
         out = Path(f"{sites.stem}-coverage") if str(out) == "-" else out
         write_problem_file(problem, out, force, to or "network")
@@ -111,7 +111,7 @@ def build(
     if (reuse is None) == (protection is None) or (channels and reuse):
         remedy = "Give either --reuse, or --protection and perhaps --channels"
         raise solver.InputError("there must be one rule for the separations", remedy)
-    job = solver.jobs.make_job({"problem": str(sites)}, how)
+    job = solver.jobs.make_job({"problem": str(sites)}, flags)
     is_network = solver.formats.format_for(out, to) == "network"
     places, warnings = solver.jobs.load_sites(job, None if reuse else radius, is_network)
     warn(*map(str, warnings))
@@ -132,7 +132,7 @@ def build(
 
 
 def _coverage(
-    job: "solver.jobs.Job",
+    job: "solver.model.Job",
     grid: float | None,
     points: Path | None,
     propagation: "solver.building.Propagation",

@@ -12,18 +12,18 @@ import solver.model
 import solver.settling
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
+from fastui.cli.flags import OF_REPLANNING, Flags, takes
 from fastui.cli.inputs import blaming, job_from
 from fastui.cli.output import write_new
-from fastui.cli.reading import How, reads_problem
 from solver.summary import caveat
 from solver.words import counted, coverage, number, some
 
 SHOWN = 10
 
 
-@reads_problem
+@takes(*OF_REPLANNING)
 def check(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     assignment: Annotated[
         Path | None,
@@ -31,14 +31,6 @@ def check(
             metavar="ASSIGNMENT", help="Check this. Default: the problem's own.", readable=False
         ),
     ] = None,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    blocked: common.Blocked = None,
-    domains: common.Domains = None,
-    start: common.Start = None,
-    replan: common.Replan = False,
-    move_cost: common.MoveCost = None,
-    excuse_fixed: common.ExcuseFixed = False,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="List all that is broken, as .csv or .xlsx.")
     ] = None,
@@ -46,18 +38,7 @@ def check(
     json: common.Json = False,
 ) -> None:
     """Score an assignment with the plain checker, and list what it breaks."""
-    job = job_from(
-        problem,
-        objective=objective,
-        channels=channels,
-        start=start,
-        blocked=blocked,
-        domains=domains,
-        replan=replan,
-        move_cost=move_cost,
-        excuse_fixed=excuse_fixed,
-        **how,
-    )
+    job = job_from(problem, **flags)
     inputs = solver.jobs.load(job, Path(), assignment)
     plan = inputs.plan or inputs.start
     if plan is None:

@@ -16,40 +16,21 @@ import solver.settling
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say, warn
+from fastui.cli.flags import OF_PROBLEM, OF_READING, Flags, takes
 from fastui.cli.inputs import job_from, read_problem, settled
 from fastui.cli.output import write_new, write_problem_file
 from fastui.cli.progress import Progress
-from fastui.cli.reading import How, reads_problem
 from solver.words import counted, method_name, number, some
 
 
-@reads_problem
+@takes(*OF_PROBLEM, "time", "seed", "workers")
 def bound(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    blocked: common.Blocked = None,
-    domains: common.Domains = None,
-    start: common.Start = None,
-    excuse_fixed: common.ExcuseFixed = False,
-    time: common.Time = None,
-    seed: common.Seed = None,
-    workers: common.Workers = None,
     json: common.Json = False,
 ) -> None:
     """Prove a lower bound, and show what each method gives."""
-    flags = {"objective": objective, "channels": channels, "start": start}
-    flags |= {"blocked": blocked, "domains": domains}
-    network, job = read_problem(
-        problem,
-        **flags,
-        **how,
-        excuse_fixed=excuse_fixed,
-        time=time,
-        seed=seed,
-        workers=workers,
-    )
+    network, job = read_problem(problem, **flags)
     found = solver.strategy.lower_bound(network, job.options, Progress("", job.options.time).note)
     is_infeasible = math.isinf(found.value)
     ranked = sorted(found.bounds, key=lambda item: -item.value)
@@ -81,9 +62,9 @@ def bound(
     raise typer.Exit(Exit.INTERRUPTED if found.interrupted else int(is_infeasible))
 
 
-@reads_problem
+@takes(*OF_READING, "objective", "channels", "start", "time")
 def clique(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     level: Annotated[
         int, Option(metavar="P", min=0, max=10**7, help="Ask for separations of P + 1 or more.")
@@ -97,10 +78,6 @@ def clique(
     near: Annotated[
         bool, Option("--near", help="Find the subgraph with the highest bound instead.")
     ] = False,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    start: common.Start = None,
-    time: common.Time = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the clique's matrix.")] = None,
     force: common.Force = False,
     json: common.Json = False,
@@ -108,7 +85,7 @@ def clique(
     """Find a largest level-P clique, or the near clique with the highest bound."""
     if near and (level or ordering != "SL-reverse"):
         raise solver.InputError("--near takes no --level or --ordering", "Leave them out")
-    job = job_from(problem, time=time, objective=objective, channels=channels, start=start, **how)
+    job = job_from(problem, **flags)
     inputs = solver.jobs.load(job, Path())
     if near:
         _near_clique(job, inputs, out, force, json)
@@ -134,7 +111,7 @@ def clique(
 
 
 def _near_clique(
-    job: "solver.jobs.Job", inputs: "solver.jobs.Inputs", out: Path | None, force: bool, json: bool
+    job: "solver.model.Job", inputs: "solver.jobs.Inputs", out: Path | None, force: bool, json: bool
 ) -> NoReturn:
     network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
     warn(*network.warnings)
@@ -163,9 +140,9 @@ def _near_clique(
     )
 
 
-@reads_problem
+@takes(*OF_READING)
 def subgraph(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     cells: Annotated[
         list[str] | None, Argument(metavar="[LABEL]...", help="Keep these cells. Default: all.")
@@ -179,7 +156,7 @@ def subgraph(
     """Write the matrix of chosen cells; to a .tsp file, as a travelling salesman problem."""
     import numpy as np
 
-    network = solver.jobs.load(job_from(problem, **how), Path()).problem
+    network = solver.jobs.load(job_from(problem, **flags), Path()).problem
     warn(*network.warnings)
     known = network.transmitters_by_label
     names = [
@@ -201,9 +178,9 @@ def subgraph(
     )
 
 
-@reads_problem
+@takes(*OF_READING)
 def fix(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="This is a subgraph's.")],
     shift: Annotated[
@@ -215,7 +192,7 @@ def fix(
     """Turn a subgraph's assignment into a start file that fixes it in the whole problem."""
     import numpy as np
 
-    job = job_from(problem, **how)
+    job = job_from(problem, **flags)
     inputs = solver.jobs.load(job, Path(), assignment)
     assert inputs.plan
     network, given = settled(problem, job, inputs), inputs.plan.channels

@@ -13,14 +13,14 @@ import solver.model
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import warn
+from fastui.cli.flags import OF_READING, Flags, takes
 from fastui.cli.inputs import job_from
 from fastui.cli.output import write_problem_file
-from fastui.cli.reading import How, reads_problem
 
 
-@reads_problem
+@takes(*OF_READING)
 def convert(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     out: Annotated[Path, Argument(metavar="OUT", help="Write this file; - is standard output.")],
     to: common.To = None,
@@ -28,6 +28,6 @@ def convert(
     force: common.Force = False,
 ) -> None:
     """Write a problem in another format."""
-    network = solver.jobs.load(job_from(problem, **how), Path()).problem
+    network = solver.jobs.load(job_from(problem, **flags), Path()).problem
     warn(*network.warnings)
     write_problem_file(network, out, force, to, lossy)

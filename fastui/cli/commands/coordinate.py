@@ -15,38 +15,35 @@ import solver.settling
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say
+from fastui.cli.flags import OF_TABLES, Flags, takes
 from fastui.cli.output import write_new
 from fastui.cli.progress import Progress
-from fastui.cli.reading import How, reads_carriers
+from solver.model import Topic, names_under
 from solver.words import counted, number
 
 NEW, SPARE = "Mic", "Spare"
 
 
-@reads_carriers
+@takes(
+    *OF_TABLES, *names_under(Topic.MICROPHONES), "channels", "blocked", "time", "seed", "workers"
+)
 def coordinate(
-    how: How,
+    flags: Flags,
     band: Annotated[str, Option(metavar="B", help="Use these MHz and step, as in 470-494/0.025.")],
     count: Annotated[int, Option(metavar="N", min=1, help="Find so many frequencies.")],
     spares: Annotated[int, Option(metavar="N", min=0, help="Add so many, if they fit.")] = 0,
     keep: Annotated[
         str | None, Option(metavar="FILE|MHZ,...", help="Keep these frequencies, which are in use.")
     ] = None,
-    channels: common.Channels = None,
-    blocked: common.Blocked = None,
     narrow: Annotated[bool, Option("--narrow", help="Fit them all into the least span.")] = False,
-    time: common.Time = None,
-    seed: common.Seed = None,
-    workers: common.Workers = None,
     out: common.Out = Path("-"),
     to: Annotated[Literal["list", "wsm"], Option(help="Write bare MHz, or for WSM.")] = "list",
     force: common.Force = False,
     json: common.Json = False,
 ) -> None:
     """Print frequencies for microphones and other co-sited radios, free of intermodulation."""
-    flags = {"band": band, "channels": channels, "blocked": blocked, "time": time, "seed": seed}
-    flags |= {"workers": workers, "objective": "span" if narrow else "unplaced"}
-    job = solver.jobs.make_job({"problem": ""}, how, flags)
+    objective = "span" if narrow else "unplaced"
+    job = solver.jobs.make_job({"problem": "", "band": band, "objective": objective}, flags)
     problem = solver.jobs.load_carriers(
         job, {NEW: count} | ({SPARE: spares} if spares else {}), keep
     )

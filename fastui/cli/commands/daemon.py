@@ -34,7 +34,9 @@ def daemon(
             metavar="N", help="Do N runs at a time; a run alone gets N cores. Default: all cores."
         ),
     ] = None,
-    scheduler: common.Scheduler = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the dask cluster of this scheduler.")
+    ] = None,
     settle: Annotated[
         float, Option(metavar="S", min=0, max=3600, help="Wait until a file is so long unchanged.")
     ] = 1.0,

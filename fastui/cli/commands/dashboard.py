@@ -12,8 +12,8 @@ import solver.formats
 import solver.jobs
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS
+from fastui.cli.flags import OF_READING, Flags, takes
 from fastui.cli.inputs import job_from
-from fastui.cli.reading import How, reads_problem
 
 if TYPE_CHECKING:
     from fastui.work.source import Source
@@ -35,12 +35,10 @@ def show_dashboard(
     raise typer.Exit(open_dashboard(inbox, results, read_only, theme, explored))
 
 
-@reads_problem
+@takes(*OF_READING, "channels", "start")
 def explore(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
-    channels: common.Channels = None,
-    start: common.Start = None,
     inbox: common.Inbox = INBOX,
     results: common.Results = RESULTS,
     read_only: ReadOnly = False,
@@ -49,7 +47,7 @@ def explore(
     """Step through the clique method on a problem. No daemon is needed."""
     from fastui.work.source import Source
 
-    job = job_from(problem, channels=channels, start=start, **how)
+    job = job_from(problem, **flags)
     Path(job.problem).stat()
     source = Source.of(solver.formats.stem(Path(job.problem)), solver.jobs.settings_of(job), Path())
     show_dashboard(inbox, results, read_only, theme, source)

@@ -1,36 +1,26 @@
 """`fastui describe`."""
 
 from pathlib import Path
-from typing import Annotated, Any
-
-from typer import Option
+from typing import Any
 
 import solver.formats
 import solver.jobs
 import solver.settling
 from fastui.cli import common
 from fastui.cli.common import print_json, say
+from fastui.cli.flags import OF_PROBLEM, Flags, takes
 from fastui.cli.inputs import blaming, job_from
-from fastui.cli.reading import How, reads_problem
 from solver.words import number
 
 
-@reads_problem
+@takes(*OF_PROBLEM, "replan")
 def describe(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    blocked: common.Blocked = None,
-    domains: common.Domains = None,
-    start: common.Start = None,
-    replan: Annotated[bool, Option("--replan", help="Read --start as today's assignment.")] = False,
-    excuse_fixed: common.ExcuseFixed = False,
     json: common.Json = False,
 ) -> None:
     """Show how a problem is read, and what solve would make of it."""
-    flags = {"objective": objective, "channels": channels, "blocked": blocked, "replan": replan}
-    job = job_from(problem, domains=domains, start=start, excuse_fixed=excuse_fixed, **flags, **how)
+    job = job_from(problem, **flags)
     inputs = solver.jobs.load(job, Path())
     with blaming(problem):
         network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)

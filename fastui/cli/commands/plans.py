@@ -12,38 +12,28 @@ import solver.formats
 import solver.model
 from fastui.cli import common
 from fastui.cli.common import print_json, print_table, say
+from fastui.cli.flags import OF_REPLANNING, Flags, takes
 from fastui.cli.inputs import read_with_plan
 from fastui.cli.output import write_new
-from fastui.cli.reading import How, reads_problem
 from fastui.words import rival_fields, standing, stretch_fields
 
 SHOWN = 40
 
 
-@reads_problem
+@takes(*OF_REPLANNING)
 def why(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
     assignment: Annotated[
         Path, Argument(metavar="ASSIGNMENT", help="This gives the channels.", readable=False)
     ],
     label: Annotated[str, Argument(metavar="LABEL", help="Ask about this transmitter or cell.")],
     carrier: Annotated[int, Option(metavar="N", min=1, help="Choose among a cell's carriers.")] = 1,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    blocked: common.Blocked = None,
-    domains: common.Domains = None,
-    start: common.Start = None,
-    replan: common.Replan = False,
-    move_cost: common.MoveCost = None,
-    excuse_fixed: common.ExcuseFixed = False,
     everything: Annotated[bool, Option("--all", help="Cut no list short.")] = False,
     json: common.Json = False,
 ) -> None:
     """Show a transmitter's rivals, its free channels, and what blocks the rest."""
-    flags = {"objective": objective, "channels": channels, "blocked": blocked, "domains": domains}
-    today = {"start": start, "replan": replan, "move_cost": move_cost, "excuse_fixed": excuse_fixed}
-    network, plan = read_with_plan(problem, assignment, **flags, **today, **how)
+    network, plan = read_with_plan(problem, assignment, **flags)
     answer = solver.analysis.why(
         network, plan, solver.analysis.transmitter_named(network, label, carrier)
     )

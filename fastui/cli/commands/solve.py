@@ -13,79 +13,31 @@ import solver.model
 from fastui.cli import common
 from fastui.cli.common import RESULTS, Exit, print_json, say
 from fastui.cli.faults import mark_reported, report_fault
+from fastui.cli.flags import OF_REPLANNING, Flags, takes
 from fastui.cli.inputs import blaming, job_from, parse_settings
 from fastui.cli.progress import Progress
-from fastui.cli.reading import How, reads_problem
+from solver.model import Topic, names_under
 from solver.summary import summary
 
+_ONLY_IN_JOB_FILES = ("priority", "parent")
+_OF_RUN = [
+    name for name in names_under(Topic.SEARCH, Topic.OUTPUT) if name not in _ONLY_IN_JOB_FILES
+]
 
-@reads_problem
+
+@takes(*OF_REPLANNING, *_OF_RUN)
 def solve(
-    how: How,
+    flags: Flags,
     problem: common.ProblemFile,
-    objective: common.Objective = None,
-    channels: common.Channels = None,
-    blocked: common.Blocked = None,
-    domains: common.Domains = None,
-    method: Annotated[
-        str | None,
-        Option(
-            metavar="M[,M...]",
-            autocompletion=lambda: list(solver.model.METHOD_NAMES),
-            help="Use this method, or several. Default: auto.",
-        ),
-    ] = None,
-    start: common.Start = None,
-    replan: common.Replan = False,
-    move_cost: common.MoveCost = None,
-    excuse_fixed: common.ExcuseFixed = False,
-    workbook: Annotated[
-        bool, Option("--workbook", help="Write the assignment as a workbook too.")
-    ] = False,
-    certify: Annotated[
-        bool, Option("--certify", help="Write a certificate of the bound, for fastui verify.")
-    ] = False,
-    time: common.Time = None,
-    seed: common.Seed = None,
-    workers: common.Workers = None,
-    scheduler: common.Scheduler = None,
-    steps: Annotated[
-        int | None, Option(metavar="N", help="Stop after N slices of work, to repeat a run.")
-    ] = None,
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="M.P=V", help="Set a method's parameter, as in tabu.runs=4."),
     ] = None,
-    out: Annotated[
-        str | None, Option(metavar="DIR", help="Write here. Default: a new run in results/.")
-    ] = None,
-    json: common.Json = False,
 ) -> None:
     """Find an assignment, and a lower bound that says how good it is."""
+    out = flags["out"]
     try:
-        job = job_from(
-            problem,
-            objective=objective,
-            channels=channels,
-            method=method,
-            start=start,
-            time=time,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            steps=steps,
-            parameters=parse_settings(settings or []),
-            out=out,
-            json=json,
-            blocked=blocked,
-            domains=domains,
-            replan=replan,
-            move_cost=move_cost,
-            excuse_fixed=excuse_fixed,
-            workbook=workbook,
-            certify=certify,
-            **how,
-        )
+        job = job_from(problem, parameters=parse_settings(settings or []), **flags)
         out = job.out
         with blaming(problem):
             result, folder = run_job(job)
@@ -117,7 +69,7 @@ def solve(
     raise typer.Exit(Exit.OK if result.assignment else Exit.NO_ASSIGNMENT)
 
 
-def run_job(job: "solver.jobs.Job") -> tuple["solver.Result", Path]:
+def run_job(job: "solver.model.Job") -> tuple["solver.Result", Path]:
     run = solver.jobs.DirectRun(job, RESULTS)
     progress = Progress(run.objective, job.options.time)
     try:

@@ -15,7 +15,7 @@ from solver.formats.networks.profiles import (
     with_profiles,
 )
 from solver.formats.networks.scan import read_scan
-from solver.formats.networks.settings import OF_COVERAGE, read_settings
+from solver.formats.networks.settings import read_settings
 from solver.formats.networks.signals import Points, read_points, read_signals
 from solver.formats.networks.tables import Tables
 from solver.formats.problems import pairs
@@ -37,6 +37,7 @@ from solver.model.costs import Costs
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.settings import Topic, names_under
 
 
 def read_network(tables: Tables, reading: Reading) -> Problem:
@@ -92,7 +93,7 @@ def _with_coverage(problem: Problem, tables: Tables, cells: CellTable) -> Proble
     reading = cells.text.reading
     if "signals" not in tables:
         given = {*tables, *reading.settings}
-        if names := [name for name in ("points", *OF_COVERAGE) if name in given]:
+        if names := [name for name in ("points", *names_under(Topic.COVERAGE)) if name in given]:
             cause = f"there is {names[0]}, but no table signals"
             raise InputError(cause, "Add it, as point,cell,dbm")
         return problem

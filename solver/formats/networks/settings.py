@@ -16,18 +16,9 @@ from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.limits import MAX_PENALTY
 from solver.model.objective import Objective
+from solver.model.settings import SETTINGS, Holds
 
-SEPARATIONS = (
-    "cell_separation",
-    "site_separation",
-    "neighbour_separation",
-    "second_neighbour_separation",
-)
-OF_CARRIERS = ("profile", "spacings", "scan_limit", "scan_guard")
-OF_COVERAGE = ("protection", "least_signal", "noise")
-OF_SHEETS = ("site_modulo", "site_modulo_penalty", "site_block", "reuse_distance", "skip_outside")
-RULES = (*SEPARATIONS, *OF_SHEETS, *OF_CARRIERS, *OF_COVERAGE)
-_KEYS = ("channels", "blocked", "band", "objective", *RULES)
+_KEYS = [name for name, setting in SETTINGS.items() if setting.is_in_sheet]
 _BY_KEY = {parse_heading(key).key: key for key in _KEYS}
 
 
@@ -71,40 +62,41 @@ def read_settings(text: Text) -> dict[str, str]:
 
 
 def _checked(text: Text, line: int, key: str, value: str) -> str:
-    if key == "band":
+    holds = SETTINGS[key].holds
+    if holds is Holds.BAND:
         if is_band_file(value):
             raise InputError("a network cannot name a file", "Give it a table band of its own")
         if not text.reading.raster:
             band = text.reading.raster = parse_band(value)
             if band.doubt:
                 text.warn(line, band.doubt.cause, band.doubt.remedy)
-    elif key == "objective" and value.lower() not in list(Objective):
+    elif holds is Holds.OBJECTIVE and value.lower() not in list(Objective):
         raise unknown_name("objective", value, Objective)
-    elif key == "site_modulo":
+    elif holds is Holds.MODULUS:
         return str(read_modulus(text, line, value.lower().removeprefix("mod").strip()))
-    elif key == "site_modulo_penalty":
+    elif holds is Holds.COST:
         return str(text.decimal(line, value, key, MAX_PENALTY))
-    elif key == "site_block":
+    elif holds is Holds.BLOCK:
         return str(read_block(text, line, value))
-    elif key == "reuse_distance":
+    elif holds is Holds.DISTANCE:
         return "{:f} {}".format(*read_distance(text, line, value))
-    elif key == "skip_outside":
+    elif holds is Holds.SWITCH:
         if value.casefold() not in FLAGS:
             raise InputError(f"skip_outside is {quoted(value)}", "Write yes or no")
         return str(FLAGS[value.casefold()])
-    elif key in SEPARATIONS:
+    elif holds is Holds.SEPARATION:
         return value if quantities.separation(text, line, value, what=key).steps else "0"
-    elif key == "spacings":
+    elif holds is Holds.SPACINGS:
         parse_spacings(text, line, value)
-    elif key == "scan_guard":
+    elif holds is Holds.KILOHERTZ:
         hertz(text, line, value, "", key)
-    elif key == "protection":
+    elif holds is Holds.RATIOS:
         parse_protection(text, line, value)
-    elif key in ("scan_limit", "least_signal", "noise"):
+    elif holds is Holds.LEVEL:
         quantities.decibels(text, line, value, what=key)
-    elif key in ("channels", "blocked"):
+    elif holds is Holds.CHANNELS:
         channels = channels_in(text, line, value, "")
         # A band that we write has numbers in place of its names.
         if quantities.names_in(text, line, value)[0]:
             return format_channels(channels)
-    return value.lower() if key == "objective" else value
+    return value.lower() if holds is Holds.OBJECTIVE else value

@@ -15,8 +15,8 @@ from distributed import Queue
 
 from solver.engine.board import Board, Proof
 from solver.model.assignment import Assignment
-from solver.model.options import MAX_WORKERS, Options
 from solver.model.result import Result, StopReason
+from solver.model.settings import MAX_WORKERS, Options
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.cluster.connection import ClusterLost, connect, guard
 from solver.strategy.cluster.worker import News, TaskOrder, keep, work, worker_silences

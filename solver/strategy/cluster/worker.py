@@ -9,8 +9,8 @@ import distributed
 
 from solver.engine.board import Board, Proof
 from solver.model.assignment import Assignment
-from solver.model.options import Options
 from solver.model.result import Event, Result
+from solver.model.settings import Options
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.run import Run
 from solver.verify.certificate import AnyArgument

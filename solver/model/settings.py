@@ -1,0 +1,325 @@
+"""The one table of settings: the fields of `Options` and of `Job`.
+
+Each field is declared here alone. The flags and their help, the keys of a job file, of a recipe
+and of a network's table `settings`, the dashboard's form and `result.json` all follow from it.
+"""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from enum import Enum, StrEnum, auto
+from typing import Any
+
+from solver.model.errors import InputError, unknown_name
+from solver.model.limits import MAX_PENALTY
+from solver.model.objective import Objective
+
+DEFAULT_TIME = 30.0
+MAX_WORKERS = 256
+METHOD_NAMES = (
+    "auto",
+    "sequential",
+    "backtracking",
+    "forward-checking",
+    "annealing",
+    "tabu",
+    "genetic",
+    "pyramid",
+    "hill-climb",
+    "clique",
+    "ordering-genetic",
+    "ordering-annealing",
+)
+
+
+class Topic(StrEnum):
+    """The groups of the help, in its order."""
+
+    PROBLEM = "The problem"
+    TODAY = "Today's assignment"
+    SEARCH = "The search"
+    OUTPUT = "Output"
+    READING = "Reading the files"
+    NETWORK = "The rules of a network"
+    IDENTITIES = "Cell identities"
+    MICROPHONES = "Microphones"
+    COVERAGE = "Coverage"
+
+
+class Holds(Enum):
+    """What a setting's text is, where that takes more than its type to check."""
+
+    FILE = auto()
+    BAND = auto()
+    CHANNELS = auto()
+    OBJECTIVE = auto()
+    SWITCH = auto()
+    NAME = auto()
+    SEPARATION = auto()
+    MODULUS = auto()
+    BLOCK = auto()
+    COST = auto()
+    DISTANCE = auto()
+    SPACINGS = auto()
+    KILOHERTZ = auto()
+    LEVEL = auto()
+    RATIOS = auto()
+
+
+@dataclass(frozen=True)
+class Setting:
+    topic: Topic
+    metavar: str
+    help: str
+    holds: Holds | None = None
+    usual: str = ""
+    """The default, in words."""
+    choices: Sequence[str] = ()
+    is_list: bool = False
+    """Whether a job file may give it as a list."""
+    flag: str = ""
+    """Where the flag is not the setting's own name. That name stays valid too."""
+
+    @property
+    def is_in_sheet(self) -> bool:
+        """Whether a network's table `settings` may state it."""
+        return self.holds not in (None, Holds.FILE)
+
+
+def _setting(*row: Any, default: Any = None, **traits: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(*row, **traits)})
+
+
+def _switch(topic: Topic, help: str, holds: Holds | None = None) -> Any:
+    return _setting(topic, "", help, holds, default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """`parameters` maps a method's name to its parameters: `{"tabu": {"runs": 4}}`."""
+
+    objective: str | None = _setting(
+        Topic.PROBLEM,
+        "O",
+        "Minimise span, largest, order, errors, violations, penalty, unplaced or uncovered.",
+        Holds.OBJECTIVE,
+        usual="the problem's own; or span; errors with channels",
+        choices=tuple(Objective),
+    )
+    channels: str | None = _setting(
+        Topic.PROBLEM,
+        "LIST",
+        "Use only these channels, as in 1-100,120-150.",
+        Holds.CHANNELS,
+        usual="the problem's own, or any",
+        is_list=True,
+    )
+    blocked: str | None = _setting(
+        Topic.PROBLEM,
+        "LIST",
+        "Let no transmitter use these channels, as in 7,60-63 or tv8:23.",
+        Holds.CHANNELS,
+        is_list=True,
+    )
+    band: str | None = _setting(
+        Topic.PROBLEM,
+        "B",
+        "Use this band: 470-608/0.025, a name such as egsm900, or a table.",
+        Holds.BAND,
+    )
+    replan: bool = _switch(Topic.TODAY, "Retune as few of today's channels as possible.")
+    move_cost: float = _setting(
+        Topic.TODAY,
+        "X",
+        "Pay this for a retuning, where a cell does not say.",
+        default=1.0,
+        usual="1",
+    )
+    excuse_fixed: bool = _switch(
+        Topic.TODAY, "Report what fixed ones break among themselves, and go on."
+    )
+    method: str = _setting(
+        Topic.SEARCH,
+        "M[,M...]",
+        "Use this method, or several in turn.",
+        default="auto",
+        usual="auto",
+        choices=METHOD_NAMES,
+        is_list=True,
+    )
+    time: float = _setting(
+        Topic.SEARCH, "S", "Allow so many seconds.", default=DEFAULT_TIME, usual="30"
+    )
+    seed: int = _setting(Topic.SEARCH, "N", "Seed the random numbers.", default=1, usual="1")
+    workers: int | None = _setting(Topic.SEARCH, "N", "Use so many cores.", usual="all")
+    steps: int | None = _setting(Topic.SEARCH, "N", "Stop after N slices of work, to repeat a run.")
+    parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.objective is not None and self.objective not in list(Objective):
+            raise unknown_name("objective", self.objective, Objective)
+        if not (self.time > 0 and math.isfinite(self.time)):
+            raise InputError(f"time is {self.time}", "Give a number of seconds above 0")
+        if not 0 <= self.move_cost <= MAX_PENALTY:
+            raise InputError(f"move_cost is {self.move_cost}", "Give a number of 0 or more")
+        if not 0 <= self.seed < 2**63:
+            raise InputError(f"seed is {self.seed}", "Give a whole number from 0 to 2**63 - 1")
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"workers is {self.workers}", f"Give 1 to {MAX_WORKERS}")
+        if self.steps is not None and self.steps < 1:
+            raise InputError(f"steps is {self.steps}", "Give a whole number above 0")
+
+    @property
+    def methods(self) -> list[str]:
+        return [name.strip().lower() for name in self.method.split(",")]
+
+
+_FORMATS = "matrix, pairs, network, market, cardiff, dimacs, celar, cost259 or fcc"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """What to solve and how. Files are named relative to the folder that the job runs in."""
+
+    problem: str = field(
+        metadata={"setting": Setting(Topic.PROBLEM, "FILE", "Solve this problem.", Holds.FILE)}
+    )
+    start: str | None = _setting(
+        Topic.TODAY,
+        "FILE",
+        "Start from this assignment: whole or partial, free or fixed.",
+        Holds.FILE,
+    )
+    today: str | None = _setting(
+        Topic.TODAY, "FILE", "Count changes from this assignment, not from the start.", Holds.FILE
+    )
+    domains: str | None = _setting(
+        Topic.PROBLEM,
+        "FILE",
+        "Limit transmitters by a table transmitter,allowed,blocked.",
+        Holds.FILE,
+    )
+    format: str | None = _setting(
+        Topic.READING, "F", f"Read the problem as {_FORMATS}.", usual="by its content"
+    )
+    drop_demands: bool = _switch(Topic.READING, "Read one transmitter for each cell.")
+    columns: str | None = _setting(
+        Topic.READING,
+        "H=ROLE,...",
+        "Name the roles of columns, as in 'Anzahl=demand,Notes=ignore'.",
+    )
+    encoding: str | None = _setting(
+        Topic.READING, "NAME", "Read text that is not UTF-8 in this encoding, as in cp1250."
+    )
+    sheet: str | None = _setting(
+        Topic.READING, "NAME", "Read this sheet of a workbook.", usual="the first visible table"
+    )
+    labels: str | None = _setting(
+        Topic.READING, "WHERE", "Say where a matrix has labels: both, top, side or none."
+    )
+    strict: bool = _switch(Topic.READING, "Refuse input that would get a warning.")
+    cell_separation: int | str | None = _setting(
+        Topic.NETWORK, "N", "Keep the carriers of one cell so far apart.", Holds.SEPARATION
+    )
+    site_separation: int | str | None = _setting(
+        Topic.NETWORK, "N", "Keep the cells of one site so far apart.", Holds.SEPARATION
+    )
+    neighbour_separation: int | str | None = _setting(
+        Topic.NETWORK, "N", "Keep neighbours so far apart.", Holds.SEPARATION
+    )
+    second_neighbour_separation: int | str | None = _setting(
+        Topic.NETWORK, "N", "Keep the neighbours of one cell so far apart.", Holds.SEPARATION
+    )
+    site_modulo: int | str | None = _setting(
+        Topic.IDENTITIES, "K", "Make the cells of one site differ modulo K.", Holds.MODULUS
+    )
+    site_modulo_penalty: float | str | None = _setting(
+        Topic.IDENTITIES, "COST", "Let --site-modulo be broken at this price.", Holds.COST
+    )
+    site_block: int | str | None = _setting(
+        Topic.IDENTITIES, "K", "Keep the cells of one site in one block of K channels.", Holds.BLOCK
+    )
+    reuse_distance: str | None = _setting(
+        Topic.NETWORK, "D", "Count cells that are nearer as neighbours, as in 5km.", Holds.DISTANCE
+    )
+    skip_outside: bool = _switch(
+        Topic.NETWORK, "Pass over neighbours that are not among the cells.", Holds.SWITCH
+    )
+    profile: str | None = _setting(
+        Topic.MICROPHONES,
+        "NAME",
+        "Give carriers without a profile this one, such as analogue.",
+        Holds.NAME,
+    )
+    spacings: str | None = _setting(
+        Topic.MICROPHONES,
+        "KHZ,...",
+        "State a profile's spacings: carrier, 2t3o, 3t3o, 2t5o, window.",
+        Holds.SPACINGS,
+        is_list=True,
+    )
+    scan: str | None = _setting(
+        Topic.MICROPHONES,
+        "FILE",
+        "Block the channels where this spectrum scan is loud.",
+        Holds.FILE,
+    )
+    scan_limit: float | str | None = _setting(
+        Topic.MICROPHONES, "DBM", "Count this level as loud.", Holds.LEVEL, usual="-85"
+    )
+    scan_guard: float | str | None = _setting(
+        Topic.MICROPHONES, "KHZ", "Keep this far from what is loud.", Holds.KILOHERTZ, usual="100"
+    )
+    protection: str | None = _setting(
+        Topic.COVERAGE,
+        "P0,P1,...",
+        "Ask for these ratios in dB, at 0, 1, ... channels apart.",
+        Holds.RATIOS,
+        is_list=True,
+    )
+    least_signal: float | str | None = _setting(
+        Topic.COVERAGE, "DBM", "Count a point with less signal as uncovered.", Holds.LEVEL
+    )
+    noise: float | str | None = _setting(
+        Topic.COVERAGE, "DBM", "Add this noise floor to the interference.", Holds.LEVEL
+    )
+    workbook: bool = _switch(Topic.OUTPUT, "Write the assignment as a workbook too.")
+    certify: bool = _switch(Topic.OUTPUT, "Write a certificate of the bound, for fastui verify.")
+    plan: str | None = _setting(
+        Topic.PROBLEM,
+        "MHZ,STEP",
+        "Give the MHz of channel 1 and the spacing, in place of a band.",
+        is_list=True,
+        flag="raster",
+    )
+    out: str | None = _setting(Topic.OUTPUT, "DIR", "Write here.", usual="a new run in results/")
+    json: bool = _switch(Topic.OUTPUT, "Print one JSON object and nothing else.")
+    priority: int = _setting(
+        Topic.SEARCH, "N", "A higher one goes first in the queue.", default=0, usual="0"
+    )
+    scheduler: str | None = _setting(
+        Topic.SEARCH, "ADDRESS", "Run on the dask cluster of this scheduler."
+    )
+    parent: str | None = _setting(Topic.OUTPUT, "RUN", "Name the run that this one came from.")
+    options: Options = field(default_factory=Options)
+
+
+_FIELDS = [item for item in (*fields(Options), *fields(Job)) if item.metadata]
+SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in _FIELDS}
+TYPES: dict[str, Any] = {item.name: item.type for item in _FIELDS}
+OPTION_NAMES = tuple(item.name for item in fields(Options) if item.metadata)
+RULE_NAMES = tuple(
+    item.name for item in fields(Job) if item.metadata and SETTINGS[item.name].is_in_sheet
+)
+"""The settings that state a network's rules."""
+
+
+def names_under(*topics: Topic) -> list[str]:
+    return [name for name, setting in SETTINGS.items() if setting.topic in topics]
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return min(len(os.sched_getaffinity(0)), MAX_WORKERS)
+    return min(os.cpu_count() or 1, MAX_WORKERS)

@@ -1,0 +1,35 @@
+"""What a release makes of the seeded jobs: python -m tests.release.readings COUNT > readings.txt
+
+Each line has a digest of all that was read of one job, or - if the job was refused.
+"""
+
+import hashlib
+import sys
+import tempfile
+from pathlib import Path
+
+import solver
+import solver.formats
+import solver.jobs
+from tests.formats.jobs import draw
+
+
+def digest(inputs):
+    problem, start = inputs.problem, inputs.start
+    tables = solver.formats.write_network(problem, Path("network"))
+    channels = start and [array.tolist() for array in (start.channels, start.fixed, start.offset)]
+    return hashlib.sha256(repr((list(tables.values()), channels)).encode()).hexdigest()[:8]
+
+
+def reading_of(job):
+    with tempfile.TemporaryDirectory() as folder:
+        job.write(Path(folder))
+        try:
+            return digest(solver.jobs.load(solver.jobs.make_job(job.settings), Path(folder)))
+        except solver.InputError:
+            return "-"
+
+
+if __name__ == "__main__":
+    for seed in range(int(sys.argv[1])):
+        print(reading_of(draw(seed)))
