@@ -9,7 +9,7 @@ from .api import (
     why as why,
 )
 from .formats.assignments import read_assignment as read_assignment
-from .formats.networks.frames import from_graph as from_graph, from_tables as from_tables
+from .formats.networks.memory import from_graph as from_graph, from_tables as from_tables
 from .formats.reading import read as read
 from .jobs.verifying import Verification as Verification, verify as verify
 from .model.assignment import Assignment as Assignment

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.formats.tables.quantities import split_unit
-from solver.formats.tables.text import number
+from solver.formats.scans.rows import split_unit
+from solver.formats.sources.source import number
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import listed
 from solver.model.channels.scan import Scan

@@ -6,11 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.formats.frequency_lists import Frequency, find_frequencies
+from solver.formats.coordinators.frequency import Frequency
+from solver.formats.frequency_lists import find_frequencies
+from solver.formats.sources.files import read_grid
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import is_total, number
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import Carrier, carrier_headings, carriers_of, read_carriers
 from solver.formats.tables.columns import Columns, missing_header
-from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import (
     CHANNEL,
     FIXED,
@@ -19,10 +23,7 @@ from solver.formats.tables.headings import (
     MHZ,
     Statements,
 )
-from solver.formats.tables.labels import LabelFinder, is_total, read_label, write_label
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.labels import LabelFinder, read_label, write_label
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment, StartFile
 from solver.model.base import BaseProblem
@@ -42,18 +43,18 @@ def read_assignment(
 ) -> Assignment:
     """Read an assignment or start file, whole or partial, for `problem`."""
     reading = Reading(Statements.parse(columns), encoding, raster=problem.frequencies)
-    assignment = parse_assignment(read_text(Path(path), reading), problem)
+    assignment = parse_assignment(read_grid(Path(path), reading), problem)
     assignment.input_warnings = tuple(reading.finish())
     return assignment
 
 
-def parse_assignment(text: Text, problem: BaseProblem, is_outdated: bool = False) -> StartFile:
+def parse_assignment(text: Grid, problem: BaseProblem, is_outdated: bool = False) -> StartFile:
     """An outdated assignment may have rows for transmitters that have since been removed."""
     finder = LabelFinder(problem.transmitters_by_label)
     text.record.kind = "an assignment"
     if problem.is_in_hertz and (listed := find_frequencies(text, True)) is not None:
         return deal_out(text, _by_frequency(text, listed, problem, finder), problem, is_outdated)
-    table = Table.of(text, finder.labels)
+    table = text.expect(finder.labels)
     columns = Columns.find(
         table, (*_ROLES, GROUP) if problem.groups else _ROLES, (LABEL, CHANNEL), finder
     )
@@ -64,7 +65,7 @@ def parse_assignment(text: Text, problem: BaseProblem, is_outdated: bool = False
 
 
 def _by_frequency(
-    text: Text, listed: list[Frequency], problem: BaseProblem, finder: LabelFinder
+    text: Grid, listed: list[Frequency], problem: BaseProblem, finder: LabelFinder
 ) -> Iterator[Carrier]:
     """By name if the file has the problem's; else in its order. Off the raster means fixed."""
     labels = [write_label(item.label) for item in listed]
@@ -80,7 +81,7 @@ def _by_frequency(
 
 
 def deal_out(
-    text: Text, carriers: Iterable[Carrier], problem: BaseProblem, is_outdated: bool
+    text: Grid, carriers: Iterable[Carrier], problem: BaseProblem, is_outdated: bool
 ) -> StartFile:
     """Give the carriers to the transmitters of their label, and group if named, in order."""
     known = problem.transmitters_by_label
@@ -133,7 +134,7 @@ def deal_out(
     return start
 
 
-def _require_same_widths(text: Text, seats: list[Carrier], problem: BaseProblem) -> None:
+def _require_same_widths(text: Grid, seats: list[Carrier], problem: BaseProblem) -> None:
     sizes = problem.footprints.size if problem.footprints else np.full(problem.cells, NARROWEST)
     for seat, width in zip(seats, (sizes[problem.cell_of] * WIFI_STEP).tolist(), strict=True):
         if seat.width not in (0, width):
@@ -141,7 +142,7 @@ def _require_same_widths(text: Text, seats: list[Carrier], problem: BaseProblem)
             raise text.error(seat.line, cause, "Correct its width in the table cells")
 
 
-def _warn_of_departed(text: Text, departed: list[Carrier], finder: LabelFinder) -> None:
+def _warn_of_departed(text: Grid, departed: list[Carrier], finder: LabelFinder) -> None:
     names = (
         f"{quoted(row.label)} (fixed)" if row.is_fixed else quoted(row.label) for row in departed
     )
@@ -154,7 +155,7 @@ def _warn_of_departed(text: Text, departed: list[Carrier], finder: LabelFinder) 
 
 
 def _within_demand(
-    text: Text, rows: list[Carrier], demand: int, is_outdated: bool
+    text: Grid, rows: list[Carrier], demand: int, is_outdated: bool
 ) -> tuple[list[Carrier], list[int]]:
     """The rows that get a transmitter, the fixed among them; and the channels of the others."""
     name = quoted(read_label(rows[0].label))
@@ -171,14 +172,14 @@ def _within_demand(
 
 def read_rows(path: Path) -> tuple[list[str], list[int], list[bool]]:
     """The labels, channels and fixed flags of a file that we wrote, without its problem."""
-    columns = Columns.find(Table.of(read_text(path)), _ROLES[:3], (LABEL, CHANNEL))
+    columns = Columns.find(read_grid(path), _ROLES[:3], (LABEL, CHANNEL))
     rows = list(read_carriers(columns)) if columns else []
     labels = [read_label(row.label) for row in rows]
     return labels, [row.channel for row in rows], [row.is_fixed for row in rows]
 
 
-def _without_header(table: Table, problem: BaseProblem, finder: LabelFinder) -> Iterator[Carrier]:
-    text, rows = table.text, list(table.rows())
+def _without_header(table: Grid, problem: BaseProblem, finder: LabelFinder) -> Iterator[Carrier]:
+    text, rows = table, list(table.rows())
     if not rows:
         raise text.error(1, "the file is empty", f"Write rows of {_USUAL}")
     table.account()
@@ -212,7 +213,7 @@ def _without_header(table: Table, problem: BaseProblem, finder: LabelFinder) -> 
         yield from carriers_of(text, line, label, [(word, "") for word in listed or [""]], flag)
 
 
-def _bare_list(text: Text, words: list[tuple[int, str]], problem: BaseProblem) -> Iterator[Carrier]:
+def _bare_list(text: Grid, words: list[tuple[int, str]], problem: BaseProblem) -> Iterator[Carrier]:
     if len(words) != problem.size:
         cause = f"the list has {len(words)} channels for {problem.size} transmitters"
         raise text.error(words[-1][0], cause, "Give one for each transmitter, with 0 for none")

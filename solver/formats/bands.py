@@ -5,14 +5,14 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+from solver.formats.sources.files import read_grid
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import is_total, number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
-from solver.formats.tables.files import read_text
 from solver.formats.tables.headings import CHANNEL, FREQUENCY
-from solver.formats.tables.labels import is_total, read_label
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.labels import read_label
 from solver.model.channels.bands import Band, is_band_file, name_key, parse_band
 from solver.model.errors import InputError, quoted, some
 from solver.model.limits import MAX_CHANNEL
@@ -22,7 +22,7 @@ def read_band(given: str, base: Path, reading: Reading) -> Band:
     """`given` is a name, ranges, or a file in `base`."""
     if not is_band_file(given):
         return parse_band(given)
-    return band_of(read_text(base / given, reading), given)
+    return band_of(read_grid(base / given, reading), given)
 
 
 def use_band(given: str | None, base: Path, reading: Reading) -> None:
@@ -36,9 +36,9 @@ def use_band(given: str | None, base: Path, reading: Reading) -> None:
         reading.warnings.append(reading.raster.doubt)
 
 
-def band_of(text: Text, source: str) -> Band:
+def band_of(text: Grid, source: str) -> Band:
     text.record.kind, roles = "a band", (FREQUENCY, CHANNEL)
-    columns = Columns.require(Table.of(text), roles, roles, "channel,mhz")
+    columns = Columns.require(text, roles, roles, "channel,mhz")
     unit = quantities.unit_of(text, columns.line, columns.first(FREQUENCY), quantities.HERTZ)
     table: dict[int, Decimal] = {}
     named: dict[str, Decimal] = {}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.formats.tables.reading import Reading
+from solver.formats.sources.reading import Reading
 from solver.model.base import BaseProblem
 from solver.model.channels import domain
 from solver.model.channels.bands import Band

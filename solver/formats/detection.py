@@ -18,26 +18,27 @@ from solver.formats.problems.matrix.grid import read_row
 from solver.formats.problems.matrix.names import looks_like_pairs, resembles_matrix
 from solver.formats.problems.matrix.reader import read_matrix
 from solver.formats.problems.pairs import find_bare_pairs, find_pairs, has_likely_ends, read_pairs
+from solver.formats.scans.rows import split_unit
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
+from solver.formats.sources.text import Text, as_text, require_text
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.labels import warn_of_lookalikes
-from solver.formats.tables.quantities import split_unit
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.formats.unrecognised import refuse_foreign, refuse_other_table, unknown_table
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 
-READERS: dict[str, Callable[[Text], Problem]] = {
+READERS: dict[str, Callable[[Grid], Problem]] = {
     "matrix": read_matrix,
     "pairs": read_pairs,
-    "cardiff": read_cardiff,
-    "dimacs": read_dimacs,
-    "cost259": read_cost259,
-    "market": read_market,
+    "cardiff": lambda grid: read_cardiff(require_text(grid)),
+    "dimacs": lambda grid: read_dimacs(require_text(grid)),
+    "cost259": lambda grid: read_cost259(require_text(grid)),
+    "market": lambda grid: read_market(require_text(grid)),
 }
 
 
-def from_text(text: Text, format: str | None) -> Problem:
+def from_text(text: Grid, format: str | None) -> Problem:
     if format == "network":
         return _as_network(text)
     if format and format not in READERS:
@@ -48,7 +49,7 @@ def from_text(text: Text, format: str | None) -> Problem:
     if format is None and (listed := find_frequencies(text, has_profile)) is not None:
         return carriers_problem(text, listed)
     format = format or _detect(text)
-    if not (format or text.reading.labels) and is_cell_sheet(Table.of(text)):
+    if not (format or text.reading.labels) and is_cell_sheet(text):
         return _as_network(text)
     problem = READERS[format](text) if format else _by_shape(text)
     if format in (None, "matrix", "pairs", "cost259"):
@@ -56,14 +57,21 @@ def from_text(text: Text, format: str | None) -> Problem:
     return with_profiles(problem, text, Profiles()) if has_profile else problem
 
 
-def _as_network(cells: Text) -> Problem:
+def _as_network(cells: Grid) -> Problem:
     problem = read_network({"cells": lambda: cells}, cells.reading)
     cells.reading.cells.is_alone = True
     return problem
 
 
-def _detect(text: Text) -> str | None:
+def _detect(grid: Grid) -> str | None:
     """The format that a mark or a header shows, if any does."""
+    text = as_text(grid)
+    return (text and _by_marks(text)) or (
+        "pairs" if not grid.reading.labels and find_pairs(grid) else None
+    )
+
+
+def _by_marks(text: Text) -> str | None:
     head = [content[:200].split() for _, content in islice(text.lines(), 5)]
     if text.content[:200].lstrip().startswith("<"):
         refuse_foreign(text)
@@ -78,10 +86,10 @@ def _detect(text: Text) -> str | None:
     first = next((content for _, content in islice(text.lines(COMMENTS), 1)), "")
     if re.match(r"\s*p\s+[a-z]+\s+\d+\s+\d+\s*$", first[:200], re.IGNORECASE):
         return "dimacs"
-    return "pairs" if not text.reading.labels and find_pairs(text) else None
+    return None
 
 
-def _by_shape(text: Text) -> Problem:
+def _by_shape(text: Grid) -> Problem:
     """A matrix, or pairs without a header. What has the shape of neither is refused."""
     if text.reading.labels:
         return read_matrix(text)
@@ -94,7 +102,7 @@ def _by_shape(text: Text) -> Problem:
     except InputError as error:
         as_matrix = error
     refuse_foreign(text)
-    table = Table.of(text)
+    table = text
     refuse_other_table(table)
     if pairs and _may_be_pairs(pairs):
         return read_pairs(text)
@@ -108,7 +116,7 @@ def _are_surely_pairs(pairs: Columns) -> bool:
         return False
     if _are_named(rows):
         return has_likely_ends(pairs)
-    lines = islice(pairs.table.lines(), 4)
+    lines = islice(pairs.table.records(), 4)
     return len(rows) == 3 and looks_like_pairs([read_row(pairs.table, *line) for line in lines])
 
 

@@ -6,12 +6,13 @@ from functools import cache
 
 import numpy as np
 
+from solver.formats.outputs.files import write_csv
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_total, number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL
-from solver.formats.tables.labels import LabelFinder, is_total, write_label
-from solver.formats.tables.table import Table, write_csv
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.labels import LabelFinder, write_label
 from solver.model.arrays import NONE, Ints
 from solver.model.base import BaseProblem
 from solver.model.channels import domain
@@ -23,10 +24,10 @@ from solver.model.problem import Problem
 _ROLES = (LABEL, ALLOWED, BLOCKED)
 
 
-def apply_domains(text: Text, problem: Problem) -> Problem:
+def apply_domains(text: Grid, problem: Problem) -> Problem:
     finder = LabelFinder(problem.transmitters_by_label)
     text.record.kind = "a table of domains"
-    table, needed = Table.of(text, finder.labels), (LABEL, (ALLOWED, BLOCKED))
+    table, needed = text.expect(finder.labels), (LABEL, (ALLOWED, BLOCKED))
     columns = Columns.require(table, _ROLES, needed, "transmitter,allowed,blocked", finder)
     narrowing = Narrowing(columns)
     domains = [problem.domain(cell) for cell in range(problem.cells)]

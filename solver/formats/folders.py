@@ -11,9 +11,10 @@ from solver.formats.networks import fcc
 from solver.formats.networks.reader import read_network
 from solver.formats.networks.tables import Tables, file_stem, pick, table_name
 from solver.formats.problems import celar
-from solver.formats.tables.files import load, to_text, unpack
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.text import Text
+from solver.formats.sources.files import load, to_grid, unpack
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.text import require_text
 from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.problem import Problem
 
@@ -75,8 +76,8 @@ def from_files(
     files = {name: files[name] for name in _meant(files)}
     refuse_unfinished(files)
 
-    def text(name: str) -> Text:
-        return to_text(unpack(files[name](), name), name, reading)
+    def text(name: str) -> Grid:
+        return to_grid(unpack(files[name](), name), name, reading)
 
     stems = {file_stem(name).casefold(): name for name in files}
     if format == "fcc" or (format is None and set(fcc.PARTS) & stems.keys()):
@@ -109,7 +110,7 @@ def from_files(
         left.remove(names[0])
     _warn_of_unused(reading, left)
     reading.kind = "a CELAR problem"
-    return celar.read_celar(*texts)
+    return celar.read_celar(*map(require_text, texts))
 
 
 def _warn_of_unused(reading: Reading, files: set[str]) -> None:

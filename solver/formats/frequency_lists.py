@@ -9,24 +9,24 @@ from solver.formats.coordinators.bare import find_bare
 from solver.formats.coordinators.frequency import Frequency as Frequency
 from solver.formats.coordinators.named import find_named
 from solver.formats.coordinators.workbench import is_report, read_report
+from solver.formats.sources.grid import Grid
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.text import Text
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.settled import SettledProblem
 
-_LONGEST = 1 << 20
+_LONGEST, _MOST_LINES = 1 << 20, 200_000
 
 
 def find_frequencies(
-    text: Text, is_expected: bool = False, are_fixed: bool = False
+    text: Grid, is_expected: bool = False, are_fixed: bool = False
 ) -> list[Frequency] | None:
     """`None` for any other file.
 
     Where they are expected, they may be whole MHz, have names, or have decimal commas. The
     names and channel numbers of a text that is recorded as a plan are left to its own reader.
     """
-    if len(text.content) > _LONGEST:
+    if text.height > _MOST_LINES or len(getattr(text, "content", "")) > _LONGEST:
         return None
     is_plan = text.record.kind == "an assignment"
     if is_report(text):

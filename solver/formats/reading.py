@@ -10,11 +10,10 @@ from solver.formats.detection import READERS, from_text
 from solver.formats.folders import Files, files_in, from_files
 from solver.formats.networks.reader import read_network
 from solver.formats.networks.tables import Tables, is_network, pick
-from solver.formats.tables.archives import is_zip, member_names, read_member
-from solver.formats.tables.files import load, to_text
+from solver.formats.sources.archives import is_zip, member_names, read_member
+from solver.formats.sources.files import is_workbook, load, to_grid
+from solver.formats.sources.reading import Reading
 from solver.formats.tables.headings import Statements
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.workbooks.book import Workbook, open_workbook
 from solver.formats.unrecognised import refuse_show_file
 from solver.model.errors import InputError, unknown_name
 from solver.model.problem import Problem
@@ -67,18 +66,21 @@ def _read(path: Path, reading: Reading, format: str | None) -> Problem:
     if os.path.isdir(path):
         return from_files(files_in(path), reading, format, is_folder=True)
     data = load(path)
-    if book := open_workbook(data, path.name, reading):
-        return _from_workbook(book, reading, format)
+    if is_workbook(data, path.name):
+        return _from_workbook(data, path.name, reading, format)
     if format is None:
         refuse_show_file(path.name, data[:4000].decode("utf-8-sig", "replace"))
     if is_zip(data):
         names = member_names(data, path.name)
         files: Files = {name: partial(read_member, data, path.name, name) for name in names}
         return from_files(files, reading, format)
-    return from_text(to_text(data, path.name, reading), format)
+    return from_text(to_grid(data, path.name, reading), format)
 
 
-def _from_workbook(book: Workbook, reading: Reading, format: str | None) -> Problem:
+def _from_workbook(data: bytes, name: str, reading: Reading, format: str | None) -> Problem:
+    from solver.formats.sources.workbooks.book import Workbook
+
+    book = Workbook(data, name, reading)
     if format == "network" and reading.sheet is not None:
         raise InputError("a network is read from all of its sheets", "Leave --sheet out")
     is_whole = format is None and reading.sheet is None and is_network(book.titles)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns
 from solver.formats.tables.headings import (
@@ -20,8 +22,6 @@ from solver.formats.tables.headings import (
     Y,
 )
 from solver.formats.tables.labels import find_totals, read_label, warn_of_lookalikes
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.model.arrays import Floats
 from solver.model.errors import quoted
 from solver.model.limits import MAX_PENALTY, MAX_POINTS, MAX_TRANSMITTERS, refuse_above
@@ -79,10 +79,10 @@ class Positions:
 
 
 def read_sites(
-    text: Text, radius: float | None = None, has_antennas: bool = False, keeps_others: bool = False
+    text: Grid, radius: float | None = None, has_antennas: bool = False, keeps_others: bool = False
 ) -> Sites:
     """If `radius` is 0, every site must state one of its own."""
-    table, text.record.kind = Table.of(text), "a table of sites"
+    table, text.record.kind = text, "a table of sites"
     roles = (*_ROLES, *_ANTENNA * has_antennas)
     columns = Columns.find(table, roles, POSITION[:2]) or Columns.require(
         table, roles, POSITION[2:], "site,x,y,demand or site,latitude,longitude,demand"
@@ -187,7 +187,7 @@ def _warn_of_odd_radius(columns: Columns, column: Column, typical: float, positi
     columns.text.warn(columns.line, cause, remedy)
 
 
-def _antenna(text: Text, line: int, fields: list[str], unit: str) -> list[float]:
+def _antenna(text: Grid, line: int, fields: list[str], unit: str) -> list[float]:
     height, azimuth, beamwidth = (field.rstrip("°") for field in fields)
     found = [
         quantities.length(text, line, height, "the height", unit, "m") if height else np.nan,
@@ -200,12 +200,12 @@ def _antenna(text: Text, line: int, fields: list[str], unit: str) -> list[float]
     return found
 
 
-def read_places(text: Text, like: Places) -> tuple[list[str], Places, Floats]:
+def read_places(text: Grid, like: Places) -> tuple[list[str], Places, Floats]:
     """The labels, places and weights of reception points, in the terms of the sites."""
     text.record.kind, roles = "reception points", (POINT, LABEL, WEIGHT, *POSITION)
-    refuse_above(text.content.count("\n") - 100, MAX_POINTS, "points")
+    refuse_above(text.height - 100, MAX_POINTS, "points")
     needed, usual = POSITION[:2] if like.on_globe else POSITION[2:], ",".join(like.headings)
-    columns = Columns.require(Table.of(text), roles, needed, f"point,{usual},weight")
+    columns = Columns.require(text, roles, needed, f"point,{usual},weight")
     name = POINT if columns.has(POINT) else LABEL
     for role in {POINT, LABEL, *POSITION} - {name, *needed}:
         columns.drop(role)
@@ -231,7 +231,7 @@ def read_places(text: Text, like: Places) -> tuple[list[str], Places, Floats]:
     return list(labels), Places(values[:, :2], like.on_globe, like.unit), values[:, 2]
 
 
-def _without_totals(text: Text, records: Records, amount: int) -> Records:
+def _without_totals(text: Grid, records: Records, amount: int) -> Records:
     """Each record begins with a name and a position; the field at `amount` may be summed."""
     names, amounts, places = ([fields[at] for _, fields in records] for at in (0, amount, 1))
     totals = find_totals(text, [line for line, _ in records], names, amounts, places)

@@ -6,12 +6,13 @@ from itertools import islice
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from solver.formats.networks.scan import looks_like_scan
+from solver.formats.scans.reader import looks_like_scan
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
+from solver.formats.sources.text import Text
 from solver.formats.tables import headings as role
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import Role, misspelt_role
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.model.errors import InputError, counted, quoted, some
 
 
@@ -111,9 +112,9 @@ def refuse_show_file(name: str, beginning: str = "") -> None:
     _refuse_any(_SHOW_FILES, name, beginning)
 
 
-def refuse_foreign(text: Text) -> None:
+def refuse_foreign(text: Grid) -> None:
     """For a text that none of our readers takes."""
-    if "<scan_data_source" not in text.content[:4000]:
+    if isinstance(text, Text) and "<scan_data_source" not in text.content[:4000]:
         _refuse_any((*_SHOW_FILES, *_FORMATS), text.name, text.content[:4000])
     if looks_like_scan(text):
         cause = "this is a scan, of frequencies and their levels in dBm, and holds no problem"
@@ -129,7 +130,7 @@ def _refuse_any(kinds: Sequence[_Foreign], name: str, beginning: str) -> None:
             raise InputError(f"this is {kind.what}, which is not read", kind.remedy, name)
 
 
-def refuse_other_table(table: Table) -> None:
+def refuse_other_table(table: Grid) -> None:
     """For a table that belongs beside a problem."""
     for kind in _OTHER_TABLES:
         columns = Columns.find(table, kind.roles, kind.roles)
@@ -137,16 +138,16 @@ def refuse_other_table(table: Table) -> None:
             continue
         if all(len(columns.all(own)[0].key) > 1 or own.name in "xy" for own in kind.roles):
             cause = f"this is {kind.what}, with no separations"
-            raise table.text.error(columns.line, cause, kind.remedy)
+            raise table.error(columns.line, cause, kind.remedy)
 
 
-def unknown_table(table: Table) -> InputError:
+def unknown_table(table: Grid) -> InputError:
     """What was seen, the nearest kinds, and the options that force one."""
-    text, rows = table.text, list(islice(table.rows(), 50))
+    text, rows = table, list(islice(table.rows(), 50))
     width = max(sum(map(bool, fields)) for _, fields in rows)
     line, first = next(row for row in rows if sum(map(bool, row[1])) * 2 > width)
     names = list(filter(None, first))
-    count = sum(at >= line for at, _ in table.lines())
+    count = sum(at >= line for at, _ in table.records())
     if width > 1 and count > 1 and all(number(name) is None for name in names):
         cause = (
             f"this table of {counted(count - 1, 'row')} under the headings "
@@ -155,13 +156,13 @@ def unknown_table(table: Table) -> InputError:
         return text.error(line, cause, _nearest(table, line, first))
     cause = (
         f"this is in no known format: it has {counted(count, 'line')} of up to "
-        f"{counted(width, 'field')}, beginning with {quoted(table.delimiter.join(names))}"
+        f"{counted(width, 'field')}, beginning with {quoted((table.separator or ',').join(names))}"
     )
     remedy = "A matrix is a square of whole numbers; a pair list is headed from,to,separation"
     return text.error(line, cause, f"{remedy}. {_FORCE}")
 
 
-def _nearest(table: Table, line: int, headings: list[str]) -> str:
+def _nearest(table: Grid, line: int, headings: list[str]) -> str:
     """The kind of problem for which most headings are known, or one slip from being so."""
     options = []
     for what, roles in _PROBLEMS.items():

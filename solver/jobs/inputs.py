@@ -14,10 +14,10 @@ from solver.formats.networks.carriers import carriers_problem, excluded_channels
 from solver.formats.networks.scan import read_scan
 from solver.formats.reading import read_problem
 from solver.formats.sites import read_places, read_sites
-from solver.formats.tables.files import read_text
+from solver.formats.sources.files import read_grid
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.text import Text
 from solver.formats.tables.headings import Statements
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.text import Text
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
@@ -45,17 +45,17 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     use_band(job.options.band, base, reading)
     problem = read_problem(base / job.problem, reading, job.format, job.drop_demands)
     if job.domains:
-        problem = apply_domains(read_text(base / job.domains, reading), problem)
+        problem = apply_domains(read_grid(base / job.domains, reading), problem)
     if reading.kind != "a network":
         _refuse_network_settings(problem, reading, Path(job.problem).name)
     problem = _with_scan(problem, job, base, reading)
     start = problem.plan
     if job.start:
-        start = parse_assignment(read_text(base / job.start, reading), problem, job.options.replan)
+        start = parse_assignment(read_grid(base / job.start, reading), problem, job.options.replan)
     if job.today:
-        today = parse_assignment(read_text(base / job.today, reading), problem, is_outdated=True)
+        today = parse_assignment(read_grid(base / job.today, reading), problem, is_outdated=True)
         problem = replace(problem, today=today)
-    given = parse_assignment(read_text(plan, reading), problem) if plan else None
+    given = parse_assignment(read_grid(plan, reading), problem) if plan else None
     problem = problem.warn(*reading.finish())
     if job.strict:
         problem.refuse_warnings()
@@ -72,7 +72,7 @@ def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> N
 
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
     if job.scan:
-        scan = read_scan(read_text(base / job.scan, reading))
+        scan = read_scan(read_grid(base / job.scan, reading))
         problem = replace(problem, scan=scan)
     if not problem.scan and (keys := [key for key in reading.settings if "scan" in key]):
         raise InputError(f"{keys[0]} is set, but there is no scan", "Give one, with --scan")
@@ -87,15 +87,13 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     reading, text = _reading(job), None
     use_band(job.options.band, Path(), reading)
     if kept and re.search(r"[^\d\s.,;]", re.sub(r"(?i)[kmg]hz", "", kept)):
-        text = read_text(Path(kept), reading)
+        text = read_grid(Path(kept), reading)
     elif kept:
-        text = replace(
-            Text.begin("--keep", reading), content=f"{kept} MHz" if kept[-1].isdigit() else kept
-        )
+        text = Text("--keep", reading, f"{kept} MHz" if kept[-1].isdigit() else kept)
     if (listed := find_frequencies(text, is_expected=True, are_fixed=True) if text else []) is None:
         cause = "this is no list of frequencies, table of WSM or Workbench report"
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
-    own = text or Text.begin("", reading)
+    own = text or Text("", reading)
     own.record.kind = "the command"
     band = reading.raster
     assert isinstance(band, Band)
@@ -119,7 +117,7 @@ def load_sites(
 ) -> tuple[Sites, list[InputWarning]]:
     """For a job whose `problem` is a table of sites. Only a network can keep other columns."""
     reading = _reading(job)
-    sites = read_sites(read_text(Path(job.problem), reading), radius, keeps_others=keeps_others)
+    sites = read_sites(read_grid(Path(job.problem), reading), radius, keeps_others=keeps_others)
     return sites, _warnings(job, reading)
 
 
@@ -128,8 +126,8 @@ def load_area(
 ) -> tuple[Sites, tuple[list[str], Places, Floats] | None, list[InputWarning]]:
     """Sites with their antennas, and the reception points if a table has them."""
     reading = _reading(job)
-    sites = read_sites(read_text(Path(job.problem), reading), has_antennas=True, keeps_others=True)
-    places = read_places(read_text(points, reading), sites.places) if points else None
+    sites = read_sites(read_grid(Path(job.problem), reading), has_antennas=True, keeps_others=True)
+    places = read_places(read_grid(points, reading), sites.places) if points else None
     return sites, places, _warnings(job, reading)
 
 

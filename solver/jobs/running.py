@@ -16,6 +16,7 @@ from solver.formats.description import doubts, summary, unused_columns
 from solver.formats.frequency_lists import write_list, write_wsm
 from solver.formats.networks.cells.sheet import own_sheet
 from solver.formats.networks.cells.table import CellTable
+from solver.formats.outputs.files import write_workbook
 from solver.formats.outputs.plans import (
     plan_sheets,
     write_assignment,
@@ -30,7 +31,6 @@ from solver.formats.outputs.reports import (
     write_error,
     write_fault,
 )
-from solver.formats.tables.workbooks.writer import write_workbook
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run

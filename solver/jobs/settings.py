@@ -9,8 +9,8 @@ from typing import Any
 
 import msgspec
 
-from solver.formats.tables.files import read_plain
-from solver.formats.tables.text import Text
+from solver.formats.sources.files import read_plain
+from solver.formats.sources.text import Text
 from solver.model.channels.bands import is_band_file
 from solver.model.errors import InputError, unknown_name
 from solver.model.settings import (

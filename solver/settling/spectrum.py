@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from solver.formats.bands import read_band
-from solver.formats.tables.reading import Reading
+from solver.formats.sources.reading import Reading
 from solver.model.arrays import Ints
 from solver.model.assignment import Assignment
 from solver.model.channels import domain

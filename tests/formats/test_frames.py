@@ -96,6 +96,12 @@ def test_a_graph_with_attributes_loops_and_lone_nodes():
         solver.from_graph(graph, separation="gaps")
 
 
+def test_a_graphs_nodes_are_labels_just_as_they_are():
+    nodes = ["A", " A", "#N/A", "'=x", "from", "Total"]
+    problem = solver.from_graph(nx.path_graph(nodes))
+    assert problem.labels == tuple(nodes) and len(problem.constraints) == 5
+
+
 def test_rows_are_those_of_the_assignment_file(tmp_path):
     command(tmp_path, "example", "gsm")
     command(tmp_path, "solve", "gsm.xlsx", "--time", 0.3, "--out", ".")

@@ -6,7 +6,7 @@ import pytest
 import solver
 from solver import InputError
 from solver.formats.sites import read_sites
-from solver.formats.tables.files import read_text
+from solver.formats.sources.files import read_grid
 from tests.commands import command
 
 
@@ -46,7 +46,7 @@ def test_a_file_is_refused_as_what_it_seems_to_be(write, name, content, words):
 
 def test_a_radius_that_may_be_grouped_is_refused(write):
     with pytest.raises(InputError, match="thousands"):
-        read_sites(read_text(write('cell,lon,lat,range\nA,8,50,"1,500"\nB,9,50,900\n')), 0)
+        read_sites(read_grid(write('cell,lon,lat,range\nA,8,50,"1,500"\nB,9,50,900\n')), 0)
 
 
 def test_a_square_without_evidence_can_be_called_a_matrix(write):
@@ -106,6 +106,6 @@ def test_the_compact_form_of_the_fcc_has_ranges(write, tmp_path):
     ],
 )
 def test_an_unlikely_quantity_names_the_likely_unit(write, content, radius, said):
-    text = read_text(write(content))
+    text = read_grid(write(content))
     assert read_sites(text, 0).radius[0] == radius
     assert [said in str(warning) for warning in text.reading.warnings] == ([True] if said else [])

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from solver.formats.networks.scan import looks_like_scan, read_scan
-from solver.formats.tables.files import read_text
+from solver.formats.networks.scan import read_scan
+from solver.formats.scans.reader import looks_like_scan
+from solver.formats.sources.files import read_grid
+from solver.formats.sources.reading import Reading
 from solver.formats.tables.headings import Statements
-from solver.formats.tables.reading import Reading
 from solver.model.channels.bands import parse_band
 from solver.model.channels.scan import in_mhz
 from solver.model.errors import InputError
@@ -80,7 +81,7 @@ FORMS = {
 
 def read(path, columns=None, **settings):
     reading = Reading(Statements.parse(columns), raster=BAND, settings=settings)
-    return read_scan(read_text(path, reading)), [warning.cause for warning in reading.finish()]
+    return read_scan(read_grid(path, reading)), [warning.cause for warning in reading.finish()]
 
 
 @pytest.mark.parametrize("name", FORMS)
@@ -89,7 +90,7 @@ def test_every_form_gives_the_same_readings(name, write):
     scan, warnings = read(path, scan_limit="-85")
     assert (scan.mhz.tolist(), scan.dbm.tolist()) == (MHZ, pytest.approx(DBM))
     assert not warnings
-    assert looks_like_scan(read_text(path, Reading(raster=BAND))) or name in ("GHz", "Anritsu")
+    assert looks_like_scan(read_grid(path, Reading(raster=BAND))) or name in ("GHz", "Anritsu")
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,7 @@ def test_a_further_column_is_named_unless_its_role_is_stated(write):
     ],
 )
 def test_other_tables_are_no_scans(content, write):
-    assert not looks_like_scan(read_text(write(content), Reading()))
+    assert not looks_like_scan(read_grid(write(content), Reading()))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 import solver
 from solver import InputError
 from solver.formats.sites import read_sites
-from solver.formats.tables.files import read_text
+from solver.formats.sources.files import read_grid
 from tests.commands import command, rows_of
 from tests.networks import SCENARIO, facts
 
@@ -160,7 +160,7 @@ def test_workbooks_prefer_a_visible_table_and_refuse_errors(tmp_path):
 
 def test_units_of_sites(write):
     content = "site,x (m),y (km),Power [W],radius_km\nA,0,0,1,2\nB,30,4,1 kW,0.5\n"
-    sites = read_sites(read_text(write(content)))
+    sites = read_sites(read_grid(write(content)))
     assert sites.position.tolist() == [[0, 0], [30, 4000]] and sites.radius.tolist() == [2000, 500]
     assert sites.power == pytest.approx([30, 60])
 

@@ -8,8 +8,8 @@ import pytest
 
 import solver
 from solver import InputError
-from solver.formats.tables.files import to_text
-from solver.formats.tables.reading import Reading
+from solver.formats.sources.files import to_grid
+from solver.formats.sources.reading import Reading
 from tests.formats.spreadsheets import book_of, ods, ods_cell, ods_row, xlsx
 
 SAMPLES = Path(__file__).parents[1] / "cli/cases/workbooks"
@@ -18,8 +18,9 @@ PLAIN = "from,to,separation\nA,B,3\nB,C,1\n"
 
 
 def shown(content):
-    text = to_text(content, "p", Reading())
-    return text.content, " ".join(map(str, text.reading.warnings))
+    grid = to_grid(content, "p", Reading())
+    rows = "".join(",".join(cells) + "\n" for _, cells in grid.records())
+    return rows, " ".join(map(str, grid.reading.warnings))
 
 
 def without_places(xml):
@@ -110,7 +111,7 @@ def test_a_computed_zero_is_a_value():
 @pytest.mark.parametrize(
     ("heading", "value", "format", "said"),
     [
-        ("from", datetime.date(2026, 1, 2), "d-mmm", "A2 holds a date or time, '2026-01-02'"),
+        ("cell", datetime.date(2026, 1, 2), "d-mmm", "A2 holds a date or time, '2026-01-02'"),
         ("site", datetime.time(1, 2), "h:mm", "A2 holds a date or time"),
         ("cell", 1.1, "General", "the number 1.1 as a label"),
         ("cell", 12000, "0.00E+00", "the number 12000 as a label"),
@@ -118,10 +119,10 @@ def test_a_computed_zero_is_a_value():
         ("cell", 12000, "General", ""),
     ],
 )
-def test_what_a_spreadsheet_made_of_a_label_is_named(heading, value, format, said):
-    book = book_of(p=[[heading, "demand"], [value, 1]])
-    book["p"]["A2"].number_format = format
-    warnings = shown(xlsx(book))[1]
+def test_what_a_spreadsheet_made_of_a_label_is_named(heading, value, format, said, write):
+    book = book_of(cells=[[heading, "name" if heading != "cell" else "demand"], [value, 1]])
+    book["cells"]["A2"].number_format = format
+    warnings = " ".join(solver.read(write(xlsx(book)), format="network").warnings)
     assert said in warnings and bool(said) == bool(warnings)
 
 
@@ -132,8 +133,8 @@ def test_a_stray_cell_in_the_farthest_corner():
         return xlsx(book_of(p=PAIRS), lambda xml: xml.replace("</sheetData>", row))
 
     assert shown(stray(" ")) == (PLAIN, "")
-    lines = shown(stray("x"))[0].splitlines()
-    assert len(lines) == 1_048_576 and lines[-1] == "," * 16_383 + "x"
+    with pytest.raises(InputError, match="line 1048576: the cell XFD1048576 stands far"):
+        shown(stray("x"))
 
 
 def test_a_hidden_table_of_a_network_counts(write):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.daemon.intake.folders import REST, WHOLE
 from solver.formats.reading import read_problem
-from solver.formats.tables.reading import Reading
+from solver.formats.sources.reading import Reading
 from solver.jobs.files import copy_plain, write_atomically
 from solver.jobs.runs import INPUT, Record, read_run, supersede
 from solver.jobs.sources import parts_in

@@ -4,8 +4,10 @@ import re
 from decimal import Decimal
 
 from solver.formats.coordinators.frequency import LOWEST_MHZ, Frequency, usual_unit
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
+from solver.formats.sources.text import Text
 from solver.formats.tables import quantities
-from solver.formats.tables.text import Text, number
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted
 
@@ -16,8 +18,11 @@ _DECIMAL_COMMA = re.compile(r"(\d{2,4})(?:,(\d{1,4}))?( ?mhz)?")
 Lines = list[tuple[int, str]]
 
 
-def find_bare(text: Text, is_expected: bool, is_plan: bool) -> list[Frequency] | None:
-    lines = [(line, own) for line, row in text.lines() if (own := row.strip(' \t,;"').lower())]
+def find_bare(text: Grid, is_expected: bool, is_plan: bool) -> list[Frequency] | None:
+    rows = (
+        text.lines() if isinstance(text, Text) else ((at, " ".join(row)) for at, row in text.rows())
+    )
+    lines = [(line, own) for line, row in rows if (own := row.strip(' \t,;"').lower())]
     unit, lines = _below_heading([row for row in lines if not row[1].startswith("```")])
     title = None
     if is_expected and len(lines) > 1 and not re.search(r"\d", lines[0][1]):
@@ -63,7 +68,7 @@ def _below_heading(lines: Lines) -> tuple[str, Lines]:
     return "", lines
 
 
-def _with_decimal_points(text: Text, lines: Lines) -> Lines:
+def _with_decimal_points(text: Grid, lines: Lines) -> Lines:
     """`470,125` has a decimal comma. On its own, `5740,5780` is two frequencies."""
     matches = [_DECIMAL_COMMA.fullmatch(content) for _, content in lines]
     if not all(matches):
@@ -78,7 +83,7 @@ def _with_decimal_points(text: Text, lines: Lines) -> Lines:
     return [(line, content.replace(",", ".")) for line, content in lines]
 
 
-def _are_whole_mhz(text: Text, values: list[Decimal], is_plan: bool, is_grid: bool) -> bool:
+def _are_whole_mhz(text: Grid, values: list[Decimal], is_plan: bool, is_grid: bool) -> bool:
     """A plan's whole numbers are channels, unless only frequencies would lie in its band."""
     if is_grid and len(set(values)) < len(values):
         return False

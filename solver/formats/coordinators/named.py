@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from solver.formats.coordinators.frequency import LOWEST_MHZ, Frequency, usual_unit
 from solver.formats.scans.reader import looks_like_scan
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_total, number
 from solver.formats.tables import headings, quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FREQUENCY, LABEL, ZONE
-from solver.formats.tables.labels import is_total, read_label
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.tables.labels import read_label
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted
 
@@ -22,10 +22,10 @@ Record = tuple[int, list[str]]
 """A line, with its name, frequency and zone."""
 
 
-def find_named(text: Text, are_fixed: bool) -> list[Frequency] | None:
+def find_named(text: Grid, are_fixed: bool) -> list[Frequency] | None:
     if looks_like_scan(text):
         return None
-    table, unit = Table.of(text), ""
+    table, unit = text, ""
     columns = Columns.find(table, (LABEL, FREQUENCY, ZONE), (FREQUENCY,))
     if columns and _is_list(columns):
         if not are_fixed:
@@ -98,7 +98,7 @@ def _find_names(columns: Columns) -> None:
             return
 
 
-def _without_header(table: Table) -> list[Record]:
+def _without_header(table: Grid) -> list[Record]:
     """Empty, unless most lines have just a name and a frequency; then all must."""
     rows = [(line, _name_and_value(table, fields)) for line, fields in table.rows()]
     records = [(line, [*pair, ""]) for line, pair in rows if pair]
@@ -109,14 +109,14 @@ def _without_header(table: Table) -> list[Record]:
             shown = quoted(" ".join(filter(None, fields)))
             if line > records[0][0] or re.search(r"\d{3}", shown):
                 cause = f"{shown} is not a name and a frequency"
-                raise table.text.error(line, cause, "Write it as Lectern,606.125")
-            table.text.warn(line, f"{shown} is left out as a title")
+                raise table.error(line, cause, "Write it as Lectern,606.125")
+            table.warn(line, f"{shown} is left out as a title")
     return records
 
 
-def _name_and_value(table: Table, fields: list[str]) -> tuple[str, str] | None:
+def _name_and_value(table: Grid, fields: list[str]) -> tuple[str, str] | None:
     filled = list(filter(None, fields))
-    if table.delimiter == " ":
+    if table.separator == " ":
         # `p edge 200 900` and the rows of a matrix have further numbers.
         match = _NAME_THEN_VALUE.fullmatch(" ".join(filled)[:200])
         has_decimals = match and re.search(r"[.,z]", match[2], re.IGNORECASE)

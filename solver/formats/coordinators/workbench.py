@@ -3,26 +3,26 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from solver.formats.coordinators.frequency import Frequency
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.formats.tables.labels import read_label
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.errors import quoted
 
 _SECTION = re.compile(r"(Primary|Backup) frequencies \((\d+)\)")
 
 
-def is_report(text: Text) -> bool:
-    return bool(re.search(r"^\W?" + _SECTION.pattern, text.content, re.MULTILINE))
+def is_report(text: Grid) -> bool:
+    return any(_SECTION.match(cells[0]) for _, cells in islice(text.every_row(","), 200) if cells)
 
 
-def read_report(text: Text) -> Iterator[Frequency]:
+def read_report(text: Grid) -> Iterator[Frequency]:
     """Channel names repeat, so each gets a number."""
     zone, section, seen = "", None, Counter[str]()
     stated, found, is_appendix = dict[int, int](), Counter[int](), False
-    for line, fields in Table.of(text).rows():
+    for line, fields in text.rows():
         values = [field for field in fields if re.fullmatch(r"[\d.,]+ ?MHz", field)]
         if fields[0].startswith("RF zone:"):
             zone, section = fields[0].removeprefix("RF zone:").strip(), None

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import islice
 
 from solver.formats.coordinators.frequency import Frequency
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.labels import read_label
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.model.errors import quoted
 
 HEADER = ["name", "type", "frequency", "tolerance", "minfrequency", "maxfrequency"]
@@ -16,11 +17,12 @@ HEADER += ["priority", "squelchlevel"]
 _SINGLE, _EXCLUDED = 0, 3
 
 
-def is_wsm(text: Text) -> bool:
-    return bool(re.search(r"(?im)^\W*" + r"\W+".join(HEADER[:5]), text.content[:2000]))
+def is_wsm(text: Grid) -> bool:
+    heads = (",".join(cells[:20]) for _, cells in islice(text.every_row(), 20))
+    return any(re.match(r"(?i)\W*" + r"\W+".join(HEADER[:5]), head) for head in heads)
 
 
-def read_wsm(text: Text, is_plan: bool) -> Iterator[Frequency]:
+def read_wsm(text: Grid, is_plan: bool) -> Iterator[Frequency]:
     for line, row in _rows(text):
         kind, name = number(row["type"]), row["name"]
         if kind == _SINGLE:
@@ -34,7 +36,7 @@ def read_wsm(text: Text, is_plan: bool) -> Iterator[Frequency]:
             text.warn(line, cause, "Give it with --blocked")
 
 
-def excluded_ranges(text: Text) -> list[tuple[Decimal, Decimal]]:
+def excluded_ranges(text: Grid) -> list[tuple[Decimal, Decimal]]:
     """In MHz. Any other file has none."""
     ranges = []
     for line, row in _rows(text) if is_wsm(text) else ():
@@ -48,9 +50,9 @@ def excluded_ranges(text: Text) -> list[tuple[Decimal, Decimal]]:
     return ranges
 
 
-def _rows(text: Text) -> Iterator[tuple[int, dict[str, str]]]:
+def _rows(text: Grid) -> Iterator[tuple[int, dict[str, str]]]:
     margin = 0
-    for line, fields in Table.of(text).rows():
+    for line, fields in text.rows():
         if HEADER[4] in (names := [field.lower() for field in fields]):
             margin = max(names.index(HEADER[4]) - 4, 0)
             continue

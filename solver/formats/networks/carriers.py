@@ -12,9 +12,9 @@ from solver.formats.assignments import deal_out
 from solver.formats.coordinators.frequency import Frequency
 from solver.formats.coordinators.wsm import excluded_ranges
 from solver.formats.networks.profiles import Profiles, asks_for_profiles, with_profiles
+from solver.formats.sources.grid import Grid
 from solver.formats.tables.carriers import Carrier
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.channels.bands import Band, parse_band
 from solver.model.channels.frequencies import Raster
@@ -27,7 +27,7 @@ USUAL_STEP = 25_000
 
 
 def carriers_problem(
-    text: Text, listed: Sequence[Frequency], are_fixed: bool = False, more: Mapping[str, int] = {}
+    text: Grid, listed: Sequence[Frequency], are_fixed: bool = False, more: Mapping[str, int] = {}
 ) -> Problem:
     """`more` counts new carriers and then spares, by the label that they are to share."""
     reading = text.reading
@@ -71,7 +71,7 @@ def carriers_problem(
     )
 
 
-def excluded_channels(text: Text, raster: Raster) -> Ints:
+def excluded_channels(text: Grid, raster: Raster) -> Ints:
     """Those in the ranges that a table of WSM excludes."""
     # Widened by a trifle, since a range of no width need not lie on the raster.
     trifle, found = Decimal("1e-9"), np.empty(0, np.int64)
@@ -81,7 +81,7 @@ def excluded_channels(text: Text, raster: Raster) -> Ints:
     return found
 
 
-def _warn_of_tuning_bands(text: Text, listed: Sequence[Frequency]) -> None:
+def _warn_of_tuning_bands(text: Grid, listed: Sequence[Frequency]) -> None:
     if tuned := [item for item in listed if item.tuning_band]:
         bands = some(dict.fromkeys(map(quoted, (item.tuning_band for item in tuned))))
         cause = f"the tuning bands {bands} are not known, so a new frequency may be out of reach"
@@ -89,7 +89,7 @@ def _warn_of_tuning_bands(text: Text, listed: Sequence[Frequency]) -> None:
         text.warn(tuned[0].line, cause, remedy)
 
 
-def _band_around(text: Text, listed: Sequence[Frequency]) -> Band:
+def _band_around(text: Grid, listed: Sequence[Frequency]) -> Band:
     hertz = [int(item.mhz * 10**6) for item in listed]
     step = math.gcd(USUAL_STEP, *(value - min(hertz) for value in hertz))
     low, high, width = (Decimal(value) / 10**6 for value in (min(hertz), max(hertz), step))

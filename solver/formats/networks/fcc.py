@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from solver.formats.problems.buffer import RuleBuffer
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
+from solver.formats.sources.grid import Grid
 from solver.model.costs import HARD
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CHANNEL
@@ -14,18 +13,17 @@ from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
 
 PARTS = ("domain", "interference_paired")
-_KEY = re.compile(r"(?im)^\W*(CO|ADJ[+-]\d)\W+(\d{1,9})\W+(\d{1,9})")
 # In North America, these channels and the next lie in different bands.
 _BAND_ENDS = (4, 6, 13)
 _WIDEST_RANGE = 100
 
 
-def read_fcc(domain: Text, paired: Text) -> Problem:
+def read_fcc(domain: Grid, paired: Grid) -> Problem:
     domain.reading.kind = "the FCC's constraints"
     domain.record.kind, paired.record.kind = "the FCC's domains", "the FCC's forbidden pairs"
     index: dict[str, int] = {}
     domains = []
-    for line, fields in Table.of(domain).rows():
+    for line, fields in domain.rows():
         words = list(filter(None, fields))
         if len(words) < 3 or words[0].upper() != "DOMAIN" or words[1] in index:
             cause = "this is no domain, or a second one of its station"
@@ -39,7 +37,7 @@ def read_fcc(domain: Text, paired: Text) -> Problem:
         raise domain.error(1, "the file is empty", "List the stations")
     rules, unknown = RuleBuffer(), dict[str, int]()
     has_ranges = _has_ranges(paired)
-    for line, fields in Table.of(paired).rows():
+    for line, fields in paired.rows():
         if len(fields) < 4 or not re.fullmatch(r"CO|ADJ[+-]\d", fields[0].upper()):
             remedy = "Write: CO or ADJ+1, channel, other channel, station, peer, ..."
             raise paired.error(line, "this is not a constraint", remedy)
@@ -72,9 +70,14 @@ def _offset(kind: str) -> int:
     return int(kind[3:] or 0)
 
 
-def _has_ranges(paired: Text) -> bool:
+def _has_ranges(paired: Grid) -> bool:
     """`CO,14,16` cannot be two equal channels: the compact form gives the ends of a range."""
-    for kind, first, second in dict.fromkeys(_KEY.findall(paired.content)):
+    heads = (
+        tuple(paired.cell(line, record, at) for at in range(3)) for line, record in paired.records()
+    )
+    for kind, first, second in dict.fromkeys(heads):
+        if not re.fullmatch(r"(?i)(CO|ADJ[+-]\d) \d{1,9} \d{1,9}", f"{kind} {first} {second}"):
+            continue
         if int(second) - int(first) != _offset(kind):
             cause = (
                 f"the channels of {kind},{first},{second} do not fit their kind, so each row's "
@@ -86,7 +89,7 @@ def _has_ranges(paired: Text) -> bool:
 
 
 def _within_range(
-    paired: Text, line: int, offset: int, low: int, high: int
+    paired: Grid, line: int, offset: int, low: int, high: int
 ) -> list[tuple[int, int]]:
     if not low <= high <= low + _WIDEST_RANGE:
         cause = f"other rows give a range of channels, but {low} to {high} is none"

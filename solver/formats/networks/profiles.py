@@ -7,12 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solver.formats.domains import Narrowing
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL, PROFILE, SPACINGS
 from solver.formats.tables.labels import read_label
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.channels import domain, grammar
 from solver.model.errors import InputError, quoted, unknown_name
@@ -45,10 +44,10 @@ class Profiles:
     tuning: dict[str, Ints] = field(default_factory=dict)
 
 
-def read_profiles(text: Text) -> Profiles:
+def read_profiles(text: Grid) -> Profiles:
     text.record.kind, found = "profiles of equipment", Profiles()
     roles, needed = (PROFILE, *SPACINGS, ALLOWED, BLOCKED, LABEL), ((PROFILE, LABEL), SPACINGS[0])
-    columns = Columns.require(Table.of(text), roles, needed, "profile,carrier,2t3o,3t3o")
+    columns = Columns.require(text, roles, needed, "profile,carrier,2t3o,3t3o")
     if not columns.has(PROFILE):
         columns.give(PROFILE, columns.all(LABEL)[0].place)
     columns.drop(LABEL)
@@ -70,7 +69,7 @@ def read_profiles(text: Text) -> Profiles:
     return found
 
 
-def parse_spacings(text: Text, line: int, given: str, name: str = "given") -> Profile:
+def parse_spacings(text: Grid, line: int, given: str, name: str = "given") -> Profile:
     # A spacing may be left out, as in `400,,100`.
     filled = re.sub(r"(?<![^,/;])\s*-?\s*(?![^,/;])", "0", given)
     try:
@@ -89,7 +88,7 @@ def parse_spacings(text: Text, line: int, given: str, name: str = "given") -> Pr
     return _profile(text, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
 
 
-def _profile(text: Text, line: int, name: str, words: list[str], units: list[str]) -> Profile:
+def _profile(text: Grid, line: int, name: str, words: list[str], units: list[str]) -> Profile:
     each = zip(words, units, _NAMES, strict=True)
     carrier, third, fifth, triple, window = (hertz(text, line, *item) for item in each)
     if not carrier:
@@ -100,7 +99,7 @@ def _profile(text: Text, line: int, name: str, words: list[str], units: list[str
     return Profile(name, (carrier, third, fifth, triple, min(window or NO_WINDOW, NO_WINDOW)))
 
 
-def hertz(text: Text, line: int, word: str, unit: str, what: str) -> int:
+def hertz(text: Grid, line: int, word: str, unit: str, what: str) -> int:
     """A bare number is in kHz. Rounded up, but for a window."""
     value, unit = quantities.split_unit(word if word not in ("", "-") else "0", unit)
     if unit not in ("", *quantities.HERTZ):
@@ -124,7 +123,7 @@ def hertz(text: Text, line: int, word: str, unit: str, what: str) -> int:
 
 def with_profiles(
     problem: Problem,
-    text: Text,
+    text: Grid,
     profiles: Profiles,
     names: Sequence[str] = (),
     zones: Sequence[str] = (),

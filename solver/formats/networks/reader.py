@@ -24,14 +24,13 @@ from solver.formats.problems.ends import KnownEnds
 from solver.formats.problems.interference import read_interference
 from solver.formats.problems.matrix.reader import read_matrix
 from solver.formats.problems.neighbours import add_neighbours, read_neighbours
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import Reading
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import carrier_headings
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FROM, TO
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.arrays import NONE
 from solver.model.costs import Costs
 from solver.model.errors import InputError, InputWarning, quoted
@@ -142,7 +141,7 @@ def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: Ru
         has_second = settings.get("second_neighbour_separation", "0") != "0"
         found.append(within_reuse_distance(cells, 0 * layers if has_second else layers))
     if "neighbours" in tables:
-        table = Table.of(text := tables["neighbours"](), ends.index)
+        table = (text := tables["neighbours"]()).expect(ends.index)
         columns = Columns.require(table, (FROM, TO), (FROM, TO), "from,to")
         found.append(read_neighbours(columns, ends))
         ends.warn_of_skipped(text)
@@ -154,7 +153,7 @@ def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: Ru
         raise InputError(cause, "Add it, as from,to; or give --reuse-distance")
 
 
-def _add_pairs(text: Text, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
+def _add_pairs(text: Grid, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
     if columns := pairs.find_pairs(text, ends.index):
         pairs.read_rows(columns, ends, rules)
         return

@@ -2,13 +2,13 @@
 
 from solver.formats.networks.profiles import hertz
 from solver.formats.scans.reader import looks_like_scan as looks_like_scan, read_levels
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
-from solver.formats.tables.text import Text
 from solver.model.channels.frequencies import GIVE_FREQUENCIES
 from solver.model.channels.scan import DEFAULT_GUARD, DEFAULT_LIMIT, Scan
 
 
-def read_scan(text: Text) -> Scan:
+def read_scan(text: Grid) -> Scan:
     text.record.kind, settings = "a scan", text.reading.settings
     if text.reading.raster is None:
         raise text.error(None, "a scan needs the channels' frequencies", GIVE_FREQUENCIES)

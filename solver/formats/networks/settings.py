@@ -4,13 +4,12 @@ from solver.formats.networks.cells.places import read_distance
 from solver.formats.networks.profiles import hertz, parse_spacings
 from solver.formats.networks.signals import parse_protection
 from solver.formats.problems.pairs import read_block, read_modulus
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import FLAGS
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import SETTING, VALUE, parse_heading
 from solver.formats.tables.quantities import channels_in
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.channels.bands import is_band_file, parse_band
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted, unknown_name
@@ -22,9 +21,9 @@ _KEYS = [name for name, setting in SETTINGS.items() if setting.is_in_sheet]
 _BY_KEY = {parse_heading(key).key: key for key in _KEYS}
 
 
-def read_settings(text: Text) -> dict[str, str]:
+def read_settings(text: Grid) -> dict[str, str]:
     """Checked, but still as text. A band among them becomes that of the reading."""
-    text.record.kind, table = "settings", Table.of(text)
+    text.record.kind, table = "settings", text
     columns = Columns.find(table, (SETTING, VALUE), (SETTING, VALUE))
     found: dict[str, tuple[int, str]] = {}
     for line, fields in table.rows():
@@ -61,7 +60,7 @@ def read_settings(text: Text) -> dict[str, str]:
     return settings
 
 
-def _checked(text: Text, line: int, key: str, value: str) -> str:
+def _checked(text: Grid, line: int, key: str, value: str) -> str:
     holds = SETTINGS[key].holds
     if holds is Holds.BAND:
         if is_band_file(value):

@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.formats.problems.ends import KnownEnds, costs, values
 from solver.formats.sites import POSITION
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import LABEL, LEVEL, POINT, SERVER, WEIGHT
@@ -23,8 +24,6 @@ from solver.formats.tables.labels import (
     without_lines,
     without_total_pairs,
 )
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Floats, Ints
 from solver.model.channels.grammar import parse_numbers
 from solver.model.costs import Costs
@@ -37,7 +36,7 @@ from solver.model.rules.coverage import NOTHING, Coverage
 class Points:
     """Those of the table `points`; without one, they are numbered as `signals` names them."""
 
-    text: Text | None = None
+    text: Grid | None = None
     index: dict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
     lines: list[int] = field(default_factory=list)
     weight: list[Costs] = field(default_factory=list)
@@ -45,7 +44,7 @@ class Points:
     positions: dict[str, list[str]] = field(default_factory=dict)
 
 
-def parse_protection(text: Text, line: int, given: str) -> tuple[float, ...]:
+def parse_protection(text: Grid, line: int, given: str) -> tuple[float, ...]:
     try:
         ratios = parse_numbers(given, "protection", "dB")
     except InputError as error:
@@ -56,22 +55,22 @@ def parse_protection(text: Text, line: int, given: str) -> tuple[float, ...]:
     return tuple(ratios)
 
 
-def read_points(text: Text, ends: KnownEnds) -> Points:
+def read_points(text: Grid, ends: KnownEnds) -> Points:
     text.record.kind, points = "reception points", Points(text, {})
-    refuse_above(text.content.count("\n") - 100, MAX_POINTS, "points")
+    refuse_above(text.height - 100, MAX_POINTS, "points")
     roles = (POINT, WEIGHT, *POSITION, SERVER)
-    columns = Columns.require(Table.of(text), roles, [POINT], "point,weight,x,y")
+    columns = Columns.require(text, roles, [POINT], "point,weight,x,y")
     kept = [role for role in POSITION if columns.has(role)]
     points.positions = {role.name: [] for role in kept}
     weigh = partial(_weight, is_given=columns.has(WEIGHT))
     blocks = list(columns.blocks(POINT, WEIGHT, SERVER, *kept))
     every = [line for lines, _ in blocks for line in lines]
-    names, weights = ([word.strip() for _, own in blocks for word in own[at]] for at in (0, 1))
+    names, weights = ([word for _, own in blocks for word in own[at]] for at in (0, 1))
     totals = find_totals(text, every, names, weights, weights)
     for block in blocks:
         lines, (names, weights, cells, *places) = without_lines(block, totals)
         for line, name in zip(lines, names, strict=True):
-            label = read_label(name.strip())
+            label = read_label(name)
             if not label or label in points.index or label[0] == "#":
                 _check_point(text, line, label, points)
             points.index[label] = len(points.index)
@@ -79,30 +78,30 @@ def read_points(text: Text, ends: KnownEnds) -> Points:
         points.weight.append(costs(text, lines, weights, weigh))
         points.server += values(text, lines, cells, partial(_cell, ends)).astype(int).tolist()
         for column, own in zip(points.positions.values(), places, strict=True):
-            column += map(str.strip, own)
+            column += own
     ends.finder.account(text)
     return points
 
 
-def _check_point(text: Text, line: int, label: str, points: Points) -> None:
+def _check_point(text: Grid, line: int, label: str, points: Points) -> None:
     text.refuse_error_cell(line, label)
     if not label or label in points.index:
         cause = f"the point {quoted(label)} is unnamed or stands twice"
         raise text.error(line, cause, "Give each a label of its own")
 
 
-def _weight(text: Text, line: int, word: str, is_given: bool) -> Decimal | int:
+def _weight(text: Grid, line: int, word: str, is_given: bool) -> Decimal | int:
     return text.decimal(line, word, "the weight", MAX_PENALTY) if word or is_given else 1
 
 
-def _cell(ends: KnownEnds, text: Text, line: int, word: str) -> int:
+def _cell(ends: KnownEnds, text: Grid, line: int, word: str) -> int:
     text.refuse_error_cell(line, word)
     return ends.number(text, word) if word else NONE
 
 
-def read_signals(text: Text, ends: KnownEnds, demand: Ints, points: Points) -> Coverage:
+def read_signals(text: Grid, ends: KnownEnds, demand: Ints, points: Points) -> Coverage:
     text.record.kind, settings = "signals at points", text.reading.settings
-    refuse_above(text.content.count("\n") - 100, MAX_SIGNALS, "signals")
+    refuse_above(text.height - 100, MAX_SIGNALS, "signals")
     if len(ends.index) < len(demand):
         raise text.error(None, "cells with groups cannot have signals", "Give each cell one row")
     if "protection" not in settings:
@@ -140,14 +139,14 @@ def read_signals(text: Text, ends: KnownEnds, demand: Ints, points: Points) -> C
     return rule
 
 
-def _links(text: Text, ends: KnownEnds, points: Points) -> tuple[Ints, Ints, Floats, Ints]:
+def _links(text: Grid, ends: KnownEnds, points: Points) -> tuple[Ints, Ints, Floats, Ints]:
     roles = (POINT, LEVEL, SERVER)
-    columns = Columns.require(Table.of(text), (*roles, LABEL), roles, "point,cell,dbm")
+    columns = Columns.require(text, (*roles, LABEL), roles, "point,cell,dbm")
     columns.drop(LABEL)
     unit = quantities.unit_of(text, columns.line, columns.first(LEVEL), quantities.POWER_UNITS)
     finder, parts, has_unit = LabelFinder(points.index), [], unit not in ("", "dB", "dBm")
 
-    def number(text: Text, line: int, word: str) -> int:
+    def number(text: Grid, line: int, word: str) -> int:
         text.refuse_error_cell(line, word)
         label = finder.resolve(word) if points.text else read_label(word)
         if not label:
@@ -177,7 +176,7 @@ def _links(text: Text, ends: KnownEnds, points: Points) -> tuple[Ints, Ints, Flo
     return point, cell, dbm, line
 
 
-def _levels(text: Text, lines: Sequence[int], fields: list[str], unit: str) -> Floats:
+def _levels(text: Grid, lines: Sequence[int], fields: list[str], unit: str) -> Floats:
     """Measured values are all different, so plain ones are converted in one go."""
     if unit in ("", "dBm") and not "".join(fields).encode().translate(None, b"0123456789.-"):
         with contextlib.suppress(ValueError):
@@ -197,7 +196,7 @@ def _strongest(size: int, point: Ints, cell: Ints, dbm: Floats, demand: Ints) ->
     return server
 
 
-def _warn_of_silence(rule: Coverage, text: Text, lines: list[int]) -> None:
+def _warn_of_silence(rule: Coverage, text: Grid, lines: list[int]) -> None:
     hears = np.bincount(rule.point, minlength=len(rule)) > 0
     for is_silent, what in ((~hears, "nothing"), (hears & (rule.signal == NOTHING), "no own cell")):
         if len(found := np.flatnonzero(is_silent)):

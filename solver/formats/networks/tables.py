@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from pathlib import PurePosixPath
 
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.text import Text
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import Reading
 from solver.model.errors import InputError, InputWarning, quoted, some
 
-Tables = dict[str, Callable[[], Text]]
+Tables = dict[str, Callable[[], Grid]]
 """Each is read when it is asked for."""
 
 NAMES = (

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from solver.formats.domains import domain_fields
+from solver.formats.outputs.files import write_csv, write_workbook
 from solver.formats.outputs.plans import MOST_CARRIER_COLUMNS, carrier_columns
 from solver.formats.problems.pair_rows import pair_rows
+from solver.formats.sources.source import number
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.table import write_csv
-from solver.formats.tables.text import number
-from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE
 from solver.model.assignment import StartFile
 from solver.model.channels.bands import Band, is_band_file

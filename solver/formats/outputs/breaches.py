@@ -3,9 +3,8 @@
 import sys
 from collections.abc import Iterator
 
+from solver.formats.outputs.files import write_csv, write_workbook
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.table import write_csv
-from solver.formats.tables.workbooks.writer import write_workbook
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.checker import score

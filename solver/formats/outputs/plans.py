@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from solver.formats.outputs.files import write_csv
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.table import write_csv
 from solver.model.arrays import NONE, Floats
 from solver.model.assignment import Assignment
 from solver.model.rules.coverage import Coverage

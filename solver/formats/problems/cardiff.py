@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
-from solver.formats.tables.text import Text
+from solver.formats.sources.text import Text
 from solver.model.arrays import Ints
 from solver.model.base import BaseProblem
 from solver.model.costs import PLAIN
@@ -16,7 +16,7 @@ from solver.model.problem import Problem
 
 def read_cardiff(text: Text) -> Problem:
     rows, largest = RowBuffer(), -1
-    for block in text.blocks():
+    for block in text.passages():
         columns = plain_numbers(block.content, {2: "R", 3: ">"})
         if columns is not None and len(columns) in (3, 4) and _is_in_range(columns):
             a, b, separation, *penalty = columns
@@ -24,7 +24,13 @@ def read_cardiff(text: Text) -> Problem:
             largest = max(largest, int(columns[:2].max()))
         else:
             largest = max(
-                [largest, *(_read_line(block, line, words, rows) for line, words in block.words())]
+                [
+                    largest,
+                    *(
+                        _read_line(text, line, words, rows)
+                        for line, words in text.words(passages=[block])
+                    ),
+                ]
             )
     if not rows:
         raise text.error(1, "the file is empty", "Write a constraint on each line")

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer
-from solver.formats.tables.text import Text
+from solver.formats.sources.text import Text
 from solver.model.arrays import NONE, Ints
 from solver.model.assignment import StartFile
 from solver.model.costs import HARD, PLAIN, Costs

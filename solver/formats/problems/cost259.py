@@ -9,7 +9,7 @@ from itertools import combinations, product
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer
-from solver.formats.tables.text import Text
+from solver.formats.sources.text import Text
 from solver.model.arrays import Ints
 from solver.model.costs import EXACTLY, HARD
 from solver.model.errors import quoted, some

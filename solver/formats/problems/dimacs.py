@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
-from solver.formats.tables.text import Text
+from solver.formats.sources.text import Passage, Text
 from solver.model.base import BaseProblem
 from solver.model.limits import MAX_CONSTRAINTS, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.problem import Problem
@@ -22,7 +22,7 @@ def read_dimacs(text: Text) -> Problem:
             raise text.error(line, cause, "Number the vertices from 1, after the p line")
         return number - 1
 
-    def is_taken_whole(block: Text) -> bool:
+    def is_taken_whole(block: Passage) -> bool:
         columns = plain_numbers(block.content, {0: "e"})
         if columns is None or len(columns) not in (2, 3) or columns.max() > MAX_SEPARATION:
             return False
@@ -31,8 +31,8 @@ def read_dimacs(text: Text) -> Problem:
         rows.extend(columns[0] - 1, columns[1] - 1, columns[2] if len(columns) == 3 else 1)
         return True
 
-    others = (block for block in text.blocks() if not is_taken_whole(block))
-    for line, words in (entry for block in others for entry in block.words(COMMENTS)):
+    others = (block for block in text.passages() if not is_taken_whole(block))
+    for line, words in text.words(COMMENTS, others):
         kind = words[0].lower()
         if kind == "e" and len(words) in (3, 4):
             separation = (

@@ -8,8 +8,8 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
+from solver.formats.sources.grid import Grid
 from solver.formats.tables.labels import LabelFinder, read_label
-from solver.formats.tables.text import Text, is_error_cell
 from solver.model.arrays import NONE, Floats, Ints, offsets, ranges
 from solver.model.costs import Costs
 from solver.model.errors import InputError, counted, quoted, some
@@ -28,18 +28,18 @@ class Ends:
     def __init__(self) -> None:
         self.index: dict[str, int] = defaultdict(count().__next__)
 
-    def number(self, text: Text, label: str) -> int:
+    def number(self, text: Grid, label: str) -> int:
         refuse_above(len(self.index), MAX_TRANSMITTERS, "transmitters")
         return self.index[read_label(label)]
 
     def of(
-        self, text: Text, lines: Sequence[int], first: list[str], second: list[str]
+        self, text: Grid, lines: Sequence[int], first: list[str], second: list[str]
     ) -> tuple[Ints, Ints]:
         fields = [""] * (2 * len(lines))
         fields[::2], fields[1::2] = first, second
 
-        def read(text: Text, line: int, word: str) -> int:
-            if word[:1] in "#E" and is_error_cell(word):
+        def read(text: Grid, line: int, word: str) -> int:
+            if word[:1] in "#E":
                 text.refuse_error_cell(line, word)
             if not word:
                 raise text.error(line, "a transmitter is missing", "Name both ends of each pair")
@@ -49,7 +49,7 @@ class Ends:
         return a, b
 
     def cells(
-        self, text: Text, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
+        self, text: Grid, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
     ) -> tuple[Ints, Ints, Ints]:
         """For each pair of cells that the rows mean: its row, and the two cells."""
         return np.arange(len(a)), a, b
@@ -75,7 +75,7 @@ class KnownEnds(Ends):
         self._members, self._first = np.argsort(owner, kind="stable"), offsets(np.bincount(owner))
         self._groups = np.array([group.casefold() for group in groups])
 
-    def number(self, text: Text, label: str) -> int:
+    def number(self, text: Grid, label: str) -> int:
         if (found := self.finder.resolve(label)) is not None:
             return self.index[found]
         if self._outside == "skip":
@@ -86,7 +86,7 @@ class KnownEnds(Ends):
             remedy += "; --skip-outside passes over the rows of all such cells"
         raise text.error(0, f"{quoted(label)} is not in the table cells", remedy)
 
-    def warn_of_skipped(self, text: Text) -> None:
+    def warn_of_skipped(self, text: Grid) -> None:
         if self._skipped:
             names = f"{counted(len(self._skipped), 'cell')}: {some(map(quoted, self._skipped))}"
             text.warn(None, f"passed over, as not in the table cells, the rows of {names}")
@@ -96,14 +96,14 @@ class KnownEnds(Ends):
         return self._owner[cells]
 
     def of(
-        self, text: Text, lines: Sequence[int], first: list[str], second: list[str]
+        self, text: Grid, lines: Sequence[int], first: list[str], second: list[str]
     ) -> tuple[Ints, Ints]:
         ends = super().of(text, lines, first, second)
         self.finder.account(text)
         return ends
 
     def cells(
-        self, text: Text, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
+        self, text: Grid, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
     ) -> tuple[Ints, Ints, Ints]:
         inside = np.flatnonzero((a != NONE) & (b != NONE))
         if len(self._members) == len(self.index) and not any(map(any, groups)):
@@ -115,7 +115,7 @@ class KnownEnds(Ends):
         row, ends = row[pair], (self._members[ours[pair]], self._members[theirs])
         keep, is_whole = np.ones(len(row), bool), np.ones(len(row), bool)
         for cell, names in zip(ends, groups, strict=False):
-            wanted = np.array([read_label(name.strip()).casefold() for name in names])[row]
+            wanted = np.array([read_label(name).casefold() for name in names])[row]
             keep &= (wanted == "") | (wanted == self._groups[cell])
             is_whole &= wanted == ""
         # Within one label, each two groups are met in both orders.
@@ -127,10 +127,10 @@ class KnownEnds(Ends):
 
 
 def values(
-    text: Text,
+    text: Grid,
     lines: Sequence[int] | Ints,
     fields: list[str],
-    read: Callable[[Text, int, str], float],
+    read: Callable[[Grid, int, str], float],
 ) -> Floats:
     """A column of a block."""
     distinct, index = distinct_values(text, lines, fields, read)
@@ -138,23 +138,23 @@ def values(
 
 
 def distinct_values(
-    text: Text, lines: Sequence[int] | Ints, fields: list[str], read: Callable[[Text, int, str], T]
+    text: Grid, lines: Sequence[int] | Ints, fields: list[str], read: Callable[[Grid, int, str], T]
 ) -> tuple[list[T], Ints]:
     """With each field's place among them. Each is read once, which makes millions of rows quick."""
     place, distinct = {field: index for index, field in enumerate(dict.fromkeys(fields))}, []
     for field in place:
         try:
-            distinct.append(read(text, 0, field.strip()))
+            distinct.append(read(text, 0, field))
         except InputError as error:
             raise text.error(int(lines[fields.index(field)]), error.cause, error.remedy) from None
     return distinct, np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
 
 
 def costs(
-    text: Text,
+    text: Grid,
     lines: Sequence[int],
     fields: list[str],
-    read: Callable[[Text, int, str], Decimal | int],
+    read: Callable[[Grid, int, str], Decimal | int],
 ) -> Costs:
     """A column of costs. Measured ones are all different, so plain ones are converted in one go."""
     if not text.has_decimal_commas and (found := _plain_costs(fields)):

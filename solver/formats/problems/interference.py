@@ -9,6 +9,8 @@ import numpy as np
 
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends, costs, distinct_values
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import (
@@ -23,8 +25,6 @@ from solver.formats.tables.headings import (
     SEPARATION,
     TO,
 )
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.model.arrays import Ints
 from solver.model.costs import HARD, Costs
 from solver.model.errors import quoted
@@ -48,7 +48,7 @@ def is_interference(columns: Columns) -> bool:
 class Interference:
     """A row for each pair of cells, in rising order."""
 
-    text: Text
+    text: Grid
     pair: Ints
     line: Ints
     co: Costs
@@ -85,12 +85,12 @@ class Interference:
         return kept
 
 
-def read_interference(text: Text, ends: Ends) -> Interference:
+def read_interference(text: Grid, ends: Ends) -> Interference:
     text.record.kind = "an interference table"
-    table = Table.of(text, set(ends.index))
+    table = text.expect(set(ends.index))
     needed, usual = (FROM, TO, (CO, RATIO, LEVEL)), "serving,interfering,co,adjacent"
     columns = Columns.require(table, (*_ROLES, RATIO, LEVEL), needed, usual)
-    readers: list[Callable[[Text, Sequence[int], list[str], str], Costs]] = [_share_costs] * 2
+    readers: list[Callable[[Grid, Sequence[int], list[str], str], Costs]] = [_share_costs] * 2
     if _has_levels(columns):
         readers[0] = partial(_converted, _cost_of_level)
     elif _has_ratios(columns):
@@ -184,13 +184,13 @@ def _has_ratios(columns: Columns) -> bool:
     return True
 
 
-def _share_costs(text: Text, lines: Sequence[int], words: list[str], what: str) -> Costs:
+def _share_costs(text: Grid, lines: Sequence[int], words: list[str], what: str) -> Costs:
     return costs(text, lines, words, partial(quantities.share, what=what))
 
 
 def _converted(
-    cost: Callable[[Text, int, str], Decimal],
-    text: Text,
+    cost: Callable[[Grid, int, str], Decimal],
+    text: Grid,
     lines: Sequence[int],
     words: list[str],
     what: str,
@@ -199,7 +199,7 @@ def _converted(
     return Costs.of(distinct)[index]
 
 
-def _cost_of_level(text: Text, line: int, word: str) -> Decimal:
+def _cost_of_level(text: Grid, line: int, word: str) -> Decimal:
     """To six digits."""
     if not word:
         return Decimal(0)
@@ -209,7 +209,7 @@ def _cost_of_level(text: Text, line: int, word: str) -> Decimal:
     return Decimal(f"{10 ** ((level - _BUSY) / 10):.6g}")
 
 
-def _cost_of_ratio(text: Text, line: int, word: str) -> Decimal:
+def _cost_of_ratio(text: Grid, line: int, word: str) -> Decimal:
     """Powers add up, and decibels do not. To six digits."""
     if not word:
         return Decimal(0)

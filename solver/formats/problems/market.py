@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from solver.formats.problems.buffer import RowBuffer
+from solver.formats.sources.text import Text
 from solver.formats.tables import quantities
-from solver.formats.tables.text import Text
 from solver.model.limits import MAX_CONSTRAINTS, MAX_TRANSMITTERS
 from solver.model.problem import Problem
 

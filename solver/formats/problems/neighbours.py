@@ -7,10 +7,10 @@ import numpy as np
 
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns
 from solver.formats.tables.headings import FROM, TO
-from solver.formats.tables.text import Text
 from solver.model.arrays import Ints, pairs_alike
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS
@@ -30,7 +30,7 @@ def read_neighbours(columns: Columns, ends: Ends) -> tuple[Ints, Ints]:
     return ends.cells(text, (), a, b)[1:]
 
 
-def add_neighbours(text: Text, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> None:
+def add_neighbours(text: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> None:
     """Neighbours, and the neighbours of one cell, keep the separations of the settings."""
     settings, rules.has_neighbours = {"neighbour_separation": "1"} | text.reading.settings, True
     a, b = _distinct(a, b, ends)
@@ -74,9 +74,9 @@ def one_pair_a_row(
 
     A cell without any is paired with itself.
     """
-    known, found = (known or set()) | set(map(str.strip, fields[0])), []
+    known, found = (known or set()) | set(fields[0]), []
     for line, *row in zip(lines, *fields, strict=True):
-        others = [name for field in (row[1], *row[width:]) for name in _names(field.strip(), known)]
+        others = [name for field in (row[1], *row[width:]) for name in _names(field, known)]
         found += [(line, row[0], other, *row[2:width]) for other in others or row[:1]]
     numbers, *columns = map(list, zip(*found, strict=True))
     return numbers, columns

@@ -5,8 +5,8 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from solver.formats.outputs.files import write_csv
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.table import write_csv
 from solver.model.base import BaseProblem
 from solver.model.costs import PLAIN
 

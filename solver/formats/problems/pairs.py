@@ -13,6 +13,8 @@ from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends, costs, distinct_values, values
 from solver.formats.problems.interference import is_interference, read_interference
 from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row, read_neighbours
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Columns, missing_header
 from solver.formats.tables.headings import (
@@ -31,8 +33,6 @@ from solver.formats.tables.headings import (
 )
 from solver.formats.tables.labels import is_unnamed, warn_of_kept_totals
 from solver.formats.tables.quantities import Separation
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.errors import quoted, some
@@ -51,12 +51,11 @@ _RELATIONS |= dict.fromkeys(["exactly", "=", "'=", "==", "exact", "duplex"], (EX
 _RELATIONS |= {name: (OVERLAP, clearance) for clearance, name in enumerate(RELATIONS, 1)}
 # What programs for graphs and tables call the one number on an edge.
 _EDGE_VALUES = ("weight", "value", "distance", "dist", "freq", "d", "w", "s", "c", "x", "0")
-_NETWORKX = re.compile(r" \{(?:'\w+': ([^,{}]+))?\}$", re.MULTILINE)
 
 
-def find_pairs(text: Text, labels: Container[str] = ()) -> Columns | None:
+def find_pairs(text: Grid, labels: Container[str] = ()) -> Columns | None:
     """The header of a list of pairs, unless the same words are the labels of a matrix."""
-    columns = Columns.find(Table.of(text, labels), ROLES, (FROM, TO))
+    columns = Columns.find(text.expect(labels), ROLES, (FROM, TO))
     if columns is None or (columns.has(SEPARATION) and columns.all(FROM)[0].key == "from"):
         return columns
     rows, ends = columns.sample(), [columns.all(role)[0] for role in (FROM, TO)]
@@ -73,11 +72,9 @@ def find_pairs(text: Text, labels: Container[str] = ()) -> Columns | None:
     return columns if ends[0].key + ends[1].key in ("uv", "ij") and not is_square else None
 
 
-def find_bare_pairs(text: Text) -> Columns | None:
+def find_bare_pairs(text: Grid) -> Columns | None:
     """Rows of two labels and perhaps a number, under no header."""
-    if _NETWORKX.search(text.content[:1000]):
-        text.content = _NETWORKX.sub(lambda match: f" {match[1] or 1}", text.content)
-    table = Table.of(text)
+    table = text
     rows = list(takewhile(lambda row: len(row[1]) < 100, islice(table.rows(), 50)))
     while rows and sum(map(bool, rows[0][1])) == 1:
         del rows[0]
@@ -119,7 +116,7 @@ def has_likely_ends(columns: Columns) -> bool:
     return comes_again or max(numbers) <= 2 * len(numbers)
 
 
-def _counts_edges(table: Table, first: tuple[int, list[str]]) -> bool:
+def _counts_edges(table: Grid, first: tuple[int, list[str]]) -> bool:
     """Whether the first row is the number of vertices and that of the rows below."""
     line, fields = first
     if not (fields[0].isdecimal() and fields[1].isdecimal() and len(fields[1]) < 10):
@@ -131,14 +128,14 @@ def _counts_edges(table: Table, first: tuple[int, list[str]]) -> bool:
     )
 
 
-def read_pairs(text: Text) -> Problem:
+def read_pairs(text: Grid) -> Problem:
     if columns := find_pairs(text):
         return _read(columns)
     if columns := find_bare_pairs(text):
         cause = f"there is no header, so each row is read as {','.join(columns.headings)}"
         text.warn(columns.line + 1, cause, "Add a header; --format matrix forces a matrix")
         return _read(columns)
-    raise missing_header(Table.of(text), ROLES, (FROM, TO, SEPARATION), _USUAL)
+    raise missing_header(text, ROLES, (FROM, TO, SEPARATION), _USUAL)
 
 
 def _read(columns: Columns) -> Problem:
@@ -205,7 +202,7 @@ class _Rows(NamedTuple):
 
 
 def _require_one_rule(
-    text: Text, lines: Sequence[int], rows: _Rows, is_self: Flags, has_demands: bool
+    text: Grid, lines: Sequence[int], rows: _Rows, is_self: Flags, has_demands: bool
 ) -> None:
     is_other, is_banned = rows.relation > EXACT, (rows.ours != NONE) | (rows.theirs != NONE)
     is_rule = (rows.separation > 0) | is_other | is_banned
@@ -303,33 +300,33 @@ def _has_rules(columns: Columns) -> bool:
     return columns.has(PENALTY)
 
 
-def _separation(text: Text, line: int, field: str, unit: str) -> Separation:
+def _separation(text: Grid, line: int, field: str, unit: str) -> Separation:
     return quantities.separation(text, line, field, unit) if field else Separation(NONE)
 
 
-def _channel(text: Text, line: int, field: str, unit: str) -> float:
+def _channel(text: Grid, line: int, field: str, unit: str) -> float:
     return quantities.channel(text, line, field, unit) if field else NONE
 
 
-def _penalty(text: Text, line: int, field: str) -> Decimal | int:
+def _penalty(text: Grid, line: int, field: str) -> Decimal | int:
     if field.lower() in ("", "hard", "inf"):
         return HARD if field else PLAIN
     return text.decimal(line, field.removesuffix("%"), "the penalty", MAX_PENALTY)
 
 
-def read_modulus(text: Text, line: int, word: str) -> int:
+def read_modulus(text: Grid, line: int, word: str) -> int:
     if (modulus := text.whole(line, word, "the modulus", MAX_MODULUS)) < 2:
         raise text.error(line, f"no two channels differ modulo {modulus}", "Give 2 or more")
     return modulus
 
 
-def read_block(text: Text, line: int, word: str) -> int:
+def read_block(text: Grid, line: int, word: str) -> int:
     if not (size := text.whole(line, word, "the size of a block", MAX_MODULUS)):
         raise text.error(line, "the size of a block is 0", "Give 1 or more; 3 is an SSS group")
     return size
 
 
-def _relation(text: Text, line: int, field: str) -> tuple[int, int]:
+def _relation(text: Grid, line: int, field: str) -> tuple[int, int]:
     if modulo := re.fullmatch(r"(?:mod(?:ulo)?|%)[ _]*(\S+)", field, re.IGNORECASE):
         return MODULO, read_modulus(text, line, modulo[1])
     if block := re.fullmatch(r"block[ _]*(\S+)", field, re.IGNORECASE):

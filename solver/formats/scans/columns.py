@@ -8,8 +8,8 @@ from solver.formats.scans.layout import HIGHEST_LEVEL, Column, Layout, find_layo
 from solver.formats.scans.rows import NOT_MEASURED, Row, split_unit
 from solver.formats.scans.traces import Trace
 from solver.formats.scans.units import in_dbm, unit_in, usual_unit
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
-from solver.formats.tables.text import Text
 from solver.model.arrays import Floats
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import counted, quoted
@@ -18,7 +18,7 @@ _AFTER_WSM_READINGS = ("Marker", "Scales")
 _SAME_UNITS = "Export all its traces in the same units"
 
 
-def read_columns(text: Text, rows: list[Row]) -> list[Trace]:
+def read_columns(text: Grid, rows: list[Row]) -> list[Trace]:
     rows = _without_wsm_footer(rows)
     layout = find_layout(text, rows)
     readings = _readings(text, rows, layout)
@@ -51,7 +51,7 @@ def _without_wsm_footer(rows: list[Row]) -> list[Row]:
     return kept
 
 
-def _readings(text: Text, rows: list[Row], layout: Layout) -> list[Row]:
+def _readings(text: Grid, rows: list[Row], layout: Layout) -> list[Row]:
     """Damaged ones are among them, so that they are refused and not taken for settings."""
     axis, level = layout.pairs[0]
     first = next(at for at, row in enumerate(rows) if row is layout.sample[0])
@@ -94,7 +94,7 @@ def _interrupts(three: list[Row], layout: Layout) -> bool:
     return _is_reading(three[0], layout) and _is_reading(three[2], layout)
 
 
-def _require_same_units(text: Text, header: Row, layout: Layout) -> None:
+def _require_same_units(text: Grid, header: Row, layout: Layout) -> None:
     for column in (column for pair in layout.pairs for column in pair):
         unit = unit_in(header.field(column.place))
         if unit and unit != column.unit and not header.stated_unit:
@@ -102,7 +102,7 @@ def _require_same_units(text: Text, header: Row, layout: Layout) -> None:
             raise text.error(header.line, cause, _SAME_UNITS)
 
 
-def _frequencies(text: Text, rows: list[Row], axis: Column) -> Floats:
+def _frequencies(text: Grid, rows: list[Row], axis: Column) -> Floats:
     usual = axis.unit or usual_unit(text, (row.value(axis.place) or 0 for row in rows))
     mhz = []
     for row in rows:
@@ -122,7 +122,7 @@ def _are_units_apart(first: float, second: float) -> bool:
     return low > 0 and (500 < high / low < 2e3 or 5e5 < high / low < 2e6)
 
 
-def _trace(text: Text, rows: list[Row], mhz: Floats, column: Column) -> Trace:
+def _trace(text: Grid, rows: list[Row], mhz: Floats, column: Column) -> Trace:
     levels = np.array([row.level(text, column.place) for row in rows])
     units = np.array([split_unit(row.field(column.place))[1] or column.unit for row in rows])
     for unit in np.unique(units).tolist():

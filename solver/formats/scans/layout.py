@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from solver.formats.scans.rows import Row, StatedUnits, split_unit
 from solver.formats.scans.units import EXPORT_DBM, is_unit, unit_in
+from solver.formats.sources.grid import Grid
 from solver.formats.tables.columns import warn_of_unused
 from solver.formats.tables.headings import FREQUENCY, IGNORE, LEVEL, parse_heading
-from solver.formats.tables.text import Text
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted
 
@@ -54,7 +54,7 @@ class Layout(NamedTuple):
     """Each column of levels, with that of its frequencies."""
 
 
-def find_layout(text: Text, rows: list[Row]) -> Layout:
+def find_layout(text: Grid, rows: list[Row]) -> Layout:
     sample = _sample(text, rows)
     stated = StatedUnits.of(text, (row for row in rows if len(row.numeric) < 2))
     header = _header([row for row in rows if row.line < sample[0].line], sample[0])
@@ -78,7 +78,7 @@ def _in(column: Column, stated: str) -> Column:
     return column._replace(unit=stated) if stated and column.unit in ("", "dB") else column
 
 
-def _sample(text: Text, rows: list[Row]) -> list[Row]:
+def _sample(text: Grid, rows: list[Row]) -> list[Row]:
     shaped: dict[tuple[int, ...], list[Row]] = {}
     for row in rows:
         if len(places := row.numeric) > 1 and not row.is_comment:
@@ -136,7 +136,7 @@ def names_frequency(heading: str) -> bool:
     return bool(_FREQUENCY.search(heading)) or parse_heading(heading).key in FREQUENCY.keys
 
 
-def _by_heading(text: Text, header: Row | None, sample: list[Row], place: int) -> Column:
+def _by_heading(text: Grid, header: Row | None, sample: list[Row], place: int) -> Column:
     heading, first = header.field(place) if header else "", sample[0]
     beside = first.field(place + 1)
     unit = split_unit(first.field(place))[1] or unit_in(heading)
@@ -188,7 +188,7 @@ def _counts_rows(values: list[float]) -> bool:
     )
 
 
-def _account(text: Text, header: Row | None, columns: list[Column], sample: list[Row]) -> None:
+def _account(text: Grid, header: Row | None, columns: list[Column], sample: list[Row]) -> None:
     line, uses = (header or sample[0]).line, {column.use for column in columns}
     if Use.FREQUENCY not in uses:
         raise text.error(line, "no column of the scan holds frequencies", HEAD_THEM)

@@ -1,7 +1,8 @@
 """From a scan of any shape to one level for each frequency."""
 
+import copy
 import re
-from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from solver.formats.scans.rows import read_rows
 from solver.formats.scans.sweeps import RTL_POWER, find_hops, find_waterfall
 from solver.formats.scans.traces import Trace, maximum
 from solver.formats.scans.units import EXPORT_DBM, UNCALIBRATED
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.text import Text
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import FileRecord, Reading
+from solver.formats.sources.text import Text
 from solver.model.arrays import Floats
 from solver.model.errors import InputError
 
@@ -26,18 +28,17 @@ _MARKS = re.compile(rf"{workbench.MARK}|RF level \(%\)|RF Explorer CSV")
 _MAY_HAVE_LEVELS = re.compile(r"(?<![\w.])[-\u2212]\d|dB|\bmW", re.IGNORECASE)
 
 
-def looks_like_scan(text: Text) -> bool:
+def looks_like_scan(text: Grid) -> bool:
     """By its first lines alone, and with no warning or note."""
-    head = text.content[:_HEAD]
-    if _MARKS.search(head):
+    rows = [" ".join(cells) for _, cells in islice(text.every_row(), 300)]
+    if _MARKS.search(head := "\n".join(rows)):
         return True
     if not _MAY_HAVE_LEVELS.search(head):
         return False
-    if len(text.content) > _HEAD:
-        head = head.rpartition("\n")[0] or head.rpartition(",")[0]
-    trial = replace(Text.begin(text.name, Reading()), content=head, delimiter=text.delimiter)
+    trial = copy.copy(text)
+    trial.reading, trial.record = Reading(), FileRecord(text.name)
     try:
-        traces = _traces(trial)
+        traces = _traces(trial, 300)
     except InputError:
         return False
     if traces[0].unit == RTL_POWER:
@@ -48,7 +49,7 @@ def looks_like_scan(text: Text) -> bool:
     return bool(is_radio and not is_named)
 
 
-def read_levels(text: Text, limit: float | None) -> tuple[Floats, Floats]:
+def read_levels(text: Grid, limit: float | None) -> tuple[Floats, Floats]:
     """MHz in rising order, and dBm. With a `limit` on their scale, levels may be uncalibrated."""
     traces = _traces(text)
     mhz, dbm = maximum(traces)
@@ -67,12 +68,12 @@ def read_levels(text: Text, limit: float | None) -> tuple[Floats, Floats]:
     return mhz, dbm
 
 
-def _traces(text: Text) -> list[Trace]:
+def _traces(text: Grid, most: int | None = None) -> list[Trace]:
     """Those in which something was measured; at least one."""
-    if workbench.MARK in text.content[:_HEAD]:
+    if isinstance(text, Text) and workbench.MARK in text.content[:_HEAD]:
         traces = workbench.read_workbench(text)
     else:
-        rows = read_rows(text)
+        rows = read_rows(text, most)
         traces = find_hops(text, rows) or find_waterfall(text, rows) or read_columns(text, rows)
     heard = [own for trace in traces if len((own := trace.heard()).mhz)]
     if not heard:
@@ -84,7 +85,7 @@ def _floor(levels: Floats) -> float:
     return float(np.percentile(levels, 20))
 
 
-def _require_dbm(text: Text, levels: Floats, is_stated: bool) -> None:
+def _require_dbm(text: Grid, levels: Floats, is_stated: bool) -> None:
     if levels.min() >= (0 if is_stated else _HIGHEST_FLOOR):
         cause = f"no level of the scan is below {levels.min():g}, so they are not dBm"
         remedy = f"{EXPORT_DBM}, and head them so; or give --scan-limit on their own scale"

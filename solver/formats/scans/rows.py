@@ -1,18 +1,19 @@
 """A scan's lines as fields and numbers. Its settings follow no one table's rules."""
 
-import csv
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from solver.formats.scans.units import is_unit, unit_in
-from solver.formats.tables.text import Text, is_error_cell, number
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_error_cell, number
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted
 
 _DELIMITERS = "\t;|, "
-_SAMPLE = 30
+_SAMPLE = 200
 _COMMENT = re.compile(r'\s*"?(?:#|!|//|%)[#!/%\s]*')
 _WITH_UNIT = re.compile(r"(.*[\d.]) ?(\D{1,7})")
 NOT_MEASURED = re.compile(r"|-inf|[+-]?(nan|1\.#\w+)(\(ind\))?|-+|n/?a|null|none", re.IGNORECASE)
@@ -40,7 +41,7 @@ class Row(NamedTuple):
         setting = _STATES_UNIT.match(",".join(self.fields[:4]))
         return unit_in(setting[1]) if setting else ""
 
-    def level(self, text: Text, place: int) -> float:
+    def level(self, text: Grid, place: int) -> float:
         """NaN where nothing was measured."""
         value, field = self.value(place), self.field(place)
         if value is not None:
@@ -59,7 +60,7 @@ class StatedUnits(NamedTuple):
     level: str
 
     @classmethod
-    def of(cls, text: Text, rows: Iterable[Row]) -> "StatedUnits":
+    def of(cls, text: Grid, rows: Iterable[Row]) -> "StatedUnits":
         found: dict[bool, str] = {}
         for row in rows:
             if unit := row.stated_unit:
@@ -78,20 +79,21 @@ def split_unit(field: str) -> tuple[str, str]:
     return field, ""
 
 
-def read_rows(text: Text) -> list[Row]:
-    lines = list(text.lines(()))
-    mark = text.delimiter or _delimiter([content for _, content in lines])
-    rows = (_row(line, content, mark) for line, content in lines)
+def read_rows(grid: Grid, most: int | None = None) -> list[Row]:
+    separator = _separator(grid, most) if grid.separator else ""
+    rows = (_row(line, cells, separator) for line, cells in islice(grid.every_row(separator), most))
     return [row for row in rows if any(row.fields)]
 
 
-def _delimiter(lines: list[str]) -> str:
+def _separator(grid: Grid, most: int | None) -> str:
     """The one that makes most lines into numbers, and leaves least beside them."""
-    numeric = [line for line in lines if re.search(r"\d[^a-z]*[\s,;|].*\d", line[:200])]
-    sample = [line[:400] for line in numeric[:: len(numeric) // _SAMPLE + 1]]
+    stride = min(grid.height, most or grid.height) // _SAMPLE + 1
 
     def merit(mark: str) -> tuple[int, int]:
-        rows = [row for line in sample if len((row := _row(0, line, mark)).numeric) > 1]
+        sample = islice(grid.every_row(mark), 0, most, stride)
+        rows = [
+            row for line, cells in sample if len((row := _row(line, cells[:60], mark)).numeric) > 1
+        ]
         broken = sum(field.endswith(",") for row in rows for field in row.fields)
         others = sum(sum(map(bool, row.fields)) - len(row.numeric) for row in rows)
         return len(rows) * (not broken), -others
@@ -99,24 +101,28 @@ def _delimiter(lines: list[str]) -> str:
     return max(_DELIMITERS, key=merit)
 
 
-def _row(line: int, content: str, mark: str) -> Row:
-    comment = _COMMENT.match(content)
-    if comment and is_error_cell(content.partition(mark)[0]):
-        comment = None
-    content = content[comment.end() :] if comment else content.partition(" # ")[0]
+def _row(line: int, cells: list[str], separator: str) -> Row:
+    first, *rest = cells or [""]
+    comment = None if is_error_cell(first) else _COMMENT.match(first)
+    first = first[comment.end() :] if comment else first
     # Anritsu numbers its points, as in P_0=-98.5.
-    if content.startswith("P_"):
-        content = content.partition("=")[2]
-    if mark == " ":
-        fields = re.split(r"\s+(?![\s(\[]|[kMG]?Hz\b|dB)", content.replace('"', "").strip())
-    elif '"' in content and len(content) < csv.field_size_limit():
-        fields = next(csv.reader([content], delimiter=mark, skipinitialspace=True))
-    else:
-        fields = content.split(mark)
-    fields = [field.strip() for field in fields]
+    first = first.partition("=")[2] if first.startswith("P_") else first
+    fields = [first, *rest]
+    if separator == " ":
+        fields = _with_their_units(filter(None, fields))
     values = [_value(field) for field in fields]
     numeric = tuple(place for place, value in enumerate(values) if value is not None)
     return Row(line, fields, values, numeric, bool(comment))
+
+
+def _with_their_units(words: Iterable[str]) -> list[str]:
+    fields: list[str] = []
+    for word in words:
+        if fields and re.match(r"[(\[]|[kMG]?Hz\b|dB", word):
+            fields[-1] += f" {word}"
+        else:
+            fields.append(word)
+    return fields
 
 
 @lru_cache(maxsize=1 << 14)

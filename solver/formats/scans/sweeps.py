@@ -8,7 +8,7 @@ import numpy as np
 from solver.formats.scans.rows import Row, StatedUnits, split_unit
 from solver.formats.scans.traces import Trace
 from solver.formats.scans.units import in_dbm, unit_in, usual_unit
-from solver.formats.tables.text import Text
+from solver.formats.sources.grid import Grid
 from solver.model.channels.frequencies import MHZ
 
 RTL_POWER = "rtl_power's dB"
@@ -17,7 +17,7 @@ _MOST_SETTINGS = 200
 _LEAST_BINS = 3
 
 
-def find_hops(text: Text, rows: list[Row]) -> list[Trace] | None:
+def find_hops(text: Grid, rows: list[Row]) -> list[Trace] | None:
     """A date, a time, the lowest and highest Hz, the step, a count of samples, and the levels."""
     first = next((at for at, row in enumerate(rows[:_MOST_SETTINGS]) if _is_hop(row)), None)
     if first is None:
@@ -45,7 +45,7 @@ def _is_hop(row: Row) -> bool:
     return bool(re.match(r"\d+:\d\d", row.fields[1])) and low >= 0 and 1 <= step <= high - low
 
 
-def find_waterfall(text: Text, rows: list[Row]) -> list[Trace] | None:
+def find_waterfall(text: Grid, rows: list[Row]) -> list[Trace] | None:
     """A row of frequencies, above a row of levels for each sweep, as RF Explorer saves them."""
     for at, (header, below) in enumerate(pairwise(rows[:_MOST_SETTINGS])):
         places = header.numeric

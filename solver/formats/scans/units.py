@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from solver.formats.tables.text import Text
+from solver.formats.sources.grid import Grid
 from solver.model.arrays import Floats
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted
@@ -39,7 +39,7 @@ def is_unit(word: str) -> bool:
     return bool(_UNIT.fullmatch(_MICRO.sub("µ", word.lower())))
 
 
-def usual_unit(text: Text, frequencies: Iterable[float]) -> str:
+def usual_unit(text: Grid, frequencies: Iterable[float]) -> str:
     """Of frequencies that have none. Radio work lies between 20 MHz and 20 GHz."""
     highest, raster = max(frequencies), text.reading.raster
     if highest >= 2e7:
@@ -49,7 +49,7 @@ def usual_unit(text: Text, frequencies: Iterable[float]) -> str:
     return "GHz" if highest < 10 and raster and raster.first > 100 else "MHz"
 
 
-def in_dbm(text: Text, line: int | None, levels: Floats, unit: str) -> Floats:
+def in_dbm(text: Grid, line: int | None, levels: Floats, unit: str) -> Floats:
     """Uncalibrated levels stay as they are."""
     if unit in UNCALIBRATED:
         return levels

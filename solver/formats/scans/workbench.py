@@ -7,7 +7,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from solver.formats.scans.traces import Trace
 from solver.formats.scans.units import in_dbm, unit_in, usual_unit
-from solver.formats.tables.text import Text, number
+from solver.formats.sources.source import number
+from solver.formats.sources.text import Text
 from solver.model.arrays import Floats
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import quoted

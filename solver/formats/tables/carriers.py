@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns
 from solver.formats.tables.headings import (
@@ -17,7 +19,6 @@ from solver.formats.tables.headings import (
     Role,
 )
 from solver.formats.tables.labels import read_label
-from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE
 from solver.model.channels import grammar
 from solver.model.channels.bands import Band
@@ -135,7 +136,7 @@ def _refuse_several_bands(columns: Columns) -> None:
 
 
 def carriers_of(
-    text: Text, line: int, label: str, words: list[tuple[str, str]], flag: str
+    text: Grid, line: int, label: str, words: list[tuple[str, str]], flag: str
 ) -> list[Carrier]:
     """`words` are the row's channels as they are written, each with its unit."""
     text.refuse_error_cell(line, label)
@@ -167,7 +168,7 @@ class _CarrierColumn:
         self._has_lists = any(
             all(len(items) > 1 for items in found) for found in map(self._readings, fields) if found
         )
-        is_alike = len(fields) > 1 or columns.table.delimiter != ","
+        is_alike = len(fields) > 1 or columns.table.separator != ","
         self._has_decimals = is_alike and all(re.fullmatch(r"\d+,0+", own) for own in fields)
 
     def words(self, line: int, field: str, demand: str) -> list[tuple[str, str]]:
@@ -222,7 +223,7 @@ class _CarrierColumn:
         return items
 
 
-def _frequency_words(text: Text, field: str, unit: str) -> list[tuple[str, str]]:
+def _frequency_words(text: Grid, field: str, unit: str) -> list[tuple[str, str]]:
     """`606,125` is one frequency, and `606.1,607.2` two."""
     if field.upper() in _NO_CHANNEL:
         return [("", unit)]
@@ -236,7 +237,7 @@ def _frequency_words(text: Text, field: str, unit: str) -> list[tuple[str, str]]
     return [(f"{item.low:f}", "MHz") for item in (near or found)[0]]
 
 
-def _one_frequency(text: Text, field: str) -> Decimal | None:
+def _one_frequency(text: Grid, field: str) -> Decimal | None:
     return None if number(field) is None else quantities.frequency(text, 0, field, "MHz")
 
 

@@ -2,14 +2,23 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
+from solver.formats.sources.grid import EvenRows, Grid, Row
+from solver.formats.sources.source import number
+from solver.formats.sources.text import Text
 from solver.formats.tables.headings import (
+    ALLOWED,
+    BLOCKED,
+    CELL,
     FROM,
     IGNORE,
     KEPT,
     LABEL,
+    POINT,
+    SITE,
+    TO,
     Heading,
     Role,
     misspelt_role,
@@ -24,10 +33,10 @@ from solver.formats.tables.labels import (
     without_total_pairs,
     write_label,
 )
-from solver.formats.tables.table import MOST_COLUMNS, Table, row_of_units
-from solver.formats.tables.text import Text, number
 from solver.model.errors import InputError, InputWarning, quoted, some
 
+MOST_COLUMNS = 1000
+_NO_UNIT = re.compile(r"(?i)|[-\u2013/]|units?:?|einheit|text|name|[(\[].*[)\]]")
 _TITLE_ROWS = 20
 _MOST_NAMED = 40
 Needed = Sequence[Role | tuple[Role, ...]]
@@ -50,8 +59,8 @@ class Column:
 class Columns:
     """A header in `line`, and the rows below it. Nothing is said of it until they are read."""
 
-    def __init__(self, table: Table, line: int, headings: list[str], roles: Sequence[Role]) -> None:
-        self.table, self.text, self.line, self.headings = table, table.text, line, headings
+    def __init__(self, table: Grid, line: int, headings: list[str], roles: Sequence[Role]) -> None:
+        self.table, self.text, self.line, self.headings = table, table, line, headings
         self._stated = [self.text.reading.columns.of(heading) for heading in headings]
         self._roles: dict[Role, list[Column]] = {}
         self._known = tuple(roles)
@@ -64,7 +73,7 @@ class Columns:
 
     @classmethod
     def find(
-        cls, table: Table, roles: Sequence[Role], needed: Needed, finder: LabelFinder | None = None
+        cls, table: Grid, roles: Sequence[Role], needed: Needed, finder: LabelFinder | None = None
     ) -> "Columns | None":
         """The first row that has the `needed` roles; or else a comment above the rows that has.
 
@@ -76,7 +85,7 @@ class Columns:
             for line, fields in islice(table.comments, _TITLE_ROWS)
             if rows and line < rows[0][0]
         ]
-        above = [(line, row[table.delimiter == " " and not row[0] :]) for line, row in above]
+        above = [(line, row[table.separator == " " and not row[0] :]) for line, row in above]
         for line, fields in rows + above:
             fields = fields[:MOST_COLUMNS]
             # `A,B,3` is a row, though `a` and `b` may be headings.
@@ -86,10 +95,11 @@ class Columns:
             numbers = sum(map(bool, fields)) - len(words)
             if numbers > (max(map(len, words), default=0) > 1) * 4 * len(words):
                 continue
-            if table.delimiter == " " and len(needed) == 1:
+            if table.separator == " " and len(needed) == 1:
                 # A single column has no delimiter, and its names may hold spaces.
-                single = cls(replace(table, delimiter=","), line, [" ".join(fields)], roles)
-                if single._has_all(needed):
+                single = cls(table, line, [" ".join(fields)], roles)
+                if single._has_all(needed) and isinstance(table, Text):
+                    table.split_at(",")
                     return single
             columns = cls(table, line, fields, roles)
             if finder and len(columns._roles) > 1:
@@ -101,7 +111,7 @@ class Columns:
     @classmethod
     def require(
         cls,
-        table: Table,
+        table: Grid,
         roles: Sequence[Role],
         needed: Needed,
         usual: str,
@@ -210,18 +220,18 @@ class Columns:
         """For each row, the fields of these columns; "" where there is none."""
         for lines, fields in self.blocks(*wanted):
             for line, *record in zip(lines, *fields, strict=True):
-                yield line, [field.strip() for field in record]
+                yield line, record
 
     def blocks(self, *wanted: Role | Column) -> Iterator[Block]:
-        """The same a block at a time and by column, with the lines; fields may be unstripped."""
+        """The same a block at a time and by column, with the lines."""
         self._refuse_doubles()
         chosen = [self.first(item) if isinstance(item, Role) else item for item in wanted]
         width, unused, rows = len(self.headings), self.unclaimed(), 0
         filled: dict[int, list[str]] = {}
-        for block in self.text.blocks():
-            lines, fields = self._regular(block) or self._irregular(block)
+        for batch in self.text.batches(width):
+            lines, fields = self._flat(batch)
             for place in (column.place for column in unused if column.place not in filled):
-                if any(map(str.strip, fields[place::width])):
+                if any(fields[place::width]):
                     filled[place] = fields[place::width][:50]
             rows += len(lines)
             if not lines:
@@ -241,7 +251,7 @@ class Columns:
     def _warn_of_short_rows(self) -> None:
         """A heading with no field under it moves all later ones; in a sheet, that cannot happen."""
         missing = list(filter(None, self.headings[self._widest :]))
-        if not (self._widest and missing) or self.text.delimiter:
+        if not (self._widest and missing) or not self.text.separator:
             return
         first = zip(self.headings[: self._widest], self.sample(1)[0], strict=False)
         reading = some(f"{quoted(heading)} is {quoted(field)}" for heading, field in first)
@@ -274,50 +284,51 @@ class Columns:
                 )
                 text.reading.columns.use(column.heading)
         self.table.account(self.line)
+
+        def places(*roles: Role) -> list[int]:
+            return [column.place for role in roles for column in self.all(role)]
+
+        used = places(*(role for role in self._roles if role is not IGNORE))
+        labels = places(
+            *(role for role in self._roles if role in (LABEL, CELL, FROM, TO, SITE, POINT))
+        )
+        text.warn_of_conversions(self.line + 1, used, labels, places(ALLOWED, BLOCKED))
         where = f" below the header in line {self.line}" if self.line else ""
         text.note(f"{rows:,} rows{where}")
         if self._units:
             text.note(f"units from line {self._end}")
-        names = []
+        unused = []
         for place, values in filled.items():
             heading = self.headings[place]
             name = heading or f"column {place + 1}"
             is_index = is_unnamed(heading) and counts_up([value.strip() for value in values])
             text.record.columns[name] = "row numbers" if is_index else "not used"
-            names += [] if is_index else [name]
-        warn_of_unused(text, self.line, names, self.lacking())
+            unused += [] if is_index else [name]
+        warn_of_unused(text, self.line, unused, self.lacking())
         for line, fields in self.table.rows():
             if line >= self.line:
                 break
             if sum(map(bool, fields)) > 1 and any(number(field) is not None for field in fields):
-                shown = quoted(self.table.delimiter.join(fields).strip(self.table.delimiter))
+                shown = text.shown(fields)
                 text.warn(line, f"{shown} stands above the header, and is left out")
 
-    def _regular(self, block: Text) -> tuple[Sequence[int], list[str]] | None:
-        """The quick way through a block of full rows with no quotes, comments or blanks."""
-        mark, content = self.table.delimiter, block.content
-        if block.first_line <= self._end or mark == " " or any(odd in content for odd in '"#`'):
-            return None
-        if "//" in content or mark.join(self.headings) in content:
-            return None
-        count = content.count("\n") + 1
-        shape = content.encode().translate(None, bytes(set(range(256)) - {10, ord(mark)})) + b"\n"
-        is_even = shape == (mark * (len(self.headings) - 1) + "\n").encode() * count
-        if not is_even or re.search(rf"\n[ {mark}]", "\n" + content):
-            return None
-        fields = content.replace("\n", mark).split(mark)
-        self._widest = len(self.headings)
-        return range(block.first_line, block.first_line + count), fields
-
-    def _irregular(self, block: Text) -> tuple[Sequence[int], list[str]]:
+    def _flat(self, batch: EvenRows | list[Row]) -> tuple[Sequence[int], list[str]]:
         width, lines, flat = len(self.headings), [], []
-        for line, fields in replace(self.table, text=block).rows():
+        if isinstance(batch, EvenRows):
+            if batch.lines[0] > self._end and self.headings[0] not in batch.cells[::width]:
+                self._widest = width
+                return batch
+            cells = batch.cells
+            batch = [
+                (line, cells[i * width : (i + 1) * width]) for i, line in enumerate(batch.lines)
+            ]
+        for line, fields in batch:
             # Tables that were joined end to end repeat their header.
             if line <= self._end or (fields == self.headings and self.line):
                 continue
             if any(fields[width:]):
                 cause = f"the row has {len(fields)} fields, the header {width}"
-                raise block.error(line, cause, "Quote a field that holds the separator")
+                raise self.text.error(line, cause, "Quote a field that holds the separator")
             if len(fields) > self._widest:
                 self._widest = len(fields)
             lines.append(line)
@@ -326,12 +337,12 @@ class Columns:
 
 
 def _as_known(finder: LabelFinder, fields: list[str]) -> list[str]:
-    found = [finder.resolve(field.strip()) for field in fields]
+    found = [finder.resolve(field) for field in fields]
     pairs = zip(fields, found, strict=True)
     return [field if label is None else write_label(label) for field, label in pairs]
 
 
-def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: str) -> InputError:
+def missing_header(table: Grid, roles: Sequence[Role], needed: Needed, usual: str) -> InputError:
     """Name the role that the likeliest header lacks."""
     groups = [need if isinstance(need, tuple) else (need,) for need in needed]
     for line, fields in islice(table.rows(), _TITLE_ROWS):
@@ -346,12 +357,12 @@ def missing_header(table: Table, roles: Sequence[Role], needed: Needed, usual: s
             remedy = (
                 f"Head it {usual}; or say which is, as in --columns '{spare}={lacking[0].name}'"
             )
-            return table.text.error(line, cause, remedy)
-    return table.text.error(1, "the header is missing", f"Begin with the line {usual}")
+            return table.error(line, cause, remedy)
+    return table.error(1, "the header is missing", f"Begin with the line {usual}")
 
 
 def warn_of_unused(
-    text: Text, line: int | None, headings: list[str], lacking: Sequence[Role] = ()
+    text: Grid, line: int | None, headings: list[str], lacking: Sequence[Role] = ()
 ) -> None:
     """A heading that is one slip away from one of the `lacking` roles is named with it."""
     warnings, others = text.reading.warnings, []
@@ -368,3 +379,35 @@ def warn_of_unused(
         remedy = f"--columns gives a column its role, as in --columns '{others[0]}=ignore'"
         weighty = tuple(filter(suggests_a_rule, others))
         warnings.append(InputWarning(f"{cause} not used", remedy, text.name, line, weighty))
+
+
+def row_of_units(table: Grid, header: int) -> tuple[int, dict[int, Heading]] | None:
+    """The line below the header and its units by place, if it has units where numbers follow."""
+    rows = (row for row in table.rows() if row[0] > header)
+    line, fields = next(rows, (0, []))
+    if not header or len(fields) > MOST_COLUMNS or re.search(r"\d", "".join(fields)):
+        return None
+    units = {
+        place: parse_heading(f"({word})")
+        for place, field in enumerate(fields)
+        if (word := field.strip("()[] -\u2013/"))
+    }
+    if fields and not (units or fields[0]):
+        return line, {}
+    # Words that are no known unit, such as `pcs`, are one only in a row that has no name.
+    is_known = any(unit.unit or unit.remark == "channels" for unit in units.values())
+    if not units or (0 in units and not is_known):
+        return None
+    body = [row for _, row in islice(rows, 20)]
+    if not is_known and not all(row[0] and number(row[0]) is None for row in body):
+        return None
+    measured = {}
+    for place, unit in units.items():
+        below = [row[place] for row in body if place < len(row) and row[place]]
+        is_numeric = sum(bool(re.match(r"\W?\d", field)) for field in below) * 2 > len(below)
+        is_plain = _NO_UNIT.fullmatch(fields[place])
+        if is_numeric or (unit.unit and not below):
+            measured[place] = unit
+        elif not is_plain:
+            return None
+    return (line, measured) if measured else None

@@ -8,16 +8,12 @@ from difflib import get_close_matches
 from functools import cached_property
 from itertools import compress
 
-from solver.formats.tables.text import Text, number
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import Verbatim, is_total as is_total, number
 from solver.model.errors import quoted, some
 
 # A spreadsheet would run a field that starts with one of the first four; we would skip the next.
 _RISKY = ("=", "+", "-", "@", "#", "//", "sep=", "```", "'")
-_TOTAL = re.compile(
-    r"(grand |sub|row |col(umn)? )?(totals?|sums?)|all|σ|∑|summe|gesamt(ergebnis|summe)?|ergebnis"
-    r"|total g[eé]n[eé]ral|totale( complessivo)?|(eind)?totaal|somme|suma|summa|razem|celkem"
-    r"|итого|合计|总计|合計"
-)
 _SUBTOTAL = re.compile(r"(?i).+ (?:total|ergebnis|summe)|(?:sub)?totals?:? .+")
 _LEADING_ZEROS = re.compile(r"0(?<!\d0)(?<!\d\.0)0*(?=\d)")
 _FULL_STOP = re.compile(r"(?<!\d)\.|\.(?!\d)")
@@ -26,6 +22,8 @@ Block = tuple[Sequence[int], list[list[str]]]
 
 
 def read_label(field: str) -> str:
+    if isinstance(field, Verbatim):
+        return str(field)
     if field.startswith("'") and field[1:].startswith(_RISKY):
         field = field[1:]
     return field if field.isascii() else unicodedata.normalize("NFC", field)
@@ -36,13 +34,8 @@ def write_label(label: str) -> str:
     return "'" + label if label.startswith(_RISKY) else label
 
 
-def is_total(label: str) -> bool:
-    """Whether this is what a spreadsheet calls its row or column of sums."""
-    return bool(_TOTAL.fullmatch(label.casefold().rstrip(":").replace("_", " ")))
-
-
 def find_totals(
-    text: Text, lines: Sequence[int], names: list[str], amounts: list[str], needed: list[str]
+    text: Grid, lines: Sequence[int], names: list[str], amounts: list[str], needed: list[str]
 ) -> set[int]:
     """The lines of totals in a table that has one name a row. Each gets a warning.
 
@@ -51,7 +44,9 @@ def find_totals(
     marked = [
         row
         for row, name in enumerate(names)
-        if not name[-1:].isdigit() and (is_total(name) or _SUBTOTAL.fullmatch(name))
+        if not name[-1:].isdigit()
+        and (is_total(name) or _SUBTOTAL.fullmatch(name))
+        and not isinstance(name, Verbatim)
     ]
     if not marked:
         return set()
@@ -73,7 +68,7 @@ def find_totals(
     return {lines[row] for row in found}
 
 
-def without_total_pairs(text: Text, block: Block) -> Block:
+def without_total_pairs(text: Grid, block: Block) -> Block:
     """For a table whose first two columns are names: a row of totals fills only one of them."""
     lines, fields = block
     has_gaps = "" in fields[0] or "" in fields[1]
@@ -97,14 +92,14 @@ def without_lines(block: Block, unwanted: Collection[int]) -> Block:
     return list(compress(lines, kept)), [list(compress(column, kept)) for column in fields]
 
 
-def _warn_of_totals(text: Text, names: dict[int, str]) -> None:
+def _warn_of_totals(text: Grid, names: dict[int, str]) -> None:
     if names:
         shown = some(map(quoted, names.values()))
         rows = f"the rows {shown} are" if len(names) > 1 else f"the row {shown} is"
         text.warn(min(names), f"{rows} left out as totals")
 
 
-def warn_of_kept_totals(text: Text, names: Iterable[str]) -> None:
+def warn_of_kept_totals(text: Grid, names: Iterable[str]) -> None:
     if found := [quoted(name) for name in names if not name[-1:].isdigit() and is_total(name)]:
         cause = f"{some(dict.fromkeys(found))} is read as a name like the others, not as totals"
         text.warn(None, cause, "Remove any rows of totals")
@@ -136,7 +131,7 @@ def _look_alike(noun: str, spellings: dict[str, str]) -> str:
     return f"the {noun}s {some(pairs, 3, '; ')} look alike"
 
 
-def warn_of_lookalikes(text: Text, names: Iterable[str], noun: str = "label") -> None:
+def warn_of_lookalikes(text: Grid, names: Iterable[str], noun: str = "label") -> None:
     """For names that stay as they are written."""
     if spellings := _first_spellings(names):
         cause = _look_alike(noun, spellings)
@@ -145,7 +140,7 @@ def warn_of_lookalikes(text: Text, names: Iterable[str], noun: str = "label") ->
         text.warn(None, cause, "If they are the same, spell them the same")
 
 
-def spelt_alike(text: Text, names: list[str], noun: str) -> list[str]:
+def spelt_alike(text: Grid, names: list[str], noun: str) -> list[str]:
     """For names that bind their rows together, where two spellings would lose a rule."""
     spellings = _first_spellings(dict.fromkeys(names))
     if spellings:
@@ -180,7 +175,7 @@ class LabelFinder:
             self._guessed[written] = found
         return found
 
-    def account(self, text: Text) -> None:
+    def account(self, text: Grid) -> None:
         """Name the fields of `text` that were resolved by their looks, each of them once."""
         guesses = [
             f"{quoted(written)} as {quoted(label)}"

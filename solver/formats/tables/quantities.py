@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables.columns import Column
-from solver.formats.tables.text import Text, number
 from solver.model.arrays import NONE, Ints
 from solver.model.channels import grammar
 from solver.model.channels.bands import Band
@@ -33,7 +34,7 @@ FAR = 1e12
 HERTZ = tuple(MHZ)
 
 
-def unit_of(text: Text, line: int, column: Column | None, known: tuple[str, ...]) -> str:
+def unit_of(text: Grid, line: int, column: Column | None, known: tuple[str, ...]) -> str:
     """The unit in a column's heading, which must be one of `known`, or none."""
     if column is None:
         return ""
@@ -51,7 +52,7 @@ class Separation(NamedTuple):
     hertz: int = 0
 
 
-def separation(text: Text, line: int, word: str, unit: str = "", what: str = "") -> Separation:
+def separation(text: Grid, line: int, word: str, unit: str = "", what: str = "") -> Separation:
     if not unit and len(word) < 3 and word.isascii() and word.isdigit():
         return Separation(int(word))
     value, unit = split_unit(word, unit)
@@ -74,11 +75,11 @@ def separation(text: Text, line: int, word: str, unit: str = "", what: str = "")
     return Separation(steps, hertz)
 
 
-def size_in_mhz(text: Text, line: int, word: str, unit: str, what: str) -> Decimal:
+def size_in_mhz(text: Grid, line: int, word: str, unit: str, what: str) -> Decimal:
     return without_noise(text.decimal(line, word, what, FAR)) * MHZ[unit]
 
 
-def require_on_raster(text: Text, line: int, word: str, unit: str) -> None:
+def require_on_raster(text: Grid, line: int, word: str, unit: str) -> None:
     """For a duplex distance, which is never rounded."""
     value, unit = split_unit(word, unit)
     if unit in MHZ and (raster := text.reading.raster):
@@ -89,7 +90,7 @@ def require_on_raster(text: Text, line: int, word: str, unit: str) -> None:
             raise text.error(line, f"{cause}, {raster.spacing:f} MHz", remedy)
 
 
-def channel(text: Text, line: int, word: str, unit: str = "") -> int:
+def channel(text: Grid, line: int, word: str, unit: str = "") -> int:
     band = text.reading.raster
     if isinstance(band, Band) and band.named and number(split_unit(word)[0]) is None:
         return _named_channel(text, line, word, band)
@@ -105,7 +106,7 @@ def channel(text: Text, line: int, word: str, unit: str = "") -> int:
     return found
 
 
-def _named_channel(text: Text, line: int, word: str, band: Band) -> int:
+def _named_channel(text: Grid, line: int, word: str, band: Band) -> int:
     named, rest = names_in(text, line, word)
     if len(named) != 1 or rest:
         cause = f"{quoted(word)} is not a channel of the band"
@@ -113,7 +114,7 @@ def _named_channel(text: Text, line: int, word: str, band: Band) -> int:
     return named[0]
 
 
-def names_in(text: Text, line: int, field: str) -> tuple[list[int], str]:
+def names_in(text: Grid, line: int, field: str) -> tuple[list[int], str]:
     """The channels that a field calls by the band's names, and the rest of it."""
     try:
         return text.reading.raster.take_names(field) if text.reading.raster else ([], field)
@@ -121,7 +122,7 @@ def names_in(text: Text, line: int, field: str) -> tuple[list[int], str]:
         raise error.within(text.name, line) from None
 
 
-def place(text: Text, line: int, word: str, unit: str, is_fixed: bool) -> tuple[int, int]:
+def place(text: Grid, line: int, word: str, unit: str, is_fixed: bool) -> tuple[int, int]:
     """A channel, and the Hz above it if a frequency is given. Only a fixed one may lie above."""
     value, own = split_unit(word, unit)
     if own not in MHZ:
@@ -135,7 +136,7 @@ def place(text: Text, line: int, word: str, unit: str, is_fixed: bool) -> tuple[
         raise error.within(text.name, line) from None
 
 
-def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
+def channels_in(text: Grid, line: int, field: str, unit: str) -> Ints:
     """A list such as `1-20,40` or `606-614 MHz`."""
     text.refuse_error_cell(line, field)
     if _DATE.fullmatch(field):
@@ -143,8 +144,7 @@ def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
         raise text.error(line, cause, "Format the column as text, or write 1..5 for 1-5")
 
     def warn(doubt: InputWarning) -> None:
-        kind = doubt.cause.removeprefix(quoted(field)).partition("'")[0]
-        text.warn_once(kind or doubt.cause, line, doubt.cause, doubt.remedy)
+        text.warn_once("a list of channels", line, doubt.cause, doubt.remedy)
 
     try:
         channels = parse_channels(field, text.reading.raster, warn, unit)
@@ -155,7 +155,7 @@ def channels_in(text: Text, line: int, field: str, unit: str) -> Ints:
     return channels
 
 
-def _doubt_list(text: Text, line: int, field: str, channels: list[int]) -> None:
+def _doubt_list(text: Grid, line: int, field: str, channels: list[int]) -> None:
     """A spreadsheet shows the number 1200 as `1,200`, and stores the list `512,514` as 512514."""
     raster = text.reading.raster
     band = raster if isinstance(raster, Band) else None
@@ -177,12 +177,12 @@ def _doubt_list(text: Text, line: int, field: str, channels: list[int]) -> None:
         text.warn_once(doubt, line, cause, f"If so, write {high}; {low}")
 
 
-def share(text: Text, line: int, word: str, what: str) -> Decimal:
+def share(text: Grid, line: int, word: str, what: str) -> Decimal:
     """`12.5%` is 12.5."""
     return text.decimal(line, word.removesuffix("%").rstrip() if word else "0", what, MAX_PENALTY)
 
 
-def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
+def frequency(text: Grid, line: int, word: str, unit: str) -> Decimal:
     """In MHz. Whether `606,125` has decimals or thousands shows in which is a likely frequency."""
     raster, written = text.reading.raster, number(word)
     if written is not None and text.may_be_thousands(word):
@@ -196,7 +196,7 @@ def frequency(text: Text, line: int, word: str, unit: str) -> Decimal:
     return without_noise(value) * MHZ[unit]
 
 
-def _raster(text: Text, line: int, cause: str) -> Raster:
+def _raster(text: Grid, line: int, cause: str) -> Raster:
     if text.reading.raster is None:
         raise text.error(
             line, f"{cause}, but no frequencies are given for the channels", GIVE_FREQUENCIES
@@ -208,7 +208,7 @@ def _raster(text: Text, line: int, cause: str) -> Raster:
 POWER_UNITS = (*DECIBELS, *MILLIWATTS)
 
 
-def decibels(text: Text, line: int, word: str, unit: str = "", what: str = "the power") -> float:
+def decibels(text: Grid, line: int, word: str, unit: str = "", what: str = "the power") -> float:
     """In dBm, unless there is no unit at all."""
     value, unit = split_unit(word, unit)
     if unit not in MILLIWATTS:
@@ -219,7 +219,7 @@ def decibels(text: Text, line: int, word: str, unit: str = "", what: str = "the 
     return 10 * math.log10(milliwatts)
 
 
-def length(text: Text, line: int, word: str, what: str, unit: str, wanted: str) -> float:
+def length(text: Grid, line: int, word: str, what: str, unit: str, wanted: str) -> float:
     """In the unit `wanted`; without a unit of its own, it is taken to be in that."""
     value, unit = split_unit(word, unit)
     if unit not in ("", *KM):

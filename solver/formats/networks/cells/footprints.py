@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from solver.formats.sources.source import number
 from solver.formats.tables import headings as role
 from solver.formats.tables.carriers import Carrier
 from solver.formats.tables.columns import Columns
-from solver.formats.tables.text import number
 from solver.model.arrays import NONE
 from solver.model.channels.bands import Band
 from solver.model.channels.footprints import MAX_LENGTH, WIFI_STEP, WIFI_WIDTHS, Footprints

@@ -2,10 +2,11 @@
 
 import re
 
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables import headings as role
 from solver.formats.tables.columns import Column, Columns
 from solver.formats.tables.labels import read_label, spelt_alike
-from solver.formats.tables.text import Text, number
 from solver.model.errors import quoted
 from solver.model.limits import MAX_TRANSMITTERS
 
@@ -28,7 +29,7 @@ def find_layer(columns: Columns) -> None:
         columns.text.note(f"{name} is the layer: rules bind only cells on the same carrier")
 
 
-def read_layers(text: Text, lines: list[int], fields: list[str]) -> list[str]:
+def read_layers(text: Grid, lines: list[int], fields: list[str]) -> list[str]:
     """`1300` and `1300.0` are one layer, and so are `L800` and `l800`."""
     spelled = {}
     for field in dict.fromkeys(fields):

@@ -7,8 +7,8 @@ import numpy as np
 from solver.formats.networks.cells.table import CellTable
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.pairs import read_block, read_modulus
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
-from solver.formats.tables.text import Text
 from solver.model.arrays import Ints, pairs_alike
 from solver.model.costs import HARD
 from solver.model.errors import quoted
@@ -50,7 +50,7 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
         raise text.error(None, cause, "Give that too, as in --site-modulo 3")
 
 
-def read_distance(text: Text, line: int, word: str) -> tuple[Decimal, str]:
+def read_distance(text: Grid, line: int, word: str) -> tuple[Decimal, str]:
     """With its unit."""
     value, unit = quantities.split_unit(word)
     if unit not in quantities.KM:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from solver.formats.networks.cells.table import CellTable
+from solver.formats.outputs.files import Marked
 from solver.formats.tables import headings as role
 from solver.formats.tables.carriers import unit_of_channels
 from solver.formats.tables.labels import read_label
-from solver.formats.tables.workbooks.writer import Marked
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.channels.footprints import WIFI_STEP

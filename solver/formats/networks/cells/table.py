@@ -9,6 +9,8 @@ from solver.formats.domains import Narrowing
 from solver.formats.networks.cells.footprints import FootprintReader
 from solver.formats.networks.cells.identities import find_label, find_layer, read_layers
 from solver.formats.sites import POSITION, Positions
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import Verbatim
 from solver.formats.tables import headings as role
 from solver.formats.tables.carriers import Carrier, CarrierReader
 from solver.formats.tables.columns import Columns
@@ -17,10 +19,7 @@ from solver.formats.tables.labels import (
     read_label,
     spelt_alike,
     warn_of_lookalikes,
-    write_label,
 )
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.footprints import Footprints
 from solver.model.costs import PLAIN
@@ -67,7 +66,7 @@ class CellTable:
     """Whether it is a file or sheet by itself, under any name."""
 
     @property
-    def text(self) -> Text:
+    def text(self) -> Grid:
         return self.columns.text
 
     @property
@@ -76,7 +75,7 @@ class CellTable:
         return layer_of if len(names) > 1 else None
 
 
-def is_cell_sheet(table: Table) -> bool:
+def is_cell_sheet(table: Grid) -> bool:
     """Whether a table on its own is a network, by its columns or by the settings that are given.
 
     Labels and channels alone are a plan, and labels and positions are sites.
@@ -84,7 +83,7 @@ def is_cell_sheet(table: Table) -> bool:
     columns = Columns.find(table, _ROLES, [(role.CELL, role.SITE)])
     if not columns or {row[0] for row in columns.sample()} & set(columns.headings):
         return False
-    if any(key.startswith(("site", "reuse")) for key in table.text.reading.settings):
+    if any(key.startswith(("site", "reuse")) for key in table.reading.settings):
         return True
     if not (channel := columns.first(role.CHANNEL)):
         return False
@@ -93,9 +92,9 @@ def is_cell_sheet(table: Table) -> bool:
     return has_sites or channel.key in role.IDENTITIES.split() or any(map(columns.has, marks))
 
 
-def read_cells(text: Text) -> CellTable:
+def read_cells(text: Grid) -> CellTable:
     text.record.kind = "the cells of a network"
-    refuse_above(text.content.count("\n") // 2 - 100, MAX_TRANSMITTERS, "cells")
+    refuse_above(text.height // 2 - 100, MAX_TRANSMITTERS, "cells")
     columns = _header(text)
     is_local, positions = find_label(columns), _positions(columns)
     reader, narrowing, sizes = CarrierReader(columns), Narrowing(columns), FootprintReader(columns)
@@ -112,7 +111,7 @@ def read_cells(text: Text) -> CellTable:
     _name(cells, [row[0] for _, row in records], [row[1] for _, row in records], is_local)
     for (line, fields), label, group in zip(records, cells.labels, cells.groups, strict=True):
         _, _, demand, allowed, blocked, priority, move_cost, size, *rest = fields
-        carriers = reader.read(line, write_label(label), rest[len(kept) :], group)
+        carriers = reader.read(line, Verbatim(label), rest[len(kept) :], group)
         count = len(carriers)
         if columns.has(role.DEMAND):
             count = text.whole(line, demand, "the demand", MAX_TRANSMITTERS)
@@ -171,8 +170,8 @@ def _positions(columns: Columns) -> Positions | None:
     return Positions(columns)
 
 
-def _header(text: Text) -> Columns:
-    table = Table.of(text)
+def _header(text: Grid) -> Columns:
+    table = text
     columns = Columns.require(table, _ROLES, [(role.CELL, role.SITE)], "cell,demand,site,channel")
     if not columns.has(role.CELL):
         columns.give(role.CELL, columns.all(role.SITE)[0].place)

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.formats.problems.matrix.evidence import is_blank
 from solver.formats.problems.matrix.grid import EMPTY, Square
+from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
-from solver.formats.tables.table import Table
 from solver.model.arrays import Flags, Ints
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
@@ -27,8 +27,8 @@ class Layout:
     unit: str = ""
 
 
-def to_problem(table: Table, layout: Layout) -> Problem:
-    text, labels = table.text, layout.labels
+def to_problem(table: Grid, layout: Layout) -> Problem:
+    text, labels = table, layout.labels
     grid, hertz, lines = _grid(table, layout)
     upper, lower = np.triu(grid), np.triu(np.ascontiguousarray(grid.T), 1)
     if lower.any() and np.count_nonzero(upper) > np.count_nonzero(grid.diagonal()):
@@ -64,9 +64,9 @@ def to_problem(table: Table, layout: Layout) -> Problem:
     return Problem.build(labels, constraints, layout.demand)
 
 
-def _grid(table: Table, layout: Layout) -> tuple[Ints, Ints | None, Ints]:
+def _grid(table: Grid, layout: Layout) -> tuple[Ints, Ints | None, Ints]:
     """The entries; in Hz too, if any has a unit; and the line of each row."""
-    text, square, size = table.text, layout.square, layout.square.size
+    text, square, size = table, layout.square, layout.square.size
     is_narrow = all(
         row.values.dtype == np.int8 and row.values.min(initial=0) >= EMPTY for row in square.rows
     )
@@ -80,7 +80,7 @@ def _grid(table: Table, layout: Layout) -> tuple[Ints, Ints | None, Ints]:
         grid[cell, left : left + len(values)] = np.maximum(values, 0)
         lines[cell] = row.line
         odd = np.flatnonzero(values != EMPTY if layout.unit else values < EMPTY).tolist()
-        fields = table.split(row.line, row.content) if odd else []
+        fields = table.cells(row.line, row.record) if odd else []
         for place in odd:
             word, column = fields[row.columns[place]], place + left
             is_unused = column == cell and (layout.demand is None or layout.demand[cell] < 2)
@@ -103,7 +103,7 @@ def _grid(table: Table, layout: Layout) -> tuple[Ints, Ints | None, Ints]:
 
 
 def _account_for_blanks(
-    table: Table, labels: list[str], grid: Ints, blanks: Flags, lines: Ints
+    table: Grid, labels: list[str], grid: Ints, blanks: Flags, lines: Ints
 ) -> None:
     """`NA` may fill the unused triangle, or mean no separation. A lone one is a gap in the data."""
     size = len(grid)
@@ -116,7 +116,7 @@ def _account_for_blanks(
     pair = f"{quoted(labels[i])} and {quoted(labels[j])}"
     if lone.any():
         cause = f"the entry for {pair} is not a number"
-        raise table.text.error(int(lines[i]), cause, "Write their separation, or 0 for none")
+        raise table.error(int(lines[i]), cause, "Write their separation, or 0 for none")
     if blanks.any():
         cause = f"entries marked as missing, the first for {pair}, are read as no separation"
-        table.text.warn(int(lines[i]), cause, "Write 0 if that is meant")
+        table.warn(int(lines[i]), cause, "Write 0 if that is meant")

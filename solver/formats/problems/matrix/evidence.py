@@ -6,19 +6,19 @@ import numpy as np
 
 from solver.formats.problems.matrix.grid import EMPTY, WORD, Row
 from solver.formats.problems.matrix.margins import is_demand
-from solver.formats.tables.labels import counts_up, is_total
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import number
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_total, number
+from solver.formats.tables.labels import counts_up
 from solver.model.arrays import Ints
 
 # Symmetry is judged on so many rows and columns.
 SAMPLE = 40
 
 
-def is_header(table: Table, rows: list[Row], top: list[str], side: list[str], margin: int) -> bool:
+def is_header(table: Grid, rows: list[Row], top: list[str], side: list[str], margin: int) -> bool:
     """Whether the first row, `top`, is headings. `side` is the first field of each later row."""
     names, first = [name for name in top if name], rows[0]
-    if (stated := table.text.reading.labels) or len(rows) == 1:
+    if (stated := table.reading.labels) or len(rows) == 1:
         return stated in ("both", "top") and len(rows) > 1
     words = [name for name, value in zip(top, first.values, strict=False) if value == WORD]
     if first.is_wordy and len(names) > 1 and not (words[1:] and all(map(is_blank, words))):
@@ -54,7 +54,7 @@ def is_header(table: Table, rows: list[Row], top: list[str], side: list[str], ma
     return False
 
 
-def _heads_a_column_of_labels(table: Table, rows: list[Row], top: list[str], margin: int) -> bool:
+def _heads_a_column_of_labels(table: Grid, rows: list[Row], top: list[str], margin: int) -> bool:
     """Whether a word in the first row stands above the same fields that stand beside it."""
     for place in range(margin + 1, min(margin + 4, len(top))):
         if rows[0].at(place) == WORD and not is_blank(top[place]):
@@ -71,10 +71,10 @@ def is_blank(word: str) -> bool:
 
 
 def _frames_labels(
-    table: Table, rows: list[Row], labels: list[str], side: list[str], margin: int
+    table: Grid, rows: list[Row], labels: list[str], side: list[str], margin: int
 ) -> bool:
     """The first row equals the first column, as both labels and symmetric separations would."""
-    text, size, line = table.text, len(labels), rows[0].line
+    text, size, line = table, len(labels), rows[0].line
     values = [float(number(label) or 0) for label in labels]
     place = {label: margin + 1 + index for index, label in enumerate(labels)}
     diagonal = {row.at(place[label]) for row, label in zip(rows[1:], side, strict=True)}
@@ -124,9 +124,9 @@ def is_any_table(square: Ints) -> bool:
     return bool(np.count_nonzero(square != square.T) * 3 > pairs * 2)
 
 
-def role_of_numbers(table: Table, fields: list[str], square: Ints, line: int, where: str) -> str:
+def role_of_numbers(table: Grid, fields: list[str], square: Ints, line: int, where: str) -> str:
     """`labels` or `demand`, for one more row or column of numbers than the square needs; or ""."""
-    text, stated = table.text, table.text.reading.labels
+    text, stated = table, table.reading.labels
     if stated:
         return "demand" if stated == "none" else "labels"
     values = [number(field) or 0 for field in fields]

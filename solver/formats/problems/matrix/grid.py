@@ -4,11 +4,12 @@ import contextlib
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.model.arrays import Ints
 from solver.model.errors import InputError
 from solver.model.limits import MAX_SEPARATION
@@ -23,7 +24,7 @@ class Row:
     """`values[i]` is read from field number `columns[i]` of the line."""
 
     line: int
-    content: str
+    record: Any
     values: Ints
     columns: Ints | range
 
@@ -54,12 +55,11 @@ class Row:
         columns = columns[columns < len(self.values)]
         return replace(self, values=self.values[columns], columns=columns)
 
-    def field(self, table: Table, column: int) -> str:
-        if '"' in self.content or table.delimiter == " ":
-            fields = table.split(self.line, self.content)
-        else:
-            fields = self.content.split(table.delimiter, column + 1)
-        return fields[column].strip() if column < len(fields) else ""
+    def field(self, table: Grid, column: int) -> str:
+        return table.cell(self.line, self.record, column)
+
+    def content(self, table: Grid) -> str:
+        return (table.separator or ",").join(table.cells(self.line, self.record))
 
 
 def take_all(rows: list[Row], columns: Ints) -> list[Row]:
@@ -70,36 +70,15 @@ def take_all(rows: list[Row], columns: Ints) -> list[Row]:
     return [replace(row, values=row.values[part], columns=row.columns[part]) for row in rows]
 
 
-def read_row(table: Table, line: int, content: str) -> Row:
-    head, _, rest = content.partition(table.delimiter)
-    if head[:1] == head[-1:] == '"' and head.count('"') == 2:
-        head = head[1:-1]
-    tail = _plain_numbers(rest, table.delimiter) if '"' not in head else None
-    if tail is None or (table.delimiter == " " and len(head.split()) != 1):
-        values = np.array([_entry(field) for field in table.split(line, content)], np.int32)
+def read_row(table: Grid, line: int, record: Any) -> Row:
+    plain = table.plain_entries(record)
+    if plain and plain[1].max(initial=0) <= MAX_SEPARATION:
+        values = np.concatenate([[_entry(plain[0])], plain[1]], dtype=np.int32)
     else:
-        values = np.concatenate([np.array([_entry(head.strip())], np.int32), tail])
+        values = np.array([*map(_entry, table.cells(line, record))], np.int32)
     if values.max(initial=0) < 128:
         values = values.astype(np.int8)
-    return Row(line, content, values, range(len(values)))
-
-
-def _plain_numbers(content: str, delimiter: str) -> Ints | None:
-    """The quick way through a long row of nothing but digits and separators."""
-    if len(content) < 64 or not content.isascii():
-        return None
-    data, mark = content.encode(), delimiter.encode()
-    if data.translate(None, b"0123456789" + mark):
-        return None
-    if len(data) % 2 and not data[1::2].strip(mark) and mark not in data[::2]:
-        return np.frombuffer(data, np.int8)[::2] - np.int8(ord("0"))
-    if delimiter != " ":
-        data = (mark + data + mark).replace(mark * 2, mark + b"-1" + mark)
-        data = data.replace(mark * 2, mark + b"-1" + mark)[1:-1]
-    elif not data.strip():
-        return None
-    values = np.fromstring(data, np.int64, sep=delimiter)
-    return None if values.max() > MAX_SEPARATION else values.astype(np.int32)
+    return Row(line, record, values, range(len(values)))
 
 
 @lru_cache(maxsize=4096)
@@ -133,7 +112,7 @@ class Square:
         )
 
 
-def find_square(text: Text, rows: list[Row], size: int | None) -> Square:
+def find_square(text: Grid, rows: list[Row], size: int | None) -> Square:
     """A full square or either triangle, of `size` if that is known."""
     count = len(rows)
     widths = np.array([len(row.values) for row in rows])
@@ -169,7 +148,7 @@ def find_square(text: Text, rows: list[Row], size: int | None) -> Square:
     raise text.error(rows[-1].line, cause, f"Give each transmitter a row and a column{_OR_PAIRS}")
 
 
-def unpadded(text: Text, rows: list[Row], size: int | None) -> Square:
+def unpadded(text: Grid, rows: list[Row], size: int | None) -> Square:
     """An empty row or column is padding, or else a transmitter's entries: the shape decides."""
     occupied = np.zeros(max(len(row.values) for row in rows), bool)
     for row in rows:
@@ -195,7 +174,7 @@ def unpadded(text: Text, rows: list[Row], size: int | None) -> Square:
     return packed
 
 
-def _require_diagonal(text: Text, square: Square) -> None:
+def _require_diagonal(text: Grid, square: Square) -> None:
     """A bare triangle may or may not hold the diagonal; only its values can tell."""
     diagonal = square.diagonal()
     values = np.concatenate([row.values for row in square.rows])

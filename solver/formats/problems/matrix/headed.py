@@ -18,12 +18,12 @@ from solver.formats.problems.matrix.names import (
     require_labels,
 )
 from solver.formats.problems.matrix.totals import find_headed_totals
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_total, number
 from solver.formats.tables import headings, quantities
 from solver.formats.tables.columns import warn_of_unused
 from solver.formats.tables.headings import IGNORE, LABEL, parse_heading
-from solver.formats.tables.labels import counts_up, is_total, is_unnamed, loosely, read_label
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import number
+from solver.formats.tables.labels import counts_up, is_unnamed, loosely, read_label
 from solver.model.arrays import Ints
 from solver.model.errors import quoted, some
 from solver.model.limits import MAX_TRANSMITTERS
@@ -40,8 +40,8 @@ _SEARCHED = 6
 
 
 class Headed:
-    def __init__(self, table: Table, rows: list[Row], top: list[str], margin: int) -> None:
-        self.table, self.text, self.rows = table, table.text, rows
+    def __init__(self, table: Grid, rows: list[Row], top: list[str], margin: int) -> None:
+        self.table, self.text, self.rows = table, table, rows
         self.margin: int = margin
         self.header, *self.body = [row for row in rows if row.used]
         self.top = top[: self.header.used]

@@ -5,15 +5,15 @@ from itertools import islice
 
 from solver.formats.problems.matrix.evidence import corner_of, is_blank, is_symmetric
 from solver.formats.problems.matrix.grid import Row
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import number
 from solver.formats.tables.labels import counts_up, loosely
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text, number
 from solver.model.errors import quoted
 
 PLACEHOLDER = re.compile(r"(?:V|X|Var|col|column|Unnamed:|\.\.\.)?[ _]?(\d+)", re.IGNORECASE)
 
 
-def resembles_matrix(table: Table) -> bool:
+def resembles_matrix(table: Grid) -> bool:
     """Whether its faults as a matrix are worth telling, for a table that cannot be read as one."""
     rows = [fields for _, fields in islice(table.rows(), 50)]
     if not rows:
@@ -60,7 +60,7 @@ def are_placeholders(names: list[str]) -> bool:
     return counts_up([match[1] if match else "" for match in found])
 
 
-def require_labels(text: Text, labels: list[str], lines: list[int]) -> None:
+def require_labels(text: Grid, labels: list[str], lines: list[int]) -> None:
     seen: set[str] = set()
     for label, line in zip(labels, lines, strict=True):
         if not label or label in seen:

@@ -11,21 +11,21 @@ from solver.formats.problems.matrix.grid import WORD, Row, read_row, take_all, u
 from solver.formats.problems.matrix.headed import Headed
 from solver.formats.problems.matrix.margins import DemandLine
 from solver.formats.problems.matrix.names import require_labels
-from solver.formats.tables.labels import is_total, read_label
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_total
+from solver.formats.tables.labels import read_label
 from solver.model.errors import InputError
 from solver.model.limits import MAX_MATRIX_ROWS
 from solver.model.problem import Problem
 
 
-def read_matrix(text: Text, has_diagonal: bool = False, needs_evidence: bool = False) -> Problem:
+def read_matrix(text: Grid, has_diagonal: bool = False, needs_evidence: bool = False) -> Problem:
     """`has_diagonal` keeps the co-site separations although the demands are not known here.
 
     `needs_evidence` is for a file that nobody has called a matrix.
     """
-    table = Table.of(text)
-    lines = list(islice(table.lines(), MAX_MATRIX_ROWS + 1))
+    table = text
+    lines = list(islice(table.records(), MAX_MATRIX_ROWS + 1))
     if len(lines) > MAX_MATRIX_ROWS:
         cause = f"a matrix may have {MAX_MATRIX_ROWS:,} rows"
         raise text.error(lines[-1][0], cause, "Use a pair list, headed from,to,separation")
@@ -41,7 +41,7 @@ def read_matrix(text: Text, has_diagonal: bool = False, needs_evidence: bool = F
         layout.demand = demands.values(table, len(layout.labels))
     above = [row for row in everything[:100] if row.line < layout.square.rows[0].line]
     titles = [row for row in above if len(row.filled) < 3]
-    layout.unit = layout.unit or unit or margins.unit_in(titles)
+    layout.unit = layout.unit or unit or margins.unit_in(table, titles)
     if needs_evidence:
         _require_evidence(text, layout)
     is_plain = has_diagonal and layout.demand is None
@@ -49,10 +49,12 @@ def read_matrix(text: Text, has_diagonal: bool = False, needs_evidence: bool = F
     problem = to_problem(table, layout)
     text.record.kind = "a matrix" if is_plain else text.record.kind
     table.account()
+    everywhere = range(max(len(row.values) for row in rows))
+    table.warn_of_conversions(rows[0].line, everywhere, [])
     return problem
 
 
-def _require_evidence(text: Text, layout: Layout) -> None:
+def _require_evidence(text: Grid, layout: Layout) -> None:
     """Demands, labels on both sides, symmetry and an even diagonal each show a matrix."""
     square = layout.square
     if layout.demand is not None or layout.order is not None or square.top or square.left.any():
@@ -66,13 +68,13 @@ def _require_evidence(text: Text, layout: Layout) -> None:
         raise text.error(square.rows[0].line, cause, remedy)
 
 
-def _below_any_size(table: Table, rows: list[Row]) -> Layout:
+def _below_any_size(table: Grid, rows: list[Row]) -> Layout:
     """The first line may hold the number of transmitters."""
     filled = [row for row in rows if row.used]
     first, margin = filled[0], min(row.begin for row in filled)
     if len(filled) == 1 or first.filled.tolist() != [margin] or first.values[margin] <= 0:
         return _layout(table, rows, None)
-    attempt = table.text.reading.attempt
+    attempt = table.reading.attempt
     try:
         with attempt():
             body = margins.without_titles(table, [row for row in rows if row.line > first.line])
@@ -87,13 +89,13 @@ def _below_any_size(table: Table, rows: list[Row]) -> Layout:
         raise
 
 
-def _layout(table: Table, rows: list[Row], size: int | None) -> Layout:
-    text = table.text
+def _layout(table: Grid, rows: list[Row], size: int | None) -> Layout:
+    text = table
     filled = [row for row in rows if row.used]
     margin = min(row.begin for row in filled)
     first = filled[0]
     side = [read_label(row.field(table, margin)) for row in filled]
-    fields = table.split(first.line, first.content)
+    fields = table.cells(first.line, first.record)
     for field in fields:
         text.refuse_error_cell(first.line, field)
     top = list(map(read_label, fields))
@@ -109,7 +111,7 @@ def _layout(table: Table, rows: list[Row], size: int | None) -> Layout:
     return layout
 
 
-def _refuse_other_tables(text: Text, filled: list[Row]) -> None:
+def _refuse_other_tables(text: Grid, filled: list[Row]) -> None:
     sample = filled[:50]
     if len(sample) > 1 and not any(
         (row.values >= 0).any() or (row.values < WORD).any() for row in sample
@@ -120,10 +122,10 @@ def _refuse_other_tables(text: Text, filled: list[Row]) -> None:
 
 
 def _without_header(
-    table: Table, rows: list[Row], top: list[str], side: list[str], size: int | None
+    table: Grid, rows: list[Row], top: list[str], side: list[str], size: int | None
 ) -> Layout:
     """There may yet be labels down the side, or one more row or column of numbers."""
-    text, stated = table.text, table.text.reading.labels
+    text, stated = table, table.reading.labels
     filled = [row for row in rows if row.used]
     margin, first = min(row.begin for row in filled), filled[0]
     words = [label for row, label in zip(filled, side, strict=True) if row.at(margin) == WORD]
@@ -168,13 +170,13 @@ def _without_header(
 
 
 def _with_numbers(
-    table: Table, layout: Layout, role: str, fields: list[str], lines: list[int]
+    table: Grid, layout: Layout, role: str, fields: list[str], lines: list[int]
 ) -> Layout:
     if role == "labels":
         for field, line in zip(fields, lines, strict=True):
-            table.text.refuse_error_cell(line, field)
-        require_labels(table.text, fields, lines)
-        table.text.note(f"labels from the first {'row' if lines[0] == lines[-1] else 'column'}")
+            table.refuse_error_cell(line, field)
+        require_labels(table, fields, lines)
+        table.note(f"labels from the first {'row' if lines[0] == lines[-1] else 'column'}")
     else:
         layout.labels = [str(i + 1) for i in range(len(fields))]
         layout.demand = DemandLine(lines[0], fields).values(table, len(fields))

@@ -3,10 +3,9 @@
 import numpy as np
 
 from solver.formats.problems.matrix.grid import Row
+from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import is_total
 from solver.formats.tables.headings import IGNORE, LABEL
-from solver.formats.tables.labels import is_total
-from solver.formats.tables.table import Table
-from solver.formats.tables.text import Text
 from solver.model.arrays import Ints
 from solver.model.errors import quoted
 
@@ -30,14 +29,14 @@ def _is_no_coincidence(total: Row, place: int) -> bool:
     return total.at(place) >= 8 and int((total.values > 0).sum()) > 3
 
 
-def without_totals(table: Table, rows: list[Row], begin: int) -> list[Row]:
+def without_totals(table: Grid, rows: list[Row], begin: int) -> list[Row]:
     """For rows without a header, whose entries start at `begin`: sums to the right or below.
 
     Where both are there, only the sum of sums in the corner tells them from a transmitter.
     """
     width = max(row.used for row in rows)
     size, places = width - begin, np.arange(begin, width)
-    if min(size, len(rows)) < 3 or table.text.reading.labels == "none":
+    if min(size, len(rows)) < 3 or table.reading.labels == "none":
         return rows
     is_square = size == len(rows)
     right = (size == len(rows) + 1 or is_square) and _is_sum_of_row(rows, places[:-1], width - 1)
@@ -47,14 +46,14 @@ def without_totals(table: Table, rows: list[Row], begin: int) -> list[Row]:
     ):
         return rows
     what = "row and column" if is_square else "column" if right else "row"
-    table.text.warn(
+    table.warn(
         rows[-1].line, f"the last {what} of totals is left out", "--labels none forces it to stay"
     )
     return [row.take(np.arange(width - right)) for row in rows[: len(rows) - below]]
 
 
 def find_headed_totals(
-    text: Text, line: int, top: list[str], body: list[Row], cells: list[int], names: list[str]
+    text: Grid, line: int, top: list[str], body: list[Row], cells: list[int], names: list[str]
 ) -> tuple[int | None, int | None]:
     """The column among `cells`, and the row of `body`, that hold totals. `top` stands in `line`.
 

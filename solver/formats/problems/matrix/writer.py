@@ -1,7 +1,7 @@
 """Writing a matrix."""
 
+from solver.formats.outputs.files import write_csv
 from solver.formats.tables.labels import write_label
-from solver.formats.tables.table import write_csv
 from solver.model.base import BaseProblem
 
 

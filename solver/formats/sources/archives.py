@@ -58,3 +58,17 @@ def member_names(data: bytes, name: str) -> list[str]:
 def read_member(data: bytes, name: str, member: str) -> bytes:
     with _opened(data, name) as archive, archive.open(member) as stream:
         return stream.read(archive.getinfo(member).file_size + 1)
+
+
+def workbook_suffix(data: bytes, name: str) -> str | None:
+    """By the content, whatever the file is called. `None` for anything else."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return ".xls"
+    members = member_names(data, name) if is_zip(data) else []
+    if "xl/workbook.xml" in members:
+        return ".xlsx"
+    if "xl/workbook.bin" in members:
+        return ".xlsb"
+    if "mimetype" in members and b"opendocument.spread" in read_member(data, name, "mimetype"):
+        return ".ods"
+    return None

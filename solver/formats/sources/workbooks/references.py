@@ -2,7 +2,8 @@
 
 import re
 
-from solver.formats.tables.workbooks.sheet import MOST_ROWS, cell_name, column_name, column_of
+from solver.formats.sources.grid import cell_name, column_name
+from solver.formats.sources.workbooks.sheet import MOST_ROWS, column_of
 
 _ATTRIBUTE = re.compile(r"""([\w:]+)\s*=\s*["']([^"']*)""")
 _ROW_OR_CELL = re.compile(rb"<(row|c)(?=[\s/>])([^>]*)>")

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from solver.formats.tables.archives import is_zip, member_names, read_member
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.text import Text
-from solver.formats.tables.workbooks.sheet import Sheet, Sheets
-from solver.formats.tables.workbooks.transcript import transcribe
+from solver.formats.sources.archives import workbook_suffix
+from solver.formats.sources.grid import CellGrid, Grid
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.workbooks import others, xlsx
+from solver.formats.sources.workbooks.cells import SheetGrid
+from solver.formats.sources.workbooks.sheet import Sheet, Sheets
 from solver.model.errors import InputError, InputWarning, quoted, some, unknown_name
 
 _OUR_PLANS = (
@@ -22,30 +23,9 @@ _OUR_PLANS = (
 _PROSE = re.compile(r"read ?me|notes?|info|about|cover|legend|instructions|contents", re.IGNORECASE)
 
 
-def open_workbook(data: bytes, name: str, reading: Reading) -> "Workbook | None":
-    """`None` if the content is something else, whatever the file is called."""
-    suffix = _kind(data, name)
-    return Workbook(data, suffix, name, reading) if suffix else None
-
-
-def _kind(data: bytes, name: str) -> str | None:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return ".xls"
-    members = member_names(data, name) if is_zip(data) else []
-    if "xl/workbook.xml" in members:
-        return ".xlsx"
-    if "xl/workbook.bin" in members:
-        return ".xlsb"
-    if "mimetype" in members and b"opendocument.spread" in read_member(data, name, "mimetype"):
-        return ".ods"
-    return None
-
-
 class Workbook:
-    def __init__(self, data: bytes, suffix: str, name: str, reading: Reading) -> None:
-        # calamine and the XML parser are imported only when there is a workbook.
-        from solver.formats.tables.workbooks import ods, others, xlsx
-
+    def __init__(self, data: bytes, name: str, reading: Reading) -> None:
+        suffix = workbook_suffix(data, name) or ""
         self.name, self._reading = name, reading
         self._latest: dict[str, Sheet] = {}
         self._sheets: Sheets
@@ -53,7 +33,7 @@ class Workbook:
             if suffix == ".xlsx":
                 self._sheets = xlsx.Xlsx(data)
             elif suffix == ".ods":
-                self._sheets = ods.Ods(data)
+                self._sheets = others.Ods(data)
             else:
                 self._sheets = others.OtherSheets(data, suffix)
         self.titles = list(self._sheets.is_hidden)
@@ -92,10 +72,10 @@ class Workbook:
             return sheet.fault is None
         return all(len(row) == 1 and isinstance(row[0], str) for row in head)
 
-    def main_sheet(self) -> Text:
+    def main_sheet(self) -> Grid:
         """The one that `--sheet` names, or else the first visible table."""
         if not self.titles:
-            return Text.begin(self.name, self._reading)
+            return CellGrid(self.name, self._reading)
         wanted = None if self._reading.files else self._reading.sheet
         if wanted is not None:
             for title in self.titles:
@@ -105,27 +85,25 @@ class Workbook:
         is_hidden = self._sheets.is_hidden
         visible = [title for title in self.titles if not is_hidden[title]] or self.titles
         title = next((title for title in visible if not self._is_prose(title)), visible[0])
-        text = self.sheet(title)
+        grid = self.sheet(title)
         others = [other for other in self.titles if other != title]
         if others and self.titles not in _OUR_PLANS:
             names = [quoted(own) + (" (hidden)" if is_hidden[own] else "") for own in others]
             cause = f"only the sheet {quoted(title)} is read, and not {some(names)}"
-            text.warn(None, cause, "--sheet chooses that of the problem")
-        return text
+            grid.warn(None, cause, "--sheet chooses that of the problem")
+        return grid
 
-    def sheet(self, title: str) -> Text:
+    def sheet(self, title: str) -> Grid:
         name = f"{self.name}, sheet {quoted(title)}" if self.titles[1:] else self.name
-        text = Text.begin(name, self._reading)
-        text.delimiter = ","
-        text.note(f"sheet {quoted(title)}")
         with self._guard(name):
-            transcribe(self._load(title), text)
+            grid = SheetGrid(name, self._reading, self._load(title))
+        grid.note(f"sheet {quoted(title)}")
         self._latest = {}
-        return text
+        return grid
 
-    def table(self, title: str) -> Text:
+    def table(self, title: str) -> Grid:
         """A sheet that is read for its name alone."""
-        text = self.sheet(title)
+        grid = self.sheet(title)
         if self._sheets.is_hidden[title]:
-            text.warn(None, "the sheet is hidden, but counts", "Show it, or delete it")
-        return text
+            grid.warn(None, "the sheet is hidden, but counts", "Show it, or delete it")
+        return grid

@@ -9,17 +9,15 @@ from typing import Any
 import numpy as np
 
 from solver.formats.networks.reader import read_network
+from solver.formats.sources.grid import CellGrid, Grid, value_cell
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import Verbatim
 from solver.formats.tables.headings import Statements
-from solver.formats.tables.reading import Reading
-from solver.formats.tables.text import Text
-from solver.formats.tables.workbooks.sheet import Sheet
-from solver.formats.tables.workbooks.transcript import transcribe
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 
 Table = Any
 """A data frame, a dict of columns, or a list of dicts."""
-_LIKE_COMMENTS = ("#", "//", "sep=", "```", "'")
 
 
 def from_tables(
@@ -49,7 +47,7 @@ def from_tables(
     given |= {"scan": scan, "signals": signals, "points": points}
     reading = Reading(Statements.parse(columns))
     tables = {
-        title: partial(_text, title, table, reading)
+        title: partial(_grid, title, table, reading)
         for title, table in given.items()
         if table is not None or title == "cells"
     }
@@ -70,24 +68,20 @@ def from_graph(graph: Any, separation: str = "weight", demand: str = "demand") -
     for name, usual, items in ((separation, "weight", edges), (demand, "demand", nodes)):
         if name != usual and items and not any(name in item[-1] for item in items):
             raise InputError(f"the graph has no attribute {quoted(name)}", "Check its spelling")
-    cells = [{"cell": str(node), "demand": own.get(demand, 1)} for node, own in nodes]
+    cells = [{"cell": Verbatim(node), "demand": own.get(demand, 1)} for node, own in nodes]
     pairs = [
-        {"from": str(a), "to": str(b), "separation": own.get(separation, 1)} for a, b, own in edges
+        {"from": Verbatim(a), "to": Verbatim(b), "separation": own.get(separation, 1)}
+        for a, b, own in edges
     ]
     return from_tables(cells=cells, pairs=pairs or None, name=str(graph.name or "graph"))
 
 
-def _text(title: str, table: Table, reading: Reading) -> Text:
+def _grid(title: str, table: Table, reading: Reading) -> Grid:
     columns = _columns(title, table)
     if len({len(values) for _, values in columns}) > 1:
         raise InputError("its columns differ in length", "Fill the short ones with None", title)
-    rows = zip(
-        *([_field(heading), *map(_field, values)] for heading, values in columns), strict=True
-    )
-    text = Text.begin(title, reading)
-    text.delimiter = ","
-    transcribe(Sheet(lambda: enumerate(map(list, rows), 1)), text)
-    return text
+    rows = zip(*([*map(_cell, (heading, *values))] for heading, values in columns), strict=True)
+    return CellGrid(title, reading, enumerate(map(list, rows), 1))
 
 
 def _columns(title: str, table: Table) -> list[tuple[Any, list[Any]]]:
@@ -121,14 +115,11 @@ def _is_several(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def _field(value: Any) -> str | float:
-    """As a sheet would hold it."""
-    if isinstance(value, str):
-        # No row is a comment here. The apostrophe is taken off again.
-        return f"'{value}" if value.startswith(_LIKE_COMMENTS) else str(value)
+def _cell(value: Any) -> str:
     if _is_several(value):
-        return "; ".join(str(_field(item)).removesuffix(".0") for item in value)
+        return "; ".join(map(_cell, value))
     if isinstance(value, np.floating | float | Fraction):
+        # A float32 of 0.1 means 0.1.
         number = float(str(value)) if isinstance(value, np.floating) else float(value)
-        return "" if np.isnan(number) else number
-    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
+        return "" if np.isnan(number) else value_cell(number)
+    return "" if type(value).__name__ in ("NAType", "NaTType") else value_cell(value)

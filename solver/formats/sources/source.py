@@ -1,68 +1,79 @@
-"""Decoded text: its lines, and the numbers in them."""
+"""A file or table that is being read: what is said about it, and the numbers in its cells.
+
+A cell is a `str`. Where its source knows more than its spelling, it has one of the types here.
+"""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
 from decimal import Decimal
-from functools import cached_property
 
-from solver.formats.tables.reading import FileRecord, Reading
+from solver.formats.sources.reading import FileRecord, Reading
 from solver.model.channels.grammar import is_doubtful, number as number, without_noise
 from solver.model.errors import InputError, InputWarning, quoted
-from solver.model.limits import MAX_LINE
 
-_BOTH_MARKS = {
-    ",": re.compile(r'[;\t"] *[1-9][0-9]{0,2}(,[0-9]{3})+\.[0-9]+%? *([;\t"]|$)', re.MULTILINE),
-    ".": re.compile(r'[;\t"] *[1-9][0-9]{0,2}(\.[0-9]{3})+,[0-9]+%? *([;\t"]|$)', re.MULTILINE),
-}
 _ERROR_CELL = re.compile(
     r"#(N/A|NV|N/D|N/B|NAME\?|NOM\?|DIV/0!|GETTING_DATA|##+"
     r"|(REF|VALUE|NUM|NULL|SPILL|CALC|ERROR|BEZUG|WERT|ZAHL|VALEUR|¡REF|¡VALOR)!)|Err:5\d\d"
 )
-_BLOCK = 1 << 20
+_TOTAL = re.compile(
+    r"(grand |sub|row |col(umn)? )?(totals?|sums?)|all|σ|∑|summe|gesamt(ergebnis|summe)?|ergebnis"
+    r"|total g[eé]n[eé]ral|totale( complessivo)?|(eind)?totaal|somme|suma|summa|razem|celkem"
+    r"|итого|合计|总计|合計"
+)
 
 
-@dataclass
-class Text:
-    """A decoded file, with `\\n` for every line end."""
+class Real(str):
+    """A stored number that has decimals or an exponent. Its point never marks thousands."""
 
-    name: str
-    content: str
-    reading: Reading
-    record: FileRecord
-    first_line: int = 1
-    delimiter: str | None = None
-    """Known where the text was made from a workbook or an array."""
+    __slots__ = ()
 
-    @classmethod
-    def begin(cls, name: str, reading: Reading) -> "Text":
-        return cls(name, "", reading, reading.begin(name))
 
-    def blocks(self) -> Iterator["Text"]:
-        """The text in pieces of whole lines. The first is short, so that a look at it is cheap."""
-        line, begin = self.first_line, 0
-        while begin < len(self.content):
-            end = self.content.find("\n", begin + (_BLOCK if begin else 1 << 14))
-            end = len(self.content) if end < 0 else end
-            block = self.content[begin:end]
-            yield replace(self, content=block.removesuffix("\n"), first_line=line)
-            line, begin = line + block.count("\n") + 1, end + 1
+class Grouped(str):
+    """A stored whole number that a spreadsheet shows with commas, as it would a list."""
 
-    def lines(self, comments: tuple[str, ...] = ("#",)) -> Iterator[tuple[int, str]]:
-        """The number and text of each line that is neither blank nor a comment."""
-        for block in self.blocks():
-            if block.content.strip(" \n"):
-                for place, line in enumerate(block.content.split("\n"), block.first_line):
-                    if len(line) > MAX_LINE:
-                        raise self.error(place, "the line is too long", "Check the line ends")
-                    if (bare := line.lstrip(" ")) and not bare.startswith(comments):
-                        yield place, line
+    __slots__ = ()
 
-    def words(self, comments: tuple[str, ...] = ("#",)) -> Iterator[tuple[int, list[str]]]:
-        """Like `lines`, split at white space."""
-        for place, line in self.lines(comments):
-            if words := line.partition("#")[0].split():
-                yield place, words
+
+class Date(str):
+    """A stored date or time."""
+
+    __slots__ = ()
+
+
+class Verbatim(str):
+    """A name that is just what it says: no error, total or label with an apostrophe before it."""
+
+    __slots__ = ()
+
+
+def is_error_cell(cell: str) -> bool:
+    return type(cell) is str and bool(_ERROR_CELL.fullmatch(cell))
+
+
+def is_total(label: str) -> bool:
+    """Whether this is what a spreadsheet calls its row or column of sums."""
+    if isinstance(label, Verbatim):
+        return False
+    return bool(_TOTAL.fullmatch(label.casefold().rstrip(":").replace("_", " ")))
+
+
+class Source:
+    def __init__(self, name: str, reading: Reading, record: FileRecord | None = None) -> None:
+        self.name, self.reading, self.record = name, reading, record or reading.begin(name)
+        self._doubts: set[Hashable] = set()
+
+    @property
+    def thousands_mark(self) -> str:
+        """Known only where a number such as `1,200.75` shows it."""
+        return ""
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        return self.thousands_mark == "."
+
+    @property
+    def has_semicolons(self) -> bool:
+        return False
 
     def error(self, line: int | None, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.name, line)
@@ -70,10 +81,10 @@ class Text:
     def warn(self, line: int | None, cause: str, remedy: str = "") -> None:
         self.reading.warnings.append(InputWarning(cause, remedy, self.name, line))
 
-    def warn_once(self, kind: str, line: int | None, cause: str, remedy: str = "") -> None:
-        """For what may recur in every row. `kind` is a part of each such cause."""
-        earlier = self.reading.warnings
-        if not any(kind in own.cause and own.file == self.name for own in earlier):
+    def warn_once(self, doubt: Hashable, line: int | None, cause: str, remedy: str = "") -> None:
+        """For a `doubt` that may recur in every row."""
+        if doubt not in self._doubts:
+            self._doubts.add(doubt)
             self.warn(line, cause, remedy)
 
     def note(self, fact: str) -> None:
@@ -99,20 +110,9 @@ class Text:
         """`word` as a number of at most `limit`, and no less than 0 unless `signed`."""
         return float(self.decimal(line, word, what, limit, signed))
 
-    @cached_property
-    def has_decimal_commas(self) -> bool:
-        is_shown = re.search(r"[;\t] *[0-9]+,[0-9]", self.content[: 16 * _BLOCK])
-        return bool(is_shown) or self._thousands_mark == "."
-
-    @cached_property
-    def _thousands_mark(self) -> str:
-        """Known only where a number such as `1,200.75` shows it."""
-        head = self.content[:_BLOCK]
-        marks = [mark for mark, pattern in _BOTH_MARKS.items() if pattern.search(head)]
-        return marks[0] if len(marks) == 1 else ""
-
     def may_be_thousands(self, word: str) -> bool:
-        return is_doubtful(word) and ("," in word or self.has_decimal_commas)
+        is_typed = isinstance(word, Real)
+        return not is_typed and is_doubtful(word) and ("," in word or self.has_decimal_commas)
 
     def decimal(
         self, line: int, word: str, what: str, limit: float, signed: bool = False
@@ -138,18 +138,14 @@ class Text:
         mark = word[-4]
         if signed and abs(value) * 1000 > limit:
             return value
-        if self._thousands_mark:
-            return value.scaleb(3) if mark == self._thousands_mark else value
+        if self.thousands_mark:
+            return value.scaleb(3) if mark == self.thousands_mark else value
         doubt = f"where the {'comma' if mark == ',' else 'point'} may mark decimals or thousands"
         cause = f"{what} is {quoted(word)}, {doubt}"
         remedy = "Write all numbers with a decimal point and no grouping"
         if not signed:
             raise self.error(line, cause, remedy)
-        # Semicolons part the fields just where commas mark decimals.
-        if mark == "." or ";" not in self.content[:10_000]:
+        # Semicolons part the cells just where commas mark decimals.
+        if mark == "." or not self.has_semicolons:
             self.warn_once(doubt, line, f"{cause}; it is read as {value}", remedy)
         return value
-
-
-def is_error_cell(field: str) -> bool:
-    return bool(_ERROR_CELL.fullmatch(field))

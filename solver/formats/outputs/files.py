@@ -1,17 +1,31 @@
-"""Writing an `.xlsx` workbook whose every text reads back as it was."""
+"""Writing rows as CSV or as an `.xlsx` workbook, so that every text reads back as it was."""
 
+import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from solver.formats.sources.workbooks.sheet import MOST_COLUMNS, MOST_ROWS
 from solver.formats.tables.labels import read_label, write_label
-from solver.formats.tables.workbooks.sheet import MOST_COLUMNS, MOST_ROWS
 from solver.model.errors import InputError
 
 _MOST_CHARACTERS = 32_767
 # What XML cannot hold is written as `_x001B_`, and so is the `_` of text that looks like that.
 _ESCAPED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+
+
+def write_csv(rows: Iterable[Iterable[object]]) -> str:
+    out = io.StringIO()
+    plain = csv.writer(out, lineterminator="\n")
+    # Other separators are quoted as well, for a spreadsheet or a reader that expects them.
+    careful = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    risky = re.compile(r"[;|\t#]").search
+    for row in rows:
+        fields = list(row)
+        needs_care = any(isinstance(field, str) and risky(field) for field in fields)
+        (careful if needs_care else plain).writerow(fields)
+    return out.getvalue()
 
 
 class Marked(NamedTuple):

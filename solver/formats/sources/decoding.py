@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from solver.formats.tables.text import Text
+from solver.formats.sources.source import Source
 from solver.model.errors import quoted
 
 _MARKS = (
@@ -18,10 +18,10 @@ _WORD = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 _POLISH = re.compile(rb"[\xa3\xaf\xb3\xb9\xbf\x8c\x8f\x9f][A-Za-z\xd3\xf3]|[a-z][\xb9\xbf\x9f]")
 
 
-def decode(data: bytes, text: Text) -> None:
-    """Fill `text`. A byte-order mark outranks the stated encoding."""
+def decode(data: bytes, source: Source) -> str:
+    """With `\\n` for every line end. A byte-order mark outranks the stated encoding."""
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    encoding = encoding or _stated(data, text) or _unmarked_utf16(data[:4000].rstrip(b"\0"))
+    encoding = encoding or _stated(data, source) or _unmarked_utf16(data[:4000].rstrip(b"\0"))
     try:
         content = data.decode(encoding or "utf-8")
     except UnicodeError as error:
@@ -29,24 +29,25 @@ def decode(data: bytes, text: Text) -> None:
         line = data.count(b"\n", 0, start) + 1
         if encoding:
             remedy = "Save it again as UTF-8, or give the right --encoding"
-            raise text.error(line, f"the text is not valid {encoding}", remedy) from None
+            raise source.error(line, f"the text is not valid {encoding}", remedy) from None
         encoding = _code_page(data)
         content = data.decode(encoding, "replace")
         word = _WORD.search(data, max(start - 20, 0))
         sample = quoted(word[0].decode(encoding, "replace").strip() if word else "")
         remedy = "If that is wrong, give --encoding, as in --encoding cp1250 for Polish or Czech"
-        text.warn(line, f"not valid UTF-8, so read as {encoding}, which gives {sample}", remedy)
-    text.note(f"encoding {(encoding or 'utf-8').removesuffix('-sig')}")
+        source.warn(line, f"not valid UTF-8, so read as {encoding}, which gives {sample}", remedy)
+    source.note(f"encoding {(encoding or 'utf-8').removesuffix('-sig')}")
     content = content.rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
-    text.content = content.replace("\r", "\n").replace("\ufeff", "").replace("\u200b", "")
-    if (place := text.content.find("\0")) >= 0:
-        line = text.content.count("\n", 0, place) + 1
-        raise text.error(line, "this is binary data, not text", "Save it as CSV or as .xlsx")
+    content = content.replace("\r", "\n").replace("\ufeff", "").replace("\u200b", "")
+    if (place := content.find("\0")) >= 0:
+        line = content.count("\n", 0, place) + 1
+        raise source.error(line, "this is binary data, not text", "Save it as CSV or as .xlsx")
+    return content
 
 
-def _stated(data: bytes, text: Text) -> str | None:
+def _stated(data: bytes, source: Source) -> str | None:
     """Beside the problem may lie a plan that we wrote, and that is always UTF-8."""
-    reading = text.reading
+    reading = source.reading
     if reading.encoding and len(reading.files) > 1 and b"\0" not in data:
         try:
             data.decode()

@@ -11,17 +11,17 @@ from typing import Any
 from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from solver.formats.tables.workbooks import references
-from solver.formats.tables.workbooks.sheet import (
+from solver.formats.sources.grid import cell_name, column_name
+from solver.formats.sources.workbooks import references
+from solver.formats.sources.workbooks.sheet import (
     GROUPED,
     PERCENT,
     RECALCULATE,
     SCIENTIFIC,
     Area,
     Remark,
-    Row,
     Sheet,
-    cell_name,
+    ValueRow,
     column_of,
     error_in,
     no_value_in,
@@ -32,6 +32,8 @@ from solver.model.limits import refuse_above
 BOOK = "xl/workbook.xml"
 # calamine sets 32 bytes aside for each cell between a sheet's corners, filled or not.
 _SMALL_AREA, _MOST_AREA = 1_000_000, 150_000_000
+# No table has so many empty columns within it.
+_WIDEST_GAP = 1000
 _BUILT_IN = {"9": PERCENT, "10": PERCENT, "11": SCIENTIFIC, "48": SCIENTIFIC}
 _BUILT_IN |= dict.fromkeys(["3", "4", "37", "38", "39", "40"], GROUPED)
 _TRUE = ("1", "true")
@@ -96,6 +98,7 @@ class Xlsx:
             refuse_above(len(lines) * len(columns), _MOST_AREA, "cells of a sheet")
             values = self._with_part(self._parts[title], xml).get_sheet_by_name(title)
             sheet.rows = partial(_unpacked_rows, values, lines, columns)
+            sheet.fault = sheet.fault or _stray_cell(values, lines, columns)
         return sheet
 
     def _with_part(self, part: str, xml: bytes) -> CalamineWorkbook:
@@ -141,7 +144,7 @@ class Xlsx:
             sheet.doubts.append(Remark(None, cause, "Set it to automatic, and save the workbook"))
 
 
-def _rows(values: CalamineSheet) -> Iterator[Row]:
+def _rows(values: CalamineSheet) -> Iterator[ValueRow]:
     if values.start is None:
         return
     margin: list[Any] = [""] * values.start[1]
@@ -149,14 +152,27 @@ def _rows(values: CalamineSheet) -> Iterator[Row]:
         yield line, margin + row
 
 
-def _unpacked_rows(values: CalamineSheet, lines: list[int], columns: list[int]) -> Iterator[Row]:
+def _unpacked_rows(
+    values: CalamineSheet, lines: list[int], columns: list[int]
+) -> Iterator[ValueRow]:
     for line, (_, packed) in zip(lines, _rows(values), strict=False):
         row: list[Any] = []
         for column, value in zip(columns, packed, strict=False):
-            if value != "":
+            if str(value).strip():
                 row += [""] * (column - len(row))
                 row.append(value)
         yield line, row
+
+
+def _stray_cell(values: CalamineSheet, lines: list[int], columns: list[int]) -> Remark | None:
+    """Every row would have to be as wide as the sheet is made by a cell far to its right."""
+    gaps = [at for at in range(1, len(columns)) if columns[at] - columns[at - 1] > _WIDEST_GAP]
+    for line, (_, row) in zip(lines, _rows(values), strict=False) if gaps else ():
+        for column, value in zip(columns[gaps[0] :], row[gaps[0] :], strict=False):
+            if str(value).strip():
+                cause = f"the cell {cell_name(line, column)} stands far from the table"
+                return Remark(line, cause, f"Delete the column {column_name(column)}")
+    return None
 
 
 def _first_error(xml: bytes) -> Remark | None:

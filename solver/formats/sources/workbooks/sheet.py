@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
+from solver.formats.sources.grid import cell_name
+
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 PERCENT, GROUPED, SCIENTIFIC = "0%", "#,##0", "0E+0"
 RECALCULATE = "Open the workbook, recalculate all of it (Ctrl-Shift-F9), and save it"
 
-Row = tuple[int, list[Any]]
+ValueRow = tuple[int, list[Any]]
 """Its line, from 1, and its values from column A on; "" where there is none."""
 
 
@@ -34,7 +36,7 @@ class Remark(NamedTuple):
 
 @dataclass
 class Sheet:
-    rows: Callable[[], Iterable[Row]] = list
+    rows: Callable[[], Iterable[ValueRow]] = list
     """In order. Empty ones may be left out."""
     merged: list[Area] = field(default_factory=list)
     hidden_lines: list[range] = field(default_factory=list)
@@ -60,15 +62,6 @@ def error_in(line: int, column: int, error: str) -> Remark:
 def no_value_in(line: int, column: int) -> Remark:
     cause = f"the formula in {cell_name(line, column)} has no stored value"
     return Remark(line, cause, RECALCULATE)
-
-
-def column_name(column: int) -> str:
-    rest, letter = divmod(column, 26)
-    return (column_name(rest - 1) if rest else "") + chr(ord("A") + letter)
-
-
-def cell_name(line: int, column: int) -> str:
-    return f"{column_name(column)}{line}"
 
 
 @lru_cache(maxsize=MOST_COLUMNS)

@@ -1,4 +1,4 @@
-"""JSON and printed nested lists, turned into the text of the same table."""
+"""JSON and printed nested lists."""
 
 import ast
 import json
@@ -6,9 +6,9 @@ import re
 import warnings
 from typing import Any
 
+from solver.formats.sources.grid import CellGrid, Grid, value_cell
+from solver.formats.sources.text import Text
 from solver.formats.tables.headings import DEMAND, parse_heading
-from solver.formats.tables.table import csv_field
-from solver.formats.tables.text import Text
 from solver.model.errors import quoted, some
 
 Rows = list[list[Any]]
@@ -25,23 +25,21 @@ _MOST_LITERAL = 5_000_000
 _REMEDY = "Give a list of rows, as in [[0, 3], [3, 0]], or save the table as CSV"
 
 
-def is_nested(content: str) -> bool:
-    return bool(_OPENING.match(content))
-
-
-def flatten(text: Text) -> None:
+def arrays_in(text: Text) -> Grid | None:
+    """`None` for a text that holds no nested lists."""
+    if not _OPENING.match(text.content):
+        return None
     rows = _rows(text, _parse(text))
     if any(isinstance(item, list | tuple | dict) for row in rows for item in row):
         raise text.error(None, "the lists are nested too deeply to be a table", _REMEDY)
-    text.content = "\n".join(",".join(map(_field, row)) for row in rows)
-    text.delimiter = ","
     text.note("nested lists, whose rows are counted as lines")
+    return CellGrid(
+        text.name, text.reading, enumerate(([*map(_cell, row)] for row in rows), 1), text.record
+    )
 
 
-def _field(item: Any) -> str:
-    if isinstance(item, str):
-        return csv_field(("'" if item.startswith("#") else "") + item)
-    return csv_field(int(item) if isinstance(item, bool) else item)
+def _cell(item: Any) -> str:
+    return value_cell(int(item) if isinstance(item, bool) else item)
 
 
 def _parse(text: Text) -> Any:

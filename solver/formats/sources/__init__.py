@@ -1,0 +1,1 @@
+"""From bytes, workbooks and values in memory to grids of cells."""

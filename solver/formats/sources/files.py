@@ -1,0 +1,121 @@
+"""From a file to its grid, whether it is plain, packed, a workbook or arrays."""
+
+import gzip
+import io
+import math
+import stat
+import tokenize
+import warnings
+import zlib
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from solver.formats.sources.archives import is_zip, workbook_suffix
+from solver.formats.sources.arrays import arrays_in
+from solver.formats.sources.decoding import decode
+from solver.formats.sources.grid import ArrayGrid, Grid
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.text import Text
+from solver.model.errors import InputError
+from solver.model.limits import refuse_large_file
+
+_CHUNK = 1 << 22
+_NPY = b"\x93NUMPY"
+_FOREIGN = {
+    b"%PDF-": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"MATLAB 5": "a MATLAB file",
+    b"\x89HDF": "an HDF5 file",
+    b"\x80\x04\x95": "a Python pickle",
+    b"\x80\x05\x95": "a Python pickle",
+    b"RDX3\n": "saved R data",
+    b"X\n\0\0\0": "saved R data",
+    b"SQLite format": "a database",
+}
+
+
+def load(path: Path) -> bytes:
+    """The bytes of a file, unpacked if it is gzipped."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is not a plain file", "Name a file", path.name or str(path))
+        refuse_large_file(status.st_size, path.name)
+        return unpack(path.read_bytes(), path.name)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = f"cannot be read: {getattr(error, 'strerror', None) or error}"
+        raise InputError(cause, "Check the name and the permissions", str(path)) from None
+
+
+def unpack(data: bytes, name: str) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        # A first pass only counts, so that a small file cannot claim gigabytes of memory.
+        _count(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+        return gzip.GzipFile(fileobj=io.BytesIO(data)).read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged ({error})", "Pack it again", name) from None
+
+
+def _count(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
+    size = 0
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        refuse_large_file(size, name)
+
+
+def to_grid(data: bytes, name: str, reading: Reading) -> Grid:
+    for mark, what in _FOREIGN.items():
+        if data.startswith(mark):
+            raise InputError(f"this is {what}", "Save its table as CSV or as .xlsx", name)
+    if is_workbook(data, name):
+        from solver.formats.sources.workbooks.book import Workbook
+
+        return Workbook(data, name, reading).main_sheet()
+    if is_zip(data):
+        raise InputError("this is an archive, not a table", "Unpack it first", name)
+    if data.startswith(_NPY):
+        return _numpy_array(data, name, reading)
+    text = Text(name, reading)
+    text.content = decode(data, text)
+    return arrays_in(text) or text
+
+
+def is_workbook(data: bytes, name: str) -> bool:
+    return workbook_suffix(data, name) is not None
+
+
+def read_grid(path: Path, reading: Reading | None = None) -> Grid:
+    return to_grid(load(path), path.name, reading or Reading())
+
+
+def read_plain(path: Path) -> Text:
+    """A file that is no table, such as a job file."""
+    text = Text(path.name, Reading())
+    text.content = decode(load(path), text)
+    return text
+
+
+def _numpy_array(data: bytes, name: str, reading: Reading) -> Grid:
+    stream, remedy = io.BytesIO(data), "Save a matrix of numbers with numpy.save"
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            is_first = np.lib.format.read_magic(stream) == (1, 0)
+            read = getattr(np.lib.format, f"read_array_header_{'1_0' if is_first else '2_0'}")
+            shape, by_column, kind = read(stream)
+        is_table = kind.kind in "biuf" and len(shape) in (1, 2) and min(shape) > 0
+        values = np.frombuffer(data, kind, math.prod(shape), stream.tell()) if is_table else None
+    except (ValueError, TypeError, SyntaxError, OverflowError, tokenize.TokenError):
+        raise InputError("the array is damaged or cut short", remedy, name) from None
+    if values is None:
+        raise InputError(f"the array holds {kind} in the shape {shape}", remedy, name)
+    rows = np.atleast_2d(values.reshape(shape, order="F" if by_column else "C"))
+    grid = ArrayGrid(name, reading, rows)
+    grid.note(f"a NumPy array of {kind}, {' × '.join(map(str, shape))}")
+    return grid
