@@ -12,7 +12,7 @@ import psutil
 
 from benchmarks.common import heading, row
 from solver.building.philadelphia import philadelphia_problem
-from solver.formats.problems.matrix.writer import write_matrix
+from solver.formats.outputs.problems import write_matrix
 from tests import chaos
 from tests.cluster import Cluster
 from tests.processes import Site, result_of, until

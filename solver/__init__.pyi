@@ -8,9 +8,8 @@ from .api import (
     to_rows as to_rows,
     why as why,
 )
-from .formats.assignments import read_assignment as read_assignment
 from .formats.networks.memory import from_graph as from_graph, from_tables as from_tables
-from .formats.reading import read as read
+from .formats.reading import read as read, read_assignment as read_assignment
 from .jobs.verifying import Verification as Verification, verify as verify
 from .model.assignment import Assignment as Assignment
 from .model.checker import Score as Score

@@ -1,7 +1,8 @@
 """A result in a few lines."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from solver.words import (
     certified,
@@ -27,19 +28,19 @@ _STOPS = {
 }
 
 
-def caveat(unused_columns: list[str]) -> str:
+def caveat(details: Mapping[str, Any]) -> str:
     """What a verdict's line ends with, if it takes no account of some columns."""
-    if not unused_columns:
+    if not (unused_columns := details.get("unused_columns")):
         return ""
     noun = "columns" if len(unused_columns) > 1 else "column"
-    return f", ignoring the {noun} {some([repr(heading) for heading in unused_columns])}"
+    return f", ignoring the {noun} {some([repr(heading) for heading in unused_columns], 3)}"
 
 
 def summary(result: "Result") -> list[str]:
     size = f"{counted(result.transmitters, 'transmitter')} in {counted(result.cells, 'cell')}"
     status = verdict(result.status, result.fixed)
     lines = [f"{result.problem}: {status} after {duration(result.seconds)} ({size})"]
-    lines[0] += caveat(result.details.get("unused_columns", []))
+    lines[0] += caveat(result.details)
     if "read" in result.details:
         lines.append(f"  read         {result.details['read']}")
     if result.value is not None:

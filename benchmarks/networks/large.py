@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import heading, row, timed
-from solver.formats.networks.writer import Rows, write_tables
+from solver.formats.outputs.networks import Rows, write_tables
 
 INTERFERERS, NEIGHBOURS = 50, 8
 

@@ -9,7 +9,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from benchmarks.common import heading, row, solved
-from solver.formats.networks.writer import write_tables
+from solver.formats.outputs.networks import write_tables
 from solver.model.settings import available_cores
 
 RUNS = (range(36, 65, 4), range(100, 145, 4), range(149, 166, 4))

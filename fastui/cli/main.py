@@ -104,7 +104,7 @@ def run(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except solver.InputError as error:
-        say(f"error: {error}", to=sys.stderr)
+        say(f"error: {error}", *(f"  {line}" for line in error.details), to=sys.stderr)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         remedy = "Check the path, its permissions and the free space"

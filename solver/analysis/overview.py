@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.formats.scans.rows import split_unit
 from solver.formats.sources.source import number
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import listed
+from solver.model.channels.grammar import split_unit
 from solver.model.channels.scan import Scan
 from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import THIRD, TRIPLE, Intermodulation

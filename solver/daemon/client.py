@@ -15,7 +15,7 @@ from solver.building.philadelphia import philadelphia_problem
 from solver.daemon.control import Control
 from solver.formats.clutter import is_unfinished
 from solver.formats.folders import names_in, refuse_unfinished
-from solver.formats.problems.matrix.writer import write_matrix
+from solver.formats.outputs.problems import write_matrix
 from solver.formats.reading import stem
 from solver.jobs.files import TEMPORARY, copy_plain, share, short_name, write_atomically
 from solver.jobs.settings import file_settings, write_job

@@ -1,6 +1,5 @@
 """Saying what was read: one line for `solve`, and all of it for `describe`."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,10 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
     return {
         "problem": problem.name,
         "read": summary(problem, reading),
-        "files": [asdict(record) for record in reading.files],
+        "files": [
+            {key: getattr(record, key) for key in ("name", "kind", "columns", "notes")}
+            for record in reading.files
+        ],
         "cells": len(set(problem.labels)),
         "transmitters": problem.size,
         "labels": list(dict.fromkeys(problem.labels))[:_SHOWN],
@@ -42,19 +44,21 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
         "fixed": int(problem.fixed.sum()),
         "on_air": int((problem.start.channels >= 0).sum()),
         "warnings": [*problem.warnings, *map(str, doubts(problem, reading))],
-        "unused_columns": unused_columns(problem),
+        **caveats(reading),
     } | {key: value for rule in problem.rules for key, value in rule.facts().items()}
 
 
-def unused_columns(problem: BaseProblem) -> list[str]:
-    """The headings that were left out, though they suggest a rule."""
-    found = (heading for warning in problem.input_warnings for heading in warning.unused_columns)
-    return list(dict.fromkeys(found))
+def caveats(reading: Reading) -> dict[str, Any]:
+    """What a verdict takes no account of."""
+    unused = (heading for record in reading.files for heading in record.unused_columns)
+    return {"unused_columns": list(dict.fromkeys(unused))}
 
 
 def doubts(problem: SettledProblem, reading: Reading) -> list[InputWarning]:
     """What only the channels show: that the entries of a matrix may be no separations."""
-    matrix = next((file for file in reading.files if file.kind.endswith("matrix")), None)
+    matrix = next(
+        (file for file in reading.files if file.recipe and file.recipe.kind == "matrix"), None
+    )
     rows = problem.constraints
     if not (matrix and len(rows) and problem.domains) or (problem.domain_of < 0).any():
         return []

@@ -1,20 +1,30 @@
 """Problems of several files, in a folder or a zip: networks, and those of CELAR and the FCC."""
 
 import re
+import shlex
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from solver.formats.clutter import finished_name, is_clutter, is_unfinished
-from solver.formats.detection import from_text
+from solver.formats.kinds import read_single
 from solver.formats.networks import fcc
 from solver.formats.networks.reader import read_network
-from solver.formats.networks.tables import Tables, file_stem, pick, table_name
+from solver.formats.networks.tables import (
+    NAMES,
+    Sources,
+    file_stem,
+    pick,
+    table_of,
+)
 from solver.formats.problems import celar
+from solver.formats.recipe import BESIDE_A_PROBLEM, NO_RECIPE, Recipe
+from solver.formats.sources.archives import member_names, read_member
 from solver.formats.sources.files import load, to_grid, unpack
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading
 from solver.formats.sources.text import require_text
+from solver.formats.tables.header import NotKnown
 from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.problem import Problem
 
@@ -29,10 +39,12 @@ _OUTPUT = re.compile(
 )
 
 
-def part_of(name: str) -> str | None:
-    """Which table of a network, or which file of CELAR or the FCC, a file is by its name."""
+def part_of(name: str, recipe: Recipe = NO_RECIPE) -> str | None:
+    """Which table of a network, or which file of CELAR or the FCC, a file is."""
     stem = file_stem(name).casefold()
-    return stem if stem in (*celar.PARTS, *fcc.PARTS) else table_name(stem)
+    if stem in (*celar.PARTS, *fcc.PARTS):
+        return stem
+    return table if (table := table_of(name, recipe, is_file=True)) in NAMES else None
 
 
 def names_in(folder: Path) -> list[str]:
@@ -45,7 +57,7 @@ def names_in(folder: Path) -> list[str]:
 
 
 def _meant(names: Iterable[str]) -> list[str]:
-    present = {name for name in names if not is_clutter(name)}
+    present = {name for name in names if not is_clutter(name) and not name.endswith(".recipe.toml")}
     return sorted(name for name in present if not _is_output(name, present))
 
 
@@ -70,14 +82,29 @@ def files_in(path: Path) -> Files:
     return {name: partial(load, path / name) for name in names_in(path)}
 
 
-def from_files(
-    files: Files, reading: Reading, format: str | None, is_folder: bool = False
-) -> Problem:
-    files = {name: files[name] for name in _meant(files)}
-    refuse_unfinished(files)
+def files_in_zip(data: bytes, name: str) -> Files:
+    return {member: partial(read_member, data, name, member) for member in member_names(data, name)}
 
-    def text(name: str) -> Grid:
-        return to_grid(unpack(files[name](), name), name, reading)
+
+def sources_in(files: Files, reading: Reading) -> Sources:
+    """Those that may be tables of a problem."""
+    meant = _meant(files)
+    refuse_unfinished(meant)
+
+    def grid(name: str, stated: Recipe) -> Grid:
+        return to_grid(unpack(files[name](), name), name, reading, stated)
+
+    return {name: partial(grid, name) for name in meant}
+
+
+def read_files(sources: Sources, reading: Reading, is_folder: bool) -> Problem:
+    files, format = sources.keys(), reading.options.kind or reading.recipe.kind
+    format = (
+        None if format in BESIDE_A_PROBLEM or (format == "cells" and len(files) > 1) else format
+    )
+
+    def grid(name: str) -> Grid:
+        return sources[name](Recipe(encoding=reading.options.encoding or reading.recipe.encoding))
 
     stems = {file_stem(name).casefold(): name for name in files}
     if format == "fcc" or (format is None and set(fcc.PARTS) & stems.keys()):
@@ -85,17 +112,24 @@ def from_files(
             cause = f"there is no file {missing[0].title()}.csv"
             raise InputError(cause, "Give both of the FCC's files")
         _warn_of_unused(reading, set(files) - {stems[part] for part in fcc.PARTS})
-        return fcc.read_fcc(*(text(stems[part]) for part in fcc.PARTS))
-    has_tables = format is None and (is_folder or len(files) > 1) and any(map(table_name, stems))
+        return fcc.read_fcc(*(grid(stems[part]) for part in fcc.PARTS))
+    has_tables = (
+        format is None
+        and (is_folder or len(files) > 1)
+        and any(table_of(name, reading.recipe, True) for name in files)
+    )
     if format == "network" or (has_tables and not set(celar.PARTS) <= stems.keys()):
-        sources: Tables = {name: partial(text, name) for name in sorted(files)}
-        return read_network(pick(sources, "file", reading, file_stem), reading)
+        return read_network(pick(sources, reading, are_files=True), reading)
     if len(files) == 1 and format != "celar" and not is_folder:
-        return from_text(text(next(iter(files))), format)
+        name = next(iter(files))
+        return read_single(sources[name](reading.stated_for(name, is_main=True)))
     if format is None and not set(celar.PARTS) & stems.keys() and "shape" not in stems:
         cause = "this holds neither a network, nor the files of a CELAR or FCC problem"
-        raise InputError(cause, "A network has cells.csv, beside pairs, interference or neighbours")
-    if {"data.npy", "shape.npy"} <= files.keys():
+        remedy = (
+            f"Call its table of cells cells.csv; or use fastui import {shlex.quote(reading.path)}"
+        )
+        raise NotKnown(cause, remedy)
+    if {"data.npy", "shape.npy"} <= files:
         raise InputError("this is a sparse matrix of SciPy", "Save it with scipy.io.mmwrite")
     texts, left = [], set(files)
     for part in celar.PARTS:
@@ -106,7 +140,7 @@ def from_files(
         if len(names) != 1:
             cause = f"read as a CELAR problem, it has {len(names) or 'no'} files named {part}.txt"
             raise InputError(cause, "Give one each of var.txt, dom.txt, ctr.txt and cst.txt")
-        texts.append(text(names[0]))
+        texts.append(grid(names[0]))
         left.remove(names[0])
     _warn_of_unused(reading, left)
     reading.kind = "a CELAR problem"

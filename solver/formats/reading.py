@@ -1,24 +1,29 @@
 """Reading a problem from a file, a workbook, an archive or a folder."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from solver.formats.assignments import parse_assignment
 from solver.formats.bands import use_band
-from solver.formats.detection import READERS, from_text
-from solver.formats.folders import Files, files_in, from_files
+from solver.formats.folders import files_in, files_in_zip, read_files, sources_in
+from solver.formats.kinds import KINDS, read_single
 from solver.formats.networks.reader import read_network
-from solver.formats.networks.tables import Tables, is_network, pick
-from solver.formats.sources.archives import is_zip, member_names, read_member
-from solver.formats.sources.files import is_workbook, load, to_grid
-from solver.formats.sources.reading import Reading
-from solver.formats.tables.headings import Statements
-from solver.formats.unrecognised import refuse_show_file
-from solver.model.errors import InputError, unknown_name
+from solver.formats.networks.tables import Sources, pick, table_name
+from solver.formats.recipe import BESIDE_A_PROBLEM, NO_RECIPE, Recipe
+from solver.formats.recipe_files import read_recipe
+from solver.formats.sources.archives import is_zip
+from solver.formats.sources.files import is_workbook, load, read_grid, to_grid
+from solver.formats.sources.reading import Reading, stated_options
+from solver.model.assignment import Assignment
+from solver.model.base import BaseProblem
+from solver.model.errors import InputError, InputWarning, some, unknown_name
+from solver.model.objective import Objective
 from solver.model.problem import Problem
-
-FORMATS = (*READERS, "celar", "network", "fcc")
+from solver.model.settings import RULE_NAMES, SETTINGS
 
 
 def read(
@@ -32,27 +37,70 @@ def read(
     labels: str | None = None,
     band: str | None = None,
     strict: bool = False,
+    recipe: str | os.PathLike[str] | None = None,
 ) -> Problem:
     """Read the problem in a file, archive or folder. Raises `InputError` if it holds none.
 
     The keywords are the options of `fastui solve` of the same names.
     """
-    reading = Reading(Statements.parse(columns), encoding, sheet, labels)
-    use_band(band, Path(), reading)
-    problem = read_problem(Path(path), reading, format, drop_demands).warn(*reading.finish())
+    stated = NO_RECIPE if recipe is None else read_recipe(Path(recipe))
+    options = stated_options(format, columns, encoding, sheet, labels)
+    reading = Reading(stated, options, settings=rules_among(stated.settings))
+    use_band(band or stated.settings.get("band"), Path(), reading)
+    problem = read_problem(Path(path), reading, drop_demands).warn(*reading.finish())
+    problem = replace(
+        problem,
+        **{key: stated.settings[key] for key in ("channels", "blocked") if key in stated.settings},
+    )
+    if "objective" in stated.settings:
+        problem = replace(problem, objective=Objective(stated.settings["objective"]))
+    if unused := [key for key in stated.settings if not SETTINGS[key].is_in_sheet]:
+        problem = problem.warn(
+            InputWarning(
+                f"the recipe sets {some(unused)}, which a problem cannot hold",
+                "Give that in Options",
+            )
+        )
     if strict:
         problem.refuse_warnings()
     return problem
 
 
-def read_problem(
-    path: Path, reading: Reading, format: str | None = None, drop_demands: bool = False
-) -> Problem:
+def read_assignment(
+    path: str | os.PathLike[str],
+    problem: BaseProblem,
+    *,
+    columns: str | None = None,
+    encoding: str | None = None,
+    recipe: str | os.PathLike[str] | None = None,
+) -> Assignment:
+    """Read an assignment or start file, whole or partial, for `problem`."""
+    options = stated_options(columns=columns, encoding=encoding)
+    stated = read_recipe(Path(recipe)) if recipe else Recipe()
+    reading = Reading(
+        stated if stated.kind else stated.but(kind="assignment"), options, problem.frequencies
+    )
+    assignment = parse_assignment(read_grid(Path(path), reading, "assignment"), problem)
+    assignment.input_warnings = tuple(reading.finish())
+    return assignment
+
+
+def rules_among(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Those that state a network's rules, as its table `settings` would have them."""
+    given = {key: settings.get(key) for key in RULE_NAMES}
+    return {
+        key: str(value) for key, value in given.items() if value is not None and value is not False
+    }
+
+
+def read_problem(path: Path, reading: Reading, drop_demands: bool = False) -> Problem:
     """Its warnings are left in `reading`, which may go on to other files."""
-    if format not in (None, *FORMATS):
-        raise unknown_name("format", format or "", FORMATS)
+    formats = (*KINDS, "celar", "fcc")
+    if reading.options.kind not in (None, *formats):
+        raise unknown_name("format", reading.options.kind or "", formats)
+    reading.path = str(path)
     try:
-        problem = _read(path, reading, format)
+        problem = _read(path, reading)
     except InputError as error:
         raise error.within(path.name) from None
     if drop_demands:
@@ -62,32 +110,43 @@ def read_problem(
     )
 
 
-def _read(path: Path, reading: Reading, format: str | None) -> Problem:
+def _read(path: Path, reading: Reading) -> Problem:
     if os.path.isdir(path):
-        return from_files(files_in(path), reading, format, is_folder=True)
+        return read_files(sources_in(files_in(path), reading), reading, is_folder=True)
     data = load(path)
     if is_workbook(data, path.name):
-        return _from_workbook(data, path.name, reading, format)
-    if format is None:
-        refuse_show_file(path.name, data[:4000].decode("utf-8-sig", "replace"))
+        return _read_workbook(data, path.name, reading)
     if is_zip(data):
-        names = member_names(data, path.name)
-        files: Files = {name: partial(read_member, data, path.name, name) for name in names}
-        return from_files(files, reading, format)
-    return from_text(to_grid(data, path.name, reading), format)
+        return read_files(
+            sources_in(files_in_zip(data, path.name), reading), reading, is_folder=False
+        )
+    return read_single(
+        to_grid(data, path.name, reading, reading.stated_for(path.name, is_main=True))
+    )
 
 
-def _from_workbook(data: bytes, name: str, reading: Reading, format: str | None) -> Problem:
+def _read_workbook(data: bytes, name: str, reading: Reading) -> Problem:
+    # calamine and the XML parser are imported only when there is a workbook.
     from solver.formats.sources.workbooks.book import Workbook
 
     book = Workbook(data, name, reading)
-    if format == "network" and reading.sheet is not None:
+    if reading.options.kind == "network" and reading.options.sheet is not None:
         raise InputError("a network is read from all of its sheets", "Leave --sheet out")
-    is_whole = format is None and reading.sheet is None and is_network(book.titles)
-    if format != "network" and not is_whole:
-        return from_text(book.main_sheet(), format)
-    tables: Tables = {title: partial(book.table, title) for title in book.titles}
-    return read_network(pick(tables, "sheet", reading), reading)
+    if not is_network(book.titles, reading):
+        return read_single(book.main_sheet(reading.stated_for(name, is_main=True)))
+    sources: Sources = {title: partial(book.table, title) for title in book.titles}
+    return read_network(pick(sources, reading, are_files=False), reading)
+
+
+def is_network(titles: list[str], reading: Reading) -> bool:
+    """Whether a workbook with these sheets is read whole."""
+    recipe, options = reading.recipe, reading.options
+    kind = options.kind or (None if recipe.kind in BESIDE_A_PROBLEM else recipe.kind)
+    if options.kind or options.sheet or kind == "network":
+        return kind == "network" and not options.sheet
+    if any(recipe.table_named(title) for title in titles):
+        return True
+    return not (kind or recipe.sheet) and len({table_name(title) for title in titles} - {None}) > 1
 
 
 def stem(path: Path) -> str:

@@ -9,24 +9,28 @@ import numpy as np
 from solver.formats.assignments import parse_assignment
 from solver.formats.bands import use_band
 from solver.formats.domains import apply_domains
-from solver.formats.frequency_lists import find_frequencies
-from solver.formats.networks.carriers import carriers_problem, excluded_channels
-from solver.formats.networks.scan import read_scan
-from solver.formats.reading import read_problem
+from solver.formats.frequencies import read_frequencies, recognise_frequencies
+from solver.formats.networks.listed import carriers_problem, excluded_channels
+from solver.formats.networks.profiles import read_scan
+from solver.formats.problems.neighbours import OF_NEIGHBOURS
+from solver.formats.reading import read_problem, rules_among
+from solver.formats.recipe import NO_RECIPE
 from solver.formats.sites import read_places, read_sites
 from solver.formats.sources.files import read_grid
-from solver.formats.sources.reading import Reading
+from solver.formats.sources.reading import Reading, stated_options
+from solver.formats.sources.source import Origin
 from solver.formats.sources.text import Text
-from solver.formats.tables.headings import Statements
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
 from solver.model.channels.frequencies import Raster
 from solver.model.channels.lists import parse_channels
-from solver.model.errors import InputError, InputWarning
+from solver.model.errors import InputError, InputWarning, about
 from solver.model.problem import Problem
-from solver.model.settings import RULE_NAMES, Job
+from solver.model.settings import Job
 from solver.model.sites import Places, Sites
+
+_OF_SCANS = ("scan_limit", "scan_guard")
 
 
 @dataclass(frozen=True)
@@ -41,21 +45,25 @@ class Inputs:
 
 def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
     """`plan` is an assignment to read beside the job's own files."""
-    reading = _reading(job)
+    reading = reading_of(job, base)
     use_band(job.options.band, base, reading)
-    problem = read_problem(base / job.problem, reading, job.format, job.drop_demands)
+    problem = read_problem(base / job.problem, reading, job.drop_demands)
     if job.domains:
-        problem = apply_domains(read_grid(base / job.domains, reading), problem)
-    if reading.kind != "a network":
+        problem = apply_domains(read_grid(base / job.domains, reading, "domains"), problem)
+    if reading.cells is None:
         _refuse_network_settings(problem, reading, Path(job.problem).name)
     problem = _with_scan(problem, job, base, reading)
     start = problem.plan
     if job.start:
-        start = parse_assignment(read_grid(base / job.start, reading), problem, job.options.replan)
+        start = parse_assignment(
+            read_grid(base / job.start, reading, "assignment"), problem, job.options.replan
+        )
     if job.today:
-        today = parse_assignment(read_grid(base / job.today, reading), problem, is_outdated=True)
+        today = parse_assignment(
+            read_grid(base / job.today, reading, "assignment"), problem, is_outdated=True
+        )
         problem = replace(problem, today=today)
-    given = parse_assignment(read_grid(plan, reading), problem) if plan else None
+    given = parse_assignment(read_grid(plan, reading, "assignment"), problem) if plan else None
     problem = problem.warn(*reading.finish())
     if job.strict:
         problem.refuse_warnings()
@@ -63,18 +71,19 @@ def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
 
 
 def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> None:
-    is_list = reading.files[0].kind == "a list of neighbours"
+    recipe = reading.files[0].recipe
+    is_list = recipe and recipe.kind in ("neighbours", "adjacency")
     for key in reading.settings:
         is_of_carriers = key in ("profile", "spacings") and not problem.is_binary
-        if not (is_of_carriers or "scan" in key or (is_list and "neighbour" in key)):
+        if not (is_of_carriers or key in _OF_SCANS or (is_list and key in OF_NEIGHBOURS)):
             raise InputError(f"{key} is for a network, but this is none", "Leave it out", name)
 
 
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
     if job.scan:
-        scan = read_scan(read_grid(base / job.scan, reading))
+        scan = read_scan(read_grid(base / job.scan, reading, "scan"))
         problem = replace(problem, scan=scan)
-    if not problem.scan and (keys := [key for key in reading.settings if "scan" in key]):
+    if not problem.scan and (keys := [key for key in reading.settings if key in _OF_SCANS]):
         raise InputError(f"{keys[0]} is set, but there is no scan", "Give one, with --scan")
     return problem
 
@@ -84,16 +93,18 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
 
     The job's band and channels are already applied.
     """
-    reading, text = _reading(job), None
+    reading, text = reading_of(job, Path()), None
     use_band(job.options.band, Path(), reading)
     if kept and re.search(r"[^\d\s.,;]", re.sub(r"(?i)[kmg]hz", "", kept)):
         text = read_grid(Path(kept), reading)
     elif kept:
-        text = Text("--keep", reading, f"{kept} MHz" if kept[-1].isdigit() else kept)
-    if (listed := find_frequencies(text, is_expected=True, are_fixed=True) if text else []) is None:
+        text = Text(Origin.of("--keep", reading), f"{kept} MHz" if kept[-1].isdigit() else kept)
+    finding = text and recognise_frequencies(text, is_expected=True, are_fixed=True)
+    if text and not finding:
         cause = "this is no list of frequencies, table of WSM or Workbench report"
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
-    own = text or Text("", reading)
+    listed = read_frequencies(text, text.follow(finding)) if text and finding else []
+    own = text or Text(Origin.of("", reading), "")
     own.record.kind = "the command"
     band = reading.raster
     assert isinstance(band, Band)
@@ -116,7 +127,7 @@ def load_sites(
     job: Job, radius: float | None, keeps_others: bool = False
 ) -> tuple[Sites, list[InputWarning]]:
     """For a job whose `problem` is a table of sites. Only a network can keep other columns."""
-    reading = _reading(job)
+    reading = reading_of(job, Path())
     sites = read_sites(read_grid(Path(job.problem), reading), radius, keeps_others=keeps_others)
     return sites, _warnings(job, reading)
 
@@ -125,9 +136,9 @@ def load_area(
     job: Job, points: Path | None
 ) -> tuple[Sites, tuple[list[str], Places, Floats] | None, list[InputWarning]]:
     """Sites with their antennas, and the reception points if a table has them."""
-    reading = _reading(job)
+    reading = reading_of(job, Path())
     sites = read_sites(read_grid(Path(job.problem), reading), has_antennas=True, keeps_others=True)
-    places = read_places(read_grid(points, reading), sites.places) if points else None
+    places = read_places(read_grid(points, reading, "points"), sites.places) if points else None
     return sites, places, _warnings(job, reading)
 
 
@@ -138,10 +149,8 @@ def _warnings(job: Job, reading: Reading) -> list[InputWarning]:
     return warnings
 
 
-def _reading(job: Job) -> Reading:
-    raster = None if job.plan is None else Raster.parse(job.plan)
-    given = {key: getattr(job, key) for key in RULE_NAMES}
-    rules = {key: str(own) for key, own in given.items() if own is not None and own is not False}
-    return Reading(
-        Statements.parse(job.columns), job.encoding, job.sheet, job.labels, raster, rules
-    )
+def reading_of(job: Job, base: Path) -> Reading:
+    options = stated_options(job.format, job.columns, job.encoding, job.sheet, job.labels)
+    with about("plan"):
+        raster = None if job.plan is None else Raster.parse(job.plan)
+    return Reading(NO_RECIPE, options, raster, rules_among(vars(job)))

@@ -11,17 +11,17 @@ from typing import Any
 import msgspec
 
 from solver import strategy
-from solver.formats.assignments import read_assignment
-from solver.formats.description import doubts, summary, unused_columns
-from solver.formats.frequency_lists import write_list, write_wsm
-from solver.formats.networks.cells.sheet import own_sheet
-from solver.formats.networks.cells.table import CellTable
+from solver.formats.description import caveats, doubts, summary
+from solver.formats.networks.cells import CellTable
+from solver.formats.outputs.cell_sheet import own_sheet
 from solver.formats.outputs.files import write_workbook
 from solver.formats.outputs.plans import (
     plan_sheets,
     write_assignment,
     write_changes,
     write_coverage,
+    write_list,
+    write_wsm,
 )
 from solver.formats.outputs.reports import (
     LOG_HEADER,
@@ -31,6 +31,7 @@ from solver.formats.outputs.reports import (
     write_error,
     write_fault,
 )
+from solver.formats.reading import read_assignment
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
@@ -89,7 +90,7 @@ class JobRun:
             self.run.problem.refuse_warnings()
         self._read = {
             "read": summary(self.problem, inputs.reading),
-            "unused_columns": unused_columns(settled),
+            **caveats(inputs.reading),
             "settings": problem_settings(job),
             "sha256": checksums(job, base),
         }

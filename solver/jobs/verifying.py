@@ -9,8 +9,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from solver.formats.assignments import read_assignment
 from solver.formats.description import summary
+from solver.formats.reading import read_assignment
 from solver.jobs.files import read_record, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import INPUT, PROOF, RESULT, OutputFiles

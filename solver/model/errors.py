@@ -10,6 +10,8 @@ from typing import Self
 class InputError(ValueError):
     """Input that was refused: where, why, and what to do about it."""
 
+    details: tuple[str, ...] = ()
+    """Further lines, for where there is room for them."""
     subjects: tuple[str, ...] = ()
     """The settings or names that it is about, the most exact first. They find a job file's line."""
 
@@ -44,8 +46,6 @@ class InputWarning:
     remedy: str = ""
     file: str | None = None
     line: int | None = None
-    unused_columns: tuple[str, ...] = ()
-    """Headings that are not used, and that suggest a rule. The verdict names them."""
 
     def __str__(self) -> str:
         return (

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, fields
 from enum import Enum, StrEnum, auto
 from typing import Any
 
-from solver.model.errors import InputError, unknown_name
+from solver.model.errors import InputError, about, unknown_name
 from solver.model.limits import MAX_PENALTY
 from solver.model.objective import Objective
 
@@ -313,6 +313,32 @@ RULE_NAMES = tuple(
     item.name for item in fields(Job) if item.metadata and SETTINGS[item.name].is_in_sheet
 )
 """The settings that state a network's rules."""
+
+
+def checked_setting(key: str, value: Any) -> Any:
+    if key not in SETTINGS:
+        raise unknown_name("setting", key, SETTINGS)
+    if SETTINGS[key].is_list and isinstance(value, list):
+        value = ",".join(map(str, value))
+    if key == "columns" and isinstance(value, dict):
+        value = ",".join(f"{heading}={role}" for heading, role in value.items())
+    value = checked_type(key, value, TYPES[key])
+    if key in OPTION_NAMES:
+        with about(key):
+            Options(**{key: value})
+    return value
+
+
+def checked_type(key: str, value: Any, kind: Any) -> Any:
+    import msgspec
+
+    try:
+        return msgspec.convert(value, kind)
+    except msgspec.ValidationError as error:
+        cause = f"{key} has the wrong type ({str(error).replace(' | null', '')})"
+        raise InputError(cause, "Put text in quotation marks, and numbers without").about(
+            key
+        ) from None
 
 
 def names_under(*topics: Topic) -> list[str]:

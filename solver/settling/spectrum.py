@@ -41,8 +41,8 @@ def with_channels(problem: Problem, options: Options, start: Assignment) -> Prob
         problem = problem.restricted_to(channels)
     if blocked is not None and len(blocked):
         problem = problem.without(blocked)
-    said = {warning.cause for warning in problem.input_warnings}
-    problem = problem.warn(*(doubt for doubt in doubts if doubt.cause not in said))
+    said = {replace(warning, file=None, line=None) for warning in problem.input_warnings}
+    problem = problem.warn(*(doubt for doubt in doubts if doubt not in said))
     if problem.scan and frequencies:
         problem = without_scanned(problem, problem.scan, frequencies, start)
     return problem.with_all_rules(rule.on_raster(frequencies) for rule in problem.rules)

@@ -13,8 +13,8 @@ def thorough(self):
 subgraphs.Subgraphs.thorough = thorough
 """
 BROKEN_READER = """
-import solver.formats.detection as detection
-detection._detect = lambda text: 1 / 0
+import solver.formats.kinds as kinds
+kinds.recognise = lambda grid: 1 / 0
 """
 
 

@@ -193,7 +193,7 @@ def test_a_plans_whole_numbers_are_channels_if_the_band_has_them(band, status, w
     [
         ("name,mhz,fixed\nHost,470,yes\nGuest,471,no", "'fixed', this is a show's table of cells"),
         ("name,mhz\nHost,470\nGuest,\nLectern,472", "line 3: 'Guest' has no frequency"),
-        ("Host,470.1\nGuest,47l.1\nLectern,472.1", "line 2: 'Guest 47l.1' is not a name and"),
+        ("Host,470.1\nGuest,47l.1\nLectern,472.1", "line 2: 'Guest,47l.1' is not a name and"),
         ("name,mhz\nHost,470\nGuest,471\nTotal,941", "line 4: the row 'Total' is left out"),
         ("470,500", "read as one frequency"),
     ],

@@ -8,7 +8,7 @@ from distributed import Client
 import solver
 from solver.building.philadelphia import philadelphia_problem
 from solver.engine.board import Proof
-from solver.formats.problems.matrix.writer import write_matrix
+from solver.formats.outputs.problems import write_matrix
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.cluster import rounds
 from solver.strategy.cluster.rounds import Round

@@ -10,7 +10,7 @@ import pytest
 
 import solver
 from solver import InputError
-from solver.formats.networks.writer import tables_of
+from solver.formats.outputs.networks import tables_of
 from solver.jobs.inputs import load
 from solver.jobs.settings import make_job
 from tests.formats import forms, network_forms

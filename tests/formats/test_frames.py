@@ -11,7 +11,7 @@ import pytest
 import solver
 from solver.building import NETWORKS
 from solver.formats import write_tables
-from solver.formats.networks.writer import tables_of
+from solver.formats.outputs.networks import tables_of
 from tests.commands import command, rows_of
 
 FORMS = [lambda frame: frame, lambda frame: frame.to_dict("list"), lambda f: f.to_dict("records")]

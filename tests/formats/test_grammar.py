@@ -6,7 +6,7 @@ import pytest
 
 import solver
 from solver import InputError, Options
-from solver.formats.networks.writer import write_network
+from solver.formats.outputs.networks import write_network
 from solver.formats.outputs.plans import write_assignment
 from solver.model.channels import grammar
 from solver.model.channels.bands import parse_band

@@ -6,7 +6,7 @@ import pytest
 import solver
 from solver import InputError
 from solver.building.philadelphia import VARIANTS, philadelphia_problem
-from solver.formats.problems.matrix.writer import write_matrix
+from solver.formats.outputs.problems import write_matrix
 from tests.processes import EXAMPLES
 
 FULL = "0,1,0,4\n1,0,3,0\n0,3,0,2\n4,0,2,0\n"

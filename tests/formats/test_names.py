@@ -87,23 +87,20 @@ def test_rows_of_totals_are_left_out(network, tables):
 
 
 @pytest.mark.parametrize(
-    ("heading", "said", "is_in_verdict"),
-    [
-        ("Lockd", "'Lockd=fixed'", True),
-        ("Stie", "'Stie=site'", True),
-        ("THC1", "'THC1=channel'", True),
-        ("Forbidden ARFCNs", "not used", True),
-        ("Last change", "not used", False),
-    ],
+    ("heading", "said"),
+    [("Lockd", "a known heading is 'locked'"), ("Forbidden ARFCNs", ""), ("Last change", "")],
 )
-def test_the_verdict_names_a_column_that_may_matter(
-    network, tmp_path, heading, said, is_in_verdict
-):
+def test_the_verdict_names_every_column_that_is_not_used(network, tmp_path, heading, said):
     (warning,) = network(cells=f"cell,channel,{heading}\nMill A,1,3\nSt. Ann 07,2,\n").warnings
-    assert said in warning
-    assert (heading in command(tmp_path, "check", ".").out.splitlines()[0]) == is_in_verdict
-    found = command(tmp_path, "check", ".", "--json").json["unused_columns"]
-    assert found == ([heading] if is_in_verdict else [])
+    assert "not used" in warning and said in warning
+    assert heading in command(tmp_path, "check", ".").out.splitlines()[0]
+    assert command(tmp_path, "check", ".", "--json").json["unused_columns"] == [heading]
+
+
+def test_it_names_a_few_and_counts_the_rest(network, tmp_path):
+    network(cells="cell,channel,a1,b1,c1,d1,e1\nMill A,1,x,x,x,x,x\nSt. Ann 07,2,,,,,\n")
+    first = command(tmp_path, "check", ".").out.splitlines()[0]
+    assert first.endswith("ignoring the columns 'a1', 'b1', 'c1' and 2 more")
 
 
 def test_so_does_that_of_a_run(write, tmp_path):

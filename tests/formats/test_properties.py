@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 import solver
 from solver import Assignment, InputError
 from solver.formats.outputs.plans import write_assignment
-from solver.formats.problems.writers import losses, write_problem
+from solver.formats.outputs.problems import losses, write_problem
 from solver.model.costs import PLAIN
 from tests.brute import pairs, random_problem, settled
 from tests.networks import CELAR, SCENARIO

@@ -1,4 +1,4 @@
-"""A file is read as what there is evidence for, or refused as what it seems to be."""
+"""A file is read as what there is evidence for. Of any other, only facts are told."""
 
 import numpy as np
 import pytest
@@ -7,39 +7,70 @@ import solver
 from solver import InputError
 from solver.formats.sites import read_sites
 from solver.formats.sources.files import read_grid
+from solver.formats.tables.header import NotKnown
 from tests.commands import command
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Aus,Ein,Ruf\n145.6,145.0,X1\n145.7,145.1,X2\n",
+        "Mast,Hears,RSSI\nA,B,-55\nB,C,-70\nA,C,-88\n",
+        "to,form,separation\nA,B,1\nB,C,2\n",
+        "AP,Neighbor,Walls\nHall,Lab,2\nHall,Den,3\n",
+        "cell,demand\nA,2\nB,3\nC,1\n",
+        "cell,channel\nA,1\nB,4\n",
+        "cell,allowed\nA,1-5\nB,2-6\n",
+        "site,x,y\nA,0,0\nB,1,1\n",
+        "point,cell,dbm\nP,A,-70\nP,B,-80\n",
+        "A,1\nB,6\nC,11\nD,1\n",
+        "A,10,20\nB,30,25\nC,50,7\nD,8,9\n",
+        "4100,2900,2\n4150,2901,3\n4200,2902,1\n4300,2800,1\n",
+        "h,w,d,n\n25,3,7,1\n30,4,9,2\n20,8,5,6\n40,7,3,9\n",
+        "id,w,d,n,m\n1,25,3,7,1\n2,30,4,9,2\n3,20,8,5,6\n4,40,7,3,9\n",
+        "p,q,r\n1,2,2\n1,3,1\n2,3,1\n",
+        "606.000,-101.5\n606.025,-99.0\n606.050,-62.5\n606.075,-61\n",
+        "A1,Quay,2\nA2,Quay,3\nB1,Mill,1\nB2,Mill,1\n",
+        "Wer,Ort\nAnn,Berg\nBob,Tal\nEve,See\n",
+        "Dear Ann,\nthe plan follows on Monday.\n",
+        "DM 0 100\nDM 0 110\nTR 0 0 0\nCI 0 1 F E 10\n",
+        "DOMAIN,1,14,15\nDOMAIN,2,14,15,16\n",
+    ],
+)
+def test_a_table_that_is_not_known_is_asked_about(write, content):
+    with pytest.raises(NotKnown, match=r"fastui import \S*problem.csv") as refusal:
+        solver.read(write(content))
+    assert "=" not in str(refusal.value)
+
+
+def test_the_facts_of_a_table_that_is_not_known(write, tmp_path):
+    write("Export\nname;serial;5Ghz_chan;x\nHall;s-01;40;\nLab;s-02;44;7\n", "a b.csv")
+    done = command(tmp_path, "check", "a b.csv")
+    assert done.status == 2 and done.err.splitlines()[:10] == [
+        "error: a b.csv, line 2: this is in no known format, and its headings do not say what it "
+        "is. Say what its columns are, with fastui import 'a b.csv'.",
+        "  It has 2 rows, with semicolons between the fields. The headings, with a value of each:",
+        "    'name'       'Hall'",
+        "    'serial'     's-01'",
+        "    '5Ghz_chan'  '40'",
+        "    'x'          '7'",
+        "  As cells, it has cell in 'name', x in 'x', and lacks channel.",
+        "  As pairs, it lacks from; to; separation.",
+        "  As neighbours, it lacks from; to.",
+        "  As interference, it lacks from; to; co or ratio or dbm.",
+    ]
 
 
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        (
-            "p.csv",
-            "Aus,Ein,Ruf\n145.6,145.0,X1\n145.7,145.1,X2\n",
-            "2 rows under.*'Aus'.*--columns",
-        ),
-        ("p.csv", "Mast,Hears,RSSI\nA,B,-55\nB,C,-70\nA,C,-88\n", "'Mast=from,Hears=to"),
-        ("p.csv", "to,form,separation\nA,B,1\nB,C,2\n", "pair list.*'form=from'"),
-        ("p.csv", "AP,Neighbor,Walls\nHall,Lab,2\nHall,Den,3\n", "'Walls' is not understood"),
-        ("p.csv", "cell,demand\nA,2\nB,3\nC,1\n", "table of cells"),
-        ("p.csv", "point,cell,dbm\nP,A,-70\nP,B,-80\n", "table of signals"),
-        ("p.csv", "A,1\nB,6\nC,11\nD,1\n", "no known format.*--format"),
-        ("p.csv", "A,10,20\nB,30,25\nC,50,7\nD,8,9\n", "no known format"),
-        ("p.csv", "4100,2900,2\n4150,2901,3\n4200,2902,1\n4300,2800,1\n", "no known format"),
-        ("p.csv", "h,w,d,n\n25,3,7,1\n30,4,9,2\n20,8,5,6\n40,7,3,9\n", "any table.*--format"),
-        ("p.csv", "606.000,-101.5\n606.025,-99.0\n606.050,-62.5\n606.075,-61\n", "scan.*--scan"),
-        ("p.csv", "A1,Quay,2\nA2,Quay,3\nB1,Mill,1\nB2,Mill,1\n", "no known format"),
-        ("p.csv", "Wer,Ort\nAnn,Berg\nBob,Tal\nEve,See\n", "headings 'Wer', 'Ort'"),
-        ("p.txt", "Dear Ann,\nthe plan follows on Monday.\n", "no known"),
-        ("p.in", "DM 0 100\nDM 0 110\nTR 0 0 0\nCI 0 1 F E 10\n", "ROADEF"),
         ("p.dot", "graph g {\n a -- b\n b -- c\n}\n", "Graphviz"),
-        ("p.csv", "DOMAIN,1,14,15\nDOMAIN,2,14,15,16\n", "FCC.*folder"),
         ("p.txt", '<show version="1.0">\n<inventory/>\n</show>\n', "Workbench.*report"),
         ("p.wsm", "<Config>\n<Device/>\n</Config>\n", "WSM"),
         ("p.txt", "<cells>\n<cell/>\n</cells>\n", "XML.*CSV"),
     ],
 )
-def test_a_file_is_refused_as_what_it_seems_to_be(write, name, content, words):
+def test_a_file_that_says_what_it_is_is_refused_as_that(write, name, content, words):
     with pytest.raises(InputError, match=words):
         solver.read(write(content, name))
 

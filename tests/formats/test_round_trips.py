@@ -8,8 +8,8 @@ import numpy as np
 
 import solver
 from solver import Assignment
-from solver.formats.networks.writer import write_network
 from solver.formats.outputs.files import write_workbook
+from solver.formats.outputs.networks import write_network
 from solver.formats.outputs.plans import plan_sheets, write_assignment
 from solver.model.arrays import NONE
 from tests.brute import settled

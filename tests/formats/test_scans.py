@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 
-from solver.formats.networks.scan import read_scan
-from solver.formats.scans.reader import looks_like_scan
+from solver.formats.networks.profiles import read_scan
 from solver.formats.sources.files import read_grid
-from solver.formats.sources.reading import Reading
-from solver.formats.tables.headings import Statements
+from solver.formats.sources.reading import Reading, stated_options
 from solver.model.channels.bands import parse_band
 from solver.model.channels.scan import in_mhz
 from solver.model.errors import InputError
@@ -80,7 +78,7 @@ FORMS = {
 
 
 def read(path, columns=None, **settings):
-    reading = Reading(Statements.parse(columns), raster=BAND, settings=settings)
+    reading = Reading(options=stated_options(columns=columns), raster=BAND, settings=settings)
     return read_scan(read_grid(path, reading)), [warning.cause for warning in reading.finish()]
 
 
@@ -90,7 +88,6 @@ def test_every_form_gives_the_same_readings(name, write):
     scan, warnings = read(path, scan_limit="-85")
     assert (scan.mhz.tolist(), scan.dbm.tolist()) == (MHZ, pytest.approx(DBM))
     assert not warnings
-    assert looks_like_scan(read_grid(path, Reading(raster=BAND))) or name in ("GHz", "Anritsu")
 
 
 @pytest.mark.parametrize(
@@ -138,21 +135,6 @@ def test_a_further_column_is_named_unless_its_role_is_stated(write):
     scan, warnings = read(path)
     assert scan.dbm.tolist() == DBM and "'longitude' is not used" in warnings[0]
     assert not read(path, "longitude=ignore")[1]
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "0,2\n2,0\n",
-        "0,-1,2\n-1,0,2\n2,2,0\n",
-        "101 102\n102 103\n103 104\n",
-        "101,102,-70\n101,103,-80\n102,103,-75\n",
-        "from,to,dbm\nA,B,-70\nA,C,-80\nB,C,-75\n",
-        "name,mhz,power (dBm)\nA,606,10\nB,607,17\nC,608,10\n",
-    ],
-)
-def test_other_tables_are_no_scans(content, write):
-    assert not looks_like_scan(read_grid(write(content), Reading()))
 
 
 @pytest.mark.parametrize(

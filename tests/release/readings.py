@@ -17,8 +17,11 @@ from tests.formats.jobs import draw
 def digest(inputs):
     problem, start = inputs.problem, inputs.start
     tables = solver.formats.write_network(problem, Path("network"))
+    # The planner's own heading for the channels is written back, and is not what is compared.
+    cells, *others = tables.values()
+    contents = [cells.partition(b"\n")[2], *others]
     channels = start and [array.tolist() for array in (start.channels, start.fixed, start.offset)]
-    return hashlib.sha256(repr((list(tables.values()), channels)).encode()).hexdigest()[:8]
+    return hashlib.sha256(repr((contents, channels)).encode()).hexdigest()[:8]
 
 
 def reading_of(job):

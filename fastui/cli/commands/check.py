@@ -66,10 +66,9 @@ def check(
         write_new(out, table, force)
         if str(out) == "-":
             raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)
-    headings = (heading for own in network.input_warnings for heading in own.unused_columns)
-    unused = list(dict.fromkeys(headings))
+    caveats = solver.formats.caveats(inputs.reading)
     if json:
-        verdict = {"valid": score.valid, "value": score.value, "unused_columns": unused}
+        verdict = {"valid": score.valid, "value": score.value} | caveats
         figures = {key: value for key, value in vars(score).items() if key != "exact_value"}
         print_json(verdict | figures | faults | {"broken": broken})
     else:
@@ -77,7 +76,7 @@ def check(
         measures += ["penalty"] if score.objective.pays_penalties or score.penalty else []
         measures += ["unplaced"] if score.objective.may_leave_out else []
         shown = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
-        say(f"{'valid' if score.valid else 'NOT valid'}: {shown}{caveat(unused)}")
+        say(f"{'valid' if score.valid else 'NOT valid'}: {shown}{caveat(caveats)}")
         for key, found in faults.items():
             if found:
                 what = key.replace("_", " ").replace("moved fixed", "fixed but moved")

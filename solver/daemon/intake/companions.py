@@ -11,9 +11,10 @@ from typing import Any
 
 from solver.daemon.intake.folders import Folder, Sequel, missing_parts, sequel
 from solver.daemon.intake.inbox import Scan
+from solver.formats.recipe_files import line_of
 from solver.formats.sources.files import read_plain
 from solver.jobs.runs import INPUT, Record, Repeat, read_run
-from solver.jobs.settings import file_settings, is_job_file, line_of, read_settings
+from solver.jobs.settings import file_settings, is_job_file, read_settings
 from solver.model.errors import InputError, quoted
 
 _WORKBOOK = "xlsx|xlsm|xlsb|xls|ods"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from solver.daemon.intake.folders import REST, WHOLE
 from solver.formats.reading import read_problem
+from solver.formats.recipe import NO_RECIPE
 from solver.formats.sources.reading import Reading
 from solver.jobs.files import copy_plain, write_atomically
 from solver.jobs.runs import INPUT, Record, read_run, supersede
@@ -19,20 +20,20 @@ MARK = ".second-part"
 """Keeps the second part as it came. For a problem that is a folder, it is a folder too."""
 
 
-class Form(NamedTuple):
-    kind: str
+class Shape(NamedTuple):
+    kind: str | None
     has_header: bool
 
 
-def _form(name: str, content: bytes) -> Form | None:
+def _shape(name: str, content: bytes) -> Shape | None:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / name).write_bytes(content)
         try:
             read_problem(path, reading := Reading())
         except InputError:
             return None
-    first = reading.files[0]
-    return Form(reading.kind or first.kind, any("header in line" in note for note in first.notes))
+    recipe = reading.files[0].recipe or NO_RECIPE
+    return Shape(recipe.kind, bool(recipe.header))
 
 
 def _is_version(first: bytes, second: bytes) -> bool:
@@ -42,10 +43,10 @@ def _is_version(first: bytes, second: bytes) -> bool:
 
 def _is_rest(name: str, first: bytes, second: bytes) -> bool | None:
     """`None` if it could be, but is as good a problem on its own."""
-    alone = _form(name, second)
+    alone = _shape(name, second)
     if alone and (alone.has_header or _is_version(first, second)):
         return False
-    joined, begun = _form(name, first + second), _form(name, first)
+    joined, begun = _shape(name, first + second), _shape(name, first)
     if not joined or (begun and begun.kind != joined.kind):
         return False
     return True if not (alone and begun) or begun.has_header else None
@@ -65,9 +66,9 @@ def _try_table(network: Path, name: str, content: bytes) -> tuple[bool, bool]:
             read_problem(Path(folder), reading)
         except InputError:
             is_read = False
-    # Only known headings count: a failed attempt at a matrix takes any first row for its labels.
-    notes = [note for file in reading.files if file.name == name for note in file.notes]
-    return is_read, any("below the header in line" in note for note in notes)
+    # Only known headings count: a matrix takes any first row for its labels.
+    recipes = [file.recipe for file in reading.files if file.name == name and file.recipe]
+    return is_read, any(recipe.header and recipe.kind != "matrix" for recipe in recipes)
 
 
 def _is_rest_of_table(network: Path, name: str, first: bytes, second: bytes) -> bool | None:

@@ -10,28 +10,27 @@ import numpy as np
 
 from solver.formats.networks.reader import read_network
 from solver.formats.sources.grid import CellGrid, Grid, value_cell
-from solver.formats.sources.reading import Reading
-from solver.formats.sources.source import Verbatim
-from solver.formats.tables.headings import Statements
+from solver.formats.sources.reading import Reading, stated_options
+from solver.formats.sources.source import Origin, Verbatim
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 
-Table = Any
+Frame = Any
 """A data frame, a dict of columns, or a list of dicts."""
 
 
 def from_tables(
     *,
-    cells: Table,
-    pairs: Table | None = None,
-    interference: Table | None = None,
-    neighbours: Table | None = None,
-    settings: Table | None = None,
-    band: Table | None = None,
-    profiles: Table | None = None,
-    scan: Table | None = None,
-    signals: Table | None = None,
-    points: Table | None = None,
+    cells: Frame,
+    pairs: Frame | None = None,
+    interference: Frame | None = None,
+    neighbours: Frame | None = None,
+    settings: Frame | None = None,
+    band: Frame | None = None,
+    profiles: Frame | None = None,
+    scan: Frame | None = None,
+    signals: Frame | None = None,
+    points: Frame | None = None,
     name: str = "network",
     columns: str | None = None,
     strict: bool = False,
@@ -45,7 +44,7 @@ def from_tables(
     given = {"cells": cells, "pairs": pairs, "interference": interference}
     given |= {"neighbours": neighbours, "settings": settings, "band": band, "profiles": profiles}
     given |= {"scan": scan, "signals": signals, "points": points}
-    reading = Reading(Statements.parse(columns))
+    reading = Reading(options=stated_options(columns=columns))
     tables = {
         title: partial(_grid, title, table, reading)
         for title, table in given.items()
@@ -76,15 +75,17 @@ def from_graph(graph: Any, separation: str = "weight", demand: str = "demand") -
     return from_tables(cells=cells, pairs=pairs or None, name=str(graph.name or "graph"))
 
 
-def _grid(title: str, table: Table, reading: Reading) -> Grid:
+def _grid(title: str, table: Frame, reading: Reading) -> Grid:
     columns = _columns(title, table)
     if len({len(values) for _, values in columns}) > 1:
         raise InputError("its columns differ in length", "Fill the short ones with None", title)
     rows = zip(*([*map(_cell, (heading, *values))] for heading, values in columns), strict=True)
-    return CellGrid(title, reading, enumerate(map(list, rows), 1))
+    return CellGrid(
+        Origin.of(title, reading, reading.stated_for(title)), enumerate(map(list, rows), 1)
+    )
 
 
-def _columns(title: str, table: Table) -> list[tuple[Any, list[Any]]]:
+def _columns(title: str, table: Frame) -> list[tuple[Any, list[Any]]]:
     if hasattr(table, "iloc") and hasattr(table, "columns"):
         return _columns_of_frame(table)
     if hasattr(table, "columns"):

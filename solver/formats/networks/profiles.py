@@ -1,4 +1,4 @@
-"""The table `profiles` of a network, and the intermodulation rule that it makes."""
+"""The tables of a show: `profiles`, with the intermodulation rule that they make, and `scan`."""
 
 import re
 from collections.abc import Sequence
@@ -7,13 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solver.formats.domains import Narrowing
+from solver.formats.headings import ALLOWED, BLOCKED, LABEL, PROFILE, SPACINGS
+from solver.formats.scans.reader import read_levels, recognise_scan
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Columns
-from solver.formats.tables.headings import ALLOWED, BLOCKED, LABEL, PROFILE, SPACINGS
+from solver.formats.tables.header import Form, Header
 from solver.formats.tables.labels import read_label
 from solver.model.arrays import Ints
 from solver.model.channels import domain, grammar
+from solver.model.channels.frequencies import GIVE_FREQUENCIES
+from solver.model.channels.scan import DEFAULT_GUARD, DEFAULT_LIMIT, Scan
 from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import (
@@ -32,7 +35,12 @@ GENERIC = {
     "digital-linear": "400",
 }
 """Made up to be typical. As for `--spacings`: carrier, 2t3o, 3t3o and 2t5o, in kHz."""
-_WIDEST = 50 * 10**6
+FORM = Form(
+    "profiles", (PROFILE, *SPACINGS, ALLOWED, BLOCKED, LABEL), ((PROFILE, LABEL), SPACINGS[0])
+)
+# In Hz: no spacing is wider, and no raster is finer. A microwave radio's spacing is above the last.
+_WIDEST, _FINEST, _NARROW = 50 * 10**6, 5000, 100_000
+_MICROWAVE_MHZ = 2000
 _NAMES = (*ORDERS, "window")
 
 
@@ -44,98 +52,94 @@ class Profiles:
     tuning: dict[str, Ints] = field(default_factory=dict)
 
 
-def read_profiles(text: Grid) -> Profiles:
-    text.record.kind, found = "profiles of equipment", Profiles()
-    roles, needed = (PROFILE, *SPACINGS, ALLOWED, BLOCKED, LABEL), ((PROFILE, LABEL), SPACINGS[0])
-    columns = Columns.require(text, roles, needed, "profile,carrier,2t3o,3t3o")
-    if not columns.has(PROFILE):
-        columns.give(PROFILE, columns.all(LABEL)[0].place)
-    columns.drop(LABEL)
-    narrowing = Narrowing(columns)
-    units = [
-        quantities.unit_of(text, columns.line, columns.first(role), quantities.HERTZ)
-        for role in SPACINGS
-    ]
-    for line, (name, *words, allowed, blocked) in columns.records(*roles[:-1]):
-        text.refuse_error_cell(line, name)
+def read_profiles(grid: Grid) -> Profiles:
+    grid.record.kind, found = "profiles of equipment", Profiles()
+    header = Header.require(grid, FORM)
+    if not header.has(PROFILE):
+        header.give(PROFILE, header.all(LABEL)[0])
+    header.drop(LABEL)
+    table = header.table()
+    narrowing, units = Narrowing(table), [table.unit(role, quantities.HERTZ) for role in SPACINGS]
+    for line, (name, *words, allowed, blocked) in table.records(*FORM.roles[:-1]):
+        grid.refuse_error_cell(line, name)
         if not name or (key := read_label(name).casefold()) in found.own:
             cause = f"the profile {quoted(name)} is unnamed or stands twice"
-            raise text.error(line, cause, "Give each a name of its own")
-        found.own[key] = _profile(text, line, read_label(name), words, units)
+            raise grid.error(line, cause, "Give each a name of its own")
+        found.own[key] = _profile(grid, line, read_label(name), words, units)
         if (tuning := narrowing.apply(line, name, None, allowed, blocked)) is not None:
             found.tuning[key] = tuning
     if not found.own:
-        raise text.error(columns.line, "there are no profiles", "Add a row, or remove the table")
+        raise grid.error(table.line, "there are no profiles", "Add a row, or remove the table")
     return found
 
 
-def parse_spacings(text: Grid, line: int, given: str, name: str = "given") -> Profile:
+def parse_spacings(grid: Grid, line: int, given: str, name: str = "given") -> Profile:
     # A spacing may be left out, as in `400,,100`.
     filled = re.sub(r"(?<![^,/;])\s*-?\s*(?![^,/;])", "0", given)
     try:
         items = grammar.quantities(filled, "spacings", ("kHz", *quantities.HERTZ))
     except InputError as error:
-        raise error.within(text.name, line) from None
+        raise error.within(grid.name, line) from None
     words = list(map(str, items))
     if len(items) == 2 and items[0].low < items[1].low and re.fullmatch(r"\d+,\d+\D*", given):
         cause = f"the spacings {quoted(given)} are read as two, though the second is the wider"
-        text.warn_once(cause, line, cause, "For one spacing, write a decimal point")
+        grid.warn_once(cause, line, cause, "For one spacing, write a decimal point")
     if len(words) > len(_NAMES):
         remedy = "Give carrier, 2t3o, 3t3o, 2t5o and window in kHz, as in 400,200,100"
-        raise text.error(line, f"the spacings {quoted(given)} are too many", remedy)
+        raise grid.error(line, f"the spacings {quoted(given)} are too many", remedy)
     carrier, third, triple, fifth, window = [*words, *[""] * 4][:5]
     unit = items[-1].unit if len(words) < len(_NAMES) else ""
-    return _profile(text, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
+    return _profile(grid, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
 
 
-def _profile(text: Grid, line: int, name: str, words: list[str], units: list[str]) -> Profile:
+def _profile(grid: Grid, line: int, name: str, words: list[str], units: list[str]) -> Profile:
     each = zip(words, units, _NAMES, strict=True)
-    carrier, third, fifth, triple, window = (hertz(text, line, *item) for item in each)
+    carrier, third, fifth, triple, window = (hertz(grid, line, *item) for item in each)
     if not carrier:
-        raise text.error(line, "the carrier spacing is missing or 0", "Give it in kHz, as in 400")
+        raise grid.error(line, "the carrier spacing is missing or 0", "Give it in kHz, as in 400")
     if 0 < window < carrier:
         cause = f"the window of {window / 1000:g} kHz is narrower than the carrier spacing"
-        raise text.error(line, cause, "If it is in MHz, write that, as in 40 MHz")
+        raise grid.error(line, cause, "If it is in MHz, write that, as in 40 MHz")
     return Profile(name, (carrier, third, fifth, triple, min(window or NO_WINDOW, NO_WINDOW)))
 
 
-def hertz(text: Grid, line: int, word: str, unit: str, what: str) -> int:
+def hertz(grid: Grid, line: int, word: str, unit: str, what: str) -> int:
     """A bare number is in kHz. Rounded up, but for a window."""
     value, unit = quantities.split_unit(word if word not in ("", "-") else "0", unit)
     if unit not in ("", *quantities.HERTZ):
-        raise text.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
-    exact = quantities.size_in_mhz(text, line, value, unit or "kHz", what) * 10**6
-    raster = text.reading.raster
-    step = raster.spacing * 10**6 if raster else 5000
-    if not unit and 0 < exact < min(step, 5000):
+        raise grid.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
+    exact = quantities.size_in_mhz(grid, line, value, unit or "kHz", what) * 10**6
+    raster = grid.reading.raster
+    step = raster.spacing * 10**6 if raster else _FINEST
+    if not unit and 0 < exact < min(step, _FINEST):
         cause = f"{what} is {value} kHz, which looks like MHz"
-        raise text.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")
+        raise grid.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")
     # So narrow a spacing says nothing on a wider raster, and no microwave radio has one.
-    is_odd = raster and (exact < step or raster.extent[0] >= 2000)
-    if is_odd and not unit and what == _NAMES[0] and 0 < exact < 100_000:
+    is_odd = raster and (exact < step or raster.extent[0] >= _MICROWAVE_MHZ)
+    if is_odd and not unit and what == _NAMES[0] and 0 < exact < _NARROW:
         cause = f"the carrier spacing is {value} kHz, which looks like MHz"
-        text.warn_once(cause, line, cause, f"Write the unit, as in {value} MHz or {value} kHz")
+        grid.warn_once(cause, line, cause, f"Write the unit, as in {value} MHz or {value} kHz")
     if exact > _WIDEST and what != _NAMES[WINDOW]:
         cause = f"{what} is {value} {unit or 'kHz'}, far more than any receiver needs"
-        raise text.error(line, cause, "Check the unit: a bare number is in kHz")
+        raise grid.error(line, cause, "Check the unit: a bare number is in kHz")
     return int(exact) + (exact % 1 > 0 and what != _NAMES[WINDOW])
 
 
 def with_profiles(
     problem: Problem,
-    text: Grid,
+    grid: Grid,
     profiles: Profiles,
     names: Sequence[str] = (),
     zones: Sequence[str] = (),
     lines: Sequence[int] = (),
 ) -> Problem:
     """The last three have an entry for each cell of `text`, or none."""
-    settings = text.reading.settings
-    known = {name: parse_spacings(text, 0, own, name) for name, own in GENERIC.items()}
+    settings = grid.reading.settings
+    known = {name: parse_spacings(grid, 0, own, name) for name, own in GENERIC.items()}
     known |= profiles.own
     usual = settings.get("profile", next(iter(profiles.own)) if len(profiles.own) == 1 else "")
     if "spacings" in settings:
-        usual, known["given"] = "given", parse_spacings(text, 0, settings["spacings"])
+        usual, known["given"] = "given", parse_spacings(grid, 0, settings["spacings"])
     elif usual and usual.casefold() not in known:
         raise unknown_name("profile", usual, (profile.name for profile in known.values()))
     keys, domains = [], []
@@ -143,24 +147,24 @@ def with_profiles(
         line, name = lines[cell] if lines else 0, (names[cell] if names else "") or usual
         if not name:
             remedy = "Name one in the column profile, or for all with --profile or --spacings"
-            raise text.error(line, f"{quoted(label)} has no profile", remedy)
+            raise grid.error(line, f"{quoted(label)} has no profile", remedy)
         if (key := name.casefold()) not in known:
             valid = (profile.name for profile in known.values())
-            raise unknown_name("profile", name, valid).within(text.name, line)
+            raise unknown_name("profile", name, valid).within(grid.name, line)
         keys.append(key)
         domains.append(_tuned(problem.domain(cell), profiles.tuning.get(key)))
         if (own := domains[-1]) is not None and not len(own):
             cause = f"{quoted(label)} is allowed nothing in the tuning range of {quoted(name)}"
-            raise text.error(line, cause, "Correct one of the two")
+            raise grid.error(line, cause, "Correct one of the two")
     for key, profile in profiles.own.items():
         if key not in keys:
-            text.note(f"no cell has the profile {quoted(profile.name)}")
+            grid.note(f"no cell has the profile {quoted(profile.name)}")
     used, profile_of = np.unique(keys, return_inverse=True)
     folded = [" ".join(zone.casefold().split()) for zone in zones or [""] * problem.cells]
     _, first, zone_of = np.unique(folded, return_index=True, return_inverse=True)
     if len(first) > 1 and "" in folded:
         cause = "a cell without a zone is in a zone of its own, and mixes with none of the others"
-        text.warn(lines[folded.index("")] if lines else None, cause, "Give it its zone")
+        grid.warn(lines[folded.index("")] if lines else None, cause, "Give it its zone")
     spelt = tuple(zones[at] if zones else "" for at in first.tolist())
     rule = Intermodulation(tuple(known[key] for key in used), spelt, profile_of, zone_of)
     rule.refuse_crowds(problem.demand)
@@ -179,3 +183,18 @@ def _tuned(own: Ints | None, tuning: Ints | None) -> Ints | None:
 
 def asks_for_profiles(settings: dict[str, str]) -> bool:
     return "profile" in settings or "spacings" in settings
+
+
+def read_scan(grid: Grid) -> Scan:
+    grid.record.kind, settings = "a scan", grid.reading.settings
+    if grid.reading.raster is None:
+        raise grid.error(None, "a scan needs the channels' frequencies", GIVE_FREQUENCIES)
+    stated, guard = None, DEFAULT_GUARD
+    if "scan_limit" in settings:
+        stated = quantities.decibels(grid, 0, settings["scan_limit"], what="scan_limit")
+    if "scan_guard" in settings:
+        guard = hertz(grid, 0, settings["scan_guard"], "", "scan_guard") / 10**6
+    mhz, dbm = read_levels(grid, grid.follow(recognise_scan(grid)), stated)
+    limit = DEFAULT_LIMIT if stated is None else stated
+    grid.note(f"{mhz[0]:g} to {mhz[-1]:g} MHz; {(dbm > limit).sum():,} above {limit:g} dBm")
+    return Scan(mhz, dbm, limit, guard)

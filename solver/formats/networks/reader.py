@@ -1,36 +1,43 @@
 """From a network's tables to one problem."""
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
 
 from solver.formats.assignments import deal_out
 from solver.formats.bands import band_of
-from solver.formats.networks.cells.places import add_site_rules, within_reuse_distance
-from solver.formats.networks.cells.table import CellTable, read_cells
+from solver.formats.networks.cell_columns import recognise_cells
+from solver.formats.networks.cells import CellTable, read_cells
+from solver.formats.networks.places import add_site_rules, within_reuse_distance
 from solver.formats.networks.profiles import (
     Profiles,
     asks_for_profiles,
     read_profiles,
+    read_scan,
     with_profiles,
 )
-from solver.formats.networks.scan import read_scan
 from solver.formats.networks.settings import read_settings
 from solver.formats.networks.signals import Points, read_points, read_signals
 from solver.formats.networks.tables import Tables
-from solver.formats.problems import pairs
+from solver.formats.problems import interference, neighbours, pairs
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import KnownEnds
-from solver.formats.problems.interference import read_interference
-from solver.formats.problems.matrix.reader import read_matrix
-from solver.formats.problems.neighbours import add_neighbours, read_neighbours
+from solver.formats.problems.matrix.layout import has_demands, read_matrix
+from solver.formats.problems.matrix.recogniser import (
+    find_matrix,
+    recognise_matrix,
+    refuse_malformed_matrix,
+)
+from solver.formats.problems.neighbours import OF_NEIGHBOURS, add_neighbours, read_neighbours
+from solver.formats.problems.pair_columns import find_ends, recognise_rules
+from solver.formats.recipe import Recipe
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import Verbatim
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import carrier_headings
-from solver.formats.tables.columns import Columns
-from solver.formats.tables.headings import FROM, TO
-from solver.formats.tables.labels import write_label
+from solver.formats.tables.header import Header, not_known
 from solver.model.arrays import NONE
 from solver.model.costs import Costs
 from solver.model.errors import InputError, InputWarning, quoted
@@ -47,8 +54,20 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
     own = read_settings(tables["settings"]()) if "settings" in tables else {}
     if asks_for_profiles(reading.settings):
         own = {key: value for key, value in own.items() if key not in ("profile", "spacings")}
-    settings = reading.settings = own | reading.settings
-    cells = reading.cells = read_cells(tables["cells"]())
+    reading.settings = own | reading.settings
+    grid = tables["cells"]()
+    return _with_tables(read_cells(grid, grid.follow(recognise_cells(grid))), tables)
+
+
+def read_cell_sheet(grid: Grid, recipe: Recipe) -> Problem:
+    """A table of cells that is a network on its own."""
+    grid.reading.kind = "a network"
+    return _with_tables(replace(read_cells(grid, recipe), is_alone=True), {})
+
+
+def _with_tables(cells: CellTable, tables: Tables) -> Problem:
+    reading = cells.grid.reading
+    settings, reading.cells = reading.settings, cells
     if cells.layer_of is not None:
         _refuse_layers_beside(tables, cells)
     problem = _with_intermodulation(_between_cells(tables, cells), tables, cells)
@@ -78,18 +97,18 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
 
 
 def _with_intermodulation(problem: Problem, tables: Tables, cells: CellTable) -> Problem:
-    text, names = cells.text, cells.attributes.pop("profile", [])
+    grid, names = cells.grid, cells.attributes.pop("profile", [])
     zones = cells.attributes.pop("zone", [])
-    if "profiles" in tables or any(names) or asks_for_profiles(text.reading.settings):
+    if "profiles" in tables or any(names) or asks_for_profiles(grid.reading.settings):
         profiles = read_profiles(tables["profiles"]()) if "profiles" in tables else Profiles()
-        return with_profiles(problem, text, profiles, names, zones, cells.lines)
+        return with_profiles(problem, grid, profiles, names, zones, cells.lines)
     if any(zones):
-        text.warn(None, "zones are not used without profiles", "Add the column profile")
+        grid.warn(None, "zones are not used without profiles", "Add the column profile")
     return problem
 
 
 def _with_coverage(problem: Problem, tables: Tables, cells: CellTable) -> Problem:
-    reading = cells.text.reading
+    reading = cells.grid.reading
     if "signals" not in tables:
         given = {*tables, *reading.settings}
         if names := [name for name in ("points", *names_under(Topic.COVERAGE)) if name in given]:
@@ -105,87 +124,102 @@ def _with_coverage(problem: Problem, tables: Tables, cells: CellTable) -> Proble
 def _refuse_layers_beside(tables: Tables, cells: CellTable) -> None:
     """Their rules bind more than two cells at a time."""
     has_profiles = any(cells.attributes.get("profile", ())) or "profiles" in tables
-    if "signals" in tables or has_profiles or asks_for_profiles(cells.text.reading.settings):
+    if "signals" in tables or has_profiles or asks_for_profiles(cells.grid.reading.settings):
         cause = f"layers cannot be combined with {'signals' if 'signals' in tables else 'profiles'}"
-        raise cells.text.error(cells.columns.line, cause, "Make a network of each layer")
+        raise cells.grid.error(cells.table.line, cause, "Make a network of each layer")
 
 
 def _between_cells(tables: Tables, cells: CellTable) -> Problem:
     """With all rules that bind two cells."""
-    text, settings = cells.text, cells.text.reading.settings
-    rules = RuleBuffer(text.reading.raster, cells.footprints, cells.layer_of)
+    grid, settings = cells.grid, cells.grid.reading.settings
+    rules = RuleBuffer(grid.reading.raster, cells.footprints, cells.layer_of)
     skips = settings.get("skip_outside") == "True"
-    ends = KnownEnds(cells.labels, cells.groups, "skip" if skips else "offer")
+    ends = KnownEnds(cells.labels, cells.groups, "skip" if skips else "offer", cells.left_out)
     within = settings.get("cell_separation", "1")
     labels = np.arange(len(ends.index))
     rules.keep_apart(
-        *ends.cells(text, (), labels, labels)[1:],
-        *quantities.separation(text, 0, within, what="cell_separation"),
+        *ends.cells(grid, (), labels, labels)[1:],
+        *quantities.separation(grid, 0, within, what="cell_separation"),
     )
     add_site_rules(cells, ends.owners(np.arange(len(cells.labels))), rules)
     if "pairs" in tables:
-        _add_pairs(text := tables["pairs"](), cells, ends, rules)
-        ends.warn_of_skipped(text)
+        _add_pairs(grid := tables["pairs"](), cells, ends, rules)
+        ends.warn_of_skipped(grid)
     _add_neighbours(tables, cells, ends, rules)
     if "interference" in tables:
-        read_interference(text := tables["interference"](), ends).add_to(rules)
-        ends.warn_of_skipped(text)
+        grid = tables["interference"]().expect(ends.index)
+        recipe = grid.follow(
+            interference.recognise_measure(Header.require(grid, interference.FORM))
+        )
+        interference.read_interference(grid, recipe, ends).add_to(rules)
+        ends.warn_of_skipped(grid)
     return rules.build(cells.labels, cells.demand).with_domains(cells.domains)
 
 
 def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
-    text, settings, found = cells.text, cells.text.reading.settings, []
+    grid, settings, found = cells.grid, cells.grid.reading.settings, []
     if cells.positions:
         # Other layers matter only as the cell between two second neighbours.
         layers = rules.layers(np.arange(len(cells.labels)))
         has_second = settings.get("second_neighbour_separation", "0") != "0"
         found.append(within_reuse_distance(cells, 0 * layers if has_second else layers))
     if "neighbours" in tables:
-        table = (text := tables["neighbours"]()).expect(ends.index)
-        columns = Columns.require(table, (FROM, TO), (FROM, TO), "from,to")
-        found.append(read_neighbours(columns, ends))
-        ends.warn_of_skipped(text)
+        grid = tables["neighbours"]().expect(ends.index)
+        found.append(
+            read_neighbours(
+                grid, grid.follow(Header.require(grid, neighbours.FORM).finding()), ends
+            )
+        )
+        ends.warn_of_skipped(grid)
     if found:
         a, b = np.concatenate(found, axis=1)
-        add_neighbours(text, a, b, ends, rules)
-    elif keys := [key for key in settings if "neighbour" in key and settings[key] != "0"]:
+        add_neighbours(grid, a, b, ends, rules)
+    elif keys := [key for key in settings if key in OF_NEIGHBOURS and settings[key] != "0"]:
         cause = f"{keys[0]} is set, but there is no table neighbours"
         raise InputError(cause, "Add it, as from,to; or give --reuse-distance")
 
 
-def _add_pairs(text: Grid, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
-    if columns := pairs.find_pairs(text, ends.index):
-        pairs.read_rows(columns, ends, rules)
+def _add_pairs(grid: Grid, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
+    header = None if grid.stated.kind == "matrix" else find_ends(grid.expect(ends.index))
+    if header:
+        pairs.add_pairs(grid, grid.follow(recognise_rules(header)), ends, rules)
         return
-    matrix = read_matrix(text, has_diagonal=True)
-    names = [write_label(label) for label in matrix.labels]
+    if not (finding := recognise_matrix(grid)):
+        refuse_malformed_matrix(grid)
+        with contextlib.suppress(InputError):
+            finding = find_matrix(grid)
+    if not finding:
+        raise not_known(grid, [pairs.FORM])
+    recipe = grid.follow(finding)
+    matrix = read_matrix(grid, recipe, keeps_diagonal=True)
+    names: list[str] = [*map(Verbatim, matrix.labels)]
     if matrix.labels == tuple(
         map(str, range(1, len(ends.index) + 1))
     ) and not ends.index.keys() & set(names):
-        text.note("no labels, so the rows are in the order of the table cells")
+        grid.note("no labels, so the rows are in the order of the table cells")
         number = np.arange(matrix.cells)
     else:
-        number = ends.of(text, [0] * len(names), names, names)[0]
-    if text.record.kind == "a cell matrix":
+        number = ends.of(grid, [0] * len(names), names, names)[0]
+    if has_demands(recipe):
         demand = np.bincount([ends.index[label] for label in cells.labels], cells.demand)[number]
         if len(wrong := np.flatnonzero((demand != matrix.demand) & (number != NONE))):
             cause = (
                 f"the demand of {quoted(matrix.labels[wrong[0]])} is not that in the table cells"
             )
-            raise text.error(None, cause, "Make them agree, or remove this column")
+            raise grid.error(None, cause, "Make them agree, or remove this column")
     rows = matrix.constraints
-    row, a, b = ends.cells(text, (), number[rows.a], number[rows.b])
+    row, a, b = ends.cells(grid, (), number[rows.a], number[rows.b])
     hertz = 0 if rows.hertz is None else rows.hertz[row]
     rules.separations.extend(a, b, rows.separation[row], hertz=hertz)
 
 
 def _with_todays_plan(problem: Problem, cells: CellTable) -> Problem:
     """A stated `move_cost` makes the penalty the usual objective."""
-    plan = deal_out(cells.text, cells.carriers, problem, is_outdated=True)
-    plan.headings = carrier_headings(cells.columns)
+    plan = deal_out(cells.grid, cells.carriers, problem, is_outdated=True)
+    plan.headings = carrier_headings(cells.table)
     if plan.surplus:
         line = cells.lines[plan.surplus[0][0]]
-        cells.text.note(f"line {line} has more channels than its demand; a replan chooses")
+        cells.grid.note(f"line {line} has more channels than its demand; a replan chooses")
     problem = replace(problem, plan=plan)
     if problem.is_plan_priced and not problem.objective:
         return replace(problem, objective=Objective.PENALTY)

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from solver.formats.frequencies import WSM_HEADER
 from solver.formats.outputs.files import write_csv
 from solver.formats.tables.labels import write_label
 from solver.model.arrays import NONE, Floats
@@ -178,3 +180,25 @@ def write_coverage(problem: SettledProblem, assignment: Assignment) -> str:
         ).tolist(),
     }
     return write_csv([columns]) + write_csv(zip(*columns.values(), strict=True))
+
+
+def _placed(problem: SettledProblem, assignment: Assignment) -> Iterator[tuple[str, Decimal]]:
+    tuning = problem.tuned(assignment)
+    for transmitter, channel in enumerate(assignment.channels.tolist()):
+        if channel != NONE:
+            yield problem.transmitter_labels[transmitter], Decimal(problem.mhz(tuning, transmitter))
+
+
+def write_list(problem: SettledProblem, assignment: Assignment) -> str:
+    """In the order of the transmitters, with at least three decimals."""
+    values = (mhz for _, mhz in _placed(problem, assignment))
+    return "".join(f"{mhz:.3f}\n" if mhz == round(mhz, 3) else f"{mhz:f}\n" for mhz in values)
+
+
+def write_wsm(problem: SettledProblem, assignment: Assignment) -> str:
+    """WSM knows no quotation marks, so a label loses its semicolons."""
+    rows = [";".join(WSM_HEADER)]
+    for label, mhz in _placed(problem, assignment):
+        name, khz = write_label(re.sub(r'[;"\s]', " ", label).strip()), (mhz * 1000).normalize()
+        rows.append(f"{name};0;{khz:f};0;{khz:f};{khz:f};2;5")
+    return "\n".join(rows) + "\n"

@@ -54,7 +54,9 @@ def read_log(content: str) -> Iterator[Event]:
 
 def write_error(error: InputError) -> str:
     parts = {"file": error.file, "line": error.line, "cause": error.cause, "remedy": error.remedy}
-    return "".join(f"{key}: {printable(str(value or '-'))}\n" for key, value in parts.items())
+    lines = [f"{key}: {value or '-'}" for key, value in parts.items()]
+    lines += ["", *error.details] if error.details else []
+    return "".join(f"{printable(line)}\n" for line in lines)
 
 
 FAULT_REMEDY = "This is a fault in fastui, not in the input. Please report it, with error.txt"

@@ -7,11 +7,14 @@ import numpy as np
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
 from solver.formats.sources.text import Text
 from solver.model.arrays import Ints
-from solver.model.base import BaseProblem
 from solver.model.costs import PLAIN
 from solver.model.limits import MAX_PENALTY, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+
+
+def is_cardiff(text: Text) -> bool:
+    return any(words[3:4] in ([">"], ["="]) and words[0].isdigit() for words in text.first_words())
 
 
 def read_cardiff(text: Text) -> Problem:
@@ -61,12 +64,3 @@ def _read_line(text: Text, line: int, words: list[str], rows: RowBuffer) -> int:
     penalty = text.decimal(line, words[5], "the penalty", MAX_PENALTY) if words[5:] else PLAIN
     rows.add(a, b, separation, exact, penalty)
     return max(a, b)
-
-
-def write_cardiff(problem: BaseProblem) -> str:
-    """For a problem whose demands are all 1."""
-    rows = problem.constraints.where(problem.constraints.separation > 0)
-    written = rows.penalty.unless(~rows.soft, PLAIN).written()
-    ends = ["" if penalty == "" else f" {penalty}" for penalty in written]
-    columns = zip(rows.a.tolist(), rows.b.tolist(), rows.separation.tolist(), ends, strict=True)
-    return "".join(f"{a} {b} R > {separation - 1}{end}\n" for a, b, separation, end in columns)

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import combinations, product
+from itertools import chain, combinations, product
 
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer
 from solver.formats.sources.text import Text
+from solver.formats.tables.labels import warn_of_lookalikes
 from solver.model.arrays import Ints
 from solver.model.costs import EXACTLY, HARD
 from solver.model.errors import quoted, some
@@ -208,6 +209,10 @@ class Scenario:
         return found
 
 
+def is_cost259(text: Text) -> bool:
+    return bool(re.match(r"(FORMAT|GENERAL_INFORMATION) ?\{", " ".join(chain(*text.first_words()))))
+
+
 def read_cost259(text: Text) -> Problem:
     scenario, text.record.kind = Scenario(text), "a COST 259 scenario"
     separations, (cocell,) = (
@@ -245,6 +250,7 @@ def read_cost259(text: Text) -> Problem:
                 rows.add(first, second, 1, penalty=EXACTLY.subtract(same, adjacent))
             if hard < 2 and adjacent:
                 rows.add(first, second, 2, penalty=adjacent)
+    warn_of_lookalikes(text, labels)
     problem = Problem.build(labels, rows.build(), demand).with_domains(domains)
     return replace(
         problem, objective=Objective.PENALTY, groups=tuple(groups) if any(groups) else ()

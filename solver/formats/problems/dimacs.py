@@ -1,14 +1,21 @@
 """DIMACS graphs and their GEOM extension: `p edge N M`, `e i j [separation]`, `n i demand`."""
 
+import re
+
 import numpy as np
 
 from solver.formats.problems.buffer import RowBuffer, plain_numbers
 from solver.formats.sources.text import Passage, Text
-from solver.model.base import BaseProblem
 from solver.model.limits import MAX_CONSTRAINTS, MAX_SEPARATION, MAX_TRANSMITTERS
 from solver.model.problem import Problem
 
-COMMENTS = ("#", "c", "C", "%")
+_COMMENTS = ("#", "c", "C", "%")
+
+
+def is_dimacs(text: Text) -> bool:
+    return bool(
+        re.fullmatch(r"(?i)p [a-z]+ \d+ \d+", " ".join(next(iter(text.first_words(_COMMENTS)), [])))
+    )
 
 
 def read_dimacs(text: Text) -> Problem:
@@ -32,7 +39,7 @@ def read_dimacs(text: Text) -> Problem:
         return True
 
     others = (block for block in text.passages() if not is_taken_whole(block))
-    for line, words in text.words(COMMENTS, others):
+    for line, words in text.words(_COMMENTS, others):
         kind = words[0].lower()
         if kind == "e" and len(words) in (3, 4):
             separation = (
@@ -54,12 +61,3 @@ def read_dimacs(text: Text) -> Problem:
         raise text.error(header, cause, "Check that the file is whole, or correct the p line")
     text.record.kind = "a DIMACS graph"
     return Problem.build([str(i + 1) for i in range(len(demand))], rows.build(), demand)
-
-
-def write_dimacs(problem: BaseProblem) -> str:
-    rows = problem.constraints
-    columns = zip(rows.a.tolist(), rows.b.tolist(), rows.separation.tolist(), strict=True)
-    lines = [f"p band {problem.cells} {len(rows)}\n"]
-    lines += (f"e {a + 1} {b + 1} {separation}\n" for a, b, separation in columns)
-    lines += (f"n {cell} {n}\n" for cell, n in enumerate(problem.demand.tolist(), 1) if n != 1)
-    return "".join(lines)

@@ -1,7 +1,7 @@
 """The two cells that a row of a table names."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from decimal import Decimal
 from itertools import count
 from typing import Literal, TypeVar
@@ -28,28 +28,28 @@ class Ends:
     def __init__(self) -> None:
         self.index: dict[str, int] = defaultdict(count().__next__)
 
-    def number(self, text: Grid, label: str) -> int:
+    def number(self, grid: Grid, label: str) -> int:
         refuse_above(len(self.index), MAX_TRANSMITTERS, "transmitters")
         return self.index[read_label(label)]
 
     def of(
-        self, text: Grid, lines: Sequence[int], first: list[str], second: list[str]
+        self, grid: Grid, lines: Sequence[int], first: list[str], second: list[str]
     ) -> tuple[Ints, Ints]:
         fields = [""] * (2 * len(lines))
         fields[::2], fields[1::2] = first, second
 
-        def read(text: Grid, line: int, word: str) -> int:
+        def read(grid: Grid, line: int, word: str) -> int:
             if word[:1] in "#E":
-                text.refuse_error_cell(line, word)
+                grid.refuse_error_cell(line, word)
             if not word:
-                raise text.error(line, "a transmitter is missing", "Name both ends of each pair")
-            return self.number(text, word)
+                raise grid.error(line, "a transmitter is missing", "Name both ends of each pair")
+            return self.number(grid, word)
 
-        a, b = values(text, np.repeat(lines, 2), fields, read).astype(np.int64).reshape(-1, 2).T
+        a, b = values(grid, np.repeat(lines, 2), fields, read).astype(np.int64).reshape(-1, 2).T
         return a, b
 
     def cells(
-        self, text: Grid, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
+        self, grid: Grid, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
     ) -> tuple[Ints, Ints, Ints]:
         """For each pair of cells that the rows mean: its row, and the two cells."""
         return np.arange(len(a)), a, b
@@ -65,9 +65,17 @@ class KnownEnds(Ends):
     has_demands = True
 
     def __init__(
-        self, labels: Sequence[str], groups: Sequence[str], outside: Outside = "refuse"
+        self,
+        labels: Sequence[str],
+        groups: Sequence[str],
+        outside: Outside = "refuse",
+        left_out: Container[str] = (),
     ) -> None:
-        """`outside` says what becomes of a label that is not among these."""
+        """`outside` says what becomes of a label that is not among these.
+
+        Those that are `left_out` of the table cells are passed over in any case.
+        """
+        self._left_out = left_out
         self._outside, self._skipped = outside, dict[str, None]()
         self.index = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         self.finder = LabelFinder(self.index)
@@ -75,7 +83,9 @@ class KnownEnds(Ends):
         self._members, self._first = np.argsort(owner, kind="stable"), offsets(np.bincount(owner))
         self._groups = np.array([group.casefold() for group in groups])
 
-    def number(self, text: Grid, label: str) -> int:
+    def number(self, grid: Grid, label: str) -> int:
+        if label in self._left_out and label not in self.index:
+            return NONE
         if (found := self.finder.resolve(label)) is not None:
             return self.index[found]
         if self._outside == "skip":
@@ -84,26 +94,26 @@ class KnownEnds(Ends):
         remedy = f"{self.finder.nearest(label)}Add it to cells, or remove the row"
         if self._outside == "offer":
             remedy += "; --skip-outside passes over the rows of all such cells"
-        raise text.error(0, f"{quoted(label)} is not in the table cells", remedy)
+        raise grid.error(0, f"{quoted(label)} is not in the table cells", remedy)
 
-    def warn_of_skipped(self, text: Grid) -> None:
+    def warn_of_skipped(self, grid: Grid) -> None:
         if self._skipped:
             names = f"{counted(len(self._skipped), 'cell')}: {some(map(quoted, self._skipped))}"
-            text.warn(None, f"passed over, as not in the table cells, the rows of {names}")
+            grid.warn(None, f"passed over, as not in the table cells, the rows of {names}")
             self._skipped = {}
 
     def owners(self, cells: Ints) -> Ints:
         return self._owner[cells]
 
     def of(
-        self, text: Grid, lines: Sequence[int], first: list[str], second: list[str]
+        self, grid: Grid, lines: Sequence[int], first: list[str], second: list[str]
     ) -> tuple[Ints, Ints]:
-        ends = super().of(text, lines, first, second)
-        self.finder.account(text)
+        ends = super().of(grid, lines, first, second)
+        self.finder.account(grid)
         return ends
 
     def cells(
-        self, text: Grid, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
+        self, grid: Grid, lines: Sequence[int], a: Ints, b: Ints, groups: Sequence[list[str]] = ()
     ) -> tuple[Ints, Ints, Ints]:
         inside = np.flatnonzero((a != NONE) & (b != NONE))
         if len(self._members) == len(self.index) and not any(map(any, groups)):
@@ -122,44 +132,44 @@ class KnownEnds(Ends):
         keep &= ~(is_whole & (a[row] == b[row]) & (ends[0] > ends[1]))
         if len(lost := np.setdiff1d(inside, row[keep])):
             remedy = "Use those of the table cells"
-            raise text.error(lines[lost[0]], "the cell has no such group", remedy)
+            raise grid.error(lines[lost[0]], "the cell has no such group", remedy)
         return row[keep], ends[0][keep], ends[1][keep]
 
 
 def values(
-    text: Grid,
+    grid: Grid,
     lines: Sequence[int] | Ints,
     fields: list[str],
     read: Callable[[Grid, int, str], float],
 ) -> Floats:
     """A column of a block."""
-    distinct, index = distinct_values(text, lines, fields, read)
+    distinct, index = distinct_values(grid, lines, fields, read)
     return np.array(distinct, float)[index]
 
 
 def distinct_values(
-    text: Grid, lines: Sequence[int] | Ints, fields: list[str], read: Callable[[Grid, int, str], T]
+    grid: Grid, lines: Sequence[int] | Ints, fields: list[str], read: Callable[[Grid, int, str], T]
 ) -> tuple[list[T], Ints]:
     """With each field's place among them. Each is read once, which makes millions of rows quick."""
     place, distinct = {field: index for index, field in enumerate(dict.fromkeys(fields))}, []
     for field in place:
         try:
-            distinct.append(read(text, 0, field))
+            distinct.append(read(grid, 0, field))
         except InputError as error:
-            raise text.error(int(lines[fields.index(field)]), error.cause, error.remedy) from None
+            raise grid.error(int(lines[fields.index(field)]), error.cause, error.remedy) from None
     return distinct, np.fromiter(map(place.__getitem__, fields), np.int64, len(fields))
 
 
 def costs(
-    text: Grid,
+    grid: Grid,
     lines: Sequence[int],
     fields: list[str],
     read: Callable[[Grid, int, str], Decimal | int],
 ) -> Costs:
     """A column of costs. Measured ones are all different, so plain ones are converted in one go."""
-    if not text.has_decimal_commas and (found := _plain_costs(fields)):
+    if not grid.has_decimal_commas and (found := _plain_costs(fields)):
         return found
-    distinct, index = distinct_values(text, lines, fields, read)
+    distinct, index = distinct_values(grid, lines, fields, read)
     return Costs.of(distinct)[index]
 
 

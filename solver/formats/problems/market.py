@@ -10,12 +10,16 @@ from solver.formats.tables import quantities
 from solver.model.limits import MAX_CONSTRAINTS, MAX_TRANSMITTERS
 from solver.model.problem import Problem
 
-BANNER = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
+_BANNER = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
 Entry = tuple[int, int, int, str]
 
 
+def is_market(text: Text) -> bool:
+    return bool(_BANNER.match(text.content))
+
+
 def read_market(text: Text) -> Problem:
-    banner = BANNER.match(text.content)
+    banner = _BANNER.match(text.content)
     form = " ".join(banner[1].lower().split()) if banner else ""
     match = re.fullmatch(
         r"matrix (coordinate|array) (\S*integer|real|pattern) (general|symmetric)", form

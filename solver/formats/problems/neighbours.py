@@ -5,45 +5,50 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.formats.headings import FROM, TO
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends
+from solver.formats.recipe import Recipe
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Columns
-from solver.formats.tables.headings import FROM, TO
+from solver.formats.tables.columns import Table
+from solver.formats.tables.header import Form
 from solver.model.arrays import Ints, pairs_alike
 from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS
 
+OF_NEIGHBOURS = ("neighbour_separation", "second_neighbour_separation")
+FORM = Form("neighbours", (FROM, TO), (FROM, TO))
 
-def read_neighbours(columns: Columns, ends: Ends) -> tuple[Ints, Ints]:
+
+def read_neighbours(grid: Grid, recipe: Recipe, ends: Ends) -> tuple[Ints, Ints]:
     """As pairs of cells."""
-    text, found = columns.text, [np.zeros((2, 0), np.int64)]
-    text.record.kind = "a list of neighbours"
-    for lines, fields in columns.blocks(FROM, *columns.all(TO)):
+    table, found = Table(grid, recipe, FORM.roles), [np.zeros((2, 0), np.int64)]
+    grid.record.kind = "a list of neighbours"
+    for lines, fields in table.blocks(FROM, *table.all(TO)):
         if fields[2:] or re.search(r"[,;| ]|^$", "\n".join(set(fields[1])), re.MULTILINE):
             lines, fields = one_pair_a_row(lines, fields, 2, set(ends.index))
-        found.append(np.stack(ends.of(text, lines, *fields)))
+        found.append(np.stack(ends.of(grid, lines, *fields)))
     a, b = np.concatenate(found, axis=1)
     if not len(a):
-        text.warn(columns.line, "the table has no rows", "Export it again, or remove it")
-    return ends.cells(text, (), a, b)[1:]
+        grid.warn(table.line, "the table has no rows", "Export it again, or remove it")
+    return ends.cells(grid, (), a, b)[1:]
 
 
-def add_neighbours(text: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> None:
+def add_neighbours(grid: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> None:
     """Neighbours, and the neighbours of one cell, keep the separations of the settings."""
-    settings, rules.has_neighbours = {"neighbour_separation": "1"} | text.reading.settings, True
+    settings, rules.has_neighbours = {"neighbour_separation": "1"} | grid.reading.settings, True
     a, b = _distinct(a, b, ends)
-    for key in ("neighbour_separation", "second_neighbour_separation"):
+    for key in OF_NEIGHBOURS:
         try:
-            separation, hertz = quantities.separation(text, 0, settings.get(key, "0"), what=key)
+            separation, hertz = quantities.separation(grid, 0, settings.get(key, "0"), what=key)
             if separation:
                 pairs = (a, b) if key == "neighbour_separation" else _second(a, b, ends, rules)
                 is_bound = rules.layers(pairs[0]) == rules.layers(pairs[1])
                 rules.keep_apart(pairs[0][is_bound], pairs[1][is_bound], separation, hertz)
-                text.note(f"{is_bound.sum():,} pairs with the {key} {separation}")
+                grid.note(f"{is_bound.sum():,} pairs with the {key} {separation}")
         except InputError as error:
-            raise error.within(text.name) from None
+            raise error.within(grid.name) from None
 
 
 def _distinct(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:

@@ -1,57 +1,90 @@
 """Scans with a frequency in each row, among whatever settings their analyser adds."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.formats.scans.layout import HIGHEST_LEVEL, Column, Layout, find_layout, names_frequency
-from solver.formats.scans.rows import NOT_MEASURED, Row, split_unit
-from solver.formats.scans.traces import Trace
-from solver.formats.scans.units import in_dbm, unit_in, usual_unit
+from solver.formats.recipe import Recipe
+from solver.formats.scans.layout import (
+    HEAD_THEM,
+    HIGHEST_LEVEL,
+    ScanColumn,
+    Use,
+    names_frequency,
+    names_of,
+    readings_sample,
+    without_wsm_footer,
+)
+from solver.formats.scans.rows import (
+    NOT_MEASURED,
+    ScanRow,
+    Trace,
+    in_dbm,
+    split_level,
+    unit_in,
+    usual_unit,
+)
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
+from solver.formats.tables.columns import warn_of_unused
 from solver.model.arrays import Floats
 from solver.model.channels.frequencies import MHZ
 from solver.model.errors import counted, quoted
 
-_AFTER_WSM_READINGS = ("Marker", "Scales")
 _SAME_UNITS = "Export all its traces in the same units"
 
 
-def read_columns(text: Grid, rows: list[Row]) -> list[Trace]:
-    rows = _without_wsm_footer(rows)
-    layout = find_layout(text, rows)
-    readings = _readings(text, rows, layout)
-    text.note(f"{len(readings):,} rows from line {readings[0].line}")
+class Layout(NamedTuple):
+    sample: list[ScanRow]
+    pairs: list[tuple[ScanColumn, ScanColumn]]
+    """Each column of levels, with that of its frequencies."""
+
+
+def _layout(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> Layout:
+    columns, sample = [], readings_sample(grid, rows)
+    for place, name in enumerate(
+        names_of(rows, recipe.header or 0, max(len(row.fields) for row in rows))
+    ):
+        if name in recipe.columns:
+            use, _, unit = recipe.columns[name].partition(" ")
+            columns.append(ScanColumn(place, name, unit, Use(use)))
+            grid.record.columns[name] = (
+                "not used" if use == "unused" else use + (f" in {unit}" if unit else "")
+            )
+    grid.record.unused_columns += [column.name for column in columns if column.use is Use.UNKNOWN]
+    warn_of_unused(grid, recipe.header)
+    pairs, axes = [], [column for column in columns if column.use is Use.FREQUENCY]
+    for column in (column for column in columns if column.use is Use.LEVEL):
+        before = [axis for axis in axes if axis.place < column.place]
+        pairs.append((before[-1] if before else axes[0], column))
+    if idle := [axis for axis in axes if all(axis != used for used, _ in pairs)]:
+        cause = f"{quoted(idle[0].name)} seems to hold frequencies, but has no levels beside it"
+        raise grid.error(sample[0].line, cause, HEAD_THEM)
+    return Layout(sample, pairs)
+
+
+def read_columns(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> list[Trace]:
+    rows = [row for row in without_wsm_footer(rows) if row.line not in (recipe.skip or ())]
+    layout = _layout(grid, recipe, rows)
+    readings = _readings(grid, rows, layout)
+    grid.note(f"{len(readings):,} rows from line {readings[0].line}")
     traces = []
     for axis in dict.fromkeys(axis for axis, _ in layout.pairs):
         columns = [column for own, column in layout.pairs if own == axis]
         # Traces that stand side by side may differ in length.
         filled = [row for row in readings if any(row.field(c.place) for c in (axis, *columns))]
-        mhz = _frequencies(text, filled, axis)
-        own = [_trace(text, filled, mhz, column) for column in columns]
+        mhz = _frequencies(grid, filled, axis)
+        own = [_trace(grid, filled, mhz, column) for column in columns]
         is_empty = np.isnan([trace.levels for trace in own]).all(axis=0)
         if is_empty.any():
             cause = f"for lack of a level, this leaves out {counted(is_empty.sum(), 'row')}"
-            text.warn(filled[is_empty.argmax()].line, cause)
+            grid.warn(filled[is_empty.argmax()].line, cause)
         traces += own
     return traces
 
 
-def _without_wsm_footer(rows: list[Row]) -> list[Row]:
-    """It lists markers and the marks of the scale, in rows of two numbers."""
-    if not any("RF level" in row.fields for row in rows[:40]):
-        return rows
-    kept, is_footer = [], False
-    for row in rows:
-        if row.fields[0] in (*_AFTER_WSM_READINGS, "Receiver"):
-            is_footer = row.fields[0] != "Receiver"
-        if not is_footer:
-            kept.append(row)
-    return kept
-
-
-def _readings(text: Grid, rows: list[Row], layout: Layout) -> list[Row]:
+def _readings(grid: Grid, rows: list[ScanRow], layout: Layout) -> list[ScanRow]:
     """Damaged ones are among them, so that they are refused and not taken for settings."""
     axis, level = layout.pairs[0]
     first = next(at for at, row in enumerate(rows) if row is layout.sample[0])
@@ -63,18 +96,18 @@ def _readings(text: Grid, rows: list[Row], layout: Layout) -> list[Row]:
         if row.is_comment:
             if is_whole:
                 cause = "this is shaped like a reading, but is left out as a comment"
-                text.warn(row.line, cause)
+                grid.warn(row.line, cause)
         elif at < first:
             if is_whole and not row.fields[0][:1].isalpha():
                 found.append(row)
         elif _is_reading(row, layout) or _interrupts(rows[at - 1 : at + 2], layout):
             found.append(row)
         elif names_frequency(row.field(axis.place)) and not row.numeric:
-            _require_same_units(text, row, layout)
+            _require_same_units(grid, row, layout)
     return found
 
 
-def _is_reading(row: Row, layout: Layout) -> bool:
+def _is_reading(row: ScanRow, layout: Layout) -> bool:
     """A setting begins with its name."""
     axis, level = layout.pairs[0]
     if row.is_comment or not row.numeric:
@@ -87,33 +120,33 @@ def _is_reading(row: Row, layout: Layout) -> bool:
     return not first[0].isalpha() or bool(is_damaged and (row.value(level.place) or 0) < 0)
 
 
-def _interrupts(three: list[Row], layout: Layout) -> bool:
+def _interrupts(three: list[ScanRow], layout: Layout) -> bool:
     """Whether the middle one has a level, and stands alone between readings."""
     if len(three) < 3 or (three[1].value(layout.pairs[0][1].place) or 0) >= 0:
         return False
     return _is_reading(three[0], layout) and _is_reading(three[2], layout)
 
 
-def _require_same_units(text: Grid, header: Row, layout: Layout) -> None:
+def _require_same_units(grid: Grid, header: ScanRow, layout: Layout) -> None:
     for column in (column for pair in layout.pairs for column in pair):
         unit = unit_in(header.field(column.place))
         if unit and unit != column.unit and not header.stated_unit:
             cause = f"the heading {quoted(header.field(column.place))} differs from the first"
-            raise text.error(header.line, cause, _SAME_UNITS)
+            raise grid.error(header.line, cause, _SAME_UNITS)
 
 
-def _frequencies(text: Grid, rows: list[Row], axis: Column) -> Floats:
-    usual = axis.unit or usual_unit(text, (row.value(axis.place) or 0 for row in rows))
+def _frequencies(grid: Grid, rows: list[ScanRow], axis: ScanColumn) -> Floats:
+    usual = axis.unit or usual_unit(grid, (row.value(axis.place) or 0 for row in rows))
     mhz = []
     for row in rows:
-        word, unit = split_unit(row.field(axis.place))
+        word, unit = split_level(row.field(axis.place))
         if (unit := unit or usual) not in MHZ:
-            raise text.error(row.line, f"the frequency is in {unit}", "Give it in MHz, kHz or Hz")
-        mhz.append(float(quantities.frequency(text, row.line, word, unit)))
+            raise grid.error(row.line, f"the frequency is in {unit}", "Give it in MHz, kHz or Hz")
+        mhz.append(float(quantities.frequency(grid, row.line, word, unit)))
         # No sweep leaps so far, but one in MHz that is joined to one in kHz does.
         if len(mhz) > 1 and not axis.unit and _are_units_apart(*mhz[-2:]):
             cause = f"{quoted(word)} seems to be in another unit than the frequency above it"
-            raise text.error(row.line, cause, _SAME_UNITS)
+            raise grid.error(row.line, cause, _SAME_UNITS)
     return np.array(mhz)
 
 
@@ -122,14 +155,14 @@ def _are_units_apart(first: float, second: float) -> bool:
     return low > 0 and (500 < high / low < 2e3 or 5e5 < high / low < 2e6)
 
 
-def _trace(text: Grid, rows: list[Row], mhz: Floats, column: Column) -> Trace:
-    levels = np.array([row.level(text, column.place) for row in rows])
-    units = np.array([split_unit(row.field(column.place))[1] or column.unit for row in rows])
+def _trace(grid: Grid, rows: list[ScanRow], mhz: Floats, column: ScanColumn) -> Trace:
+    levels = np.array([row.level(grid, column.place) for row in rows])
+    units = np.array([split_level(row.field(column.place))[1] or column.unit for row in rows])
     for unit in np.unique(units).tolist():
         has_it = units == unit
-        levels[has_it] = in_dbm(text, rows[has_it.argmax()].line, levels[has_it], unit)
+        levels[has_it] = in_dbm(grid, rows[has_it.argmax()].line, levels[has_it], unit)
     if (is_absurd := levels > HIGHEST_LEVEL).any():
         row = rows[is_absurd.argmax()]
         cause = f"the level {quoted(row.field(column.place))} is far too high"
-        raise text.error(row.line, cause, "Check the value and its unit")
+        raise grid.error(row.line, cause, "Check the value and its unit")
     return Trace(mhz, levels, column.unit)

@@ -5,13 +5,27 @@ from collections import Counter
 from enum import Enum
 from typing import NamedTuple
 
-from solver.formats.scans.rows import Row, StatedUnits, split_unit
-from solver.formats.scans.units import EXPORT_DBM, is_unit, unit_in
+from solver.formats.headings import (
+    FREQUENCY,
+    IGNORE,
+    LEVEL,
+    UNUSED,
+    column_names,
+    match_names,
+    parse_heading,
+    parse_role,
+)
+from solver.formats.recipe import Recipe
+from solver.formats.scans.rows import (
+    EXPORT_DBM,
+    ScanRow,
+    StatedUnits,
+    is_unit,
+    split_level,
+    unit_in,
+)
 from solver.formats.sources.grid import Grid
-from solver.formats.tables.columns import warn_of_unused
-from solver.formats.tables.headings import FREQUENCY, IGNORE, LEVEL, parse_heading
 from solver.model.channels.frequencies import MHZ
-from solver.model.errors import quoted
 
 HEAD_THEM = "Give rows of a frequency and a level, below a header such as mhz,dbm"
 HIGHEST_LEVEL = 300
@@ -32,59 +46,85 @@ class Use(Enum):
     FREQUENCY = "mhz"
     LEVEL = "dbm"
     ASIDE = "ignore"
-    UNKNOWN = "not used"
+    UNKNOWN = "unused"
 
 
-class Column(NamedTuple):
+class ScanColumn(NamedTuple):
     place: int
     heading: str
     unit: str
     use: Use
+    is_stated: bool = False
 
     @property
     def name(self) -> str:
         return self.heading or f"column {self.place + 1}"
 
 
-class Layout(NamedTuple):
-    header: Row | None
-    sample: list[Row]
-    """The rows of the commonest shape, which are surely readings."""
-    pairs: list[tuple[Column, Column]]
-    """Each column of levels, with that of its frequencies."""
-
-
-def find_layout(text: Grid, rows: list[Row]) -> Layout:
-    sample = _sample(text, rows)
-    stated = StatedUnits.of(text, (row for row in rows if len(row.numeric) < 2))
+def recognise_columns(grid: Grid, rows: list[ScanRow]) -> Recipe:
+    rows = without_wsm_footer(rows)
+    sample = readings_sample(grid, rows)
+    units = StatedUnits.of(grid, (row for row in rows if len(row.numeric) < 2))
     header = _header([row for row in rows if row.line < sample[0].line], sample[0])
+    if grid.stated.header is not None:
+        header = (
+            next((row for row in rows if row.line == grid.stated.header), None)
+            if not header or header.line != grid.stated.header
+            else header
+        )
     places = sorted({*sample[0].numeric, *_also_numeric(rows, sample)})
-    columns = [_by_heading(text, header, sample, place) for place in places]
-    columns = _by_content(columns, sample, bool(stated.level))
-    _account(text, header, columns, sample)
-    pairs = []
-    axes = [_in(column, stated.frequency) for column in columns if column.use is Use.FREQUENCY]
-    for column in (column for column in columns if column.use is Use.LEVEL):
-        before = [axis for axis in axes if axis.place < column.place]
-        pairs.append((before[-1] if before else axes[0], _in(column, stated.level)))
-    if idle := [axis for axis in axes if all(axis != own for own, _ in pairs)]:
-        cause = f"{quoted(idle[0].name)} seems to hold frequencies, but has no levels beside it"
-        raise text.error(sample[0].line, cause, HEAD_THEM)
-    return Layout(header, sample, pairs)
+    names = names_of(rows, header.line if header else 0, max(places) + 1)
+    stated = match_names(grid.stated.columns, names)
+    grid.reading.met.update(stated.values())
+    columns = [
+        _by_heading(header, sample, place, grid.stated.columns.get(stated.get(place, "")))
+        for place in places
+    ]
+    columns = _by_content(columns, sample, bool(units.level))
+    _require_both(grid, header, columns, sample)
+    found = {}
+    for column in columns:
+        unit = {Use.FREQUENCY: units.frequency, Use.LEVEL: units.level}.get(column.use)
+        found[names[column.place]] = (
+            column.use.value
+            if unit is None
+            else f"{column.use.value} {_in(column, unit).unit}".strip()
+        )
+    return Recipe(kind="scan", header=header.line if header else 0, columns=found)
 
 
-def _in(column: Column, stated: str) -> Column:
+def names_of(rows: list[ScanRow], header: int, width: int) -> list[str]:
+    """Of the columns, as a recipe knows them."""
+    row = next((row for row in rows if row.line == header), None)
+    return column_names([row.field(at) if row else str(at + 1) for at in range(width)])
+
+
+def without_wsm_footer(rows: list[ScanRow]) -> list[ScanRow]:
+    """It lists markers and the marks of the scale, in rows of two numbers."""
+    if not any("RF level" in row.fields for row in rows[:40]):
+        return rows
+    kept, is_footer = [], False
+    for row in rows:
+        if row.fields[0] in ("Marker", "Scales", "Receiver"):
+            is_footer = row.fields[0] != "Receiver"
+        if not is_footer:
+            kept.append(row)
+    return kept
+
+
+def _in(column: ScanColumn, stated: str) -> ScanColumn:
     """A heading's bare dB gives way to a setting that is more exact."""
     return column._replace(unit=stated) if stated and column.unit in ("", "dB") else column
 
 
-def _sample(text: Grid, rows: list[Row]) -> list[Row]:
-    shaped: dict[tuple[int, ...], list[Row]] = {}
+def readings_sample(grid: Grid, rows: list[ScanRow]) -> list[ScanRow]:
+    """The rows of the commonest shape, which are surely readings."""
+    shaped: dict[tuple[int, ...], list[ScanRow]] = {}
     for row in rows:
         if len(places := row.numeric) > 1 and not row.is_comment:
             shaped.setdefault(places, []).append(row)
     if not shaped:
-        raise text.error(None, "the scan has no readings", HEAD_THEM)
+        raise grid.error(None, "the scan has no readings", HEAD_THEM)
     sample = max(reversed(shaped.values()), key=len)
     # A setting may have the same shape, as the options of a Keysight analyser do.
     while len(sample) > 2 and _is_stray(sample[0], sample[1]):
@@ -92,19 +132,19 @@ def _sample(text: Grid, rows: list[Row]) -> list[Row]:
     return sample
 
 
-def _is_stray(row: Row, following: Row) -> bool:
+def _is_stray(row: ScanRow, following: ScanRow) -> bool:
     has_level = any((value or 0) < 0 for value in row.values)
     return following.line > row.line + 2 and not has_level
 
 
-def _also_numeric(rows: list[Row], sample: list[Row]) -> set[int]:
+def _also_numeric(rows: list[ScanRow], sample: list[ScanRow]) -> set[int]:
     """A trace may have levels in only some of the rows."""
     shape = set(sample[0].numeric)
     shapes = Counter(r.numeric for r in rows if r.line > sample[0].line and not r.is_comment)
     return {place for other in shapes if shape <= set(other) for place in other}
 
 
-def _header(above: list[Row], first: Row) -> Row | None:
+def _header(above: list[ScanRow], first: ScanRow) -> ScanRow | None:
     """The nearest row that names the frequency, with any row of units; or else the last."""
     worded = [
         row
@@ -136,19 +176,27 @@ def names_frequency(heading: str) -> bool:
     return bool(_FREQUENCY.search(heading)) or parse_heading(heading).key in FREQUENCY.keys
 
 
-def _by_heading(text: Grid, header: Row | None, sample: list[Row], place: int) -> Column:
+def _by_heading(
+    header: ScanRow | None, sample: list[ScanRow], place: int, stated: str | None
+) -> ScanColumn:
     heading, first = header.field(place) if header else "", sample[0]
     beside = first.field(place + 1)
-    unit = split_unit(first.field(place))[1] or unit_in(heading)
+    unit = split_level(first.field(place))[1] or unit_in(heading)
     unit = unit or (unit_in(beside) if is_unit(beside) else "")
-    if stated := text.reading.columns.of(heading):
-        for role, use in ((FREQUENCY, Use.FREQUENCY), (LEVEL, Use.LEVEL), (IGNORE, Use.ASIDE)):
-            if stated.key in role.keys:
-                text.reading.columns.use(heading)
-                # The names of the roles are units too, and do not overrule the file's own.
-                is_bare = stated.key == role.name
-                own = unit if is_bare and unit else stated.unit or unit
-                return Column(place, heading, own, use)
+    if stated:
+        meaning = parse_role(stated)
+        for role, use in (
+            (FREQUENCY, Use.FREQUENCY),
+            (LEVEL, Use.LEVEL),
+            (IGNORE, Use.ASIDE),
+            (UNUSED, Use.UNKNOWN),
+        ):
+            if meaning.key in role.keys:
+                # The names of the roles are units too, but do not overrule the file's own.
+                is_bare = stated.strip().lower() == role.name
+                return ScanColumn(
+                    place, heading, unit if is_bare else unit_in(meaning.unit) or unit, use, True
+                )
     if unit == "%" or _SETTING.search(heading):
         use = Use.ASIDE
     elif unit in MHZ or names_frequency(heading):
@@ -157,10 +205,12 @@ def _by_heading(text: Grid, header: Row | None, sample: list[Row], place: int) -
         use = Use.LEVEL
     else:
         use = Use.UNKNOWN
-    return Column(place, heading, unit, use)
+    return ScanColumn(place, heading, unit, use)
 
 
-def _by_content(columns: list[Column], sample: list[Row], has_level_unit: bool) -> list[Column]:
+def _by_content(
+    columns: list[ScanColumn], sample: list[ScanRow], has_level_unit: bool
+) -> list[ScanColumn]:
     """Give a use to those whose heading has not."""
     has_axis = any(column.use is Use.FREQUENCY for column in columns)
     has_named_level = any(column.use is Use.LEVEL and column.heading for column in columns)
@@ -169,7 +219,9 @@ def _by_content(columns: list[Column], sample: list[Row], has_level_unit: bool) 
     for column in columns:
         values = [value for row in sample if (value := row.value(column.place)) is not None]
         use = column.use
-        if _counts_rows(values) or (values and not any(values) and len(columns) > 2):
+        if column.is_stated:
+            axis = values if use is Use.FREQUENCY else axis
+        elif _counts_rows(values) or (values and not any(values) and len(columns) > 2):
             use = use if use is Use.FREQUENCY else Use.ASIDE
         elif use is Use.UNKNOWN:
             is_negative = 2 * sum(value < 0 for value in values) >= len(values)
@@ -188,21 +240,20 @@ def _counts_rows(values: list[float]) -> bool:
     )
 
 
-def _account(text: Grid, header: Row | None, columns: list[Column], sample: list[Row]) -> None:
+def _require_both(
+    grid: Grid, header: ScanRow | None, columns: list[ScanColumn], sample: list[ScanRow]
+) -> None:
     line, uses = (header or sample[0]).line, {column.use for column in columns}
     if Use.FREQUENCY not in uses:
-        raise text.error(line, "no column of the scan holds frequencies", HEAD_THEM)
+        raise grid.error(line, "no column of the scan holds frequencies", HEAD_THEM)
     if Use.LEVEL not in uses:
         if any(column.unit == "%" for column in columns):
             cause = "the levels are only in percent, which cannot be converted to dBm"
-            raise text.error(line, cause, EXPORT_DBM)
-        raise text.error(line, "no column of the scan holds levels", HEAD_THEM)
-    unknown = [column for column in columns if column.use is Use.UNKNOWN]
+            raise grid.error(line, cause, EXPORT_DBM)
+        raise grid.error(line, "no column of the scan holds levels", HEAD_THEM)
+    unknown = [column for column in columns if column.use is Use.UNKNOWN and not column.is_stated]
     if unknown and not header:
         cause = f"it is not clear what {unknown[0].name} of the scan holds"
-        raise text.error(line, cause, f"{HEAD_THEM}, and with decimal points")
-    warn_of_unused(text, line, [column.name for column in unknown])
-    for column in columns:
-        is_read = column.unit and column.use in (Use.FREQUENCY, Use.LEVEL)
-        unit = f" in {column.unit}" if is_read else ""
-        text.record.columns[column.name] = column.use.value + unit
+        raise grid.error(
+            line, cause, f"{HEAD_THEM}, and with decimal points; or use {grid.import_command}"
+        )

@@ -1,83 +1,69 @@
 """From a scan of any shape to one level for each frequency."""
 
-import copy
-import re
-from itertools import islice
-
 import numpy as np
 
+from solver.formats.recipe import Finding, Recipe
 from solver.formats.scans import workbench
 from solver.formats.scans.columns import read_columns
-from solver.formats.scans.layout import HEAD_THEM
-from solver.formats.scans.rows import read_rows
-from solver.formats.scans.sweeps import RTL_POWER, find_hops, find_waterfall
-from solver.formats.scans.traces import Trace, maximum
-from solver.formats.scans.units import EXPORT_DBM, UNCALIBRATED
+from solver.formats.scans.layout import HEAD_THEM, recognise_columns
+from solver.formats.scans.rows import EXPORT_DBM, UNCALIBRATED, Trace, find_separator, read_rows
+from solver.formats.scans.sweeps import RTL_POWER, read_hops, read_waterfall, recognise_sweeps
 from solver.formats.sources.grid import Grid
-from solver.formats.sources.reading import FileRecord, Reading
-from solver.formats.sources.text import Text
-from solver.model.arrays import Floats
-from solver.model.errors import InputError
+from solver.formats.sources.text import Text, require_text
+from solver.model.arrays import Flags, Floats
+from solver.model.channels.scan import WIDEST_SIGNAL
 
 _HEAD = 1 << 14
 _HIGHEST_MHZ = 10**5
-_LOWEST_MHZ = 20
 # No analyser's noise floor is this high in dBm, and no receiver's is this low in dBµV.
 _HIGHEST_FLOOR = -25
-_MARKS = re.compile(rf"{workbench.MARK}|RF level \(%\)|RF Explorer CSV")
-_MAY_HAVE_LEVELS = re.compile(r"(?<![\w.])[-\u2212]\d|dB|\bmW", re.IGNORECASE)
 
 
-def looks_like_scan(text: Grid) -> bool:
-    """By its first lines alone, and with no warning or note."""
-    rows = [" ".join(cells) for _, cells in islice(text.every_row(), 300)]
-    if _MARKS.search(head := "\n".join(rows)):
-        return True
-    if not _MAY_HAVE_LEVELS.search(head):
-        return False
-    trial = copy.copy(text)
-    trial.reading, trial.record = Reading(), FileRecord(text.name)
-    try:
-        traces = _traces(trial, 300)
-    except InputError:
-        return False
-    if traces[0].unit == RTL_POWER:
-        return True
-    mhz, dbm = maximum(traces)
-    is_named = sum(line[:1].isalpha() for line in head.splitlines()[-3:]) == 3
-    is_radio = len(mhz) > 1 and mhz[-1] >= _LOWEST_MHZ and np.median(dbm) < _HIGHEST_FLOOR
-    return bool(is_radio and not is_named)
+def recognise_scan(grid: Grid) -> Finding:
+    if isinstance(grid, Text) and workbench.MARK in grid.content[:_HEAD]:
+        return Finding(Recipe(kind="sdb2"))
+    separator = find_separator(grid)
+    rows = read_rows(grid, separator)
+    sweeps = (
+        None
+        if grid.stated.header is not None and grid.stated.kind == "scan"
+        else recognise_sweeps(rows)
+    )
+    return Finding((sweeps or recognise_columns(grid, rows)).but(separator=separator))
 
 
-def read_levels(text: Grid, limit: float | None) -> tuple[Floats, Floats]:
+def read_levels(grid: Grid, recipe: Recipe, limit: float | None) -> tuple[Floats, Floats]:
     """MHz in rising order, and dBm. With a `limit` on their scale, levels may be uncalibrated."""
-    traces = _traces(text)
-    mhz, dbm = maximum(traces)
+    traces = _traces(grid, recipe)
+    mhz, dbm = _maximum(traces)
     if mhz[0] < 0 or mhz[-1] > _HIGHEST_MHZ:
         cause = f"the scan reaches from {mhz[0]:,.0f} to {mhz[-1]:,.0f} MHz"
-        raise text.error(None, cause, "Correct its unit, as with the header khz,dbm or hz,dbm")
+        raise grid.error(None, cause, "Correct its unit, as with the header khz,dbm or hz,dbm")
     units = {trace.unit for trace in traces}
     if units & {RTL_POWER, "dBFS"}:
         if limit is None:
             source = "rtl_power and its kin" if RTL_POWER in units else "dBFS"
             cause = f"levels in the manner of {source} are not calibrated, but are taken as dBm"
             remedy = f"Give --scan-limit, some 10 dB above their floor of {_floor(dbm):.0f}"
-            text.warn(None, cause, remedy)
+            grid.warn(None, cause, remedy)
     elif units & {*UNCALIBRATED, "dBm"} and (limit is None or limit < dbm.min()):
-        _require_dbm(text, dbm, is_stated=units == {"dBm"})
+        _require_dbm(grid, dbm, is_stated=units == {"dBm"})
     return mhz, dbm
 
 
-def _traces(text: Grid, most: int | None = None) -> list[Trace]:
+def _traces(grid: Grid, recipe: Recipe) -> list[Trace]:
     """Those in which something was measured; at least one."""
-    if isinstance(text, Text) and workbench.MARK in text.content[:_HEAD]:
-        traces = workbench.read_workbench(text)
+    if recipe.kind == "sdb2":
+        traces = workbench.read_workbench(require_text(grid))
+    elif recipe.kind == "rtl_power":
+        traces = read_hops(grid, read_rows(grid, recipe.separator))
+    elif recipe.kind == "waterfall":
+        traces = read_waterfall(grid, recipe, read_rows(grid, recipe.separator))
     else:
-        rows = read_rows(text, most)
-        traces = find_hops(text, rows) or find_waterfall(text, rows) or read_columns(text, rows)
+        traces = read_columns(grid, recipe, read_rows(grid, recipe.separator))
     heard = [own for trace in traces if len((own := trace.heard()).mhz)]
     if not heard:
-        raise text.error(None, "the scan has no readings", HEAD_THEM)
+        raise grid.error(None, "the scan has no readings", HEAD_THEM)
     return heard
 
 
@@ -85,8 +71,32 @@ def _floor(levels: Floats) -> float:
     return float(np.percentile(levels, 20))
 
 
-def _require_dbm(text: Grid, levels: Floats, is_stated: bool) -> None:
+def _require_dbm(grid: Grid, levels: Floats, is_stated: bool) -> None:
     if levels.min() >= (0 if is_stated else _HIGHEST_FLOOR):
         cause = f"no level of the scan is below {levels.min():g}, so they are not dBm"
         remedy = f"{EXPORT_DBM}, and head them so; or give --scan-limit on their own scale"
-        raise text.error(None, cause, remedy)
+        raise grid.error(None, cause, remedy)
+
+
+def _maximum(traces: list[Trace]) -> tuple[Floats, Floats]:
+    """Each frequency once, in rising order, with its highest level."""
+    mhz = np.concatenate([trace.mhz for trace in traces]).round(6)
+    levels = np.concatenate([trace.levels for trace in traces])
+    distinct, place = np.unique(mhz, return_inverse=True)
+    highest = np.full(len(distinct), -np.inf)
+    np.maximum.at(highest, place, levels)
+    # A quiet reading of one sweep must not split a loud run of another, on a different raster.
+    for at in np.flatnonzero(_are_steps_of_a_sweep(mhz) & (np.abs(np.diff(place)) > 1)).tolist():
+        low, high = sorted(place[at : at + 2])
+        highest[low:high] = np.maximum(highest[low:high], levels[at : at + 2].min())
+    return distinct, highest
+
+
+def _are_steps_of_a_sweep(mhz: Floats) -> Flags:
+    """For each two readings in a row, whether the step before or after theirs is as wide."""
+    steps = np.diff(mhz)
+    is_repeated = np.isclose(steps[:-1], steps[1:], rtol=0.01, atol=0)
+    is_regular = np.zeros(len(steps), bool)
+    is_regular[:-1] |= is_repeated
+    is_regular[1:] |= is_repeated
+    return is_regular & (np.abs(steps) <= WIDEST_SIGNAL)

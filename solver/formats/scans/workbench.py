@@ -5,8 +5,7 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from solver.formats.scans.traces import Trace
-from solver.formats.scans.units import in_dbm, unit_in, usual_unit
+from solver.formats.scans.rows import Trace, in_dbm, unit_in, usual_unit
 from solver.formats.sources.source import number
 from solver.formats.sources.text import Text
 from solver.model.arrays import Floats

@@ -6,9 +6,9 @@ import re
 import warnings
 from typing import Any
 
+from solver.formats.headings import DEMAND, parse_heading
 from solver.formats.sources.grid import CellGrid, Grid, value_cell
 from solver.formats.sources.text import Text
-from solver.formats.tables.headings import DEMAND, parse_heading
 from solver.model.errors import quoted, some
 
 Rows = list[list[Any]]
@@ -33,9 +33,7 @@ def arrays_in(text: Text) -> Grid | None:
     if any(isinstance(item, list | tuple | dict) for row in rows for item in row):
         raise text.error(None, "the lists are nested too deeply to be a table", _REMEDY)
     text.note("nested lists, whose rows are counted as lines")
-    return CellGrid(
-        text.name, text.reading, enumerate(([*map(_cell, row)] for row in rows), 1), text.record
-    )
+    return CellGrid(text.origin, enumerate(([*map(_cell, row)] for row in rows), 1))
 
 
 def _cell(item: Any) -> str:

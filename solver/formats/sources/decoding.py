@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from solver.formats.sources.source import Source
+from solver.formats.sources.source import Origin, Source
+from solver.formats.sources.text import Text
 from solver.model.errors import quoted
 
 _MARKS = (
@@ -18,8 +19,9 @@ _WORD = re.compile(rb"[A-Za-z ]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 _POLISH = re.compile(rb"[\xa3\xaf\xb3\xb9\xbf\x8c\x8f\x9f][A-Za-z\xd3\xf3]|[a-z][\xb9\xbf\x9f]")
 
 
-def decode(data: bytes, source: Source) -> str:
+def decode(data: bytes, origin: Origin) -> Text:
     """With `\\n` for every line end. A byte-order mark outranks the stated encoding."""
+    source = Source(origin)
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     encoding = encoding or _stated(data, source) or _unmarked_utf16(data[:4000].rstrip(b"\0"))
     try:
@@ -42,19 +44,19 @@ def decode(data: bytes, source: Source) -> str:
     if (place := content.find("\0")) >= 0:
         line = content.count("\n", 0, place) + 1
         raise source.error(line, "this is binary data, not text", "Save it as CSV or as .xlsx")
-    return content
+    return Text(origin, content)
 
 
 def _stated(data: bytes, source: Source) -> str | None:
     """Beside the problem may lie a plan that we wrote, and that is always UTF-8."""
-    reading = source.reading
-    if reading.encoding and len(reading.files) > 1 and b"\0" not in data:
+    encoding = source.stated.encoding
+    if encoding and len(source.reading.files) > 1 and b"\0" not in data:
         try:
             data.decode()
         except UnicodeDecodeError:
-            return reading.encoding
+            return encoding
         return None
-    return reading.encoding
+    return encoding
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

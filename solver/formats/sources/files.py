@@ -12,28 +12,20 @@ from typing import IO
 
 import numpy as np
 
+from solver.formats.recipe import Recipe
 from solver.formats.sources.archives import is_zip, workbook_suffix
 from solver.formats.sources.arrays import arrays_in
 from solver.formats.sources.decoding import decode
+from solver.formats.sources.foreign import refuse_foreign
 from solver.formats.sources.grid import ArrayGrid, Grid
 from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import Origin
 from solver.formats.sources.text import Text
 from solver.model.errors import InputError
 from solver.model.limits import refuse_large_file
 
 _CHUNK = 1 << 22
 _NPY = b"\x93NUMPY"
-_FOREIGN = {
-    b"%PDF-": "a PDF document",
-    b"PAR1": "a Parquet file",
-    b"MATLAB 5": "a MATLAB file",
-    b"\x89HDF": "an HDF5 file",
-    b"\x80\x04\x95": "a Python pickle",
-    b"\x80\x05\x95": "a Python pickle",
-    b"RDX3\n": "saved R data",
-    b"X\n\0\0\0": "saved R data",
-    b"SQLite format": "a database",
-}
 
 
 def load(path: Path) -> bytes:
@@ -69,20 +61,19 @@ def _count(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
         refuse_large_file(size, name)
 
 
-def to_grid(data: bytes, name: str, reading: Reading) -> Grid:
-    for mark, what in _FOREIGN.items():
-        if data.startswith(mark):
-            raise InputError(f"this is {what}", "Save its table as CSV or as .xlsx", name)
+def to_grid(data: bytes, name: str, reading: Reading, stated: Recipe | None = None) -> Grid:
     if is_workbook(data, name):
         from solver.formats.sources.workbooks.book import Workbook
 
-        return Workbook(data, name, reading).main_sheet()
+        return Workbook(data, name, reading).main_sheet(stated or Recipe())
+    if not (stated and stated.kind):
+        refuse_foreign(data, name)
     if is_zip(data):
         raise InputError("this is an archive, not a table", "Unpack it first", name)
+    origin = Origin.of(name, reading, stated)
     if data.startswith(_NPY):
-        return _numpy_array(data, name, reading)
-    text = Text(name, reading)
-    text.content = decode(data, text)
+        return _numpy_array(data, origin)
+    text = decode(data, origin)
     return arrays_in(text) or text
 
 
@@ -90,18 +81,21 @@ def is_workbook(data: bytes, name: str) -> bool:
     return workbook_suffix(data, name) is not None
 
 
-def read_grid(path: Path, reading: Reading | None = None) -> Grid:
-    return to_grid(load(path), path.name, reading or Reading())
+def read_grid(path: Path, reading: Reading | None = None, beside: str | None = None) -> Grid:
+    """`beside` is the kind of a file that goes beside the problem. Any other is the main one."""
+    reading = reading or Reading()
+    reading.path = str(path)
+    stated = reading.stated_for(path.name, beside or path.name, beside=beside, is_main=not beside)
+    return to_grid(load(path), path.name, reading, stated)
 
 
 def read_plain(path: Path) -> Text:
     """A file that is no table, such as a job file."""
-    text = Text(path.name, Reading())
-    text.content = decode(load(path), text)
-    return text
+    return decode(load(path), Origin.of(path.name, Reading()))
 
 
-def _numpy_array(data: bytes, name: str, reading: Reading) -> Grid:
+def _numpy_array(data: bytes, origin: Origin) -> Grid:
+    name = origin.record.name
     stream, remedy = io.BytesIO(data), "Save a matrix of numbers with numpy.save"
     try:
         with warnings.catch_warnings():
@@ -116,6 +110,6 @@ def _numpy_array(data: bytes, name: str, reading: Reading) -> Grid:
     if values is None:
         raise InputError(f"the array holds {kind} in the shape {shape}", remedy, name)
     rows = np.atleast_2d(values.reshape(shape, order="F" if by_column else "C"))
-    grid = ArrayGrid(name, reading, rows)
+    grid = ArrayGrid(origin, rows)
     grid.note(f"a NumPy array of {kind}, {' × '.join(map(str, shape))}")
     return grid

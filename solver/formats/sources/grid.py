@@ -2,17 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from solver.formats.sources.reading import FileRecord, Reading
+from solver.formats.recipe import Finding, Recipe
 from solver.formats.sources.source import (
     Date,
     Grouped,
+    Origin,
     Real,
     Source,
     Verbatim,
@@ -50,9 +51,14 @@ class Grid(Source):
     separator = ""
     """Between the cells of a text; " " stands for any white space. Other sources have none."""
 
-    def __init__(self, name: str, reading: Reading, record: FileRecord | None = None) -> None:
-        super().__init__(name, reading, record)
+    def __init__(
+        self,
+        origin: Origin,
+    ) -> None:
+        super().__init__(origin)
         self._known_labels: Container[str] = ()
+        self.parsed: dict[Hashable, Any] = {}
+        """What a recogniser has worked out at some cost, and its builder needs again."""
 
     def records(self) -> Iterator[tuple[int, Any]]:
         """All but the comments. Those of empty cells are among them, as a matrix needs them."""
@@ -64,6 +70,10 @@ class Grid(Source):
     def cell(self, line: int, record: Any, column: int) -> str:
         cells = self.cells(line, record)
         return cells[column] if column < len(cells) else ""
+
+    def headings(self, cells: list[str]) -> list[str]:
+        """Those of a row that is taken for the header."""
+        return cells
 
     def plain_entries(self, record: Any) -> tuple[str, Ints] | None:
         """A shortcut for the long rows of a matrix: the first cell, and the others as whole
@@ -152,6 +162,15 @@ class Grid(Source):
         is_prose = not numbers and any(" " in cell for cell in filled)
         return not is_prose and (len(cells) in widths or numbers * 2 >= len(filled))
 
+    def follow(self, finding: Finding) -> Recipe:
+        """Take a recogniser's recipe as the way to read this grid, and tell its evidence."""
+        self.record.notes += finding.evidence.notes
+        for doubt in finding.evidence.doubts:
+            self.warn(*doubt)
+        stated = self.stated.but(kind=None, columns={}, labels=None)
+        recipe = self.record.recipe = stated.updated(finding.recipe)
+        return recipe
+
     def shown(self, cells: list[str]) -> str:
         """A row, for a message."""
         mark = self.separator or ","
@@ -179,14 +198,8 @@ class Grid(Source):
 class CellGrid(Grid):
     """Cells that were never text to be split: those of a sheet, a data frame or nested lists."""
 
-    def __init__(
-        self,
-        name: str,
-        reading: Reading,
-        rows: Iterable[Row] = (),
-        record: FileRecord | None = None,
-    ) -> None:
-        super().__init__(name, reading, record)
+    def __init__(self, origin: Origin, rows: Iterable[Row] = ()) -> None:
+        super().__init__(origin)
         self.stored = list(rows)
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
@@ -233,8 +246,8 @@ class CellGrid(Grid):
 class ArrayGrid(Grid):
     """A NumPy array of numbers."""
 
-    def __init__(self, name: str, reading: Reading, array: Any) -> None:
-        super().__init__(name, reading)
+    def __init__(self, origin: Origin, array: Any) -> None:
+        super().__init__(origin)
         self._array = array
 
     def records(self) -> Iterator[tuple[int, Any]]:

@@ -1,73 +1,114 @@
 """One reading of a job's files: what the user said about them, and what was found in them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from solver.formats.tables.headings import Statements
+from solver.formats.recipe import Recipe, parse_columns
 from solver.model.channels.frequencies import Raster
-from solver.model.errors import InputError, InputWarning, unknown_name
+from solver.model.errors import InputError, InputWarning, quoted, unknown_name
 
 LABEL_PLACES = ("both", "top", "side", "none")
 
 
 @dataclass
 class FileRecord:
-    """How one file or sheet was read, for `fastui describe`."""
+    """How one file or sheet was read."""
 
     name: str
+    title: str = ""
+    """The name under which a recipe knows it among its `tables`."""
+    recipe: Recipe | None = None
+    """The one that was followed."""
     kind: str = ""
+    """In words."""
     columns: dict[str, str] = field(default_factory=dict)
-    """The role of each heading."""
+    """The role of each heading, in words."""
     notes: list[str] = field(default_factory=list)
+    unused_columns: list[str] = field(default_factory=list)
+    rows_left_out: int = 0
+    """By the recipe's `keep`."""
+
+
+class IdleRule(NamedTuple):
+    """A rule that was asked for, and binds nothing."""
+
+    setting: str
+    columns: tuple[str, ...]
+    """The headings of those that it went by."""
 
 
 @dataclass
 class Reading:
-    columns: Statements = field(default_factory=Statements)
-    encoding: str | None = None
-    sheet: str | None = None
-    labels: str | None = None
-    """Where a matrix has its labels."""
+    recipe: Recipe = field(default_factory=Recipe)
+    """The user's."""
+    options: Recipe = field(default_factory=Recipe)
+    """What options such as `--columns` state. They override the recipe."""
     raster: Raster | None = None
-    """From `--plan` or a band; a network may bring its own."""
+    """From `--raster` or a band; a network may bring its own."""
     settings: dict[str, str] = field(default_factory=dict)
     """Those of a network that options override."""
+    path: str = ""
+    """Of the file or folder that is being read, for a remedy that names it."""
     has_hertz: bool = False
     """Whether a value was converted by way of `raster`."""
     kind: str = ""
-    """What the problem is, where it is several files."""
+    """What the problem is, in words, where it is several files."""
     cells: Any = None
     """The table `cells` of a network, for writing it back."""
     files: list[FileRecord] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
+    idle_rules: list[IdleRule] = field(default_factory=list)
+    met: set[str] = field(default_factory=set)
+    """The stated headings that some table has."""
+    _expected: dict[str, str] = field(default_factory=dict)
+    """Each heading that the recipe counts on, with the first table that might have had it."""
 
-    def __post_init__(self) -> None:
-        if self.labels not in (None, *LABEL_PLACES):
-            raise unknown_name("place for labels", self.labels or "", LABEL_PLACES)
-        try:
-            b"\0\0\0\0".decode(self.encoding or "utf-8")
-        except (LookupError, ValueError):
-            usual = ["utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "iso-8859-2", "shift_jis"]
-            raise unknown_name("encoding", self.encoding or "", usual) from None
+    def stated_for(self, *names: str, beside: str | None = None, is_main: bool = False) -> Recipe:
+        """All that the user has said about the table of these names."""
+        stated = self.recipe.for_table(*names, beside=beside, is_main=is_main)
+        needed = [name for name, role in stated.columns.items() if role not in ("ignore", "unused")]
+        self._expected = dict.fromkeys([*needed, *stated.keep], names[0]) | self._expected
+        return stated.updated(self.options if is_main else self.options.but(kind=None, sheet=None))
 
-    def begin(self, name: str) -> FileRecord:
-        self.files.append(FileRecord(name))
+    def begin(self, name: str, title: str = "") -> FileRecord:
+        self.files.append(FileRecord(name, title or name))
         return self.files[-1]
-
-    @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """A way of reading the latest file that is refused leaves no warning or note behind."""
-        record = self.files[-1]
-        warnings, notes, columns = len(self.warnings), len(record.notes), dict(record.columns)
-        try:
-            yield
-        except InputError:
-            del self.warnings[warnings:], record.notes[notes:]
-            record.columns = columns
-            raise
 
     def finish(self) -> list[InputWarning]:
         """All warnings, once the last file has been read."""
-        return self.warnings + self.columns.unused()
+        remedy = "Check its spelling; fastui describe lists the headings"
+        for heading, table in self._expected.items():
+            if heading not in self.met:
+                cause = f"the recipe counts on the column {quoted(heading)}, but that is not read"
+                raise InputError(cause, "Correct its heading or its role in the recipe", table)
+        return self.warnings + [
+            InputWarning(
+                f"--columns names {quoted(name)}, but no such column has that role", remedy
+            )
+            for name in self.options.columns
+            if name not in self.met
+        ]
+
+
+def stated_options(
+    format: str | None = None,
+    columns: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    labels: Any = None,
+) -> Recipe:
+    """The options of these names, as the part of a recipe that they are."""
+    if labels not in (None, *LABEL_PLACES):
+        raise unknown_name("place for labels", labels, LABEL_PLACES)
+    require_encoding(encoding)
+    return Recipe(
+        kind=format, columns=parse_columns(columns), encoding=encoding, sheet=sheet, labels=labels
+    )
+
+
+def require_encoding(encoding: str | None) -> None:
+    try:
+        b"\0\0\0\0".decode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        usual = ["utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "iso-8859-2", "shift_jis"]
+        raise unknown_name("encoding", encoding or "", usual) from None

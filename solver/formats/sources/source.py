@@ -4,9 +4,12 @@ A cell is a `str`. Where its source knows more than its spelling, it has one of 
 """
 
 import re
+import shlex
 from collections.abc import Hashable
 from decimal import Decimal
+from typing import NamedTuple
 
+from solver.formats.recipe import Recipe
 from solver.formats.sources.reading import FileRecord, Reading
 from solver.model.channels.grammar import is_doubtful, number as number, without_noise
 from solver.model.errors import InputError, InputWarning, quoted
@@ -57,10 +60,32 @@ def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label.casefold().rstrip(":").replace("_", " ")))
 
 
+class Origin(NamedTuple):
+    """What a source is read for."""
+
+    reading: Reading
+    record: FileRecord
+    stated: Recipe
+    """What the user has said about it."""
+
+    @classmethod
+    def of(
+        cls, name: str, reading: Reading, stated: Recipe | None = None, title: str = ""
+    ) -> "Origin":
+        return cls(reading, reading.begin(name, title), stated or Recipe())
+
+
 class Source:
-    def __init__(self, name: str, reading: Reading, record: FileRecord | None = None) -> None:
-        self.name, self.reading, self.record = name, reading, record or reading.begin(name)
+    def __init__(self, origin: Origin) -> None:
+        self.origin = origin
+        self.reading, self.record, self.stated = origin
+        self.name, self._path = self.record.name, self.reading.path
         self._doubts: set[Hashable] = set()
+
+    @property
+    def import_command(self) -> str:
+        """What lets the user say how this is to be read."""
+        return f"fastui import {shlex.quote(self._path)}" if self._path else "the argument columns"
 
     @property
     def thousands_mark(self) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.formats.recipe import Finding, Recipe
 from solver.formats.sources.grid import (
     BOTH_MARKS,
     RULED_LINE,
@@ -18,8 +19,7 @@ from solver.formats.sources.grid import (
     Grid,
     Row,
 )
-from solver.formats.sources.reading import FileRecord, Reading
-from solver.formats.sources.source import number
+from solver.formats.sources.source import Origin, number
 from solver.model.arrays import Ints
 from solver.model.errors import InputError
 from solver.model.limits import MAX_LINE
@@ -52,10 +52,8 @@ class Passage(NamedTuple):
 
 
 class Text(Grid):
-    def __init__(
-        self, name: str, reading: Reading, content: str = "", record: FileRecord | None = None
-    ) -> None:
-        super().__init__(name, reading, record)
+    def __init__(self, origin: Origin, content: str) -> None:
+        super().__init__(origin)
         self.content = content
 
     def passages(self, content: str | None = None) -> Iterator[Passage]:
@@ -87,6 +85,10 @@ class Text(Grid):
             if words := line.partition("#")[0].split():
                 yield place, words
 
+    def first_words(self, comments: tuple[str, ...] = ("#",)) -> list[list[str]]:
+        """Enough of the first lines to show their format."""
+        return [content[:200].split() for _, content in islice(self.lines(comments), 5)]
+
     @cached_property
     def _table(self) -> str:
         """The content with each row on one line."""
@@ -101,6 +103,8 @@ class Text(Grid):
 
     @cached_property
     def separator(self) -> str:  # type: ignore[override]
+        if self.stated.separator:
+            return self.stated.separator
         if declared := re.match(r"sep=([\t;,|])", self.content):
             return declared[1]
         lines = self._first_lines(_COMMENTS)
@@ -108,11 +112,13 @@ class Text(Grid):
             lines += [line for line in self._first_lines(()) if re.match(r'"?#\d', line)]
         return _likeliest_separator([_QUOTED.sub("x", line[:50_000])[:2000] for line in lines])
 
-    def split_at(self, separator: str) -> None:
-        """In place of the one that was found."""
-        for name in ("comments", "kept_lines", "_sample"):
-            vars(self).pop(name, None)
-        self.separator = separator
+    def follow(self, finding: Finding) -> Recipe:
+        recipe = super().follow(finding)
+        if recipe.separator and recipe.separator != vars(self).get("separator"):
+            for name in ("comments", "kept_lines", "_sample"):
+                vars(self).pop(name, None)
+            self.separator = recipe.separator
+        return recipe
 
     def records(self, passages: Iterable[Passage] | None = None) -> Iterator[tuple[int, str]]:
         for line, content in self.lines((), passages or self.passages(self._table)):
@@ -155,6 +161,15 @@ class Text(Grid):
             else:
                 rows = ((line, self.cells(line, text)) for line, text in self.records([passage]))
                 yield [row for row in rows if any(row[1])]
+
+    def headings(self, cells: list[str]) -> list[str]:
+        # A header may have been typed with another separator than the rows have.
+        if self.separator == " " or len(cells) == 1:
+            joined = " ".join(cells)
+            for mark in (mark for mark in SEPARATORS if mark in joined):
+                if {len(row) for row in self._sample[-2:]} == {joined.count(mark) + 1}:
+                    return _split(joined, mark) or cells
+        return cells
 
     def plain_entries(self, record: str) -> tuple[str, Ints] | None:
         head, _, rest = record.partition(self.separator)
@@ -305,6 +320,10 @@ def _likeliest_separator(sample: list[str]) -> str:
     if mark == "," and spaced > max(len(sample) / 2, share[mark] - 1):
         fields = [word for line in sample[-2:] for word in line.split()[1:]]
         mark = " " if all(number(word) is not None for word in fields) else mark
+    # A header may have been typed with commas above rows that have spaces.
+    widths = {len(line.split()) for line in sample[1:]}
+    if share.get(mark) == 1 and widths == {sample[0].count(mark) + 1} != {1}:
+        return " "
     # Titles and captions above a small matrix have no separator, and say nothing either.
     telling = [line for line in sample if mark in line or re.search(r"\d\s*$", line)]
     return mark if share.get(mark, 0) * 3 >= len(telling) else " "
@@ -330,4 +349,4 @@ def as_text(grid: Grid) -> Text | None:
         return None
     lines = {line: cells[0] for line, cells in grid.every_row()}
     content = "".join(f"{lines.get(line, '')}\n" for line in range(1, max(lines, default=0) + 1))
-    return Text(grid.name, grid.reading, content, grid.record)
+    return Text(grid.origin, content)

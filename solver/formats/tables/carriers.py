@@ -1,24 +1,15 @@
 """The carriers in a row of a plan, or of a table of cells."""
 
 import re
-from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from solver.formats.headings import CHANNEL, DEMAND, FIXED, MHZ, Role
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Column, Columns
-from solver.formats.tables.headings import (
-    CHANNEL,
-    DEMAND,
-    FIXED,
-    GROUP,
-    LABEL,
-    MHZ,
-    Role,
-)
-from solver.formats.tables.labels import read_label
+from solver.formats.tables.columns import Column, Table, spelling
+from solver.formats.tables.header import Header
 from solver.model.arrays import NONE
 from solver.model.channels import grammar
 from solver.model.channels.bands import Band
@@ -47,28 +38,25 @@ class Carrier(NamedTuple):
     """In MHz, if the channel is written with it, as `36/40`."""
 
 
-def carrier_headings(columns: Columns) -> tuple[str, ...]:
-    return tuple(column.heading for column in columns.all(CHANNEL) if not column.unit)
+def carrier_headings(table: Table) -> tuple[str, ...]:
+    return tuple(column.heading for column in table.all(CHANNEL) if not column.unit)
 
 
-def read_carriers(columns: Columns) -> Iterator[Carrier]:
-    reader = CarrierReader(columns)
-    for line, (label, group, *fields) in columns.records(LABEL, GROUP, *reader.wanted):
-        yield from reader.read(
-            line, label, fields, read_label(group) if columns.has(GROUP) else None
-        )
+def recognise_channels(header: Header) -> None:
+    """Complete the recipe of the columns that hold channels."""
+    _refuse_several_bands(header)
+    for column in header.all(CHANNEL):
+        if not (header.unit(column) or column.is_stated) and column.key.startswith("f"):
+            _find_unit(header, column)
 
 
 class CarrierReader:
     """A row may have one channel, a list of them, or a column for each carrier."""
 
-    def __init__(self, columns: Columns) -> None:
-        self._text, sources = columns.text, columns.all(CHANNEL)
-        _refuse_several_bands(columns)
-        self._sources = [
-            _CarrierColumn(columns, own, unit_of_channels(columns, own)) for own in sources
-        ]
-        self._has_flags = columns.has(FIXED)
+    def __init__(self, table: Table) -> None:
+        self._grid, sources = table.grid, table.all(CHANNEL)
+        self._sources = [_CarrierColumn(table, column) for column in sources]
+        self._has_flags = table.has(FIXED)
         self.wanted: list[Role | Column] = [FIXED, MHZ, DEMAND, *sources]
 
     def read(self, line: int, label: str, fields: list[str], group: str | None) -> list[Carrier]:
@@ -85,75 +73,79 @@ class CarrierReader:
         if mhz and len(words) == 1 and self._prefers_mhz(line, *words[0], mhz):
             if words[0][0] and not self._has_flags and self._is_off_raster(mhz):
                 flag = "yes"
-            words = _frequency_words(self._text, mhz, "MHz")
-        carriers = carriers_of(self._text, line, label, words or [("", "")], flag)
+            words = _frequency_words(self._grid, mhz, "MHz")
+        carriers = carriers_of(self._grid, line, label, words or [("", "")], flag)
         if group is None and not width:
             return carriers
-        return [own._replace(group=group, width=width) for own in carriers]
+        return [carrier._replace(group=group, width=width) for carrier in carriers]
 
     def _split_width(self, line: int, field: str) -> tuple[str, int]:
         """Under a Wi-Fi band, `36/40` is channel 36 at 40 MHz. Elsewhere it is a list."""
-        text, found = self._text, _WITH_WIDTH.fullmatch(field)
-        if text.reading.raster and text.reading.raster.wifi:
+        grid, found = self._grid, _WITH_WIDTH.fullmatch(field)
+        if grid.reading.raster and grid.reading.raster.wifi:
             if found:
                 return found[1], int(found[2])
             cause = f"{quoted(field)} is not a channel and its width"
-            raise text.error(line, cause, "Write 36/80; or, for two radios, 36; 149")
-        if found and not text.reading.raster:
+            raise grid.error(line, cause, "Write 36/80; or, for two radios, 36; 149")
+        if found and not grid.reading.raster:
             doubt = "is read as two channels, but may be a Wi-Fi channel and its width"
             remedy = "If so, give its band, as in --band wifi-5"
-            text.warn_once(doubt, line, f"{quoted(field)} {doubt}", remedy)
+            grid.warn_once(doubt, line, f"{quoted(field)} {doubt}", remedy)
         return field, 0
 
     def _is_off_raster(self, mhz: str) -> bool:
         """An older plan workbook does not say which are fixed, but these can be nothing else."""
-        raster, value = self._text.reading.raster, _one_frequency(self._text, mhz)
+        raster, value = self._grid.reading.raster, _one_frequency(self._grid, mhz)
         return bool(raster and value is not None and raster.channel(value) is None)
 
     def _prefers_mhz(self, line: int, word: str, unit: str, mhz: str) -> bool:
         """Our own files give both. They differ off the raster, or if somebody has edited one."""
-        text, raster, value = self._text, self._text.reading.raster, _one_frequency(self._text, mhz)
+        grid, raster, value = self._grid, self._grid.reading.raster, _one_frequency(self._grid, mhz)
         if not (word and raster):
             return not word
-        channel = quantities.channel(text, line, word, unit)
+        channel = quantities.channel(grid, line, word, unit)
         if value is not None and raster.below(value) == channel:
             return True
         cause = f"channel {channel} is {raster.mhz(channel)} MHz, but mhz is {quoted(mhz)}"
-        if not any("but mhz is" in warning.cause for warning in text.reading.warnings):
-            text.warn(line, f"{cause}; the channel is used", "Empty the one that is wrong")
+        remedy = "Empty the one that is wrong"
+        grid.warn_once("channel and mhz differ", line, f"{cause}; the channel is used", remedy)
         return False
 
 
-def _refuse_several_bands(columns: Columns) -> None:
+def _refuse_several_bands(header: Header) -> None:
     """`Ch 2.4` and `Ch 5` are numbered as `TCH1` and `TCH2` are, but are not interchangeable."""
-    numbered = [own for own in columns.all(CHANNEL) if own.key[-1:].isdigit() and not own.is_stated]
-    if numbered[1:] and all(re.sub(r"\D", "", own.key) in _BANDS for own in numbered):
-        first, *others = (own.heading for own in numbered)
+    numbered = [
+        column
+        for column in header.all(CHANNEL)
+        if column.key[-1:].isdigit() and not column.is_stated
+    ]
+    if numbered[1:] and all(re.sub(r"\D", "", column.key) in _BANDS for column in numbered):
+        first, *others = (column.heading for column in numbered)
         cause = f"{quoted(first)} and {quoted(others[0])} are channels of different bands"
         stated = ",".join([f"{first}=channel", *(f"{other}=ignore" for other in others)])
         remedy = f"Plan one band at a time, as in --columns '{stated}'"
-        raise columns.text.error(columns.line, cause, remedy)
+        raise header.grid.error(header.line, cause, remedy)
 
 
 def carriers_of(
-    text: Grid, line: int, label: str, words: list[tuple[str, str]], flag: str
+    grid: Grid, line: int, label: str, words: list[tuple[str, str]], flag: str
 ) -> list[Carrier]:
     """`words` are the row's channels as they are written, each with its unit."""
-    text.refuse_error_cell(line, label)
+    grid.refuse_error_cell(line, label)
     if not label:
-        raise text.error(line, "the row names no transmitter", "Repeat a cell's label in each row")
+        raise grid.error(line, "the row names no transmitter", "Repeat a cell's label in each row")
     while len(words) > 1 and not words[-1][0]:
         words.pop()
     is_first_only = flag.casefold() in ("bcch", "first")
     if (is_fixed := is_first_only or FLAGS.get(flag.casefold())) is None:
-        raise text.error(line, f"fixed is {quoted(flag)}", "Write yes or no; or BCCH for the first")
+        raise grid.error(line, f"fixed is {quoted(flag)}", "Write yes or no; or BCCH for the first")
     if is_fixed and not any(word for word, _ in words):
-        raise text.error(line, "the channel is missing", "Give it, or unfix the transmitter")
+        raise grid.error(line, "the channel is missing", "Give it, or unfix the transmitter")
     carriers = []
     for index, (word, unit) in enumerate(words):
         is_held = bool(word) and is_fixed and not (is_first_only and index)
         channel, offset = (
-            quantities.place(text, line, word, unit, is_held) if word else (NONE, NONE)
+            quantities.place(grid, line, word, unit, is_held) if word else (NONE, NONE)
         )
         carriers.append(Carrier(line, label, channel, is_held, offset))
     return carriers
@@ -162,27 +154,34 @@ def carriers_of(
 class _CarrierColumn:
     """Its fields are `10`, `10 14 18`, `10;14;18`, `10,14,18`, `R1 R3` or frequencies."""
 
-    def __init__(self, columns: Columns, column: Column, unit: str) -> None:
-        self._text, self._unit = columns.text, unit
-        fields = [row[column.place] for row in columns.sample() if row[column.place]]
+    def __init__(self, table: Table, column: Column) -> None:
+        self._grid, self._unit = table.grid, table.unit(column, quantities.HERTZ)
+        self._none = {spelling(value) for value in table.recipe.none or ()}
+        fields = [cell for cell in table.values(column) if cell]
         self._has_lists = any(
             all(len(items) > 1 for items in found) for found in map(self._readings, fields) if found
         )
-        is_alike = len(fields) > 1 or columns.table.separator != ","
+        is_alike = len(fields) > 1 or table.grid.separator not in (",", "")
         self._has_decimals = is_alike and all(re.fullmatch(r"\d+,0+", own) for own in fields)
 
     def words(self, line: int, field: str, demand: str) -> list[tuple[str, str]]:
         """Each channel with its unit. What is not understood stays whole, to be refused later."""
+        if not self._none:
+            return self._words(line, field, demand)
+        words = self._words(line, "" if spelling(field) in self._none else field, demand)
+        return [("" if spelling(word) in self._none else word, unit) for word, unit in words]
+
+    def _words(self, line: int, field: str, demand: str) -> list[tuple[str, str]]:
         if field.isdigit():
             return [(field, self._unit)]
         if field.upper() in _NO_CHANNEL:
             return [("", self._unit)]
-        named, field = quantities.names_in(self._text, line, field)
+        named, field = quantities.names_in(self._grid, line, field)
         words = [(str(channel), "") for channel in named]
         if not field:
             return words or [("", "")]
         if self._unit or "hz" in field.lower():
-            return words + _frequency_words(self._text, field, self._unit)
+            return words + _frequency_words(self._grid, field, self._unit)
         found = self._readings(field)
         items = (
             self._choose(line, field, found, demand) if len(found) > 1 else next(iter(found), [])
@@ -191,9 +190,9 @@ class _CarrierColumn:
 
     def _readings(self, field: str) -> list[Items]:
         """Those that give channels; and of these, those in the band if there are any."""
-        if self._text.may_be_thousands(field) and "." in field:
+        if self._grid.may_be_thousands(field) and "." in field:
             return []
-        raster = self._text.reading.raster
+        raster = self._grid.reading.raster
         found = list(filter(are_channels, grammar.readings(field)))
         held = [own for own in found if raster and all(raster.holds(int(i.low)) for i in own)]
         return held or found
@@ -219,17 +218,17 @@ class _CarrierColumn:
         items = (told or whole or found)[0]
         doubt = "may be a list of channels, or have decimals or thousands"
         cause = f"{quoted(field)} {doubt}; it is read as {grammar.shown(items)}"
-        self._text.warn_once(doubt, line, cause, ONE_READING)
+        self._grid.warn_once(doubt, line, cause, ONE_READING)
         return items
 
 
-def _frequency_words(text: Grid, field: str, unit: str) -> list[tuple[str, str]]:
+def _frequency_words(grid: Grid, field: str, unit: str) -> list[tuple[str, str]]:
     """`606,125` is one frequency, and `606.1,607.2` two."""
     if field.upper() in _NO_CHANNEL:
         return [("", unit)]
     if number(grammar.split_unit(field)[0]) is not None and not re.search(r",.*[,.]| \d", field):
         return [(field, unit)]
-    raster, written = text.reading.raster, grammar.readings(field, prefers_decimals=True)
+    raster, written = grid.reading.raster, grammar.readings(field, prefers_decimals=True)
     found = [mhz for items in written if (mhz := grammar.in_mhz(items, unit or "MHz"))]
     near = [items for items in found if raster and raster.is_near(items)]
     if not found:
@@ -237,32 +236,32 @@ def _frequency_words(text: Grid, field: str, unit: str) -> list[tuple[str, str]]
     return [(f"{item.low:f}", "MHz") for item in (near or found)[0]]
 
 
-def _one_frequency(text: Grid, field: str) -> Decimal | None:
-    return None if number(field) is None else quantities.frequency(text, 0, field, "MHz")
+def _one_frequency(grid: Grid, field: str) -> Decimal | None:
+    return None if number(field) is None else quantities.frequency(grid, 0, field, "MHz")
 
 
-def unit_of_channels(columns: Columns, column: Column) -> str:
+def _find_unit(header: Header, column: Column) -> None:
     """A column headed just `frequency` has channel numbers, unless they look like MHz."""
-    text = columns.text
-    unit = quantities.unit_of(text, columns.line, column, quantities.HERTZ)
-    if unit or column.is_stated or not column.key.startswith("f"):
-        return unit
-    words = [row[column.place] for row in columns.sample() if number(row[column.place]) is not None]
-    noisy = (word for word in words if len(word) > 13)
-    whole = {word for word in noisy if any(map(are_channels, grammar.readings(word)))}
-    has_decimals = any(re.search(r"[.,](\d{2}|[1-9])", word) for word in set(words) - whole)
-    raster, name = text.reading.raster, column.heading
-    is_radio = raster and raster.first >= 30 and words
-    if isinstance(raster, Band) and words and not has_decimals:
-        has_decimals = not all(word.isdecimal() and raster.holds(int(word)) for word in words)
-        is_radio = False
-    if raster and (
-        has_decimals or (is_radio and all(raster.channel(number(w) or raster.first) for w in words))
-    ):
+    values = {cell: value for cell in header.values(column) if (value := number(cell)) is not None}
+    raster, name = header.grid.reading.raster, column.heading
+    looks_like_mhz = any(
+        re.search(r"[.,](\d{2}|[1-9])", cell) and not _is_noisy_channel(cell) for cell in values
+    )
+    if isinstance(raster, Band):
+        looks_like_mhz |= not all(cell.isdecimal() and raster.holds(int(cell)) for cell in values)
+    elif raster and values and raster.first >= quantities.LOWEST_VHF:
+        looks_like_mhz |= all(raster.channel(value or raster.first) for value in values.values())
+    if looks_like_mhz and raster:
+        header.set_unit(column, "MHz")
         cause = f"the column {quoted(name)} is read as MHz"
-        text.warn(columns.line, cause, f"--columns '{name}=channel' forces channel numbers")
-        return "MHz"
-    if has_decimals:
+        header.evidence.doubt(
+            header.line, cause, f"--columns '{name}=channel' forces channel numbers"
+        )
+    elif looks_like_mhz:
         cause = f"the column {quoted(name)} is read as channel numbers, though it looks like MHz"
-        text.warn(columns.line, cause, "For MHz, give --band or --raster")
-    return ""
+        header.evidence.doubt(header.line, cause, "For MHz, give --band or --raster")
+
+
+def _is_noisy_channel(cell: str) -> bool:
+    """As 7.000000000000001 is, which a spreadsheet's arithmetic makes of 7."""
+    return bool(re.search(r"[.,]\d{9}", cell)) and any(map(are_channels, grammar.readings(cell)))

@@ -1,46 +1,30 @@
-"""The one reader of headed tables: it finds the header, and gives each column its role."""
+"""The columns of a headed table, with their roles; and the reading of its rows by a recipe."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
 from itertools import islice
 
-from solver.formats.sources.grid import EvenRows, Grid, Row
+from solver.formats import headings as role
+from solver.formats.headings import Heading, Role, column_names, match_names, parse_heading
+from solver.formats.recipe import Recipe
+from solver.formats.sources.grid import SAMPLE_ROWS, EvenRows, Grid, Row
 from solver.formats.sources.source import number
-from solver.formats.sources.text import Text
-from solver.formats.tables.headings import (
-    ALLOWED,
-    BLOCKED,
-    CELL,
-    FROM,
-    IGNORE,
-    KEPT,
-    LABEL,
-    POINT,
-    SITE,
-    TO,
-    Heading,
-    Role,
-    misspelt_role,
-    parse_heading,
-    suggests_a_rule,
-)
-from solver.formats.tables.labels import (
-    Block,
-    LabelFinder,
-    counts_up,
-    is_unnamed,
-    without_total_pairs,
-    write_label,
-)
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.formats.tables.labels import Block, counts_up, is_unnamed, without_total_pairs
+from solver.model.errors import quoted, some
 
-MOST_COLUMNS = 1000
+TITLES = 100
+"""A limit on rows is checked on the number of lines, less so many that may be titles."""
+MOST_HEADINGS = 1000
+"""A wider row is that of a matrix."""
 _NO_UNIT = re.compile(r"(?i)|[-\u2013/]|units?:?|einheit|text|name|[(\[].*[)\]]")
-_TITLE_ROWS = 20
-_MOST_NAMED = 40
-Needed = Sequence[Role | tuple[Role, ...]]
-"""Roles that a header must have; of those in a tuple, one will do."""
+_OF_LABELS = (role.LABEL, role.CELL, role.LOCAL_ID, role.FROM, role.TO, role.SITE, role.POINT)
+_MOST_NAMED = 12
+# As alike as `lockd` and `locked` are.
+_ALIKE = 0.8
 
 
 @dataclass(frozen=True)
@@ -48,8 +32,8 @@ class Column:
     place: int
     heading: str
     unit: str = ""
-    remark: str = ""
     is_stated: bool = False
+    """Whether the user has given it its role."""
 
     @property
     def key(self) -> str:
@@ -57,335 +41,270 @@ class Column:
 
 
 class Columns:
-    """A header in `line`, and the rows below it. Nothing is said of it until they are read."""
+    """The headings in `line`, which is 0 for a table without any, and the role of each."""
 
-    def __init__(self, table: Grid, line: int, headings: list[str], roles: Sequence[Role]) -> None:
-        self.table, self.text, self.line, self.headings = table, table, line, headings
-        self._stated = [self.text.reading.columns.of(heading) for heading in headings]
-        self._roles: dict[Role, list[Column]] = {}
-        self._known = tuple(roles)
-        self._finder: LabelFinder | None = None
-        # The last line of the header, which may be a row of units.
-        self._end, self._units = row_of_units(table, line) or (line, {})
-        self._widest = 0
-        for role in (IGNORE, *roles):
-            self._claim(role)
-
-    @classmethod
-    def find(
-        cls, table: Grid, roles: Sequence[Role], needed: Needed, finder: LabelFinder | None = None
-    ) -> "Columns | None":
-        """The first row that has the `needed` roles; or else a comment above the rows that has.
-
-        With a `finder`, the labels are given as the problem spells them.
-        """
-        rows = list(islice(table.rows(), _TITLE_ROWS))
-        above = [
-            (line, [re.sub(r"^[#/\s]+", "", fields[0]), *fields[1:]])
-            for line, fields in islice(table.comments, _TITLE_ROWS)
-            if rows and line < rows[0][0]
-        ]
-        above = [(line, row[table.separator == " " and not row[0] :]) for line, row in above]
-        for line, fields in rows + above:
-            fields = fields[:MOST_COLUMNS]
-            # `A,B,3` is a row, though `a` and `b` may be headings.
-            words = [
-                word for word in fields if word and not word.isdigit() and number(word) is None
-            ]
-            numbers = sum(map(bool, fields)) - len(words)
-            if numbers > (max(map(len, words), default=0) > 1) * 4 * len(words):
-                continue
-            if table.separator == " " and len(needed) == 1:
-                # A single column has no delimiter, and its names may hold spaces.
-                single = cls(table, line, [" ".join(fields)], roles)
-                if single._has_all(needed) and isinstance(table, Text):
-                    table.split_at(",")
-                    return single
-            columns = cls(table, line, fields, roles)
-            if finder and len(columns._roles) > 1:
-                columns._find_labels(finder, [row for at, row in rows if at > line])
-            if columns._has_all(needed):
-                return columns
-        return None
-
-    @classmethod
-    def require(
-        cls,
-        table: Grid,
-        roles: Sequence[Role],
-        needed: Needed,
-        usual: str,
-        finder: LabelFinder | None = None,
-    ) -> "Columns":
-        """`usual` is a header to suggest."""
-        if columns := cls.find(table, roles, needed, finder):
-            return columns
-        raise missing_header(table, roles, needed, usual)
-
-    def _has_all(self, needed: Needed) -> bool:
-        groups = (need if isinstance(need, tuple) else (need,) for need in needed)
-        return all(any(map(self.has, group)) for group in groups)
-
-    def _column(self, place: int) -> Column:
-        own, stated = parse_heading(self.headings[place]), self._stated[place]
-        below = self._units.get(place, own)
-        unit, remark = own.unit or below.unit, own.remark or below.remark
-        if below.unit not in ("", unit):
-            remark = f"{unit} or {below.unit}"
-        if stated is None:
-            return Column(place, self.headings[place], unit, remark)
-        return Column(place, self.headings[place], stated.unit or unit, "", True)
-
-    def _claim(self, role: Role) -> None:
-        taken, keys = self._taken(), role.keys
-        free = [place for place in range(len(self.headings)) if place not in taken]
-        places = [at for at in free if (stated := self._stated[at]) and stated.key in keys]
-        named: dict[int, Heading] = {
-            at: parse_heading(self.headings[at]) for at in free if self._stated[at] is None
+    def __init__(self, grid: Grid, line: int, headings: list[str], recipe: Recipe) -> None:
+        self.grid, self.line, self.headings = grid, line, headings
+        self.roles: dict[Role, list[Column]] = {}
+        self._skipped = set(recipe.skip or ())
+        self._filters = {
+            place: (name, {spelling(value) for value in recipe.keep[name]})
+            for place, name in match_names(recipe.keep, headings).items()
         }
-        if not places and role is not IGNORE:
-            found = {heading.key for heading in named.values()}
-            best = next((key for key in keys if key in found), None)
-            places = [at for at, heading in named.items() if heading.key == best]
-        further = [at for at, heading in named.items() if role.continues_in(heading)]
-        places += sorted(further, key=lambda at: int("0" + re.sub(r"[^0-9]", "", named[at].key)))
-        if places or role is IGNORE:
-            self._roles[role] = [self._column(place) for place in places]
-
-    def _find_labels(self, finder: LabelFinder, rows: list[list[str]]) -> None:
-        """Where the problem's labels are known, they show which column holds them."""
-
-        def known(place: int) -> int:
-            return sum(finder.knows(row[place]) for row in rows if place < len(row))
-
-        self._finder = finder
-        named = self.first(LABEL)
-        if named and (named.is_stated or known(named.place) * 2 > len(rows)):
-            return
-        free = sorted(set(range(len(self.headings))) - self._taken())
-        best = max(free, key=known, default=None)
-        if best is not None and known(best) * 2 > len(rows):
-            self.give(LABEL, best)
-
-    def _taken(self) -> set[int]:
-        return {column.place for columns in self._roles.values() for column in columns}
-
-    def give(self, role: Role, place: int) -> None:
-        """For a reader that has evidence of its own: this column has `role`, and no other."""
-        for other in [
-            other for other, own in self._roles.items() if own[:1] and own[0].place == place
-        ]:
-            del self._roles[other]
-        self._roles[role] = [self._column(place)]
-
-    def drop(self, role: Role) -> None:
-        self._roles.pop(role, None)
-
-    def ignore(self, role: Role) -> None:
-        """For a reader that says itself why it leaves these columns out."""
-        self._roles[IGNORE] += self._roles.pop(role, [])
-
-    def pass_on(self) -> list[Column]:
-        """The headed columns without a role, for a reader that keeps them as they are.
-
-        One that may be a slip for a role is still warned of.
-        """
-        others = [own for own in self.unclaimed() if not is_unnamed(own.heading)]
-        self._roles[KEPT] = [o for o in others if not misspelt_role(o.heading, self.lacking())]
-        return others
 
     def has(self, role: Role) -> bool:
-        return bool(self._roles.get(role))
+        return bool(self.roles.get(role))
 
     def all(self, role: Role) -> list[Column]:
-        return self._roles.get(role, [])
+        return self.roles.get(role, [])
 
     def first(self, role: Role) -> Column | None:
         return next(iter(self.all(role)), None)
 
-    def unclaimed(self) -> list[Column]:
-        taken = self._taken()
-        return [self._column(at) for at in range(len(self.headings)) if at not in taken]
+    def _taken(self) -> set[int]:
+        return {column.place for columns in self.roles.values() for column in columns}
 
-    def lacking(self) -> list[Role]:
-        """The roles that one more column could take."""
-        return [role for role in self._known if role.further or not self.has(role)]
+    @cached_property
+    def _units(self) -> tuple[int, dict[int, Heading]]:
+        """The last line of the header, which may be a row of units; and those by place."""
+        return row_of_units(self.grid, self.line) or (self.line, {})
+
+    def _is_kept(self, cells: list[str]) -> bool:
+        return all(spelling(cells[at]) in values for at, (_, values) in self._filters.items())
+
+    def rows(self) -> Iterator[Row]:
+        """All below the header, at least as wide as that, whether or not they are kept."""
+        for line, cells in self.grid.rows():
+            if line > self._units[0] and line not in self._skipped:
+                yield line, cells + [""] * (len(self.headings) - len(cells))
 
     def sample(self, count: int = 50) -> list[list[str]]:
-        """The first rows, as wide as the header."""
-        rows = (fields for line, fields in self.table.rows() if line > self._end)
-        return [row + [""] * (len(self.headings) - len(row)) for row in islice(rows, count)]
+        """The first rows that are kept."""
+        return list(islice(filter(self._is_kept, (cells for _, cells in self.rows())), count))
 
-    def records(self, *wanted: Role | Column) -> Iterator[tuple[int, list[str]]]:
-        """For each row, the fields of these columns; "" where there is none."""
-        for lines, fields in self.blocks(*wanted):
-            for line, *record in zip(lines, *fields, strict=True):
+    def values(self, column: Column, count: int = 50) -> list[str]:
+        return [row[column.place] for row in self.sample(count)]
+
+
+class Table(Columns):
+    """A grid as its recipe says that it is to be read."""
+
+    def __init__(self, grid: Grid, recipe: Recipe, known: Sequence[Role]) -> None:
+        line = recipe.header or 0
+        super().__init__(grid, line, headings_in(grid, line, recipe), recipe)
+        self.recipe, self._known, self._widest = recipe, known, 0
+        self.left_out: list[list[str]] = []
+        """The rows that `keep` has passed over so far."""
+        by_name = {role.name: role for role in known}
+        for place, name in enumerate(column_names(self.headings)):
+            word, _, unit = recipe.columns.get(name, "").partition(" ")
+            if word not in ("", "unused"):
+                found = by_name.get(word) or {"ignore": role.IGNORE, "kept": role.KEPT}[word]
+                self.roles.setdefault(found, []).append(Column(place, self.headings[place], unit))
+        for found, columns in self.roles.items():
+            columns.sort(key=lambda column: _rank(found, column))
+
+    def unit(self, wanted: Role | Column, known: tuple[str, ...]) -> str:
+        """That of a column, which must be one of `known`, or none."""
+        column = self.first(wanted) if isinstance(wanted, Role) else wanted
+        if column and column.unit not in ("", *known):
+            cause = f"{quoted(column.heading)} has a unit that cannot be converted"
+            remedy = f"Use {', '.join(filter(None, known))}; or state its role with --columns"
+            raise self.grid.error(self.line, cause, remedy)
+        return column.unit if column else ""
+
+    def records(self, *wanted: Role | Column) -> Iterator[Row]:
+        """For each row, the cells of these columns; "" where there is none."""
+        for lines, columns in self.blocks(*wanted):
+            for line, *record in zip(lines, *columns, strict=True):
                 yield line, record
 
     def blocks(self, *wanted: Role | Column) -> Iterator[Block]:
         """The same a block at a time and by column, with the lines."""
-        self._refuse_doubles()
         chosen = [self.first(item) if isinstance(item, Role) else item for item in wanted]
-        width, unused, rows = len(self.headings), self.unclaimed(), 0
+        width, rows = len(self.headings), 0
+        unused = set(range(width)) - self._taken() - self._filters.keys()
         filled: dict[int, list[str]] = {}
-        for batch in self.text.batches(width):
-            lines, fields = self._flat(batch)
-            for place in (column.place for column in unused if column.place not in filled):
-                if any(fields[place::width]):
-                    filled[place] = fields[place::width][:50]
+        for batch in self.grid.batches(width):
+            lines, cells = self._even(batch)
+            for place in unused - filled.keys():
+                if any(cells[place::width]):
+                    filled[place] = cells[place::width][:SAMPLE_ROWS]
             rows += len(lines)
-            if not lines:
-                continue
-            found = [fields[c.place :: width] if c else [""] * len(lines) for c in chosen]
-            if wanted[0] is FROM:
-                lines, found = without_total_pairs(self.text, (lines, found))
-            if self._finder and wanted[0] is LABEL:
-                found[0] = _as_known(self._finder, found[0])
+            found = [cells[c.place :: width] if c else [""] * len(lines) for c in chosen]
+            if lines and wanted[0] is role.FROM:
+                lines, found = without_total_pairs(self.grid, (lines, found))
             if lines:
                 yield lines, found
-        if self._finder:
-            self._finder.account(self.text)
-        self._warn_of_short_rows()
-        self._account(rows, filled)
+        self._account_for_rows(rows)
+        self._account_for_columns(dict(sorted(filled.items())))
 
-    def _warn_of_short_rows(self) -> None:
-        """A heading with no field under it moves all later ones; in a sheet, that cannot happen."""
-        missing = list(filter(None, self.headings[self._widest :]))
-        if not (self._widest and missing) or not self.text.separator:
-            return
-        first = zip(self.headings[: self._widest], self.sample(1)[0], strict=False)
-        reading = some(f"{quoted(heading)} is {quoted(field)}" for heading, field in first)
-        cause = (
-            f"every row has fewer fields than the header, so nothing stands under "
-            f"{some(map(quoted, missing))}, and in the first row {reading}"
-        )
-        self.text.warn(self.line, cause, "Remove the heading that has no column")
-
-    def _refuse_doubles(self) -> None:
-        for role, columns in self._roles.items():
-            single = [c for c in columns if not role.continues_in(parse_heading(c.heading))]
-            if (
-                role not in (IGNORE, KEPT)
-                and single[1:]
-                and not (role.further and single[1].is_stated)
-            ):
-                first, second = (quoted(column.heading) for column in single[:2])
-                cause = f"two columns, {first} and {second}, would both be the {role.name}"
-                remedy = "Keep one, or rename one and give it the role ignore with --columns"
-                raise self.text.error(self.line, cause, remedy)
-
-    def _account(self, rows: int, filled: dict[int, list[str]]) -> None:
-        text = self.text
-        for role, columns in self._roles.items():
-            for column in columns:
-                unit = f" in {column.unit}" if column.unit else ""
-                text.record.columns[column.heading or f"column {column.place + 1}"] = (
-                    role.name + unit
-                )
-                text.reading.columns.use(column.heading)
-        self.table.account(self.line)
-
-        def places(*roles: Role) -> list[int]:
-            return [column.place for role in roles for column in self.all(role)]
-
-        used = places(*(role for role in self._roles if role is not IGNORE))
-        labels = places(
-            *(role for role in self._roles if role in (LABEL, CELL, FROM, TO, SITE, POINT))
-        )
-        text.warn_of_conversions(self.line + 1, used, labels, places(ALLOWED, BLOCKED))
-        where = f" below the header in line {self.line}" if self.line else ""
-        text.note(f"{rows:,} rows{where}")
-        if self._units:
-            text.note(f"units from line {self._end}")
-        unused = []
-        for place, values in filled.items():
-            heading = self.headings[place]
-            name = heading or f"column {place + 1}"
-            is_index = is_unnamed(heading) and counts_up([value.strip() for value in values])
-            text.record.columns[name] = "row numbers" if is_index else "not used"
-            unused += [] if is_index else [name]
-        warn_of_unused(text, self.line, unused, self.lacking())
-        for line, fields in self.table.rows():
-            if line >= self.line:
-                break
-            if sum(map(bool, fields)) > 1 and any(number(field) is not None for field in fields):
-                shown = text.shown(fields)
-                text.warn(line, f"{shown} stands above the header, and is left out")
-
-    def _flat(self, batch: EvenRows | list[Row]) -> tuple[Sequence[int], list[str]]:
-        width, lines, flat = len(self.headings), [], []
+    def _even(self, batch: EvenRows | list[Row]) -> EvenRows:
+        width, end = len(self.headings), self._units[0]
         if isinstance(batch, EvenRows):
-            if batch.lines[0] > self._end and self.headings[0] not in batch.cells[::width]:
+            lines, cells = batch
+            is_plain = lines[0] > max([end, *self._skipped]) and not self._filters
+            if is_plain and not (self.line and self.headings[0] in cells[::width]):
                 self._widest = width
                 return batch
-            cells = batch.cells
-            batch = [
-                (line, cells[i * width : (i + 1) * width]) for i, line in enumerate(batch.lines)
-            ]
-        for line, fields in batch:
+            batch = [(line, cells[i * width : (i + 1) * width]) for i, line in enumerate(lines)]
+        kept: list[int] = []
+        flat: list[str] = []
+        for line, cells in batch:
             # Tables that were joined end to end repeat their header.
-            if line <= self._end or (fields == self.headings and self.line):
+            if line <= end or line in self._skipped or (cells == self.headings and self.line):
                 continue
-            if any(fields[width:]):
-                cause = f"the row has {len(fields)} fields, the header {width}"
-                raise self.text.error(line, cause, "Quote a field that holds the separator")
-            if len(fields) > self._widest:
-                self._widest = len(fields)
-            lines.append(line)
-            flat += fields[:width] + [""] * (width - len(fields))
-        return lines, flat
+            if len(cells) > self._widest:
+                self._widest = min(len(cells), width)
+            if len(cells) != width:
+                if any(cells[width:]):
+                    cause = f"the row has {len(cells)} fields, the header {width}"
+                    raise self.grid.error(line, cause, "Quote a field that holds the separator")
+                cells = cells[:width] + [""] * (width - len(cells))
+            if self._filters and not self._is_kept(cells):
+                self.left_out.append(cells)
+            else:
+                kept.append(line)
+                flat += cells
+        return EvenRows(kept, flat)
 
-
-def _as_known(finder: LabelFinder, fields: list[str]) -> list[str]:
-    found = [finder.resolve(field) for field in fields]
-    pairs = zip(fields, found, strict=True)
-    return [field if label is None else write_label(label) for field, label in pairs]
-
-
-def missing_header(table: Grid, roles: Sequence[Role], needed: Needed, usual: str) -> InputError:
-    """Name the role that the likeliest header lacks."""
-    groups = [need if isinstance(need, tuple) else (need,) for need in needed]
-    for line, fields in islice(table.rows(), _TITLE_ROWS):
-        names = list(filter(None, fields))
-        if len(names) > 1 and all(number(name) is None for name in names):
-            columns = Columns(table, line, fields[:MOST_COLUMNS], roles)
-            lacking = next((group for group in groups if not any(map(columns.has, group))), roles)
-            spares = [column.heading for column in columns.unclaimed()[:_MOST_NAMED]]
-            misspelt = [heading for heading in spares if misspelt_role(heading, lacking[:1])]
-            spare = next(filter(None, misspelt + spares), "Heading")
-            cause = f"none of the headings {some(map(quoted, names))} is known as {lacking[0].name}"
-            remedy = (
-                f"Head it {usual}; or say which is, as in --columns '{spare}={lacking[0].name}'"
+    def _account_for_rows(self, count: int) -> None:
+        grid = self.grid
+        grid.account(self.line)
+        grid.note(
+            f"{count:,} rows" + (f" below the header in line {self.line}" if self.line else "")
+        )
+        if self._units[1]:
+            grid.note(f"units from line {self._units[0]}")
+        grid.record.rows_left_out = len(self.left_out)
+        for place, (name, values) in self._filters.items():
+            grid.reading.met.add(name)
+            others = Counter(
+                row[place] for row in self.left_out if spelling(row[place]) not in values
             )
-            return table.error(line, cause, remedy)
-    return table.error(1, "the header is missing", f"Begin with the line {usual}")
+            shown = some(f"{quoted(value)} ({times:,})" for value, times in others.most_common())
+            if others and not count:
+                cause = f"no row is kept: under {quoted(name)} stand {shown}"
+                raise grid.error(self.line, cause, "Correct keep in the recipe")
+            if others:
+                grid.note(f"left out by {quoted(name)}: {shown}")
+        for line, cells in grid.rows():
+            if line >= self.line:
+                break
+            is_data = sum(map(bool, cells)) > 1 and any(number(cell) is not None for cell in cells)
+            if is_data and grid.stated.header is None and line not in self._skipped:
+                grid.warn(line, f"{grid.shown(cells)} stands above the header, and is left out")
+        # A heading with no field under it moves all later ones; in a sheet, that cannot happen.
+        missing = list(filter(None, self.headings[self._widest :]))
+        if self._widest and missing and self.line and grid.separator and count:
+            first = zip(self.headings[: self._widest], self.sample(1)[0], strict=False)
+            reading = some(f"{quoted(heading)} is {quoted(cell)}" for heading, cell in first)
+            cause = (
+                f"every row has fewer fields than the header, so nothing stands under "
+                f"{some(map(quoted, missing))}, and in the first row {reading}"
+            )
+            grid.warn(self.line, cause, "Remove the heading that has no column")
+
+    def _account_for_columns(self, unused: dict[int, list[str]]) -> None:
+        """`unused` has the first cells of each column that holds something, but has no role."""
+        names, shown = column_names(self.headings), self.grid.record.columns
+        for found, columns in self.roles.items():
+            for column in columns:
+                shown[names[column.place]] = found.name + (
+                    f" in {column.unit}" if column.unit else ""
+                )
+        for place in self._filters:
+            shown.setdefault(names[place], "chooses the rows")
+        for place, cells in unused.items():
+            is_index = is_unnamed(self.headings[place]) and counts_up(cells)
+            shown[names[place]] = "row numbers" if is_index else "not used"
+            if not is_index:
+                self.grid.record.unused_columns.append(names[place])
+        warn_of_unused(
+            self.grid,
+            self.line,
+            [known for known in self._known if known.further or not self.has(known)],
+        )
+
+        def places(*roles: Role) -> list[int]:
+            return [column.place for found in roles for column in self.all(found)]
+
+        used = places(*(found for found in self.roles if found is not role.IGNORE))
+        lists = places(role.ALLOWED, role.BLOCKED)
+        self.grid.warn_of_conversions(self.line + 1, used, places(*_OF_LABELS), lists)
 
 
-def warn_of_unused(
-    text: Grid, line: int | None, headings: list[str], lacking: Sequence[Role] = ()
-) -> None:
-    """A heading that is one slip away from one of the `lacking` roles is named with it."""
-    warnings, others = text.reading.warnings, []
-    for place, heading in enumerate(headings):
-        if place < _MOST_NAMED and (role := misspelt_role(heading, lacking)):
-            cause = f"the column {quoted(heading)} is not used, and may be a slip for {role.name!r}"
-            remedy = f"If so, correct it, or give --columns '{heading}={role.name}'"
-            warnings.append(InputWarning(cause, remedy, text.name, line, (heading,)))
-        else:
-            others.append(heading)
-    if others:
-        named = some(map(quoted, others), _MOST_NAMED)
-        cause = f"the columns {named} are" if others[1:] else f"the column {named} is"
-        remedy = f"--columns gives a column its role, as in --columns '{others[0]}=ignore'"
-        weighty = tuple(filter(suggests_a_rule, others))
-        warnings.append(InputWarning(f"{cause} not used", remedy, text.name, line, weighty))
+def _rank(found: Role, column: Column) -> int:
+    """BCCH comes first, and then TCH1, TCH2, ..., however the columns stand."""
+    if not found.continues_in(parse_heading(column.heading)):
+        return -1
+    return int("0" + re.sub(r"[^0-9]", "", column.key))
 
 
-def row_of_units(table: Grid, header: int) -> tuple[int, dict[int, Heading]] | None:
+def spelling(value: str) -> str:
+    """What the values of `keep` and `none` are compared by: `0.0` is `0`, and case is ignored."""
+    amount = number(value)
+    return value.strip().casefold() if amount is None else f"{amount.normalize():f}"
+
+
+def possible_headers(grid: Grid, count: int | None = None) -> Iterator[Row]:
+    """The first rows; and then the comments above them, without their marks."""
+    first_line = None
+    for line, cells in islice(grid.rows(), count):
+        first_line = first_line or line
+        yield line, grid.headings(cells[:MOST_HEADINGS])
+    for line, (first, *rest) in islice(grid.comments, count):
+        first = re.sub(r"^[#/\s]+", "", first)
+        if first_line and line < first_line:
+            yield (
+                line,
+                grid.headings(rest if grid.separator == " " and not first else [first, *rest])[
+                    :MOST_HEADINGS
+                ],
+            )
+
+
+def headings_in(grid: Grid, line: int, recipe: Recipe) -> list[str]:
+    """For line 0, the numbers of the columns."""
+    if not line:
+        rows = (cells for at, cells in grid.rows() if at not in (recipe.skip or ()))
+        widths = [len(cells) for cells in islice(rows, SAMPLE_ROWS)]
+        widths += [int(name) for name in recipe.columns if name.isdecimal() and len(name) < 6]
+        return [str(place) for place in range(1, max(widths, default=1) + 1)]
+    for at, cells in possible_headers(grid, line):
+        if at == line:
+            return cells
+    raise grid.error(
+        line,
+        "the recipe names this line as the header, but it is empty",
+        "Correct header in the recipe",
+    )
+
+
+def warn_of_unused(grid: Grid, line: int | None, lacking: Sequence[Role] = ()) -> None:
+    """Name the columns of `grid.record` that are not used. `lacking` are the roles still free."""
+    if not (headings := grid.record.unused_columns):
+        return
+    known = [key for free in lacking for key in free.keys]
+    named = []
+    for heading in headings[:_MOST_NAMED]:
+        nearest = get_close_matches(parse_heading(heading).key, known, 1, _ALIKE)
+        is_near = nearest and not role.is_known_heading(heading)
+        named.append(quoted(heading) + (f" (a known heading is {nearest[0]!r})" if is_near else ""))
+    listed = some([*named, *headings[_MOST_NAMED:]], _MOST_NAMED)
+    cause = (
+        f"the columns {listed} are not used" if headings[1:] else f"the column {listed} is not used"
+    )
+    remedy = f"To give a column its role, use {grid.import_command}; "
+    remedy += f"--columns '{headings[0]}=ignore' leaves it out in silence"
+    grid.warn(line, cause, remedy)
+
+
+def row_of_units(grid: Grid, header: int) -> tuple[int, dict[int, Heading]] | None:
     """The line below the header and its units by place, if it has units where numbers follow."""
-    rows = (row for row in table.rows() if row[0] > header)
+    rows = (row for row in grid.rows() if row[0] > header)
     line, fields = next(rows, (0, []))
-    if not header or len(fields) > MOST_COLUMNS or re.search(r"\d", "".join(fields)):
+    if not header or len(fields) > MOST_HEADINGS or re.search(r"\d", "".join(fields)):
         return None
     units = {
         place: parse_heading(f"({word})")

@@ -35,7 +35,7 @@ def write_label(label: str) -> str:
 
 
 def find_totals(
-    text: Grid, lines: Sequence[int], names: list[str], amounts: list[str], needed: list[str]
+    grid: Grid, lines: Sequence[int], names: list[str], amounts: list[str], needed: list[str]
 ) -> set[int]:
     """The lines of totals in a table that has one name a row. Each gets a warning.
 
@@ -63,12 +63,12 @@ def find_totals(
         if is_sum:
             found.append(row)
             begin = row + 1
-    _warn_of_totals(text, {lines[row]: names[row] for row in found})
-    warn_of_kept_totals(text, [names[row] for row in sorted(set(marked) - set(found))])
+    _warn_of_totals(grid, {lines[row]: names[row] for row in found})
+    warn_of_kept_totals(grid, [names[row] for row in sorted(set(marked) - set(found))])
     return {lines[row] for row in found}
 
 
-def without_total_pairs(text: Grid, block: Block) -> Block:
+def without_total_pairs(grid: Grid, block: Block) -> Block:
     """For a table whose first two columns are names: a row of totals fills only one of them."""
     lines, fields = block
     has_gaps = "" in fields[0] or "" in fields[1]
@@ -80,7 +80,7 @@ def without_total_pairs(text: Grid, block: Block) -> Block:
         has_amount = any(column[row].strip() for column in fields[2:])
         if is_total(names[0]) or (has_amount and _SUBTOTAL.fullmatch(names[0])):
             found[lines[row]] = names[0]
-    _warn_of_totals(text, found)
+    _warn_of_totals(grid, found)
     return without_lines(block, found)
 
 
@@ -92,17 +92,17 @@ def without_lines(block: Block, unwanted: Collection[int]) -> Block:
     return list(compress(lines, kept)), [list(compress(column, kept)) for column in fields]
 
 
-def _warn_of_totals(text: Grid, names: dict[int, str]) -> None:
+def _warn_of_totals(grid: Grid, names: dict[int, str]) -> None:
     if names:
         shown = some(map(quoted, names.values()))
         rows = f"the rows {shown} are" if len(names) > 1 else f"the row {shown} is"
-        text.warn(min(names), f"{rows} left out as totals")
+        grid.warn(min(names), f"{rows} left out as totals")
 
 
-def warn_of_kept_totals(text: Grid, names: Iterable[str]) -> None:
+def warn_of_kept_totals(grid: Grid, names: Iterable[str]) -> None:
     if found := [quoted(name) for name in names if not name[-1:].isdigit() and is_total(name)]:
         cause = f"{some(dict.fromkeys(found))} is read as a name like the others, not as totals"
-        text.warn(None, cause, "Remove any rows of totals")
+        grid.warn(None, cause, "Remove any rows of totals")
 
 
 def loosely(label: str) -> str:
@@ -131,21 +131,21 @@ def _look_alike(noun: str, spellings: dict[str, str]) -> str:
     return f"the {noun}s {some(pairs, 3, '; ')} look alike"
 
 
-def warn_of_lookalikes(text: Grid, names: Iterable[str], noun: str = "label") -> None:
+def warn_of_lookalikes(grid: Grid, names: Iterable[str], noun: str = "label") -> None:
     """For names that stay as they are written."""
     if spellings := _first_spellings(names):
         cause = _look_alike(noun, spellings)
         if noun in ("label", "point"):
             cause += ", but are read as different"
-        text.warn(None, cause, "If they are the same, spell them the same")
+        grid.warn(None, cause, "If they are the same, spell them the same")
 
 
-def spelt_alike(text: Grid, names: list[str], noun: str) -> list[str]:
+def spelt_alike(grid: Grid, names: list[str], noun: str) -> list[str]:
     """For names that bind their rows together, where two spellings would lose a rule."""
     spellings = _first_spellings(dict.fromkeys(names))
     if spellings:
         cause = f"{_look_alike(noun, spellings)}, and are read as one"
-        text.warn(None, cause, f"Spell them the same; or rename one, if they are two {noun}s")
+        grid.warn(None, cause, f"Spell them the same; or rename one, if they are two {noun}s")
     return [spellings.get(name, name) for name in names]
 
 
@@ -175,18 +175,18 @@ class LabelFinder:
             self._guessed[written] = found
         return found
 
-    def account(self, text: Grid) -> None:
+    def account(self, grid: Grid) -> None:
         """Name the fields of `text` that were resolved by their looks, each of them once."""
         guesses = [
             f"{quoted(written)} as {quoted(label)}"
             for written, label in self._guessed.items()
-            if (text.name, written) not in self._named
+            if (grid.name, written) not in self._named
         ]
-        self._named.update((text.name, written) for written in self._guessed)
+        self._named.update((grid.name, written) for written in self._guessed)
         self._guessed.clear()
         if guesses:
             cause = f"names that look alike are read as the same: {some(guesses, 3, '; ')}"
-            text.warn(None, cause, "Spell them the same")
+            grid.warn(None, cause, "Spell them the same")
 
     def nearest(self, field: str) -> str:
         """Advice for a field that is no label, or ""."""

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
+from solver.formats.recipe import Recipe
 from solver.formats.sources.archives import workbook_suffix
 from solver.formats.sources.grid import CellGrid, Grid
 from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import Origin
 from solver.formats.sources.workbooks import others, xlsx
 from solver.formats.sources.workbooks.cells import SheetGrid
 from solver.formats.sources.workbooks.sheet import Sheet, Sheets
@@ -72,38 +74,43 @@ class Workbook:
             return sheet.fault is None
         return all(len(row) == 1 and isinstance(row[0], str) for row in head)
 
-    def main_sheet(self) -> Grid:
-        """The one that `--sheet` names, or else the first visible table."""
-        if not self.titles:
-            return CellGrid(self.name, self._reading)
-        wanted = None if self._reading.files else self._reading.sheet
+    def main_title(self, wanted: str | None) -> str:
+        """The one that is `wanted`, or else that of the first visible table."""
         if wanted is not None:
             for title in self.titles:
                 if title.casefold() == wanted.casefold():
-                    return self.sheet(title)
+                    return title
             raise unknown_name("sheet", wanted, self.titles).within(self.name)
-        is_hidden = self._sheets.is_hidden
-        visible = [title for title in self.titles if not is_hidden[title]] or self.titles
-        title = next((title for title in visible if not self._is_prose(title)), visible[0])
-        grid = self.sheet(title)
+        visible = [title for title in self.titles if not self._sheets.is_hidden[title]]
+        visible = visible or self.titles
+        return next((title for title in visible if not self._is_prose(title)), visible[0])
+
+    def main_sheet(self, stated: Recipe) -> Grid:
+        if not self.titles:
+            return CellGrid(Origin.of(self.name, self._reading, stated))
+        title = self.main_title(stated.sheet)
         others = [other for other in self.titles if other != title]
-        if others and self.titles not in _OUR_PLANS:
-            names = [quoted(own) + (" (hidden)" if is_hidden[own] else "") for own in others]
+        grid = self.sheet(title, stated.but(sheet=title) if others else stated, self.name)
+        if others and stated.sheet is None and self.titles not in _OUR_PLANS:
+            is_hidden = self._sheets.is_hidden
+            names = [quoted(other) + (" (hidden)" if is_hidden[other] else "") for other in others]
             cause = f"only the sheet {quoted(title)} is read, and not {some(names)}"
-            grid.warn(None, cause, "--sheet chooses that of the problem")
+            remedy = f"--sheet chooses another, and {grid.import_command} makes a network of them"
+            grid.warn(None, cause, remedy)
         return grid
 
-    def sheet(self, title: str) -> Grid:
+    def sheet(self, title: str, stated: Recipe, known_as: str = "") -> Grid:
         name = f"{self.name}, sheet {quoted(title)}" if self.titles[1:] else self.name
+        origin = Origin.of(name, self._reading, stated, known_as or title)
+        origin.record.notes.append(f"sheet {quoted(title)}")
         with self._guard(name):
-            grid = SheetGrid(name, self._reading, self._load(title))
-        grid.note(f"sheet {quoted(title)}")
+            grid = SheetGrid(origin, self._load(title))
         self._latest = {}
         return grid
 
-    def table(self, title: str) -> Grid:
+    def table(self, title: str, stated: Recipe) -> Grid:
         """A sheet that is read for its name alone."""
-        grid = self.sheet(title)
+        grid = self.sheet(title, stated)
         if self._sheets.is_hidden[title]:
             grid.warn(None, "the sheet is hidden, but counts", "Show it, or delete it")
         return grid

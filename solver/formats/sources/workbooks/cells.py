@@ -17,8 +17,7 @@ from solver.formats.sources.grid import (
     number_cell,
     text_cell,
 )
-from solver.formats.sources.reading import Reading
-from solver.formats.sources.source import Date, Grouped, Real, Source, is_total
+from solver.formats.sources.source import Date, Grouped, Origin, Real, Source, is_total
 from solver.formats.sources.workbooks.sheet import (
     GROUPED,
     MOST_COLUMNS,
@@ -36,8 +35,8 @@ Values = dict[int, list[Any]]
 
 
 class SheetGrid(CellGrid):
-    def __init__(self, name: str, reading: Reading, sheet: Sheet) -> None:
-        super().__init__(name, reading)
+    def __init__(self, origin: Origin, sheet: Sheet) -> None:
+        super().__init__(origin)
         if sheet.fault:
             raise self.error(*sheet.fault)
         for doubt in sheet.doubts:

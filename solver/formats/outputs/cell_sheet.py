@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from solver.formats.networks.cells.table import CellTable
+from solver.formats import headings as role
+from solver.formats.networks.cells import CellTable
 from solver.formats.outputs.files import Marked
-from solver.formats.tables import headings as role
-from solver.formats.tables.carriers import unit_of_channels
 from solver.formats.tables.labels import read_label
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
@@ -24,10 +23,13 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})|-?(0|[1-9]\d{0,5})\.\d{0,17}[1-
 def own_sheet(
     cells: CellTable, stated: Problem, problem: SettledProblem, plan: Assignment
 ) -> Iterator[list[object]]:
-    """Every column stays. A row that changes is marked, and says what it had."""
-    columns, tuning = cells.columns, problem.tuned(plan)
-    header = list(columns.headings)
-    targets = {own.place: unit_of_channels(columns, own) for own in columns.all(role.CHANNEL)}
+    """Every column stays, and so do the rows that the recipe does not keep.
+
+    A row that changes is marked, and says what it had.
+    """
+    table, tuning = cells.table, problem.tuned(plan)
+    header = list(table.headings)
+    targets = {own.place: own.unit for own in table.all(role.CHANNEL)}
     if not targets:
         targets = {len(header): ""}
         header.append("channel")
@@ -41,9 +43,17 @@ def own_sheet(
             return f"{(Decimal(mhz) / MHZ[unit]).normalize():f}"
         return f"{mhz} MHz" if plan.offset[transmitter] > 0 else f"{channel}{width}"
 
-    fields, todays = dict(columns.table.rows()), _todays(stated)
-    for cell, line in enumerate(cells.lines):
-        given = (fields[line] + [""] * len(header))[: len(header)]
+    fields, todays = dict(table.rows()), _todays(stated)
+    cell_in, left_out = (
+        {line: cell for cell, line in enumerate(cells.lines)},
+        set(map(tuple, table.left_out)),
+    )
+    for line, stored in fields.items():
+        given = (stored + [""] * len(header))[: len(header)]
+        if (cell := cell_in.get(line)) is None:
+            if tuple(stored[: len(table.headings)]) in left_out:
+                yield list(map(_typed, given))
+            continue
         given[previous] = given[change] = ""
         row = list(map(_typed, given))
         members = range(problem.first[cell], problem.first[cell + 1])
@@ -56,7 +66,7 @@ def own_sheet(
                 own = placed[index:] if index == len(targets) - 1 else placed[index : index + 1]
                 word = "; ".join(written(t, unit, width) for t in own)
                 row[place] = row[place] if word == given[place] else Marked(_typed(word))
-            for index, column in enumerate(columns.all(role.MHZ)):
+            for index, column in enumerate(table.all(role.MHZ)):
                 word = problem.mhz(tuning, placed[index]) if index < len(placed) else ""
                 row[column.place] = Marked(_typed(word))
             row[previous] = _typed("; ".join(before))

@@ -3,20 +3,23 @@
 import io
 import zipfile
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from solver.formats.domains import domain_fields
 from solver.formats.outputs.files import write_csv, write_workbook
 from solver.formats.outputs.plans import MOST_CARRIER_COLUMNS, carrier_columns
-from solver.formats.problems.pair_rows import pair_rows
+from solver.formats.outputs.problems import pair_rows
 from solver.formats.sources.source import number
 from solver.formats.tables.labels import write_label
-from solver.model.arrays import NONE
+from solver.model.arrays import NONE, Ints
 from solver.model.assignment import StartFile
+from solver.model.base import BaseProblem
+from solver.model.channels import domain
 from solver.model.channels.bands import Band, is_band_file
+from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 from solver.model.rules.rule import Spelling
@@ -139,3 +142,39 @@ def _fixed(problem: Problem, plan: StartFile, cell: int) -> str:
         cause = f"the carriers of {quoted(problem.labels[cell])} are not all fixed alike"
         raise InputError(cause, "Keep the start file beside the network")
     return "first"
+
+
+def write_domains(problem: BaseProblem, cells: Iterable[int]) -> str:
+    """Rows for the labels of `cells`. A label has all that any of its groups may use."""
+    rows = [("transmitter", "allowed", "blocked")]
+    fields = cache(lambda indices: domain_fields(_union([problem.domains[i] for i in indices])))
+    for label in dict.fromkeys(problem.labels[cell] for cell in cells):
+        own = frozenset(
+            problem.domain_of[problem.cell_of[problem.transmitters_by_label[label]]].tolist()
+        )
+        if own and NONE not in own:
+            rows.append((write_label(label), *fields(own)))
+    return write_csv(rows)
+
+
+def _union(domains: list[Ints]) -> Ints:
+    top = max(int(domain.listed(own)[-1]) for own in domains)
+    return np.unique(
+        np.concatenate([*domains, *(domain.within(own, np.arange(top + 1)) for own in domains)])
+    )
+
+
+def domain_fields(channels: Ints | None) -> tuple[str, str]:
+    """As the fields `allowed` and `blocked`."""
+    if channels is None:
+        return "", ""
+    if not domain.is_open(channels):
+        return _as_field(channels), ""
+    lacking = np.setdiff1d(np.arange(channels[-2]), channels)
+    return "", _as_field(lacking) if len(lacking) else ""
+
+
+def _as_field(channels: Ints) -> str:
+    """A spreadsheet would make a date of `1-5`, and a number of `512,514`."""
+    field = format_channels(channels).replace("-", "..")
+    return field if number(field) is None else field.replace(",", ", ")

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from string import ascii_lowercase
+from functools import cached_property, lru_cache
 
-from solver.model.errors import InputError, InputWarning, quoted, unknown_name
+from solver.model.errors import unknown_name
 
 _UNITS = {
     "hz": "Hz", "khz": "kHz", "mhz": "MHz", "ghz": "GHz",
@@ -17,13 +17,6 @@ _UNITS = {
     "mi": "mi", "miles": "mi",
     "%": "%", "percent": "%", "pct": "%", "°": "°", "deg": "°", "degrees": "°",
 }  # fmt: skip
-# How words begin that speak of a rule, or of something that a rule depends on.
-_RULE_WORDS = re.compile(
-    r"\b(?:(?:un)?lock|fix|froz|freez|pinned|forbid|block|exclu|(?:dis)?allow|permit|barred|avoid"
-    r"|prohib|restrict|reserv|must|constrain|separat|spacing|guard|duplex|tuning|demand|trx|tch"
-    r"|carrier|chan(?!ge)|freq|\w*arfcn|penalt|neighbo|interfer|adjacent|band|width|layer|rssi"
-    r"|(?:in)?active|enabled|disabled|hard\b|polari|gesperrt|verbot|erlaubt|abstand|kanal)"
-)
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 
@@ -53,19 +46,19 @@ def parse_heading(text: str) -> Heading:
     return Heading("".join(rest or words), _UNITS[words[-1]])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Role:
     """What a column may mean. Of several that could have the role, the earliest synonym wins."""
 
     name: str
-    synonyms: str = ""
-    further: str = ""
+    synonyms: str = field(default="", compare=False)
+    further: str = field(default="", compare=False)
     """A pattern for headings that give the role more columns, such as one for each carrier."""
 
     def __post_init__(self) -> None:
         _ROLES.append(self)
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return [parse_heading(self.name).key, *self.synonyms.split()]
 
@@ -75,7 +68,10 @@ class Role:
 
 _ROLES: list[Role] = []
 
-IGNORE, KEPT = Role("ignore", "skip"), Role("kept")
+IGNORE, UNUSED = Role("ignore", "skip"), Role("unused")
+"""Neither is read, but a verdict names the columns that are unused."""
+KEPT = Role("kept")
+"""Passed on as it is, from a table of sites to the network that is built from it."""
 IDENTITIES = (
     "pci currentpci physicalcellid phycellid physcellid physicalcellidentity physicallayercellid "
     "nrpci ltepci pcid psc scramblingcode primaryscramblingcode rsi rootsequenceindex "
@@ -102,7 +98,8 @@ CHANNEL = Role(
     f"{IDENTITIES} arfcn earfcn nrarfcn uarfcn ch chan channelno channelnumber currentchannel "
     "kanal canal bcch bccharfcn bcchno bcchchannel primarychannel channels frequency frequencies "
     "freq frequenz frequence mhz khz ghz carrier f",
-    r"tchs?|tch(arfcns?|channels?|list)|(tch|trx|carrier|channel|ch|arfcn|f|freq|frequency)\d+",
+    r"tchs?|tch(arfcns?|channels?|list)\d*"
+    r"|(tch|trx|carrier|channel|ch|arfcn|f|freq|frequency)\d+",
 )
 MHZ = Role("mhz", further=r"mhz\d+")
 FREQUENCY = Role("mhz", "frequency freq centre center centrefrequency centerfrequency khz ghz")
@@ -158,6 +155,8 @@ ADJACENT = Role(
 )
 RATIO = Role("ratio", "ci cir coveri ctoi ciratio sir sinr cinr carriertointerference")
 CELL = Role("cell", " ".join(key for key in LABEL.keys if not key.startswith(("site", "standort"))))
+LOCAL_ID = Role("local_id")
+"""Tells a cell from the others of its site, so that its label is `site-id`."""
 SITE = Role(
     "site",
     "siteid sitename mast tower bts enodeb enodebid enb gnodeb gnb standort sitecode enodebname "
@@ -198,88 +197,49 @@ WEIGHT = Role("weight", "traffic population users erlang importance")
 SERVER = Role("cell", "server bestserver servingcell " + CELL.synonyms + " site")
 
 
-_RULE_ROLES = (DEMAND, CHANNEL, FIXED, ALLOWED, BLOCKED, SEPARATION, PENALTY, CO, ADJACENT, RATIO)
+MATRIX, LABELS = Role("matrix"), Role("labels")
+"""Of named arrays."""
+POSITION = (LATITUDE, LONGITUDE, X, Y)
 
 
-def misspelt_role(heading: str, roles: Iterable[Role]) -> Role | None:
-    """The role that one letter more, less, changed or swapped would give the heading."""
+def is_known_heading(heading: str) -> bool:
+    """A single letter does not count, as it is likelier a label."""
     key = parse_heading(heading).key
-    if not 3 <= len(key) <= 40 or any(key in known.keys for known in _ROLES):
-        return None
-    # Nearly every short word is one slip away from another.
-    meant = {word for word in _slips(key) if len(word) > 3}
-    for role in roles:
-        if meant.intersection(role.keys) or any(role.continues_in(Heading(w)) for w in meant):
-            return role
-    return None
+    return len(key) > 1 and any(key in role.keys for role in _ROLES)
 
 
-def _slips(word: str) -> set[str]:
-    found = set()
-    for cut in range(len(word) + 1):
-        before, after = word[:cut], word[cut:]
-        found.add(before + after[1:])
-        found.add(before + after[1:2] + after[:1] + after[2:])
-        for letter in ascii_lowercase:
-            found.add(before + letter + after)
-            found.add(before + letter + after[1:])
+def parse_role(text: str) -> Heading:
+    """A role as a user states it: its name or a synonym, and perhaps a unit."""
+    name, _, unit = text.strip().partition(" ")
+    for meaning in (parse_heading(text), Heading(parse_heading(name).key, unit)):
+        if any(meaning.key in role.keys for role in _ROLES):
+            return Heading(meaning.key, meaning.unit or meaning.remark)
+    raise unknown_name("role", text, dict.fromkeys(role.name for role in _ROLES))
+
+
+def column_names(headings: Sequence[str]) -> list[str]:
+    """As a recipe knows them: by their heading, or by number where that is empty or repeated."""
+    times = Counter(headings)
+    return [
+        heading if heading and times[heading] == 1 else f"column {place}"
+        for place, heading in enumerate(headings, 1)
+    ]
+
+
+def match_names(stated: Iterable[str], headings: Sequence[str]) -> dict[int, str]:
+    """For each column that one of the `stated` names means, that name.
+
+    A name that no column has exactly may differ in case and punctuation, or leave out the unit.
+    """
+    if not (stated := set(stated)):
+        return {}
+    found = {place: name for place, name in enumerate(column_names(headings)) if name in stated}
+    inexact = {_folded(name): name for name in sorted(stated - set(found.values()))}
+    for place, heading in enumerate(headings):
+        name = inexact.get(_folded(heading)) or inexact.get(parse_heading(heading).key)
+        if name and heading:
+            found.setdefault(place, name)
     return found
-
-
-def suggests_a_rule(heading: str) -> bool:
-    """Whether leaving such a column out is likely to change which plans are valid or best."""
-    key = parse_heading(heading).key
-    if len(key) > 1 and any(key in role.keys for role in _RULE_ROLES):
-        return True
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading[:200])
-    return bool(_RULE_WORDS.search(words.casefold()))
-
-
-@dataclass
-class Statements:
-    """The roles that `--columns` gives to headings. They hold for every table of a job."""
-
-    roles: dict[str, tuple[str, Heading]] = field(default_factory=dict)
-    used: set[str] = field(default_factory=set)
-
-    @classmethod
-    def parse(cls, text: str | None) -> "Statements":
-        stated = cls()
-        # A heading may hold a comma; a role does not.
-        for part in re.findall(r"[^=]*=[^,]*,?|.+", (text or "").strip()):
-            name, is_set, role = (word.strip() for word in part.rstrip(",").partition("="))
-            if not (name and is_set and role):
-                cause = f"--columns has {quoted(part)}, which is not a heading and its role"
-                raise InputError(cause, "Write --columns 'Anzahl=demand,Notes=ignore'")
-            meaning = parse_heading(role)
-            if not any(meaning.key in known.keys for known in _ROLES):
-                raise unknown_name("role", role, dict.fromkeys(known.name for known in _ROLES))
-            stated.roles[_folded(name)] = name, meaning
-        return stated
-
-    def of(self, heading: str) -> Heading | None:
-        """The role, and perhaps the unit, stated for a heading."""
-        name = self._name(heading)
-        return self.roles[name][1] if name in self.roles else None
-
-    def use(self, heading: str) -> None:
-        self.used.add(self._name(heading))
-
-    def _name(self, heading: str) -> str:
-        if not self.roles:
-            return ""
-        whole = _folded(heading)
-        return whole if whole in self.roles else parse_heading(heading).key
-
-    def unused(self) -> list[InputWarning]:
-        remedy = "Check its spelling; fastui describe lists the headings"
-        return [
-            InputWarning(
-                f"--columns names {quoted(name)}, but no such column has that role", remedy
-            )
-            for key, (name, _) in self.roles.items()
-            if key not in self.used
-        ]
 
 
 def _folded(text: str) -> str:

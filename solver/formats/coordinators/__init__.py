@@ -1,1 +1,0 @@
-"""The lists of frequencies that microphone coordinators exchange, one module a kind."""

@@ -1,1 +1,0 @@
-"""The table `cells` of a network, which may also stand alone."""
