@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import solver
+import solver.formats
 import solver.jobs
 import solver.model
 import solver.settling
@@ -18,9 +19,13 @@ from fastui.cli.common import warn
 
 def job_from(path: Path, **flags: Any) -> solver.model.Job:
     """`path` is a problem or a job file. Flags override a job file's settings."""
-    if not solver.jobs.is_job_file(path):
-        return solver.jobs.make_job({"problem": str(path)}, flags)
-    return solver.jobs.make_job(solver.jobs.read_job(path), flags)
+    if path.name.lower().endswith(solver.formats.SUFFIX):
+        remedy = "Name the problem, and give this with --recipe"
+        raise solver.InputError("this is a recipe", remedy, path.name)
+    settings = (
+        solver.jobs.read_job(path) if solver.jobs.is_job_file(path) else {"problem": str(path)}
+    )
+    return solver.jobs.make_job(settings, flags, base=Path())
 
 
 def read_problem(path: Path, **flags: Any) -> tuple[solver.model.SettledProblem, solver.model.Job]:

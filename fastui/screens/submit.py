@@ -172,7 +172,7 @@ class Submit(ModalScreen[bool]):
         settings |= {name: _value(name, text) for name, text in typed.items() if text}
         for key in ("out", "scheduler"):
             settings.pop(key, None)
-        options = make_job(settings).options
+        options = make_job(settings, base=Path()).options
         # Frequencies and names need the band, which may stand in the problem.
         for listed in filter(None, (options.channels, options.blocked)):
             if not (options.band or needs_band(listed)):

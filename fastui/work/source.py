@@ -41,7 +41,7 @@ class Source:
 @lru_cache(maxsize=2)
 def loaded(source: Source) -> tuple["solver.jobs.Inputs", "solver.model.SettledProblem"]:
     """The files as they were read, and the settled problem. For helper processes."""
-    job = make_job(source.settings)
+    job = make_job(source.settings, base=Path())
     inputs = solver.jobs.load(job, Path())
     return inputs, solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
 

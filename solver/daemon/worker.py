@@ -14,6 +14,7 @@ from solver.building.philadelphia import M3, on_geometry
 from solver.daemon.intake.companions import read_inbox_job
 from solver.daemon.intake.remainders import rejoin
 from solver.jobs.files import is_disk_full, lock, remove_drafts
+from solver.jobs.remembering import FOLDER, use_remembered
 from solver.jobs.running import JobRun, fail, refuse
 from solver.jobs.runs import INPUT, SUPERSEDED, Record, read_run, save_run, supersede
 from solver.jobs.settings import make_job, place_in_job
@@ -41,6 +42,15 @@ class Report:
     outcome: Literal["ended", "suspended", "disk full", "failed", "no worker"]
     cause: str = ""
     lacks_memory: bool = False
+
+
+def _of_recipe(record: Record) -> str:
+    if not record.remembered_recipe:
+        return ""
+    return (
+        f"it is read by the recipe {FOLDER}/{record.remembered_recipe}, which was saved for a "
+        f"table with the same headings. A copy is in {INPUT}/{record.settings['recipe']}"
+    )
 
 
 def _installation() -> tuple[int, int] | None:
@@ -130,17 +140,18 @@ class Worker:
         folder = order.folder
         remove_drafts(folder)
         joined = rejoin(folder, record)
+        use_remembered(folder, record)
         record.state, record.started = "running", time.time() - record.seconds
         save_run(folder, record, durable=False)
         if record.job_file:
             read_inbox_job(folder / INPUT / record.job_file)
         own = record.settings | {"scheduler": None}
-        job = make_job(order.defaults, own)
+        job = make_job(order.defaults, own, base=folder / INPUT)
         if not job.scheduler:
             threads = min(own.get("workers") or order.threads, order.most_threads)
-            job = make_job(order.defaults, own, {"workers": threads})
+            job = make_job(order.defaults, own, {"workers": threads}, base=folder / INPUT)
         run = JobRun(job, folder / INPUT, folder, record.seconds)
-        for warning in filter(None, (record.warning, joined)):
+        for warning in filter(None, (record.warning, joined, _of_recipe(record))):
             run.run.warn(warning)
 
         def should_stop() -> bool:

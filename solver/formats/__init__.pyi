@@ -27,4 +27,13 @@ from .outputs.reports import (
     write_fault as write_fault,
 )
 from .reading import stem as stem
+from .recipe import Recipe as Recipe
+from .recipe_files import (
+    SETTING_NAMES as SETTING_NAMES,
+    SUFFIX as SUFFIX,
+    found_recipe as found_recipe,
+    read_recipe as read_recipe,
+    write_recipe as write_recipe,
+)
+from .tables.header import NotKnown as NotKnown
 from .tables.labels import LabelFinder as LabelFinder, read_label as read_label

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import msgspec
 import numpy as np
 
+from solver.formats.recipe_files import found_recipe
 from solver.formats.sources.reading import Reading
 from solver.model.base import BaseProblem
 from solver.model.channels import domain
@@ -26,6 +28,7 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
             {key: getattr(record, key) for key in ("name", "kind", "columns", "notes")}
             for record in reading.files
         ],
+        "recipe": msgspec.to_builtins(found_recipe(reading)[0]),
         "cells": len(set(problem.labels)),
         "transmitters": problem.size,
         "labels": list(dict.fromkeys(problem.labels))[:_SHOWN],
@@ -95,6 +98,8 @@ def summary(problem: BaseProblem, reading: Reading) -> str:
     if soft := int(rows.soft.sum()):
         parts.append(f"{soft:,} with a penalty")
     parts += [rule.summary() for rule in problem.other_rules]
+    if left_out := sum(record.rows_left_out for record in reading.files):
+        parts.append(f"leaving out {counted(left_out, 'row')} by the recipe")
     if isinstance(problem.frequencies, Band):
         parts.append(f"in the band {problem.frequencies.source}")
     return ", ".join(parts)

@@ -1,11 +1,11 @@
 """Reading a problem from a file, a workbook, an archive or a folder."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.formats.assignments import parse_assignment
 from solver.formats.bands import use_band
@@ -17,6 +17,7 @@ from solver.formats.recipe import BESIDE_A_PROBLEM, NO_RECIPE, Recipe
 from solver.formats.recipe_files import read_recipe
 from solver.formats.sources.archives import is_zip
 from solver.formats.sources.files import is_workbook, load, read_grid, to_grid
+from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading, stated_options
 from solver.model.assignment import Assignment
 from solver.model.base import BaseProblem
@@ -98,7 +99,6 @@ def read_problem(path: Path, reading: Reading, drop_demands: bool = False) -> Pr
     formats = (*KINDS, "celar", "fcc")
     if reading.options.kind not in (None, *formats):
         raise unknown_name("format", reading.options.kind or "", formats)
-    reading.path = str(path)
     try:
         problem = _read(path, reading)
     except InputError as error:
@@ -110,37 +110,50 @@ def read_problem(path: Path, reading: Reading, drop_demands: bool = False) -> Pr
     )
 
 
-def _read(path: Path, reading: Reading) -> Problem:
+class Contents(NamedTuple):
+    """The tables in a file, a workbook, an archive or a folder."""
+
+    sources: Sources
+    main: Callable[[Recipe], Grid] | None
+    """Opens the one table that is the problem, unless several are."""
+    is_workbook: bool = False
+    is_network: bool = False
+
+
+def open_tables(path: Path, reading: Reading) -> Contents:
+    reading.path = str(path)
     if os.path.isdir(path):
-        return read_files(sources_in(files_in(path), reading), reading, is_folder=True)
+        return Contents(sources_in(files_in(path), reading), None, is_network=True)
     data = load(path)
     if is_workbook(data, path.name):
-        return _read_workbook(data, path.name, reading)
+        # calamine and the XML parser are imported only when there is a workbook.
+        from solver.formats.sources.workbooks.book import Workbook
+
+        book = Workbook(data, path.name, reading)
+        sources: Sources = {title: partial(book.table, title) for title in book.titles}
+        is_whole = _is_network(book.titles, reading)
+        return Contents(sources, None if is_whole else book.main_sheet, True, is_whole)
     if is_zip(data):
-        return read_files(
-            sources_in(files_in_zip(data, path.name), reading), reading, is_folder=False
-        )
-    return read_single(
-        to_grid(data, path.name, reading, reading.stated_for(path.name, is_main=True))
-    )
+        sources = sources_in(files_in_zip(data, path.name), reading)
+        return Contents(sources, None, is_network=len(sources) > 1)
+    main = partial(to_grid, data, path.name, reading)
+    return Contents({path.name: main}, main)
 
 
-def _read_workbook(data: bytes, name: str, reading: Reading) -> Problem:
-    # calamine and the XML parser are imported only when there is a workbook.
-    from solver.formats.sources.workbooks.book import Workbook
-
-    book = Workbook(data, name, reading)
-    if reading.options.kind == "network" and reading.options.sheet is not None:
-        raise InputError("a network is read from all of its sheets", "Leave --sheet out")
-    if not is_network(book.titles, reading):
-        return read_single(book.main_sheet(reading.stated_for(name, is_main=True)))
-    sources: Sources = {title: partial(book.table, title) for title in book.titles}
-    return read_network(pick(sources, reading, are_files=False), reading)
+def _read(path: Path, reading: Reading) -> Problem:
+    contents = open_tables(path, reading)
+    if contents.main:
+        return read_single(contents.main(reading.stated_for(path.name, is_main=True)))
+    if contents.is_workbook:
+        return read_network(pick(contents.sources, reading, are_files=False), reading)
+    return read_files(contents.sources, reading, is_folder=os.path.isdir(path))
 
 
-def is_network(titles: list[str], reading: Reading) -> bool:
+def _is_network(titles: list[str], reading: Reading) -> bool:
     """Whether a workbook with these sheets is read whole."""
     recipe, options = reading.recipe, reading.options
+    if options.kind == "network" and options.sheet is not None:
+        raise InputError("a network is read from all of its sheets", "Leave --sheet out")
     kind = options.kind or (None if recipe.kind in BESIDE_A_PROBLEM else recipe.kind)
     if options.kind or options.sheet or kind == "network":
         return kind == "network" and not options.sheet

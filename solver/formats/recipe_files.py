@@ -14,11 +14,11 @@ from solver.formats.kinds import KINDS
 from solver.formats.networks.tables import NAMES
 from solver.formats.recipe import BESIDE_A_PROBLEM, Recipe
 from solver.formats.sources.files import read_plain
-from solver.formats.sources.reading import require_encoding
+from solver.formats.sources.reading import FileRecord, Reading, require_encoding
 from solver.formats.sources.text import Text
 from solver.model.channels.bands import is_band_file
 from solver.model.errors import InputError, about, quoted, unknown_name
-from solver.model.settings import SETTINGS, checked_setting, checked_type
+from solver.model.settings import SETTINGS, Job, Options, checked_setting, checked_type
 
 SUFFIX = ".recipe.toml"
 ALL_KINDS = tuple(
@@ -118,7 +118,9 @@ def write_recipe(
             f"{_toml_key(name)} = {toml_value(value)}" for name, value in content[key].items()
         ]
         if key == "columns":
-            samples = others.get(table, {}).items()
+            samples = [
+                item for item in others.get(table, {}).items() if item[0] not in recipe.columns
+            ]
             entries += [
                 f'# {_toml_key(name)} = "ignore"  # such as {quoted(value)}'
                 for name, value in samples
@@ -126,6 +128,38 @@ def write_recipe(
         lines += ["", f"[{prefix}{key}]", *entries] if entries else []
     tables = (write_recipe(inner, others, name) for name, inner in recipe.tables.items())
     return "\n".join(["\n".join(lines).lstrip("\n") + "\n", *tables]).lstrip("\n")
+
+
+def found_recipe(
+    reading: Reading, settings: Mapping[str, Any] = {}
+) -> tuple[Recipe, dict[str, dict[str, str]]]:
+    """All that a reading has found, with those of a job's `settings` that a recipe can hold.
+
+    Also the columns without a role, as `write_recipe` takes them.
+    """
+    usual = vars(Job(problem="")) | vars(Options())
+    kept = {
+        name: settings[name]
+        for name in SETTING_NAMES
+        if settings.get(name, usual[name]) != usual[name]
+    }
+    kept = {
+        name: value
+        for name, value in kept.items()
+        if not is_band_file(str(value)) or name != "band"
+    }
+    records = {record.title: record for record in reading.files if record.recipe}
+    top = Recipe(kind="network" if reading.is_network else None)
+    if not reading.is_network:
+        main = records.pop(reading.files[0].title, None) if reading.files else None
+        top = main.recipe if main and main.recipe else top
+        records[""] = main or FileRecord("")
+    tables = {
+        name: table for name, table in reading.recipe.tables.items() if table.kind == "ignore"
+    }
+    tables |= {title: record.recipe for title, record in records.items() if title and record.recipe}
+    others = {title: record.unused_columns for title, record in records.items()}
+    return top.but(settings=kept, tables=tables), others
 
 
 def _toml_key(name: str) -> str:

@@ -7,6 +7,7 @@ from .inputs import (
     load_area as load_area,
     load_carriers as load_carriers,
     load_sites as load_sites,
+    reading_of as reading_of,
 )
 from .running import refuse as refuse
 from .runs import (

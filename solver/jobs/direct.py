@@ -10,10 +10,11 @@ from typing import Any
 
 from msgspec import Struct
 
+from solver.formats.recipe import Recipe
 from solver.jobs.files import copy_plain, lock, read_record
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, PROOF, Record, fresh_name, save_run
-from solver.jobs.settings import file_settings, make_job, settings_of
+from solver.jobs.settings import file_settings, make_job, recipe_of, settings_of
 from solver.jobs.sources import checksums_of, copy_files, parts_in
 from solver.model.errors import InputError
 from solver.model.result import Event, Result
@@ -82,6 +83,7 @@ def _keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
     """Copy the job's files to `input/`, and give its settings with their names there."""
     base, names = folder / INPUT, set[str]()
     base.mkdir(exist_ok=True)
+    recipe = recipe_of(job, Path())
     settings = {key: value for key, value in settings_of(job).items() if value is not None}
     for key in file_settings(settings):
         source = Path(settings[key]).resolve()
@@ -89,19 +91,21 @@ def _keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
         settings[key] = name = f"{key}-{name}" if name in names else name
         names.add(name)
         if os.path.lexists(target := base / name):
-            if list(checksums_of(target).values()) == list(checksums_of(source).values()):
+            if list(checksums_of(target, recipe).values()) == list(
+                checksums_of(source, recipe).values()
+            ):
                 continue
-            _remove_earlier_copy(folder, target)
+            _remove_earlier_copy(folder, target, recipe)
         if source.is_dir():
-            copy_files(source, parts_in(source), target)
+            copy_files(source, parts_in(source, recipe), target)
         else:
             copy_plain(source, target)
     return settings
 
 
-def _remove_earlier_copy(folder: Path, target: Path) -> None:
+def _remove_earlier_copy(folder: Path, target: Path, recipe: Recipe) -> None:
     """Only what an earlier certificate in this folder vouches for is known to be a copy."""
-    own = checksums_of(target).items()
+    own = checksums_of(target, recipe).items()
     earlier = (read_record(path, _Vouched) for path in folder.glob(f"*{PROOF}"))
     files = [path for path in (target, *target.rglob("*")) if not path.is_dir()]
     if len(files) != len(own) or not any(each and own <= each.sha256.items() for each in earlier):

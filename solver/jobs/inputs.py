@@ -14,12 +14,12 @@ from solver.formats.networks.listed import carriers_problem, excluded_channels
 from solver.formats.networks.profiles import read_scan
 from solver.formats.problems.neighbours import OF_NEIGHBOURS
 from solver.formats.reading import read_problem, rules_among
-from solver.formats.recipe import NO_RECIPE
 from solver.formats.sites import read_places, read_sites
 from solver.formats.sources.files import read_grid
 from solver.formats.sources.reading import Reading, stated_options
 from solver.formats.sources.source import Origin
 from solver.formats.sources.text import Text
+from solver.jobs.settings import recipe_of
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
@@ -43,9 +43,12 @@ class Inputs:
     reading: Reading
 
 
-def load(job: Job, base: Path, plan: Path | None = None) -> Inputs:
-    """`plan` is an assignment to read beside the job's own files."""
-    reading = reading_of(job, base)
+def load(job: Job, base: Path, plan: Path | None = None, reading: Reading | None = None) -> Inputs:
+    """`plan` is an assignment to read beside the job's own files.
+
+    A caller that gives the `reading` can see how far it came, if the files are refused.
+    """
+    reading = reading or reading_of(job, base)
     use_band(job.options.band, base, reading)
     problem = read_problem(base / job.problem, reading, job.drop_demands)
     if job.domains:
@@ -153,4 +156,4 @@ def reading_of(job: Job, base: Path) -> Reading:
     options = stated_options(job.format, job.columns, job.encoding, job.sheet, job.labels)
     with about("plan"):
         raster = None if job.plan is None else Raster.parse(job.plan)
-    return Reading(NO_RECIPE, options, raster, rules_among(vars(job)))
+    return Reading(recipe_of(job, base), options, raster, rules_among(vars(job)))

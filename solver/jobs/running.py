@@ -32,6 +32,7 @@ from solver.formats.outputs.reports import (
     write_fault,
 )
 from solver.formats.reading import read_assignment
+from solver.formats.tables.header import NotKnown
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
@@ -262,6 +263,7 @@ def refuse(folder: Path, error: InputError, record: Record | None = None) -> Non
     write_atomically(folder / ERROR, write_error(error))
     if record:
         record.state, record.message = "refused", str(error)
+        record.is_not_known = isinstance(error, NotKnown)
         save_run(folder, record)
 
 

@@ -67,6 +67,10 @@ class Record(Struct, kw_only=True):
     time_limit: float | None = None
     """Known once it has begun."""
     is_compiling: bool = False
+    is_not_known: bool = False
+    """Whether it was refused for a table that was not recognised, so that a recipe would help."""
+    remembered_recipe: str | None = None
+    """The saved recipe that the daemon chose for it."""
     warnings: list[str] = []
     """The first few, until the result has them all."""
 

@@ -4,7 +4,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from solver.formats.recipe_files import line_of, read_toml, toml_value
+from solver.formats.recipe import NO_RECIPE, Recipe
+from solver.formats.recipe_files import SUFFIX, line_of, read_recipe, read_toml, toml_value
 from solver.formats.sources.files import read_plain
 from solver.model.channels.bands import is_band_file
 from solver.model.errors import InputError
@@ -33,7 +34,7 @@ def file_settings(settings: dict[str, Any]) -> list[str]:
 
 
 def is_job_file(path: Path) -> bool:
-    return path.suffix.lower() == ".toml"
+    return path.suffix.lower() == ".toml" and not path.name.lower().endswith(SUFFIX)
 
 
 def read_settings(path: Path) -> dict[str, Any]:
@@ -75,8 +76,11 @@ def problem_settings(job: Job) -> dict[str, Any]:
     return {key: own for key, own in settings.items() if own != usual[key] and key not in _HOW}
 
 
-def make_job(*layers: dict[str, Any]) -> Job:
-    """A job from layers of settings, each overriding the ones before where it is not `None`."""
+def make_job(*layers: dict[str, Any], base: Path | None = None) -> Job:
+    """A job from layers of settings, each overriding the ones before where it is not `None`.
+
+    With the `base` in which its files lie, the settings of its recipe come below them all.
+    """
     settings: dict[str, Any] = {}
     parameters: dict[str, dict[str, Any]] = {}
     for layer in layers:
@@ -85,10 +89,19 @@ def make_job(*layers: dict[str, Any]) -> Job:
             parameters[method] = parameters.get(method, {}) | table
     if "problem" not in settings:
         raise InputError("the job names no problem", 'Add the line problem = "file.csv"')
+    if base is not None and settings.get("recipe"):
+        below = read_recipe(base / settings["recipe"]).settings
+        if "profile" in settings:
+            below = {key: value for key, value in below.items() if key != "spacings"}
+        settings = below | settings
     options = Options(
         **{key: settings[key] for key in OPTION_NAMES if key in settings}, parameters=parameters
     )
     return Job(**{key: settings[key] for key in _OF_JOB if key in settings}, options=options)
+
+
+def recipe_of(job: Job, base: Path) -> Recipe:
+    return read_recipe(base / job.recipe) if job.recipe else NO_RECIPE
 
 
 def settings_of(job: Job) -> dict[str, Any]:

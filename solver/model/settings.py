@@ -175,9 +175,6 @@ class Options:
         return [name.strip().lower() for name in self.method.split(",")]
 
 
-_FORMATS = "matrix, pairs, network, market, cardiff, dimacs, celar, cost259 or fcc"
-
-
 @dataclass(frozen=True, kw_only=True)
 class Job:
     """What to solve and how. Files are named relative to the folder that the job runs in."""
@@ -200,8 +197,14 @@ class Job:
         "Limit transmitters by a table transmitter,allowed,blocked.",
         Holds.FILE,
     )
+    recipe: str | None = _setting(
+        Topic.READING, "FILE", "Read the files as this recipe says; see fastui import.", Holds.FILE
+    )
     format: str | None = _setting(
-        Topic.READING, "F", f"Read the problem as {_FORMATS}.", usual="by its content"
+        Topic.READING,
+        "F",
+        "Read the problem as this kind, such as matrix or pairs.",
+        usual="by its content",
     )
     drop_demands: bool = _switch(Topic.READING, "Read one transmitter for each cell.")
     columns: str | None = _setting(

@@ -43,7 +43,9 @@ def coordinate(
 ) -> None:
     """Print frequencies for microphones and other co-sited radios, free of intermodulation."""
     objective = "span" if narrow else "unplaced"
-    job = solver.jobs.make_job({"problem": "", "band": band, "objective": objective}, flags)
+    job = solver.jobs.make_job(
+        {"problem": "", "band": band, "objective": objective}, flags, base=Path()
+    )
     problem = solver.jobs.load_carriers(
         job, {NEW: count} | ({SPARE: spares} if spares else {}), keep
     )

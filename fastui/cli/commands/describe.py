@@ -1,7 +1,9 @@
 """`fastui describe`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from typer import Option
 
 import solver.formats
 import solver.jobs
@@ -10,6 +12,7 @@ from fastui.cli import common
 from fastui.cli.common import print_json, say
 from fastui.cli.flags import OF_PROBLEM, Flags, takes
 from fastui.cli.inputs import blaming, job_from
+from fastui.cli.output import write_new
 from solver.words import number
 
 
@@ -17,11 +20,22 @@ from solver.words import number
 def describe(
     flags: Flags,
     problem: common.ProblemFile,
+    save_recipe: Annotated[
+        Path | None,
+        Option(metavar="OUT", help="Write the recipe as far as it is found, to edit or to keep."),
+    ] = None,
+    force: common.Force = False,
     json: common.Json = False,
 ) -> None:
     """Show how a problem is read, and what solve would make of it."""
     job = job_from(problem, **flags)
-    inputs = solver.jobs.load(job, Path())
+    reading = solver.jobs.reading_of(job, Path())
+    try:
+        inputs = solver.jobs.load(job, Path(), reading=reading)
+    finally:
+        if save_recipe and reading.files:
+            found_so_far = solver.formats.found_recipe(reading, solver.jobs.settings_of(job))
+            write_new(save_recipe, solver.formats.write_recipe(*found_so_far), force)
     with blaming(problem):
         network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
     if job.strict:

@@ -11,8 +11,9 @@ from typing import Any
 
 from solver.daemon.intake.folders import Folder, Sequel, missing_parts, sequel
 from solver.daemon.intake.inbox import Scan
-from solver.formats.recipe_files import line_of
+from solver.formats.recipe_files import SUFFIX, line_of, read_recipe
 from solver.formats.sources.files import read_plain
+from solver.jobs.remembering import remembered
 from solver.jobs.runs import INPUT, Record, Repeat, read_run
 from solver.jobs.settings import file_settings, is_job_file, read_settings
 from solver.model.errors import InputError, quoted
@@ -23,7 +24,7 @@ _COMPANION = re.compile(
     rf"(?:\.(?:csv|tsv|txt|sdb2|{_WORKBOOK}))?(?:\.gz)?",
     re.IGNORECASE | re.DOTALL,
 )
-_ROLES = ("start", "scan", "domains")
+_ROLES = ("start", "scan", "domains", "recipe")
 """The settings that a companion can give."""
 
 
@@ -52,6 +53,8 @@ def _identify(name: str, is_folder: bool) -> tuple[str, str]:
     """The NAME that a problem and its companions share, and this one's role among them."""
     if is_folder:
         return name, "problem"
+    if name.lower().endswith(SUFFIX):
+        return name[: -len(SUFFIX)], "recipe"
     if match := _COMPANION.fullmatch(name):
         word = match[2].lower()
         return match[1], word if word in _ROLES else "start"
@@ -184,7 +187,7 @@ class Matcher:
             found = sequel(folder, self._results / source, record) if record else Sequel()
         except (OSError, InputError):
             raise _Wait(f"{name} to be still") from None
-        if not found.is_late and (missing := missing_parts(folder.names)):
+        if not found.is_late and (missing := self._missing(bundle, folder)):
             advice = "; it cannot join an earlier run, so copy all of it" if source else ""
             raise _Wait(f"more files: the folder lacks {', '.join(missing)}{advice}")
         bundle.warning = found.warning
@@ -195,6 +198,20 @@ class Matcher:
             bundle.tables_from = record.tables_from or [source]
             bundle.borrowed += [f"{name}/{kept}" for kept in found.kept]
             bundle.follows = source if found.replaces else None
+
+    def _missing(self, bundle: Bundle, folder: Folder) -> list[str]:
+        """A recipe may give the files of a folder other names."""
+        if not (missing := missing_parts(folder.names)):
+            return []
+        try:
+            name = bundle.settings.get("recipe")
+            recipes = (
+                [read_recipe(self._inbox / name)] if name else remembered(self._results).values()
+            )
+        except InputError:
+            # The run will say what is wrong with it.
+            return []
+        return missing if all(missing_parts(folder.names, recipe) for recipe in recipes) else []
 
     def _borrow(self, bundle: Bundle, is_bad: bool) -> None:
         """A companion that comes late joins the files of the latest run of that problem."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from solver.formats.folders import names_in, part_of
 from solver.formats.networks import fcc
 from solver.formats.problems import celar
+from solver.formats.recipe import NO_RECIPE, Recipe
 from solver.jobs.runs import INPUT, Record, read_run
 from solver.model.errors import some
 
@@ -40,8 +41,8 @@ class Sequel:
     warning: str = ""
 
 
-def missing_parts(names: list[str]) -> list[str]:
-    present = set(map(part_of, names))
+def missing_parts(names: list[str], recipe: Recipe = NO_RECIPE) -> list[str]:
+    present = {part_of(name, recipe) for name in names}
     for parts, suffix in ((celar.PARTS, "txt"), (fcc.PARTS, "csv")):
         if present & set(parts) and "cells" not in present:
             return [f"{part}.{suffix}" for part in parts if part not in present]

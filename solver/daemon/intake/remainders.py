@@ -3,14 +3,17 @@
 The daemon has taken the first part by then, so the second arrives as a new file of the same name.
 """
 
+import contextlib
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 from solver.daemon.intake.folders import REST, WHOLE
 from solver.formats.reading import read_problem
-from solver.formats.recipe import NO_RECIPE
+from solver.formats.recipe import NO_RECIPE, Recipe
+from solver.formats.recipe_files import read_recipe
 from solver.formats.sources.reading import Reading
+from solver.formats.tables.header import NotKnown
 from solver.jobs.files import copy_plain, write_atomically
 from solver.jobs.runs import INPUT, Record, read_run, supersede
 from solver.jobs.sources import parts_in
@@ -25,15 +28,15 @@ class Shape(NamedTuple):
     has_header: bool
 
 
-def _shape(name: str, content: bytes) -> Shape | None:
+def _shape(name: str, content: bytes, recipe: Recipe) -> Shape | None:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / name).write_bytes(content)
         try:
-            read_problem(path, reading := Reading())
+            read_problem(path, reading := Reading(recipe))
         except InputError:
             return None
-    recipe = reading.files[0].recipe or NO_RECIPE
-    return Shape(recipe.kind, bool(recipe.header))
+    found = reading.files[0].recipe or NO_RECIPE
+    return Shape(found.kind, bool(found.header))
 
 
 def _is_version(first: bytes, second: bytes) -> bool:
@@ -41,22 +44,22 @@ def _is_version(first: bytes, second: bytes) -> bool:
     return len(lines & set(first.splitlines())) * 3 > len(lines) or b"\0" in second
 
 
-def _is_rest(name: str, first: bytes, second: bytes) -> bool | None:
+def _is_rest(name: str, first: bytes, second: bytes, recipe: Recipe) -> bool | None:
     """`None` if it could be, but is as good a problem on its own."""
-    alone = _shape(name, second)
+    alone = _shape(name, second, recipe)
     if alone and (alone.has_header or _is_version(first, second)):
         return False
-    joined, begun = _shape(name, first + second), _shape(name, first)
+    joined, begun = _shape(name, first + second, recipe), _shape(name, first, recipe)
     if not joined or (begun and begun.kind != joined.kind):
         return False
     return True if not (alone and begun) or begun.has_header else None
 
 
-def _try_table(network: Path, name: str, content: bytes) -> tuple[bool, bool]:
+def _try_table(network: Path, name: str, content: bytes, recipe: Recipe) -> tuple[bool, bool]:
     """With `content` as one of its tables: whether the network reads, and that has a header."""
-    reading, is_read = Reading(), True
+    reading, is_read = Reading(recipe), True
     with tempfile.TemporaryDirectory() as folder:
-        for other in parts_in(network):
+        for other in parts_in(network, recipe):
             (path := Path(folder) / other).parent.mkdir(exist_ok=True)
             if other == name:
                 path.write_bytes(content)
@@ -64,32 +67,42 @@ def _try_table(network: Path, name: str, content: bytes) -> tuple[bool, bool]:
                 path.symlink_to((network / other).resolve())
         try:
             read_problem(Path(folder), reading)
-        except InputError:
+        except InputError as error:
             is_read = False
+            if isinstance(error, NotKnown) and error.file == name:
+                return False, False
     # Only known headings count: a matrix takes any first row for its labels.
     recipes = [file.recipe for file in reading.files if file.name == name and file.recipe]
-    return is_read, any(recipe.header and recipe.kind != "matrix" for recipe in recipes)
+    return is_read, any(found.header and found.kind != "matrix" for found in recipes)
 
 
-def _is_rest_of_table(network: Path, name: str, first: bytes, second: bytes) -> bool | None:
+def _is_rest_of_table(
+    network: Path, name: str, first: bytes, second: bytes, recipe: Recipe
+) -> bool | None:
     """`None` if it could be, but is as good a table on its own."""
     if first.splitlines()[:1] == second.splitlines()[:1] or _is_version(first, second):
         return False
-    reads_alone, has_header = _try_table(network, name, second)
+    reads_alone, has_header = _try_table(network, name, second, recipe)
     if has_header:
         return False
-    reads_joined, has_header = _try_table(network, name, first + second)
+    reads_joined, has_header = _try_table(network, name, first + second, recipe)
     if not reads_joined:
         return False
     return True if has_header or not reads_alone else None
+
+
+def _recipe_in(folder: Path, record: Record) -> Recipe:
+    with contextlib.suppress(InputError, KeyError):
+        return read_recipe(folder / INPUT / record.settings["recipe"])
+    return NO_RECIPE
 
 
 def _rejoin_tables(folder: Path, record: Record) -> str:
     """A late table replaces the earlier one of its name, unless it is the rest of that."""
     network, marks = folder / INPUT / record.settings["problem"], folder / INPUT / MARK
     before = folder.with_name(record.follows or folder.name) / INPUT / network.name
-    doubtful = []
-    for name in parts_in(network) if record.follows else []:
+    doubtful, recipe = [], _recipe_in(folder, record)
+    for name in parts_in(network, recipe) if record.follows else []:
         first = (before / name).read_bytes() if (before / name).is_file() else b""
         part = marks / Path(name).name
         second = (part if part.exists() else network / name).read_bytes()
@@ -97,7 +110,7 @@ def _rejoin_tables(folder: Path, record: Record) -> str:
             continue
         # A resumed upload leaves zeros where the first part was.
         rest = second.removeprefix(bytes(len(first)))
-        is_rest = rest != second or _is_rest_of_table(network, name, first, second)
+        is_rest = rest != second or _is_rest_of_table(network, name, first, second, recipe)
         if is_rest is None:
             doubtful.append(name)
         elif is_rest:
@@ -133,7 +146,8 @@ def rejoin(folder: Path, record: Record) -> str:
         elif first and age < REST:
             # A resumed upload leaves zeros where the first part was.
             rest = second.removeprefix(bytes(len(first)))
-            is_rest = rest != second or _is_rest(name, first, second)
+            recipe = _recipe_in(before, earlier)
+            is_rest = rest != second or _is_rest(name, first, second, recipe)
             if is_rest is None:
                 doubt = f"{name} is read on its own, but might be the rest of that in {before.name}"
             elif is_rest:

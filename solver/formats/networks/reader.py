@@ -47,7 +47,7 @@ from solver.model.settings import Topic, names_under
 
 
 def read_network(tables: Tables, reading: Reading) -> Problem:
-    reading.kind = "a network"
+    reading.kind, reading.is_network = "a network", True
     if "band" in tables:
         band = band_of(tables["band"](), "band")
         reading.raster = reading.raster or band

@@ -172,7 +172,6 @@ def _without_header(grid: Grid) -> tuple[Finding, list[list[str]]] | None:
     roles = ["from", "to", "separation"][:width]
     recipe = Recipe(
         kind="pairs" if width == 3 else "neighbours",
-        separator=grid.separator or None,  # type: ignore[arg-type]
         header=0,
         skip=tuple(line for line, _ in takewhile(lambda row: row[0] < rows[0][0], grid.rows()))
         or None,

@@ -52,7 +52,9 @@ def _layout(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> Layout:
             grid.record.columns[name] = (
                 "not used" if use == "unused" else use + (f" in {unit}" if unit else "")
             )
-    grid.record.unused_columns += [column.name for column in columns if column.use is Use.UNKNOWN]
+    grid.record.unused_columns |= {
+        column.name: "" for column in columns if column.use is Use.UNKNOWN
+    }
     warn_of_unused(grid, recipe.header)
     pairs, axes = [], [column for column in columns if column.use is Use.FREQUENCY]
     for column in (column for column in columns if column.use is Use.LEVEL):

@@ -168,6 +168,8 @@ class Grid(Source):
         for doubt in finding.evidence.doubts:
             self.warn(*doubt)
         stated = self.stated.but(kind=None, columns={}, labels=None)
+        if finding.recipe.columns and self.separator and not finding.recipe.separator:
+            stated = stated.but(separator=self.separator)
         recipe = self.record.recipe = stated.updated(finding.recipe)
         return recipe
 

@@ -18,13 +18,14 @@ class FileRecord:
     title: str = ""
     """The name under which a recipe knows it among its `tables`."""
     recipe: Recipe | None = None
-    """The one that was followed."""
+    """The one that was followed; or as much as was found of one, if the table is not known."""
     kind: str = ""
     """In words."""
     columns: dict[str, str] = field(default_factory=dict)
     """The role of each heading, in words."""
     notes: list[str] = field(default_factory=list)
-    unused_columns: list[str] = field(default_factory=list)
+    unused_columns: dict[str, str] = field(default_factory=dict)
+    """With a value of each."""
     rows_left_out: int = 0
     """By the recipe's `keep`."""
 
@@ -53,6 +54,8 @@ class Reading:
     """Whether a value was converted by way of `raster`."""
     kind: str = ""
     """What the problem is, in words, where it is several files."""
+    is_network: bool = False
+    """Whether it is several tables of a network."""
     cells: Any = None
     """The table `cells` of a network, for writing it back."""
     files: list[FileRecord] = field(default_factory=list)

@@ -219,7 +219,7 @@ class Table(Columns):
             is_index = is_unnamed(self.headings[place]) and counts_up(cells)
             shown[names[place]] = "row numbers" if is_index else "not used"
             if not is_index:
-                self.grid.record.unused_columns.append(names[place])
+                self.grid.record.unused_columns[names[place]] = next(filter(None, cells), "")
         warn_of_unused(
             self.grid,
             self.line,
@@ -283,7 +283,7 @@ def headings_in(grid: Grid, line: int, recipe: Recipe) -> list[str]:
 
 def warn_of_unused(grid: Grid, line: int | None, lacking: Sequence[Role] = ()) -> None:
     """Name the columns of `grid.record` that are not used. `lacking` are the roles still free."""
-    if not (headings := grid.record.unused_columns):
+    if not (headings := list(grid.record.unused_columns)):
         return
     known = [key for free in lacking for key in free.keys]
     named = []

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from solver.formats.headings import (
     IGNORE,
@@ -102,6 +102,10 @@ class Header(Columns):
             # `mhz` is a way to state the channel, but beside `channel` it is a role of its own.
             others = {other.keys[0] for other in self.form.roles if other != role}
             stated = [at for at in stated if self._stated[at].key not in others]
+        if stated and not role.further and role not in (IGNORE, UNUSED):
+            # Beside a stated cell, a stated site is not the transmitter as well.
+            best_key = min((self._stated[at].key for at in stated), key=role.keys.index)
+            stated = [at for at in stated if self._stated[at].key == best_key]
         named = {at: parse_heading(self.headings[at]) for at in free if at not in self._stated}
         places = [at for at, heading in named.items() if role.continues_in(heading)]
         are_further = role.further and all(_is_further(self.headings[at]) for at in stated)
@@ -174,7 +178,8 @@ class Header(Columns):
         for role, columns in self.roles.items():
             for column in columns:
                 unit = "" if role in (IGNORE, UNUSED, KEPT) else self.unit(column)
-                found[column.place] = f"{role.name} {unit}".strip()
+                is_implied = unit in ("", parse_heading(role.name).unit)
+                found[column.place] = role.name if is_implied else f"{role.name} {unit}"
         return {names[place]: text for place, text in sorted(found.items())}
 
     def finding(self, kind: str | None = None) -> Finding:
@@ -189,10 +194,7 @@ class Header(Columns):
         self.grid.reading.met.update(
             name for at, name in self._names.items() if at in self._taken()
         )
-        separator: Any = self.recipe.separator or self.grid.separator or None
-        recipe = self.recipe.but(
-            kind=kind or self.form.kind, columns=self.stated_columns(), separator=separator
-        )
+        recipe = self.recipe.but(kind=kind or self.form.kind, columns=self.stated_columns())
         return Finding(recipe, self.evidence)
 
     def table(self) -> Table:
@@ -229,10 +231,6 @@ class Survey:
 
 class NotKnown(InputError):
     """A table whose kind, or a column that it needs, was not recognised."""
-
-    survey: Survey
-    title: str
-    """The table's name in a recipe."""
 
 
 def likely_header(grid: Grid) -> int:
@@ -293,11 +291,13 @@ def not_known(
         cause = f"no column is known as {some(lacking, between=', or as ')}"
     remedy = f"Say what its columns are, with {grid.import_command}"
     error = NotKnown(cause, remedy, grid.name, facts.line or None)
-    error.survey, error.title, error.details = (
-        facts,
-        grid.record.title,
-        tuple(_in_words(grid, facts)),
-    )
+    error.details = tuple(_in_words(grid, facts))
+    kind = max(facts.found, key=lambda kind: len(facts.found[kind]))
+    kinds = {"kind": kind} if len(forms) == 1 and kind else {}
+    grid.record.recipe = grid.stated.but(header=facts.line, columns=facts.found[kind], **kinds)
+    grid.record.unused_columns = {
+        name: value for name, value in facts.samples.items() if name not in facts.found[kind]
+    }
     return error
 
 

@@ -61,9 +61,9 @@ def read_matrix(grid: Grid, recipe: Recipe, keeps_diagonal: bool = False) -> Pro
     grid.record.kind = "a cell matrix" if has_demands(recipe) else "a matrix"
     words = {"cell": "labels", "unused": "not used"}
     grid.record.columns |= {name: words.get(role, role) for name, role in recipe.columns.items()}
-    grid.record.unused_columns += [
-        name for name, role in recipe.columns.items() if role == "unused"
-    ]
+    grid.record.unused_columns |= {
+        name: "" for name, role in recipe.columns.items() if role == "unused"
+    }
     warn_of_unused(grid, recipe.header, [headings.DEMAND])
     grid.account()
     roles, width = roles_by_place(grid, recipe), max(len(row.values) for row in matrix_rows(grid))

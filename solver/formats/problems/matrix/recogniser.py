@@ -241,16 +241,15 @@ def _resembles_matrix(grid: Grid) -> bool:
     width = max(map(len, body), default=0)
     entries = [cell for row in body[1:] or body for cell in row[1:] or row]
     numeric = sum(bool(re.match(r"\W?\d", cell)) or _is_entry(cell) for cell in entries)
-    worded = [
-        index for index, row in enumerate(body[:_TITLES]) if row[1:] and all(map(_is_word, row[1:]))
-    ]
-    for index in worded if numeric else ():
-        down = {loosely(cell) for row in rows[index + 1 :] for cell in row[:2]}
-        if down & set(map(loosely, filter(None, rows[index][1:]))):
-            return True
-    if header := [index for index in worded if len(body[index]) * 2 > width]:
+    wide = [index for index, row in enumerate(body[:_TITLES]) if len(row) * 2 > width]
+    if header := [
+        index for index in wide if body[index][1:] and all(map(_is_word, body[index][1:]))
+    ]:
+        below = rows[header[0] + 1 :]
+        down = {loosely(cell) for row in below for cell in row[:2]}
+        if down & set(map(loosely, filter(None, rows[header[0]][1:]))):
+            return numeric * 2 >= len(entries)
         # Under words that are no row's label, only an even diagonal tells a matrix from any table.
-        below = rows[header[-1] + 1 :]
         diagonals = (
             {"".join(row[i : i + 1]) for i, row in enumerate(below, shift)} for shift in range(3)
         )
