@@ -29,11 +29,17 @@ _STOPS = {
 
 
 def caveat(details: Mapping[str, Any]) -> str:
-    """What a verdict's line ends with, if it takes no account of some columns."""
-    if not (unused_columns := details.get("unused_columns")):
-        return ""
-    noun = "columns" if len(unused_columns) > 1 else "column"
-    return f", ignoring the {noun} {some([repr(heading) for heading in unused_columns], 3)}"
+    """What a verdict's line ends with, if some columns or rules have had no bearing on it."""
+    parts = []
+    if unused := details.get("unused_columns"):
+        noun = "columns" if len(unused) > 1 else "column"
+        parts.append(f", ignoring the {noun} {some(map(repr, unused), 3)}")
+    for rule in details.get("idle_rules", ()):
+        columns = some(map(repr, rule["columns"]), between=" and ")
+        parts.append(
+            f"; {rule['setting']} binds nothing" + (f", going by {columns}" if columns else "")
+        )
+    return "".join(parts)
 
 
 def summary(result: "Result") -> list[str]:

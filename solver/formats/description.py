@@ -54,7 +54,8 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
 def caveats(reading: Reading) -> dict[str, Any]:
     """What a verdict takes no account of."""
     unused = (heading for record in reading.files for heading in record.unused_columns)
-    return {"unused_columns": list(dict.fromkeys(unused))}
+    idle = [{"setting": rule.setting, "columns": list(rule.columns)} for rule in reading.idle_rules]
+    return {"unused_columns": list(dict.fromkeys(unused)), "idle_rules": idle}
 
 
 def doubts(problem: SettledProblem, reading: Reading) -> list[InputWarning]:

@@ -12,6 +12,7 @@ from solver.formats.networks.footprints import FootprintReader
 from solver.formats.recipe import Recipe
 from solver.formats.sites import Positions
 from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import IdleRule
 from solver.formats.sources.source import Verbatim, number
 from solver.formats.tables.carriers import Carrier, CarrierReader
 from solver.formats.tables.columns import Table
@@ -64,6 +65,12 @@ class CellTable:
         roles = (role.SITE, role.LOCAL_ID) if self.table.has(role.LOCAL_ID) else (role.CELL,)
         places = [column.place for named in roles for column in self.table.all(named)]
         return {"-".join(read_label(row[at]) for at in places) for row in self.table.left_out}
+
+    def note_idle(self, setting: str, *roles: role.Role) -> None:
+        """A rule that binds nothing, if it was asked for. It went by the columns of these roles."""
+        if self.grid.reading.settings.get(setting, "0") != "0":
+            headings = (column.heading for found in roles for column in self.table.all(found))
+            self.grid.reading.idle_rules.append(IdleRule(setting, tuple(headings)))
 
     @property
     def layer_of(self) -> Ints | None:

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from solver.formats import headings as role
 from solver.formats.networks.cell_columns import OF_SITES
 from solver.formats.networks.cells import CellTable
 from solver.formats.problems.buffer import RuleBuffer
@@ -35,6 +36,8 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
         size = read_block(grid, 0, settings["site_block"])
         rules.extend(SameBlock, np.append(a, named), np.append(b, named), HARD, size)
     a, b = a[owner[a] != owner[b]], b[owner[a] != owner[b]]
+    if not len(a):
+        _note_lone_cells(cells)
     if "site_separation" in settings:
         wanted = quantities.separation(grid, 0, settings["site_separation"], what="site_separation")
         rules.keep_apart(a, b, *wanted)
@@ -45,6 +48,21 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
     elif price:
         cause = "site_modulo_penalty is set, but site_modulo is not"
         raise grid.error(None, cause, "Give that too, as in --site-modulo 3")
+
+
+def _note_lone_cells(cells: CellTable) -> None:
+    """Where each cell is its own site, the column of sites is most likely another one."""
+    by = (role.SITE,) if cells.table.has(role.SITE) else role.POSITION
+    for setting in ("site_separation", "site_modulo", "site_block"):
+        cells.note_idle(setting, *by, role.LAYER)
+    site, names = cells.table.first(role.SITE), cells.attributes["site"]
+    if site and len(set(names)) == len(names) > 1 and cells.grid.reading.idle_rules:
+        cause = f"no two cells have the same {quoted(site.heading)}, so no rule of a site binds any"
+        cells.grid.warn(
+            cells.table.line,
+            cause,
+            f"If another column is the site, use {cells.grid.import_command}",
+        )
 
 
 def read_distance(grid: Grid, line: int, word: str) -> tuple[Decimal, str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.formats.assignments import deal_out
 from solver.formats.bands import band_of
+from solver.formats.headings import DEMAND, LAYER, POSITION
 from solver.formats.networks.cell_columns import recognise_cells
 from solver.formats.networks.cells import CellTable, read_cells
 from solver.formats.networks.places import add_site_rules, within_reuse_distance
@@ -141,6 +142,8 @@ def _between_cells(tables: Tables, cells: CellTable) -> Problem:
         *ends.cells(grid, (), labels, labels)[1:],
         *quantities.separation(grid, 0, within, what="cell_separation"),
     )
+    if np.bincount(ends.owners(np.arange(len(cells.labels))), cells.demand).max() < 2:
+        cells.note_idle("cell_separation", DEMAND)
     add_site_rules(cells, ends.owners(np.arange(len(cells.labels))), rules)
     if "pairs" in tables:
         _add_pairs(grid := tables["pairs"](), cells, ends, rules)
@@ -163,6 +166,8 @@ def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: Ru
         layers = rules.layers(np.arange(len(cells.labels)))
         has_second = settings.get("second_neighbour_separation", "0") != "0"
         found.append(within_reuse_distance(cells, 0 * layers if has_second else layers))
+        if not (layers[found[0][0]] == layers[found[0][1]]).any() and not has_second:
+            cells.note_idle("reuse_distance", *POSITION, LAYER)
     if "neighbours" in tables:
         grid = tables["neighbours"]().expect(ends.index)
         found.append(

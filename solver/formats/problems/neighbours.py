@@ -10,6 +10,7 @@ from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends
 from solver.formats.recipe import Recipe
 from solver.formats.sources.grid import Grid
+from solver.formats.sources.reading import IdleRule
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Table
 from solver.formats.tables.header import Form
@@ -47,6 +48,8 @@ def add_neighbours(grid: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) 
                 is_bound = rules.layers(pairs[0]) == rules.layers(pairs[1])
                 rules.keep_apart(pairs[0][is_bound], pairs[1][is_bound], separation, hertz)
                 grid.note(f"{is_bound.sum():,} pairs with the {key} {separation}")
+                if key in grid.reading.settings and not is_bound.any():
+                    grid.reading.idle_rules.append(IdleRule(key, ()))
         except InputError as error:
             raise error.within(grid.name) from None
 
