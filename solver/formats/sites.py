@@ -15,6 +15,7 @@ from solver.formats.headings import (
     POSITION,
     POWER,
     RADIUS,
+    SITE,
     WEIGHT,
     X,
     Y,
@@ -24,7 +25,13 @@ from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import TITLES, Column, Table
 from solver.formats.tables.header import Form, Header, not_known
-from solver.formats.tables.labels import find_totals, is_unnamed, read_label, warn_of_lookalikes
+from solver.formats.tables.labels import (
+    find_totals,
+    is_unnamed,
+    numbered_within,
+    read_label,
+    warn_of_lookalikes,
+)
 from solver.model.arrays import Floats
 from solver.model.errors import quoted
 from solver.model.limits import MAX_PENALTY, MAX_POINTS, MAX_TRANSMITTERS, refuse_above
@@ -87,6 +94,7 @@ def _recognise_sites(grid: Grid, form: Form, needs_radius: bool, keeps_others: b
     header = Header.require(grid, form)
     if not choose_position(header):
         raise not_known(grid, [form], "the columns do not make a position", header.line)
+    _find_label(header)
     is_in_km = header.has(LATITUDE) or header.unit(header.all(X)[0]) == "km"
     for column in header.all(RADIUS) if needs_radius and is_in_km else ():
         # Public lists of cells give metres.
@@ -109,7 +117,33 @@ def _recognise_sites(grid: Grid, form: Form, needs_radius: bool, keeps_others: b
         header.roles[KEPT] = [
             column for column in header.unclaimed() if not is_unnamed(column.heading)
         ]
-    return header.table()
+    return Table(grid, grid.follow(header.finding()), (*form.roles, SITE))
+
+
+def _find_label(header: Header) -> None:
+    """Where the site repeats, its rows are sectors. Another column may name them."""
+    label = header.first(LABEL)
+    if not label or label.key not in SITE.keys:
+        return
+
+    def tells_apart(column: Column) -> bool:
+        values = header.values(column, MAX_TRANSMITTERS)
+        return len(set(values) - {""}) == len(values)
+
+    if tells_apart(label):
+        return
+    others = (
+        column for column in header.unclaimed() if column.key in LABEL.keys and not label.is_stated
+    )
+    if other := next(filter(tells_apart, others), None):
+        header.give(LABEL, other)
+        header.evidence.note(f"{quoted(label.heading)} repeats, so it is not the label")
+    else:
+        header.give(SITE, label)
+        cause = f"{quoted(label.heading)} repeats, so each site's rows are its cells 1, 2, ..."
+        header.evidence.doubt(
+            header.line, cause, "If they are not, remove the rows that are copies"
+        )
 
 
 def read_sites(
@@ -122,17 +156,23 @@ def read_sites(
     positions, others = Positions(table), table.all(KEPT)
     power_unit = table.unit(POWER, quantities.POWER_UNITS)
     radius_unit, height_unit = table.unit(RADIUS, _KM), table.unit(HEIGHT, _KM)
-    wanted = (LABEL, *positions.roles, DEMAND, POWER, RADIUS, *_ANTENNA)
+    name_role = SITE if table.has(SITE) else LABEL
+    wanted = (name_role, *positions.roles, DEMAND, POWER, RADIUS, *_ANTENNA)
     records = _without_totals(
         grid, list(table.records(*wanted, *others)), 3 if table.has(DEMAND) else 1
     )
+    if table.has(SITE):
+        for (_, fields), label in zip(
+            records, numbered_within(f[0] for _, f in records), strict=True
+        ):
+            fields[0] = label
     reaches = [fields[5] for _, fields in records]
     labels: dict[str, None] = {}
     rows = []
     for line, (name, first, second, demand, power, own, *rest) in records:
         antenna = rest[: len(_ANTENNA)]
         grid.refuse_error_cell(line, name)
-        label = read_label(name) if table.has(LABEL) else str(len(labels) + 1)
+        label = read_label(name) if table.has(name_role) else str(len(labels) + 1)
         if not label or label in labels:
             cause = f"the label {quoted(label)} is empty or appears twice"
             raise grid.error(line, cause, "Give each site a label of its own")

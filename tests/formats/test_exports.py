@@ -29,3 +29,36 @@ def test_the_first_line_names_a_rule_that_binds_nothing(check, tmp_path, flags, 
     for name in ("check", "solve"):
         first = command(tmp_path, name, "problem.csv", *flags).out.splitlines()[0]
         assert first.endswith(words) and ("binds" in first) == bool(words)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("Name,BTS_Name,PCI\nMill,MillA,30\nMill,MillB,33\nQuay,QuayA,30\n", "this its site"),
+        ("Cell,Site,PCI\n4711,47111,30\n4711,47112,33\n4800,48001,30\n", "this its site"),
+        ("Site,PCI\nMill,30\nMill,33\nQuay,30\n", "its cells 1, 2"),
+        ("Site,PCI,EARFCN\nMill,30,9\nMill,33,9\nMill,30,8\n", "its cells 1, 2"),
+        ("Cell,PCI,lat,lon\nA,30,48.1,9\nB,33,48.10,9.0\nC,30,48.2,9\n", "same position"),
+        ("Cell,PCI,x,y\nA,30,0,0\nB,33,0,0\nC,30,0,1\n", "same position"),
+    ],
+)
+def test_the_cells_of_one_site_are_found(check, content, said):
+    done = check(content, "--site-modulo", 3)
+    assert done.json["violations"] == 1 and said in done.err
+
+
+def test_local_ids_beside_sites_of_one_cell_are_not_swapped(check):
+    done = check("Cell ID,eNodeB ID,PCI\n1,71,30\n1,81,33\n", "--site-modulo", 3)
+    assert done.json["valid"] and "no two cells have the same 'eNodeB ID'" in done.err
+
+
+@pytest.mark.parametrize(
+    ("content", "labels"),
+    [
+        ("site,name,x,y\nM,a,0,0\nM,b,0,0\nQ,c,1,0\n", "a,b,c"),
+        ("site,x,y\nM,0,0\nM,0,0\nQ,1,0\n", "M-1,M-2,Q-1"),
+    ],
+)
+def test_sectors_in_a_table_of_sites(write, tmp_path, content, labels):
+    write(content)
+    assert labels in command(tmp_path, "build", "problem.csv", "--reuse", 2).out

@@ -10,6 +10,7 @@ from solver.formats.sources.grid import Grid
 from solver.formats.tables.carriers import recognise_channels
 from solver.formats.tables.columns import TITLES, Column
 from solver.formats.tables.header import Form, Header, not_known
+from solver.formats.tables.labels import loosely
 from solver.model.channels.footprints import WIFI_WIDTHS
 from solver.model.errors import quoted
 from solver.model.limits import MAX_TRANSMITTERS, refuse_above
@@ -40,6 +41,7 @@ ON_ITS_OWN = FORM._replace(
 )
 """What makes a table a network although no rule is set."""
 OF_SITES = [name for name in SETTINGS if name.startswith("site_")]
+_LONGEST_LOCAL_ID = 2
 _CARRIER = re.compile(
     r"(dl|ssb|nr)*([eu]?arfcn|freq(uency)?|carrier(frequency)?|(channel|ch)(no|number)?)(dl|ssb)*"
 )
@@ -77,7 +79,12 @@ def _completed(header: Header) -> Finding:
     _find_layer(header)
     _find_label(header)
     lacks_site = not header.has(role.SITE) and [key for key in OF_SITES if key in settings]
-    if lacks_site:
+    if lacks_site and choose_position(header):
+        cause = "no column is the site, so cells at the same position are taken for one site"
+        header.evidence.doubt(
+            header.line, cause, f"If one is, say which with {grid.import_command}"
+        )
+    elif lacks_site:
         cause = f"{lacks_site[0]} is set, but the cells have no site"
         raise not_known(grid, [FORM._replace(needed=(role.SITE,))], cause, header.line)
     if "reuse_distance" in settings and not choose_position(header):
@@ -116,6 +123,8 @@ def _find_label(header: Header) -> None:
             raise not_known(header.grid, [FORM._replace(needed=(role.SITE,))], line=header.line)
         return
     if not header.has(role.CELL):
+        if _are_sectors(header):
+            return
         header.give(role.CELL, header.all(role.SITE)[0])
     named, site = header.all(role.CELL)[0], header.first(role.SITE)
     others = [c for c in header.unclaimed() if c.key in role.CELL.keys and not c.is_stated]
@@ -137,9 +146,45 @@ def _find_label(header: Header) -> None:
             header.evidence.note(f"{repeats}, so it is not the label")
             return
     layer = header.first(role.LAYER)
-    if site and not tell_apart(named, layer) and tell_apart(named, site, layer):
+    if (
+        site
+        and not (named.is_stated or site.is_stated)
+        and tell_apart(site)
+        and _are_swapped(rows, named, site)
+    ):
+        header.give(role.CELL, site)
+        header.give(role.SITE, named)
+        cause = f"{repeats}, and is part of each {quoted(site.heading)}: so that is the cell, and this its site"
+        stated = f"{named.heading}=cell,{site.heading}=site"
+        header.evidence.doubt(header.line, cause, f"--columns '{stated}' forces the other reading")
+    elif site and not tell_apart(named, layer) and tell_apart(named, site, layer):
         header.give(role.LOCAL_ID, named)
         header.evidence.note(f"{repeats}, so each label begins with its site")
+
+
+def _are_swapped(rows: list[list[str]], named: Column, site: Column) -> bool:
+    """A cell is often named after its site, as Mill-A is. A short local id is in many a name."""
+    pairs = [(loosely(row[named.place]), loosely(row[site.place])) for row in rows]
+    return all(len(name) > _LONGEST_LOCAL_ID and name in other for name, other in pairs)
+
+
+def _are_sectors(header: Header) -> bool:
+    """Whether the rows of a table with sites and no cells are several cells of each site."""
+    site, settings = header.all(role.SITE)[0], header.grid.reading.settings
+    places = [column.place for column in (site, *header.all(role.GROUP))]
+    rows = header.sample(MAX_TRANSMITTERS)
+    has_site_rule = any(key in settings for key in OF_SITES)
+    if not has_site_rule:
+        # Without one, a label may stand once in each layer.
+        places += [column.place for column in header.all(role.LAYER)]
+    repeats = len({tuple(row[place] for place in places) for row in rows}) < len(rows)
+    if not (repeats and (has_site_rule or _has_identities(header))):
+        return False
+    cause = f"{quoted(site.heading)} repeats and no column is the cell, so each site's rows are its cells 1, 2, ..."
+    header.evidence.doubt(
+        header.line, cause, f"If a column names them, say which with {header.grid.import_command}"
+    )
+    return True
 
 
 def _find_size(header: Header) -> None:

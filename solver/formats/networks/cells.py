@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.formats import headings as role
 from solver.formats.domains import Narrowing
-from solver.formats.networks.cell_columns import ATTRIBUTES, FORM, OWN
+from solver.formats.networks.cell_columns import ATTRIBUTES, FORM, OF_SITES, OWN
 from solver.formats.networks.footprints import FootprintReader
 from solver.formats.recipe import Recipe
 from solver.formats.sites import Positions
@@ -18,6 +18,7 @@ from solver.formats.tables.carriers import Carrier, CarrierReader
 from solver.formats.tables.columns import Table
 from solver.formats.tables.labels import (
     find_totals,
+    numbered_within,
     read_label,
     spelt_alike,
     warn_of_lookalikes,
@@ -84,7 +85,7 @@ def read_cells(grid: Grid, recipe: Recipe) -> CellTable:
     positions = Positions(table) if "reuse_distance" in grid.reading.settings else None
     reader, narrowing, sizes = CarrierReader(table), Narrowing(table), FootprintReader(grid)
     kept = [attribute for attribute in ATTRIBUTES if table.has(attribute)]
-    name = role.LOCAL_ID if table.has(role.LOCAL_ID) else role.CELL
+    name = next(filter(table.has, (role.LOCAL_ID, role.CELL, role.SITE)))
     records = list(table.records(name, *OWN[1:], sizes.wanted, *kept, *reader.wanted))
     names, demands = ([fields[place] for _, fields in records] for place in (0, 2))
     totals = find_totals(grid, [line for line, _ in records], names, demands, demands)
@@ -113,10 +114,22 @@ def read_cells(grid: Grid, recipe: Recipe) -> CellTable:
         if any(carrier.channel != NONE for carrier in carriers):
             cells.carriers += carriers
     cells.footprints = sizes.footprints()
+    if "site" not in cells.attributes and any(key in grid.reading.settings for key in OF_SITES):
+        cells.attributes["site"] = _sites_by_position(cells, Positions(table))
     if positions:
         places = (cells.attributes[attribute.name] for attribute in positions.roles)
         cells.positions = CellPositions(positions, list(map(positions.read, cells.lines, *places)))
     return cells
+
+
+def _sites_by_position(cells: CellTable, positions: Positions) -> list[str]:
+    """Each is named after its first cell."""
+    columns = (cells.attributes[found.name] for found in positions.roles)
+    places = map(positions.read, cells.lines, *columns)
+    first: dict[tuple[float, float], str] = {}
+    return [
+        first.setdefault(place, label) for place, label in zip(places, cells.labels, strict=True)
+    ]
 
 
 def _attribute(cells: CellTable, attribute: role.Role, fields: list[str]) -> list[str]:
@@ -142,6 +155,8 @@ def _name(cells: CellTable, names: list[str], groups: list[str]) -> None:
     cells.labels, cells.groups = list(map(read_label, names)), list(map(read_label, groups))
     if cells.table.has(role.LOCAL_ID):
         cells.labels = list(map("{}-{}".format, cells.attributes["site"], cells.labels))
+    elif not cells.table.has(role.CELL):
+        cells.labels = numbered_within(cells.attributes["site"])
     if "layer" in cells.attributes and not any(groups) and len(set(cells.labels)) < len(names):
         cells.groups = cells.attributes["layer"]
     seen: dict[tuple[str, str], int] = {}

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
@@ -213,6 +214,15 @@ class LabelFinder:
             value = number(label)
             found[value] = None if value in found else label
         return found | {None: None}
+
+
+def numbered_within(sites: Iterable[str]) -> list[str]:
+    """Labels for rows that have only their site: Mill-1, Mill-2, Quay-1."""
+    seen, labels = Counter[str](), []
+    for site in sites:
+        seen[site] += 1
+        labels.append(f"{site}-{seen[site]}")
+    return labels
 
 
 def is_unnamed(heading: str) -> bool:
