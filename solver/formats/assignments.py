@@ -1,12 +1,13 @@
 """Assignment files, which are also start files."""
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from solver.formats.frequencies import Frequency, read_frequencies, recognise_frequencies
-from solver.formats.headings import CHANNEL, FIXED, GROUP, LABEL, MHZ
+from solver.formats.headings import CHANNEL, FIXED, GROUP, IDENTITIES, LABEL, MHZ, parse_heading
 from solver.formats.recipe import Evidence, Finding, Recipe
 from solver.formats.sources.files import read_grid
 from solver.formats.sources.grid import Grid
@@ -24,6 +25,7 @@ from solver.formats.tables.labels import LabelFinder, read_label
 from solver.model.arrays import NONE
 from solver.model.assignment import StartFile
 from solver.model.base import BaseProblem
+from solver.model.channels.bands import Band
 from solver.model.channels.footprints import NARROWEST, WIFI_STEP
 from solver.model.errors import quoted, some
 
@@ -190,7 +192,7 @@ def _without_header(grid: Grid, problem: BaseProblem, finder: LabelFinder) -> Fi
     is_list = widest == 1 or widest > len(_BARE_ROW) or (len(rows) == 1 and widest == problem.size)
     is_label = number(first) is None and finder.find(first) is not None
     if is_list and is_channel(first) and not is_label:
-        return Finding(recipe.but(none=("0",) if grid.stated.none is None else None))
+        return _with_zero(grid, recipe, problem, any("0" in cells for _, cells in rows))
     if finder.find(rows[0][1][0]) is None and not any(map(str.isdigit, "".join(rows[0][1][1:2]))):
         raise not_known(grid, [FORM])
     longest = max(len(cells) for _, cells in rows)
@@ -200,6 +202,25 @@ def _without_header(grid: Grid, problem: BaseProblem, finder: LabelFinder) -> Fi
     return Finding(
         recipe.but(columns=columns), Evidence([f"no header, so each row is a label, then {what}"])
     )
+
+
+def _with_zero(grid: Grid, recipe: Recipe, problem: BaseProblem, has_zero: bool) -> Finding:
+    """In a bare list 0 stands for no channel, unless the channels are cell identities."""
+    plan, reading = getattr(problem, "plan", None), grid.reading
+    headings = plan.headings if plan else ()
+    if grid.stated.none is not None:
+        return Finding(recipe)
+    if any(parse_heading(heading).key in IDENTITIES.split() for heading in headings):
+        return Finding(recipe.but(none=()))
+    finding = Finding(recipe.but(none=("0",)))
+    listed = reading.channels or getattr(problem, "channels", None) or ""
+    is_on_offer = re.search(r"(?<![\d.])0(?![\d.])|(?<![\d.])0\.\.", listed) or (
+        plan and 0 in plan.channels
+    )
+    if has_zero and (is_on_offer or (isinstance(reading.raster, Band) and reading.raster.holds(0))):
+        cause = "in a bare list 0 is read as no channel, though it is also one of the channels"
+        finding.evidence.doubt(None, cause, "For channel 0, give rows of transmitter,channel")
+    return finding
 
 
 def _bare_list(grid: Grid, recipe: Recipe, problem: BaseProblem) -> Iterator[Carrier]:

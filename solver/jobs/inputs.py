@@ -156,4 +156,6 @@ def reading_of(job: Job, base: Path) -> Reading:
     options = stated_options(job.format, job.columns, job.encoding, job.sheet, job.labels)
     with about("plan"):
         raster = None if job.plan is None else Raster.parse(job.plan)
-    return Reading(recipe_of(job, base), options, raster, rules_among(vars(job)))
+    return Reading(
+        recipe_of(job, base), options, raster, rules_among(vars(job)), job.options.channels
+    )

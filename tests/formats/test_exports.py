@@ -62,3 +62,34 @@ def test_local_ids_beside_sites_of_one_cell_are_not_swapped(check):
 def test_sectors_in_a_table_of_sites(write, tmp_path, content, labels):
     write(content)
     assert labels in command(tmp_path, "build", "problem.csv", "--reuse", 2).out
+
+
+@pytest.mark.parametrize(
+    ("cells", "flags", "carriers", "said"),
+    [
+        ("A,M,640,0,0\nB,M,650,0,\n", [], 2, "a cell has it twice"),
+        ("A,M,640,0,\nB,M,650,660,\n", ["--band", "dcs1800"], 3, "the band does not have it"),
+        ("A,M,4,0,\nB,M,8,,\n", ["--band", "egsm900"], 3, ""),
+        ("A,M,4,0,\nB,N,8,0,\nC,O,4,,\nD,O,9,,\n", [], 6, "may stand for none"),
+    ],
+)
+def test_zero_among_carriers(check, tmp_path, cells, flags, carriers, said):
+    done = check("Cell,Site,BCCH,TRX2,TRX3\n" + cells, *flags, "--site-separation", 2)
+    assert done.json["valid"] and said in done.err and bool(said) == bool(done.err)
+    found = command(tmp_path, "describe", "problem.csv", *flags, "--json").json
+    assert found["transmitters"] == carriers
+
+
+@pytest.mark.parametrize(("heading", "is_channel"), [("PCI", True), ("Channel", False)])
+def test_zero_in_a_bare_list(check, write, heading, is_channel):
+    write("0\n1\n", "plan.txt")
+    flags = "plan.txt", "--site-modulo", 3, "--channels", "0-503"
+    done = check(f"Cell,Site,{heading}\nA,M,5\nB,M,6\n", *flags)
+    assert done.json["valid"] == is_channel == ("0 is read as no channel" not in done.err)
+
+
+@pytest.mark.parametrize("heading", ["TCH_ARFCN_1", "Traffic carrier", "Träger 2"])
+def test_a_stated_further_carrier_goes_beside_the_first(check, heading):
+    content = f"Cell,Site,ARFCN,{heading}\nA,M,20,30\nB,M,20,40\n"
+    flags = "--site-separation", 1, "--columns", f"{heading}=channel"
+    assert check(content, *flags).json["violations"] == 1

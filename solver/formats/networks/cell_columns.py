@@ -7,7 +7,7 @@ from solver.formats.networks.footprints import width_in
 from solver.formats.recipe import Finding
 from solver.formats.sites import choose_position
 from solver.formats.sources.grid import Grid
-from solver.formats.tables.carriers import recognise_channels
+from solver.formats.tables.carriers import holds_identities, recognise_channels
 from solver.formats.tables.columns import TITLES, Column
 from solver.formats.tables.header import Form, Header, not_known
 from solver.formats.tables.labels import loosely
@@ -60,7 +60,7 @@ def recognise_cell_sheet(grid: Grid) -> Finding | None:
     has_rules = any(key in grid.reading.settings for key in (*OF_SITES, "reuse_distance"))
     channel = header.first(role.CHANNEL)
     has_sites = header.has(role.SITE) and (header.has(role.CELL) or header.has(role.LOCAL_ID))
-    is_marked = has_sites or _has_identities(header) or any(map(header.has, _MARKS))
+    is_marked = has_sites or holds_identities(header) or any(map(header.has, _MARKS))
     return _completed(header) if has_rules or (channel and is_marked) else None
 
 
@@ -95,10 +95,6 @@ def _completed(header: Header) -> Finding:
     recognise_channels(header)
     _find_size(header)
     return header.finding()
-
-
-def _has_identities(header: Header) -> bool:
-    return any(column.key in role.IDENTITIES.split() for column in header.all(role.CHANNEL))
 
 
 def _find_layer(header: Header) -> None:
@@ -178,7 +174,7 @@ def _are_sectors(header: Header) -> bool:
         # Without one, a label may stand once in each layer.
         places += [column.place for column in header.all(role.LAYER)]
     repeats = len({tuple(row[place] for place in places) for row in rows}) < len(rows)
-    if not (repeats and (has_site_rule or _has_identities(header))):
+    if not (repeats and (has_site_rule or holds_identities(header))):
         return False
     cause = f"{quoted(site.heading)} repeats and no column is the cell, so each site's rows are its cells 1, 2, ..."
     header.evidence.doubt(

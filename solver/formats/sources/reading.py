@@ -48,6 +48,8 @@ class Reading:
     """From `--raster` or a band; a network may bring its own."""
     settings: dict[str, str] = field(default_factory=dict)
     """Those of a network that options override."""
+    channels: str | None = None
+    """The option of that name."""
     path: str = ""
     """Of the file or folder that is being read, for a remedy that names it."""
     has_hertz: bool = False

@@ -4,11 +4,11 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from solver.formats.headings import CHANNEL, DEMAND, FIXED, MHZ, Role
+from solver.formats.headings import CHANNEL, DEMAND, FIXED, IDENTITIES, MHZ, Role
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
-from solver.formats.tables.columns import Column, Table, spelling
+from solver.formats.tables.columns import Column, Columns, Table, spelling
 from solver.formats.tables.header import Header
 from solver.model.arrays import NONE
 from solver.model.channels import grammar
@@ -21,6 +21,7 @@ _YES = "yes y true t 1 1.0 x fixed locked ja oui wahr vrai ✓"
 _NO = "no n false f 0 0.0 free unlocked nein non falsch faux -"
 _BANDS = ("24", "5", "6", "450", "700", "800", "850", "900", "1800", "1900", "2100", "2600")
 _WITH_WIDTH = re.compile(r"(?i)(\d+) ?/ ?(20|40|80|160|320)(?: ?MHz)?")
+_MANY_ROWS = 5000
 _NO_CHANNEL = ("", "-", "NA", "NAN")
 FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 
@@ -48,6 +49,41 @@ def recognise_channels(header: Header) -> None:
     for column in header.all(CHANNEL):
         if not (header.unit(column) or column.is_stated) and column.key.startswith("f"):
             _find_unit(header, column)
+    _find_placeholder(header)
+    stated = [column for column in header.all(CHANNEL) if column.is_stated]
+    for column in header.unclaimed() if stated else ():
+        if column.key in ("arfcn", "bcch", "bccharfcn") and not holds_identities(header):
+            both = ",".join(f"{named.heading}=channel" for named in (column, *stated))
+            cause = (
+                f"{quoted(stated[0].heading)} is the channel in place of {quoted(column.heading)}"
+            )
+            header.evidence.note(f"{cause}; --columns '{both}' reads both")
+
+
+def holds_identities(columns: Columns) -> bool:
+    """Whether the channels are cell identities, such as PCIs, which begin at 0."""
+    return any(column.key in IDENTITIES.split() for column in columns.all(CHANNEL))
+
+
+def _find_placeholder(header: Header) -> None:
+    """Exports write 0 for a carrier that has no channel. It is one where it cannot be a channel."""
+    columns, band = header.all(CHANNEL), header.grid.reading.raster
+    if header.grid.stated.none is not None or holds_identities(header) or not columns:
+        return
+    zeros = [
+        sum(row[c.place] in ("0", "0.0", "0,0") for c in columns)
+        for row in header.sample(_MANY_ROWS)
+    ]
+    if not any(zeros):
+        return
+    remedy = "If it is a channel, say so with none = [] in a recipe"
+    if max(zeros) > 1 or (isinstance(band, Band) and not band.holds(0)):
+        header.recipe = header.recipe.but(none=("0",))
+        why = "a cell has it twice" if max(zeros) > 1 else "the band does not have it"
+        header.evidence.doubt(header.line, f"0 is read as no channel, since {why}", remedy)
+    elif not band and columns[1:] and sum(zeros) * 2 >= len(zeros) > 2:
+        cause = "0 is read as a channel, though so many cells have it that it may stand for none"
+        header.evidence.doubt(header.line, cause, 'If so, say none = ["0"] in a recipe')
 
 
 class CarrierReader:
