@@ -2,6 +2,8 @@
 
 import pytest
 
+import solver
+from solver.formats import NotKnown
 from tests.commands import command
 
 
@@ -93,3 +95,31 @@ def test_a_stated_further_carrier_goes_beside_the_first(check, heading):
     content = f"Cell,Site,ARFCN,{heading}\nA,M,20,30\nB,M,20,40\n"
     flags = "--site-separation", 1, "--columns", f"{heading}=channel"
     assert check(content, *flags).json["violations"] == 1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Source,Cell,Neighbour\nsurvey,A,B\nsurvey,B,C\ntool,A,C\n",
+        "Site,Sector,Neighbour\nM,A,B\nM,B,C\nM,A,C\n",
+        "Row,Cell,Neighbour,Gap\n1,1,2,1\n2,2,3,1\n3,1,3,1\n",
+        "Source,Cell,Interferer,co\nsurvey,A,B,1\nsurvey,B,C,1\ntool,A,C,1\n",
+    ],
+)
+def test_the_ends_of_a_pair_name_the_same_things(write, content):
+    problem = solver.read(write(content))
+    assert (problem.size, len(problem.constraints)) == (3, 3) and "forces" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Cell,CI,LAC,Neighbour\nA,11,7,B\nB,12,7,C\n",
+        "Cell,CI,Neighbour\nA,11,B\nB,12,C\nA,11,C\n",
+        "Cell,CI,Neighbour\nA,4101,B\nB,4102,C\n",
+        "1,15,16\n2,15,17\n3,16,17\n4,17,18\n",
+    ],
+)
+def test_a_number_beside_a_pair_that_may_be_no_rule_is_asked_about(write, content):
+    with pytest.raises(NotKnown):
+        solver.read(write(content))

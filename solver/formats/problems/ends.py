@@ -23,7 +23,7 @@ Outside = Literal["refuse", "offer", "skip"]
 class Ends:
     """Numbers cells as they first appear."""
 
-    has_demands = False
+    has_demands = skips_outside = False
 
     def __init__(self) -> None:
         self.index: dict[str, int] = defaultdict(count().__next__)
@@ -41,7 +41,7 @@ class Ends:
         def read(grid: Grid, line: int, word: str) -> int:
             if word[:1] in "#E":
                 grid.refuse_error_cell(line, word)
-            if not word:
+            if not word and not self.skips_outside:
                 raise grid.error(line, "a transmitter is missing", "Name both ends of each pair")
             return self.number(grid, word)
 
@@ -75,7 +75,7 @@ class KnownEnds(Ends):
 
         Those that are `left_out` of the table cells are passed over in any case.
         """
-        self._left_out = left_out
+        self._left_out, self.skips_outside = left_out, outside == "skip"
         self._outside, self._skipped = outside, dict[str, None]()
         self.index = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         self.finder = LabelFinder(self.index)

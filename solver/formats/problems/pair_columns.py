@@ -1,5 +1,6 @@
 """Recognising a table whose rows name two cells: pairs, neighbours or interference."""
 
+import re
 from itertools import islice, takewhile
 
 import numpy as np
@@ -8,6 +9,7 @@ from solver.formats.headings import (
     CO,
     FROM,
     FROM_CHANNEL,
+    LABEL,
     LEVEL,
     PENALTY,
     RATIO,
@@ -22,8 +24,9 @@ from solver.formats.problems.matrix.rows import entry, is_blank, looks_like_pair
 from solver.formats.recipe import Finding, Recipe
 from solver.formats.sources.grid import SAMPLE_ROWS, Grid, Row
 from solver.formats.sources.source import number
+from solver.formats.tables.columns import Column
 from solver.formats.tables.header import Header, not_known
-from solver.formats.tables.labels import is_unnamed
+from solver.formats.tables.labels import counts_up, is_unnamed
 from solver.model.channels.grammar import split_unit
 from solver.model.errors import quoted, some
 
@@ -40,16 +43,20 @@ _FEW_ROWS = 4
 def recognise_headed(grid: Grid) -> Finding | None:
     """By the headings of the two ends, and of what stands beside them."""
     if grid.stated.kind == "neighbours":
-        return Header.require(grid, neighbours.FORM).finding()
+        return _with_likely_ends(Header.require(grid, neighbours.FORM)).finding()
     if grid.stated.kind == "interference":
-        return interference.recognise_measure(Header.require(grid, interference.FORM))
+        return interference.recognise_measure(
+            _with_likely_ends(Header.require(grid, interference.FORM))
+        )
     header = None if grid.stated.labels and not grid.stated.kind else find_ends(grid)
     if header is None:
         return None
     measured = Header(grid, header.line, header.headings, interference.FORM)
+    if _is_cell_identity(measured):
+        measured.drop(RATIO)
     has_level = measured.has(LEVEL) and not any(map(header.has, (PENALTY, RELATION, FROM_CHANNEL)))
     if (measured.has(CO) or measured.has(RATIO) or has_level) and not header.has(SEPARATION):
-        return interference.recognise_measure(measured)
+        return interference.recognise_measure(_with_likely_ends(measured))
     return recognise_rules(header)
 
 
@@ -71,9 +78,53 @@ def find_ends(grid: Grid) -> Header | None:
     return header if ends[0].key + ends[1].key in ("uv", "ij") and not is_square else None
 
 
+def _with_likely_ends(header: Header) -> Header:
+    """The two ends of a pair name the same things. A column headed `Source` or `Row` may not."""
+    rows = header.sample(_MANY_ROWS)
+
+    def names(column: Column) -> set[str]:
+        return {
+            name for row in rows for name in re.split(r"\s*[,;|]\s*", row[column.place]) if name
+        }
+
+    for end, other in ((FROM, TO), (TO, FROM)):
+        taken, theirs = header.all(end)[0], set().union(*map(names, header.all(other)))
+        if taken.is_stated or header.all(end)[1:]:
+            continue
+        is_index = len(rows) > 2 and counts_up([row[taken.place] for row in rows])
+        shared = 0 if is_index else len(names(taken) & theirs)
+        for column in header.unclaimed():
+            is_of_names = column.key in (*LABEL.keys, *end.keys) or any(
+                number(name) is None for name in names(column)
+            )
+            if is_of_names and len(names(column) & theirs) > 2 * shared and not column.is_stated:
+                header.give(end, column)
+                cause = f"{quoted(column.heading)} has the names that the other end has, so it is read as {end.name}, and {quoted(taken.heading)} is not"
+                header.evidence.doubt(
+                    header.line, cause, f"--columns '{taken.heading}={end.name}' forces that"
+                )
+                break
+    return header
+
+
+def _is_cell_identity(header: Header) -> bool:
+    """`CI` is no C/I beside an area code or a second CI, or where each cell always has the same."""
+    column = header.first(RATIO)
+    if not column or column.is_stated or column.heading.casefold() != "ci":
+        return False
+    others = [other.key for other in header.unclaimed()]
+    rows, cell = header.sample(_MANY_ROWS), header.all(FROM)[0].place
+    if not all(row[column.place].isdecimal() for row in rows):
+        return False
+    cells, both = {row[cell] for row in rows}, {(row[cell], row[column.place]) for row in rows}
+    is_the_cells = len(both) == len(cells) == len({value for _, value in both}) < len(rows)
+    is_large = any(len(row[column.place]) > 2 for row in rows)
+    return is_the_cells or is_large or any(re.search(r"[lt]ac$|ci$", key) for key in others)
+
+
 def recognise_rules(header: Header) -> Finding:
     """An edge's one number is its separation. With no number at all, they are neighbours."""
-    _ignore_todays_channels(header)
+    _ignore_todays_channels(_with_likely_ends(header))
     if any(map(header.has, (SEPARATION, RELATION, FROM_CHANNEL))):
         return header.finding()
     unstated = [c for c in header.all(PENALTY) + header.unclaimed() if not c.is_stated]
@@ -217,6 +268,11 @@ def _name_the_same_things(rows: list[list[str]]) -> bool:
     comes_again = len(set(numbers)) < len(numbers)
     if any(value % 1 for value in numbers):
         return bool(set(first) & set(second))
+    if len(rows[0]) == 3 and len(rows) >= _FEW_ROWS and counts_up([row[0] for row in rows]):
+        # The first column may only number the rows, beside two that name the same things.
+        ours, theirs = ({row[at] for row in rows} for at in (1, 2))
+        if len(ours & theirs) > len(ours & {row[0] for row in rows}):
+            return False
     return comes_again or max(numbers) <= 2 * len(numbers)
 
 
