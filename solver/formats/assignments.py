@@ -1,7 +1,7 @@
 """Assignment files, which are also start files."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -47,15 +47,18 @@ def parse_assignment(grid: Grid, problem: BaseProblem, is_outdated: bool = False
     if not recipe.columns:
         return deal_out(grid, _bare_list(grid, recipe, problem), problem, is_outdated)
     table = Table(grid, recipe, form.roles)
-    start = deal_out(grid, _carriers(table), problem, is_outdated)
+    start = deal_out(grid, _carriers(table, problem.transmitters_by_label), problem, is_outdated)
     start.headings = carrier_headings(table) if table.line else ()
     return start
 
 
-def _carriers(table: Table) -> Iterator[Carrier]:
+def _carriers(table: Table, known: Mapping[str, Sequence[int]] = {}) -> Iterator[Carrier]:
     reader = CarrierReader(table)
     for line, (label, group, *fields) in table.records(LABEL, GROUP, *reader.wanted):
-        yield from reader.read(line, label, fields, read_label(group) if table.has(GROUP) else None)
+        is_one_radio = len(known.get(read_label(label), ())) < 2
+        yield from reader.read(
+            line, label, fields, read_label(group) if table.has(GROUP) else None, is_one_radio
+        )
 
 
 def _by_frequency(

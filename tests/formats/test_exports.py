@@ -123,3 +123,39 @@ def test_the_ends_of_a_pair_name_the_same_things(write, content):
 def test_a_number_beside_a_pair_that_may_be_no_rule_is_asked_about(write, content):
     with pytest.raises(NotKnown):
         solver.read(write(content))
+
+
+@pytest.mark.parametrize(
+    ("written", "channel", "width"),
+    [
+        *((cell, 52, 20) for cell in ("52*", "ch 52", "52 (17 dBm)", "52/17dBm", "52 (DFS)")),
+        *((cell, 52, 40) for cell in ("52+", "52,+1", "52l", "(52,56)*", "52+56", "52,56", "54")),
+        *((cell, 56, 40) for cell in ("56-", "56-1", "(56,52)", "56 HT40-", "56-/12/23")),
+        *((cell, 52, 80) for cell in ("52E", "52 (80 MHz)", "52@80", "52 VHT80", "58", "58/80")),
+        *((cell, 52, 80) for cell in ("(52,56,60,64)", "AP:VHT:52E/18.0/23", "52/80MHz, 14 dBm")),
+        ("52S", 52, 160),
+        ("50", 36, 160),
+    ],
+)
+def test_a_wifi_channel_as_controllers_write_it(write, written, channel, width):
+    content = f'AP,Site,Channel\nHall,M,"{written}"\n'
+    problem = solver.read(write(content), band="wifi-5")
+    assert (problem.plan.channels.tolist(), problem.footprints.describe(0)) == (
+        [channel],
+        f"{width} MHz",
+    )
+
+
+@pytest.mark.parametrize(
+    "cells", ["Channel\nHall,M,52; 56", 'Channel,TRX\nHall,M,"52,56",2', 'Channel\nHall,M,"56,60"']
+)
+def test_a_list_that_is_no_block_is_several_radios(write, cells):
+    assert solver.read(write(f"AP,Site,{cells}\n"), band="wifi-5").size == 2
+
+
+@pytest.mark.parametrize(
+    ("written", "band"), [("56+", "wifi-5"), ("1/6/11", "wifi-2.4"), ("6+", "wifi-2.4")]
+)
+def test_a_wifi_channel_that_cannot_be_is_refused(write, written, band):
+    with pytest.raises(solver.InputError, match="line 2"):
+        solver.read(write(f"AP,Site,Channel\nHall,M,{written}\n"), band=band)

@@ -8,7 +8,7 @@ import numpy as np
 from solver.formats import headings as role
 from solver.formats.domains import Narrowing
 from solver.formats.networks.cell_columns import ATTRIBUTES, FORM, OF_SITES, OWN
-from solver.formats.networks.footprints import FootprintReader
+from solver.formats.networks.footprints import FootprintReader, width_in
 from solver.formats.recipe import Recipe
 from solver.formats.sites import Positions
 from solver.formats.sources.grid import Grid
@@ -24,7 +24,7 @@ from solver.formats.tables.labels import (
     warn_of_lookalikes,
 )
 from solver.model.arrays import NONE, Ints
-from solver.model.channels.footprints import Footprints
+from solver.model.channels.footprints import WIFI_WIDTHS, Footprints
 from solver.model.costs import PLAIN
 from solver.model.errors import quoted
 from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
@@ -100,7 +100,13 @@ def read_cells(grid: Grid, recipe: Recipe) -> CellTable:
     _name(cells, [row[0] for _, row in records], [row[1] for _, row in records])
     for (line, fields), label, group in zip(records, cells.labels, cells.groups, strict=True):
         _, _, demand, allowed, blocked, priority, move_cost, size, *rest = fields
-        carriers = reader.read(line, Verbatim(label), rest[len(kept) :], group)
+        carriers = reader.read(
+            line,
+            Verbatim(label),
+            rest[len(kept) :],
+            group,
+            not size or width_in(size) != WIFI_WIDTHS[0],
+        )
         count = len(carriers)
         if table.has(role.DEMAND):
             count = grid.whole(line, demand, "the demand", MAX_TRANSMITTERS)

@@ -10,7 +10,7 @@ from solver.formats.outputs.files import Marked
 from solver.formats.tables.labels import read_label
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
-from solver.model.channels.footprints import WIFI_STEP
+from solver.model.channels.footprints import NARROWEST, WIFI_STEP
 from solver.model.channels.grammar import MHZ
 from solver.model.problem import Problem
 from solver.model.settled import SettledProblem
@@ -60,8 +60,11 @@ def own_sheet(
         placed = [t for t in members if plan.channels[t] != NONE]
         if sorted(plan.channels[placed].tolist()) != sorted(todays[cell]):
             before, width = [given[place] for place in targets if given[place]], ""
-            if problem.footprints and problem.footprints.wifi and "/" in "".join(before):
-                width = f"/{problem.footprints.size[cell] * WIFI_STEP}"
+            # A width that only the channel's own spelling gave must not be lost with that.
+            is_said = any(given[column.place] for column in table.all(role.WIDTH))
+            sizes = problem.footprints if problem.footprints and problem.footprints.wifi else None
+            if sizes and ("/" in "".join(before) or (sizes.size[cell] > NARROWEST and not is_said)):
+                width = f"/{sizes.size[cell] * WIFI_STEP}"
             for index, (place, unit) in enumerate(targets.items()):
                 own = placed[index:] if index == len(targets) - 1 else placed[index : index + 1]
                 word = "; ".join(written(t, unit, width) for t in own)

@@ -10,6 +10,7 @@ from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Columns, Table, spelling
 from solver.formats.tables.header import Header
+from solver.formats.tables.wifi import read_radio
 from solver.model.arrays import NONE
 from solver.model.channels import grammar
 from solver.model.channels.bands import Band
@@ -95,12 +96,20 @@ class CarrierReader:
         self._has_flags = table.has(FIXED)
         self.wanted: list[Role | Column] = [FIXED, MHZ, DEMAND, *sources]
 
-    def read(self, line: int, label: str, fields: list[str], group: str | None) -> list[Carrier]:
-        """`fields` are those of the columns `wanted`."""
+    def read(
+        self, line: int, label: str, fields: list[str], group: str | None, may_be_bonded: bool
+    ) -> list[Carrier]:
+        """`fields` are those of the columns `wanted`.
+
+        Under a Wi-Fi band a list of channels `may_be_bonded`, unless the cell is known otherwise.
+        """
         flag, mhz, demand, *listed = fields
         count, width = demand if len(listed) == 1 else "", 0
-        for place in (at for at, field in enumerate(listed) if re.search(r"\d ?/", field)):
-            listed[place], width = self._split_width(line, listed[place])
+        for place, field in enumerate(listed):
+            listed[place], stated = self._without_width(
+                line, field, may_be_bonded and count in ("", "1")
+            )
+            width = stated or width
         words = [
             word
             for field, source in zip(listed, self._sources, strict=True)
@@ -115,14 +124,12 @@ class CarrierReader:
             return carriers
         return [carrier._replace(group=group, width=width) for carrier in carriers]
 
-    def _split_width(self, line: int, field: str) -> tuple[str, int]:
+    def _without_width(self, line: int, field: str, may_be_bonded: bool) -> tuple[str, int]:
         """Under a Wi-Fi band, `36/40` is channel 36 at 40 MHz. Elsewhere it is a list."""
-        grid, found = self._grid, _WITH_WIDTH.fullmatch(field)
-        if grid.reading.raster and grid.reading.raster.wifi:
-            if found:
-                return found[1], int(found[2])
-            cause = f"{quoted(field)} is not a channel and its width"
-            raise grid.error(line, cause, "Write 36/80; or, for two radios, 36; 149")
+        grid, band = self._grid, self._grid.reading.raster
+        if isinstance(band, Band) and band.wifi:
+            return read_radio(grid, line, field, band, may_be_bonded)
+        found = "/" in field and _WITH_WIDTH.fullmatch(field)
         if found and not grid.reading.raster:
             doubt = "is read as two channels, but may be a Wi-Fi channel and its width"
             remedy = "If so, give its band, as in --band wifi-5"
