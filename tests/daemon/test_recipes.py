@@ -10,7 +10,7 @@ RULES = '[settings]\nsite_modulo = 3\nreplan = true\nchannels = "0-503"\n'
 
 def test_a_recipe_may_follow_the_table_that_was_not_known(site):
     site.drop("export.csv", EXPORT)
-    site.drop("bad.csv", "0,1\n1,x\n,2,3,4\n")
+    site.drop("bad.csv", "0,1,2\n1,0,1\n2,l,0\n")
     site.start("--workers", 1)
     runs = {run.name: (folder, run) for folder, run in site.ended(2)}
     assert [runs[name][1].is_not_known for name in ("export", "bad")] == [True, False]

@@ -150,7 +150,10 @@ def _find_label(header: Header) -> None:
     ):
         header.give(role.CELL, site)
         header.give(role.SITE, named)
-        cause = f"{repeats}, and is part of each {quoted(site.heading)}: so that is the cell, and this its site"
+        cause = (
+            f"{repeats}, and is part of each {quoted(site.heading)}: so that is the cell, "
+            f"and this its site"
+        )
         stated = f"{named.heading}=cell,{site.heading}=site"
         header.evidence.doubt(header.line, cause, f"--columns '{stated}' forces the other reading")
     elif site and not tell_apart(named, layer) and tell_apart(named, site, layer):
@@ -176,7 +179,10 @@ def _are_sectors(header: Header) -> bool:
     repeats = len({tuple(row[place] for place in places) for row in rows}) < len(rows)
     if not (repeats and (has_site_rule or holds_identities(header))):
         return False
-    cause = f"{quoted(site.heading)} repeats and no column is the cell, so each site's rows are its cells 1, 2, ..."
+    cause = (
+        f"{quoted(site.heading)} repeats and no column is the cell, so each site's rows are "
+        f"its cells 1, 2, ..."
+    )
     header.evidence.doubt(
         header.line, cause, f"If a column names them, say which with {header.grid.import_command}"
     )

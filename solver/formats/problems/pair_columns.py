@@ -99,7 +99,10 @@ def _with_likely_ends(header: Header) -> Header:
             )
             if is_of_names and len(names(column) & theirs) > 2 * shared and not column.is_stated:
                 header.give(end, column)
-                cause = f"{quoted(column.heading)} has the names that the other end has, so it is read as {end.name}, and {quoted(taken.heading)} is not"
+                cause = (
+                    f"{quoted(column.heading)} has the names that the other end has, so it "
+                    f"is read as {end.name}, and {quoted(taken.heading)} is not"
+                )
                 header.evidence.doubt(
                     header.line, cause, f"--columns '{taken.heading}={end.name}' forces that"
                 )

@@ -58,7 +58,7 @@ def recognise_channels(header: Header) -> None:
             cause = (
                 f"{quoted(stated[0].heading)} is the channel in place of {quoted(column.heading)}"
             )
-            header.evidence.note(f"{cause}; --columns '{both}' reads both")
+            header.evidence.doubt(header.line, cause, f"--columns '{both}' reads both")
 
 
 def holds_identities(columns: Columns) -> bool:

@@ -19,7 +19,8 @@ _DRESS = re.compile(
 # Aruba's channel, power and highest power: 52E/18/23.
 _WITH_POWERS = re.compile(r"(\d+[-+ES]?)/([0-3]?\d)(?:\.\d)?/([0-3]?\d)(?:\.\d)?")
 _WITH_WIDTH = re.compile(
-    rf"(?i)(\d+)(?: ?[/@(] ?|[ ,/@(_-]*(?:V?HT|HE|EHT)|[ ,]+(?=\d+ ?MHz))({_WIDTHS})[-+]? ?(?:MHz)?\)?"
+    r"(?i)(\d+)(?: ?[/@(] ?|[ ,/@(_-]*(?:V?HT|HE|EHT)|[ ,]+(?=\d+ ?MHz))"
+    rf"({_WIDTHS})[-+]? ?(?:MHz)?\)?"
 )
 _WITH_LETTER = re.compile(r"(\d+) ?(?:,?([-+])1?|([luES]))")
 _BY_LETTER = {"+": 40, "l": 40, "-": 40, "u": 40, "E": 80, "S": 160}
@@ -96,7 +97,10 @@ def _by_centre(source: Source, line: int, radio: Radio, band: Band) -> Radio:
     for width in WIFI_WIDTHS[1:]:
         lowest = centre - (width - WIFI_WIDTHS[0]) // 2 // WIFI_STEP
         if radio.width in (0, width) and _block(band, lowest, width)[:1] == [lowest]:
-            cause = f"{centre} is read as the centre of the {width} MHz that begin with channel {lowest}"
+            cause = (
+                f"{centre} is read as the centre of the {width} MHz that begin with "
+                f"channel {lowest}"
+            )
             source.warn_once(
                 "centre", line, cause, f"Write {lowest}/{width}, with its primary channel"
             )
