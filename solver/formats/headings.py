@@ -197,7 +197,10 @@ WEIGHT = Role("weight", "traffic population users erlang importance")
 SERVER = Role("cell", "server bestserver servingcell " + CELL.synonyms + " site")
 
 
-MATRIX, LABELS = Role("matrix"), Role("labels")
+MATRIX, LABELS = (
+    Role("matrix", "separations separation constraints data compatibility"),
+    Role("labels", "cells transmitters names columns"),
+)
 """Of named arrays."""
 POSITION = (LATITUDE, LONGITUDE, X, Y)
 

@@ -18,6 +18,7 @@ from solver.formats.problems import (
     pair_columns,
     pairs,
 )
+from solver.formats.problems.arrays import read_arrays, recognise_arrays
 from solver.formats.problems.matrix.layout import read_matrix
 from solver.formats.problems.matrix.recogniser import recognise_matrix, refuse_malformed_matrix
 from solver.formats.recipe import Finding, Recipe
@@ -56,6 +57,7 @@ _OF_PAIRS = ("pairs", "neighbours", "interference")
 _OF_FREQUENCIES = ("frequencies", "wsm", "workbench")
 # The first that recognises a file reads it, so those that need the surest evidence come first.
 FORMATS = (
+    Format(("matrix",), recognise_arrays, read_arrays),
     Format(_OF_FREQUENCIES, _expected_frequencies, read_carriers),
     _of_lines("market", market.is_market, market.read_market),
     _of_lines("cardiff", cardiff.is_cardiff, cardiff.read_cardiff),

@@ -1,6 +1,5 @@
 """From a network's tables to one problem."""
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -22,17 +21,18 @@ from solver.formats.networks.settings import read_settings
 from solver.formats.networks.signals import Points, read_points, read_signals
 from solver.formats.networks.tables import Tables
 from solver.formats.problems import interference, neighbours, pairs
+from solver.formats.problems.arrays import read_arrays, recognise_arrays
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import KnownEnds
 from solver.formats.problems.matrix.layout import has_demands, read_matrix
 from solver.formats.problems.matrix.recogniser import (
     find_matrix,
-    recognise_matrix,
     refuse_malformed_matrix,
 )
 from solver.formats.problems.neighbours import OF_NEIGHBOURS, add_neighbours, read_neighbours
 from solver.formats.problems.pair_columns import find_ends, recognise_rules
-from solver.formats.recipe import Recipe
+from solver.formats.recipe import Finding, Recipe
+from solver.formats.sources.arrays import NamedArrays
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading
 from solver.formats.sources.source import Verbatim
@@ -184,19 +184,25 @@ def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: Ru
         raise InputError(cause, "Add it, as from,to; or give --reuse-distance")
 
 
+def _recognise_matrix(grid: Grid) -> Finding:
+    """The table's name shows that it is one, if its rows make a square."""
+    try:
+        return find_matrix(grid)
+    except InputError:
+        refuse_malformed_matrix(grid)
+        raise not_known(grid, [pairs.FORM]) from None
+
+
 def _add_pairs(grid: Grid, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
-    header = None if grid.stated.kind == "matrix" else find_ends(grid.expect(ends.index))
-    if header:
+    is_matrix = grid.stated.kind == "matrix" or isinstance(grid, NamedArrays)
+    if header := None if is_matrix else find_ends(grid.expect(ends.index)):
         pairs.add_pairs(grid, grid.follow(recognise_rules(header)), ends, rules)
         return
-    if not (finding := recognise_matrix(grid)):
-        refuse_malformed_matrix(grid)
-        with contextlib.suppress(InputError):
-            finding = find_matrix(grid)
+    read, finding = read_arrays, recognise_arrays(grid)
     if not finding:
-        raise not_known(grid, [pairs.FORM])
+        read, finding = read_matrix, _recognise_matrix(grid)
     recipe = grid.follow(finding)
-    matrix = read_matrix(grid, recipe, keeps_diagonal=True)
+    matrix = read(grid, recipe, keeps_diagonal=True)
     names: list[str] = [*map(Verbatim, matrix.labels)]
     if matrix.labels == tuple(
         map(str, range(1, len(ends.index) + 1))

@@ -1,80 +1,130 @@
-"""JSON and printed nested lists."""
+"""Nested lists and named arrays as grids."""
 
-import ast
-import json
-import re
-import warnings
 from typing import Any
 
-from solver.formats.headings import DEMAND, parse_heading
+from solver.formats.headings import DEMAND, LABELS, MATRIX, parse_heading, parse_role
 from solver.formats.sources.grid import CellGrid, Grid, value_cell
+from solver.formats.sources.literals import REMEDY, Program, lone_literal, program_in
+from solver.formats.sources.source import Origin
 from solver.formats.sources.text import Text
-from solver.model.errors import quoted, some
+from solver.model.errors import counted, quoted, some
 
 Rows = list[list[Any]]
 
-_OPENING = re.compile(
-    r"""\s*(?:\w+\s*=\s*)?(?:(?:np\.|numpy\.)?(?:array|matrix|tensor)\()?\s*"""
-    r"""(?=\[\s*[\[{(]|\{\s*["'{]|\[[-+\d\s.,;]*\]\s*;?\s*$)"""
-)
-_MATRIX = ("matrix", "separations", "separation", "constraints", "data", "compatibility")
-_EDGES = ("links", "edges", "pairs")
-_LABELS = ("labels", "cells", "transmitters", "names", "columns")
-# Python's own parser needs a hundred bytes for each that it reads.
-_MOST_LITERAL = 5_000_000
-_REMEDY = "Give a list of rows, as in [[0, 3], [3, 0]], or save the table as CSV"
+_EDGE_NAMES = ("links", "edges", "pairs")
+
+
+class NamedArrays(CellGrid):
+    """Its header has the names, and its one row says what each holds."""
+
+    def __init__(self, text: Text, arrays: dict[str, Any], changed: dict[str, int]) -> None:
+        self.arrays = {name: _flat(value) for name, value in arrays.items()}
+        self.changed = changed
+        """The line of any code that changes one."""
+        shapes = [_shape(value) for value in self.arrays.values()]
+        super().__init__(text.origin, [(1, [*map(value_cell, arrays)]), (2, shapes)])
 
 
 def arrays_in(text: Text) -> Grid | None:
     """`None` for a text that holds no nested lists."""
-    if not _OPENING.match(text.content):
-        return None
-    rows = _rows(text, _parse(text))
+    program = Program()
+    if (data := lone_literal(text)) is None:
+        if (found := program_in(text)) is None:
+            return None
+        program, data = found, found.values
+        if program.code:
+            cause = (
+                f"code is never run, so what {counted(len(program.code), 'statement')} "
+                f"would compute is not read"
+            )
+            text.warn(
+                program.code[0], cause, "Write any matrix or demand that it computes as a literal"
+            )
+        if (
+            len(data) == 1
+            and isinstance(only := next(iter(data.values())), dict)
+            and not program.changed
+        ):
+            data = only
+    if isinstance(data, dict):
+        data = {str(key): value for key, value in data.items()}
+        if program.changed or _needs_naming(text, data):
+            return NamedArrays(text, data, program.changed)
+        if len(data) == 1 and _is_nested(only := next(iter(data.values()))):
+            data = only
+    rows = _rows(text, data)
     if any(isinstance(item, list | tuple | dict) for row in rows for item in row):
-        raise text.error(None, "the lists are nested too deeply to be a table", _REMEDY)
+        raise text.error(None, "the lists are nested too deeply to be a table", REMEDY)
     text.note("nested lists, whose rows are counted as lines")
-    return CellGrid(text.origin, enumerate(([*map(_cell, row)] for row in rows), 1))
+    return grid_of(text.origin, rows)
+
+
+def grid_of(origin: Origin, rows: Rows) -> CellGrid:
+    return CellGrid(origin, enumerate(([*map(_cell, row)] for row in rows), 1))
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | tuple) and any(
+        isinstance(row, list | tuple | dict) for row in value
+    )
+
+
+def is_square(value: Any) -> bool:
+    """Or a triangle that includes the diagonal."""
+    if not (_is_nested(value) and all(isinstance(row, list | tuple) for row in value)):
+        return False
+    lengths = sorted(map(len, value))
+    return len(value) > 1 and lengths in ([len(value)] * len(value), [*range(1, len(value) + 1)])
+
+
+def _needs_naming(text: Text, data: dict[str, Any]) -> bool:
+    """Whether it is arrays with names, as opposed to the columns of a table, a graph or a frame."""
+    keys = {parse_heading(name).key for name, value in data.items() if _is_nested(value)}
+    if any(parse_role(role).key == "matrix" for role in text.stated.columns.values()):
+        return True
+    if keys & set(_EDGE_NAMES) or {"columns", "data"} <= data.keys() or (len(data) == 1 and keys):
+        return False
+    if any(map(is_square, data.values())):
+        return True
+    are_alike = any(
+        all(isinstance(value, kind) for value in data.values()) for kind in (list, dict)
+    )
+    return not keys & set(MATRIX.keys) and (bool(keys) or not are_alike)
+
+
+def _flat(value: Any) -> Any:
+    """MATLAB has no lists, only matrices of one column or one row."""
+    if (
+        _is_nested(value)
+        and all(isinstance(row, list | tuple) for row in value)
+        and (len(value) == 1 or {*map(len, value)} == {1})
+    ):
+        return [item for row in value for item in row]
+    return value
+
+
+def _shape(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{len(value)} named values"
+    if not isinstance(value, list | tuple):
+        return _cell(value)
+    if _is_nested(value):
+        return (
+            f"{len(value)} rows of "
+            f"{max(len(row) for row in value if isinstance(row, list | tuple | dict))}"
+        )
+    return f"a list of {len(value)}: {some(map(_cell, value), 3)}"
 
 
 def _cell(item: Any) -> str:
     return value_cell(int(item) if isinstance(item, bool) else item)
 
 
-def _parse(text: Text) -> Any:
-    opening = _OPENING.match(text.content)
-    content = text.content[opening.end() if opening else 0 :].strip().rstrip(";")
-    if opening and "(" in opening[0]:
-        content = re.sub(r"(,\s*dtype=[\w.]+)?\s*\)$", "", content)
-    try:
-        return json.loads(content)
-    except (ValueError, RecursionError) as error:
-        line = getattr(error, "lineno", None)
-    if "..." in content:
-        cause = "the printed array is cut short by '...'"
-        raise text.error(line, cause, "Save all of it, with numpy.savetxt or numpy.save")
-    if not re.search(r"""["':]""", content):
-        # As NumPy, MATLAB and Mathematica print it: only the innermost brackets matter.
-        inner = re.findall(r"[\[{(]([^\[\]{}()]*)[\]})]", content)
-        rest = re.sub(r"[\[{(][^\[\]{}()]*[\]})]|[\s,]", "", content)
-        if len(inner) == 1 and not rest:
-            inner = [row for row in re.split(r"[;\n]", inner[0]) if row.strip()]
-        if inner and rest in ("", "[]", "{}"):
-            return [re.split(r"\s*,\s*|\s+", row.strip().rstrip(",")) for row in inner]
-    elif len(content) < _MOST_LITERAL:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                return ast.literal_eval(content)
-        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            pass
-    raise text.error(line, "the brackets or commas of these lists do not match", _REMEDY)
-
-
 def _rows(text: Text, data: Any) -> Rows:
     if isinstance(data, dict) and data:
         return _from_mapping(text, {str(key): value for key, value in data.items()})
     if not isinstance(data, list | tuple):
-        raise text.error(None, "this is not a table", _REMEDY)
+        raise text.error(None, "this is not a table", REMEDY)
     if data and all(isinstance(row, dict) for row in data):
         keys = list({key: None for row in data for key in row})
         return [keys, *([row.get(key) for key in keys] for row in data)]
@@ -89,7 +139,7 @@ def _from_mapping(text: Text, data: dict[str, Any]) -> Rows:
         index = list(data) if set(index) <= set(data) else index
         columns = [{str(key): item for key, item in column.items()} for column in data.values()]
         if any(isinstance(item, dict) for column in columns for item in column.values()):
-            raise text.error(None, "the lists are nested too deeply to be a table", _REMEDY)
+            raise text.error(None, "the lists are nested too deeply to be a table", REMEDY)
         return [["", *data], *([key, *(column.get(key) for column in columns)] for key in index)]
     left = dict(data)
 
@@ -98,27 +148,26 @@ def _from_mapping(text: Text, data: dict[str, Any]) -> Rows:
         key = next((key for key in found if isinstance(left[key], list)), None)
         return None if key is None else left.pop(key)
 
-    if (edges := take(*_EDGES)) is not None:
+    if (edges := take(*_EDGE_NAMES)) is not None:
         rows = _with_nodes(_rows(text, edges), take("nodes") or [])
-    elif (matrix := take(*_MATRIX)) is not None:
+    elif any(map(_is_nested, data.values())) and (matrix := take(*MATRIX.keys)) is not None:
         rows = _rows(text, matrix)
-        labels, index, demand = take(*_LABELS), take("index"), take(*DEMAND.keys)
+        labels, index, demand = take(*LABELS.keys), take("index"), take(*DEMAND.keys)
         if index is not None and len(index) == len(rows):
             rows = [[name, *row] for name, row in zip(index, rows, strict=True)]
             labels = labels and ["", *labels]
         rows = ([["demand", *demand]] if demand else []) + ([labels] if labels else []) + rows
-    elif all(isinstance(column, list) for column in data.values()):
-        return _from_lists(data)
     else:
-        cause = f"none of the keys {some(map(quoted, data))} is known to hold the table"
-        raise text.error(None, cause, "Put it under 'matrix', beside 'labels' and 'demand'")
+        return _from_lists(text, data)
     if unused := [key for key, value in left.items() if value]:
         text.warn(None, f"the keys {some(map(quoted, unused))} are not used")
     return rows
 
 
-def _from_lists(data: dict[str, list[Any]]) -> Rows:
+def _from_lists(text: Text, data: dict[str, Any]) -> Rows:
     """Either each key's neighbours, or else a table's columns."""
+    if not all(isinstance(column, list) for column in data.values()):
+        raise text.error(None, "this is not a table", REMEDY)
     named = [item for items in data.values() for item in items]
     if all(isinstance(item, str) for item in named) and set(named) & set(data):
         pairs = ([key, item] for key, items in data.items() for item in items or [key])

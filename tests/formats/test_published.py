@@ -1,0 +1,56 @@
+"""Constraint matrices as researchers publish them."""
+
+import pytest
+
+import solver
+from solver.formats import NotKnown
+
+MATRIX, DEMAND = [[4, 2, 0], [2, 4, 1], [0, 1, 4]], [3, 2, 1]
+NAMED = {
+    "JSON": '{"C": [[4, 2, 0], [2, 4, 1], [0, 1, 4]], "D": [3, 2, 1], "n": 3}',
+    "JSON, half named": '{"matrix": [[4, 2, 0], [2, 4, 1], [0, 1, 4]], "req": [3, 2, 1]}',
+    "MATLAB": "% Example 1\nclear; clc;\nC = [4 2 0;  % first\n 2 4 1;\n 0 1 4];\nD = [3 2 1];\n",
+    "MATLAB, by lines": "function [C, D] = one\nD = [3; 2; 1]\nC = [\n4 2 0\n2 4 ...\n 1\n0 "
+    "1 4\n];\nend",
+    "MATLAB, transposed": "C=[4,2,0;2,4,1;0,1,4]; m=[3 2 1]';",
+    "Python": '"""A test."""\nimport numpy as np\nN = 3\nC = np.array([\n  [4, 2, 0],  # a\n'
+    "  [2, 4, 1],\n  [0, 1, 4],\n], dtype=int)\nD: list[int] = [3,\n  2, 1,\n]\n",
+    "Python, a dict": "data = {'C': ((4, 2, 0), (2, 4, 1), (0, 1, 4)), 'D': (3, 2, 1)}",
+    "Python, a triangle": "C = [[4], [2, 4], [0, 1, 4]]\nD = [3, 2, 1]\n",
+    "MiniZinc": "n = 3;\nsep = [| 4, 2, 0\n | 2, 4, 1\n | 0, 1, 4 |];\nneed =\n [3, 2, 1];\n",
+    "MiniZinc, shaped": "int: n = 3;\narray[1..n, 1..n] of int: c = array2d(1..n, 1..n, "
+    "[4, 2, 0, 2, 4, 1, 0, 1, 4]);\narray[1..n] of int: d = array1d(1..n, [3, 2, 1]);\n",
+    "OPL": "/* Example\n 1 */\nnbCell = 3; // cells\ndist = [[4 2 0]\n[2 4 1]\n[0 1 "
+    "4]];\nnbTrans = [3 2 1];",
+    "OPL, declared": "int c[1..3][1..3] = [[4,2,0],[2,4,1],[0,1,4]];\nint d[1..3] = [3,2,1];",
+}
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_a_square_array_and_a_list_of_its_length(write, name):
+    problem = solver.read(write(NAMED[name]), strict=True)
+    assert (problem.matrix().tolist(), problem.demand.tolist()) == (MATRIX, DEMAND)
+
+
+def test_several_arrays_are_asked_about_and_can_be_named(write):
+    path = write(NAMED["MATLAB"] + "D2 = [1 1 1];\nC2 = [0 1 1; 1 0 1; 1 1 0];\nn = {'A','B','C'};")
+    with pytest.raises(NotKnown, match="which of these arrays") as refusal:
+        solver.read(path)
+    assert "3 rows of 3" in refusal.value.details[0]
+    with pytest.raises(NotKnown, match="which of these lists"):
+        solver.read(path, columns="C=matrix")
+    problem = solver.read(path, columns="C=matrix,D=demand")
+    assert (problem.matrix().tolist(), problem.demand.tolist()) == (MATRIX, DEMAND)
+    assert problem.labels == ("A", "B", "C") and "'D2', 'C2' are not used" in problem.warnings[0]
+
+
+@pytest.mark.parametrize("code", ["C = C + C';", "C(1, 2) = 7;", "D = [1 1 1];", "D *= 2"])
+def test_an_array_that_code_changes_is_refused(write, code):
+    with pytest.raises(solver.InputError, match="line 7: this line changes"):
+        solver.read(write(NAMED["MATLAB"] + code))
+
+
+@pytest.mark.parametrize("code", ["D = [2] * 3", "D = 2 * ones(1, 3);", "D = [i for i in x]"])
+def test_code_is_never_run(write, code):
+    problem = solver.read(write(f"C = {MATRIX}\n{code}"))
+    assert problem.size == 3 and "line 2: code is never run" in problem.warnings[0]
