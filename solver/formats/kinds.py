@@ -18,6 +18,7 @@ from solver.formats.problems import (
     pair_columns,
     pairs,
 )
+from solver.formats.problems.adjacency import read_adjacency, recognise_adjacency
 from solver.formats.problems.arrays import read_arrays, recognise_arrays
 from solver.formats.problems.matrix.layout import read_matrix
 from solver.formats.problems.matrix.recogniser import recognise_matrix, refuse_malformed_matrix
@@ -67,6 +68,7 @@ FORMATS = (
     Format(("cells", "network"), cell_columns.recognise_cell_sheet, read_cell_sheet),
     Format(_OF_PAIRS, pair_columns.recognise_named_pairs, pairs.read_pairs),
     Format(("matrix",), recognise_matrix, read_matrix),
+    Format(("adjacency",), recognise_adjacency, read_adjacency),
     Format(_OF_PAIRS, pair_columns.recognise_bare_pairs, pairs.read_pairs),
     Format(_OF_FREQUENCIES, recognise_frequencies, read_carriers),
 )

@@ -54,3 +54,27 @@ def test_an_array_that_code_changes_is_refused(write, code):
 def test_code_is_never_run(write, code):
     problem = solver.read(write(f"C = {MATRIX}\n{code}"))
     assert problem.size == 3 and "line 2: code is never run" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "A B C\nB A C D\nC A B\nD B\nE\n",
+        "Borders of 2026\nA,B,C\nB,C,D\nC\nD\nE\n",
+        "A: B, C\nB: A, C, D\nC: A, B\nD: B\nE:\n",
+        "A -> B C\nB -> C D\nC\nD\nE\n",
+        "# networkx\n0 1 2\n1 2 3\n2\n3\n4\n",
+        "1 2 3\n2 1 3 4\n3 1 2\n4 2\n5\n",
+    ],
+)
+def test_an_adjacency_list(write, content):
+    problem = solver.read(write(content))
+    pairs = list(zip(problem.constraints.a.tolist(), problem.constraints.b.tolist(), strict=True))
+    assert (problem.size, pairs) == (5, [(0, 1), (0, 2), (1, 2), (1, 3)])
+    assert "its neighbours" in problem.warnings[0]
+
+
+def test_a_ring_of_numbers_is_no_list_of_separations(write):
+    path = write("1 2 5\n2 1 3\n3 2 4\n4 3 5\n5 4 1\n")
+    assert solver.read(path).matrix().sum(axis=1).tolist() == [2] * 5
+    assert solver.read(path, format="adjacency", strict=True).size == 5

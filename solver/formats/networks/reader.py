@@ -21,6 +21,7 @@ from solver.formats.networks.settings import read_settings
 from solver.formats.networks.signals import Points, read_points, read_signals
 from solver.formats.networks.tables import Tables
 from solver.formats.problems import interference, neighbours, pairs
+from solver.formats.problems.adjacency import adjacent_pairs, recognise_adjacency
 from solver.formats.problems.arrays import read_arrays, recognise_arrays
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import KnownEnds
@@ -39,7 +40,7 @@ from solver.formats.sources.source import Verbatim
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import carrier_headings
 from solver.formats.tables.header import Header, not_known
-from solver.model.arrays import NONE
+from solver.model.arrays import NONE, Ints
 from solver.model.costs import Costs
 from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.objective import Objective
@@ -170,11 +171,7 @@ def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: Ru
             cells.note_idle("reuse_distance", *POSITION, LAYER)
     if "neighbours" in tables:
         grid = tables["neighbours"]().expect(ends.index)
-        found.append(
-            read_neighbours(
-                grid, grid.follow(Header.require(grid, neighbours.FORM).finding()), ends
-            )
-        )
+        found.append(_read_neighbours(grid, ends))
         ends.warn_of_skipped(grid)
     if found:
         a, b = np.concatenate(found, axis=1)
@@ -182,6 +179,13 @@ def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: Ru
     elif keys := [key for key in settings if key in OF_NEIGHBOURS and settings[key] != "0"]:
         cause = f"{keys[0]} is set, but there is no table neighbours"
         raise InputError(cause, "Add it, as from,to; or give --reuse-distance")
+
+
+def _read_neighbours(grid: Grid, ends: KnownEnds) -> tuple[Ints, Ints]:
+    is_listed = grid.stated.kind == "adjacency" or not Header.find(grid, neighbours.FORM)
+    if is_listed and grid.stated.kind != "neighbours" and (finding := recognise_adjacency(grid)):
+        return adjacent_pairs(grid, grid.follow(finding), ends)
+    return read_neighbours(grid, grid.follow(Header.require(grid, neighbours.FORM).finding()), ends)
 
 
 def _recognise_matrix(grid: Grid) -> Finding:
