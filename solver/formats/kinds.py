@@ -63,7 +63,7 @@ FORMATS = (
     _of_lines("market", market.is_market, market.read_market),
     _of_lines("cardiff", cardiff.is_cardiff, cardiff.read_cardiff),
     _of_lines("cost259", cost259.is_cost259, cost259.read_cost259),
-    _of_lines("dimacs", dimacs.is_dimacs, dimacs.read_dimacs),
+    Format(("dimacs",), dimacs.recognise_dimacs, dimacs.read_dimacs),
     Format(_OF_PAIRS, pair_columns.recognise_headed, pairs.read_pairs),
     Format(("cells", "network"), cell_columns.recognise_cell_sheet, read_cell_sheet),
     Format(_OF_PAIRS, pair_columns.recognise_named_pairs, pairs.read_pairs),

@@ -78,3 +78,25 @@ def test_a_ring_of_numbers_is_no_list_of_separations(write):
     path = write("1 2 5\n2 1 3\n3 2 4\n4 3 5\n5 4 1\n")
     assert solver.read(path).matrix().sum(axis=1).tolist() == [2] * 5
     assert solver.read(path, format="adjacency", strict=True).size == 5
+
+
+@pytest.mark.parametrize(
+    ("edges", "labels", "separations"),
+    [
+        ("e 0 1 0 5\ne 0 2 2 7\n", "012", [1, 3]),
+        ("e 1 2 0 5\ne 1 3 2 7\n", "123", [1, 3]),
+        ("e 1 2 1 5\ne 1 3 2 7\n", "123", [1, 2]),
+    ],
+)
+def test_a_band_file_with_weights(write, edges, labels, separations):
+    problem = solver.read(write(" p  band 3 2\n" + edges))
+    rows = problem.constraints
+    assert (problem.labels, rows.separation.tolist()) == (tuple(labels), separations)
+    assert (problem.objective, rows.penalty.floats().tolist()) == ("penalty", [5, 7])
+    assert "its weight as the penalty" in problem.warnings[0]
+
+
+def test_vertices_count_from_0_or_from_1_but_not_from_both(write):
+    assert solver.read(write("p edge 3 1\ne 0 2\nn 0 2\n")).demand.tolist() == [2, 1, 1]
+    with pytest.raises(solver.InputError, match="line 3: vertex 3"):
+        solver.read(write("p edge 3 2\ne 0 2\ne 1 3\n"))
