@@ -100,3 +100,22 @@ def test_vertices_count_from_0_or_from_1_but_not_from_both(write):
     assert solver.read(write("p edge 3 1\ne 0 2\nn 0 2\n")).demand.tolist() == [2, 1, 1]
     with pytest.raises(solver.InputError, match="line 3: vertex 3"):
         solver.read(write("p edge 3 2\ne 0 2\ne 1 3\n"))
+
+
+WIDE = str.maketrans("0123456789,; ", "０１２３４５６７８９，；\u3000")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0,12,1\n12,0,3\n1,3,0\n".translate(WIDE),
+        "0 12 1\n12 0 3\n1 3 0\n".translate(WIDE),
+        "0,１２,１\n12,０,３\n１,3,0\n",
+        "from,to,separation\n局１,局２,１２\n局１,局３,１\n局２,局３,３\n",
+        "C = [0 12 1;12 0 3;1 3 0]".translate(WIDE).replace("\u3000=\u3000", " = "),
+    ],
+)
+def test_full_width_digits(write, content):
+    problem = solver.read(write(content), strict=True)
+    assert problem.matrix().tolist() == [[0, 12, 1], [12, 0, 3], [1, 3, 0]]
+    assert problem.labels[0] in ("1", "局１")

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from solver.formats.sources.text import Text
+from solver.model.channels.grammar import HALF_WIDTH
 
 _WRAPPER = r"(?:\w+\.)?(?:as)?(?:array|matrix|mat|tensor)\("
 _LONE_LITERAL = re.compile(
@@ -145,6 +146,10 @@ def _unwrapped(content: str) -> str:
 
 
 def _parse(text: Text, content: str) -> Any:
+    if not content.isascii():
+        content = re.sub(
+            rf"({_STRING})|[^\"']+", lambda part: part[1] or part[0].translate(HALF_WIDTH), content
+        )
     content = _unwrapped(content)
     try:
         return json.loads(content)

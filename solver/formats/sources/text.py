@@ -24,7 +24,14 @@ from solver.model.arrays import Ints
 from solver.model.errors import InputError
 from solver.model.limits import MAX_LINE
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+SEPARATORS = {
+    "\t": "tabs",
+    ";": "semicolons",
+    ",": "commas",
+    "|": "bars",
+    "，": "wide commas",
+    "；": "wide semicolons",
+}
 
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMENTS = ("#", '"#', "//", "sep=")
@@ -267,7 +274,7 @@ def _even_rows(passage: Passage, mark: str, width: int) -> EvenRows | None:
 
 def _plain_numbers(content: str, separator: str) -> Ints | None:
     """The quick way through a long row of nothing but digits and separators."""
-    if len(content) < _LONG_ROW or not content.isascii():
+    if len(content) < _LONG_ROW or not (content + separator).isascii():
         return None
     data, mark = content.encode(), separator.encode()
     if data.translate(None, b"0123456789" + mark):

@@ -18,6 +18,11 @@ DECIBELS = {"": 0.0, "dB": 0.0, "dBm": 0.0, "dBW": 30.0}
 MILLIWATTS = {"mW": 1.0, "W": 1e3, "kW": 1e6}
 DASH = r"\s*(?:[-\u2010-\u2014\u2212\u2026]|\.\.|to\b)\s*"
 
+HALF_WIDTH = str.maketrans(
+    "０１２３４５６７８９．，；＋－\u2212［］＝\u3000", "0123456789.,;+--[]= "
+)
+"""For numbers as Chinese and Japanese text has them, and the typographic minus sign."""
+
 _SPELLED = {unit.lower(): unit for unit in (*MHZ, *KM, *DECIBELS, *MILLIWATTS, "%", "°")}
 _UNIT = "(?a:" + "|".join(filter(None, _SPELLED)) + ")"
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([A-Za-z%°]{1,3})")
@@ -113,7 +118,8 @@ def number(word: str) -> Decimal | None:
 
     A lone comma or point marks decimals, even where `is_doubtful`.
     """
-    word = word.replace("\u2212", "-")
+    if not word.isascii():
+        word = word.translate(HALF_WIDTH)
     if word[:1] > "9":
         return None
     if _UNGROUPED.fullmatch(word):
@@ -172,6 +178,7 @@ def is_plain(text: str, items: Items) -> bool:
 
 
 def _bare(text: str) -> str:
+    text = text if text.isascii() else text.translate(HALF_WIDTH)
     return text.strip().strip("[](){}").strip().strip(",; ")
 
 
