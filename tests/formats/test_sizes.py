@@ -1,8 +1,11 @@
 """Small files that stand for huge problems are refused before those are built."""
 
+import gzip
+
 import pytest
 
 from tests.commands import command
+from tests.formats.spreadsheets import book_of, xlsx, zipped
 
 HEAD = """GENERAL_INFORMATION {
 SPECTRUM (1, %d); CO_SITE_SEPARATION 2; DEFAULT_CO_CELL_SEPARATION 3; }"""
@@ -47,3 +50,18 @@ def test_a_limit_is_named(case, write, tmp_path):
         write(content, name)
     done = command(tmp_path, "describe", "p")
     assert done.status == 2 and "limit of" in done.err
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"p.csv": content})])
+def test_lines_are_counted_before_a_packed_file_is_unpacked(write, tmp_path, monkeypatch, pack):
+    monkeypatch.setattr("solver.model.limits.MAX_LINES", 100)
+    write(pack(b"from,to,separation\n" + b"A,B,1\n" * 200))
+    assert "limit of 100 lines" in command(tmp_path, "describe", "problem.csv").err
+
+
+def test_a_column_at_the_far_edge_of_a_sheet_is_named(write, tmp_path):
+    book = book_of(p=[["from", "to", "separation"], *[["A", "B", 1]] * 20])
+    for line in range(1, 22):
+        book["p"].cell(line, 16_384, "x")
+    write(xlsx(book))
+    assert "the cell XFD1 stands far" in command(tmp_path, "describe", "problem.csv").err

@@ -1,5 +1,6 @@
 """Zip archives and folders as sets of named files. Nothing is ever unpacked to disk."""
 
+import gzip
 import io
 import lzma
 import re
@@ -8,11 +9,14 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
+from typing import IO
 
 from solver.formats.clutter import is_clutter
+from solver.model import limits
 from solver.model.errors import InputError, quoted
 from solver.model.limits import refuse_large_file
 
+_CHUNK = 1 << 22
 MOST_MEMBERS = 1000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
@@ -56,8 +60,22 @@ def member_names(data: bytes, name: str) -> list[str]:
 
 
 def read_member(data: bytes, name: str, member: str) -> bytes:
-    with _opened(data, name) as archive, archive.open(member) as stream:
-        return stream.read(archive.getinfo(member).file_size + 1)
+    with _opened(data, name) as archive:
+        with archive.open(member) as stream:
+            refuse_excess(stream, member)
+        with archive.open(member) as stream:
+            return stream.read(archive.getinfo(member).file_size + 1)
+
+
+def refuse_excess(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
+    """A first pass that only counts, so that a small file cannot claim gigabytes of memory."""
+    size = lines = 0
+    while chunk := stream.read(_CHUNK):
+        size, lines = size + len(chunk), lines + (chunk.count(b"\n") or chunk.count(b"\r"))
+        refuse_large_file(size, name)
+        if lines > limits.MAX_LINES:
+            cause = f"it has more than the limit of {limits.MAX_LINES:,} lines"
+            raise InputError(cause, "Check the file, or split the network into regions", name)
 
 
 def workbook_suffix(data: bytes, name: str) -> str | None:

@@ -8,12 +8,11 @@ import tokenize
 import warnings
 import zlib
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from solver.formats.recipe import Recipe
-from solver.formats.sources.archives import is_zip, workbook_suffix
+from solver.formats.sources.archives import is_zip, refuse_excess, workbook_suffix
 from solver.formats.sources.arrays import arrays_in
 from solver.formats.sources.decoding import decode
 from solver.formats.sources.foreign import refuse_foreign
@@ -24,7 +23,6 @@ from solver.formats.sources.text import Text
 from solver.model.errors import InputError
 from solver.model.limits import refuse_large_file
 
-_CHUNK = 1 << 22
 _NPY = b"\x93NUMPY"
 
 
@@ -47,18 +45,10 @@ def unpack(data: bytes, name: str) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
     try:
-        # A first pass only counts, so that a small file cannot claim gigabytes of memory.
-        _count(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+        refuse_excess(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
         return gzip.GzipFile(fileobj=io.BytesIO(data)).read()
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged ({error})", "Pack it again", name) from None
-
-
-def _count(stream: IO[bytes] | gzip.GzipFile, name: str) -> None:
-    size = 0
-    while chunk := stream.read(_CHUNK):
-        size += len(chunk)
-        refuse_large_file(size, name)
 
 
 def to_grid(data: bytes, name: str, reading: Reading, stated: Recipe | None = None) -> Grid:
