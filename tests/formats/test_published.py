@@ -5,24 +5,24 @@ import pytest
 import solver
 from solver.formats import NotKnown
 
-MATRIX, DEMAND = [[4, 2, 0], [2, 4, 1], [0, 1, 4]], [3, 2, 1]
+MATRIX, DEMAND = [[4, 2, 0], [2, 4, 1], [0, 1, 4]], [3, 5, 2]
 NAMED = {
-    "JSON": '{"C": [[4, 2, 0], [2, 4, 1], [0, 1, 4]], "D": [3, 2, 1], "n": 3}',
-    "JSON, half named": '{"matrix": [[4, 2, 0], [2, 4, 1], [0, 1, 4]], "req": [3, 2, 1]}',
-    "MATLAB": "% Example 1\nclear; clc;\nC = [4 2 0;  % first\n 2 4 1;\n 0 1 4];\nD = [3 2 1];\n",
-    "MATLAB, by lines": "function [C, D] = one\nD = [3; 2; 1]\nC = [\n4 2 0\n2 4 ...\n 1\n0 "
+    "JSON": '{"C": [[4, 2, 0], [2, 4, 1], [0, 1, 4]], "D": [3, 5, 2], "n": 3}',
+    "JSON, half named": '{"matrix": [[4, 2, 0], [2, 4, 1], [0, 1, 4]], "req": [3, 5, 2]}',
+    "MATLAB": "% Example 1\nclear; clc;\nC = [4 2 0;  % first\n 2 4 1;\n 0 1 4];\nD = [3 5 2];\n",
+    "MATLAB, by lines": "function [C, D] = one\nD = [3; 5; 2]\nC = [\n4 2 0\n2 4 ...\n 1\n0 "
     "1 4\n];\nend",
-    "MATLAB, transposed": "C=[4,2,0;2,4,1;0,1,4]; m=[3 2 1]';",
+    "MATLAB, transposed": "C=[4,2,0;2,4,1;0,1,4]; m=[3 5 2]';",
     "Python": '"""A test."""\nimport numpy as np\nN = 3\nC = np.array([\n  [4, 2, 0],  # a\n'
-    "  [2, 4, 1],\n  [0, 1, 4],\n], dtype=int)\nD: list[int] = [3,\n  2, 1,\n]\n",
-    "Python, a dict": "data = {'C': ((4, 2, 0), (2, 4, 1), (0, 1, 4)), 'D': (3, 2, 1)}",
-    "Python, a triangle": "C = [[4], [2, 4], [0, 1, 4]]\nD = [3, 2, 1]\n",
-    "MiniZinc": "n = 3;\nsep = [| 4, 2, 0\n | 2, 4, 1\n | 0, 1, 4 |];\nneed =\n [3, 2, 1];\n",
+    "  [2, 4, 1],\n  [0, 1, 4],\n], dtype=int)\nD: list[int] = [3,\n  5, 2,\n]\n",
+    "Python, a dict": "data = {'C': ((4, 2, 0), (2, 4, 1), (0, 1, 4)), 'D': (3, 5, 2)}",
+    "Python, a triangle": "C = [[4], [2, 4], [0, 1, 4]]\nD = [3, 5, 2]\n",
+    "MiniZinc": "n = 3;\nsep = [| 4, 2, 0\n | 2, 4, 1\n | 0, 1, 4 |];\nneed =\n [3, 5, 2];\n",
     "MiniZinc, shaped": "int: n = 3;\narray[1..n, 1..n] of int: c = array2d(1..n, 1..n, "
-    "[4, 2, 0, 2, 4, 1, 0, 1, 4]);\narray[1..n] of int: d = array1d(1..n, [3, 2, 1]);\n",
+    "[4, 2, 0, 2, 4, 1, 0, 1, 4]);\narray[1..n] of int: d = array1d(1..n, [3, 5, 2]);\n",
     "OPL": "/* Example\n 1 */\nnbCell = 3; // cells\ndist = [[4 2 0]\n[2 4 1]\n[0 1 "
-    "4]];\nnbTrans = [3 2 1];",
-    "OPL, declared": "int c[1..3][1..3] = [[4,2,0],[2,4,1],[0,1,4]];\nint d[1..3] = [3,2,1];",
+    "4]];\nnbTrans = [3 5 2];",
+    "OPL, declared": "int c[1..3][1..3] = [[4,2,0],[2,4,1],[0,1,4]];\nint d[1..3] = [3,5,2];",
 }
 
 

@@ -40,7 +40,7 @@ def recognise_adjacency(grid: Grid) -> Finding | None:
     while (
         rows[1:]
         and all(times[name] == 1 for name in rows[0][1])
-        and (rows[0][1][1:] or rows[1][0] > rows[0][0] + 1)
+        and (" " in " ".join(rows[0][1]) or rows[1][0] > rows[0][0] + 1)
     ):
         titles.append(rows.pop(0)[0])
     lists = {names[0]: names[1:] for _, names in rows}
