@@ -47,15 +47,15 @@ def _last_line(xml: bytes) -> int:
     return int(last[1]) if last else MOST_ROWS
 
 
-def area(xml: bytes) -> int:
-    """How many cells there may be between A1 and the farthest corner."""
+def extent(xml: bytes) -> tuple[int, int]:
+    """How many rows and columns there may be between A1 and the farthest corner."""
     letters: set[bytes] = set()
     for begin in range(0, len(xml), _CHUNK):
         letters.update(_COLUMN.findall(xml, begin, begin + _CHUNK + 16))
     line = _last_line(xml)
     if re.search(rb'<c r="[A-Z]+\d{%d}' % (len(str(line)) + 1), xml):
         line = 10 * MOST_ROWS
-    return line * (max(map(column_of, letters), default=0) + 1)
+    return line, max(map(column_of, letters), default=0) + 1
 
 
 def packed(xml: bytes) -> tuple[bytes, list[int], list[int]]:

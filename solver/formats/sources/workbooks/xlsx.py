@@ -91,7 +91,9 @@ class Xlsx:
         )
         if b"<f>" in xml or b"<f " in xml:
             self._check_formulas(xml, sheet)
-        if references.area(xml) <= max(_SMALL_AREA, 4 * xml.count(b"</c>")):
+        height, width = references.extent(xml)
+        most_area = 4 * xml.count(b"</c>")
+        if height * width <= (most_area if width > _WIDEST_GAP else max(most_area, _SMALL_AREA)):
             sheet.rows = partial(_rows, self._values.get_sheet_by_name(title))
         else:
             xml, lines, columns = references.packed(xml)
