@@ -48,6 +48,7 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
         "on_air": int((problem.start.channels >= 0).sum()),
         "warnings": [*problem.warnings, *map(str, doubts(problem, reading))],
         **caveats(reading),
+        "objective": problem.objective,
     } | {key: value for rule in problem.rules for key, value in rule.facts().items()}
 
 

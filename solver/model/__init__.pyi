@@ -4,7 +4,7 @@ from .channels.domain import without as without
 from .channels.grammar import parse_number as parse_number, parse_numbers as parse_numbers
 from .channels.lists import needs_band as needs_band, parse_channels as parse_channels
 from .channels.scan import Scan as Scan
-from .checker import score as score
+from .checker import Score as Score, score as score
 from .costs import Exact as Exact
 from .errors import quoted as quoted, unknown_name as unknown_name
 from .result import DomainSizes as DomainSizes
@@ -17,6 +17,7 @@ from .settings import (
     Job as Job,
     Topic as Topic,
     available_cores as available_cores,
+    checked_setting as checked_setting,
     names_under as names_under,
 )
 from .settled import SettledProblem as SettledProblem

@@ -15,10 +15,7 @@ from fastui.cli.common import Exit, print_json, say, warn
 from fastui.cli.flags import OF_REPLANNING, Flags, takes
 from fastui.cli.inputs import blaming, job_from
 from fastui.cli.output import write_new
-from solver.summary import caveat
-from solver.words import counted, coverage, number, some
-
-SHOWN = 10
+from fastui.findings import audit, faults
 
 
 @takes(*OF_REPLANNING)
@@ -49,10 +46,6 @@ def check(
         network = solver.settling.settle_for_check(inputs.problem, job.options, inputs.start)
     score = solver.model.score(network, plan)
     labels, channel = network.transmitter_labels, plan.channels.tolist()
-    faults = {
-        key: [labels[transmitter] for transmitter in getattr(score, key)]
-        for key in ("unassigned", "outside_domain", "moved_fixed")
-    }
     broken = [
         item._asdict()
         | {"first": labels[item.first], "second": labels[item.second]}
@@ -70,21 +63,8 @@ def check(
     if json:
         verdict = {"valid": score.valid, "value": score.value} | caveats
         figures = {key: value for key, value in vars(score).items() if key != "exact_value"}
-        print_json(verdict | figures | faults | {"broken": broken})
+        print_json(verdict | figures | faults(score, network) | {"broken": broken})
     else:
-        measures = ["span", "largest", "order", "violations", "errors"]
-        measures += ["penalty"] if score.objective.pays_penalties or score.penalty else []
-        measures += ["unplaced"] if score.objective.may_leave_out else []
-        shown = ", ".join(f"{key} {number(getattr(score, key))}" for key in measures)
-        say(f"{'valid' if score.valid else 'NOT valid'}: {shown}{caveat(caveats)}")
-        for key, found in faults.items():
-            if found:
-                what = key.replace("_", " ").replace("moved fixed", "fixed but moved")
-                say(f"  {counted(len(found), 'transmitter')} {what}: {some(found)}")
-        if score.covered_share is not None:
-            say(f"  covered {coverage(vars(score))}")
-        name = network.names(plan)
-        say(*(f"  {breach.describe(name)}" for breach in score.broken[:SHOWN]))
-        if score.violations > SHOWN:
-            say(f"  and {score.violations - SHOWN:,} more; --out FILE lists all")
+        headline, *details = audit(score, network, plan, caveats)
+        say(headline, *(f"  {detail}" for detail in details))
     raise typer.Exit(Exit.OK if score.valid else Exit.NO_ASSIGNMENT)

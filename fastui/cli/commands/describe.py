@@ -13,7 +13,7 @@ from fastui.cli.common import print_json, say
 from fastui.cli.flags import OF_PROBLEM, Flags, takes
 from fastui.cli.inputs import blaming, job_from
 from fastui.cli.output import write_new
-from solver.words import number
+from fastui.findings import problem_facts
 
 
 @takes(*OF_PROBLEM, "replan")
@@ -40,7 +40,7 @@ def describe(
         network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
     if job.strict:
         network.refuse_warnings()
-    found = solver.formats.facts(network, inputs.reading) | {"objective": network.objective}
+    found = solver.formats.facts(network, inputs.reading)
     common.warn(*found["warnings"])
     if json:
         print_json(found)
@@ -54,28 +54,5 @@ def _lines(found: dict[str, Any]) -> list[str]:
         lines.append(f"{file['name']}: {file['kind'] or 'not used'}")
         lines += [f"  column {heading!r}: {role}" for heading, role in file["columns"].items()]
         lines += [f"  {note}" for note in file["notes"]]
-    more = ", ..." if found["cells"] > len(found["labels"]) else ""
-    rows = {
-        "cells": f"{found['cells']:,}: {', '.join(found['labels'])}{more}",
-        "transmitters": f"{found['transmitters']:,}",
-        "constraints": f"{found['constraints']:,}",
-        "separations": _range(found["separations"]),
-        "penalties": found["penalties"]
-        and f"{_range(found['penalties'])}, on {found['with_penalty']:,}",
-        "marked hard": found["hard"] and f"{found['hard']:,}",
-        "duplex pairs": found["duplex"] and f"{found['duplex']:,}",
-        **{kind: f"{count:,}" for kind, count in found["other_rules"].items()},
-        **{
-            f"{name}, kHz": ", ".join(f"{order} {number(khz)}" for order, khz in own.items())
-            for name, own in found["profiles"].items()
-        },
-        "band": found["band"],
-        "channels": "; ".join(found["domains"])[:200] or "any from 1 up",
-        "fixed": found["fixed"] and f"{found['fixed']:,}",
-        "objective": found["objective"],
-    }
-    return [*lines, "The problem:", *(f"  {key:<14} {text}" for key, text in rows.items() if text)]
-
-
-def _range(ends: list[float] | None) -> str:
-    return " to ".join(dict.fromkeys(map(number, ends or ())))
+    facts = problem_facts(found)
+    return [*lines, "The problem:", *(f"  {key:<14} {text}" for key, text in facts.items())]
