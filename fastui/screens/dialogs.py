@@ -59,7 +59,8 @@ class Help(ModalScreen[None]):
 
 class Question(ModalScreen[str | None]):
     AUTO_FOCUS = "*"
-    BINDINGS = [Binding("escape", "dismiss")]
+    # Enter acts at once, so that the next key of a burst finds the question gone.
+    BINDINGS = [Binding("escape", "dismiss"), Binding("enter", "accept", priority=True)]
 
     def __init__(self, title: str, text: str, answer: str) -> None:
         super().__init__()
@@ -71,9 +72,8 @@ class Question(ModalScreen[str | None]):
             yield Static(lines(line(self._text), line()))
             yield Field(self._answer)
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        event.stop()
-        self.dismiss(event.value.strip())
+    def action_accept(self) -> None:
+        self.dismiss(self.query_one(Field).value.strip())
 
 
 class Confirm(ModalScreen[bool]):
