@@ -61,8 +61,10 @@ class Dashboard(Shell, inherit_bindings=False):
         read_only: bool = False,
         theme: str | None = None,
         explored: Source | None = None,
+        imported: tuple[dict[str, Any], Path] | None = None,
     ) -> None:
         super().__init__(inbox, results, read_only, explored)
+        self._imported = imported
         self._store = Store(inbox, results)
         self.animation_level = "none"
         if self.no_color:
@@ -75,6 +77,8 @@ class Dashboard(Shell, inherit_bindings=False):
 
     def on_mount(self) -> None:
         self.switch_mode("cliques" if self._explored else "runs")
+        if self._imported:
+            self.open_import(*self._imported)
         self.run_worker(self._watch())
 
     async def on_event(self, event: events.Event) -> None:
@@ -125,6 +129,12 @@ class Dashboard(Shell, inherit_bindings=False):
         if isinstance(self.screen, View):
             self.screen.tick()
 
+    def open_import(self, settings: dict[str, Any], recipe: Path) -> None:
+        from fastui.screens.importing.view import Import
+        from solver.jobs import Draft
+
+        self.attempt(lambda: self.push_screen(Import(Draft.of(settings), recipe)))
+
     def action_filter_table(self) -> None:
         from fastui.screens.dialogs import Question
 
@@ -169,15 +179,8 @@ class Dashboard(Shell, inherit_bindings=False):
         yield SystemCommand("Quit (q)", "The daemon and its runs go on", self.action_quit)
 
 
-def open_dashboard(
-    inbox: Path,
-    results: Path,
-    read_only: bool = False,
-    theme: str | None = None,
-    explored: Source | None = None,
-) -> int:
+def open_dashboard(app: Dashboard) -> int:
     """Returns an exit status."""
-    app = Dashboard(inbox, results, read_only, theme, explored)
 
     async def guard() -> None:
         """With the terminal gone there is nothing to restore, and trying would spin or hang."""

@@ -10,7 +10,7 @@ from solver.model import SETTINGS, Topic
 TASKS = {
     "Solve": "solve coordinate daemon runs warm",
     "Check and hand over": "describe check why verify report",
-    "Make a problem": "example build convert demo",
+    "Make a problem": "import example build convert demo",
     "Study a problem": "bound classify efficiency explore clique subgraph fix",
 }
 OWN = "Options"
@@ -41,6 +41,7 @@ EXAMPLES = {
     "why": "fastui why Ph6.csv run/Ph6.assignment.csv 9 --carrier 2",
     "verify": "fastui solve Ph6.csv --certify --out run && fastui verify run",
     "report": "fastui report run --out Ph6.html",
+    "import": "fastui import export.xlsx",
     "example": "fastui example gsm",
     "build": "fastui build sites.csv --reuse 3.4,1.7 --out matrix.csv",
     "convert": "fastui convert Ph6.csv Ph6.xlsx",

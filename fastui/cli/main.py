@@ -28,7 +28,7 @@ from fastui.cli.commands import (
     solve,
     verify,
 )
-from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, show_dashboard
+from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, import_, show_dashboard
 from fastui.cli.common import INBOX, RESULTS, Exit, say
 from fastui.cli.faults import report_fault
 from fastui.cli.help import Command, Commands
@@ -40,6 +40,7 @@ for command in (
     check.check,
     verify.verify,
     describe.describe,
+    import_,
     plans.why,
     plans.report,
     daemon.daemon,
@@ -57,7 +58,7 @@ for command in (
     example.example,
     daemon.demo,
 ):
-    app.command(cls=Command)(command)
+    app.command(command.__name__.removesuffix("_"), cls=Command)(command)
 
 
 @app.callback(invoke_without_command=True)

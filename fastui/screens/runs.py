@@ -25,10 +25,12 @@ from fastui.widgets.preview import Preview
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.details import compare
+from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
 from solver.daemon import Action, Control, drop_example, start_daemon
-from solver.jobs import Record
+from solver.formats import SUFFIX
+from solver.jobs import Record, short_name
 from solver.words import counted, duration, number, percent
 
 _RANK = {state: rank for rank, state in enumerate(STATES)}
@@ -227,6 +229,8 @@ class Runs(View):
             is_news = run.is_active and run.message not in run.warnings
             tone = "bad" if run.state in ("refused", "failed") else "" if is_news else "warn"
             notes.append(line((run.message, tone)))
+        if run.is_not_known:
+            notes.append(line(("Press enter to say what the file means.", "strong")))
         if not self.is_wide:
             when = time.strftime("%b %d %H:%M", time.localtime(run.submitted))
             gap = f"gap {percent(run.gap)}" if run.gap else ""
@@ -266,7 +270,16 @@ class Runs(View):
         return "It has no assignment." if "problem" in run.settings else "It keeps no input."
 
     async def action_open(self) -> None:
-        await self.dashboard.open_run()
+        shell, run = self.dashboard, self.run
+        if (
+            run
+            and run.is_not_known
+            and (source := Source.of_run(shell.results / shell.selected, run))
+        ):
+            # A run's input is never changed, so only the daemon's copy of the recipe lasts.
+            shell.open_import(source.settings, shell.scratch / (short_name(run.name) + SUFFIX))
+        else:
+            await shell.open_run()
 
     def action_new(self) -> None:
         self.dashboard.new_run()

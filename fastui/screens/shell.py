@@ -100,5 +100,9 @@ class Shell(App[None], inherit_bindings=False):
         form = Submit(self.inbox, settings, getattr(self.snapshot.daemon, "time", None))
         self.push_screen(form, lambda sent: self.dropped("it") if sent else None)
 
+    def open_import(self, settings: dict[str, Any], recipe: Path) -> None:
+        """For a job with these settings. Its recipe will be saved to the path `recipe`."""
+        raise NotImplementedError
+
     async def action_view(self, name: str) -> None:
         raise NotImplementedError

@@ -56,13 +56,13 @@ def _hint(name: str) -> str:
     return f"{setting.help} Give yes or no." if TYPES[name] is bool else setting.help
 
 
-def _shown(value: Any) -> str:
+def shown_value(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "" if value is None else number(value) if isinstance(value, float) else str(value)
 
 
-def _value(name: str, text: str) -> Any:
+def typed_value(name: str, text: str) -> Any:
     if TYPES[name] is bool:
         if text.lower() not in _SWITCHES:
             raise InputError(f"{name} is {quoted(text)}", "Give yes or no")
@@ -127,7 +127,7 @@ class Submit(ModalScreen[bool]):
             box.border_title = "New run"
             box.border_subtitle = "tab next field · enter submit · esc cancel"
             for name, placeholder in self._usual.items():
-                field = Field(_shown(self._settings.get(name)), placeholder, id=name)
+                field = Field(shown_value(self._settings.get(name)), placeholder, id=name)
                 choices = SETTINGS[name].choices
                 field.suggester = Paths() if name in _PATHS else SuggestFromList(choices)
                 yield Horizontal(Label(name.title()), field, classes="field")
@@ -146,7 +146,7 @@ class Submit(ModalScreen[bool]):
                 brought = _brought(path) if path != Path() and path.exists() else {}
             for name, usual in list(self._usual.items())[1:]:
                 own = Path(brought[name]).name if name in _FILES and name in brought else None
-                text = own or _shown(brought.get(name)) or usual
+                text = own or shown_value(brought.get(name)) or usual
                 self.query_one(f"#{name}", Input).placeholder = printable(text)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
@@ -169,7 +169,7 @@ class Submit(ModalScreen[bool]):
         is_same = str(path) == self._settings.get("problem")
         settings = {k: v for k, v in self._settings.items() if k not in FIELDS and is_same}
         settings |= {"problem": str(path)} if is_same else _brought(path)
-        settings |= {name: _value(name, text) for name, text in typed.items() if text}
+        settings |= {name: typed_value(name, text) for name, text in typed.items() if text}
         for key in ("out", "scheduler"):
             settings.pop(key, None)
         options = make_job(settings, base=Path()).options

@@ -118,6 +118,8 @@ class Contents(NamedTuple):
     """Opens the one table that is the problem, unless several are."""
     is_workbook: bool = False
     is_network: bool = False
+    main_title: Callable[[str | None], str] = lambda sheet: ""
+    """That of the one table, given the sheet that is asked for."""
 
 
 def open_tables(path: Path, reading: Reading) -> Contents:
@@ -131,13 +133,16 @@ def open_tables(path: Path, reading: Reading) -> Contents:
 
         book = Workbook(data, path.name, reading)
         sources: Sources = {title: partial(book.table, title) for title in book.titles}
-        is_whole = _is_network(book.titles, reading)
-        return Contents(sources, None if is_whole else book.main_sheet, True, is_whole)
+        if _is_network(book.titles, reading):
+            return Contents(sources, None, is_workbook=True, is_network=True)
+        return Contents(sources, book.main_sheet, is_workbook=True, main_title=book.main_title)
     if is_zip(data):
         sources = sources_in(files_in_zip(data, path.name), reading)
+        if len(sources) == 1:
+            return Contents(sources, None, main_title=lambda sheet: next(iter(sources)))
         return Contents(sources, None, is_network=len(sources) > 1)
     main = partial(to_grid, data, path.name, reading)
-    return Contents({path.name: main}, main)
+    return Contents({path.name: main}, main, main_title=lambda sheet: path.name)
 
 
 def _read(path: Path, reading: Reading) -> Problem:

@@ -1,6 +1,12 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
 from .direct import DirectRun as DirectRun
 from .files import short_name as short_name, write_atomically as write_atomically
+from .importing import (
+    ColumnFacts as ColumnFacts,
+    Draft as Draft,
+    TableFacts as TableFacts,
+    try_draft as try_draft,
+)
 from .inputs import (
     Inputs as Inputs,
     load as load,
@@ -9,6 +15,7 @@ from .inputs import (
     load_sites as load_sites,
     reading_of as reading_of,
 )
+from .remembering import remember as remember
 from .running import refuse as refuse
 from .runs import (
     ERROR as ERROR,

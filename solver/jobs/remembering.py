@@ -36,7 +36,9 @@ def remember(results: Path, name: str, recipe: Recipe, headings: list[str]) -> P
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / (short_name(name).lstrip(".") + ending)
     earlier = set(folder.glob(f"*{ending}")) - {path}
-    tables = {title: _for_later_files(table) for title, table in recipe.tables.items()}
+    # Without a network, the tables are companions, which the next file brings under other names.
+    tables = recipe.tables if recipe.kind == "network" else {}
+    tables = {title: _for_later_files(table) for title, table in tables.items()}
     write_atomically(path, write_recipe(_for_later_files(recipe).but(tables=tables)), shared=True)
     for other in earlier:
         other.unlink(missing_ok=True)

@@ -12,7 +12,7 @@ from tests.commands import command
 from tests.processes import FASTUI
 
 COMMANDS = typer.main.get_command(app).commands
-ENDLESS = ("daemon", "warm", "demo", "explore")
+ENDLESS = ("daemon", "warm", "demo", "explore", "import")
 
 
 def test_every_command_has_a_task_an_example_and_a_sentence_for_each_option(tmp_path):

@@ -6,6 +6,8 @@ import subprocess
 import psutil
 import pytest
 
+from tests import exports
+from tests.commands import command
 from tests.processes import EXAMPLES, FASTUI, until
 
 pytestmark = pytest.mark.skipif(not shutil.which("tmux"), reason="tmux is not installed")
@@ -72,3 +74,34 @@ def test_a_round_of_editing_without_colour(site, tmux):
     folder = site.ended(2)[1][0]
     assert "North,3,yes" in (folder / "net.assignment.csv").read_text()
     assert "North,retuned,1,3" in (folder / "net.changes.csv").read_text()
+
+
+def test_an_export_is_imported_by_keyboard_and_the_next_one_just_works(site, tmux):
+    def shows(text):
+        until(lambda: text in " ".join(tmux("capture-pane", "-p").split()))
+
+    (site.root / "kw01.csv").write_bytes(exports.export(1))
+    tmux("new", "-d", "-x", "80", "-y", "24", f"exec {shlex.quote(FASTUI)} import kw01.csv")
+    shows("What does 'kw01.csv' hold?")
+    tmux("send-keys", "Enter")
+    shows("Go to the column that is the cell or site")
+    for column, role in (
+        ("zellb", "cell"),
+        ("stando", "site"),
+        ("ist-p", "pci"),
+        ("träg", "earfcn"),
+    ):
+        tmux("send-keys", f"/{column}", "Enter", "Enter", role, "Enter")
+    tmux("send-keys", "/zustand", "Enter", "f", "Enter", "r", "modulo", "Enter", "3", "Enter", "s")
+    shows("Saved. fastui check kw01.csv --recipe kw01.recipe.toml")
+    shows(f"violations {exports.clashes(1)},")
+    audit = command(site.root, "check", "kw01.csv", "--recipe", "kw01.recipe.toml")
+    assert f"violations {exports.clashes(1)}," in audit.out and "'Region'" in audit.out
+    tmux("send-keys", "q")
+
+    (site.inbox / "kw02.csv").write_bytes(exports.export(2, titles=()))
+    site.once()
+    folder, record = site.ended(1)[0]
+    live = [row for row in exports.cells(2) if row["Betriebszustand"] == "in Betrieb"]
+    assert record.status == "optimal" and record.remembered_recipe.startswith("kw01.")
+    assert len((folder / "kw02.assignment.csv").read_text().splitlines()) == len(live) + 1

@@ -124,9 +124,9 @@ def demo(inbox: common.Inbox = INBOX, results: common.Results = RESULTS) -> None
         inbox = Path(status.inbox) if status and status.inbox else inbox
         name = solver.daemon.drop_example(inbox)
         if sys.stdin.isatty() and sys.stdout.isatty():
-            from fastui.app import open_dashboard
+            from fastui.app import Dashboard, open_dashboard
 
-            open_dashboard(inbox, results)
+            open_dashboard(Dashboard(inbox, results))
         else:
             say(
                 f"Dropped {inbox / name}. The first run compiles its kernels, which takes a moment."

@@ -1,8 +1,8 @@
-"""Opening the dashboard, and `fastui explore`."""
+"""Opening the dashboard, `fastui explore` and `fastui import`."""
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Option
@@ -12,11 +12,8 @@ import solver.formats
 import solver.jobs
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS
-from fastui.cli.flags import OF_READING, Flags, takes
+from fastui.cli.flags import OF_READING, OF_REPLANNING, Flags, takes
 from fastui.cli.inputs import job_from
-
-if TYPE_CHECKING:
-    from fastui.work.source import Source
 
 ReadOnly = Annotated[bool, Option("--read-only", help="Watch and explore, but write nothing.")]
 Theme = Annotated[
@@ -26,13 +23,13 @@ Theme = Annotated[
 
 
 def show_dashboard(
-    inbox: Path, results: Path, read_only: bool, theme: str | None, explored: "Source | None" = None
+    inbox: Path, results: Path, read_only: bool, theme: str | None, **opened: Any
 ) -> None:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise solver.InputError("the dashboard needs a terminal", "Use ssh -t, or try: fastui runs")
-    from fastui.app import open_dashboard
+    from fastui.app import Dashboard, open_dashboard
 
-    raise typer.Exit(open_dashboard(inbox, results, read_only, theme, explored))
+    raise typer.Exit(open_dashboard(Dashboard(inbox, results, read_only, theme, **opened)))
 
 
 @takes(*OF_READING, "channels", "start")
@@ -50,4 +47,26 @@ def explore(
     job = job_from(problem, **flags)
     Path(job.problem).stat()
     source = Source.of(solver.formats.stem(Path(job.problem)), solver.jobs.settings_of(job), Path())
-    show_dashboard(inbox, results, read_only, theme, source)
+    show_dashboard(inbox, results, read_only, theme, explored=source)
+
+
+@takes(*OF_REPLANNING)
+def import_(
+    flags: Flags,
+    problem: common.ProblemFile,
+    inbox: common.Inbox = INBOX,
+    results: common.Results = RESULTS,
+    theme: Theme = None,
+) -> None:
+    """Say by keyboard what a file means, and save that as a recipe."""
+    job = job_from(problem, **flags)
+    path = Path(job.problem)
+    path.stat()
+    folder = path.resolve().parent if path.is_dir() else path.parent
+    recipe = Path(job.recipe or folder / (solver.formats.stem(path) + solver.formats.SUFFIX))
+    if recipe.exists():
+        job = job_from(problem, **flags | {"recipe": str(recipe)})
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        remedy = "Use ssh -t; or edit the file that fastui describe --save-recipe OUT writes"
+        raise solver.InputError("the import view needs a terminal", remedy)
+    show_dashboard(inbox, results, False, theme, imported=(solver.jobs.settings_of(job), recipe))

@@ -1,0 +1,1 @@
+"""The import view, in which the user says what a file means."""
