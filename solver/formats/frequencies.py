@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from solver.formats import headings
 from solver.formats.headings import FREQUENCY, LABEL, ZONE
-from solver.formats.recipe import Evidence, Finding, Recipe
+from solver.formats.recipe import Evidence, Finding, Recipe, columns_option
 from solver.formats.sources.grid import SAMPLE_ROWS, Grid, Row
 from solver.formats.sources.source import Real, is_total, number
 from solver.formats.sources.text import Text
@@ -224,7 +224,9 @@ def _recognise_named(grid: Grid, are_fixed: bool) -> Finding | None:
         # As a list, it would be solved without what this column asks for.
         cause = f"with its column {quoted(column.heading)}, this is a show's table of cells"
         raise grid.error(
-            header.line, cause, f"Give --format network; or --columns '{column.heading}=ignore'"
+            header.line,
+            cause,
+            f"Give --format network; or {columns_option((column.heading, 'ignore'))}",
         )
     # Under a heading such as Talent, the names are the first column of text.
     for column in header.unclaimed():

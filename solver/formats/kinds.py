@@ -78,6 +78,7 @@ HEADED = (cell_columns.ON_ITS_OWN, pairs.FORM, neighbours.FORM, interference.FOR
 _BEYOND_HEADINGS = (
     "As matrix, it lacks a square of whole numbers, with matching labels, "
     "symmetry or an even diagonal.",
+    "As the frequencies of microphones, it lacks --profile or --spacings.",
     "Other tables go beside a problem, with --start, --domains or --scan; "
     "fastui build takes sites.",
 )

@@ -111,6 +111,12 @@ class Finding:
     evidence: Evidence = field(default_factory=Evidence)
 
 
+def columns_option(*roles: tuple[str, str]) -> str:
+    """The option that gives each heading its role, as it is typed into a shell."""
+    value = ",".join(f"{heading}={role}" for heading, role in roles)
+    return "--columns '" + value.replace("'", "'\\''") + "'"
+
+
 def parse_columns(text: str | None) -> dict[str, str]:
     """The value of `--columns`."""
     columns = {}

@@ -20,6 +20,7 @@ from solver.formats.headings import (
     X,
     Y,
 )
+from solver.formats.recipe import columns_option
 from solver.formats.sources.grid import Grid, Row
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
@@ -57,7 +58,9 @@ def choose_position(header: Header) -> bool:
         x, y = (column.heading for column in plane[:2])
         cause = "there are two kinds of position. Latitude and longitude are used, so "
         cause += f"distances are in km; {quoted(x)} and {quoted(y)} are not"
-        header.evidence.doubt(header.line, cause, f"--columns '{x}=x,{y}=y' takes those instead")
+        header.evidence.doubt(
+            header.line, cause, f"{columns_option((x, 'x'), (y, 'y'))} takes those instead"
+        )
     if on_globe or on_plane:
         header.drop(*(POSITION[2:] if on_globe else POSITION[:2]))
     return on_globe or on_plane
@@ -105,13 +108,13 @@ def _recognise_sites(grid: Grid, form: Form, needs_radius: bool, keeps_others: b
                 f"{quoted(column.heading)} is read as metres, as {typical:g} km is no likely radius"
             )
             header.evidence.doubt(
-                header.line, cause, f"--columns '{column.heading}=radius km' forces km"
+                header.line, cause, f"{columns_option((column.heading, 'radius km'))} forces km"
             )
     for column in header.all(POWER):
         if not header.unit(column) and _typical(header.values(column, MAX_TRANSMITTERS)) > _LOUDEST:
             cause = f"{quoted(column.heading)} has no unit and is read as dBm, but looks like W"
             header.evidence.doubt(
-                header.line, cause, f"If so, give --columns '{column.heading}=power W'"
+                header.line, cause, f"If so, give {columns_option((column.heading, 'power W'))}"
             )
     if keeps_others:
         header.roles[KEPT] = [

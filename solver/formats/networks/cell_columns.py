@@ -4,7 +4,7 @@ import re
 
 from solver.formats import headings as role
 from solver.formats.networks.footprints import width_in
-from solver.formats.recipe import Finding
+from solver.formats.recipe import Finding, columns_option
 from solver.formats.sites import choose_position
 from solver.formats.sources.grid import Grid
 from solver.formats.tables.carriers import holds_identities, recognise_channels
@@ -154,8 +154,10 @@ def _find_label(header: Header) -> None:
             f"{repeats}, and is part of each {quoted(site.heading)}: so that is the cell, "
             f"and this its site"
         )
-        stated = f"{named.heading}=cell,{site.heading}=site"
-        header.evidence.doubt(header.line, cause, f"--columns '{stated}' forces the other reading")
+        stated = [(named.heading, "cell"), (site.heading, "site")]
+        header.evidence.doubt(
+            header.line, cause, f"{columns_option(*stated)} forces the other reading"
+        )
     elif site and not tell_apart(named, layer) and tell_apart(named, site, layer):
         header.give(role.LOCAL_ID, named)
         header.evidence.note(f"{repeats}, so each label begins with its site")
@@ -203,6 +205,6 @@ def _find_size(header: Header) -> None:
         widths = set(map(width_in, header.values(width, 1000)))
         if width.is_stated or ("band" not in width.key and widths & set(WIFI_WIDTHS[1:])):
             cause = f"{quoted(width.heading)} has widths of Wi-Fi, but there is no such band"
-            remedy = f"Give --band wifi-5 or wifi-6; or --columns '{width.heading}=ignore'"
+            remedy = f"Give --band wifi-5 or wifi-6; or {columns_option((width.heading, 'ignore'))}"
             raise grid.error(header.line, cause, remedy)
         header.drop(role.WIDTH)

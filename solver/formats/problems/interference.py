@@ -17,7 +17,7 @@ from solver.formats.headings import (
 )
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends, costs, distinct_values
-from solver.formats.recipe import Finding, Recipe
+from solver.formats.recipe import Finding, Recipe, columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
@@ -133,9 +133,9 @@ def recognise_measure(header: Header) -> Finding:
             cause = f"{column.heading!r} is in {column.unit}, but costs must add up"
             remedy = "Give a share of traffic or area, as in 12.5%"
             if column.unit == "dB":
-                remedy += f"; if it is C/I, give --columns '{column.heading}=ratio'"
+                remedy += f"; if it is C/I, give {columns_option((column.heading, 'ratio'))}"
             if column.unit == "dBm":
-                remedy += f"; if it is a level, give --columns '{column.heading}=dbm'"
+                remedy += f"; if it is a level, give {columns_option((column.heading, 'dbm'))}"
             raise header.grid.error(header.line, cause, remedy)
     return header.finding()
 
@@ -162,7 +162,9 @@ def _check_ratios(header: Header, ratio: Column) -> None:
     are_shares = all(value is not None and 0 <= value <= 1 for value in values)
     if are_shares and not (unit == "dB" or ratio.unit or ratio.is_stated):
         cause = f"{quoted(name)} lies between 0 and 1, so it is read as a cost, not as a ratio"
-        header.evidence.doubt(header.line, cause, f"--columns '{name}=ratio' forces a ratio in dB")
+        header.evidence.doubt(
+            header.line, cause, f"{columns_option((name, 'ratio'))} forces a ratio in dB"
+        )
         header.give(CO, ratio)
         return
     for column in (ratio, *header.all(ADJACENT)):
@@ -176,7 +178,7 @@ def _check_ratios(header: Header, ratio: Column) -> None:
             f"{quoted(name)} is read as a ratio in dB, where less is worse: "
             "a pair costs its interference in % of the carrier"
         )
-        header.evidence.doubt(header.line, cause, f"--columns '{name}=co' forces a cost")
+        header.evidence.doubt(header.line, cause, f"{columns_option((name, 'co'))} forces a cost")
 
 
 def _share_costs(grid: Grid, lines: Sequence[int], words: list[str], what: str) -> Costs:

@@ -21,7 +21,7 @@ from solver.formats.headings import (
 )
 from solver.formats.problems import interference, neighbours, pairs
 from solver.formats.problems.matrix.rows import entry, is_blank, looks_like_pairs
-from solver.formats.recipe import Finding, Recipe
+from solver.formats.recipe import Finding, Recipe, columns_option
 from solver.formats.sources.grid import SAMPLE_ROWS, Grid, Row
 from solver.formats.sources.source import number
 from solver.formats.tables.columns import Column
@@ -104,7 +104,7 @@ def _with_likely_ends(header: Header) -> Header:
                     f"is read as {end.name}, and {quoted(taken.heading)} is not"
                 )
                 header.evidence.doubt(
-                    header.line, cause, f"--columns '{taken.heading}={end.name}' forces that"
+                    header.line, cause, f"{columns_option((taken.heading, end.name))} forces that"
                 )
                 break
     return header
@@ -134,7 +134,7 @@ def recognise_rules(header: Header) -> Finding:
     if value := next((column for column in unstated if column.key in _EDGE_VALUES), None):
         cause = f"the column {quoted(value.heading)} is read as the separation"
         header.evidence.doubt(
-            header.line, cause, f"--columns '{value.heading}=penalty' makes it a penalty"
+            header.line, cause, f"{columns_option((value.heading, 'penalty'))} makes it a penalty"
         )
         header.give(SEPARATION, value)
         return header.finding()
@@ -169,14 +169,14 @@ def _ignore_todays_channels(header: Header) -> None:
     names = some((quoted(column.heading) for column in found.values()), between=" and ")
     if len(tuned) == len({cell for cell, _ in tuned}):
         cause = f"{names}: each cell has one channel, so these are taken for today's, and not used"
-        stated = ",".join(f"{column.heading}={ends[end].name}" for end, column in found.items())
-        remedy = f"--columns '{stated}' forces forbidden combinations"
+        stated = [(column.heading, ends[end].name) for end, column in found.items()]
+        remedy = f"{columns_option(*stated)} forces forbidden combinations"
         for role in ends.values():
             header.ignore(role)
     else:
         cause = f"{names}: each row forbids just this combination of channels"
-        stated = ",".join(f"{column.heading}=ignore" for column in found.values())
-        remedy = f"If they are today's channels, give --columns '{stated}'"
+        stated = [(column.heading, "ignore") for column in found.values()]
+        remedy = f"If they are today's channels, give {columns_option(*stated)}"
     header.evidence.doubt(header.line, cause, remedy)
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from solver.formats.headings import CHANNEL, DEMAND, FIXED, IDENTITIES, MHZ, Role
+from solver.formats.recipe import columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
@@ -54,11 +55,11 @@ def recognise_channels(header: Header) -> None:
     stated = [column for column in header.all(CHANNEL) if column.is_stated]
     for column in header.unclaimed() if stated else ():
         if column.key in ("arfcn", "bcch", "bccharfcn") and not holds_identities(header):
-            both = ",".join(f"{named.heading}=channel" for named in (column, *stated))
+            both = [(named.heading, "channel") for named in (column, *stated)]
             cause = (
                 f"{quoted(stated[0].heading)} is the channel in place of {quoted(column.heading)}"
             )
-            header.evidence.doubt(header.line, cause, f"--columns '{both}' reads both")
+            header.evidence.doubt(header.line, cause, f"{columns_option(*both)} reads both")
 
 
 def holds_identities(columns: Columns) -> bool:
@@ -165,8 +166,8 @@ def _refuse_several_bands(header: Header) -> None:
     if numbered[1:] and all(re.sub(r"\D", "", column.key) in _BANDS for column in numbered):
         first, *others = (column.heading for column in numbered)
         cause = f"{quoted(first)} and {quoted(others[0])} are channels of different bands"
-        stated = ",".join([f"{first}=channel", *(f"{other}=ignore" for other in others)])
-        remedy = f"Plan one band at a time, as in --columns '{stated}'"
+        stated = [(first, "channel"), *((other, "ignore") for other in others)]
+        remedy = f"Plan one band at a time, as in {columns_option(*stated)}"
         raise header.grid.error(header.line, cause, remedy)
 
 
@@ -298,7 +299,7 @@ def _find_unit(header: Header, column: Column) -> None:
         header.set_unit(column, "MHz")
         cause = f"the column {quoted(name)} is read as MHz"
         header.evidence.doubt(
-            header.line, cause, f"--columns '{name}=channel' forces channel numbers"
+            header.line, cause, f"{columns_option((name, 'channel'))} forces channel numbers"
         )
     elif looks_like_mhz:
         cause = f"the column {quoted(name)} is read as channel numbers, though it looks like MHz"

@@ -10,7 +10,7 @@ from itertools import islice
 
 from solver.formats import headings as role
 from solver.formats.headings import Heading, Role, column_names, match_names, parse_heading
-from solver.formats.recipe import Recipe
+from solver.formats.recipe import Recipe, columns_option
 from solver.formats.sources.grid import SAMPLE_ROWS, EvenRows, Grid, Row
 from solver.formats.sources.source import number
 from solver.formats.tables.labels import Block, counts_up, is_unnamed, without_total_pairs
@@ -296,7 +296,7 @@ def warn_of_unused(grid: Grid, line: int | None, lacking: Sequence[Role] = ()) -
         f"the columns {listed} are not used" if headings[1:] else f"the column {listed} is not used"
     )
     remedy = f"To give a column its role, use {grid.import_command}; "
-    remedy += f"--columns '{headings[0]}=ignore' leaves it out in silence"
+    remedy += f"{columns_option((headings[0], 'ignore'))} leaves it out in silence"
     grid.warn(line, cause, remedy)
 
 

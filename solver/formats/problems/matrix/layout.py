@@ -19,7 +19,7 @@ from solver.formats.problems.matrix.rows import (
     take_all,
     unpadded,
 )
-from solver.formats.recipe import Evidence, Finding, Recipe
+from solver.formats.recipe import Evidence, Finding, Recipe, columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
@@ -213,7 +213,10 @@ def _under_header(
             cause = f"the row {quoted(name)} has no column in line {line}"
             raise grid.error(row.line, cause, "Use the same labels for rows and columns")
     name = next(label for label in labels if label not in names)
-    remedy = f"Add its row; or say what it is, as in --columns '{name}=demand' or '{name}=ignore'"
+    remedy = (
+        f"Add its row; or say what it is, as in {columns_option((name, 'demand'))}; or "
+        f"ignore in place of demand"
+    )
     raise grid.error(line, f"the column {quoted(name)} has no row", remedy)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from solver.formats.headings import DEMAND, IGNORE, LABEL, match_names, parse_heading, parse_role
 from solver.formats.problems.matrix.layout import caption_and_numbers
 from solver.formats.problems.matrix.rows import WORD, MatrixRow, matrix_rows
-from solver.formats.recipe import Evidence, Recipe
+from solver.formats.recipe import Evidence, Recipe, columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import is_total
 from solver.formats.tables import quantities
@@ -247,7 +247,7 @@ def find_headed_totals(
         )
         if is_total(name) and not right:
             cause = f"{quoted(name)} does not hold the sums of the others, so it is read as a cell"
-            draft.doubt(line, cause, f"--columns '{name}=ignore' leaves it out")
+            draft.doubt(line, cause, f"{columns_option((name, 'ignore'))} leaves it out")
     else:
         has_row = name in names if names else len(cells) <= len(body)
         has_column = row_name in top if names else len(cells) >= len(body)
@@ -266,6 +266,6 @@ def find_headed_totals(
         draft.doubt(
             line,
             f"left out as totals: {' and '.join(dropped)}",
-            f"--columns '{name}=cell' forces a cell" if right and below else "",
+            f"{columns_option((name, 'cell'))} forces a cell" if right and below else "",
         )
     return place if right else None, index if below else None
