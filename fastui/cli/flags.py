@@ -38,6 +38,8 @@ def flag(name: str) -> Any:
         help=f"{setting.help} Default: {setting.usual}." if setting.usual else setting.help,
         autocompletion=(lambda: list(setting.choices)) if setting.choices else None,
     )
+    if name == "columns":
+        return Annotated[list[str] | None, option]
     return Annotated[(str if str in kinds else kinds[0]) | None, option]
 
 
@@ -50,6 +52,9 @@ def takes(*names: str) -> Callable[[Command], Command]:
             values = {name: given.pop(name) for name in names}
             # A switch that is off was not given, and so leaves a job file's setting alone.
             flags = {name: None if value is False else value for name, value in values.items()}
+            if "columns" in flags:
+                # A remedy may add --columns to a command that has it already.
+                flags["columns"] = ",".join(flags["columns"] or ()) or None
             command(flags=flags, **given)
 
         declared = inspect.signature(command).parameters.values()
