@@ -4,6 +4,7 @@ import random
 import zipfile
 
 from tests.crossing.raster import Hertz
+from tests.crossing.recipes import disguised
 from tests.crossing.writing import columns, khz, listed, mhz, separation, table
 
 
@@ -14,13 +15,18 @@ def save(network, folder, seed):
     # A domain file cannot tell the groups of a cell apart.
     has_own_domains = is_network and (network.has_groups or rng.random() < 0.5)
     name = "p.zip" if is_network else "p.txt"
+    tables = _tables(network, has_own_domains, rng) if is_network else {name: _problem(network)}
+    shared = [name, "--objective", network.objective, *_raster(network.raster, folder)]
+    if seed % 3 == 0 and network.format in ("network", "pairs"):
+        tables, recipe = disguised(tables, random.Random(seed))
+        (folder / "p.recipe.toml").write_text(recipe)
+        shared += ["--recipe", "p.recipe.toml"]
     if is_network:
         with zipfile.ZipFile(folder / name, "w") as archive:
-            for title, text in _tables(network, has_own_domains, rng).items():
+            for title, text in tables.items():
                 archive.writestr(f"{title}.csv", text)
     else:
-        (folder / name).write_text(_problem(network))
-    shared = [name, "--objective", network.objective, *_raster(network.raster, folder)]
+        (folder / name).write_text(tables[name])
     if network.channels:
         shared += ["--channels", listed(network.channels)]
     if network.blocked:
