@@ -35,7 +35,7 @@ FOLLOWED = {
         {"transmitters": 2, "on_air": 2},
     ),
     "a penalty without its rule": (
-        "cell,site,PCI\nA,M,1\nB,M,2\n", "--site-modulo-penalty 2 --channels 9",
+        "cell,site,PCI\nA,M,1\nB,M,2\n", "--site-modulo-penalty 2 --channels 1-9",
         "--site-modulo", {"objective": "penalty"},
     ),
     "frequencies without a profile": (
@@ -60,7 +60,7 @@ FOLLOWED = {
         {"penalties": [3.0, 3.0], "separations": [1, 1]},
     ),
     "today's channels beside pairs": (
-        "from,to,channel a,channel b\nA,B,1,6\n", "--channels 11", "--columns",
+        "from,to,channel a,channel b\nA,B,1,6\n", "--channels 1-11", "--columns",
         {"constraints": 0, "cells": 2},
     ),
     "an adjacency list": ("A B C\nB A C D\nC A B\nD B\n", "", "--format", {"warnings": []}),
@@ -105,7 +105,7 @@ def test_neighbours_outside_the_network(write, tmp_path):
 def test_more_channels_on_the_air_than_a_cell_needs(write, tmp_path):
     write(PAIRS, "p.csv")
     write("cell,channel\nA,1\nA,9\nB,3\n", "s.csv")
-    given = "solve", "p.csv", "--start", "s.csv", "--channels", 9
+    given = "solve", "p.csv", "--start", "s.csv", "--channels", "1-9"
     assert "give --replan" in command(tmp_path, *given).err
     assert command(tmp_path, *given, "--replan", "--json").json["status"] == "optimal"
 
