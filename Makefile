@@ -33,7 +33,7 @@ examples: .venv/.installed
 	$(BIN)/fastui example all --out examples/philadelphia
 
 pictures: .venv/.installed
-	$(BIN)/python docs/pictures/make.py
+	PYTHONPATH=. $(BIN)/python docs/pictures/make.py
 
 # The pip that comes with Python 3.11 takes twice as long to install the rest.
 $(BIN)/pip:

@@ -13,6 +13,7 @@ from pathlib import Path
 from textual.pilot import Pilot
 
 from fastui.app import Dashboard
+from tests.exports import export
 
 HERE = Path(__file__).parent.resolve()
 EXAMPLES = HERE.parent.parent / "examples"
@@ -59,12 +60,25 @@ async def tour() -> None:
         await picture(pilot, "cliques", lambda: not app.screen.doing)
 
 
+async def importing() -> None:
+    Path("kw01.csv").write_bytes(export(1))
+    job = {"problem": "kw01.csv"}, Path("kw01.recipe.toml")
+    app = Dashboard(Path("inbox"), Path("results"), theme="dark", imported=job)
+    steps = ["\n", "/stando\n\nsite\n", "/zellb\n\ncell\n", "/träg\n\nlayer\n", "/ist-p\n\npci\n"]
+    async with app.run_test(size=(80, 24)) as pilot:
+        for keys in (*steps, "rmodulo\n3\n", "/zustand\nf\n", "/stando\n"):
+            await pilot.pause(2)
+            await pilot.press(*("enter" if key == "\n" else key for key in keys))
+        await picture(pilot, "import", lambda: not app.screen.doing)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         solve_some()
         daemon = subprocess.Popen([sys.executable, "-m", "fastui", "daemon", "--quiet"])
         try:
             asyncio.run(tour())
+            asyncio.run(importing())
         finally:
             daemon.terminate()
             daemon.wait()

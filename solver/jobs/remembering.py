@@ -56,6 +56,9 @@ def remembered(results: Path) -> dict[str, Recipe]:
     """By the names of their files. One that cannot be read is passed over."""
     found = {}
     for path in sorted((results / FOLDER).glob(f"[!.]*{SUFFIX}")):
+        # Others may write here, and a link or a pipe is not theirs to have the daemon open.
+        if path.is_symlink() or not path.is_file():
+            continue
         with contextlib.suppress(InputError):
             found[path.name] = read_recipe(path)
     return found
