@@ -15,9 +15,14 @@ from solver.model.objective import Objective
 from solver.model.problem import Problem
 
 _COMMENTS = ("#", "c", "C", "%")
+_LONGEST_PREFACE = 1 << 20
+"""Characters of comment above the p line."""
 
 
 def _is_dimacs(text: Text) -> bool:
+    # In a long table whose labels begin with C, every line would be passed over as a comment.
+    if not re.search(r"(?im)^[^\S\n]*p\s", text.content[:_LONGEST_PREFACE]):
+        return False
     return bool(
         re.fullmatch(r"(?i)p [a-z]+ \d+ \d+", " ".join(next(iter(text.first_words(_COMMENTS)), [])))
     )

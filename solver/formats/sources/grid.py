@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -35,7 +36,7 @@ BOTH_MARKS = {
 """By the mark of thousands, the numbers that show it."""
 SAMPLE_ROWS = 40
 """Enough to outnumber any titles, when the shape of a table is judged."""
-_BATCH_ROWS = 50_000
+BATCH_ROWS = 50_000
 
 
 class EvenRows(NamedTuple):
@@ -94,7 +95,7 @@ class Grid(Source):
     def batches(self, width: int) -> Iterator[EvenRows | list[Row]]:
         """All rows, some at a time; as `EvenRows` of `width` cells where that is quicker."""
         rows = self.rows()
-        while batch := list(islice(rows, _BATCH_ROWS)):
+        while batch := list(islice(rows, BATCH_ROWS)):
             yield batch
 
     @property
@@ -217,6 +218,7 @@ class CellGrid(Grid):
     def warn_of_conversions(
         self, first_line: int, used: Sequence[int], labels: Sequence[int], lists: Sequence[int] = ()
     ) -> None:
+        kinds = set(map(type, chain.from_iterable(map(itemgetter(1), self.stored))))
         for kind, columns, what in (
             (Date, used, "a date or time, '{}', as a spreadsheet makes of 1-2, MAR1 or 1:2"),
             (Real, labels, "the number {} as a label; a spreadsheet makes 1.1 of 1.10 or 1.1E0"),
@@ -224,8 +226,8 @@ class CellGrid(Grid):
         ):
             found = [
                 (line, column, cells[column])
-                for line, cells in self.stored
-                if line >= first_line and kind in map(type, cells)
+                for line, cells in (self.stored if kind in kinds else ())
+                if line >= first_line
                 for column in columns
                 if column < len(cells) and type(cells[column]) is kind
             ]
@@ -239,7 +241,7 @@ class CellGrid(Grid):
 
     @cached_property
     def thousands_mark(self) -> str:
-        head = chain.from_iterable(cells for _, cells in islice(self.stored, _BATCH_ROWS))
+        head = chain.from_iterable(cells for _, cells in islice(self.stored, BATCH_ROWS))
         both = [cell for cell in head if "," in cell and "." in cell]
         marks = [m for m, form in BOTH_MARKS.items() if any(re.fullmatch(form, c) for c in both)]
         return marks[0] if len(marks) == 1 else ""

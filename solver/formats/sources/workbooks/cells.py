@@ -4,14 +4,17 @@ import datetime
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 from solver.formats.sources.grid import (
+    BATCH_ROWS,
     COMMENTS,
     RULED_LINE,
     SAMPLE_ROWS,
     CellGrid,
+    EvenRows,
     Row,
     column_name,
     number_cell,
@@ -81,9 +84,20 @@ class SheetGrid(CellGrid):
         if last == width - 1:
             yield width, [""] * width
 
+    def batches(self, width: int) -> Iterator[EvenRows | list[Row]]:
+        rows = list(map(itemgetter(1), self.stored))
+        has_comments = any(cell.startswith(COMMENTS) for cell in set(map(itemgetter(0), rows)))
+        if width == 1 or set(map(len, rows)) != {width} or has_comments:
+            yield from super().batches(width)
+            return
+        for begin in range(0, len(self.stored), BATCH_ROWS):
+            lines = list(map(itemgetter(0), self.stored[begin : begin + BATCH_ROWS]))
+            yield EvenRows(lines, list(chain.from_iterable(rows[begin : begin + BATCH_ROWS])))
+
     @cached_property
     def comments(self) -> list[Row]:
-        return [row for row in self.every_row() if row[1][0].startswith(("#", "//"))]
+        marked = (row for row in self.stored if row[1][0].startswith(("#", "//")))
+        return [(line, cells + [""] * (self._width - len(cells))) for line, cells in marked]
 
     def _usual_rows(self) -> list[list[str]]:
         rows = (cells for _, cells in self.every_row() if not cells[0].startswith(COMMENTS))
