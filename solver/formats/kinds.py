@@ -86,6 +86,8 @@ _BEYOND_HEADINGS = (
 
 def recognise(grid: Grid) -> tuple[Format, Finding]:
     """Raises `NotKnown`; or `InputError`, for a file of a known kind that is malformed."""
+    if not (grid.comments or any(grid.rows())):
+        raise grid.error(1, "the file is empty", "Write a table into it")
     stated = grid.stated.kind
     for format in (format for format in FORMATS if stated in (None, *format.kinds)):
         if finding := format.recognise(grid):
