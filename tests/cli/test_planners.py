@@ -153,14 +153,16 @@ def test_converting_to_a_network_loses_nothing(tmp_path, target):
         name, *flags = save(network, tmp_path, seed)[0]
         if oracle.is_refused(network) or "--plan" in flags:
             continue
+        recipe = "p.recipe.toml" if "--recipe" in flags else None
         band, tried = flags[flags.index("--band") + 1] if "--band" in flags else None, tried + 1
         given = ["--band", band] if band else []
+        given += ["--recipe", recipe] if recipe else []
         done = command(tmp_path, "convert", name, target, "--force", *given)
         if "not all fixed alike" in done.err:
             continue
         assert done.status == 0
         with contextlib.chdir(tmp_path):
-            both = [solver.read(name, band=band), solver.read(target)]
+            both = [solver.read(name, band=band, recipe=recipe), solver.read(target)]
         assert both[0].transmitter_labels == both[1].transmitter_labels
         assert both[0].objective == both[1].objective
         for objective in solver.Objective:

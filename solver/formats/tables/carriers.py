@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from solver.formats.headings import CHANNEL, DEMAND, FIXED, IDENTITIES, MHZ, Role
+from solver.formats.headings import CHANNEL, DEMAND, FIXED, IDENTITIES, MHZ, Role, parse_heading
 from solver.formats.recipe import columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
@@ -42,7 +42,13 @@ class Carrier(NamedTuple):
 
 
 def carrier_headings(table: Table) -> tuple[str, ...]:
-    return tuple(column.heading for column in table.all(CHANNEL) if not column.unit)
+    """Those to write the channels under again. What we write must read back without a recipe."""
+    columns = [column for column in table.all(CHANNEL) if not column.unit]
+    are_known = all(
+        column.key in CHANNEL.keys or CHANNEL.continues_in(parse_heading(column.heading))
+        for column in columns
+    )
+    return tuple(column.heading for column in columns) if are_known else ()
 
 
 def recognise_channels(header: Header) -> None:
