@@ -37,7 +37,7 @@ def remember(results: Path, name: str, recipe: Recipe, headings: list[str]) -> P
     path = folder / (short_name(name).lstrip(".") + ending)
     earlier = set(folder.glob(f"*{ending}")) - {path}
     # Without a network, the tables are companions, which the next file brings under other names.
-    tables = recipe.tables if recipe.kind == "network" else {}
+    tables = recipe.tables if recipe.kind in (None, "network") else {}
     tables = {title: _for_later_files(table) for title, table in tables.items()}
     write_atomically(path, write_recipe(_for_later_files(recipe).but(tables=tables)), shared=True)
     for other in earlier:
