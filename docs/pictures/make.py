@@ -66,7 +66,7 @@ async def importing() -> None:
     app = Dashboard(Path("inbox"), Path("results"), theme="dark", imported=job)
     steps = ["\n", "/stando\n\nsite\n", "/zellb\n\ncell\n", "/träg\n\nlayer\n", "/ist-p\n\npci\n"]
     async with app.run_test(size=(80, 24)) as pilot:
-        for keys in (*steps, "rmodulo\n3\n", "/zustand\nf\n", "/stando\n"):
+        for keys in (*steps, "Rmodulo\n3\n", "/zustand\nV\n", "/stando\n"):
             await pilot.pause(2)
             await pilot.press(*("enter" if key == "\n" else key for key in keys))
         await picture(pilot, "import", lambda: not app.screen.doing)

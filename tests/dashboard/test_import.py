@@ -31,7 +31,7 @@ def role(column, name):
 
 
 async def saved(pilot, site, name):
-    await answer(pilot, "s")
+    await answer(pilot, "w")
     await shows(pilot, "Saved.")
     return solver.read(site.root / name, recipe=site.root / "my.recipe.toml")
 
@@ -65,7 +65,7 @@ async def test_a_second_sheet_joins_the_cells(site):
     async with importing(site, "net.xlsx", xlsx(book)) as pilot:
         await shows(pilot, "What does 'Zellen' hold?")
         await answer(pilot, ("", "cells"), *role("Kenn", "cell"), *role("Wert", "channel"))
-        await answer(pilot, ("T", "Nachb"))
+        await answer(pilot, ("L", "Nachb"))
         await shows(pilot, "What does 'Nachbarn' hold?")
         await answer(pilot, ("", "neigh"), ("H", "1"), *role("P", "from"), *role("Q", "to"))
         await shows(pilot, "NOT valid", "A on 1 and B on 1")
@@ -80,7 +80,7 @@ async def test_another_sheet_and_a_unit(site):
     )
     async with importing(site, "p.xlsx", xlsx(book), band="470-471/0.025") as pilot:
         await shows(pilot, "Old: pairs", "separations 9")
-        await answer(pilot, ("T", "New"), ("slash", "gap"), ("u", "kHz"))
+        await answer(pilot, ("L", "New"), ("slash", "gap"), ("=", "kHz"))
         assert (await saved(pilot, site, "p.xlsx")).matrix().tolist() == [[0, 2], [2, 0]]
 
 
@@ -89,7 +89,7 @@ async def test_a_folder_whose_files_have_other_names(site):
     (site.root / "net/b.csv").write_text("from,to,separation\nA,B,4\n")
     async with importing(site, "net/a.csv", "cell,demand\nA,1\nB,1\n") as pilot:
         await shows(pilot, "What does 'a.csv' hold?")
-        await answer(pilot, ("", "cells"), ("T", "b.csv"))
+        await answer(pilot, ("", "cells"), ("L", "b.csv"))
         await shows(pilot, "What does 'b.csv' hold?")
         await answer(pilot, ("", "pairs"))
         assert (await saved(pilot, site, "net")).matrix().tolist() == [[0, 4], [4, 0]]
@@ -108,7 +108,7 @@ async def test_a_table_that_goes_beside_a_problem(site):
     async with importing(site, "s.csv", "Wer,Wo\nA,0\nB,7\n") as pilot:
         await shows(pilot, "What does")
         await answer(
-            pilot, ("", "assig"), *role("Wer", "transm"), *role("Wo", "chan"), ("n", ""), "s"
+            pilot, ("", "assig"), *role("Wer", "transm"), *role("Wo", "chan"), ("0", ""), "w"
         )
         await shows(pilot, "Saved.")
     (site.root / "p.csv").write_text("from,to,separation\nA,B,2\n")
@@ -140,10 +140,10 @@ async def test_changes_are_taken_back_and_never_lost_unasked(site):
         await answer(pilot, *role("X", "separation"))
         await shows(pilot, "separations 5")
         assert [row[1] for row in rows_of(view.columns)] == ["from", "to", "", "separation"]
-        await answer(pilot, ("r", "site_modulo", "many"))
+        await answer(pilot, ("R", "site_modulo", "many"))
         await shows(pilot, "It cannot be read yet")
-        await answer(pilot, "z", "q")
+        await answer(pilot, "u", "q")
         await shows(pilot, "Leave, and lose the changes?")
-        await answer(pilot, "n", "s")
+        await answer(pilot, "n", "w")
         await shows(pilot, "Saved.")
     assert read_recipe(site.root / "my.recipe.toml").columns["[b]X"] == "separation"

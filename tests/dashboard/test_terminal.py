@@ -92,7 +92,7 @@ def test_an_export_is_imported_by_keyboard_and_the_next_one_just_works(site, tmu
         ("träg", "earfcn"),
     ):
         tmux("send-keys", f"/{column}", "Enter", "Enter", role, "Enter")
-    tmux("send-keys", "/zustand", "Enter", "f", "Enter", "r", "modulo", "Enter", "3", "Enter", "s")
+    tmux("send-keys", "/zustand", "Enter", "V", "Enter", "R", "modulo", "Enter", "3", "Enter", "w")
     shows("Saved. fastui check kw01.csv --recipe kw01.recipe.toml")
     shows(f"violations {exports.clashes(1)},")
     audit = command(site.root, "check", "kw01.csv", "--recipe", "kw01.recipe.toml")

@@ -46,20 +46,20 @@ class Import(View):
     AUTO_FOCUS = "#columns"
     BINDINGS = [
         Binding("enter", "role", "Role", key_display="enter", tooltip="Say what this column is"),
-        Binding("f", "keep", "Rows", tooltip="Keep only rows with some values in this column"),
-        Binding("r", "rule", "Rules", tooltip="Set a rule, the channels or the objective"),
+        Binding("V", "keep", "Rows", tooltip="Keep only rows with some values in this column"),
+        Binding("R", "rule", "Rules", tooltip="Set a rule, the channels or the objective"),
         Binding("K", "kind", "Kind", tooltip="Say what the rows are"),
-        Binding("s", "save", "Save", tooltip="Save the recipe"),
-        Binding("S", "solve", "Solve", tooltip="Save it, and drop the file into the inbox"),
+        Binding("w", "save", "Write", tooltip="Save the recipe"),
+        Binding("S", "solve", "Send", tooltip="Save it, and send the file to be solved"),
         Binding("slash", "find", "Find", show=False, tooltip="Go to a column by its name"),
-        Binding("T", "table", "Table", tooltip="Go to another sheet or file"),
+        Binding("L", "table", "Table", tooltip="Go to another sheet or file"),
         Binding("H", "header", "Header", tooltip="Say which line has the headings"),
-        Binding("u", "unit", "Unit", tooltip="Say which unit this column is in"),
-        Binding("n", "none", "None", tooltip="Say which of its values stand for no channel"),
+        Binding("equals_sign", "unit", "Unit", tooltip="Say which unit this column is in"),
+        Binding("0", "none", "None", tooltip="Say which of its values stand for no channel"),
         Binding("i", "ignore", "Ignore", tooltip="Leave this column out in silence"),
         Binding("I", "ignore_rest", "Ignore rest", tooltip="Do so with all that have no role"),
-        Binding("F", "text_form", "Text", tooltip="Say the separator or the encoding"),
-        Binding("z", "undo", "Undo", tooltip="Take the last change back"),
+        Binding("comma", "text_form", "Text", tooltip="Say the separator or the encoding"),
+        Binding("u", "undo", "Undo", tooltip="Take the last change back"),
         Binding("escape", "back", "Back", show=False),
         Binding("q", "quit", "Quit"),
         Binding("1,2,3,4", "back", show=False),
@@ -192,20 +192,24 @@ class Import(View):
                 shlex.join(words) if outcome.is_read else str(self._path),
             )
         elif not kind:
-            yield "Press K to say what the rows are. H chooses the header, and T another table."
+            yield "Press K to say what the rows are. H chooses the header, and L another table."
         elif table.lacking:
             yield f"Go to the column that is the {table.lacking[0]}, and press enter. "
             yield f"/ finds one among the {counted(len(table.columns), 'column')} by its name."
         elif outcome.error:
-            yield "It cannot be read yet, and the right pane says why. z takes a change back."
+            yield "It cannot be read yet, and the right pane says why. u takes a change back."
         elif not outcome.is_read:
-            yield "Its columns are known, and s saves the recipe. Give that with --recipe."
+            yield "Its columns are known, and w writes the recipe. Give that with --recipe."
         else:
             free = [name for role, name in _OF_A_CELL.items() if roles.isdisjoint(role.split())]
             if free and kind == "cells":
                 yield f"Without a column so far: {', '.join(free)}. ", "warn"
-            yield "Enter gives a role, f keeps only some rows, "
-            yield "s saves, and S solves." if outcome.has_rules else "and r sets a rule."
+            yield "Enter gives a role, V keeps only some rows, "
+            yield (
+                "w writes the recipe, and S sends it to be solved."
+                if outcome.has_rules
+                else "and R sets a rule."
+            )
 
     def applies(self, action: str) -> bool:
         if not self.outcome:
@@ -305,7 +309,7 @@ class Import(View):
         if self.draft.recipe == self._saved:
             leave()
         else:
-            question = Confirm("Not saved", "Leave, and lose the changes? s saves them.")
+            question = Confirm("Not saved", "Leave, and lose the changes? w writes them.")
             self.dashboard.push_screen(question, lambda is_sure: leave() if is_sure else None)
 
     def action_back(self) -> None:
