@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from solver.engine.graph import HIGH, LOW, OFFSET, Graph, missed
+from solver.engine.edge_kinds import window
+from solver.engine.graph import Graph, missed
 from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import Spectrum, first_slot_from, reach
 from solver.model.arrays import Flags, Ints
-from solver.model.rules.pairwise import APART, FORBIDDEN, MODULO, OVERLAP
+from solver.model.rules.pairwise import APART
 
 
 @helper
@@ -39,22 +40,15 @@ def add_clashes(
 def suspects(graph: Graph, spectrum: Spectrum, edge: int, ours: int) -> tuple[int, int, int]:
     """A range of slots that holds all which clash with `ours` over an edge that is not APART."""
     width, lowest = len(spectrum.channel), spectrum.channel[0]
-    if graph.kind[edge] == FORBIDDEN:
-        if not graph.detail[edge, LOW] <= ours <= graph.detail[edge, HIGH]:
-            return 0, 0, 1
-        slot = first_slot_from(spectrum, ours + graph.detail[edge, OFFSET]) + 0
-        return slot, min(slot + 1, width), 1
-    if graph.kind[edge] == MODULO and spectrum.channel[width - 1] - lowest == width - 1:
-        return (ours - lowest) % graph.separation[edge], width, graph.separation[edge] + 0
-    if graph.kind[edge] == OVERLAP:
-        # In an aligned block, a channel lies less than a size above where its footprint begins.
-        far = 2 * graph.separation[edge]
-        return (
-            first_slot_from(spectrum, ours - far) + 0,
-            first_slot_from(spectrum, ours + far) + 0,
-            1,
-        )
-    return 0, width, 1
+    kind, separation, highest = (
+        graph.kind[edge],
+        graph.separation[edge],
+        spectrum.channel[width - 1],
+    )
+    low, high, stride = window(kind, separation, graph.detail, edge, ours, lowest, highest)
+    if highest - lowest == width - 1:
+        return max(low - lowest, 0), min(high - lowest, width), stride
+    return first_slot_from(spectrum, low) + 0, first_slot_from(spectrum, high) + 0, 1
 
 
 @inline

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.kernels import helper, inline, kernel
+from solver.engine.edge_kinds import KINDS, shortfall
+from solver.engine.kernels import inline, kernel
 from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
 from solver.model.costs import Costs
-from solver.model.rules.pairwise import BLOCK, EXACT, FORBIDDEN, MODULO, OVERLAP, PairRule
+from solver.model.rules.pairwise import BLOCK, EXACT, PairRule
 from solver.model.rules.rule import Rule
 from solver.model.rules.separation import Constraints
 from solver.model.settled import SettledProblem
 
-OFFSET, LOW, HIGH = range(3)
-OUR_SIZE, THEIR_SIZE, LOW_ORIGIN, HIGH_ORIGIN = range(4)
+_NO_DETAIL = np.zeros((0, 4), np.int32)
 
 
 class Graph(NamedTuple):
@@ -93,34 +93,7 @@ def strongest(rows: Constraints) -> Constraints:
 @inline
 def missed(graph: Graph, edge: int, ours: int, theirs: int) -> int:
     """By how much two transmitters on these channels miss what `edge` asks of them."""
-    kind, separation = graph.kind[edge], graph.separation[edge]
-    if kind <= EXACT:
-        short: int = separation - abs(theirs - ours)
-        return abs(short) if kind == EXACT else max(short, 0)
-    if kind == MODULO:
-        return int((theirs - ours) % separation == 0)
-    detail = graph.detail
-    if kind > FORBIDDEN:
-        return _missed_by_blocks(detail, edge, kind + 0, separation + 0, ours + 0, theirs + 0)
-    return int(
-        theirs - ours == detail[edge, OFFSET] and detail[edge, LOW] <= ours <= detail[edge, HIGH]
-    )
-
-
-@helper
-def _missed_by_blocks(
-    detail: Ints, edge: int, kind: int, separation: int, ours: int, theirs: int
-) -> int:
-    if kind == BLOCK:
-        return int(ours // separation != theirs // separation)
-    our_size, their_size = detail[edge, OUR_SIZE], detail[edge, THEIR_SIZE]
-    low, high = detail[edge, LOW_ORIGIN], detail[edge, HIGH_ORIGIN]
-    if low:
-        ours -= (ours - (high if ours >= high else low)) % our_size
-        theirs -= (theirs - (high if theirs >= high else low)) % their_size
-    gap = separation - max(our_size, their_size)
-    short: int = gap + min(our_size - (theirs - ours), their_size + (theirs - ours))
-    return max(short, 0)
+    return shortfall(graph.kind[edge], graph.separation[edge], graph.detail, edge, ours, theirs)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -161,9 +134,9 @@ def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints
     # The other kinds keep a cell's transmitters at least on different channels; a block does not.
     implied = np.where(kinds[loop] <= EXACT, rows.separation[loop], kinds[loop] != BLOCK)
     np.maximum.at(cosite, rows.a[loop], implied)
-    detail = np.zeros((0, 4), np.int32)
-    if isinstance(rows, EdgeRows) and np.isin(kinds, (FORBIDDEN, OVERLAP)).any():
-        detail = _turned(rows.detail[source], kinds[source], other != rows.b[source])
+    detail = _NO_DETAIL
+    if isinstance(rows, EdgeRows):
+        detail = _details(rows, source, other != rows.b[source])
     graph = Graph(
         problem.first.astype(np.int32),
         problem.cell_of.astype(np.int32),
@@ -178,12 +151,16 @@ def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints
     return graph, source
 
 
-def _turned(detail: Ints, kind: Ints, is_back: Flags) -> Ints:
-    """For the edges that run against their rows."""
-    banned, overlaps = is_back & (kind == FORBIDDEN), is_back & (kind == OVERLAP)
-    detail[banned, LOW : HIGH + 1] += detail[banned, OFFSET, None]
-    detail[banned, OFFSET] *= -1
-    detail[overlaps, :LOW_ORIGIN] = detail[overlaps, THEIR_SIZE::-1]
+def _details(rows: EdgeRows, source: Ints, is_back: Flags) -> Ints:
+    """Those of the edges that run against their rows are turned."""
+    turning = {number: KINDS[number].turned for number in np.unique(rows.kinds).tolist()}
+    if not any(turning.values()):
+        return _NO_DETAIL
+    detail = rows.detail[source]
+    for number, turned in turning.items():
+        if turned:
+            chosen = is_back & (rows.kinds[source] == number)
+            detail[chosen] = turned(detail[chosen])
     return detail
 
 

@@ -7,11 +7,11 @@ added a few at a time, so that a formula can grow with its subgraph.
 import numpy as np
 
 from solver.engine.consistency import free_demand
-from solver.engine.graph import HIGH, LOW, Graph
+from solver.engine.edge_kinds import KINDS, clauses
+from solver.engine.graph import Graph
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Flags, Ints, offsets
-from solver.model.channels.footprints import lowest_step
-from solver.model.rules.pairwise import BLOCK, EXACT, FORBIDDEN, MODULO, OVERLAP
+from solver.model.rules.pairwise import EXACT
 
 TRUE, FALSE = 1, -1
 
@@ -19,11 +19,8 @@ TRUE, FALSE = 1, -1
 def clause_estimate(graph: Graph, spectrum: Spectrum, cells: Ints) -> int:
     row, edges = graph.edges_of(cells)
     pairs = graph.demand[cells[row]].astype(np.int64) * graph.demand[graph.other[edges]]
-    width, kind = len(spectrum.channel), graph.kind[edges]
-    each = np.where(kind == MODULO, width * width // np.maximum(graph.separation[edges], 1), width)
-    if len(graph.detail):
-        runs = graph.detail[edges, HIGH] - graph.detail[edges, LOW] + 1
-        each = np.where(kind == FORBIDDEN, np.minimum(runs, width), each)
+    width = len(spectrum.channel)
+    each = clauses(graph.kind, graph.separation, graph.detail, edges, width)
     inside = int((pairs * each)[np.isin(graph.other[edges], cells)].sum()) // 2
     return inside + int(graph.demand[cells].sum()) * width
 
@@ -151,26 +148,10 @@ class Encoding:
     def _clashes(self, edge: int, slots: Ints) -> tuple[Ints, Ints, Ints]:
         """Some of our `slots`, each with a range of slots that it rules out at the other end."""
         graph, channel = self.graph, self.spectrum.channel
-        kind, separation, ours = graph.kind[edge], graph.separation[edge], slots
-        if kind == MODULO:
-            at, low = np.nonzero((channel[slots, None] - channel) % separation == 0)
-            ours, high = slots[at], low + 1
-        elif kind == FORBIDDEN:
-            offset, first, last, _ = graph.detail[edge]
-            ours = slots[(channel[slots] >= first) & (channel[slots] <= last)]
-            low, high = np.searchsorted(channel, channel[ours] + [[offset], [offset + 1]])
-        elif kind == OVERLAP:
-            our_size, their_size, *origins = graph.detail[edge]
-            gap = separation - max(our_size, their_size)
-            begin = lowest_step(channel[slots], our_size, *origins)
-            ends = [begin - their_size - gap + 1, begin + our_size + gap]
-            low, high = np.searchsorted(lowest_step(channel, their_size, *origins), ends)
-        else:
-            assert kind == BLOCK
-            block = channel // separation
-            begin, end = np.searchsorted(block, [block[slots], block[slots] + 1])
-            ours = np.tile(slots, 2)
-            low, high = np.append(0 * slots, end), np.append(begin, 0 * slots + len(channel))
+        clashes = KINDS[graph.kind[edge]].clashes
+        assert clashes
+        detail = graph.detail[edge] if len(graph.detail) else graph.detail
+        ours, low, high = clashes(channel, slots, int(graph.separation[edge]), detail)
         below = offsets(self.spectrum.allowed[graph.other[edge]])
         is_open = below[high] > below[low]
         return ours[is_open], low[is_open], high[is_open]

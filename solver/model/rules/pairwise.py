@@ -14,7 +14,7 @@ from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 from solver.model.rules.rule import Breach, Breaches, Cells, Names, Obstacle, Rule, Trial, Tuning
 
-APART, EXACT, MODULO, FORBIDDEN, OVERLAP, BLOCK = range(6)
+APART, EXACT, MODULO, FORBIDDEN, OVERLAP, BLOCK, RING = range(7)
 """The kinds of edge that searches know."""
 
 
@@ -24,6 +24,7 @@ class Edges(NamedTuple):
     MODULO: `separation` is the modulus. BLOCK: it is the size of a block.
     FORBIDDEN: `detail` is the second channel's offset, and the first one's lowest and highest.
     OVERLAP: it is the two sizes and the two origins; `separation` is the larger size and the gap.
+    RING: the same, but with the size of the ring in place of the origins.
     """
 
     rows: "PairRule"

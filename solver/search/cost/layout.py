@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from solver.engine.graph import LOW_ORIGIN, Graph
+from solver.engine.edge_kinds import repeat, slide
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import whole_vectors
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
-from solver.model.rules.pairwise import BLOCK, EXACT, FORBIDDEN, MODULO, OVERLAP
 from solver.search.cost.model import CostModel, edge_cost
 from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
 
@@ -55,13 +54,15 @@ class Layout:
         keys, link_of = np.unique(keys, return_inverse=True)
         source, other = np.divmod(keys, groups)
         is_sparse = band > 4 * options and len(keys) * options**2 < self._most
-        is_tabled = bool(len(self._paired) or is_sparse or not _slide(graph, edges))
+        is_tabled = bool(
+            len(self._paired) or is_sparse or not slide(graph.kind, graph.detail, edges)
+        )
         width = whole_vectors(options if is_tabled else band)
         reach = np.ones(len(keys), np.int64)
         np.maximum.at(
             reach,
             link_of,
-            np.where(graph.kind[edges] == MODULO, band, np.minimum(graph.separation[edges], band))
+            np.where(repeat(graph.kind[edges]), band, np.minimum(graph.separation[edges], band))
             - 1,
         )
         margin = 0 if is_tabled else int(reach.max(initial=1))
@@ -183,13 +184,6 @@ class Layout:
         )
         load(self.tables, solution)
         return solution
-
-
-def _slide(graph: Graph, edges: Ints) -> bool:
-    """Whether what these edges cost is a short profile that moves along with a channel."""
-    kind = graph.kind[edges]
-    is_aligned = graph.detail[edges[kind == OVERLAP], LOW_ORIGIN].any()
-    return not (is_aligned or np.isin(kind, (EXACT, FORBIDDEN, BLOCK)).any())
 
 
 def _strongest(start: Ints, strength: Ints) -> Ints:
