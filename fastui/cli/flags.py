@@ -38,7 +38,7 @@ def flag(name: str) -> Any:
         help=f"{setting.help} Default: {setting.usual}." if setting.usual else setting.help,
         autocompletion=(lambda: list(setting.choices)) if setting.choices else None,
     )
-    if name == "columns":
+    if setting.joiner:
         return Annotated[list[str] | None, option]
     return Annotated[(str if str in kinds else kinds[0]) | None, option]
 
@@ -52,9 +52,8 @@ def takes(*names: str) -> Callable[[Command], Command]:
             values = {name: given.pop(name) for name in names}
             # A switch that is off was not given, and so leaves a job file's setting alone.
             flags = {name: None if value is False else value for name, value in values.items()}
-            if "columns" in flags:
-                # A remedy may add --columns to a command that has it already.
-                flags["columns"] = ",".join(flags["columns"] or ()) or None
+            for name in (name for name in names if SETTINGS[name].joiner):
+                flags[name] = SETTINGS[name].joiner.join(flags[name]) if flags[name] else None
             command(flags=flags, **given)
 
         declared = inspect.signature(command).parameters.values()

@@ -5,6 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from fastui.cli.common import warn
 from solver.model import SETTINGS, Topic
 
 TASKS = {
@@ -92,6 +93,13 @@ class Command(TyperCommand):
         for parameter in self.params:
             if _topic(self.name or "", parameter) in _HIDDEN_TOPICS.get(self.name or "", ()):
                 parameter.hidden = True
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in dict.fromkeys(given) if not ctx.resilient_parsing else ():
+            if given.count(option) > 1 and not (option.multiple or getattr(option, "is_flag", 0)):
+                warn(f"{option.opts[0]} is given more than once, and only the last counts")
+        return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         _write_options(self, ctx, formatter)

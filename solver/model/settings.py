@@ -78,6 +78,8 @@ class Setting:
     choices: Sequence[str] = ()
     is_list: bool = False
     """Whether a job file may give it as a list."""
+    joiner: str = ""
+    """For a flag that may be given several times, what is put between its values."""
     flag: str = ""
     """Where the flag is not the setting's own name. That name stays valid too."""
 
@@ -121,6 +123,7 @@ class Options:
         "Let no transmitter use these channels, as in 7,60-63 or tv8:23.",
         Holds.CHANNELS,
         is_list=True,
+        joiner="\n",
     )
     band: str | None = _setting(
         Topic.PROBLEM,
@@ -211,6 +214,7 @@ class Job:
         Topic.READING,
         "H=ROLE,...",
         "Name the roles of columns, as in 'Anzahl=demand,Notes=ignore'.",
+        joiner=",",
     )
     encoding: str | None = _setting(
         Topic.READING, "NAME", "Read text that is not UTF-8 in this encoding, as in cp1250."
@@ -235,7 +239,12 @@ class Job:
         Topic.NETWORK, "N", "Keep the neighbours of one cell so far apart.", Holds.SEPARATION
     )
     site_modulo: int | str | None = _setting(
-        Topic.IDENTITIES, "K", "Make the cells of one site differ modulo K.", Holds.MODULUS
+        Topic.IDENTITIES,
+        "K[,K...]",
+        "Make the cells of one site differ modulo each K.",
+        Holds.MODULUS,
+        is_list=True,
+        joiner=",",
     )
     site_modulo_penalty: float | str | None = _setting(
         Topic.IDENTITIES, "COST", "Let --site-modulo be broken at this price.", Holds.COST

@@ -8,7 +8,7 @@ from solver.formats import headings as role
 from solver.formats.networks.cell_columns import OF_SITES
 from solver.formats.networks.cells import CellTable
 from solver.formats.problems.buffer import RuleBuffer
-from solver.formats.problems.pairs import read_block, read_modulus
+from solver.formats.problems.pairs import read_block, read_moduli
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.model.arrays import Ints, pairs_alike
@@ -44,7 +44,8 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
     price = settings.get("site_modulo_penalty")
     if "site_modulo" in settings:
         penalty = grid.decimal(0, price, "site_modulo_penalty", MAX_PENALTY) if price else HARD
-        rules.extend(Modulo, a, b, penalty, read_modulus(grid, 0, settings["site_modulo"]))
+        for modulus in read_moduli(grid, 0, settings["site_modulo"]):
+            rules.extend(Modulo, a, b, penalty, modulus)
     elif price:
         cause = "site_modulo_penalty is set, but site_modulo is not"
         raise grid.error(None, cause, "Give that too, as in --site-modulo 3")

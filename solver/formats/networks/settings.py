@@ -4,7 +4,7 @@ from solver.formats.headings import SETTING, VALUE, parse_heading
 from solver.formats.networks.places import read_distance
 from solver.formats.networks.profiles import hertz, parse_spacings
 from solver.formats.networks.signals import parse_protection
-from solver.formats.problems.pairs import read_block, read_modulus
+from solver.formats.problems.pairs import read_block, read_moduli
 from solver.formats.recipe import Finding, Recipe
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
@@ -45,7 +45,9 @@ def read_settings(grid: Grid) -> dict[str, str]:
             raise grid.error(line, "the row names no setting", "Write its name before its value")
         if (key := _BY_KEY.get(heading.key)) is None:
             raise unknown_name("setting", name, _KEYS).within(grid.name, line)
-        if key in found:
+        if key in found and SETTINGS[key].joiner:
+            value = SETTINGS[key].joiner.join(filter(None, (found[key][1], value)))
+        elif key in found:
             raise grid.error(line, f"{key} is set twice", "Keep one row")
         grid.refuse_error_cell(line, value)
         if value:
@@ -78,7 +80,7 @@ def _checked(grid: Grid, line: int, key: str, value: str) -> str:
     elif holds is Holds.OBJECTIVE and value.lower() not in list(Objective):
         raise unknown_name("objective", value, Objective)
     elif holds is Holds.MODULUS:
-        return str(read_modulus(grid, line, value.lower().removeprefix("mod").strip()))
+        return ",".join(map(str, read_moduli(grid, line, value)))
     elif holds is Holds.COST:
         return str(grid.decimal(line, value, key, MAX_PENALTY))
     elif holds is Holds.BLOCK:

@@ -177,6 +177,13 @@ def read_modulus(grid: Grid, line: int, word: str) -> int:
     return modulus
 
 
+def read_moduli(grid: Grid, line: int, listed: str) -> list[int]:
+    """As in `3`, `mod 3` or `3,4`."""
+    words = re.split(r"\s*[,;]\s*(?!0\b)|(?<=\d)\s+", listed.strip().lower())
+    moduli = (read_modulus(grid, line, word.removeprefix("mod").strip()) for word in words)
+    return list(dict.fromkeys(moduli))
+
+
 def read_block(grid: Grid, line: int, word: str) -> int:
     if not (size := grid.whole(line, word, "the size of a block", MAX_MODULUS)):
         raise grid.error(line, "the size of a block is 0", "Give 1 or more; 3 is an SSS group")

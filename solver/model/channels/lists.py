@@ -26,7 +26,10 @@ def parse_channels(
     """With a unit, as in `606-614 MHz`, they are the channels of `raster` at those frequencies.
 
     `unit` is that of a heading. `warn` hears of whatever may have been meant otherwise.
+    Each line is a list of its own.
     """
+    if len(lists := text.strip().split("\n")) > 1:
+        return np.unique(np.concatenate([parse_channels(one, raster, warn, unit) for one in lists]))
     named, text = raster.take_names(text) if raster else ([], text)
     found = [np.array(named, np.int64)]
     if named and not text:
