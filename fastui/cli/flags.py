@@ -22,7 +22,16 @@ OF_READING = [
     "plan",
 ]
 """Those that every command takes which reads a problem."""
-OF_PROBLEM = [*OF_READING, "objective", "channels", "blocked", "domains", "start", "excuse_fixed"]
+OF_PROBLEM = [
+    *OF_READING,
+    "objective",
+    "channels",
+    "blocked",
+    "domains",
+    "start",
+    "excuse_fixed",
+    "cross_bands",
+]
 OF_REPLANNING = [*OF_PROBLEM, "replan", "move_cost"]
 
 
@@ -53,7 +62,7 @@ def takes(*names: str) -> Callable[[Command], Command]:
             # A switch that is off was not given, and so leaves a job file's setting alone.
             flags = {name: None if value is False else value for name, value in values.items()}
             for name in (name for name in names if SETTINGS[name].joiner):
-                flags[name] = SETTINGS[name].joiner.join(flags[name]) if flags[name] else None
+                flags[name] = SETTINGS[name].joiner.join(flags[name] or ()) or None
             command(flags=flags, **given)
 
         declared = inspect.signature(command).parameters.values()

@@ -39,6 +39,7 @@ def facts(problem: SettledProblem, reading: Reading) -> dict[str, Any]:
         "other_rules": {rule.kind: len(rule) for rule in problem.other_rules},
         "profiles": {},
         "band": problem.frequencies.source if isinstance(problem.frequencies, Band) else None,
+        "channel_kind": problem.channel_kind.name,
         "hard": int((rows.penalty.units == HARD).sum()),
         "duplex": int(rows.exact.sum()),
         "with_penalty": len(soft),

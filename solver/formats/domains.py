@@ -61,7 +61,9 @@ class Narrowing:
                     left, quantities.channels_in(self._grid, line, allowed, self._units[0])
                 )
             if blocked and len(
-                channels := quantities.channels_in(self._grid, line, blocked, self._units[1])
+                channels := quantities.channels_in(
+                    self._grid, line, blocked, self._units[1], are_blocked=True
+                )
             ):
                 left = domain.without(left, channels)
             self._entries += 0 if left is None else len(left)

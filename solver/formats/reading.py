@@ -19,6 +19,7 @@ from solver.formats.sources.archives import is_zip
 from solver.formats.sources.files import is_workbook, load, read_grid, to_grid
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading, stated_options
+from solver.formats.tables.channel_kinds import stated_kind
 from solver.model.assignment import Assignment
 from solver.model.base import BaseProblem
 from solver.model.errors import InputError, InputWarning, some, unknown_name
@@ -106,7 +107,11 @@ def read_problem(path: Path, reading: Reading, drop_demands: bool = False) -> Pr
     if drop_demands:
         problem = problem.subset(problem.first[:-1][problem.demand > 0])
     return replace(
-        problem, name=stem(path), frequencies=reading.raster, was_read_in_hertz=reading.has_hertz
+        problem,
+        channel_kind=stated_kind(reading) or problem.channel_kind,
+        name=stem(path),
+        frequencies=reading.raster,
+        was_read_in_hertz=reading.has_hertz,
     )
 
 

@@ -19,11 +19,13 @@ from solver.formats.sources.files import read_grid
 from solver.formats.sources.reading import Reading, stated_options
 from solver.formats.sources.source import Origin
 from solver.formats.sources.text import Text
+from solver.formats.tables.channel_kinds import kind_by_headings, stated_kind
 from solver.jobs.settings import recipe_of
 from solver.model.arrays import Floats
 from solver.model.assignment import Assignment
 from solver.model.channels.bands import Band
 from solver.model.channels.frequencies import Raster
+from solver.model.channels.kinds import PLAIN
 from solver.model.channels.lists import parse_channels
 from solver.model.errors import InputError, InputWarning, about
 from solver.model.problem import Problem
@@ -66,7 +68,14 @@ def load(job: Job, base: Path, plan: Path | None = None, reading: Reading | None
             read_grid(base / job.today, reading, "assignment"), problem, is_outdated=True
         )
         problem = replace(problem, today=today)
-    given = parse_assignment(read_grid(plan, reading, "assignment"), problem) if plan else None
+    given = None
+    if plan:
+        given = parse_assignment(
+            read_grid(plan, reading, "assignment"), problem, job.options.replan
+        )
+    if problem.channel_kind is PLAIN and not (stated_kind(reading) or problem.frequencies):
+        named = (kind_by_headings(file.headings) for file in (start, problem.today, given) if file)
+        problem = replace(problem, channel_kind=next(filter(None, named), PLAIN))
     problem = problem.warn(*reading.finish())
     if job.strict:
         problem.refuse_warnings()
@@ -78,7 +87,11 @@ def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> N
     is_list = recipe and recipe.kind in ("neighbours", "adjacency")
     for key in reading.settings:
         is_of_carriers = key in ("profile", "spacings") and not problem.is_binary
-        if not (is_of_carriers or key in _OF_SCANS or (is_list and key in OF_NEIGHBOURS)):
+        if not (
+            is_of_carriers
+            or key in (*_OF_SCANS, "channel_kind")
+            or (is_list and key in OF_NEIGHBOURS)
+        ):
             raise InputError(f"{key} is for a network, but this is none", "Leave it out", name)
 
 
@@ -116,7 +129,9 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     if job.options.channels:
         usable = np.intersect1d(usable, parse_channels(job.options.channels, band, warn))
     if job.options.blocked:
-        usable = np.setdiff1d(usable, parse_channels(job.options.blocked, band, warn))
+        usable = np.setdiff1d(
+            usable, parse_channels(job.options.blocked, band, warn, are_blocked=True)
+        )
     # Those that are kept may lie where no new one may, even outside the band.
     wide = reading.raster = band.widened([item.mhz for item in listed])
     usable = band.places(usable) + int((band.first - wide.first) / band.spacing)

@@ -11,9 +11,12 @@ from solver.model.arrays import NONE, Flags, Ints
 from solver.model.channels import domain as sets
 from solver.model.channels.footprints import Footprints
 from solver.model.channels.frequencies import Raster
+from solver.model.channels.kinds import PLAIN, ChannelKind
+from solver.model.channels.offer import Offer
 from solver.model.costs import Costs
-from solver.model.errors import InputError, InputWarning, quoted
+from solver.model.errors import InputWarning
 from solver.model.limits import MAX_DOMAIN_ENTRIES, MAX_TABLE_ENTRIES, refuse_above
+from solver.model.relations import Relations
 from solver.model.rules.pairwise import PairRule
 from solver.model.rules.rule import Cells, Rule
 from solver.model.rules.separation import Constraints
@@ -42,11 +45,14 @@ class BaseProblem:
     priority: Costs | None = None
     """For each cell, what it costs to leave one of its transmitters unplaced; 1 if not given."""
     frequencies: Raster | None = None
+    channel_kind: ChannelKind = PLAIN
     footprints: Footprints | None = None
     layer_of: Ints | None = None
     """A number for each cell. No rule binds two cells of different layers."""
     attributes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """Columns of a network's cells that no rule looks at, such as their positions."""
+    relations: Relations | None = None
+    offer: Offer = field(default_factory=Offer)
     input_warnings: tuple[InputWarning, ...] = ()
 
     def __repr__(self) -> str:
@@ -170,20 +176,20 @@ class BaseProblem:
         known: dict[bytes, int] = {}
         seen: dict[int, int] = {id(None): NONE}
         distinct: list[Ints] = []
-        for cell, domain in enumerate(domains):
+        for domain in domains:
             if domain is None or id(domain) in seen:
                 continue
-            if not len(domain):
-                raise InputError(
-                    f"no channel is left for {quoted(self.labels[cell])}",
-                    "Allow it more channels, or block fewer",
-                )
             channels = sets.rising(domain)
             seen[id(domain)] = known.setdefault(channels.tobytes(), len(known))
             if len(known) > len(distinct):
                 distinct.append(channels)
         index = np.array([seen[id(domain)] for domain in domains])
         return replace(self, domains=tuple(distinct), domain_of=index)
+
+    def without_channels(self) -> Ints:
+        """The cells that need a channel, and have none left."""
+        is_empty = np.array([not len(domain) for domain in self.domains] + [False])
+        return np.flatnonzero(is_empty[self.domain_of] & (self.demand > 0))
 
     def restricted_to(self, channels: Ints) -> Self:
         """The problem with every domain cut down to `channels`."""
@@ -212,14 +218,10 @@ class BaseProblem:
         sizes = np.where(self.demand > 0, footprints.size, 1)
         keys = list(zip(self.domain_of.tolist(), sizes.tolist(), strict=True))
         changed: dict[tuple[int, int], Ints] = {}
-        for cell, (index, size) in enumerate(keys):
+        for index, size in keys:
             if index == NONE or size == 1 or (index, size) in changed:
                 continue
             changed[index, size] = change(footprints, size, self.domains[index], self.frequencies)
-            if not len(changed[index, size]):
-                label, needs = quoted(self.labels[cell]), footprints.describe(cell)
-                cause = f"{label} takes {needs}, and its channels have no room for that"
-                raise InputError(cause, "Allow it more channels, block fewer, or make it narrower")
         return self.with_domains([changed.get(key, self.domain(c)) for c, key in enumerate(keys)])
 
     def subset(self, transmitters: Ints) -> Self:
@@ -266,6 +268,7 @@ class BaseProblem:
             footprints=self.footprints and self.footprints[cells],
             layer_of=None if self.layer_of is None else self.layer_of[cells],
             attributes={},
+            relations=None,
             input_warnings=(),
             **more,
         )

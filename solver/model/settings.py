@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, fields
 from enum import Enum, StrEnum, auto
 from typing import Any
 
+from solver.model.channels.kinds import CHANNEL_KINDS
 from solver.model.errors import InputError, about, unknown_name
 from solver.model.limits import MAX_PENALTY
 from solver.model.objective import Objective
@@ -128,7 +129,7 @@ class Options:
     band: str | None = _setting(
         Topic.PROBLEM,
         "B",
-        "Use this band: 470-608/0.025, a name such as egsm900, or a table.",
+        "Use this band: 470-608/0.025, names such as egsm900,dcs1800, or a table.",
         Holds.BAND,
     )
     replan: bool = _switch(Topic.TODAY, "Retune as few of today's channels as possible.")
@@ -142,6 +143,7 @@ class Options:
     excuse_fixed: bool = _switch(
         Topic.TODAY, "Report what fixed ones break among themselves, and go on."
     )
+    cross_bands: bool = _switch(Topic.TODAY, "Let a carrier move to another of the bands.")
     method: str = _setting(
         Topic.SEARCH,
         "M[,M...]",
@@ -235,8 +237,19 @@ class Job:
     neighbour_separation: int | str | None = _setting(
         Topic.NETWORK, "N", "Keep neighbours so far apart.", Holds.SEPARATION
     )
+    neighbour_penalty: float | str | None = _setting(
+        Topic.NETWORK, "COST", "Let neighbours be too close at this price.", Holds.COST
+    )
     second_neighbour_separation: int | str | None = _setting(
         Topic.NETWORK, "N", "Keep the neighbours of one cell so far apart.", Holds.SEPARATION
+    )
+    channel_kind: str | None = _setting(
+        Topic.IDENTITIES,
+        "KIND",
+        "Say what the channels are: lte-pci, nr-pci, psc, prach-root, gsm or plain.",
+        Holds.NAME,
+        usual="by their heading",
+        choices=tuple(CHANNEL_KINDS),
     )
     site_modulo: int | str | None = _setting(
         Topic.IDENTITIES,

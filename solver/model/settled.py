@@ -1,5 +1,6 @@
 """A problem with a run's options and start applied: all that a verdict is about."""
 
+import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,10 +10,12 @@ import numpy as np
 from solver.model.arrays import NONE, Flags, Ints, matching
 from solver.model.assignment import Assignment
 from solver.model.base import BaseProblem
+from solver.model.channels.bands import Band
 from solver.model.objective import Objective
+from solver.model.rules.overlap import Overlapping
 from solver.model.rules.retuning import Retuning
-from solver.model.rules.rule import Names, Tuning
-from solver.model.rules.separation import Constraints
+from solver.model.rules.rule import Breach, Names, Tuning
+from solver.model.rules.separation import Broken, Constraints
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -114,6 +117,43 @@ class SettledProblem(BaseProblem):
             return f"{label} on {tuning.channels[transmitter]}"
 
         return name
+
+    def why_outside(self, transmitter: int, channel: int) -> str:
+        """For a transmitter on a channel that its domain lacks."""
+        band, cell = self.frequencies, int(self.cell_of[transmitter])
+        if not self.channel_kind.holds(channel):
+            return self.channel_kind.range_in_words()
+        if objection := self.offer.objection(channel, band):
+            return f"channel {channel} {objection}"
+        if footprints := self.footprints:
+            for part in footprints.taken(int(footprints.size[cell]), np.array([channel]), band):
+                if objection := self.offer.objection(int(part), band):
+                    return f"it takes channel {part} too, which {objection}"
+        own = self.domain(cell)
+        for other in band.parts if isinstance(band, Band) else ():
+            if other.holds(channel) and own is not None and not np.isin(other.channels, own).any():
+                return f"it has no channels in the band {other.source}"
+        return f"channel {channel} is not among its own"
+
+    def why_bound(self, breach: Breach) -> str:
+        """What a network's sites and neighbours have to do with a broken rule, if anything."""
+        relations, (a, b) = self.relations, self.cell_of[[breach.first, breach.second]].tolist()
+        if relations is None or self.labels[a] == self.labels[b]:
+            return ""
+        apart = math.inf
+        if isinstance(breach, Overlapping):
+            apart = 0
+        elif isinstance(breach, Broken) and not breach.exact:
+            apart = 0 if self.footprints else breach.separation - breach.shortfall
+        reasons = relations.reasons(a, b, apart, self.labels, self.channel_kind.is_identity)
+        sites = self.attributes.get("site", ())
+        is_of_site = apart == math.inf or apart < relations.separations.get("site_separation", 0)
+        if sites and sites[a] and sites[a] == sites[b] and is_of_site:
+            reasons.insert(0, f"they share the site {sites[a]}")
+        return "; ".join(reasons)
+
+    def describe(self, breach: Breach, name: Names) -> str:
+        return ": ".join(filter(None, (breach.describe(name), self.why_bound(breach))))
 
     def binding_part(self) -> Self:
         """With only the rules that an assignment must keep."""

@@ -17,7 +17,7 @@ _HOLE = 4
 
 
 def without_scanned(
-    problem: Problem, scan: Scan, frequencies: Raster, start: Assignment
+    problem: Problem, scan: Scan, frequencies: Raster, start: Assignment, may_leave_out: bool
 ) -> Problem:
     """A fixed transmitter stays, since what the scan has heard there may well be itself."""
     if not problem.is_bounded:
@@ -29,16 +29,17 @@ def without_scanned(
     domains = [quiet[index] for index in problem.domain_of.tolist()]
     for cell, held in zip(problem.cell_of[start.fixed], start.channels[start.fixed], strict=True):
         domains[cell] = np.union1d(domains[cell], domain.within(problem.domain(cell), held[None]))
-    for label, own, demand in zip(problem.labels, domains, problem.demand, strict=True):
-        if demand and not len(own):
-            cause = f"no channel is left for {quoted(label)}: the scan is loud on all that it has"
-            remedy = f"Allow it more, or raise --scan-limit from {scan.limit:g}"
-            raise InputError(cause, remedy)
+    scanned = problem.with_domains(domains)
+    lacking = scanned.without_channels()
+    if len(lacking) and not (may_leave_out and problem.demand[lacking].sum() < problem.size):
+        label = quoted(problem.labels[lacking[0]])
+        cause = f"no channel is left for {label}: the scan is loud on all that it has"
+        raise InputError(cause, f"Allow it more, or raise --scan-limit from {scan.limit:g}")
     in_use = np.unique(problem.domain_of[problem.cell_of[~start.fixed]]).tolist()
     if in_use:
         usable = np.unique(np.concatenate([quiet[index] for index in in_use]))
-        problem = problem.warn(*_doubts(scan, np.sort(in_mhz(usable, frequencies))))
-    return problem.with_domains(domains)
+        return scanned.warn(*_doubts(scan, np.sort(in_mhz(usable, frequencies))))
+    return scanned
 
 
 def _doubts(scan: Scan, usable: Floats) -> Iterator[InputWarning]:

@@ -14,22 +14,31 @@ from solver.model.problem import Problem
 from solver.model.rules.retuning import Retuning
 from solver.model.settings import Options
 from solver.model.settled import SettledProblem
+from solver.settling.limits import require_channels
 from solver.settling.spectrum import with_channels
 
 EXCUSES_SHOWN = 3
 
 
-def settle(problem: Problem, options: Options, given: Assignment | None = None) -> SettledProblem:
+def settle(
+    problem: Problem, options: Options, given: Assignment | None = None, is_for_search: bool = False
+) -> SettledProblem:
     """`given` is the run's start, if it has another than the problem's own plan."""
     problem, start = _with_start(problem, given)
     objective = _objective(problem, options)
-    problem = with_channels(problem, options, start)
     today = problem.plan if problem.is_plan_priced and not options.replan else start
     today = problem.today or today
     assert today
     if options.replan:
-        problem = _within_todays_range(problem, today, start)
-    settled = replace(SettledProblem.of(problem.with_room(), objective), start=start)
+        problem = _ready_for_replan(problem, options, today)
+    may_leave_out = objective.may_leave_out
+    problem = with_channels(problem, options, start, today, is_for_search, may_leave_out)
+    problem = problem.with_room()
+    require_channels(problem, may_leave_out, is_for_room=True)
+    if len(problem.without_channels()):
+        # A layer is solved on its own, and one might have no channel at all.
+        problem = replace(problem, layer_of=None)
+    settled = replace(SettledProblem.of(problem, objective), start=start)
     has_free = ((today.channels != NONE) & ~today.fixed).any() or today.surplus
     if has_free or options.replan or problem.is_plan_priced or problem.today:
         settled = replace(settled, today=_retuning(settled, today, _move_costs(problem, options)))
@@ -74,6 +83,7 @@ def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, St
             cause = f"the problem fixes {quoted(labels[first])} on channel {own.channels[first]}"
             raise start.refusal(first, cause, "Keep that channel, or remove the row")
         return problem, start.holding(own.fixed_part().over(start))
+    start = _beside_own(problem, start, own) if own else start
     if own and len(loose := np.flatnonzero(own.fixed & ~start.fixed)):
         names = some(dict.fromkeys(quoted(labels[t]) for t in loose.tolist()))
         cause = (
@@ -83,21 +93,27 @@ def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, St
     return problem, start
 
 
-def _within_todays_range(problem: Problem, today: StartFile, start: StartFile) -> Problem:
-    used = {*today.channels.tolist(), *(own for _, own in (*today.departed, *today.surplus))}
-    if not (used := used - {NONE}):
+def _beside_own(problem: Problem, start: StartFile, own: StartFile) -> StartFile:
+    """The cells that a start does not speak of keep the channels that the network gives them."""
+    is_named = np.bincount(problem.cell_of, start.channels != NONE, problem.cells) > 0
+    is_named[[cell for cell, _ in start.surplus]] = True
+    kept = Assignment(
+        np.where(is_named[problem.cell_of], NONE, own.channels), own.fixed, own.offset
+    )
+    merged = start.holding(start.over(kept))
+    merged.surplus = [*start.surplus, *(item for item in own.surplus if not is_named[item[0]])]
+    gone = {label for label, _ in start.departed}
+    merged.departed = [*start.departed, *(item for item in own.departed if item[0] not in gone)]
+    return merged
+
+
+def _ready_for_replan(problem: Problem, options: Options, today: StartFile) -> Problem:
+    if not ((today.channels != NONE).any() or today.departed or today.surplus):
         raise InputError("replan needs today's assignment", "Give it with --start").about("replan")
-    if problem.is_bounded:
+    if options.objective or not problem.objective or problem.objective.counts_coverage:
         return problem
-    used.update(start.channels[start.fixed].tolist())
-    if problem.footprints:
-        more = problem.footprints.size - 1
-        used.update(channel + int(more[cell]) for cell, channel in today.surplus)
-        for plan in (today.channels, start.fixed_part().channels):
-            used.update((plan + more[problem.cell_of])[plan != NONE].tolist())
-    cause = f"keeping to the range of today's channels, {min(used)}-{max(used)}"
-    problem = problem.restricted_to(np.arange(min(used), max(used) + 1))
-    return problem.warn(InputWarning(cause, "--channels gives others"))
+    cause = f"a replan retunes as few as it can, so the objective {problem.objective} is set aside"
+    return problem.warn(InputWarning(cause, "For that, leave --replan out"))
 
 
 def _move_costs(problem: Problem, options: Options) -> Costs:
@@ -127,7 +143,7 @@ def with_excuses(problem: SettledProblem) -> SettledProblem:
     if not (count := found.hard_violations):
         return problem
     name = problem.names(problem.pinned)
-    said = [breach.describe(name) for breach in found.broken if breach.binding]
+    said = [problem.describe(breach, name) for breach in found.broken if breach.binding]
     said += [f"and {count - len(said):,} more"] if count > len(said) else []
     cause = f"excused, as all who take part are fixed: {'; '.join(said)}"
     return replace(problem, excused=count).warn(InputWarning(cause))

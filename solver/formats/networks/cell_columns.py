@@ -8,6 +8,7 @@ from solver.formats.recipe import Finding, columns_option
 from solver.formats.sites import choose_position
 from solver.formats.sources.grid import Grid
 from solver.formats.tables.carriers import holds_identities, recognise_channels
+from solver.formats.tables.channel_kinds import kind_by_headings
 from solver.formats.tables.columns import TITLES, Column
 from solver.formats.tables.header import Form, Header, not_known
 from solver.formats.tables.labels import loosely
@@ -31,7 +32,7 @@ FORM = Form(
     (*OWN, role.LOCAL_ID, *ATTRIBUTES, role.CHANNEL, role.FIXED, role.MHZ, role.LENGTH, role.WIDTH),
     ((role.CELL, role.SITE),),
 )
-_MARKS = (role.LAYER, role.LENGTH, role.WIDTH, role.LATITUDE, role.X)
+_MARKS = (role.LAYER, role.LENGTH, role.WIDTH, role.PROFILE, role.LATITUDE, role.X)
 ON_ITS_OWN = FORM._replace(
     needed=(
         (role.CELL, role.LOCAL_ID),
@@ -43,7 +44,7 @@ ON_ITS_OWN = FORM._replace(
 OF_SITES = [name for name in SETTINGS if name.startswith("site_")]
 _LONGEST_LOCAL_ID = 2
 _CARRIER = re.compile(
-    r"(dl|ssb|nr)*([eu]?arfcn|freq(uency)?|carrier(frequency)?|(channel|ch)(no|number)?)(dl|ssb)*"
+    r"(dl|ssb|nr)*([eu]?arfcn|freq(uency)?|carrier(frequency)?|(channel|ch)(no|number)?)(dl|ssb)*|gscn"
 )
 
 
@@ -103,8 +104,15 @@ def _find_layer(header: Header) -> None:
     if header.has(role.LAYER) or keys.isdisjoint(role.IDENTITIES.split()):
         return
     carriers = [column for column in header.unclaimed() if _CARRIER.fullmatch(column.key)]
+    # NR cells collide where their synchronisation signals (SSB) share a frequency.
     # `Carrier` may also count a site's carriers, so a channel number is surer.
-    carriers.sort(key=lambda column: ("arfcn" not in column.key, column.key == "carrier"))
+    carriers.sort(
+        key=lambda column: (
+            not re.search("ssb|gscn", column.key),
+            "arfcn" not in column.key,
+            column.key == "carrier",
+        )
+    )
     if carriers and not carriers[0].is_stated:
         header.give(role.LAYER, carriers[0])
         name = quoted(carriers[0].heading)
@@ -196,7 +204,9 @@ def _find_size(header: Header) -> None:
     grid, band = header.grid, header.grid.reading.raster
     is_wifi = bool(band and band.wifi)
     length, width = header.first(role.LENGTH), header.first(role.WIDTH)
-    if length and length.unit:
+    kind = kind_by_headings([column.heading for column in header.all(role.CHANNEL)])
+    # Beside a PCI, a count of roots belongs to the RSI, which is not being planned.
+    if length and (length.unit or (kind and kind.is_identity and not length.is_stated)):
         header.drop(role.LENGTH)
     elif length and is_wifi:
         cause = f"{quoted(length.heading)} counts channels, but Wi-Fi radios have a width"

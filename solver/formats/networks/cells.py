@@ -15,6 +15,7 @@ from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import IdleRule
 from solver.formats.sources.source import Verbatim, number
 from solver.formats.tables.carriers import Carrier, CarrierReader
+from solver.formats.tables.channel_kinds import assume_gsm_bands, kind_by_headings, stated_kind
 from solver.formats.tables.columns import Table
 from solver.formats.tables.labels import (
     find_totals,
@@ -24,7 +25,9 @@ from solver.formats.tables.labels import (
     warn_of_lookalikes,
 )
 from solver.model.arrays import NONE, Ints
+from solver.model.channels import kinds
 from solver.model.channels.footprints import WIFI_WIDTHS, Footprints
+from solver.model.channels.kinds import ChannelKind
 from solver.model.costs import PLAIN
 from solver.model.errors import quoted
 from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
@@ -50,6 +53,7 @@ class CellTable:
     move_cost: list[Decimal | int] = field(default_factory=list)
     attributes: dict[str, list[str]] = field(default_factory=dict)
     carriers: list[Carrier] = field(default_factory=list)
+    channel_kind: ChannelKind = kinds.PLAIN
     footprints: Footprints | None = None
     positions: CellPositions | None = None
     """Only where a rule needs them."""
@@ -119,13 +123,28 @@ def read_cells(grid: Grid, recipe: Recipe) -> CellTable:
         )
         if any(carrier.channel != NONE for carrier in carriers):
             cells.carriers += carriers
-    cells.footprints = sizes.footprints()
+    cells.channel_kind = _channel_kind(cells)
+    cells.footprints = sizes.footprints(0 if grid.reading.raster else cells.channel_kind.ring)
     if "site" not in cells.attributes and any(key in grid.reading.settings for key in OF_SITES):
         cells.attributes["site"] = _sites_by_position(cells, Positions(table))
     if positions:
         places = (cells.attributes[attribute.name] for attribute in positions.roles)
         cells.positions = CellPositions(positions, list(map(positions.read, cells.lines, *places)))
     return cells
+
+
+def _channel_kind(cells: CellTable) -> ChannelKind:
+    """Where frequencies are given, they alone say what the channels are."""
+    table, reading = cells.table, cells.grid.reading
+    headings = [column.heading for column in table.all(role.CHANNEL)]
+    found = kind_by_headings(headings, table.headings, set(cells.attributes.get("layer", ())))
+    kind = stated_kind(reading) or (None if reading.raster else found) or kinds.PLAIN
+    if kind is kinds.GSM and not reading.raster:
+        on_air = {carrier.channel for carrier in cells.carriers} - {NONE}
+        assume_gsm_bands(cells.grid, table.line, on_air)
+    if kind.last:
+        cells.grid.note(kind.range_in_words())
+    return kind
 
 
 def _sites_by_position(cells: CellTable, positions: Positions) -> list[str]:

@@ -43,7 +43,8 @@ class FootprintReader:
     def _width(self, band: Band, line: int, field: str, carriers: list[Carrier]) -> int:
         grid, stated = self._grid, {own.width for own in carriers if own.width}
         grid.refuse_error_cell(line, field)
-        widths = WIFI_WIDTHS if any(band.wifi or ()) else WIFI_WIDTHS[:1]
+        assert band.wifi_facts
+        widths = band.wifi_facts.widths
         field = field or str(max(stated, default=widths[0]))
         if (value := width_in(field)) not in widths:
             cause = f"the width is {quoted(field)}, which the band {band.source} does not have"
@@ -51,6 +52,9 @@ class FootprintReader:
         if stated - {width := int(value or 0)}:
             cause = f"the row has two widths, {width} and {max(stated - {width})} MHz"
             raise grid.error(line, cause, "Give one; or a row for each group of its radios")
+        if width == WIFI_WIDTHS[-1]:
+            cause = "320 MHz is read as the blocks 320-1, which begin at 1, 65 and 129"
+            grid.warn_once("320 MHz", line, cause, "For 320-2, give two rows of 160 MHz")
         if width not in self._fitting:
             footprints = Footprints(np.zeros(0), band.wifi)
             fitting = footprints.fitting(width // WIFI_STEP, band.channels, band)
@@ -58,10 +62,13 @@ class FootprintReader:
         for channel in (own.channel for own in carriers if own.channel != NONE):
             if band.holds(channel) and channel not in self._fitting[width]:
                 cause = f"at {width} MHz, the block of channel {channel} leaves the band"
-                raise grid.error(line, f"{cause} {band.source}", "Correct the channel or the width")
+                remedy = "Correct the channel or the width"
+                if not any(band.wifi_facts.origins):
+                    remedy += f"; a wide radio is named by its lower channel, here {channel - 4}"
+                raise grid.error(line, f"{cause} {band.source}", remedy)
         return width
 
-    def footprints(self) -> Footprints | None:
+    def footprints(self, ring: int) -> Footprints | None:
         if self._band or max(self._sizes) > 1:
-            return Footprints(np.array(self._sizes), self._band.wifi if self._band else None)
+            return Footprints(np.array(self._sizes), self._band.wifi if self._band else None, ring)
         return None

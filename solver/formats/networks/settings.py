@@ -102,7 +102,7 @@ def _checked(grid: Grid, line: int, key: str, value: str) -> str:
     elif holds is Holds.LEVEL:
         quantities.decibels(grid, line, value, what=key)
     elif holds is Holds.CHANNELS:
-        channels = channels_in(grid, line, value, "")
+        channels = channels_in(grid, line, value, "", are_blocked=key == "blocked")
         # A band that we write has numbers in place of its names.
         if quantities.names_in(grid, line, value)[0]:
             return format_channels(channels)

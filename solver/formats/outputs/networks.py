@@ -77,6 +77,7 @@ def _settings(problem: Problem) -> list[list[object]]:
         "cell_separation": 0,
         "objective": problem.objective and str(problem.objective),
         "band": band.source if isinstance(band, Band) and not _is_table(band) else None,
+        "channel_kind": problem.channel_kind.name if problem.channel_kind.last else None,
         "channels": problem.channels,
         "blocked": problem.blocked,
     }
@@ -152,13 +153,13 @@ def write_domains(problem: BaseProblem, cells: Iterable[int]) -> str:
         own = frozenset(
             problem.domain_of[problem.cell_of[problem.transmitters_by_label[label]]].tolist()
         )
-        if own and NONE not in own:
+        if own and NONE not in own and any(len(problem.domains[index]) for index in own):
             rows.append((write_label(label), *fields(own)))
     return write_csv(rows)
 
 
 def _union(domains: list[Ints]) -> Ints:
-    top = max(int(domain.listed(own)[-1]) for own in domains)
+    top = max(int(domain.listed(own).max(initial=0)) for own in domains)
     return np.unique(
         np.concatenate([*domains, *(domain.within(own, np.arange(top + 1)) for own in domains)])
     )

@@ -130,7 +130,9 @@ def place(source: Source, line: int, word: str, unit: str, is_fixed: bool) -> tu
         raise error.within(source.name, line) from None
 
 
-def channels_in(source: Source, line: int, field: str, unit: str) -> Ints:
+def channels_in(
+    source: Source, line: int, field: str, unit: str, are_blocked: bool = False
+) -> Ints:
     """A list such as `1-20,40` or `606-614 MHz`."""
     source.refuse_error_cell(line, field)
     if _DATE.fullmatch(field):
@@ -141,7 +143,7 @@ def channels_in(source: Source, line: int, field: str, unit: str) -> Ints:
         source.warn_once("a list of channels", line, doubt.cause, doubt.remedy)
 
     try:
-        channels = parse_channels(field, source.reading.raster, warn, unit)
+        channels = parse_channels(field, source.reading.raster, warn, unit, are_blocked)
     except InputError as error:
         raise error.within(source.name, line) from None
     if not unit and number(field) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.formats.sources.source import Source
 from solver.model.channels.bands import Band
-from solver.model.channels.footprints import WIFI_STEP, WIFI_WIDTHS, Footprints
+from solver.model.channels.footprints import NARROWEST, WIFI_STEP, WIFI_WIDTHS, Footprints
 from solver.model.errors import quoted
 
 _WIDTHS = "20|40|80|160|320"
@@ -23,6 +23,8 @@ _WITH_WIDTH = re.compile(
     rf"({_WIDTHS})[-+]? ?(?:MHz)?\)?"
 )
 _WITH_LETTER = re.compile(r"(\d+) ?(?:,?([-+])1?|([luES]))")
+# At 2.4 GHz, 40 MHz whose second channel lies below the first.
+_BELOW = re.compile(r"(?i)([5-9]|1\d) ?(?:,?-1?|u|[ ,/@(_]*(?:HT)?40-\)?)")
 _BY_LETTER = {"+": 40, "l": 40, "-": 40, "u": 40, "E": 80, "S": 160}
 _BONDED = re.compile(r"\(?\d+(?: ?[,+] ?\d+)+\)?")
 
@@ -44,6 +46,11 @@ def read_radio(source: Source, line: int, cell: str, band: Band, may_be_bonded: 
         band.holds(int(n)) for n in found.groups()[1:]
     ):
         word = found[1]
+    if not any(band.wifi or ()) and (found := _BELOW.fullmatch(word)):
+        lower = int(found[1]) - NARROWEST
+        cause = f"{quoted(cell)} takes the channels {lower} and {found[1]}, and is named by {lower}"
+        source.warn_once("below", line, cause, f"{lower}+ says the same")
+        return Radio(str(lower), 40)
     if found := _WITH_WIDTH.fullmatch(word):
         return _by_centre(source, line, Radio(found[1], int(found[2])), band)
     if found := _WITH_LETTER.fullmatch(word):
@@ -74,7 +81,7 @@ def read_radio(source: Source, line: int, cell: str, band: Band, may_be_bonded: 
 
 def _block(band: Band, channel: int, width: int) -> list[int]:
     """The channels that a radio takes; none if the band has no such block."""
-    if not (width in WIFI_WIDTHS and any(band.wifi or ()) and band.holds(channel)):
+    if not (band.wifi_facts and width in band.wifi_facts.widths and band.holds(channel)):
         return []
     footprints, size, given = (
         Footprints(np.zeros(0), band.wifi),

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,12 +27,29 @@ _STANDARD = {
     "dcs1800": ([(512, 885, 1, "1805.2")], "0.2"),
     "pcs1900": ([(512, 810, 1, "1930.2")], "0.2"),
     "wifi-2.4": ([(1, 13, 1, "2412")], "5"),
-    "wifi-5": ([(36, 64, 4, "5180"), (100, 144, 4, "5500"), (149, 165, 4, "5745")], "5"),
+    "wifi-5": ([(36, 64, 4, "5180"), (100, 144, 4, "5500"), (149, 177, 4, "5745")], "5"),
     "wifi-6": ([(1, 233, 4, "5955")], "5"),
     "uhf-8mhz": ([(21, 48, 1, "474")], "8"),
     "uhf-6mhz": ([(14, 36, 1, "473")], "6"),
 }
-_WIFI = {"wifi-2.4": (0, 0), "wifi-5": (36, 149), "wifi-6": (1, 1)}
+
+
+class WifiFacts(NamedTuple):
+    origins: tuple[int, int]
+    """The two channels from which its aligned blocks count, or 0 where it has none."""
+    widths: tuple[int, ...]
+    """In MHz."""
+    newer: tuple[int, ...] = ()
+    """Channels that few countries and radios have. They are not given out unasked."""
+
+
+_WIFI = {
+    "wifi-2.4": WifiFacts((0, 0), (20, 40)),
+    "wifi-5": WifiFacts((36, 149), (20, 40, 80, 160), (169, 173, 177)),
+    "wifi-6": WifiFacts((1, 1), (20, 40, 80, 160, 320)),
+}
+_HALF_A_WIFI_CHANNEL = 10
+"""In MHz."""
 BAND_NAMES = tuple(_STANDARD)
 MOST_STEPS = 1_000_000
 
@@ -46,6 +64,10 @@ class Band(Raster):
     """As it was given: a name, ranges, or that of a file."""
     named: Mapping[str, int] = field(default_factory=dict)
     """The channels that its table calls by names such as `R1`, in the order of the table."""
+    parts: tuple["Band", ...] = ()
+    """The standard bands, if it is a list of them."""
+    is_assumed: bool = False
+    """Whether it follows from the channels alone, so that nobody has said that all may be used."""
 
     @classmethod
     def of(
@@ -71,6 +93,10 @@ class Band(Raster):
 
     @property
     def wifi(self) -> tuple[int, int] | None:
+        return self.wifi_facts.origins if self.wifi_facts else None
+
+    @property
+    def wifi_facts(self) -> WifiFacts | None:
         return _WIFI.get(self.source) if self.is_in_order else None
 
     def take_names(self, text: str) -> tuple[list[int], str]:
@@ -99,6 +125,10 @@ class Band(Raster):
     @cached_property
     def is_in_order(self) -> bool:
         return bool((self.channels == self.steps_of).all())
+
+    def is_in_order_among(self, channels: Iterable[int]) -> bool:
+        """Whether these are as far apart as their numbers say."""
+        return len({self._step_of[channel] - channel for channel in channels}) == 1
 
     @cached_property
     def _by_name(self) -> Ints:
@@ -152,6 +182,13 @@ class Band(Raster):
             (self.steps_of >= math.ceil(first)) & (self.steps_of <= math.floor(last))
         ]
 
+    def touching(self, low: Decimal, high: Decimal) -> Ints:
+        """A Wi-Fi radio fills its width. One that only borders on the range does not touch it."""
+        if not self.wifi:
+            return self.between(low, high)
+        reach = _HALF_A_WIFI_CHANNEL - Decimal("1e-9")
+        return self.between(low - reach, high + reach)
+
     def widened(self, frequencies: list[Decimal]) -> "Band":
         """Every step of its raster, as far as it and these frequencies reach."""
         steps = [math.floor((mhz - self.first) / self.spacing) + 1 for mhz in frequencies]
@@ -204,16 +241,35 @@ def is_band_file(text: str) -> bool:
     return bool(has_suffix and not _are_ranges(text) and not _standard_name(text))
 
 
-def parse_band(text: str) -> Band:
-    """A standard name; or `470-608,614-698/0.025`, whose channel 1 is the lowest."""
-    if name := _standard_name(text):
+def _standard_bands(names: list[str]) -> Band:
+    table: dict[int, Decimal] = {}
+    source, steps = ",".join(names), {_STANDARD[name][1] for name in names}
+    for name in names:
         runs, step = _STANDARD[name]
-        table = (
-            (number, Decimal(mhz) + (number - first) * Decimal(step))
-            for first, last, stride, mhz in runs
-            for number in range(first, last + 1, stride)
-        )
-        return Band.of(table, name, Decimal(step))
+        for first, last, stride, mhz in runs:
+            for number in range(first, last + 1, stride):
+                if number in table or len(steps) > 1 or (names[1:] and name in _WIFI):
+                    cause = f"the bands {source} do not number their channels as one series"
+                    raise InputError(cause, "Plan one of them at a time")
+                table[number] = Decimal(mhz) + (number - first) * Decimal(step)
+    parts = tuple(_standard_bands([name]) for name in names) if names[1:] else ()
+    return replace(Band.of(table.items(), source, Decimal(step)), parts=parts)
+
+
+def gsm_bands_of(channels: set[int]) -> Band | None:
+    """The bands that these ARFCNs lie in, if those are of one region of the world."""
+    for region in (("egsm900", "dcs1800"), ("gsm850", "pcs1900")):
+        used = [name for name in region if any(map(_standard_bands([name]).holds, channels))]
+        if used and all(map((band := _standard_bands(used)).holds, channels)):
+            return band
+    return None
+
+
+def parse_band(text: str) -> Band:
+    """One or more standard names; or `470-608,614-698/0.025`, whose channel 1 is the lowest."""
+    names = [_standard_name(word) for word in re.split(r"[,;+](?!\d)", text)]
+    if all(names):
+        return _standard_bands(list(dict.fromkeys(filter(None, names))))
     if not _are_ranges(text):
         error = unknown_name("band", text, BAND_NAMES)
         raise InputError(error.cause, f"{error.remedy}; ranges as 470-608/0.025; or a .csv table")

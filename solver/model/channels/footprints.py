@@ -8,7 +8,7 @@ from solver.model.arrays import Ints
 from solver.model.channels import domain as sets
 from solver.model.channels.frequencies import Raster
 
-WIFI_STEP, WIFI_WIDTHS = 5, (20, 40, 80, 160)
+WIFI_STEP, WIFI_WIDTHS = 5, (20, 40, 80, 160, 320)
 """In MHz."""
 NARROWEST = WIFI_WIDTHS[0] // WIFI_STEP
 MAX_LENGTH = 1000
@@ -30,6 +30,8 @@ class Footprints:
     size: Ints
     wifi: tuple[int, int] | None = None
     """Under a Wi-Fi band, the origins of its blocks."""
+    ring: int = 0
+    """How many channels there are, if the last is followed by 0."""
 
     @classmethod
     def of_band(cls, raster: Raster | None, cells: int) -> "Footprints | None":
@@ -57,7 +59,8 @@ class Footprints:
         """The first step that a transmitter on each of `channels` takes, the second, and so on."""
         steps, stride = (raster.places(channels), raster.stride) if raster else (channels, 1)
         lowest = lowest_step(steps, size, *self.origins)
-        return [lowest + part * stride for part in range(0, size, NARROWEST if self.wifi else 1)]
+        parts = [lowest + part * stride for part in range(0, size, NARROWEST if self.wifi else 1)]
+        return [lowest, *(part % self.ring for part in parts[1:])] if self.ring else parts
 
     def fitting(self, size: int, domain: Ints, raster: Raster | None) -> Ints:
         """The channels of `domain` on which all of a footprint lies within it."""

@@ -133,6 +133,10 @@ class Raster:
         first, last = ((mhz - self.first) / self.spacing + 1 for mhz in (low, high))
         return np.arange(max(math.ceil(first), 1), min(math.floor(last), MAX_CHANNEL) + 1)
 
+    def touching(self, low: Decimal, high: Decimal) -> Ints:
+        """The channels that are barred if these MHz are."""
+        return self.between(low, high)
+
     def off_raster(self, mhz: Decimal) -> InputError:
         cause = f"{mhz:f} MHz is not on the raster of {self.spacing:f} MHz from {self.first:f} MHz"
         return InputError(cause, "Correct the frequency, or --raster")

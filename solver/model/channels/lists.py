@@ -21,15 +21,21 @@ _SAID_TO_BE_CHANNELS = re.compile(r"\s*ch(?:annels?)?[\s.:]*(?=\d)", re.IGNORECA
 
 
 def parse_channels(
-    text: str, raster: Raster | None = None, warn: Warn = lambda doubt: None, unit: str = ""
+    text: str,
+    raster: Raster | None = None,
+    warn: Warn = lambda doubt: None,
+    unit: str = "",
+    are_blocked: bool = False,
 ) -> Ints:
     """With a unit, as in `606-614 MHz`, they are the channels of `raster` at those frequencies.
 
     `unit` is that of a heading. `warn` hears of whatever may have been meant otherwise.
-    Each line is a list of its own.
+    Each line is a list of its own. Frequencies that `are_blocked` bar all that they touch.
     """
     if len(lists := text.strip().split("\n")) > 1:
-        return np.unique(np.concatenate([parse_channels(one, raster, warn, unit) for one in lists]))
+        return np.unique(
+            np.concatenate([parse_channels(one, raster, warn, unit, are_blocked) for one in lists])
+        )
     named, text = raster.take_names(text) if raster else ([], text)
     found = [np.array(named, np.int64)]
     if named and not text:
@@ -38,9 +44,11 @@ def parse_channels(
     parts = re.split(r"(?i);|,\s*(?=tv)", text) if has_television else [text]
     for part in filter(str.strip, parts) if has_television else parts:
         if "tv" in part.lower():
-            found += _at_frequencies(part, _television(part), raster)
+            found += _at_frequencies(part, _television(part), raster, are_blocked)
         elif unit or "hz" in part.lower():
-            found += _at_frequencies(part, _frequencies(part, unit, raster, warn), raster)
+            found += _at_frequencies(
+                part, _frequencies(part, unit, raster, warn), raster, are_blocked
+            )
         else:
             found.append(_numbered(part, raster, warn))
     return (
@@ -166,13 +174,18 @@ def _television(text: str) -> Items:
     return [Item(low, low + width) for low in edges]
 
 
-def _at_frequencies(text: str, ranges: Items, raster: Raster | None) -> list[Ints]:
+def _at_frequencies(
+    text: str, ranges: Items, raster: Raster | None, are_blocked: bool
+) -> list[Ints]:
     if raster is None:
         cause = f"{quoted(text.strip())} is in Hz, but no frequencies are given for the channels"
         raise InputError(cause, GIVE_FREQUENCIES)
-    return [raster.between(item.low, item.high) for item in ranges]
+    channels_at = raster.touching if are_blocked else raster.between
+    return [channels_at(item.low, item.high) for item in ranges]
 
 
 def format_channels(channels: Ints) -> str:
+    if not len(channels):
+        return "none"
     runs = np.split(channels, np.flatnonzero(np.diff(channels) != 1) + 1)
     return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

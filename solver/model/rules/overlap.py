@@ -9,7 +9,7 @@ import numpy as np
 from solver.model.arrays import Ints
 from solver.model.channels.footprints import NARROWEST, Footprints, lowest_step
 from solver.model.channels.frequencies import Raster
-from solver.model.rules.pairwise import OVERLAP, Edges, PairRule, must
+from solver.model.rules.pairwise import OVERLAP, RING, Edges, PairRule, must
 from solver.model.rules.rule import Names, Tuning
 from solver.model.rules.separation import Constraints
 
@@ -43,6 +43,8 @@ class Overlap(PairRule):
     b_size: Ints
     low_origin: Ints
     high_origin: Ints
+    ring: Ints
+    """The number of channels, where the last is followed by 0; else 0."""
 
     @classmethod
     def between_footprints(
@@ -54,9 +56,10 @@ class Overlap(PairRule):
         """
         ours, theirs = footprints.size[rows.a], footprints.size[rows.b]
         is_plain = (ours == theirs) & ((ours == NARROWEST) | (not any(footprints.origins)))
+        is_plain &= not footprints.ring
         plain = replace(rows, separation=(ours + rows.separation - 1).astype(np.int32))
         rows, ours, theirs = rows[~is_plain], ours[~is_plain], theirs[~is_plain]
-        columns = rows.separation - 1, ours, theirs, *footprints.origins
+        columns = rows.separation - 1, ours, theirs, *footprints.origins, footprints.ring
         return plain[is_plain], cls.of(rows.a, rows.b, rows.penalty, *columns)
 
     def on_raster(self, frequencies: Raster | None) -> Self:
@@ -76,7 +79,8 @@ class Overlap(PairRule):
 
     @property
     def period(self) -> int:
-        return int(np.maximum(self.a_size, self.b_size)[self.low_origin > 0].max(initial=1))
+        aligned = np.maximum(self.a_size, self.b_size)[self.low_origin > 0]
+        return int(max(aligned.max(initial=1), self.ring.max(initial=1)))
 
     @property
     def last_channel(self) -> int:
@@ -92,7 +96,16 @@ class Overlap(PairRule):
             return result
 
         above = lowest_hertz(second, self.b_size) - lowest_hertz(first, self.a_size)
-        missing = np.minimum(self.a_size * tuning.step - above, self.b_size * tuning.step + above)
+
+        def shared(above: Ints) -> Ints:
+            ours, theirs = self.a_size * tuning.step, self.b_size * tuning.step
+            hertz: Ints = np.minimum(ours - above, theirs + above)
+            return hertz
+
+        missing = shared(above)
+        if self.ring.any():
+            around = self.ring * tuning.step
+            missing = np.maximum(shared(above % around), shared(above % around - around))
         short: Ints = self.gap - (-missing // tuning.step)
         return short
 
@@ -102,6 +115,8 @@ class Overlap(PairRule):
         return Overlapping(first, second, not self.gap[row], shortfall, binding)
 
     def edges(self) -> Edges:
+        if self.ring.any():
+            return Edges(self, RING, self._clear_at, (self.a_size, self.b_size, self.ring, 0))
         detail = self.a_size, self.b_size, self.low_origin, self.high_origin
         return Edges(self, OVERLAP, self._clear_at, detail)
 

@@ -1,0 +1,124 @@
+"""What the facts of radio, and other people's transmitters, make of the domains."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.model.arrays import NONE, Flags, Ints
+from solver.model.assignment import Assignment, StartFile
+from solver.model.channels import domain
+from solver.model.channels.bands import Band
+from solver.model.channels.lists import format_channels
+from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.problem import Problem
+
+
+def has_own_channels(problem: Problem) -> Flags:
+    """The cells whose channels the user has listed."""
+    is_listed = np.array([not domain.is_open(own) for own in problem.domains] + [False])
+    result: Flags = is_listed[problem.domain_of]
+    return result
+
+
+def _taken(problem: Problem, plans: Sequence[Assignment]) -> dict[int, set[int]]:
+    """For each cell that has any, the channels that its transmitters fill in these plans."""
+    found: dict[int, set[int]] = {}
+    for plan in plans:
+        seated = zip(problem.cell_of.tolist(), plan.channels.tolist(), strict=True)
+        for cell, channel in (*seated, *StartFile.around(plan).surplus):
+            if channel != NONE:
+                found.setdefault(cell, set()).add(channel)
+    if footprints := problem.footprints:
+        for cell, channels in found.items():
+            size, listed = int(footprints.size[cell]), np.array(sorted(channels))
+            channels.update(footprints.taken(size, listed, problem.frequencies).tolist())
+    return found
+
+
+def restricted_but_for_others(problem: Problem, channels: Ints, start: Assignment) -> Problem:
+    """A cell that is fixed as a whole may be somebody else's, and need not be on our `channels`."""
+    restricted, offered = problem.restricted_to(channels), None
+    is_fixed = np.bincount(problem.cell_of, start.fixed, problem.cells) == problem.demand
+    domains, others = [restricted.domain(cell) for cell in range(problem.cells)], []
+    for cell, taken in _taken(problem, [start.fixed_part()]).items():
+        offered = offered or set(channels.tolist())
+        if is_fixed[cell] and not taken <= offered:
+            domains[cell] = domain.within(problem.domain(cell), np.array(sorted(taken)))
+            others.append(quoted(problem.labels[cell]))
+    if not others:
+        return restricted
+    cause = f"fixed outside the channels, and planned around: {some(dict.fromkeys(others))}"
+    return restricted.with_domains(domains).warn(InputWarning(cause))
+
+
+def without_unasked(
+    problem: Problem, unasked: Ints, is_exempt: Flags, plans: Sequence[Assignment]
+) -> Problem:
+    """A cell that is on such a channel already may stay there."""
+    taken, barred = _taken(problem, plans), frozenset(unasked.tolist())
+    cut: dict[tuple[int, frozenset[int]], Ints] = {}
+    domains = []
+    for cell, index in enumerate(problem.domain_of.tolist()):
+        own = frozenset() if is_exempt[cell] else barred - taken.get(cell, set())
+        if (index, own) not in cut:
+            cut[index, own] = np.setdiff1d(problem.domains[index], np.array(list(own), np.int64))
+        domains.append(cut[index, own])
+    return problem.with_domains(domains)
+
+
+def within_own_bands(
+    problem: Problem, band: Band, is_exempt: Flags, plans: Sequence[Assignment]
+) -> Problem:
+    """A cell's radios and antennas are made for the band that it is in today."""
+    domains = [problem.domain(cell) for cell in range(problem.cells)]
+    cut: dict[tuple[int, tuple[Band, ...]], Ints] = {}
+    in_several = []
+    for cell, taken in _taken(problem, plans).items():
+        parts = tuple(part for part in band.parts if any(map(part.holds, taken)))
+        if is_exempt[cell] or not parts or not problem.demand[cell]:
+            continue
+        key, label = (int(problem.domain_of[cell]), parts), quoted(problem.labels[cell])
+        if key not in cut:
+            own = np.sort(np.concatenate([part.channels for part in parts]))
+            cut[key] = domain.within(domains[cell], own)
+        if not len(cut[key]):
+            cause = f"{label} is in the band {parts[0].source}, and no channel of that is left"
+            raise InputError(cause, "Allow it one; or let it move, with --cross-bands")
+        domains[cell] = cut[key]
+        in_several += [label] if parts[1:] else []
+    if in_several:
+        cause = f"these have carriers in two bands, which may change band: {some(in_several)}"
+        problem = problem.warn(InputWarning(cause, "Give each band a row, with its own group"))
+    return problem.with_domains(domains)
+
+
+def within_todays_range(problem: Problem, today: StartFile, start: StartFile) -> Problem:
+    """For a replan that has not been told which channels there are."""
+    band, kind = problem.frequencies, problem.channel_kind
+    used = {channel for _, channel in today.departed}.union(
+        *_taken(problem, [today, start.fixed_part()]).values()
+    )
+    on_air = np.array(sorted(filter(kind.holds, used - {NONE})) or [0])
+    channels = np.arange(on_air[0], on_air[-1] + 1)
+    if isinstance(band, Band):
+        ranges = []
+        for part in band.parts or (band,):
+            places = np.flatnonzero(np.isin(part.channels, on_air))
+            ranges += [part.channels[places[0] : places[-1] + 1]] if len(places) else []
+        channels = np.sort(np.concatenate(ranges)) if ranges else channels
+    shown = format_channels(channels) if channels[1:].size else f"{channels[0]}-{channels[0]}"
+    cause = f"keeping to the range of today's channels, {shown}"
+    return problem.restricted_to(channels).warn(InputWarning(cause, "--channels gives others"))
+
+
+def require_channels(problem: Problem, may_leave_out: bool, is_for_room: bool = False) -> None:
+    """`is_for_room` says that the cells had channels until their footprints were fitted in."""
+    lacking = problem.without_channels()
+    if not len(lacking) or (may_leave_out and problem.demand[lacking].sum() < problem.size):
+        return
+    label = quoted(problem.labels[lacking[0]])
+    if is_for_room and problem.footprints:
+        needs = problem.footprints.describe(int(lacking[0]))
+        cause = f"{label} takes {needs}, and its channels have no room for that"
+        raise InputError(cause, "Allow it more channels, block fewer, or make it narrower")
+    raise InputError(f"no channel is left for {label}", "Allow it more channels, or block fewer")
