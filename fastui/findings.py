@@ -65,10 +65,12 @@ def audit(
         for key, found in faults(score, network).items()
         if found
     ]
+    name = network.names(plan)
+    for stray in score.outside_domain[:_MOST_SHOWN]:
+        details.append(f"{name(stray)}: {network.why_outside(stray, int(plan.channels[stray]))}")
     if score.covered_share is not None:
         details.append(f"covered {coverage(vars(score))}")
-    name = network.names(plan)
-    details += [breach.describe(name) for breach in score.broken[:_MOST_SHOWN]]
+    details += [network.describe(breach, name) for breach in score.broken[:_MOST_SHOWN]]
     if score.violations > _MOST_SHOWN:
         details.append(f"and {score.violations - _MOST_SHOWN:,} more; --out FILE lists all")
     return [f"{'valid' if score.valid else 'NOT valid'}: {shown}{caveat(caveats)}", *details]

@@ -97,7 +97,9 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given = self.make_parser(ctx).parse_args(list(args))[2]
         for option in dict.fromkeys(given) if not ctx.resilient_parsing else ():
-            if given.count(option) > 1 and not (option.multiple or getattr(option, "is_flag", 0)):
+            if given.count(option) > 1 and not (
+                option.multiple or getattr(option, "is_flag", False)
+            ):
                 warn(f"{option.opts[0]} is given more than once, and only the last counts")
         return super().parse_args(ctx, args)
 

@@ -55,10 +55,10 @@ def _describe(outcome: Outcome, draft: Draft, inputs: Inputs) -> None:
     outcome.has_rules = bool(found["constraints"] or any(found["other_rules"].values()))
     outcome.warnings = [warning.cause for warning in network.input_warnings]
     if inputs.start is not None and (outcome.has_rules or found["idle_rules"]):
-        score = solver.model.score(network, inputs.start)
+        score = solver.model.score(network, network.start)
         # The view shows the unused columns itself.
         caveats = {"idle_rules": found["idle_rules"], "unused_columns": ()}
-        outcome.audit, outcome.is_valid = audit(score, network, inputs.start, caveats), score.valid
+        outcome.audit, outcome.is_valid = audit(score, network, network.start, caveats), score.valid
 
 
 def save(draft: Draft, outcome: Outcome, path: Path, results: Path) -> None:

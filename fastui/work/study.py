@@ -116,7 +116,9 @@ def _channels(problem: "solver.model.SettledProblem", text: str) -> tuple[Ints, 
     """With a decimal point, they are MHz. Also returns any doubts, as sentences."""
     unit = "MHz" if "." in text.replace("..", "") else ""
     doubts: list[object] = []
-    channels = solver.model.parse_channels(text, problem.frequencies, doubts.append, unit)
+    channels = solver.model.parse_channels(
+        text, problem.frequencies, doubts.append, unit, are_blocked=True
+    )
     return channels, "".join(f" {doubt}." for doubt in doubts)
 
 
@@ -159,7 +161,7 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
             for text in (labels[t], channel_text(channels[t]))
         )
         figures = breach.sign(), str(breach.shortfall), "hard" if math.isinf(cost) else number(cost)
-        sentence = breach.describe(name)
+        sentence = problem.describe(breach, name)
         broken.append(Broken(breach.first, (*ends, *figures), sentence))
     faults = (
         [counted(score.hard_violations, "hard constraint") + " broken"]
@@ -202,7 +204,7 @@ def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
     held = np.where(plan.fixed, plan.channels, NONE)
     for breach in solver.model.score(problem, held, 1).broken:
         if breach.binding:
-            words = breach.describe(problem.names(held))
+            words = problem.describe(breach, problem.names(held))
             raise InputError(f"the fixed ones are in conflict: {words}", "Move or unfix one")
     for key in ("steps", "parameters", "strict", "scheduler"):
         settings.pop(key, None)

@@ -19,7 +19,7 @@ from solver.settling.settlement import settle
 def settle_for_search(
     problem: Problem, options: Options, given: Assignment | None = None
 ) -> SettledProblem:
-    settled = settle(problem, options, given)
+    settled = settle(problem, options, given, is_for_search=True)
     objective = settled.objective
     _require_fitting_rules(settled)
     if not objective.is_strict and not settled.is_bounded:
@@ -28,10 +28,12 @@ def settle_for_search(
             raise InputError(cause, "Give them, as in --channels 1-40").about("objective")
         rule = "all is covered" if objective.needs_coverage else "no penalty is paid"
         cause = f"without a fixed set of channels {rule}, and the span is minimised"
-        settled = settle(problem, replace(options, objective=Objective.SPAN), given)
+        settled = settle(
+            problem, replace(options, objective=Objective.SPAN), given, is_for_search=True
+        )
         settled = settled.warn(InputWarning(cause, "Give --channels, or --objective span"))
     settled = replace(settled, domains=tuple(map(domain.from_one, settled.domains)))
-    settled = settled.warn(*_unpaid(settled))
+    settled = settled.warn(*_unpaid(settled), *_hard_neighbours(settled, options))
     if not options.replan:
         settled = settled.warn(*_faults_of_start(settled, given not in (None, problem.plan)))
     if options.methods[0] == "hill-climb" and (given or not problem.is_plan_binding):
@@ -66,6 +68,15 @@ def _unpaid(problem: SettledProblem) -> list[InputWarning]:
     return []
 
 
+def _hard_neighbours(problem: SettledProblem, options: Options) -> list[InputWarning]:
+    """Whoever asks for the fewest violations may well mean those among neighbours."""
+    relations = problem.relations
+    if options.objective and problem.objective.counts_breaches and relations and relations.are_hard:
+        cause = f"neighbours are a hard rule, which the objective {problem.objective} may not break"
+        return [InputWarning(cause, "For the fewest clashes, give --neighbour-penalty 1")]
+    return []
+
+
 def _faults_of_start(problem: SettledProblem, is_given: bool) -> list[InputWarning]:
     start, is_free, found = StartFile.around(problem.start), ~problem.fixed, []
     missing = int((start.channels == NONE).sum())
@@ -92,11 +103,13 @@ def _check_fixed(problem: SettledProblem) -> SettledProblem:
         return f"{place} ({mhz} MHz)" if mhz else place
 
     if found.outside_domain:
-        cause = f"{named(found.outside_domain[0])} is fixed outside its domain"
-        raise source.refusal(found.outside_domain[0], cause, "Unfix it, or allow that channel")
+        first = found.outside_domain[0]
+        reason = problem.why_outside(first, int(problem.pinned[first]))
+        cause = f"{named(first)} is fixed outside its domain: {reason}"
+        raise source.refusal(first, cause, "Unfix it, or allow that channel")
     if not found.broken:
         return problem
-    cause = f"fixed in conflict: {(breach := found.broken[0]).describe(named)}"
+    cause = f"fixed in conflict: {problem.describe(breach := found.broken[0], named)}"
     if breach.binding:
         remedy = "Move or unfix one; or give --excuse-fixed to plan around them"
         raise source.refusal(max(breach.first, breach.second), cause, remedy)

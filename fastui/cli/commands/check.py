@@ -37,22 +37,26 @@ def check(
     """Score an assignment with the plain checker, and list what it breaks."""
     job = job_from(problem, **flags)
     inputs = solver.jobs.load(job, Path(), assignment)
-    plan = inputs.plan or inputs.start
-    if plan is None:
+    if not (inputs.plan or inputs.start):
         raise solver.InputError(
             "the problem has no assignment of its own", "Name an assignment after it"
         )
     with blaming(problem):
         network = solver.settling.settle_for_check(inputs.problem, job.options, inputs.start)
+    plan = inputs.plan or network.start
     score = solver.model.score(network, plan)
     labels, channel = network.transmitter_labels, plan.channels.tolist()
     broken = [
         item._asdict()
         | {"first": labels[item.first], "second": labels[item.second]}
-        | {"channels": [channel[item.first], channel[item.second]]}
+        | {
+            "channels": [channel[item.first], channel[item.second]],
+            "reason": network.why_bound(item),
+        }
         | ({"sources": [labels[t] for t in item.sources]} if hasattr(item, "sources") else {})
         for item in score.broken
     ]
+    outside = [network.why_outside(stray, channel[stray]) for stray in score.outside_domain]
     warn(*network.warnings)
     if out:
         table = solver.formats.write_breaches(network, plan, out.suffix.lower() == ".xlsx")
@@ -63,7 +67,9 @@ def check(
     if json:
         verdict = {"valid": score.valid, "value": score.value} | caveats
         figures = {key: value for key, value in vars(score).items() if key != "exact_value"}
-        print_json(verdict | figures | faults(score, network) | {"broken": broken})
+        print_json(
+            verdict | figures | faults(score, network) | {"why_outside": outside, "broken": broken}
+        )
     else:
         headline, *details = audit(score, network, plan, caveats)
         say(headline, *(f"  {detail}" for detail in details))

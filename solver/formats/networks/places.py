@@ -15,6 +15,7 @@ from solver.model.arrays import Ints, pairs_alike
 from solver.model.costs import HARD
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CONSTRAINTS, MAX_PENALTY, MAX_SITE_PAIRS, refuse_above
+from solver.model.relations import Relations, pair_keys
 from solver.model.rules.block import SameBlock
 from solver.model.rules.modulo import Modulo
 from solver.model.sites import near_pairs
@@ -28,6 +29,7 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
     grid, settings = cells.grid, cells.grid.reading.settings
     if not any(key in settings for key in OF_SITES):
         return
+    rules.relations.separations["site_separation"] = 0
     named = np.flatnonzero([bool(site) for site in cells.attributes["site"]])
     site = np.unique(np.array(cells.attributes["site"])[named], return_inverse=True)[1]
     key = site * len(owner) + rules.layers(named)
@@ -41,6 +43,7 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
     if "site_separation" in settings:
         wanted = quantities.separation(grid, 0, settings["site_separation"], what="site_separation")
         rules.keep_apart(a, b, *wanted)
+        rules.relations.separations["site_separation"] = wanted.steps
     price = settings.get("site_modulo_penalty")
     if "site_modulo" in settings:
         penalty = grid.decimal(0, price, "site_modulo_penalty", MAX_PENALTY) if price else HARD
@@ -75,8 +78,8 @@ def read_distance(grid: Grid, line: int, word: str) -> tuple[Decimal, str]:
     return grid.decimal(line, value, "reuse_distance", quantities.FAR), unit
 
 
-def within_reuse_distance(cells: CellTable, groups: Ints) -> tuple[Ints, Ints]:
-    """The pairs of cells that are nearer than it, and are of one of the `groups`."""
+def find_near_pairs(cells: CellTable, groups: Ints, relations: Relations) -> None:
+    """Those of cells that are within the reuse distance, and are of one of the `groups`."""
     assert cells.positions
     grid, positions, unit = cells.grid, cells.positions.reader, cells.positions.reader.unit
     stated, own_unit = read_distance(grid, 0, grid.reading.settings["reuse_distance"])
@@ -84,11 +87,16 @@ def within_reuse_distance(cells: CellTable, groups: Ints) -> tuple[Ints, Ints]:
         cause = f"x and y have no unit, and are taken to be in {own_unit}, as reuse_distance is"
         grid.warn(None, cause, f"Head them with their unit, as in x ({own_unit})")
     reach = float(stated) * quantities.KM[own_unit] / quantities.KM[unit or own_unit]
-    position, found, count = positions.in_space(np.array(cells.positions.rows)), [], 0
+    position, count = positions.in_space(np.array(cells.positions.rows)), 0
+    keys, distances = [relations.near], [relations.distances]
     for members in (np.flatnonzero(groups == group) for group in np.unique(groups)):
         for a, b, distance in near_pairs(position[members], reach, positions.on_globe):
-            found.append(members[np.stack([a, b])[:, distance < reach * (1 - _NOISE)]])
-            count += found[-1].shape[1]
+            is_near = distance < reach * (1 - _NOISE)
+            keys.append(pair_keys(members[a[is_near]], members[b[is_near]]))
+            distances.append(distance[is_near])
+            count += len(keys[-1])
             refuse_above(count, MAX_CONSTRAINTS, "pairs of cells within the reuse distance")
-    a, b = np.concatenate(found, axis=1)
-    return a, b
+    relations.near, first = np.unique(np.concatenate(keys), return_index=True)
+    scale = quantities.KM[unit or own_unit] / quantities.KM[own_unit]
+    relations.distances, relations.unit = np.concatenate(distances)[first] * scale, own_unit
+    relations.reuse_distance = f"{stated:f} {own_unit}"

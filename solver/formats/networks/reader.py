@@ -9,7 +9,7 @@ from solver.formats.bands import band_of
 from solver.formats.headings import DEMAND, LAYER, POSITION
 from solver.formats.networks.cell_columns import recognise_cells
 from solver.formats.networks.cells import CellTable, read_cells
-from solver.formats.networks.places import add_site_rules, within_reuse_distance
+from solver.formats.networks.places import add_site_rules, find_near_pairs
 from solver.formats.networks.profiles import (
     Profiles,
     asks_for_profiles,
@@ -94,6 +94,7 @@ def _with_tables(cells: CellTable, tables: Tables) -> Problem:
         channels=settings.get("channels"),
         blocked=settings.get("blocked"),
         scan=scan,
+        channel_kind=cells.channel_kind,
     )
     return _with_todays_plan(problem, cells) if cells.carriers else problem
 
@@ -161,20 +162,20 @@ def _between_cells(tables: Tables, cells: CellTable) -> Problem:
 
 
 def _add_neighbours(tables: Tables, cells: CellTable, ends: KnownEnds, rules: RuleBuffer) -> None:
-    grid, settings, found = cells.grid, cells.grid.reading.settings, []
+    grid, settings = cells.grid, cells.grid.reading.settings
+    a = b = np.zeros(0, np.int64)
     if cells.positions:
         # Other layers matter only as the cell between two second neighbours.
         layers = rules.layers(np.arange(len(cells.labels)))
         has_second = settings.get("second_neighbour_separation", "0") != "0"
-        found.append(within_reuse_distance(cells, 0 * layers if has_second else layers))
-        if not (layers[found[0][0]] == layers[found[0][1]]).any() and not has_second:
+        find_near_pairs(cells, 0 * layers if has_second else layers, rules.relations)
+        if not (len(rules.relations.near) or has_second):
             cells.note_idle("reuse_distance", *POSITION, LAYER)
     if "neighbours" in tables:
         grid = tables["neighbours"]().expect(ends.index)
-        found.append(_read_neighbours(grid, ends))
+        a, b = _read_neighbours(grid, ends)
         ends.warn_of_skipped(grid)
-    if found:
-        a, b = np.concatenate(found, axis=1)
+    if cells.positions or "neighbours" in tables:
         add_neighbours(grid, a, b, ends, rules)
     elif keys := [key for key in settings if key in OF_NEIGHBOURS and settings[key] != "0"]:
         cause = f"{keys[0]} is set, but there is no table neighbours"

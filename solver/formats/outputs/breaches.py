@@ -44,8 +44,16 @@ def _rows(problem: SettledProblem, plan: Assignment, spell: Spelling) -> Iterato
         (found.unassigned, "demand", "has no channel", not problem.objective.may_leave_out),
     ):
         for t in transmitters:
-            sentence = spell(f"{problem.transmitter_labels[t]} {text}")
+            reason = (
+                f": {problem.why_outside(t, int(plan.channels[t]))}" if rule == "domain" else ""
+            )
+            sentence = spell(f"{problem.transmitter_labels[t]} {text}{reason}")
             yield [*about(t), *[""] * len(ours), rule, "yes" if is_hard else "no", "", sentence]
     for breach in found.broken:
         figures = spell(breach.sign()), "yes" if breach.binding else "no", breach.shortfall
-        yield [*about(breach.first), *about(breach.second), *figures, spell(breach.describe(name))]
+        yield [
+            *about(breach.first),
+            *about(breach.second),
+            *figures,
+            spell(problem.describe(breach, name)),
+        ]

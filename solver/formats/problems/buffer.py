@@ -16,6 +16,7 @@ from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.model.relations import Relations
 from solver.model.rules.block import SameBlock
 from solver.model.rules.forbidden import Forbidden
 from solver.model.rules.modulo import Modulo
@@ -91,6 +92,7 @@ class RuleBuffer:
         self._raster, self._footprints, self._layer_of = raster, footprints, layer_of
         self.has_footprints = bool(footprints or (raster and raster.wifi))
         self.has_neighbours = False
+        self.relations = Relations()
         self.separations, self.overruled = RowBuffer(), RowBuffer()
         self.clearances = RowBuffer() if self.has_footprints else self.separations
         self._blocks: dict[type[PairRule], list[Any]] = {Modulo: [], Forbidden: [], SameBlock: []}
@@ -103,12 +105,14 @@ class RuleBuffer:
         """The steps that each takes, if there are footprints."""
         return self._footprints.size[cells] if self._footprints else np.full_like(cells, NARROWEST)
 
-    def keep_apart(self, a: Ints, b: Ints, separation: int, hertz: int) -> None:
+    def keep_apart(
+        self, a: Ints, b: Ints, separation: int, hertz: int, penalty: Decimal | int = HARD
+    ) -> None:
         """For a separation among the settings, which also forbids an overlap."""
         if self.has_footprints and separation:
-            self.clearances.extend(a, b, 1, False, HARD)
+            self.clearances.extend(a, b, 1, False, penalty)
         if not self.has_footprints or separation > 1:
-            self.separations.extend(a, b, separation, False, HARD, hertz)
+            self.separations.extend(a, b, separation, False, penalty, hertz)
 
     def extend(
         self, kind: type[PairRule], a: ArrayLike, b: ArrayLike, penalty: Any, *columns: ArrayLike
@@ -139,6 +143,7 @@ class RuleBuffer:
             problem.with_rules(rules).without_idle_rows(),
             footprints=footprints,
             layer_of=self._layer_of,
+            relations=self.relations if self.relations.separations else None,
             has_neighbours=self.has_neighbours,
             overruled=self._within_layers(self.overruled.build()) if len(self.overruled) else None,
             objective=Objective.PENALTY if is_soft else None,

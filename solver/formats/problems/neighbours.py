@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -15,10 +16,13 @@ from solver.formats.tables import quantities
 from solver.formats.tables.columns import Table
 from solver.formats.tables.header import Form
 from solver.model.arrays import Ints, pairs_alike
+from solver.model.costs import HARD
 from solver.model.errors import InputError, quoted
-from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS
+from solver.model.limits import MAX_CONSTRAINTS, MAX_NEIGHBOURS, MAX_PENALTY
+from solver.model.relations import pair_keys
 
-OF_NEIGHBOURS = ("neighbour_separation", "second_neighbour_separation")
+_SEPARATIONS = ("neighbour_separation", "second_neighbour_separation")
+OF_NEIGHBOURS = (*_SEPARATIONS, "neighbour_penalty")
 FORM = Form("neighbours", (FROM, TO), (FROM, TO))
 
 
@@ -37,16 +41,27 @@ def read_neighbours(grid: Grid, recipe: Recipe, ends: Ends) -> tuple[Ints, Ints]
 
 
 def add_neighbours(grid: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) -> None:
-    """Neighbours, and the neighbours of one cell, keep the separations of the settings."""
+    """Neighbours, and the neighbours of one cell, keep the separations of the settings.
+
+    Those within the reuse distance are among the relations of `rules` already.
+    """
     settings, rules.has_neighbours = {"neighbour_separation": "1"} | grid.reading.settings, True
-    a, b = _distinct(a, b, ends)
-    for key in OF_NEIGHBOURS:
+    relations, price = rules.relations, settings.get("neighbour_penalty")
+    relations.listed = np.unique(pair_keys(a, b))
+    near = relations.near
+    a, b = _distinct(np.append(a, near >> 32), np.append(b, near & 0xFFFFFFFF), ends)
+    for key in _SEPARATIONS:
         try:
             separation, hertz = quantities.separation(grid, 0, settings.get(key, "0"), what=key)
+            relations.separations[key] = separation
+            penalty: Decimal | int = HARD
+            if key == "neighbour_separation":
+                relations.are_hard = bool(separation and price is None)
+                penalty = HARD if price is None else _penalty(grid, price, separation, rules)
             if separation:
                 pairs = (a, b) if key == "neighbour_separation" else _second(a, b, ends, rules)
                 is_bound = rules.layers(pairs[0]) == rules.layers(pairs[1])
-                rules.keep_apart(pairs[0][is_bound], pairs[1][is_bound], separation, hertz)
+                rules.keep_apart(pairs[0][is_bound], pairs[1][is_bound], separation, hertz, penalty)
                 grid.note(f"{is_bound.sum():,} pairs with the {key} {separation}")
                 if key in grid.reading.settings and not is_bound.any():
                     grid.reading.idle_rules.append(IdleRule(key, ()))
@@ -54,8 +69,19 @@ def add_neighbours(grid: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) 
             raise error.within(grid.name) from None
 
 
+def _penalty(grid: Grid, price: str, separation: int, rules: RuleBuffer) -> Decimal:
+    if not separation:
+        raise InputError(
+            "neighbour_penalty is set, but neighbour_separation is 0", "Give 1 or more"
+        )
+    if rules.has_footprints and separation > 1:
+        cause = "with widths or lengths, neighbour_penalty is the price of an overlap"
+        raise InputError(cause, "Leave neighbour_separation out")
+    return grid.decimal(0, price, "neighbour_penalty", MAX_PENALTY)
+
+
 def _distinct(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:
-    key = np.unique((np.minimum(a, b) << 32 | np.maximum(a, b))[ends.owners(a) != ends.owners(b)])
+    key = np.unique(pair_keys(a, b)[ends.owners(a) != ends.owners(b)])
     return key >> 32, key & 0xFFFFFFFF
 
 
