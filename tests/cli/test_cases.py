@@ -28,6 +28,8 @@ ONLY_SAID = {
     "interference-advised-as-separation",
     "width-under-another-heading",
     "tuning-range-ignored",
+    "fewest-clashes-among-neighbours",
+    "replan-drops-unplaced",
 }
 RIGHT_IN_SILENCE = {
     "cost259-own-cocell",
@@ -42,6 +44,10 @@ RIGHT_IN_SILENCE = {
     "carrier-layers",
     "bonded-channels",
     "advice-drops-bcch",
+    "wifi-blocked-edge",
+    "short-start-hides-retunes",
+    "pci-out-of-range",
+    "mic-in-two-zones",
     "zero-is-an-identity",
     "controller-channel-notation",
     "json-with-other-keys",
@@ -56,9 +62,7 @@ def part_of(found, wanted):
     return found
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in CASES if name != "fewest-clashes-among-neighbours"]
-)
+@pytest.mark.parametrize("name", CASES)
 def test_case(name, write, tmp_path):
     """Where a case accepts the right result or a warning, we give both, unless it is listed."""
     case, said = CASES[name], ""

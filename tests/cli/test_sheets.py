@@ -112,7 +112,11 @@ def test_a_converted_network_has_the_same_verdict(tmp_path):
         ours, theirs = (
             command(tmp_path, "check", name + end, "--json") for end in (".xlsx", ".zip")
         )
-        assert ours.json == theirs.json and ours.json["violations"]
+        # Its rules are written as pairs, which keep no reason.
+        found = [done.json for done in (ours, theirs)]
+        for item in (*found[0]["broken"], *found[1]["broken"]):
+            del item["reason"]
+        assert found[0] == found[1] and ours.json["violations"]
 
 
 def test_neighbours_outside_are_passed_over_only_on_request(write, tmp_path):
@@ -130,11 +134,11 @@ WIFI = ("--band", "wifi-5")
     ("cells", "options", "words"),
     [
         ("AP,Width\nA,20\nB,60\n", WIFI, "line 3: the width is '60'"),
-        ("AP,Width\nA,40\n", ("--band", "wifi-2.4"), "line 2: the width is '40'"),
+        ("AP,Width\nA,80\n", ("--band", "wifi-2.4"), "line 2: the width is '80'"),
         (
-            "AP,Channel,Width\nA,165,80\n",
+            "AP,Channel,Width\nA,144,160\n",
             WIFI,
-            "line 2: at 80 MHz, the block of channel 165 leaves",
+            "line 2: at 160 MHz, the block of channel 144 leaves",
         ),
         ("AP,Channel,Width\nA,36/40,80\n", WIFI, "line 2: the row has two widths"),
         ("AP,Channel\nA,36/44\n", WIFI, "line 2: '36/44' is not a channel and its width"),

@@ -1,7 +1,7 @@
 """The channels that each cell of a drawn network may use."""
 
 from tests.crossing import footprints, pairwise, today
-from tests.crossing.raster import ENDLESS, rounded_up
+from tests.crossing.raster import ENDLESS, NEWER, rounded_up
 
 
 def _common_channels(network):
@@ -24,12 +24,45 @@ def is_endless(network, cell):
     return _common_channels(network) is None and not cell.allowed
 
 
+def _is_fixed_as_a_whole(network, cell):
+    return len(today.fixed_carriers(network, cell)) == cell.demand > 0
+
+
+def _on_air(network, cell):
+    return [own.channel for own in network.start + network.own_plan if own.cell is cell]
+
+
+def _is_in_own_band(network, cell, channel):
+    if network.raster.kind != "gsm" or network.cross_bands or cell.allowed:
+        return True
+    bands = {512 <= own <= 885 for own in _on_air(network, cell)}
+    return not bands or (512 <= channel <= 885) in bands
+
+
+def has_lost_its_band(network, cell):
+    if network.raster.kind != "gsm" or network.cross_bands or cell.allowed:
+        return False
+    return bool(cell.demand and _on_air(network, cell) and not domain(network, cell))
+
+
+def is_unasked(network, cell, channel):
+    """A real channel, which a search does not give out."""
+    if network.raster.kind != "wifi-5" or network.channels or cell.allowed:
+        return False
+    taken = [footprints.block_of("wifi-5", cell.width, own) for own in _on_air(network, cell)]
+    needed = set(footprints.block_of("wifi-5", cell.width, channel)) & set(NEWER)
+    return not needed <= {own for block in taken for own in block}
+
+
 def domain(network, cell):
     common = _common_channels(network)
+    if network.channels and _is_fixed_as_a_whole(network, cell):
+        common = list(network.raster.hertz)
     channels = set(cell.allowed or common or range(1, ENDLESS))
     if common is not None:
         channels &= set(common)
     channels = sorted(channels - {*network.blocked, *cell.blocked})
+    channels = [own for own in channels if _is_in_own_band(network, cell, own)]
     if not network.has_footprints:
         return channels
     return [own for own in channels if footprints.fits(network.raster, cell, own, channels)]
@@ -45,7 +78,7 @@ def may_be_fixed_on(network, cell, channel):
 def useful_domain(network, cell):
     """An unlimited spectrum is cut where no best plan can reach."""
     if not is_endless(network, cell):
-        return domain(network, cell)
+        return [own for own in domain(network, cell) if not is_unasked(network, cell, own)]
     raster, rows = network.raster, pairwise.rows_of(network)
     fixed = [carrier for carrier in today.start_of(network) if carrier.is_fixed]
     named = [0, *network.blocked]

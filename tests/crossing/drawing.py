@@ -78,7 +78,7 @@ class _Drawing:
         raster = self.raster()
         self.network = Network(format, labels, cells, raster, rng.choice(OBJECTIVES))
         self.has_units = raster.has_frequencies and first is None and self.chance(0.7)
-        self.has_blocks = raster.kind != "table" and raster.finest_step == raster.step
+        self.has_blocks = raster.kind not in ("table", "gsm") and raster.finest_step == raster.step
 
     def chance(self, share):
         return self.rng.random() < share
@@ -126,6 +126,8 @@ class _Drawing:
             lowest, channels = WIFI[kind]
             turn = rng.choice([0, 0, -9]) if kind != "wifi-2.4" else 0
             return Raster(kind, lowest * 10**6, 5 * 10**6, (*channels[turn:], *channels[:turn]))
+        if self.is_sheet and not (self.has_profiles or self.has_signals) and self.chance(0.4):
+            return rng.choice([Raster("ring"), Raster("ring"), Raster("gsm", 925_200_000)])
         kinds = ["table", "ranges", "ranges"]
         if not self.has_profiles:
             kinds += ["numbers", "numbers", "plan", "plan"]
@@ -237,6 +239,9 @@ class _Drawing:
             network.channels = self.named(rng.sample(range(12), 8))
         if network.raster.is_wifi and self.chance(0.8):
             network.channels = self.named(range(9))
+        if network.raster.kind in ("ring", "gsm"):
+            network.channels = network.channels or self.named(range(rng.randint(6, 10)))
+            network.cross_bands = network.raster.kind == "gsm" and self.chance(0.2)
         if self.chance(0.15):
             network.blocked = self.named(rng.sample(range(7), rng.randint(1, 2)))
         if self.chance(0.3):
@@ -263,7 +268,7 @@ class _Drawing:
             if self.chance(0.5):
                 settings["site_separation"] = self.separation(rng.randint(1, 3))
             else:
-                settings["site_modulo"] = rng.randint(2, 3)
+                settings["site_modulo"] = rng.choice([2, 3, 2, 3, "2,3", "3,4"])
         if couples and self.chance(0.6 if self.is_sheet else 0.35):
             network.neighbours = rng.sample(couples, rng.randint(1, min(3, len(couples))))
             settings["neighbour_separation"] = self.separation(rng.randint(1, 2))
@@ -280,11 +285,16 @@ class _Drawing:
         network, rng, settings = self.network, self.rng, self.network.settings
         has_layers = self.chance(0.5) and not (self.has_profiles or self.has_signals)
         has_lengths = self.chance(0.5) and not network.raster.is_wifi
+        if network.raster.kind in ("ring", "gsm"):
+            has_lengths = network.raster.kind == "ring"
+            settings |= {"channel_kind": "short-prach-root"} if has_lengths else {}
         for cell in network.cells:
             cell.layer = rng.choice(["1300", "1300", "6300", "L21"]) if has_layers else ""
             cell.length = rng.choice([1, 1, 2, 2, 3]) if has_lengths else 1
             if network.raster.kind in ("wifi-5", "wifi-6"):
                 cell.width = rng.choice([*[20, 40] * 6, *[80] * 4, 160])
+            if network.raster.kind == "wifi-2.4":
+                cell.width = rng.choice([20, 20, 20, 40])
         if "site_modulo" in settings and self.chance(0.5):
             settings["site_modulo_penalty"] = self.price()
         if network.cells[0].site and self.has_blocks and self.chance(0.5):
@@ -296,6 +306,9 @@ class _Drawing:
             settings["reuse_distance"] = rng.choice(["100 m", "0.2 km", "150 m"])
             settings.setdefault("neighbour_separation", 1)
             settings.setdefault("second_neighbour_separation", rng.randint(0, 1))
+        if "neighbour_separation" in settings and self.chance(0.4):
+            settings["neighbour_penalty"] = self.price()
+            settings |= {"neighbour_separation": 1} if network.has_footprints else {}
         if network.neighbours and self.chance(0.3):
             network.outside = [number for number in range(len(network.labels)) if self.chance(0.7)]
         if self.chance(0.4):
@@ -375,7 +388,7 @@ class _Drawing:
         barred = network.blocked + cell.blocked
         usable = [c for c in pool if c in (cell.allowed or pool) and c not in barred]
         usable = [c for c in usable if footprints.fits(raster, cell, c, usable)]
-        if usable and self.chance(0.97 if is_fixed else 0.85):
+        if usable and self.chance(0.85):
             channel = self.rng.choice(usable)
         else:
             channel = self.one_channel(1, 9)

@@ -103,6 +103,7 @@ class Network:
     replan: bool = False
     move_cost: Decimal | None = None
     excuse_fixed: bool = False
+    cross_bands: bool = False
     neighbours: list = field(default_factory=list)
     interference: list = field(default_factory=list)
     settings: dict = field(default_factory=dict)

@@ -25,13 +25,14 @@ def is_contradictory(network):
             return True
     for cell in network.cells:
         fixed = today.fixed_carriers(network, cell)
-        if len(fixed) > cell.demand or (cell.demand and not domains.domain(network, cell)):
+        if len(fixed) > cell.demand or domains.has_lost_its_band(network, cell):
             return True
         if not all(domains.may_be_fixed_on(network, cell, own.channel) for own in fixed):
             return True
         if network.signals and any(carrier.above for carrier in fixed):
             return True
-    return False
+    has_none = [not domains.useful_domain(network, cell) for cell in network.transmitters]
+    return all(has_none) if network.objective == "unplaced" else any(has_none)
 
 
 def is_refused(network):

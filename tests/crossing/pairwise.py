@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.crossing import footprints
 from tests.crossing.network import STRICT, Row
-from tests.crossing.raster import OFF, rounded_up
+from tests.crossing.raster import OFF, RING, rounded_up
 
 
 class Pair(NamedTuple):
@@ -18,6 +18,7 @@ class Pair(NamedTuple):
     first: int
     second: int
     cells: tuple
+    is_on_ring: bool
 
 
 def rows_of(network):
@@ -43,8 +44,13 @@ def rows_of(network):
             hard.append(Row(a, b, settings.get("site_block"), "block"))
             if "site_modulo" in settings:
                 price = settings.get("site_modulo_penalty", "hard")
-                rows.append(Row(a, b, settings["site_modulo"], "mod", price))
-        if {a, b} in near:
+                moduli = map(int, str(settings["site_modulo"]).split(","))
+                rows += [Row(a, b, modulus, "mod", price) for modulus in moduli]
+        if {a, b} in near and "neighbour_penalty" in settings:
+            relation = "no overlap" if network.has_footprints else ""
+            price = settings["neighbour_penalty"]
+            rows.append(Row(a, b, settings["neighbour_separation"], relation, price))
+        elif {a, b} in near:
             hard.append(Row(a, b, settings["neighbour_separation"]))
         if any({a, c} in near and {b, c} in near for c in numbers):
             hard.append(Row(a, b, settings["second_neighbour_separation"]))
@@ -63,13 +69,14 @@ def rows_of(network):
 
 def pairs_of(network):
     rows, found = rows_of(network), []
+    is_on_ring = network.raster.kind == "ring" and network.has_footprints
     for (t, ours), (u, theirs) in itertools.combinations(enumerate(network.transmitters), 2):
         own = []
         for row in rows if ours.layer == theirs.layer else ():
             if _joins(row, ours, theirs):
-                own.append(Pair(row, t, u, (ours, theirs)))
+                own.append(Pair(row, t, u, (ours, theirs), is_on_ring))
             elif _joins(row, theirs, ours):
-                own.append(Pair(row, u, t, (theirs, ours)))
+                own.append(Pair(row, u, t, (theirs, ours), is_on_ring))
         found += _distinct(network.raster, own)
     return found
 
@@ -121,6 +128,10 @@ def shortfall(raster, pair, plans):
     elif row.relation in ("no overlap", "no touch", "adjacent"):
         ours, theirs = map(footprints.edges, [raster] * 2, pair.cells, (f, g))
         gap = np.maximum(theirs[0] - ours[1], ours[0] - theirs[1])
+        for turn in (RING * raster.step, -RING * raster.step) if pair.is_on_ring else ():
+            gap = np.minimum(
+                gap, np.maximum(theirs[0] + turn - ours[1], ours[0] - theirs[1] - turn)
+            )
         wanted = raster.step if row.relation == "no touch" else 0
         missed = rounded_up(np.maximum(wanted - gap, 0), raster.finest_step)
         if row.relation == "adjacent":

@@ -12,10 +12,17 @@ ENDLESS = 200
 """More channels than any plan takes from an unlimited spectrum."""
 WIFI = {
     "wifi-2.4": (2412, list(range(1, 14))),
-    "wifi-5": (5005, [*range(36, 65, 4), *range(100, 145, 4), *range(149, 166, 4)]),
+    "wifi-5": (5005, [*range(36, 65, 4), *range(100, 145, 4), *range(149, 178, 4)]),
     "wifi-6": (5955, list(range(1, 234, 4))),
 }
 """The MHz that channel 1 would have, and the channels."""
+NEWER = (169, 173, 177)
+"""Of wifi-5."""
+RING = 138
+"""The short root sequences of PRACH."""
+GSM = {1022: 934.6, 1023: 934.8, 0: 935.0, 1: 935.2, 2: 935.4}
+GSM |= {channel: 1805.2 + (channel - 512) / 5 for channel in range(512, 519)}
+"""The MHz of some ARFCNs of two bands."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,8 @@ class Hertz:
 @dataclass(frozen=True)
 class Raster:
     kind: str = "numbers"
-    """`numbers`, whose frequencies the user never states; `plan`, `table`, `ranges` or Wi-Fi."""
+    """`numbers`, whose frequencies the user never states; `plan`, `table`, `ranges`, Wi-Fi,
+    `gsm`; or a `ring` of numbers."""
     lowest: int = 900_000_000
     step: int = 200_000
     places: tuple = ()
@@ -38,11 +46,11 @@ class Raster:
 
     @property
     def has_frequencies(self):
-        return self.kind != "numbers"
+        return self.kind not in ("numbers", "ring")
 
     @property
     def is_band(self):
-        return self.kind in ("table", "ranges") or self.is_wifi
+        return self.kind in ("table", "ranges", "gsm", "ring") or self.is_wifi
 
     @property
     def is_wifi(self):
@@ -53,6 +61,10 @@ class Raster:
         """By channel."""
         if self.kind == "table":
             return {c: self.lowest + place * self.step for c, place in enumerate(self.places)}
+        if self.kind == "gsm":
+            return {c: round(mhz * 10) * 10**5 for c, mhz in GSM.items()}
+        if self.kind == "ring":
+            return {c % RING: self.lowest + (c % RING - 1) * self.step for c in range(-4, RING - 4)}
         if self.is_wifi:
             return {c: self.lowest + (c - 1) * self.step for c in self.places}
         if self.kind != "ranges":

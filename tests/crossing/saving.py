@@ -45,6 +45,8 @@ def save(network, folder, seed):
         shared.append("--skip-outside")
     if network.replan:
         shared.append("--replan")
+    if network.cross_bands:
+        shared.append("--cross-bands")
     if network.excuse_fixed:
         shared.append("--excuse-fixed")
     return shared, ["--method", network.method]
@@ -75,6 +77,8 @@ def _is_in_mhz(network, carriers, rng):
 def _raster(raster, folder):
     if raster.kind == "plan":
         return ["--plan", f"{mhz(raster.lowest)},{mhz(raster.step)}"]
+    if raster.kind == "gsm":
+        return ["--band", "egsm900,dcs1800"]
     if raster.is_wifi:
         return ["--band", raster.kind]
     if raster.kind == "table":
@@ -182,7 +186,8 @@ def _own_plan(network, rng):
         carriers = [carrier for carrier in network.own_plan if carrier.cell is cell]
         carriers.sort(key=lambda carrier: not carrier.is_fixed)
         words = [mhz(network.hertz(own)) if is_in_mhz else str(own.channel) for own in carriers]
-        lists.append(" ".join(words))
+        # 137 137 may be one number.
+        lists.append(("; " if any(own.channel >= 100 for own in carriers) else " ").join(words))
         if not any(carrier.is_fixed for carrier in carriers):
             marks.append("no")
         else:

@@ -179,6 +179,8 @@ def _check_why(trial, plan):
         for channel in range(stretch["first"], stretch["last"] + 1):
             if channel == 0 and domains.is_endless(network, cell):
                 continue
+            if domains.is_unasked(network, cell, channel):
+                continue
             hertz = raster.hertz.get(channel)
             assert (stretch["state"] != "blocked") == (hertz in value_at), channel
             if hertz in value_at and network.objective not in (*STRICT, "unplaced"):

@@ -154,7 +154,7 @@ def test_a_list_that_is_no_block_is_several_radios(write, cells):
 
 
 @pytest.mark.parametrize(
-    ("written", "band"), [("56+", "wifi-5"), ("1/6/11", "wifi-2.4"), ("6+", "wifi-2.4")]
+    ("written", "band"), [("56+", "wifi-5"), ("1/6/11", "wifi-2.4"), ("11+", "wifi-2.4")]
 )
 def test_a_wifi_channel_that_cannot_be_is_refused(write, written, band):
     with pytest.raises(solver.InputError, match="line 2"):

@@ -4,6 +4,7 @@ Each line has a digest of all that was read of one job, or - if the job was refu
 """
 
 import hashlib
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -19,6 +20,7 @@ def digest(inputs):
     tables = solver.formats.write_network(problem, Path("network"))
     # The planner's own heading for the channels is written back, and is not what is compared.
     cells, *others = tables.values()
+    others = [re.sub(rb"channel_kind,.*\n", b"", table) for table in others]
     contents = [cells.partition(b"\n")[2], *others]
     channels = start and [array.tolist() for array in (start.channels, start.fixed, start.offset)]
     return hashlib.sha256(repr((contents, channels)).encode()).hexdigest()[:8]
