@@ -72,8 +72,8 @@ def occupancy(
         np.fmax.at(heard, np.searchsorted(axis, scan.mhz[inside]), scan.dbm[inside])
     if problem and (rule := problem.rule(Intermodulation)):
         products, cells = np.zeros(size, int), problem.cell_of[channels != NONE]
-        for zone in np.unique(rule.zone_of[cells]):
-            at = steps[is_in := rule.zone_of[cells] == zone]
+        for members in rule.members.values():
+            at = steps[is_in := members[cells]]
             (a, b), spacings = np.triu_indices(len(at), 1), rule.spacings[cells[is_in]]
             if spacings[:, THIRD].any():
                 products += counted(2 * at[a] - at[b]) + counted(2 * at[b] - at[a])

@@ -324,7 +324,7 @@ class _Drawing:
             for _ in range(rng.choice([1, 1, 2]))
         ]
         for cell in self.network.cells:
-            cell.profile, cell.zone = rng.choice(profiles), rng.choice("AAAB")
+            cell.profile, cell.zone = rng.choice(profiles), rng.choice([*"AAAB", "A; B", "A; C"])
 
     def add_signals(self):
         network, rng, numbers = self.network, self.rng, range(len(self.network.labels))

@@ -26,11 +26,17 @@ def without_intermodulation(network, plans, excused):
             is_near = abs(plans[:, t] - plans[:, u]) < spacing
             plans = plans[~is_near | (plans[:, [t, u]] == OFF).any(axis=1)]
     for victim, cell in enumerate(cells):
-        mixing = [t for t, other in enumerate(cells) if t != victim and other.zone == cell.zone]
+        zones = [
+            [t for t, other in enumerate(cells) if t != victim and zone in other.zone]
+            for zone in cell.zone.split("; ")
+        ]
         for order, factors in PRODUCTS.items():
             spacing = getattr(cell.profile, order)
             sources = [
-                own for own in permutations(mixing, len(factors)) if not {victim, *own} <= excused
+                own
+                for mixing in zones
+                for own in permutations(mixing, len(factors))
+                if not {victim, *own} <= excused
             ]
             if spacing and sources:
                 at, mixed = plans[:, [victim]], plans[:, sources]

@@ -25,6 +25,8 @@ def is_contradictory(network):
             return True
     for cell in network.cells:
         fixed = today.fixed_carriers(network, cell)
+        if cell.allowed and set(cell.allowed) <= set(cell.blocked):
+            return True
         if len(fixed) > cell.demand or domains.has_lost_its_band(network, cell):
             return True
         if not all(domains.may_be_fixed_on(network, cell, own.channel) for own in fixed):

@@ -163,11 +163,7 @@ def _attribute(cells: CellTable, attribute: role.Role, fields: list[str]) -> lis
     names = list(map(read_label, fields))
     if attribute is role.PROFILE:
         warn_of_lookalikes(cells.grid, dict.fromkeys(names), attribute.name)
-    return (
-        spelt_alike(cells.grid, names, attribute.name)
-        if attribute in (role.SITE, role.ZONE)
-        else names
-    )
+    return spelt_alike(cells.grid, names, attribute.name) if attribute is role.SITE else names
 
 
 def _name(cells: CellTable, names: list[str], groups: list[str]) -> None:

@@ -12,7 +12,7 @@ from solver.formats.scans.reader import read_levels, recognise_scan
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
 from solver.formats.tables.header import Form, Header
-from solver.formats.tables.labels import read_label
+from solver.formats.tables.labels import loosely, read_label, spelt_alike
 from solver.model.arrays import Ints
 from solver.model.channels import domain, grammar
 from solver.model.channels.frequencies import GIVE_FREQUENCIES
@@ -20,6 +20,7 @@ from solver.model.channels.scan import DEFAULT_GUARD, DEFAULT_LIMIT, Scan
 from solver.model.errors import InputError, quoted, unknown_name
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import (
+    BETWEEN_ZONES,
     NO_WINDOW,
     ORDERS,
     WINDOW,
@@ -160,16 +161,37 @@ def with_profiles(
         if key not in keys:
             grid.note(f"no cell has the profile {quoted(profile.name)}")
     used, profile_of = np.unique(keys, return_inverse=True)
-    folded = [" ".join(zone.casefold().split()) for zone in zones or [""] * problem.cells]
-    _, first, zone_of = np.unique(folded, return_index=True, return_inverse=True)
-    if len(first) > 1 and "" in folded:
+    listed, zone_of = np.unique(
+        _zone_lists(grid, zones or [""] * problem.cells), return_inverse=True
+    )
+    if len(listed) > 1 and not listed[0]:
         cause = "a cell without a zone is in a zone of its own, and mixes with none of the others"
-        grid.warn(lines[folded.index("")] if lines else None, cause, "Give it its zone")
-    spelt = tuple(zones[at] if zones else "" for at in first.tolist())
-    rule = Intermodulation(tuple(known[key] for key in used), spelt, profile_of, zone_of)
+        grid.warn(lines[int(zone_of.argmin())] if lines else None, cause, "Give it its zone")
+    rule = Intermodulation(
+        tuple(known[key] for key in used), tuple(listed.tolist()), profile_of, zone_of
+    )
     rule.refuse_crowds(problem.demand)
     problem = problem.with_domains(domains) if profiles.tuning else problem
     return replace(problem, other_rules=(*problem.other_rules, rule))
+
+
+def _zone_lists(grid: Grid, cells: Sequence[str]) -> list[str]:
+    """Each cell's zones, in one spelling. `Hall, Bar` is two if both are zones by themselves."""
+    alone = {loosely(cell) for cell in cells}
+    lists = []
+    for cell in cells:
+        names = re.split(r"\s*[;|]\s*", cell)
+        if len(names) == 1:
+            parts = re.split(r"\s*[,/+&]\s*| and ", cell)
+            if parts[1:] and all(loosely(part) in alone for part in parts):
+                names = parts
+            elif parts[1:] and any(loosely(part) in alone for part in parts):
+                cause = f"{quoted(cell)} is read as the name of one zone"
+                grid.warn_once(cell, None, cause, f"For several, write {'; '.join(parts)}")
+        lists.append([" ".join(name.split()) for name in names if name])
+    every = [name for names in lists for name in names]
+    spelling = dict(zip(every, spelt_alike(grid, every, "zone"), strict=True))
+    return [BETWEEN_ZONES.join(sorted({spelling[name] for name in names})) for names in lists]
 
 
 def _tuned(own: Ints | None, tuning: Ints | None) -> Ints | None:

@@ -31,6 +31,7 @@ ORDERS = ("carrier", "2t3o", "2t5o", "3t3o")
 SPACINGS = (*ORDERS, "window")
 CARRIER, THIRD, FIFTH, TRIPLE, WINDOW = range(5)
 NO_WINDOW = 1 << 44
+BETWEEN_ZONES = "; "
 _FORMULAS = {"2t3o": "2 × {} − {}", "2t5o": "3 × {} − 2 × {}", "3t3o": "{} + {} − {}"}
 
 
@@ -74,7 +75,11 @@ class Hit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Intermodulation(Rule):
-    """`profile_of` and `zone_of` have an entry a cell. Step `s` lies at `origin + s * step` Hz."""
+    """`profile_of` and `zone_of` have an entry a cell. Step `s` lies at `origin + s * step` Hz.
+
+    An entry of `zones` may list several, as `Hall; Studio` does. Cells with the same `zone_of` all
+    mix, which is enough for a bound; a check or a search needs `members`.
+    """
 
     kind = "intermodulation"
     is_in_hertz = True
@@ -96,16 +101,23 @@ class Intermodulation(Rule):
         """A row for each cell."""
         return np.array([profile.spacings for profile in self.profiles], np.int64)[self.profile_of]
 
+    @cached_property
+    def members(self) -> dict[str, Flags]:
+        """For each single zone, the cells that are in it."""
+        lists = [listed.split(BETWEEN_ZONES) for listed in self.zones]
+        names = dict.fromkeys(name for listed in lists for name in listed)
+        return {name: np.array([name in own for own in lists])[self.zone_of] for name in names}
+
     def refuse_crowds(self, demand: Ints) -> None:
-        counts = np.bincount(self.zone_of, demand).astype(np.int64)
-        zone = self.zones[counts.argmax()]
+        counts = {zone: int(demand[is_in].sum()) for zone, is_in in self.members.items()}
+        zone = max(counts, key=counts.__getitem__)
         for count, limit, where in (
             (
-                counts.max(),
+                counts[zone],
                 MAX_CARRIERS_IN_ZONE,
                 f"in zone {quoted(zone)}" if zone else "in a zone",
             ),
-            (counts.sum(), MAX_CARRIERS, "in all zones"),
+            (int(demand.sum()), MAX_CARRIERS, "in all zones"),
         ):
             if count > limit:
                 cause = f"{count:,} carriers {where} are more than the limit of {limit:,}"
@@ -160,9 +172,11 @@ class Intermodulation(Rule):
         placed = np.flatnonzero(tuning.steps != NONE)
         close = _close_carriers(placed, hertz, spacings[:, CARRIER])
         hits = [hit for hit in close if not (excused[hit.first] and excused[hit.second])]
-        zone = self.zone_of[cells.cell_of[placed]]
-        for own in np.unique(zone):
-            hits += _products(placed[zone == own], hertz, spacings, excused)
+        products: dict[tuple[int, str], Hit] = {}
+        for is_in in self.members.values():
+            for hit in _products(placed[is_in[cells.cell_of[placed]]], hertz, spacings, excused):
+                products.setdefault((hit.first, hit.order), hit)
+        hits += products.values()
         count = np.ones(len(hits), int)
         yield Breaches(count, count > 0, 0, hits[:sample])
 
@@ -183,8 +197,11 @@ class Intermodulation(Rule):
             is_open[where := np.flatnonzero(abs(tried - hertz[rival]) < wanted)] = False
             needs = f"≥ {wanted / 1000:g} kHz"
             yield Obstacle(where, rival, f"{name[rival]} needs {needs}", True, 0.0, needs)
-        zone = others[self.zone_of[cell_of[others]] == self.zone_of[trial.cell]]
-        for victim, form, times, centre, spacing, sources in _forms(me, zone, hertz, spacings):
+        zones = (
+            others[is_in[cell_of[others]]] for is_in in self.members.values() if is_in[trial.cell]
+        )
+        forms = (form for zone in zones for form in _forms(me, zone, hertz, spacings))
+        for victim, form, times, centre, spacing, sources in forms:
             window = spacings[victim, WINDOW]
             edges = hertz[sources] if victim == me else np.full((len(centre), 1), hertz[victim])
             low = np.maximum(-((spacing - 1 - centre) // times), edges.max(axis=1) - window)
@@ -199,7 +216,7 @@ class Intermodulation(Rule):
                 yield Obstacle(slot[row == own], int(sources[own, 0]), text, True)
 
     def summary(self) -> str:
-        return f"{counted(len(self.profiles), 'profile')} in {counted(len(self.zones), 'zone')}"
+        return f"{counted(len(self.profiles), 'profile')} in {counted(len(self.members), 'zone')}"
 
     def facts(self) -> dict[str, Any]:
         return {"profiles": {profile.name: profile.in_kilohertz() for profile in self.profiles}}

@@ -2,7 +2,7 @@
 
 Placing or lifting one of a zone's k carriers changes it in O(k²); no list of products is kept.
 A carrier has three rows: that of its profile for carrier spacings, that of its zone as a source,
-and that of both as a victim.
+and that of both as a victim. One in several zones has a seat in each, with the last two again.
 """
 
 from typing import NamedTuple
@@ -27,11 +27,12 @@ from solver.model.rules.intermodulation import (
 CLOSE = 4
 """What two close carriers count. Less, and the cheapest slot would be on top of another carrier."""
 BLOCK, BARRED = 64, 1 << 30
-PROFILE, SOURCE, VICTIM, ZONE, OFFSET, HERTZ = range(6)
+PROFILE, SOURCE, VICTIM, ZONE, OFFSET, HERTZ, NEXT_SEAT = range(7)
 
 
 class Products(NamedTuple):
-    """`own` has a row a transmitter, and `spacings` one for each row of `table`.
+    """`own` has a row a transmitter, and then their further seats, to which NEXT_SEAT leads on.
+    `spacings` has one for each row of `table`.
 
     Frequencies count from slot 0. Zone `z` has the victim rows from `victims[z]` on, and its placed
     carriers in `members[z, : placed[z]]`. It is even if all are alike and have no window.
@@ -56,16 +57,22 @@ def products_of(instance: Instance, grid: Grid) -> Products:
     """With no rows at all, if the problem has no such rule."""
     problem, rule = instance.problem, instance.problem.rule(Intermodulation)
     if rule is None:
-        none, rows = np.zeros(0, np.int64), np.zeros((0, 6), np.int64)
+        none, rows = np.zeros(0, np.int64), np.zeros((0, 7), np.int64)
         table = rows.astype(np.int32)
         return Products(rows, rows, table, none, rows, none, none > 0, none, table.ravel(), 0, 1, 1)
     spacings, profile = np.unique(rule.spacings[problem.cell_of], axis=0, return_inverse=True)
-    zone, profiles, zones = rule.zone_of[problem.cell_of], len(spacings), len(rule.zones)
+    seated, zone = np.nonzero(np.column_stack([*rule.members.values()])[problem.cell_of])
+    is_further = np.append(False, seated[1:] == seated[:-1])
+    order = np.argsort(is_further, kind="stable")
+    row_of = np.argsort(order)
+    seated, zone = seated[order], zone[order]
+    profile, profiles, zones = profile[seated], len(spacings), len(rule.members)
     kinds, kind = np.unique(zone * profiles + profile, return_inverse=True)
-    own = np.zeros((problem.size, 6), np.int64)
+    own = np.zeros((len(seated), 7), np.int64)
     own[:, :OFFSET] = np.column_stack([profile, profiles + zone, profiles + zones + kind, zone])
+    own[row_of[:-1][is_further[1:]], NEXT_SEAT] = row_of[is_further]
     if rule.offset is not None:
-        own[:, OFFSET] = np.maximum(rule.offset[problem.cell_of], 0)
+        own[:, OFFSET] = np.maximum(rule.offset[problem.cell_of[seated]], 0)
     is_even = np.bincount(kinds // profiles, minlength=zones) == 1
     is_even[zone[spacings[profile, WINDOW] < NO_WINDOW]] = False
     rows = np.concatenate([spacings, np.zeros((zones, 5), np.int64), spacings[kinds % profiles]])
@@ -90,7 +97,11 @@ def products_of(instance: Instance, grid: Grid) -> Products:
 def reasons(products: Products, transmitter: int, slot: int) -> int:
     """For one that is placed there, its own carrier counts too."""
     own, table = products.own[transmitter], products.table
-    return int(table[own[PROFILE], slot] + table[own[SOURCE], slot] + table[own[VICTIM], slot])
+    count = table[own[PROFILE], slot] + table[own[SOURCE], slot] + table[own[VICTIM], slot]
+    while own[NEXT_SEAT]:
+        own = products.own[own[NEXT_SEAT]]
+        count += table[own[SOURCE], slot] + table[own[VICTIM], slot]
+    return int(count)
 
 
 @helper
@@ -105,6 +116,11 @@ def draw_slot(
         level = np.int32(a[slot] + b[slot] + c[slot])
         levels[slot] = level if allowed[slot] else np.int32(BARRED)
         least = min(least, levels[slot])
+    if own[NEXT_SEAT]:
+        least = np.int32(BARRED)
+        for slot in range(len(levels)):
+            levels[slot] = reasons(products, transmitter, slot) if allowed[slot] else BARRED
+            least = min(least, levels[slot])
     total, weight, chosen, count = 0.0, 1.0, 0, 0
     for more in range(3):
         found = _count(levels, int(least) + more)
@@ -159,16 +175,29 @@ def _heard(
 def account_products(products: Products, transmitter: int, steps: int, sign: int) -> int:
     """Place (1) or lift (-1) a transmitter so many steps above slot 0. Returns the work."""
     own, spacings = products.own, products.spacings
+    at = steps * products.step + own[transmitter, OFFSET]
+    for row in range(products.profiles):
+        spacing = max(spacings[row, CARRIER], spacings[own[transmitter, PROFILE], CARRIER])
+        _near(products.table[row], products.pitch, at, spacing, CLOSE * sign)
+    seat, work = np.int64(transmitter), 0
+    while True:
+        work += _account_seat(products, int(seat), at, sign)
+        seat = own[seat, NEXT_SEAT]
+        if not seat:
+            return work
+
+
+@inline
+def _account_seat(products: Products, transmitter: int, at: int, sign: int) -> int:
+    """The products within one zone. `transmitter` is the row of its seat there."""
+    own = products.own
     zone, members = own[transmitter, ZONE], products.members[own[transmitter, ZONE]]
-    at = own[transmitter, HERTZ] = steps * products.step + own[transmitter, OFFSET]
+    own[transmitter, HERTZ] = at
     count = products.placed[zone] - (sign < 0)
     for index in range(count if sign < 0 else 0):
         if members[index] == transmitter:
             members[index] = members[count]
     members[count], products.placed[zone] = transmitter, count + (sign > 0)
-    for row in range(products.profiles):
-        spacing = max(spacings[row, CARRIER], spacings[own[transmitter, PROFILE], CARRIER])
-        _near(products.table[row], products.pitch, at, spacing, CLOSE * sign)
     if products.is_even[zone]:
         return _account_evenly(products, transmitter, members[:count], sign)
     for index, other in enumerate(members[:count]):
