@@ -8,6 +8,10 @@ from msgspec import Meta
 SECONDS = 120.0
 MOST_BYTES = 100_000_000
 """Of the certificate, and of its refutation."""
+MOST_LISTS, MOST_TEXTS, MOST_ITEMS = 2_000_000, 4_000_000, 12_000_000
+"""Of a JSON file. Decoded, each takes up to 25 times its bytes."""
+MOST_STEPS = 5_000_000
+"""Of a refutation."""
 MOST_CELLS = 3000
 MOST_ENTRIES = 30_000_000
 """Of any one table."""
@@ -35,6 +39,13 @@ def require(condition: object, cause: str) -> None:
 
 def limit(count: int, most: int, what: str) -> None:
     require(count <= most, f"it takes more than the limit of {most:,} {what}")
+
+
+def limit_json(content: bytes) -> None:
+    """Before it is decoded. Marks within a text count too, which errs on the safe side."""
+    limit(content.count(b"[") + content.count(b"{"), MOST_LISTS, "lists and objects")
+    limit(content.count(b'"') // 2, MOST_TEXTS, "texts")
+    limit(content.count(b","), MOST_ITEMS, "items")
 
 
 def value_of(bound: str) -> Value:

@@ -5,20 +5,19 @@ false refutation pass, so deleted clauses are found by a hash alone.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from solver.model.arrays import NONE, Flags, Ints, offsets
-from solver.verify.limits import Refusal, require
+from solver.verify.limits import MOST_STEPS, Refusal, limit, require
+from solver.verify.sat.compiling import helper, kernel
 from solver.verify.sat.formula import Formula
 
 ADDED, DELETED = ord("a"), ord("d")
 PAUSED, REFUTED, UNFOUNDED = range(3)
 STEP, TRAIL = range(2)
 WORK = 5_000_000
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Propagation(NamedTuple):
@@ -41,6 +40,7 @@ class Propagation(NamedTuple):
 
 
 def check(formula: Formula, refutation: bytes, mind_the_time: Callable[[], None]) -> None:
+    limit(refutation.count(0), MOST_STEPS, "steps in a refutation")
     state = _state(formula, refutation)
     while (outcome := _advance(state)) == PAUSED:
         mind_the_time()
@@ -94,14 +94,7 @@ def _state(formula: Formula, refutation: bytes) -> Propagation:
     )
 
 
-def _compiled(function: Function) -> Function:
-    """Afresh in each process: no file on disk is trusted with a part of the check."""
-    is_helper = function.__name__ != "_advance"
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": is_helper}
-    return cast(Function, numba.njit(nogil=True, forceinline=is_helper, **options)(function))
-
-
-@_compiled
+@kernel
 def _advance(state: Propagation) -> int:
     """Take steps for a moment. What is true between them follows from the formula."""
     counts, is_true, work = state.counts, state.is_true, 0
@@ -141,7 +134,7 @@ def _advance(state: Propagation) -> int:
     return PAUSED
 
 
-@_compiled
+@helper
 def _assign(state: Propagation, literal: int) -> None:
     if not state.is_true[literal]:
         state.is_true[literal] = True
@@ -149,14 +142,14 @@ def _assign(state: Propagation, literal: int) -> None:
         state.counts[TRAIL] += 1
 
 
-@_compiled
+@helper
 def _watch(state: Propagation, literal: int, step: int, other: int) -> None:
     state.watches[state.end[literal], 0] = step
     state.watches[state.end[literal], 1] = other
     state.end[literal] += 1
 
 
-@_compiled
+@helper
 def _propagate(state: Propagation, head: int) -> bool:
     """From this place on the trail. True on a conflict."""
     is_true, literals, has_conflict = state.is_true, state.literals, False
