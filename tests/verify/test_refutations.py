@@ -1,17 +1,20 @@
 import random
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from solver.bounds.sat.cadical import Cadical
-from solver.verify.limits import Refusal
+from solver.verify.limits import MOST_STEPS, Refusal
 from solver.verify.sat import drat
 from solver.verify.sat.formula import Formula
 
 
 def random_formula(seed, variables=30, clauses=140):
     rng, formula = np.random.default_rng(seed), Formula()
-    literals = rng.choice(formula.fresh(variables), (3, clauses)) * rng.choice(
+    literals = rng.choice(formula.fresh(variables, meaning=str), (3, clauses)) * rng.choice(
         [1, -1], (3, clauses)
     )
     formula.add(*literals)
@@ -48,6 +51,18 @@ def test_a_refutation_passes_and_none_passes_for_a_formula_that_can_be_satisfied
     assert refuted > 10
 
 
+def test_the_kernel_is_compiled_once_for_all_processes():
+    assert not passes(random_formula(0, clauses=20), b"")
+    program = """
+import solver, sys
+from solver.verify.sat.drat import _advance
+assert solver.verify(sys.argv[1]).holds and _advance.stats.cache_hits
+assert not _advance.stats.cache_misses and "solver.engine" not in sys.modules
+"""
+    folder = Path(__file__).with_name("stored") / "channels"
+    subprocess.run([sys.executable, "-c", program, folder], check=True)
+
+
 @pytest.mark.parametrize(
     ("log", "cause"),
     [
@@ -57,6 +72,7 @@ def test_a_refutation_passes_and_none_passes_for_a_formula_that_can_be_satisfied
         (b"a\xff\xff\xff\xff\x7f\x00", "damaged"),
         (b"a\xff\x7f\x00", "foreign variables"),
         (b"a\x01\x00", "foreign variables"),
+        pytest.param(b"a\x00" * (MOST_STEPS + 1), "limit of 5,000,000 steps", id="long"),
         (b"x\x04\x00", "not in binary DRAT"),
     ],
 )

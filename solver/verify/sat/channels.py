@@ -69,8 +69,17 @@ class _Writer:
         for size in accumulate(len(network.places(c, top).steps) * n for c, n in each_cell):
             limit(size, MOST_ENTRIES, "places")
         self._places = [self._usable(members, top) for members in subgraph.members]
-        each = zip(subgraph.counts.tolist(), self._places, strict=True)
-        self._ladders = [self.formula.ladders(count, len(own.steps)) for count, own in each]
+        counts = subgraph.counts.tolist()
+        self._ladders = [self._choose(group, count) for group, count in enumerate(counts)]
+
+    def _choose(self, group: int, count: int) -> Ints:
+        places, label = self._places[group], self.network.problem.labels[self._cells[group]]
+
+        def meaning(member: int, place: int) -> str:
+            where = f"step {places.steps[place]} (channel {places.channels[place]})"
+            return f"member {member} of group {group} ({label}) is on {where} or higher"
+
+        return self.formula.ladders(count, len(places.steps), meaning)
 
     def _usable(self, members: Ints, top: int) -> Tuning:
         each = [self.network.beyond_floor(member, top) for member in members.tolist()]
@@ -124,15 +133,23 @@ class _Writer:
         if len(self._fixed):
             starts = starts[starts + self.width > self._fixed.max()]
         self._is_symmetric &= len(starts) <= 1
-        (start,) = self.formula.ladders(1, len(starts))
+        (start,) = self.formula.ladders(
+            1, len(starts), lambda _, i: f"the span begins at {self._named(starts[i])} or higher"
+        )
         for ladders, places in zip(self._ladders, self._places, strict=True):
             low, high = np.searchsorted(places.hertz, [starts, starts + self.width])
             self.formula.add(-start[:-1], ladders[:, low])
             self.formula.add(start[1:], -ladders[:, high])
 
+    def _named(self, hertz: int) -> str:
+        step, above = divmod(int(hertz), self.network.fixed.step)
+        return f"step {step} plus {above} Hz" if above else f"step {step}"
+
     def keep_order(self) -> None:
         every = np.setdiff1d(np.concatenate([own.hertz for own in self._places]), self._fixed)
-        in_use = self.formula.fresh(len(every))
+        in_use = self.formula.fresh(
+            len(every), meaning=lambda i: f"{self._named(every[i])} is in use"
+        )
         for ladders, places in zip(self._ladders, self._places, strict=True):
             new = np.flatnonzero(np.isin(places.hertz, every))
             used = in_use[np.searchsorted(every, places.hertz[new])]

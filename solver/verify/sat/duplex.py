@@ -43,13 +43,14 @@ class Duplex(RefutedArgument, tag="duplex colouring"):
         if self.clique > colours or not colours:
             formula.add(FALSE)
             return formula
-        has, is_turned = formula.fresh(links, colours), formula.fresh(links, 1)
+        has = formula.fresh(links, colours, meaning="link {} has colour {}".format)
+        is_turned = formula.fresh(links, 1, meaning="link {} is turned round".format)
         formula.add(*has.T)
         formula.add(has.diagonal()[: self.clique])
         # Pairs are of one kind if the same links can use them.
         kinds, supply = np.unique(holds, axis=1, return_counts=True)
         limit(len(supply), MOST_KINDS, "kinds of pair")
-        is_of = formula.fresh(len(supply), colours)
+        is_of = formula.fresh(len(supply), colours, meaning="colour {1} is of kind {0}".format)
         for ours, theirs in combinations(is_of, 2):
             formula.add(-ours, -theirs)
         for literals, most in zip(is_of, supply.tolist(), strict=True):

@@ -1,6 +1,7 @@
 """A formula in the making, and the arguments that rest on the refutation of one."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from solver.verify.limits import MOST_ENTRIES, Bound, limit
 from solver.verify.subgraph import Subgraph
 
 TRUE, FALSE = 1, -1
+Meaning = Callable[..., str]
+"""What a variable says, given its indices. It is called only for an export."""
 
 
 class Formula:
@@ -17,15 +20,18 @@ class Formula:
         self.variables, self._size = TRUE, 0
         self.blocks: list[Ints] = [np.array([[TRUE]], np.int32)]
         """Each row is a clause."""
+        self._meanings: list[tuple[tuple[int, ...], Meaning]] = []
 
-    def fresh(self, *shape: int) -> Ints:
+    def fresh(self, *shape: int, meaning: Meaning) -> Ints:
+        """New variables, numbered row by row."""
+        self._meanings.append((shape, meaning))
         limit(self.variables + math.prod(shape), MOST_ENTRIES, "variables")
         self.variables += (count := math.prod(shape))
         return np.arange(self.variables - count + 1, self.variables + 1).reshape(shape)
 
-    def ladders(self, count: int, places: int) -> Ints:
+    def ladders(self, count: int, places: int, meaning: Meaning) -> Ints:
         """A row for each of `count` choices among `places`: entry i says that it is i or more."""
-        inner = self.fresh(count, max(places - 1, 0))
+        inner = self.fresh(count, max(places - 1, 0), meaning=lambda row, i: meaning(row, i + 1))
         self.add(-inner[:, 1:], inner[:, :-1])
         if not places:
             self.add(FALSE)
@@ -41,11 +47,19 @@ class Formula:
         self.blocks.append(block[(block != TRUE).all(axis=1)])
 
     def at_most(self, literals: Ints, most: int) -> None:
-        """Sinz's counter: `some[i, j]` follows if j or more of the first i are true."""
+        """Sinz's counter: `some[i, j]` follows if j or more of the first i are true.
+
+        `literals` are consecutive variables.
+        """
         if most < 0:
             self.add(FALSE)
         elif most < len(literals):
-            some = np.pad(self.fresh(len(literals), most), ((1, 0), (1, 1)), constant_values=FALSE)
+
+            def meaning(i: int, j: int) -> str:
+                return f"at least {j + 1} of the variables {literals[0]} to {literals[i]} are true"
+
+            inner = self.fresh(len(literals), most, meaning=meaning)
+            some = np.pad(inner, ((1, 0), (1, 1)), constant_values=FALSE)
             some[:, 0] = TRUE
             self.add(-some[:-1], some[1:])
             self.add(-literals[:, None], -some[:-1, :-1], some[1:, 1:])
@@ -58,6 +72,12 @@ class Formula:
             is_kept[:, 0] |= (block == FALSE).all(axis=1)
             parts.append(np.pad(block, ((0, 0), (0, 1)))[is_kept])
         return np.concatenate(parts)
+
+    def meanings(self) -> Iterator[str]:
+        """Of each variable in turn, from 1."""
+        yield "true"
+        for shape, meaning in self._meanings:
+            yield from (meaning(*index) for index in np.ndindex(*shape))
 
     def dimacs(self) -> str:
         clauses = " ".join(map(str, self.flat().tolist())).replace(" 0 ", " 0\n")
