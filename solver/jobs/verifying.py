@@ -1,8 +1,12 @@
-"""Verifying a run folder: reading its input again, checking its plan, and deriving its bound."""
+"""Verifying a run folder: its input, its assignment, its bound, and all that it says of them."""
 
+import json
 import os
 import stat
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +14,23 @@ import msgspec
 import numpy as np
 
 from solver.formats.description import summary
+from solver.formats.outputs.files import write_csv
 from solver.formats.reading import read_assignment
-from solver.jobs.files import read_record, write_atomically
+from solver.jobs.files import write_atomically
 from solver.jobs.inputs import load
-from solver.jobs.runs import INPUT, PROOF, RESULT, OutputFiles
+from solver.jobs.runs import INPUT, PROOF, RECORD, RESULT, OutputFiles
 from solver.jobs.settings import checked_settings, file_settings, make_job
 from solver.jobs.sources import checksums
+from solver.jobs.verifying_claims import Claims, Facts, check_claims, uncertified
+from solver.jobs.verifying_tables import (
+    Plan,
+    check_assignment,
+    check_changes,
+    check_coverage,
+    check_frequencies,
+    check_wsm,
+)
+from solver.jobs.verifying_workbook import check_workbook
 from solver.model.arrays import NONE
 from solver.model.assignment import Assignment
 from solver.model.checker import score
@@ -35,11 +50,24 @@ from solver.verify.limits import (
     Refusal,
     Value,
     limit,
+    limit_json,
     require,
 )
 from solver.verify.network import Network
+from solver.verify.sat.formula import Formula, RefutedArgument
 
 FORMAT_VERSION = 1
+CHECKS: dict[str, Callable[[Path, Plan], list[str]]] = {
+    "assignment": check_assignment,
+    "changes": check_changes,
+    "frequencies": check_frequencies,
+    "wsm": check_wsm,
+    "coverage": check_coverage,
+    "workbook": check_workbook,
+}
+"""By their names in `OutputFiles`. Whatever else is in a folder is reported as not checked."""
+_RECORDED = ("objective", "status", "value", "lower_bound", "violations", "fixed")
+"""What `run.json` repeats of the result, for a list of runs to show."""
 
 
 class ProofFile(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
@@ -53,14 +81,6 @@ class ProofFile(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
 
 class _Version(msgspec.Struct):
     format_version: int
-
-
-class _Claim(msgspec.Struct):
-    """What `result.json` says. It names the run, and is otherwise only quoted."""
-
-    problem: str
-    status: str
-    lower_bound: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +98,12 @@ class Verification:
     """Why the certificate does not hold."""
     uncertified: str | None = None
     """What the run claims beyond its certificate."""
+    faults: tuple[str, ...] = ()
+    """Where an output or a claim disagrees with the assignment, the input or the certificate."""
+    checked: tuple[str, ...] = ()
+    """The files that are right, but for their parts in `unchecked`."""
+    unchecked: tuple[str, ...] = ()
+    """The other files, and the sheets, columns and keys that were not compared with anything."""
     problem: str | None = None
     read: str | None = None
     settings: dict[str, Any] | None = None
@@ -87,7 +113,8 @@ class Verification:
 
     @property
     def holds(self) -> bool:
-        return not self.refusal and bool(self.valid or self.status == Status.INFEASIBLE)
+        is_settled = bool(self.valid or self.status == Status.INFEASIBLE)
+        return is_settled and not (self.refusal or self.faults)
 
     def to_dict(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
@@ -103,7 +130,7 @@ def certified_status(value: Value | None, bound: Value) -> Status:
 def verify(
     folder: str | Path, *, time: float = SECONDS, export: str | Path | None = None
 ) -> Verification:
-    """Check the assignment and the certificate of a run that was solved with `certify`.
+    """Check the certificate, the outputs and the claims of a run that was solved with `certify`.
 
     `export` is a folder for the formula and its refutation, if the certificate has them.
     """
@@ -119,43 +146,112 @@ def verify(
 
 def _verify(folder: Path, seconds: float, export: str | Path | None, found: dict[str, Any]) -> None:
     """Adds to `found` what has been established so far."""
-    claim, paths = _claim(folder), sorted(folder.glob(f"*{PROOF}"))
-    if claim:
-        paths = [path for path in paths if path == OutputFiles(folder, claim.problem).proof]
-    require(paths, f"the run has no file NAME{PROOF}. Solve again with --certify")
-    require(len(paths) == 1, "there are several certificates. Keep a folder for each run")
-    proof = _read_proof(paths[0])
+    files = _files(folder)
+    proof = _read_proof(files.proof)
     job = _job(folder, proof)
     inputs = load(job, folder / INPUT)
     problem = settle_for_search(inputs.problem, job.options, inputs.start)
-    files, value = OutputFiles(folder, paths[0].name.removesuffix(PROOF)), None
+    plan = scored = value = None
     found.update(problem=problem.name, read=summary(inputs.problem, inputs.reading))
     found.update(settings=proof.settings, objective=problem.objective)
     found.update(fixed=int(problem.fixed.sum()))
     if os.path.lexists(files.assignment):
         _require_plain(files.assignment)
-        plan = read_assignment(files.assignment, inputs.problem)
-        scored = score(problem, plan, sample=0)
-        found.update(valid=scored.valid and not _strays(problem, plan), value=scored.value)
+        assignment = read_assignment(files.assignment, inputs.problem)
+        plan, scored = Plan(inputs, problem, assignment), score(problem, assignment, sample=0)
+        found.update(valid=scored.valid and not _strays(problem, assignment), value=scored.value)
         if found["valid"]:
             value, found["status"] = scored.exact_value, Status.FEASIBLE
     refutation = _content(files.refutation) if os.path.lexists(files.refutation) else b""
-    certificate, network = (
-        Certificate(proof.bound, proof.arguments, refutation),
-        Network(problem, seconds),
-    )
+    certificate = Certificate(proof.bound, proof.arguments, refutation)
+    network = Network(problem, seconds)
     bound, found["argument"] = certificate.check(network)
     require(value is None or value >= bound, "the assignment is below the certified bound")
     found["status"] = certified_status(value, bound)
-    if bound != INFEASIBLE:
-        found["certified_bound"] = as_number(bound)
-        found["uncertified"] = claim and _uncertified(claim, as_number(bound))
+    found["certified_bound"] = None if bound == INFEASIBLE else as_number(bound)
+    facts = Facts(
+        job=job,
+        base=folder / INPUT,
+        sha256=proof.sha256,
+        problem=problem,
+        plan=plan,
+        score=scored,
+        status=found["status"],
+        bound=found["certified_bound"],
+    )
+    is_refuted = any(isinstance(argument, RefutedArgument) for argument in proof.arguments)
+    derived_from = [files.proof, files.refutation] if is_refuted else [files.proof]
+    found.update(_check_outputs(files, facts, derived_from))
     if export is not None and (formula := certificate.formula(network)):
-        Path(export).mkdir(parents=True, exist_ok=True)
-        exported = OutputFiles(Path(export), files.name)
-        write_atomically(exported.formula, formula.dimacs())
-        write_atomically(exported.refutation, refutation)
-        found["exported"] = str(exported.formula), str(exported.refutation)
+        found["exported"] = _export(OutputFiles(Path(export), files.name), formula, refutation)
+
+
+def _files(folder: Path) -> OutputFiles:
+    """Of several runs that have shared a folder, the result names the last."""
+    paths = sorted(folder.glob(f"*{PROOF}"))
+    with suppress(Refusal):
+        if isinstance(name := _read_claims(folder / RESULT).get("problem"), str):
+            paths = [path for path in paths if path == OutputFiles(folder, name).proof]
+    require(paths, f"the run has no file NAME{PROOF}. Solve again with --certify")
+    require(len(paths) == 1, "there are several certificates. Keep a folder for each run")
+    return OutputFiles(folder, paths[0].name.removesuffix(PROOF))
+
+
+def _check_outputs(files: OutputFiles, facts: Facts, derived_from: list[Path]) -> dict[str, Any]:
+    """Every file of the folder ends up in one of `checked`, `unchecked` and `faults`."""
+    checks = {getattr(files, name): check for name, check in CHECKS.items()}
+    result, record = files.folder / RESULT, files.folder / RECORD
+    checked, parts, others, faults, beyond = [], [], [], [], None
+    for path in sorted(set(files.folder.iterdir()) - {facts.base}):
+        wrong, left = list[str](), list[str]()
+        try:
+            if path in checks:
+                _require_plain(path)
+                if facts.plan is None:
+                    raise Refusal(f"there is no {files.assignment.name} to compare it with")
+                left = checks[path](path, facts.plan)
+            elif path == result:
+                wrong, left = check_claims(claims := _read_claims(path), facts)
+                beyond = None if facts.bound is None else uncertified(claims, facts.bound)
+            elif path == record and result.exists():
+                left = _check_record(_read_claims(record), _read_claims(result))
+            elif path not in derived_from:
+                others.append(path.name)
+                continue
+        except (Refusal, InputError, RecursionError) as error:
+            wrong = [str(error)]
+        faults += [f"{path.name}: {fault}" for fault in wrong]
+        checked += [] if wrong else [path.name]
+        parts += [f"in {path.name}: {', '.join(left)}"] if left else []
+    return {
+        "checked": tuple(checked),
+        "unchecked": (*parts, *others),
+        "faults": tuple(faults),
+        "uncertified": beyond,
+    }
+
+
+def _check_record(record: Claims, result: Claims) -> list[str]:
+    """A record that is not yet `done` is behind the result, and is not shown."""
+    keys = [key for key in _RECORDED if key in record and key in result]
+    keys = keys if record.get("state") == "done" else []
+    for key in keys:
+        require(record[key] == result[key], f"its {key} is not that of {RESULT}")
+    return [key for key in record if key not in keys]
+
+
+def _export(files: OutputFiles, formula: Formula, refutation: bytes) -> tuple[str, ...]:
+    files.folder.mkdir(parents=True, exist_ok=True)
+    contents: dict[Path, str | bytes] = {
+        files.formula: formula.dimacs(),
+        files.refutation: refutation,
+        files.formula.with_suffix(".variables.csv"): write_csv(
+            chain([("variable", "meaning")], enumerate(formula.meanings(), 1))
+        ),
+    }
+    for path, content in contents.items():
+        write_atomically(path, content)
+    return tuple(map(str, contents))
 
 
 def _require_plain(path: Path) -> None:
@@ -170,7 +266,7 @@ def _content(path: Path) -> bytes:
 
 
 def _read_proof(path: Path) -> ProofFile:
-    content = _content(path)
+    limit_json(content := _content(path))
     try:
         version = msgspec.json.decode(content, type=_Version).format_version
         require(version == FORMAT_VERSION, f"it has format {version}. Use the fastui that wrote it")
@@ -207,15 +303,11 @@ def _strays(problem: SettledProblem, plan: Assignment) -> bool:
     return bool(np.delete(is_astray & (plan.channels != NONE), holders[holders != NONE]).any())
 
 
-def _claim(folder: Path) -> _Claim | None:
-    path = folder / RESULT
-    is_readable = path.is_file() and not path.is_symlink() and path.stat().st_size <= MOST_BYTES
-    return read_record(path, _Claim) if is_readable else None
-
-
-def _uncertified(claim: _Claim, bound: float) -> str | None:
-    if claim.status == Status.INFEASIBLE:
-        return "that no assignment exists"
-    if (claim.lower_bound or 0) > float(bound):
-        return f"a lower bound of {claim.lower_bound:,.12g}"
-    return None
+def _read_claims(path: Path) -> Claims:
+    try:
+        limit_json(content := _content(path))
+        claims = json.loads(content)
+    except (OSError, ValueError, RecursionError) as error:
+        raise Refusal(f"{quoted(path.name)} cannot be read: {str(error)[:200]}") from None
+    require(isinstance(claims, dict), f"{quoted(path.name)} holds no JSON object")
+    return dict(claims)

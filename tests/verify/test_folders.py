@@ -13,8 +13,8 @@ from pysat.formula import CNF
 from pysat.solvers import Cadical195
 
 import solver
-from solver.verify.limits import MOST_BYTES
-from tests.commands import command
+from solver.verify.limits import MOST_BYTES, MOST_ITEMS, MOST_LISTS, MOST_TEXTS
+from tests.commands import command, rows_of
 from tests.processes import result_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -98,6 +98,11 @@ def writing(content):
     return lambda run: (run / "Ph6.proof.json").write_bytes(content)
 
 
+def repeating(piece, most):
+    """No JSON, so it would be called damaged if it were decoded first."""
+    return lambda run: writing(piece * (most + 1))(run)
+
+
 def link(path):
     path.symlink_to(
         next(folder for folder in path.parents if folder.name == "moved").parent / "outside"
@@ -124,6 +129,9 @@ def link(path):
         (writing(b'{"format_version": 1, "settings": {"pro'), "damaged"),
         (writing(b'{"a": ' + b"[" * 100_000), "damaged"),
         (writing(b"\xff\xfe"), "damaged"),
+        (repeating(b"[]", MOST_LISTS), "limit of 2,000,000 lists and objects"),
+        (repeating(b'""', MOST_TEXTS), "limit of 4,000,000 texts"),
+        (repeating(b",", MOST_ITEMS), "limit of 12,000,000 items"),
         (lambda run: os.truncate(run / "Ph6.proof.json", MOST_BYTES + 1), "limit of 100,000,000"),
         (lambda run: (run / "Ph6.proof.json").unlink(), "Solve again with --certify"),
         (lambda run: shutil.rmtree(run / "input"), "input is missing"),
@@ -155,6 +163,9 @@ def test_a_broken_plan_fails_though_its_certificate_holds(run):
 
 def test_a_claim_beyond_the_certificate_is_named(run):
     edit(run, lambda proof: proof.update(bound="400"))
+    assert "gives certified.bound as 426, but it is 400" in command(run, "verify", ".").out
+    result = result_of(run) | {"certified": {"status": "feasible", "bound": 400}}
+    (run / "result.json").write_text(json.dumps(result))
     done = command(run, "verify", ".")
     assert done.status == 0 and "feasible, verified" in done.out
     assert "The run claims a lower bound of 426, which has no certificate." in done.out
@@ -167,10 +178,24 @@ def test_a_refutation_is_kept_checked_and_exported(tmp_path, write):
     assert (done.json["status"], done.json["certified_bound"]) == ("optimal", 2)
     with Cadical195(CNF(from_file=tmp_path / "sat/ring.proof.cnf")) as outside:
         assert not outside.solve()
+    meanings = [row["meaning"] for row in rows_of(tmp_path / "sat/ring.proof.variables.csv")]
+    assert len(meanings) == CNF(from_file=tmp_path / "sat/ring.proof.cnf").nv
     log = tmp_path / "run/ring.proof.drat"
     assert (tmp_path / "sat/ring.proof.drat").read_bytes() == log.read_bytes()
     edit(tmp_path / "run", lambda proof: proof["arguments"][0].update(bound="3"))
     assert "refutation" in solver.verify(tmp_path / "run").refusal
+
+
+@pytest.mark.parametrize(
+    ("kind", "meanings"),
+    [
+        ("channels", {1: "true", 4: "member 0 of group 2 (3) is on step 2 (channel 2) or higher"}),
+        ("duplex-colouring", {3: "link 1 has colour 0", 5: "link 0 is turned round"}),
+    ],
+)
+def test_the_variables_are_numbered_as_the_documentation_says(tmp_path, kind, meanings):
+    rows = rows_of(Path(solver.verify(STORED / kind, export=tmp_path).exported[2]))
+    assert meanings.items() <= {int(row["variable"]): row["meaning"] for row in rows}.items()
 
 
 def test_a_folder_is_used_again_but_no_file_of_the_users_is_replaced(tmp_path, write):
@@ -199,5 +224,5 @@ def test_stored_certificates_of_every_kind_still_hold():
         found = solver.verify(folder)
         proof = json.loads(next(folder.glob("*.proof.json")).read_text())
         assert found.holds and found.certified_bound, folder.name
-        kinds.add(proof["arguments"][0]["argument"])
+        kinds.update(argument["argument"] for argument in proof["arguments"])
     assert len(kinds) == 13

@@ -11,6 +11,8 @@ from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say, warn
 from solver.words import number, verdict
 
+MOST_UNCHECKED = 12
+
 
 def verify(
     folder: Annotated[
@@ -19,14 +21,14 @@ def verify(
     ],
     export: Annotated[
         Path | None,
-        Option(metavar="DIR", help="Write the formula and its DRAT proof, for another checker."),
+        Option(metavar="DIR", help="Write the formula, its variables and its DRAT proof."),
     ] = None,
     time: Annotated[
         float, Option(metavar="S", min=0, help="Refuse a certificate that takes longer to check.")
     ] = 120.0,
     json: common.Json = False,
 ) -> None:
-    """Check a run's assignment and its certificate, without the solver."""
+    """Check a run's outputs and its certificate, without the solver."""
     found = solver.jobs.verify(folder, time=time, export=export)
     if json:
         print_json(found.to_dict())
@@ -56,6 +58,11 @@ def _summary(found: "solver.jobs.Verification", folder: Path) -> list[str]:
         rows["uncertified"] = f"The run claims {found.uncertified}, which has no certificate."
     if found.refusal:
         rows["refused"] = found.refusal
-    rows["exported"] = ", ".join(found.exported)
-    lines = [f"  {name:<12} {text}" for name, text in rows.items() if text]
+    listed = [*rows.items(), *(("wrong", fault) for fault in found.faults)]
+    listed.append(("checked", ", ".join(found.checked)))
+    listed += [("not checked", part) for part in found.unchecked[:MOST_UNCHECKED]]
+    if more := len(found.unchecked[MOST_UNCHECKED:]):
+        listed.append(("not checked", f"{more:,} more, which --json lists"))
+    listed.append(("exported", ", ".join(found.exported)))
+    lines = [f"  {name:<12} {text}" for name, text in listed if text]
     return [f"{found.problem or folder}: {headline}", *lines]
