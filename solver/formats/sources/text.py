@@ -340,7 +340,11 @@ def _is_inside_fields(sample: list[str], mark: str) -> bool:
     """As in `cell,allowed` above `A,1;6;11`: every line has as many commas, but not `mark`s."""
     header = next((at for at, line in enumerate(sample[1:]) if mark in line), 0)
     # Titles may stand above a header that is too wide to be one of them.
-    if sample[header].count(",") > 1 and not any(mark in line for line in sample[:header]):
+    if (
+        header
+        and sample[header].count(",") > 1
+        and not any(mark in line for line in sample[:header])
+    ):
         sample = sample[header:]
     commas = {line.count(",") for line in sample}
     return len(commas) == 1 and 0 not in commas and mark not in sample[0]
