@@ -189,7 +189,7 @@ def _latest_start(network: Network, cells: list[int]) -> int:
 def _ample(subgraph: Subgraph) -> int:
     """Above all that the problem names, a wide gap can be narrowed by a multiple of the periods."""
     network, problem = subgraph.network, subgraph.network.problem
-    named = [int(sets.listed(domain)[-1]) for domain in problem.domains]
+    named = [int(sets.listed(domain).max(initial=0)) for domain in problem.domains]
     named += [int(problem.pinned.max()), *(rule.last_channel for rule in network.rules)]
     widest = max(rule.reach for rule in network.rules) + _period(network, of_all=True)
     return max(named) + 1 + int(subgraph.counts.sum()) * widest
