@@ -56,7 +56,11 @@ class Control:
         """`None` unless a daemon is alive: it holds the lock for as long as it is."""
         if not is_locked(self.lock):
             return None
-        return read_record(self.folder / "status.json", DaemonStatus) or DaemonStatus()
+        status = read_record(self.folder / "status.json", DaemonStatus) or DaemonStatus()
+        if is_locked(self.folder):
+            # A daemon that cannot write its status locks the folder instead.
+            status.paused, status.waiting = f"it cannot write to {self.results}", {}
+        return status
 
     def publish(self, status: DaemonStatus) -> None:
         write_record(self.folder / "status.json", status, durable=False)
@@ -72,12 +76,13 @@ class Control:
             path.name for path in self.requests.glob("[!.]*.json") if not os.access(path, os.R_OK)
         ]
 
-    def take_requests(self) -> Iterator[Request]:
-        """Each request is removed once the caller has dealt with it."""
+    def open_requests(self) -> Iterator[tuple[Path, Request]]:
+        """The caller removes each file once it has dealt with the request."""
         for path in sorted(self.requests.glob("[!.]*.json")):
             if not path.is_file() or not os.access(path, os.R_OK):
                 continue
             request = read_record(path, Request)
             if request and "/" not in request.run and request.run[:1] not in ("", "."):
-                yield request
-            path.unlink(missing_ok=True)
+                yield path, request
+            else:
+                path.unlink(missing_ok=True)

@@ -34,13 +34,14 @@ class Queue:
     def __len__(self) -> int:
         return len(self._tickets)
 
+    def __contains__(self, run: str) -> bool:
+        return any(ticket.run == run for ticket in self._tickets)
+
     def add(self, ticket: Ticket) -> None:
         insort(self._tickets, ticket, key=lambda item: (-item.priority, item.submitted))
 
-    def remove(self, run: str) -> bool:
-        before = len(self._tickets)
+    def remove(self, run: str) -> None:
         self._tickets = [ticket for ticket in self._tickets if ticket.run != run]
-        return len(self._tickets) < before
 
     def take(self, running: Collection[Ticket]) -> Ticket | None:
         if len(running) >= MOST_AT_ONCE * self._workers:

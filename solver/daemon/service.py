@@ -15,13 +15,23 @@ import psutil
 from solver.daemon.control import Control, DaemonStatus, Request
 from solver.daemon.intake.claims import STAGING, create_run, unused_name
 from solver.daemon.intake.companions import Bundle
+from solver.daemon.intake.inbox import unattended
 from solver.daemon.intake.taking import Intake
 from solver.daemon.pool import Pool
 from solver.daemon.queue import Queue, Ticket
+from solver.daemon.room import require_writable
+from solver.daemon.setbacks import Setbacks
 from solver.daemon.warmer import Warmer
 from solver.daemon.watch import Alarm
 from solver.daemon.worker import Order, Report
-from solver.jobs.files import is_disk_full, is_locked, lock, remove_drafts, write_atomically
+from solver.jobs.files import (
+    is_disk_full,
+    is_locked,
+    is_unwritable,
+    lock,
+    remove_drafts,
+    write_atomically,
+)
 from solver.jobs.running import refuse
 from solver.jobs.runs import INPUT, Record, list_runs, read_run, save_run, supersede
 from solver.model.errors import InputError
@@ -32,7 +42,7 @@ log = logging.getLogger("fastui")
 MOST_CRASHES = 2
 # In a row. A daemon that was told to end with its work then gives up.
 MOST_FAILED_STARTS = 3
-FULL_DISK_RETRY = 3.0
+PAUSE_RETRY = 3.0
 SHUTDOWN_PATIENCE = 3.0
 # Given up when the disk fills, so that there is room to say so.
 RESERVE_BYTES = 1 << 18
@@ -73,6 +83,11 @@ class Daemon:
         self._paused, self._retry_at, self._scan_at = "", 0.0, 0.0
         self._unsettled: list[tuple[Ticket, Report]] = []
         self._troubles: dict[str, str] = {}
+        self._setbacks = Setbacks()
+        self._held: dict[str, Ticket] = {}
+        """Runs that are out of the queue until their folders can be written."""
+        self._mute_lock: int | None = None
+        """Held while the status cannot be written; see `Control.status`."""
         self._stopped_by: int | None = None
         self._failed_starts = 0
 
@@ -132,7 +147,8 @@ class Daemon:
         remove_drafts(self.control.folder)
         for folder, record in reversed(list_runs(self._results)):
             if record.state == "superseded":
-                supersede(folder)
+                with contextlib.suppress(OSError):
+                    supersede(folder)
             if record.origin == "daemon":
                 # A run that has ended gets no worker to tidy up after the last one.
                 if not record.is_active and not is_locked(folder):
@@ -156,38 +172,46 @@ class Daemon:
                 if self._paused and not self._pool.is_starting:
                     log.info("work goes on")
                     self._paused = ""
+                    self._setbacks.hurry()
+                    self._intake.setbacks.hurry()
+                    self._intake.wake = 0.0
             except OSError as error:
                 self._pause(error)
-        with contextlib.suppress(OSError):
-            self._publish()
+        self._publish()
 
     def _work(self) -> None:
         if not self.control.lock.exists():
             self._hold_results()
+            self._watch()
             self._published = None
+            log.warning("%s had been removed, and is made again", self.control.folder)
         if not (reserve := self.control.folder / "reserve").exists():
             write_atomically(reserve, "\n" * RESERVE_BYTES)
         while self._unsettled:
-            ticket, report = self._unsettled[0]
-            self._settle(ticket, report)
-            del self._unsettled[0]
+            ticket, report = self._unsettled.pop(0)
+            try:
+                self._settle(ticket, report)
+            except OSError as error:
+                self._hold(ticket, error.strerror)
             if self.settings.once:
                 # Late tables may have waited for this run.
                 self._scan_at = 0.0
-            if report.outcome == "disk full":
-                raise OSError(28, "No space left on device")
             self._failed_starts = self._failed_starts + 1 if report.outcome == "no worker" else 0
             if self.settings.once and self._failed_starts >= MOST_FAILED_STARTS:
                 remedy = "Mend the installation. The runs are kept, and the next daemon takes them"
                 raise InputError(f"a worker cannot start ({report.cause})", remedy)
             if report.outcome == "no worker":
                 raise OSError(f"a worker cannot start ({report.cause}); is fastui being upgraded?")
-        if (began := time.monotonic()) >= self._scan_at:
-            for request in self.control.take_requests():
-                self._obey(request)
-            self._take_in()
+        if (began := time.monotonic()) >= self._scan_at or self._paused:
+            self._note_troubles(self._answer_requests() | self._take_in())
+            self._release_held()
             now = time.monotonic()
             self._scan_at = now + max(min(self._intake.wake, self.settings.poll), (now - began) / 2)
+            if self._paused or self._held or self._troubles or self._intake.failed:
+                # All work pauses only if the trouble is not that of one job.
+                require_writable(self._results)
+            if self._mute_lock is not None:
+                require_writable(self.control.folder)
         while ticket_ := self._queue.take(self._pool.busy):
             is_alone = not (self._pool.busy or len(self._queue))
             workers = self.settings.workers
@@ -196,33 +220,76 @@ class Daemon:
             self._warmer.tend(is_idle=False)
             self._pool.start(ticket_, order)
 
-    def _take_in(self) -> None:
-        """Trouble with the inbox does not hold up the runs that have left it."""
+    def _hold(self, ticket: Ticket, cause: str | None) -> None:
+        reason = f"its files cannot be written: {cause}"
+        if reason != self._setbacks.reason(ticket.run):
+            log.warning("%s waits: %s", ticket.run, reason)
+        self._setbacks.note(ticket.run, reason)
+        self._held[ticket.run], self._scan_at = ticket, 0.0
+
+    def _release_held(self) -> None:
+        for run in list(filter(self._setbacks.is_due, self._held)):
+            try:
+                # A worker will report a folder that has been deleted.
+                with contextlib.suppress(FileNotFoundError):
+                    require_writable(self._results / run)
+                self._queue.add(self._held.pop(run))
+            except OSError:
+                self._setbacks.note(run, self._setbacks.reason(run))
+
+    def _answer_requests(self) -> dict[str, str]:
+        """Gives those that must wait, with the reasons."""
         unread = "the daemon may not read this request; change its permissions"
         troubles = dict.fromkeys(self.control.unreadable_requests(), unread)
+        for path, request in self.control.open_requests():
+            name = f"the request to {request.action} {request.run}"
+            if not self._setbacks.reason(name):
+                log.info("asked to %s %s", request.action, request.run)
+            if self._setbacks.is_due(name):
+                try:
+                    self._obey(request)
+                    self._setbacks.forget(name)
+                except OSError as error:
+                    self._setbacks.note(name, f"it cannot be met yet: {error.strerror}")
+            if reason := self._setbacks.reason(name):
+                troubles[name] = reason
+            else:
+                path.unlink(missing_ok=True)
+        return troubles
+
+    def _take_in(self) -> dict[str, str]:
+        """Gives any trouble with the inbox, which does not hold up the runs that have left it."""
         try:
             for folder in self._intake.new_runs():
                 if record := read_run(folder):
                     self._admit(folder, record)
         except OSError as error:
-            if is_disk_full(error):
-                raise
             self._intake.wake = float("inf")
-            troubles[str(self._inbox)] = f"the inbox cannot be made or read: {error.strerror}"
+            return {str(self._inbox): f"the inbox cannot be made or read: {error.strerror}"}
+        return {}
+
+    def _note_troubles(self, troubles: dict[str, str]) -> None:
         for name in troubles.keys() - self._troubles.keys():
             log.warning("%s: %s", name, troubles[name])
         self._troubles = troubles
 
     def _pause(self, error: OSError) -> None:
-        cause = "the disk is full" if is_disk_full(error) else str(error)
+        cause = (
+            f"{self._results} cannot be written: {error.strerror}" if error.errno else str(error)
+        )
         if is_disk_full(error):
+            cause = "the disk is full"
             with contextlib.suppress(OSError):
                 (self.control.folder / "reserve").unlink()
         if cause != self._paused:
             log.warning("paused: %s; nothing is lost, and work goes on when that is mended", cause)
-        self._paused, self._retry_at = cause, time.monotonic() + FULL_DISK_RETRY
+        self._paused, self._retry_at = cause, time.monotonic() + PAUSE_RETRY
 
     def _settle(self, ticket: Ticket, report: Report) -> None:
+        if report.outcome == "cannot write":
+            self._hold(ticket, report.cause)
+            return
+        self._setbacks.forget(ticket.run)
         folder = self._results / ticket.run
         record = read_run(folder)
         if record is None:
@@ -261,13 +328,15 @@ class Daemon:
         record = read_run(folder)
         if record is None:
             return
-        log.info("asked to %s %s", request.action, request.run)
         if request.action == "stop" or request.action == "cancel":
             self._pool.signal(request.run, request.action)
-            if self._queue.remove(request.run):
+            if request.run in self._queue or request.run in self._held:
                 record.is_stopping = request.action == "stop" and record.value is not None
                 record.state = "queued" if record.is_stopping else "cancelled"
                 save_run(folder, record)
+                self._queue.remove(request.run)
+                self._held.pop(request.run, None)
+                self._setbacks.forget(request.run)
                 self._admit(folder, record, "ends with its best")
         elif (folder / INPUT).is_dir():
             names = os.listdir(folder / INPUT)
@@ -285,6 +354,14 @@ class Daemon:
             if again := read_run(target):
                 self._admit(target, again)
 
+    def _waiting(self) -> dict[str, str]:
+        inbox = self._intake.waiting
+        if self._paused:
+            # The latest scan may be long past.
+            inbox = dict.fromkeys(unattended(self._inbox)[0], "the daemon is paused")
+        held = {run: self._setbacks.reason(run) for run in self._held}
+        return dict([*held.items(), *sorted(inbox.items())][:MOST_SHOWN]) | self._troubles
+
     def _publish(self) -> None:
         status = DaemonStatus(
             pid=os.getpid(),
@@ -292,13 +369,25 @@ class Daemon:
             workers=self.settings.workers,
             time=self.settings.defaults.get("time", DEFAULT_TIME),
             paused=self._paused,
-            waiting=dict(sorted(self._intake.waiting.items())[:MOST_SHOWN]) | self._troubles,
+            waiting=self._waiting(),
             blindness=self._intake.blindness,
             ignored=dict(sorted(self._intake.ignored.items())[:MOST_SHOWN]),
         )
-        if status != self._published:
+        if status == self._published:
+            return
+        try:
             self.control.publish(status)
-            self._published = status
+        except OSError as error:
+            self._published = None
+            if is_unwritable(error) and self._mute_lock is None:
+                self._pause(error)
+                with contextlib.suppress(OSError):
+                    self._mute_lock = lock(self.control.folder, patience=0.5)
+            return
+        self._published = status
+        if self._mute_lock is not None:
+            os.close(self._mute_lock)
+            self._mute_lock = None
 
     def _shut_down(self) -> None:
         """Give workers a moment to save their best; the next daemon resumes their runs."""

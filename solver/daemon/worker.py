@@ -13,7 +13,7 @@ from solver import jobs, strategy, version
 from solver.building.philadelphia import M3, on_geometry
 from solver.daemon.intake.companions import read_inbox_job
 from solver.daemon.intake.remainders import rejoin
-from solver.jobs.files import is_disk_full, lock, remove_drafts
+from solver.jobs.files import is_unwritable, lock, remove_drafts
 from solver.jobs.remembering import FOLDER, use_remembered
 from solver.jobs.running import JobRun, fail, refuse
 from solver.jobs.runs import INPUT, SUPERSEDED, Record, read_run, save_run, supersede
@@ -39,7 +39,7 @@ class Order:
 class Report:
     """`ended` stands for any final state; a run with another outcome is unfinished."""
 
-    outcome: Literal["ended", "suspended", "disk full", "failed", "no worker"]
+    outcome: Literal["ended", "suspended", "cannot write", "failed", "no worker"]
     cause: str = ""
     lacks_memory: bool = False
 
@@ -127,8 +127,8 @@ class Worker:
         except MemoryError:
             return Report("failed", "it ran out of memory", lacks_memory=True)
         except OSError as error:
-            if is_disk_full(error):
-                return Report("disk full")
+            if is_unwritable(error):
+                return Report("cannot write", str(error.strerror))
             return Report("failed", str(error)) if order.folder.exists() else Report("ended")
         finally:
             with contextlib.suppress(OSError):

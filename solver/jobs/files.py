@@ -98,6 +98,11 @@ def is_disk_full(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
+def is_unwritable(error: OSError) -> bool:
+    """Whether it will pass once somebody makes room or changes a permission."""
+    return is_disk_full(error) or error.errno in (errno.EACCES, errno.EPERM, errno.EROFS)
+
+
 def write_record(path: Path, record: object, durable: bool = True, shared: bool = False) -> None:
     write_atomically(
         path, json.dumps(msgspec.to_builtins(record), indent=2) + "\n", durable, shared

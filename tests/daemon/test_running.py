@@ -1,8 +1,10 @@
 """The queue, the workers, and what happens when either is cut off."""
 
 import os
+import shutil
 import signal
 import subprocess
+import time
 
 import psutil
 import pytest
@@ -11,7 +13,8 @@ from solver.daemon.queue import Queue, Ticket
 from solver.jobs.files import TEMPORARY
 from solver.jobs.runs import save_run
 from tests import chaos
-from tests.processes import endless, result_of, until
+from tests.commands import command
+from tests.processes import TRIANGLE, endless, result_of, until
 
 
 def test_kills_at_random_moments_lose_and_double_nothing(site):
@@ -103,6 +106,43 @@ def test_a_full_disk_pauses_work_and_loses_nothing(site, small_disk):
             ballast.write(bytes(4096))
     site.drop("waiting.csv", "0,3\n3,0\n" + "# padding\n" * 50_000)
     until(lambda: site.control.status().paused == "the disk is full")
+    said = command(site.root, "runs").out
+    assert "is paused: the disk is full" in said and "waiting.csv: the daemon is paused" in said
     (small_disk / "ballast").unlink()
     assert [run.status for _, run in site.ended(2)] == ["feasible", "optimal"]
     until(lambda: not site.control.status().paused)
+
+
+def test_what_is_too_large_for_the_disk_waits_while_others_run(site, small_disk):
+    site.start("--workers", 1)
+    site.drop("huge.csv", TRIANGLE + "# padding\n" * 200_000)
+    site.drop("large.csv", TRIANGLE + "# padding\n" * 40_000)
+    ((folder, _),) = site.ended(1)
+    site.control.ask("rerun", folder.name)
+    until(lambda: len(site.control.status().waiting) == 2)
+    site.drop("small.csv")
+    assert [run.status for _, run in site.ended(2)] == ["optimal"] * 2
+    said = command(site.root, "runs").out
+    assert "huge.csv: it cannot be moved to the results: it needs 2.1 MB" in said
+    assert f"rerun {folder.name}: it cannot be met yet: it needs 0.5 MB" in said
+
+    subprocess.run(["mount", "-o", "remount,size=4m", small_disk], check=True)
+    assert [run.status for _, run in site.ended(4)] == ["optimal"] * 4
+    log = site.control.log.read_text()
+    assert log.count("it needs") == 2 and "paused" not in log
+
+
+def test_a_burst_runs_by_arrival_and_the_log_outlives_the_results(site):
+    daemon = site.start("--workers", 1)
+    daemon.send_signal(signal.SIGSTOP)
+    shutil.rmtree(site.results)
+    files = {"b.toml": 'problem = "d.csv"', "z.csv": TRIANGLE, "d.start.csv": "1,5,9\n"}
+    for name, content in (files | dict.fromkeys(("m.csv", "d.csv", "a.csv"), TRIANGLE)).items():
+        site.drop(name, content)
+        # The clock of a file system is coarse.
+        time.sleep(0.02)
+    daemon.send_signal(signal.SIGCONT)
+    runs = [run for _, run in site.ended(4)]
+    assert [run.name for run in runs] == ["z", "m", "d", "a"]
+    assert (runs[2].job_file, runs[2].settings["start"]) == ("b.toml", "d.start.csv")
+    until(lambda: site.control.log.read_text().count(" optimal: ") == 4)

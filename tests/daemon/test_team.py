@@ -114,3 +114,33 @@ Control(Path('{team.results}')).ask('stop', '{hard.name}')"""
     assert [run.status for _, run in team.ended(4)[2:]] == ["feasible", "optimal"]
     team.root.chmod(0o2750)
     until(lambda: team.inbox.is_dir() and team.inbox.stat().st_mode & 0o7777 == 0o2770)
+
+
+def test_a_run_that_cannot_be_written_waits_while_others_run(team):
+    daemon = team.start("--workers", 1, "--time", 1000)
+    team.writes("locked.csv", endless())
+    folder = team.with_value()
+    daemon.terminate()
+    daemon.wait()
+    folder.chmod(0o550)
+    team.start("--workers", 1)
+    team.writes("next.csv", TRIANGLE)
+    assert team.ended(1)[1][1].status == "optimal"
+    reason = "its files cannot be written: Permission denied"
+    until(lambda: team.control.status().waiting == {folder.name: reason})
+    team.control.ask("stop", folder.name)
+    until(lambda: len(team.control.status().waiting) == 2)
+    log = team.control.log.read_text()
+    assert log.count(reason) == 1 and "paused" not in log and "failed" not in log
+    folder.chmod(0o2770)
+    assert team.ended(2)[0][1].status == "feasible"
+
+    # A pause shows even if the daemon cannot write its status.
+    for folder in (team.results, team.control.folder):
+        folder.chmod(0o550)
+    team.writes("last.csv", TRIANGLE)
+    until(lambda: "cannot write" in team.control.status().paused)
+    for folder in (team.results, team.control.folder):
+        folder.chmod(0o2750)
+    assert team.ended(3)[2][1].status == "optimal"
+    until(lambda: not team.control.status().paused)

@@ -17,7 +17,6 @@ import os
 import shutil
 import stat
 import time
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +26,7 @@ from solver.daemon.intake.companions import Bundle
 from solver.daemon.intake.folders import WATCHED
 from solver.daemon.intake.inbox import CLAIM, TAKEN
 from solver.daemon.intake.leases import is_being_written
+from solver.daemon.room import require_room
 from solver.formats.clutter import is_unfinished
 from solver.jobs.files import TEMPORARY, copy_plain, read_record, sync, write_record
 from solver.jobs.runs import (
@@ -50,6 +50,7 @@ class Intent(Struct):
 
 def claim(inbox: Path, results: Path, bundle: Bundle) -> Path | None:
     """The new run folder, or `None` if the files were taken away meanwhile."""
+    require_room(results, [*(inbox / name for name in bundle.dropped), *_borrowed(results, bundle)])
     name = unused_name(inbox, results, bundle.name)
     folder = inbox / (CLAIM + name)
     folder.mkdir()
@@ -70,6 +71,10 @@ def claim(inbox: Path, results: Path, bundle: Bundle) -> Path | None:
         with contextlib.suppress(FileNotFoundError):
             sync(inbox / parent)
     return complete(inbox, results, folder)
+
+
+def _borrowed(results: Path, bundle: Bundle) -> list[Path]:
+    return [results / bundle.source / INPUT / name for name in bundle.borrowed if bundle.source]
 
 
 def _is_ours(path: Path) -> bool:
@@ -93,8 +98,9 @@ def unused_name(inbox: Path, results: Path, problem: str) -> str:
     )
 
 
-def open_claims(inbox: Path) -> list[Path]:
-    return [path for path in sorted(inbox.glob(CLAIM + "*")) if _is_own_folder(path)]
+def own_folders(inbox: Path, prefix: str) -> list[Path]:
+    """The open claims, or the taken folders."""
+    return [path for path in sorted(inbox.glob(prefix + "*")) if _is_own_folder(path)]
 
 
 def _is_own_folder(path: Path) -> bool:
@@ -155,10 +161,9 @@ def complete(inbox: Path, results: Path, folder: Path) -> Path | None:
 
 def _has_lost(results: Path, intent: Intent) -> bool:
     """Whether the tables that late ones were to join have been deleted meanwhile."""
-    bundle = intent.bundle
-    if not (bundle.voids and bundle.source):
-        return False
-    return not all((results / bundle.source / INPUT / name).exists() for name in bundle.borrowed)
+    return bool(intent.bundle.voids) and not all(
+        map(Path.exists, _borrowed(results, intent.bundle))
+    )
 
 
 def _stand_in(path: Path) -> None:
@@ -184,22 +189,18 @@ def _discard(folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def watch_taken(inbox: Path, results: Path) -> Iterator[str]:
-    """Hand back files that have changed since they were taken. Yields the runs that this voids."""
-    for folder in filter(_is_own_folder, sorted(inbox.glob(TAKEN + "*"))):
-        intent = read_record(folder / _INTENT, Intent)
-        held, run = _held(folder, intent), results / _run_name(folder)
-        is_half_back = (
-            intent and len(held) < len(intent.bundle.dropped) and (run / SUPERSEDED).exists()
-        )
-        if is_half_back or (intent and _has_changed(folder, held)):
-            supersede_with_borrowers(run, "its file went on growing after it was taken")
-            _release(inbox, folder)
-            yield run.name
-        elif (
-            not intent or time.time() > intent.submitted + WATCHED or not _may_change(folder, held)
-        ):
-            _discard(folder)
+def watch_taken(inbox: Path, results: Path, folder: Path) -> Path | None:
+    """Hand back its files if they have changed since they were taken. Gives the run this voids."""
+    intent = read_record(folder / _INTENT, Intent)
+    held, run = _held(folder, intent), results / _run_name(folder)
+    is_half_back = intent and len(held) < len(intent.bundle.dropped) and (run / SUPERSEDED).exists()
+    if is_half_back or (intent and _has_changed(folder, held)):
+        supersede_with_borrowers(run, "its file went on growing after it was taken")
+        _release(inbox, folder)
+        return run
+    if not intent or time.time() > intent.submitted + WATCHED or not _may_change(folder, held):
+        _discard(folder)
+    return None
 
 
 def _release(inbox: Path, folder: Path) -> None:
@@ -236,6 +237,7 @@ def _is_folder(path: Path) -> bool:
 def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted: float) -> None:
     staging = target.with_name(STAGING + target.name)
     shutil.rmtree(staging, ignore_errors=True)
+    require_room(target.parent, [*dropped.values(), *_borrowed(target.parent, bundle)])
     try:
         (staging / INPUT).mkdir(parents=True)
         for name, path in dropped.items():

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.daemon.intake.folders import Folder, Sequel, missing_parts, sequel
-from solver.daemon.intake.inbox import Scan
+from solver.daemon.intake.inbox import Arrival, Scan
 from solver.formats.recipe_files import SUFFIX, line_of, read_recipe
 from solver.formats.sources.files import read_plain
 from solver.jobs.remembering import remembered
@@ -102,7 +102,7 @@ class Matcher:
         """Claim each bundle before asking for the next: a later one may borrow from it."""
         self.waiting, self._scan, self._free = {}, scan, set(scan.ready)
         self._family: dict[str, list[str]] = {}
-        for name in sorted(scan.ready | scan.arriving.keys() | scan.unusable):
+        for name in sorted(scan.ready.keys() | scan.arriving.keys() | scan.unusable):
             self._family.setdefault(self._base(name), []).append(name)
         jobs = {name: self._peek(name) for name in self._names() if self._role(name) == "job"}
         self._spoken_for = {
@@ -110,8 +110,7 @@ class Matcher:
             for name, settings in jobs.items()
             for key in file_settings(settings)
         }
-        order = ("job", "problem", *_ROLES)
-        for name in sorted(scan.ready, key=lambda name: (order.index(self._role(name)), name)):
+        for name in self._by_arrival(jobs):
             if name not in self._free:
                 continue
             try:
@@ -122,6 +121,23 @@ class Matcher:
             self._free -= set(bundle.dropped)
             yield bundle
         self.waiting = {name: why for name, why in self.waiting.items() if name in self._free}
+
+    def _by_arrival(self, jobs: dict[str, dict[str, Any]]) -> list[str]:
+        """The ready names. A run arrives with its last file, and its job or problem comes first."""
+        ready, order = self._scan.ready, ("job", "problem", *_ROLES)
+        of_family = {self._base(name): ready[name] for name in sorted(ready, key=ready.__getitem__)}
+        of_job: dict[str, Arrival] = {}
+        raised = dict(of_family)
+        for job in jobs.keys() & ready.keys():
+            names = [job, *(jobs[job][key] for key in file_settings(jobs[job]))]
+            bases = set(map(self._base, names)) & of_family.keys()
+            of_job[job] = max(of_family[base] for base in bases)
+            raised |= {base: max(raised[base], of_job[job]) for base in bases}
+
+        def place(name: str) -> tuple[Arrival, int, str]:
+            return of_job.get(name, raised[self._base(name)]), order.index(self._role(name)), name
+
+        return sorted(ready, key=place)
 
     def _is_folder(self, name: str) -> bool:
         if name in self._scan.ready or name in self._scan.arriving:

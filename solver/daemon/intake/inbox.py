@@ -16,11 +16,13 @@ from solver.model.errors import InputError
 CLAIM, TAKEN = ".claim-", ".taken-"
 _OURS = {".gitignore", ".note"}
 _MOST_IN_FOLDER = 200
+Arrival = tuple[int, int]
+"""When a file last changed or was renamed. Within a tick of that clock, its inode decides."""
 
 
 @dataclass(frozen=True)
 class Scan:
-    ready: set[str]
+    ready: dict[str, Arrival]
     folders: dict[str, Folder]
     """Those among all names that are folders."""
     arriving: dict[str, str]
@@ -41,7 +43,7 @@ class Inbox:
     def scan(self, taken: Container[str]) -> Scan:
         """A folder whose files have been `taken` counts only once it has new ones."""
         now, wake = time.monotonic(), float("inf")
-        ready: set[str] = set()
+        ready: dict[str, Arrival] = {}
         folders: dict[str, Folder] = {}
         arriving: dict[str, str] = {}
         ignored: dict[str, str] = {}
@@ -85,7 +87,7 @@ class Inbox:
             ):
                 arriving[name], wake = "still open for writing", min(wake, 0.2)
             else:
-                ready.add(name)
+                ready[name] = max((status.st_ctime_ns, status.st_ino) for status in files.values())
         self._seen = seen
         self._began = {name: folder.began for name, folder in folders.items() if folder.names}
         return Scan(
@@ -93,7 +95,7 @@ class Inbox:
             folders=folders,
             arriving=arriving,
             ignored=ignored,
-            unusable=unusable - ready,
+            unusable=unusable - ready.keys(),
             wake=wake,
         )
 

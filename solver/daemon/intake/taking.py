@@ -6,21 +6,22 @@ import os
 import stat
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from solver.daemon.intake.claims import claim, complete, open_claims, watch_taken
+from solver.daemon.intake.claims import claim, complete, own_folders, watch_taken
 from solver.daemon.intake.companions import Matcher
 from solver.daemon.intake.folders import REST
-from solver.daemon.intake.inbox import Inbox
+from solver.daemon.intake.inbox import CLAIM, TAKEN, Inbox
 from solver.daemon.intake.leases import blindness
-from solver.jobs.files import is_disk_full, lock
+from solver.daemon.setbacks import Setbacks
+from solver.jobs.files import lock
 from solver.model.errors import InputError
 
 log = logging.getLogger("fastui")
 
 # Claiming pauses after this long, so that a flood of files cannot keep workers idle.
 CLAIMING = 0.25
-RETRY = 10.0
 
 
 class Intake:
@@ -34,7 +35,9 @@ class Intake:
         self.waiting: dict[str, str] = {}
         self.ignored: dict[str, str] = {}
         self.blindness = ""
-        self._failures: dict[str, tuple[float, str]] = {}
+        self.setbacks = Setbacks()
+        self.failed: dict[str, str] = {}
+        """Those of `waiting` that are ready, but cannot be taken."""
         self.wake = 0.0
         """Seconds until another scan could find something, even if nothing more is dropped."""
 
@@ -69,43 +72,41 @@ class Intake:
 
     def new_runs(self) -> Iterator[Path]:
         self.hold()
-        inbox, failed = self._inbox.path, {}
-        for folder in open_claims(inbox):
-            try:
-                yield from filter(None, [complete(inbox, self._results, folder)])
-            except OSError as error:
-                failed[folder.name] = _cannot_take(error)
-        for run in watch_taken(inbox, self._results):
-            log.warning("%s is void: its file has grown since, and is taken again", run)
+        inbox, results, self.failed = self._inbox.path, self._results, {}
+        for folder in own_folders(inbox, CLAIM):
+            if run := self._attempt(folder.name, partial(complete, inbox, results, folder)):
+                yield run
+        for folder in own_folders(inbox, TAKEN):
+            if run := self._attempt(folder.name, partial(watch_taken, inbox, results, folder)):
+                log.warning("%s is void: its file has grown since, and is taken again", run.name)
         self.remove_emptied(before=time.time() - REST)
         scan = self._inbox.scan(taken=self.matcher.latest_of_folder)
         self.wake, deadline = scan.wake, time.monotonic() + CLAIMING
         for bundle in self.matcher.bundles(scan):
-            name = bundle.dropped[0]
-            # Each try makes file events, so trying again at once would never let the daemon sleep.
-            due, why = self._failures.get(name, (0.0, ""))
-            try:
-                if time.monotonic() >= due:
-                    yield from filter(None, [claim(inbox, self._results, bundle)])
-                    self._failures.pop(name, None)
-                else:
-                    failed[name] = why
-            except OSError as error:
-                failed[name] = _cannot_take(error)
-                self._failures[name] = time.monotonic() + RETRY, failed[name]
+            name, *companions = bundle.dropped
+            if run := self._attempt(name, partial(claim, inbox, results, bundle)):
+                yield run
+            elif name in self.failed:
+                self.failed |= dict.fromkeys(companions, self.failed[name])
             if time.monotonic() > deadline:
                 self.wake = 0.0
                 break
-        waiting = scan.arriving | self.matcher.waiting | failed
+        waiting = scan.arriving | self.matcher.waiting | self.failed
+        for name in self.waiting.keys() - waiting.keys():
+            self.setbacks.forget(name)
         _log_news("waits", self.waiting, waiting)
         _log_news("is ignored", self.ignored, scan.ignored)
         self.waiting, self.ignored = waiting, scan.ignored
 
-
-def _cannot_take(error: OSError) -> str:
-    if is_disk_full(error):
-        raise error
-    return f"it cannot be moved to the results: {error.strerror}"
+    def _attempt(self, name: str, step: Callable[[], Path | None]) -> Path | None:
+        """If `step` fails, `name` waits with the reason, and nothing else is held up."""
+        if self.setbacks.is_due(name):
+            try:
+                return step()
+            except OSError as error:
+                self.setbacks.note(name, f"it cannot be moved to the results: {error.strerror}")
+        self.failed[name] = self.setbacks.reason(name)
+        return None
 
 
 def _log_news(verb: str, before: dict[str, str], now: dict[str, str]) -> None:
