@@ -12,9 +12,13 @@ from itertools import compress
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import Verbatim, is_total as is_total, number
 from solver.model.errors import quoted, some
+from solver.words import printable
 
 # A spreadsheet would run a field that starts with one of the first four; we would skip the next.
 _RISKY = ("=", "+", "-", "@", "#", "//", "sep=", "```", "'")
+_CODE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4})")
+# Tabs and line breaks steer no terminal, and a spreadsheet's cells often have them.
+_UNUSUAL = re.compile(r"(?!\r\n)[^\t\n -~]")
 _SUBTOTAL = re.compile(r"(?i).+ (?:total|ergebnis|summe)|(?:sub)?totals?:? .+")
 _LEADING_ZEROS = re.compile(r"0(?<!\d0)(?<!\d\.0)0*(?=\d)")
 _FULL_STOP = re.compile(r"(?<!\d)\.|\.(?!\d)")
@@ -25,14 +29,28 @@ Block = tuple[Sequence[int], list[list[str]]]
 def read_label(field: str) -> str:
     if isinstance(field, Verbatim):
         return str(field)
-    if field.startswith("'") and field[1:].startswith(_RISKY):
-        field = field[1:]
+    if field.startswith("'"):
+        plain = _CODE.sub(lambda code: chr(int(code[1][1:], 16)), field[1:])
+        if write_label(plain) == field:
+            field = plain
+        elif field[1:].startswith(_RISKY):
+            field = field[1:]
     return field if field.isascii() else unicodedata.normalize("NFC", field)
 
 
 def write_label(label: str) -> str:
-    """An apostrophe in front keeps a label such as `=1+1` from becoming a formula."""
-    return "'" + label if label.startswith(_RISKY) else label
+    r"""An apostrophe in front keeps a label such as `=1+1` from becoming a formula.
+
+    Behind one, a character that would steer a terminal is written as its code, such as `\x1b`.
+    """
+    is_harmless = label.isprintable() or _UNUSUAL.sub(_as_code, label) == label
+    if is_harmless and not label.startswith(_RISKY):
+        return label
+    return "'" + _UNUSUAL.sub(_as_code, _CODE.sub(r"\\x5c\1", label))
+
+
+def _as_code(match: re.Match[str]) -> str:
+    return r"\x0d" if match[0] == "\r" else printable(match[0])
 
 
 def find_totals(
