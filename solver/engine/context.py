@@ -41,7 +41,7 @@ class Context:
         self, problem: SettledProblem, objective: Objective, start: Ints | None = None
     ) -> "Context":
         """A context of its own for a side problem. `start` is in that problem's numbering."""
-        instance = Instance(problem.under(objective))
+        instance = Instance(problem.under(objective), narrows=True)
         start = None if start is None else instance.from_plan(start)
         side = Context(instance, Board(instance), self.rng, start, self.progress)
         return replace(side, is_repeatable=self.is_repeatable)

@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.engine.compiling.compiler import compile_problem
 from solver.engine.compiling.fixed import ample_room
+from solver.engine.compiling.narrowing import narrowed
 from solver.engine.consistency import prune
 from solver.engine.graph import Graph, build_graph, strongest, with_pair_rules
 from solver.engine.spectrum import Spectrum, build_spectrum
@@ -28,17 +29,20 @@ class Instance:
     They count in levels, which `scale` turns into the values of `original`.
     """
 
-    def __init__(self, original: SettledProblem) -> None:
+    def __init__(self, original: SettledProblem, narrows: bool = False) -> None:
+        """With `narrows`, `problem` may lack channels that no best assignment needs."""
         self.original, self.objective = original, original.objective
-        self.problem, self.origin, self.scale, self.unit, self.extent = compile_problem(original)
+        searched = narrowed(original) if narrows else original
+        self.is_narrowed = searched is not original
+        self.problem, self.origin, self.scale, self.unit, self.extent = compile_problem(searched)
         problem = self.problem
         self.is_off_raster = original.start.offset[self.origin] > 0
         """Such a one stands on the channel below it, which a plan's range need not hold."""
         self.fixed_channels = np.unique(problem.pinned[problem.fixed & ~self.is_off_raster])
         given = [problem.domains[i] for i in np.unique(problem.domain_of) if i != NONE]
-        self._given = np.unique(
-            np.concatenate([*map(listed, given), problem.pinned[problem.fixed]])
-        )
+        named = np.sort(np.concatenate([*map(listed, given), problem.pinned[problem.fixed]]))
+        # `np.unique` would take a second for a million channels.
+        self._given = named[np.diff(named, prepend=NONE) > 0]
         self.is_bounded = problem.is_bounded
         self.last_given = int(self._given.max(initial=not self.is_bounded))
         """The highest channel that a domain or a fixed transmitter names; or above any rule's."""
@@ -56,6 +60,15 @@ class Instance:
         moves = all(rule.survives_shifting for rule in problem.rules)
         self.can_shift = unbroken and moves and not (self.extent or problem.today)
         """Whether an assignment keeps its value when it is moved along the spectrum or mirrored."""
+
+    @property
+    def whole(self) -> "Instance":
+        """With all the channels on offer, for what is said about those."""
+        return self._unnarrowed if self.is_narrowed else self
+
+    @cached_property
+    def _unnarrowed(self) -> "Instance":
+        return Instance(self.original)
 
     def split(self, values: Ints) -> Ints:
         """In the original numbering; NONE for a fixed transmitter that has been left out."""

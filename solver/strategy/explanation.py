@@ -49,7 +49,8 @@ def explain(context: Context) -> Slices[None]:
 def _explain_nonbinary(context: Context) -> Slices[None]:
     """By counting, if that shows it; else by one that finds no channel, and what is in its way."""
     instance, board, original = context.instance, context.board, context.instance.original
-    rule, available = instance.problem.rule(Intermodulation), instance.highest - instance.lowest + 1
+    rule, whole = instance.problem.rule(Intermodulation), instance.whole
+    available = whole.highest - whole.lowest + 1
     if rule and (group := widest_group(instance)) and group.spans[-1] >= available:
         labels, step = instance.labels_of(group.members), rule.step / 1e6
         text = f"By their {group.method}, the {len(group.members):,} carriers of {some(labels)} "
@@ -91,7 +92,8 @@ def _too_few_residues(context: Context, cells: Ints, modulus: int) -> Explanatio
     text += f"but only {modulus} can."
     if "site" in context.instance.original.attributes:
         text += " For the cells of a site, site_modulo_penalty makes that rule a price."
-    return Explanation(text, labels, 0, context.instance.highest - context.instance.lowest + 1)
+    whole = context.instance.whole
+    return Explanation(text, labels, 0, whole.highest - whole.lowest + 1)
 
 
 def blame(context: Context, problem: SettledProblem) -> Slices[None]:
@@ -164,8 +166,14 @@ def shrink(
 def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Explanation:
     instance = context.instance
     problem, original = instance.problem, instance.original
-    labels = instance.labels_of(members)
-    available = instance.highest - instance.lowest + 1
+    labels, whole = instance.labels_of(members), instance.whole
+    available = whole.highest - whole.lowest + 1
+
+    def given(transmitter: int) -> Ints | None:
+        if instance.is_narrowed:
+            return original.domain(original.cell_of[instance.origin[transmitter]])
+        domain = problem.domain(problem.cell_of[transmitter])
+        return None if domain is None else np.sort(instance.names(domain))
 
     def label(transmitter: int) -> str:
         return original.transmitter_labels[int(instance.origin[transmitter])]
@@ -175,13 +183,13 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
         for t in members[problem.fixed[members]].tolist()
     ]
     domains = {
-        label(t): describe(np.sort(instance.names(domain)))
+        label(t): describe(domain)
         for t in members[
             np.isin(problem.cell_of[members], narrow) & ~problem.fixed[members]
         ].tolist()
-        if (domain := problem.domain(problem.cell_of[t])) is not None and len(domain) < available
+        if (domain := given(t)) is not None and len(domain) < available
     }
-    low, high = instance.names(np.array([instance.lowest, instance.highest])).tolist()
+    low, high = instance.names(np.array([whole.lowest, whole.highest])).tolist()
     who = f"The {len(members):,} transmitters of {some(labels)}"
     if needs > available:
         fixed, domains = [], {}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver.engine.board import Board
+from solver.engine.compiling.narrowing import MANY_CHANNELS, channels_on_offer
 from solver.engine.consistency import exclude_fixed, is_ready, prune
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
@@ -18,6 +19,8 @@ from solver.model.settled import SettledProblem
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
 _OF_COVERAGE = ("uncovered", "uncoverable", "covered_share")
+MOST_PRUNED = 50_000_000
+"""Cells times channels, where there are many of those."""
 
 
 def build_result(
@@ -67,9 +70,13 @@ def build_result(
 
 def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
     """Without `wait`, gives up if that would mean compiling."""
-    instance, best = board.instance, board.best
-    if not (best or instance.is_bounded) or not (wait or is_ready()):
+    problem, best = board.instance.original, board.best
+    if not (best or problem.is_bounded) or not (wait or is_ready()):
         return None
+    offered = channels_on_offer(problem)
+    if offered > MANY_CHANNELS and offered * problem.cells > MOST_PRUNED:
+        return _given_sizes(problem, int(np.ptp(best.channels)) + 1 if best else 0)
+    instance = board.instance.whole
     low, high = instance.lowest, instance.highest
     basis = "The channels are those of each given domain."
     if best and not instance.is_bounded:
@@ -95,6 +102,12 @@ def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
         basis += " That empties a domain, so only clashes with fixed transmitters are taken out."
     sizes: Ints = spectrum.allowed.sum(axis=1)[graph.cell_of]
     return DomainSizes(np.where(instance.original.fixed, 1, instance.split(sizes)), basis)
+
+
+def _given_sizes(problem: SettledProblem, span: int) -> DomainSizes:
+    sizes = np.array([*(span if is_open(own) else len(own) for own in problem.domains), span])
+    basis = "There are too many channels for arc consistency, so none is taken out."
+    return DomainSizes(np.where(problem.fixed, 1, sizes[problem.domain_of[problem.cell_of]]), basis)
 
 
 def changes(problem: SettledProblem, channels: Ints) -> dict[str, Any]:

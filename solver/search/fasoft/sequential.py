@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from solver.engine.clashes import ban_clashes
+from solver.engine.compiling.narrowing import MANY_CHANNELS
 from solver.engine.context import Context
 from solver.engine.graph import Graph
 from solver.engine.instance import Instance
@@ -90,7 +91,10 @@ class Builder:
         self.graph = instance.graph if graph is None else graph
         crowded = int((self.graph.demand * self.graph.cosite.astype(np.int64)).max())
         width = max(2 * crowded, 2 * int(self.graph.separation.max(initial=0)), 128)
-        self._widen((instance.lowest if instance.can_shift else instance.last_given) + width)
+        low = instance.lowest if instance.can_shift else instance.last_given
+        # Of very many channels, the table begins with the lowest and the fixed ones.
+        low = min(low, int(instance.problem.pinned.max(initial=instance.lowest)) + MANY_CHANNELS)
+        self._widen(low + width)
 
     def _widen(self, top: int) -> None:
         self._top = min(top, self.instance.ample)
