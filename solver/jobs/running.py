@@ -108,7 +108,7 @@ class JobRun:
         self._record, self.run.classifies = record, record is not None
         self._unsaved: Assignment | None = None
         self._changed, self._due, self._saved_at = True, time.monotonic() + FIRST_SAVE, 0.0
-        self._has_warned = False
+        self._has_warned = self._has_saved = False
         self._compiled, self._compiling_until = 0.0, 0.0
         if record:
             record.time_limit, record.warnings = self.run.options.time, []
@@ -169,11 +169,13 @@ class JobRun:
     def _save(self, is_last: bool = False) -> None:
         """After the last, whoever ends the run saves its record."""
         began = time.monotonic()
+        if not (self._unsaved or self._has_saved):
+            self._unsaved = self.run.fallback
         if self._unsaved:
             write_atomically(
                 self._files.assignment, write_assignment(self.run.problem, self._unsaved)
             )
-            self._unsaved = None
+            self._unsaved, self._has_saved = None, True
             # Saving a large assignment must not take more than a small part of the time.
             self._due = began + max(SAVE_EVERY, 20 * (time.monotonic() - began))
         if self._record:

@@ -113,6 +113,16 @@ def stages(options: Options, problem: SettledProblem) -> list[Stage]:
     ]
 
 
+def unused_parameters(options: Options) -> list[str]:
+    """A warning for each method that has parameters, but is not run."""
+    return [
+        f"the method {name} is not run, so its parameters are not used: {', '.join(given)}. "
+        f"Give --method {name}, or leave them out"
+        for name, given in options.parameters.items()
+        if given and name not in options.methods
+    ]
+
+
 def _stage(name: str, parameters: Struct, context: Context, launch: Launch) -> Slices[None]:
     launch(map(Task, METHODS[name].tasks(name, context, parameters)))
     if not context.board.bounds:

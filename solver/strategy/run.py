@@ -36,9 +36,10 @@ from solver.search.replanning.restoring import restored
 from solver.strategy.ahead import compile_ahead
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.explanation import explain
-from solver.strategy.methods import Stage, stages
+from solver.strategy.methods import Stage, stages, unused_parameters
 from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
+from solver.strategy.span import simple_assignment
 
 # A run that has nothing to show at its time limit gets this much longer for a first assignment.
 GRACE = 0.6
@@ -93,10 +94,13 @@ class Run:
         self.stages, self._saved = stages(self.options, problem), saved
         self.board: Board | None = None
         self._rng = np.random.default_rng(options.seed)
-        self._warnings = list(self.problem.warnings)
+        self._warnings = [*self.problem.warnings, *unused_parameters(options)]
         self._announced, self._kernels = 0.0, compiler.count
-        # What a named method gives, or a repeatable run, must not depend on the cache.
-        self._may_stand_in = options.methods == ["auto"] and options.steps is None
+        # What a repeatable run gives must not depend on the cache.
+        self._may_stand_in = options.steps is None
+        self._begins_with_auto = options.methods[0] == "auto"
+        self._aside: Board | None = None
+        """For a simple assignment, which must not steer a method that is asked for by name."""
         self.classifies = False
         """Whether to record the problem's class, if that takes only a small share of the time."""
         self._helpers = ExitStack()
@@ -112,6 +116,12 @@ class Run:
     @property
     def compile_seconds(self) -> float:
         return compiler.seconds - self._compiled
+
+    @property
+    def fallback(self) -> Assignment | None:
+        """The simple assignment that it ends with, should a named method find none."""
+        channels = self._aside.channels if self._aside else None
+        return None if channels is None else self.problem.completed(channels)
 
     def warn(self, text: str) -> None:
         """Before it is executed."""
@@ -131,6 +141,7 @@ class Run:
             with self._helpers:
                 reason = self._search(on_event, should_stop)
             if self.board:
+                self._fall_back(self.board)
                 self.board.seal()
                 with _ours():
                     self._restore(self.board)
@@ -165,6 +176,14 @@ class Run:
         end = max(self.options.time, self.seconds()) + CHECKING
         reason = self._stage(certify, end, None, on_event, should_stop, is_search=False)[0]
         return reason if reason == "interrupted" else None
+
+    def _fall_back(self, board: Board) -> None:
+        if not board.best and self._aside and (simple := self._aside.best):
+            with _ours():
+                board.offer(simple.channels, simple.method)
+            board.warn(
+                f"the method {self.options.method} found no assignment; this is a simple one"
+            )
 
     def _restore(self, board: Board) -> None:
         """Today's plan breaks ties."""
@@ -249,8 +268,9 @@ class Run:
             scheduler.start()
             while reason is None:
                 self._deliver(on_event)
-                if is_search and self.compile_seconds and self._may_stand_in and self.board:
-                    self._stand_in(self.board)
+                first = self.board if self._begins_with_auto else self._aside
+                if is_search and self.compile_seconds and self._may_stand_in and first:
+                    self._stand_in(first)
                 if should_stop():
                     reason = "interrupted"
                 elif scheduler.ended.wait(TICK):
@@ -269,7 +289,7 @@ class Run:
     def _stand_in(self, board: Board) -> None:
         """Nobody should wait for the compiler before there is any plan, nor for one core."""
         self._may_stand_in = False
-        if self.workers > 1 and self.problem.is_binary:
+        if self.workers > 1 and self.problem.is_binary and self._begins_with_auto:
             self._helpers.callback(compile_ahead(self.objective).kill)
         if not board.best or self.objective.may_leave_out:
             with _ours():
@@ -295,10 +315,14 @@ class Run:
             yield from stage(context, launch)
 
     def _open_board(self) -> Board:
-        board = self.board = Board(Instance(self.problem), self.seconds)
+        board = self.board = Board(Instance(self.problem, narrows=True), self.seconds)
         board.offer_start(self._start_channels(board.instance))
         if self._saved:
             board.offer(board.instance.from_plan(self._saved.channels), "saved best")
+        if not (self._begins_with_auto or board.best or board.closed):
+            self._aside = aside = Board(board.instance)
+            start = self._start_channels(board.instance)
+            finish(simple_assignment(Context(board.instance, aside, self._rng, start)))
         if self.classifies:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time

@@ -4,6 +4,7 @@ from solver.bounds.domains import window_bound
 from solver.bounds.sat.refuting import refute
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context, together
+from solver.engine.graph import Graph
 from solver.engine.ordering import order_transmitters
 from solver.engine.slices import Slices, limited
 from solver.search.fasoft.exhaustive import Parameters, check_forward
@@ -21,9 +22,18 @@ def exhaust(context: Context) -> Slices[None]:
     yield from check_forward(context, Parameters())
 
 
-def sequentially(context: Context) -> Slices[None]:
-    """The quickest way to a plan. It heeds only the binding rules between two cells."""
-    instance, graph = context.instance, context.instance.hard_graph
+def simple_assignment(context: Context) -> Slices[None]:
+    """One that breaks nothing if that comes easily, and one that keeps only the binding rules."""
+    instance = context.instance
+    yield from sequentially(context, instance.graph)
+    if instance.binding is not instance.problem and not context.board.closed:
+        yield from sequentially(context)
+
+
+def sequentially(context: Context, graph: Graph | None = None) -> Slices[None]:
+    """The quickest way to a plan. It heeds `graph`, or else the binding rules between two cells."""
+    instance = context.instance
+    graph = instance.hard_graph if graph is None else graph
     order = order_transmitters(instance, graph, "GLF2")
     channels = yield from Builder(instance, graph).assign(order, start=context.start)
     if channels is not None:

@@ -13,7 +13,7 @@ from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.strategy.auto.schedule import Schedule
 from solver.strategy.scheduler import Task
-from solver.strategy.span import sequentially
+from solver.strategy.span import simple_assignment
 
 MOST_PARTS = 16
 """Each part has a dozen tasks. Beyond this, layers share a part."""
@@ -41,7 +41,7 @@ def solve_apart(context: Context, schedule: Schedule, strategy: Strategy) -> Sli
         sides.append((members, side))
         # The whole has no plan until every part has one.
         if not (side.board.best or side.board.closed):
-            yield from sequentially(side)
+            yield from simple_assignment(side)
     _gather(context, sides, side)
     for members, side in sides:
         # The largest get the most time, but a small one may be hard too.

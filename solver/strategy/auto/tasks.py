@@ -41,13 +41,25 @@ from solver.strategy.auto.roles import HEAD_START, PAIRWISE_PATIENCE, Role
 from solver.strategy.auto.schedule import Milestone, Schedule
 from solver.strategy.auto.shortage import all_or_not, cost_bounds
 from solver.strategy.scheduler import Launch, Task
-from solver.strategy.span import FEW, exhaust, first_assignment, quickly, sequentially, span_bounds
+from solver.strategy.span import (
+    FEW,
+    exhaust,
+    first_assignment,
+    quickly,
+    sequentially,
+    simple_assignment,
+    span_bounds,
+)
 
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
     if parts_of(context.instance):
         yield from solve_apart(context, Schedule(context, launch), _by_objective)
-    else:
+        return
+    # The searches for the other problems begin with a simple assignment anyway.
+    if context.instance.problem.is_binary and not context.instance.objective.breaks_nothing:
+        yield from simple_assignment(context)
+    if not context.board.closed:
         yield from _by_objective(context, Schedule(context, launch))
 
 
@@ -128,7 +140,7 @@ def _breaking_least(context: Context, schedule: Schedule) -> Slices[None]:
 
     if has_residues(instance):
         yield from _by_residues(context, schedule, spectrum)
-    if instance.has_binding_rules:
+    if instance.has_binding_rules and not board.best:
         yield from first_assignment(context)
     if not board.closed:
         _anneal(context, schedule, spectrum)
