@@ -40,9 +40,9 @@ class Instance:
         """Such a one stands on the channel below it, which a plan's range need not hold."""
         self.fixed_channels = np.unique(problem.pinned[problem.fixed & ~self.is_off_raster])
         given = [problem.domains[i] for i in np.unique(problem.domain_of) if i != NONE]
-        named = np.sort(np.concatenate([*map(listed, given), problem.pinned[problem.fixed]]))
+        usable = np.sort(np.concatenate([*map(listed, given), problem.pinned[problem.fixed]]))
         # `np.unique` would take a second for a million channels.
-        self._given = named[np.diff(named, prepend=NONE) > 0]
+        self._given = usable[np.diff(usable, prepend=NONE) > 0]
         self.is_bounded = problem.is_bounded
         self.last_given = int(self._given.max(initial=not self.is_bounded))
         """The highest channel that a domain or a fixed transmitter names; or above any rule's."""
