@@ -108,6 +108,7 @@ def read_problem(path: Path, reading: Reading, drop_demands: bool = False) -> Pr
         problem = problem.subset(problem.first[:-1][problem.demand > 0])
     return replace(
         problem,
+        knows_radio=reading.knows_radio,
         channel_kind=stated_kind(reading) or problem.channel_kind,
         name=stem(path),
         frequencies=reading.raster,
@@ -137,6 +138,7 @@ def open_tables(path: Path, reading: Reading) -> Contents:
         from solver.formats.sources.workbooks.book import Workbook
 
         book = Workbook(data, path.name, reading)
+        reading.workbook = book
         sources: Sources = {title: partial(book.table, title) for title in book.titles}
         if _is_network(book.titles, reading):
             return Contents(sources, None, is_workbook=True, is_network=True)

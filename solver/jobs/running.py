@@ -13,7 +13,7 @@ import msgspec
 from solver import strategy
 from solver.formats.description import caveats, doubts, summary
 from solver.formats.networks.cells import CellTable
-from solver.formats.outputs.cell_sheet import own_sheet
+from solver.formats.outputs.cell_sheet import with_own_sheets
 from solver.formats.outputs.files import write_workbook
 from solver.formats.outputs.plans import (
     plan_sheets,
@@ -190,12 +190,10 @@ class JobRun:
             self._due = max(self._due, began + SAVE_EVERY / 5)
 
     def _workbook(self, plan: Assignment, details: dict[str, Any]) -> bytes:
-        """A lone cell sheet comes back as the first sheet, so that the workbook can replace it."""
         problem, cells = self.run.problem, self._cells
         sheets = plan_sheets(problem, plan, self._headings, details.get("removed", ()))
         if cells and cells.demand == problem.demand.tolist():
-            own = {"cells": own_sheet(cells, self.problem, problem, plan)}
-            sheets = own | sheets if cells.is_alone else sheets | own
+            sheets = with_own_sheets(sheets, cells, self.problem, problem, plan)
         return write_workbook(sheets)
 
     def _write_proof(self) -> dict[str, Any]:

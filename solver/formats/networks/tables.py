@@ -77,7 +77,7 @@ def pick(sources: Sources, reading: Reading, are_files: bool) -> Tables:
         if name in NAMES:
             titles = (source, file_stem(source) if are_files else source, name)
             tables[name] = partial(_opened, sources[source], reading, titles)
-        elif name != "ignore":
+        elif name != "ignore" and (are_files or source not in ("plan", "changes")):
             unused.append(source)
     remedy = f"Say which table each {noun} is, with fastui import {shlex.quote(reading.path)}"
     if "cells" not in tables:

@@ -51,6 +51,7 @@ class Grid(Source):
 
     separator = ""
     """Between the cells of a text; " " stands for any white space. Other sources have none."""
+    sheet_title = ""
 
     def __init__(
         self,

@@ -52,6 +52,8 @@ class Reading:
     """The option of that name."""
     path: str = ""
     """Of the file or folder that is being read, for a remedy that names it."""
+    knows_radio: bool = True
+    """Off only for a certificate of version 1, which is older than the facts of radio."""
     has_hertz: bool = False
     """Whether a value was converted by way of `raster`."""
     kind: str = ""
@@ -60,6 +62,8 @@ class Reading:
     """Whether it is several tables of a network."""
     cells: Any = None
     """The table `cells` of a network, for writing it back."""
+    workbook: Any = None
+    """The one that holds the problem, for the same."""
     files: list[FileRecord] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
     idle_rules: list[IdleRule] = field(default_factory=list)

@@ -15,13 +15,6 @@ from solver.formats.sources.workbooks.cells import SheetGrid
 from solver.formats.sources.workbooks.sheet import Sheet, Sheets
 from solver.model.errors import InputError, InputWarning, quoted, some, unknown_name
 
-_OUR_PLANS = (
-    ["plan", "changes"],
-    ["plan", "cells"],
-    ["plan", "changes", "cells"],
-    ["cells", "plan"],
-    ["cells", "plan", "changes"],
-)
 _PROSE = re.compile(r"read ?me|notes?|info|about|cover|legend|instructions|contents", re.IGNORECASE)
 
 
@@ -91,7 +84,9 @@ class Workbook:
         title = self.main_title(stated.sheet)
         others = [other for other in self.titles if other != title]
         grid = self.sheet(title, stated.but(sheet=title) if others else stated, self.name)
-        if others and stated.sheet is None and self.titles not in _OUR_PLANS:
+        # A workbook that we have written begins with its plan, or with a lone cell sheet and that.
+        is_our_plan = "plan" in self.titles[:2] and self.titles.index(title) == 0
+        if others and stated.sheet is None and not is_our_plan:
             is_hidden = self._sheets.is_hidden
             names = [quoted(other) + (" (hidden)" if is_hidden[other] else "") for other in others]
             cause = f"only the sheet {quoted(title)} is read, and not {some(names)}"
@@ -105,8 +100,17 @@ class Workbook:
         origin.record.notes.append(f"sheet {quoted(title)}")
         with self._guard(name):
             grid = SheetGrid(origin, self._load(title))
-        self._latest = {}
+        self._latest, grid.sheet_title = {}, title
         return grid
+
+    def values(self, title: str) -> Iterator[list[object]]:
+        """The rows of a sheet as they are stored, the empty ones too."""
+        with self._guard(self.name):
+            rows, last = list(self._sheets.load(title).rows()), 0
+        for line, row in rows:
+            yield from ([] for _ in range(line - last - 1))
+            yield list(row)
+            last = line
 
     def table(self, title: str, stated: Recipe) -> Grid:
         """A sheet that is read for its name alone."""
