@@ -5,7 +5,7 @@ import os
 import stat
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from solver.formats.description import summary
 from solver.formats.outputs.files import write_csv
 from solver.formats.reading import read_assignment
 from solver.jobs.files import write_atomically
-from solver.jobs.inputs import load
+from solver.jobs.inputs import load, reading_of
 from solver.jobs.runs import INPUT, PROOF, RECORD, RESULT, OutputFiles
 from solver.jobs.settings import checked_settings, file_settings, make_job
 from solver.jobs.sources import checksums
@@ -56,7 +56,8 @@ from solver.verify.limits import (
 from solver.verify.network import Network
 from solver.verify.sat.formula import Formula, RefutedArgument
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has the same form, but its problem was read without the facts of radio."""
 CHECKS: dict[str, Callable[[Path, Plan], list[str]]] = {
     "assignment": check_assignment,
     "changes": check_changes,
@@ -149,7 +150,8 @@ def _verify(folder: Path, seconds: float, export: str | Path | None, found: dict
     files = _files(folder)
     proof = _read_proof(files.proof)
     job = _job(folder, proof)
-    inputs = load(job, folder / INPUT)
+    reading = replace(reading_of(job, folder / INPUT), knows_radio=proof.format_version > 1)
+    inputs = load(job, folder / INPUT, reading=reading)
     problem = settle_for_search(inputs.problem, job.options, inputs.start)
     plan = scored = value = None
     found.update(problem=problem.name, read=summary(inputs.problem, inputs.reading))
@@ -182,6 +184,8 @@ def _verify(folder: Path, seconds: float, export: str | Path | None, found: dict
     is_refuted = any(isinstance(argument, RefutedArgument) for argument in proof.arguments)
     derived_from = [files.proof, files.refutation] if is_refuted else [files.proof]
     found.update(_check_outputs(files, facts, derived_from))
+    if not reading.knows_radio:
+        found["unchecked"] += ("the facts of radio, which this certificate is older than",)
     if export is not None and (formula := certificate.formula(network)):
         found["exported"] = _export(OutputFiles(Path(export), files.name), formula, refutation)
 
@@ -269,7 +273,9 @@ def _read_proof(path: Path) -> ProofFile:
     limit_json(content := _content(path))
     try:
         version = msgspec.json.decode(content, type=_Version).format_version
-        require(version == FORMAT_VERSION, f"it has format {version}. Use the fastui that wrote it")
+        require(
+            1 <= version <= FORMAT_VERSION, f"it has format {version}. Use the fastui that wrote it"
+        )
         return msgspec.json.decode(content, type=ProofFile)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise Refusal(f"{quoted(path.name)} is damaged: {str(error)[:200]}") from None

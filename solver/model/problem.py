@@ -28,6 +28,8 @@ class Problem(BaseProblem):
     scan: Scan | None = None
     was_read_in_hertz: bool = False
     """Whether some of its channels or separations hold only with its own frequencies."""
+    knows_radio: bool = True
+    """Else blocked MHz bar only the centres within them, and a start replaces all of `plan`."""
     has_neighbours: bool = False
     """Whether it has neighbours or interference, whose rules depend on the width of a channel."""
     overruled: Constraints | None = None

@@ -83,7 +83,7 @@ def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, St
             cause = f"the problem fixes {quoted(labels[first])} on channel {own.channels[first]}"
             raise start.refusal(first, cause, "Keep that channel, or remove the row")
         return problem, start.holding(own.fixed_part().over(start))
-    start = _beside_own(problem, start, own) if own else start
+    start = _beside_own(problem, start, own) if own and problem.knows_radio else start
     if own and len(loose := np.flatnonzero(own.fixed & ~start.fixed)):
         names = some(dict.fromkeys(quoted(labels[t]) for t in loose.tolist()))
         cause = (

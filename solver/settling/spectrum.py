@@ -57,7 +57,7 @@ def with_channels(
         blocked = (
             None
             if listed is None
-            else parse_channels(listed, frequencies, doubts.append, are_blocked=True)
+            else parse_channels(listed, frequencies, doubts.append, are_blocked=problem.knows_radio)
         )
     if channels is not None:
         doubts += _blocked_in_vain(problem, channels, blocked)

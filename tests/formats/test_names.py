@@ -60,7 +60,10 @@ def test_two_spellings_are_one_site(network):
     ("tables", "said"),
     [
         ({"cells": "cell,group\nMill A,G 1\nSt. Ann 07,G1\n"}, "groups 'G 1' and 'G1'"),
-        ({"cells": "cell,zone\nMill A,Z 1\nSt. Ann 07,Z1\n"}, "zones 'Z 1' and 'Z1'"),
+        (
+            {"cells": "cell,zone,profile\nMill A,Z 1,analogue\nSt. Ann 07,Z1,analogue\n"},
+            "zones 'Z 1' and 'Z1'",
+        ),
         (COVERAGE | {"points": "point\nP1\nP2\nP02\n"}, "points 'P2' and 'P02'"),
         (COVERAGE | {"points": "point\np1\nP2\n"}, "'P1' as 'p1'"),
     ],

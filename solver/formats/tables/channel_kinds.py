@@ -29,7 +29,7 @@ _LAST_EARFCN = 262_143
 
 def stated_kind(reading: Reading) -> ChannelKind | None:
     if (name := reading.settings.get("channel_kind")) is None:
-        return None
+        return None if reading.knows_radio else kinds.PLAIN
     if name.lower() not in CHANNEL_KINDS:
         raise unknown_name("kind of channel", name, CHANNEL_KINDS).about("channel_kind")
     return CHANNEL_KINDS[name.lower()]

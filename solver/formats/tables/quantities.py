@@ -142,6 +142,7 @@ def channels_in(
     def warn(doubt: InputWarning) -> None:
         source.warn_once("a list of channels", line, doubt.cause, doubt.remedy)
 
+    are_blocked &= source.reading.knows_radio
     try:
         channels = parse_channels(field, source.reading.raster, warn, unit, are_blocked)
     except InputError as error:
