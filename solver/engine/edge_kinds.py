@@ -166,7 +166,8 @@ def repeat(kinds: Ints) -> Flags:
 def clauses(kinds: Ints, separation: Ints, detail: Ints, edges: Ints, width: int) -> Ints:
     """About how many each edge takes for a pair of transmitters, on `width` channels."""
     kind = kinds[edges]
-    each = np.where(kind == MODULO, width * width // np.maximum(separation[edges], 1), width)
+    moduli = np.maximum(separation[edges], 1).astype(np.int64)
+    each = np.where(kind == MODULO, width * width // moduli, width)
     if len(detail):
         runs = detail[edges, HIGH] - detail[edges, LOW] + 1
         each = np.where(kind == FORBIDDEN, np.minimum(runs, width), each)
