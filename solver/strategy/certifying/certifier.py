@@ -15,7 +15,7 @@ from solver.strategy.certifying.branching import Branching
 from solver.strategy.certifying.refuting import channels_argument, refutation
 from solver.verify.argument import Finding
 from solver.verify.certificate import AnyArgument, Certificate, derive
-from solver.verify.limits import INFEASIBLE, MOST_BYTES, Refusal, Value, written
+from solver.verify.limits import INFEASIBLE, MOST_BYTES, Refusal, Value, limit_json, written
 from solver.verify.network import Network, cell_names
 from solver.verify.sat.formula import RefutedArgument
 
@@ -39,6 +39,7 @@ class Certifier:
         """As the verifier will read them. One that it refuses is of no use, and no harm."""
         with suppress(Refusal, msgspec.ValidationError):
             content = msgspec.json.encode(arguments)
+            limit_json(content)
             arguments = msgspec.json.decode(content, type=list[AnyArgument])
             found = derive(self.network, arguments, log)
             if (best := self._board.best) and found.value > best.score.exact_value:
