@@ -43,6 +43,9 @@ class Instance:
         usable = np.sort(np.concatenate([*map(listed, given), problem.pinned[problem.fixed]]))
         # `np.unique` would take a second for a million channels.
         self._given = usable[np.diff(usable, prepend=NONE) > 0]
+        if problem.is_bounded and not len(usable):
+            # All are to be left out, but a spectrum needs a channel.
+            self._given = np.ones(1, np.int64)
         self.is_bounded = problem.is_bounded
         self.last_given = int(self._given.max(initial=not self.is_bounded))
         """The highest channel that a domain or a fixed transmitter names; or above any rule's."""

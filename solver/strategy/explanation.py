@@ -71,7 +71,10 @@ def _explain_nonbinary(context: Context) -> Slices[None]:
     name = original.names(channels)
     if len(left) and draft.channel[left[0]] != NONE:
         for breach in score(original, channels, sample=1).broken:
-            text += f" Where {name(instance.origin[left[0]])} fits best, {breach.describe(name)}."
+            text += (
+                f" Where {name(instance.origin[left[0]])} fits best, "
+                f"{original.describe(breach, name)}."
+            )
     board.explanation = Explanation(text, labels, 0, available)
 
 

@@ -153,6 +153,7 @@ class Network:
         for index in np.unique(problem.domain_of[cells]).tolist():
             domain = np.array([1, sets.OPEN]) if index == NONE else problem.domains[index]
             steps = problem.locate(Assignment(sets.listed(domain))).steps
+            require(len(steps), "one of its cells has no channel")
             ends += [int(steps.min()), math.inf if sets.is_open(domain) else int(steps.max())]
         return int(min(ends)), max(ends)
 

@@ -98,7 +98,7 @@ def _near_stops_by(problem: SettledProblem, steps: list[Ints], period: int) -> l
     """
     # Twice the reach, as a footprint may begin below its channel.
     room = problem.size * (2 * max(rule.reach for rule in problem.rules) + period)
-    if room > max(own.max() for own in steps):
+    if room > max(own.max(initial=0) for own in steps):
         return [np.ones(len(own), bool) for own in steps]
     floors = [_anchors(problem), *(own[~np.isin(own - period, own)] for own in steps)]
     rules = (rule.in_steps(lambda channels: _steps(problem, channels)) for rule in problem.rules)
