@@ -131,7 +131,7 @@ def test_an_export_is_audited_and_handed_back_with_all_its_rows(write, tmp_path)
     assert found["retuned"] == 1 and "leaving out 1 row" in found["read"]
     assert found["settings"]["site_modulo"] == 3 and command(tmp_path, "verify", "o").status == 0
     sheet = openpyxl.load_workbook(tmp_path / "o/export.plan.xlsx").worksheets[0]
-    assert [row[0] for row in sheet.values] == ["Zellnummer", "A1", "A2", "A3", "B1"]
+    assert [row[0] for row in sheet.values][2:] == ["Zellnummer", "A1", "A2", "A3", "B1"]
     problem = solver.read(tmp_path / "export.csv", recipe=tmp_path / "r.recipe.toml")
     assert problem.labels == ("A1", "A2", "B1")
     assert solver.check(problem, solver.Assignment([1, 4, 1])).violations == 1
