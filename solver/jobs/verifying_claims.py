@@ -46,7 +46,7 @@ def check_claims(stated: Claims, facts: Facts) -> tuple[list[str], list[str]]:
     claims: Claims = {}
     for key, value in stated.items():
         is_nested = key in _NESTED and isinstance(value, dict)
-        claims |= {f"{key}.{own}": value[own] for own in value} if is_nested else {key: value}
+        claims |= {f"{key}.{inner}": value[inner] for inner in value} if is_nested else {key: value}
     right = _right_values(facts)
     # These may be right in several ways.
     judged = {
@@ -173,7 +173,7 @@ def _judge_checksums(sha256: Any, claims: Claims, facts: Facts) -> str:
     if not (isinstance(sha256, dict) and sha256):
         return "the run has read files"
     for name, digest in sha256.items():
-        copies = [own for kept, own in facts.sha256.items() if f"-{kept}".endswith(f"-{name}")]
+        copies = [copy for kept, copy in facts.sha256.items() if f"-{kept}".endswith(f"-{name}")]
         if digest not in (copies or list(facts.sha256.values())):
             return f"that is not the checksum of {quoted(name)}"
     return ""
@@ -182,7 +182,7 @@ def _judge_checksums(sha256: Any, claims: Claims, facts: Facts) -> str:
 def _judge_unplaced(labels: Any, claims: Claims, facts: Facts) -> str:
     rows = facts.plan.rows if facts.plan else []
     right = sorted(row["transmitter"] for row in rows if not row["channel"])
-    is_right = isinstance(labels, list) and sorted(as_name(str(own)) for own in labels) == right
+    is_right = isinstance(labels, list) and sorted(as_name(str(label)) for label in labels) == right
     return "" if is_right else f"it is {_shown(right)}"
 
 

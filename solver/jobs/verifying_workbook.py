@@ -45,7 +45,9 @@ def check_workbook(path: Path, plan: Plan) -> list[str]:
             unchecked["changes"] = compare_changes(Table.in_grid(grid), plan.changes)
     cells: CellTable | None = plan.inputs.reading.cells
     if cells and cells.demand == plan.problem.demand.tolist():
-        title = _title_of_cells(book, cells, [own for own in book.titles if own not in unchecked])
+        title = _title_of_cells(
+            book, cells, [name for name in book.titles if name not in unchecked]
+        )
         with _sheet(book, title) as grid:
             unchecked[title] = _CellSheet(grid, cells, plan).check()
     parts = [

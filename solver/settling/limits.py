@@ -15,7 +15,7 @@ from solver.model.problem import Problem
 
 def has_own_channels(problem: Problem) -> Flags:
     """The cells whose channels the user has listed."""
-    is_listed = np.array([not domain.is_open(own) for own in problem.domains] + [False])
+    is_listed = np.array([not domain.is_open(channels) for channels in problem.domains] + [False])
     result: Flags = is_listed[problem.domain_of]
     return result
 

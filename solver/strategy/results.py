@@ -105,7 +105,9 @@ def domain_sizes(board: Board, wait: bool) -> DomainSizes | None:
 
 
 def _given_sizes(problem: SettledProblem, span: int) -> DomainSizes:
-    sizes = np.array([*(span if is_open(own) else len(own) for own in problem.domains), span])
+    sizes = np.array(
+        [*(span if is_open(domain) else len(domain) for domain in problem.domains), span]
+    )
     basis = "There are too many channels for arc consistency, so none is taken out."
     return DomainSizes(np.where(problem.fixed, 1, sizes[problem.domain_of[problem.cell_of]]), basis)
 

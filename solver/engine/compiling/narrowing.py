@@ -34,7 +34,9 @@ def narrowed(problem: SettledProblem) -> SettledProblem:
     start = cut.pinned if objective.measures_range else cut.start.channels
     named = np.append(_steps(cut, start), _anchors(cut))
     each = zip(cut.domains, steps, needed, strict=True)
-    cut = replace(cut, domains=tuple(own[kept | np.isin(at, named)] for own, at, kept in each))
+    cut = replace(
+        cut, domains=tuple(domain[kept | np.isin(at, named)] for domain, at, kept in each)
+    )
     return cut if 2 * channels_on_offer(cut) <= offered else problem
 
 
@@ -73,10 +75,10 @@ def _nearest(problem: SettledProblem, steps: list[Ints], centre: int) -> list[Fl
     others = 2.0 * rows.separation * demand[rows.a] * (rows.a != rows.b)
     most = int((blocked + np.bincount(rows.b, others, problem.cells)).max())
 
-    def is_near(own: Ints) -> Flags:
-        rising = np.sort(own)
+    def is_near(places: Ints) -> Flags:
+        rising = np.sort(places)
         middle = int(np.searchsorted(rising, centre, side="right"))
-        return np.isin(own, rising[max(middle - most - 1, 0) : middle + most + 1])
+        return np.isin(places, rising[max(middle - most - 1, 0) : middle + most + 1])
 
     return list(map(is_near, steps))
 
@@ -87,7 +89,9 @@ def _near_stops(problem: SettledProblem, steps: list[Ints]) -> list[Flags]:
     longest = np.sort(max(steps, key=len))
     between_gaps = np.diff(longest[1:][np.diff(longest) > 1])
     usual = int(np.bincount(between_gaps, minlength=2).argmax()) or 1
-    choices = (_near_stops_by(problem, steps, own) for own in {period, math.lcm(period, usual)})
+    choices = (
+        _near_stops_by(problem, steps, length) for length in {period, math.lcm(period, usual)}
+    )
     return min(choices, key=lambda needed: sum(map(np.count_nonzero, needed)))
 
 
@@ -98,21 +102,25 @@ def _near_stops_by(problem: SettledProblem, steps: list[Ints], period: int) -> l
     """
     # Twice the reach, as a footprint may begin below its channel.
     room = problem.size * (2 * max(rule.reach for rule in problem.rules) + period)
-    if room > max(own.max(initial=0) for own in steps):
-        return [np.ones(len(own), bool) for own in steps]
-    floors = [_anchors(problem), *(own[~np.isin(own - period, own)] for own in steps)]
+    if room > max(places.max(initial=0) for places in steps):
+        return [np.ones(len(places), bool) for places in steps]
+    floors = [_anchors(problem), *(places[~np.isin(places - period, places)] for places in steps)]
     rules = (rule.in_steps(lambda channels: _steps(problem, channels)) for rule in problem.rules)
     last = max(rule.last_channel for rule in rules)
     top = max(last, np.concatenate(floors).max())
-    ceilings = [own[~np.isin(own + period, own) & (own <= top)] for own in steps]
+    ceilings = [places[~np.isin(places + period, places) & (places <= top)] for places in steps]
     if (centre := _centre(problem)) is not None and problem.objective.is_strict:
         # Nothing is paid for, so every group can slide towards the centre.
-        floors = [own[own >= centre] for own in floors]
-        ceilings = [own[own <= centre] for own in ceilings]
+        floors = [floor[floor >= centre] for floor in floors]
+        ceilings = [ceiling[ceiling <= centre] for ceiling in ceilings]
     stops = np.sort(np.concatenate(floors + ceilings))
 
-    def is_near(own: Ints) -> Flags:
-        result: Flags = np.searchsorted(stops, own - room) < np.searchsorted(stops, own + room + 1)
+    def is_near(places: Ints) -> Flags:
+        result: Flags = np.searchsorted(stops, places - room) < np.searchsorted(
+            stops, places + room + 1
+        )
         return result
 
-    return [is_near(own) | (own <= last + room) if last else is_near(own) for own in steps]
+    return [
+        is_near(places) | (places <= last + room) if last else is_near(places) for places in steps
+    ]

@@ -41,7 +41,7 @@ class FootprintReader:
             raise self._grid.error(line, "the length is 0", "Give 1 or more; or a demand of 0")
 
     def _width(self, band: Band, line: int, field: str, carriers: list[Carrier]) -> int:
-        grid, stated = self._grid, {own.width for own in carriers if own.width}
+        grid, stated = self._grid, {carrier.width for carrier in carriers if carrier.width}
         grid.refuse_error_cell(line, field)
         assert band.wifi_facts
         widths = band.wifi_facts.widths
@@ -59,7 +59,7 @@ class FootprintReader:
             footprints = Footprints(np.zeros(0), band.wifi)
             fitting = footprints.fitting(width // WIFI_STEP, band.channels, band)
             self._fitting[width] = set(fitting.tolist())
-        for channel in (own.channel for own in carriers if own.channel != NONE):
+        for channel in (carrier.channel for carrier in carriers if carrier.channel != NONE):
             if band.holds(channel) and channel not in self._fitting[width]:
                 cause = f"at {width} MHz, the block of channel {channel} leaves the band"
                 remedy = "Correct the channel or the width"

@@ -62,7 +62,7 @@ def own_sheet(
     """
     table, tuning = cells.table, problem.tuned(plan)
     header = list(table.headings)
-    targets = {own.place: own.unit for own in table.all(role.CHANNEL)}
+    targets = {column.place: column.unit for column in table.all(role.CHANNEL)}
     if not targets:
         targets = {len(header): ""}
         header.append("channel")

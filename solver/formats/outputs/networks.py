@@ -159,9 +159,11 @@ def write_domains(problem: BaseProblem, cells: Iterable[int]) -> str:
 
 
 def _union(domains: list[Ints]) -> Ints:
-    top = max(int(domain.listed(own).max(initial=0)) for own in domains)
+    top = max(int(domain.listed(channels).max(initial=0)) for channels in domains)
     return np.unique(
-        np.concatenate([*domains, *(domain.within(own, np.arange(top + 1)) for own in domains)])
+        np.concatenate(
+            [*domains, *(domain.within(channels, np.arange(top + 1)) for channels in domains)]
+        )
     )
 
 

@@ -106,7 +106,9 @@ class Intermodulation(Rule):
         """For each single zone, the cells that are in it."""
         lists = [listed.split(BETWEEN_ZONES) for listed in self.zones]
         names = dict.fromkeys(name for listed in lists for name in listed)
-        return {name: np.array([name in own for own in lists])[self.zone_of] for name in names}
+        return {
+            name: np.array([name in listed for listed in lists])[self.zone_of] for name in names
+        }
 
     def refuse_crowds(self, demand: Ints) -> None:
         counts = {zone: int(demand[is_in].sum()) for zone, is_in in self.members.items()}

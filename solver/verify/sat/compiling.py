@@ -68,7 +68,7 @@ def _cache_folder(function: Callable[..., Any]) -> Path | None:
         folder = root / f"verify-{hashlib.sha256(b''.join([*sources, settings])).hexdigest()[:16]}"
         root.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.mkdir(mode=0o700, exist_ok=True)
-        is_ours = all(own.stat().st_uid == os.geteuid() for own in (root, folder))
+        is_ours = all(place.stat().st_uid == os.geteuid() for place in (root, folder))
         if is_ours and not folder.stat().st_mode & 0o022:
             tempfile.TemporaryFile(dir=folder).close()
             return folder
