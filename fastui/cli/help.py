@@ -32,7 +32,7 @@ _OLD_NAMES = re.compile(r", --(plan|allocation)\b")
 
 EXAMPLES = {
     "fastui": "fastui example Ph6 && fastui solve Ph6.csv",
-    "solve": "fastui solve Ph6.csv --channels 1-400 --time 10 --out narrow",
+    "solve": "fastui solve Ph6.csv --channels 1-400 --time 2 --out narrow",
     "coordinate": "fastui coordinate --band 470-494/0.025 --count 12 --profile analogue",
     "daemon": "fastui daemon --inbox inbox --results results",
     "runs": "fastui runs --results results",

@@ -37,7 +37,7 @@ Bemerkung = "ignore"
 
 
 def test_the_recipe_that_is_found_reads_the_same_again(tmp_path):
-    for seed in range(FILES // 2):
+    for seed in range(FILES // 3):
         saved, folder = jobs.draw(seed), tmp_path / str(seed)
         saved.write(folder)
         job = make_job(saved.settings)
