@@ -26,7 +26,7 @@ kernels: .venv/.developing
 
 # Many tests wait for other processes, so more run at once than there are cores.
 pytest: .venv/.developing
-	nice $(BIN)/pytest -q -n 4 --maxschedchunk 2 --ignore $(WARMING)
+	nice $(BIN)/pytest -q -n 3 --maxschedchunk 2 --ignore $(WARMING)
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv

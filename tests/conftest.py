@@ -15,6 +15,8 @@ os.environ.setdefault("NUMBA_LOOP_VECTORIZE", "0")
 os.environ.setdefault("FASTUI_CACHE", str(ROOT / ".kernel_cache"))
 prepare_process()
 
+WITHOUT_KERNELS = ("test_import.py", "test_readings.py", "test_keys.py")
+
 
 def pytest_collection_modifyitems(items):
     """Tests that need no kernel come first, while those are compiled. After them, tests that
@@ -23,7 +25,8 @@ def pytest_collection_modifyitems(items):
     first, waiting, computing = [], [], []
     for item in items:
         folder = item.nodeid.split("/")[1]
-        if folder in ("formats", "model") and item.path.name != "test_frames.py":
+        is_of_files = folder in ("formats", "model") and item.path.name != "test_frames.py"
+        if is_of_files or item.path.name in WITHOUT_KERNELS:
             first.append(item)
         else:
             (waiting if folder in ("daemon", "dashboard") else computing).append(item)
