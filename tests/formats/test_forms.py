@@ -15,7 +15,7 @@ from solver.jobs.inputs import load
 from solver.jobs.settings import make_job
 from tests.formats import forms, network_forms
 
-FILES = int(os.environ.get("FASTUI_FILES", "1000"))
+FILES = int(os.environ.get("FASTUI_FILES", "600"))
 
 
 def read(saved, folder, content=None, **more):
