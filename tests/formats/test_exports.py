@@ -159,3 +159,8 @@ def test_a_list_that_is_no_block_is_several_radios(write, cells):
 def test_a_wifi_channel_that_cannot_be_is_refused(write, written, band):
     with pytest.raises(solver.InputError, match="line 2"):
         solver.read(write(f"AP,Site,Channel\nHall,M,{written}\n"), band=band)
+
+
+def test_a_column_of_penalties_is_no_end_of_a_pair(write):
+    problem = solver.read(write("from,to,penalty,CI\n2,1,hard,0.5\n5,0,hard,0.25\n4,1,1,0.5\n"))
+    assert set(problem.labels) == {"2", "1", "5", "0", "4"}

@@ -94,6 +94,8 @@ def _with_likely_ends(header: Header) -> Header:
         is_index = len(rows) > 2 and counts_up([row[taken.place] for row in rows])
         shared = 0 if is_index else len(names(taken) & theirs)
         for column in header.unclaimed():
+            if any(column.key in role.keys for role in (SEPARATION, PENALTY, RELATION)):
+                continue
             is_of_names = column.key in (*LABEL.keys, *end.keys) or any(
                 number(name) is None for name in names(column)
             )
