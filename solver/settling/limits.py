@@ -37,11 +37,13 @@ def _taken(problem: Problem, plans: Sequence[Assignment]) -> dict[int, set[int]]
 
 def restricted_but_for_others(problem: Problem, channels: Ints, start: Assignment) -> Problem:
     """A cell that is fixed as a whole may be somebody else's, and need not be on our `channels`."""
-    restricted, offered = problem.restricted_to(channels), None
+    restricted = problem.restricted_to(channels)
+    if not start.fixed.any():
+        return restricted
     is_fixed = np.bincount(problem.cell_of, start.fixed, problem.cells) == problem.demand
     domains, others = [restricted.domain(cell) for cell in range(problem.cells)], []
+    offered = set(channels.tolist())
     for cell, taken in _taken(problem, [start.fixed_part()]).items():
-        offered = offered or set(channels.tolist())
         if is_fixed[cell] and not taken <= offered:
             domains[cell] = domain.within(problem.domain(cell), np.array(sorted(taken)))
             others.append(quoted(problem.labels[cell]))
@@ -111,14 +113,21 @@ def within_todays_range(problem: Problem, today: StartFile, start: StartFile) ->
     return problem.restricted_to(channels).warn(InputWarning(cause, "--channels gives others"))
 
 
-def require_channels(problem: Problem, may_leave_out: bool, is_for_room: bool = False) -> None:
-    """`is_for_room` says that the cells had channels until their footprints were fitted in."""
+def first_without_channel(problem: Problem, may_leave_out: bool) -> int | None:
+    """A cell that has no channel left, unless the run can go on without such cells."""
     lacking = problem.without_channels()
     if not len(lacking) or (may_leave_out and problem.demand[lacking].sum() < problem.size):
+        return None
+    return int(lacking[0])
+
+
+def require_channels(problem: Problem, may_leave_out: bool, is_for_room: bool = False) -> None:
+    """`is_for_room` says that the cells had channels until their footprints were fitted in."""
+    if (cell := first_without_channel(problem, may_leave_out)) is None:
         return
-    label = quoted(problem.labels[lacking[0]])
+    label = quoted(problem.labels[cell])
     if is_for_room and problem.footprints:
-        needs = problem.footprints.describe(int(lacking[0]))
+        needs = problem.footprints.describe(cell)
         cause = f"{label} takes {needs}, and its channels have no room for that"
         raise InputError(cause, "Allow it more channels, block fewer, or make it narrower")
     raise InputError(f"no channel is left for {label}", "Allow it more channels, or block fewer")

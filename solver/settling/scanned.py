@@ -11,6 +11,7 @@ from solver.model.channels.frequencies import Raster
 from solver.model.channels.scan import WIDEST_SIGNAL, Scan, in_mhz
 from solver.model.errors import InputError, InputWarning, quoted, some
 from solver.model.problem import Problem
+from solver.settling.limits import first_without_channel
 
 # A gap that is so many times the scan's usual step is a range that was left out.
 _HOLE = 4
@@ -30,9 +31,8 @@ def without_scanned(
     for cell, held in zip(problem.cell_of[start.fixed], start.channels[start.fixed], strict=True):
         domains[cell] = np.union1d(domains[cell], domain.within(problem.domain(cell), held[None]))
     scanned = problem.with_domains(domains)
-    lacking = scanned.without_channels()
-    if len(lacking) and not (may_leave_out and problem.demand[lacking].sum() < problem.size):
-        label = quoted(problem.labels[lacking[0]])
+    if (cell := first_without_channel(scanned, may_leave_out)) is not None:
+        label = quoted(problem.labels[cell])
         cause = f"no channel is left for {label}: the scan is loud on all that it has"
         raise InputError(cause, f"Allow it more, or raise --scan-limit from {scan.limit:g}")
     in_use = np.unique(problem.domain_of[problem.cell_of[~start.fixed]]).tolist()
