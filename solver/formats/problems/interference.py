@@ -27,6 +27,7 @@ from solver.model.arrays import Ints
 from solver.model.costs import HARD, Costs
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
+from solver.model.relations import pair_keys
 from solver.model.rules.separation import Constraints
 
 FORM = Form("interference", (FROM, TO, CO, ADJACENT, RATIO, LEVEL), (FROM, TO, (CO, RATIO, LEVEL)))
@@ -112,7 +113,7 @@ def read_interference(grid: Grid, recipe: Recipe, ends: Ends) -> Interference:
             f"a pair stands again in the same direction, and its rows add ({len(again):,} in all)"
         )
         grid.warn(int(line[again].min()), cause, "Remove the row if it is a copy")
-    pair, first, row = np.unique(np.minimum(a, b) << 32 | np.maximum(a, b), True, True)
+    pair, first, row = np.unique(pair_keys(a, b), True, True)
     co, adjacent = (Costs.joined(part).sums(row, len(pair)) for part in parts.values())
     return Interference(grid, pair, line[first], co, adjacent)
 
