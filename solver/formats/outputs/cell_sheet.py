@@ -5,6 +5,7 @@ import datetime
 import re
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from itertools import takewhile
 
 from solver.formats import headings as role
 from solver.formats.networks.cells import CellTable
@@ -68,7 +69,7 @@ def own_sheet(
         header.append("channel")
     header += [name for name in ADDED if name not in header]
     previous, change = map(header.index, ADDED)
-    above = {line: row for line, row in table.grid.every_row() if line < table.line}
+    above = dict(takewhile(lambda row: row[0] < table.line, table.grid.every_row()))
     yield from (list(map(_typed, above.get(line, ()))) for line in range(1, table.line))
     yield list(header)
     parts = {
