@@ -29,14 +29,18 @@ def _is_fixed_as_a_whole(network, cell):
 
 
 def _on_air(network, cell):
-    return [own.channel for own in network.start + network.own_plan if own.cell is cell]
+    return [carrier.channel for carrier in network.start + network.own_plan if carrier.cell is cell]
+
+
+def _gsm_band(channel):
+    return 1800 if 512 <= channel <= 885 else 900
 
 
 def _is_in_own_band(network, cell, channel):
     if network.raster.kind != "gsm" or network.cross_bands or cell.allowed:
         return True
-    bands = {512 <= own <= 885 for own in _on_air(network, cell)}
-    return not bands or (512 <= channel <= 885) in bands
+    bands = set(map(_gsm_band, _on_air(network, cell)))
+    return not bands or _gsm_band(channel) in bands
 
 
 def has_lost_its_band(network, cell):
@@ -49,9 +53,11 @@ def is_unasked(network, cell, channel):
     """A real channel, which a search does not give out."""
     if network.raster.kind != "wifi-5" or network.channels or cell.allowed:
         return False
-    taken = [footprints.block_of("wifi-5", cell.width, own) for own in _on_air(network, cell)]
+    taken = set()
+    for present in _on_air(network, cell):
+        taken.update(footprints.block_of("wifi-5", cell.width, present))
     needed = set(footprints.block_of("wifi-5", cell.width, channel)) & set(NEWER)
-    return not needed <= {own for block in taken for own in block}
+    return not needed <= taken
 
 
 def domain(network, cell):
@@ -62,7 +68,7 @@ def domain(network, cell):
     if common is not None:
         channels &= set(common)
     channels = sorted(channels - {*network.blocked, *cell.blocked})
-    channels = [own for own in channels if _is_in_own_band(network, cell, own)]
+    channels = [channel for channel in channels if _is_in_own_band(network, cell, channel)]
     if not network.has_footprints:
         return channels
     return [own for own in channels if footprints.fits(network.raster, cell, own, channels)]
@@ -78,7 +84,9 @@ def may_be_fixed_on(network, cell, channel):
 def useful_domain(network, cell):
     """An unlimited spectrum is cut where no best plan can reach."""
     if not is_endless(network, cell):
-        return [own for own in domain(network, cell) if not is_unasked(network, cell, own)]
+        return [
+            channel for channel in domain(network, cell) if not is_unasked(network, cell, channel)
+        ]
     raster, rows = network.raster, pairwise.rows_of(network)
     fixed = [carrier for carrier in today.start_of(network) if carrier.is_fixed]
     named = [0, *network.blocked]
