@@ -34,3 +34,17 @@ def test_a_remembered_recipe_reads_later_tables_with_the_same_headings(site, wri
     assert result["retuned"] == 1 and "by the recipe .recipes/export." in result["warnings"][0]
     assert read_recipe(runs["week2"][0] / "input/week2.recipe.toml").header == 1
     assert runs["other"][1].is_not_known and runs["north"][1].value == 1
+
+
+def test_the_rules_of_radio_are_keys_of_a_dropped_job(site, write):
+    write(
+        "cell,site,BCCH,fixed\nA,S,5,no\nB,S,5,no\nC,T,512,no\nD,U,9,yes\n", "inbox/net/cells.csv"
+    )
+    write("from,to\nA,B\n", "inbox/net/neighbours.csv")
+    job = 'replan = true\nchannels = "5,512-513"\nneighbour_penalty = 7\n'
+    site.drop("net.toml", job)
+    write("cell,site,BCCH\nA,S,5\nB,S,5\nC,T,512\n", "inbox/moved/cells.csv")
+    write("from,to\nA,B\n", "inbox/moved/neighbours.csv")
+    site.drop("moved.toml", job + "cross_bands = true\n")
+    found = {run.name: (run.status, run.value) for _, run in site.once()}
+    assert found == {"net": ("optimal", 7), "moved": ("optimal", 1)}
