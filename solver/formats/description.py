@@ -103,6 +103,12 @@ def summary(problem: BaseProblem, reading: Reading) -> str:
     parts += [rule.summary() for rule in problem.other_rules]
     if left_out := sum(record.rows_left_out for record in reading.files):
         parts.append(f"leaving out {counted(left_out, 'row')} by the recipe")
+    for record in reading.files:
+        if record.values_left_out:
+            values = counted(record.values_left_out, "value")
+            parts.append(
+                f"leaving out {values} of interference below {record.least_interference:f}"
+            )
     if isinstance(problem.frequencies, Band):
         parts.append(f"in the band {problem.frequencies.source}")
     return ", ".join(parts)

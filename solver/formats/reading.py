@@ -13,6 +13,7 @@ from solver.formats.folders import files_in, files_in_zip, read_files, sources_i
 from solver.formats.kinds import KINDS, read_single
 from solver.formats.networks.reader import read_network
 from solver.formats.networks.tables import Sources, pick, table_name
+from solver.formats.problems.significance import refuse_idle_threshold
 from solver.formats.recipe import BESIDE_A_PROBLEM, NO_RECIPE, Recipe
 from solver.formats.recipe_files import read_recipe
 from solver.formats.sources.archives import is_zip
@@ -38,6 +39,7 @@ def read(
     sheet: str | None = None,
     labels: str | None = None,
     band: str | None = None,
+    least_interference: float | str | None = None,
     strict: bool = False,
     recipe: str | os.PathLike[str] | None = None,
 ) -> Problem:
@@ -47,7 +49,8 @@ def read(
     """
     stated = NO_RECIPE if recipe is None else read_recipe(Path(recipe))
     options = stated_options(format, columns, encoding, sheet, labels)
-    reading = Reading(stated, options, settings=rules_among(stated.settings))
+    rules = rules_among(stated.settings) | rules_among({"least_interference": least_interference})
+    reading = Reading(stated, options, settings=rules)
     use_band(band or stated.settings.get("band"), Path(), reading)
     problem = read_problem(Path(path), reading, drop_demands).warn(*reading.finish())
     problem = replace(
@@ -102,6 +105,7 @@ def read_problem(path: Path, reading: Reading, drop_demands: bool = False) -> Pr
         raise unknown_name("format", reading.options.kind or "", formats)
     try:
         problem = _read(path, reading)
+        refuse_idle_threshold(reading)
     except InputError as error:
         raise error.within(path.name) from None
     if drop_demands:

@@ -89,7 +89,7 @@ def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> N
         is_of_carriers = key in ("profile", "spacings") and not problem.is_binary
         if not (
             is_of_carriers
-            or key in (*_OF_SCANS, "channel_kind")
+            or key in (*_OF_SCANS, "channel_kind", "least_interference")
             or (is_list and key in OF_NEIGHBOURS)
         ):
             raise InputError(f"{key} is for a network, but this is none", "Leave it out", name)

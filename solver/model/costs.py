@@ -1,5 +1,6 @@
 """Penalties, priorities and weights, held as the exact decimals that were written."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
@@ -85,6 +86,11 @@ class Costs:
         places = max(self.places, other.places)
         difference = self.with_places(places).units - other.with_places(places).units
         return Costs(np.maximum(difference, 0), places)
+
+    def are_below(self, least: Decimal) -> Flags:
+        """Those that cost something, but less than `least`."""
+        limit: int = math.ceil(Fraction(least) * 10**self.places)
+        return (self.units > 0) & (self.units < limit)
 
     def sums(self, index: Ints, size: int) -> "Costs":
         """Entry `i` adds up those whose `index` is `i`. None may be a mark."""

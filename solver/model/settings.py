@@ -66,6 +66,7 @@ class Holds(Enum):
     KILOHERTZ = auto()
     LEVEL = auto()
     RATIOS = auto()
+    INTERFERENCE = auto()
 
 
 @dataclass(frozen=True)
@@ -242,6 +243,13 @@ class Job:
     )
     second_neighbour_separation: int | str | None = _setting(
         Topic.NETWORK, "N", "Keep the neighbours of one cell so far apart.", Holds.SEPARATION
+    )
+    least_interference: float | str | None = _setting(
+        Topic.NETWORK,
+        "X",
+        "Leave out weaker interference: a cost, or as in 30dB or -90dBm. 0 keeps all.",
+        Holds.INTERFERENCE,
+        usual="a COST 259 scenario's own, or 0",
     )
     channel_kind: str | None = _setting(
         Topic.IDENTITIES,

@@ -106,6 +106,10 @@ class _Drawing:
         self.add_plans()
         if network.has_groups and self.chance(0.3):
             rng.shuffle(network.cells)
+        if network.interference and self.chance(0.5):
+            # A value of the table itself, which must be kept.
+            row = rng.choice(network.interference)
+            network.least_interference = Decimal(row.dbm or rng.choice([row.co, row.adjacent]))
         return network
 
     def cells(self, format, has_groups):

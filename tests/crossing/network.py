@@ -106,6 +106,8 @@ class Network:
     cross_bands: bool = False
     neighbours: list = field(default_factory=list)
     interference: list = field(default_factory=list)
+    least_interference: Decimal | None = None
+    """A cost; in a table of levels, the dBm."""
     settings: dict = field(default_factory=dict)
     signals: list = field(default_factory=list)
     protection: tuple = ()

@@ -60,7 +60,12 @@ def rows_of(network):
             row._replace(separation=1, relation="no overlap") for row in hard if not row.relation
         ]
     rows += hard
-    for a, b, co, adjacent, _ in network.interference:
+    least = network.least_interference
+    for a, b, co, adjacent, dbm in network.interference:
+        if least is not None and (dbm or co) < least:
+            co = Decimal(0)
+        if least is not None and adjacent < least:
+            adjacent = Decimal(0)
         rows.append(Row(a, b, 1, "no overlap", co))
         if adjacent:
             rows.append(Row(a, b, 2, "adjacent", adjacent))

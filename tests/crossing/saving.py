@@ -16,6 +16,8 @@ def save(network, folder, seed):
     has_own_domains = is_network and (network.has_groups or rng.random() < 0.5)
     name = "p.zip" if is_network else "p.txt"
     tables = _tables(network, has_own_domains, rng) if is_network else {name: _problem(network)}
+    if network.least_interference is not None and not seed % 2:
+        tables["settings"] += table([("least_interference", _least_interference(network))])
     shared = [name, "--objective", network.objective, *_raster(network.raster, folder)]
     if seed % 3 == 0 and network.format in ("network", "pairs"):
         tables, recipe = disguised(tables, random.Random(seed))
@@ -41,6 +43,8 @@ def save(network, folder, seed):
         shared += ["--start", "s.csv"]
     if network.move_cost is not None:
         shared += ["--move-cost", str(network.move_cost)]
+    if network.least_interference is not None and seed % 2:
+        shared += ["--least-interference", _least_interference(network)]
     if network.outside:
         shared.append("--skip-outside")
     if network.replan:
@@ -66,6 +70,10 @@ def plan_file(network, carriers, rng):
         found[channel] = [own.channel for own in carriers]
     found[fixed] = ["yes" if own.is_fixed else "no" for own in carriers]
     return columns(found)
+
+
+def _least_interference(network):
+    return f"{network.least_interference}{'dBm' if network.interference[0].dbm else ''}"
 
 
 def _is_in_mhz(network, carriers, rng):

@@ -62,6 +62,7 @@ def scale_costs(network, rng):
         return cost * factor if isinstance(cost, Decimal) else cost
 
     network.move_cost = scaled(network.move_cost)
+    network.least_interference = scaled(network.least_interference)
     network.settings = {key: scaled(value) for key, value in network.settings.items()}
     network.rows = [row._replace(penalty=scaled(row.penalty)) for row in network.rows]
     network.signals = [point._replace(weight=scaled(point.weight)) for point in network.signals]

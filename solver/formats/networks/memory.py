@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver.formats.networks.reader import read_network
+from solver.formats.problems.significance import refuse_idle_threshold
 from solver.formats.sources.grid import CellGrid, Grid, value_cell
 from solver.formats.sources.reading import Reading, stated_options
 from solver.formats.sources.source import Origin, Verbatim
@@ -51,6 +52,7 @@ def from_tables(
         if table is not None or title == "cells"
     }
     problem = read_network(dict(tables), reading).warn(*reading.finish())
+    refuse_idle_threshold(reading)
     if strict:
         problem.refuse_warnings()
     return replace(

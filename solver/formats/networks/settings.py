@@ -5,6 +5,7 @@ from solver.formats.networks.places import read_distance
 from solver.formats.networks.profiles import hertz, parse_spacings
 from solver.formats.networks.signals import parse_protection
 from solver.formats.problems.pairs import read_block, read_moduli
+from solver.formats.problems.significance import parse_threshold
 from solver.formats.recipe import Finding, Recipe
 from solver.formats.sources.grid import Grid
 from solver.formats.tables import quantities
@@ -83,6 +84,8 @@ def _checked(grid: Grid, line: int, key: str, value: str) -> str:
         return ",".join(map(str, read_moduli(grid, line, value)))
     elif holds is Holds.COST:
         return str(grid.decimal(line, value, key, MAX_PENALTY))
+    elif holds is Holds.INTERFERENCE:
+        return str(parse_threshold(grid, line, value))
     elif holds is Holds.BLOCK:
         return str(read_block(grid, line, value))
     elif holds is Holds.DISTANCE:

@@ -14,16 +14,19 @@ from solver.formats.headings import (
     LEVEL,
     RATIO,
     TO,
+    Role,
 )
+from solver.formats.problems import significance
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.ends import Ends, costs, distinct_values
+from solver.formats.problems.significance import Threshold
 from solver.formats.recipe import Finding, Recipe, columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Table
 from solver.formats.tables.header import Form, Header
-from solver.model.arrays import Ints
+from solver.model.arrays import Flags, Ints
 from solver.model.costs import HARD, Costs
 from solver.model.errors import quoted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
@@ -35,6 +38,12 @@ _LEAST_RATIO = -100
 """In dB. Anything lower is a level in dBm."""
 _BUSY = -82
 """The dBm from which an IEEE 802.11 radio must take its channel to be busy."""
+_THRESHOLDS = {
+    CO: (("%",), "Give a cost, as in its column co"),
+    RATIO: (("%", "dB"), "Give a ratio such as 30dB, or a cost in % of the carrier"),
+    LEVEL: (("dBm",), f"Give a level such as -90dBm, or a cost, where {_BUSY} dBm costs 1"),
+}
+"""For each measure: the units that `least_interference` may have, and the remedy for another."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,8 @@ class Interference:
     line: Ints
     co: Costs
     adjacent: Costs
+    is_written_odd: Flags
+    """Whether adjacent costs more than co even before any value is left out."""
 
     def add_to(self, rules: RuleBuffer) -> None:
         """Call last: a price that a hard separation already rules out is set aside."""
@@ -56,10 +67,12 @@ class Interference:
             kept = np.maximum(kept, self._hard_separations(rules.clearances.build()))
         is_odd = (self.adjacent.minus(self.co).units > 0) & (kept < 1) & (a != b)
         is_odd &= rules.layers(a) == rules.layers(b)
-        if is_odd.any():
+        if (is_wrong := is_odd & self.is_written_odd).any():
             cause = "adjacent channels cost these two cells more than the same channel"
             remedy = "Correct co or adjacent; or keep the two apart, as neighbours"
-            raise self.grid.error(int(self.line[is_odd][0]), cause, remedy)
+            raise self.grid.error(int(self.line[is_wrong][0]), cause, remedy)
+        if is_odd.any():
+            significance.warn_of_raised(self.grid, int(self.line[is_odd][0]), int(is_odd.sum()))
         for separation, penalty in ((1, self.co.minus(self.adjacent)), (2, self.adjacent)):
             is_open = (kept < separation) | rules.has_footprints
             for rows, is_own in ((rules.clearances, is_open), (rules.overruled, ~is_open)):
@@ -114,8 +127,35 @@ def read_interference(grid: Grid, recipe: Recipe, ends: Ends) -> Interference:
         )
         grid.warn(int(line[again].min()), cause, "Remove the row if it is a copy")
     pair, first, row = np.unique(pair_keys(a, b), True, True)
-    co, adjacent = (Costs.joined(part).sums(row, len(pair)) for part in parts.values())
-    return Interference(grid, pair, line[first], co, adjacent)
+    values = [Costs.joined(part) for part in parts.values()]
+    co, adjacent = (column.sums(row, len(pair)) for column in values)
+    is_written_odd = adjacent.minus(co).units > 0
+    if threshold := significance.stated_threshold(grid.reading):
+        values = _significant(grid, values, line, threshold, measure)
+        co, adjacent = (column.sums(row, len(pair)) for column in values)
+    return Interference(grid, pair, line[first], co, adjacent, is_written_odd)
+
+
+def _significant(
+    grid: Grid, values: list[Costs], line: Ints, threshold: Threshold, measure: Role
+) -> list[Costs]:
+    """The columns of `values`, with 0 for each entry that costs less than the threshold does."""
+    significance.require_unit(grid, threshold, *_THRESHOLDS[measure])
+    if threshold.unit == "dBm" and threshold.value >= 0:
+        cause = f"{significance.SETTING} is {threshold}, but a received level is below 0 dBm"
+        raise grid.error(None, cause, "Write it with its minus sign, as in -90dBm")
+    convert = {"dB": _cost_of_ratio, "dBm": _cost_of_level}.get(threshold.unit)
+    least = convert(grid, 0, f"{threshold.value:f}") if convert else threshold.value
+    # A line has an entry for each pair of groups of its cells, and counts once.
+    once = np.unique(line, return_index=True)[1]
+    significance.tell_left_out(
+        grid,
+        least,
+        f"{significance.SETTING} = {threshold}",
+        left_out=sum(int(column[once].are_below(least).sum()) for column in values),
+        total=sum(int((column[once].units > 0).sum()) for column in values),
+    )
+    return [column.unless(column.are_below(least), 0) for column in values]
 
 
 def recognise_measure(header: Header) -> Finding:

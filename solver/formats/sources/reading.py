@@ -1,6 +1,7 @@
 """One reading of a job's files: what the user said about them, and what was found in them."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from solver.formats.recipe import Recipe, parse_columns
@@ -28,6 +29,9 @@ class FileRecord:
     """With a value of each."""
     rows_left_out: int = 0
     """By the recipe's `keep`."""
+    least_interference: Decimal | None = None
+    """The cost below which its values of interference were left out, if one was set."""
+    values_left_out: int = 0
 
 
 class IdleRule(NamedTuple):
