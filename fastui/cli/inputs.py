@@ -25,7 +25,8 @@ def job_from(path: Path, **flags: Any) -> solver.model.Job:
     settings = (
         solver.jobs.read_job(path) if solver.jobs.is_job_file(path) else {"problem": str(path)}
     )
-    return solver.jobs.make_job(settings, flags, base=Path())
+    of_run = {"least_interference": solver.jobs.threshold_of_copy(Path(settings["problem"]))}
+    return solver.jobs.make_job(of_run, settings, flags, base=Path())
 
 
 def read_problem(path: Path, **flags: Any) -> tuple[solver.model.SettledProblem, solver.model.Job]:

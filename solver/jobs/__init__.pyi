@@ -28,6 +28,7 @@ from .runs import (
     parent_folder as parent_folder,
     read_run as read_run,
     run_folders as run_folders,
+    threshold_of_copy as threshold_of_copy,
 )
 from .settings import (
     file_settings as file_settings,

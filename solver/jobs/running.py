@@ -38,7 +38,8 @@ from solver.jobs.inputs import load
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.jobs.settings import problem_settings
 from solver.jobs.sources import checksums
-from solver.jobs.verifying import FORMAT_VERSION, ProofFile, certified_status
+from solver.jobs.stored import PROOF_VERSION
+from solver.jobs.verifying import ProofFile, certified_status
 from solver.model.assignment import Assignment, StartFile
 from solver.model.costs import as_number
 from solver.model.errors import InputError
@@ -204,7 +205,7 @@ class JobRun:
         if certificate.refutation:
             write_atomically(self._files.refutation, certificate.refutation)
         proof = ProofFile(
-            format_version=FORMAT_VERSION,
+            format_version=PROOF_VERSION,
             settings=problem_settings(self.kept[0]),
             sha256=checksums(*self.kept),
             bound=certificate.bound,

@@ -6,12 +6,13 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any, Literal
 
 from msgspec import Struct, structs
 
+from solver.jobs import stored
 from solver.jobs.files import is_locked, read_record, short_name, write_atomically, write_record
 
 State = Literal[
@@ -34,7 +35,7 @@ _STAMP = re.compile(r"-\d{8}-\d{6}(-\d+)?$")
 class Record(Struct, kw_only=True):
     """`run.json`. The worker that has the run writes it; at other times, the daemon."""
 
-    format_version: int = 1
+    format_version: int = stored.RECORD_VERSION
     name: str
     state: State = "queued"
     origin: Literal["daemon", "solve"] = "daemon"
@@ -154,7 +155,8 @@ class OutputFiles:
 
 def read_run(folder: Path) -> Record | None:
     """A run's record; for a folder that `solve --out` wrote, one made from its result."""
-    record = read_record(folder / RECORD, Record)
+    if record := read_record(folder / RECORD, Record):
+        record.settings = stored.of_record(record.format_version, record.settings, folder / INPUT)
     if record and os.path.exists(folder / SUPERSEDED):
         void = dict.fromkeys(("status", "value", "lower_bound"))
         message = "It solved only a part of its input. A later run has the whole."
@@ -165,13 +167,37 @@ def read_run(folder: Path) -> Record | None:
     if summary := read_record(folder / RESULT, Summary):
         if record is None:
             written = (folder / RESULT).stat().st_mtime
-            record = Record(name=summary.problem, origin="solve", submitted=written)
+            # It has no settings, which are all that later versions change.
+            record = Record(
+                format_version=1, name=summary.problem, origin="solve", submitted=written
+            )
         facts = structs.asdict(summary)
         del facts["problem"]
         return structs.replace(record, state="done", message="", **facts)
     if record and record.origin == "solve" and not is_locked(folder):
         record.state = "abandoned"
     return record
+
+
+class _Certified(Struct):
+    format_version: int
+    settings: dict[str, Any]
+
+
+def threshold_of_copy(problem: Path) -> float | str | None:
+    """If this file is a run's copy of its problem, the `least_interference` that the run had."""
+    base = Path(os.path.abspath(problem)).parent
+    if base.name != INPUT:
+        return None
+    # A folder of `solve --out --certify` has its settings only in the certificate.
+    proofs = (read_record(path, _Certified) for path in sorted(base.parent.glob(f"*{PROOF}")))
+    record = read_run(base.parent)
+    kept = chain(
+        [record.settings] if record else [],
+        (stored.of_proof(proof.format_version, proof.settings, base) for proof in proofs if proof),
+    )
+    settings = next((settings for settings in kept if settings.get("problem") == problem.name), {})
+    return settings.get("least_interference")
 
 
 def parent_folder(folder: Path, record: Record) -> Path | None:

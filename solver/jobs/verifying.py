@@ -21,6 +21,7 @@ from solver.jobs.inputs import load, reading_of
 from solver.jobs.runs import INPUT, PROOF, RECORD, RESULT, OutputFiles
 from solver.jobs.settings import checked_settings, file_settings, make_job
 from solver.jobs.sources import checksums
+from solver.jobs.stored import PROOF_VERSION, of_proof
 from solver.jobs.verifying_claims import Claims, Facts, check_claims, uncertified
 from solver.jobs.verifying_tables import (
     Plan,
@@ -56,8 +57,6 @@ from solver.verify.limits import (
 from solver.verify.network import Network
 from solver.verify.sat.formula import Formula, RefutedArgument
 
-FORMAT_VERSION = 2
-"""Version 1 has the same form, but its problem was read without the facts of radio."""
 CHECKS: dict[str, Callable[[Path, Plan], list[str]]] = {
     "assignment": check_assignment,
     "changes": check_changes,
@@ -149,13 +148,17 @@ def _verify(folder: Path, seconds: float, export: str | Path | None, found: dict
     """Adds to `found` what has been established so far."""
     files = _files(folder)
     proof = _read_proof(files.proof)
-    job = _job(folder, proof)
+    stated = _job(folder, proof)
+    settings = of_proof(proof.format_version, proof.settings, folder / INPUT)
+    job = make_job(checked_settings(settings))
     reading = replace(reading_of(job, folder / INPUT), knows_radio=proof.format_version > 1)
     inputs = load(job, folder / INPUT, reading=reading)
     problem = settle_for_search(inputs.problem, job.options, inputs.start)
     plan = scored = value = None
     found.update(problem=problem.name, read=summary(inputs.problem, inputs.reading))
-    found.update(settings=proof.settings, objective=problem.objective)
+    has_threshold = any(record.least_interference is not None for record in reading.files)
+    found.update(settings=settings if has_threshold else proof.settings)
+    found.update(objective=problem.objective)
     found.update(fixed=int(problem.fixed.sum()))
     if os.path.lexists(files.assignment):
         _require_plain(files.assignment)
@@ -172,7 +175,7 @@ def _verify(folder: Path, seconds: float, export: str | Path | None, found: dict
     found["status"] = certified_status(value, bound)
     found["certified_bound"] = None if bound == INFEASIBLE else as_number(bound)
     facts = Facts(
-        job=job,
+        job=stated,
         base=folder / INPUT,
         sha256=proof.sha256,
         problem=problem,
@@ -274,7 +277,7 @@ def _read_proof(path: Path) -> ProofFile:
     try:
         version = msgspec.json.decode(content, type=_Version).format_version
         require(
-            1 <= version <= FORMAT_VERSION, f"it has format {version}. Use the fastui that wrote it"
+            1 <= version <= PROOF_VERSION, f"it has format {version}. Use the fastui that wrote it"
         )
         return msgspec.json.decode(content, type=ProofFile)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:

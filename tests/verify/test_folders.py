@@ -116,7 +116,7 @@ def link(path):
         (lambda run: edit(run, lambda p: p["sha256"].update({"Ph6.csv": weaken(run)})), "its "),
         (editing(lambda proof: proof.update(bound="427")), "give only 426"),
         (editing(lambda proof: proof.update(bound="1e999999999")), "damaged"),
-        (editing(lambda proof: proof.update(format_version=3, more=1)), "format 3"),
+        (editing(lambda proof: proof.update(format_version=4, more=1)), "format 4"),
         (editing(lambda proof: proof["arguments"].extend(proof["arguments"])), "share a cell"),
         (editing(lambda proof: proof["settings"].update(problem=str(PH6))), "is not in input"),
         (editing(lambda proof: proof["settings"].update(start="../result.json")), "not in input"),
