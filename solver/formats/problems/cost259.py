@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import chain, combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.formats.problems import significance
 from solver.formats.problems.buffer import RowBuffer
 from solver.formats.sources.text import Text
 from solver.formats.tables.labels import warn_of_lookalikes
@@ -28,15 +30,36 @@ from solver.model.objective import Objective
 from solver.model.problem import Problem
 
 _TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n]|[^\s{};#|(),]+|\|")
+_THRESHOLD = "MINIMAL_SIGNIFICANT_INTERFERENCE"
 _USED = {
     "FORMAT": "TYPE VERSION",
     "GENERAL_INFORMATION": "SPECTRUM GLOBALLY_BLOCKED_CHANNELS CO_SITE_SEPARATION DEMAND_MODEL "
-    "DEFAULT_CO_CELL_SEPARATION HANDOVER_SEPARATION",
+    f"DEFAULT_CO_CELL_SEPARATION HANDOVER_SEPARATION {_THRESHOLD}",
     "CELLS": "LBC CCS",
     "CELL_RELATIONS": "H S DA",
 }
-_FREE = (Decimal(0), Decimal(0), 0)
 _DESCRIPTIVE = ("SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SITE_LOCATIONS", "LOC")
+
+
+class Price(NamedTuple):
+    """What two carriers pay on the same channel, and on adjacent ones."""
+
+    same: Decimal = Decimal(0)
+    adjacent: Decimal = Decimal(0)
+
+    def plus(self, other: "Price") -> "Price":
+        return Price(*map(EXACTLY.add, self, other))
+
+    def without_below(self, least: Decimal) -> "Price":
+        return Price(*(value if value >= least else Decimal(0) for value in self))
+
+
+class Interference(NamedTuple):
+    """Between two cells, both ways together."""
+
+    significant: Price = Price()
+    written: Price = Price()
+    line: int = 0
 
 
 @dataclass
@@ -104,7 +127,7 @@ def _account(text: Text, sections: dict[str, Block]) -> None:
             for line, (key, *_) in block.fields[3 * (name == "CELLS") :]:
                 if key not in known:
                     unused.setdefault(key, line)
-                elif key in seen:
+                elif key in seen and key != _THRESHOLD:
                     raise text.error(
                         line, f"{key} stands twice", "Give it once, with all its values"
                     )
@@ -112,7 +135,7 @@ def _account(text: Text, sections: dict[str, Block]) -> None:
     if described := [key for key in _DESCRIPTIVE if unused.pop(key, None)]:
         text.note(f"only descriptive: {', '.join(described)}")
     if unused:
-        cause = f"not used: {some(unused, 20)}. The cost is the plain sum of DA"
+        cause = f"not used: {some(unused, 20)}. The cost counts only DA"
         text.warn(min(unused.values()), cause)
     line, model = sections["GENERAL_INFORMATION"].get("DEMAND_MODEL") or (0, ["ABSOLUTE"])
     if model != ["ABSOLUTE"]:
@@ -193,19 +216,39 @@ class Scenario:
             found[pair] = np.maximum(found.get(pair, 0), wanted if a < b else wanted.T)
         return found
 
-    def interference(self) -> dict[tuple[int, int], tuple[Decimal, Decimal, int]]:
-        """For each pair: the cost of one channel and of adjacent ones, both ways together."""
-        found: dict[tuple[int, int], tuple[Decimal, Decimal, int]] = {}
+    def threshold(self) -> tuple[Decimal, str]:
+        """The least value that counts, and what sets it. The scenario's own may be overridden."""
+        own = [(line, words[1:]) for line, words in self.general.fields if words[0] == _THRESHOLD]
+        if stated := significance.stated_threshold(self.text.reading):
+            significance.require_unit(self.text, stated, (), "Give a bare number, as DA has")
+            instead = f", in place of {_THRESHOLD}," if own else ""
+            return stated.value, f"{significance.SETTING} = {stated}{instead}"
+        if not own:
+            return Decimal(0), f"a scenario without {_THRESHOLD}"
+        line, words = own[-1]
+        if len(own) > 1 or len(words) != 1:
+            cause = f"{_THRESHOLD} does not have just one value"
+            raise self.text.error(line, cause, "Give it once, as in 0.001")
+        return self.text.decimal(line, words[0], _THRESHOLD, MAX_PENALTY), _THRESHOLD
+
+    def interference(self) -> dict[tuple[int, int], Interference]:
+        """For each pair. A value is compared with the threshold before any other is added to it."""
+        found: dict[tuple[int, int], Interference] = {}
+        least, origin = self.threshold()
+        total = left_out = 0
         for relation in self.relations:
             line, words = relation.get("DA") or (0, ["0"])
             if len(words) not in (1, 2):
                 raise self.text.error(line, f"DA has {len(words)} values", "Give one or two")
-            same, adjacent = (
-                self.text.decimal(line, w, "DA", MAX_PENALTY) for w in [*words, "0"][:2]
-            )
+            price = Price(*(self.text.decimal(line, word, "DA", MAX_PENALTY) for word in words))
+            total += sum(value > 0 for value in price)
+            left_out += sum(0 < value < least for value in price)
             a, b = sorted(self.pair(relation))
-            before = found.get((a, b), _FREE)
-            found[a, b] = EXACTLY.add(before[0], same), EXACTLY.add(before[1], adjacent), line
+            significant, written, earlier = found.get((a, b), Interference())
+            found[a, b] = Interference(
+                significant.plus(price.without_below(least)), written.plus(price), line or earlier
+            )
+        significance.tell_left_out(self.text, least, origin, left_out, total)
         return found
 
 
@@ -238,18 +281,23 @@ def read_cost259(text: Text) -> Problem:
         for part in parts[-1]:
             rows.add(part, parts[-1][-1], within, penalty=HARD)
     costs, nothing = scenario.interference(), np.zeros((2, 2), int)
+    raised: dict[tuple[int, int], int] = {}
     for a, b in separations.keys() | costs.keys():
-        same, adjacent, line = costs.get((a, b), _FREE)
+        (same, adjacent), written, line = costs.get((a, b), Interference())
         for (i, first), (j, second) in product(enumerate(parts[a]), enumerate(parts[b])):
             hard = int(separations.get((a, b), nothing)[i, j])
             rows.add(first, second, hard, penalty=HARD)
             if hard == 0 and same < adjacent:
-                cause = "adjacent channels cost more than the same channel"
-                raise text.error(line, cause, "Correct DA, or forbid the same channel with S 1")
+                if written.same < written.adjacent:
+                    cause = "adjacent channels cost more than the same channel"
+                    raise text.error(line, cause, "Correct DA, or forbid the same channel with S 1")
+                raised[a, b] = line
             if hard == 0 and same > adjacent:
                 rows.add(first, second, 1, penalty=EXACTLY.subtract(same, adjacent))
             if hard < 2 and adjacent:
                 rows.add(first, second, 2, penalty=adjacent)
+    if raised:
+        significance.warn_of_raised(text, min(raised.values()), len(raised))
     warn_of_lookalikes(text, labels)
     problem = Problem.build(labels, rows.build(), demand).with_domains(domains)
     return replace(
