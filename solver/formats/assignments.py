@@ -6,12 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from solver.formats.cost259_plans import PlanFile
 from solver.formats.frequencies import Frequency, read_frequencies, recognise_frequencies
 from solver.formats.headings import CHANNEL, FIXED, GROUP, IDENTITIES, LABEL, MHZ, parse_heading
+from solver.formats.problems.cost259 import is_cost259
 from solver.formats.recipe import Evidence, Finding, Recipe
 from solver.formats.sources.files import read_grid
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import Verbatim, is_total, number
+from solver.formats.sources.text import as_text
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import (
     Carrier,
@@ -35,6 +38,9 @@ _BARE_ROW = (LABEL, CHANNEL, FIXED)
 
 def parse_assignment(grid: Grid, problem: BaseProblem, is_outdated: bool = False) -> StartFile:
     """An outdated assignment may have rows for transmitters that have since been removed."""
+    if (text := as_text(grid)) and is_cost259(text):
+        grid.follow(Finding(Recipe(kind="assignment")))
+        return deal_out(grid, PlanFile(text).carriers(problem), problem, is_outdated)
     finder = LabelFinder(problem.transmitters_by_label)
     grid.record.kind = "an assignment"
     if problem.is_in_hertz and (finding := recognise_frequencies(grid, True, is_plan=True)):

@@ -42,6 +42,8 @@ class Problem(BaseProblem):
     """What a job says is on the air. Changes then count from it, and not from `plan` or a start."""
     move_cost: Costs | None = None
     """For each cell, what retuning one of its transmitters costs; PLAIN where it does not say."""
+    scenario: str | None = None
+    """For a whole COST 259 scenario, its SCENARIO_ID; empty if it states none."""
 
     @classmethod
     def build(
@@ -92,5 +94,12 @@ class Problem(BaseProblem):
         today = self.today and StartFile.around(self.today.of(members))
         move_cost = None if self.move_cost is None else self.move_cost[cells]
         return super()._of_cells(
-            cells, demand, members, plan=plan, today=today, move_cost=move_cost, overruled=None
+            cells,
+            demand,
+            members,
+            plan=plan,
+            today=today,
+            move_cost=move_cost,
+            overruled=None,
+            scenario=None,
         )

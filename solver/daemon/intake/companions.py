@@ -21,9 +21,10 @@ from solver.model.errors import InputError, quoted
 _WORKBOOK = "xlsx|xlsm|xlsb|xls|ods"
 _COMPANION = re.compile(
     rf"(.+)\.(start|assignment|plan(?=\.(?:{_WORKBOOK}))|scan|domains)"
-    rf"(?:\.(?:csv|tsv|txt|sdb2|{_WORKBOOK}))?(?:\.gz)?",
+    rf"(?:\.(?:csv|tsv|txt|sdb2|ass|{_WORKBOOK}))?(?:\.gz)?",
     re.IGNORECASE | re.DOTALL,
 )
+_COST259_PLAN = re.compile(r"(.+)\.(ass)(?:\.gz)?", re.IGNORECASE | re.DOTALL)
 _ROLES = ("start", "scan", "domains", "recipe")
 """The settings that a companion can give."""
 
@@ -55,7 +56,7 @@ def _identify(name: str, is_folder: bool) -> tuple[str, str]:
         return name, "problem"
     if name.lower().endswith(SUFFIX):
         return name[: -len(SUFFIX)], "recipe"
-    if match := _COMPANION.fullmatch(name):
+    if match := _COMPANION.fullmatch(name) or _COST259_PLAN.fullmatch(name):
         word = match[2].lower()
         return match[1], word if word in _ROLES else "start"
     base = Path(re.sub(r"(?i)\.gz$", "", name)).stem

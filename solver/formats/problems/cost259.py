@@ -76,7 +76,7 @@ class Block:
         return next(found, None)
 
 
-def _parse(text: Text) -> dict[str, Block]:
+def parse_sections(text: Text) -> dict[str, Block]:
     stack, line = [Block(1, [])], 1
     words: list[str] = []
     for token in (match[0] for match in _TOKEN.finditer(text.content)):
@@ -108,6 +108,23 @@ def _parse(text: Text) -> dict[str, Block]:
                 at, f"{quoted(' '.join(stray))} stands outside every section, and is not used"
             )
     return sections
+
+
+def is_plan(sections: dict[str, Block]) -> bool:
+    """By its TYPE, or by the mark that follows a channel."""
+    if "CELL_RELATIONS" in sections:
+        return False
+    _, stated = sections.get("FORMAT", Block(1, [])).get("TYPE") or (0, [])
+    if stated == ["ASSIGNMENT"]:
+        return True
+    cells = sections.get("CELLS", Block(1, [])).blocks
+    return any(words[1:2] == ["+"] for cell in cells for _, words in cell.fields[:1])
+
+
+def scenario_id(general: Block) -> str:
+    """As it is written, with any bars; or nothing."""
+    _, words = general.get("SCENARIO_ID") or (0, [])
+    return " ".join(words)
 
 
 def _account(text: Text, sections: dict[str, Block]) -> None:
@@ -145,7 +162,14 @@ def _account(text: Text, sections: dict[str, Block]) -> None:
 
 class Scenario:
     def __init__(self, text: Text) -> None:
-        self.text, sections = text, _parse(text)
+        self.text, sections = text, parse_sections(text)
+        if is_plan(sections):
+            cause = "this is a COST 259 plan, which has channels but no rules"
+            remedy = (
+                "Name its scenario as the problem, as in fastui check NAME.scen NAME.ass; "
+                "solve takes the plan with --start"
+            )
+            raise text.error(1, cause, remedy)
         for name in ("GENERAL_INFORMATION", "CELLS"):
             if name not in sections:
                 raise text.error(1, f"the section {name} is missing", "Give a scenario file")
@@ -253,7 +277,10 @@ class Scenario:
 
 
 def is_cost259(text: Text) -> bool:
-    return bool(re.match(r"(FORMAT|GENERAL_INFORMATION) ?\{", " ".join(chain(*text.first_words()))))
+    """A scenario or a plan."""
+    return bool(
+        re.match(r"(FORMAT|GENERAL_INFORMATION|CELLS) ?\{", " ".join(chain(*text.first_words())))
+    )
 
 
 def read_cost259(text: Text) -> Problem:
@@ -301,5 +328,8 @@ def read_cost259(text: Text) -> Problem:
     warn_of_lookalikes(text, labels)
     problem = Problem.build(labels, rows.build(), demand).with_domains(domains)
     return replace(
-        problem, objective=Objective.PENALTY, groups=tuple(groups) if any(groups) else ()
+        problem,
+        objective=Objective.PENALTY,
+        groups=tuple(groups) if any(groups) else (),
+        scenario=scenario_id(scenario.general),
     )
