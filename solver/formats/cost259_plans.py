@@ -1,11 +1,13 @@
 """COST 259 plans, `.ass`: `id { (channel, +) ...; }` for each cell, with its BCCH first."""
 
+import re
 from collections.abc import Iterator
 
 from solver.formats.problems.cost259 import Block, is_plan, parse_sections, scenario_id
 from solver.formats.sources.source import Verbatim
 from solver.formats.sources.text import Text
 from solver.formats.tables.carriers import Carrier
+from solver.model.assignment import Assignment
 from solver.model.base import BaseProblem
 from solver.model.errors import quoted, some
 from solver.model.limits import MAX_CHANNEL
@@ -13,6 +15,7 @@ from solver.model.problem import Problem
 
 _MARK = "+"
 """It follows each channel of the published plans. No other is known to us."""
+_SECTIONS = ("FORMAT", "GENERAL_INFORMATION", "CELLS")
 _FORM = "Write: id { (channel, +) (channel, +); }"
 
 
@@ -25,8 +28,8 @@ class PlanFile:
         if not is_plan(self._sections):
             cause = "this is a COST 259 scenario, not a plan"
             raise text.error(1, cause, "Name it as the problem, and give a .ass file here")
-        self.general = self._sections.get("GENERAL_INFORMATION", Block(1, []))
-        self.scenario = scenario_id(self.general)
+        self._general = self._sections.get("GENERAL_INFORMATION", Block(1, []))
+        self.scenario = scenario_id(self._general)
 
     def carriers(self, problem: BaseProblem) -> Iterator[Carrier]:
         """Where the problem gives a cell the group `bcch`, the first carrier names it."""
@@ -61,14 +64,51 @@ class PlanFile:
         if strays := self._sections["CELLS"].fields:
             line, words = strays[0]
             raise self._text.error(line, f"{quoted(' '.join(words))} is in no cell", _FORM)
-        known = ("FORMAT", "GENERAL_INFORMATION", "CELLS")
-        if unused := [name for name in self._sections if name not in known]:
+        if unused := [name for name in self._sections if name not in _SECTIONS]:
             self._text.warn(self._sections[unused[0]].line, f"not used: {some(unused)}")
         wanted = problem.scenario if isinstance(problem, Problem) else None
         if wanted and self.scenario and not self.is_for(wanted):
-            line, _ = self.general.get("SCENARIO_ID") or (None, [])
+            line, _ = self._general.get("SCENARIO_ID") or (0, [])
             cause = f"the plan is for the scenario {quoted(self.scenario)}, not {quoted(wanted)}"
             self._text.warn(line, cause, "Check that the two files belong together")
 
+    def unread(self) -> list[str]:
+        """The fields and sections that say nothing of the channels, such as ANNOTATION."""
+        fields = [words[0] for _, words in self._general.fields if words[0] != "SCENARIO_ID"]
+        return fields + [name for name in self._sections if name not in _SECTIONS]
+
     def is_for(self, scenario: str) -> bool:
         return self.scenario.strip("|") == scenario.strip("|")
+
+
+def id_in_plans(problem: Problem) -> str:
+    """A scenario that states no SCENARIO_ID goes by the name of its file."""
+    return problem.scenario or re.sub(r"[^\w.-]", "_", problem.name)
+
+
+def fits_plan_file(problem: Problem, assignment: Assignment) -> bool:
+    """The format has no place for a carrier without a channel, or for one between two."""
+    is_on_channels = assignment.is_whole and not (assignment.offset > 0).any()
+    return problem.scenario is not None and is_on_channels
+
+
+def write_cost259_plan(problem: Problem, assignment: Assignment) -> str:
+    """A scenario numbers each cell's BCCH before its other carriers."""
+    channels = assignment.channels.tolist()
+    lines = [
+        "FORMAT {",
+        "  TYPE ASSIGNMENT;",
+        "  VERSION 1.0;",
+        "}",
+        "GENERAL_INFORMATION {",
+        f"  SCENARIO_ID {id_in_plans(problem)};",
+        "  NAME |fastui|;",
+        "  ANNOTATION |Written by fastui|;",
+        "}",
+        "CELLS {",
+    ]
+    for label, members in problem.transmitters_by_label.items():
+        if members:
+            carriers = " ".join(f"({channels[member]}, {_MARK})" for member in members)
+            lines.append(f"  {label} {{ {carriers}; }}")
+    return "\n".join([*lines, "}", ""])

@@ -11,6 +11,7 @@ from typing import Any
 import msgspec
 
 from solver import strategy
+from solver.formats.cost259_plans import fits_plan_file, write_cost259_plan
 from solver.formats.description import caveats, doubts, summary
 from solver.formats.networks.cells import CellTable
 from solver.formats.outputs.cell_sheet import with_own_sheets
@@ -243,6 +244,12 @@ class JobRun:
                 write_atomically(path, write(problem, result.assignment))
             elif path.exists():
                 path.replace(path.with_suffix(".previous" + path.suffix))
+        if result.assignment and fits_plan_file(self.problem, result.assignment):
+            write_atomically(
+                files.cost259_plan, write_cost259_plan(self.problem, result.assignment)
+            )
+        elif files.cost259_plan.exists():
+            files.cost259_plan.replace(files.cost259_plan.with_suffix(".previous.ass"))
         if result.domain_sizes:
             content = write_domain_sizes(self.problem.transmitter_labels, result.domain_sizes)
             write_atomically(files.domain_sizes, content)

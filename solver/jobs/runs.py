@@ -137,6 +137,10 @@ class OutputFiles:
         return self._named(".wsm.csv")
 
     @property
+    def cost259_plan(self) -> Path:
+        return self._named(".ass")
+
+    @property
     def proof(self) -> Path:
         return self._named(PROOF)
 

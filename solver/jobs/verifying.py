@@ -27,6 +27,7 @@ from solver.jobs.verifying_tables import (
     Plan,
     check_assignment,
     check_changes,
+    check_cost259_plan,
     check_coverage,
     check_frequencies,
     check_wsm,
@@ -63,6 +64,7 @@ CHECKS: dict[str, Callable[[Path, Plan], list[str]]] = {
     "frequencies": check_frequencies,
     "wsm": check_wsm,
     "coverage": check_coverage,
+    "cost259_plan": check_cost259_plan,
     "workbook": check_workbook,
 }
 """By their names in `OutputFiles`. Whatever else is in a folder is reported as not checked."""

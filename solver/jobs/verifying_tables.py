@@ -13,9 +13,11 @@ from functools import cached_property, lru_cache
 from itertools import zip_longest
 from pathlib import Path
 
+from solver.formats.assignments import deal_out
+from solver.formats.cost259_plans import PlanFile, id_in_plans
 from solver.formats.frequencies import WSM_HEADER
 from solver.formats.outputs.plans import write_coverage
-from solver.formats.sources.files import load, read_grid
+from solver.formats.sources.files import load, read_grid, read_plain
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
 from solver.formats.tables.labels import read_label, write_label
@@ -208,6 +210,22 @@ def check_coverage(path: Path, plan: Plan) -> list[str]:
     wanted = Table.of(csv.reader(io.StringIO(write_coverage(plan.problem, plan.assignment))))
     table.compare(wanted.rows, wanted.headings[:1], wanted.headings[1:])
     return table.columns_beyond(wanted.headings)
+
+
+def check_cost259_plan(path: Path, plan: Plan) -> list[str]:
+    """The order of a cell's carriers counts only where its BCCH has rules of its own."""
+    problem, text = plan.inputs.problem, read_plain(path)
+    require(problem.scenario is not None, "the problem is no COST 259 scenario")
+    file, wanted = PlanFile(text), id_in_plans(problem)
+    require(file.is_for(wanted), f"its SCENARIO_ID is not {quoted(wanted)}")
+    channels = deal_out(text, file.carriers(problem), problem, is_outdated=False).channels.tolist()
+    rows = [
+        row | {"channel": "" if channel == NONE else str(channel)}
+        for row, channel in zip(plan.rows, channels, strict=True)
+    ]
+    headings = ["transmitter", "group", "channel"]
+    Table(headings, rows).compare(plan.rows, headings)
+    return file.unread()
 
 
 def _text(path: Path) -> str:

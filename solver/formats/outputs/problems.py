@@ -125,6 +125,9 @@ def format_for(path: Path, named: str | None = None) -> str:
         return NETWORK
     if named is None and path.suffix.lower() in (".xls", ".xlsb", ".xlsm", ".ods", ".gz", ".scen"):
         raise InputError("this format is not written", "Use .xlsx, .csv, .col or .ctr", path.name)
+    if named is None and path.suffix.lower() == ".ass":
+        remedy = "Solve the scenario, which writes NAME.ass among its outputs"
+        raise InputError("a .ass file holds an assignment, not a problem", remedy, path.name)
     return named or _BY_SUFFIX.get(path.suffix.lower(), "matrix")
 
 
