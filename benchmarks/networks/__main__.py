@@ -2,7 +2,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.networks import identities, large, layers, significance, tables, television, wifi
+from benchmarks.networks import identities, large, layers, tables, television, wifi
 
 PARTS = {
     "tables": tables.run,
@@ -11,7 +11,6 @@ PARTS = {
     "large": large.run,
     "layers": layers.run,
     "wifi": wifi.run,
-    "significance": significance.run,
 }
 
 parser = argparse.ArgumentParser(description="Planners' networks, through the installed command.")
