@@ -21,7 +21,7 @@ import solver.engine
 import solver.formats
 import solver.strategy
 from fastui.work.exploring.view import Least, View, view_of
-from fastui.work.source import Source, settled
+from fastui.work.source import Source, loaded, settled
 from solver import InputError
 from solver.jobs import OutputFiles, write_atomically
 from solver.model import Ints
@@ -60,6 +60,19 @@ def _file_names(source: Source) -> tuple[str, str]:
     return new, old
 
 
+def _note_of_plain_sum(place: Place) -> str:
+    """Earlier releases left out no interference, so what they saved is of another problem."""
+    settings = place.source.settings
+    is_cut = any(record.values_left_out for record in loaded(place.source)[0].reading.files)
+    if not is_cut or settings.get("least_interference") or not any(place.folder.glob("*.json")):
+        return ""
+    plain = Source.of(place.source.name, settings | {"least_interference": 0}, Path())
+    with contextlib.suppress(InputError):
+        if any((place.folder / name).exists() for name in _file_names(plain)):
+            return "an exploration of the plain sum is saved: explore with --least-interference 0"
+    return ""
+
+
 def resumed(source: Source, state: State) -> "solver.strategy.Exploration":
     exploration = _exploration(source, state.is_old)
     exploration.load(state.saved)
@@ -80,6 +93,8 @@ def act(
             exploration.load(state.saved)
         elif path.exists():
             exploration.load(path.read_text("utf-8", "replace"))
+        elif action == "open" and not place.run:
+            note = _note_of_plain_sum(place)
     except InputError as error:
         raise error.within(str(path)) from None
     if place.run and not is_old and (action in ("open", "switch") or exploration.cliques is None):
