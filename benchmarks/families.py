@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.cellular import cellular
 from solver import Objective, Problem
 from solver.model.arrays import Floats, Ints
 from solver.model.costs import HARD
@@ -73,6 +74,16 @@ def tight(seed: int) -> Problem:
     return replace(problem.with_domains([np.arange(1, 17)] * count), objective=Objective.PENALTY)
 
 
+def graded(seed: int) -> Problem:
+    """Few constraints between single transmitters, with penalties of four orders of magnitude."""
+    rng, count = np.random.default_rng(seed), 300
+    a, b, _ = _near(rng, count, 16)
+    penalty = rng.choice([1000.0, 100, 10, 1], len(a))
+    rows = Constraints.build(a, b, rng.integers(1, 8, len(a)), False, penalty)
+    problem = Problem.build([f"T{index}" for index in range(count)], rows)
+    return replace(problem.with_domains([np.arange(1, 25)] * count), objective=Objective.PENALTY)
+
+
 def geometric(seed: int) -> Problem:
     a, b, distance = _near(np.random.default_rng(seed), 100, 22)
     rows = Constraints.build(a, b, np.ceil(9 * (1.001 - distance)).astype(int))
@@ -84,5 +95,11 @@ FAMILIES: dict[str, tuple[Callable[[int], Problem], str]] = {
     "links": (partial(links, is_planted=False), "penalty"),
     "gsm": (gsm, "penalty"),
     "tight": (tight, "penalty"),
+    "graded": (graded, "penalty"),
     "geometric": (geometric, "span"),
+    **{
+        f"{kind}{cells}": (partial(cellular, cells=cells, is_tight=kind == "tight"), "penalty")
+        for kind in ("loose", "tight")
+        for cells in (50, 80, 150, 400, 1000, 3000, 8000, 20_000)
+    },
 }
