@@ -11,9 +11,11 @@ from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
 
-from solver.model.arrays import Ints
+from solver.model.arrays import Ints, Singles
 
 LANES = 16
+STRIP = 4
+"""The lanes of a short vector, which hold a channel and its two neighbours."""
 _PLACES = list(range(LANES))
 
 
@@ -23,11 +25,13 @@ def whole_vectors(length: Any) -> Any:
 
 
 class _Emitter:
-    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def __init__(
+        self, context: Any, builder: Any, signature: Any, arguments: Any, lanes: int = LANES
+    ) -> None:
         self.context, self.builder = context, builder
         self.typed = list(zip(arguments, signature.args, strict=True))
         self.element = signature.args[0].dtype
-        self.vector = ir.VectorType(context.get_value_type(self.element), LANES)
+        self.vector = ir.VectorType(context.get_value_type(self.element), lanes)
 
     def pointer(self, place: int, is_whole: bool = True) -> Any:
         """To the vector that the argument at `place` holds at the index in the next one."""
@@ -36,7 +40,7 @@ class _Emitter:
         array = context.make_array(kind)(context, builder, value)
         index = context.cast(builder, *self.typed[place + 1], types.intp)
         if context.enable_boundscheck and is_whole:
-            for end in (index, builder.add(index, index.type(LANES - 1))):
+            for end in (index, builder.add(index, index.type(self.vector.count - 1))):
                 cgutils.do_boundscheck(context, builder, end, array.nitems)
         return builder.bitcast(builder.gep(array.data, [index]), self.vector.as_pointer())
 
@@ -62,6 +66,12 @@ if TYPE_CHECKING or config.DISABLE_JIT:
     def add_scaled(target: Ints, at: Any, source: Ints, start: Any, factor: Any) -> None:
         target[at : at + LANES] += factor * source[start : start + LANES]
 
+    def add_strip(target: Singles, at: Any, source: Singles, start: Any) -> None:
+        target[at : at + STRIP] += source[start : start + STRIP]
+
+    def subtract_strip(target: Singles, at: Any, source: Singles, start: Any) -> None:
+        target[at : at + STRIP] -= source[start : start + STRIP]
+
     def subtract_within(
         target: Ints, at: Any, source: Ints, start: Any, low: Any, end: Any
     ) -> None:
@@ -69,10 +79,10 @@ if TYPE_CHECKING or config.DISABLE_JIT:
         for index in range(max(start, low), min(start + LANES, end)):
             target[at + index - start] -= source[index]
 
-    def copy_lanes(target: Ints, at: Any, source: Ints, start: Any) -> None:
+    def copy_lanes(target: Ints | Singles, at: Any, source: Ints | Singles, start: Any) -> None:
         target[at : at + LANES] = source[start : start + LANES]
 
-    def at_most(array: Ints, at: Any, limit: Any) -> int:
+    def at_most(array: Ints | Singles, at: Any, limit: Any) -> int:
         """A bit for each lane, set where `array[at + i] <= limit`."""
         return sum(1 << lane for lane in range(LANES) if array[int(at) + lane] <= limit)
 
@@ -93,6 +103,19 @@ else:
             code.builder.store(total, code.pointer(0), align=1)
 
         return (types.void(target, at, source, start, factor), emit) if target == source else None
+
+    def _strip_arithmetic(instruction: str) -> Any:
+        def operate(typing: Any, target: Any, at: Any, source: Any, start: Any) -> Any:
+            def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+                code = _Emitter(context, builder, signature, arguments, STRIP)
+                result = getattr(builder, instruction)(code.load(0), code.load(2))
+                builder.store(result, code.pointer(0), align=1)
+
+            return (types.void(target, at, source, start), emit) if target == source else None
+
+        return intrinsic(operate)
+
+    add_strip, subtract_strip = _strip_arithmetic("fadd"), _strip_arithmetic("fsub")
 
     @intrinsic
     def subtract_within(
@@ -123,7 +146,9 @@ else:
     def at_most(typing: Any, array: Any, at: Any, limit: Any) -> Any:
         def emit(*arguments: Any) -> Any:
             code = _Emitter(*arguments)
-            flags = code.builder.icmp_signed("<=", code.load(0), code.splat(2))
+            is_float = isinstance(code.element, types.Float)
+            compare = code.builder.fcmp_ordered if is_float else code.builder.icmp_signed
+            flags = compare("<=", code.load(0), code.splat(2))
             return code.builder.zext(code.builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
 
         return types.int64(array, at, limit), emit

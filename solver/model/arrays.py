@@ -10,6 +10,7 @@ from solver.model.limits import refuse_above
 
 Ints = NDArray[Any]
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Flags = NDArray[np.bool_]
 
 NONE = -1

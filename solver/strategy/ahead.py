@@ -18,8 +18,7 @@ from solver.engine.processes import Child
 from solver.engine.slices import finish, limited
 from solver.model.objective import Objective
 from solver.model.settled import SettledProblem
-from solver.search.cost.minimising import lay_out, minimise
-from solver.search.cost.population import Population
+from solver.search.cost.minimising import CostSearch, lay_out
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.weighting import Weighting
 
@@ -41,4 +40,4 @@ def serve(link: Connection) -> None:
         prune(graph, spectrum)
         Weighting(graph, spectrum, rng).advance()
     elif layout := lay_out(context := Context(instance, Board(instance), rng), spectrum):
-        finish(limited(minimise(context, layout, Population()), 100))
+        finish(limited(CostSearch(context, layout).minimise(context), 100))

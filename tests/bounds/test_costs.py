@@ -27,7 +27,7 @@ def passed(context):
     spectrum = context.board.whole_spectrum()
     if not (layout := spectrum and lay_out(context, spectrum)):
         return None
-    messages = Messages(context, CostNetwork(layout), Population())
+    messages = Messages(context, CostNetwork(layout), Population(layout.tables, context.progress))
     finish(messages.run(context))
     return context, messages
 

@@ -17,7 +17,8 @@ from solver.engine.kernels import SLICE, copy_into, inline, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Ints
 from solver.search.cost.annealer import Annealer
-from solver.search.cost.population import Population, improve
+from solver.search.cost.neighbourhoods import improve
+from solver.search.cost.population import Population
 from solver.search.cost.tables import LENGTH, SOURCE, CostTables, Solution, between
 
 METHOD = "message passing"

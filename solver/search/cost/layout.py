@@ -4,8 +4,10 @@ import numpy as np
 
 from solver.engine.edge_kinds import repeat, slide
 from solver.engine.kernels import kernel, random_state
-from solver.engine.vectors import whole_vectors
+from solver.engine.vectors import STRIP, whole_vectors
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
+from solver.model.rules.retuning import seated
+from solver.model.rules.rule import Cells
 from solver.search.cost.model import CostModel, edge_cost
 from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
 
@@ -34,7 +36,7 @@ class Layout:
         self._options = np.zeros((len(self._leaders), self.tables.width), np.int32)
         groups, option = np.nonzero(self._is_option)
         self._options[groups, self._positions[groups, option]] = option
-        self._base, self._constant = np.zeros(self.tables.row[-1], self.tables.data.dtype), 0
+        self.base, self._constant = np.zeros(self.tables.row[-1], self.tables.data.dtype), 0
         self._price_positions(groups, option)
 
     def _linked_edges(self) -> tuple[Ints, Ints]:
@@ -65,7 +67,8 @@ class Layout:
             np.where(repeat(graph.kind[edges]), band, np.minimum(graph.separation[edges], band))
             - 1,
         )
-        margin = 0 if is_tabled else int(reach.max(initial=1))
+        # No strip of a link may reach into another row, which another thread may be writing.
+        margin = 0 if is_tabled else int(reach.max(initial=1)) + STRIP - 1
         row = margin + np.arange(groups + 1) * (width + margin)
         length = np.full(len(keys), width) if is_tabled else 2 * reach + 1
         begins = offsets(length * (options if is_tabled else 1))
@@ -147,20 +150,20 @@ class Layout:
         prices[cells] += np.maximum.reduceat(model.move_cost, begin)[cells, None] * is_away
         prices[self._leaders[self._paired]] += prices[self._partners]
         places = self.tables.row[groups] + self._positions[groups, option]
-        self._base[:] = self.barred
-        self._base[places] = prices[self._leaders[groups], option]
+        self.base[:] = self.barred
+        self.base[places] = prices[self._leaders[groups], option]
         is_apart = ~np.isin(model.graph.cell_of[model.movers], cells)
         self._constant += int(model.move_cost[model.movers[is_apart]].sum())
 
     @property
     def barred(self) -> int:
         """The price in a row of a position that may not be taken."""
-        return int(np.iinfo(self._base.dtype).max // 4 * 1.5)
+        return int(np.iinfo(self.base.dtype).max // 4 * 1.5)
 
     def own_costs(self) -> tuple[Ints, Flags, int]:
         """What each mover pays alone at each position, where it may be, and the cost besides."""
         tables, positions = self.tables, np.arange(self.tables.width)
-        costs = self._base[tables.row[self._group_of, None] + positions].astype(np.int64)
+        costs = self.base[tables.row[self._group_of, None] + positions].astype(np.int64)
         is_allowed = costs != self.barred
         costs += tables.move_cost[:, None] * (positions != tables.home[:, None])
         return costs, is_allowed, int(self._constant - tables.move_cost.sum())
@@ -173,14 +176,22 @@ class Layout:
         choice: Ints = self._options[self._group_of, position]
         return choice
 
+    def at_home(self, position: Ints) -> Ints:
+        """The same plan, with each mover on its own `home` wherever its group uses that."""
+        tables = self.tables
+        if len(position) == len(tables.own) or not tables.move_cost.any():
+            return position
+        homes = np.where(tables.move_cost > 0, tables.home, NONE)
+        return seated(Cells(np.diff(tables.first)), position, homes, np.zeros(len(position), bool))
+
     def solution(self, rng: np.random.Generator, position: Ints) -> Solution:
         solution = Solution(
-            self._base.copy(),
+            self.base.copy(),
             position.copy(),
             position.copy(),
             np.array([self._constant, 0, 0, 0]),
             random_state(rng),
-            np.zeros((3, self.tables.width), self._base.dtype),
+            np.zeros((3, self.tables.width), self.base.dtype),
         )
         load(self.tables, solution)
         return solution

@@ -9,10 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.kernels import below, inline, kernel, uniform
+from solver.engine.kernels import SLICE, below, inline, kernel, uniform
+from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Ints
+from solver.search.cost.annealer import Annealer
 from solver.search.cost.steps import step
 from solver.search.cost.tables import OTHER, RISES, TOTAL, CostTables, Solution, move, paid
+
+LARGEST = 60
+"""The most movers in a neighbourhood."""
+LENIENCE = 0.012
+"""The share of the cost by which a change may at first be worse, and still be kept."""
 
 
 class Reheating(NamedTuple):
@@ -34,6 +41,24 @@ class Reheating(NamedTuple):
         chosen, before = np.zeros((2, size), np.int32)
         donor = chosen[:0] if donor is None else donor
         return cls(hot, cold, most, 0.0, donor, chosen, before, np.zeros(size, bool))
+
+
+def improve(
+    annealer: Annealer,
+    solution: Solution,
+    slices: int,
+    donor: Ints | None = None,
+    lenient: bool = True,
+) -> Slices[None]:
+    """Reheat neighbourhoods for so many slices. Most begin as a copy from `donor`, if given."""
+    size = len(solution.position)
+    plan = Reheating.of(size, *annealer.melting_range, LARGEST, donor)
+    for index in range(slices):
+        cost = solution.cost % annealer.model.hard * min(200 / size, 1)
+        lenience = lenient * LENIENCE * cost * max(1 - 1.15 * index / slices, 0) ** 2
+        reheat(annealer.tables, solution, plan._replace(lenience=float(lenience)), SLICE)
+        annealer.offer(solution, "reheating", at_once=index == slices - 1)
+        yield
 
 
 @kernel

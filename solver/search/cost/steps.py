@@ -12,13 +12,10 @@ from solver.engine.vectors import LANES, at_most, copy_lanes, least, lowest_bit,
 from solver.model.arrays import NONE, Ints
 from solver.search.cost.tables import (
     LENGTH,
-    OTHER,
     RISES,
-    RIVALS,
     SOURCE,
     CostTables,
     Solution,
-    between,
     move,
 )
 
@@ -27,32 +24,28 @@ _EXPONENTIAL = -np.log((np.arange(4096, dtype=np.float32) + 0.5) / 4096)
 
 
 @kernel
-def sweep(
-    tables: CostTables, solution: Solution, hot: float, cold: float, pairs: int, budget: int
-) -> None:
-    """Anneal all movers, from `hot` to `cold` over the call.
-
-    `pairs` per cent of the work goes to moving two at once.
-    """
+def sweep(tables: CostTables, solution: Solution, hot: float, cold: float, budget: int) -> None:
+    """Anneal all movers, from `hot` to `cold` over the call."""
     size = len(solution.position)
-    work, paired, mover = 0, 0, below(solution.random, size)
+    work, mover = 0, below(solution.random, size)
     while work < budget:
         heat = hot * (cold / hot) ** (work / budget)
         for _ in range(64):
             mover = mover + 1 if mover + 1 < size else 0
-            if paired * 100 < pairs * work and below(solution.random, 8):
-                spent = step_pair(tables, solution, mover, heat)
-                paired += spent
-            else:
-                spent = step(tables, solution, mover, heat)
-            work += spent
+            work += step(tables, solution, mover, heat)
+
+
+@inline
+def exponential(random: Ints) -> float:
+    """A random number whose mean is 1: by how many heats a step may raise the cost."""
+    return float(_EXPONENTIAL[np.uint64(below(random, len(_EXPONENTIAL)))])
 
 
 @inline
 def _allowance(solution: Solution, heat: float) -> int:
     """It never reaches the price of a position outside the domain."""
     most = 2.0**27 if solution.rows.itemsize == 4 else 2.0**58
-    return int(min(heat * _EXPONENTIAL[below(solution.random, len(_EXPONENTIAL))], most))
+    return int(min(heat * exponential(solution.random), most))
 
 
 @inline
@@ -113,44 +106,3 @@ def least_of(prices: Ints) -> int:
     for position in range(LANES, len(prices), LANES):
         lowest = min(lowest, least(prices, position))
     return lowest
-
-
-@inline
-def step_pair(tables: CostTables, solution: Solution, mover: int, heat: float) -> int:
-    """Draw positions for a mover and one of its rivals together, so that they can swap."""
-    random, group = solution.random, tables.group_of[mover]
-    link = tables.rivals[group, below(random, 1 + below(random, RIVALS))]
-    if link == NONE:
-        return 10
-    other = np.int64(tables.links[link, OTHER])
-    rival = tables.first[other] + below(random, tables.first[other + 1] - tables.first[other])
-    if rival == mover:
-        return 10
-    ours, theirs, near = solution.scratch[0], solution.scratch[1], solution.scratch[2]
-    here, there = solution.position[mover], solution.position[rival]
-    _price(tables, solution, mover, ours)
-    _price(tables, solution, rival, theirs)
-    _withdraw(tables, tables.reverse[link], there, ours)
-    _withdraw(tables, link, here, theirs)
-    limit = (
-        ours[here] + theirs[there] + between(tables, link, here, there) + _allowance(solution, heat)
-    )
-    found = _list_within(theirs, limit - least_of(ours), near)
-    our_limit, within, work = limit - least_of(theirs), 0, 100 + (len(ours) >> 1)
-    chosen, mate = here, there
-    for block in range(0, len(ours), LANES):
-        bits = at_most(ours, block, our_limit)
-        while bits:
-            position, bits = block + lowest_bit(bits), bits & (bits - 1)
-            work += 3 * found
-            for answer in near[:found]:
-                cost = ours[position] + theirs[answer] + between(tables, link, position, answer)
-                if cost <= limit:
-                    within += 1
-                    if below(random, within) == 0:
-                        chosen, mate = position, answer
-    for _ in range(2):
-        if chosen != solution.position[mover]:
-            work += move(tables, solution, mover, chosen)
-        mover, chosen = rival, mate
-    return work + 4 * within

@@ -19,7 +19,7 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.engine.spectrum import Spectrum
 from solver.search.cost.layout import Layout, TooLarge
-from solver.search.cost.minimising import lay_out, minimise
+from solver.search.cost.minimising import CostSearch, lay_out
 from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
 from solver.search.fitting.colouring import is_colouring, recolour
@@ -202,16 +202,17 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
 def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
     passed = []
     try:
-        layout, population = lay_out(context, spectrum), Population()
+        layout = lay_out(context, spectrum)
     except TooLarge:
         schedule.search(Role.ANNEALING, anneal_for_good, copies=context.lanes)
     else:
         if not layout:
             return
         role = Role.ANNEALING_OF_LINKS if layout.tables.is_tabled else Role.ANNEALING
-        schedule.search(role, minimise, layout, population, copies=context.lanes)
+        search = CostSearch(context, layout)
+        schedule.search(role, search.minimise, copies=context.lanes)
         if context.proves and fits_in_memory(layout):
-            passed.append(_pass_messages(context, schedule, layout, population))
+            passed.append(_pass_messages(context, schedule, layout, search.population))
         if suits_chains(layout):
             schedule.prove(Role.CHAIN_OF_SETS, chain_bound, layout, after=passed)
     if suits_adjacency(context.instance):

@@ -25,7 +25,7 @@ def test_the_running_cost_is_the_checkers(objective):
         layouts.add(layout.tables.is_tabled)
         solution, donor = (layout.solution(rng, layout.position(choices(model, rng))) for _ in "ab")
         heat = 20 * model.scale
-        sweep(layout.tables, solution, heat, heat / 10, 50, 30_000)
+        sweep(layout.tables, solution, heat, heat / 10, 30_000)
         plan = Reheating.of(len(model.movers), heat, heat / 100, 4, donor.position)
         reheat(layout.tables, solution, plan._replace(lenience=heat), 30_000)
         for position, cost in (

@@ -1,0 +1,1 @@
+"""Annealing a network of cells: the main search of `auto` where constraints may be broken."""

@@ -1,0 +1,89 @@
+"""Turning a `Layout` into the arrays that a cooling works on."""
+
+import numpy as np
+
+from solver.engine.vectors import STRIP
+from solver.model.arrays import NONE, Ints, Singles, offsets, ranges
+from solver.search.cost.cooling.prices import Network, Strips
+from solver.search.cost.layout import Layout
+from solver.search.cost.tables import LENGTH, OTHER, SOURCE, TARGET, CostTables
+
+BARRED = 1e30
+"""The price of a position outside the domain."""
+
+
+def network_of(layout: Layout) -> Network:
+    tables = layout.tables
+    costs, sources = tables.data.astype(np.float32), tables.links[:, SOURCE].astype(np.int64)
+    owner = np.repeat(np.arange(len(tables.own), dtype=np.int32), np.diff(tables.start))
+    rival_links = _rival_links(tables)
+    rivals = np.full_like(rival_links, NONE)
+    rivals[rival_links != NONE] = tables.links[rival_links[rival_links != NONE], OTHER]
+    return Network(
+        first=tables.first,
+        row=tables.row,
+        width=tables.width,
+        is_tabled=tables.is_tabled,
+        links=tables.links,
+        costs=costs,
+        owner=owner,
+        reverse=tables.reverse,
+        peak=np.maximum.reduceat(costs, sources),
+        own_link=tables.own,
+        rival_links=rival_links,
+        rivals=rivals,
+        base=_base_rows(layout),
+        strips=_strips(tables, owner),
+    )
+
+
+def _base_rows(layout: Layout) -> Singles:
+    """A channel that is on the air today is cheaper for all the carriers of its cell."""
+    tables = layout.tables
+    places = tables.row[:-1, None] + np.arange(tables.width)
+    prices = layout.base[places].astype(np.int64)
+    is_barred, saving = prices == layout.barred, np.zeros_like(prices)
+    np.maximum.at(saving, (tables.group_of, tables.home), tables.move_cost)
+    prices -= saving
+    # Single precision is finest near 0, so put the channel there that a cell needs last.
+    last = np.minimum(np.diff(tables.first), (~is_barred).sum(axis=1)) - 1
+    prices -= np.take_along_axis(np.sort(prices, axis=1), last[:, None], axis=1)
+    base = np.full(len(layout.base), BARRED, np.float32)
+    base[places] = np.where(is_barred, BARRED, prices)
+    return base
+
+
+def _strips(tables: CostTables, owner: Ints) -> Strips:
+    links = tables.links
+    wanted = np.flatnonzero(links[:, OTHER] != owner)
+    pieces = -(-links[wanted, LENGTH].astype(np.int64) // STRIP)
+    which, piece = ranges(np.zeros(len(wanted), np.int64), pieces)
+    link, offset = wanted[which].astype(np.int32), (STRIP * piece).astype(np.uint32)
+    return Strips(
+        start=offsets(np.bincount(owner[link], minlength=len(tables.own))),
+        target=links[link, TARGET] + offset,
+        link=link,
+        offset=offset.view(np.int32),
+        depth=len(tables.data) // (len(links) * tables.width) if tables.is_tabled else 1,
+    )
+
+
+def _rival_links(tables: CostTables) -> Ints:
+    """`tables.rivals` without a cell's link to itself. A short list is repeated."""
+    kept = np.where(tables.rivals == tables.own[:, None], NONE, tables.rivals)
+    order = np.argsort(kept == NONE, axis=1, kind="stable")
+    turn = np.arange(kept.shape[1]) % np.maximum((kept != NONE).sum(axis=1, keepdims=True), 1)
+    return np.take_along_axis(np.take_along_axis(kept, order, axis=1), turn, axis=1)
+
+
+def spacings(network: Network, dear: float) -> Ints:
+    """For each cell whose own rule is just a separation that costs `dear` or more: that one."""
+    spacing = np.zeros(len(network.own_link), np.int32)
+    cells = np.flatnonzero((network.own_link != NONE) & (not network.is_tabled))
+    links = network.links[network.own_link[cells]].astype(np.int64)
+    which, place = ranges(links[:, SOURCE], links[:, LENGTH])
+    distance = abs(place - (links[:, SOURCE] + links[:, LENGTH] // 2)[which])
+    costs = network.costs[place]
+    np.maximum.at(spacing, cells[which], (distance + 1) * (costs > 0))
+    spacing[cells[which[(distance < spacing[cells[which]]) & (costs < dear)]]] = 0
+    return spacing
