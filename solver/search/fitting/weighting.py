@@ -1,8 +1,9 @@
 """Weighting search: fitting given channels by mending an assignment that breaks a little.
 
-A step takes a transmitter that breaks something to its cheapest other channel, unless that is
-dearer. If it gains nothing, the constraints that it breaks grow heavier, until breaking others is
-cheaper. Weights fade, so that they describe the present difficulty and not all past ones.
+A step takes a transmitter that breaks something to its cheapest other channel. If none is cheaper,
+it trades places with a rival: each goes to the best channel near the other's. If that gains
+nothing either, the constraints that it breaks grow heavier, until breaking others is cheaper.
+Weights fade, so that they describe the present difficulty and not all past ones.
 
 Each constraint has a weight and a profile of its own, so this does not share `add_clashes`.
 """
@@ -15,15 +16,26 @@ from solver.engine.graph import Graph
 from solver.engine.instance import Instance
 from solver.engine.kernels import SLICE, below, inline, kernel, random_state
 from solver.engine.spectrum import Spectrum
-from solver.engine.vectors import LANES, add_scaled, at_most, least, lowest_bit, whole_vectors
+from solver.engine.vectors import (
+    LANES,
+    add_scaled,
+    at_most,
+    copy_lanes,
+    least,
+    lowest_bit,
+    whole_vectors,
+)
 from solver.model.arrays import NONE, Flags, Ints, offsets
 
-LIGHTEST, TENURE, RARELY = 3, 15, 300
-BREAKING = 5
+LIGHTEST, TENURE, RARELY = 2, 15, 300
+BREAKING = 2
 """What breaking a constraint costs on top of the shortfall."""
-MEAN_EXCESS, KEPT = 7, 0.8
+MEAN_EXCESS, KEPT = 40, 0.85
 """When the raised weights average the first above the lightest, the second share is kept."""
 FORBIDDEN = 1 << 29
+LEEWAY, CENTRE = 3, LANES // 2
+"""In a trade, each may go so far from the other's channel; which has this lane of a vector."""
+_FENCE = np.where(abs(np.arange(LANES) - CENTRE) > LEEWAY, FORBIDDEN, 0).astype(np.int32)
 WIDEST, MOST_EDGES = 64, 10_000_000
 OTHER, SEPARATION, REVERSE, WEIGHT, TARGET, PROFILE = range(6)
 SUSPECTS, STEP, RAISED, EXCESS = range(4)
@@ -43,6 +55,8 @@ class WeightingState(NamedTuple):
     """Each cell's co-site edge, or NONE."""
     profiles: Ints
     """For each separation, the cost at each distance at which it is broken."""
+    centred: Ints
+    """The same for the distances from `-CENTRE` on, in one vector; and at last `_FENCE`."""
     row: Ints
     rows: Ints
     width: int
@@ -55,6 +69,8 @@ class WeightingState(NamedTuple):
     """The position that each transmitter last left, and the step until which it may not return."""
     raised: Ints
     scratch: Ints
+    window: Ints
+    """Room for two vectors."""
     counts: Ints
     random: Ints
 
@@ -80,9 +96,10 @@ class Weighting:
         self._graph, self._spectrum = graph, spectrum
         places = spectrum.channel - spectrum.channel[0]
         widest, width = int(graph.separation.max()), int(whole_vectors(places[-1] + 1))
-        row = widest + np.arange(graph.cells + 1) * (width + widest)
+        margin = max(widest, CENTRE)
+        row = margin + np.arange(graph.cells + 1) * (width + margin)
         rows = np.full(row[-1] + 2 * widest + LANES, FORBIDDEN, np.int32)
-        table = rows[widest : row[-1]].reshape(graph.cells, -1)
+        table = rows[margin : row[-1]].reshape(graph.cells, -1)
         table[:, places] = np.where(spectrum.allowed, np.int32(0), np.int32(FORBIDDEN))
         separations = np.arange(widest + 1)
         begins = offsets(whole_vectors(2 * separations))
@@ -90,6 +107,8 @@ class Weighting:
         for separation, begin in enumerate(begins[:-1].tolist()):
             distance = np.arange(1 - separation, separation)
             profiles[begin : begin + len(distance)] = BREAKING + separation - abs(distance)
+        short = separations[:, None] - abs(np.arange(LANES) - CENTRE)
+        centred = np.append(np.where(short > 0, BREAKING + short, 0), _FENCE).astype(np.int32)
         edges = np.empty((len(graph.other), 6), np.int32)
         edges[:, OTHER], edges[:, SEPARATION] = graph.other, graph.separation
         edges[:, WEIGHT], edges[:, PROFILE] = LIGHTEST, begins[graph.separation]
@@ -99,24 +118,26 @@ class Weighting:
         is_given = (slots != NONE) & spectrum.allowed[graph.cell_of, slots]
         position = np.where(is_given, places[slots], NONE)
         self.state = WeightingState(
-            graph.first,
-            graph.cell_of,
-            graph.start,
-            edges,
-            np.full(graph.cells, NONE, np.int32),
-            profiles,
-            row,
-            rows,
-            width,
-            FORBIDDEN // (2 * (rivals + 1) * (BREAKING + widest)),
-            np.where(spectrum.fixed == NONE, position, -FORBIDDEN).astype(np.int32),
-            np.zeros(size, np.int32),
-            np.zeros(size, bool),
-            np.zeros((size, 2), np.int64),
-            np.zeros(len(edges), np.int32),
-            np.zeros(max(width, rivals) + LANES, np.int32),
-            np.zeros(4, np.int64),
-            random_state(rng),
+            first=graph.first,
+            cell_of=graph.cell_of,
+            start=graph.start,
+            edges=edges,
+            own=np.full(graph.cells, NONE, np.int32),
+            profiles=profiles,
+            centred=centred,
+            row=row,
+            rows=rows,
+            width=width,
+            heaviest=FORBIDDEN // (2 * (rivals + 1) * (BREAKING + widest)),
+            position=np.where(spectrum.fixed == NONE, position, -FORBIDDEN).astype(np.int32),
+            suspects=np.zeros(size, np.int32),
+            is_suspect=np.zeros(size, bool),
+            left=np.zeros((size, 2), np.int64),
+            raised=np.zeros(len(edges), np.int32),
+            scratch=np.zeros(max(width, rivals) + LANES, np.int32),
+            window=np.zeros(2 * LANES, np.int32),
+            counts=np.zeros(4, np.int64),
+            random=random_state(rng),
         )
         _load(self.state, rng.permutation(size), graph.start[:-1].copy())
 
@@ -160,43 +181,144 @@ def _load(state: WeightingState, order: Ints, cursor: Ints) -> None:
 
 @kernel
 def _search(state: WeightingState, budget: int) -> None:
-    counts, rows = state.counts, state.rows
+    counts = state.counts
     while counts[SUSPECTS] and budget > 0:
         index = below(state.random, counts[SUSPECTS])
         mover = state.suspects[index]
-        cell, here = state.cell_of[mover], state.position[mover]
-        row, own = state.row[cell], state.own[cell]
-        paid = rows[row + here] - (0 if own == NONE else _cost(state, own, 0))
-        if paid == 0:
+        if _paid(state, mover) == 0:
             counts[SUSPECTS] -= 1
             state.suspects[index], state.is_suspect[mover] = state.suspects[counts[SUSPECTS]], False
             budget -= 10
+        else:
+            counts[STEP] += 1
+            budget -= _step(state, mover)
+
+
+@inline
+def _step(state: WeightingState, mover: int) -> int:
+    """Returns the work."""
+    cell = state.cell_of[mover]
+    there, is_gain = _cheapest_other(state, mover)
+    work = 60 + (state.width >> 3) + 2 * (state.start[cell + 1] - state.start[cell])
+    rival = NONE
+    if not is_gain:
+        rival, ours, theirs, change, tried = _best_trade(state, mover)
+        work += 5 * tried
+        if rival != NONE:
+            there, is_gain = ours, change < 0
+            work += _move(state, rival, theirs)
+    if there != state.position[mover]:
+        work += _move(state, mover, there)
+    if rival != NONE:
+        _suspect(state, rival)
+        _accuse(state, rival)
+    broken = _accuse(state, mover)
+    for edge in state.scratch[: 0 if is_gain else broken]:
+        work += _raise(state, edge)
+    return int(work)
+
+
+@inline
+def _paid(state: WeightingState, mover: int) -> int:
+    cell = state.cell_of[mover]
+    price: int = state.rows[state.row[cell] + state.position[mover]]
+    return price - _cost(state, state.own[cell], 0)
+
+
+@inline
+def _cheapest_other(state: WeightingState, mover: int) -> tuple[int, bool]:
+    """Its own position if all others are dearer; and whether one is cheaper."""
+    cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
+    rows, row, own = state.rows, state.row[cell], state.own[cell]
+    barred = state.left[mover, 0] if state.left[mover, 1] > state.counts[STEP] else here
+    if own != NONE:
+        _spread(state, own, here, -state.edges[own, WEIGHT])
+    held = rows[row + here], rows[row + barred]
+    rows[row + here] = rows[row + barred] = FORBIDDEN
+    lowest = _lowest(state, cell)
+    # Twins share their weights, so only chance gets them out of each other's way.
+    limit = paid + (paid >> 1) if below(state.random, RARELY) == 0 else min(lowest, paid)
+    there = _any_at(state, cell, limit) if lowest <= limit else here
+    rows[row + here], rows[row + barred] = held
+    if own != NONE:
+        _spread(state, own, here, state.edges[own, WEIGHT])
+    return there, lowest < paid
+
+
+@inline
+def _best_trade(state: WeightingState, mover: int) -> tuple[int, int, int, int, int]:
+    """The rival, or NONE if all trades cost more; the two new positions; the change; the work.
+
+    Two that lie close just swap, since leeway would bring them into each other's reach.
+    """
+    cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
+    rows, row, own, edges = state.rows, state.row[cell], state.own[cell], state.edges
+    chosen, ours, theirs, best, ties, tried = NONE, here, here, 0, 0, 0
+    for edge in range(state.start[cell], state.start[cell + 1]):
+        other = edges[edge, OTHER]
+        if other == cell:
             continue
-        counts[STEP] += 1
-        barred = state.left[mover, 0] if state.left[mover, 1] > counts[STEP] else here
-        if own != NONE:
-            _spread(state, own, here, -state.edges[own, WEIGHT])
-        held = rows[row + here], rows[row + barred]
-        rows[row + here] = rows[row + barred] = FORBIDDEN
-        lowest = _lowest(state, cell)
-        # Twins share their weights, so only chance gets them out of each other's way.
-        limit = paid + (paid >> 1) if below(state.random, RARELY) == 0 else min(lowest, paid)
-        there = _any_at(state, cell, limit) if lowest <= limit else here
-        owed = paid if there == here else rows[row + there]
-        rows[row + here], rows[row + barred] = held
-        if own != NONE:
-            _spread(state, own, here, state.edges[own, WEIGHT])
-        degree = state.start[cell + 1] - state.start[cell]
-        if there != here:
-            _spread_all(state, cell, here, -1)
-            _spread_all(state, cell, there, 1)
-            state.position[mover], state.left[mover, 0] = there, here
-            state.left[mover, 1] = counts[STEP] + 1 + below(state.random, TENURE)
-            budget -= 6 * degree
-        broken = _accuse(state, mover, owed)
-        for edge in state.scratch[: broken if lowest >= paid else 0]:
-            budget -= _raise(state, edge)
-        budget -= 60 + (state.width >> 3) + 2 * degree
+        their_row, their_own = state.row[other], state.own[other]
+        close = 2 * LEEWAY + max(
+            edges[edge, SEPARATION], _separation(state, own), _separation(state, their_own)
+        )
+        # The rival's side of the trade is the same for all transmitters of its cell.
+        copy_lanes(state.window, 0, state.centred, len(state.centred) - LANES)
+        profile = LANES * edges[edge, SEPARATION]
+        add_scaled(state.window, 0, state.centred, profile, -edges[edge, WEIGHT])
+        their_price, their_best = _best_near(state, their_row, here)
+        tried += 2 + state.first[other + 1] - state.first[other]
+        for rival in range(state.first[other], state.first[other + 1]):
+            there = state.position[rival]
+            if there < 0 or there == here:
+                continue
+            change = _cost(state, their_own, 0) - rows[their_row + there] - paid
+            if abs(there - here) < close:
+                our_best, back = there, here
+                change += rows[row + there] + rows[their_row + here]
+                change += 2 * (_cost(state, edge, abs(there - here)) - _cost(state, edge, 0))
+                change -= _cost(state, own, abs(there - here))
+                change -= _cost(state, their_own, abs(there - here))
+            elif change + their_price <= best:
+                our_price, our_best = _best_near(state, row, there)
+                change, back = change + our_price + their_price, their_best
+            else:
+                continue
+            if change <= best and not (
+                _is_tabu(state, mover, there) or _is_tabu(state, rival, here)
+            ):
+                ties = ties + 1 if change == best else 1
+                best = change
+                if below(state.random, ties) == 0:
+                    chosen, ours, theirs = rival, our_best, back
+    return chosen, ours, theirs, best, tried
+
+
+@inline
+def _best_near(state: WeightingState, row: int, position: int) -> tuple[int, int]:
+    """The price and the place, once the rival at `position` has left: `window` takes it out."""
+    window = state.window
+    copy_lanes(window, LANES, window, 0)
+    add_scaled(window, LANES, state.rows, row + position - CENTRE, 1)
+    price = least(window, LANES)
+    return price, position - CENTRE + lowest_bit(at_most(window, LANES, price))
+
+
+@inline
+def _is_tabu(state: WeightingState, mover: int, position: int) -> bool:
+    is_recent: bool = state.left[mover, 1] > state.counts[STEP]
+    return is_recent and abs(state.left[mover, 0] - position) <= LEEWAY
+
+
+@inline
+def _move(state: WeightingState, mover: int, there: int) -> int:
+    """Returns the work."""
+    cell, here = state.cell_of[mover], state.position[mover]
+    _spread_all(state, cell, here, -1)
+    _spread_all(state, cell, there, 1)
+    state.position[mover], state.left[mover, 0] = there, here
+    state.left[mover, 1] = state.counts[STEP] + 1 + below(state.random, TENURE)
+    return int(6 * (state.start[cell + 1] - state.start[cell]))
 
 
 @inline
@@ -219,8 +341,14 @@ def _any_at(state: WeightingState, cell: int, price: int) -> int:
 
 
 @inline
+def _separation(state: WeightingState, edge: int) -> int:
+    return 0 if edge == NONE else int(state.edges[edge, SEPARATION])
+
+
+@inline
 def _cost(state: WeightingState, edge: int, distance: int) -> int:
-    return int(state.edges[edge, WEIGHT] * (BREAKING + state.edges[edge, SEPARATION] - distance))
+    short = _separation(state, edge) - distance
+    return int(state.edges[edge, WEIGHT] * (BREAKING + short)) if short > 0 else 0
 
 
 @inline
@@ -232,9 +360,9 @@ def _suspect(state: WeightingState, transmitter: int) -> None:
 
 
 @inline
-def _accuse(state: WeightingState, mover: int, paid: int) -> int:
+def _accuse(state: WeightingState, mover: int) -> int:
     """Suspect those that `mover` clashes with. Returns how many; `scratch` has the edges."""
-    cell, found = state.cell_of[mover], 0
+    cell, paid, found = state.cell_of[mover], _paid(state, mover), 0
     for edge in range(state.start[cell], state.start[cell + 1]):
         if paid <= 0:
             break
