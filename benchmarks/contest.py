@@ -83,7 +83,8 @@ def show_peers(cases: list[Case], trials: Trials, peers: list[str]) -> None:
         best = min(results.values(), key=lambda t: (t.value, t.time_to(t.value)), default=None)
         is_outproved = not ours.is_proved and any(peer.is_proved for peer in results.values())
         if best and (best.value < ours.value or is_outproved):
-            losses.append(case.name)
+            excess = f" ({ours.value / best.value - 1:.1%})" if 0 < best.value < ours.value else ""
+            losses.append(case.name + excess)
             sooner = "lost"
         elif best and 1 < best.time_to(best.value) < math.inf:
             ratios.append(best.time_to(best.value) / max(ours.time_to(best.value), 0.001))
@@ -102,6 +103,7 @@ def main() -> None:
     parser.add_argument("--solvers", default=",".join(NAMES), help="default: %(default)s")
     parser.add_argument("--seeds", type=int, help="default: 3; the median is shown")
     parser.add_argument("--time", type=float, help="default: that of each group's target")
+    parser.add_argument("--stop", action="store_true", help="stop each at its reference value")
     parser.add_argument("--log", type=Path, help="keep trials here, and skip those it already has")
     given = parser.parse_args()
     cases = [c for c in matching(given.only) if not given.quick or c in matching(QUICK)]
@@ -117,7 +119,7 @@ def main() -> None:
             for name in (OURS, *peers):
                 trial = known.get((case.name, name, seed, seconds))
                 if not trial:
-                    satisfied = case.group in STOPPING
+                    satisfied = given.stop or case.group in STOPPING
                     trial = run_trial(case, name, seconds, seed, satisfied)
                     if trial and given.log:
                         with given.log.open("a") as log:

@@ -89,8 +89,8 @@ def run_trial(case: Case, solver: str, seconds: float, seed: int, satisfied: boo
                 trial.bound, trial.bound_time = float(words[0]), round(when, 3)
             elif kind == "found":
                 found = score(problem, np.array(words, np.int64), sample=0)
-                # toulbar2's local search also prints assignments that it knows to be invalid.
-                if not found.valid and solver != "toulbar2":
+                # toulbar2's local search and the plain cooling may end on an invalid assignment.
+                if not found.valid and solver not in ("toulbar2", "cooling"):
                     raise RuntimeError(f"{solver} gave an invalid assignment for {case.name}")
                 if found.valid and found.value < trial.value:
                     trial.steps.append((round(when, 3), found.value))

@@ -10,7 +10,13 @@ from solver import Objective
 from solver.model.arrays import Ints
 from solver.model.settled import SettledProblem
 
-NAMES = {"fastui": "ours", "CP-SAT": "cpsat", "CaDiCaL": "cadical", "toulbar2": "toulbar"}
+NAMES = {
+    "fastui": "ours",
+    "CP-SAT": "cpsat",
+    "CaDiCaL": "cadical",
+    "toulbar2": "toulbar",
+    "cooling": "cooling",
+}
 
 
 @dataclass(frozen=True)
