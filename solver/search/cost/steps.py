@@ -19,8 +19,11 @@ from solver.search.cost.tables import (
     move,
 )
 
-_EXPONENTIAL = -np.log((np.arange(4096, dtype=np.float32) + 0.5) / 4096)
-"""Quantiles of that distribution. A logarithm would take a fifth of a step."""
+QUANTILES = 4096
+EXPONENTIAL = np.random.default_rng(1).permutation(
+    -np.log((np.arange(QUANTILES, dtype=np.float32) + 0.5) / QUANTILES)
+)
+"""Quantiles of that distribution, in no order. A logarithm would take a fifth of a step."""
 
 
 @kernel
@@ -38,7 +41,7 @@ def sweep(tables: CostTables, solution: Solution, hot: float, cold: float, budge
 @inline
 def exponential(random: Ints) -> float:
     """A random number whose mean is 1: by how many heats a step may raise the cost."""
-    return float(_EXPONENTIAL[np.uint64(below(random, len(_EXPONENTIAL)))])
+    return float(EXPONENTIAL[np.uint64(below(random, QUANTILES))])
 
 
 @inline

@@ -10,7 +10,7 @@ import numpy as np
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.engine.vectors import STRIP
-from solver.model.arrays import Flags, Floats, Ints
+from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.search.cost.cooling.moves import MOST_REDRAWN, Scratch, anneal
 from solver.search.cost.cooling.network import spacings
 from solver.search.cost.cooling.prices import (
@@ -94,7 +94,7 @@ class Cooler:
         """Begin anew, for heats up to `hot`. Returns a block for each of `parts`."""
         network, prices, strips = self.network, self.prices, self.network.strips
         is_hard, highest = network.peak >= DEAR * hot, HIGHEST_CAP * hot
-        is_hard[network.own_link[network.own_link >= 0]] = False
+        is_hard[network.own_link[network.own_link != NONE]] = False
         before = np.minimum(prices.cap, network.peak)
         prices.cap[:] = np.where(is_hard, np.clip(least_cap, FIRST_CAP * hot, highest), highest)
         is_changed = np.minimum(prices.cap, network.peak) != before
@@ -121,8 +121,9 @@ class Cooler:
         )
 
     def _set_slack(self, cells: Ints | slice) -> None:
-        links = self.network.rival_links[cells]
-        self.prices.slack[cells] = 2 * np.minimum(self.network.peak[links], self.prices.cap[links])
+        """The rows charge each of two rivals for the other on the channel that it is leaving."""
+        network, links = self.network, self.network.rival_links[cells]
+        self.prices.slack[cells] = 2 * np.minimum(network.peak[links], self.prices.cap[links])
 
     def start_from(self, position: Ints) -> None:
         self.prices.position[:] = position

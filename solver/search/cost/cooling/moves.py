@@ -13,7 +13,7 @@ from solver.engine.kernels import below, inline, kernel, random_state, uniform
 from solver.engine.vectors import LANES, at_most, copy_lanes, lowest_bit
 from solver.model.arrays import NONE, Floats, Ints, Singles
 from solver.search.cost.cooling.prices import Network, Prices, link_cost, shift
-from solver.search.cost.steps import exponential
+from solver.search.cost.steps import EXPONENTIAL, QUANTILES, exponential
 from solver.search.cost.tables import LENGTH
 
 MOST_REDRAWN = 12
@@ -186,16 +186,19 @@ def _swap(network: Network, prices: Prices, random: Ints, cell: int, heat: float
     if rival == NONE:
         return 5
     ours, theirs = network.row[cell], network.row[rival]
-    # The rows charge each for the other on the same channel, which they will not be.
-    slack, allowance = prices.slack[cell, rank], heat * exponential(random)
+    slack, draw = prices.slack[cell, rank], below(random, QUANTILES)
     low, high = _some_movers(network, random, cell)
     rival_low, rival_high = _some_movers(network, random, rival)
     work = 25 + 2 * (high - low) * (rival_high - rival_low)
     for mover in range(np.uint64(low), np.uint64(high)):
         for other in range(np.uint64(rival_low), np.uint64(rival_high)):
+            # The table's next entry is cheaper than a new random number.
+            draw = (draw + 1) & (QUANTILES - 1)
             here, there = position[mover], position[other]
+            allowance = heat * EXPONENTIAL[np.uint64(draw)]
             change = 0.0 + rows[np.uint64(ours + there)] - rows[np.uint64(ours + here)]
             change += rows[np.uint64(theirs + here)] - rows[np.uint64(theirs + there)]
+            # Most swaps fail this quick test, which leaves out the rules within the two cells.
             if change > allowance + slack or here == there:
                 continue
             link = network.rival_links[cell, rank]
@@ -210,7 +213,6 @@ def _swap(network: Network, prices: Prices, random: Ints, cell: int, heat: float
             if change <= allowance:
                 work += shift(network, prices, cell, mover, there)
                 work += shift(network, prices, rival, other, here)
-                allowance = heat * exponential(random)
     return int(work)
 
 

@@ -8,13 +8,14 @@ from solver.search.cost.cooling.prices import Network, Strips
 from solver.search.cost.layout import Layout
 from solver.search.cost.tables import LENGTH, OTHER, SOURCE, TARGET, CostTables
 
-BARRED = 1e30
-"""The price of a position outside the domain."""
+BARRED, BINDING = 1e30, 1e25
+"""The price of a position outside the domain, and of a broken hard rule. No heat comes near."""
 
 
 def network_of(layout: Layout) -> Network:
     tables = layout.tables
     costs, sources = tables.data.astype(np.float32), tables.links[:, SOURCE].astype(np.int64)
+    costs[tables.data >= layout.model.hard] = BINDING
     owner = np.repeat(np.arange(len(tables.own), dtype=np.int32), np.diff(tables.start))
     rival_links = _rival_links(tables)
     rivals = np.full_like(rival_links, NONE)

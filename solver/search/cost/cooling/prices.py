@@ -44,7 +44,7 @@ class Network(NamedTuple):
     is_tabled: bool
     links: Ints
     costs: Singles
-    """The `data` of `CostTables`."""
+    """The `data` of `CostTables`, with `BINDING` for a broken hard rule."""
     owner: Ints
     """The cell that each link starts from."""
     reverse: Ints
@@ -72,7 +72,7 @@ class Prices(NamedTuple):
     values: Singles
     """Of the strips, under those caps."""
     slack: Singles
-    """Twice the most that each of `Network.rival_links` can cost, under its cap."""
+    """For each of `Network.rival_links`: the most by which the rows overstate a swap over it."""
     spacing: Ints
     """What each cell's carriers must keep apart, if all can be redrawn at once; else 0."""
 
