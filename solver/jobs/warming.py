@@ -64,10 +64,13 @@ def _samples() -> Iterator[Sample]:
     yield "a cell matrix", on_geometry(M3 // 2), many, None
     yield "a dense matrix", _random(60, 4), many, None
     yield "a fixed spectrum", dense, replace(many, channels="1-12"), None
+    duplex = Constraints.build([0], [1], 4, True, HARD)
     for name, penalties in (("small", (1, 5, 9)), ("large", (1, 1e9))):
-        for band in ("1-8", "1-4,41-44"):
-            options = replace(many, objective="penalty", channels=band)
-            yield f"{name} penalties", _random(30, 2, penalties), options, None
+        cells = _random(30, 2, penalties)
+        options = replace(many, objective="penalty", channels="1-8")
+        yield f"{name} penalties", cells, options, None
+        links = Problem.build(cells.labels, cells.constraints.joined(duplex))
+        yield f"{name} penalties of duplex links", links, options, None
     a, b = np.triu_indices(12, 1)
     rows = Constraints.build(a, b, 1, False, HARD).joined(Constraints.build(a, b, 2, False, a + b))
     crowded = Problem.build(list(map(str, range(12))), rows, 2)

@@ -18,7 +18,9 @@ from solver.engine.processes import Child
 from solver.engine.slices import finish, limited
 from solver.model.objective import Objective
 from solver.model.settled import SettledProblem
+from solver.search.cost.annealer import Annealer
 from solver.search.cost.minimising import CostSearch, lay_out
+from solver.search.cost.neighbourhoods import improve
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.weighting import Weighting
 
@@ -38,6 +40,8 @@ def serve(link: Connection) -> None:
         Eviction(graph, spectrum, rng).advance()
         finish(walk_bound(np.array([[2]]), np.array([2]), 10))
         prune(graph, spectrum)
-        Weighting(graph, spectrum, rng).advance()
+        Weighting(graph, instance.spectrum(1, 3), rng).advance()
     elif layout := lay_out(context := Context(instance, Board(instance), rng), spectrum):
+        annealer = Annealer(context, layout)
+        finish(improve(annealer, annealer.solution(), 1))
         finish(limited(CostSearch(context, layout).minimise(context), 100))
