@@ -61,3 +61,13 @@ def test_a_regular_network_gets_its_reuse_pattern(tmp_path):
             break
     # Twelve cells of five transmitters all constrain each other.
     assert context.board.value == 59 and len(np.unique(context.board.channels)) == 60
+
+
+def test_trades_pack_a_network_with_demands(data):
+    """Without them, weighting needs many times as long for these channels."""
+    context = context_for(read(data / "geom/GEOM80a.col"))
+    instance = context.instance
+    spectrum = instance.pruned(instance.graph, instance.channels(1, 357))
+    search = Weighting(instance.graph, spectrum, context.rng)
+    assert any(search.advance() for _ in range(100))
+    assert context.board.offer(search.channels(), "").valid
