@@ -117,9 +117,8 @@ def _narrowing(context: Context, schedule: Schedule) -> Slices[Task]:
         return schedule.task(eviction, descend, Eviction)
     # Where eviction is enough, weighting need not even be compiled.
     yield from limited(descend(context.fork()), HEAD_START)
-    weighting = Role.WEIGHTING_BEFORE_SAT if suits_tightening(context) else Role.WEIGHTING
-    schedule.search(weighting, descend, Weighting, copies=context.lanes - 1)
-    return schedule.task(weighting, descend, Weighting)
+    schedule.search(Role.WEIGHTING, descend, Weighting, copies=context.lanes - 1)
+    return schedule.task(Role.WEIGHTING, descend, Weighting)
 
 
 def _breaking_least(context: Context, schedule: Schedule) -> Slices[None]:
