@@ -14,8 +14,9 @@ from solver.search.cost.population import Population
 from solver.search.cost.regions import crossed
 from solver.search.cost.tables import Solution
 
-FOUNDING, SIZES = 0.12, (4, 50)
-"""The population is as large as this share of the time allows, within these."""
+FOUNDING, SIZES = 1.2, (4, 100)
+"""Founders are added until their number times their share of the time is the first. So the size
+grows with the square root of the time, as the number of generations does."""
 SWEEPS = 200
 """Each search for a child gets about the work of so many."""
 GUIDED = 0.7
@@ -26,7 +27,7 @@ def breed_links(annealer: Annealer, population: Population) -> Slices[None]:
     context, is_guided = annealer.context, suits_guidance(annealer.tables)
     slices, founders = 1 + SWEEPS * annealer.sweep_work // SLICE, 0
     fewest, most = SIZES
-    while founders < fewest or (founders < most and context.progress() < FOUNDING):
+    while founders < fewest or (founders < most and founders * context.progress() < FOUNDING):
         turn, founders = founders // context.lanes, founders + context.lanes
         population.size = max(founders + 1, population.size)
         population.add((yield from _founder(annealer, slices, is_guided and turn % 2 == 0)))
@@ -35,7 +36,7 @@ def breed_links(annealer: Annealer, population: Population) -> Slices[None]:
         if is_guided and context.rng.random() < GUIDED:
             child = annealer.solution(crossed(annealer.tables, first, second, context.rng))
             child = yield from guide(annealer, child, slices)
-            yield from improve(annealer, child, slices, first, lenient=False)
+            yield from improve(annealer, child, slices, first)
         else:
             child = annealer.solution(first)
             yield from improve(annealer, child, 2 * slices, second)
