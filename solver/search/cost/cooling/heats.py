@@ -16,7 +16,8 @@ from solver.search.cost.tables import CostTables
 
 HOT, COLD = 0.73, 0.15
 """The share of the way from the fewest to the most carriers that move."""
-LEAST_RANGE = 9
+LEAST_RANGE, STILL = 9, 7
+"""Cold is at least so far below hot; but no further than so far below the lightest cost."""
 STEP, LONG_STEP, MOLTEN = 1.6, 3.5, 0.95
 """Each heat is lower by a step; by a long one while this share of the carriers still moves."""
 SET = 0.1
@@ -45,7 +46,7 @@ def measure_heats(annealer: Annealer, cooler: Cooler) -> Slices[Heats]:
     # The counts are noisy, but on the whole they fall with the heat.
     wanted = min(moved) + np.array([HOT, COLD]) * np.ptp(moved)
     hot, cold = np.exp(np.interp(wanted, sorted(moved), np.log(ladder[::-1]))).tolist()
-    cold = min(cold, hot / LEAST_RANGE)
+    cold = max(min(cold, hot / LEAST_RANGE), min(annealer.lightest / STILL, hot / 2))
     return Heats(hot, cold, min(frozen, cold / 2))
 
 
