@@ -202,7 +202,9 @@ def _step(state: WeightingState, mover: int) -> int:
     work = 60 + (state.width >> 3) + 2 * (state.start[cell + 1] - state.start[cell])
     rival = NONE
     if not is_gain:
-        rival, ours, theirs, change, tried = _best_trade(state, mover)
+        # A trade that gains nothing must not crowd out such a move, as it may go round in circles.
+        most = 0 if there == state.position[mover] else -1
+        rival, ours, theirs, change, tried = _best_trade(state, mover, most)
         work += 5 * tried
         if rival != NONE:
             there, is_gain = ours, change < 0
@@ -246,14 +248,14 @@ def _cheapest_other(state: WeightingState, mover: int) -> tuple[int, bool]:
 
 
 @inline
-def _best_trade(state: WeightingState, mover: int) -> tuple[int, int, int, int, int]:
-    """The rival, or NONE if all trades cost more; the two new positions; the change; the work.
+def _best_trade(state: WeightingState, mover: int, most: int) -> tuple[int, int, int, int, int]:
+    """The rival, the two new positions, the change and the work. NONE if all add over `most`.
 
     Two that lie close just swap, since leeway would bring them into each other's reach.
     """
     cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
     rows, row, own, edges = state.rows, state.row[cell], state.own[cell], state.edges
-    chosen, ours, theirs, best, ties, tried = NONE, here, here, 0, 0, 0
+    chosen, ours, theirs, best, ties, tried = NONE, here, here, most, 0, 0
     for edge in range(state.start[cell], state.start[cell + 1]):
         other = edges[edge, OTHER]
         if other == cell:
