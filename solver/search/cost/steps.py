@@ -1,4 +1,4 @@
-"""The annealing steps behind `auto`, which weigh all of a transmitter's channels at once.
+"""Annealing steps on exact costs, which weigh all of a transmitter's channels at once.
 
 A step draws how much the cost may rise, then takes any position within that allowance. This is
 slice sampling: it has the equilibrium of ordinary annealing, but a cold system spends its time

@@ -1,4 +1,4 @@
-"""The cost function in the form that `auto` anneals fastest: flat rows, and links between them.
+"""The exact cost function in the form that `auto` searches: flat rows, and links between them.
 
 A *group* is a cell, or a duplex pair. Its row holds what one of its movers would pay at each
 *position*. A link says what a mover adds to another group's row, in one of two layouts:
