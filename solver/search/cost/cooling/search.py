@@ -31,6 +31,8 @@ FIRST_SWEEPS, GROWTH = 150, 4
 """Of the short coolings."""
 SHORT_COOLINGS, FOUNDING, SPARE = 0.04, 0.15, 0.02
 """Shares of the time: for those; for the first members of a population; and left at the end."""
+SPARE_CHECKS = 5
+"""A plan that misses the time limit is lost, so the time of so many checks is left as well."""
 GLIMPSE, CHECKS_A_GLIMPSE = 0.05, 50
 """A long cooling offers its plan after each such share of the time, unless checking is too slow."""
 COARSE = 4
@@ -137,7 +139,7 @@ class CellSearch:
             length *= GROWTH
 
     def _decide(self, annealer: Annealer, cooler: Cooler, heats: Heats, pace: Pace) -> Decision:
-        context, end = annealer.context, 1 - max(SPARE, 2 * pace.checking)
+        context, end = annealer.context, 1 - max(SPARE, SPARE_CHECKS * pace.checking)
         sweeps = pace.sweeps * context.lanes * (end - context.progress())
         is_coarse = annealer.lightest > heats.hot
         breeds = sweeps > self._cells**2 * (COARSE if is_coarse else self._cells)
