@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.engine.slices import Slices
-from solver.model.arrays import NONE, Flags, Ints, ranges
+from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
 from solver.search.cost.cooling.cooler import Block, Cooler, Heats
 from solver.search.cost.regions import compact_parts
 from solver.search.cost.tables import OTHER, CostTables
@@ -31,7 +31,8 @@ def blocks_apart(tables: CostTables) -> tuple[list[Ints], Flags] | None:
         return None
     parts = compact_parts(tables, LARGEST_BLOCK)
     touched = [_touched(tables, part) for part in parts]
-    every, begins = np.concatenate(touched), np.cumsum([0, *map(len, touched[:-1])])
+    every = np.concatenate(touched)
+    begins = offsets(np.array([len(rows) for rows in touched]))[:-1]
     meet = np.zeros((len(parts), len(parts)), bool)
     for index, rows in enumerate(touched):
         is_touched = np.zeros(cells, bool)
