@@ -33,10 +33,10 @@ def without_intermodulation(network, plans, excused):
         for order, factors in PRODUCTS.items():
             spacing = getattr(cell.profile, order)
             sources = [
-                own
+                mixed
                 for mixing in zones
-                for own in permutations(mixing, len(factors))
-                if not {victim, *own} <= excused
+                for mixed in permutations(mixing, len(factors))
+                if not {victim, *mixed} <= excused
             ]
             if spacing and sources:
                 at, mixed = plans[:, [victim]], plans[:, sources]

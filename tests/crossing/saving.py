@@ -195,7 +195,9 @@ def _own_plan(network, rng):
         carriers.sort(key=lambda carrier: not carrier.is_fixed)
         words = [mhz(network.hertz(own)) if is_in_mhz else str(own.channel) for own in carriers]
         # 137 137 may be one number.
-        lists.append(("; " if any(own.channel >= 100 for own in carriers) else " ").join(words))
+        lists.append(
+            ("; " if any(carrier.channel >= 100 for carrier in carriers) else " ").join(words)
+        )
         if not any(carrier.is_fixed for carrier in carriers):
             marks.append("no")
         else:

@@ -9,7 +9,7 @@ import numpy as np
 def start_of(network):
     """The cells that a start does not speak of keep their own channels."""
     named = {id(carrier.cell) for carrier in network.start}
-    return network.start + [own for own in network.own_plan if id(own.cell) not in named]
+    return network.start + [row for row in network.own_plan if id(row.cell) not in named]
 
 
 def fixed_carriers(network, cell):
