@@ -23,15 +23,15 @@ class Ties(NamedTuple):
 
     def loads(self) -> Floats:
         """The sum for each cell."""
-        return np.diff(np.append(0, np.cumsum(self.strength))[self.start])
+        return np.diff(np.append(0, np.cumsum(self.strength, dtype=float))[self.start])
 
     def region(self, seed: int, size: int, is_free: Flags | None = None) -> Ints:
         """From `seed` on, always the free cell that is most strongly tied to those before it."""
         pull = np.zeros(len(self.start) - 1) if is_free is None else np.where(is_free, 0, -np.inf)
         cells = [seed]
         while len(cells) < size:
-            own = slice(self.start[cells[-1]], self.start[cells[-1] + 1])
-            np.add.at(pull, self.other[own], self.strength[own])
+            ties = slice(self.start[cells[-1]], self.start[cells[-1] + 1])
+            np.add.at(pull, self.other[ties], self.strength[ties].astype(float))
             pull[cells[-1]] = -np.inf
             if pull[strongest := int(pull.argmax())] <= 0:
                 break
