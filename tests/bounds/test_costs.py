@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import solver
-from solver.bounds.cost import chains, sharing
+from solver.bounds.cost import chains, partition
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.chains import chain_bound, suits_chains
 from solver.bounds.cost.exact import search_exactly
@@ -16,6 +16,8 @@ from solver.engine.slices import finish, limited
 from solver.model.costs import HARD
 from solver.search.cost.minimising import lay_out
 from solver.search.cost.population import Population
+from solver.strategy.certifying.certifier import Certifier
+from solver.verify.certificate import derive
 from tests import brute
 from tests.crossing import drawing, oracle
 from tests.crossing.network import STRICT
@@ -40,7 +42,7 @@ def chained(context):
 
 def partitioned(context):
     if context.board.whole_spectrum():
-        finish(limited(partition_bound(context), 130))
+        finish(partition_bound(context))
 
 
 def drawn(folder, seeds):
@@ -53,7 +55,8 @@ def drawn(folder, seeds):
             yield seed, settled(network, folder, seed), oracle.optimum(network)
 
 
-def test_bounds_never_exceed_the_optimum_and_often_meet_it(tmp_path):
+def test_bounds_never_exceed_the_optimum_and_often_meet_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(partition, "ROUNDS", 15)
     tight = Counter()
     for seed, problem, least in drawn(tmp_path, range(400)):
         for bound in (passed, chained, partitioned):
@@ -93,6 +96,7 @@ def crowded(seed):
 
 @pytest.mark.parametrize(("bound", "share"), [(partitioned, 0.6), (chained, 0.9)])
 def test_the_bounds_for_crowded_cells_hold_and_are_close(bound, share, monkeypatch):
+    monkeypatch.setattr(partition, "ROUNDS", 20)
     optima = [brute.optimum(crowded(seed), "penalty") for seed in range(12)]
 
     def shares():
@@ -102,7 +106,7 @@ def test_the_bounds_for_crowded_cells_hold_and_are_close(bound, share, monkeypat
 
     whole = list(shares())
     assert max(whole) <= 1 and np.median(whole) > share
-    monkeypatch.setattr(sharing, "MOST_CELLS", 4)
+    monkeypatch.setattr(partition, "MOST_CELLS", 4)
     monkeypatch.setattr(chains, "SIZES", (4,))
     assert 0 < max(shares()) <= 1
 
@@ -142,6 +146,22 @@ def banded(size, seed):
         least = dict(sorted(paid, key=lambda item: -item[1]))
     problem = solver.Problem.build(list(map(str, range(size))), rows)
     return problem.restricted_to(np.arange(1, 4)), min(least.values())
+
+
+@pytest.mark.parametrize(("smallest", "largest"), [(4, 12), (4, 45), (15, 15)])
+def test_regions_of_several_sizes_add_up_to_a_certified_bound(smallest, largest, monkeypatch):
+    settings = {"FEWEST_CELLS": smallest, "MOST_CELLS": largest, "ROUNDS": 25, "BLOCK_ROWS": 7}
+    for name, value in settings.items():
+        monkeypatch.setattr(partition, name, value)
+    problem, least = banded(45, largest)
+    context = brute.context_for(problem, "penalty")
+    board, sums = context.board, {}
+    for _ in partition_bound(context):
+        sums[board.least] = board.best_witnesses
+    assert 0.3 * least < board.least <= least and max(map(len, sums.values())) > 2
+    for value, witnesses in sums.items():
+        certifier = Certifier(board)
+        assert derive(certifier.network, certifier.arguments(witnesses)).value == value
 
 
 def test_without_toulbar2_a_run_says_what_it_lacks(monkeypatch):

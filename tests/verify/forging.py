@@ -33,7 +33,7 @@ def witnessed(problem):
     elif objective.may_leave_out:
         works.append(lambda c: crowded_cliques(c, c.instance.spectrum(0, c.instance.highest)))
     elif not objective.needs_coverage:
-        works += [packing_bound, _chains, lambda c: limited(partition_bound(c), 50), _adjacency]
+        works += [packing_bound, _chains, lambda c: limited(partition_bound(c), 4), _adjacency]
         works += [lambda c: shortage(c, 1)] if objective.counts_breaches else []
     for work in works:
         context = brute.context_of(problem)

@@ -1,21 +1,23 @@
 """What it costs to share spectrum, as square matrices for regions of a network."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.bounds.regions import Ties
 from solver.engine.instance import Instance
-from solver.model.arrays import NONE, Ints
+from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
 from solver.model.channels.footprints import lowest_step
 from solver.model.costs import HARD
 from solver.model.rules.overlap import Overlap
+from solver.model.rules.separation import Constraints
 
-MOST_CELLS = 600
-"""The eigenvectors of so many take 40 ms."""
 MOST_STEPS = 1024
 """Of one cell. It keeps products within 64 bits; further transmitters are left out."""
+HARD_TIE = 0.9
+"""A hard rule ties two cells as strongly as this quantile of the costs."""
+SHARED = np.array([[1, 0], [2, 1]])
+"""The steps that an equal and an adjacent pair share: as they are, and widened."""
 
 
 class Region(NamedTuple):
@@ -31,87 +33,86 @@ class Region(NamedTuple):
     most: Ints
     taken: Ints
     steps: list[int]
-    cells: Ints
 
 
-class _Rows(NamedTuple):
-    """What cells `a` and `b` pay for an overlap, or if `is_adjacent` for that; or HARD."""
+class Sharing:
+    """Reads the rules of a region only when it is asked for, so it holds no copy of them all."""
 
-    a: Ints
-    b: Ints
-    cost: Ints
-    is_adjacent: Ints
+    def __init__(self, instance: Instance) -> None:
+        problem, raster = instance.problem, instance.original.frequencies
+        self._instance, self._size = instance, np.ones(problem.cells, np.int64)
+        if problem.footprints:
+            self._size = problem.footprints.size * (raster.stride if raster else 1)
+        self._rules: list[Constraints | Overlap] = [problem.constraints]
+        if overlap := problem.rule(Overlap):
+            self._rules.append(overlap)
+        self._starts = [offsets(np.bincount(rule.a, None, problem.cells)) for rule in self._rules]
 
+    def ties(self) -> Ties:
+        """What all transmitters of two cells would pay on one channel and on adjacent ones."""
+        problem, rules = self._instance.problem, self._rules
+        a, b = np.concatenate([(rule.a, rule.b) for rule in rules], axis=1)
+        prices = np.concatenate([self._prices(rule) for rule in rules], axis=1, dtype=np.float32)
+        has_costs = (prices > 0).any()
+        prices[prices == HARD] = np.quantile(prices[prices > 0], HARD_TIE) if has_costs else 0
+        demand = (problem.demand * (self._size <= MOST_STEPS)).astype(np.float32)
+        return Ties.of(problem.cells, a, b, prices.sum(axis=0) * demand[a] * demand[b])
 
-def regions(instance: Instance) -> Iterator[Region]:
-    """They share no cell."""
-    problem, raster = instance.problem, instance.original.frequencies
-    size = np.ones(problem.cells, np.int64)
-    if problem.footprints:
-        size = problem.footprints.size * (raster.stride if raster else 1)
-    rows = _rows(instance, size)
-    if not len(soft := rows.cost[rows.cost > 0]):
-        return
-    strength = np.where(rows.cost == HARD, np.quantile(soft, 0.9), rows.cost)
-    ties, is_free = Ties.of(problem.cells, rows.a, rows.b, strength), size <= MOST_STEPS
-    count = -(-problem.cells // MOST_CELLS)
-    for seed in np.argsort(-(loads := ties.loads())).tolist():
-        if is_free[seed] and loads[seed]:
-            is_free[cells := ties.region(seed, -(-problem.cells // count), is_free)] = False
-            if len(cells) > 1 or problem.demand[seed] > 1:
-                yield _region(instance, rows, cells, size[cells])
+    def _prices(self, rule: Constraints | Overlap) -> Ints:
+        """What each row costs for an overlap, and for adjacent channels; or HARD.
 
+        A separation counts if every overlap breaks it.
+        """
+        objective, prices = self._instance.objective, np.zeros((2, len(rule)), np.int64)
+        if isinstance(rule, Overlap):
+            prices[0] = rule.prices(objective, 1 + rule.gap).units
+            return prices
+        wider = np.maximum(self._size[rule.a], self._size[rule.b])
+        for distance in range(1 if self._instance.problem.footprints else 2):
+            shortfall = np.maximum(rule.separation + 1 - distance - wider, 0) * ~rule.exact
+            prices[distance] = rule.prices(objective, shortfall).units * (shortfall > 0)
+        return prices
 
-def _rows(instance: Instance, size: Ints) -> _Rows:
-    """A separation counts if every overlap breaks it."""
-    problem, objective, parts = instance.problem, instance.objective, []
-    rows = problem.constraints.where(~problem.constraints.exact)
-    for distance in range(1 if problem.footprints else 2):
-        shortfall = rows.separation + 1 - distance - np.maximum(size[rows.a], size[rows.b])
-        own, shortfall = rows[shortfall > 0], shortfall[shortfall > 0]
-        parts.append((own.a, own.b, own.prices(objective, shortfall).units, 0 * own.a + distance))
-    if overlap := problem.rule(Overlap):
-        cost = overlap.prices(objective, 1 + overlap.gap).units
-        parts.append((overlap.a, overlap.b, cost, 0 * overlap.a))
-    return _Rows(*(np.concatenate(own).astype(np.int64) for own in zip(*parts, strict=True)))
+    def _costs(self, cells: Ints) -> tuple[Ints, Flags]:
+        """For overlaps, and for adjacent channels if they matter; and which pairs are barred."""
+        place = np.full(len(self._size), NONE)
+        place[cells] = np.arange(len(cells))
+        cost = np.zeros((2, len(cells), len(cells)), np.int64)
+        is_barred = np.zeros(cost.shape, bool)
+        for rule, start in zip(self._rules, self._starts, strict=True):
+            _, row = ranges(start[cells], start[cells + 1] - start[cells])
+            inside = rule[row[(place[rule.a[row]] != NONE) & (place[rule.b[row]] != NONE)]]
+            a, b = place[inside.a], place[inside.b]
+            for view, price in enumerate(self._prices(inside)):
+                np.add.at(cost[view], (a, b), np.maximum(price, 0))
+                np.add.at(cost[view], (b, a), np.maximum(price, 0) * (a != b))
+                is_barred[view, a[price == HARD], b[price == HARD]] = True
+        views = 2 if cost[1].any() or is_barred[1].any() else 1
+        return cost[:views], (is_barred | is_barred.transpose(0, 2, 1))[:views]
 
-
-def _region(instance: Instance, rows: _Rows, cells: Ints, size: Ints) -> Region:
-    problem, count = instance.problem, len(cells)
-    place = np.full(problem.cells, NONE)
-    place[cells] = np.arange(count)
-    is_inside = (place[rows.a] != NONE) & (place[rows.b] != NONE)
-    a, b, price, view = (own[is_inside] for own in rows)
-    views = 1 + int(view.any())
-    cost, is_barred = (
-        np.zeros((views, count, count), np.int64),
-        np.zeros((views, count, count), bool),
-    )
-    for ours, theirs in ((place[a], place[b]), (place[b], place[a])):
-        is_barred[view[price == HARD], ours[price == HARD], theirs[price == HARD]] = True
-        np.add.at(cost, (view, ours, theirs), np.maximum(price, 0) * (ours < theirs))
-    cost += cost.transpose(0, 2, 1)
-    np.add.at(cost, (view, place[a], place[a]), np.maximum(price, 0) * (a == b))
-    demand = np.minimum(problem.demand[cells], MOST_STEPS // size)
-    unit, taken = np.minimum.outer(size, size), demand * size
-    # Each step of another cell meets a cell that does not overlap itself once, or on both sides.
-    is_single = is_barred[0].diagonal() | (demand == 1)
-    meetings = np.arange(1, views + 1)[:, None, None] * taken
-    most = np.outer(demand, demand) * unit + 0 * meetings
-    most = np.where(is_single[:, None], np.minimum(most, meetings), most)
-    most = np.minimum(most, most.transpose(0, 2, 1)) * ~is_barred
-    np.fill_diagonal(most[0], np.where(is_single, taken, taken * demand))
-    most[1:, demand == 1, demand == 1] = 0
-    steps = _steps(instance, cells, size)
-    counts = [len(steps), len(np.union1d(steps, steps + 1))]
-    return Region(cost, unit, most, taken, counts[:views], cells)
+    def region(self, cells: Ints) -> Region:
+        (cost, is_barred), size = self._costs(cells), self._size[cells].astype(np.int32)
+        demand = np.minimum(self._instance.problem.demand[cells], MOST_STEPS // size)
+        demand, views = demand.astype(np.int32), len(cost)
+        unit, taken = np.minimum.outer(size, size), demand * size
+        # A step of another cell meets a cell that does not overlap itself once, or on both sides.
+        is_single = is_barred[0].diagonal() | (demand == 1)
+        meetings = np.arange(1, views + 1, dtype=np.int32)[:, None, None] * taken
+        most = np.outer(demand, demand) * unit
+        most = np.where(is_single[:, None], np.minimum(most, meetings), most)
+        most = np.minimum(most, most.transpose(0, 2, 1)) * ~is_barred
+        np.fill_diagonal(most[0], np.where(is_single, taken, taken * demand))
+        most[1:, demand == 1, demand == 1] = 0
+        steps = _steps(self._instance, cells, size)
+        counts = [len(steps), len(np.union1d(steps, steps + 1))]
+        return Region(cost, unit, most, taken.astype(np.int64), counts[:views])
 
 
 def _steps(instance: Instance, cells: Ints, size: Ints) -> Ints:
     """All that the transmitters of these cells can take."""
     problem, steps = instance.problem, []
     origins = problem.footprints.origins if problem.footprints else (0, 0)
-    for index, own in set(zip(problem.domain_of[cells].tolist(), size.tolist(), strict=True)):
-        lowest = np.unique(lowest_step(problem.domains[index], own, *origins))
-        steps.append(np.add.outer(lowest, np.arange(own)).ravel())
+    for index, width in set(zip(problem.domain_of[cells].tolist(), size.tolist(), strict=True)):
+        lowest = np.unique(lowest_step(problem.domains[index], width, *origins))
+        steps.append(np.add.outer(lowest, np.arange(width)).ravel())
     return np.unique(np.concatenate(steps))
