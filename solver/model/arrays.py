@@ -15,13 +15,15 @@ Flags = NDArray[np.bool_]
 
 NONE = -1
 """No channel, no domain, no partner: real ones are never negative."""
-BATCH = 1 << 20
-"""Work on so many pairs at once, to bound the memory."""
+BATCH = 1 << 16
+"""Work on so many pairs at once, to bound the memory. Larger batches are hardly quicker."""
 
 
 def offsets(counts: Ints) -> Ints:
     """Where each of a row of blocks begins, with the total at the end."""
-    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+    begins = np.zeros(len(counts) + 1, np.int64)
+    begins[1:] = counts
+    return np.cumsum(begins, out=begins)
 
 
 def ranges(begin: Ints, count: Ints) -> tuple[Ints, Ints]:
