@@ -5,11 +5,20 @@ import numpy as np
 from solver.engine.edge_kinds import repeat, slide
 from solver.engine.kernels import kernel, random_state
 from solver.engine.vectors import STRIP, whole_vectors
-from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
+from solver.model.arrays import BATCH, NONE, Flags, Floats, Ints, offsets, ranges
 from solver.model.rules.retuning import seated
 from solver.model.rules.rule import Cells
 from solver.search.cost.model import CostModel, edge_cost
-from solver.search.cost.tables import LENGTH, RIVALS, SOURCE, CostTables, Solution, load
+from solver.search.cost.tables import (
+    LENGTH,
+    OTHER,
+    RIVALS,
+    SOURCE,
+    TARGET,
+    CostTables,
+    Solution,
+    load,
+)
 
 MOST_ENTRIES = 100_000_000
 
@@ -39,28 +48,31 @@ class Layout:
         self.base, self._constant = np.zeros(self.tables.row[-1], self.tables.data.dtype), 0
         self._price_positions(groups, option)
 
-    def _linked_edges(self) -> tuple[Ints, Ints]:
-        """The edges between movers; and for each, the two groups that it joins, as one number."""
-        graph, owner = self.model.graph, self._owner
-        group = np.full(graph.cells, NONE)
-        group[self._leaders] = np.arange(len(self._leaders))
+    def _linked_edges(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The edges between movers, and the link of each; and the two groups of each link."""
+        graph, owner, groups = self.model.graph, self._owner, len(self._leaders)
+        group = np.full(graph.cells, NONE, np.int32)
+        group[self._leaders] = np.arange(groups)
         group[self._partners] = self._paired
         wanted = (group[owner] != NONE) & (group[graph.other] != NONE)
-        edges = np.flatnonzero(wanted & (graph.other != graph.partner[owner]))
-        return edges, group[owner[edges]] * len(self._leaders) + group[graph.other[edges]]
+        edges = np.flatnonzero(wanted & (graph.other != graph.partner[owner])).astype(np.int32)
+        # np.unique would hold several copies of them all, in 64 bits.
+        edges = edges[np.lexsort((group[graph.other[edges]], group[owner[edges]]))]
+        source, other = group[owner[edges]], group[graph.other[edges]]
+        is_new = np.ones(len(edges), bool)
+        is_new[1:] = (source[1:] != source[:-1]) | (other[1:] != other[:-1])
+        return edges, np.cumsum(is_new, dtype=np.int32) - 1, source[is_new], other[is_new]
 
     def _lay_out(self) -> CostTables:
         model, graph, band = self.model, self.model.graph, self._band
         groups, options = self._is_option.shape
-        edges, keys = self._linked_edges()
-        keys, link_of = np.unique(keys, return_inverse=True)
-        source, other = np.divmod(keys, groups)
-        is_sparse = band > 4 * options and len(keys) * options**2 < self._most
+        edges, link_of, source, other = self._linked_edges()
+        is_sparse = band > 4 * options and len(source) * options**2 < self._most
         is_tabled = bool(
             len(self._paired) or is_sparse or not slide(graph.kind, graph.detail, edges)
         )
         width = whole_vectors(options if is_tabled else band)
-        reach = np.ones(len(keys), np.int64)
+        reach = np.ones(len(source), np.int32)
         np.maximum.at(
             reach,
             link_of,
@@ -70,44 +82,56 @@ class Layout:
         # No strip of a link may reach into another row, which another thread may be writing.
         margin = 0 if is_tabled else int(reach.max(initial=1)) + STRIP - 1
         row = margin + np.arange(groups + 1) * (width + margin)
-        length = np.full(len(keys), width) if is_tabled else 2 * reach + 1
-        begins = offsets(length * (options if is_tabled else 1))
-        if max(begins[-1], row[-1]) > self._most:
+        links, depth = np.empty((len(source), 4), np.uint32), options if is_tabled else 1
+        links[:, LENGTH], links[:, OTHER] = width if is_tabled else 2 * reach + 1, other
+        entries = int(links[:, LENGTH].sum()) * depth
+        if max(entries, row[-1]) > self._most:
             raise TooLarge
-        target = row[other] - (0 if is_tabled else reach)
-        links = np.stack([target, begins[:-1], length, other], axis=1).astype(np.uint32)
+        links[:, SOURCE] = offsets(links[:, LENGTH] * depth)[:-1]
+        links[:, TARGET] = row[other] - (0 if is_tabled else reach)
         channels = model.spectrum.channel[self._slots]
         self._positions = channels[self._leaders] - model.spectrum.channel[0]
         if is_tabled:
             self._positions[:] = np.arange(options)
-        dearest = model.flat + model.slope * float(max(band, graph.separation.max(initial=0)))
-        data = np.zeros(begins[-1], np.int32 if self._dearest_row(dearest) < 2**28 else np.int64)
-        _fill(model, channels, self._owner, edges, links[link_of], is_tabled, data)
+        dearest_row, strength = self._weigh(edges, link_of)
+        data = np.zeros(entries, np.int32 if dearest_row < 2**28 else np.int64)
+        for begin in range(0, len(edges), BATCH):
+            batch = slice(begin, begin + BATCH)
+            _fill(
+                model, channels, self._owner, edges[batch], links[link_of[batch]], is_tabled, data
+            )
         own = np.full(groups, NONE)
         own[source[source == other]] = np.flatnonzero(source == other)
         start = offsets(np.bincount(source, None, groups))
-        strength = np.bincount(link_of, np.minimum(dearest[edges], model.hard), len(keys))
+        home, move_cost = self._homes()
         return CostTables(
-            start,
-            links,
-            data,
-            is_tabled,
-            width,
-            row,
-            offsets(np.bincount(self._group_of)),
-            self._group_of,
-            own,
-            _strongest(start, strength * reach),
-            np.searchsorted(keys, other * groups + source),
-            *self._homes(),
-            self._turned(),
+            start=start,
+            links=links,
+            data=data,
+            is_tabled=is_tabled,
+            width=width,
+            row=row,
+            first=offsets(np.bincount(self._group_of)),
+            group_of=self._group_of,
+            own=own,
+            rivals=_strongest(start, source, strength * reach),
+            # Each link has one the other way, and they are sorted by their sources.
+            reverse=np.argsort(other, kind="stable"),
+            home=home,
+            move_cost=move_cost,
+            turned=self._turned(),
         )
 
-    def _dearest_row(self, dearest: Floats) -> float:
-        """No group pays more than twice what a cell can, if each edge costs at most `dearest`."""
-        graph = self.model.graph
-        costs = dearest * graph.demand[graph.other] * (graph.other != graph.partner[self._owner])
-        return float(2 * (np.bincount(self._owner, costs, 1).max() + self.model.move_cost.max()))
+    def _weigh(self, edges: Ints, link_of: Ints) -> tuple[float, Floats]:
+        """The most that a group can pay, which is twice what a cell can; and each link's most."""
+        model, graph = self.model, self.model.graph
+        costs = model.slope * float(max(self._band, graph.separation.max(initial=0)))
+        costs += model.flat
+        strength = np.bincount(link_of, np.minimum(costs[edges], model.hard)).astype(float)
+        costs *= graph.demand[graph.other] * (graph.other != graph.partner[self._owner])
+        return float(
+            2 * (np.bincount(self._owner, costs, 1).max() + model.move_cost.max())
+        ), strength
 
     def _homes(self) -> tuple[Ints, Ints]:
         model, group_of = self.model, self._group_of
@@ -197,11 +221,11 @@ class Layout:
         return solution
 
 
-def _strongest(start: Ints, strength: Ints) -> Ints:
-    owner, place = ranges(np.zeros(len(start) - 1, int), np.diff(start))
-    order, kept = np.lexsort((-strength, owner)), place < RIVALS
+def _strongest(start: Ints, source: Ints, strength: Floats) -> Ints:
+    order = np.lexsort((-strength, source))
+    group, place = ranges(np.zeros(len(start) - 1, int), np.minimum(np.diff(start), RIVALS))
     rivals = np.full((len(start) - 1, RIVALS), NONE, np.int32)
-    rivals[owner[kept], place[kept]] = order[kept]
+    rivals[group, place] = order[start[group] + place]
     return rivals
 
 

@@ -14,7 +14,7 @@ BARRED, BINDING = 1e30, 1e25
 
 def network_of(layout: Layout) -> Network:
     tables = layout.tables
-    costs, sources = tables.data.astype(np.float32), tables.links[:, SOURCE].astype(np.int64)
+    costs = tables.data.astype(np.float32)
     costs[tables.data >= layout.model.hard] = BINDING
     owner = np.repeat(np.arange(len(tables.own), dtype=np.int32), np.diff(tables.start))
     rival_links = _rival_links(tables)
@@ -29,7 +29,7 @@ def network_of(layout: Layout) -> Network:
         costs=costs,
         owner=owner,
         reverse=tables.reverse,
-        peak=np.maximum.reduceat(costs, sources),
+        peak=np.maximum.reduceat(costs, tables.links[:, SOURCE]),
         own_link=tables.own,
         rival_links=rival_links,
         rivals=rivals,
@@ -56,12 +56,12 @@ def _base_rows(layout: Layout) -> Singles:
 
 def _strips(tables: CostTables, owner: Ints) -> Strips:
     links = tables.links
-    wanted = np.flatnonzero(links[:, OTHER] != owner)
-    pieces = -(-links[wanted, LENGTH].astype(np.int64) // STRIP)
-    which, piece = ranges(np.zeros(len(wanted), np.int64), pieces)
-    link, offset = wanted[which].astype(np.int32), (STRIP * piece).astype(np.uint32)
+    pieces = (links[:, LENGTH] + (STRIP - 1)) // STRIP * (links[:, OTHER] != owner)
+    first = offsets(pieces)
+    link = np.repeat(np.arange(len(links), dtype=np.int32), pieces)
+    offset = STRIP * (np.arange(len(link), dtype=np.uint32) - first.astype(np.uint32)[link])
     return Strips(
-        start=offsets(np.bincount(owner[link], minlength=len(tables.own))),
+        start=first[tables.start],
         target=links[link, TARGET] + offset,
         link=link,
         offset=offset.view(np.int32),
