@@ -22,7 +22,7 @@ from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
-from solver.model.arrays import Flags, Floats, Ints
+from solver.model.arrays import Flags, Floats, Ints, ranges
 from solver.search.cost.layout import Layout
 from solver.search.cost.tables import LENGTH, OTHER, SOURCE
 from solver.verify.costs import chains as verified
@@ -63,8 +63,7 @@ def chain_bound(context: Context, layout: Layout) -> Slices[None]:
     costs, total, failures = _Costs(layout), 0, 0
     is_tried, regions = np.zeros(len(costs.demand), bool), list[tuple[Ints, Priced]]()
     while failures < FAILURES and not is_tried.all():
-        ties = costs.ties()
-        order = ties.region(int(np.where(is_tried, -1, ties.loads()).argmax()), SIZES[-1])
+        order = costs.heaviest_region(is_tried)
         best, cells = Priced(0, np.zeros(0)), order[: SIZES[0]]
         for size in sorted({min(size, len(order)) for size in SIZES}):
             found = yield from priced(costs.region(order[:size]), costs.typical)
@@ -110,24 +109,29 @@ class _Costs:
         first, channels = tables.first[:-1], slice(used[0], used[-1] + 1)
         self._own = np.minimum.reduceat(own, first)[:, channels]
         self._is_allowed, self.demand = is_allowed[first, channels], np.diff(tables.first)
-        self._owner = np.repeat(np.arange(len(first)), np.diff(tables.start))
-        self._start, self._other = tables.start, tables.links[:, OTHER].astype(np.int64)
-        centre = tables.links[:, SOURCE].astype(np.int64) + tables.links[:, LENGTH] // 2
-        self._same, self._above = (tables.data[centre + at].astype(np.int64) for at in (0, 1))
-        every = np.concatenate([self._same, self._above, self._own[self._is_allowed]])
-        soft = every[(every > 0) & (every < self._hard)]
-        self.typical = float(np.median(soft)) if len(soft) else 0.0
+        self._start, self._other = tables.start, tables.links[:, OTHER]
+        centre = tables.links[:, SOURCE] + tables.links[:, LENGTH] // 2
+        self._same, self._above = tables.data[centre], tables.data[centre + 1]
+        every = self._same, self._above, self._own[self._is_allowed]
+        soft = np.concatenate([costs[(costs > 0) & (costs < self._hard)] for costs in every])
+        self.typical = float(np.median(soft, overwrite_input=True)) if len(soft) else 0.0
 
-    def ties(self) -> Ties:
-        """Beyond a few times the typical cost, a pair is as good as barred."""
-        cost = np.minimum(self._same, 4 * self.typical) + np.minimum(self._above, 4 * self.typical)
-        return Ties(self._start, self._other, cost * self.demand[self._other])
+    def heaviest_region(self, is_tried: Flags) -> Ints:
+        """Around the most heavily tied cell that has not been tried."""
+        # Beyond a few times the typical cost, a pair is as good as barred.
+        cost = np.minimum(self._same, 4 * self.typical)
+        cost += np.minimum(self._above, 4 * self.typical)
+        cost *= self.demand[self._other]
+        ties = Ties(self._start, self._other, cost)
+        return ties.region(int(np.where(is_tried, -1, ties.loads()).argmax()), SIZES[-1])
 
     def _links(self, cells: Ints) -> tuple[Ints, Ints, Ints]:
         place = np.full(len(self.demand), -1)
         place[cells] = np.arange(len(cells))
-        links = np.flatnonzero((place[self._owner] >= 0) & (place[self._other] >= 0))
-        return links, place[self._owner[links]], place[self._other[links]]
+        ours, links = ranges(self._start[cells], np.diff(self._start)[cells])
+        theirs = place[self._other[links]]
+        is_inside = theirs >= 0
+        return links[is_inside], ours[is_inside], theirs[is_inside]
 
     def region(self, cells: Ints) -> Region:
         links, a, b = self._links(cells)
