@@ -107,6 +107,7 @@ def test_the_bounds_for_crowded_cells_hold_and_are_close(bound, share, monkeypat
     whole = list(shares())
     assert max(whole) <= 1 and np.median(whole) > share
     monkeypatch.setattr(partition, "MOST_CELLS", 4)
+    monkeypatch.setattr(partition, "MOST_UNCUT", 4)
     monkeypatch.setattr(chains, "SIZES", (4,))
     assert 0 < max(shares()) <= 1
 
@@ -151,7 +152,7 @@ def banded(size, seed):
 @pytest.mark.parametrize(("smallest", "largest"), [(4, 12), (4, 45), (15, 15)])
 def test_regions_of_several_sizes_add_up_to_a_certified_bound(smallest, largest, monkeypatch):
     settings = {"FEWEST_CELLS": smallest, "MOST_CELLS": largest, "ROUNDS": 25, "BLOCK_ROWS": 7}
-    for name, value in settings.items():
+    for name, value in (settings | {"MOST_UNCUT": largest}).items():
         monkeypatch.setattr(partition, name, value)
     problem, least = banded(45, largest)
     context = brute.context_for(problem, "penalty")

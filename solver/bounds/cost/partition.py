@@ -29,8 +29,10 @@ from solver.verify.costs.semidefinite import Semidefinite
 from solver.verify.subgraph import Group
 
 METHOD = "semidefinite partition"
-FEWEST_CELLS, MOST_CELLS = 50, 800
-"""Of a region. With fewer, Python takes most of the time; with more, a round outlasts a slice."""
+FEWEST_CELLS, MOST_CELLS = 50, 600
+"""Of a region. With fewer, Python takes most of the time; the largest takes about 40 MB."""
+MOST_UNCUT = 800
+"""A network of up to so many cells ends as one region, as one cut can lose a tenth of the bound."""
 MOST_WEIGHTS = 8_000_000
 """A cell has about as many weights as its region has cells, and a certificate must hold all."""
 ROUNDS = 150
@@ -75,8 +77,9 @@ def partition_bound(context: Context) -> Slices[None]:
         witnesses = instance.witness(partial(found.argument, instance.scale.unit), cells)
         return RegionBound(max(found.bound, 0), witnesses)
 
-    largest = min(max(MOST_WEIGHTS // instance.problem.cells, FEWEST_CELLS), MOST_CELLS)
-    board = context.board
+    board, count = context.board, instance.problem.cells
+    largest = min(max(MOST_WEIGHTS // count, FEWEST_CELLS), MOST_CELLS)
+    largest = count if count <= MOST_UNCUT else largest
     yield from sum_over_regions(board, METHOD, sharing.ties(), bound_of, FEWEST_CELLS, largest)
 
 
