@@ -41,6 +41,11 @@ def one_each(listed: list[int], count: int) -> Ints:
     return np.array(listed, np.int64)
 
 
+def weighted_sum(values: Ints, times: Ints) -> int:
+    """In whole numbers of any size. No entry of `times` is negative."""
+    return sum(map(int.__mul__, values[times > 0].tolist(), times[times > 0].tolist()))
+
+
 def require_costs(subgraph: Subgraph) -> None:
     objective = subgraph.network.objective
     require(not objective.breaks_nothing, f"it says nothing under the objective {objective}")

@@ -14,7 +14,7 @@ from solver.model.arrays import NONE, Ints, offsets
 from solver.model.errors import counted, quoted, some
 from solver.model.rules.pairwise import PairRule
 from solver.model.rules.separation import Constraints
-from solver.verify.limits import MOST_CELLS, Positive, limit, require
+from solver.verify.limits import MOST_CELLS, MOST_ENTRIES, Positive, limit, require
 from solver.verify.network import BARRED, DEAREST, Network
 
 Group = dict[str, Positive]
@@ -94,6 +94,19 @@ class Subgraph:
                 barred[first[grains == BARRED], second[grains == BARRED]] = BARRED
         square = np.maximum(np.clip(square, 0, DEAREST), barred)
         return self._by_group(np.maximum(square, square.T))
+
+    def costs_alone(self, most_steps: int) -> Ints:
+        """For each group, and each step from the lowest: the least that a member pays there, beyond
+        the floor and apart from the other free transmitters.
+        """
+        lowest, highest = self.network.extent(self.cells)
+        limit(int(min(highest - lowest, MOST_ENTRIES)), most_steps, "steps in its band")
+        alone = np.full((len(self), int(highest) - lowest + 1), BARRED)
+        for row, members in zip(alone, self.members, strict=True):
+            for member in members.tolist():
+                places, costs, _ = self.network.beyond_floor(member)
+                np.minimum.at(row, places.steps - lowest, costs)
+        return alone
 
     def _square(self) -> Ints:
         self.network.mind_the_time()

@@ -15,7 +15,7 @@ from msgspec import Struct
 from solver.model.arrays import Ints
 from solver.model.errors import counted
 from solver.verify.argument import Argument, Finding, figure, indices, one_each, require_costs
-from solver.verify.limits import MOST_ENTRIES, Natural, Ratio, limit
+from solver.verify.limits import Natural, Ratio, limit
 from solver.verify.network import BARRED, DEAREST
 from solver.verify.subgraph import Subgraph
 
@@ -35,7 +35,8 @@ class Chains(Argument, tag="chain of sets"):
         require_costs(subgraph)
         subgraph.require_free()
         network, value = subgraph.network, Fraction(0)
-        same, adjacent, own = subgraph.costs(0), subgraph.costs(1), _own_costs(subgraph)
+        same, adjacent = subgraph.costs(0), subgraph.costs(1)
+        own = subgraph.costs_alone(MOST_STEPS)
         for region in self.regions:
             network.mind_the_time()
             limit(len(region.groups), MOST_GROUPS, "groups in a region")
@@ -56,18 +57,6 @@ class Chains(Argument, tag="chain of sets"):
         regions = counted(len(self.regions), "region")
         text = f"{subgraph} pay {figure(value)} for equal and adjacent channels, in {regions}"
         return Finding(value, text)
-
-
-def _own_costs(subgraph: Subgraph) -> Ints:
-    """For each group and step: the least that one of its members pays there on its own."""
-    lowest, highest = subgraph.network.extent(subgraph.cells)
-    limit(int(min(highest - lowest, MOST_ENTRIES)), MOST_STEPS, "steps in a chain")
-    own = np.full((len(subgraph), int(highest) - lowest + 1), BARRED)
-    for row, members in zip(own, subgraph.members, strict=True):
-        for member in members.tolist():
-            places, costs, _ = subgraph.network.beyond_floor(member)
-            np.minimum.at(row, places.steps - lowest, costs)
-    return own
 
 
 def _cheapest(subgraph: Subgraph, prices: Ints, same: Ints, adjacent: Ints, own: Ints) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from msgspec import Meta
 
 from solver.model.arrays import Ints
-from solver.verify.argument import Argument, Finding, figure, one_each, require_costs
+from solver.verify.argument import Argument, Finding, figure, one_each, require_costs, weighted_sum
 from solver.verify.limits import Ratio, limit
 from solver.verify.network import BARRED
 from solver.verify.subgraph import Subgraph
@@ -39,14 +39,14 @@ class Semidefinite(Argument, tag="semidefinite"):
         widened, widened_sum = _squares(self.widened, 2 * counts, len(np.union1d(steps, steps + 1)))
         same, adjacent = subgraph.costs(0), subgraph.costs(1)
         # Each pair is counted from both its ends. Every transmitter shares its step with itself.
-        twice = plain_sum + widened_sum - _sum((plain + 2 * widened).diagonal(), counts)
+        twice = plain_sum + widened_sum - weighted_sum((plain + 2 * widened).diagonal(), counts)
         is_single = same.diagonal() == BARRED
         for costs, charged, sides in ((same, plain + 2 * widened, 1), (adjacent, widened, 2)):
             # A group that shares no step with itself meets another transmitter once on each side.
             most = np.outer(counts, counts) - np.diag(counts)
             most = np.where(is_single[:, None], np.minimum(most, sides * counts), most)
             most = np.minimum(most, most.T) * (costs != BARRED)
-            twice += _sum(np.minimum(network.in_units(costs, self.unit) - charged, 0), most)
+            twice += weighted_sum(np.minimum(network.in_units(costs, self.unit) - charged, 0), most)
         value = network.rounded_up(twice * Fraction(self.unit) / 2)
         return Finding(value, f"{subgraph} pay {figure(value)} to share {len(steps):,} channels")
 
@@ -56,7 +56,3 @@ def _squares(columns: list[list[int]], taken: Ints, steps: int) -> tuple[Ints, i
     factor = np.array([one_each(column, len(taken)) for column in columns], np.int64)
     factor = factor.reshape(len(columns), len(taken))
     return factor.T @ factor, sum(weight**2 for weight in (factor @ taken).tolist()) // steps
-
-
-def _sum(values: Ints, times: Ints) -> int:
-    return sum(map(int.__mul__, values[times > 0].tolist(), times[times > 0].tolist()))
