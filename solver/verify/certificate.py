@@ -7,6 +7,7 @@ import numpy as np
 from solver.verify.argument import Finding, figure
 from solver.verify.costs.chains import Chains
 from solver.verify.costs.cliques import Cliques
+from solver.verify.costs.correlations import Correlations
 from solver.verify.costs.crowds import Crowds
 from solver.verify.costs.linear import Linear
 from solver.verify.costs.messages import Messages
@@ -18,13 +19,14 @@ from solver.verify.sat.duplex import Duplex
 from solver.verify.sat.formula import Formula, RefutedArgument
 from solver.verify.spans.carriers import Carriers
 from solver.verify.spans.clique import Clique
+from solver.verify.spans.correlations import CorrelatedSpan
 from solver.verify.spans.path import Path
 from solver.verify.spans.tree import Tree
 from solver.verify.spans.walk import Walk
 from solver.verify.subgraph import Subgraph
 
-_OfSpan = Clique | Tree | Path | Walk | Carriers
-_OfCost = Cliques | Crowds | Chains | Semidefinite | Linear | Messages
+_OfSpan = Clique | Tree | Path | Walk | Carriers | CorrelatedSpan
+_OfCost = Cliques | Crowds | Chains | Correlations | Semidefinite | Linear | Messages
 AnyArgument = _OfSpan | _OfCost | Channels | Duplex
 TOLD = 2
 """Of many arguments that add up, so many are put into words."""
