@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bounds.regions import Ties
-from solver.engine.board import Board, Witnesses
+from solver.engine.board import Witnesses
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 
@@ -31,53 +31,67 @@ class RegionBound(NamedTuple):
     witnesses: Witnesses = ()
 
 
-BoundOfRegion = Callable[[Ints, int], Slices[RegionBound]]
-"""Takes the cells of a region, and an effort: how many times the least useful work it may do."""
+Report = Callable[[RegionBound], None]
+BoundOfRegion = Callable[[Ints, int, Report], Slices[None]]
+"""Takes the cells of a region, and an effort: how many times the least useful work it may do.
+It may report any number of bounds."""
+Prove = Callable[[RegionBound, Ints], None]
+"""Takes the sum whenever it rises, and the cells that it is about."""
 
 
 def sum_over_regions(
-    board: Board, method: str, ties: Ties, bound_of: BoundOfRegion, smallest: int, largest: int
+    ties: Ties, bound_of: BoundOfRegion, prove: Prove, smallest: int, largest: int
 ) -> Slices[None]:
     """Regions have about `smallest` to `largest` cells. Cells without ties are left out."""
-    total = _Sum(board, method)
+    total = _Sum(bound_of, prove)
     *smaller_cuts, last_cut = yield from _nested_cuts(ties, smallest, largest)
     del ties
     for cut in smaller_cuts:
         failures = 0
         for cells in cut:
-            found = yield from bound_of(cells, EFFORTS[0])
-            total.offer(cells, found)
-            failures = 0 if found.level > 0 else failures + 1
+            level = yield from total.work_on(cells, EFFORTS[0])
+            failures = 0 if level > 0 else failures + 1
             if failures == FAILURES:
                 break
     rising = [(cells, -1) for cells in last_cut]
     for effort in EFFORTS:
         regions, rising = rising, []
         for cells, before in regions:
-            found = yield from bound_of(cells, effort)
-            total.offer(cells, found)
-            if found.level > WORTHWHILE * before:
-                rising.append((cells, found.level))
+            level = yield from total.work_on(cells, effort)
+            if level > WORTHWHILE * before:
+                rising.append((cells, level))
 
 
 class _Sum:
-    """Each region that is offered must hold all of an earlier one, or none of it."""
+    """Each region that is worked on must hold all of an earlier one, or none of it."""
 
-    def __init__(self, board: Board, method: str) -> None:
-        self._board, self._method = board, method
-        self._by_first_cell: dict[int, RegionBound] = {}
+    def __init__(self, bound_of: BoundOfRegion, prove: Prove) -> None:
+        self._bound_of, self._prove = bound_of, prove
+        self._by_first_cell: dict[int, tuple[Ints, RegionBound]] = {}
 
-    def offer(self, cells: Ints, found: RegionBound) -> None:
+    def work_on(self, cells: Ints, effort: int) -> Slices[int]:
+        """Returns the highest level that was reported."""
+        levels = [0]
+
+        def report(found: RegionBound) -> None:
+            levels.append(found.level)
+            self._offer(cells, found)
+
+        yield from self._bound_of(cells, effort, report)
+        return max(levels)
+
+    def _offer(self, cells: Ints, found: RegionBound) -> None:
         kept = self._by_first_cell
         inside = [cell for cell in cells.tolist() if cell in kept]
-        if found.level <= sum(kept[cell].level for cell in inside):
+        if found.level <= sum(kept[cell][1].level for cell in inside):
             return
         for cell in inside:
             del kept[cell]
-        kept[int(cells[0])] = found
-        witnesses = [witness for region in kept.values() for witness in region.witnesses]
-        level = sum(region.level for region in kept.values())
-        self._board.prove(level, self._method, None, witnesses)
+        kept[int(cells[0])] = cells, found
+        regions, bounds = zip(*kept.values(), strict=True)
+        witnesses = [witness for bound in bounds for witness in bound.witnesses]
+        total = RegionBound(sum(bound.level for bound in bounds), witnesses)
+        self._prove(total, np.concatenate(regions))
 
 
 def _nested_cuts(ties: Ties, smallest: int, largest: int) -> Slices[list[list[Ints]]]:

@@ -19,7 +19,7 @@ import numpy as np
 
 from solver.bounds.cost.factors import good_factors
 from solver.bounds.cost.sharing import SHARED, Region, Sharing
-from solver.bounds.summing import RegionBound, sum_over_regions
+from solver.bounds.summing import RegionBound, Report, sum_over_regions
 from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
@@ -67,20 +67,23 @@ def suits_partition(instance: Instance) -> bool:
 def partition_bound(context: Context) -> Slices[None]:
     instance, sharing = context.instance, Sharing(context.instance)
 
-    def bound_of(cells: Ints, effort: int) -> Slices[RegionBound]:
+    def bound_of(cells: Ints, effort: int, report: Report) -> Slices[None]:
         region = sharing.region(cells)
         is_crowded = len(region.steps) * region.taken.sum() > region.steps[-1]
         if not is_crowded or not region.cost[region.most > 0].any():
-            return RegionBound(0)
+            return
         factors = yield from good_factors(region, effort * ROUNDS, context.rng)
         found = yield from verified(region, factors)
         witnesses = instance.witness(partial(found.argument, instance.scale.unit), cells)
-        return RegionBound(max(found.bound, 0), witnesses)
+        report(RegionBound(found.bound, witnesses))
 
-    board, count = context.board, instance.problem.cells
+    def prove(total: RegionBound, _: Ints) -> None:
+        context.board.prove(total.level, METHOD, None, total.witnesses)
+
+    count = instance.problem.cells
     largest = min(max(MOST_WEIGHTS // count, FEWEST_CELLS), MOST_CELLS)
     largest = count if count <= MOST_UNCUT else largest
-    yield from sum_over_regions(board, METHOD, sharing.ties(), bound_of, FEWEST_CELLS, largest)
+    yield from sum_over_regions(sharing.ties(), bound_of, prove, FEWEST_CELLS, largest)
 
 
 def verified(region: Region, factors: list[Floats]) -> Slices[Rounded]:
