@@ -1,6 +1,6 @@
 """Work that is done a slice at a time."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -21,6 +21,11 @@ def finish(work: Slices[T]) -> T:
 def limited(work: Slices[T], slices: int) -> Slices[T | None]:
     """Do `work`, but give up after so many slices."""
     return for_turns(work, range(slices))
+
+
+def as_long_as(work: Slices[T], is_wanted: Callable[[], bool]) -> Slices[T | None]:
+    """Do `work`, but give up once it is no longer wanted."""
+    return for_turns(work, iter(is_wanted, False))
 
 
 def for_turns(work: Slices[T], turns: Iterable[object]) -> Slices[T | None]:
