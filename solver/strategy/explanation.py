@@ -1,18 +1,20 @@
 """Saying why the given channels cannot suffice."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from solver.bounds.nonbinary.differences import widest_group
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context, together
+from solver.engine.instance import Instance
 from solver.engine.slices import Slices, limited
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import describe
 from solver.model.checker import score
-from solver.model.errors import some
+from solver.model.errors import counted, some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
 from solver.model.rules.intermodulation import Intermodulation
@@ -88,6 +90,24 @@ def too_narrow(context: Context, bare: Context) -> Explanation:
     return _describe(context, proof_members(bare), int(bare.board.bound) + 1, np.zeros(0, np.int64))
 
 
+def with_damage(context: Context, reason: Explanation | None) -> Explanation:
+    """Adds the errors or violations that the board's proof shows to any `reason` that is known."""
+    instance, board, problem = context.instance, context.board, context.instance.problem
+    # What the fixed ones force elsewhere is part of the bound.
+    members = np.flatnonzero(np.isin(problem.cell_of, board.proof_cells) | problem.fixed.any())
+    if reason is None:
+        needs = instance.highest - instance.lowest + 2 if _is_plain(instance) else 0
+        reason = _describe(context, members, needs, np.arange(problem.cells))
+    who = f"the {len(members):,} transmitters of {some(instance.labels_of(members))}"
+    damage = counted(int(board.least), instance.objective.removesuffix("s"))
+    return replace(reason, text=f"{reason.text} On these channels, {who} have at least {damage}.")
+
+
+def _is_plain(instance: Instance) -> bool:
+    """Whether nothing is fixed or blocked, so that only more channels could help."""
+    return instance.is_bounded and instance.can_shift and not instance.graph.kind.any()
+
+
 def _too_few_residues(context: Context, cells: Ints, modulus: int) -> Explanation:
     labels, raster = context.instance.labels(cells), context.instance.original.frequencies
     modulus //= raster.stride if raster else 1
@@ -115,13 +135,11 @@ def blame(context: Context, problem: SettledProblem) -> Slices[None]:
         return nested.board.infeasible
 
     def report(members: Ints, needs: int = 0, narrow: Ints | None = None) -> None:
-        needs = max(needs, (available + 1) * is_plain)
+        needs = max(needs, available + 1) if _is_plain(instance) else needs
         cells = np.unique(problem.cell_of[members]) if narrow is None else narrow
         board.explanation = _describe(context, members, needs, cells)
 
-    # With nothing fixed or blocked, that no assignment exists says that more channels are needed.
     available = instance.highest - instance.lowest + 1
-    is_plain = instance.is_bounded and instance.can_shift and not instance.graph.kind.any()
     members = np.arange(problem.size)
     suspects = np.isin(problem.cell_of, board.proof_cells)
     members = members[np.argsort(suspects, kind="stable")]

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import solver
-from solver.bounds.cost import chains, partition
+from solver.bounds.cost import partition
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
-from solver.bounds.cost.chains import chain_bound, suits_chains
+from solver.bounds.cost.correlation import bound as correlations
 from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.network import CostNetwork
@@ -34,10 +34,12 @@ def passed(context):
     return context, messages
 
 
-def chained(context):
+def correlated(context, slices=2):
+    """On a small problem, each slice after the first is a whole cycle."""
     spectrum = context.board.whole_spectrum()
-    if (layout := spectrum and lay_out(context, spectrum)) and suits_chains(layout):
-        finish(chain_bound(context, layout))
+    layout = spectrum and lay_out(context, spectrum)
+    if layout and correlations.suits_correlations(context.instance, layout):
+        finish(limited(correlations.correlation_bound(context, layout), slices))
 
 
 def partitioned(context):
@@ -59,11 +61,11 @@ def test_bounds_never_exceed_the_optimum_and_often_meet_it(tmp_path, monkeypatch
     monkeypatch.setattr(partition, "ROUNDS", 15)
     tight = Counter()
     for seed, problem, least in drawn(tmp_path, range(400)):
-        for bound in (passed, chained, partitioned):
+        for bound in (passed, correlated, partitioned):
             bound(context := brute.context_of(problem))
             assert context.board.least <= least, (seed, bound)
             tight[bound] += context.board.bound > 0 and context.board.least == least
-    assert tight[passed] > 20 and tight[chained] > 5 and tight[partitioned] > 2
+    assert tight[passed] > 20 and tight[correlated] > 5 and tight[partitioned] > 2
 
 
 @pytest.mark.parametrize("objective", ["errors", "violations", "penalty"])
@@ -94,7 +96,7 @@ def crowded(seed):
     return problem.restricted_to(np.array([[1, 2, 3], [1, 2, 4], [1, 2, 3, 4]][seed // 4]))
 
 
-@pytest.mark.parametrize(("bound", "share"), [(partitioned, 0.6), (chained, 0.9)])
+@pytest.mark.parametrize(("bound", "share"), [(partitioned, 0.6), (correlated, 0.8)])
 def test_the_bounds_for_crowded_cells_hold_and_are_close(bound, share, monkeypatch):
     monkeypatch.setattr(partition, "ROUNDS", 20)
     optima = [brute.optimum(crowded(seed), "penalty") for seed in range(12)]
@@ -108,7 +110,6 @@ def test_the_bounds_for_crowded_cells_hold_and_are_close(bound, share, monkeypat
     assert max(whole) <= 1 and np.median(whole) > share
     monkeypatch.setattr(partition, "MOST_CELLS", 4)
     monkeypatch.setattr(partition, "MOST_UNCUT", 4)
-    monkeypatch.setattr(chains, "SIZES", (4,))
     assert 0 < max(shares()) <= 1
 
 

@@ -3,18 +3,19 @@
 import math
 import random
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import msgspec
 
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
-from solver.bounds.cost.chains import chain_bound, suits_chains
+from solver.bounds.cost.correlation.bound import span_by_correlations
 from solver.bounds.cost.partition import partition_bound
 from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
 from solver.bounds.unplaced import crowded_cliques
+from solver.engine.board import Board
 from solver.engine.slices import finish, limited
-from solver.search.cost.minimising import lay_out
 from solver.strategy.auto.shortage import shortage
 from solver.strategy.certifying.branching import Branching
 from solver.strategy.certifying.certifier import Certifier
@@ -22,6 +23,7 @@ from solver.verify.certificate import AnyArgument, derive
 from solver.verify.limits import Refusal
 from solver.verify.network import Network
 from tests import brute
+from tests.bounds.test_costs import correlated
 
 
 def witnessed(problem):
@@ -29,11 +31,16 @@ def witnessed(problem):
     objective, works = problem.objective, []
     if objective.is_strict:
         works += [lambda c: Subgraphs(c, True).quick(), lambda c: Subgraphs(c, True).of_the_whole()]
-        works = works[: 1 if objective.counts_channels else 2]
+        works = works[:1] if objective.counts_channels else [*works, _span_by_correlations]
     elif objective.may_leave_out:
         works.append(lambda c: crowded_cliques(c, c.instance.spectrum(0, c.instance.highest)))
     elif not objective.needs_coverage:
-        works += [packing_bound, _chains, lambda c: limited(partition_bound(c), 4), _adjacency]
+        works += [
+            packing_bound,
+            _correlations,
+            lambda c: limited(partition_bound(c), 4),
+            _adjacency,
+        ]
         works += [lambda c: shortage(c, 1)] if objective.counts_breaches else []
     for work in works:
         context = brute.context_of(problem)
@@ -44,10 +51,20 @@ def witnessed(problem):
             yield value, certifier.arguments(witnesses)
 
 
-def _chains(context):
-    spectrum = context.board.whole_spectrum()
-    if (layout := spectrum and lay_out(context, spectrum)) and suits_chains(layout):
-        yield from chain_bound(context, layout)
+def _correlations(context):
+    yield correlated(context)
+
+
+def _span_by_correlations(context):
+    finish(Subgraphs(context).quick())
+    board = context.board
+    board.witnesses.clear()
+    # It begins one below what is known, so that it has something to prove.
+    if not board.infeasible and board.span_bound > 1:
+        fresh = replace(context, board=Board(context.instance))
+        fresh.board.prove_span(board.span_bound - 1, "given")
+        yield from limited(span_by_correlations(fresh), 2)
+        board.witnesses.update(fresh.board.witnesses)
 
 
 def _adjacency(context):

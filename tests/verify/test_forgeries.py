@@ -1,5 +1,6 @@
 """However a certificate or its problem is changed, no more is certified than is true."""
 
+import json
 import math
 import os
 import random
@@ -8,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 from pysat.solvers import Cadical195
@@ -163,5 +165,15 @@ def test_each_bound_is_certified_in_full_and_survives_no_forgery():
             assert (certified(weaker, arguments) or 0) <= less, (seed, arguments)
             for forged in mutants(arguments, seed, 25):
                 assert (certified(view, forged) or 0) <= least, (seed, forged)
-    kinds = "Clique Tree Path Walk Cliques Crowds Chains Semidefinite Linear"
+    kinds = "Clique Tree Path Walk Cliques Crowds Semidefinite Linear Correlations CorrelatedSpan"
     assert set(seen) == set(kinds.split())
+
+
+def test_a_chain_of_sets_from_an_earlier_release_survives_no_forgery():
+    folder = Path(__file__).parent / "stored" / "chain-of-sets"
+    proof = json.loads((folder / "costs.proof.json").read_text())
+    problem = solver.read(folder / "input" / "costs.csv").restricted_to(np.arange(1, 4))
+    view, least = Network(brute.settled(problem, "penalty")), brute.optimum(problem, "penalty")
+    assert 0 < certified(view, proof["arguments"]) <= least
+    for forged in mutants(proof["arguments"], 1, 60):
+        assert (certified(view, forged) or 0) <= least, forged

@@ -24,6 +24,7 @@ class Role(Enum):
     REFUTATION_OF_PARTS = 1, LONG, "SAT on the whole problem soon overtakes it."
     TIGHTENING = 4, ENDLESS, "It finds the last channels and proves them, but has one core only."
     DUPLEX_COLOURING = 4, LONG, "It ends within a second or two where it succeeds."
+    CORRELATED_SPAN = 0.5, ENDLESS, "It gains a few channels on dense cores, and ends if it fails."
     FEWER_CHANNELS = 2, ENDLESS, "The only search for the order."
     EVICTION = 1, ENDLESS, "The only search for a span with duplex pairs or wide separations."
     EARLY_EVICTION = 1, BRIEF, "Far quicker than weighting where it succeeds, which it does soon."
@@ -44,7 +45,7 @@ class Role(Enum):
     STEERING = 4, ENDLESS, "It works only where the messages bound over half the value."
     EXACT = 2, ENDLESS, "It proves sparse networks, and gives up where its bound stays weak."
     EXACT_ON_FEW = 8, ENDLESS, "Annealing is done with so few links at once; the proof takes long."
-    CHAIN_OF_SETS = 1, 3 * BRIEF, "The best bound for small GSM networks, which it ends soon."
+    CORRELATIONS = 2, 2 * LONG, "The best bound for up to a few hundred cells."
     ADJACENCY = 1, LONG, "The only bound that counts adjacent channels on many channels."
     SEMIDEFINITE = 0.5, 20 * LONG, "The best bound for large GSM networks. It gains slowly."
 

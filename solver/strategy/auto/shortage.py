@@ -8,12 +8,14 @@ from itertools import chain
 import numpy as np
 from msgspec import structs
 
+from solver.bounds.cost.correlation import bound as correlations
 from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.objective import Objective
-from solver.strategy.explanation import blame, proof_members, too_narrow
+from solver.search.cost.layout import Layout
+from solver.strategy.explanation import blame, proof_members, too_narrow, with_damage
 from solver.strategy.span import first_assignment
 from solver.verify.spans.span import SpanArgument
 from solver.verify.subgraph import Group
@@ -71,6 +73,19 @@ def _prove_excess(context: Context, bare: Context, least: int) -> None:
     cells = instance.problem.cell_of[proof_members(bare)]
     context.board.prove(least, f"excess span by {proof.method}", cells, witnesses)
     context.board.explanation = too_narrow(context, bare)
+
+
+def explained_correlations(context: Context, layout: Layout) -> Slices[None]:
+    """The correlation bound. While it is the best, the explanation tells of it."""
+    board, reason, told, proof = context.board, None, None, None
+    for _ in chain(correlations.correlation_bound(context, layout), [None]):
+        is_best = board.proof and board.proof.method == correlations.METHOD
+        if is_best and context.instance.objective.counts_breaches and not board.infeasible:
+            is_ours = board.explanation is told
+            if not is_ours or board.proof is not proof:
+                reason, proof = reason if is_ours else board.explanation, board.proof
+                board.explanation = told = with_damage(context, reason)
+        yield
 
 
 def _with_excess(argument: Callable[..., SpanArgument], groups: list[Group]) -> SpanArgument:

@@ -3,7 +3,11 @@
 import numpy as np
 
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
-from solver.bounds.cost.chains import chain_bound, suits_chains
+from solver.bounds.cost.correlation.bound import (
+    shortage_by_correlations,
+    span_by_correlations,
+    suits_correlations,
+)
 from solver.bounds.cost.exact import SMALL, search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
@@ -39,7 +43,7 @@ from solver.strategy.auto.layers import parts_of, solve_apart
 from solver.strategy.auto.nonbinary import follow, pairwise_context
 from solver.strategy.auto.roles import HEAD_START, PAIRWISE_PATIENCE, Role
 from solver.strategy.auto.schedule import Milestone, Schedule
-from solver.strategy.auto.shortage import all_or_not, cost_bounds
+from solver.strategy.auto.shortage import all_or_not, cost_bounds, explained_correlations
 from solver.strategy.scheduler import Launch, Task
 from solver.strategy.span import (
     FEW,
@@ -84,6 +88,7 @@ def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
 
     bounded, assigned = schedule.prove(Role.SUBGRAPHS, span_bounds), Milestone()
     schedule.prove(refutation, refute, after=[bounded, assigned])
+    schedule.prove(Role.CORRELATED_SPAN, shortage_by_correlations, after=[bounded])
     yield from first_assignment(context)
     if not context.board.best:
         return
@@ -99,6 +104,8 @@ def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
     yield from schedule.until_stalled(main)
     if suits_tightening(context):
         schedule.search(Role.TIGHTENING, tighten)
+    if context.instance.objective.measures_range:
+        schedule.prove(Role.CORRELATED_SPAN, span_by_correlations, after=[bounded])
 
 
 def _narrowing(context: Context, schedule: Schedule) -> Slices[Task]:
@@ -199,7 +206,7 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
 
 
 def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
-    passed = []
+    begun: list[Milestone] = []
     try:
         layout = lay_out(context, spectrum)
     except TooLarge:
@@ -211,23 +218,23 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
         search = CostSearch(context, layout)
         schedule.search(role, search.minimise, copies=context.lanes)
         if context.proves and fits_in_memory(layout):
-            passed.append(_pass_messages(context, schedule, layout, search.population))
-        if suits_chains(layout):
-            schedule.prove(Role.CHAIN_OF_SETS, chain_bound, layout, after=passed)
+            begun.append(_pass_messages(context, schedule, layout, search.population))
+        if suits_correlations(context.instance, layout):
+            schedule.prove(Role.CORRELATIONS, explained_correlations, layout, after=begun)
     if suits_adjacency(context.instance):
-        schedule.prove(Role.ADJACENCY, adjacency_bound, after=passed)
+        schedule.prove(Role.ADJACENCY, adjacency_bound, after=begun)
     if suits_partition(context.instance):
-        schedule.prove(Role.SEMIDEFINITE, partition_bound, after=passed)
+        schedule.prove(Role.SEMIDEFINITE, partition_bound, after=begun)
 
 
 def _pass_messages(
     context: Context, schedule: Schedule, layout: Layout, population: Population
 ) -> Milestone:
-    """With the exact searches that build on them. Returns when they have stalled."""
+    """With the exact searches that build on them. Returns the end of their first sweeps."""
     messages = Messages(context.fork(), CostNetwork(layout), population)
     begun = schedule.prove(Role.FIRST_MESSAGES, messages.run, 100)
     passed = schedule.prove(Role.MESSAGES, messages.run, after=[begun])
     schedule.prove(Role.STEERING, messages.steer, after=[begun])
     exact = Role.EXACT_ON_FEW if len(layout.model.movers) <= SMALL else Role.EXACT
     schedule.prove(exact, search_exactly, messages, after=[passed])
-    return passed
+    return begun
