@@ -225,4 +225,4 @@ def test_stored_certificates_of_every_kind_still_hold():
         proof = json.loads(next(folder.glob("*.proof.json")).read_text())
         assert found.holds and found.certified_bound, folder.name
         kinds.update(argument["argument"] for argument in proof["arguments"])
-    assert len(kinds) == 13
+    assert len(kinds) == 15
