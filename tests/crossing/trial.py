@@ -111,7 +111,7 @@ def settled(network, folder, seed):
     shared = save(network, folder, seed)[0]
     settings, words = {"problem": shared[0]}, iter(shared[1:])
     for flag in words:
-        is_switch = flag in ("--replan", "--excuse-fixed", "--skip-outside")
+        is_switch = flag in ("--replan", "--excuse-fixed", "--skip-outside", "--cross-bands")
         settings[flag[2:].replace("-", "_")] = is_switch or next(words)
     job = make_job(settings | {"move_cost": float(settings.get("move_cost", 1))})
     inputs = load(job, folder)
