@@ -7,6 +7,7 @@ from solver.engine.instance import Instance
 from solver.model.arrays import NONE, Ints
 from solver.model.costs import HARD
 from solver.search.cost.layout import Layout
+from solver.verify.costs.correlations import without_barred_ends
 from solver.verify.costs.sums import StepCosts
 from solver.verify.network import BARRED, DEAREST
 
@@ -46,9 +47,7 @@ class GroupCosts:
         return Ties.of(len(self.counts), a, b, strength * self.counts[a] * self.counts[b])
 
     def region(self, groups: Ints) -> StepCosts:
-        alone, counts = self._alone[groups], self.counts[groups]
-        used = np.flatnonzero((alone < BARRED).any(axis=0))
-        alone = alone[:, used[0] : used[-1] + 1]
+        alone, counts = without_barred_ends(self._alone[groups]), self.counts[groups]
         place = np.full(len(self.counts) + 1, NONE)
         place[groups] = np.arange(len(groups))
         place = place[self._group_of]
