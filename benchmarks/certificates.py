@@ -77,5 +77,26 @@ def bounds(folder: Path, given: argparse.Namespace) -> None:
         row(path.stem, *figures, f"{size / 1000:,.0f}", f"{seconds:.1f}")
 
 
+def fixed(folder: Path, given: argparse.Namespace) -> None:
+    """The report's problems with a fixed spectrum, then others that were not used in tuning."""
+    heading("Fixed spectrum", ["Problem", "Value", "Bound", "By", "Certified", "kB", "Verify, s"])
+    examples, cardiff = ROOT / "examples" / "philadelphia", DATA / "cardiff"
+    for path, channels, objective in (
+        (cardiff / "Test95.ctr", 40, "errors"),
+        (cardiff / "Test95.ctr", 25, "errors"),
+        (examples / "Ph6.csv", 400, "errors"),
+        (examples / "Ph6.csv", 200, "errors"),
+        (cardiff / "Test282.ctr", 50, "violations"),
+        (examples / "Ph3.csv", 120, "errors"),
+        (DATA / "geom" / "GEOM40b.col", 45, "errors"),
+        (DATA / "geom" / "GEOM70b.col", 60, "violations"),
+    ):
+        flags = "--channels", f"1-{channels}", "--objective", objective, "--time", given.time
+        result, found, size, seconds = certified(folder, path, *flags, "--seed", given.seed)
+        figures = result["value"], result["lower_bound"], result["proof"]["method"]
+        name = f"{path.stem}, {channels} channels, {objective}"
+        row(name, *figures, found["certified_bound"], f"{size / 1000:,.0f}", f"{seconds:.1f}")
+
+
 if __name__ == "__main__":
-    run_parts(argparse.ArgumentParser(description=__doc__), philadelphia, proofs, bounds)
+    run_parts(argparse.ArgumentParser(description=__doc__), philadelphia, proofs, bounds, fixed)

@@ -10,7 +10,7 @@ Both kinds of sum count steps from the lowest one, round a ring.
 
 Multiplied out, each sum charges a pair by its distance, and a transmitter by its step. What is left
 of the costs is at least what remains if each pair takes its cheapest distance, and each transmitter
-its cheapest step. docs/bounds.md has the formulas.
+its cheapest step. docs/correlations.md has the formulas.
 """
 
 from typing import Annotated, NamedTuple

@@ -1,1 +1,1 @@
-"""The correlation bound for a fixed spectrum. docs/bounds.md states the method."""
+"""The correlation bound for a fixed spectrum. docs/correlations.md states the method."""
