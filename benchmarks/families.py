@@ -3,16 +3,32 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import combinations, product
 
 import numpy as np
 
 from benchmarks.cellular import cellular
-from solver import Objective, Problem
+from benchmarks.common import DATA
+from solver import Objective, Problem, read
 from solver.model.arrays import Floats, Ints
 from solver.model.costs import HARD
 from solver.model.rules.separation import Constraints
 
 DUPLEX = 238
+LOWER_CHANNELS = np.array([*range(16, 171, 14), 240, *range(414, 555, 14)])
+"""The lower channel of each duplex pair in the CELAR problems."""
+PAIR_DOMAINS = (
+    (np.setdiff1d(LOWER_CHANNELS, [170, 240]), 0.4),
+    (np.setdiff1d(LOWER_CHANNELS, [16, 170, 240]), 0.22),
+    (np.setdiff1d(LOWER_CHANNELS, [16, 156, 170, 240, 414, 554]), 0.2),
+    (np.array([142, 170, 240]), 0.07),
+    (np.array([16, *range(30, 143, 28), *range(414, 555, 28)]), 0.04),
+    (np.array([*range(30, 143, 28), *range(414, 555, 28)]), 0.03),
+    (np.arange(16, 157, 14), 0.04),
+)
+"""CELAR's domains by their lower channels, each with about its share of the links in GRAPH."""
+NARROW, WIDE, WIDE_SHARE = 30, 80, 0.2
+"""Mean separations. As in graph08, some cliques have wide ones, which few channels suit."""
 
 
 def _near(rng: np.random.Generator, count: int, degree: float) -> tuple[Ints, Ints, Floats]:
@@ -44,6 +60,68 @@ def links(seed: int, is_planted: bool) -> Problem:
     problem = Problem.build([f"L{end}" for end in range(2 * count)], rows)
     both = [np.union1d(own, own + DUPLEX) for own in domains for _ in range(2)]
     return replace(problem.with_domains(both), objective=Objective.PENALTY)
+
+
+def planted_order(seed: int) -> int:
+    """The optimum of `hidden_order`: 14, 16, 18 or 20."""
+    return 14 + 2 * (seed % 4)
+
+
+def hidden_order(seed: int, ends: int) -> Problem:
+    """Duplex links in cliques, after the GRAPH problems, around a plan on a few duplex pairs.
+
+    No two links of the first clique can share a pair, which proves that plan optimal.
+    """
+    rng, count, order = np.random.default_rng(seed), ends // 2, planted_order(seed)
+    domains, shares = zip(*PAIR_DOMAINS, strict=True)
+    used = rng.choice(LOWER_CHANNELS, order // 2, replace=False)
+    while not all(np.isin(domain, used).any() for domain in domains):
+        used = rng.choice(LOWER_CHANNELS, order // 2, replace=False)
+    lower, cliques = used.tolist(), [range(len(used))]
+    while len(lower) < count:
+        size = min(rng.integers(len(used) - 3, len(used) + 1), count - len(lower))
+        cliques.append(range(len(lower), len(lower) + size))
+        lower += rng.choice(used, size, replace=False).tolist()
+    plan = rng.permuted(np.add.outer(lower, [0, DUPLEX]), axis=1)
+
+    # For two links: the chance that two of their ends are constrained, and the mean separation.
+    strangers = np.sort(rng.integers(count, size=(count, 2))).tolist()
+    ties = {(a, b): (0.4, NARROW) for a, b in strangers if a != b}
+    for clique in cliques:
+        mean = WIDE if rng.random() < WIDE_SHARE else NARROW
+        ties |= dict.fromkeys(combinations(clique, 2), (1 if 0 in clique else 0.8, mean))
+    place, separations = rng.permutation(count), []
+    for ((a, b), (chance, mean)), (i, j) in product(ties.items(), product((0, 1), repeat=2)):
+        distance = abs(plan[a, i] - plan[b, j])
+        if distance and rng.random() < chance:
+            wanted = min(int(rng.exponential(mean)) + 1, distance)
+            separations.append((2 * place[a] + i, 2 * place[b] + j, wanted))
+    first_ends = 2 * np.arange(count)
+    rows = Constraints.build(*np.transpose(separations))
+    rows = rows.joined(Constraints.build(first_ends, first_ends + 1, DUPLEX, True, HARD))
+
+    allowed = []
+    for link in np.argsort(place):
+        odds = np.array(shares) * [lower[link] in domain for domain in domains]
+        domain = domains[rng.choice(len(domains), p=odds / odds.sum())]
+        allowed += [np.union1d(domain, domain + DUPLEX)] * 2
+    problem = Problem.build([f"L{end}" for end in range(ends)], rows)
+    return replace(problem.with_domains(allowed), objective=Objective.ORDER)
+
+
+def dense_part(seed: int, source: str) -> Problem:
+    """16 to 24 links of a CELAR problem, grown from a random one, like the SUB problems."""
+    rng, problem = np.random.default_rng(seed), read(DATA / "celar" / source)
+    rows = problem.constraints
+    ends = np.stack([rows.a[rows.exact], rows.b[rows.exact]], axis=1)
+    ties = problem.matrix()[ends[:, :, None, None], ends].sum(axis=(1, 3))
+    np.fill_diagonal(ties, 0)
+    chosen = [rng.choice(len(ends), p=ties.sum(axis=1) / ties.sum())]
+    while len(chosen) < 16 + 2 * (seed % 5):
+        pull = ties[chosen].sum(axis=0) * rng.uniform(0.5, 1, len(ends))
+        pull[chosen] = -1
+        chosen.append(int(pull.argmax()))
+    return problem.subset(np.sort(ends[chosen].ravel()))
 
 
 def gsm(seed: int) -> Problem:
@@ -97,6 +175,14 @@ FAMILIES: dict[str, tuple[Callable[[int], Problem], str]] = {
     "tight": (tight, "penalty"),
     "graded": (graded, "penalty"),
     "geometric": (geometric, "span"),
+    **{
+        f"order{ends}": (partial(hidden_order, ends=ends), "order") for ends in (200, 400, 680, 916)
+    },
+    **{
+        f"part{number}": (partial(dense_part, source=f"scen{number}"), "penalty")
+        for number in ("06", "07")
+        if DATA.is_dir()
+    },
     **{
         f"{kind}{cells}": (partial(cellular, cells=cells, is_tight=kind == "tight"), "penalty")
         for kind in ("loose", "tight")
