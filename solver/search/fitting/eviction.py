@@ -14,7 +14,7 @@ from solver.engine.graph import Graph, missed
 from solver.engine.kernels import SLICE, below, helper, inline, kernel, random_state
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum, slot_at
-from solver.model.arrays import NONE, Ints
+from solver.model.arrays import NONE, Flags, Ints
 
 FIRST_WEIGHT = 100
 TENURE = 30
@@ -92,6 +92,11 @@ class Eviction:
     @property
     def weight(self) -> Ints:
         return self.state.weight
+
+    def is_unopposed(self) -> Flags:
+        """For each cell and slot, allowed or not: whether no placed transmitter is in the way."""
+        is_unopposed: Flags = self.state.cost % FORBIDDEN == 0
+        return is_unopposed
 
     def channels(self) -> Ints:
         """The present assignment, with NONE for the transmitters that wait."""
