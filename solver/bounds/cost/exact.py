@@ -64,7 +64,8 @@ def _solve_parts(
         for part in reduction.parts:
             if not (cost := part.cost(position)):
                 continue
-            toulbar.begin(part.unary, part.pairs, cost)
+            searched = part.without_mirror_images()
+            toulbar.begin(searched.unary, searched.pairs, cost)
             while not toulbar.is_finished:
                 toulbar.turn()
                 if toulbar.solution:

@@ -24,6 +24,19 @@ class Part(NamedTuple):
         total = sum(int(own[i]) for own, i in zip(self.unary, at, strict=True))
         return total + sum(int(table[at[a], at[b]]) for (a, b), table in self.pairs.items())
 
+    def without_mirror_images(self) -> "Part":
+        """If each assignment costs the same as its mirror image, the first mover stays low."""
+        costs = (*self.unary, *self.pairs.values())
+        if not all(np.array_equal(table, np.flip(table)) for table in costs):
+            return self
+        half = (len(self.unary[0]) + 1) // 2
+        return Part(
+            self.movers,
+            [self.positions[0][:half], *self.positions[1:]],
+            [self.unary[0][:half], *self.unary[1:]],
+            {(a, b): table[:half] if a == 0 else table for (a, b), table in self.pairs.items()},
+        )
+
 
 def table_entries(network: CostNetwork) -> int:
     size = network.alive.sum(axis=1)
