@@ -9,15 +9,15 @@ import numpy as np
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.parts import Reduction, table_entries
-from solver.bounds.cost.toulbar import Toulbar
+from solver.bounds.cost.toulbar import SMALL, Toulbar
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.search.cost.annealer import Annealer
 
 METHOD = "toulbar2"
 MOST_ENTRIES, DEAREST = 10_000_000, 1 << 48
-PROBATION, PROMISING, SMALL = 200, 0.1, 25
-"""After so many turns it goes on only if the bound has this share, or the part so few movers."""
+PROBATION, PROMISING = 200, 0.1
+"""After so many turns it goes on only if the bound has this share, or the part is small."""
 
 
 def search_exactly(context: Context, messages: Messages) -> Slices[None]:

@@ -9,6 +9,7 @@ import re
 import signal
 import tempfile
 import time
+from array import array
 from collections.abc import Iterable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any
@@ -17,6 +18,8 @@ from solver.engine.processes import Child
 
 TURN, WIDEST, WIDEST_SEPARATOR = 0.05, 14, 4
 ALONG_A_TREE = range(20, 400)
+SMALL = 25
+"""A part of so few movers is searched to the end, and with the cheaper consistency."""
 _FINISHED = "the search is complete"
 
 
@@ -30,13 +33,10 @@ class Toulbar:
 
     def begin(self, unary: list[Any], pairs: dict[tuple[int, int], Any], below: int) -> None:
         """Search for a cost less than `below`."""
-        # Its options are global, and an order of the variables cannot be taken back.
-        if self._size in ALONG_A_TREE:
-            self._child.kill()
-            self._child, self._rest = Child(__name__), ""
         self.bound, self.is_finished, self.solution, self._size = 0, False, [], len(unary)
         self._child.process.send_signal(signal.SIGCONT)
-        self._child.link.send((unary, pairs, below))
+        tables = {pair: _packed(table) for pair, table in pairs.items()}
+        self._child.link.send((list(map(_packed, unary)), tables, below))
 
     def turn(self) -> None:
         """Raises `EOFError` if the process has died."""
@@ -63,6 +63,11 @@ class Toulbar:
         self._child.kill()
 
 
+def _packed(costs: Any) -> "array[int]":
+    """Importing numpy would take the helper longer than many a search."""
+    return array("q", costs.astype("int64", copy=False).tobytes())
+
+
 def serve(link: Connection) -> None:
     import pytoulbar2
 
@@ -71,20 +76,23 @@ def serve(link: Connection) -> None:
         unary, pairs, below = link.recv()
         order = _elimination_order(len(unary), pairs) if len(unary) in ALONG_A_TREE else None
         # Virtual arc consistency repays its work only in one large search.
-        has_vac = not order and len(unary) >= ALONG_A_TREE.start
+        has_vac = not order and len(unary) > SMALL
+        # Its options are global, and a search for a cost of 0 lowers the consistency for good.
+        pytoulbar2.pytb2.init()
         network = pytoulbar2.CFN(below, vac=int(has_vac), verbose=0)
         network.Option.weightedTightness = 1
         if order:
             path = _as_file(" ".join(map(str, order)))
             network.Option.setVarOrder(path)
             network.Option.btdMode, network.Option.maxSeparatorSize = 1, WIDEST_SEPARATOR
-        network.Option.FullEAC = has_vac
+        # Branch first where the cheapest values of two variables clash.
+        network.Option.FullEAC = not order
         try:
             for variable, costs in enumerate(unary):
                 network.AddVariable(f"x{variable}", range(len(costs)))
                 network.CFN.wcsp.postUnaryConstraint(variable, costs.tolist())
             for (a, b), table in pairs.items():
-                network.CFN.wcsp.postBinaryConstraint(a, b, table.ravel().tolist())
+                network.CFN.wcsp.postBinaryConstraint(a, b, table.tolist())
             found = network.Solve(showSolutions=1)
         except network.Contradiction:
             found = None

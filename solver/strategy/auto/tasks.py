@@ -8,10 +8,11 @@ from solver.bounds.cost.correlation.bound import (
     span_by_correlations,
     suits_correlations,
 )
-from solver.bounds.cost.exact import SMALL, search_exactly
+from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
+from solver.bounds.cost.toulbar import SMALL
 from solver.bounds.nonbinary.differences import carrier_bounds
 from solver.bounds.nonbinary.exhaustion import exhaust_nonbinary
 from solver.bounds.nonbinary.regions import region_bound
