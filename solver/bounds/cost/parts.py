@@ -48,7 +48,8 @@ class Reduction:
 
     def __init__(self, network: CostNetwork, cap: int) -> None:
         self._network, self._cap = network, cap
-        self._positions = [np.flatnonzero(alive) for alive in network.alive]
+        # A copy, as message passing may still be ruling positions out on another thread.
+        self._positions = [np.flatnonzero(alive) for alive in network.alive.copy()]
         each = zip(np.minimum(network.unary, cap), self._positions, strict=True)
         self._unary = [costs[own] for costs, own in each]
         self._tables: list[dict[int, Ints]] = [{} for _ in self._unary]

@@ -236,6 +236,9 @@ def _pass_messages(
     begun = schedule.prove(Role.FIRST_MESSAGES, messages.run, 100)
     passed = schedule.prove(Role.MESSAGES, messages.run, after=[begun])
     schedule.prove(Role.STEERING, messages.steer, after=[begun])
-    exact = Role.EXACT_ON_FEW if len(layout.model.movers) <= SMALL else Role.EXACT
-    schedule.prove(exact, search_exactly, messages, after=[passed])
+    if len(layout.model.movers) <= SMALL:
+        # The messages may creep on for longer than the whole search takes.
+        schedule.prove(Role.EXACT_ON_FEW, search_exactly, messages, after=[begun])
+    else:
+        schedule.prove(Role.EXACT, search_exactly, messages, after=[passed])
     return begun
