@@ -1,5 +1,7 @@
 import sys
 from collections import Counter
+from contextlib import closing
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -12,6 +14,8 @@ from solver.bounds.cost.exact import search_exactly
 from solver.bounds.cost.messages import Messages
 from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.partition import partition_bound
+from solver.bounds.cost.parts import Part
+from solver.bounds.cost.toulbar import Toulbar
 from solver.engine.slices import finish, limited
 from solver.model.costs import HARD
 from solver.search.cost.minimising import lay_out
@@ -179,3 +183,32 @@ def test_search_along_a_tree_reaches_the_optimum():
     assert context.board.value > least
     finish(search_exactly(context, messages))
     assert context.board.bound == context.board.value == least
+
+
+def test_one_helper_solves_parts_of_every_kind_in_turn():
+    """Neither a search for a cost of 0 nor one along a tree may leave its options behind."""
+    unary, equal = np.zeros(2, int), np.eye(2, dtype=int)
+    with closing(Toulbar()) as toulbar:
+        for size, below in ((3, 1), (5, 9), (21, 9), (7, 9), (31, 9), (3, 9)):
+            ring = {(a, a + 1): equal for a in range(size - 1)} | {(0, size - 1): equal}
+            toulbar.begin([unary] * size, ring, below)
+            while not toulbar.is_finished:
+                toulbar.turn()
+            found = toulbar.solution
+            assert sum(found[a] == found[b] for a, b in ring) == 1 if below > 1 else not found
+
+
+@pytest.mark.parametrize("width", [3, 4])
+def test_mirror_images_are_left_out_only_where_they_cost_the_same(width):
+    def least(part):
+        return min(part.cost(np.array(position)) for position in product(*part.positions))
+
+    rng = np.random.default_rng(width)
+    for uneven in [None, *range(6)] * 4:
+        costs = [rng.integers(99, size=(width,) * axes) for axes in (1, 1, 1, 2, 2, 2)]
+        costs = [table if i == uneven else table + np.flip(table) for i, table in enumerate(costs)]
+        pairs = dict(zip(combinations(range(3), 2), costs[3:], strict=True))
+        part = Part([0, 1, 2], [np.arange(width)] * 3, costs[:3], pairs)
+        searched = part.without_mirror_images()
+        assert least(searched) == least(part)
+        assert len(searched.positions[0]) == (2 if uneven is None else width)
