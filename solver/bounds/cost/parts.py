@@ -1,11 +1,13 @@
 """What is left of a cost network once the settled and the free are out, in independent parts."""
 
+from collections import Counter
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.bounds.cost.network import CostNetwork
+from solver.bounds.cost.toulbar import SMALL
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 
@@ -74,9 +76,11 @@ class Reduction:
                 waiting.update(tables[mover])
             if (count := count + 1) % 50 == 0:
                 yield
-        while left:
-            self.parts.append(part := self._part_of(left.pop()))
-            left -= set(part.movers)
+        weight = {m: sum(table.mean() for table in tables[m].values()) for m in sorted(left)}
+        for root in sorted(weight, key=weight.__getitem__, reverse=True):
+            if root in left:
+                self.parts.append(part := self._part_of(root))
+                left -= set(part.movers)
         self.parts.sort(key=lambda part: len(part.pairs))
 
     def _take_out(self, mover: int) -> bool:
@@ -96,7 +100,9 @@ class Reduction:
         return True
 
     def _part_of(self, root: int) -> Part:
-        movers = self._core_first(root)
+        movers = self._grown_from(root)
+        if len(movers) <= SMALL:
+            movers = self._core_first(movers)
         place = {mover: index for index, mover in enumerate(movers)}
         pairs = {
             (place[a], place[b]): table
@@ -107,26 +113,26 @@ class Reduction:
         positions, unary = ([own[m] for m in movers] for own in (self._positions, self._unary))
         return Part(movers, positions, unary, pairs)
 
-    def _core_first(self, root: int) -> list[int]:
-        """The movers that are connected to `root`. Each is the least tied of those up to it.
-
-        toulbar2 moves costs towards the first variables, so they should be the dense core.
-        """
-        ties, reached = dict[int, dict[int, int]](), [root]
-        while reached:
-            if (mover := reached.pop()) not in ties:
-                tables = self._tables[mover].items()
-                ties[mover] = {other: int(table.mean()) for other, table in tables}
-                reached += ties[mover]
-        total = {mover: sum(tied.values()) for mover, tied in ties.items()}
-        waiting, peeled = sorted((tie, mover) for mover, tie in total.items()), []
+    def _grown_from(self, root: int) -> list[int]:
+        """Each mover is the one most heavily tied to those before, which suits a sparse part."""
+        place, ties, waiting = dict[int, int](), Counter[int](), [(0, root)]
         while waiting:
-            if (mover := heappop(waiting)[1]) in total:
-                peeled.append(mover)
-                del total[mover]
-                for other in ties[mover].keys() & total.keys():
-                    total[other] -= ties[mover][other]
-                    heappush(waiting, (total[other], other))
+            if (mover := heappop(waiting)[1]) not in place:
+                place[mover] = len(place)
+                for other, table in self._tables[mover].items():
+                    ties[other] += int(table.mean())
+                    heappush(waiting, (-ties[other], other))
+        return list(place)
+
+    def _core_first(self, movers: list[int]) -> list[int]:
+        """Each is the least tied of those up to it: toulbar2 moves costs towards the first."""
+        ties = {m: sum(int(table.mean()) for table in self._tables[m].values()) for m in movers}
+        peeled = []
+        while ties:
+            peeled.append(mover := min(ties, key=ties.__getitem__))
+            del ties[mover]
+            for other in self._tables[mover].keys() & ties.keys():
+                ties[other] -= int(self._tables[mover][other].mean())
         return peeled[::-1]
 
     def completed(self, position: Ints) -> Ints:

@@ -101,17 +101,14 @@ def serve(link: Connection) -> None:
 
 
 def _elimination_order(size: int, pairs: Iterable[tuple[int, int]]) -> list[int] | None:
-    """By least fill; `None` unless it gives a tree decomposition narrow enough to search along.
-
-    Of equals the later variable goes first, which leaves the dense core for the root.
-    """
+    """By least fill; `None` unless it gives a tree decomposition narrow enough to search along."""
     near: dict[int, set[int]] = {variable: set() for variable in range(size)}
     for a, b in pairs:
         near[a].add(b)
         near[b].add(a)
 
     def fill(variable: int) -> tuple[int, int]:
-        return sum(len(near[variable] - near[other]) - 1 for other in near[variable]), -variable
+        return sum(len(near[variable] - near[other]) - 1 for other in near[variable]), variable
 
     order, widest = [], min(size // 3, WIDEST)
     while narrow := [variable for variable, own in near.items() if len(own) <= widest]:
