@@ -40,6 +40,8 @@ def search_exactly(context: Context, messages: Messages) -> Slices[None]:
             if not (yield from _solve_parts(context, messages, reduction, turns)):
                 return
         except (EOFError, OSError):
+            # The helper also dies with its thread at the end of a run. Then no turn follows.
+            yield
             context.board.warn("toulbar2 has failed, so the run goes on without its proofs")
             return
 
