@@ -42,6 +42,10 @@ class Record(Struct, kw_only=True):
     settings: dict[str, Any] = {}
     """As in a job file; the files that it names are in `input/`."""
     job_file: str | None = None
+    kind: Literal["run", "study"] = "run"
+    """The folder of a study has no result and no value, but `study.json` and its trials."""
+    trials_done: int = 0
+    trials: int = 0
     submitted: float = 0.0
     started: float | None = None
     crashes: int = 0

@@ -1,0 +1,5 @@
+"""Studies: every configuration of the methods on every problem, with several seeds."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
