@@ -43,9 +43,7 @@ def show_ours(cases: list[Case], trials: Trials) -> None:
         for case in members:
             trial = median_trial(trials[case.name, OURS])
             reached = trial.time_to(case.reference)
-            proof = (
-                max(trial.time_to(trial.value), trial.bound_time) if trial.is_proved else math.inf
-            )
+            proof = trial.time_to_proof
             times = (f"{when:.2f}" if when < math.inf else "-" for when in (reached, proof))
             row(
                 case.name,
@@ -76,7 +74,7 @@ def show_peers(cases: list[Case], trials: Trials, peers: list[str]) -> None:
             if trial is None
             else figure(trial.value)
             + (f" ({trial.time_to(trial.value):.2f})" if trial.steps else "")
-            + (" proved" if trial.is_proved else "")
+            + (f" proved ({trial.time_to_proof:.2f})" if trial.is_proved else "")
             for trial in map(results.get, (OURS, *peers))
         ]
         ours, sooner = results.pop(OURS), "-"

@@ -35,6 +35,10 @@ class Trial:
         return self.steps[-1][1] if self.steps else math.inf
 
     @property
+    def time_to_proof(self) -> float:
+        return max(self.time_to(self.value), self.bound_time) if self.is_proved else math.inf
+
+    @property
     def is_proved(self) -> bool:
         return self.value <= self.bound + 1e-9
 
