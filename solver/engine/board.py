@@ -54,7 +54,12 @@ class Board:
     `value`, `bound` and `prove` speak in the instance's levels. The verdict rests on exact values.
     """
 
-    def __init__(self, instance: Instance, clock: Callable[[], float] = lambda: 0.0) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        clock: Callable[[], float] = lambda: 0.0,
+        steps: Callable[[], int] = lambda: 0,
+    ) -> None:
         self.instance = instance
         self.best: Best | None = None
         self.proof: Proof | None = None
@@ -69,7 +74,7 @@ class Board:
         """For each cell, how hard the latest failed search found it to place."""
         self.details: dict[str, Any] = {}
         self.events: deque[Event] = deque()
-        self._clock = clock
+        self._clock, self._steps = clock, steps
         self._lock = threading.Lock()
         self._sealed = False
         self.floor, self._ceiling = _range_of_values(instance)
@@ -246,7 +251,7 @@ class Board:
             self._sealed = True
 
     def _post(self, kind: Any, **fields: Any) -> None:
-        self.events.append(Event(round(self._clock(), 3), kind, **fields))
+        self.events.append(Event(round(self._clock(), 3), kind, steps=self._steps(), **fields))
 
     def withdraw_bounds(self) -> None:
         """After a fault, no proof is to be trusted. The assignment has passed the checker."""

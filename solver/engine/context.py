@@ -1,6 +1,7 @@
 """What a search or a bound is given to work with."""
 
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,9 +30,11 @@ class Context:
     memory: float = 1.0
     """Its share of the limit on the annealer's tables."""
     proves: bool = True
-    """False where another machine sees to the bounds."""
+    """False where the bounds are found elsewhere: on another machine, or once for a study."""
     is_repeatable: bool = False
     """True under a step limit, where nothing may depend on the clock."""
+    off_clock: Callable[[], AbstractContextManager[None]] = nullcontext
+    """For making a method's start. The clock of a trial stands still meanwhile."""
 
     def fork(self, lane: int = 0) -> "Context":
         """A context with random numbers of its own."""

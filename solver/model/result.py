@@ -35,6 +35,8 @@ class Event:
     subgraph: tuple[str, ...] = ()
     text: str = ""
     assignment: Assignment | None = field(default=None, repr=False)
+    steps: int = 0
+    """How many the run had taken by then."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ class Result:
     penalty: float | None
     seconds: float
     compile_seconds: float
+    steps: int = 0
+    """The slices of work that its methods took. A named method's start and bounds take none."""
     seed: int
     stop_reason: StopReason
     transmitters: int

@@ -20,13 +20,20 @@ from solver.model.rules.overlap import Overlap
 from solver.model.rules.separation import Constraints
 from solver.model.settings import METHOD_NAMES, Options
 from solver.model.settled import SettledProblem
-from solver.search.fasoft.heuristic import HeuristicRuns
+from solver.search.fasoft.heuristic import prepare_runs
 from solver.search.fasoft.overflow import folded
 from solver.strategy.auto.tasks import auto
 from solver.strategy.parameters import parse_parameters
 from solver.strategy.scheduler import Launch, Task
 
-Stage = Callable[[Context, Launch], Slices[None]]
+
+@dataclass(frozen=True)
+class Stage:
+    """A part of a run. `begin` is its first task, which may launch others."""
+
+    begin: Callable[[Context, Launch], Slices[None]]
+    is_named: bool = False
+    """Whether it is a method other than `auto`. Its first task then only makes its start."""
 
 
 class NoParameters(Struct):
@@ -40,6 +47,7 @@ class Method:
     module: str
     entry: str
     parameters: str = "Parameters"
+    start: str = ""
     handles: tuple[str, ...] = tuple(
         rule.kind for rule in (Constraints, Modulo, Forbidden, Overlap, SameBlock)
     )
@@ -48,30 +56,35 @@ class Method:
     def load(self, name: str) -> Any:
         return getattr(import_module(f"solver.{self.module}"), name)
 
-    def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        return [self.load(self.entry)(context, parameters)]
+    def prepare(self, name: str, context: Context, parameters: Any) -> Slices[list[Slices[None]]]:
+        """Makes the method's start, which is off its budget. Returns the method's own work."""
+        if self.start:
+            yield from self.load(self.start)(context)
+        return [self.work(name, context, parameters)]
+
+    def work(self, name: str, context: Context, parameters: Any) -> Slices[None]:
+        work: Slices[None] = self.load(self.entry)(context, parameters)
+        return work
 
 
 class Heuristic(Method):
     """Improves whole assignments, in several runs that the cores share."""
 
-    def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        heuristic = partial(self.load(self.entry), parameters)
-        lanes = [context.fork(lane) for lane in range(context.lanes)]
-        return [HeuristicRuns(lane, name, heuristic, parameters).run() for lane in lanes]
+    def prepare(self, name: str, context: Context, parameters: Any) -> Slices[list[Slices[None]]]:
+        return prepare_runs(context, name, partial(self.load(self.entry), parameters), parameters)
 
 
 class Builder(Method):
     """Makes only assignments that break nothing."""
 
-    def tasks(self, name: str, context: Context, parameters: Any) -> list[Slices[None]]:
-        return [folded(context, partial(self.load(self.entry), parameters=parameters), name)]
+    def work(self, name: str, context: Context, parameters: Any) -> Slices[None]:
+        return folded(context, partial(self.load(self.entry), parameters=parameters), name)
 
 
 METHODS = {
     "sequential": Builder("search.fasoft.sequential", "sequential"),
-    "backtracking": Method("search.fasoft.exhaustive", "backtrack"),
-    "forward-checking": Method("search.fasoft.exhaustive", "check_forward"),
+    "backtracking": Method("search.fasoft.exhaustive", "backtrack", start="greedy_start"),
+    "forward-checking": Method("search.fasoft.exhaustive", "check_forward", start="greedy_start"),
     "annealing": Heuristic("search.fasoft.annealing", "anneal"),
     "tabu": Heuristic("search.fasoft.tabu", "tabu"),
     "genetic": Heuristic("search.fasoft.genetic", "genetic"),
@@ -108,7 +121,7 @@ def stages(options: Options, problem: SettledProblem) -> list[Stage]:
             cause = f"the method {name} does not handle the problem's {kinds[0]} rules"
             raise InputError(cause, "Leave --method out, or give auto").about("method")
     return [
-        auto if name == "auto" else partial(_stage, name, parameters[name])
+        Stage(auto) if name == "auto" else Stage(partial(_begin, name, parameters[name]), True)
         for name in options.methods
     ]
 
@@ -123,10 +136,14 @@ def unused_parameters(options: Options) -> list[str]:
     ]
 
 
-def _stage(name: str, parameters: Struct, context: Context, launch: Launch) -> Slices[None]:
-    launch(map(Task, METHODS[name].tasks(name, context, parameters)))
-    if not context.board.bounds:
-        yield from quick_bounds(context.fork())
+def _begin(name: str, parameters: Struct, context: Context, launch: Launch) -> Slices[None]:
+    # Forked in any case, so that the method's random numbers do not depend on the bounds.
+    beside = context.fork()
+    if context.proves and not context.board.bounds:
+        launch([Task(quick_bounds(beside), takes_steps=False)])
+    with context.off_clock():
+        works = yield from METHODS[name].prepare(name, context, parameters)
+    launch(map(Task, works))
 
 
 def quick_bounds(context: Context) -> Slices[None]:

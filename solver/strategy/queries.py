@@ -20,7 +20,7 @@ from solver.model.result import Event, LowerBound, Result, Status
 from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.starts import costly_parts, start_of
-from solver.strategy.methods import quick_bounds
+from solver.strategy.methods import Stage, quick_bounds
 from solver.strategy.run import Run
 from solver.strategy.scheduler import Launch
 
@@ -49,7 +49,7 @@ def lower_bound(
 ) -> LowerBound:
     """The search runs too: it shows which subgraphs are hard, and when no higher bound exists."""
     run = Run(problem, replace(options, method="auto"))
-    run.stages.insert(0, survey)
+    run.stages.insert(0, Stage(survey))
     result = run.execute(on_event)
     return LowerBound(
         value=math.inf if result.status is Status.INFEASIBLE else result.lower_bound or 0,
@@ -99,7 +99,7 @@ def largest_clique(
             yield
 
     run = Run(problem.separations_only(), Options(time=options.time, seed=options.seed, workers=1))
-    run.stages = [stage]
+    run.stages = [Stage(stage)]
     result = run.execute(on_event)
     return LargestClique(*found[0], result.stop_reason == "interrupted")
 
@@ -122,7 +122,7 @@ def near_clique(
     """The subgraph with the highest bound in a run; the whole, if no bound names a subgraph."""
     run = Run(problem, replace(options, method="auto"))
     if not problem.objective.is_strict:
-        run.stages.append(lambda context, launch: costly_parts(context, 600))
+        run.stages.append(Stage(lambda context, launch: costly_parts(context, 600)))
     result = run.execute(on_event)
     proofs = [*run.board.bounds.values(), *filter(None, [run.board.proof])] if run.board else []
     if start := start_of(problem, "", proofs):

@@ -110,6 +110,14 @@ class Run:
         self.certifier: Certifier | None = None
         self.known_bound: Proof | None = None
         self.proves = True
+        self.is_trial = False
+        """Whether it is one of a study's many runs, which only measure their methods.
+
+        A named method then has no bounds beside it, and its start is off the clock. The result
+        has no explanation and no domain sizes.
+        """
+        self._stopped_at: float | None = None
+        self._searches: list[Scheduler] = []
         self.first_plan_by = 0.0
         """The time on its clock before which it does not end without a plan."""
 
@@ -128,7 +136,27 @@ class Run:
         self._warnings.append(text)
 
     def seconds(self) -> float:
+        stopped_at = self._stopped_at
+        return self._running_seconds() if stopped_at is None else stopped_at
+
+    def _running_seconds(self) -> float:
         return time.monotonic() - self._began - self.compile_seconds
+
+    @contextmanager
+    def _off_clock(self) -> Iterator[None]:
+        """Only a trial's clock stops."""
+        if not self.is_trial:
+            yield
+            return
+        self._stopped_at = stopped_at = self.seconds()
+        try:
+            yield
+        finally:
+            self._began += self._running_seconds() - stopped_at
+            self._stopped_at = None
+
+    def steps_taken(self) -> int:
+        return sum(scheduler.steps_taken for scheduler in self._searches)
 
     def execute(
         self,
@@ -148,8 +176,10 @@ class Run:
                 if self.certifies and reason != "interrupted":
                     reason = self._certify(self.board, on_event, should_stop) or reason
             self._deliver(on_event)
-            with _ours():
-                sizes = domain_sizes(self.board, reason != "interrupted") if self.board else None
+            sizes = None
+            if self.board and not self.is_trial:
+                with _ours():
+                    sizes = domain_sizes(self.board, reason != "interrupted")
         except _Fault as fault:
             if self.board:
                 self.board.withdraw_bounds()
@@ -174,7 +204,7 @@ class Run:
 
         self._deliver(on_event)
         end = max(self.options.time, self.seconds()) + CHECKING
-        reason = self._stage(certify, end, None, on_event, should_stop, is_search=False)[0]
+        reason = self._stage(Stage(certify), end, None, on_event, should_stop, is_search=False)
         return reason if reason == "interrupted" else None
 
     def _fall_back(self, board: Board) -> None:
@@ -214,6 +244,7 @@ class Run:
             self.board,
             seconds=round(self.seconds(), 3),
             compile_seconds=round(self.compile_seconds, 3),
+            steps=self.steps_taken(),
             stop_reason=reason,
             warnings=tuple(self._warnings),
             domain_sizes=sizes,
@@ -227,12 +258,11 @@ class Run:
         for index, stage in enumerate(self.stages):
             left = len(self.stages) - index
             end = self.seconds() + (self.search_time - self.seconds()) / left
-            allowance = steps and max(steps // left, 1)
-            reason, taken = self._stage(stage, end, allowance, on_event, should_stop)
-            steps = steps and max(steps - taken, 1)
+            allowance = steps and max((steps - self.steps_taken()) // left, 1)
+            reason = self._stage(stage, end, allowance, on_event, should_stop)
             if reason in ("proved", "interrupted"):
                 break
-        if (board := self.board) and reason == "proved":
+        if (board := self.board) and reason == "proved" and not self.is_trial:
             breaks = (
                 (self.objective.counts_breaches or self.objective.may_leave_out)
                 and board.best
@@ -241,7 +271,7 @@ class Run:
             if board.infeasible or (breaks and not board.explanation):
                 end = self.seconds() + (EXPLAINING if board.infeasible else BRIEFLY)
                 end = min(self.search_time, end)
-                self._stage(_explain, end, None, on_event, should_stop, is_search=False)
+                self._stage(Stage(_explain), end, None, on_event, should_stop, is_search=False)
         return reason
 
     def _stage(
@@ -252,9 +282,11 @@ class Run:
         on_event: Callable[[Event], None],
         should_stop: Callable[[], bool],
         is_search: bool = True,
-    ) -> tuple[StopReason, int]:
+    ) -> StopReason:
         """A search ends as soon as the board closes."""
         scheduler = Scheduler(self.workers, steps, self._is_closed if is_search else bool)
+        if is_search:
+            self._searches.append(scheduler)
         began, last = self.seconds(), max(end + GRACE, self.first_plan_by)
 
         def progress() -> float:
@@ -262,7 +294,8 @@ class Run:
                 return scheduler.steps_taken / steps
             return (self.seconds() - began) / max(end - began, 1e-3)
 
-        scheduler.add([Task(self._begin(stage, progress, scheduler.add, is_search))])
+        first_task = self._begin(stage, progress, scheduler.add, is_search)
+        scheduler.add([Task(first_task, takes_steps=not stage.is_named)])
         reason: StopReason | None = None
         try:
             scheduler.start()
@@ -284,7 +317,7 @@ class Run:
         if scheduler.failure:
             with _ours():
                 raise scheduler.failure
-        return "proved" if is_search and self._is_closed() else reason, scheduler.steps_taken
+        return "proved" if is_search and self._is_closed() else reason
 
     def _stand_in(self, board: Board) -> None:
         """Nobody should wait for the compiler before there is any plan, nor for one core."""
@@ -309,20 +342,30 @@ class Run:
         start = board.best.channels if board.best else self._start_channels(board.instance)
         rng = self._rng.spawn(1)[0]
         if not (is_search and board.closed):
-            context = Context(board.instance, board, rng, start, progress, 0, self.workers)
-            is_repeatable = self.options.steps is not None
-            context = replace(context, proves=self.proves, is_repeatable=is_repeatable)
-            yield from stage(context, launch)
+            context = Context(
+                instance=board.instance,
+                board=board,
+                rng=rng,
+                start=start,
+                progress=progress,
+                lanes=self.workers,
+                proves=self.proves and not (self.is_trial and stage.is_named),
+                is_repeatable=self.options.steps is not None,
+                off_clock=self._off_clock,
+            )
+            yield from stage.begin(context, launch)
 
     def _open_board(self) -> Board:
-        board = self.board = Board(Instance(self.problem, narrows=True), self.seconds)
+        instance = Instance(self.problem, narrows=True)
+        board = self.board = Board(instance, self.seconds, self.steps_taken)
         board.offer_start(self._start_channels(board.instance))
         if self._saved:
             board.offer(board.instance.from_plan(self._saved.channels), "saved best")
         if not (self._begins_with_auto or board.best or board.closed):
             self._aside = aside = Board(board.instance)
             start = self._start_channels(board.instance)
-            finish(simple_assignment(Context(board.instance, aside, self._rng, start)))
+            with self._off_clock():
+                finish(simple_assignment(Context(board.instance, aside, self._rng, start)))
         if self.classifies:
             # To its end in one slice, so that the steps of a run do not depend on it.
             is_quick = estimated_seconds(board.instance.graph) < CLASSIFYING * self.options.time

@@ -19,6 +19,8 @@ class Task:
     share: float = 1.0
     patience: float = math.inf
     """After so many seconds of work its share is a half, after twice as many a third, and so on."""
+    takes_steps: bool = True
+    """False for work beside a method, which goes on when the method's steps are spent."""
     spent: float = 0.0
     used: float = 0.0
     busy: bool = False
@@ -105,18 +107,22 @@ class Scheduler:
     def _take(self) -> Task | None:
         with self._changed:
             while True:
-                is_done = not self._tasks or self.is_out_of_steps
-                if is_done or self.failure or self._is_over():
+                is_spent = self.is_out_of_steps
+                wanted = [
+                    task for task in self._tasks if task.busy or not (is_spent and task.takes_steps)
+                ]
+                if not wanted or self.failure or self._is_over():
                     self.ended.set()
                     self._changed.notify_all()
                 idle = [task for task in self._tasks if not task.busy]
                 if self.ended.is_set():
                     self._tasks = [task for task in self._tasks if task.busy]
                     break
-                if idle:
-                    task = min(idle, key=lambda task: task.used)
+                if ready := [task for task in wanted if not task.busy]:
+                    task = min(ready, key=lambda task: task.used)
                     task.busy = True
-                    self.steps_taken += 1
+                    if task.takes_steps:
+                        self.steps_taken += 1
                     return task
                 self._changed.wait()
         for task in idle:

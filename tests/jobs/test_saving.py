@@ -41,8 +41,8 @@ def test_a_replan_begins_with_a_simple_assignment(write, tmp_path, more):
 
 def test_a_named_method_has_a_simple_assignment_to_fall_back_on(write, tmp_path, monkeypatch):
     class Fruitless(methods.Method):
-        def tasks(self, name, context, parameters):
-            return [(None for _ in iter(int, 1))]
+        def work(self, name, context, parameters):
+            return (None for _ in iter(int, 1))
 
     monkeypatch.setitem(methods.METHODS, "tabu", Fruitless("search.fasoft.tabu", "tabu"))
     write(endless(), "p.csv")

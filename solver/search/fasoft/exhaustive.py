@@ -48,6 +48,14 @@ def check_forward(context: Context, parameters: Parameters) -> Slices[None]:
     yield from Exhaustive(context, parameters, look_ahead=True).run()
 
 
+def greedy_start(context: Context) -> Slices[None]:
+    """A branch and bound on the cost needs a first cost to beat."""
+    if not (context.instance.objective.is_strict or context.board.best):
+        parameters = sequential.Parameters("GLF2", "S", "SAF")
+        greedy = partial(sequential.sequential, parameters=parameters)
+        yield from folded(context, greedy, "sequential")
+
+
 class Exhaustive:
     def __init__(self, context: Context, parameters: Parameters, look_ahead: bool) -> None:
         self.context, self._look_ahead = context, look_ahead
@@ -59,11 +67,7 @@ class Exhaustive:
         instance, board = self.context.instance, self.context.board
         if not (spectrum := board.whole_spectrum()):
             return
-        if not (instance.objective.is_strict or board.best):
-            greedy = partial(
-                sequential.sequential, parameters=sequential.Parameters("GLF2", "S", "SAF")
-            )
-            yield from folded(self.context, greedy, "sequential")
+        yield from greedy_start(self.context)
         if instance.objective.measures_range:
             if not board.best:
                 yield from self._explore(spectrum, first_only=True)

@@ -1,9 +1,9 @@
-"""What annealing, tabu search, the genetic algorithms and hill-climbing share: their starts, their
-runs, and the minimum-span loop around them.
+"""What annealing, tabu search, the genetic algorithms and hill-climbing share: their starts, and
+their runs on a fixed spectrum or in the minimum-span loop.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Annotated, ClassVar, Literal
 
@@ -16,11 +16,9 @@ from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import Score
 from solver.search.cost.model import CostModel, Terms, build_model, channels_of, choices
-from solver.search.fasoft import sequential
 from solver.search.fasoft.moves import BEST, TESTED, MoveState, best_choice, new_state
-from solver.search.fasoft.overflow import overflowing
-from solver.search.fitting.narrowing import choose_window
-from solver.search.fitting.order import fewer_channels
+from solver.search.fasoft.overflow import overflowing, widened
+from solver.search.fasoft.span_loop import narrow, sequential_start
 
 Count = Annotated[int, Meta(ge=1, le=10**12)]
 Share = Annotated[float, Meta(ge=0, le=1)]
@@ -49,24 +47,45 @@ class RunStart:
 Heuristic = Callable[[CostModel, MoveState, RunStart], Slices[None]]
 
 
+def prepare_runs(
+    context: Context, name: str, heuristic: Heuristic, common: Common
+) -> Slices[list[Slices[None]]]:
+    """Makes the sequential start, where one is needed. Returns the work of each lane."""
+    wide = None
+    if common.start == "span" and not context.instance.objective.is_strict:
+        wide = widened(context)
+    yield from sequential_start(wide or context)
+    lanes = [context.fork(lane) for lane in range(min(context.lanes, common.runs))]
+    return [HeuristicRuns(lane, name, heuristic, common, wide).run() for lane in lanes]
+
+
 class HeuristicRuns:
-    def __init__(self, context: Context, name: str, heuristic: Heuristic, common: Common) -> None:
+    def __init__(
+        self,
+        context: Context,
+        name: str,
+        heuristic: Heuristic,
+        common: Common,
+        wide: Context | None = None,
+    ) -> None:
+        """With `wide`, the runs start from what the minimum-span loop finds there."""
+        self._wide = wide and replace(wide, rng=context.rng)
         self.context, self.name, self.heuristic, self.common = context, name, heuristic, common
         self.runs = range(context.lane, common.runs, context.lanes)
 
     def run(self) -> Slices[None]:
-        if not self.runs:
-            return
         if self.context.instance.objective.is_strict:
-            yield from self._narrow()
+            yield from narrow(self.context, self._repair)
         elif spectrum := self.context.board.whole_spectrum():
             yield from self._fixed_spectrum(spectrum)
 
     def _fixed_spectrum(self, spectrum: Spectrum) -> Slices[None]:
         context, start = self.context, self.context.start
         model = build_model(context.instance, spectrum, self.common.cost)
-        if self.common.start == "span":
-            start = yield from overflowing(context, model, self._loop_on, self.name, share=0.5)
+        if wide := self._wide:
+            start = yield from overflowing(
+                context, wide, model, self._loop_on, self.name, share=0.5
+            )
         elif self.common.start == "one-channel":
             start = np.full(context.instance.problem.size, spectrum.channel[0])
         elif self.common.start == "random":
@@ -77,27 +96,11 @@ class HeuristicRuns:
             found = yield from self._improve(model, state, RunStart(context.rng, is_good))
             value = found.value if found.valid else None
             context.board.record_run(self.name, value, int(state.counts[TESTED]))
+            yield
 
     def _loop_on(self, context: Context) -> Slices[None]:
         common = Common(runs=self.common.runs)
         yield from HeuristicRuns(context, self.name, self.heuristic, common).run()
-
-    def _narrow(self) -> Slices[None]:
-        """Drop a channel, repair the damage, and repeat until a repair fails."""
-        context, board = self.context, self.context.board
-        if not board.best:
-            yield from sequential.sequential(context, sequential.Parameters())
-        if not board.best and (spectrum := board.whole_spectrum()):
-            yield from self._repair(spectrum, context.start)
-        while (best := board.best) and not board.closed:
-            if context.instance.objective.counts_channels:
-                spectrum = fewer_channels(context, best.channels)
-            else:
-                spectrum = yield from choose_window(context, int(board.value) - 1, best.channels)
-            if spectrum:
-                yield from self._repair(spectrum, best.channels)
-            if board.best is best:
-                return
 
     def _repair(self, spectrum: Spectrum, start: Ints | None) -> Slices[None]:
         context, before = self.context, self.context.board.best
@@ -106,6 +109,7 @@ class HeuristicRuns:
         for retry in range(self.common.runs):
             state = new_state(model, context.rng, choice)
             yield from self._improve(model, state, RunStart(context.rng, start is not None, retry))
+            yield
             if context.board.best is not before:
                 return
             choice = state.choice if self.common.carries_on else choices(model, context.rng, start)
@@ -124,7 +128,8 @@ class HeuristicRuns:
                 offer()
             if next(work, self) is self:
                 break
+            # No slice may follow this one, and its gains must not be lost.
+            if self.context.progress() >= 1:
+                offer()
             yield
-        found = offer()
-        yield
-        return found
+        return offer()

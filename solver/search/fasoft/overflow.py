@@ -18,14 +18,8 @@ from solver.settling.settlement import with_excuses
 Search = Callable[[Context], Slices[None]]
 
 
-def overflowing(
-    context: Context, model: CostModel, search: Search, method: str, share: float = math.inf
-) -> Slices[Ints | None]:
-    """What `search` makes of the problem when every domain goes on above the top channel.
-
-    Each improvement is offered with its overflowing channels redrawn. The search ends early
-    when the method has used `share` of its time.
-    """
+def widened(context: Context) -> Context:
+    """A context of its own for the problem in which every domain goes on above the top channel."""
     instance = context.instance
     problem = instance.problem
     if instance.can_shift:
@@ -35,13 +29,29 @@ def overflowing(
         extra = np.arange(instance.highest + 1, instance.highest + room + 1)
         wider = tuple(np.concatenate([domain, extra]) for domain in problem.domains)
         side, objective = replace(problem, domains=wider), Objective.LARGEST
-    if (inner := context.nested(side, objective)).board.infeasible:
-        inner = context.nested(_reconciled(side), objective)
+    wide = context.nested(side, objective)
+    return context.nested(_reconciled(side), objective) if wide.board.infeasible else wide
+
+
+def overflowing(
+    context: Context,
+    wide: Context,
+    model: CostModel,
+    search: Search,
+    method: str,
+    share: float = math.inf,
+) -> Slices[Ints | None]:
+    """What `search` makes of the `widened` problem.
+
+    Each improvement is offered with its overflowing channels redrawn. The search ends early
+    when the method has used `share` of its time.
+    """
+    instance = context.instance
     best, channels = None, None
-    for _ in chain(search(inner), [None]):
-        if inner.board.best and inner.board.best is not best:
-            best = inner.board.best
-            channels = inner.instance.plan_of(best.channels)
+    for _ in chain(search(wide), [None]):
+        if wide.board.best and wide.board.best is not best:
+            best = wide.board.best
+            channels = wide.instance.plan_of(best.channels)
             channels += (instance.lowest - channels.min()) * instance.can_shift
             context.board.offer(channels_of(model, choices(model, context.rng, channels)), method)
         yield
@@ -69,4 +79,5 @@ def folded(context: Context, search: Search, method: str) -> Slices[None]:
     if context.instance.objective.is_strict:
         yield from search(context)
     elif spectrum := context.board.whole_spectrum():
-        yield from overflowing(context, build_model(context.instance, spectrum), search, method)
+        model = build_model(context.instance, spectrum)
+        yield from overflowing(context, widened(context), model, search, method)

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from msgspec import Struct
 
+from solver.engine.board import Board
 from solver.engine.clashes import ban_clashes
 from solver.engine.compiling.narrowing import MANY_CHANNELS
 from solver.engine.context import Context
@@ -63,6 +64,14 @@ class Saturation(NamedTuple):
     position: Ints
 
 
+def _may_improve(board: Board, channels: Ints) -> bool:
+    """A quick test, which spares most variants the checker."""
+    instance = board.instance
+    if instance.objective.measures_range:
+        return instance.level_of_span(int(channels.max() - channels.min())) < board.value
+    return not instance.objective.counts_channels or len(set(channels.tolist())) < board.value
+
+
 def sequential(context: Context, parameters: Parameters) -> Slices[None]:
     """Each combination that `parameters` leaves open. Valid channels of the start are kept."""
     instance = context.instance
@@ -79,7 +88,7 @@ def sequential(context: Context, parameters: Parameters) -> Slices[None]:
             [parameters.rule] if parameters.rule else RULES,
         ):
             channels = yield from builder.assign(order, rule, selection, start)
-            if channels is not None:
+            if channels is not None and _may_improve(context.board, channels):
                 context.board.offer(channels, f"sequential {ordering} {selection} {rule}")
 
 

@@ -41,6 +41,8 @@ class Cluster:
     certifier: Certifier
     network: Any = None
     """The problem, once it has been sent."""
+    steps: int = 0
+    """Those of the tasks that have given a result."""
     hosts: set[str] = field(default_factory=set)
     facts: dict[str, int] = field(default_factory=lambda: {"rounds": 0, "tasks": 0, "workers": 0})
 
@@ -146,7 +148,7 @@ class Round:
             if event.assignment:
                 board.offer(board.instance.from_plan(event.assignment.channels), event.method)
             else:
-                board.events.append(replace(event, seconds=cluster.now))
+                board.events.append(replace(event, seconds=cluster.now, steps=cluster.steps))
         if news.proof and news.proof.value > board.least:
             self._take_proof(news.proof, news)
 
@@ -163,6 +165,7 @@ class Round:
         board = self._board
         if result.assignment:
             board.offer(board.instance.from_plan(result.assignment.channels), result.found_by or "")
+        self._cluster.steps += result.steps
         board.explanation = board.explanation or result.explanation
         for method, runs in result.details.get("runs", {}).items():
             for index, value in enumerate(runs["values"]):

@@ -26,10 +26,14 @@ class ClusterRun(Run):
     def __init__(self, address: str, *arguments: Any) -> None:
         self._address = address
         self._cluster: Cluster | None = None
+        self._cluster_steps = 0
         super().__init__(*arguments)
 
     def seconds(self) -> float:
         return self._cluster.now if self._cluster else super().seconds()
+
+    def steps_taken(self) -> int:
+        return self._cluster.steps if self._cluster else self._cluster_steps + super().steps_taken()
 
     def _search(
         self, on_event: Callable[[Event], None], should_stop: Callable[[], bool]
@@ -52,7 +56,7 @@ class ClusterRun(Run):
             board.warn(f"the cluster is lost ({error}), so the run goes on here")
         finally:
             self._began += super().seconds() - cluster.now
-            self._cluster = None
+            self._cluster, self._cluster_steps = None, cluster.steps
         return super()._search(on_event, should_stop)
 
     def _rounds(self, cluster: Cluster, board: Board, tick: Callable[[], bool]) -> StopReason:
