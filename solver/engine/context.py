@@ -35,6 +35,12 @@ class Context:
     """True under a step limit, where nothing may depend on the clock."""
     off_clock: Callable[[], AbstractContextManager[None]] = nullcontext
     """For making a method's start. The clock of a trial stands still meanwhile."""
+    label: str = ""
+    """That of its stage in a hybrid."""
+
+    def named(self, method: str) -> str:
+        """The name under which a method offers its assignments."""
+        return f"{method}:{self.label}" if self.label else method
 
     def fork(self, lane: int = 0) -> "Context":
         """A context with random numbers of its own."""

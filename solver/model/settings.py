@@ -101,7 +101,10 @@ def _switch(topic: Topic, help: str, holds: Holds | None = None) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`parameters` maps a method's name to its parameters: `{"tabu": {"runs": 4}}`."""
+    """`parameters` maps a method's name to its parameters: `{"tabu": {"runs": 4}}`.
+
+    Those under a labelled name, such as `tabu:long`, override them for that stage.
+    """
 
     objective: str | None = _setting(
         Topic.PROBLEM,
@@ -177,8 +180,15 @@ class Options:
             raise InputError(f"steps is {self.steps}", "Give a whole number above 0")
 
     @property
+    def stage_names(self) -> list[str]:
+        """The methods in turn, each with its label if it has one: `tabu:long`."""
+        stages = (name.strip().partition(":") for name in self.method.split(","))
+        return [method.lower() + colon + label for method, colon, label in stages]
+
+    @property
     def methods(self) -> list[str]:
-        return [name.strip().lower() for name in self.method.split(",")]
+        """The same without the labels."""
+        return [name.partition(":")[0] for name in self.stage_names]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,3 +11,4 @@ from .queries import (
     near_clique as near_clique,
 )
 from .run import Run as Run
+from .stages import check_methods as check_methods

@@ -1,20 +1,36 @@
 """Checking a method's parameters against its declaration."""
 
-from typing import Any, TypeVar
+from collections.abc import Iterable
+from functools import cache
+from typing import Annotated, Any, TypeVar
 
 import msgspec
-from msgspec import Struct, inspect
+from msgspec import Meta, Struct, inspect
 
 from solver.model.errors import InputError, quoted, unknown_name
 
 P = TypeVar("P", bound=Struct)
 
+_described = cache(inspect.type_info)
+
+
+class StageParameters(Struct, frozen=True):
+    """What every stage takes, beside the parameters of its method."""
+
+    share: Annotated[float, Meta(gt=0, le=1e9)] = 1
+
+
+def refuse_unknown(method: str, given: Iterable[str], valid: Iterable[str]) -> None:
+    names = [*valid, *StageParameters.__struct_fields__]
+    for name in given:
+        if str(name).replace("-", "_") not in names:
+            raise unknown_name(f"{method} parameter", str(name), names)
+
 
 def parse_parameters(method: str, kind: type[P], given: dict[str, Any]) -> P:
+    refuse_unknown(method, given, kind.__struct_fields__)
     try:
-        return msgspec.convert(
-            _spelled(method, inspect.type_info(kind), given), kind, str_keys=True
-        )
+        return msgspec.convert(_spelled(method, _described(kind), given), kind, str_keys=True)
     except msgspec.ValidationError as error:
         reason, _, place = str(error).partition(" - at `$.")
         name = place.rstrip("`").split("[")[0].split(".")[-1]

@@ -20,9 +20,9 @@ from solver.model.result import Event, LowerBound, Result, Status
 from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.starts import costly_parts, start_of
-from solver.strategy.methods import Stage, quick_bounds
 from solver.strategy.run import Run
 from solver.strategy.scheduler import Launch
+from solver.strategy.stages import Stage, quick_bounds
 
 
 @dataclass(frozen=True)

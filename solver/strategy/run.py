@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -36,10 +37,10 @@ from solver.search.replanning.restoring import restored
 from solver.strategy.ahead import compile_ahead
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.explanation import explain
-from solver.strategy.methods import Stage, stages, unused_parameters
 from solver.strategy.results import build_result, changes, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
 from solver.strategy.span import simple_assignment
+from solver.strategy.stages import Stage, stages, unused_parameters
 
 # A run that has nothing to show at its time limit gets this much longer for a first assignment.
 GRACE = 0.6
@@ -256,9 +257,10 @@ class Run:
         steps = self.options.steps
         reason: StopReason = "finished"
         for index, stage in enumerate(self.stages):
-            left = len(self.stages) - index
-            end = self.seconds() + (self.search_time - self.seconds()) / left
-            allowance = steps and max((steps - self.steps_taken()) // left, 1)
+            shares = [Fraction(str(later.share)) for later in self.stages[index:]]
+            part = shares[0] / sum(shares)
+            end = self.seconds() + (self.search_time - self.seconds()) * part
+            allowance = steps and max(int((steps - self.steps_taken()) * part), 1)
             reason = self._stage(stage, end, allowance, on_event, should_stop)
             if reason in ("proved", "interrupted"):
                 break
@@ -295,7 +297,7 @@ class Run:
             return (self.seconds() - began) / max(end - began, 1e-3)
 
         first_task = self._begin(stage, progress, scheduler.add, is_search)
-        scheduler.add([Task(first_task, takes_steps=not stage.is_named)])
+        scheduler.add([Task(first_task, takes_steps=stage.method is None)])
         reason: StopReason | None = None
         try:
             scheduler.start()
@@ -349,7 +351,7 @@ class Run:
                 start=start,
                 progress=progress,
                 lanes=self.workers,
-                proves=self.proves and not (self.is_trial and stage.is_named),
+                proves=self.proves and not (self.is_trial and stage.method),
                 is_repeatable=self.options.steps is not None,
                 off_clock=self._off_clock,
             )

@@ -14,7 +14,7 @@ from solver.engine.instance import Instance
 from solver.engine.slices import finish
 from solver.model.settings import METHOD_NAMES
 from solver.model.settled import SettledProblem
-from solver.strategy.methods import METHODS, parameter_type
+from solver.strategy.methods import METHODS
 from tests import brute
 from tests.processes import endless
 
@@ -131,8 +131,8 @@ def test_the_manual_lists_every_method_and_parameter():
     manual = (Path(__file__).parents[2] / "docs/methods.md").read_text()
     named = set(re.findall(r"`([\w-]+)`", manual))
     assert {"auto", *METHODS} == set(METHOD_NAMES)
-    for method in METHODS:
-        assert {method, *parameter_type(method).__struct_fields__} <= named
+    for name, method in METHODS.items():
+        assert {name, *method.parse(name, {}).__struct_fields__} <= named
 
 
 def test_philadelphia_is_in_the_clique_group():

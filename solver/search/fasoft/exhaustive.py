@@ -111,7 +111,7 @@ class Exhaustive:
                 if status == FOUND:
                     choice = np.empty(len(tree.order), np.int32)
                     choice[tree.order] = tree.option[:-1]
-                    board.offer(channels_of(model, choice), self.name)
+                    board.offer(channels_of(model, choice), context.named(self.name))
                     if first_only:
                         return
                 yield

@@ -67,7 +67,7 @@ class Decoder(NamedTuple):
 
 class Search:
     def __init__(self, context: Context, ordering: str | None, name: str) -> None:
-        self.context, self._ordering, self._name = context, ordering, name
+        self.context, self._ordering, self._name = context, ordering, context.named(name)
         self._offered = math.inf
 
     def prepare(self) -> Slices[None]:

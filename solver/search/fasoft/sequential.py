@@ -78,7 +78,7 @@ def sequential(context: Context, parameters: Parameters) -> Slices[None]:
     alike = len(np.unique(instance.problem.domain_of)) == 1
     orderings = DEGREE_ORDERINGS if alike else ORDERINGS
     selections = get_args(Selection) if alike else ("S",)
-    builder = Builder(instance)
+    builder, name = Builder(instance), context.named("sequential")
     # Keeping all of a whole start would leave nothing to do.
     start = context.start if context.start is not None and context.start.min() == NONE else None
     for ordering in [parameters.ordering] if parameters.ordering else orderings:
@@ -89,7 +89,7 @@ def sequential(context: Context, parameters: Parameters) -> Slices[None]:
         ):
             channels = yield from builder.assign(order, rule, selection, start)
             if channels is not None and _may_improve(context.board, channels):
-                context.board.offer(channels, f"sequential {ordering} {selection} {rule}")
+                context.board.offer(channels, f"{name} {ordering} {selection} {rule}")
 
 
 class Builder:

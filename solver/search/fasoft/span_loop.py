@@ -1,6 +1,7 @@
 """The minimum-span loop of the report's section 2.5, around any search that repairs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from solver.engine.context import Context
 from solver.engine.slices import Slices
@@ -17,7 +18,7 @@ Repair = Callable[[Spectrum, Ints | None], Slices[None]]
 def sequential_start(context: Context) -> Slices[None]:
     """The loop begins with the best sequential assignment, unless there is an assignment."""
     if context.instance.objective.is_strict and not context.board.best:
-        yield from sequential.sequential(context, sequential.Parameters())
+        yield from sequential.sequential(replace(context, label=""), sequential.Parameters())
 
 
 def narrow(context: Context, repair: Repair) -> Slices[None]:

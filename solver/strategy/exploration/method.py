@@ -44,6 +44,6 @@ def clique_method(context: Context, parameters: Parameters) -> Slices[None]:
         cells = instance.problem.cell_of[np.isin(instance.origin, step.members)]
         board.prove_value(step.bound, METHOD, cells)
         if step.whole is not None:
-            board.offer(instance.from_plan(step.whole), "clique")
+            board.offer(instance.from_plan(step.whole), context.named("clique"))
         yield
     board.prove_value(exploration.bound, METHOD)

@@ -1,0 +1,122 @@
+"""The stages of a run: one for each method of `--method`, with its parameters and its share."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from solver.bounds.packing import packing_bound
+from solver.bounds.subgraphs import Subgraphs
+from solver.engine.context import Context
+from solver.engine.slices import Slices, limited
+from solver.model.errors import InputError, about, quoted, unknown_name
+from solver.model.settings import METHOD_NAMES, Options
+from solver.model.settled import SettledProblem
+from solver.strategy.auto.tasks import auto
+from solver.strategy.methods import METHODS, Method
+from solver.strategy.parameters import StageParameters, parse_parameters, refuse_unknown
+from solver.strategy.scheduler import Launch, Task
+
+_LABEL = re.compile(r"[\w-]+")
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A part of a run. `begin` is its first task, which may launch others."""
+
+    begin: Callable[[Context, Launch], Slices[None]]
+    name: str = ""
+    """With its label. A stage that is no method has none."""
+    method: Method | None = None
+    """For a method other than `auto`. Its first task only makes its start."""
+    parameters: Any = None
+    share: float = 1
+    """Its weight in the time or the steps."""
+
+
+def check_methods(options: Options) -> None:
+    """Raises `InputError` for an unknown method or parameter, or a label that is not allowed."""
+    _stages_by_name(options)
+
+
+def stages(options: Options, problem: SettledProblem) -> list[Stage]:
+    """Raises `InputError` like `check_methods`, and for a method that does not suit the problem."""
+    by_name = _stages_by_name(options)
+    listed = [by_name[name] for name in options.stage_names]
+    for stage in listed:
+        if stage.method:
+            _require_suitable(stage.name, stage.method, problem)
+    return listed
+
+
+def unused_parameters(options: Options) -> list[str]:
+    """A warning for each method or stage that has parameters, but is not run."""
+    used = {*options.methods, *options.stage_names}
+    return [
+        f"the method {name} is not run, so its parameters are not used: {', '.join(given)}. "
+        f"Give --method {name}, or leave them out"
+        for name, given in options.parameters.items()
+        if given and name not in used
+    ]
+
+
+def _stages_by_name(options: Options) -> dict[str, Stage]:
+    """Also those that only have parameters, so that these are checked too."""
+    names = dict.fromkeys([*options.stage_names, *options.parameters])
+    return {name: _stage(name, options) for name in names}
+
+
+def _stage(name: str, options: Options) -> Stage:
+    method_name, has_label, label = name.partition(":")
+    method = _method(method_name)
+    if has_label and not _LABEL.fullmatch(label):
+        cause = f"the label of {quoted(name)} is not understood"
+        raise InputError(cause, "Use letters, digits, - and _, as in tabu:long").about(name)
+    given = options.parameters.get(method_name, {}) | options.parameters.get(name, {})
+    of_stage = {key: given.pop(key) for key in StageParameters.__struct_fields__ if key in given}
+    with about(name):
+        share = parse_parameters(name, StageParameters, of_stage).share
+        if method is None:
+            refuse_unknown(name, given, ())
+            return Stage(auto, name, share=share)
+        parameters = method.parse(name, given)
+    return Stage(partial(_begin, name, method, parameters), name, method, parameters, share)
+
+
+def _method(name: str) -> Method | None:
+    if name not in METHOD_NAMES:
+        raise unknown_name("method", name, METHOD_NAMES)
+    return METHODS.get(name)
+
+
+def _require_suitable(name: str, method: Method, problem: SettledProblem) -> None:
+    if problem.objective.may_leave_out:
+        cause = f"the method {name} leaves none unplaced"
+    elif kinds := [rule.kind for rule in problem.rules if rule.kind not in method.handles]:
+        cause = f"the method {name} does not handle the problem's {kinds[0]} rules"
+    else:
+        return
+    raise InputError(cause, "Leave --method out, or give auto").about("method")
+
+
+def _begin(
+    name: str, method: Method, parameters: Any, context: Context, launch: Launch
+) -> Slices[None]:
+    # Forked in any case, so that the method's random numbers do not depend on the bounds.
+    beside = context.fork()
+    if context.proves and not context.board.bounds:
+        launch([Task(quick_bounds(beside), takes_steps=False)])
+    context = replace(context, label=name.partition(":")[2])
+    with context.off_clock():
+        works = yield from method.prepare(name, context, parameters)
+    launch(map(Task, works))
+
+
+def quick_bounds(context: Context) -> Slices[None]:
+    """What runs beside a method that was asked for by name."""
+    objective = context.instance.objective
+    if objective.is_strict:
+        yield from Subgraphs(context).quick()
+    elif objective.counts_breaches or objective.pays_penalties:
+        yield from limited(packing_bound(context), 40)
