@@ -1,0 +1,125 @@
+"""The tidy rows of the CSV files."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from msgspec.structs import astuple
+
+from solver.formats.outputs.files import write_csv
+from solver.formats.tables.labels import write_label
+from solver.studies.records import Configuration, Findings, Improvement
+from solver.studies.results.comparing import Comparison, Pair
+from solver.studies.results.measures import Results, Summary
+
+TRIAL_FIELDS = (
+    "problem",
+    "configuration",
+    "seed",
+    "value",
+    "lower_bound",
+    "status",
+    "found_by",
+    "seconds",
+    "steps",
+    "stop_reason",
+    "message",
+    "version",
+)
+
+
+class Rows(NamedTuple):
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    def dicts(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def csv(self) -> str:
+        label = cache(write_label)
+        return write_csv(
+            [label(field) if isinstance(field, str) else field for field in row]
+            for row in (self.columns, *self.rows)
+        )
+
+
+def parameters(configuration: Configuration) -> dict[str, Any]:
+    """By names such as `tabu.frozen`. A value that is a list or a table is given as JSON."""
+    return {
+        f"{method}.{name}": plain(value)
+        for method, settings in configuration.parameters.items()
+        for name, value in settings.items()
+    }
+
+
+def plain(value: object) -> object:
+    is_nested = isinstance(value, dict | list | tuple)
+    return json.dumps(value, ensure_ascii=False, default=str) if is_nested else value
+
+
+def trials(findings: Findings) -> Rows:
+    configurations = findings.design.configurations
+    settings = {entry.name: parameters(entry) for entry in configurations}
+    names = sorted({name for given in settings.values() for name in given})
+    described = {
+        entry.name: [entry.method, *map(settings[entry.name].get, names)]
+        for entry in configurations
+    }
+    rows = [
+        [getattr(trial, field) for field in TRIAL_FIELDS] + described[trial.configuration]
+        for trial in findings.trials
+    ]
+    return Rows([*TRIAL_FIELDS, "method", *names], rows)
+
+
+def traces(findings: Findings) -> Rows:
+    rows = [
+        (trial.problem, trial.configuration, trial.seed, *astuple(improvement))
+        for trial in findings.trials
+        for improvement in trial.trace
+    ]
+    return Rows(("problem", "configuration", "seed", *Improvement.__struct_fields__), rows)
+
+
+def summary(results: Results) -> Rows:
+    rows = [row for problem in results.problems for row in problem.summaries.values()]
+    return Rows(Summary._fields, rows)
+
+
+def ranks(results: Results) -> Rows:
+    rows = [
+        (*scope, name, rank)
+        for scope, comparison in _comparisons(results)
+        for name, rank in comparison.ranks.items()
+    ]
+    return Rows((*_SCOPE, "configuration", "rank"), rows)
+
+
+def paired_tests(results: Results) -> Rows:
+    rows = [
+        (*scope, *pair, pair.better, comparison.tests, comparison.needed)
+        for scope, comparison in _comparisons(results)
+        for pair in comparison.pairs
+    ]
+    return Rows((*_SCOPE, *Pair._fields, "better", "tests", "blocks_needed"), rows)
+
+
+def friedman_tests(results: Results) -> Rows:
+    rows = [
+        (*scope, *comparison.friedman)
+        for scope, comparison in _comparisons(results)
+        if comparison.friedman
+    ]
+    return Rows((*_SCOPE, "statistic", "p", "concordance"), rows)
+
+
+_SCOPE = ("problem", "block", "blocks")
+
+
+def _comparisons(results: Results) -> Iterator[tuple[Iterable[object], Comparison]]:
+    """Each with the fields of `_SCOPE`. The one over all problems names no problem."""
+    named = [(entry.problem.name, entry.comparison) for entry in results.problems]
+    for name, comparison in (*named, (None, results.overall)):
+        if comparison:
+            yield (name, comparison.unit, comparison.blocks), comparison
