@@ -11,11 +11,11 @@ from typing import Any
 from msgspec import Struct
 
 from solver.formats.recipe import Recipe
-from solver.jobs.files import copy_plain, lock, read_record
+from solver.jobs.files import lock, read_record
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, PROOF, Record, fresh_name, save_run
 from solver.jobs.settings import file_settings, make_job, recipe_of, settings_of
-from solver.jobs.sources import checksums_of, copy_files, parts_in
+from solver.jobs.sources import checksums_of, copy_source
 from solver.model.errors import InputError
 from solver.model.result import Event, Result
 from solver.model.settings import Job
@@ -96,10 +96,7 @@ def _keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
             ):
                 continue
             _remove_earlier_copy(folder, target, recipe)
-        if source.is_dir():
-            copy_files(source, parts_in(source, recipe), target)
-        else:
-            copy_plain(source, target)
+        copy_source(source, recipe, target)
     return settings
 
 

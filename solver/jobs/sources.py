@@ -36,6 +36,14 @@ def checksums_of(source: Path, recipe: Recipe = NO_RECIPE) -> dict[str, str]:
     return found
 
 
+def copy_source(source: Path, recipe: Recipe, target: Path) -> None:
+    """Copy a file, or the parts of a folder."""
+    if source.is_dir():
+        copy_files(source, parts_in(source, recipe), target)
+    else:
+        copy_plain(source, target)
+
+
 def copy_files(folder: Path, names: Iterable[str], target: Path) -> None:
     """Make `target` a folder with these files. Links are followed, as the reader follows them."""
     target.mkdir()

@@ -2,6 +2,7 @@
 
 import pickle
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -74,6 +75,18 @@ def worker_silences(dask_scheduler: Any) -> list[float]:
     return [time.time() - worker.last_seen for worker in dask_scheduler.workers.values()]
 
 
+def release_watcher() -> Callable[[], bool]:
+    """Tells whether the calling task is no longer wanted: its client has let it go, or has died."""
+    worker = distributed.get_worker()
+    key = worker.get_current_task()
+
+    def is_released() -> bool:
+        task = worker.state.tasks.get(key)
+        return task is None or task.state == "cancelled"
+
+    return is_released
+
+
 def work(network: bytes, order: TaskOrder) -> News:
     if order.version != __version__:
         raise RuntimeError(f"a worker has fastui {__version__}, not {order.version}")
@@ -83,7 +96,7 @@ def work(network: bytes, order: TaskOrder) -> News:
     run = Run(pickle.loads(network), order.options, order.best)
     run.known_bound, run.proves = order.bound, order.proves
     events: list[Event] = []
-    due, proofs = 0.0, _Proofs()
+    due, proofs, is_released = 0.0, _Proofs(), release_watcher()
 
     def news(is_last: bool = False) -> News:
         # Only the latest assignment is worth its weight.
@@ -95,9 +108,7 @@ def work(network: bytes, order: TaskOrder) -> News:
 
     def should_stop() -> bool:
         nonlocal due
-        # A task is released when its round is over, and when the job's process dies.
-        task = worker.state.tasks.get(key)
-        if task is None or task.state == "cancelled":
+        if is_released():
             return True
         if time.monotonic() >= due:
             queue.put(pickle.dumps(news()))
