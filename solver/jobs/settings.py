@@ -21,6 +21,7 @@ from solver.model.settings import (
     names_under,
 )
 
+STUDY_SUFFIX = ".study.toml"
 _HOW = {*names_under(Topic.SEARCH, Topic.OUTPUT), "strict", "parameters"}
 _OF_JOB = [name for name in SETTINGS if name not in OPTION_NAMES]
 _FILES = [name for name, setting in SETTINGS.items() if setting.holds is Holds.FILE]
@@ -31,6 +32,12 @@ def file_settings(settings: dict[str, Any]) -> list[str]:
     """The keys among `settings` that name a file to read."""
     keys = [key for key in _FILES if settings.get(key)]
     return keys + (["band"] if is_band_file(settings.get("band") or "") else [])
+
+
+def named_files(settings: dict[str, Any]) -> list[str]:
+    """The files that the settings of a job or a study name."""
+    tables = (settings, *settings.get("problems", ()))
+    return list(dict.fromkeys(table[key] for table in tables for key in file_settings(table)))
 
 
 def is_job_file(path: Path) -> bool:
@@ -57,6 +64,8 @@ def read_settings(path: Path) -> dict[str, Any]:
 
 def read_job(path: Path, problem: str | None = None) -> dict[str, Any]:
     """The settings of a job file, with its paths made good from here. `problem` is a default."""
+    if path.name.lower().endswith(STUDY_SUFFIX):
+        raise InputError("this is a study file", "Give it to fastui study", path.name)
     settings = ({"problem": problem} if problem else {}) | read_settings(path)
     if "problem" not in settings:
         raise InputError("the job names no problem", 'Add problem = "file.csv"', path.name, 1)
