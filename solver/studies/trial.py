@@ -1,0 +1,156 @@
+"""One trial, in a process of its own kind.
+
+A user's method may crash or never return. Its process is then replaced, and no other trial is
+harmed. The same code serves a local thread and a thread of a dask worker.
+"""
+
+import pickle
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+from solver import strategy
+from solver.engine.processes import Child
+from solver.model.errors import InputError
+from solver.model.result import Event
+from solver.model.settled import SettledProblem
+from solver.studies.records import Improvement, Trial, TrialResult
+from solver.version import __version__
+
+HEARTBEAT, SILENCE = 1.0, 120.0
+"""Seconds between a process's signs of life, and without one until it is killed."""
+POLL = 0.1
+LAST_SLICE = 0.5
+"""Seconds that a thread may outlast its trial. After that, its process is not used again."""
+ATTEMPTS = 2
+"""A process may also be killed from outside, which is no fault of the trial."""
+
+
+@dataclass(frozen=True)
+class Order:
+    problem: str
+    """Its digest."""
+    options: bytes
+    """By cloudpickle, since they may hold a function."""
+    import_path: list[str]
+    version: str = __version__
+
+
+class Outcome(NamedTuple):
+    trial: Trial
+    result: TrialResult | None = None
+
+
+class Dropped(Exception):
+    """Nobody waits for the trial any more."""
+
+
+class _Process(threading.local):
+    """Each thread has one, which holds the problem of its latest trial."""
+
+    child: Child | None = None
+    problem = ""
+
+    def attempt(self, problem: bytes, order: Order, is_dropped: Callable[[], bool]) -> Outcome:
+        child = self.child = self.child or Child(__name__)
+        child.link.send((order, None if order.problem == self.problem else problem))
+        self.problem, heard = order.problem, time.monotonic()
+        while time.monotonic() < heard + SILENCE:
+            if is_dropped():
+                self.end()
+                raise Dropped
+            if child.link.poll(POLL):
+                if answer := child.link.recv():
+                    outcome: Outcome = answer[0]
+                    if not answer[1]:
+                        self.end()
+                    return outcome
+                heard = time.monotonic()
+        self.end()
+        return Outcome(Trial(message=f"its process did not answer for {SILENCE:.0f} s"))
+
+    def end(self) -> int:
+        child, self.child, self.problem = self.child, None, ""
+        return child.kill() if child else 0
+
+
+_process = _Process()
+
+
+def run_trial(problem: bytes, order: Order, is_dropped: Callable[[], bool]) -> Outcome:
+    if order.version != __version__:
+        raise RuntimeError(f"a worker has fastui {__version__}, not {order.version}")
+    for _ in range(ATTEMPTS):
+        try:
+            return _process.attempt(problem, order, is_dropped)
+        except (EOFError, OSError):
+            status = _process.end()
+    how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+    return Outcome(Trial(message=f"its process ended ({how})"))
+
+
+def end_process() -> None:
+    """That of the calling thread."""
+    _process.end()
+
+
+def serve(link: Connection) -> None:
+    while True:
+        order, sent = link.recv()
+        if sent:
+            problem = pickle.loads(sent)
+        sys.path += [folder for folder in order.import_path if folder not in sys.path]
+        try:
+            outcome = _solve(problem, order, link)
+        except Exception as error:
+            cause = str(error) if isinstance(error, InputError) else repr(error)
+            outcome = Outcome(Trial(message=cause, version=__version__))
+        link.send((outcome, _have_threads_ended()))
+
+
+def _have_threads_ended() -> bool:
+    for thread in threading.enumerate():
+        if thread is not threading.current_thread():
+            thread.join(LAST_SLICE)
+    return threading.active_count() == 1
+
+
+def _solve(problem: SettledProblem, order: Order, link: Connection) -> Outcome:
+    run = strategy.Run(problem, pickle.loads(order.options))
+    run.is_trial, trace, due = True, [], time.monotonic() + HEARTBEAT
+
+    def note(event: Event) -> None:
+        if event.kind == "assignment" and event.value is not None:
+            trace.append(Improvement(event.seconds, event.steps, event.value, event.method))
+
+    def show_life() -> bool:
+        nonlocal due
+        if time.monotonic() > due:
+            link.send(None)
+            due = time.monotonic() + HEARTBEAT
+        return False
+
+    result, board = run.execute(note, show_life), run.board
+    has_bound = board and result.lower_bound is not None
+    trial = Trial(
+        value=result.value,
+        lower_bound=result.lower_bound,
+        status=result.status.value,
+        found_by=result.found_by,
+        seconds=result.seconds,
+        steps=result.steps,
+        stop_reason=result.stop_reason,
+        message="; ".join(result.warnings[len(problem.warnings) :]),
+        version=__version__,
+        trace=trace,
+        exact_value=str(Fraction(board.best.score.exact_value)) if board and board.best else None,
+        exact_bound=str(Fraction(board.least)) if board and has_bound else None,
+    )
+    channels = result.assignment.channels.tolist() if result.assignment else None
+    return Outcome(trial, TrialResult(result.to_dict(), channels))
