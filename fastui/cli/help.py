@@ -12,7 +12,7 @@ TASKS = {
     "Solve": "solve coordinate daemon runs warm",
     "Check and hand over": "describe check why verify report",
     "Make a problem": "import example build convert demo",
-    "Study a problem": "bound classify efficiency explore clique subgraph fix",
+    "Analyse": "study bound classify efficiency explore clique subgraph fix",
 }
 OWN = "Options"
 # The flags that are no settings of a job.
@@ -23,7 +23,8 @@ _OF_BUILD = {
     OWN: "protection cosite exponent channels",
 }
 _OF_DAEMON = {OWN: "time workers scheduler"}
-_REGROUPED = {"build": _OF_BUILD, "daemon": _OF_DAEMON}
+_OF_STUDY = {OWN: "method settings steps time workers scheduler out json"}
+_REGROUPED = {"build": _OF_BUILD, "daemon": _OF_DAEMON, "study": _OF_STUDY}
 
 # Every command that reads a problem takes all options for reading one, but these count for little.
 _BEYOND_SEPARATIONS = (Topic.IDENTITIES, Topic.MICROPHONES, Topic.COVERAGE)
@@ -47,6 +48,7 @@ EXAMPLES = {
     "build": "fastui build sites.csv --reuse 3.4,1.7 --out matrix.csv",
     "convert": "fastui convert Ph6.csv Ph6.xlsx",
     "demo": "fastui demo",
+    "study": "fastui study Ph6.csv --method annealing --method tabu --seeds 2 --steps 5",
     "bound": "fastui bound Ph6.csv --time 5",
     "classify": "fastui classify Ph6.csv",
     "efficiency": "fastui efficiency Ph6.csv run/Ph6.assignment.csv",

@@ -26,6 +26,7 @@ from fastui.cli.commands import (
     example,
     plans,
     solve,
+    study,
     verify,
 )
 from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, import_, show_dashboard
@@ -46,6 +47,7 @@ for command in (
     daemon.daemon,
     daemon.runs,
     daemon.warm,
+    study.study,
     cliques.bound,
     cliques.clique,
     cliques.subgraph,

@@ -1,4 +1,4 @@
-"""A run's news on standard error: one live line on a terminal, else only what must be said."""
+"""Progress on standard error: one live line on a terminal, else only what must be said."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ import sys
 import time
 
 import solver
+import solver.studies
 from fastui.cli.common import say, warn
-from solver.words import number
+from solver.words import counted, duration, number
 
 _ERASE = "\r\x1b[K"
+_BAR_WIDTH = 24
 
 
 class Progress:
@@ -47,9 +49,43 @@ class Progress:
             f"{seconds:5.1f} of {self._limit:g} s   {self._objective} {number(self._value)}   "
             f"lower bound {number(self._bound)}   {self._note or 'Ctrl-C keeps the best'}"
         )
-        print(_ERASE + line[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr)
-        sys.stderr.flush()
+        _draw(line)
 
     def clear(self) -> None:
         if self._is_live:
-            print(_ERASE, end="", file=sys.stderr, flush=True)
+            _draw("")
+
+
+class StudyProgress:
+    def __init__(self) -> None:
+        self._is_live, self._drawn = sys.stderr.isatty(), 0.0
+        self._notes_told, self._has_begun = 0, False
+
+    def show(self, progress: solver.studies.Progress) -> bool:
+        """It serves as the study's `should_stop`, and never asks for a stop."""
+        if progress.kept and not self._has_begun:
+            say(f"Going on: {counted(progress.kept, 'trial')} had ended before.", to=sys.stderr)
+        if notes := progress.notes[self._notes_told :]:
+            self.clear()
+            warn(*notes)
+        self._notes_told, self._has_begun = len(progress.notes), True
+        if self._is_live and time.monotonic() >= self._drawn + 0.1:
+            self._drawn, left = time.monotonic(), progress.seconds_left
+            filled = _BAR_WIDTH * progress.done // progress.total
+            parts = [
+                f"{'█' * filled:░<{_BAR_WIDTH}} {progress.done:,} of {progress.total:,} trials"
+            ]
+            if progress.failed:
+                parts.append(f"{progress.failed:,} failed")
+            parts.append("starting" if left is None else f"{duration(round(left))} left")
+            _draw(", ".join(parts))
+        return False
+
+    def clear(self) -> None:
+        if self._is_live:
+            _draw("")
+
+
+def _draw(line: str) -> None:
+    fitting = line[: shutil.get_terminal_size().columns - 1]
+    print(_ERASE + fitting, end="", file=sys.stderr, flush=True)

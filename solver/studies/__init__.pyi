@@ -1,4 +1,5 @@
 # What the commands and the dashboard may use. Each name is imported on first use.
+from .direct import DirectStudy as DirectStudy
 from .records import (
     Configuration as Configuration,
     Design as Design,
@@ -8,3 +9,6 @@ from .records import (
     Trial as Trial,
     is_study_folder as is_study_folder,
 )
+from .results.writing import summary_lines as summary_lines, summary_rows as summary_rows
+from .scheduling import Progress as Progress
+from .settings import is_study_file as is_study_file, parse_set_flags as parse_set_flags
