@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import os
 import shutil
 import signal
@@ -159,6 +160,8 @@ class Daemon:
         self._intake.matcher.remember(folder.name, record)
         if record.is_active:
             limit = record.settings.get("time") or self.settings.defaults.get("time", DEFAULT_TIME)
+            # A study may take hours, so no run waits for one.
+            limit = math.inf if record.kind == "study" else limit
             priority = record.settings.get("priority", 0)
             priority, limit = (1 << 62, 0) if record.is_stopping else (priority, limit)
             self._queue.add(Ticket(folder.name, priority, limit, record.submitted))
@@ -311,7 +314,7 @@ class Daemon:
             save_run(folder, record)
         if record.is_active:
             self._queue.add(ticket)
-        elif record.state == "done":
+        elif record.state == "done" and record.kind == "run":
             facts = (
                 record.status,
                 record.objective,
@@ -344,9 +347,12 @@ class Daemon:
             bundle = Bundle(record.name, settings, [], names, request.run, record.job_file)
             bundle.tables_from = record.tables_from
             bundle.repeats = "rerun" if request.action == "rerun" else "continue"
-            if request.action == "certify":
+            if record.kind == "study":
+                bundle.kind = "study"
+                bundle.trials_from = request.run if bundle.repeats == "continue" else None
+            elif request.action == "certify":
                 bundle.settings["certify"] = True
-            if request.action == "continue":
+            elif request.action == "continue":
                 # The same seed would only walk the same way again.
                 bundle.settings["seed"] = record.settings.get("seed", 1) + 1
             target = self._results / unused_name(self._inbox, self._results, record.name)

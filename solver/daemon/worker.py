@@ -145,6 +145,8 @@ class Worker:
         save_run(folder, record, durable=False)
         if record.job_file:
             read_inbox_job(folder / INPUT / record.job_file)
+        if record.kind == "study":
+            return self._study(order, record)
         own = record.settings | {"scheduler": None}
         job = make_job(order.defaults, own, base=folder / INPUT)
         if not job.scheduler:
@@ -168,6 +170,21 @@ class Worker:
             save_run(folder, record)
             return Report("ended" if self._signal == "cancel" else "suspended")
         run.conclude(result)
+        return Report("ended")
+
+    def _study(self, order: Order, record: Record) -> Report:
+        from solver.studies.running import Study, conclude
+
+        threads = min(record.settings.get("workers") or order.threads, order.most_threads)
+        where = {"workers": threads, "scheduler": order.defaults.get("scheduler")}
+        study = Study(record.name, record.settings | where, order.folder / INPUT)
+        study.warnings += filter(None, [record.warning])
+        findings, is_whole = study.execute(order.folder, record, lambda _: self._should_stop())
+        if not is_whole and self._signal == "suspend":
+            record.state = "queued"
+            save_run(order.folder, record)
+            return Report("suspended")
+        conclude(order.folder, findings, record, is_whole)
         return Report("ended")
 
 

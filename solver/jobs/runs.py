@@ -26,6 +26,7 @@ State = Literal[
     "abandoned",
     "superseded",
 ]
+Kind = Literal["run", "study"]
 Repeat = Literal["rerun", "continue"]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
 SUPERSEDED, PROOF = "superseded.txt", ".proof.json"
@@ -42,7 +43,7 @@ class Record(Struct, kw_only=True):
     settings: dict[str, Any] = {}
     """As in a job file; the files that it names are in `input/`."""
     job_file: str | None = None
-    kind: Literal["run", "study"] = "run"
+    kind: Kind = "run"
     """The folder of a study has no result and no value, but `study.json` and its trials."""
     trials_done: int = 0
     trials: int = 0

@@ -7,8 +7,10 @@ again finds the trials that it has, and none can be counted twice.
 import hashlib
 import json
 import os
+import shutil
 import statistics
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -191,6 +193,12 @@ class Findings:
 
 def is_study_folder(folder: Path) -> bool:
     return os.path.isfile(folder / DESIGN)
+
+
+def copy_trials(source: Path, target: Path) -> None:
+    """From one study's folder to a new one. A trial that cannot be copied is only run again."""
+    with suppress(OSError):
+        shutil.copytree(source / TRIALS, target / TRIALS, copy_function=shutil.copyfile)
 
 
 class StudyFolder:

@@ -38,6 +38,7 @@ from solver.jobs.runs import (
     save_run,
     supersede_with_borrowers,
 )
+from solver.studies.records import copy_trials
 
 _INTENT, _SEEN = ".plan.json", ".seen.json"
 STAGING = ".staging-"
@@ -250,6 +251,8 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
         best = OutputFiles(source, bundle.name).assignment
         if bundle.repeats == "continue" and best.exists():
             copy_plain(best, staging / best.name)
+        if bundle.trials_from:
+            copy_trials(target.with_name(bundle.trials_from), staging)
         sync(staging / INPUT)
         problem = bundle.settings.get("problem", "")
         is_dropped = any(Path(name).parts[0] == problem for name in dropped)
@@ -259,6 +262,7 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
         parent = settings.pop("parent", None)
         record = Record(
             name=bundle.name,
+            kind=bundle.kind,
             settings=settings,
             parent=parent,
             repeats=bundle.repeats,

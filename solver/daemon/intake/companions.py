@@ -14,9 +14,16 @@ from solver.daemon.intake.inbox import Arrival, Scan
 from solver.formats.recipe_files import SUFFIX, line_of, read_recipe
 from solver.formats.sources.files import read_plain
 from solver.jobs.remembering import remembered
-from solver.jobs.runs import INPUT, Record, Repeat, read_run
-from solver.jobs.settings import file_settings, is_job_file, read_settings
-from solver.model.errors import InputError, quoted
+from solver.jobs.runs import INPUT, Kind, Record, Repeat, read_run
+from solver.jobs.settings import (
+    STUDY_SUFFIX,
+    file_settings,
+    is_job_file,
+    named_files,
+    read_settings,
+)
+from solver.model.errors import InputError, quoted, some
+from solver.studies.settings import is_study_file, read_study
 
 _WORKBOOK = "xlsx|xlsm|xlsb|xls|ods"
 _COMPANION = re.compile(
@@ -47,6 +54,9 @@ class Bundle:
     voids: str | None = None
     """The run that took only a part of this one's folder."""
     warning: str = ""
+    kind: Kind = "run"
+    trials_from: str | None = None
+    """For a study: an earlier one, whose trials it need not repeat."""
 
 
 @lru_cache(maxsize=1 << 14)
@@ -56,6 +66,9 @@ def _identify(name: str, is_folder: bool) -> tuple[str, str]:
         return name, "problem"
     if name.lower().endswith(SUFFIX):
         return name[: -len(SUFFIX)], "recipe"
+    if name.lower().endswith(STUDY_SUFFIX):
+        # It has no companions, so it shares its NAME with none.
+        return name, "job"
     if match := _COMPANION.fullmatch(name) or _COST259_PLAN.fullmatch(name):
         word = match[2].lower()
         return match[1], word if word in _ROLES else "start"
@@ -64,23 +77,30 @@ def _identify(name: str, is_folder: bool) -> tuple[str, str]:
 
 
 def read_inbox_job(path: Path) -> dict[str, Any]:
-    """The settings of a dropped job file, which may name nothing outside the inbox."""
-    settings = read_settings(path)
-    for key in (*file_settings(settings), "out", "scheduler"):
-        name = settings.get(key)
-        if name is None:
-            continue
-        name = settings[key] = name.removeprefix("./").rstrip("/")
-        if key in ("out", "scheduler"):
-            what = "where its results go" if key == "out" else "where it runs"
-            cause, remedy = f"a dropped job cannot choose {what}", f"Remove {key}"
-        elif "/" in name or "\0" in name or name[:1] in ("", "."):
-            cause = f"{key} = {quoted(name)} is not the name of a file in the inbox"
-            remedy = "Drop that file beside the job file, and give its bare name"
-        else:
-            continue
-        raise InputError(cause, remedy, path.name, line_of(read_plain(path), key))
+    """The settings of a dropped job or study file, which may name nothing outside the inbox."""
+    settings = read_study(path) if is_study_file(path) else read_settings(path)
+    for table in (settings, *settings.get("problems", ())):
+        for key in (*file_settings(table), "out", "scheduler"):
+            if table.get(key) is not None:
+                table[key] = _name_in_inbox(path, key, table[key])
     return settings
+
+
+def _name_in_inbox(job: Path, key: str, written: str) -> str:
+    name = written.removeprefix("./").rstrip("/")
+    if key in ("out", "scheduler"):
+        what = "where its results go" if key == "out" else "where it runs"
+        cause, remedy = f"a dropped job cannot choose {what}", f"Remove {key}"
+    elif "/" in name or "\0" in name or name[:1] in ("", "."):
+        cause = f"{key} = {quoted(name)} is not the name of a file in the inbox"
+        remedy = "Drop that file beside the job file, and give its bare name"
+    elif is_study_file(job) and is_job_file(Path(name)):
+        cause = f"a dropped study cannot name the job file {quoted(name)}"
+        remedy = 'List its settings, as in { problem = "a.csv", channels = "1-40" }'
+    else:
+        return name
+    text = read_plain(job)
+    raise InputError(cause, remedy, job.name, line_of(text, key) or line_of(text, written))
 
 
 class Matcher:
@@ -88,11 +108,16 @@ class Matcher:
         self._inbox, self._results = inbox, results
         self._latest: dict[str, str] = {}
         self.latest_of_folder: dict[str, str] = {}
+        self._latest_with: dict[str, str] = {}
+        """For the name of a file, the latest run that has it among its inputs."""
         self.waiting: dict[str, str] = {}
         """After `bundles`: the ready files that lack a companion, and which."""
 
     def remember(self, folder: str, record: Record) -> None:
         """Call for each run, oldest first."""
+        self._latest_with |= dict.fromkeys(named_files(record.settings), folder)
+        if record.kind == "study" and record.job_file:
+            self._latest[record.job_file] = folder
         if problem := record.settings.get("problem"):
             is_folder = os.path.isdir(self._results / folder / INPUT / problem)
             self._latest[_identify(problem, is_folder)[0]] = folder
@@ -107,9 +132,7 @@ class Matcher:
             self._family.setdefault(self._base(name), []).append(name)
         jobs = {name: self._peek(name) for name in self._names() if self._role(name) == "job"}
         self._spoken_for = {
-            settings[key]: name
-            for name, settings in jobs.items()
-            for key in file_settings(settings)
+            file: name for name, settings in jobs.items() for file in named_files(settings)
         }
         for name in self._by_arrival(jobs):
             if name not in self._free:
@@ -130,7 +153,7 @@ class Matcher:
         of_job: dict[str, Arrival] = {}
         raised = dict(of_family)
         for job in jobs.keys() & ready.keys():
-            names = [job, *(jobs[job][key] for key in file_settings(jobs[job]))]
+            names = [job, *named_files(jobs[job])]
             bases = set(map(self._base, names)) & of_family.keys()
             of_job[job] = max(of_family[base] for base in bases)
             raised |= {base: max(raised[base], of_job[job]) for base in bases}
@@ -164,6 +187,8 @@ class Matcher:
         return name in self._free or name in self._scan.arriving or name in self._scan.unusable
 
     def _bundle(self, name: str, job: dict[str, Any] | None) -> Bundle:
+        if job is not None and is_study_file(Path(name)):
+            return self._study(name, job)
         base = self._base(name)
         family = [other for other in self._family[base] if self._is_here(other)]
         settings = dict(job or {})
@@ -193,6 +218,20 @@ class Matcher:
         else:
             bundle.follows = self._latest.get(base)
         self._collect(bundle)
+        return bundle
+
+    def _study(self, name: str, settings: dict[str, Any]) -> Bundle:
+        """Files that are not in the inbox come from the latest run that has them all."""
+        bundle = Bundle(name[: -len(STUDY_SUFFIX)], settings, job_file=name, kind="study")
+        bundle.trials_from = self._latest.get(name)
+        if absent := [file for file in named_files(settings) if not self._is_here(file)]:
+            sources = {self._latest_with.get(file) for file in absent}
+            bundle.source = sources.pop() if len(sources) == 1 else bundle.trials_from
+            bundle.warning = f"these files are those of the run {bundle.source}: {some(absent)}"
+        self._collect(bundle)
+        for folder in bundle.dropped:
+            if folder in self._scan.folders and missing_parts(self._scan.folders[folder].names):
+                raise _Wait(f"more files in {folder}")
         return bundle
 
     def _follow(self, bundle: Bundle, folder: Folder) -> None:
@@ -242,11 +281,7 @@ class Matcher:
         _inherit(bundle, source, record)
 
     def _collect(self, bundle: Bundle) -> None:
-        names = [
-            bundle.job_file,
-            *(bundle.settings.get(key) for key in file_settings(bundle.settings)),
-        ]
-        for name in dict.fromkeys(filter(None, names)):
+        for name in dict.fromkeys(filter(None, [bundle.job_file, *named_files(bundle.settings)])):
             if name in self._free:
                 bundle.dropped.append(name)
             elif self._is_here(name) or not bundle.source:
