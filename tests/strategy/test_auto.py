@@ -5,7 +5,7 @@ import pytest
 
 import solver
 from benchmarks.cases import PHILADELPHIA
-from benchmarks.report import load
+from examples.studies.copy_cardiff import with_cosite
 from solver import Assignment, Options
 from solver.building.philadelphia import philadelphia_problem
 from tests import brute
@@ -24,8 +24,9 @@ def test_philadelphia_is_solved_and_proved(name, cosite, span):
 
 
 @pytest.mark.parametrize(("cosite", "span"), [(4, 47), (5, 47), (10, 60)])
-def test_test95(data, cosite, span):
-    result = solver.solve(load(f"Test95/{cosite}"), Options(time=100))
+def test_test95(data, write, cosite, span):
+    path = write(with_cosite(data / "cardiff" / "Test95.ctr", cosite), "Test95.ctr")
+    result = solver.solve(solver.read(path), Options(time=100))
     assert (result.status, result.value) == ("optimal", span)
 
 

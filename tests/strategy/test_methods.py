@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import solver
-from benchmarks.report import MINIMUM_SPAN, load
+from examples.studies.copy_cardiff import with_cosite
 from solver import Assignment, InputError, Options
 from solver.analysis.classification import tabulate
 from solver.building.philadelphia import VARIANTS, philadelphia_problem
@@ -74,16 +74,21 @@ def test_every_method_can_be_stopped(method, write):
     assert result.assignment and result.stop_reason in ("interrupted", "finished")
 
 
-@pytest.mark.parametrize("name", [*MINIMUM_SPAN["Table 3"], "Ph62", "Ph64", "Ph66", "Ph68"])
-def test_sequential_spans_of_the_report(name):
-    published = (MINIMUM_SPAN["Table 3"] | MINIMUM_SPAN["Table 4"])[name][1]
+SEQUENTIAL_SPANS = {"Ph1": 230, "Ph2": 250, "Ph3": 268, "Ph4": 284, "Ph5": 475, "Ph6": 447}
+SEQUENTIAL_SPANS |= {"Ph62": 88, "Ph64": 183, "Ph66": 269, "Ph68": 359}
+
+
+@pytest.mark.parametrize(("name", "published"), SEQUENTIAL_SPANS.items())
+def test_sequential_spans_of_the_report(name, published):
     assert solver.solve(philadelphia_problem(name), Options(method="sequential")).value == published
 
 
-def test_sequential_spans_and_group_of_test95(data):
-    for name, row in MINIMUM_SPAN["Table 2"].items():
-        assert solver.solve(load(name), Options(method="sequential")).value == row[1]
-    assert solver.classify(load("Test95")).group == "clique"
+def test_sequential_spans_and_group_of_test95(data, write):
+    test95 = data / "cardiff" / "Test95.ctr"
+    for cosite, published in (4, 51), (5, 54), (10, 60):
+        problem = solver.read(write(with_cosite(test95, cosite), "Test95.ctr"))
+        assert solver.solve(problem, Options(method="sequential")).value == published
+    assert solver.classify(solver.read(test95)).group == "clique"
 
 
 @pytest.mark.parametrize(("method", "published"), [("annealing", 428), ("tabu", 428)])
