@@ -91,7 +91,7 @@ def multiplied(stated: list[Candidate], lists: dict[str, list[Any]]) -> list[Can
     name, uses = Counter(candidate.name for candidate in candidates).most_common(1)[0]
     if uses > 1:
         cause = f"two configurations are called {quoted(name)}"
-        raise InputError(cause, "List each method and each value once").about(name, "methods")
+        raise InputError(cause, "Give each a name of its own").about(name, "methods")
     return candidates
 
 

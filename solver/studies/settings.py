@@ -108,6 +108,8 @@ def _listed(key: str, value: Any) -> list[Any]:
     values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values:
         raise InputError(f"{key} is an empty list", "Give it an entry, or remove it").about(key)
+    if len(set(map(repr, values))) < len(values) and key != "problems":
+        raise InputError(f"{key} has an entry twice", "List each once").about(key)
     return values
 
 
@@ -121,10 +123,7 @@ def _checked_count(key: str, value: Any) -> int:
 def _checked_seeds(value: Any) -> int | list[int]:
     if not isinstance(value, list | tuple | range):
         return _checked_count("seeds", value)
-    seeds = [checked_setting("seed", seed) for seed in _listed("seeds", value)]
-    if len(set(seeds)) < len(seeds):
-        raise InputError("a seed is listed twice", "List each once")
-    return seeds
+    return [checked_setting("seed", seed) for seed in _listed("seeds", value)]
 
 
 def _checked_problem(entry: Any) -> dict[str, Any]:

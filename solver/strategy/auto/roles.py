@@ -47,7 +47,7 @@ class Role(Enum):
     EXACT_ON_FEW = 8, ENDLESS, "Annealing is done with so few links at once; the proof takes long."
     CORRELATIONS = 2, 2 * LONG, "The best bound for up to a few hundred cells."
     ADJACENCY = 1, LONG, "The only bound that counts adjacent channels on many channels."
-    SEMIDEFINITE = 0.5, 20 * LONG, "The best bound for large GSM networks. It gains slowly."
+    SEMIDEFINITE = 0.5, 20 * LONG, "The best bound for large GSM networks. It ends once it stalls."
 
     # unplaced
     PARTIAL_TABU = 1, ENDLESS, "The main search for the most that fit."
