@@ -16,7 +16,7 @@ import solver.jobs
 from fastui.report import charts
 from fastui.report.verdict import reason, verdict
 from fastui.words import channel_text
-from fastui.work import study
+from fastui.work import editing
 from fastui.work.details import Details, read_details
 from fastui.work.source import Source, loaded
 from solver.words import duration, number, printable, some
@@ -42,7 +42,7 @@ def page(folder: Path) -> str:
             solver.jobs.make_job(source.settings), Path()
         )
     if source and details.labels:
-        found = study.examine(folder, record, ())
+        found = editing.examine(folder, record, ())
         facts["broken"] = [(own.sentence, own.fields[-1]) for own in found.broken[:25]]
         facts["spectrum"] = charts.spectrum(found.occupancy)
         facts["area"] = found.ground and charts.area(found.ground)

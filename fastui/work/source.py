@@ -1,4 +1,4 @@
-"""Where the problem under study comes from: a run's input, or a file that the user named."""
+"""Where the problem on show comes from: a run's input, or a file that the user named."""
 
 import json
 from dataclasses import dataclass

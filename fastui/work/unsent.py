@@ -10,7 +10,7 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from fastui.work.study import Edit, Edits
+from fastui.work.editing import Edit, Edits
 from solver import InputError
 from solver.jobs import short_name, write_atomically
 

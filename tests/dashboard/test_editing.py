@@ -7,10 +7,10 @@ import pytest
 
 from fastui.report.page import page
 from fastui.widgets.text import shortened
-from fastui.work import study, unsent
+from fastui.work import editing, unsent
 from fastui.work.changes import between
 from fastui.work.details import read_with_changes
-from fastui.work.study import Edit
+from fastui.work.editing import Edit
 from solver import Event, InputError
 from solver.daemon import Control
 from solver.jobs import Record
@@ -76,7 +76,7 @@ def test_a_move_by_hand_is_a_change_of_a_network_that_carries_todays_plan(site):
     ((first, run),) = site.once()
     assert [row[:3] for row in changes_of(first)] == [["B", "retuned", "1"]]
     assert list(read_with_changes(first, run).changes) == ["today's assignment"]
-    study.send(first, run, (Edit("move", 0, "9"),), site.inbox)
+    editing.send(first, run, (Edit("move", 0, "9"),), site.inbox)
     second, child = site.once()[1]
     moved, displaced = changes_of(second)[0], changes_of(second)[-1]
     assert moved == ["A", "retuned", "1", "9"] and displaced[:3] == ["C", "retuned", "9"]
@@ -210,8 +210,8 @@ def test_blocking_one_channel_takes_the_whole_block_from_a_wide_radio(site):
     site.drop("floor.toml", 'band = "wifi-5"\nchannels = "36-64"\nreplan = true\n')
     ((folder, record),) = site.once()
     edits = (Edit("block", 0, "48"),)
-    assert "1 on a blocked channel" in study.examine(folder, record, edits).verdict
+    assert "1 on a blocked channel" in editing.examine(folder, record, edits).verdict
     assert "<td>Hall<td>36<td>5180" in page(folder)
-    study.send(folder, record, edits, site.inbox)
+    editing.send(folder, record, edits, site.inbox)
     hall, lab = rows_in(site.once()[1][0] / "floor.assignment.csv")
     assert int(hall["channel"]) >= 52 and lab["channel"] == "52"

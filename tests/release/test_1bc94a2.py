@@ -1,8 +1,8 @@
 """What release 1bc94a2 stored opens whole."""
 
 from fastui.work.details import read_details
+from fastui.work.editing import examine
 from fastui.work.source import Source
-from fastui.work.study import examine
 from solver.jobs import list_runs
 from tests.release.releases import STORED, reopen
 

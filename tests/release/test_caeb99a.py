@@ -7,8 +7,8 @@ import pytest
 
 import solver
 from fastui.work.details import read_details
+from fastui.work.editing import examine
 from fastui.work.source import Source
-from fastui.work.study import examine
 from solver.jobs import list_runs
 from tests.commands import command
 from tests.processes import result_of

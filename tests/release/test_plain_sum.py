@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import solver
+from fastui.work.editing import Edit, examine, send
 from fastui.work.source import Source
-from fastui.work.study import Edit, examine, send
 from solver.jobs import INPUT, load, make_job, read_job, read_run
 from solver.jobs.running import JobRun
 from solver.jobs.runs import Record, save_run

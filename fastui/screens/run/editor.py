@@ -8,9 +8,9 @@ from textual.binding import Binding
 
 from fastui.screens.dialogs import Question
 from fastui.screens.shell import Shell
-from fastui.work import study, unsent
+from fastui.work import editing, unsent
+from fastui.work.editing import Edit, EditKind, Edits, Examination
 from fastui.work.helper import Failure
-from fastui.work.study import Edit, EditKind, Edits, Findings
 from solver import InputError
 from solver.jobs import Record
 from solver.words import counted
@@ -33,13 +33,13 @@ WHY_NOT = {
 
 
 class Editor:
-    """`listeners` are told of each change of `findings` or `trouble`."""
+    """`listeners` are told of each change of `examination` or `trouble`."""
 
     def __init__(self, dashboard: Shell, folder: Path, run: Record, labels: list[str]) -> None:
         self.dashboard, self.folder, self.run, self._labels = dashboard, folder, run, labels
         self.edits: Edits = ()
         self._undone: Edits = ()
-        self.findings: Findings | None = None
+        self.examination: Examination | None = None
         self.trouble, self._is_asked, self._pending = "", False, 0
         self.listeners: list[Callable[[], None]] = []
         self._turn = asyncio.Lock()
@@ -67,8 +67,8 @@ class Editor:
         self.dashboard.run_worker(guarded())
 
     async def _check(self, edits: Edits) -> None:
-        found = await self.dashboard.checker.call(study.examine, self.folder, self.run, edits)
-        self.findings, self.edits, self.trouble = found, edits, ""
+        found = await self.dashboard.checker.call(editing.examine, self.folder, self.run, edits)
+        self.examination, self.edits, self.trouble = found, edits, ""
 
     async def _save(self, edits: Edits) -> None:
         if self.dashboard.read_only:
@@ -144,7 +144,7 @@ class Editor:
                 self.dashboard.tell(WHY_NOT["send"])
                 return
             arguments = self.folder, self.run, self.edits, self.dashboard.inbox
-            what = await self.dashboard.checker.call(study.send, *arguments)
+            what = await self.dashboard.checker.call(editing.send, *arguments)
             await self._save(())
             self.dashboard.dropped(f"the edited assignment, {what},")
             self._undone = ()

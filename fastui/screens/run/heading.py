@@ -47,7 +47,7 @@ def heading(run: Record, details: Details, editor: Editor | None) -> Content:
 
 
 def edits_line(editor: Editor) -> Content:
-    found = editor.findings
+    found = editor.examination
     assert found
     text = f"{counted(len(editor.edits), 'unsent edit')}. {found.verdict}"
     return line((text, "good" if found.is_valid else "bad"))

@@ -17,7 +17,7 @@ from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.words import standing, stretch_fields
-from fastui.work import study
+from fastui.work import editing
 from fastui.work.helper import Failure
 from solver.analysis import Why
 from solver.words import number
@@ -102,7 +102,7 @@ class Inspector(View):
             editor, wanted = self._editor, self.trail[-1]
             try:
                 arguments = editor.folder, editor.run, editor.edits, wanted
-                why = await editor.dashboard.checker.call(study.inspect, *arguments)
+                why = await editor.dashboard.checker.call(editing.inspect, *arguments)
             except Failure as failure:
                 self.head.update(line((str(failure), "bad")))
                 return
@@ -171,7 +171,7 @@ class Inspector(View):
         else:
             self.dismiss()
 
-    def action_edit(self, kind: study.EditKind) -> None:
+    def action_edit(self, kind: editing.EditKind) -> None:
         if not (why := self.why) or why.transmitter != self.trail[-1]:
             self._editor.dashboard.tell("One moment: the transmitter is still being looked at.")
             return

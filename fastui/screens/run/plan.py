@@ -14,7 +14,7 @@ from fastui.widgets.text import Toned, line
 from fastui.words import channel_text
 from fastui.work.changes import Change
 from fastui.work.details import Details
-from fastui.work.study import Findings
+from fastui.work.editing import Examination
 from solver.model import Ints
 from solver.words import counted
 
@@ -53,7 +53,7 @@ class PlanPanes:
         self.domains = Table(who._replace(most=30), size, Column("", 20, most=40), id="domains")
         self.sites = GroundChart("sites")
         self.table.column = self._column
-        self.details, self._findings = Details(), list[Findings]()
+        self.details, self._examination = Details(), list[Examination]()
         self._by_size: Ints = np.zeros(0, int)
 
     def __iter__(self) -> Iterator[Widget]:
@@ -124,14 +124,14 @@ class PlanPanes:
             else details.labels * (column == 0)
         )
 
-    def show_findings(self, findings: Findings | None, empty: str) -> None:
-        self._findings = [findings] if findings else []
-        broken = findings.broken if findings else []
+    def show_examination(self, examination: Examination | None, empty: str) -> None:
+        self._examination = [examination] if examination else []
+        broken = examination.broken if examination else []
         rows = [(*own.fields[:4], in_words(own.fields[4]), *own.fields[5:]) for own in broken]
-        self.broken.show_all(rows, "No constraint is broken." if findings else empty)
-        self.spectrum.show(findings.occupancy if findings else None, empty)
-        lack = "The problem has no positions." if findings else empty
-        self.sites.show(findings.ground if findings else None, lack)
+        self.broken.show_all(rows, "No constraint is broken." if examination else empty)
+        self.spectrum.show(examination.occupancy if examination else None, empty)
+        lack = "The problem has no positions." if examination else empty
+        self.sites.show(examination.ground if examination else None, lack)
 
     def transmitter(self, tab: str) -> int | None:
         """The one under the cursor."""
@@ -142,5 +142,5 @@ class PlanPanes:
         if tab == "changes" and self.changes.index is not None:
             return self._changes[self.changes.index].transmitter
         if tab == "broken" and self.broken.index is not None:
-            return self._findings[0].broken[self.broken.index].transmitter
+            return self._examination[0].broken[self.broken.index].transmitter
         return self.table.index if tab == "table" else None

@@ -26,7 +26,7 @@ from fastui.widgets.text import line
 from fastui.words import channel_text
 from fastui.work.changes import Change
 from fastui.work.details import Details, read_with_changes
-from fastui.work.study import EditKind
+from fastui.work.editing import EditKind
 from solver.daemon import Action, Control
 from solver.jobs import Record, short_name
 from solver.words import counted, number, some
@@ -177,7 +177,7 @@ class Run(View):
             "" if not run else "No assignment yet." if run.is_active else "There is no assignment."
         )
         empty = _NO_PLAN.get(run.status or run.state, empty) if run else empty
-        if editor and (found := editor.findings) and editor.edits:
+        if editor and (found := editor.examination) and editor.edits:
             moved = (found.channels != details.channels).nonzero()[0].tolist()
             own = [
                 Change(t, details.labels[t], int(details.channels[t]), int(found.channels[t]))
@@ -188,7 +188,7 @@ class Run(View):
         if details is not self.panes.details or not details.labels:
             self.panes.show(details, empty)
         waiting = (editor.trouble or "Checking…") if editor else empty
-        self.panes.show_findings(editor.findings if editor else None, waiting)
+        self.panes.show_examination(editor.examination if editor else None, waiting)
         self._summarise(run)
         self._arrange()
 
@@ -205,8 +205,8 @@ class Run(View):
 
     def _arrange(self) -> None:
         """On a wide screen the progress is always in view, beside one of the other tabs."""
-        before, findings = self.tab, self.editor.findings if self.editor else None
-        filled = filled_tabs(self._shown[1], self.panes.details, findings)
+        before, examination = self.tab, self.editor.examination if self.editor else None
+        filled = filled_tabs(self._shown[1], self.panes.details, examination)
         # The checker is asked anew at each improvement, and its tab must not come and go.
         self._held |= filled & {self._wanted, "sites"}
         names = TABS[1:] if self.is_wide else TABS

@@ -54,7 +54,7 @@ class Broken(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Findings:
+class Examination:
     channels: Ints
     fixed: Flags
     verdict: str
@@ -147,7 +147,7 @@ def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
     return replace(before, problem=problem, said=f"Blocked {text}{whom}.{doubts}")
 
 
-def examine(folder: Path, record: Record, edits: Edits) -> Findings:
+def examine(folder: Path, record: Record, edits: Edits) -> Examination:
     """From the plain checker, not from what the run reported."""
     plan = _edited(folder, record, edits)
     problem, channels, labels = plan.problem, plan.channels, plan.problem.transmitter_labels
@@ -177,7 +177,7 @@ def examine(folder: Path, record: Record, edits: Edits) -> Findings:
         else f"NOT valid: {', '.join(faults)}."
     )
     scan = loaded(_source(folder, record))[0].problem.scan
-    return Findings(
+    return Examination(
         channels,
         plan.fixed,
         f"{plan.said} {verdict}".strip(),
