@@ -19,8 +19,9 @@ from fastui.captions import (
     state_of,
     time_left,
 )
+from fastui.screens import ending
 from fastui.screens.base import View
-from fastui.screens.dialogs import Compare, Confirm, Field
+from fastui.screens.dialogs import Compare, Field
 from fastui.widgets.preview import Preview
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
@@ -28,7 +29,7 @@ from fastui.work.details import compare
 from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
-from solver.daemon import Action, Control, drop_example, start_daemon
+from solver.daemon import Action, drop_example, start_daemon
 from solver.formats import SUFFIX
 from solver.jobs import Record, short_name
 from solver.words import counted, duration, number, percent
@@ -242,9 +243,8 @@ class Runs(View):
         run = self.run
         if action == "start_daemon":
             return self._snapshot.is_loaded and not self._snapshot.daemon
-        if action in ("stop", "cancel"):
-            is_ours = bool(run and run.is_active and run.origin == "daemon")
-            return is_ours and (action == "cancel" or bool(run and run.started))
+        if action in ending.ACTIONS:
+            return not ending.why_not(run, action)
         if action in ("rerun", "continue", "certify"):
             if not run or run.is_active or "problem" not in run.settings:
                 return False
@@ -259,14 +259,10 @@ class Runs(View):
             return "A daemon is running already."
         if not (run := self.run):
             return "There is no run."
-        if action in ("stop", "cancel") and run.is_active:
-            return (
-                "It has not begun; x cancels it."
-                if run.origin == "daemon"
-                else "It is not the daemon's."
-            )
-        if action in ("stop", "cancel") or run.is_active:
-            return "It has not ended yet." if run.is_active else "It has ended already."
+        if action in ending.ACTIONS:
+            return ending.why_not(run, action)
+        if run.is_active:
+            return "It has not ended yet."
         return "It has no assignment." if "problem" in run.settings else "It keeps no input."
 
     async def action_open(self) -> None:
@@ -299,21 +295,14 @@ class Runs(View):
         if not self.doing:
             self.compute("starting the daemon", start)
 
-    def _ask(self, action: Action, name: str = "") -> None:
-        name = name or self.names[self.table.cursor]
-        if self.dashboard.attempt(lambda: Control(self.dashboard.results).ask(action, name)):
-            later = "" if self._snapshot.daemon else " It happens when a daemon runs: press d."
-            self.dashboard.tell(f"Asked to {action} {name}.{later}")
+    def _ask(self, action: Action) -> None:
+        self.dashboard.ask(action, self.names[self.table.cursor])
 
     def action_stop(self) -> None:
         self._ask("stop")
 
     def action_cancel(self) -> None:
-        name = self.names[self.table.cursor]
-        question = Confirm(
-            "Cancel", f"Cancel {name}, with no result? s stops it and keeps its best."
-        )
-        self.app.push_screen(question, lambda yes: self._ask("cancel", name) if yes else None)
+        ending.cancel(self.dashboard, self.names[self.table.cursor])
 
     def action_rerun(self) -> None:
         self._ask("rerun")

@@ -11,6 +11,7 @@ from fastui.work.helper import Helper
 from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
+from solver.daemon import Action, Control
 from solver.words import printable
 
 
@@ -89,6 +90,18 @@ class Shell(App[None], inherit_bindings=False):
             self.complain(str(error))
             return False
         return True
+
+    def ask(self, action: Action, name: str) -> None:
+        """Ask the daemon to do something with a run."""
+        if self.attempt(lambda: Control(self.results).ask(action, name)):
+            later = (
+                "" if self.snapshot.daemon else " It happens when a daemon runs: press d in view 1."
+            )
+            self.tell(f"Asked to {action} {name}.{later}")
+
+    def copy_path(self, path: Path) -> None:
+        self.copy_to_clipboard(str(path.absolute()).encode(errors="replace").decode())
+        self.tell(f"Copied, if the terminal allows it: {path.absolute()}")
 
     def dropped(self, what: str) -> None:
         later = "" if self.snapshot.daemon else " No daemon is running: press d in view 1."

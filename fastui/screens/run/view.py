@@ -11,8 +11,9 @@ from textual.widgets import Input, Static
 
 from fastui.captions import seconds_of
 from fastui.report.writing import write_report
+from fastui.screens import ending
 from fastui.screens.base import View
-from fastui.screens.dialogs import Confirm, Field, Question, Subgraph
+from fastui.screens.dialogs import Field, Question, Subgraph
 from fastui.screens.run.editor import KEYS, WHY_NOT, Editor
 from fastui.screens.run.heading import about_files, heading
 from fastui.screens.run.inspector import Inspector
@@ -27,7 +28,6 @@ from fastui.words import channel_text
 from fastui.work.changes import Change
 from fastui.work.details import Details, read_with_changes
 from fastui.work.editing import EditKind
-from solver.daemon import Action, Control
 from solver.jobs import Record, short_name
 from solver.words import counted, number, some
 
@@ -230,9 +230,8 @@ class Run(View):
         run = self._shown[1]
         if action in WHY_NOT:
             return bool(self.editor and self.editor.can(action))
-        if action in ("stop", "cancel"):
-            is_ours = bool(run and run.is_active and run.origin == "daemon")
-            return is_ours and (action == "cancel" or bool(run and run.started))
+        if action in ending.ACTIONS:
+            return not ending.why_not(run, action)
         if action == "against":
             return self.tab == "changes" and len(self.panes.details.changes) > 1
         if action == "search":
@@ -248,11 +247,8 @@ class Run(View):
     def why_not(self, action: str) -> str:
         if not (run := self._shown[1]):
             return "There is no run."
-        if action in ("stop", "cancel"):
-            if not run.is_active:
-                return "It has ended already."
-            is_ours = run.origin == "daemon"
-            return "It has not begun; x cancels it." if is_ours else "It is not the daemon's."
+        if action in ending.ACTIONS:
+            return ending.why_not(run, action)
         if action == "against":
             return "That is for the tab Changes, where the assignment differs from two others."
         if action == "report":
@@ -308,21 +304,11 @@ class Run(View):
     def action_against(self) -> None:
         self.panes.next_changes()
 
-    def _ask(self, action: Action, name: str) -> None:
-        if self.dashboard.attempt(lambda: Control(self.dashboard.results).ask(action, name)):
-            is_heard = self.dashboard.snapshot.daemon
-            later = "" if is_heard else " It happens when a daemon runs: press d in view 1."
-            self.dashboard.tell(f"Asked to {action} {name}.{later}")
-
     def action_stop(self) -> None:
-        self._ask("stop", self._shown[0])
+        self.dashboard.ask("stop", self._shown[0])
 
     def action_cancel(self) -> None:
-        name = self._shown[0]
-        text = f"Cancel {name}, with no result? s stops it and keeps its best."
-        self.app.push_screen(
-            Confirm("Cancel", text), lambda yes: self._ask("cancel", name) if yes else None
-        )
+        ending.cancel(self.dashboard, self._shown[0])
 
     def action_send(self) -> None:
         if self.editor:
@@ -359,8 +345,7 @@ class Run(View):
         self.set_focus(self._searched)
 
     def action_copy(self) -> None:
-        self.app.copy_to_clipboard(str(self.folder.absolute()).encode(errors="replace").decode())
-        self.dashboard.tell(f"Copied, if the terminal allows it: {self.folder.absolute()}")
+        self.dashboard.copy_path(self.folder)
 
     async def action_back(self) -> None:
         if self.search.display:
