@@ -19,6 +19,7 @@ STATES = {
     "compiling": Look("▶", "key"),
     "suspended": Look("‖", "warn"),
     "queued": Look("·", "muted"),
+    "done": Look("✓", "good"),
     "optimal": Look("✓", "good"),
     "feasible": Look("≈", ""),
     "unknown": Look("?", "warn"),
@@ -56,6 +57,8 @@ def state_of(run: Record, names_fixed: bool = True) -> tuple[str, str]:
 
 def nature_of(run: Record, names_fixed: bool = True, names_source: bool = True) -> str:
     """What sets it apart from a plain run, as in `186 fixed, replan of net-20260105-093000`."""
+    if run.kind == "study":
+        return f"study {run.trials_done}/{run.trials}" if run.trials else "study"
     facts = [f"{run.fixed:,} fixed"] if run.fixed and names_fixed else []
     is_replan, source = run.settings.get("replan"), run.parent or run.settings.get("start")
     if run.repeats or is_replan or run.parent:
@@ -77,7 +80,17 @@ def seconds_of(run: Record) -> float:
 
 def time_left(run: Record) -> str:
     """Empty before it has begun, and after it has ended."""
+    if run.kind == "study":
+        return _study_time_left(run)
     if not run.is_active or run.time_limit is None:
         return ""
     left = math.ceil(run.time_limit - seconds_of(run))
     return f"at most {duration(left)} left" if left > 0 else "its time is up"
+
+
+def _study_time_left(study: Record) -> str:
+    """Its `time_limit` is when it expects to end. Without one, its pace so far has to do."""
+    if study.state != "running" or not (0 < study.trials_done < study.trials and study.seconds):
+        return ""
+    whole = study.time_limit or study.seconds * study.trials / study.trials_done
+    return f"about {duration(max(math.ceil(whole - seconds_of(study)), 1))} left"

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from textual.app import ComposeResult
@@ -34,6 +34,7 @@ from solver.formats import SUFFIX
 from solver.jobs import Record, short_name
 from solver.words import counted, duration, number, percent
 
+_FOR_RUNS_ONLY = ("rerun", "continue", "certify", "mark")
 _RANK = {state: rank for rank, state in enumerate(STATES)}
 SORTS: dict[str, Callable[[Record], Any]] = {
     "newest": lambda run: -run.submitted,
@@ -44,7 +45,10 @@ SORTS: dict[str, Callable[[Record], Any]] = {
 }
 
 
-def _columns(longest_name: int) -> tuple[Column, ...]:
+def _columns(runs: Collection[Record]) -> tuple[Column, ...]:
+    longest_name = max((len(run.name) for run in runs), default=0)
+    # A study's progress would mislead if it were cut.
+    progress = max((len(nature_of(run)) for run in runs if run.kind == "study"), default=0)
     return (
         Column("run", 12, most=max(min(longest_name + 2, 48), 12), is_label=True),
         Column("state", 12),
@@ -54,7 +58,7 @@ def _columns(longest_name: int) -> tuple[Column, ...]:
         Column("gap", 6, right=True, needs=86),
         Column("time", 7, right=True),
         Column("when", 6, right=True, needs=98),
-        Column(" kind", 12, most=50),
+        Column(" kind", max(12, progress + 1), most=50),
         Column("method", 14, needs=130),
         Column("folder", 20, most=70, needs=170),
     )
@@ -78,7 +82,13 @@ class Runs(View):
         Binding(
             "d", "start_daemon", "Start daemon", tooltip="Start a daemon; it outlives the dashboard"
         ),
-        Binding("enter", "open", "Open", key_display="enter", tooltip="Open the run"),
+        Binding(
+            "enter",
+            "open",
+            "Open",
+            key_display="enter",
+            tooltip="Open the run, or the table of a study",
+        ),
         Binding("n", "new", "New", tooltip="Submit a file, with its options"),
         Binding("s", "stop", "Stop", tooltip="Stop the run and keep its best assignment"),
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
@@ -103,7 +113,7 @@ class Runs(View):
 
     def body(self) -> ComposeResult:
         self.inbox = Rows(Column("file", 24, most=40), Column("why", 30, most=120), id="inbox")
-        self.table = Rows(*_columns(0), id="runs")
+        self.table = Rows(*_columns([]), id="runs")
         self.preview = Preview(self.dashboard.reader)
         self.preview.display = False
         self.table.on_move = self._describe
@@ -134,7 +144,7 @@ class Runs(View):
             self.inbox.display = bool(waiting or ignored)
             self.inbox.styles.height = min(self.inbox.count, 3 + 4 * self.is_wide) + 3
             self.inbox.border_title = f"Inbox: {len(waiting)} waiting, {len(ignored)} ignored"
-            self.table.columns = _columns(max((len(r.name) for r in now.runs.values()), default=0))
+            self.table.columns = _columns(now.runs.values())
             self._list(follow=self.table.cursor > 0 or self.sort != "newest")
         elif self._has_running and self._second != int(time.time()):
             self._second = int(time.time())
@@ -199,7 +209,7 @@ class Runs(View):
             duration(seconds) if (seconds := seconds_of(run)) else "-",
             (time.strftime("%H:%M" if recent else "%b %d", time.localtime(run.submitted)), "muted"),
             f" {nature_of(run, names_source=False)}",
-            str(run.settings.get("method", "auto")),
+            "" if run.kind == "study" else str(run.settings.get("method", "auto")),
             (name, "muted"),
         ]
 
@@ -230,7 +240,7 @@ class Runs(View):
             is_news = run.is_active and run.message not in run.warnings
             tone = "bad" if run.state in ("refused", "failed") else "" if is_news else "warn"
             notes.append(line((run.message, tone)))
-        if run.is_not_known:
+        if run.is_not_known and run.kind == "run":
             notes.append(line(("Press enter to say what the file means.", "strong")))
         if not self.is_wide:
             when = time.strftime("%b %d %H:%M", time.localtime(run.submitted))
@@ -245,6 +255,8 @@ class Runs(View):
             return self._snapshot.is_loaded and not self._snapshot.daemon
         if action in ending.ACTIONS:
             return not ending.why_not(run, action)
+        if action in _FOR_RUNS_ONLY and run and run.kind == "study":
+            return False
         if action in ("rerun", "continue", "certify"):
             if not run or run.is_active or "problem" not in run.settings:
                 return False
@@ -261,6 +273,8 @@ class Runs(View):
             return "There is no run."
         if action in ending.ACTIONS:
             return ending.why_not(run, action)
+        if run.kind == "study":
+            return "That is for a run. Open the study, and then one of its trials as a run."
         if run.is_active:
             return "It has not ended yet."
         return "It has no assignment." if "problem" in run.settings else "It keeps no input."

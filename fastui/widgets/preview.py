@@ -15,6 +15,7 @@ from fastui.report.glance import Glance, read_glance
 from fastui.widgets.charts import ProgressChart
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.helper import Failure, Helper
+from fastui.work.studies import describe_study
 from solver.jobs import Record
 from solver.words import counted, duration, number, percent
 
@@ -94,6 +95,8 @@ class Preview(Vertical):
     async def _read(self, folder: Path, run: Record) -> Glance:
         await asyncio.to_thread(import_module, "plotext")
         try:
+            if run.kind == "study":
+                return Glance(sentences=await self._reader.call(describe_study, folder))
             return await self._reader.call(read_glance, folder, run.name)
         except Failure as failure:
             return Glance(warnings=[f"Its files cannot be read: {failure}"])
@@ -106,6 +109,7 @@ class Preview(Vertical):
             self.facts.border_title = line(run.name if run else "")
             self.facts.border_subtitle = counted(len(warnings), "warning") if warnings else ""
             self.facts.update(text, layout=False)
+        self.chart.display = not (run and run.kind == "study")
         self.chart.show(self._glance.events, seconds_of(run) if run else 0)
 
 
@@ -137,5 +141,6 @@ def _facts(run: Record, glance: Glance) -> Content:
     ]
     notes = [line((f"! {text}", "warn")) for text in _warnings(run, glance)]
     notes += [line(text) for text in glance.sentences]
-    notes.append(line((f"method {run.settings.get('method', 'auto')}", "muted")))
+    if run.kind == "run":
+        notes.append(line((f"method {run.settings.get('method', 'auto')}", "muted")))
     return lines(*filter(None, rows), line(), *notes)

@@ -66,7 +66,8 @@ class Store:
             self._open.discard(name)
             if not stamp:
                 del self._stamps[name]
-            elif record is None or record.is_active:
+            elif record is None or record.is_active or record.kind == "study":
+                # A study that has ended goes on in the same folder when it gets more seeds.
                 self._open.add(name)
             if record != known:
                 changes[name] = record

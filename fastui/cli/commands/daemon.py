@@ -82,24 +82,31 @@ def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
     """List the runs, newest first, and the files that wait in the inbox."""
     from msgspec import to_builtins
 
+    from fastui.captions import nature_of, seconds_of, time_left
+
     found, status = solver.jobs.list_runs(results), solver.daemon.Control(results).status()
     if json:
         listed = [{"folder": str(folder)} | to_builtins(record) for folder, record in found]
         print_json({"daemon": to_builtins(status), "runs": listed})
         return
-    rows = [
-        [
-            folder.name,
-            verdict(run.status or solver.jobs.as_it_stands(folder, run).state, run.fixed),
-            run.objective or "-",
-            number(run.value),
-            number(run.lower_bound),
-            percent(run.gap),
-            duration(run.seconds) if run.seconds else "-",
-            run.message,
-        ]
-        for folder, run in found
-    ]
+    rows = []
+    for folder, record in found:
+        run = solver.jobs.as_it_stands(folder, record)
+        seconds, notes = run.seconds, [run.message]
+        if run.kind == "study":
+            seconds, notes = seconds_of(run), [nature_of(run), time_left(run), run.message]
+        rows.append(
+            [
+                folder.name,
+                verdict(run.status or run.state, run.fixed),
+                run.objective or "-",
+                number(run.value),
+                number(run.lower_bound),
+                percent(run.gap),
+                duration(seconds) if seconds else "-",
+                ", ".join(filter(None, notes)),
+            ]
+        )
     if rows:
         header = ["run", "state", "objective", "value", "bound", "gap", "time", ""]
         print_table([header, *rows], right=(3, 4, 5, 6))
