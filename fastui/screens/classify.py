@@ -70,7 +70,7 @@ class Classify(View):
             self.cancel()
             self._say(dashboard.NO_SOURCE)
             return
-        own = "" if dashboard.is_exploring else dashboard.selected
+        own = "" if dashboard.is_exploring else dashboard.folder.name
         others = sorted(dashboard.snapshot.runs.items(), key=lambda item: -item[1].submitted)
         folders = [dashboard.results / name for name, _ in others[:MOST_OTHERS] if name != own]
 

@@ -148,8 +148,8 @@ class Cliques(View):
 
     async def _work(self) -> None:
         dashboard = self.dashboard
-        run = None if dashboard.is_exploring else dashboard.snapshot.runs.get(dashboard.selected)
-        files = OutputFiles(dashboard.results / dashboard.selected, run.name) if run else None
+        run = None if dashboard.is_exploring else dashboard.record
+        files = OutputFiles(dashboard.folder, run.name) if run else None
         while self._wanted and self._source:
             folder = dashboard.results / ".explorations"
             place = acting.Place(self._source, folder, not dashboard.read_only, files)

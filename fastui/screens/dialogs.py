@@ -15,7 +15,7 @@ from fastui.work.details import Comparison
 from solver.words import counted, number
 
 EVERYWHERE = (
-    ("1 2 3 4", "Runs, one run, its class, its cliques"),
+    ("1 2 3 4", "Runs, one run or study, its class, its cliques"),
     ("j k ↓ ↑", "Down and up; g and G go to the ends; PgUp and PgDn"),
     ("tab", "The next pane or field"),
     ("/ o O", "Filter a table; sort it by the next column; reverse it"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 from textual.app import App
 
@@ -12,7 +12,17 @@ from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
 from solver.daemon import Action, Control
+from solver.jobs import Record
 from solver.words import printable
+
+
+class OpenedTrial(NamedTuple):
+    """A trial as a run. Its folder is a temporary one if the results may not be written."""
+
+    study: str
+    name: str
+    folder: Path
+    run: Record
 
 
 class Shell(App[None], inherit_bindings=False):
@@ -26,7 +36,8 @@ class Shell(App[None], inherit_bindings=False):
         self._inbox, self.results, self.read_only = inbox, results, read_only
         self.snapshot = Snapshot()
         self.selected = ""
-        """The name of the run folder that views 2 to 4 show."""
+        """The name of the folder that views 2 to 4 show, unless one of its trials is open."""
+        self._trial: OpenedTrial | None = None
         self._explored = explored
         self._visit: tuple[str, Source] | None = None
         self._scratch: TemporaryDirectory[str] | None = None
@@ -40,11 +51,32 @@ class Shell(App[None], inherit_bindings=False):
         return Path(daemon.inbox) if daemon and daemon.inbox else self._inbox
 
     @property
+    def trial(self) -> OpenedTrial | None:
+        """It gives way when something other than its study is selected."""
+        if self._trial and self._trial.study != self.selected:
+            self._trial = None
+        return self._trial
+
+    @trial.setter
+    def trial(self, trial: OpenedTrial | None) -> None:
+        self._trial = trial
+
+    @property
+    def folder(self) -> Path:
+        """That of `record`."""
+        return self.trial.folder if self.trial else self.results / self.selected
+
+    @property
+    def record(self) -> Record | None:
+        """What views 2 to 4 show."""
+        return self.trial.run if self.trial else self.snapshot.runs.get(self.selected)
+
+    @property
     def source(self) -> Source | None:
         if self.visited:
             return self.visited
-        run = self.snapshot.runs.get(self.selected)
-        return self._explored or (Source.of_run(self.results / self.selected, run) if run else None)
+        run = self.record
+        return self._explored or (Source.of_run(self.folder, run) if run else None)
 
     @property
     def is_exploring(self) -> bool:
@@ -68,6 +100,7 @@ class Shell(App[None], inherit_bindings=False):
 
     async def open_run(self, name: str = "") -> None:
         self._explored, self._visit, self.selected = None, None, name or self.selected
+        self.trial = None
         await self.action_view("run")
 
     def on_unmount(self) -> None:

@@ -40,7 +40,7 @@ class Chart(Widget):
         return self._drawn[1]
 
 
-def _short(value: float) -> str:
+def short_number(value: float) -> str:
     return number(float(f"{value:.7g}"))
 
 
@@ -71,7 +71,7 @@ class ProgressChart(Chart):
         shown = [value for value in values if min(ends) - margin <= value <= max(ends) + margin]
         self._range = low, high = min(shown, default=0), max(shown, default=0)
         self.border_subtitle = "  ".join(
-            f"{self.LOOKS[kind][0]} off the scale, from {_short(points[0][1])}"
+            f"{self.LOOKS[kind][0]} off the scale, from {short_number(points[0][1])}"
             for kind, points in self.series.items()
             if points and not low <= points[0][1] <= high
         )
@@ -96,7 +96,8 @@ class ProgressChart(Chart):
         # plotext would round a label to another line than the dots of its value.
         rows = self.size.height - 1
         labels = {
-            round((4 * rows - 1) * (value - bottom) / (top - bottom)) // 4: _short(value) + " "
+            round((4 * rows - 1) * (value - bottom) / (top - bottom)) // 4: short_number(value)
+            + " "
             for value in (low, high, *self._ends[::-1])
         }
         plot.yticks(

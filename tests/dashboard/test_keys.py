@@ -7,7 +7,7 @@ from textual.screen import Screen
 import fastui.screens
 
 # Each of these acts on whatever has the focus, or changes how it is shown.
-GENERAL = {"enter", "escape", "v", "h", "l", "j", "k", "plus", "minus", "slash"}
+GENERAL = {"enter", "escape", "v", "h", "l", "right", "j", "k", "plus", "minus", "slash"}
 
 
 def test_a_key_has_one_meaning():

@@ -7,6 +7,7 @@ from textual.content import Content
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
 from fastui.screens.run.editor import Editor
+from fastui.screens.shell import OpenedTrial
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.work.details import Details
 from solver.analysis import Efficiency
@@ -14,14 +15,14 @@ from solver.jobs import Record
 from solver.words import certified, counted, coverage, duration, number, percent
 
 
-def heading(run: Record, details: Details, editor: Editor | None) -> Content:
+def heading(
+    run: Record, details: Details, editor: Editor | None, trial: OpenedTrial | None
+) -> Content:
     result = details.result
     facts = [counted(len(details.labels), "transmitter")] if details.labels else []
     # The verdict of a proof names the fixed transmitters itself.
-    facts += [
-        nature_of(run, names_fixed=run.status not in ("optimal", "infeasible")),
-        time_left(run),
-    ]
+    nature = nature_of(run, names_fixed=run.status not in ("optimal", "infeasible"))
+    facts += [f"trial of {trial.name}" if trial else nature, time_left(run)]
     about = "   " + ", ".join(filter(None, facts))
     title = line((run.name, "strong"), "   ", state_of(run), (about, "muted"))
     figures = {

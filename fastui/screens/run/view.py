@@ -83,6 +83,7 @@ class Run(View):
         """The tab that was chosen, and those that stay for this run even if they become empty."""
         self.editor: Editor | None = None
         self._shown: tuple[str, Record | None] = ("", None)
+        self.folder = Path()
         self._edited: dict[str, Editor] = {}
 
     def body(self) -> ComposeResult:
@@ -105,16 +106,12 @@ class Run(View):
             yield VerticalScroll(Static(id="about"), id="files")
         yield self.search
 
-    @property
-    def folder(self) -> Path:
-        return self.dashboard.results / self._shown[0]
-
     def on_resize(self) -> None:
         self._arrange()
 
     def catch_up(self) -> None:
-        name = self.dashboard.selected
-        run = self.dashboard.snapshot.runs.get(name)
+        self.folder, run = self.dashboard.folder, self.dashboard.record
+        name = self.folder.name if self.dashboard.selected else ""
         if name != self._shown[0] or (self._shown[1] and not run):
             self.cancel()
             self._shown, self.search.value, self.search.display = (name, None), "", False
@@ -141,7 +138,7 @@ class Run(View):
         text = line(f"{gone} Press 1 and choose one.")
         if run:
             self.chart.show(self.details.events, seconds_of(run))
-            text = heading(run, self.details, self.editor)
+            text = heading(run, self.details, self.editor, self.dashboard.trial)
         summary = self.query_one("#summary", Static)
         if summary.content != text:
             summary.update(text)
@@ -353,5 +350,7 @@ class Run(View):
             self._focus_pane()
         elif isinstance(self.focused, Table) and self.focused.word:
             self.focused.filter("")
+        elif self.dashboard.trial:
+            await self.dashboard.open_run()
         else:
             await self.dashboard.action_view("runs")

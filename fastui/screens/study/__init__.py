@@ -1,0 +1,3 @@
+"""The view of a study."""
+
+from fastui.screens.study.view import Study as Study
