@@ -21,7 +21,7 @@ def why_not(run: Record | None, action: str) -> str:
 def cancel(dashboard: Shell, name: str) -> None:
     run = dashboard.snapshot.runs.get(name)
     if run and run.kind == "study":
-        text = f"Cancel {name}, with no report? s stops it and reports the trials that have ended."
+        text = f"Cancel {name}? The trials that have ended are kept."
     else:
         text = f"Cancel {name}, with no result? s stops it and keeps its best."
     dashboard.push_screen(

@@ -34,7 +34,7 @@ from solver.formats import SUFFIX
 from solver.jobs import Record, short_name
 from solver.words import counted, duration, number, percent
 
-_FOR_RUNS_ONLY = ("rerun", "continue", "certify", "mark")
+_OTHERWISE_FOR_STUDIES = ("rerun", "continue", "certify", "mark")
 _RANK = {state: rank for rank, state in enumerate(STATES)}
 SORTS: dict[str, Callable[[Record], Any]] = {
     "newest": lambda run: -run.submitted,
@@ -69,6 +69,17 @@ def _searched(name: str, run: Record) -> str:
     return f"{name} {state_name(run)} {run.state} {run.objective} {kind}".casefold()
 
 
+def _why_not_for_study(study: Record, action: str) -> str:
+    """Empty if the action can be taken."""
+    if action in ("certify", "mark"):
+        return "That is for a run. Open the study, and then one of its trials as a run."
+    if study.is_active:
+        return "It has not ended yet."
+    if action == "continue" and study.trials_done == study.trials:
+        return "It has no trials left to run."
+    return "" if "problems" in study.settings else "It keeps no input."
+
+
 class Runs(View):
     NAME = "runs"
     ABOUT = (
@@ -93,7 +104,12 @@ class Runs(View):
         Binding("s", "stop", "Stop", tooltip="Stop the run and keep its best assignment"),
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
         Binding("r", "rerun", "Rerun", tooltip="Run the same files again"),
-        Binding("c", "continue", "Continue", tooltip="Start a new run from this one's best"),
+        Binding(
+            "c",
+            "continue",
+            "Continue",
+            tooltip="Start a new run from this one's best; or finish a study",
+        ),
         Binding("P", "certify", "Certify", tooltip="Continue it, and write a certificate"),
         Binding("slash", "filter", "Filter", tooltip="Filter by name, state, objective or kind"),
         Binding("o", "sort", "Sort", tooltip="Sort by the next of: " + ", ".join(SORTS)),
@@ -255,8 +271,8 @@ class Runs(View):
             return self._snapshot.is_loaded and not self._snapshot.daemon
         if action in ending.ACTIONS:
             return not ending.why_not(run, action)
-        if action in _FOR_RUNS_ONLY and run and run.kind == "study":
-            return False
+        if action in _OTHERWISE_FOR_STUDIES and run and run.kind == "study":
+            return not _why_not_for_study(run, action)
         if action in ("rerun", "continue", "certify"):
             if not run or run.is_active or "problem" not in run.settings:
                 return False
@@ -274,7 +290,7 @@ class Runs(View):
         if action in ending.ACTIONS:
             return ending.why_not(run, action)
         if run.kind == "study":
-            return "That is for a run. Open the study, and then one of its trials as a run."
+            return _why_not_for_study(run, action)
         if run.is_active:
             return "It has not ended yet."
         return "It has no assignment." if "problem" in run.settings else "It keeps no input."
