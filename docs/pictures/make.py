@@ -72,6 +72,22 @@ async def importing() -> None:
         await picture(pilot, "import", lambda: not app.screen.doing)
 
 
+async def studying() -> None:
+    problems = [str(EXAMPLES / "philadelphia" / f"{name}.csv") for name in ("Ph1", "Ph3", "Ph6")]
+    methods = [f"--method={name}" for name in ("sequential", "annealing", "tabu", "genetic")]
+    flags = ["--seeds=5", "--steps=30", "--out=studies/philadelphia"]
+    subprocess.run(
+        [sys.executable, "-m", "fastui", "study", *problems, *methods, *flags], check=True
+    )
+    app = Dashboard(Path("inbox"), Path("studies"), theme="dark")
+    async with app.run_test(size=(140, 30)) as pilot:
+        await picture(pilot, "study", lambda: app.selected)
+        await pilot.press("enter")
+        await picture(pilot, "study", lambda: app.screen.overview)
+        await pilot.press("l", "l")
+        await picture(pilot, "study", lambda: app.screen.curves.chosen)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         solve_some()
@@ -79,6 +95,7 @@ def main() -> None:
         try:
             asyncio.run(tour())
             asyncio.run(importing())
+            asyncio.run(studying())
         finally:
             daemon.terminate()
             daemon.wait()
