@@ -52,7 +52,8 @@ def test_one_step_has_the_whole_start_and_all_quick_bounds():
 
 
 def test_the_last_step_counts_for_the_result():
-    result, events = run(method="tabu", channels="1-5", steps=1)
+    endless = {"tabu": {"frozen": 10**9}}
+    result, events = run(method="tabu", channels="1-14", steps=1, parameters=endless)
     drawn = next(event.value for event in events if event.assignment)
     assert result.value < drawn / 2
 
