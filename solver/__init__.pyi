@@ -28,4 +28,5 @@ from .model.result import (
 )
 from .model.settings import Options as Options
 from .studies.api import StudyResult as StudyResult, study as study
+from .search.fasoft.view import View as View
 from .version import __version__ as __version__

@@ -19,10 +19,10 @@ from solver import InputError
 from solver.daemon import companions_beside, submit
 from solver.jobs import is_job_file, make_job, read_job
 from solver.model import (
-    METHOD_NAMES,
     SETTINGS,
     TYPES,
     Holds,
+    method_names,
     needs_band,
     parse_channels,
     parse_number,
@@ -178,6 +178,6 @@ class Submit(ModalScreen[bool]):
             if not (options.band or needs_band(listed)):
                 parse_channels(listed)
         for name in options.methods:
-            if name not in METHOD_NAMES:
-                raise unknown_name("method", name, METHOD_NAMES)
+            if name not in method_names():
+                raise unknown_name("method", name, method_names())
         return settings

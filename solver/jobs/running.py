@@ -130,6 +130,10 @@ class JobRun:
 
         try:
             result = self.run.execute(observe, tick)
+        except InputError as error:
+            if record and record.origin == "solve":
+                refuse(folder, error, record)
+            raise
         except InternalError as error:
             self._save()
             self._withdraw_bounds()

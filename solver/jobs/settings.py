@@ -1,6 +1,5 @@
 """Job files: `problem = "file"` and the options of `solve`, in TOML."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -114,7 +113,7 @@ def recipe_of(job: Job, base: Path) -> Recipe:
 
 
 def settings_of(job: Job) -> dict[str, Any]:
-    return {key: getattr(job, key) for key in _OF_JOB} | asdict(job.options)
+    return {key: getattr(job, key) for key in _OF_JOB} | job.options.to_dict()
 
 
 def write_job(settings: dict[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +85,7 @@ def uncertified(claims: Claims, bound: float) -> str | None:
 
 def _right_values(facts: Facts) -> Claims:
     problem, plan = facts.problem, facts.plan
-    options = asdict(facts.job.options) | {"objective": problem.objective}
+    options = facts.job.options.to_dict() | {"objective": problem.objective}
     right = {f"options.{key}": value for key, value in options.items() if key not in _OF_SEARCH}
     right |= {key: facts.score and getattr(facts.score, key) for key in _MEASURES + _OF_COVERAGE}
     changes = Counter(row["change"] for row in plan.changes) if plan else Counter()

@@ -12,14 +12,17 @@ from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.jit.cache import warm_mark
 from solver.engine.slices import finish, limited
+from solver.model.arrays import Ints
 from solver.model.assignment import Assignment
 from solver.model.costs import HARD
+from solver.model.methods import METHOD_NAMES
 from solver.model.problem import Problem
 from solver.model.rules.intermodulation import NO_WINDOW, Intermodulation, Profile
 from solver.model.rules.modulo import Modulo
 from solver.model.rules.separation import Constraints
-from solver.model.settings import METHOD_NAMES, Options
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
+from solver.search.fasoft.view import View
 from solver.search.fitting.patterns import repeat_pattern
 from solver.settling import settle_for_search
 from solver.strategy.run import Run
@@ -56,6 +59,11 @@ def _random(size: int, widest: int, penalties: tuple[float, ...] = (-1,)) -> Pro
     wanted = rng.integers(0, widest + 1, len(a))
     rows = Constraints.build(a, b, wanted, False, rng.choice(penalties, len(a)))
     return Problem.build(list(map(str, range(size))), rows)
+
+
+def _own_method(view: View) -> Iterator[Ints]:
+    view.costs(view.start, 0)
+    yield view.start
 
 
 def _samples() -> Iterator[Sample]:
@@ -118,6 +126,7 @@ def _samples() -> Iterator[Sample]:
         Options(steps=8, method="hill-climb", channels="1-12", parameters=quick),
         None,
     )
+    yield "your own methods", dense, Options(steps=1, method=_own_method, channels="1-12"), None
     for method in METHOD_NAMES[1:]:
         for channels in (None, "1-12"):
             yield (

@@ -7,10 +7,10 @@ from .channels.scan import Scan as Scan
 from .checker import Score as Score, score as score
 from .costs import Exact as Exact
 from .errors import quoted as quoted, unknown_name as unknown_name
+from .methods import METHOD_NAMES as METHOD_NAMES, method_names as method_names
 from .result import DomainSizes as DomainSizes
 from .settings import (
     DEFAULT_TIME as DEFAULT_TIME,
-    METHOD_NAMES as METHOD_NAMES,
     SETTINGS as SETTINGS,
     TYPES as TYPES,
     Holds as Holds,

@@ -126,7 +126,7 @@ class Result:
         """The content of `result.json`."""
         record: dict[str, Any] = {"format_version": FORMAT_VERSION}
         record |= {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
-        record["options"] = asdict(self.options)
+        record["options"] = self.options.to_dict()
         record["explanation"] = self.explanation and asdict(self.explanation)
         if self.proof:
             value = self.proof.value

@@ -9,29 +9,17 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from enum import Enum, StrEnum, auto
+from numbers import Integral, Real
 from typing import Any
 
 from solver.model.channels.kinds import CHANNEL_KINDS
-from solver.model.errors import InputError, about, unknown_name
+from solver.model.errors import InputError, about, quoted, unknown_name
 from solver.model.limits import MAX_PENALTY
+from solver.model.methods import METHOD_NAMES, MethodFunction, name_of
 from solver.model.objective import Objective
 
 DEFAULT_TIME = 30.0
 MAX_WORKERS = 256
-METHOD_NAMES = (
-    "auto",
-    "sequential",
-    "backtracking",
-    "forward-checking",
-    "annealing",
-    "tabu",
-    "genetic",
-    "pyramid",
-    "hill-climb",
-    "clique",
-    "ordering-genetic",
-    "ordering-annealing",
-)
 
 
 class Topic(StrEnum):
@@ -148,7 +136,7 @@ class Options:
         Topic.TODAY, "Report what fixed ones break among themselves, and go on."
     )
     cross_bands: bool = _switch(Topic.TODAY, "Let a carrier move to another of the bands.")
-    method: str = _setting(
+    method: str | MethodFunction | Sequence[str | MethodFunction] = _setting(  # noqa: RUF009
         Topic.SEARCH,
         "M[,M...]",
         "Use this method, or several in turn.",
@@ -178,17 +166,59 @@ class Options:
             raise InputError(f"workers is {self.workers}", f"Give 1 to {MAX_WORKERS}")
         if self.steps is not None and self.steps < 1:
             raise InputError(f"steps is {self.steps}", "Give a whole number above 0")
+        if not self._listed or not all(isinstance(m, str) or callable(m) for m in self._listed):
+            cause = f"method is {quoted(str(self.method))}"
+            raise InputError(cause, "Give a name, a generator function, or a list of those")
+
+    @property
+    def _listed(self) -> list[str | MethodFunction]:
+        if isinstance(self.method, Sequence) and not isinstance(self.method, str):
+            return list(self.method)
+        return [self.method]
+
+    @property
+    def functions(self) -> list[MethodFunction]:
+        """The methods that are given as functions."""
+        return [method for method in self._listed if not isinstance(method, str)]
 
     @property
     def stage_names(self) -> list[str]:
         """The methods in turn, each with its label if it has one: `tabu:long`."""
-        stages = (name.strip().partition(":") for name in self.method.split(","))
-        return [method.lower() + colon + label for method, colon, label in stages]
+        names, of_functions = [], set(map(name_of, self.functions))
+        for listed in self._listed:
+            for name in listed.split(",") if isinstance(listed, str) else [name_of(listed)]:
+                method, colon, label = name.strip().partition(":")
+                names.append((method if method in of_functions else method.lower()) + colon + label)
+        return names
 
     @property
     def methods(self) -> list[str]:
         """The same without the labels."""
         return [name.partition(":")[0] for name in self.stage_names]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, as for a file: a function is only named."""
+        record = {item.name: getattr(self, item.name) for item in fields(self)}
+        method = self.method if isinstance(self.method, str) else ",".join(self.stage_names)
+        return record | {"method": method, "parameters": as_plain_data(self.parameters)}
+
+
+def as_plain_data(value: Any) -> Any:
+    """A copy that JSON can hold. A user's own method may have parameters of any type."""
+    if isinstance(value, dict):
+        return {
+            key if isinstance(key, str | int) else str(key): as_plain_data(item)
+            for key, item in value.items()
+        }
+    if isinstance(value, list | tuple):
+        return [as_plain_data(item) for item in value]
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        return float(value) if math.isfinite(value) else str(value)
+    return name_of(value) if callable(value) else repr(value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -350,7 +380,8 @@ class Job:
 
 _FIELDS = [item for item in (*fields(Options), *fields(Job)) if item.metadata]
 SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in _FIELDS}
-TYPES: dict[str, Any] = {item.name: item.type for item in _FIELDS}
+TYPES: dict[str, Any] = {item.name: item.type for item in _FIELDS} | {"method": str}
+"""As flags and files give them. Only Python can give a function as a method."""
 OPTION_NAMES = tuple(item.name for item in fields(Options) if item.metadata)
 RULE_NAMES = tuple(
     item.name for item in fields(Job) if item.metadata and SETTINGS[item.name].is_in_sheet

@@ -212,9 +212,8 @@ class Run:
         if not board.best and self._aside and (simple := self._aside.best):
             with _ours():
                 board.offer(simple.channels, simple.method)
-            board.warn(
-                f"the method {self.options.method} found no assignment; this is a simple one"
-            )
+            methods = ",".join(self.options.stage_names)
+            board.warn(f"the method {methods} found no assignment; this is a simple one")
 
     def _restore(self, board: Board) -> None:
         """Today's plan breaks ties."""

@@ -1,9 +1,11 @@
 """Sharing threads among tasks that work in slices."""
 
+import ctypes
 import math
 import threading
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from solver.engine.jit.clock import compiler
@@ -21,12 +23,23 @@ class Task:
     """After so many seconds of work its share is a half, after twice as many a third, and so on."""
     takes_steps: bool = True
     """False for work beside a method, which goes on when the method's steps are spent."""
+    may_hang: bool = False
+    """True for a user's own code, which may never yield."""
     spent: float = 0.0
     used: float = 0.0
     busy: bool = False
+    thread: int = 0
+    """The thread that gave it its latest slice."""
 
 
 Launch = Callable[[Iterable[Task]], None]
+
+
+def _break_off(thread: int) -> None:
+    """Raise `GeneratorExit` in a thread. An endless loop there would slow every later run."""
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+        ctypes.c_ulong(thread), ctypes.py_object(GeneratorExit)
+    )
 
 
 class Scheduler:
@@ -57,7 +70,7 @@ class Scheduler:
             thread.start()
 
     def stop(self, patience: float) -> None:
-        """A slice that outlasts `patience` is left to end by itself."""
+        """A slice that outlasts `patience` is left to end by itself, unless it may hang."""
         with self._changed:
             self.ended.set()
             self._changed.notify_all()
@@ -65,14 +78,19 @@ class Scheduler:
         for thread in self._threads:
             if thread.is_alive():
                 thread.join(max(deadline - time.monotonic(), 0))
+        with self._changed:
+            for task in self._tasks:
+                if task.busy and task.may_hang and compiler.idle.is_set():
+                    _break_off(task.thread)
 
     @property
     def is_out_of_steps(self) -> bool:
         return self._steps is not None and self.steps_taken >= self._steps
 
     def _serve(self) -> None:
-        for _ in self._turns():
-            pass
+        with suppress(GeneratorExit):
+            for _ in self._turns():
+                pass
 
     def in_turn(self) -> Slices[None]:
         """In place of threads: the caller does the work, a slice at a time."""
@@ -91,6 +109,8 @@ class Scheduler:
             began, alive = time.monotonic() - compiler.seconds, False
             try:
                 alive = next(task.work, self) is not self
+            except GeneratorExit:
+                pass
             except BaseException as error:
                 self.failure = self.failure or error
             spent = time.monotonic() - compiler.seconds - began
@@ -120,7 +140,7 @@ class Scheduler:
                     break
                 if ready := [task for task in wanted if not task.busy]:
                     task = min(ready, key=lambda task: task.used)
-                    task.busy = True
+                    task.busy, task.thread = True, threading.get_ident()
                     if task.takes_steps:
                         self.steps_taken += 1
                     return task

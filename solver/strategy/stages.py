@@ -10,13 +10,16 @@ from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
-from solver.model.errors import InputError, about, quoted, unknown_name
-from solver.model.settings import METHOD_NAMES, Options
+from solver.model.errors import InputError, about, quoted
+from solver.model.methods import METHOD_NAMES, name_of
+from solver.model.settings import Options
 from solver.model.settled import SettledProblem
+from solver.search.fasoft.user_search import place_of
 from solver.strategy.auto.tasks import auto
 from solver.strategy.methods import METHODS, Method
 from solver.strategy.parameters import StageParameters, parse_parameters, refuse_unknown
 from solver.strategy.scheduler import Launch, Task
+from solver.strategy.user_methods import UserMethod, installed_method, user_method
 
 _LABEL = re.compile(r"[\w-]+")
 
@@ -69,7 +72,7 @@ def _stages_by_name(options: Options) -> dict[str, Stage]:
 
 def _stage(name: str, options: Options) -> Stage:
     method_name, has_label, label = name.partition(":")
-    method = _method(method_name)
+    method = _method(method_name, options)
     if has_label and not _LABEL.fullmatch(label):
         cause = f"the label of {quoted(name)} is not understood"
         raise InputError(cause, "Use letters, digits, - and _, as in tabu:long").about(name)
@@ -84,10 +87,15 @@ def _stage(name: str, options: Options) -> Stage:
     return Stage(partial(_begin, name, method, parameters), name, method, parameters, share)
 
 
-def _method(name: str) -> Method | None:
-    if name not in METHOD_NAMES:
-        raise unknown_name("method", name, METHOD_NAMES)
-    return METHODS.get(name)
+def _method(name: str, options: Options) -> Method | None:
+    """`None` for `auto`."""
+    functions = [function for function in options.functions if name_of(function) == name]
+    if not functions:
+        return METHODS.get(name) if name in METHOD_NAMES else installed_method(name)
+    if name in METHOD_NAMES or any(function != functions[0] for function in functions):
+        cause = f"two methods have the name {quoted(name)}"
+        raise InputError(cause, "Rename your function", *place_of(functions[-1]))
+    return user_method(name, functions[0])
 
 
 def _require_suitable(name: str, method: Method, problem: SettledProblem) -> None:
@@ -110,7 +118,7 @@ def _begin(
     context = replace(context, label=name.partition(":")[2])
     with context.off_clock():
         works = yield from method.prepare(name, context, parameters)
-    launch(map(Task, works))
+    launch(Task(work, may_hang=isinstance(method, UserMethod)) for work in works)
 
 
 def quick_bounds(context: Context) -> Slices[None]:

@@ -12,7 +12,7 @@ from solver.building.philadelphia import VARIANTS, philadelphia_problem
 from solver.engine.board import Board
 from solver.engine.instance import Instance
 from solver.engine.slices import finish
-from solver.model.settings import METHOD_NAMES
+from solver.model.methods import METHOD_NAMES
 from solver.model.settled import SettledProblem
 from solver.strategy.methods import METHODS
 from tests import brute
