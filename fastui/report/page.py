@@ -14,6 +14,7 @@ import solver.analysis
 import solver.formats
 import solver.jobs
 from fastui.report import charts
+from fastui.report.making import setting_rows, stage_rows
 from fastui.report.verdict import reason, verdict
 from fastui.words import channel_text
 from fastui.work import editing
@@ -63,6 +64,8 @@ def page(folder: Path) -> str:
     return template.render(
         result=result,
         version=solver.__version__,
+        stages=stage_rows(result),
+        settings=setting_rows(result),
         headline=headline,
         sentences=sentences,
         proof=proof and proof | {"reason": reason(proof["method"])},

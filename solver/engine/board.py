@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -73,6 +73,8 @@ class Board:
         self.heavy: Ints | None = None
         """For each cell, how hard the latest failed search found it to place."""
         self.details: dict[str, Any] = {}
+        self.finished_runs: Counter[str] = Counter()
+        """For each method that has `runs`: how many have ended, those of repairs too."""
         self.events: deque[Event] = deque()
         self._clock, self._steps = clock, steps
         self._lock = threading.Lock()

@@ -33,7 +33,7 @@ Files = dict[str, Callable[[], bytes]]
 _LOG = ".bounds.log"
 _OF_A_RUN = ("result.json", "error.txt")
 _OUTPUT = re.compile(
-    r"(.+?)\.(?:dsz|bounds\.log|(?:previous\.)?ass|"
+    r"(.+?)\.(?:dsz|bounds\.log|job(?:-\d+)?\.toml|(?:previous\.)?ass|"
     r"(?:assignment|changes|coverage|wsm|plan|mhz)(?:\.previous)?\.(?:csv|xlsx|txt))",
     re.DOTALL,
 )

@@ -42,7 +42,7 @@ class DirectRun:
             self.folder = Path(job.out)
             self.folder.mkdir(parents=True, exist_ok=True)
             settings = _keep_inputs(self.folder, job) if job.certify else {}
-        if job.certify:
+        if settings:
             self._job.kept = make_job(settings), self.folder / INPUT
 
     def execute(

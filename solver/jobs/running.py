@@ -5,6 +5,7 @@ import json
 import re
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ from solver.formats.reading import read_assignment
 from solver.formats.tables.header import NotKnown
 from solver.jobs.files import append, write_atomically
 from solver.jobs.inputs import load
+from solver.jobs.repeating import write_repeating_job
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.jobs.settings import problem_settings
 from solver.jobs.sources import checksums
@@ -88,7 +90,7 @@ class JobRun:
             self.run = strategy.Run(settled, job.options, saved, elapsed)
         self.run.first_plan_by, self.run.certifies = 2 * elapsed - used, job.certify
         self.kept = job, base
-        """The job as its certificate is to name it, and the folder that keeps its files."""
+        """The job as its certificate and its job file name it, and the folder of its files."""
         if job.strict:
             self.run.problem.refuse_warnings()
         self._read = {
@@ -97,6 +99,8 @@ class JobRun:
             "settings": problem_settings(job),
             "sha256": checksums(job, base),
         }
+        if inputs.reading.cells is not None:
+            self._read["network_settings"] = inputs.reading.settings
 
     def execute(
         self,
@@ -118,6 +122,9 @@ class JobRun:
             path.unlink(missing_ok=True)
         if not (self._resumes and self._files.log.exists()):
             write_atomically(self._files.log, LOG_HEADER, durable=False)
+        job, base = self.kept
+        job = replace(job, options=replace(job.options, workers=self.run.workers))
+        self._read["job_file"] = write_repeating_job(self._files.job, job, base).name
 
         def observe(event: Event) -> None:
             self._note(event)

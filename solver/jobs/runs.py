@@ -158,6 +158,10 @@ class OutputFiles:
         return self._named(".proof.cnf")
 
     @property
+    def job(self) -> Path:
+        return self._named(".job.toml")
+
+    @property
     def log(self) -> Path:
         return self._named(".bounds.log")
 

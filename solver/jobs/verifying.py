@@ -18,11 +18,12 @@ from solver.formats.outputs.files import write_csv
 from solver.formats.reading import read_assignment
 from solver.jobs.files import write_atomically
 from solver.jobs.inputs import load, reading_of
+from solver.jobs.repeating import is_unchanged
 from solver.jobs.runs import INPUT, PROOF, RECORD, RESULT, OutputFiles
 from solver.jobs.settings import checked_settings, file_settings, make_job
 from solver.jobs.sources import checksums
 from solver.jobs.stored import PROOF_VERSION, of_proof
-from solver.jobs.verifying_claims import Claims, Facts, check_claims, uncertified
+from solver.jobs.verifying_claims import Claims, Facts, check_claims, check_job, uncertified
 from solver.jobs.verifying_tables import (
     Plan,
     check_assignment,
@@ -58,14 +59,29 @@ from solver.verify.limits import (
 from solver.verify.network import Network
 from solver.verify.sat.formula import Formula, RefutedArgument
 
-CHECKS: dict[str, Callable[[Path, Plan], list[str]]] = {
-    "assignment": check_assignment,
-    "changes": check_changes,
-    "frequencies": check_frequencies,
-    "wsm": check_wsm,
-    "coverage": check_coverage,
-    "cost259_plan": check_cost259_plan,
-    "workbook": check_workbook,
+Check = Callable[[Path, Facts], list[str]]
+"""Raises `Refusal` if a file is wrong. Returns the parts of it that it has not checked."""
+
+
+def _with_plan(check: Callable[[Path, Plan], list[str]]) -> Check:
+    def run(path: Path, facts: Facts) -> list[str]:
+        if facts.plan is None:
+            name = OutputFiles(path.parent, facts.problem.name).assignment.name
+            raise Refusal(f"there is no {name} to compare it with")
+        return check(path, facts.plan)
+
+    return run
+
+
+CHECKS: dict[str, Check] = {
+    "assignment": _with_plan(check_assignment),
+    "changes": _with_plan(check_changes),
+    "frequencies": _with_plan(check_frequencies),
+    "wsm": _with_plan(check_wsm),
+    "coverage": _with_plan(check_coverage),
+    "cost259_plan": _with_plan(check_cost259_plan),
+    "workbook": _with_plan(check_workbook),
+    "job": check_job,
 }
 """By their names in `OutputFiles`. Whatever else is in a folder is reported as not checked."""
 _RECORDED = ("objective", "status", "value", "lower_bound", "violations", "fixed")
@@ -209,6 +225,9 @@ def _files(folder: Path) -> OutputFiles:
 def _check_outputs(files: OutputFiles, facts: Facts, derived_from: list[Path]) -> dict[str, Any]:
     """Every file of the folder ends up in one of `checked`, `unchecked` and `faults`."""
     checks = {getattr(files, name): check for name, check in CHECKS.items()}
+    if not is_unchanged(files.job):
+        # It is the user's own file, and claims nothing.
+        del checks[files.job]
     result, record = files.folder / RESULT, files.folder / RECORD
     checked, parts, others, faults, beyond = [], [], [], [], None
     for path in sorted(set(files.folder.iterdir()) - {facts.base}):
@@ -216,9 +235,7 @@ def _check_outputs(files: OutputFiles, facts: Facts, derived_from: list[Path]) -
         try:
             if path in checks:
                 _require_plain(path)
-                if facts.plan is None:
-                    raise Refusal(f"there is no {files.assignment.name} to compare it with")
-                left = checks[path](path, facts.plan)
+                left = checks[path](path, facts)
             elif path == result:
                 wrong, left = check_claims(claims := _read_claims(path), facts)
                 beyond = None if facts.bound is None else uncertified(claims, facts.bound)

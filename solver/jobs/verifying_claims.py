@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solver.jobs.settings import file_settings, problem_settings
+from solver.jobs.settings import file_settings, make_job, problem_settings, read_settings
 from solver.jobs.verifying_tables import Plan, as_name
 from solver.model.checker import Score
 from solver.model.errors import quoted
 from solver.model.result import FORMAT_VERSION, Status
 from solver.model.settings import Job, Topic, names_under
 from solver.model.settled import SettledProblem
+from solver.verify.limits import require
 
 Claims = dict[str, Any]
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
@@ -71,6 +72,18 @@ def check_claims(stated: Claims, facts: Facts) -> tuple[list[str], list[str]]:
         if objection:
             faults.append(f"it gives {key} as {_shown(value)}, but {objection}")
     return faults, unchecked
+
+
+def check_job(path: Path, facts: Facts) -> list[str]:
+    """A run's job file must state the certificate's problem. Returns the keys of its search."""
+    settings = read_settings(path)
+    for key in file_settings(settings):
+        settings[key] = settings[key].removeprefix(f"{facts.base.name}/")
+    stated, right = problem_settings(make_job(settings)), problem_settings(facts.job)
+    require(
+        stated == right, f"it states {_shown(stated)}, but the certificate is for {_shown(right)}"
+    )
+    return [key for key, value in settings.items() if key not in right and value != {}]
 
 
 def uncertified(claims: Claims, bound: float) -> str | None:

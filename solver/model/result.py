@@ -10,6 +10,7 @@ from solver.model.assignment import Assignment
 from solver.model.objective import Objective
 from solver.model.settings import Options
 from solver.summary import summary
+from solver.version import __version__
 from solver.words import printable
 
 FORMAT_VERSION = 1
@@ -112,7 +113,10 @@ class Result:
     found_by: str | None
     proof: Bound | None
     explanation: Explanation | None
+    version: str = __version__
     options: Options
+    stages: tuple[dict[str, Any], ...] = ()
+    """For each method in turn: its `name`, `method`, `share`, `steps` and all its `parameters`."""
     warnings: tuple[str, ...]
     details: dict[str, Any]
     assignment: Assignment | None = field(repr=False)
@@ -127,6 +131,7 @@ class Result:
         record: dict[str, Any] = {"format_version": FORMAT_VERSION}
         record |= {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         record["options"] = self.options.to_dict()
+        record["stages"] = list(self.stages)
         record["explanation"] = self.explanation and asdict(self.explanation)
         if self.proof:
             value = self.proof.value

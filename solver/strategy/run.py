@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from fractions import Fraction
+from itertools import zip_longest
 
 import numpy as np
 
@@ -119,6 +120,9 @@ class Run:
         """
         self._stopped_at: float | None = None
         self._searches: list[Scheduler] = []
+        """One for each stage that has begun."""
+        self._reasons: list[StopReason] = []
+        """Why each of those has ended."""
         self.first_plan_by = 0.0
         """The time on its clock before which it does not end without a plan."""
 
@@ -159,6 +163,10 @@ class Run:
     def steps_taken(self) -> int:
         return sum(scheduler.steps_taken for scheduler in self._searches)
 
+    def _steps_of_stages(self) -> list[int]:
+        steps = [scheduler.steps_taken for scheduler in self._searches]
+        return steps + [0] * (len(self.stages) - len(steps))
+
     def execute(
         self,
         on_event: Callable[[Event], None] = lambda event: None,
@@ -171,6 +179,7 @@ class Run:
                 reason = self._search(on_event, should_stop)
             if self.board:
                 self._fall_back(self.board)
+                self._warn_of_shortcomings(self.board)
                 self.board.seal()
                 with _ours():
                     self._restore(self.board)
@@ -215,6 +224,12 @@ class Run:
             methods = ",".join(self.options.stage_names)
             board.warn(f"the method {methods} found no assignment; this is a simple one")
 
+    def _warn_of_shortcomings(self, board: Board) -> None:
+        each = zip_longest(self.stages, self._steps_of_stages(), self._reasons)
+        for stage, steps, reason in each:
+            if text := stage.shortcoming(steps, reason, board):
+                board.warn(text)
+
     def _restore(self, board: Board) -> None:
         """Today's plan breaks ties."""
         problem, instance = self.problem, board.instance
@@ -245,6 +260,7 @@ class Run:
             seconds=round(self.seconds(), 3),
             compile_seconds=round(self.compile_seconds, 3),
             steps=self.steps_taken(),
+            stages=tuple(map(Stage.record, self.stages, self._steps_of_stages())),
             stop_reason=reason,
             warnings=tuple(self._warnings),
             domain_sizes=sizes,
@@ -261,6 +277,7 @@ class Run:
             end = self.seconds() + (self.search_time - self.seconds()) * part
             allowance = steps and max(int((steps - self.steps_taken()) * part), 1)
             reason = self._stage(stage, end, allowance, on_event, should_stop)
+            self._reasons.append(reason)
             if reason in ("proved", "interrupted"):
                 break
         if (board := self.board) and reason == "proved" and not self.is_trial:

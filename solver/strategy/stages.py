@@ -6,17 +6,21 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import msgspec
+
 from solver.bounds.packing import packing_bound
 from solver.bounds.subgraphs import Subgraphs
+from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.errors import InputError, about, quoted
 from solver.model.methods import METHOD_NAMES, name_of
-from solver.model.settings import Options
+from solver.model.result import StopReason
+from solver.model.settings import Options, as_plain_data
 from solver.model.settled import SettledProblem
 from solver.search.fasoft.user_search import place_of
 from solver.strategy.auto.tasks import auto
-from solver.strategy.methods import METHODS, Method
+from solver.strategy.methods import METHODS, Heuristic, Method
 from solver.strategy.parameters import StageParameters, parse_parameters, refuse_unknown
 from solver.strategy.scheduler import Launch, Task
 from solver.strategy.user_methods import UserMethod, installed_method, user_method
@@ -36,6 +40,35 @@ class Stage:
     parameters: Any = None
     share: float = 1
     """Its weight in the time or the steps."""
+
+    def record(self, steps: int) -> dict[str, Any]:
+        """What a result says of it."""
+        record = {"name": self.name, "method": self.name.partition(":")[0]}
+        if isinstance(self.method, UserMethod):
+            record["function"] = f"{self.method.module}:{name_of(self.method.function)}"
+            parameters = self.parameters
+        else:
+            parameters = msgspec.to_builtins(self.parameters) or {}
+        return record | {
+            "share": self.share,
+            "steps": steps,
+            "parameters": as_plain_data(parameters),
+        }
+
+    def shortcoming(self, steps: int, reason: StopReason | None, board: Board) -> str | None:
+        """A warning, if the result says little about a named method that has taken these steps."""
+        if self.method and not steps:
+            if board.closed:
+                return f"the method {self.name} did no work: the run was proved before it began"
+            return f"the method {self.name} did no work: the run was stopped before it began"
+        is_cut_short = not board.closed and reason != "finished"
+        if (
+            isinstance(self.method, Heuristic)
+            and is_cut_short
+            and not board.finished_runs[self.name]
+        ):
+            return f"the method {self.name} finished none of its runs. Give it more time or steps"
+        return None
 
 
 def check_methods(options: Options) -> None:

@@ -58,4 +58,4 @@ def test_the_parameters_of_a_method_that_is_not_run_get_a_warning(write, tmp_pat
     done = command(tmp_path, "solve", "p.csv", "--set", "tabu.runs=4", "--strict", "--json")
     assert done.status == 0 and "tabu is not run" in done.json["warnings"][0]
     done = command(tmp_path, "solve", "p.csv", "--set", "tabu.runs=4", "--method", "tabu", "--json")
-    assert not done.json["warnings"]
+    assert not any("not run" in warning for warning in done.json["warnings"])

@@ -132,4 +132,5 @@ class HeuristicRuns:
             if self.context.progress() >= 1:
                 offer()
             yield
+        board.finished_runs[self.name] += 1
         return offer()

@@ -6,6 +6,7 @@ import pickle
 import secrets
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from queue import Empty, SimpleQueue
@@ -41,8 +42,8 @@ class Cluster:
     certifier: Certifier
     network: Any = None
     """The problem, once it has been sent."""
-    steps: int = 0
-    """Those of the tasks that have given a result."""
+    steps: Counter[int] = field(default_factory=Counter)
+    """By the number of the stage, those of the tasks that have given a result."""
     hosts: set[str] = field(default_factory=set)
     facts: dict[str, int] = field(default_factory=lambda: {"rounds": 0, "tasks": 0, "workers": 0})
 
@@ -148,7 +149,9 @@ class Round:
             if event.assignment:
                 board.offer(board.instance.from_plan(event.assignment.channels), event.method)
             else:
-                board.events.append(replace(event, seconds=cluster.now, steps=cluster.steps))
+                board.events.append(
+                    replace(event, seconds=cluster.now, steps=cluster.steps.total())
+                )
         if news.proof and news.proof.value > board.least:
             self._take_proof(news.proof, news)
 
@@ -165,7 +168,7 @@ class Round:
         board = self._board
         if result.assignment:
             board.offer(board.instance.from_plan(result.assignment.channels), result.found_by or "")
-        self._cluster.steps += result.steps
+        self._cluster.steps.update(dict(enumerate(stage["steps"] for stage in result.stages)))
         board.explanation = board.explanation or result.explanation
         for method, runs in result.details.get("runs", {}).items():
             for index, value in enumerate(runs["values"]):

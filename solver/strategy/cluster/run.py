@@ -5,6 +5,7 @@ and its bounds pass the verifier if they have certificates.
 """
 
 import pickle
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -26,14 +27,23 @@ class ClusterRun(Run):
     def __init__(self, address: str, *arguments: Any) -> None:
         self._address = address
         self._cluster: Cluster | None = None
-        self._cluster_steps = 0
+        self._cluster_steps: Counter[int] = Counter()
         super().__init__(*arguments)
 
     def seconds(self) -> float:
         return self._cluster.now if self._cluster else super().seconds()
 
     def steps_taken(self) -> int:
-        return self._cluster.steps if self._cluster else self._cluster_steps + super().steps_taken()
+        return super().steps_taken() + self._cluster_steps.total()
+
+    def _steps_of_stages(self) -> list[int]:
+        here = enumerate(super()._steps_of_stages())
+        return [steps + self._cluster_steps[index] for index, steps in here]
+
+    def _warn_of_shortcomings(self, board: Board) -> None:
+        """Only the stages that ran here are known well enough."""
+        if self._searches:
+            super()._warn_of_shortcomings(board)
 
     def _search(
         self, on_event: Callable[[Event], None], should_stop: Callable[[], bool]
@@ -41,7 +51,7 @@ class ClusterRun(Run):
         board = self._open_board()
         self.certifier = Certifier(board)
         cluster = Cluster(self._address, self.given_options, super().seconds(), self.certifier)
-        self._cluster = cluster
+        self._cluster, self._cluster_steps = cluster, cluster.steps
         board.details["cluster"] = cluster.facts
 
         def tick() -> bool:
@@ -56,7 +66,7 @@ class ClusterRun(Run):
             board.warn(f"the cluster is lost ({error}), so the run goes on here")
         finally:
             self._began += super().seconds() - cluster.now
-            self._cluster, self._cluster_steps = None, cluster.steps
+            self._cluster = None
         return super()._search(on_event, should_stop)
 
     def _rounds(self, cluster: Cluster, board: Board, tick: Callable[[], bool]) -> StopReason:
