@@ -26,6 +26,7 @@ _STOPS = {
     "finished": "the end of the method",
     "error": "an internal error",
 }
+_MEASURES = {"largest": "largest channel", "order": "number of channels"}
 
 
 def caveat(details: Mapping[str, Any]) -> str:
@@ -87,4 +88,39 @@ def summary(result: "Result") -> list[str]:
         lines.append(f"  No assignment can keep every hard constraint{beside}.")
     elif result.status == "unknown":
         lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
-    return lines + ([f"  {result.explanation.text}"] if result.explanation else [])
+    if result.explanation:
+        lines.append(f"  {result.explanation.text}")
+    if result.options.methods == ["sequential"]:
+        for variants in result.details.get("variants", {}).values():
+            if len(variants["rows"]) > 1:
+                lines.append(f"  {variants_title(variants, result.objective)}")
+                lines += _aligned(variants_table(variants))
+    return lines
+
+
+def variants_title(variants: Mapping[str, Any], objective: str) -> str:
+    measure = _MEASURES.get(variants["measure"], variants["measure"])
+    wider = "" if variants["measure"] == objective else ", as if there were more channels"
+    return f"The {measure} of each variant{wider} (* marks the best):"
+
+
+def variants_table(variants: Mapping[str, Any]) -> list[list[str]]:
+    """Headings, and a row for each ordering. A column is a selection with a rule."""
+    rows = variants["rows"]
+    best = min((row["value"] for row in rows if row["value"] is not None), default=None)
+    cells: dict[str, dict[str, str]] = {}
+    for row in rows:
+        mark = "*" if best is not None and row["value"] == best else ""
+        column = f"{row['selection']} {row['rule']}"
+        cells.setdefault(row["ordering"], {})[column] = mark + number(row["value"])
+    columns = list(cells[rows[0]["ordering"]])
+    body = [[name, *(row.get(column, "") for column in columns)] for name, row in cells.items()]
+    return [["ordering", *columns], *body]
+
+
+def _aligned(table: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return [
+        "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in table
+    ]

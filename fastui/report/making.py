@@ -52,7 +52,7 @@ def setting_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     if options.get("replan"):
         keys = ["replan", "move_cost", *keys]
     settings |= {key: options[key] for key in keys if options.get(key) is not None}
-    return [(key, _shown(value)) for key, value in settings.items()]
+    return [(key, _shown(value)) for key, value in settings.items() if key != "problem"]
 
 
 def _shown(value: Any) -> str:

@@ -20,6 +20,7 @@ from fastui.words import channel_text
 from fastui.work import editing
 from fastui.work.details import Details, read_details
 from fastui.work.source import Source, loaded
+from solver.summary import variants_table, variants_title
 from solver.words import duration, number, printable, some
 
 MOST_ROWS, MOST_BYTES = 1000, 3_400_000
@@ -66,6 +67,10 @@ def page(folder: Path) -> str:
         version=solver.__version__,
         stages=stage_rows(result),
         settings=setting_rows(result),
+        variants=[
+            (name, variants_title(variants, result["objective"]), variants_table(variants))
+            for name, variants in result.get("variants", {}).items()
+        ],
         headline=headline,
         sentences=sentences,
         proof=proof and proof | {"reason": reason(proof["method"])},

@@ -30,9 +30,11 @@ class Context:
     memory: float = 1.0
     """Its share of the limit on the annealer's tables."""
     proves: bool = True
-    """False where the bounds are found elsewhere: on another machine, or once for a study."""
+    """False where another machine sees to the bounds."""
     is_repeatable: bool = False
     """True under a step limit, where nothing may depend on the clock."""
+    is_trial: bool = False
+    """True in a study, which needs only the value that a method reaches."""
     off_clock: Callable[[], AbstractContextManager[None]] = nullcontext
     """For making a method's start. The clock of a trial stands still meanwhile."""
     label: str = ""

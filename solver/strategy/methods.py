@@ -5,6 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.rules.block import SameBlock
@@ -14,6 +15,7 @@ from solver.model.rules.overlap import Overlap
 from solver.model.rules.separation import Constraints
 from solver.search.fasoft.heuristic import prepare_runs
 from solver.search.fasoft.overflow import folded
+from solver.search.fasoft.sequential import Variant, sequential
 from solver.strategy.parameters import parse_parameters
 
 
@@ -62,8 +64,22 @@ class Builder(Method):
         return folded(context, partial(self.load(self.entry), parameters=parameters), name)
 
 
+class Sequential(Method):
+    """A builder that keeps the value of each of its variants."""
+
+    def work(self, name: str, context: Context, parameters: Any) -> Slices[None]:
+        note = None if context.is_trial else partial(_note_variant, context.board, name)
+        return folded(context, partial(sequential, parameters=parameters, note=note), name)
+
+
+def _note_variant(board: Board, name: str, measure: str, variant: Variant) -> None:
+    tables = board.details.get("variants", {})
+    rows = [*tables[name]["rows"], variant._asdict()] if name in tables else [variant._asdict()]
+    board.details["variants"] = tables | {name: {"measure": str(measure), "rows": rows}}
+
+
 METHODS = {
-    "sequential": Builder("search.fasoft.sequential", "sequential"),
+    "sequential": Sequential("search.fasoft.sequential", "sequential"),
     "backtracking": Method("search.fasoft.exhaustive", "backtrack", start="greedy_start"),
     "forward-checking": Method("search.fasoft.exhaustive", "check_forward", start="greedy_start"),
     "annealing": Heuristic("search.fasoft.annealing", "anneal"),

@@ -302,7 +302,10 @@ class Run:
         is_search: bool = True,
     ) -> StopReason:
         """A search ends as soon as the board closes."""
-        scheduler = Scheduler(self.workers, steps, self._is_closed if is_search else bool)
+        # The table of the sequential variants is wanted whole, even if the first one is optimal.
+        wants_table = self.options.methods == ["sequential"] and not self.is_trial
+        is_over = self._is_closed if is_search and not wants_table else bool
+        scheduler = Scheduler(self.workers, steps, is_over)
         if is_search:
             self._searches.append(scheduler)
         began, last = self.seconds(), max(end + GRACE, self.first_plan_by)
@@ -367,7 +370,8 @@ class Run:
                 start=start,
                 progress=progress,
                 lanes=self.workers,
-                proves=self.proves and not (self.is_trial and stage.method),
+                proves=self.proves,
+                is_trial=self.is_trial,
                 is_repeatable=self.options.steps is not None,
                 off_clock=self._off_clock,
             )

@@ -146,7 +146,7 @@ def _begin(
 ) -> Slices[None]:
     # Forked in any case, so that the method's random numbers do not depend on the bounds.
     beside = context.fork()
-    if context.proves and not context.board.bounds:
+    if context.proves and not (context.is_trial or context.board.bounds):
         launch([Task(quick_bounds(beside), takes_steps=False)])
     context = replace(context, label=name.partition(":")[2])
     with context.off_clock():

@@ -16,7 +16,8 @@ from solver.model.methods import METHOD_NAMES
 from solver.model.settled import SettledProblem
 from solver.strategy.methods import METHODS
 from tests import brute
-from tests.processes import endless
+from tests.commands import command
+from tests.processes import TRIANGLE, endless, result_of
 
 FEW = {"runs": 2}
 SMALL = FEW | {"population": 4}
@@ -149,3 +150,23 @@ def test_philadelphia_is_in_the_clique_group():
         0.8475,
         41472.7,
     )
+
+
+def test_every_sequential_variant_is_listed_even_if_the_first_is_optimal(write, tmp_path):
+    write(TRIANGLE, "p.csv")
+    done = command(tmp_path, "solve", "p.csv", "--method", "sequential", "--out", "out")
+    assert "optimal" in done.out and "GSD SAHOF" in done.out
+    assert len(result_of(tmp_path / "out")["variants"]["sequential"]["rows"]) == 48
+    command(tmp_path, "report", "out", "--out", "r.html")
+    assert "<tr><td>GLF1<td>" in (tmp_path / "r.html").read_text()
+
+
+def test_a_variant_in_the_table_has_the_value_that_it_has_alone():
+    problem = philadelphia_problem("Ph62")
+    result = solver.solve(problem, Options(method="sequential"))
+    rows = result.to_dict()["variants"]["sequential"]["rows"]
+    assert min(row["value"] for row in rows) == result.value
+    for row in rows[::13]:
+        value = row.pop("value")
+        alone = Options(method="sequential", parameters={"sequential": row})
+        assert solver.solve(problem, alone).value == value

@@ -1,5 +1,6 @@
 """Sequential assignment: an ordering, a way to select the next transmitter, and a channel rule."""
 
+from collections.abc import Callable
 from itertools import product
 from typing import Literal, NamedTuple, get_args
 
@@ -43,6 +44,19 @@ class Parameters(Struct, frozen=True):
     rule: Rule | None = None
 
 
+class Variant(NamedTuple):
+    """`value` is `None` if it found no valid assignment."""
+
+    ordering: str
+    selection: str
+    rule: str
+    value: float | None
+
+
+Note = Callable[[str, Variant], None]
+"""Is told each variant, and the objective that its value is of."""
+
+
 class Greedy(NamedTuple):
     """`spectrum.allowed` shrinks as transmitters are placed; `floor[c]` is its lowest slot."""
 
@@ -64,17 +78,9 @@ class Saturation(NamedTuple):
     position: Ints
 
 
-def _may_improve(board: Board, channels: Ints) -> bool:
-    """A quick test, which spares most variants the checker."""
-    instance = board.instance
-    if instance.objective.measures_range:
-        return instance.level_of_span(int(channels.max() - channels.min())) < board.value
-    return not instance.objective.counts_channels or len(set(channels.tolist())) < board.value
-
-
-def sequential(context: Context, parameters: Parameters) -> Slices[None]:
+def sequential(context: Context, parameters: Parameters, note: Note | None = None) -> Slices[None]:
     """Each combination that `parameters` leaves open. Valid channels of the start are kept."""
-    instance = context.instance
+    instance, board = context.instance, context.board
     alike = len(np.unique(instance.problem.domain_of)) == 1
     orderings = DEGREE_ORDERINGS if alike else ORDERINGS
     selections = get_args(Selection) if alike else ("S",)
@@ -88,8 +94,20 @@ def sequential(context: Context, parameters: Parameters) -> Slices[None]:
             [parameters.rule] if parameters.rule else RULES,
         ):
             channels = yield from builder.assign(order, rule, selection, start)
-            if channels is not None and _may_improve(context.board, channels):
-                context.board.offer(channels, f"{name} {ordering} {selection} {rule}")
+            value = None
+            if channels is not None and (note or _may_improve(board, channels)):
+                found = board.offer(channels, f"{name} {ordering} {selection} {rule}")
+                value = found.value if found.valid else None
+            if note:
+                note(instance.objective, Variant(ordering, selection, rule, value))
+
+
+def _may_improve(board: Board, channels: Ints) -> bool:
+    """A quick test, which spares most variants the checker."""
+    instance = board.instance
+    if instance.objective.measures_range:
+        return instance.level_of_span(int(channels.max() - channels.min())) < board.value
+    return not instance.objective.counts_channels or len(set(channels.tolist())) < board.value
 
 
 class Builder:

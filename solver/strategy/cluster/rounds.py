@@ -170,6 +170,8 @@ class Round:
             board.offer(board.instance.from_plan(result.assignment.channels), result.found_by or "")
         self._cluster.steps.update(dict(enumerate(stage["steps"] for stage in result.stages)))
         board.explanation = board.explanation or result.explanation
+        if "variants" in result.details:
+            board.details["variants"] = result.details["variants"]
         for method, runs in result.details.get("runs", {}).items():
             for index, value in enumerate(runs["values"]):
                 board.record_run(method, value, runs["tested"] if index == 0 else 0)
