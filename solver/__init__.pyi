@@ -27,6 +27,6 @@ from .model.result import (
     Status as Status,
 )
 from .model.settings import Options as Options
-from .studies.api import StudyResult as StudyResult, study as study
 from .search.fasoft.view import View as View
+from .studies.api import StudyResult as StudyResult, study as study
 from .version import __version__ as __version__

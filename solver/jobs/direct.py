@@ -41,7 +41,7 @@ class DirectRun:
         else:
             self.folder = Path(job.out)
             self.folder.mkdir(parents=True, exist_ok=True)
-            settings = _keep_inputs(self.folder, job) if job.certify else {}
+            settings = keep_inputs(self.folder, job) if job.certify else {}
         if settings:
             self._job.kept = make_job(settings), self.folder / INPUT
 
@@ -69,7 +69,7 @@ def _new_folder(results: Path, name: str, job: Job) -> tuple[Path, Record]:
         if not results.is_dir():
             raise NotADirectoryError(20, "Not a directory", str(results))
     lock(folder, patience=1)
-    settings = _keep_inputs(folder, job)
+    settings = keep_inputs(folder, job)
     now = time.time()
     record = Record(
         name=name, state="running", origin="solve", settings=settings, submitted=now, started=now
@@ -79,7 +79,7 @@ def _new_folder(results: Path, name: str, job: Job) -> tuple[Path, Record]:
     return folder, record
 
 
-def _keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
+def keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
     """Copy the job's files to `input/`, and give its settings with their names there."""
     base, names = folder / INPUT, set[str]()
     base.mkdir(exist_ok=True)

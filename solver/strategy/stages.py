@@ -14,7 +14,7 @@ from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.errors import InputError, about, quoted
-from solver.model.methods import METHOD_NAMES, name_of
+from solver.model.methods import METHOD_NAMES, MethodFunction, name_of
 from solver.model.result import StopReason
 from solver.model.settings import Options, as_plain_data
 from solver.model.settled import SettledProblem
@@ -84,6 +84,12 @@ def stages(options: Options, problem: SettledProblem) -> list[Stage]:
         if stage.method:
             _require_suitable(stage.name, stage.method, problem)
     return listed
+
+
+def user_functions(options: Options) -> list[MethodFunction]:
+    """Those of the stages whose method is a user's, whether given or installed."""
+    methods = (stage.method for stage in _stages_by_name(options).values())
+    return [method.function for method in methods if isinstance(method, UserMethod)]
 
 
 def unused_parameters(options: Options) -> list[str]:

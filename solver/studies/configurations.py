@@ -1,13 +1,19 @@
 """From a study's methods and its lists of values to one configuration for each combination."""
 
+import hashlib
+import inspect
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
+import cloudpickle
+
 from solver.model.errors import InputError, quoted, some
-from solver.model.settings import Options
+from solver.model.settings import Options, as_plain_data
+from solver.strategy.stages import user_functions
 from solver.studies.records import Configuration
 
 MOST_CONFIGURATIONS = 10_000
@@ -42,7 +48,7 @@ class Candidate:
         return Configuration(
             name=self.name,
             method=",".join(options.stage_names),
-            parameters=options.parameters,
+            parameters=as_plain_data(options.parameters),
             digest=_digest_of_code(options),
         )
 
@@ -70,8 +76,8 @@ def stated_candidates(settings: dict[str, Any]) -> list[Candidate]:
 
 def _require_taker(name: str, candidates: list[Candidate]) -> None:
     if not any(candidate.takes(name) for candidate in candidates):
-        stage, methods = name.partition(".")[0], some(item.entry.method for item in candidates)
-        cause = f"{quoted(name)} is set, but {quoted(stage)} is not among the methods ({methods})"
+        stage, methods = name.partition(".")[0], some(item.name for item in candidates)
+        cause = f"{quoted(name)} is set, but {quoted(stage)} is no method of {methods}"
         raise InputError(cause, "Add that method, or correct the name").about(name, stage)
 
 
@@ -112,4 +118,17 @@ def _written(value: Any) -> str:
 
 def _digest_of_code(options: Options) -> str:
     """It changes when a user's method is edited, so that the old trials no longer count."""
-    return ""
+    texts = [_text_of(function) for function in user_functions(options)]
+    return hashlib.sha256(repr(texts).encode()).hexdigest()[:16] if texts else ""
+
+
+def _text_of(function: Any) -> object:
+    """Its source, with the values that are bound to it."""
+    if isinstance(function, partial):
+        return _text_of(function.func), as_plain_data([function.args, function.keywords])
+    closure = [cell.cell_contents for cell in getattr(function, "__closure__", None) or ()]
+    try:
+        return inspect.getsource(function), as_plain_data(closure)
+    except (OSError, TypeError):
+        # It was typed at a prompt, or is an object that can be called.
+        return cloudpickle.dumps(function)

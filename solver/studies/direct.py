@@ -14,6 +14,7 @@ from solver.jobs.files import lock, short_name
 from solver.jobs.runs import Record, read_run, save_run
 from solver.jobs.settings import STUDY_SUFFIX, file_settings
 from solver.model.errors import InputError
+from solver.model.settings import as_plain_data
 from solver.strategy.cluster.connection import connect
 from solver.studies.records import Findings
 from solver.studies.running import Study, conclude
@@ -37,11 +38,13 @@ class DirectStudy:
             self.study = study = Study(name, settings, base)
         if settings.get("scheduler"):
             connect(settings["scheduler"])
-        if not name:
-            study.design = msgspec.structs.replace(study.design, name=_name_by_content(study))
-        self.folder = results / (short_name(study.design.name).lstrip(".") + FOLDER_SUFFIX)
         if "out" in settings:
             self.folder = Path(given["out"]) if "out" in given else base / settings["out"]
+            name = name or self.folder.resolve().name
+        else:
+            name = name or _name_by_content(study)
+            self.folder = results / (short_name(name).lstrip(".") + FOLDER_SUFFIX)
+        study.design = msgspec.structs.replace(study.design, name=name)
         self._settings = settings
 
     def execute(
@@ -70,8 +73,7 @@ class DirectStudy:
         ]
         keys = "methods", "set", "configurations", "seeds", "steps", "time", "tune", "tune_on"
         settings = {key: self._settings[key] for key in keys if key in self._settings}
-        plain = msgspec.to_builtins(settings, enc_hook=lambda item: getattr(item, "__name__", "?"))
-        return {"problems": problems, **plain}
+        return {"problems": problems, **as_plain_data(settings)}
 
 
 def _from_here(given: dict[str, Any], base: Path) -> dict[str, Any]:
@@ -92,7 +94,9 @@ def _name_by_content(study: Study) -> str:
     design = study.design
     digests = [problem.digest for problem in design.problems]
     facts = msgspec.json.encode([digests, design.configurations, design.steps, design.time])
-    first = "".join(letter for letter in design.problems[0].name.split()[0] if letter.isalnum())
+    first = "".join(
+        letter for letter in design.problems[0].name.partition(" ")[0] if letter.isalnum()
+    )
     return f"{first}-{hashlib.sha256(facts).hexdigest()[:6]}"
 
 

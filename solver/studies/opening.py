@@ -14,15 +14,18 @@ from solver.engine.board import Board, Proof
 from solver.engine.instance import Instance
 from solver.formats.outputs.plans import write_assignment
 from solver.formats.outputs.reports import LOG_HEADER, log_line
-from solver.jobs.direct import _keep_inputs
+from solver.jobs.direct import keep_inputs
 from solver.jobs.files import short_name, write_atomically
+from solver.jobs.repeating import write_repeating_job
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, OutputFiles, Record, read_run
 from solver.jobs.settings import file_settings, make_job
 from solver.model.arrays import Ints
 from solver.model.checker import score
 from solver.model.errors import InputError
+from solver.model.methods import method_names
 from solver.model.result import Event
+from solver.model.settings import Options
 from solver.strategy.results import build_result, domain_sizes
 from solver.studies.records import Design, Place, StudyFolder, Trial, TrialResult
 from solver.words import number
@@ -57,9 +60,10 @@ def open_trial(study: Path, place: Place, results: Path) -> Path:
     with TemporaryDirectory(prefix=".opening-", dir=results) as hidden:
         draft = Path(hidden) / "run"
         draft.mkdir()
-        settings = _keep_inputs(draft, make_job(_settings(study, design, place, kept)))
+        settings = keep_inputs(draft, make_job(_settings(study, design, place, kept)))
         # A method that was given as a function has no name by which a job could find it.
-        stand_in = {"method": "auto", "parameters": {}} if place.configuration.digest else {}
+        is_named = set(Options(method=settings["method"]).methods) <= set(method_names())
+        stand_in = {} if is_named else {"method": "auto", "parameters": {}}
         run = _EndedRun(make_job(settings | stand_in, base=draft / INPUT), draft / INPUT)
         run.write(draft, _record(study, settings), bounded, kept, prover.result)
         try:
@@ -142,6 +146,8 @@ class _EndedRun(JobRun):
         # In `result.json`, details take the place of the fields that have their names.
         details = {key: value for key, value in kept.result.items() if key not in _MADE_ANEW}
         details |= self._read
+        if self.run.options.method == record.settings["method"]:
+            details["job_file"] = write_repeating_job(self._files.job, *self.kept).name
         if board.infeasible:
             details["explanation"] = prover["explanation"]
         self.conclude(replace(result, assignment=assignment, details=details))

@@ -103,6 +103,7 @@ class Study:
         def note_progress() -> None:
             record.trials_done, record.trials = progress.done, progress.total
             record.seconds = round(earlier + progress.seconds, 3)
+            record.time_limit = (left := progress.seconds_left) and record.seconds + left
             record.warnings = [*self.warnings, *progress.notes]
 
         def tick() -> bool:

@@ -127,7 +127,7 @@ def test_the_winner_of_a_tuning_is_judged_on_other_seeds_and_problems(write, tmp
         ("set.tabu.frozen = []", "tabu.frozen is an empty list"),
         ("set.tabu.frozen = '1..9'", "has a range, which only tuning searches"),
         ("set.frozen = 4", "'frozen' is no parameter of a method"),
-        ("set.genetic.population = 4", "'genetic' is not among the methods (tabu)"),
+        ("set.genetic.population = 4", "'genetic' is no method of tabu"),
         ("seed = 3", "Did you mean 'seeds'"),
         ("seeds = 0", "seeds is 0"),
         ("seeds = [1, 1]", "seeds has an entry twice"),
