@@ -15,26 +15,24 @@ CELLS = "cell,site,pci\n" + "".join(f"C{i},S{i // 3},{i % 2 * 3}\n" for i in ran
 
 def assert_repeats(root, folder):
     (job,) = folder.glob("*.job.toml")
-    done = command(root / "inbox", "solve", job, "--out", root / "again", "--json")
+    done = command(root / "data", "solve", job, "--out", root / "again", "--json")
     first = result_of(folder)
     assert all(done.json[key] == first[key] for key in ("options", "stages", "sha256", "steps"))
     name = "p.assignment.csv"
     assert (root / "again" / name).read_bytes() == (folder / name).read_bytes()
 
 
-def test_the_job_file_repeats_a_run_of_solve_and_of_the_daemon(site, write, tmp_path):
+def test_the_job_file_repeats_a_run_of_solve(write, tmp_path):
+    """test_own_methods.py repeats a run of the daemon, since it has one."""
     problem, start = write(endless(25), "data/p.csv"), write("transmitter,channel\n1,4\n", "s.csv")
     command(tmp_path, "solve", "data/p.csv", "--start", "s.csv", *FLAGS, "--out", "out")
     assert_repeats(tmp_path, tmp_path / "out")
 
     command(tmp_path, "solve", "data/p.csv", "--start", "s.csv", *FLAGS)
-    problem.rename(site.inbox / "p.csv")
-    start.rename(site.inbox / "p.start.csv")
-    site.drop("p.toml", 'method = "tabu"\nsteps = 3\nseed = 9\nworkers = 1\n[tabu]\nfrozen = 50\n')
-    runs = site.once()
-    assert [record.origin for _, record in runs] == ["solve", "daemon"]
-    for folder, _ in runs:
-        assert_repeats(tmp_path, folder)
+    problem.unlink()
+    start.unlink()
+    (folder,) = (tmp_path / "results").iterdir()
+    assert_repeats(tmp_path, folder)
 
 
 def test_only_an_unchanged_job_file_is_replaced_and_a_folder_passes_over_it(write, tmp_path):

@@ -198,3 +198,6 @@ def test_an_installed_method_serves_the_command_and_the_daemon(site, write, tmp_
     runs = {record.name: (folder, record) for folder, record in site.once()}
     assert runs["a"][1].state == "refused" and "faulty yielded None" in runs["a"][1].message
     assert result_of(runs["b"][0])["value"] == direct["value"]
+    assert command(tmp_path, "solve", runs["b"][0] / "b.job.toml", "--out", "again").status == 0
+    first, again = (folder / "b.assignment.csv" for folder in (runs["b"][0], tmp_path / "again"))
+    assert first.read_bytes() == again.read_bytes()
