@@ -383,7 +383,8 @@ class Run:
         board.offer_start(self._start_channels(board.instance))
         if self._saved:
             board.offer(board.instance.from_plan(self._saved.channels), "saved best")
-        if not (self._begins_with_auto or board.best or board.closed):
+        # In a trial, a simple assignment would count as the method's.
+        if not (self._begins_with_auto or self.is_trial or board.best or board.closed):
             self._aside = aside = Board(board.instance)
             start = self._start_channels(board.instance)
             with self._off_clock():

@@ -95,7 +95,7 @@ def test_a_method_that_fails_in_any_way_is_a_row_and_harms_no_other():
     rows = pd.DataFrame(found.rows).set_index("configuration")
     assert rows.status["raises"] == rows.status["crashes"] == "failed"
     assert "ZeroDivisionError" in rows.message["raises"]
-    assert "exit status 7" in rows.message["crashes"] and "no work" in rows.message["hangs"]
+    assert "exit status 7" in rows.message["crashes"] and rows.status["hangs"] == "unknown"
     best = solver.solve(problem, solver.Options(channels="1-5"))
     assert (rows.status["tabu"], rows.value["tabu"]) == ("optimal", best.value)
 
