@@ -20,6 +20,23 @@ from solver.search.fasoft.moves import BEST, TESTED, TOTAL, MoveState, adopt, be
 
 CUTS = ("one-point", "two-point", "uniform")
 ONE_POINT, TWO_POINT, UNIFORM = range(3)
+CALL_WORK, TEST_WORK = 50_000, 40
+"""The work of calling a kernel from Python, and of testing one move in a search between parents."""
+
+
+class _Slice:
+    """A generation may be far shorter than a slice. Several then share one, so that a step limit
+    gives a genetic algorithm as much work as any other method.
+    """
+
+    def __init__(self) -> None:
+        self.left = SLICE
+
+    def spend(self, work: int) -> Slices[None]:
+        self.left -= CALL_WORK + work
+        if self.left <= 0:
+            self.left = SLICE
+            yield
 
 
 class Breeding(Common, frozen=True, kw_only=True):
@@ -45,8 +62,8 @@ class PyramidParameters(Breeding, frozen=True, kw_only=True):
 def genetic(
     parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
-    population, costs = yield from _founders(parameters, model, state, begun)
-    rng = begun.rng
+    rng, slice_ = begun.rng, _Slice()
+    population, costs = yield from _founders(parameters, model, state, begun, slice_)
     pairs = (parameters.population + 1) // 2
     for _ in range(parameters.generations):
         if state.counts[BEST] == 0:
@@ -56,24 +73,24 @@ def genetic(
         parents = rng.choice(len(population), 2 * pairs, p=fitness / fitness.sum())
         population = population[parents]
         crossing = np.flatnonzero(rng.random(pairs) < parameters.crossover_rate)
-        costs = yield from _breed(parameters, model, state, rng, population, crossing)
+        costs = yield from _breed(parameters, model, state, rng, population, crossing, slice_)
 
 
 def pyramid(
     parameters: PyramidParameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
-    population, costs = yield from _founders(parameters, model, state, begun)
-    rng = begun.rng
+    rng, slice_ = begun.rng, _Slice()
+    population, costs = yield from _founders(parameters, model, state, begun, slice_)
     while len(population) > 1 and state.counts[BEST]:
         population = population[np.argsort(-costs, kind="stable")]
         pairs = np.arange(len(population) // 2)
-        costs = yield from _breed(parameters, model, state, rng, population, pairs)
+        costs = yield from _breed(parameters, model, state, rng, population, pairs, slice_)
         better = 2 * pairs + costs.reshape(-1, 2).argmin(axis=1)
         population, costs = population[better], costs[better]
 
 
 def _founders(
-    parameters: Breeding, model: CostModel, state: MoveState, begun: RunStart
+    parameters: Breeding, model: CostModel, state: MoveState, begun: RunStart, slice_: _Slice
 ) -> Slices[tuple[Ints, Ints]]:
     """The start, and random others; around a good start, those differ from it in a few genes."""
     refuse_large_table(parameters.population, len(model.movers))
@@ -81,7 +98,7 @@ def _founders(
     keep = begun.rng.random(population.shape) < (1 - 2 / len(model.movers)) * begun.is_good
     keep[0] = True
     population = np.where(keep, state.choice, population)
-    return population, (yield from _evaluate(model, state, population, climb=False))
+    return population, (yield from _evaluate(model, state, population, slice_, climb=False))
 
 
 def _breed(
@@ -91,6 +108,7 @@ def _breed(
     rng: np.random.Generator,
     population: Ints,
     pairs: Ints,
+    slice_: _Slice,
 ) -> Slices[Ints]:
     """Replace rows `2i` and `2i + 1` by their offspring, and return the costs of all rows."""
     if parameters.crossover in CUTS:
@@ -98,13 +116,15 @@ def _breed(
     else:
         for pair in pairs:
             mother, father = population[2 * pair], population[2 * pair + 1]
+            tested = int(state.counts[TESTED])
             child = yield from _best_mixture(
                 parameters.crossover, model, state, rng, mother, father
             )
             father[:], mother[:] = mother + father - child, child
+            yield from slice_.spend(CALL_WORK + TEST_WORK * (int(state.counts[TESTED]) - tested))
     counts = model.options[model.graph.cell_of[model.movers]]
     _mutate(population, counts, parameters.mutation, state.random)
-    return (yield from _evaluate(model, state, population, parameters.climb))
+    return (yield from _evaluate(model, state, population, slice_, parameters.climb))
 
 
 def _best_mixture(
@@ -127,32 +147,35 @@ def _best_mixture(
         else:
             yield from hill_climb.hill_climb(hill_climb.Parameters(), model, mixture, RunStart(rng))
     state.counts[TESTED] += mixture.counts[TESTED]
-    yield
     return best_choice(mixture)
 
 
-def _evaluate(model: CostModel, state: MoveState, population: Ints, climb: bool) -> Slices[Ints]:
+def _evaluate(
+    model: CostModel, state: MoveState, population: Ints, slice_: _Slice, climb: bool
+) -> Slices[Ints]:
     costs, done = np.empty(len(population), np.int64), 0
     while done < len(population):
-        done += _costs(model, state, population[done:], costs[done:], climb, SLICE)
-        yield
+        count, work = _costs(model, state, population[done:], costs[done:], climb, slice_.left)
+        done += count
+        yield from slice_.spend(work)
     return costs
 
 
 @kernel
 def _costs(
     model: CostModel, state: MoveState, population: Ints, costs: Ints, climb: bool, budget: int
-) -> int:
-    """Returns how many chromosomes it got through."""
+) -> tuple[int, int]:
+    """Returns how many chromosomes it got through, and the work."""
+    work = 0
     for index in range(len(population)):
-        if budget <= 0:
-            return index
-        budget -= adopt(model, state, population[index])
+        if work >= budget:
+            return index, work
+        work += adopt(model, state, population[index])
         if climb:
-            budget -= quick_climb(model, state)
+            work += quick_climb(model, state)
             copy_into(population[index], state.choice)
         costs[index] = state.counts[TOTAL]
-    return len(population)
+    return len(population), work
 
 
 @kernel
