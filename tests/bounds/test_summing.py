@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -13,14 +11,15 @@ def summed(ties, level_of, smallest, largest):
     """The regions that were asked for, with their efforts; and the sums that were proved."""
     asked, proved = [], []
 
-    def bound_of(cells, effort):
+    def bound_of(cells, effort, report):
         asked.append((set(cells.tolist()), effort))
         yield
         level = level_of(cells, effort)
-        return RegionBound(level, [(level, cells)])
+        report(RegionBound(level, [(level, cells)]))
 
-    board = SimpleNamespace(prove=lambda level, _, __, witnesses: proved.append((level, witnesses)))
-    finish(sum_over_regions(board, "method", ties, bound_of, smallest, largest))
+    finish(
+        sum_over_regions(ties, bound_of, lambda total, _: proved.append(total), smallest, largest)
+    )
     return asked, proved
 
 
