@@ -19,7 +19,7 @@ from solver.strategy.cluster.connection import connect
 from solver.studies.records import Findings
 from solver.studies.running import Study, conclude
 from solver.studies.scheduling import Progress
-from solver.studies.settings import checked_study, place_in_study, read_study
+from solver.studies.settings import OF_STUDY, checked_study, place_in_study, read_study
 
 FOLDER_SUFFIX = ".study"
 
@@ -71,9 +71,9 @@ class DirectStudy:
             | ({"target": entry.target} if entry.target else {})
             for entry in self.study.design.problems
         ]
-        keys = "methods", "set", "configurations", "seeds", "steps", "time", "tune", "tune_on"
+        keys = *OF_STUDY, "steps", "time"
         settings = {key: self._settings[key] for key in keys if key in self._settings}
-        return {"problems": problems, **as_plain_data(settings)}
+        return {**as_plain_data(settings), "problems": problems}
 
 
 def _from_here(given: dict[str, Any], base: Path) -> dict[str, Any]:

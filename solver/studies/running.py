@@ -148,7 +148,7 @@ class Study:
         seconds = (
             max(BOUND_FACTOR * seconds, LEAST_BOUND_TIME) if seconds else _patience(steps or 0)
         )
-        for problem in self.problems.values():
+        for problem in self.problems.values() if self._settings.get("bounds", True) else ():
             options = partial(Options, **problem.options, steps=steps, time=seconds, workers=1)
             yield Wanted(self.design.bound_key(problem.entry), problem, options, is_bound=True)
 

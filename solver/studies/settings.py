@@ -20,7 +20,7 @@ OF_PROBLEM = [
 ]
 """The settings of a job that say what its problem is. A study gives them to one problem or all."""
 _OF_TRIALS = ("steps", "time", "workers", "scheduler", "priority", "out")
-_OF_STUDY = ("problems", "methods", "set", "configurations", "seeds", "tune", "tune_on")
+OF_STUDY = ("problems", "methods", "set", "configurations", "seeds", "bounds", "tune", "tune_on")
 _BY_FLAG = {setting.flag: name for name, setting in SETTINGS.items() if setting.flag}
 
 
@@ -49,7 +49,7 @@ def checked_study(given: dict[str, Any]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for written, value in given.items():
         if value is not None:
-            key = _known(written, [*_OF_STUDY, *_OF_TRIALS, *OF_PROBLEM])
+            key = _known(written, [*OF_STUDY, *_OF_TRIALS, *OF_PROBLEM])
             with about(written):
                 settings[key] = _checked(key, value)
     return settings
@@ -97,6 +97,8 @@ def _checked(key: str, value: Any) -> Any:
             return {name: _listed(name, values) for name, values in _dotted(key, value)}
         case "seeds":
             return _checked_seeds(value)
+        case "bounds":
+            return checked_type(key, value, bool)
         case "tune":
             return _checked_count(key, value)
         case "tune_on":

@@ -104,11 +104,12 @@ def test_the_winner_of_a_tuning_is_judged_on_other_seeds_and_problems(write, tmp
     path = write(PH62, "Ph62.csv")
     paths = [{"problem": path, "channels": f"1-{last}", "name": f"p{last}"} for last in (79, 80)]
     settings = {"tabu.frozen": "1..300", "tabu.memory": ["channel", "transmitter"], "tabu.runs": 1}
-    given = {"methods": "tabu", "set": settings, "steps": 2, "seeds": 2}
+    given = {"methods": "tabu", "set": settings, "steps": 2, "seeds": 2, "bounds": False}
     found = solver.study(paths, **given, tune=5, tune_on=["p79"], out=tmp_path / "out", workers=1)
     rounds = rows_of(tmp_path / "out" / "tuning.csv")
     best = min(rounds, key=lambda row: float(row["excess"]))
     winner = f"tabu tuned frozen={best['tabu.frozen']} memory={best['tabu.memory']}"
+    assert not list(tmp_path.glob("out/trials/bound-*"))
     assert len(rounds) == 5 and len({row["excess"] for row in rounds}) > 1
     assert [row[:3] for row in outcomes(found.rows)] == [
         (problem, configuration, seed)

@@ -51,6 +51,9 @@ def study(
             metavar="NAME", help="Tune on this problem only, and judge on all. Repeat for more."
         ),
     ] = None,
+    no_bounds: Annotated[
+        bool, Option("--no-bounds", help="Spend no time on the problems' lower bounds.")
+    ] = False,
     out: Annotated[
         str | None, Option(metavar="DIR", help="Write here. Default: a folder in results/.")
     ] = None,
@@ -70,6 +73,7 @@ def study(
         "time": time,
         "tune": tune,
         "tune_on": tune_on or None,
+        "bounds": False if no_bounds else None,
         "out": out,
     }
     direct = solver.studies.DirectStudy(files[0] if files else None, given, RESULTS)
