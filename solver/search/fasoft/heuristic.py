@@ -22,7 +22,8 @@ from solver.search.fasoft.span_loop import narrow, sequential_start
 
 Count = Annotated[int, Meta(ge=1, le=10**12)]
 Share = Annotated[float, Meta(ge=0, le=1)]
-OFFER_EVERY = 8
+EDGES_A_SLICE, RAREST_OFFER = 100_000, 8
+"""Checking takes time, so a large problem's best is offered only after every few slices."""
 
 
 class Common(Struct, frozen=True, kw_only=True):
@@ -122,8 +123,9 @@ class HeuristicRuns:
             return board.offer(channels_of(model, best_choice(state)), self.name)
 
         work = self.heuristic(model, state, begun)
+        offer_every = min(1 + len(model.flat) // EDGES_A_SLICE, RAREST_OFFER)
         for done in count() if len(model.movers) else ():
-            if done % OFFER_EVERY == 0 and state.counts[BEST] != offered and not is_repair:
+            if done % offer_every == 0 and state.counts[BEST] != offered and not is_repair:
                 offered = state.counts[BEST]
                 offer()
             if next(work, self) is self:
