@@ -137,10 +137,10 @@ def _solve(problem: SettledProblem, order: Order, link: Connection) -> Outcome:
         return False
 
     result, board = run.execute(note, show_life), run.board
-    has_bound = board and result.lower_bound is not None
+    has_bound = result.lower_bound is not None and (result.proof or result.status == "optimal")
     trial = Trial(
         value=result.value,
-        lower_bound=result.lower_bound,
+        lower_bound=result.lower_bound if has_bound else None,
         status=result.status.value,
         found_by=result.found_by,
         seconds=result.seconds,
