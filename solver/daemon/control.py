@@ -10,9 +10,19 @@ from typing import Literal
 
 from msgspec import Struct
 
-from solver.jobs.files import is_locked, read_record, write_record
+from solver.jobs.files import is_locked, read_record, write_atomically, write_record
 
 Action = Literal["stop", "cancel", "rerun", "continue", "certify"]
+
+
+class WorkerStatus(Struct):
+    pid: int
+    run: str = ""
+    """Empty while it is idle."""
+    cpu_percent: int = 0
+    """Of one core."""
+    memory: int = 0
+    """In MB."""
 
 
 class DaemonStatus(Struct, kw_only=True):
@@ -25,6 +35,16 @@ class DaemonStatus(Struct, kw_only=True):
     blindness: str = ""
     waiting: dict[str, str] = {}
     ignored: dict[str, str] = {}
+    started: float | None = None
+    """`None` for an earlier version, which gives none of the following and cannot be stopped."""
+    jobs_in_inbox: int = 0
+    """All that are not runs yet; `waiting` names only the first files."""
+    processes: list[WorkerStatus] = []
+    memory_cap: int = 0
+    """In MB, for each worker."""
+    share_of_limit: float | None = None
+    """How much of their time limits the latest runs of this backlog took."""
+    is_stopping: bool = False
 
 
 class Request(Struct):
@@ -52,6 +72,11 @@ class Control:
     def requests(self) -> Path:
         return self.folder / "requests"
 
+    @property
+    def stop_request(self) -> Path:
+        """The daemon stops when this file exists. It removes one that an earlier daemon left."""
+        return self.requests / "stop-daemon"
+
     def status(self) -> DaemonStatus | None:
         """`None` unless a daemon is alive: it holds the lock for as long as it is."""
         if not is_locked(self.lock):
@@ -60,6 +85,7 @@ class Control:
         if is_locked(self.folder):
             # A daemon that cannot write its status locks the folder instead.
             status.paused, status.waiting = f"it cannot write to {self.results}", {}
+        status.is_stopping = bool(status.started) and os.path.isfile(self.stop_request)
         return status
 
     def publish(self, status: DaemonStatus) -> None:
@@ -69,6 +95,9 @@ class Control:
         self.requests.mkdir(parents=True, exist_ok=True)
         name = f"{time.time_ns()}-{secrets.token_hex(3)}.json"
         write_record(self.requests / name, Request(action, run), shared=True)
+
+    def ask_to_stop(self) -> None:
+        write_atomically(self.stop_request, "", durable=False, shared=True)
 
     def unreadable_requests(self) -> list[str]:
         """They stay until their permissions are mended."""

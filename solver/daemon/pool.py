@@ -8,6 +8,8 @@ from weakref import WeakSet
 
 import psutil
 
+from solver.daemon.control import WorkerStatus
+from solver.daemon.meters import LoadMeter, PaceMeter
 from solver.daemon.queue import Ticket
 from solver.daemon.worker import Order, Report, Signal
 from solver.engine.processes import Child
@@ -17,6 +19,8 @@ class Pool:
     def __init__(self, size: int, memory: int) -> None:
         """Keeps up to `size` workers warm. One that holds more than `memory` bytes is killed."""
         self._size, self._memory = size, memory
+        self.pace = PaceMeter()
+        self._load = LoadMeter()
         self._idle: list[Child] = []
         self.busy: dict[Ticket, Child] = {}
         self._ready: WeakSet[Child] = WeakSet()
@@ -30,6 +34,11 @@ class Pool:
         """Whether a worker has a run, but has not yet shown that it can work."""
         return any(child not in self._ready for child in self.busy.values())
 
+    def statuses(self) -> list[WorkerStatus]:
+        runs = {child.process.pid: "" for child in self._idle}
+        runs |= {child.process.pid: ticket.run for ticket, child in self.busy.items()}
+        return self._load.read(dict(sorted(runs.items())))
+
     def warm_up(self) -> None:
         child = Child("solver.daemon.worker", quiet=False)
         child.link.send("warm up")
@@ -40,6 +49,7 @@ class Pool:
             self._idle.pop().kill()
         child = self._idle.pop() if self._idle else Child("solver.daemon.worker", quiet=False)
         self.busy[ticket] = child
+        self.pace.begin(ticket)
         _send(child, order)
 
     def signal(self, run: str | None, what: Signal) -> None:
@@ -54,6 +64,7 @@ class Pool:
             if report is None:
                 continue
             del self.busy[ticket]
+            self.pace.end(ticket)
             is_bloated = _resident(child) > min(self._memory / 2, 1 << 30)
             if (
                 report.outcome in ("failed", "no worker")

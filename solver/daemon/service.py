@@ -15,7 +15,7 @@ import psutil
 
 from solver.daemon.control import Control, DaemonStatus, Request
 from solver.daemon.intake.claims import STAGING, create_run, unused_name
-from solver.daemon.intake.companions import Bundle
+from solver.daemon.intake.companions import Bundle, count_jobs
 from solver.daemon.intake.inbox import unattended
 from solver.daemon.intake.taking import Intake
 from solver.daemon.pool import Pool
@@ -73,12 +73,14 @@ class Daemon:
             raise InputError("the results would land in the inbox", "Choose another --results")
         self.control = Control(self._results)
         self._hold_results()
+        self._drop_stop_request()
+        self._started = time.time()
         self._alarm = Alarm()
         self._intake = Intake(self._inbox, self._results, settings.settle, self._watch)
         self._intake.hold()
         self._queue = Queue(settings.workers)
-        memory = (settings.memory or 0) << 20 or psutil.virtual_memory().total * 3 // 4
-        self._pool = Pool(settings.workers, memory)
+        self._memory = (settings.memory or 0) << 20 or psutil.virtual_memory().total * 3 // 4
+        self._pool = Pool(settings.workers, self._memory)
         self._warmer = Warmer()
         self._published: DaemonStatus | None = None
         self._paused, self._retry_at, self._scan_at = "", 0.0, 0.0
@@ -99,11 +101,15 @@ class Daemon:
             cause = "another daemon is using this folder"
             raise InputError(cause, "Stop it, or choose another --results", str(self._results))
 
+    def _drop_stop_request(self) -> None:
+        if os.path.isfile(self.control.stop_request):
+            self.control.stop_request.unlink(missing_ok=True)
+
     def _watch(self) -> None:
         self._alarm.watch(self._inbox, self.control.requests)
 
     def serve(self) -> int | None:
-        """Run until a signal, whose number is returned, or until `once` has nothing left."""
+        """Run until a signal, whose number is returned; a request to stop; or the end of `once`."""
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._on_signal)
@@ -118,6 +124,9 @@ class Daemon:
             self._pool.warm_up()
         try:
             while self._stopped_by is None:
+                if os.path.isfile(self.control.stop_request):
+                    log.info("asked to stop the daemon")
+                    break
                 self._turn()
                 if self.settings.once and self._is_idle():
                     with contextlib.suppress(OSError):
@@ -180,6 +189,8 @@ class Daemon:
                     self._intake.wake = 0.0
             except OSError as error:
                 self._pause(error)
+        if self._is_idle():
+            self._pool.pace.forget()
         self._publish()
 
     def _work(self) -> None:
@@ -360,24 +371,30 @@ class Daemon:
             if again := read_run(target):
                 self._admit(target, again)
 
-    def _waiting(self) -> dict[str, str]:
-        inbox = self._intake.waiting
-        if self._paused:
-            # The latest scan may be long past.
-            inbox = dict.fromkeys(unattended(self._inbox)[0], "the daemon is paused")
+    def _waiting(self, inbox: dict[str, str]) -> dict[str, str]:
         held = {run: self._setbacks.reason(run) for run in self._held}
         return dict([*held.items(), *sorted(inbox.items())][:MOST_SHOWN]) | self._troubles
 
     def _publish(self) -> None:
+        inbox, jobs = self._intake.waiting, self._intake.jobs
+        if self._paused:
+            # The latest scan may be long past.
+            inbox = dict.fromkeys(unattended(self._inbox)[0], "the daemon is paused")
+            jobs = count_jobs(self._inbox, inbox)
         status = DaemonStatus(
             pid=os.getpid(),
             inbox=str(self._inbox),
             workers=self.settings.workers,
             time=self.settings.defaults.get("time", DEFAULT_TIME),
             paused=self._paused,
-            waiting=self._waiting(),
+            waiting=self._waiting(inbox),
             blindness=self._intake.blindness,
             ignored=dict(sorted(self._intake.ignored.items())[:MOST_SHOWN]),
+            started=self._started,
+            jobs_in_inbox=jobs,
+            processes=self._pool.statuses(),
+            memory_cap=self._memory >> 20,
+            share_of_limit=self._pool.pace.share_of_limit,
         )
         if status == self._published:
             return
@@ -407,4 +424,6 @@ class Daemon:
                     log.info("%s is saved, and resumes at the next start", ticket.run)
         self._pool.close()
         self._warmer.close()
+        with contextlib.suppress(OSError):
+            self._drop_stop_request()
         log.info("stopped")

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -76,6 +76,12 @@ def _identify(name: str, is_folder: bool) -> tuple[str, str]:
     return base, "job" if is_job_file(Path(name)) else "problem"
 
 
+def count_jobs(inbox: Path, names: Iterable[str]) -> int:
+    """How many runs these files will make, as far as their names tell."""
+    known = (_identify(name, os.path.isdir(inbox / name)) for name in names)
+    return len({base for base, role in known if role in ("problem", "job")})
+
+
 def read_inbox_job(path: Path) -> dict[str, Any]:
     """The settings of a dropped job or study file, which may name nothing outside the inbox."""
     settings = read_study(path) if is_study_file(path) else read_settings(path)
@@ -145,6 +151,11 @@ class Matcher:
             self._free -= set(bundle.dropped)
             yield bundle
         self.waiting = {name: why for name, why in self.waiting.items() if name in self._free}
+
+    @property
+    def unclaimed(self) -> set[str]:
+        """The ready files that are in none of the bundles so far."""
+        return self._free
 
     def _by_arrival(self, jobs: dict[str, dict[str, Any]]) -> list[str]:
         """The ready names. A run arrives with its last file, and its job or problem comes first."""

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from solver.daemon.intake.claims import claim, complete, own_folders, watch_taken
-from solver.daemon.intake.companions import Matcher
+from solver.daemon.intake.companions import Matcher, count_jobs
 from solver.daemon.intake.folders import REST
 from solver.daemon.intake.inbox import CLAIM, TAKEN, Inbox
 from solver.daemon.intake.leases import blindness
@@ -22,6 +22,7 @@ log = logging.getLogger("fastui")
 
 # Claiming pauses after this long, so that a flood of files cannot keep workers idle.
 CLAIMING = 0.25
+NEXT_IN_LINE = "about to be queued"
 
 
 class Intake:
@@ -33,6 +34,8 @@ class Intake:
         self._lock: int | None = None
         self.matcher = Matcher(inbox, results)
         self.waiting: dict[str, str] = {}
+        self.jobs = 0
+        """How many runs the files of `waiting` will make."""
         self.ignored: dict[str, str] = {}
         self.blindness = ""
         self.setbacks = Setbacks()
@@ -91,12 +94,14 @@ class Intake:
             if time.monotonic() > deadline:
                 self.wake = 0.0
                 break
-        waiting = scan.arriving | self.matcher.waiting | self.failed
+        waiting = dict.fromkeys(self.matcher.unclaimed, NEXT_IN_LINE)
+        waiting |= scan.arriving | self.matcher.waiting | self.failed
         for name in self.waiting.keys() - waiting.keys():
             self.setbacks.forget(name)
         _log_news("waits", self.waiting, waiting)
         _log_news("is ignored", self.ignored, scan.ignored)
         self.waiting, self.ignored = waiting, scan.ignored
+        self.jobs = count_jobs(inbox, waiting)
 
     def _attempt(self, name: str, step: Callable[[], Path | None]) -> Path | None:
         """If `step` fails, `name` waits with the reason, and nothing else is held up."""
@@ -111,5 +116,5 @@ class Intake:
 
 def _log_news(verb: str, before: dict[str, str], now: dict[str, str]) -> None:
     for name, reason in now.items():
-        if before.get(name) != reason and reason != "still arriving":
+        if before.get(name) != reason and reason not in ("still arriving", NEXT_IN_LINE):
             log.info("%s %s: %s", name, verb, reason)
