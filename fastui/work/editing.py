@@ -4,7 +4,6 @@ The dashboard holds the list of edits and sends it with each request; the run's 
 """
 
 import math
-import tempfile
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -20,7 +19,7 @@ import solver.model
 from fastui.words import channel_text
 from fastui.work.source import Source, loaded
 from solver import Assignment, InputError
-from solver.jobs import OutputFiles, Record, short_name, write_atomically
+from solver.jobs import OutputFiles, Record
 from solver.model import NONE, Flags, Ints
 from solver.words import counted, number
 
@@ -64,15 +63,15 @@ class Examination:
     ground: "solver.analysis.Ground | None"
 
 
-def _source(folder: Path, record: Record) -> Source:
+def source_of(folder: Path, record: Record) -> Source:
     if source := Source.of_run(folder, record):
         return source
     raise InputError("this folder keeps no copy of its problem", "Use fastui why or fastui check")
 
 
-def _edited(folder: Path, record: Record, edits: Edits) -> Edited:
+def edited(folder: Path, record: Record, edits: Edits) -> Edited:
     path = OutputFiles(folder, record.name).assignment
-    plan = _source(folder, record), path, path.stat().st_mtime_ns
+    plan = source_of(folder, record), path, path.stat().st_mtime_ns
     # A long list that was saved is replayed in stages, or the recursion would be too deep.
     for end in range(MOST_REPLAYED, len(edits), MOST_REPLAYED):
         _applied(*plan, edits[:end])
@@ -149,7 +148,7 @@ def _blocked(before: Edited, transmitter: int, text: str) -> Edited:
 
 def examine(folder: Path, record: Record, edits: Edits) -> Examination:
     """From the plain checker, not from what the run reported."""
-    plan = _edited(folder, record, edits)
+    plan = edited(folder, record, edits)
     problem, channels, labels = plan.problem, plan.channels, plan.problem.transmitter_labels
     score = solver.model.score(problem, channels, sample=0)
     found = solver.analysis.breaches_by_cost(problem, channels) if score.violations else []
@@ -176,7 +175,7 @@ def examine(folder: Path, record: Record, edits: Edits) -> Examination:
         if score.valid
         else f"NOT valid: {', '.join(faults)}."
     )
-    scan = loaded(_source(folder, record))[0].problem.scan
+    scan = loaded(source_of(folder, record))[0].problem.scan
     return Examination(
         channels,
         plan.fixed,
@@ -189,53 +188,6 @@ def examine(folder: Path, record: Record, edits: Edits) -> Examination:
 
 
 def inspect(folder: Path, record: Record, edits: Edits, transmitter: int) -> "solver.analysis.Why":
-    plan = _edited(folder, record, edits)
+    plan = edited(folder, record, edits)
     assignment = Assignment(plan.channels, plan.fixed)
     return solver.analysis.why(plan.problem, assignment, transmitter)
-
-
-def send(folder: Path, record: Record, edits: Edits, inbox: Path) -> str:
-    """Drop the edited plan as a new job. Returns what that will do.
-
-    The run's own plan goes along as today's, so that a move by hand counts among the changes.
-    """
-    plan, source = _edited(folder, record, edits), _source(folder, record)
-    problem, settings = plan.problem, source.settings
-    held = np.where(plan.fixed, plan.channels, NONE)
-    for breach in solver.model.score(problem, held, 1).broken:
-        if breach.binding:
-            words = problem.describe(breach, problem.names(held))
-            raise InputError(f"the fixed ones are in conflict: {words}", "Move or unfix one")
-    for key in ("steps", "parameters", "strict", "scheduler"):
-        settings.pop(key, None)
-    settings["parent"] = folder.name
-    settings["method"], what = "auto", f"to minimise {problem.objective} again from there"
-    # A replan keeps every separation and places all, which such a run may have failed to do.
-    if problem.objective.is_strict or problem.objective.counts_coverage or not record.value:
-        what = "to mend the rest with fewest retunings"
-        if not settings.get("replan"):
-            own = (
-                10.0 ** len(str(int(record.value or 0))) if problem.objective.counts_coverage else 1
-            )
-            settings |= {"replan": True, "objective": "penalty", "move_cost": min(own, 1e12)}
-        if not problem.is_bounded:
-            # Mending may need a little more room than the narrowest plan leaves.
-            used = np.append(plan.channels, _edited(folder, record, ()).channels)
-            low, high = int(used.min()), int(used.max())
-            settings["channels"] = (
-                f"{low}-{high + int(problem.constraints.separation.max(initial=1))}"
-            )
-    files: dict[str, str | bytes] = {
-        "start": solver.formats.write_assignment(problem, Assignment(plan.channels, plan.fixed)),
-        "today": OutputFiles(folder, record.name).assignment.read_bytes(),
-    }
-    if any(edit.kind == "block" for edit in edits):
-        files["domains"] = solver.formats.write_domains(
-            problem.with_all_taken(), range(problem.cells)
-        )
-    with tempfile.TemporaryDirectory() as draft:
-        for key, content in files.items():
-            settings[key] = str(Path(draft) / f"{short_name(problem.name)}.{key}.csv")
-            write_atomically(Path(settings[key]), content)
-        solver.daemon.submit(inbox, settings)
-    return what

@@ -7,7 +7,7 @@ import pytest
 
 from fastui.report.page import page
 from fastui.widgets.text import shortened
-from fastui.work import editing, unsent
+from fastui.work import editing, sending, unsent
 from fastui.work.changes import between
 from fastui.work.details import read_with_changes
 from fastui.work.editing import Edit
@@ -57,7 +57,14 @@ async def test_a_whole_round_of_asking_moving_fixing_and_mending(site):
         await pilot.press("k", "b", "6", "enter")
         await shows(pilot, "Blocked 6 for East")
         await pilot.press("u", "b", *"all 3", "enter", "S")
-        await shows(pilot, "fewest retunings")
+        await shows(pilot, "cannot fit in its channels 1-4", "fits in")
+        await pilot.press("escape")
+        await shows(pilot, "Nothing was sent")
+        assert not list(site.inbox.iterdir())
+        await pilot.press("S")
+        await shows(pilot, "Widen the band?")
+        await pilot.press("enter")
+        await shows(pilot, "fewest retunings in channels 1-6")
     second = site.once()[1][0]
     assert (result_of(second)["status"], result_of(second)["retuned"]) == ("optimal", 2)
     assert changes_of(second)[1] == ["West", "retuned", "4", "2"]
@@ -76,7 +83,7 @@ def test_a_move_by_hand_is_a_change_of_a_network_that_carries_todays_plan(site):
     ((first, run),) = site.once()
     assert [row[:3] for row in changes_of(first)] == [["B", "retuned", "1"]]
     assert list(read_with_changes(first, run).changes) == ["today's assignment"]
-    editing.send(first, run, (Edit("move", 0, "9"),), site.inbox)
+    sending.send(first, run, (Edit("move", 0, "9"),), site.inbox)
     second, child = site.once()[1]
     moved, displaced = changes_of(second)[0], changes_of(second)[-1]
     assert moved == ["A", "retuned", "1", "9"] and displaced[:3] == ["C", "retuned", "9"]
@@ -118,6 +125,8 @@ async def test_edits_outlast_the_dashboard_and_the_new_run_shows_its_changes(sit
         assert saved.read_bytes() == content and not list(site.inbox.iterdir())
         pilot.app.read_only = False
         await pilot.press("U", "S")
+        await shows(pilot, "Widen the band?")
+        await pilot.press("enter")
         await shows(pilot, "fewest retunings")
         assert not saved.exists()
         site.once()
@@ -201,6 +210,19 @@ async def test_sorting_proofs_the_chart_and_the_report(site, monkeypatch):
         assert [own for own in labels if own and own[0].isdigit()] == [["16"], ["14"]]
 
 
+def test_a_plan_that_can_be_mended_in_its_band_is_sent_with_that_band(tmp_path):
+    (folder := tmp_path / "net-1" / "input").mkdir(parents=True)
+    (folder / "net.csv").write_text(PAIRS)
+    (folder.parent / "net.assignment.csv").write_text(START)
+    run = Record(name="net", state="done", value=3, settings={"problem": "net.csv"})
+    plan = folder.parent, run, (Edit("move", 0, "4"),)
+    assert sending.lack_of_room(*plan) is None
+    with pytest.raises(InputError, match="North is fixed on 4, outside 1-3"):
+        sending.send(*plan, tmp_path / "inbox", "1-3")
+    sending.send(*plan, tmp_path / "inbox")
+    assert 'channels = "1-4"' in (tmp_path / "inbox/net.toml").read_text()
+
+
 def test_a_long_label_keeps_its_end():
     assert shortened("Northern Harbour Mast sector 2", 12) == "North…ctor 2"
 
@@ -212,6 +234,6 @@ def test_blocking_one_channel_takes_the_whole_block_from_a_wide_radio(site):
     edits = (Edit("block", 0, "48"),)
     assert "1 on a blocked channel" in editing.examine(folder, record, edits).verdict
     assert "<td>Hall<td>36<td>5180" in page(folder)
-    editing.send(folder, record, edits, site.inbox)
+    sending.send(folder, record, edits, site.inbox)
     hall, lab = rows_in(site.once()[1][0] / "floor.assignment.csv")
     assert int(hall["channel"]) >= 52 and lab["channel"] == "52"

@@ -8,7 +8,7 @@ import pytest
 
 from tests import exports
 from tests.commands import command
-from tests.processes import EXAMPLES, FASTUI, until
+from tests.processes import EXAMPLES, FASTUI, Site, until
 
 pytestmark = pytest.mark.skipif(not shutil.which("tmux"), reason="tmux is not installed")
 
@@ -23,10 +23,17 @@ def tmux(site):
     tmux("kill-server")
 
 
-@pytest.mark.parametrize("ending", ["quit", "hang up", "hang up under nohup"])
-def test_a_real_terminal_with_keys_in_bursts_leaves_no_process(site, tmux, ending):
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("solved"))
     shutil.copy(EXAMPLES / "small.csv", site.inbox / "sexed.csv")
     site.once()
+    return site.results
+
+
+@pytest.mark.parametrize("ending", ["quit", "hang up", "hang up under nohup"])
+def test_a_real_terminal_with_keys_in_bursts_leaves_no_process(site, tmux, solved, ending):
+    shutil.copytree(solved, site.results)
     prefix = "trap '' HUP; NO_COLOR=1 " if "nohup" in ending else ""
     tmux("new", "-d", "-x", "80", "-y", "24", f"{prefix}exec {shlex.quote(FASTUI)}")
     until(lambda: "1 run" in tmux("capture-pane", "-p"))
@@ -68,7 +75,11 @@ def test_a_round_of_editing_without_colour(site, tmux):
     # The connection drops.
     tmux("respawn-pane", "-k")
     shows("optimal")
-    for key, text in (("Enter", "1 unsent edit. Moved North to 3"), ("S", "fewest retunings")):
+    for key, text in (
+        ("Enter", "1 unsent edit. Moved North to 3"),
+        ("S", "Widen the band?"),
+        ("Enter", "fewest retunings"),
+    ):
         tmux("send-keys", key)
         shows(text)
     folder = site.ended(2)[1][0]

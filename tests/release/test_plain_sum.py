@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 import solver
-from fastui.work.editing import Edit, examine, send
+from fastui.work.editing import Edit, examine
+from fastui.work.sending import send
 from fastui.work.source import Source
 from solver.jobs import INPUT, load, make_job, read_job, read_run
 from solver.jobs.running import JobRun

@@ -8,7 +8,7 @@ from textual.binding import Binding
 
 from fastui.screens.dialogs import Question
 from fastui.screens.shell import Shell
-from fastui.work import editing, unsent
+from fastui.work import editing, sending, unsent
 from fastui.work.editing import Edit, EditKind, Edits, Examination
 from fastui.work.helper import Failure
 from solver import InputError
@@ -143,8 +143,16 @@ class Editor:
             if not self.edits:
                 self.dashboard.tell(WHY_NOT["send"])
                 return
-            arguments = self.folder, self.run, self.edits, self.dashboard.inbox
-            what = await self.dashboard.checker.call(editing.send, *arguments)
+            shell, plan, channels = self.dashboard, (self.folder, self.run, self.edits), None
+            if self.examination and not self.examination.is_valid:
+                shell.tell("Checking that the rest can be mended…")
+            if lack := await shell.checker.call(sending.lack_of_room, *plan):
+                shell.clear_notifications()
+                question = Question("Widen the band?", lack.question, lack.suggested)
+                if not (channels := await shell.push_screen_wait(question)):
+                    shell.tell("Nothing was sent. The edits are kept.")
+                    return
+            what = await shell.checker.call(sending.send, *plan, shell.inbox, channels)
             await self._save(())
             self.dashboard.dropped(f"the edited assignment, {what},")
             self._undone = ()
