@@ -48,9 +48,9 @@ def read_details(folder: Path, name: str) -> Details:
     details.events = list(read_log(_text(files.log)))
     with contextlib.suppress(ValueError, TypeError):
         details.result = dict(json.loads(_text(folder / RESULT)))
-    for path in sorted([*folder.glob("[!.]*"), *folder.glob("input/*")]):
+    for path in sorted([*folder.glob("[!.]*"), *folder.glob("input/**/*")]):
         with contextlib.suppress(OSError):
-            if path.name != "input":
+            if path.is_file():
                 details.files.append((str(path.relative_to(folder)), path.stat().st_size))
     if files.assignment.exists():
         details.labels, channels, fixed = read_rows(files.assignment)

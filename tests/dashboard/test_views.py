@@ -6,7 +6,7 @@ import pytest
 from fastui.screens.base import View
 from fastui.work.source import Source
 from tests.dashboard.driving import dashboard, rows_of, shows, wait
-from tests.processes import EXAMPLES, result_of
+from tests.processes import EXAMPLES, Site, result_of
 
 PH6 = EXAMPLES / "philadelphia/Ph6.csv"
 
@@ -15,13 +15,20 @@ def source(path):
     return Source.of(path.stem, {"problem": path.name}, path.parent)
 
 
-@pytest.mark.parametrize("size", [(80, 24), (200, 50)])
-async def test_the_run_view(site, size):
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("solved"))
     shutil.copy(EXAMPLES / "small.csv", site.inbox)
     site.drop("small.start", "Station,4,yes\n")
     site.drop("small.toml", 'channels = "1-5"\n')
-    ((folder, run),) = site.once()
-    async with dashboard(site).run_test(size=size) as pilot:
+    site.once()
+    return site
+
+
+@pytest.mark.parametrize("size", [(80, 24), (200, 50)])
+async def test_the_run_view(solved, size):
+    ((folder, run),) = solved.runs()
+    async with dashboard(solved).run_test(size=size) as pilot:
         await shows(pilot, "1 run")
         await pilot.press("enter")
         view = pilot.app.screen
@@ -41,14 +48,13 @@ async def test_the_run_view(site, size):
         )
         await pilot.press(*"lll")
         await shows(pilot, "small.bounds.log", "input/small.toml")
-        await pilot.press("escape", "escape")
+        await pilot.press("slash", *"dsz", "enter", "enter")
+        await shows(pilot, "small.dsz", "line 1 of", "Station")
+        await pilot.press("escape", "escape", "escape")
         assert pilot.app.current_mode == "runs"
 
 
-async def test_a_view_that_is_still_being_built_is_left_alone(site):
-    site.drop("net.csv")
-    site.once()
-
+async def test_a_view_that_is_still_being_built_is_left_alone(solved):
     async def tick_at_every_turn(app):
         while True:
             for screen in app.screen_stack:
@@ -56,7 +62,7 @@ async def test_a_view_that_is_still_being_built_is_left_alone(site):
                     screen.tick()
             await asyncio.sleep(0)
 
-    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+    async with dashboard(solved).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "1 run")
         ticking = asyncio.create_task(tick_at_every_turn(pilot.app))
         for name in ("run", "classify", "cliques"):

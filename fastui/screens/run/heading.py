@@ -69,7 +69,6 @@ def _efficiency(run: Record) -> str:
 def about_files(folder: Path, details: Details) -> Content:
     result = details.result
     rows = [line((str(folder.absolute()), "strong"))]
-    rows += [line("  ", fit(name, 44), (f"{size:>12,} B", "muted")) for name, size in details.files]
     facts = {key: result.get(key) for key in ("found_by", "stop_reason")}
     rows.append(line())
     if "certified" in result:

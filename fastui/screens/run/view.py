@@ -14,6 +14,7 @@ from fastui.report.writing import write_report
 from fastui.screens import ending
 from fastui.screens.base import View
 from fastui.screens.dialogs import Field, Question, Subgraph
+from fastui.screens.reader import Reader
 from fastui.screens.run.editor import KEYS, WHY_NOT, Editor
 from fastui.screens.run.heading import about_files, heading
 from fastui.screens.run.inspector import Inspector
@@ -61,9 +62,9 @@ class Run(View):
         Binding(
             "enter",
             "open",
-            "Why",
+            "Open",
             key_display="enter",
-            tooltip="Inspect this transmitter; or list the cells of this proof",
+            tooltip="Inspect this transmitter; list the cells of this proof; or read this file",
         ),
         Binding("s", "stop", "Stop", tooltip="Stop the run and keep its best assignment"),
         Binding("x", "cancel", "Cancel", tooltip="Cancel the run"),
@@ -97,13 +98,16 @@ class Run(View):
             id="log",
             title="Bounds log",
         )
+        self.files = Table(
+            Column("file", 20, most=60, is_label=True), Column("bytes", 14, right=True)
+        )
         self.search = Field(placeholder="part of a label, or =N for a channel", id="search")
         self.tabs, self._searched = Tabs(self.show_tab), self.panes.table
         yield from (Static(id="summary"), self.tabs)
         with Horizontal():
             yield Vertical(self.chart, self.log_rows, id="progress")
             yield from self.panes
-            yield VerticalScroll(Static(id="about"), id="files")
+            yield VerticalScroll(self.files, Static(id="about"), id="files")
         yield self.search
 
     def on_resize(self) -> None:
@@ -118,6 +122,7 @@ class Run(View):
             self._held = set()
             self.panes.forget()
             self.log_rows.forget()
+            self.files.forget()
             self.chart.show([], 0)
             self._show(Details(), None)
         elif self.doing:
@@ -166,6 +171,8 @@ class Run(View):
                 editor.restore()
             self.editor = editor
         self._show_plan()
+        self.files.show_all([[name, (f"{size:,}", "muted")] for name, size in details.files])
+        self.files.styles.height = len(details.files) + 2
         self.query_one("#about", Static).update(about_files(self.folder, details))
 
     def _show_plan(self) -> None:
@@ -219,7 +226,8 @@ class Run(View):
         self.refresh_bindings()
 
     def _focus_pane(self) -> None:
-        pane = self.log_rows if self.tab == PROGRESS else self.query_one(f"#{self.tab}")
+        tables = {PROGRESS: self.log_rows, "files": self.files}
+        pane = tables[self.tab] if self.tab in tables else self.query_one(f"#{self.tab}")
         if not (self.focused is self.search and self.search.display):
             self.set_focus(pane if pane.can_focus else None)
 
@@ -237,6 +245,8 @@ class Run(View):
             return bool(self.details.result)
         if action == "open" and self.focused is self.log_rows:
             return bool(self.log_rows.count)
+        if action == "open" and self.tab == "files":
+            return bool(self.files.count)
         if action in ("open", "edit"):
             return self.panes.transmitter(self.tab) is not None
         return True
@@ -259,9 +269,15 @@ class Run(View):
         self.show_tab(names[(names.index(self.tab) + step) % len(names)])
 
     def action_open(self) -> None:
-        if self.focused is not self.log_rows:
+        if self.focused is self.log_rows:
+            self._open_proof()
+        elif self.tab == "files":
+            path = self.folder / self.details.files[self.files.index or 0][0]
+            self.dashboard.attempt(lambda: self.app.push_screen(Reader(path, self.NAME)))
+        else:
             self._inspect(self.panes.transmitter(self.tab))
-            return
+
+    def _open_proof(self) -> None:
         event, labels = self.details.events[::-1][self.log_rows.index or 0], self.details.labels
         proof = self.details.result.get("proof") or {}
         # The log's commas are ambiguous where a label has one.
