@@ -23,8 +23,9 @@ from fastui.screens.palette import RunsByName
 from fastui.screens.shell import Shell
 from fastui.widgets.bars import VIEWS
 from fastui.widgets.table import Table
+from fastui.work.backlog import Backlog, backlog_of
 from fastui.work.source import Source
-from fastui.work.store import Store
+from fastui.work.store import Snapshot, Store
 
 THEMES = {"dark": "textual-dark", "light": "textual-light", "terminal": "ansi-dark"}
 TICK = 0.5
@@ -43,9 +44,10 @@ class Dashboard(Shell, inherit_bindings=False):
     ALLOW_SELECT = False
     NOTIFICATION_TIMEOUT = 4
     COMMANDS = {*Shell.COMMANDS, RunsByName}
-    MODES = {name: partial(_view, name) for name in (*VIEWS, "study")}
+    MODES = {name: partial(_view, name) for name in (*VIEWS, "study", "daemon")}
     BINDINGS = [
         *(Binding(str(i), f"view('{name}')", show=False) for i, name in enumerate(VIEWS, 1)),
+        Binding("D", "view('daemon')", show=False),
         Binding("question_mark", "help", "Help"),
         Binding("q", "quit", "Quit"),
         Binding("ctrl+c", "quit", show=False, priority=True),
@@ -109,10 +111,16 @@ class Dashboard(Shell, inherit_bindings=False):
             self.clear_notifications()
             self.tell(screen.refusal(event.key))
 
+    def _look(self) -> tuple[Snapshot, Backlog]:
+        snapshot = self._store.look()
+        if snapshot is self.snapshot and not self.backlog.running:
+            return snapshot, self.backlog
+        return snapshot, backlog_of(snapshot, self.inbox)
+
     async def _watch(self) -> None:
         while True:
             try:
-                self.snapshot = await asyncio.to_thread(self._store.look)
+                self.snapshot, self.backlog = await asyncio.to_thread(self._look)
             except OSError as error:
                 self.complain(str(error))
             for screen in self.screen_stack:
@@ -174,6 +182,9 @@ class Dashboard(Shell, inherit_bindings=False):
                 )
         for digit, name in enumerate(VIEWS, 1):
             yield SystemCommand(f"View {name} ({digit})", "", partial(self.action_view, name))
+        yield SystemCommand(
+            "View daemon (D)", "Its backlog, workers and log", partial(self.action_view, "daemon")
+        )
         yield SystemCommand(
             "Theme (t)", "Dark, light, or the terminal's own", self.action_next_theme
         )

@@ -9,9 +9,9 @@ from textual.screen import Screen
 from textual.widgets import Input
 from textual.worker import Worker
 
+from fastui.daemon_words import in_brief
 from fastui.screens.shell import Shell
 from fastui.widgets.bars import KeyBar, TopBar
-from fastui.widgets.text import Toned
 from fastui.work.helper import Failure
 
 
@@ -59,14 +59,8 @@ class View(Screen[None]):
         if not (self.is_mounted and self.app.is_running):
             # Only some of its widgets exist.
             return
-        daemon, status = self.dashboard.snapshot.daemon, list[Toned]()
-        if self.dashboard.read_only:
-            status.append(("read-only  ", "warn"))
-        if daemon and daemon.paused:
-            status.append((f"! paused: {daemon.paused}", "bad"))
-        elif self.dashboard.snapshot.is_loaded:
-            status.append(("● daemon running", "good") if daemon else ("○ no daemon", "warn"))
-        self.query_one(TopBar).show(*status)
+        shell = self.dashboard
+        self.query_one(TopBar).show(in_brief(shell.snapshot, shell.backlog), shell.read_only)
         self.catch_up()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:

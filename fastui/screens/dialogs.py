@@ -16,6 +16,7 @@ from solver.words import counted, number
 
 EVERYWHERE = (
     ("1 2 3 4", "Runs, one run or study, its class, its cliques"),
+    ("D", "The daemon: its backlog, its workers and its log"),
     ("j k ↓ ↑", "Down and up; g and G go to the ends; PgUp and PgDn"),
     ("tab", "The next pane or field"),
     ("/ o O", "Filter a table; sort it by the next column; reverse it"),

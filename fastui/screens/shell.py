@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from textual.app import App
 
+from fastui.work.backlog import Backlog
 from fastui.work.helper import Helper
 from fastui.work.source import Source
 from fastui.work.store import Snapshot
@@ -35,6 +36,7 @@ class Shell(App[None], inherit_bindings=False):
         super().__init__()
         self._inbox, self.results, self.read_only = inbox, results, read_only
         self.snapshot = Snapshot()
+        self.backlog = Backlog()
         self.selected = ""
         """The name of the folder that views 2 to 4 show, unless one of its trials is open."""
         self._trial: OpenedTrial | None = None
@@ -127,9 +129,7 @@ class Shell(App[None], inherit_bindings=False):
     def ask(self, action: Action, name: str) -> None:
         """Ask the daemon to do something with a run."""
         if self.attempt(lambda: Control(self.results).ask(action, name)):
-            later = (
-                "" if self.snapshot.daemon else " It happens when a daemon runs: press d in view 1."
-            )
+            later = "" if self.snapshot.daemon else " It happens when a daemon runs: press D."
             self.tell(f"Asked to {action} {name}.{later}")
 
     def copy_path(self, path: Path) -> None:
@@ -137,7 +137,7 @@ class Shell(App[None], inherit_bindings=False):
         self.tell(f"Copied, if the terminal allows it: {path.absolute()}")
 
     def dropped(self, what: str) -> None:
-        later = "" if self.snapshot.daemon else " No daemon is running: press d in view 1."
+        later = "" if self.snapshot.daemon else " No daemon is running: press D."
         self.tell(f"Dropped {what} into the inbox.{later}")
 
     def new_run(self, settings: dict[str, Any] | None = None) -> None:

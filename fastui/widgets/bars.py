@@ -43,27 +43,38 @@ class Tabs(Widget):
 
 
 class TopBar(Widget):
+    """The views on the left. On the right, the state of the daemon, which leads to its view."""
+
     def __init__(self, view: str) -> None:
         super().__init__()
         self._view = view
-        self._status: tuple[Toned, ...] = ()
+        self._wordings: Sequence[Toned] = ()
+        self._is_read_only = False
 
-    def show(self, *status: Toned) -> None:
-        if status != self._status:
-            self._status = status
+    def show(self, wordings: Sequence[Toned], is_read_only: bool) -> None:
+        """The first of the `wordings` that fits is shown."""
+        if (wordings, is_read_only) != (self._wordings, self._is_read_only):
+            self._wordings, self._is_read_only = wordings, is_read_only
             self.refresh()
 
     async def on_click(self, event: Click) -> None:
         titles = [" fastui ", *(f" 1 {view} " for view in VIEWS)]
-        if 0 < (index := _clicked(titles, event.x)) < len(titles):
-            await self.app.run_action(f"view('{VIEWS[index - 1]}')")
+        if index := _clicked(titles, event.x):
+            await self.app.run_action(f"view('{(*VIEWS, 'daemon')[index - 1]}')")
 
     def render(self) -> Content:
         tabs: list[Toned] = [
             (f" {digit} {view.title()} ", "current" if view == self._view else "")
             for digit, view in enumerate(VIEWS, 1)
         ]
-        return _spread(line((" fastui ", "key"), *tabs), line(*self._status, " "), self.size.width)
+        left, right = line((" fastui ", "key"), *tabs), line()
+        mode = ("read-only " if self._is_read_only else "", "warn")
+        key = (" D ", "current" if self._view == "daemon" else "")
+        for wording in self._wordings:
+            right = line(mode, key, wording, " ")
+            if left.cell_length + right.cell_length < self.size.width:
+                break
+        return _spread(left, right, self.size.width)
 
 
 class KeyBar(Widget):
