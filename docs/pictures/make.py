@@ -40,6 +40,8 @@ async def picture(pilot: Pilot[None], name: str, is_ready: Callable[[], object])
     drawing = drawing.replace(
         "Fira Code, monospace", "DejaVu Sans Mono, Menlo, Consolas, monospace"
     )
+    here = str(Path.cwd())
+    drawing = drawing.replace(f"{here}/inbox", "/srv/fap/inbox".ljust(len(f"{here}/inbox")))
     drawing = drawing.replace("<svg ", '<svg xml:space="preserve" ', 1)
     (HERE / f"{name}.svg").write_text(re.sub(r"\n\s*\n", "\n", drawing))
 
@@ -52,6 +54,8 @@ async def tour() -> None:
         await picture(pilot, "run", lambda: not app.screen.doing)
         await pilot.press("l", "l", *["pagedown"] * 6, "enter")
         await picture(pilot, "inspector", lambda: app.screen.why)
+        await pilot.press("escape", "l", "l", "l", "slash", *"dsz", "enter", "enter")
+        await picture(pilot, "file", lambda: app.screen.pager.count)
         await pilot.press("escape", "3")
         await picture(pilot, "classify", lambda: app.screen.placed)
         await pilot.press("4")
@@ -88,6 +92,16 @@ async def studying() -> None:
         await picture(pilot, "study", lambda: app.screen.curves.chosen)
 
 
+async def backlog() -> None:
+    for number in range(1, 13):
+        Path(f"inbox/area{number}.toml").write_text('channels = "1-200"\ntime = 2\n')
+        shutil.copy(EXAMPLES / "philadelphia/Ph4.csv", f"inbox/area{number}.csv")
+    app = Dashboard(Path("inbox"), Path("results"), theme="dark")
+    async with app.run_test(size=SIZE) as pilot:
+        await pilot.press("D")
+        await picture(pilot, "daemon", lambda: app.backlog.expected and app.backlog.running)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         solve_some()
@@ -96,6 +110,7 @@ def main() -> None:
             asyncio.run(tour())
             asyncio.run(importing())
             asyncio.run(studying())
+            asyncio.run(backlog())
         finally:
             daemon.terminate()
             daemon.wait()
