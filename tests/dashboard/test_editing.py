@@ -125,9 +125,7 @@ async def test_edits_outlast_the_dashboard_and_the_new_run_shows_its_changes(sit
         assert saved.read_bytes() == content and not list(site.inbox.iterdir())
         pilot.app.read_only = False
         await pilot.press("U", "S")
-        await shows(pilot, "Widen the band?")
-        await pilot.press("enter")
-        await shows(pilot, "fewest retunings")
+        await shows(pilot, "fewest retunings in channels 1-4")
         assert not saved.exists()
         site.once()
         await pilot.press("1")
@@ -135,8 +133,8 @@ async def test_edits_outlast_the_dashboard_and_the_new_run_shows_its_changes(sit
         await pilot.press("g", "enter")
         await shows(pilot, "Changes")
         await pilot.press("l", "l", "l")
-        await shows(pilot, f"2 changes against {folder.name}")
-        assert rows_of(pilot.app.screen.panes.changes)[1] == ["West", "retuned", "4", "2", "yes"]
+        await shows(pilot, f"4 changes against {folder.name}")
+        assert rows_of(pilot.app.screen.panes.changes)[3] == ["West", "retuned", "4", "2", "yes"]
 
 
 async def test_a_run_is_stopped_and_cancelled_from_its_own_view(site, monkeypatch):
