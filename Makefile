@@ -25,8 +25,13 @@ kernels: .venv/.developing
 	$(BIN)/pytest -q $(WARMING)
 
 # Many tests wait for other processes, so more run at once than there are cores.
-pytest: .venv/.developing
-	nice $(BIN)/pytest -q -n 3 --maxschedchunk 2 --ignore $(WARMING)
+pytest: .venv/.collected
+	nice $(BIN)/pytest -q -n 4 --maxschedchunk 2 --ignore $(WARMING)
+
+# Otherwise all those processes compile the same modules at once. They will report any error.
+.venv/.collected: .venv/.developing
+	@$(BIN)/pytest --collect-only >/dev/null 2>&1 || true
+	@touch $@
 
 examples: .venv/.installed
 	rm -f examples/philadelphia/*.csv
