@@ -11,7 +11,7 @@ from solver.engine.board import Board
 from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.jit.cache import warm_mark
-from solver.engine.slices import finish, limited
+from solver.engine.slices import limited
 from solver.model.arrays import Ints
 from solver.model.assignment import Assignment
 from solver.model.costs import HARD
@@ -49,7 +49,9 @@ def warm() -> Iterator[tuple[int, int, str]]:
     # On a grid that is small enough for this, other tasks would end the run first.
     grid = Instance(SettledProblem.of(hexagonal(16, 3)))
     context = Context(grid, Board(grid), np.random.default_rng(1))
-    finish(limited(repeat_pattern(context, quickly), 200))
+    for _ in limited(repeat_pattern(context, quickly), 200):
+        if context.board.best:
+            break
     if mark := warm_mark():
         mark.touch()
 
@@ -68,9 +70,10 @@ def _own_method(view: View) -> Iterator[Ints]:
 
 def _samples() -> Iterator[Sample]:
     """The commonest first. They count steps, so that each reaches its kernels on any machine."""
-    many, few, dense = Options(steps=100), Options(steps=30), _random(40, 3)
+    many, some, few = Options(steps=100), Options(steps=70), Options(steps=30)
+    dense = _random(40, 3)
     yield "a cell matrix", on_geometry(M3 // 2), many, None
-    yield "a dense matrix", _random(60, 4), many, None
+    yield "a dense matrix", _random(60, 4), some, None
     yield "a fixed spectrum", dense, replace(many, channels="1-12"), None
     duplex = Constraints.build([0], [1], 4, True, HARD)
     for name, penalties in (("small", (1, 5, 9)), ("large", (1, 1e9))):
@@ -78,18 +81,18 @@ def _samples() -> Iterator[Sample]:
         options = replace(many, objective="penalty", channels="1-8")
         yield f"{name} penalties", cells, options, None
         links = Problem.build(cells.labels, cells.constraints.joined(duplex))
-        yield f"{name} penalties of duplex links", links, options, None
+        yield f"{name} penalties of duplex links", links, replace(options, steps=few.steps), None
     a, b = np.triu_indices(12, 1)
     rows = Constraints.build(a, b, 1, False, HARD).joined(Constraints.build(a, b, 2, False, a + b))
     crowded = Problem.build(list(map(str, range(12))), rows, 2)
-    yield "adjacent channels", crowded, replace(many, objective="penalty", channels="1-16"), None
+    yield "adjacent channels", crowded, replace(some, objective="penalty", channels="1-16"), None
     today = Assignment(np.arange(40) % 30 + 1)
-    yield "replanning", dense, replace(many, replan=True, channels="1-50"), today
+    yield "replanning", dense, replace(few, replan=True, channels="1-50"), today
     for size in (40, 10):
         yield (
             "unplaced transmitters",
             _random(size, 3),
-            replace(many, objective="unplaced", channels="1-5"),
+            replace(few, objective="unplaced", channels="1-5"),
             None,
         )
     yield "a few transmitters", _random(9, 3), replace(few, channels="1-4"), None
@@ -100,14 +103,14 @@ def _samples() -> Iterator[Sample]:
     yield (
         "microphones and coverage",
         microphones,
-        replace(many, objective="unplaced", band="470-478/0.025"),
+        replace(some, objective="unplaced", band="470-478/0.025"),
         None,
     )
     yield "colouring", _random(100, 1), replace(few, steps=50), None
     yield (
         "large cliques",
         at_random(150, 0.9, np.random.default_rng(1)),
-        replace(few, steps=60),
+        few,
         None,
     )
     identities = Problem.build(crowded.labels, Constraints.build(a, b, 1))
