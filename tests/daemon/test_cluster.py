@@ -3,7 +3,6 @@ import signal
 import socket
 
 import pytest
-from distributed import Client
 
 import solver
 from solver.building.philadelphia import philadelphia_problem
@@ -21,6 +20,8 @@ from tests.processes import TRIANGLE, endless, fastui, result_of, until
 
 @pytest.fixture
 def cluster(tmp_path_factory):
+    from distributed import Client
+
     cluster = Cluster(tmp_path_factory.mktemp("cluster"))
     cluster.workers = [cluster.add_worker() for _ in range(2)]
     with Client(cluster.address, set_as_default=False) as cluster.client:

@@ -3,7 +3,6 @@ import random
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from solver.studies.records import Improvement, Trial
 from solver.studies.results.comparing import Outcome
@@ -12,6 +11,14 @@ from solver.studies.results.significance import blocks_needed, holm, ranks, wilc
 from solver.studies.results.verdict import verdict
 from solver.studies.results.writing import summary_rows
 from tests.studies.findings import FAILED, NOT_ENDED, findings
+
+
+@pytest.fixture
+def stats():
+    """At the top, every process that collects the tests would import it."""
+    from scipy import stats
+
+    return stats
 
 
 def compared(**columns):
@@ -23,13 +30,13 @@ def said(values):
 
 
 @pytest.mark.parametrize("size", [1, 6, 25, 80])
-def test_without_ties_the_test_is_scipys(size):
+def test_without_ties_the_test_is_scipys(stats, size):
     differences = np.random.default_rng(size).normal(0.3, 1, size)
     expected = stats.wilcoxon(differences)
     assert wilcoxon(list(differences))[:2] == pytest.approx((expected.statistic, expected.pvalue))
 
 
-def test_with_ties_and_zeros_the_test_is_scipys_permutation_test():
+def test_with_ties_and_zeros_the_test_is_scipys_permutation_test(stats):
     draw = random.Random(1)
     for _ in range(12):
         differences = [1, -1, *(draw.randint(-2, 3) for _ in range(draw.randint(1, 8)))]
@@ -68,7 +75,7 @@ def test_of_many_configurations_the_leader_is_tested_with_the_correction_for_all
     assert pairs[0].p_holm == pytest.approx(45 * 2 / 2**12)
 
 
-def test_friedman_is_scipys():
+def test_friedman_is_scipys(stats):
     columns = np.random.default_rng(0).integers(0, 5, (4, 9)).tolist()
     found = compared(**dict(zip("abcd", columns, strict=True))).friedman
     expected = stats.friedmanchisquare(*columns)

@@ -1,4 +1,7 @@
-"""The statistical tests. They know nothing of studies."""
+"""The statistical tests. They know nothing of studies.
+
+SciPy takes over half a second to import, so that waits until a test needs it.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -7,7 +10,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
 
 LEVEL = 0.05
 MOST_EXACT = 50
@@ -52,6 +54,8 @@ def _test_ranks(signed: tuple[float, ...]) -> SignedRanks:
     if has_ties and len(sizes) <= MOST_EXACT:
         p = _p_with_ties(sizes, statistic)
     else:
+        from scipy import stats
+
         p = float(stats.wilcoxon(signed).pvalue)
     return SignedRanks(statistic, p, (total - 2 * positive) / total)
 
@@ -91,5 +95,7 @@ def friedman(blocks: Sequence[Sequence[Any]]) -> Friedman | None:
     ranked = np.array([ranks(block) for block in blocks])
     if np.ptp(ranked) == 0:
         return None
+    from scipy import stats
+
     statistic, p = map(float, stats.friedmanchisquare(*ranked.T))
     return Friedman(statistic, p, statistic / (len(blocks) * (len(blocks[0]) - 1)))
