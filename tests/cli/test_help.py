@@ -31,7 +31,9 @@ def test_the_examples_run(tmp_path):
     first.append("fastui solve part.csv --out .")
     rest = [line for name, line in EXAMPLES.items() if name not in ENDLESS and line not in first]
     for line in " && ".join(first + rest).split(" && "):
-        assert command(tmp_path, *shlex.split(line)[1:]).status == 0, line
+        # No proof ends the run on too few channels, so it would take all its time.
+        brief = ["--steps", 20] if "--channels" in line else []
+        assert command(tmp_path, *shlex.split(line)[1:], *brief).status == 0, line
 
 
 def test_what_is_left_out_of_the_help_still_works(tmp_path, write):

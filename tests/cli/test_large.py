@@ -36,7 +36,8 @@ def test_the_carriers_of_one_cell_may_share_a_residue(tmp_path):
 
 def test_a_crowded_site_may_leave_some_out(tmp_path):
     net = site(tmp_path, [f"c{i},Quay,1" for i in range(5)])
-    found = command(tmp_path, "solve", net, "--objective", "unplaced", "--steps", 50, "--json")
+    flags = "--objective", "unplaced", "--steps", 10, "--workers", 1, "--json"
+    found = command(tmp_path, "solve", net, *flags)
     assert (found.status, found.json["value"]) == (0, 2)
 
 

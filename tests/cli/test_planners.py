@@ -45,7 +45,7 @@ def test_the_walk_through_runs(tmp_path):
     for line in lines:
         done = command(
             tmp_path,
-            *shlex.split(line.replace("--time 5", "--steps 60 --workers 1"), comments=True),
+            *shlex.split(line.replace("--time 5", "--steps 30 --workers 1"), comments=True),
         )
         assert done.status == 0, (line, done.err)
     book = load_workbook(tmp_path / "tomorrow/gsm.plan.xlsx")

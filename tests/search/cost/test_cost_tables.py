@@ -45,5 +45,5 @@ def test_a_problem_too_large_to_lay_out_goes_to_the_plain_annealer(monkeypatch):
     monkeypatch.setattr("solver.search.cost.layout.MOST_ENTRIES", 0)
     monkeypatch.setattr("solver.strategy.auto.tasks.FEW", 0)
     problem = varied_problem(3, size=6, channels=4, domains=True)
-    result = solver.solve(problem, solver.Options(objective="errors", workers=1, steps=300))
+    result = solver.solve(problem, solver.Options(objective="errors", workers=1, steps=30))
     assert (result.value, result.found_by) == (optimum(problem, "errors"), "annealing")
