@@ -22,7 +22,7 @@ def waiting(site, name):
 
 
 def test_each_way_of_copying_makes_one_run(site, write, tmp_path):
-    site.start()
+    site.start("--workers", 1)
     with (site.inbox / "slow.csv").open("w") as slow:
         slow.write(TRIANGLE[:8])
         slow.flush()
@@ -86,7 +86,7 @@ def test_nothing_leads_out_of_the_inbox(site, write):
     site.drop("root.toml", f'problem = "{outside}"\n')
     site.drop("out.toml", f'out = "{site.root}/elsewhere"\n')
     site.drop("away.toml", f'scheduler = "unix://{site.root}/socket"\n')
-    site.start()
+    site.start("--workers", 1)
     assert [run.state for _, run in site.ended(4)] == ["refused"] * 4
     ignored = until(lambda: site.control.status().ignored)
     assert sorted(ignored) == ["folder", "link.csv", "pipe.csv"]

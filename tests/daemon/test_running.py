@@ -98,7 +98,7 @@ def small_disk(site):
 
 
 def test_a_full_disk_pauses_work_and_loses_nothing(site, small_disk):
-    site.start("--time", 2)
+    site.start("--workers", 1, "--time", 2)
     site.drop("running.csv", endless())
     site.with_value()
     with pytest.raises(OSError), (small_disk / "ballast").open("wb", buffering=0) as ballast:
