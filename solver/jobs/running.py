@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ from solver.formats.outputs.reports import (
 from solver.formats.reading import read_assignment
 from solver.formats.tables.header import NotKnown
 from solver.jobs.files import append, write_atomically
+from solver.jobs.identity import rules_digest
 from solver.jobs.inputs import load
 from solver.jobs.repeating import write_repeating_job
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
@@ -151,6 +153,10 @@ class JobRun:
         result.details.update(self._read)
         return result
 
+    @cached_property
+    def _rules_digest(self) -> str:
+        return rules_digest(self.run.problem)
+
     def _withdraw_bounds(self) -> None:
         lines = self._files.log.read_text("utf-8").splitlines(keepends=True)
         kept = [line for line in lines if not re.match(r"[\d.]+\t(bound|infeasible)\t", line)]
@@ -196,6 +202,7 @@ class JobRun:
         if self._record and (self._changed or is_last or began > self._saved_at + CLOCK_EVERY):
             self._record.objective = self.run.objective.value
             self._record.fixed = int(self.run.problem.fixed.sum())
+            self._record.rules_digest = self._rules_digest
             self._record.seconds = round(self.run.seconds(), 3)
             if not is_last:
                 save_run(self._files.folder, self._record)
@@ -275,6 +282,7 @@ class JobRun:
             record.value, record.lower_bound = result.value, result.lower_bound
             record.seconds, record.violations = result.seconds, result.violations
             record.is_compiling, record.warnings = False, []
+            record.rules_digest = self._rules_digest
             save_run(files.folder, record)
 
 

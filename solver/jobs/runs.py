@@ -79,10 +79,17 @@ class Record(Struct, kw_only=True):
     """The saved recipe that the daemon chose for it."""
     warnings: list[str] = []
     """The first few, until the result has them all."""
+    rules_digest: str = ""
+    """Runs with the same one share their plans and bounds. Earlier releases recorded none."""
 
     @property
     def is_active(self) -> bool:
         return self.state in ("queued", "running", "suspended")
+
+    @property
+    def is_trial(self) -> bool:
+        """Whether it was opened from its parent, a study. `solve` starts any other run at once."""
+        return self.origin == "solve" and bool(self.parent) and self.started is None
 
     @property
     def gap(self) -> float | None:
