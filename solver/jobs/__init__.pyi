@@ -15,6 +15,13 @@ from .inputs import (
     load_sites as load_sites,
     reading_of as reading_of,
 )
+from .notes import (
+    NO_NOTE as NO_NOTE,
+    Note as Note,
+    change_notes as change_notes,
+    notes_path as notes_path,
+    read_notes as read_notes,
+)
 from .remembering import remember as remember
 from .running import refuse as refuse
 from .runs import (
