@@ -10,6 +10,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from solver.daemon.rerunning import Changeable
 from solver.jobs.files import is_locked, read_record, write_atomically, write_record
 
 Action = Literal["stop", "cancel", "rerun", "continue", "certify"]
@@ -50,6 +51,7 @@ class DaemonStatus(Struct, kw_only=True):
 class Request(Struct):
     action: Action
     run: str
+    settings: Changeable | None = None
 
 
 @dataclass(frozen=True)
@@ -91,10 +93,10 @@ class Control:
     def publish(self, status: DaemonStatus) -> None:
         write_record(self.folder / "status.json", status, durable=False)
 
-    def ask(self, action: Action, run: str) -> None:
+    def ask(self, action: Action, run: str, settings: Changeable | None = None) -> None:
         self.requests.mkdir(parents=True, exist_ok=True)
         name = f"{time.time_ns()}-{secrets.token_hex(3)}.json"
-        write_record(self.requests / name, Request(action, run), shared=True)
+        write_record(self.requests / name, Request(action, run, settings), shared=True)
 
     def ask_to_stop(self) -> None:
         write_atomically(self.stop_request, "", durable=False, shared=True)

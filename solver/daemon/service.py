@@ -355,6 +355,8 @@ class Daemon:
         elif (folder / INPUT).is_dir():
             names = os.listdir(folder / INPUT)
             settings = record.settings | {"parent": request.run}
+            if request.settings and request.action == "rerun" and record.kind == "run":
+                settings = request.settings.applied_to(settings)
             bundle = Bundle(record.name, settings, [], names, request.run, record.job_file)
             bundle.tables_from = record.tables_from
             bundle.repeats = "rerun" if request.action == "rerun" else "continue"
