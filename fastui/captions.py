@@ -2,11 +2,11 @@
 
 import math
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver import Objective
 from solver.jobs import Record
-from solver.words import duration, verdict
+from solver.words import duration, number, verdict
 
 
 class Look(NamedTuple):
@@ -34,9 +34,19 @@ _DESCENTS = {
     "continue": ("continued", "from"),
     "rerun": ("rerun", "of"),
     "replan": ("replan", "of"),
+    "trial": ("trial", "of"),
     "other": ("derived", "from"),
 }
 _BREACHING = {objective.value for objective in Objective if objective.counts_breaches}
+
+
+def shown_value(value: Any) -> str:
+    """That of a setting."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) and math.isfinite(value):
+        return number(value)
+    return "" if value is None else str(value)
 
 
 def state_name(run: Record) -> str:
@@ -62,9 +72,10 @@ def nature_of(run: Record, names_fixed: bool = True, names_source: bool = True) 
     facts = [f"{run.fixed:,} fixed"] if run.fixed and names_fixed else []
     is_replan, source = run.settings.get("replan"), run.parent or run.settings.get("start")
     if run.repeats or is_replan or run.parent:
-        word, link = _DESCENTS[run.repeats or ("replan" if is_replan else "other")]
+        descent = "trial" if run.is_trial else "replan" if is_replan else "other"
+        word, link = _DESCENTS[run.repeats or descent]
         facts.append(f"{word} {link} {source}" if source and names_source else word)
-    if run.repeats and is_replan:
+    if (run.repeats or run.is_trial) and is_replan:
         facts.append("replan")
     if run.violations and run.objective not in _BREACHING:
         facts.append(f"{run.violations:,} broken")

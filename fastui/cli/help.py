@@ -36,7 +36,7 @@ EXAMPLES = {
     "solve": "fastui solve Ph6.csv --channels 1-400 --time 2 --out narrow",
     "coordinate": "fastui coordinate --band 470-494/0.025 --count 12 --profile analogue",
     "daemon": "fastui daemon --inbox inbox --results results",
-    "runs": "fastui runs --results results",
+    "runs": "fastui runs --results results tabu",
     "warm": "fastui warm",
     "describe": "fastui describe Ph6.csv",
     "check": "fastui check Ph6.csv run/Ph6.assignment.csv",

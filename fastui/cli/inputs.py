@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -54,26 +53,6 @@ def settled(
         problem.refuse_warnings()
     warn(*problem.warnings)
     return replace(problem, input_warnings=())
-
-
-def parse_settings(settings: list[str]) -> dict[str, Any]:
-    """`tabu.runs=4` and the like, as the tables of a job file."""
-    tables: dict[str, Any] = {}
-    for setting in settings:
-        name, is_set, text = setting.partition("=")
-        *path, key = name.strip().split(".")
-        table = tables
-        for part in path:
-            table = table.setdefault(part, {}) if isinstance(table, dict) else table
-        if not (is_set and path and isinstance(table, dict)):
-            raise solver.InputError(
-                f"--set {solver.model.quoted(setting)} is not understood", "Write --set tabu.runs=4"
-            )
-        try:
-            table[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            table[key] = text.strip()
-    return tables
 
 
 @contextmanager

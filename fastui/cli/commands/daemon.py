@@ -16,7 +16,7 @@ import solver.model
 import solver.strategy
 from fastui.cli import common
 from fastui.cli.common import INBOX, RESULTS, Exit, print_json, print_table, say
-from solver.words import duration, number, percent, verdict
+from solver.words import number
 
 DEMO_PATIENCE = 300
 
@@ -78,40 +78,41 @@ def warm() -> None:
     say("All kernels are compiled.")
 
 
-def runs(results: common.Results = RESULTS, json: common.Json = False) -> None:
+def runs(
+    filters: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILTER",
+            help="Show only the runs that match all of these, as in tabu 'value<50' '!GEOM'.",
+        ),
+    ] = None,
+    results: common.Results = RESULTS,
+    json: common.Json = False,
+) -> None:
     """List the runs, newest first, and the files that wait in the inbox."""
     from msgspec import to_builtins
 
-    from fastui.captions import nature_of, seconds_of, time_left
+    from fastui.listing import printing
+    from fastui.listing.entries import listing_of
+    from fastui.listing.filters import matching
 
     found, status = solver.jobs.list_runs(results), solver.daemon.Control(results).status()
+    stored = {folder.name: record for folder, record in found}
+    records = {folder.name: solver.jobs.as_it_stands(folder, record) for folder, record in found}
+    try:
+        notes = solver.jobs.read_notes(results)
+    except solver.InputError as error:
+        common.warn(str(error))
+        notes = {}
+    entries = matching(" ".join(filters or ()), listing_of(records, notes).entries.values())
     if json:
-        listed = [{"folder": str(folder)} | to_builtins(record) for folder, record in found]
+        listed = [printing.as_json(entry, stored[entry.folder], results) for entry in entries]
         print_json({"daemon": to_builtins(status), "runs": listed})
         return
-    rows = []
-    for folder, record in found:
-        run = solver.jobs.as_it_stands(folder, record)
-        seconds, notes = run.seconds, [run.message]
-        if run.kind == "study":
-            seconds, notes = seconds_of(run), [nature_of(run), time_left(run), run.message]
-        rows.append(
-            [
-                folder.name,
-                verdict(run.status or run.state, run.fixed),
-                run.objective or "-",
-                number(run.value),
-                number(run.lower_bound),
-                percent(run.gap),
-                duration(seconds) if seconds else "-",
-                ", ".join(filter(None, notes)),
-            ]
-        )
-    if rows:
-        header = ["run", "state", "objective", "value", "bound", "gap", "time", ""]
-        print_table([header, *rows], right=(3, 4, 5, 6))
+    if entries:
+        print_table([printing.HEADER, *map(printing.as_row, entries)], right=(3, 4, 5, 6))
     else:
-        say(f"No runs in {results}.")
+        say(f"No run in {results} matches." if filters else f"No runs in {results}.")
     if status is None:
         say("No daemon is running. Start one with: fastui daemon")
         return

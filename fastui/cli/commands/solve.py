@@ -14,8 +14,9 @@ from fastui.cli import common
 from fastui.cli.common import RESULTS, Exit, print_json, say
 from fastui.cli.faults import mark_reported, report_fault
 from fastui.cli.flags import OF_REPLANNING, Flags, takes
-from fastui.cli.inputs import blaming, job_from, parse_settings
+from fastui.cli.inputs import blaming, job_from
 from fastui.cli.progress import Progress
+from fastui.parameters import parse_settings
 from solver.model import Topic, names_under
 from solver.summary import summary
 

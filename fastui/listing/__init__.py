@@ -1,0 +1,1 @@
+"""The list of runs, alike in the dashboard and in `fastui runs`."""
