@@ -67,7 +67,7 @@ class Dashboard(Shell, inherit_bindings=False):
     ) -> None:
         super().__init__(inbox, results, read_only, explored)
         self._imported = imported
-        self._store = Store(inbox, results)
+        self._store, self._looking = Store(inbox, results), asyncio.Lock()
         self.animation_level = "none"
         if self.no_color:
             # Textual chose its filter for the first theme; it makes the terminal's colours black.
@@ -119,14 +119,18 @@ class Dashboard(Shell, inherit_bindings=False):
 
     async def _watch(self) -> None:
         while True:
-            try:
-                self.snapshot, self.backlog = await asyncio.to_thread(self._look)
-            except OSError as error:
-                self.complain(str(error))
-            for screen in self.screen_stack:
-                if isinstance(screen, View):
-                    screen.tick()
+            await self.look()
             await asyncio.sleep(TICK)
+
+    async def look(self) -> None:
+        try:
+            async with self._looking:
+                self.snapshot, self.backlog = await asyncio.to_thread(self._look)
+        except OSError as error:
+            self.complain(str(error))
+        for screen in self.screen_stack:
+            if isinstance(screen, View):
+                screen.tick()
 
     async def action_view(self, name: str) -> None:
         # The inspector lies on top of its view, and must not outlast the choice of a run.
@@ -138,6 +142,11 @@ class Dashboard(Shell, inherit_bindings=False):
             await self.switch_mode(name)
         if isinstance(self.screen, View):
             self.screen.tick()
+
+    def new_run(self, settings: dict[str, Any] | None = None) -> None:
+        from fastui.screens.submit import Submit
+
+        self.push_screen(Submit(self, settings or {}))
 
     def open_import(self, settings: dict[str, Any], recipe: Path) -> None:
         from fastui.screens.importing.view import Import

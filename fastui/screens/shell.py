@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from textual.app import App
 
+from fastui.listing.best import Standing, standing_of
 from fastui.work.backlog import Backlog
 from fastui.work.helper import Helper
 from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
-from solver.daemon import Action, Control
+from solver.daemon import Action, Changeable, Control
 from solver.jobs import Record
 from solver.words import printable
 
@@ -73,6 +74,9 @@ class Shell(App[None], inherit_bindings=False):
         """What views 2 to 4 show."""
         return self.trial.run if self.trial else self.snapshot.runs.get(self.selected)
 
+    def standing(self, run: Record) -> Standing:
+        return standing_of(run, self.snapshot.listing.bests)
+
     @property
     def source(self) -> Source | None:
         if self.visited:
@@ -126,9 +130,9 @@ class Shell(App[None], inherit_bindings=False):
             return False
         return True
 
-    def ask(self, action: Action, name: str) -> None:
+    def ask(self, action: Action, name: str, settings: Changeable | None = None) -> None:
         """Ask the daemon to do something with a run."""
-        if self.attempt(lambda: Control(self.results).ask(action, name)):
+        if self.attempt(lambda: Control(self.results).ask(action, name, settings)):
             later = "" if self.snapshot.daemon else " It happens when a daemon runs: press D."
             self.tell(f"Asked to {action} {name}.{later}")
 
@@ -141,13 +145,15 @@ class Shell(App[None], inherit_bindings=False):
         self.tell(f"Dropped {what} into the inbox.{later}")
 
     def new_run(self, settings: dict[str, Any] | None = None) -> None:
-        from fastui.screens.submit import Submit
-
-        form = Submit(self.inbox, settings, getattr(self.snapshot.daemon, "time", None))
-        self.push_screen(form, lambda sent: self.dropped("it") if sent else None)
+        """Open the form, with these settings filled in."""
+        raise NotImplementedError
 
     def open_import(self, settings: dict[str, Any], recipe: Path) -> None:
         """For a job with these settings. Its recipe will be saved to the path `recipe`."""
+        raise NotImplementedError
+
+    async def look(self) -> None:
+        """Bring the snapshot and the views up to date now."""
         raise NotImplementedError
 
     async def action_view(self, name: str) -> None:

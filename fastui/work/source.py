@@ -10,6 +10,7 @@ import solver
 import solver.jobs
 import solver.model
 import solver.settling
+import solver.strategy
 from solver.jobs import INPUT, Record, file_settings, make_job
 
 
@@ -48,3 +49,8 @@ def loaded(source: Source) -> tuple["solver.jobs.Inputs", "solver.model.SettledP
 
 def settled(source: Source) -> "solver.model.SettledProblem":
     return loaded(source)[1]
+
+
+def check_methods(settings: dict[str, Any]) -> None:
+    """Refuse a job's wrong parameters. For helper processes, since it loads the methods."""
+    solver.strategy.check_methods(make_job(settings, base=Path()).options)

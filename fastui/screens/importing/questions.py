@@ -8,10 +8,11 @@ from typing import Any, get_args
 from textual.screen import Screen
 
 from fastui import import_words as words
+from fastui.captions import shown_value
 from fastui.screens.choosing import Choice, Choose, Tick
 from fastui.screens.dialogs import Question
 from fastui.screens.shell import Shell
-from fastui.screens.submit import shown_value, typed_value
+from fastui.screens.submit import typed_value
 from solver.formats import SETTING_NAMES
 from solver.jobs import ColumnFacts, Draft, TableFacts
 from solver.model import SETTINGS, TYPES, checked_setting, quoted

@@ -13,11 +13,11 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+from fastui.captions import shown_value
 from fastui.screens.base import View
 from fastui.screens.choosing import Choice, Choose
 from fastui.screens.dialogs import Confirm
 from fastui.screens.importing.questions import Questions
-from fastui.screens.submit import shown_value
 from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.importing import Outcome, outcome_of, save
