@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
+from fastui.listing.best import Standing
 from solver import InputError
 from solver.jobs import write_atomically
 
 
-def write_report(folder: Path, path: Path) -> None:
+def write_report(folder: Path, path: Path, standing: Standing | None = None) -> None:
     # The dashboard names this function, and must not wait for the plotting library.
     from fastui.report.page import page
 
     if path.exists():
         raise InputError("the file exists", "Choose another name", str(path))
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, page(folder))
+    write_atomically(path, page(folder, standing))

@@ -6,19 +6,19 @@ from typing import Any
 from textual.content import Content
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
+from fastui.listing.best import Standing
 from fastui.screens.run.editor import Editor
 from fastui.screens.shell import OpenedTrial
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.work.details import Details
 from solver.analysis import Efficiency
-from solver.jobs import Record
 from solver.words import certified, counted, coverage, duration, number, percent
 
 
 def heading(
-    run: Record, details: Details, editor: Editor | None, trial: OpenedTrial | None
+    standing: Standing, details: Details, editor: Editor | None, trial: OpenedTrial | None
 ) -> Content:
-    result = details.result
+    run, result = standing.run, details.result
     facts = [counted(len(details.labels), "transmitter")] if details.labels else []
     # The verdict of a proof names the fixed transmitters itself.
     nature = nature_of(run, names_fixed=run.status not in ("optimal", "infeasible"))
@@ -27,10 +27,12 @@ def heading(
     title = line((run.name, "strong"), "   ", state_of(run), (about, "muted"))
     figures = {
         run.objective or "value": number(run.value),
-        "bound": number(run.lower_bound),
+        "bound": standing.bound_text,
         "gap": percent(run.gap),
+        "best": number(standing.best_value) if standing.better_plan else "",
+        **({} if run.objective == "span" else {"span": _span(details)}),
         "time": duration(seconds_of(run)),
-        "efficiency": _efficiency(run),
+        "efficiency": _efficiency(standing),
         "certified": _certified(result.get("certified")),
         "covered": coverage(result).partition(";")[0] if "covered_share" in result else "",
     }
@@ -44,7 +46,17 @@ def heading(
         rows.append(line(("No daemon is at work on it; the next one goes on.", "warn")))
     elif why := run.message or (result.get("explanation") or {}).get("text"):
         rows.append(line((why, "warn")))
+    if others := standing.sentences():
+        rows.append(line((" ".join(others), "muted")))
     return lines(*rows)
+
+
+def _span(details: Details) -> str:
+    """Until there is a result, only the channels' numbers are known."""
+    if (span := details.result.get("span")) is not None:
+        return number(span)
+    placed = details.channels[details.channels >= 0]
+    return number(int(placed.max() - placed.min())) if len(placed) else ""
 
 
 def edits_line(editor: Editor) -> Content:
@@ -60,9 +72,10 @@ def _certified(own: dict[str, Any] | None) -> str:
     return own["status"] if own["status"] in ("optimal", "infeasible") else number(own["bound"])
 
 
-def _efficiency(run: Record) -> str:
+def _efficiency(standing: Standing) -> str:
+    run = standing.run
     if run.objective == "span" and run.value is not None:
-        return str(Efficiency.of(run.lower_bound or 0, run.value, run.value) or "")
+        return str(Efficiency.of(run.lower_bound or 0, standing.best_value or 0, run.value) or "")
     return ""
 
 

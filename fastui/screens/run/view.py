@@ -143,7 +143,8 @@ class Run(View):
         text = line(f"{gone} Press 1 and choose one.")
         if run:
             self.chart.show(self.details.events, seconds_of(run))
-            text = heading(run, self.details, self.editor, self.dashboard.trial)
+            standing = self.dashboard.standing(run)
+            text = heading(standing, self.details, self.editor, self.dashboard.trial)
         summary = self.query_one("#summary", Static)
         if summary.content != text:
             summary.update(text)
@@ -331,12 +332,14 @@ class Run(View):
         def report(answer: str | None) -> None:
             async def write() -> None:
                 path = Path(os.path.expanduser(answer or ""))
-                await self.dashboard.analyser.call(write_report, folder, path)
+                standing = self.dashboard.standing(run) if run else None
+                await self.dashboard.analyser.call(write_report, folder, path, standing)
                 self.dashboard.tell(f"Wrote {path.absolute()}")
 
             if answer:
                 self.compute("writing the report", write)
 
+        run = self._shown[1]
         folder, usual = self.folder, f"{short_name(self._shown[0])}.html"
         self.app.push_screen(
             Question("Report", "Write the run's report to which file?", usual), report
