@@ -155,7 +155,7 @@ def main() -> None:
         keys, previewed = ours.press(moves, pause=REST / 2), ours.press(moves)
         idle = ours.idle()
         sorting = ours.press([*"oooooO", "O", "/", *"net49", "\r", "\x1b", "g"])
-        ours.press(["\r"])
+        ours.press(["/", *f"net{RUNS - 1}", "\r", "\r"])
         ours.until("50,000 transmitters")
         opened = ours.press([*moves, "l", *moves, "/", *"cell77", "\r", "l", "l", *moves])
         idle_open = ours.idle()

@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from fastui.listing.best import Standing
 from fastui.report.verdict import verdict
 from solver import Event
 from solver.formats import read_log
@@ -24,21 +25,26 @@ class Glance:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_glance(folder: Path, name: str) -> Glance:
+def read_glance(folder: Path, standing: Standing) -> Glance:
     """What is missing or damaged is left out."""
-    glance = Glance()
-    with contextlib.suppress(OSError):
-        log = list(read_log(OutputFiles(folder, name).log.read_text("utf-8", "replace")))
-        for kind in ("assignment", "bound"):
-            own = [Event(event.seconds, kind, event.value) for event in log if event.kind == kind]
-            glance.events += _thinned(own)
+    glance = Glance(read_curves(folder, standing.run.name))
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError, ZeroDivisionError):
         result = dict(json.loads((folder / RESULT).read_bytes()))
         warnings = result.get("warnings", [])[:MOST_WARNINGS]
         glance.warnings = [str(text)[:LONGEST_TEXT] for text in warnings]
-        glance.headline, sentences = verdict(result)
+        glance.headline, sentences = verdict(standing.applied_to(result))
         glance.sentences = [str(text)[:LONGEST_TEXT] for text in sentences]
     return glance
+
+
+def read_curves(folder: Path, name: str) -> list[Event]:
+    """Enough of a run's values and bounds to draw them."""
+    events = []
+    with contextlib.suppress(OSError):
+        log = list(read_log(OutputFiles(folder, name).log.read_text("utf-8", "replace")))
+        for kind in ("assignment", "bound"):
+            events += _thinned([Event(e.seconds, kind, e.value) for e in log if e.kind == kind])
+    return events
 
 
 def _thinned(events: list[Event]) -> list[Event]:

@@ -1,4 +1,4 @@
-"""Small dialogs: help, a question, and two runs side by side."""
+"""Small dialogs: help, a question, and the cells behind a bound."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,7 @@ from textual.widgets import Input, Static
 
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
-from fastui.widgets.text import fit, line, lines, shortened
-from fastui.work.details import Comparison
-from solver.words import counted, number
+from fastui.widgets.text import fit, line, lines
 
 EVERYWHERE = (
     ("1 2 3 4", "Runs, one run or study, its class, its cliques"),
@@ -114,47 +112,3 @@ class Subgraph(ModalScreen[str | None]):
 
     def action_choose(self) -> None:
         self.dismiss(None if self.table.index is None else self._labels[self.table.index])
-
-
-class Compare(ModalScreen[None]):
-    AUTO_FOCUS = "*"
-    BINDINGS = [Binding("escape,q,enter", "dismiss"), Binding("slash", "app.filter_table")]
-    KEYS = (
-        "status",
-        "objective",
-        "value",
-        "lower_bound",
-        "span",
-        "order",
-        "violations",
-        "seconds",
-        "found_by",
-    )
-
-    def __init__(self, names: list[str], comparison: Comparison) -> None:
-        super().__init__()
-        self._names, self.comparison = names, comparison
-
-    def compose(self) -> ComposeResult:
-        found = self.comparison
-        rows = [
-            line(
-                fit("", 14),
-                *((fit(shortened(name, 28), 28) + " ", "strong") for name in self._names),
-            )
-        ]
-        for key in self.KEYS:
-            values = [result.get(key) for result in found.results]
-            shown = [value if isinstance(value, str) else number(value) for value in values]
-            tone = "warn" if shown[0] != shown[1] else ""
-            name = fit(key.replace("_", " "), 12) + ("≠ " if tone else "  ")
-            rows.append(line(name, *((fit(text, 28) + " ", tone) for text in shown)))
-        changes = Table(
-            Column("transmitter", 13, is_label=True), Column("channel", 28), Column("channel", 20)
-        )
-        changes.show(len(found.changes), lambda index: [*map(str, found.changes[index])])
-        summary = f"{len(found.changes):,} of {counted(found.shared, 'shared transmitter')} differ"
-        with Vertical(classes="dialog tall") as box:
-            box.border_title, box.border_subtitle = "Compare", "esc close"
-            yield Static(lines(*rows, line(), line((summary, "strong"))))
-            yield changes

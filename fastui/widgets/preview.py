@@ -1,9 +1,11 @@
 """The selected run at a glance, beside the list of runs."""
 
 import asyncio
+import contextlib
 import time
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple, NoReturn
 
 from textual.app import ComposeResult
 from textual.containers import Vertical
@@ -11,6 +13,8 @@ from textual.content import Content
 from textual.widgets import Static
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
+from fastui.listing.best import Standing
+from fastui.listing.entries import Entry
 from fastui.report.glance import Glance, read_glance
 from fastui.widgets.charts import ProgressChart
 from fastui.widgets.text import Toned, line, lines
@@ -22,7 +26,13 @@ from solver.words import counted, duration, number, percent
 # Longer than a held key takes to repeat, so that the runs which it passes cost nothing.
 REST = 0.12
 
-Choice = tuple[Path, Record]
+
+class Reading(NamedTuple):
+    """What a run's files said when it stood so."""
+
+    folder: str
+    standing: Standing
+    glance: Glance
 
 
 class Preview(Vertical):
@@ -39,94 +49,107 @@ class Preview(Vertical):
     Preview > Static:ansi { border: round ansi_default; }
     """
 
-    def __init__(self, reader: Helper) -> None:
+    def __init__(self, reader: Helper, results: Path) -> None:
         super().__init__()
         self.facts, self.chart = Static(), ProgressChart("preview-chart")
-        self._reader, self._glance = reader, Glance()
-        self._wanted: Choice | None = None
-        self._shown: Choice | None = None
-        self._rests_at, self._is_following = 0.0, False
+        self._reader, self._results = reader, results
+        self._entry: Entry | None = None
+        self._reading: Reading | None = None
+        self._drawn = "", "", line()
+        self._moved_at, self._is_reading = 0.0, False
+        self._must_draw, self._must_read = asyncio.Event(), asyncio.Event()
 
     def compose(self) -> ComposeResult:
         yield from (self.facts, self.chart)
 
-    def follow(self, choice: Choice | None) -> None:
+    def on_mount(self) -> None:
+        """Drawing never waits for reading, so a slow reader cannot leave a stale run on show."""
+        self.run_worker(self._keep_drawing)
+        self.run_worker(self._keep_reading)
+
+    def follow(self, entry: Entry | None) -> None:
         """Returns at once. The run is read and drawn when the cursor has come to rest."""
-        if _folder(choice) != _folder(self._wanted):
-            self._rests_at = time.monotonic() + REST
-        self._wanted = choice
-        if not self._is_following:
-            self._is_following = True
-            self.run_worker(self._catch_up())
+        if (entry and entry.folder) != (self._entry and self._entry.folder):
+            self._moved_at = time.monotonic()
+        self._entry = entry
+        self._must_draw.set()
+        self._must_read.set()
 
-    async def _catch_up(self) -> None:
-        """A reading is never cancelled: that could end the helper, which is slow to start."""
-        try:
-            await self._rest()
-            while self._wanted != self._shown:
-                await self._take(self._wanted)
-                await self._rest()
-            self._draw()
-        finally:
-            self._is_following = False
-
-    async def _rest(self) -> None:
-        while (pause := self._rests_at - time.monotonic()) > 0:
+    async def _rest(self, wanted: asyncio.Event) -> None:
+        await wanted.wait()
+        while (pause := self._moved_at + REST - time.monotonic()) > 0:
             await asyncio.sleep(pause)
+        wanted.clear()
 
-    async def _take(self, choice: Choice | None) -> None:
-        is_another, self._shown = _folder(choice) != _folder(self._shown), choice
-        if is_another:
-            self._glance = Glance()
-        if choice is None:
-            return
-        reading = asyncio.ensure_future(self._read(*choice))
-        try:
-            await asyncio.wait([reading], timeout=REST)
-            if not reading.done():
-                # Meanwhile, what the record knows.
-                self._draw()
-            self._glance = await reading
-        finally:
-            reading.cancel()
-        if _folder(self._wanted) == choice[0]:
+    async def _keep_drawing(self) -> NoReturn:
+        while True:
+            await self._rest(self._must_draw)
+            if self._must_read.is_set() or self._is_reading:
+                # Most readings are quick, and drawing once is cheaper than drawing twice.
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(self._must_draw.wait(), REST)
+                self._must_draw.clear()
             self._draw()
 
-    async def _read(self, folder: Path, run: Record) -> Glance:
+    async def _keep_reading(self) -> NoReturn:
+        """A reading is never cancelled: that could end the helper, which is slow to start."""
+        while True:
+            await self._rest(self._must_read)
+            entry, known = self._entry, self._reading
+            if entry and not (known and known[:2] == (entry.folder, entry.standing)):
+                self._is_reading = True
+                glance = await self._read(self._results / entry.folder, entry.standing)
+                self._reading = Reading(entry.folder, entry.standing, glance)
+                self._is_reading = False
+            self._must_draw.set()
+
+    async def _read(self, folder: Path, standing: Standing) -> Glance:
         await asyncio.to_thread(import_module, "plotext")
         try:
-            if run.kind == "study":
+            if standing.run.kind == "study":
                 return Glance(sentences=await self._reader.call(describe_study, folder))
-            return await self._reader.call(read_glance, folder, run.name)
+            return await self._reader.call(read_glance, folder, standing)
         except Failure as failure:
             return Glance(warnings=[f"Its files cannot be read: {failure}"])
 
+    def _glance(self, entry: Entry) -> Glance:
+        """Never that of another run, nor a verdict that no longer holds."""
+        known = self._reading
+        if not known or known.folder != entry.folder:
+            return Glance()
+        is_valid = known.standing == entry.standing or entry.run.is_active
+        return known.glance if is_valid else Glance(known.glance.events)
+
     def _draw(self) -> None:
-        run = self._shown[1] if self._shown else None
-        text = _facts(run, self._glance) if run else line()
-        if self.facts.content != text:
-            warnings = _warnings(run, self._glance) if run else []
-            self.facts.border_title = line(run.name if run else "")
-            self.facts.border_subtitle = counted(len(warnings), "warning") if warnings else ""
+        """All that is on show follows from the one entry."""
+        entry = self._entry
+        glance = self._glance(entry) if entry else Glance()
+        warnings = _warnings(entry.run, glance) if entry else []
+        drawn = (
+            entry.run.name if entry else "",
+            counted(len(warnings), "warning") if warnings else "",
+            _facts(entry, glance) if entry else line(),
+        )
+        if drawn != self._drawn:
+            self._drawn = title, self.facts.border_subtitle, text = drawn
+            self.facts.border_title = line(title)
             self.facts.update(text, layout=False)
-        self.chart.display = not (run and run.kind == "study")
-        self.chart.show(self._glance.events, seconds_of(run) if run else 0)
-
-
-def _folder(choice: Choice | None) -> Path | None:
-    return choice[0] if choice else None
+        self.chart.display = not (entry and entry.run.kind == "study")
+        self.chart.show(glance.events, seconds_of(entry.run) if entry else 0)
 
 
 def _warnings(run: Record, glance: Glance) -> list[str]:
     return glance.warnings or run.warnings
 
 
-def _facts(run: Record, glance: Glance) -> Content:
+def _facts(entry: Entry, glance: Glance) -> Content:
     """The most needed first, since a low terminal cuts off the end."""
+    run, standing = entry.run, entry.standing
     figures = {
         run.objective or "value": number(run.value),
-        "bound": number(run.lower_bound),
+        "bound": standing.bound_text,
         "gap": percent(run.gap),
+        "best": number(standing.best_value) if standing.better_plan else "-",
     }
     known: list[Toned] = []
     for name, value in figures.items():
@@ -137,10 +160,10 @@ def _facts(run: Record, glance: Glance) -> Content:
         line(state_of(run, names_fixed=False), "   ", ", ".join(filter(None, clock))),
         line((glance.headline, "strong")),
         line(*known),
+        line((entry.search, "muted")),
         line(nature_of(run)),
+        line((f"{entry.tags} " if entry.tags else "", "key"), entry.note.text),
     ]
     notes = [line((f"! {text}", "warn")) for text in _warnings(run, glance)]
-    notes += [line(text) for text in glance.sentences]
-    if run.kind == "run":
-        notes.append(line((f"method {run.settings.get('method', 'auto')}", "muted")))
+    notes += [line(text) for text in (*standing.sentences(), *glance.sentences)]
     return lines(*filter(None, rows), line(), *notes)

@@ -5,7 +5,7 @@ import json
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,14 +81,13 @@ def read_with_changes(folder: Path, record: Record) -> Details:
     return details
 
 
-@dataclass(frozen=True)
-class Comparison:
-    results: list[dict[str, Any]]
+class Differences(NamedTuple):
     shared: int
+    """How many transmitters both assignments have."""
     changes: list[tuple[str, int, int]]
 
 
-def compare(runs: list[tuple[Path, str]]) -> Comparison:
+def differences(runs: list[tuple[Path, str]]) -> Differences:
     """Within a cell, a channel that both runs use counts as unchanged, whichever row has it."""
     both = [read_details(*run) for run in runs]
     cells: list[dict[str, list[int]]] = [{}, {}]
@@ -102,4 +101,4 @@ def compare(runs: list[tuple[Path, str]]) -> Comparison:
         gone, come = Counter(old) - Counter(new), Counter(new) - Counter(old)
         pairs = zip(sorted(gone.elements()), sorted(come.elements()), strict=False)
         changes += [(label, *pair) for pair in pairs]
-    return Comparison([details.result for details in both], shared, changes)
+    return Differences(shared, changes)

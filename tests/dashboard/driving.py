@@ -3,8 +3,13 @@ import inspect
 import time
 from pathlib import Path
 
+from textual.events import Key
+from textual.keys import _character_to_key
+
 from fastui.app import Dashboard
 from tests.processes import PATIENCE
+
+_KEYS = {"\n": "enter", "\t": "tab", "\x1b": "escape"}
 
 
 class Driven(Dashboard):
@@ -18,6 +23,16 @@ class Driven(Dashboard):
 
 def dashboard(site, **options):
     return Driven(site.inbox, site.results, **options)
+
+
+async def press(pilot, text):
+    """As a terminal sends them. `pilot.press` waits for an idle processor after each key."""
+    for character in text:
+        key = _KEYS.get(character) or _character_to_key(character)
+        await pilot.app.on_event(Key(key, character))
+        if character in _KEYS:
+            await pilot.pause()
+    await pilot.pause()
 
 
 async def wait(pilot, condition):

@@ -22,5 +22,7 @@ def test_a_key_has_one_meaning():
                 for binding in vars(item).get("BINDINGS", ()):
                     for key in binding.key.split(",") if binding.tooltip else ():
                         meanings[key].add(binding.description)
+    # The import view, which has nothing to compare, keeps it for a column's unit.
+    meanings["equals_sign"].discard("Unit")
     assert meanings["s"] == {"Stop"}
     assert {key: own for key, own in meanings.items() if len(own) > 1 and key not in GENERAL} == {}

@@ -6,10 +6,12 @@ import time
 import pytest
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
+from fastui.listing.best import Standing
 from fastui.report.glance import MOST_EVENTS, read_glance
 from solver.jobs import Record, parent_folder
 from solver.jobs.runs import save_run
 from tests.dashboard.driving import dashboard, screen_text, shows, wait
+from tests.dashboard.keeping import keep
 
 REPLAN = {"replan": True, "start": "today.csv"}
 
@@ -23,6 +25,8 @@ REPLAN = {"replan": True, "start": "today.csv"}
         ({"settings": REPLAN, "parent": "a-1", "repeats": "rerun"}, "rerun of a-1, replan"),
         ({"parent": "a-1", "repeats": "continue"}, "continued from a-1"),
         ({"parent": "a-1"}, "derived from a-1"),
+        ({"parent": "a-1", "origin": "solve", "started": 1}, "derived from a-1"),
+        ({"parent": "a-1", "origin": "solve"}, "trial of a-1"),
         ({"objective": "penalty", "violations": 12}, "12 broken"),
     ],
 )
@@ -59,7 +63,7 @@ def test_a_long_log_is_thinned_and_a_damaged_result_left_out(tmp_path):
     log = "".join(f"{i / 100:.3f}\tassignment\t{5000 - i}\ttabu\n" for i in range(5000))
     (tmp_path / "a.bounds.log").write_text(log)
     (tmp_path / "result.json").write_text('{"value": 1}')
-    glance = read_glance(tmp_path, "a")
+    glance = read_glance(tmp_path, Standing(Record(name="a")))
     assert len(glance.events) <= MOST_EVENTS + 2 and not glance.headline
     assert (glance.events[0].value, glance.events[-1].value) == (5000, 1)
 
@@ -93,3 +97,16 @@ async def test_the_preview_follows_the_cursor_and_a_live_run(site):
             assert "3 fixed" in screen_text(pilot.app)
     finally:
         os.close(held)
+
+
+async def test_the_preview_keeps_to_the_cursor_while_its_reader_is_busy(site):
+    app = dashboard(site)
+    async with app.run_test(size=(160, 48)) as pilot, app.reader._turn:
+        # All that tells two queued runs apart is the title.
+        for name in ("first", "second"):
+            keep(site.results, name, name=name, state="queued")
+            await app.look()
+            await shows(pilot, f"─ {name} ─", "│ · queued")
+        keep(site.results, "second", name="second", value=7)
+        await app.look()
+        await shows(pilot, "─ second ─", "penalty 7")

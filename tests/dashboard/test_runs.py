@@ -7,10 +7,18 @@ import pytest
 
 import solver
 from fastui.captions import seconds_of
-from tests.dashboard.driving import dashboard, rows_of, screen_text, shows, wait
+from solver.jobs import read_notes
+from tests.commands import command
+from tests.dashboard.driving import dashboard, press, rows_of, screen_text, shows, wait
+from tests.dashboard.keeping import keep, keep_a_days_work
 from tests.processes import EXAMPLES, TRIANGLE, endless, result_of
 
 HOSTILE = "[b]東京\x1b[2J[final]"
+
+
+def solve(site, content, name, *flags):
+    (site.root / f"{name}.csv").write_text(content)
+    command(site.root, "solve", f"{name}.csv", "--workers=1", *flags)
 
 
 async def test_a_newcomer_drops_the_example_and_starts_the_daemon(site):
@@ -35,26 +43,66 @@ async def test_a_newcomer_drops_the_example_and_starts_the_daemon(site):
     os.kill(pid, signal.SIGTERM)
 
 
-async def test_filter_sort_errors_hostile_names_and_comparing(site):
-    site.drop("alpha.csv")
-    site.drop("beta.csv", TRIANGLE.replace("3", "5"))
-    site.drop(f"{HOSTILE}.csv", "0,1,1\n1,0,[/x]\n1,1,0\n")
-    site.once()
+def shown(view, *titles):
+    places = [[column.title for column in view.table.columns].index(title) for title in titles]
+    return [" ".join(row[place] for place in places).strip() for row in rows_of(view.table)]
+
+
+async def test_runs_are_told_apart_filtered_sorted_and_grouped(site):
+    keep_a_days_work(site.results)
+    keep(site.results, "bad-1", name=HOSTILE, state="refused", message=f"{HOSTILE}: '[/x]'")
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
-        await shows(pilot, "3 runs")
-        view = pilot.app.screen
-        await pilot.press("o", "g")
-        assert [row[0] for row in rows_of(view.table)] == [HOSTILE, "alpha", "beta"]
-        await shows(pilot, "[b]東京\\x1b[2J[final].csv, line 2", "'[/x]'")
+        await shows(
+            pilot, "5 runs", "[b]東京\\x1b[2J[final]: '[/x]'", "net (long)", "runs=8", "40*"
+        )
         assert "\x1b" not in screen_text(pilot.app)
-        await pilot.press("slash", *"optimal", "enter")
-        assert [row[0] for row in rows_of(view.table)] == ["alpha", "beta"]
-        await pilot.press("g", "m", "j", "m")
-        await shows(pilot, "Compare", "of 3 shared transmitters differ")
-        assert [result["value"] for result in pilot.app.screen.comparison.results] == [3, 5]
-        await pilot.press("escape", "escape", "question_mark")
-        await shows(pilot, "Stop the run and keep its best")
-        assert view.table.count == 3
+        view = pilot.app.screen
+        await press(pilot, "/!geom value<50\noooo")
+        assert shown(view, "value", "method", "seed") == ["40 tabu 2", "44 auto 1"]
+        await press(pilot, "/ valeu>1\n")
+        await shows(pilot, "'valeu'. Write value, perhaps")
+        await press(pilot, "\x1bv")
+        assert shown(view, "run") == ["GEOM20", "net (long)", "├", "└", HOSTILE]
+
+
+async def test_tags_notes_and_deletions_reach_all_that_are_marked(site):
+    keep_a_days_work(site.results)
+    keep(site.results, "live-1", state="queued")
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "5 runs")
+        view = pilot.app.screen
+        await press(pilot, "/tabu\n*#keep\n;[b]why\n")
+        assert shown(view, "details") == ["#keep runs=8 [b]why", "#keep runs=2 [b]why"]
+        await press(pilot, "\x1bgmX")
+        await shows(pilot, "Deleted 2 runs", "Kept 1 active run")
+        assert shown(view, "folder") == ["live-1", "geom-1", "net-1"]
+        await press(pilot, "u\x1b")
+        assert view.table.count == 5 and read_notes(site.results)["net-2"].tags == ("keep",)
+
+        await press(pilot, "GX")
+        assert "40*" not in shown(view, "bound")
+        await press(pilot, "/deleted\nXy")
+        await shows(pilot, "Erased net-1")
+    assert sorted(path.name for path in site.results.iterdir()) == [
+        ".notes", "geom-1", "live-1", "net-2", "net-3"
+    ]  # fmt: skip
+
+
+async def test_a_comparison_has_the_differences_first_and_every_curve(site):
+    keep_a_days_work(site.results)
+    async with dashboard(site).run_test(size=(80, 24)) as pilot:
+        await shows(pilot, "4 runs")
+        await press(pilot, "j=")
+        await shows(pilot, "Compare 3 runs", "The bound 40 was proved by net-1.")
+        view = pilot.app.screen
+        rows = {row[0].strip(): row[1:] for row in rows_of(view.table)}
+        assert list(rows)[:5] == ["≠ job", "≠ method", "≠ seed", "≠ tabu.runs", "state"]
+        assert rows["gap"] == ["0%", "20.0%", "9.1%"]
+        assert sorted(curve.points[-1][1] for curve in view.overlay.curves) == [40, 44, 50]
+        await press(pilot, "lv")
+        await shows(pilot, "1 of 2 shared transmitters differ")
+        await press(pilot, "\n")
+        await shows(pilot, "penalty 50  bound 40*  gap 20.0%  best 40  span 49")
 
 
 async def test_submit_stop_continue_cancel_and_rerun(site, write):
@@ -65,9 +113,10 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         view = pilot.app.screen
         await pilot.press("n")
         pilot.app.screen.query_one("#problem").value = str(path)
-        await pilot.press(*["tab"] * 9, *"atuo", "enter")
+        await press(pilot, "\t" * 9 + "atuo\n")
         await shows(pilot, "Did you mean 'auto'")
-        await pilot.press(*["backspace"] * 4, "tab", *"900", "enter")
+        pilot.app.screen.query_one("#method").value = ""
+        await press(pilot, "\t900\n")
         await wait(pilot, lambda: view.run and view.run.value)
         await pilot.press("s")
         await wait(pilot, lambda: view.run.state == "done")
@@ -81,18 +130,27 @@ async def test_submit_stop_continue_cancel_and_rerun(site, write):
         assert pilot.app.screen is view and not list(site.control.requests.iterdir())
         await pilot.press("x", "y")
         await wait(pilot, lambda: view.run.state == "cancelled")
-        await pilot.press("r")
-        await wait(pilot, lambda: view.table.count == 3 and view.run.is_active)
-        assert (view.run.parent, view.run.repeats) == (view.names[1], "rerun")
+        cancelled = view.table.entry.folder
+        await press(pilot, "r")
+        form = pilot.app.screen
+        assert [form.query_one(name).value for name in ("#time", "#seed")] == ["900", "2"]
+        await press(pilot, "tabu\t\t5\ttabu.rnus=2\n")
+        await shows(pilot, "Did you mean 'runs'")
+        form.query_one("#parameters").value = "tabu.runs=2"
+        form.query_one("#seed").value = ""
+        await press(pilot, "\n")
+        await wait(pilot, lambda: view.table.count == 3)
+        assert (view.run.parent, view.run.repeats) == (cancelled, "rerun")
+        changed = {"method": "tabu", "steps": 5, "parameters": {"tabu": {"runs": 2}}}
+        assert view.run.settings == {"problem": "hard.csv", "time": 900} | changed
 
 
 async def test_a_key_certifies_a_finished_run(site):
-    site.start()
-    site.drop("net.csv")
-    site.ended(1)
+    solve(site, TRIANGLE, "net")
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "optimal")
         await pilot.press("P")
+        site.once()
         view = pilot.app.screen
         await wait(pilot, lambda: view.table.count == 2 and view.run.state == "done")
         await pilot.press("enter")
@@ -101,12 +159,14 @@ async def test_a_key_certifies_a_finished_run(site):
 
 
 async def test_read_only_writes_nothing(site):
-    shutil.copy(EXAMPLES / "small.csv", site.inbox)
-    site.once()
+    solve(site, (EXAMPLES / "small.csv").read_text(), "small")
     before = sorted(site.root.rglob("*"))
     async with dashboard(site, read_only=True).run_test(size=(80, 24)) as pilot:
         await shows(pilot, "read-only", "1 run")
-        await pilot.press("E", "d", "r", "c", "P", "n", "4")
+        await press(pilot, "EdrcPn#;Xu?")
+        await shows(pilot, "Mark this run")
+        assert "Delete this run" not in screen_text(pilot.app)
+        await press(pilot, "\x1b4")
         await wait(pilot, lambda: pilot.app.screen.view)
         await pilot.press("space", "space", "S", "w")
         await wait(pilot, lambda: pilot.app.screen.view.position == 2)
@@ -148,11 +208,9 @@ async def test_the_form_shows_and_takes_the_files_beside_a_problem(site, write):
 
 
 async def test_infeasible_broken_and_deleted_runs_are_called_so(site):
-    site.drop("none.csv")
-    site.drop("none.toml", 'objective = "span"\nchannels = "1-2"\n')
-    site.drop("some.csv", endless(30))
-    site.drop("some.toml", 'channels = "1-9"\nsteps = 20\nworkers = 1\n')
-    folders = {run.name: folder for folder, run in site.once()}
+    solve(site, TRIANGLE, "none", "--objective=span", "--channels=1-2")
+    solve(site, endless(30), "some", "--channels=1-9", "--steps=20")
+    folders = {run.name: folder for folder, run in site.runs()}
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
         await shows(pilot, f"≈ {result_of(folders['some'])['violations']} broken")
         await pilot.app.open_run(folders["none"].name)

@@ -29,8 +29,8 @@ async def test_from_the_list_to_a_trial_as_a_run_and_back(site):
     async with dashboard(site, read_only=True).run_test(size=(80, 24)) as pilot:
         app = pilot.app
         await shows(pilot, "study 1/256")
-        await pilot.press("m")
-        await shows(pilot, "That is for a run.")
+        await pilot.press("equals_sign")
+        await shows(pilot, "A study cannot be among them.")
         await pilot.press("enter")
         view = app.screen
         await wait(pilot, lambda: view.overview)
