@@ -18,6 +18,12 @@ from tests.exports import export
 HERE = Path(__file__).parent.resolve()
 EXAMPLES = HERE.parent.parent / "examples"
 SIZE = (100, 30)
+JOBS = {
+    "P8": "",
+    "cool": 'method = "annealing"',
+    "quick": 'method = "tabu"\ntabu.runs = 1',
+    "thorough": 'method = "tabu"\nseed = 2\ntabu.runs = 4',
+}
 
 
 def solve_some() -> None:
@@ -27,6 +33,8 @@ def solve_some() -> None:
     (inbox / "Ph4.toml").write_text('problem = "Ph4.csv"\nchannels = "1-200"\ntime = 3\n')
     for name in ("Ph1", "Ph3", "Ph4", "Ph6", "P8"):
         shutil.copy(EXAMPLES / "philadelphia" / f"{name}.csv", inbox)
+    for name, settings in JOBS.items():
+        (inbox / f"{name}.toml").write_text(f'problem = "P8.csv"\ntime = 2\n{settings}\n')
     subprocess.run([sys.executable, "-m", "fastui", "daemon", "--once", "--quiet"], check=True)
 
 
@@ -50,6 +58,9 @@ async def tour() -> None:
     app = Dashboard(Path("inbox"), Path("results"), theme="dark")
     async with app.run_test(size=SIZE) as pilot:
         await picture(pilot, "runs", lambda: app.selected and app.snapshot.daemon)
+        await pilot.press("slash", *"P8", "enter", "equals_sign")
+        await picture(pilot, "compare", lambda: len(app.screen_stack) > 1)
+        await pilot.press("escape", "escape")
         await pilot.press("slash", *"Ph6", "enter", "enter")
         await picture(pilot, "run", lambda: not app.screen.doing)
         await pilot.press("l", "l", *["pagedown"] * 6, "enter")
