@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from fastui.listing.entries import listing_of
 from fastui.screens.reader import Reader
 from fastui.work.backlog import backlog_of
 from fastui.work.paging import BLOCK, SLICE, PagedFile
@@ -53,7 +54,7 @@ def test_the_forecast_follows_priorities_limits_and_the_pace(tmp_path):
         "last": Record(name="c", submitted=2),
     }
     daemon = DaemonStatus(started=1, workers=2, time=40, jobs_in_inbox=1, share_of_limit=0.5)
-    backlog = backlog_of(Snapshot(runs, daemon), tmp_path)
+    backlog = backlog_of(Snapshot(listing_of(runs, {}), daemon), tmp_path)
     assert [entry.folder for entry in backlog.queued] == ["urgent", "usual", "last"]
     assert (backlog.starts, backlog.longest, backlog.expected) == ([0, 0, 20], 120, 60)
 
