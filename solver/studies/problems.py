@@ -11,6 +11,7 @@ from msgspec import structs
 
 from solver.formats.description import doubts
 from solver.jobs.files import TEMPORARY
+from solver.jobs.identity import rules_digest
 from solver.jobs.inputs import load
 from solver.jobs.runs import INPUT
 from solver.jobs.settings import (
@@ -27,7 +28,6 @@ from solver.model.problem import Problem
 from solver.model.settings import OPTION_NAMES
 from solver.model.settled import SettledProblem
 from solver.settling import settle_for_search
-from solver.strategy.exploration.steps import fingerprint
 from solver.studies.records import StudiedProblem
 from solver.studies.settings import OF_PROBLEM
 
@@ -87,7 +87,7 @@ def _read(table: dict[str, Any], base: Path) -> ReadProblem:
         settled = settled.warn(*doubts(settled, inputs.reading))
         if job.strict:
             settled.refuse_warnings()
-    facts = fingerprint(settled).encode() + settled.start.channels.astype("<i8").tobytes()
+    facts = rules_digest(settled).encode() + settled.start.channels.astype("<i8").tobytes()
     entry = StudiedProblem(
         name=settled.name,
         digest=hashlib.sha256(facts).hexdigest()[:32],

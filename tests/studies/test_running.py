@@ -178,3 +178,11 @@ def test_the_example_studies_are_valid(path, write, tmp_path):
     has_files = ".ctr" not in path.read_text()
     design = DirectStudy(path, {} if has_files else stand_in, tmp_path).study.design
     assert len(design.configurations) >= 3
+
+
+def test_problems_that_differ_in_one_rule_share_no_trial(write, tmp_path):
+    sheet = write("cell,site,pci\nA1,A,0\nA2,A,3\n")
+    rules = {}, {"site_modulo": 3}, {"site_block": 3}
+    problems = [{"problem": sheet, "site_separation": 1, **rule} for rule in rules]
+    design = DirectStudy(None, {"problems": problems, "seeds": 1}, tmp_path).study.design
+    assert len({place.key for place in design.places()}) == 3
