@@ -33,6 +33,8 @@ class Context:
     """False where another machine sees to the bounds."""
     is_repeatable: bool = False
     """True under a step limit, where nothing may depend on the clock."""
+    is_brief: bool = False
+    """True for about a second's work on one thread, which one long slice would use up."""
     is_trial: bool = False
     """True in a study, which needs only the value that a method reaches."""
     off_clock: Callable[[], AbstractContextManager[None]] = nullcontext

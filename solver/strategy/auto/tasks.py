@@ -103,7 +103,7 @@ def _breaking_nothing(context: Context, schedule: Schedule) -> Slices[None]:
         main = yield from _narrowing(context, schedule)
     # A formula is dear, and smaller for a better value, so SAT on the whole problem waits.
     yield from schedule.until_stalled(main)
-    if suits_tightening(context):
+    if suits_tightening(context) and not context.is_brief:
         schedule.search(Role.TIGHTENING, tighten)
     if context.instance.objective.measures_range:
         schedule.prove(Role.CORRELATED_SPAN, span_by_correlations, after=[bounded])
