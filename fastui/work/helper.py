@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 from collections.abc import Callable, Generator
 from multiprocessing.connection import Connection
-from typing import Any, TypeVar, overload
+from typing import Any, NamedTuple, TypeVar, overload
 
 from solver import InputError
 from solver.engine import Child
@@ -18,16 +18,24 @@ class Failure(Exception):
     """What went wrong in a helper, as a sentence."""
 
 
+class _News(NamedTuple):
+    item: Any
+
+
 class Helper:
-    """Runs one function at a time. A generator function can be cancelled between its slices."""
+    """Runs one function at a time. A generator function can be cancelled between its slices.
+
+    `news` is the latest thing other than `None` that the present one has yielded.
+    """
 
     def __init__(self) -> None:
         self._child: Child | None = None
         self._turn = asyncio.Lock()
+        self.news: Any = None
 
     @overload
     async def call(
-        self, function: Callable[..., Generator[None, None, T]], *arguments: Any
+        self, function: Callable[..., Generator[Any, None, T]], *arguments: Any
     ) -> T: ...
 
     @overload
@@ -36,7 +44,8 @@ class Helper:
     async def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         async with self._turn:
             child = self._child = self._child or Child(__name__)
-            exchange = asyncio.ensure_future(asyncio.to_thread(_ask, child, (function, arguments)))
+            asking = asyncio.to_thread(self._ask, child, (function, arguments))
+            exchange = asyncio.ensure_future(asking)
             try:
                 is_good, answer = await asyncio.shield(exchange)
             except asyncio.CancelledError:
@@ -62,14 +71,17 @@ class Helper:
             self._child.kill()
         self._child = None
 
-
-def _ask(child: Child, request: object) -> tuple[bool | None, Any]:
-    try:
-        child.link.send(request)
-        answer: tuple[bool, Any] = child.link.recv()
-    except (EOFError, OSError, TypeError):
-        return None, "The computation ended unexpectedly; it may have run out of memory."
-    return answer
+    def _ask(self, child: Child, request: object) -> tuple[bool | None, Any]:
+        try:
+            child.link.send(request)
+            while isinstance(received := child.link.recv(), _News):
+                self.news = received.item
+        except (EOFError, OSError, TypeError):
+            return None, "The computation ended unexpectedly; it may have run out of memory."
+        finally:
+            self.news = None
+        answer: tuple[bool, Any] = received
+        return answer
 
 
 def serve(link: Connection) -> None:
@@ -85,7 +97,8 @@ def _answer(link: Connection, function: Callable[..., Any], arguments: Any) -> t
             return True, work
         with contextlib.closing(work):
             while not link.poll():
-                next(work)
+                if (item := next(work)) is not None:
+                    link.send(_News(item))
         return False, "Cancelled."
     except StopIteration as end:
         return True, end.value
