@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import time
 from collections import deque
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,10 @@ from textual.widgets import Static
 
 from fastui.screens import lessons
 from fastui.screens.base import View
+from fastui.screens.branches import Branches, Choice
 from fastui.screens.dialogs import Question
-from fastui.widgets.exploration import Cells, History, Starts
+from fastui.widgets.exploration import Cells, Starts
+from fastui.widgets.history import History
 from fastui.widgets.maps import HeatMap
 from fastui.widgets.text import line, lines
 from fastui.work.exploring import acting, handing, view as viewing
@@ -24,14 +27,18 @@ from fastui.work.source import Source
 from solver.jobs import OutputFiles
 
 PLAY_PAUSE = 0.4
+LAYOUTS = ("cells and history", "history", "cells and matrix")
+"""What a narrow view shows, in the order in which v goes through them."""
 _WHY_NOT = dict.fromkeys(("fix", "extend", "shift"), "Assign C first, with a.") | {
     "undo": "There is no step to undo.",
     "redo": "There is no step to redo.",
     "advance": "The method has ended.",
     "play": "The method has ended.",
-    "matrix": "The matrix shows beside the cells; C goes to them.",
+    "layout": "All panes are in view already.",
+    "branches": "There is no step yet.",
     "switch": "No earlier fastui has saved an exploration of this problem.",
 }
+_IN_HISTORY = ("go_to", "undo", "redo", "name_branch")
 _WITHOUT_C = ("pick", "starts", "name", "search", "undo", "redo")
 
 
@@ -53,14 +60,17 @@ class Cliques(View):
         Binding("a", "assign", "Assign", tooltip="Assign C on its own"),
         Binding("f", "fix", "Fix", tooltip="Fix C's channels, or free them"),
         Binding("e", "extend", "Extend", tooltip="Extend C's assignment to the whole network"),
-        Binding("u", "undo", "Undo", tooltip="Undo a step"),
+        Binding("u", "undo", "Undo", tooltip="Go back a step; the later ones stay"),
+        Binding("B", "branches", "Branches", tooltip="Compare and name the history's branches"),
         Binding("m", "mark", "Mark", tooltip="Mark this cell, to add or remove several at once"),
-        Binding("T", "trim", "Trim", tooltip="Take out of C the cells that L(C) does not need"),
+        Binding(
+            "T", "trim", "Trim", tooltip="Take out of C the cells that its bound does not need"
+        ),
         Binding("C", "starts", "Starts", tooltip="Show where to begin again; or the cells"),
         Binding("N", "name", "Name", tooltip="Begin with cells that you name"),
         Binding("F", "search", "Find", tooltip="Search the whole for a near clique"),
-        Binding("U", "redo", "Redo", tooltip="Redo a step"),
-        Binding("v", "matrix", "View", tooltip="Show the matrix or the history"),
+        Binding("U", "redo", "Redo", tooltip="Go forward a step on this branch"),
+        Binding("v", "layout", "View", tooltip="Show the history in full, or the matrix"),
         Binding("w", "export", "Write", tooltip="Write C's matrix, a start file and the .dsz"),
         Binding("S", "send", "Send", tooltip="Send the result to the daemon"),
         Binding("plus", "one(True)", "Add one", tooltip="Add one transmitter of this cell to C"),
@@ -77,7 +87,8 @@ class Cliques(View):
         self.is_playing = False
         self._source: Source | None = None
         self._wanted: deque[tuple[Any, ...]] = deque()
-        self._shows_starts, self._shows_matrix, self._trouble = True, False, ""
+        self._shows_starts, self._panes, self._trouble = True, LAYOUTS[0], ""
+        self._began = 0.0
         self._weigher, self._is_weighing = Helper(), False
         self._unweighable: Source | None = None
 
@@ -105,6 +116,8 @@ class Cliques(View):
                 table.forget()
             self._arrange()
             self._want("open")
+        elif self.doing:
+            self._guide()
         elif not self._is_weighing and self._to_weigh() is not None:
             self._is_weighing = True
             self.run_worker(self._weigh(), group="gains")
@@ -127,12 +140,18 @@ class Cliques(View):
 
     def _arrange(self) -> None:
         is_wide, is_ready = self.is_wide, self.view is not None
-        self.starts.display = is_ready and (is_wide or self._shows_starts)
-        self.cells.display = is_ready and (is_wide or not self._shows_starts)
-        self.query_one("#right").display = self.cells.display
-        self.history.display = is_wide or not self._shows_matrix
-        self.heat.display = is_wide or self._shows_matrix
-        self.set_focus(self.starts if self._shows_starts else self.cells)
+        is_history_alone = self._panes == "history" and not is_wide
+        shows_matrix = self._panes == "cells and matrix"
+        self.starts.display = is_wide or self._shows_starts
+        self.cells.display = is_wide or not self._shows_starts
+        self.query_one("#left").display = is_ready and not is_history_alone
+        self.query_one("#right").display = is_ready and (self.cells.display or is_history_alone)
+        self.history.display = is_wide or not shows_matrix
+        self.heat.display = is_wide or shows_matrix
+        if is_history_alone:
+            self.set_focus(self.history)
+        else:
+            self.set_focus(self.starts if self._shows_starts else self.cells)
 
     def _want(self, action: str, *arguments: Any) -> None:
         """Keys pressed while a step is being computed wait their turn."""
@@ -153,10 +172,12 @@ class Cliques(View):
         while self._wanted and self._source:
             folder = dashboard.results / ".explorations"
             place = acting.Place(self._source, folder, not dashboard.read_only, files)
-            wanted = self._wanted.popleft()
-            self._show(
-                view := await dashboard.analyser.call(acting.act, place, self._state, *wanted)
-            )
+            wanted, self._began = self._wanted.popleft(), time.monotonic()
+            view = await dashboard.analyser.call(acting.act, place, self._state, *wanted)
+            stays_in_history = self.focused is self.history and wanted[0] in _IN_HISTORY
+            self._show(view)
+            if stays_in_history:
+                self.set_focus(self.history)
             self.is_playing &= view.advice != "done"
             if self.is_playing and not self._wanted:
                 await asyncio.sleep(PLAY_PAUSE)
@@ -175,6 +196,7 @@ class Cliques(View):
 
     def set_doing(self, doing: str) -> None:
         super().set_doing(doing)
+        self._began = time.monotonic()
         self._guide()
 
     def failed(self, message: str) -> None:
@@ -183,26 +205,26 @@ class Cliques(View):
 
     def _guide(self) -> None:
         view, name = self.view, self._source.name if self._source else ""
+        progress, seconds = self.dashboard.analyser.news, time.monotonic() - self._began
+        working = lessons.working(progress, seconds, "p pauses" if self.is_playing else "Esc stops")
+        if not view and self.doing and not self._trouble:
+            waiting = line(f"Finding the cliques of {name}. {self.dashboard.FIRST_TIME}")
+            self.guide.update(lines(waiting, working))
+            return
         if not view:
-            waiting = f"Finding the cliques of {name}… Esc cancels. {self.dashboard.FIRST_TIME}"
             idle = "Press Space to find the cliques." if self._source else self.dashboard.NO_SOURCE
-            self.guide.update(
-                line((self._trouble, "bad") if self._trouble else waiting if self.doing else idle)
-            )
+            self.guide.update(line((self._trouble, "bad") if self._trouble else idle))
             return
         if self.doing:
-            advice = line(
-                ("Playing… p pauses." if self.is_playing else "Working… Esc cancels.", "warn")
-            )
+            advice = working
         elif view.advice == "done":
             advice = line((lessons.next_step(view), "good" if view.is_settled else "warn"))
         else:
             advice = line(("Space: ", "key"), lessons.next_step(view))
         said = line((f"✗ {self._trouble}", "bad")) if self._trouble else line(lessons.did(view))
         old = [line((f"! {lessons.OLD}", "warn"))] if view.is_old else []
-        self.guide.update(
-            lines(lessons.figures(name, view), lessons.stages(view), said, advice, *old)
-        )
+        heading = lessons.heading(name, view, self.is_wide)
+        self.guide.update(lines(heading, *lessons.figures(view, self.is_wide), said, advice, *old))
 
     def applies(self, action: str) -> bool:
         view = self.view
@@ -211,15 +233,17 @@ class Cliques(View):
         if not view:
             return False
         if action in ("undo", "redo") and not self.doing:
-            return view.position > 0 if action == "undo" else view.position < len(view.steps) - 1
+            return view.position > 0 if action == "undo" else view.can_redo
+        if action == "branches":
+            return len(view.steps) > 1
         if action in ("advance", "play", "switch"):
             return view.has_old if action == "switch" else view.advice != "done"
         if action in ("fix", "extend", "shift") and not self.doing:
             return view.step.subgraph_value is not None or (action == "fix" and view.is_fixed)
         if (action == "send" and view.is_old) or (action in ("send", "export") and self.doing):
             return False
-        if action == "matrix":
-            return not (self.is_wide or self._shows_starts)
+        if action == "layout":
+            return not self.is_wide
         return view.step.size > 0 or action in _WITHOUT_C or bool(self.doing)
 
     def why_not(self, action: str) -> str:
@@ -251,8 +275,8 @@ class Cliques(View):
     def action_pick(self) -> None:
         if self.focused is self.starts and self.starts.index is not None:
             self._want("choose", self.starts.index)
-        elif self.focused is self.history and self.history.index is not None:
-            self._want("go_to", self.history.index + 1)
+        elif self.focused is self.history and self.history.position is not None:
+            self._want("go_to", self.history.position)
         elif self.focused is self.cells and (cell := self.cells.cell) and self.view:
             figures = self.view.figures
             marked = figures[np.isin(figures[:, 0], list(self.cells.marked or [cell.number]))]
@@ -262,7 +286,7 @@ class Cliques(View):
                     self._change(action, cells.tolist())
 
     def _change(self, action: str, cells: list[int], is_one: bool = False) -> None:
-        known = self.cells.bounds.get(cells[0], 0) if action == "add" or len(cells) == 1 else 0
+        known = self.cells.bounds.get(cells[0]) if action == "add" or len(cells) == 1 else None
         self._want(action, cells, is_one, self.view and self.view.members, known)
 
     def action_one(self, adds: bool) -> None:
@@ -293,18 +317,37 @@ class Cliques(View):
         self._want("switch")
 
     def action_undo(self) -> None:
-        self._want("go_by", -1)
+        self._want("undo")
 
     def action_redo(self) -> None:
-        self._want("go_by", 1)
+        self._want("redo")
 
     def action_starts(self) -> None:
-        self._shows_starts = not self._shows_starts
+        self._shows_starts, self._panes = not self._shows_starts, LAYOUTS[0]
         self._arrange()
 
-    def action_matrix(self) -> None:
-        self._shows_matrix = not self._shows_matrix
+    def action_layout(self) -> None:
+        self._panes = LAYOUTS[(LAYOUTS.index(self._panes) + 1) % len(LAYOUTS)]
         self._arrange()
+
+    def action_branches(self) -> None:
+        if not (view := self.view):
+            return
+
+        def chosen(choice: Choice | None) -> None:
+            if choice and choice.wants_name:
+                self._name_branch(choice.branch, view.branches[choice.branch].name)
+            elif choice:
+                self._want("go_to", view.branches[choice.branch].steps[-1])
+
+        self.app.push_screen(Branches(view), chosen)
+
+    def _name_branch(self, branch: int, present: str) -> None:
+        def name(answer: str | None) -> None:
+            if answer:
+                self._want("name_branch", branch, answer)
+
+        self.app.push_screen(Question("Name", "What shall this branch be called?", present), name)
 
     def action_name(self) -> None:
         question = Question("Name", "Which cells, with commas between them?", "")

@@ -1,19 +1,23 @@
-"""The three lists of the clique view."""
+"""The starts and the cells of the clique view."""
 
 import math
 
 import numpy as np
+from rich.cells import cell_len
 from textual.binding import Binding
 
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned
-from fastui.work.exploring.view import Cell, Least, View
+from fastui.work.exploring.tree import Figure, Least
+from fastui.work.exploring.view import Cell, Start, View
 from solver.model import NONE
-from solver.words import number, some
+from solver.words import counted, number, some
 
 MOST_WEIGHED = 30
 """Of the candidates, and of C. The cell under the cursor is always weighed."""
+ROOMY = 64
+"""From this width, a pane has its longer headings."""
 
 
 def figure(value: Least | None) -> str:
@@ -22,52 +26,85 @@ def figure(value: Least | None) -> str:
     return "∞" if value == math.inf else f"{float(value):.{6 if value < 1e4 else 12}g}"
 
 
-class _List(Table):
+class Pane(Table):
+    """A table whose columns follow its width, so that nothing in it is cut."""
+
     BINDINGS = [Binding("o", "sort", "Sort", show=False)]
 
+    def on_resize(self) -> None:
+        self.fit_columns()
+        self.refresh()
 
-class Starts(_List):
+    def fit_columns(self) -> None:
+        raise NotImplementedError
+
+
+class Starts(Pane):
     def __init__(self) -> None:
-        super().__init__(
-            Column("start", 24),
-            Column("size", 6, right=True),
-            Column("L(C)", 8, right=True),
-            Column(" by", 17),
-            Column("cells", 10, most=200),
-            id="levels",
-            title="Where to begin",
-        )
+        super().__init__(Column("start", 14), id="levels", title="Where to begin")
+        self._starts: list[Start] = []
+        self._advised: int | None = None
 
     def show_starts(self, view: View) -> None:
-        rows: list[list[Toned]] = [
-            [
-                start.name,
-                f"{'' if start.exact else '≥'}{start.size}",
-                (figure(start.bound), "strong" if start.name == view.best_start else ""),
-                (f" {start.method}", "muted"),
-                some(start.labels, 40),
-            ]
-            for start in view.starts
+        self._starts, self._advised = view.starts, view.best_start
+        self.fit_columns()
+        self.show(len(view.starts), self._row, ["There is no clique of free transmitters."])
+
+    def fit_columns(self) -> None:
+        def width(title: str, texts: list[str]) -> int:
+            return max(map(cell_len, (title, *texts)))
+
+        starts = self._starts
+        columns = [
+            Column("start", width("start", [start.name for start in starts])),
+            Column("size", 6, right=True),
+            Column("bound", width(" bound", [figure(start.bound) for start in starts]), right=True),
+            Column(" shown by", width("shown by", [start.method for start in starts]) + 2),
         ]
-        self.show_all(rows, "There is no clique of free transmitters.")
+        # Each column has a space after it. The cursor's mark and the scroll bar take one each.
+        spare = self.size.width - sum(column.width + 1 for column in columns) - 3
+        self.columns = (*columns, Column("cells", spare if spare >= len("999 cells") else 0))
+
+    def _row(self, index: int) -> list[Toned]:
+        start = self._starts[index]
+        return [
+            start.name,
+            f"{'' if start.exact else '≥'}{start.size}",
+            (figure(start.bound), "strong" if index == self._advised else ""),
+            (f" {start.method}", "muted"),
+            _cells_of(start, self.columns[-1].width),
+        ]
 
 
-class Cells(_List):
+def _cells_of(start: Start, width: int) -> str:
+    """As many by name as fit."""
+    if start.is_whole:
+        return "all cells"
+    texts = (some(start.labels, named) for named in range(min(len(start.labels), width), 0, -1))
+    fitting = (text for text in texts if cell_len(text) <= width)
+    return next(fitting, counted(len(start.labels), "cell"))
+
+
+class Cells(Pane):
     """`bounds` has, for a cell, L(C) with it; or without it, if it is in C."""
 
     def __init__(self) -> None:
-        super().__init__(
-            Column("cell", 6, most=24, is_label=True),
-            Column("in C", 7, right=True),
-            Column("room", 4, right=True),
-            Column("miss", 4, right=True),
-            Column("gain", 5, right=True),
-            id="cells",
-            title="Cells, least room first",
-        )
+        super().__init__(Column("cell", 6), id="cells", title="Cells, least room first")
         self._view: View | None = None
         self.marked: set[int] = set()
-        self.bounds: dict[int, Least] = {}
+        self.bounds: dict[int, Figure] = {}
+        self.fit_columns()
+
+    def fit_columns(self) -> None:
+        is_roomy = self.size.width >= ROOMY
+        room, gain = ("channels left", "bound gains") if is_roomy else ("room", "gain")
+        self.columns = (
+            Column("cell", 6, most=24, is_label=True),
+            Column("in C", 7, right=True),
+            Column(room, len(room), right=True),
+            Column("no rule with", 12, right=True, needs=ROOMY),
+            Column(gain, max(len(gain), 8), right=True),
+        )
 
     @property
     def cell(self) -> Cell | None:
@@ -95,7 +132,7 @@ class Cells(_List):
         number, free, inside = view.figures.T[:3]
         ranked = number[inside < free], number[(inside == free) & (free > 0)][::-1]
         cells = [self.cell.number] if self.cell and self.cell.free else []
-        cells += [int(own[i]) for i in range(MOST_WEIGHED) for own in ranked if i < len(own)]
+        cells += [int(side[i]) for i in range(MOST_WEIGHED) for side in ranked if i < len(side)]
         return next((cell for cell in cells if cell not in self.bounds), None)
 
     def _row(self, index: int) -> list[Toned]:
@@ -114,36 +151,11 @@ class Cells(_List):
             self._gain(self._view.step.bound, self.bounds.get(cell.number), is_in),
         ]
 
-    def _gain(self, bound: Least, changed: Least | None, is_in: bool) -> Toned:
-        if changed is None:
+    def _gain(self, bound: Least, weighed: Figure | None, is_in: bool) -> Toned:
+        if weighed is None or (changed := weighed.value) is None:
             return ""
         if changed >= bound if is_in else changed <= bound:
             return "0", "muted"
         if is_in:
             return f"-{figure(bound - changed)}", "warn"
         return f"+{figure(changed - bound)}", "good"
-
-
-class History(_List):
-    def __init__(self) -> None:
-        super().__init__(
-            Column("step", 10, most=40),
-            Column("size", 4, right=True, needs=50),
-            *(Column(title, 6, right=True) for title in ("L(C)", "s(C)", "s(G)")),
-            Column("σ", 5, right=True),
-            id="history",
-            title="History",
-        )
-
-    def show_steps(self, view: View) -> None:
-        rows: list[list[Toned]] = []
-        for index, step in enumerate(view.steps[1:], 1):
-            is_undone = index > view.position
-            figures = step.size, step.bound, step.subgraph_value, step.value, step.sigma
-            texts = [
-                ("↶ " if is_undone else "") + step.action.replace(" the ", " "),
-                *map(figure, figures),
-            ]
-            rows.append([(text, "muted" if is_undone else "") for text in texts])
-        self.show_all(rows, "No steps yet.")
-        self.move_to_index(view.position - 1)

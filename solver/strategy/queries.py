@@ -126,7 +126,7 @@ def near_clique(
     result = run.execute(on_event)
     proofs = [*run.board.bounds.values(), *filter(None, [run.board.proof])] if run.board else []
     if start := start_of(problem, "", proofs):
-        return NearClique(start.members, as_number(start.bound), next(iter(start.bounds)), result)
+        return NearClique(start.members, as_number(start.bound), start.shown.credit.method, result)
     bound = math.inf if result.status is Status.INFEASIBLE else result.lower_bound or 0
     method = result.proof.method if result.proof else ""
     return NearClique(np.flatnonzero(~problem.fixed), bound, method, result)

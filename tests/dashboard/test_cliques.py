@@ -6,7 +6,7 @@ from fastui.work.source import Source
 from solver.engine.slices import finish
 from solver.jobs import OutputFiles
 from tests.commands import command
-from tests.dashboard.driving import dashboard, rows_of, shows, wait
+from tests.dashboard.driving import dashboard, rows_of, screen_text, shows, wait
 from tests.processes import EXAMPLES, result_of
 
 PH6 = EXAMPLES / "philadelphia/Ph6.csv"
@@ -41,7 +41,11 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
         await wait(pilot, lambda: view.view)
         assert (await press("j", "enter")).size == 186
         assert inside(view.view) == {"8", "9", "16"}
-        step = await press("a", "f", "e")
+        await pilot.press("a", "f", "e")
+        await shows(pilot, "Fitting the rest around C █")
+        step = await press()
+        await shows(pilot, "bound on C     L(C)  413  by walk on a clique", " around C")
+        assert "…" not in screen_text(pilot.app)
         assert step.bound == 413 and step.sigma == step.value - step.subgraph_value > 0
         rooms = [view.view.cell(row).room for row in range(18)]
         assert rooms == sorted(rooms)
@@ -57,12 +61,8 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
             await press("space")
         assert view.view.best == view.view.bound == 426
         await shows(pilot, "so it is optimal")
-        await press("u", "u", "g", "enter")
-        assert view.view.best == 426 and view.view.steps[-1].action.startswith("add")
-        await shows(pilot, "best 426..426")
         await press("U")
         await shows(pilot, "There is no step to redo.")
-        await press("a")
         await press("S")
         await pilot.press("w")
         pilot.app.screen.query_one("Input").value = str(site.root / "export")
@@ -73,8 +73,8 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
     assert {path.name for path in (site.root / "export").iterdir()} == names
     assert result_of(site.once()[0][0])["found_by"] == "start"
 
-    async with dashboard(site, explored=source(PH6)).run_test(size=(200, 50)) as pilot:
-        assert (await wait(pilot, lambda: pilot.app.screen.view)).steps == steps
+    place = Place(source(PH6), site.results / ".explorations")
+    assert finish(act(place, None, "open")).steps == steps
 
 
 async def test_playing_cancelling_and_failing(site, write):
@@ -111,11 +111,18 @@ async def test_naming_weighing_marking_trimming_and_going_back(site, write):
         rows = {row[0]: row[1:] for row in rows_of(view.cells)}
         assert rows["B +1"] == ["0/2", "", "0", "+4"] and rows["E"] == ["0/1", "", "1", "0"]
         assert rows["C"][-1] == "-1" and rows["F"][0] == "fixed"
-        await shows(pilot, "C 2/6, 1 fixed", "a Assign", "p Play")
+        await shows(pilot, "C: 2 of 6 transmitters, 1 fixed", "a Assign", "p Play")
         assert (await press("g", "m", "m", "enter"))[1:3] == (5, 6)
         assert (await press("T"))[:3] == ("trim C", 4, 6) and "E" not in inside(view.view)
-        assert (await press("tab", "g", "enter")).size == 2 and len(view.view.steps) == 4
-        assert view.view.bound == 6
+        assert (await press("tab", "g", "j", "enter")).size == 2 and view.view.bound == 6
+
+        await press("a", "B", "N", *"[b]", "enter")
+        steps = ["named cells", "├ [b]", "│● assign C", "add B and 2 more", "trim C"]
+        assert [row[0].strip() for row in rows_of(view.history)] == ["branch 1", *steps]
+        await press("B")
+        await shows(pilot, "[b] (you are here)", "branch 1", "2 transmitters", "4 transmitters")
+        assert "…" not in screen_text(pilot.app)
+        assert (await press("l", "enter")).action == "trim C"
 
 
 async def test_it_opens_with_the_runs_plan_and_bound_and_follows_its_objective(site):
@@ -125,9 +132,9 @@ async def test_it_opens_with_the_runs_plan_and_bound_and_follows_its_objective(s
     async with dashboard(site).run_test(size=(160, 45)) as pilot:
         await shows(pilot, "1 run")
         await pilot.press("4")
-        await shows(pilot, "near errors", f"best {run.value}..{run.value}")
+        await shows(pilot, "near · errors", f"best assignment      {run.value}", "in the run")
         await pilot.press("p")
-        await shows(pilot, f"Assignment and bound meet at {run.value}")
+        await shows(pilot, f"{run.value} meets the bound, so it is optimal")
         assert not pilot.app.screen.is_playing
 
 
@@ -136,8 +143,8 @@ def test_the_subgraph_behind_a_runs_bound_is_a_start(write, tmp_path):
     command(tmp_path, "solve", path, "--out", "out")
     place = Place(source(path), tmp_path, run=OutputFiles(tmp_path / "out", path.stem))
     view = finish(act(place, None, "open"))
-    own = [start for start in view.starts if start.name.startswith("run's")]
-    assert (own[0].bound, own[0].labels, view.best) == (6, list("ABCD"), 6)
+    given = [start for start in view.starts if start.name.startswith("run's")]
+    assert (given[0].bound, given[0].labels, view.best) == (6, list("ABCD"), 6)
 
 
 def test_what_is_sent_for_a_replan_still_counts_from_todays_plan(site, write, tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 
-from fastui.work.exploring.acting import Place, act
+from fastui.work.exploring.acting import Place, State, act
 from solver.engine.slices import finish
 
 STORED = Path(__file__).with_name("stored")
@@ -58,3 +58,13 @@ def reopen(saved, source, folder):
     content, user = saved.read_text("utf-8"), re.sub(r"\W", "_", getpass.getuser())
     (folder / f"{json.loads(content)['problem']}-{user}.json").write_text(content, "utf-8")
     return finish(act(Place(source, folder), None, "open"))
+
+
+def keeps_every_step(view, source, folder):
+    """Whether a saved line of steps is one branch, which stays whole beside a new one."""
+    place = Place(source, folder, saves=True)
+    back = finish(act(place, State(view.saved, view.is_old), "go_to", 0))
+    finish(act(place, State(back.saved, back.is_old), "choose", 0))
+    again, count = finish(act(place, None, "open")), len(view.steps)
+    branches = [branch.steps for branch in again.branches]
+    return again.steps[:count] == view.steps and branches == [list(range(1, count)), [count]]

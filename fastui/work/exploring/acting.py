@@ -9,6 +9,7 @@ import getpass
 import math
 import os
 import re
+import time
 from collections.abc import Generator
 from fractions import Fraction
 from functools import lru_cache
@@ -20,11 +21,15 @@ import numpy as np
 import solver.engine
 import solver.formats
 import solver.strategy
-from fastui.work.exploring.view import Least, View, view_of
+from fastui.work.exploring.tree import Figure
+from fastui.work.exploring.view import Progress, View, view_of
 from fastui.work.source import Source, loaded, settled
 from solver import InputError
 from solver.jobs import OutputFiles, write_atomically
 from solver.model import Ints
+
+NEWS_INTERVAL = 0.2
+LONGEST_NAME = 20
 
 
 class Place(NamedTuple):
@@ -81,8 +86,8 @@ def resumed(source: Source, state: State) -> "solver.strategy.Exploration":
 
 def act(
     place: Place, state: State | None, action: str, *arguments: Any
-) -> Generator[None, None, View]:
-    """Take one step, from `state` or else from what is on disk."""
+) -> Generator[Progress | None, None, View]:
+    """Take one step, from `state` or else from what is on disk. It yields its progress."""
     new, old = (place.folder / name for name in _file_names(place.source))
     has_old, note = old != new and old.exists(), ""
     is_old = state.is_old != (action == "switch") if state else has_old and not new.exists()
@@ -99,8 +104,7 @@ def act(
         raise error.within(str(path)) from None
     if place.run and not is_old and (action in ("open", "switch") or exploration.cliques is None):
         _adopt(exploration, place.run)
-    yield from exploration.survey()
-    yield from _step(exploration, action, *arguments)
+    yield from _with_progress(exploration, _step(exploration, action, *arguments))
     if place.saves and action != "open":
         try:
             place.folder.mkdir(parents=True, exist_ok=True)
@@ -110,41 +114,68 @@ def act(
     return view_of(exploration, note, is_old, has_old)
 
 
+def _with_progress(
+    exploration: "solver.strategy.Exploration", work: Generator[None, None, None]
+) -> Generator[Progress | None, None, None]:
+    progress, told = exploration.progress, -math.inf
+    with contextlib.closing(work):
+        for _ in work:
+            if time.monotonic() < told + NEWS_INTERVAL:
+                yield None
+            else:
+                told = time.monotonic()
+                yield Progress(progress.doing, progress.share, progress.value, progress.bound)
+
+
 def _adopt(exploration: "solver.strategy.Exploration", run: OutputFiles) -> None:
-    plan, proofs = None, []
+    plan, method, proofs = None, "", []
     with contextlib.suppress(OSError, InputError):
         for event in solver.formats.read_log(run.log.read_text("utf-8", "replace")):
-            if event.kind != "assignment":
+            if event.kind == "assignment":
+                method = event.method
+            else:
                 value = math.inf if event.value is None else Fraction(str(event.value))
                 proofs.append(solver.engine.Proof(value, event.method, event.subgraph))
         plan = solver.read_assignment(run.assignment, exploration.problem).channels
-    exploration.adopt(plan, proofs)
+    exploration.adopt(plan, method, proofs)
 
 
 def _step(
     exploration: "solver.strategy.Exploration", action: str, *arguments: Any
 ) -> Generator[None, None, None]:
-    members = exploration.step.members
+    yield from exploration.survey()
+    members, history = exploration.step.members, exploration.history
     if action in ("add", "remove"):
         cells, is_one, weighed, known = arguments
-        own = exploration.free_in(cells)
-        own = np.setdiff1d(own, members) if action == "add" else np.intersect1d(own, members)[::-1]
+        free = exploration.free_in(cells)
+        if action == "add":
+            changed = np.setdiff1d(free, members)
+        else:
+            changed = np.intersect1d(free, members)[::-1]
+        shown = solver.strategy.Shown()
         # What was weighed may be of an earlier C, as keys wait their turn.
-        known = known if np.array_equal(weighed, members) and not is_one else 0
-        yield from getattr(exploration, action)(own[:1] if is_one else own, known)
+        if known and np.array_equal(weighed, members) and not is_one:
+            credit = solver.strategy.Credit(known.source, solver.strategy.Where.SUBGRAPH)
+            shown = solver.strategy.Shown(known.value, credit)
+        yield from getattr(exploration, action)(changed[:1] if is_one else changed, shown)
     elif action in ("follow_advice", "assign", "extend", "search", "trim"):
         yield from getattr(exploration, action)()
     elif action == "name":
         text, known = arguments[0].strip(), exploration.problem.transmitters_by_label
-        parts = [text] if text in known else [own.strip() for own in text.split(",")]
-        labels = [label for own in parts for label in ([own] if own in known else own.split())]
+        parts = [text] if text in known else [part.strip() for part in text.split(",")]
+        labels = [label for part in parts for label in ([part] if part in known else part.split())]
         yield from exploration.choose_cells(labels)
     elif action == "choose":
         exploration.choose(exploration.starts[min(arguments[0], len(exploration.starts) - 1)])
-    elif action in ("shift", "go_to"):
-        getattr(exploration, action)(*arguments)
-    elif action == "go_by":
-        exploration.go_to(exploration.position + arguments[0])
+    elif action == "shift":
+        exploration.shift(*arguments)
+    elif action in ("go_to", "undo", "redo"):
+        getattr(history, action)(*arguments)
+    elif action == "name_branch":
+        branch, name = arguments
+        if len(name) > LONGEST_NAME:
+            raise InputError("that name is too long", f"Use up to {LONGEST_NAME} characters")
+        history.names[branch] = name
     elif action == "toggle":
         if exploration.step.is_fixed:
             exploration.unfix()
@@ -152,5 +183,6 @@ def _step(
             exploration.fix()
 
 
-def weigh(source: Source, is_old: bool, members: Ints, cell: int) -> Generator[None, None, Least]:
-    return _exploration(source, is_old).bound_with(members, cell)
+def weigh(source: Source, is_old: bool, members: Ints, cell: int) -> Generator[None, None, Figure]:
+    bound, credit = yield from _exploration(source, is_old).bound_with(members, cell)
+    return Figure(bound, credit.method)

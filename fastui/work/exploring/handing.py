@@ -35,7 +35,7 @@ def export(source: Source, state: State, folder: Path) -> list[str]:
             problem.transmitter_labels, solver.model.DomainSizes(sizes, basis)
         )
     if (best := exploration.best.whole) is not None:
-        contents[".assignment.csv"] = write_assignment(problem, problem.completed(best))
+        contents[".assignment.csv"] = write_assignment(problem, problem.completed(best.channels))
     paths = {folder / (short_name(problem.name) + end): text for end, text in contents.items()}
     if taken := [path for path in paths if os.path.lexists(path)]:
         raise InputError("the file exists", "Choose another folder", str(taken[0]))
@@ -50,7 +50,7 @@ def send(source: Source, state: State, inbox: Path) -> str:
     exploration = resumed(source, state)
     problem, best = exploration.problem, exploration.best
     if best.whole is not None:
-        start = problem.completed(best.whole)
+        start = problem.completed(best.whole.channels)
         what = f"the assignment of {problem.objective} {number(float(best.most))}"
     elif exploration.step.is_assigned:
         start, what = problem.with_fixed(exploration.channels()).start, "C, fixed"

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 import solver.strategy
+from fastui.work.exploring import tree
+from fastui.work.exploring.tree import Branch, Least, Step
 from solver import Objective
 from solver.model import NONE, Exact, Flags, Ints
 
-HEAT_CELLS, MOST_NAMED = 200, 60
-Least = Exact | float
+HEAT_CELLS = 200
 
 
 class Cell(NamedTuple):
@@ -26,13 +27,13 @@ class Cell(NamedTuple):
     """NONE until C is assigned."""
 
 
-class Figures(NamedTuple):
-    action: str
-    size: int
-    bound: Least
-    subgraph_value: Exact | None
+class Progress(NamedTuple):
+    """Of the search that a step is at."""
+
+    doing: str
+    share: float | None
     value: Exact | None
-    sigma: Exact | None
+    bound: Least | None
 
 
 class Start(NamedTuple):
@@ -42,6 +43,7 @@ class Start(NamedTuple):
     bound: Least
     method: str
     labels: list[str]
+    is_whole: bool
 
 
 @dataclass(frozen=True)
@@ -50,16 +52,24 @@ class View:
     objective: Objective
     size: int
     starts: list[Start]
-    best_start: str
-    steps: list[Figures]
+    best_start: int | None
+    steps: list[Step]
     position: int
+    taken: list[int]
+    """The steps from the beginning to the present one."""
+    can_redo: bool
+    branches: list[Branch]
+    branch: int
     members: Ints
     beside: int
     """How many fixed transmitters are bound to C."""
     is_fixed: bool
     advice: str
     bound: Least
+    bound_source: str
     best: Exact | None
+    best_source: str
+    is_best_from_elsewhere: bool
     note: str
     is_old: bool
     """Whether it is one of format version 1, which explores only a span in place of the problem."""
@@ -72,7 +82,7 @@ class View:
     heat_inside: Flags
 
     @property
-    def step(self) -> Figures:
+    def step(self) -> Step:
         return self.steps[self.position]
 
     @property
@@ -92,14 +102,23 @@ def view_of(
     origin, first = instance.origin.tolist(), graph.first.tolist()
 
     def label(cell: int) -> str:
-        own = dict.fromkeys(names[member] for member in origin[first[cell] : first[cell + 1]])
-        return str(next(iter(own))) + (f" +{len(own) - 1}" if len(own) > 1 else "")
+        twins = dict.fromkeys(names[member] for member in origin[first[cell] : first[cell + 1]])
+        return str(next(iter(twins))) + (f" +{len(twins) - 1}" if len(twins) > 1 else "")
 
-    def start(own: "solver.strategy.Start") -> Start:
-        labels = list(dict.fromkeys(names[member] for member in own.members.tolist()))
-        method = max(own.bounds, key=own.bounds.__getitem__, default="")
-        return Start(own.name, len(own.members), own.exact, own.bound, method, labels[:MOST_NAMED])
+    def shown_start(start: "solver.strategy.Start") -> Start:
+        return Start(
+            name=start.name,
+            size=len(start.members),
+            exact=start.exact,
+            bound=start.bound,
+            method=start.shown.credit.method,
+            labels=tree.labels_of(exploration, start.members),
+            is_whole=exploration.parts.is_whole(start.members),
+        )
 
+    history, best, strongest = exploration.history, exploration.best, exploration.strongest
+    starts = list(map(shown_start, exploration.starts))
+    advised = exploration.best_start()
     room = np.full(graph.cells, NONE) if found.room is None else found.room
     columns = np.arange(graph.cells), found.free, found.inside, found.missing, room
     shown = np.lexsort((-found.ties, found.inside == 0))[:HEAT_CELLS]
@@ -108,20 +127,24 @@ def view_of(
         saved=exploration.dump(),
         objective=exploration.problem.objective,
         size=exploration.problem.size,
-        starts=list(map(start, exploration.starts)),
-        best_start=exploration.best_start().name if exploration.starts else "",
-        steps=[
-            Figures(s.action, len(s.members), s.bound, s.subgraph_value, s.value, s.sigma)
-            for s in exploration.steps
-        ],
-        position=exploration.position,
+        starts=starts,
+        best_start=starts.index(shown_start(advised)) if advised else None,
+        steps=tree.steps_of(exploration),
+        position=history.position,
+        taken=history.way_to(history.position),
+        can_redo=bool(history.ahead),
+        branches=tree.branches_of(exploration),
+        branch=history.branch,
         members=step.members,
         beside=int(is_beside.sum()),
         is_fixed=step.is_fixed,
         advice=exploration.advice(),
-        bound=exploration.bound,
-        best=exploration.best.value,
-        note="; ".join(filter(None, [step.note, note])),
+        bound=strongest.bound,
+        bound_source=str(strongest.shown.credit),
+        best=best.value,
+        best_source=str(best.whole.credit) if best.whole else "",
+        is_best_from_elsewhere=tree.is_from_elsewhere(best),
+        note=note,
         is_old=is_old,
         has_old=has_old,
         labels=list(map(label, found.order.tolist())),

@@ -1,38 +1,55 @@
 """What the clique procedure does next."""
 
 import math
+from collections.abc import Callable
 from typing import Literal
 
-from solver.strategy.exploration.parts import Least
-from solver.strategy.exploration.steps import AGAIN, EXTEND, IMPROVE, SEARCH, UNFIX, Step
+from solver.strategy.exploration.credit import Least
+from solver.strategy.exploration.steps import (
+    AGAIN,
+    ASSIGN,
+    EXTEND,
+    FOUND,
+    IMPROVE,
+    SEARCH,
+    UNFIX,
+    Step,
+)
 
-Move = Literal["choose", "assign", "fix", "extend", "grow", "search", "unfix", "done"]
+Move = Literal["choose", "assign", "fix", "extend", "grow", "search", "unfix", "improve", "done"]
 PATIENCE = 2
 """C grows for as long as a quarter of the gap closes within so many rounds."""
 
 
-def advise(history: list[Step], bound: Least, threshold: int, can_grow: bool) -> Move:
-    """The loop of the report's Figure 4. When it gains too little, a near clique is searched for.
-    One that is found gets a round, and is then unfixed for a last improvement.
+def advise(history: list[Step], bound: Least, threshold: int, can_grow: Callable[[], bool]) -> Move:
+    """The loop of the report's Figure 4. When it gains too little, a near clique is searched for,
+    and one that is found gets a round. Last, C is unfixed, and the best assignment is improved
+    for as long as that gains.
     """
-    step = history[-1]
-    if min(own.most for own in history) <= bound:
+    step, actions = history[-1], {step.action for step in history}
+    if min(step.most for step in history) <= bound:
         return "done"
-    has_searched = any(own.action.startswith(SEARCH) for own in history)
-    if step.action in (SEARCH, IMPROVE) or (step.note and step.action.startswith("assign")):
+    has_searched = bool(actions & {SEARCH, FOUND})
+    if step.action == IMPROVE:
+        if not step.note:
+            return "improve"
         return "done" if has_searched else "search"
+    if step.action in (SEARCH, UNFIX):
+        return "unfix" if step.is_fixed else "improve"
+    if step.note and step.action in (ASSIGN, AGAIN):
+        return "improve" if has_searched else "search"
     if not step.is_assigned:
         return "assign" if len(step.members) else "choose"
     if not step.is_fixed:
-        return "extend" if step.action == UNFIX else "fix"
+        return "fix"
     if step.whole is None and not step.note:
         return "extend"
     if has_searched:
         return "unfix"
     if step.sigma is not None and step.sigma <= threshold:
         # The rest adds nothing, so only a better assignment of C can help.
-        return "search" if any(own.action == AGAIN for own in history) else "assign"
-    return "grow" if can_grow and _is_gaining(history) else "search"
+        return "search" if AGAIN in actions else "assign"
+    return "grow" if _is_gaining(history) and can_grow() else "search"
 
 
 def _is_gaining(history: list[Step]) -> bool:

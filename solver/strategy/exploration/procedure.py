@@ -5,8 +5,9 @@ transmitters that had least room; and repeat until s(G) comes close to s(C).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -21,28 +22,34 @@ from solver.model.settled import SettledProblem
 from solver.strategy.explanation import shrink
 from solver.strategy.exploration import starts
 from solver.strategy.exploration.advice import Move, advise
-from solver.strategy.exploration.parts import Least, Parts, least_of, solve
+from solver.strategy.exploration.credit import Credit, Least, Shown, Where, highest
+from solver.strategy.exploration.history import History
+from solver.strategy.exploration.parts import HELD, Parts, solve
 from solver.strategy.exploration.room import Standing, standing
+from solver.strategy.exploration.saving import dump_history, load_history
 from solver.strategy.exploration.starts import Start
 from solver.strategy.exploration.steps import (
     AGAIN,
+    ASSIGN,
     EXTEND,
+    FIX,
+    FOUND,
     IMPROVE,
+    NOTHING_SHOWN,
     SEARCH,
     UNFIX,
+    Plan,
     Step,
-    dump_steps,
-    load_steps,
 )
 from solver.strategy.span import span_bounds
 
-NEAR = "near clique"
+NEAR, NONE_BETTER = "near clique", "none better was found"
 LONGER = 4
 """The last steps, on the whole problem, get so many times the effort of another."""
 
 
 class Exploration:
-    """A step that computes is a generator of slices: it changes nothing unless run to its end."""
+    """A step that computes is a generator of slices. It joins the history only once it ends."""
 
     def __init__(
         self,
@@ -56,69 +63,72 @@ class Exploration:
         whole = Instance(problem)
         self._context = Context(whole, Board(whole), rng, is_repeatable=is_repeatable)
         self.parts = Parts(problem, self._context)
+        self.progress = self.parts.progress
         self.instance = whole if self.parts.problem is problem else Instance(self.parts.problem)
         self.cliques: list[Start] | None = None
         self._given: list[Start] = []
         self.reset()
 
     def reset(self) -> None:
-        nobody = np.zeros(0, np.int64)
-        self.steps, self.position = [Step("begin", nobody, nobody)], 0
-        self.best = self.steps[0]
-        """The best assignment and the best bound known, whatever is undone."""
+        self.history = History()
+        self.best = self.step
+        """The best assignment and the best bound known, on any branch."""
 
     @property
     def step(self) -> Step:
-        return self.steps[self.position]
-
-    @property
-    def history(self) -> list[Step]:
-        return self.steps[: self.position + 1]
+        return self.history.steps[self.history.position]
 
     @property
     def starts(self) -> list[Start]:
         found = [
-            Start(NEAR, step.members, {"search": step.bound})
-            for step in self.steps
-            if step.action.startswith(SEARCH) and step.action != SEARCH
+            Start(NEAR, step.members, step.shown)
+            for step in self.history.steps
+            if step.action == FOUND
         ]
         return [*(self.cliques or ()), *self._given, *found[-1:]]
 
     @property
+    def strongest(self) -> Start:
+        """The best bound known, with its subgraph if that is known too."""
+        best = Start("", self.best.members, self.best.shown)
+        return max([best, *self.starts], key=lambda start: start.bound)
+
+    @property
     def bound(self) -> Least:
-        return max([self.best.bound, *(start.bound for start in self.starts)])
+        return self.strongest.bound
 
-    def adopt(self, plan: Ints | None, proofs: Sequence[Proof]) -> None:
+    def adopt(self, channels: Ints | None, method: str, proofs: Sequence[Proof]) -> None:
         """What a run of this problem has found. Each method's best subgraph becomes a start."""
-        self._note(plan, max((proof.value for proof in proofs), default=0))
-        each = (
-            starts.start_of(self.problem, f"run's {method}", (p for p in proofs if p[1] == method))
-            for method in dict.fromkeys(proof.method for proof in reversed(proofs))
-        )
-        self._given = list(filter(None, each))
+        self._keep_plan(channels, Credit(method, Where.RUN))
+        for proof in proofs:
+            self._keep_bound(Shown(proof.value, Credit(proof.method, Where.RUN)))
+        self._given = []
+        for name in dict.fromkeys(proof.method for proof in reversed(proofs)):
+            named = (proof for proof in proofs if proof.method == name)
+            if start := starts.start_of(self.problem, "run's subgraph", named, Where.RUN):
+                self._given.append(start)
 
-    def _note(self, plan: Ints | None, bound: Least) -> None:
-        best = replace(self.best, bound=max(self.best.bound, bound))
-        found = None if plan is None else score(self.problem, plan, sample=0)
-        if found and found.valid and found.exact_value < best.most:
-            best = replace(best, whole=plan, value=found.exact_value)
-        self.best = best
+    def _keep_plan(self, channels: Ints | None, credit: Credit) -> None:
+        if channels is None:
+            return
+        found = score(self.problem, channels, sample=0)
+        if found.valid and found.exact_value < self.best.most:
+            self.best = replace(self.best, whole=Plan(channels, found.exact_value, credit))
 
-    def go_to(self, position: int) -> bool:
-        """The later steps stay, until another is taken."""
-        before, self.position = self.position, min(max(position, 0), len(self.steps) - 1)
-        return before != self.position
+    def _keep_bound(self, shown: Shown, members: Ints | None = None) -> None:
+        if shown.bound > self.best.bound:
+            members = np.zeros(0, np.int64) if members is None else members
+            self.best = replace(Step.of(self.best.action, members, shown), whole=self.best.whole)
 
     def dump(self) -> str:
-        return dump_steps(self.problem, self.steps, self.position, self.best)
+        return dump_history(self.problem, self.history, self.best)
 
     def load(self, content: str) -> None:
-        self.steps, self.position, self.best = load_steps(self.problem, content)
+        self.history, self.best = load_history(self.problem, content)
 
     def _push(self, step: Step) -> None:
-        self._note(step.whole if step.most < self.best.most else None, step.bound)
-        self.steps = [*self.history, step]
-        self.position += 1
+        self._keep_bound(step.shown, step.members)
+        self.history.push(step)
 
     def survey(self) -> Slices[None]:
         if self.cliques is None:
@@ -127,7 +137,7 @@ class Exploration:
 
     def choose(self, start: Start) -> None:
         """Step 1."""
-        self._push(Step.of(f"choose the {start.name}", start.members, start.bound))
+        self._push(Step.of(f"choose the {start.name}", start.members, start.shown))
 
     def choose_level(self, level: int) -> None:
         for start in self.cliques or ():
@@ -141,24 +151,39 @@ class Exploration:
                 raise InputError(f"unknown cell {quoted(label)}", "Use the problem's labels")
         members = starts.members_of(self.problem, labels)
         self._require(len(members) > 0, "Name cells that are not fixed")
-        bound = (yield from self.parts.solved(members, self.effort)).bound
-        self.choose(Start("named cells", members, {"search": bound}))
+        shown = yield from self._bound_on(members, self.effort)
+        self.choose(Start("named cells", members, shown))
+
+    def _bound_on(self, members: Ints, effort: int) -> Slices[Shown]:
+        if not len(members):
+            return Shown()
+        self.progress.begin("bounding C")
+        return (yield from self.parts.solved(members, effort)).shown
 
     def search(self) -> Slices[None]:
         """Work on the whole problem, and take as C the subgraph behind a higher bound, if any."""
-        context, step = self._whole(self.problem, self._best_in_history()), self.step
-        if self.problem.objective.is_strict and self.problem.is_binary:
-            yield from limited(together(context, [span_bounds(context)]), 50 * self.effort)
-        yield from solve(context, LONGER * self.effort)
-        yield from starts.costly_parts(context, 2 * self.effort)
+        context, step = self._whole(self.problem, self._best_channels()), self.step
         board = context.board
-        self._note(None, least_of(board))
-        start = starts.start_of(self.problem, NEAR, board.bounds.values())
+        if self.problem.objective.is_strict and self.problem.is_binary:
+            self.progress.begin("bounding subgraphs")
+            for _ in limited(together(context, [span_bounds(context)]), 50 * self.effort):
+                self.progress.bound = board.least
+                yield
+        self.progress.begin("searching the whole problem")
+        plan = yield from self._solve(context, LONGER * self.effort, Where.WHOLE)
+        yield from starts.costly_parts(context, 2 * self.effort, self.progress)
+        proofs = [
+            proof
+            for proof in board.bounds.values()
+            if not self.parts.is_whole(starts.members_of(self.problem, proof.subgraph))
+        ]
+        start = starts.start_of(self.problem, NEAR, proofs)
         if start and start.bound > step.bound:
-            step = Step.of(f"{SEARCH}, and choose it", start.members, start.bound)
+            step = Step.of(FOUND, start.members, start.shown)
         else:
-            step = replace(step, action=SEARCH, note="none was found that has a higher bound")
-        self._push(_with_plan(step, board))
+            step = replace(step, action=SEARCH, note="none has a higher bound than C")
+        self._push(replace(step, whole=plan))
+        self._keep_bound(Shown.on(board, Where.WHOLE))
 
     def assign(self) -> Slices[None]:
         """Steps 2 and 5. If C is fixed, only its members without a channel are assigned.
@@ -167,21 +192,43 @@ class Exploration:
         """
         step = self._require(len(self.step.members) > 0, "Choose a clique first")
         held = self.channels() if step.is_fixed and not step.is_assigned else None
-        is_hard = step.is_assigned or any(own.action == AGAIN for own in self.history)
+        is_hard = step.is_assigned or any(taken.action == AGAIN for taken in self.history.taken)
         effort = self.effort * (2 * LONGER if is_hard else 1)
-        work = self.parts.solved(step.members, effort, held, proves=not is_hard)
-        bound, value, channels = yield from work
-        note = "no assignment of C was found" if value is None else ""
-        if step.subgraph_value is not None and (value is None or value >= step.subgraph_value):
-            channels, value, note = step.channels, step.subgraph_value, "none better was found"
-        new = Step.of(
-            AGAIN if step.is_assigned else "assign C", step.members, max(step.bound, bound)
+        self.progress.begin("assigning C")
+        start = (yield from self._start_of_subgraph()) if held is None else None
+        shown, plan = yield from self.parts.solved(
+            step.members, effort, held, start, proves=not is_hard
         )
-        self._push(replace(new, channels=channels, subgraph_value=value, note=note))
+        action = AGAIN if step.is_assigned else ASSIGN
+        new = Step.of(action, step.members, highest(step.shown, shown))
+        if not plan:
+            self._push(replace(new, note="no assignment of C was found"))
+            return
+        note = NONE_BETTER if plan.value == step.subgraph_value else ""
+        new = replace(new, channels=plan.channels, note=note)
+        self._push(replace(new, subgraph_value=plan.value, subgraph_credit=plan.credit))
+
+    def _start_of_subgraph(self) -> Slices[Plan | None]:
+        """The better of C's assignment and the channels that C has in the best whole one.
+
+        If an extension found that, fixing those channels would only repeat it. So an equally good
+        assignment that a short search finds afresh is preferred.
+        """
+        step, best, plans = self.step, self.best.whole, []
+        if step.subgraph_value is not None:
+            plans.append(Plan(step.channels, step.subgraph_value, step.subgraph_credit))
+        elif best and best.credit.where is Where.AROUND:
+            afresh = yield from self.parts.solved(step.members, self.effort // 2)
+            plans += [afresh.plan] if afresh.plan else []
+        if best:
+            channels = best.channels[step.members]
+            if (value := self.parts.value_of(step.members, channels)) is not None:
+                plans.append(Plan(channels, value, Credit(best.credit.method, Where.BEST)))
+        return min(plans, key=lambda plan: plan.value, default=None)
 
     def fix(self) -> None:
         step = self._require(self.step.is_assigned, "Assign the subgraph first")
-        self._push(replace(step, action="fix C", is_fixed=True, whole=None, value=None, note=""))
+        self._push(replace(step, action=FIX, is_fixed=True, whole=None, note=""))
 
     def unfix(self) -> None:
         """The next extension may then move C too, starting from the best whole assignment."""
@@ -194,29 +241,79 @@ class Exploration:
         channels[self.step.members] = self.step.channels
         return channels
 
-    def _best_in_history(self) -> Ints | None:
-        return min(self.history, key=lambda step: step.most).whole
+    def _best_channels(self) -> Ints | None:
+        return self.best.whole.channels if self.best.whole else None
 
     def _whole(self, problem: SettledProblem, start: Ints | None) -> Context:
         context = self._context.nested(problem, problem.objective, start)
         if context.start is not None and context.start.min() != NONE:
-            context.board.offer(context.start, "start")
+            context.board.offer(context.start, HELD)
         return context
+
+    def _solve(
+        self,
+        context: Context,
+        effort: int,
+        where: Where,
+        is_enough: Callable[[Board], bool] = lambda board: False,
+    ) -> Slices[Plan | None]:
+        """Search the whole problem. A better assignment counts as soon as it is found."""
+        board, held, seen = context.board, self.best.whole, None
+
+        def plan() -> Plan | None:
+            if board.best is None or (channels := board.channels) is None:
+                return None
+            value = board.best.score.exact_value
+            is_held = board.best.method == HELD and held and held.value == value
+            credit = held.credit if held and is_held else Credit(board.best.method, where)
+            return Plan(channels, value, credit)
+
+        for _ in chain(solve(context, effort, self.progress, is_enough), [None]):
+            if board.best is not seen and (found := plan()):
+                seen = board.best
+                self._keep_plan(found.channels, found.credit)
+            # A run stops at an optimal assignment, so the step that found it must end first.
+            if not (board.closed or is_enough(board)):
+                yield
+        return plan()
+
+    def _solve_to_bound(self, context: Context, effort: int, where: Where) -> Slices[Plan | None]:
+        bound = self.bound
+
+        def meets_bound(board: Board) -> bool:
+            return bool(board.best and board.best.score.exact_value <= bound)
+
+        return self._solve(replace(context, proves=False), effort, where, meets_bound)
+
+    def find_plan(self, effort: int, proves: bool) -> Slices[None]:
+        """Any assignment of the whole problem, unless one is held. This is no step."""
+        if not self.best.whole:
+            context = replace(self._whole(self.problem, None), proves=proves)
+            yield from self._solve(context, effort, Where.WHOLE, lambda board: bool(board.best))
+            self._keep_bound(Shown.on(context.board, Where.WHOLE))
 
     def extend(self) -> Slices[None]:
         """Steps 3 and 6. C keeps its own assignment, and so its s(C)."""
         step = self._require(self.step.is_assigned, "Assign the subgraph first")
-        best = None if step.is_fixed else self._best_in_history()
-        problem = self.problem.with_fixed(self.channels()) if step.is_fixed else self.problem
-        context, bound = self._whole(problem, self.channels() if best is None else best), self.bound
-        yield from solve(
-            replace(context, proves=False),
-            self.effort * (1 if step.is_fixed else LONGER),
-            lambda board: bool(board.best and board.best.score.exact_value <= bound),
-        )
-        note = "" if context.board.best else "this assignment of C could not be extended"
-        step = replace(step, action=EXTEND if step.is_fixed else IMPROVE, note=note)
-        self._push(_with_plan(step, context.board))
+        if not step.is_fixed:
+            return (yield from self.improve())
+        start = self._best_channels()
+        if start is None or (start[step.members] != step.channels).any():
+            start = self.channels()
+        context = self._whole(self.problem.with_fixed(self.channels()), start)
+        self.progress.begin("fitting the rest around C")
+        plan = yield from self._solve_to_bound(context, self.effort, Where.AROUND)
+        note = "" if plan else "this assignment of C could not be extended"
+        self._push(replace(step, action=EXTEND, whole=plan, note=note))
+
+    def improve(self) -> Slices[None]:
+        """Go on from the best assignment, or else from C's, with nothing fixed."""
+        start, before = self._best_channels(), self.best.most
+        context = self._whole(self.problem, self.channels() if start is None else start)
+        self.progress.begin("improving the whole problem")
+        plan = yield from self._solve_to_bound(context, LONGER * self.effort, Where.WHOLE)
+        note = "" if self.best.most < before else NONE_BETTER
+        self._push(replace(self.step, action=IMPROVE, whole=plan, note=note))
 
     def shift(self, offset: int) -> None:
         """Move C's channels. Those that leave its span or domain are open to `assign` again."""
@@ -231,8 +328,9 @@ class Exploration:
                 moved[broken.second if problem.fixed[broken.first] else broken.first] = NONE
         members, channels = step.members, moved[step.members]
         value = self.parts.value_of(members, channels)
-        action = f"shift C by {offset:+}"
-        self._push(Step(action, members, channels, True, bound=step.bound, subgraph_value=value))
+        new = Step(f"shift C by {offset:+}", members, channels, is_fixed=True, shown=step.shown)
+        credit = Credit() if value is None else Credit("your shift", Where.SUBGRAPH)
+        self._push(replace(new, subgraph_value=value, subgraph_credit=credit))
 
     def standing(self) -> Standing:
         return standing(self.instance, self.step)
@@ -243,33 +341,28 @@ class Exploration:
         is_wanted = np.isin(instance.graph.cell_of, cells) & ~instance.problem.fixed
         return np.sort(instance.origin[is_wanted])
 
-    def bound_with(self, members: Ints, cell: int) -> Slices[Least]:
+    def bound_with(self, members: Ints, cell: int) -> Slices[Shown]:
         """The bound on `members` with this cell; or without it, if they have all of it."""
-        own = self.free_in([cell])
-        members = (
-            np.setdiff1d(members, own) if np.isin(own, members).all() else np.union1d(members, own)
-        )
-        return (
-            (yield from self.parts.solved(members, self.effort // 2)).bound if len(members) else 0
-        )
+        free = self.free_in([cell])
+        change = np.setdiff1d if np.isin(free, members).all() else np.union1d
+        return self._bound_on(change(members, free), self.effort // 2)
 
-    def add(self, transmitters: Ints, known: Least = 0) -> Slices[None]:
+    def add(self, transmitters: Ints, known: Shown = NOTHING_SHOWN) -> Slices[None]:
         """Step 4. `known` is a bound that the new C has been shown to have."""
         members = np.union1d(self.step.members, transmitters)
-        yield from self._change("add", members, max(known, self.step.bound))
+        yield from self._change("add", members, highest(self.step.shown, known))
 
-    def remove(self, transmitters: Ints, known: Least = 0) -> Slices[None]:
+    def remove(self, transmitters: Ints, known: Shown = NOTHING_SHOWN) -> Slices[None]:
         yield from self._change("remove", np.setdiff1d(self.step.members, transmitters), known)
 
-    def _change(self, verb: str, members: Ints, bound: Least) -> Slices[None]:
+    def _change(self, verb: str, members: Ints, known: Shown) -> Slices[None]:
         changed = np.setxor1d(members, self.step.members)
         self._require(len(changed) > 0, f"There is nothing to {verb}")
-        if len(members):
-            bound = max(bound, (yield from self.parts.solved(members, self.effort // 2)).bound)
+        shown = highest(known, (yield from self._bound_on(members, self.effort // 2)))
         labels = list(dict.fromkeys(self.problem.transmitter_labels[t] for t in changed.tolist()))
         action = f"{verb} {labels[0]}" + (f" and {len(labels) - 1} more" if labels[1:] else "")
         action += f" (×{len(changed)})" if len(changed) > len(labels) else ""
-        self._push(Step.of(action, members, bound))
+        self._push(Step.of(action, members, shown))
 
     def trim(self) -> Slices[None]:
         """Take out of C, loosest first, every cell without which L(C) is still shown."""
@@ -278,18 +371,23 @@ class Exploration:
             self.standing(),
         )
 
+        shown: list[Shown] = []
+
         def members(cells: Ints) -> Ints:
             return np.intersect1d(self.free_in(cells), step.members)
 
         def holds(cells: Ints) -> Slices[bool]:
+            self.progress.begin(f"trying C with {len(cells)} cells")
             solved = yield from self.parts.solved(members(cells), self.effort, goal=step.bound)
-            return solved.bound >= step.bound
+            if solved.shown.bound >= step.bound:
+                shown.append(solved.shown)
+            return solved.shown.bound >= step.bound
 
         cells = np.flatnonzero(found.inside)
         kept = yield from shrink(cells[np.argsort(found.ties[cells])], holds, lambda _: None)
         if len(kept) == len(cells):
             raise InputError("L(C) needs every cell of C", "There is nothing to trim")
-        self._push(Step.of("trim C", members(kept), step.bound))
+        self._push(Step.of("trim C", members(kept), shown[-1]))
 
     def _require(self, condition: bool, remedy: str) -> Step:
         if not condition:
@@ -297,38 +395,37 @@ class Exploration:
         return self.step
 
     def advice(self) -> Move:
+        """The whole problem is never advised as C: there would be nothing to extend it to."""
         if self.bound == math.inf:
             return "done"
-        can_grow = (
-            len(np.union1d(self.step.members, np.flatnonzero(self.problem.fixed)))
-            < self.problem.size
-        )
-        move = advise(self.history, self.bound, self.threshold, can_grow)
-        return (
-            "search" if move == "choose" and self.cliques is not None and not self.starts else move
-        )
+        move = advise(self.history.taken, self.bound, self.threshold, self._can_grow)
+        return "search" if move == "choose" and not self.best_start() else move
 
-    def best_start(self) -> Start:
+    def _tightest(self) -> Ints:
+        return self.free_in(self.standing().order[:1])
+
+    def _can_grow(self) -> bool:
+        return not self.parts.is_whole(np.union1d(self.step.members, self._tightest()))
+
+    def best_start(self) -> Start | None:
         """Of equal bounds, the larger subgraph if the bound says nothing; else the first."""
-        return max(self.starts, key=lambda own: (own.bound, len(own.members) * (not own.bound)))
+        return max(
+            (start for start in self.starts if not self.parts.is_whole(start.members)),
+            key=lambda start: (start.bound, 0 if start.bound else len(start.members)),
+            default=None,
+        )
 
     def follow_advice(self) -> Slices[Move]:
         yield from self.survey()
         move = self.advice()
-        if move == "choose":
-            self.choose(self.best_start())
+        if move == "choose" and (start := self.best_start()):
+            self.choose(start)
         elif move == "grow":
-            yield from self.add(self.free_in(self.standing().order[:1]))
-        elif move in ("assign", "extend", "search"):
-            yield from getattr(self, move)()
+            yield from self.add(self._tightest())
+        elif move == "fix":
+            self.fix()
+        elif move == "unfix":
+            self.unfix()
         elif move != "done":
-            if move == "fix":
-                self.fix()
-            else:
-                self.unfix()
+            yield from getattr(self, move)()
         return move
-
-
-def _with_plan(step: Step, board: Board) -> Step:
-    value = board.best.score.exact_value if board.best else None
-    return replace(step, whole=board.channels, value=value)

@@ -13,7 +13,8 @@ from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Ints
 from solver.model.checker import score
 from solver.model.settled import SettledProblem
-from solver.strategy.exploration.parts import Least, Parts
+from solver.strategy.exploration.credit import Credit, Least, Shown, Where
+from solver.strategy.exploration.parts import Parts, Progress
 
 COSTLY = "costly part"
 COSTLY_SIZES, COSTLY_SEEDS = (8, 16, 24, 32), 2
@@ -22,32 +23,34 @@ MOST_LEVELS_PRICED = 4
 
 @dataclass(frozen=True)
 class Start:
-    """Free transmitters of the problem, and the bounds on them by name."""
+    """Free transmitters of the problem, and the best bound on them."""
 
     name: str
     members: Ints
-    bounds: dict[str, Least]
+    shown: Shown
     level: int | None = None
     exact: bool = True
     """False for a clique if a larger one may exist."""
 
     @property
     def bound(self) -> Least:
-        return max(self.bounds.values(), default=0)
+        return self.shown.bound
 
 
 def members_of(problem: SettledProblem, labels: Iterable[str]) -> Ints:
     """The free transmitters of those of these cells that the problem has."""
     known = problem.transmitters_by_label
-    members = np.unique(np.array([t for own in labels for t in known.get(own, ())], np.int64))
+    members = np.unique(np.array([t for label in labels for t in known.get(label, ())], np.int64))
     return members[~problem.fixed[members]]
 
 
-def start_of(problem: SettledProblem, name: str, proofs: Iterable[Proof]) -> Start | None:
+def start_of(
+    problem: SettledProblem, name: str, proofs: Iterable[Proof], where: Where = Where.NEAR_CLIQUE
+) -> Start | None:
     """The subgraph with the highest bound; of equals, the smallest."""
-    for proof in sorted(proofs, key=lambda own: (-own.value, len(own.subgraph))):
+    for proof in sorted(proofs, key=lambda proof: (-proof.value, len(proof.subgraph))):
         if len(members := members_of(problem, proof.subgraph)):
-            return Start(name, members, {proof.method: proof.value})
+            return Start(name, members, Shown(proof.value, Credit(proof.method, where)))
     return None
 
 
@@ -57,6 +60,7 @@ def largest_cliques(context: Context, parts: Parts, effort: int) -> Slices[list[
     graph, objective = instance.separations, instance.objective
     most = 12 if objective.measures_range else MOST_LEVELS_PRICED
     for level in levels(graph, most)[: 1 if objective.counts_channels else None]:
+        parts.progress.begin(f"bounding the level-{level} clique")
         search = CliqueSearch(graph, level, context.rng)
         yield from search.run(effort)
         yield from search.break_ties()
@@ -66,27 +70,30 @@ def largest_cliques(context: Context, parts: Parts, effort: int) -> Slices[list[
             continue
         if objective.measures_range:
             side = parts.context_of(members)
-            side.board.prove_span((level + 1) * (len(members) - 1), "clique")
-            yield from Subgraphs(side, side_by_side=True).of_the_whole()
-            bounds = {name: proof.value for name, proof in side.board.bounds.items()}
+            side.board.prove_span((level + 1) * (len(members) - 1), "counting")
+            yield from Subgraphs(side).of_the_whole()
+            bound, credit = Shown.on(side.board, Where.CLIQUE)
         else:
-            bounds = {"search": (yield from parts.solved(members, effort)).bound}
-            if found and not bounds["search"]:
+            bound, credit = (yield from parts.solved(members, effort)).shown
+            if found and not bound:
                 continue
+        shown = Shown(bound, Credit(credit.method, Where.CLIQUE))
         level *= not objective.counts_channels
-        found.append(Start(f"level-{level} clique", members, bounds, level, clique.exact))
+        found.append(Start(f"level-{level} clique", members, shown, level, clique.exact))
     return found
 
 
-def costly_parts(context: Context, effort: int) -> Slices[None]:
+def costly_parts(context: Context, effort: int, progress: Progress | None = None) -> Slices[None]:
     """Bound the cost on ever larger subgraphs around where the best plan breaks most."""
     instance, board, graph = context.instance, context.board, context.instance.graph
     if (plan := board.channels) is None or instance.objective.is_strict:
         return
     original = instance.original
-    ends = [end for own in score(original, plan, 1000).broken for end in (own.first, own.second)]
+    broken = score(original, plan, 1000).broken
+    ends = [end for pair in broken for end in (pair.first, pair.second)]
     cells = instance.split(graph.cell_of)[[*ends, *np.flatnonzero(plan == NONE)]]
     blame, parts = np.bincount(cells[cells != NONE], None, graph.cells), Parts(original, context)
+    parts.progress = progress or parts.progress
     for _ in range(COSTLY_SEEDS):
         inside = np.arange(graph.cells) == blame.argmax()
         for size in COSTLY_SIZES:
@@ -95,9 +102,12 @@ def costly_parts(context: Context, effort: int) -> Slices[None]:
                 inside[cell := np.where(inside, -1, ties).argmax()] = True
                 inside[cell if graph.partner[cell] == NONE else graph.partner[cell]] = True
             members = np.sort(instance.origin[inside[graph.cell_of]])
-            solved = yield from parts.solved(members, effort)
-            board.prove_value(solved.bound, COSTLY, np.flatnonzero(inside))
-            if board.closed or solved.value != solved.bound:
+            if parts.is_whole(members):
+                break
+            parts.progress.begin(f"bounding a costly part of {len(members)} transmitters")
+            (bound, _), found = yield from parts.solved(members, effort)
+            board.prove_value(bound, COSTLY, np.flatnonzero(inside))
+            if board.closed or not found or found.value != bound:
                 break
         blame[inside] = 0
         if board.closed or not blame.any():

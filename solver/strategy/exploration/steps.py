@@ -1,28 +1,32 @@
-"""One step of the clique procedure, and an exploration's saved form."""
+"""One step of the clique procedure, and what tells the problem that it belongs to."""
 
 import hashlib
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass, fields, is_dataclass
+from typing import NamedTuple
 
-import msgspec
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
-from solver.model.checker import score
 from solver.model.costs import HARD, Exact
-from solver.model.errors import InputError
-from solver.model.limits import MAX_CHANNEL
 from solver.model.objective import Objective
 from solver.model.settled import SettledProblem
-from solver.strategy.exploration.parts import Least
+from solver.strategy.exploration.credit import Credit, Least, Shown
 
-FORMAT_VERSION = 2
+BEGIN, ASSIGN, AGAIN, FIX = "begin", "assign C", "assign C again", "fix C"
 EXTEND, UNFIX, IMPROVE = "extend to G", "unfix C", "improve G freely"
-AGAIN, SEARCH = "assign C again", "search for a near clique"
-_AFRESH = "Delete it to begin afresh"
+SEARCH, FOUND = "search for a near clique", "search for a near clique, and choose it"
+NOTHING_SHOWN = Shown()
+
+
+class Plan(NamedTuple):
+    """A valid assignment, of the whole problem or of a subgraph's members."""
+
+    channels: Ints
+    value: Exact
+    credit: Credit
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,27 +38,36 @@ class Step:
     channels: Ints
     """For each member; NONE until it is assigned."""
     is_fixed: bool = False
-    whole: Ints | None = None
+    whole: Plan | None = None
     """An assignment of the whole problem G."""
-    bound: Least = 0
-    """L(C), a lower bound for G as well."""
+    shown: Shown = NOTHING_SHOWN
     note: str = ""
+    """Why the step gained nothing, if so."""
     subgraph_value: Exact | None = None
     """s(C)."""
-    value: Exact | None = None
-    """s(G)."""
+    subgraph_credit: Credit = NOTHING_SHOWN.credit
 
     @classmethod
-    def of(cls, action: str, members: Ints, bound: Least) -> "Step":
-        return cls(action, members, np.full(len(members), NONE), bound=bound)
+    def of(cls, action: str, members: Ints, shown: Shown = NOTHING_SHOWN) -> "Step":
+        return cls(action, members, np.full(len(members), NONE), shown=shown)
 
     @property
     def is_assigned(self) -> bool:
         return self.subgraph_value is not None
 
     @property
+    def bound(self) -> Least:
+        """L(C), a lower bound for G as well."""
+        return self.shown.bound
+
+    @property
+    def value(self) -> Exact | None:
+        """s(G)."""
+        return self.whole.value if self.whole else None
+
+    @property
     def most(self) -> Least:
-        return math.inf if self.value is None else self.value
+        return self.whole.value if self.whole else math.inf
 
     @property
     def sigma(self) -> Exact | None:
@@ -62,28 +75,6 @@ class Step:
         if self.action != EXTEND or self.value is None or self.subgraph_value is None:
             return None
         return self.value - self.subgraph_value
-
-
-class _SavedStep(msgspec.Struct):
-    """Values are fractions, as text. Version 1 has spans only, and does not state s(C)."""
-
-    action: str
-    members: list[int]
-    channels: list[int]
-    is_fixed: bool
-    whole: list[int] | None
-    bound: int | str
-    note: str
-    subgraph_value: str | None = None
-
-
-class _Saved(msgspec.Struct):
-    format_version: int
-    problem: str
-    position: int
-    steps: list[_SavedStep]
-    dropped: _SavedStep | None = None
-    """The best assignment and bound that no step need hold."""
 
 
 def is_plain_span(problem: SettledProblem) -> bool:
@@ -127,76 +118,3 @@ def fingerprint(problem: SettledProblem) -> str:
         for item in _contents((*rest, problem.start.offset, problem.frequencies)):
             digest.update(item)
     return digest.hexdigest()[:32]
-
-
-def dump_steps(problem: SettledProblem, steps: list[Step], position: int, best: Step) -> str:
-    def saved(step: Step) -> dict[str, object]:
-        own = {name: getattr(step, name) for name in _SavedStep.__struct_fields__}
-        value = step.subgraph_value
-        return own | {
-            "bound": str(step.bound),
-            "subgraph_value": None if value is None else str(value),
-        }
-
-    record = {"format_version": FORMAT_VERSION, "problem": fingerprint(problem)}
-    return json.dumps(
-        record | {"position": position, "steps": list(map(saved, steps)), "dropped": saved(best)},
-        default=np.ndarray.tolist,
-    )
-
-
-def load_steps(problem: SettledProblem, content: str) -> tuple[list[Step], int, Step]:
-    """The steps, the position, and the best assignment with the best bound."""
-    try:
-        saved = msgspec.convert(json.loads(content), _Saved)
-    except (ValueError, RecursionError, msgspec.ValidationError) as error:
-        raise InputError(f"this is not a saved exploration ({error})", _AFRESH) from None
-    if saved.format_version > FORMAT_VERSION:
-        raise InputError("the exploration was saved by a later fastui", "Upgrade to open it")
-    if saved.problem != fingerprint(problem):
-        raise InputError("the exploration is of another problem", _AFRESH)
-    every = [*([saved.dropped] if saved.dropped else saved.steps[:1]), *saved.steps]
-    try:
-        if not (0 <= saved.position < len(saved.steps) and all(_fits(problem, s) for s in every)):
-            raise ValueError
-        steps = [_step(problem, step) for step in every]
-    except (ValueError, ZeroDivisionError):
-        raise InputError("the saved exploration is damaged", _AFRESH) from None
-    best = min(steps, key=lambda step: step.most)
-    bound = max(step.bound for step in steps)
-    return (
-        steps[1:],
-        saved.position,
-        replace(steps[1], whole=best.whole, value=best.value, bound=bound),
-    )
-
-
-def _step(problem: SettledProblem, saved: _SavedStep) -> Step:
-    members, channels = (np.array(own, np.int64) for own in (saved.members, saved.channels))
-    bound = math.inf if saved.bound == "inf" else _fraction(str(saved.bound))
-    step = Step(saved.action, members, channels, saved.is_fixed, bound=bound, note=saved.note)
-    if saved.subgraph_value:
-        step = replace(step, subgraph_value=_fraction(saved.subgraph_value))
-    elif isinstance(saved.bound, int) and len(members) and channels.min() != NONE:
-        step = replace(step, subgraph_value=int(np.ptp(channels)))
-    if saved.whole is None:
-        return step
-    found = score(problem, whole := np.array(saved.whole, np.int64), sample=0)
-    if not found.valid:
-        raise ValueError
-    return replace(step, whole=whole, value=found.exact_value)
-
-
-def _fraction(text: str) -> Fraction:
-    above, _, below = text.partition("/")
-    return Fraction(int(above), int(below or 1))
-
-
-def _fits(problem: SettledProblem, step: _SavedStep) -> bool:
-    return (
-        step.members == sorted(set(step.members))
-        and all(0 <= member < problem.size for member in step.members)
-        and len(step.channels) == len(step.members)
-        and (step.whole is None or len(step.whole) == problem.size)
-        and all(NONE <= channel <= MAX_CHANNEL for channel in step.channels + (step.whole or []))
-    )
