@@ -71,7 +71,9 @@ async def tour() -> None:
         await picture(pilot, "classify", lambda: app.screen.placed)
         await pilot.press("4")
         await picture(pilot, "cliques", lambda: app.screen.view)
-        await pilot.press("j", "enter", *["space"] * 7, "v")
+        await pilot.press("j", "enter", *["space"] * 7, *["u"] * 4)
+        await picture(pilot, "cliques", lambda: not app.screen.doing)
+        await pilot.press("g", "m", "m", "m", "enter", *["space"] * 3)
         await picture(pilot, "cliques", lambda: not app.screen.doing)
 
 
