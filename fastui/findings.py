@@ -65,6 +65,14 @@ def audit(
         for key, found in faults(score, network).items()
         if found
     ]
+    if score.excess_changes:
+        retuned = counted(score.retuned, "retuning")
+        details.append(f"it makes {retuned}, but the limit is {network.max_changes:,}")
+    elif score.moving_cost:
+        parts = (
+            f"interference {number(score.interference)}, moving cost {number(score.moving_cost)}"
+        )
+        details.append(f"{parts} for {counted(score.retuned, 'retuning')}")
     name = network.names(plan)
     for stray in score.outside_domain[:_MOST_SHOWN]:
         details.append(f"{name(stray)}: {network.why_outside(stray, int(plan.channels[stray]))}")

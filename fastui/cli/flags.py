@@ -32,7 +32,7 @@ OF_PROBLEM = [
     "excuse_fixed",
     "cross_bands",
 ]
-OF_REPLANNING = [*OF_PROBLEM, "replan", "move_cost"]
+OF_REPLANNING = [*OF_PROBLEM, "replan", "move_cost", "max_changes"]
 
 
 def flag(name: str) -> Any:

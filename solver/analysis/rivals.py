@@ -81,7 +81,7 @@ def _obstacles(problem: SettledProblem, trial: Trial) -> Iterator[Obstacle]:
     for rule in (rows, *problem.other_rules):
         yield from rule.obstacles(trial)
     if problem.today:
-        yield from problem.today.obstacles(trial)
+        yield from problem.today.obstacles(trial, problem.max_changes)
 
 
 def _tidy(shown: float) -> float:

@@ -24,7 +24,7 @@ SUFFIX = ".recipe.toml"
 ALL_KINDS = tuple(
     dict.fromkeys((*KINDS, *NAMES, *BESIDE_A_PROBLEM, "sites", "celar", "fcc", "ignore"))
 )
-_OF_TODAY = ("replan", "move_cost", "excuse_fixed", "cross_bands")
+_OF_TODAY = ("replan", "move_cost", "max_changes", "excuse_fixed", "cross_bands")
 SETTING_NAMES = [
     name for name, setting in SETTINGS.items() if setting.is_in_sheet or name in _OF_TODAY
 ]

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from solver.jobs.files import write_atomically
-from solver.jobs.settings import file_settings, settings_of, write_job
+from solver.jobs.settings import file_settings, settings_of, usual_settings, write_job
 from solver.model.settings import Job
 from solver.version import __version__
 
@@ -20,7 +20,7 @@ def write_repeating_job(path: Path, job: Job, base: Path) -> Path:
 
     That is `path`, or a numbered name beside it if a user's file is there.
     """
-    usual = settings_of(Job(problem=""))
+    usual = usual_settings(job)
     settings = {
         key: value
         for key, value in settings_of(job).items()

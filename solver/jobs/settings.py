@@ -78,9 +78,15 @@ def checked_settings(settings: dict[str, Any]) -> dict[str, Any]:
     return {key: checked_setting(key, value) for key, value in settings.items()}
 
 
+def usual_settings(job: Job) -> dict[str, Any]:
+    """What each setting is if it is left out. A limit on the changes alters two of those."""
+    options = Options(max_changes=job.options.max_changes)
+    return settings_of(Job(problem="", options=options)) | {"max_changes": None}
+
+
 def problem_settings(job: Job) -> dict[str, Any]:
     """Those that say what the problem is, rather than how to solve it or what to write."""
-    usual, settings = settings_of(Job(problem="")), settings_of(job)
+    usual, settings = usual_settings(job), settings_of(job)
     return {key: own for key, own in settings.items() if own != usual[key] and key not in _HOW}
 
 

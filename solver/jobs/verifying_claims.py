@@ -101,6 +101,8 @@ def _right_values(facts: Facts) -> Claims:
     options = facts.job.options.to_dict() | {"objective": problem.objective}
     right = {f"options.{key}": value for key, value in options.items() if key not in _OF_SEARCH}
     right |= {key: facts.score and getattr(facts.score, key) for key in _MEASURES + _OF_COVERAGE}
+    if problem.today and facts.score:
+        right |= {key: getattr(facts.score, key) for key in ("interference", "moving_cost")}
     changes = Counter(row["change"] for row in plan.changes) if plan else Counter()
     return right | {
         "format_version": FORMAT_VERSION,

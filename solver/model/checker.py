@@ -36,6 +36,12 @@ class Score:
     uncoverable: float = 0
     """The part of `uncovered` that no plan can cover."""
     covered_share: float | None = None
+    interference: float = 0
+    moving_cost: float = 0
+    """These two add up to `penalty`."""
+    retuned: int = 0
+    excess_changes: int = 0
+    """The retunings beyond the most that are allowed."""
     exact_value: Exact = field(default=0, repr=False)
     """`value` is the float nearest to it, or the same whole number."""
 
@@ -43,7 +49,8 @@ class Score:
     def valid(self) -> bool:
         """Whether the assignment is whole and keeps all that the objective may not break."""
         is_whole = not self.unassigned or self.objective.may_leave_out
-        return is_whole and not (self.hard_violations or self.outside_domain or self.moved_fixed)
+        faults = self.hard_violations, self.outside_domain, self.moved_fixed, self.excess_changes
+        return is_whole and not any(faults)
 
     @property
     def value(self) -> float:
@@ -63,18 +70,23 @@ def score(problem: SettledProblem, given: Assignment | Ints, sample: int = 100) 
     is_placed, hard_violations = plan.channels != NONE, 0
     broken: list[Breach] = []
     exact = spectrum_used(tuning.hertz[is_placed], tuning.step)
-    exact |= {"errors": 0, "violations": 0, "penalty": 0}
+    exact |= {"errors": 0, "violations": 0, "interference": 0, "moving_cost": 0}
     exact["unplaced"] = 0 if plan.is_whole else problem.priorities[~is_placed].total()
-    if (today := problem.today) and today.is_priced:
-        exact["penalty"] = today.move_cost.times(today.retunings(cells, tuning)).total()
+    if today := problem.today:
+        retunings = today.retunings(cells, tuning)
+        exact["retuned"] = int(retunings.sum())
+        exact["moving_cost"] = today.move_cost.times(retunings).total()
+        if problem.max_changes is not None:
+            exact["excess_changes"] = max(exact["retuned"] - problem.max_changes, 0)
     for rule in problem.rules:
         for found in rule.check(cells, tuning, objective, sample):
             exact["errors"] += int(found.shortfall.sum())
             exact["violations"] += len(found.shortfall)
-            exact["penalty"] += found.penalty
+            exact["interference"] += found.penalty
             exact |= found.figures
             hard_violations += int(found.binding.sum())
             broken = sorted([*broken, *found.sample], key=lambda item: not item.binding)[:sample]
+    exact["penalty"] = exact["interference"] + exact["moving_cost"]
     moved = np.flatnonzero(problem.fixed)[problem.holders(plan) == NONE]
     figures: dict[str, Any] = {name: as_number(value) for name, value in exact.items()}
     return Score(

@@ -81,6 +81,12 @@ class Costs:
         ours, theirs = self.with_places(places), theirs.with_places(places)
         return Costs(np.where(flags, theirs.units, ours.units), places)
 
+    def plus(self, other: "Costs") -> "Costs":
+        """Neither may have a mark."""
+        places = max(self.places, other.places)
+        ours, theirs = (part.with_places(places).units.astype(object) for part in (self, other))
+        return Costs(_narrowed(ours + theirs), places)
+
     def minus(self, other: "Costs") -> "Costs":
         """0 where `other` is more. Neither may have a mark."""
         places = max(self.places, other.places)

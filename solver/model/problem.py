@@ -1,14 +1,14 @@
 """A problem as its files state it, which is what every format is read into."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import NONE, Ints
-from solver.model.assignment import StartFile
+from solver.model.assignment import Assignment, StartFile
 from solver.model.base import BaseProblem
 from solver.model.channels.scan import Scan
 from solver.model.costs import Costs
@@ -81,6 +81,13 @@ class Problem(BaseProblem):
             raise InputError("labels or demands do not fit the matrix", "Give one for each row")
         a, b = np.nonzero(square)
         return cls.build(names, Constraints.build(a, b, square[a, b]), demand)
+
+    def on_air(self, today: Assignment | None) -> "Problem":
+        """With this as `today`, unless it is `None`."""
+        if today is None:
+            return self
+        today.require_size(self.size)
+        return replace(self, today=StartFile.around(today))
 
     @property
     def is_plan_priced(self) -> bool:

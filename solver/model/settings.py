@@ -22,6 +22,13 @@ DEFAULT_TIME = 30.0
 MAX_WORKERS = 256
 
 
+class _NotGiven(float):
+    """A default that can be told from the same number, given."""
+
+
+USUAL_MOVE_COST = _NotGiven(1.0)
+
+
 class Topic(StrEnum):
     """The groups of the help, in its order."""
 
@@ -129,8 +136,11 @@ class Options:
         Topic.TODAY,
         "X",
         "Pay this for a retuning, where a cell does not say.",
-        default=1.0,
-        usual="1",
+        default=USUAL_MOVE_COST,
+        usual="1, or 0 with --max-changes",
+    )
+    max_changes: int | None = _setting(
+        Topic.TODAY, "N", "Replan with at most N retunings, under any objective."
     )
     excuse_fixed: bool = _switch(
         Topic.TODAY, "Report what fixed ones break among themselves, and go on."
@@ -160,6 +170,8 @@ class Options:
             raise InputError(f"time is {self.time}", "Give a number of seconds above 0")
         if not 0 <= self.move_cost <= MAX_PENALTY:
             raise InputError(f"move_cost is {self.move_cost}", "Give a number of 0 or more")
+        if self.max_changes is not None:
+            self._take_limit(self.max_changes)
         if not 0 <= self.seed < 2**63:
             raise InputError(f"seed is {self.seed}", "Give a whole number from 0 to 2**63 - 1")
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
@@ -169,6 +181,14 @@ class Options:
         if not self._listed or not all(isinstance(m, str) or callable(m) for m in self._listed):
             cause = f"method is {quoted(str(self.method))}"
             raise InputError(cause, "Give a name, a generator function, or a list of those")
+
+    def _take_limit(self, limit: int) -> None:
+        """A limit on the changes makes a replan, in which a move is free unless it has a cost."""
+        if not isinstance(limit, Integral) or limit < 0:
+            raise InputError(f"max_changes is {limit}", "Give a whole number of 0 or more")
+        object.__setattr__(self, "replan", True)
+        if isinstance(self.move_cost, _NotGiven):
+            object.__setattr__(self, "move_cost", 0.0)
 
     @property
     def _listed(self) -> list[str | MethodFunction]:
@@ -200,6 +220,7 @@ class Options:
         """Plain data, as for a file: a function is only named."""
         record = {item.name: getattr(self, item.name) for item in fields(self)}
         method = self.method if isinstance(self.method, str) else ",".join(self.stage_names)
+        record["move_cost"] = as_plain_data(self.move_cost)
         return record | {"method": method, "parameters": as_plain_data(self.parameters)}
 
 
@@ -373,6 +394,20 @@ class Job:
     )
     scheduler: str | None = _setting(
         Topic.SEARCH, "ADDRESS", "Run on the dask cluster of this scheduler."
+    )
+    tradeoff: str | None = _setting(
+        Topic.SEARCH,
+        "OVER",
+        "Solve it for several numbers of channels, or of changes.",
+        choices=("channels", "changes"),
+        flag="over",
+    )
+    points: str | None = _setting(
+        Topic.SEARCH,
+        "LIST",
+        "Try these numbers, as in 20,25,30 or 20-48.",
+        usual="about ten",
+        is_list=True,
     )
     parent: str | None = _setting(Topic.OUTPUT, "RUN", "Name the run that this one came from.")
     options: Options = field(default_factory=Options)

@@ -28,6 +28,9 @@ class SettledProblem(BaseProblem):
     today: Retuning | None = None
     excused: int = 0
     """How many rules the fixed transmitters break among themselves without being held to them."""
+    max_changes: int | None = None
+    """An assignment with more retunings is not valid."""
+    is_replan: bool = False
 
     @classmethod
     def of(cls, base: BaseProblem, objective: Objective = Objective.SPAN) -> "SettledProblem":
@@ -37,6 +40,32 @@ class SettledProblem(BaseProblem):
 
     def under(self, objective: Objective) -> Self:
         return self if objective is self.objective else replace(self, objective=objective)
+
+    @property
+    def ranks_by_changes(self) -> bool:
+        """Whether the aim goes beyond the value: of the best assignments, the least retuned."""
+        return self.is_replan and self.objective.may_leave_out
+
+    @property
+    def counts_changes(self) -> bool:
+        """Whether the number of retunings matters, apart from what they cost."""
+        return self.max_changes is not None or self.ranks_by_changes
+
+    def with_any_changes(self) -> Self:
+        """A relaxation, in which only the cost of retunings counts."""
+        return replace(self, max_changes=None, is_replan=False) if self.is_replan else self
+
+    def todays_assignment(self) -> Assignment:
+        """Of a cell whose demand has fallen, it has the first carriers."""
+        assert self.today
+        on_air, carrier = (
+            self.today.on_air,
+            self.today.dealt(self.grouping, np.ones(self.size, bool)),
+        )
+        offset = 0 * on_air.channels if on_air.offset is None else on_air.offset
+        return Assignment(
+            np.append(on_air.channels, NONE)[carrier], False, np.append(offset, NONE)[carrier]
+        )
 
     @property
     def fixed(self) -> Flags:

@@ -42,6 +42,8 @@ def settle(
     has_free = ((today.channels != NONE) & ~today.fixed).any() or today.surplus
     if has_free or options.replan or problem.is_plan_priced or problem.today:
         settled = replace(settled, today=_retuning(settled, today, _move_costs(problem, options)))
+    if options.replan:
+        settled = _as_replan(settled, options)
     settled = with_excuses(settled) if options.excuse_fixed else settled
     if settled.excused and problem.overruled and objective.pays_penalties:
         rows = settled.constraints.joined(problem.overruled.on_raster(problem.frequencies))
@@ -62,12 +64,29 @@ def _objective(problem: Problem, options: Options) -> Objective:
     if not options.replan:
         usual = Objective.ERRORS if options.channels or problem.channels else Objective.SPAN
         return Objective(options.objective or problem.objective or usual)
-    if options.objective and not Objective(options.objective).counts_coverage:
+    if not options.objective:
+        return Objective.PENALTY
+    objective = Objective(options.objective)
+    if options.max_changes is not None or objective.may_leave_out:
+        return objective
+    if not objective.counts_coverage:
         cause = "replan has an objective of its own: fewest retunings"
-        raise InputError(cause, "Leave --objective out").about("objective")
-    if options.objective and not problem.has_points:
-        return Objective(options.objective)
-    return Objective.PENALTY
+        raise InputError(cause, "Leave --objective out, or give --max-changes").about("objective")
+    return Objective.PENALTY if problem.has_points else objective
+
+
+def _as_replan(problem: SettledProblem, options: Options) -> SettledProblem:
+    today = problem.today
+    assert today
+    limit, most = options.max_changes, int(np.minimum(problem.demand, today.counts).sum())
+    is_binding = limit is not None and limit < most
+    problem = replace(problem, is_replan=True, max_changes=limit if is_binding else None)
+    costs = today.move_cost[today.cell].units
+    is_stated = len(np.unique(costs)) > 1 or (limit is not None and costs.any())
+    if is_stated and not problem.objective.counts_coverage:
+        cause = f"under the objective {problem.objective}, retunings are counted and not priced"
+        return problem.warn(InputWarning(cause))
+    return problem
 
 
 def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, StartFile]:
@@ -109,11 +128,14 @@ def _beside_own(problem: Problem, start: StartFile, own: StartFile) -> StartFile
 
 def _ready_for_replan(problem: Problem, options: Options, today: StartFile) -> Problem:
     if not ((today.channels != NONE).any() or today.departed or today.surplus):
-        raise InputError("replan needs today's assignment", "Give it with --start").about("replan")
+        name = "replan" if options.max_changes is None else "max_changes"
+        raise InputError(f"{name} needs today's assignment", "Give it with --start").about(name)
     if options.objective or not problem.objective or problem.objective.counts_coverage:
         return problem
     cause = f"a replan retunes as few as it can, so the objective {problem.objective} is set aside"
-    return problem.warn(InputWarning(cause, "For that, leave --replan out"))
+    is_allowed = options.max_changes is not None or problem.objective.may_leave_out
+    remedy = f"give --objective {problem.objective}" if is_allowed else "leave --replan out"
+    return problem.warn(InputWarning(cause, f"For that, {remedy}"))
 
 
 def _move_costs(problem: Problem, options: Options) -> Costs:

@@ -200,7 +200,7 @@ def fix(
     if dropped := int(((given >= 0) & ~stays).sum()):
         warn(f"{counted(dropped, 'channel')} would fall below the first, and are left open")
     start = solver.Assignment(np.where(stays, given + shift, -1), True, inputs.plan.offset)
-    options = replace(job.options, objective="span", replan=False)
+    options = replace(job.options, objective="span", replan=False, max_changes=None)
     try:
         network = solver.settling.settle_for_search(
             inputs.problem, options, network.start.fixed_part().over(start)

@@ -20,7 +20,7 @@ from fastui.parameters import parse_settings
 from solver.model import Topic, names_under
 from solver.summary import summary
 
-_ONLY_IN_JOB_FILES = ("priority", "parent")
+_ONLY_IN_JOB_FILES = ("priority", "parent", "tradeoff", "points")
 _OF_RUN = [
     name for name in names_under(Topic.SEARCH, Topic.OUTPUT) if name not in _ONLY_IN_JOB_FILES
 ]

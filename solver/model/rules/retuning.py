@@ -59,22 +59,31 @@ class Retuning:
         carrier[others[here]] = left[there]
         return carrier
 
-    def obstacles(self, trial: Trial) -> Iterator[Obstacle]:
+    def obstacles(self, trial: Trial, limit: int | None) -> Iterator[Obstacle]:
         """Wherever it could not keep a carrier that the rest of its cell leaves to it."""
         others = trial.tuning.only(np.arange(len(trial.tuning.steps)) != trial.transmitter)
         is_left = self.cell == trial.cell
         is_left[self.kept(trial.cells, others)[1]] = False
+        is_away = ~np.isin(trial.tried.hertz, self.on_air.hertz[is_left])
         cost = float(self.move_cost[[trial.cell]].total())
         if cost and is_left.any() and trial.objective.pays_penalties:
-            where = np.flatnonzero(~np.isin(trial.tried.hertz, self.on_air.hertz[is_left]))
-            yield Obstacle(where, NONE, "a retuning", False, cost)
+            yield Obstacle(np.flatnonzero(is_away), NONE, "a retuning", False, cost)
+        if limit is not None:
+            retunings = self.retunings(trial.cells, others)
+            if_away = retunings.sum() + (retunings[trial.cell] < is_left.sum())
+            is_beyond = if_away - ~is_away > limit
+            yield Obstacle(np.flatnonzero(is_beyond), NONE, "the limit on the changes", True, 0)
+
+    def dealt(self, cells: Cells, is_free: Flags) -> Ints:
+        """Its carriers, dealt out in order to these transmitters; NONE for the others."""
+        free, carrier = np.flatnonzero(is_free), np.full(len(is_free), NONE)
+        here, there = matching((cells.cell_of[free], 0 * free), (self.cell, 0 * self.cell))
+        carrier[free[here]] = there
+        return carrier
 
     def seats(self, cells: Cells, is_free: Flags) -> Ints:
-        """Its channels, dealt out in order to these transmitters; NONE for the others."""
-        free, seats = np.flatnonzero(is_free), np.full(len(is_free), NONE)
-        here, there = matching((cells.cell_of[free], 0 * free), (self.cell, 0 * self.cell))
-        seats[free[here]] = self.on_air.channels[there]
-        return seats
+        """The channels of the carriers that are `dealt`."""
+        return np.append(self.on_air.channels, NONE)[self.dealt(cells, is_free)]
 
 
 def seated(cells: Cells, channels: Ints, seats: Ints, fixed: Flags) -> Ints:

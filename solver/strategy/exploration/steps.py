@@ -117,4 +117,7 @@ def fingerprint(problem: SettledProblem) -> str:
         rest = problem.objective, problem.rules, problem.priority, problem.today, problem.excused
         for item in _contents((*rest, problem.start.offset, problem.frequencies)):
             digest.update(item)
+    if problem.counts_changes:
+        for item in _contents((problem.today, problem.max_changes)):
+            digest.update(item)
     return digest.hexdigest()[:32]
