@@ -69,6 +69,8 @@ class Board:
         """The best bound of each method."""
         self.witnesses: dict[str, tuple[Exact | float, Witnesses]] = {}
         """For each method that leaves any: its best bound, and what a certificate of it needs."""
+        self.least_changes = 0
+        """No assignment with the best value so far, or a lower one, has fewer retunings."""
         self.explanation: Explanation | None = None
         self.heavy: Ints | None = None
         """For each cell, how hard the latest failed search found it to place."""
@@ -108,7 +110,23 @@ class Board:
     @property
     def closed(self) -> bool:
         """Whether nothing is left to find or prove."""
-        return self.infeasible or self._best_value <= self.least
+        if self.best and self.instance.original.ranks_by_changes:
+            return self.is_optimal and self.best.score.retuned <= self.least_changes
+        return self.infeasible or self.is_optimal
+
+    @property
+    def is_optimal(self) -> bool:
+        return self._best_value <= self.least
+
+    def _rank(self, found: Score | None) -> tuple[Exact | float, int]:
+        """The lower is the better."""
+        if found is None:
+            return math.inf, 0
+        return found.exact_value, found.retuned if self.instance.original.counts_changes else 0
+
+    @property
+    def _best_rank(self) -> tuple[Exact | float, int]:
+        return self._rank(self.best.score if self.best else None)
 
     @property
     def _best_value(self) -> Exact | float:
@@ -124,7 +142,7 @@ class Board:
         found = score(instance.original, plan := instance.plan_of(channels), sample=0)
         with self._lock:
             usable = found.valid and not _strays_below_one(instance.original, plan)
-            if usable and found.exact_value < self._best_value and not self._sealed:
+            if usable and self._rank(found) < self._best_rank and not self._sealed:
                 self._keep(channels, found, method)
         return found
 
@@ -142,7 +160,7 @@ class Board:
             return
         found = score(self.instance.original, plan, sample=0)
         with self._lock:
-            if self.best and found.valid and found.exact_value <= self._best_value:
+            if self.best and found.valid and self._rank(found) <= self._best_rank:
                 self._keep(self.instance.from_plan(plan), found, self.best.method)
 
     def _keep(self, channels: Ints, found: Score, method: str) -> None:
@@ -158,6 +176,11 @@ class Board:
     ) -> None:
         """Record that the merged `cells`, or the whole problem, allow no level below this."""
         self.prove_value(self.instance.scale.value(int(level)), method, cells, witnesses)
+
+    def prove_changes(self, count: int) -> None:
+        with self._lock:
+            self.least_changes = max(self.least_changes, count)
+            self._require_consistency()
 
     def exhausted(self, method: str) -> None:
         """Record that every assignment of a lower level than the best one has been offered."""
@@ -259,6 +282,7 @@ class Board:
         """After a fault, no proof is to be trusted. The assignment has passed the checker."""
         with self._lock:
             self.proof, self.infeasible, self.explanation, self._sealed = None, False, None, True
+            self.least_changes = 0
             self.bounds.clear()
             self.witnesses.clear()
             kept = [event for event in self.events if event.kind not in ("bound", "infeasible")]
@@ -268,6 +292,9 @@ class Board:
         if self.best and (self.infeasible or self._best_value < self.least):
             value = self.best.score.value
             raise RuntimeError(f"a checked value of {value} contradicts {self.proof}")
+        if self.best and self.best.score.retuned < self.least_changes:
+            count = self.best.score.retuned
+            raise RuntimeError(f"{count} retunings contradict a bound of {self.least_changes}")
 
 
 def _value(proof: Proof) -> Exact | float:

@@ -31,6 +31,8 @@ class Context:
     """Its share of the limit on the annealer's tables."""
     proves: bool = True
     """False where another machine sees to the bounds."""
+    is_start_good: bool = False
+    """Whether the start was the best of a problem much like this, and so is worth refining."""
     is_repeatable: bool = False
     """True under a step limit, where nothing may depend on the clock."""
     is_brief: bool = False
@@ -53,8 +55,11 @@ class Context:
     def nested(
         self, problem: SettledProblem, objective: Objective, start: Ints | None = None
     ) -> "Context":
-        """A context of its own for a side problem. `start` is in that problem's numbering."""
-        instance = Instance(problem.under(objective), narrows=True)
+        """A context of its own for a side problem. `start` is in that problem's numbering.
+
+        A side problem may have any number of retunings.
+        """
+        instance = Instance(problem.with_any_changes().under(objective), narrows=True)
         start = None if start is None else instance.from_plan(start)
         side = Context(instance, Board(instance), self.rng, start, self.progress)
         return replace(side, is_repeatable=self.is_repeatable)

@@ -61,7 +61,9 @@ class Instance:
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
         )
         moves = all(rule.survives_shifting for rule in problem.rules)
-        self.can_shift = unbroken and moves and not (self.extent or problem.today)
+        self.can_shift = (
+            unbroken and moves and not (self.extent or problem.today or problem.counts_changes)
+        )
         """Whether an assignment keeps its value when it is moved along the spectrum or mirrored."""
 
     @property

@@ -88,6 +88,8 @@ def _samples() -> Iterator[Sample]:
     yield "adjacent channels", crowded, replace(some, objective="penalty", channels="1-16"), None
     today = Assignment(np.arange(40) % 30 + 1)
     yield "replanning", dense, replace(few, replan=True, channels="1-50"), today
+    limit = replace(few, max_changes=39, objective="errors", channels="1-9")
+    yield "a limit on the changes", dense, limit, today
     for size in (40, 10):
         yield (
             "unplaced transmitters",

@@ -21,7 +21,7 @@ def narrowed(problem: SettledProblem) -> SettledProblem:
     """The problem itself, unless that spares at least half of many channels."""
     offered = channels_on_offer(problem)
     # Intermodulation binds carriers however far apart they are, so it has no reach.
-    if offered <= MANY_CHANNELS or problem.is_in_hertz:
+    if offered <= MANY_CHANNELS or problem.is_in_hertz or problem.counts_changes:
         return problem
     cut, objective = cut_short(problem), problem.objective
     steps = [_steps(cut, domain) for domain in cut.domains]

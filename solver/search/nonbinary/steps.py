@@ -43,7 +43,7 @@ class Heat(NamedTuple):
 
 
 @helper
-def _draw(state: DraftState, hard: float, soft: float, most: float, is_lowest: bool) -> int:
+def draw(state: DraftState, hard: float, soft: float, most: float, is_lowest: bool) -> int:
     """A channel that breaks no more than `most`, or NONE."""
     broken, energy, least, chosen = state.costs[BROKEN], state.costs[PAID], FAR, 0
     for slot in range(len(energy)):
@@ -105,7 +105,7 @@ def settle(
         elif how > IF_FREE:
             weigh(state, mover, True)
             most, hard = (FAR / 2 if how >= FORCED else 0.0), 20.0 if how == CHEAPEST else 1e9
-            at = _draw(state, hard, (1e4 if how == CHEAPEST else 20) / price, most, how == LOWEST)
+            at = draw(state, hard, (1e4 if how == CHEAPEST else 20) / price, most, how == LOWEST)
         if at != NONE:
             move(state, mover, at)
             if IF_FREE <= how <= ANY_FREE and state.totals[BROKEN] > before:
@@ -149,7 +149,7 @@ def _redraw(state: DraftState, heat: Heat, mover: int) -> int:
     if heat.soft or has_pairs or len(state.links.cells) or not len(products.own):
         state.totals[WORK] += 4 * grid.width
         weigh(state, mover, True)
-        return _draw(state, heat.hard, heat.soft, FAR / 2, False)
+        return draw(state, heat.hard, heat.soft, FAR / 2, False)
     state.totals[WORK] += 200 + grid.width // 2
     allowed = state.allowed[state.domain[mover]]
     slot = draw_slot(products, mover, allowed, math.exp(-heat.hard), state.random)
@@ -174,7 +174,7 @@ def _chain(state: DraftState, heat: Heat, first: int) -> None:
         mover = other
     totals[WORK] += 4 * state.grid.width
     weigh(state, mover, True)
-    move(state, mover, _draw(state, heat.hard, heat.soft, FAR / 2, False))
+    move(state, mover, draw(state, heat.hard, heat.soft, FAR / 2, False))
     rise = heat.hard * totals[BROKEN] + heat.soft * totals[PAID] - before
     for index in range(length if rise > -math.log(uniform(state.random)) else 0, 0, -1):
         move(state, links[index - 1, 0], NONE)

@@ -49,6 +49,17 @@ class Role(Enum):
     ADJACENCY = 1, LONG, "The only bound that counts adjacent channels on many channels."
     SEMIDEFINITE = 0.5, 20 * LONG, "The best bound for large GSM networks. It ends once it stalls."
 
+    SITE_BY_SITE = 2, ENDLESS, "It counts retunings that no other bound sees, and soon ends."
+
+    # a limit on the changes, and replanning under unplaced
+    FEW_CHANGES = 2, ENDLESS, "The main search, and the only one that keeps to the limit."
+    FORCED_CHANGES = 4, LONG, "Where today's assignment is not valid, it finds the first that is."
+    ANY_CHANGES = 1, LONG, "Its bounds hold under any limit, and its assignments under a loose one."
+    ANY_CHANGES_TO_PLACE = 3, ENDLESS, "It finds and proves the most that can be placed."
+    PRICED_BOUNDS = 2, ENDLESS, "The only bound that sees the limit on a large network."
+    PRICED_SEARCH = 5, ENDLESS, "Where many may change, the cost search is far the quicker."
+    EXHAUSTION_OF_CHANGES = 2, BRIEF, "It proves a tiny problem or limit at once, or never."
+
     # unplaced
     PARTIAL_TABU = 1, ENDLESS, "The main search for the most that fit."
     ONE_MORE = 1, ENDLESS, "Eviction fits the last few."

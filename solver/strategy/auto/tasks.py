@@ -19,6 +19,7 @@ from solver.bounds.nonbinary.regions import region_bound
 from solver.bounds.sat.duplex import duplex_bound
 from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
+from solver.bounds.sites import site_by_site
 from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
@@ -40,6 +41,7 @@ from solver.search.nonbinary.state import DraftModel
 from solver.search.replanning.chains import moving_costs, retune
 from solver.search.replanning.repair import repair
 from solver.search.residues import has_residues, lift_residues, residue_context
+from solver.strategy.auto.changes import count_changes
 from solver.strategy.auto.layers import parts_of, solve_apart
 from solver.strategy.auto.nonbinary import follow, pairwise_context
 from solver.strategy.auto.roles import HEAD_START, PAIRWISE_PATIENCE, Role
@@ -58,6 +60,9 @@ from solver.strategy.span import (
 
 
 def auto(context: Context, launch: Launch) -> Slices[None]:
+    if context.instance.original.counts_changes:
+        yield from count_changes(context, Schedule(context, launch), auto)
+        return
     if parts_of(context.instance):
         yield from solve_apart(context, Schedule(context, launch), _by_objective)
         return
@@ -138,6 +143,8 @@ def _breaking_least(context: Context, schedule: Schedule) -> Slices[None]:
     if not (spectrum := board.whole_spectrum()):
         return
 
+    if instance.problem.today:
+        schedule.prove(Role.SITE_BY_SITE, site_by_site)
     # Where only retuning costs anything:
     costs = moving_costs(instance)
     if len(costs) == 1:

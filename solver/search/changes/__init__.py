@@ -1,0 +1,1 @@
+"""Searching where the number of retunings counts: under a limit, or as a second aim."""
