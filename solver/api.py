@@ -18,16 +18,18 @@ def solve(
     options: Options | None = None,
     *,
     start: Assignment | None = None,
+    today: Assignment | None = None,
     on_event: Callable[[Event], None] = lambda event: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Result:
     """Search until the value meets its bound or time ends.
 
     Both callbacks are called on the calling thread. Ctrl-C, like `should_stop`, returns the best
-    assignment so far with the stop reason `interrupted`.
+    assignment so far with the stop reason `interrupted`. Changes count from `today`, if that is
+    given, and otherwise from the start.
     """
     options = options or Options()
-    run = strategy.Run(settle_for_search(problem, options, start), options)
+    run = strategy.Run(settle_for_search(problem.on_air(today), options, start), options)
     return run.execute(on_event, should_stop)
 
 
@@ -37,6 +39,7 @@ def check(
     options: Options | None = None,
     *,
     start: Assignment | None = None,
+    today: Assignment | None = None,
 ) -> Score:
     """Score an assignment with the plain checker.
 
@@ -44,7 +47,7 @@ def check(
     them: giving channels alone does not excuse any.
     """
     assignment.require_size(problem.size)
-    return score(settle_for_check(problem, options or Options(), start), assignment)
+    return score(settle_for_check(problem.on_air(today), options or Options(), start), assignment)
 
 
 def to_rows(

@@ -26,6 +26,12 @@ _STOPS = {
     "finished": "the end of the method",
     "error": "an internal error",
 }
+_NOT_TODAYS = ("penalty", "unplaced")
+_FAULTS = (
+    ("hard_violations", "hard constraint", "broken"),
+    ("outside_domain", "transmitter", "on a channel that is not allowed"),
+    ("unassigned", "transmitter", "without a channel"),
+)
 _MEASURES = {"largest": "largest channel", "order": "number of channels"}
 
 
@@ -66,8 +72,7 @@ def summary(result: "Result") -> list[str]:
         figures = f"best {number(runs['best'])}, average {number(runs['average'])}"
         lines.append(f"  {counted(len(runs['values']), 'run'):<12} {figures}  by {method}")
     if "retuned" in result.details:
-        changes = f"{result.details['retuned']:,} retuned, {result.details['added']:,} added"
-        lines.append(f"  changes      {changes}")
+        lines += (f"  {name:<12} {text}" for name, text in against_today(result.to_dict()).items())
         if removed := [f"{label} on {channel}" for label, channel in result.details["removed"]]:
             lines.append(f"  off the air  {some(removed)}")
         if result.options.replan and (new := result.details["new_channels"]):
@@ -85,6 +90,8 @@ def summary(result: "Result") -> list[str]:
         lines.append(f"  excused      {counted(excused, 'constraint')} among the fixed")
     if result.status == "infeasible":
         beside = " beside those that are fixed" if result.fixed else ""
+        if (limit := result.options.max_changes) is not None:
+            beside += f" with at most {counted(limit, 'retuning')}"
         lines.append(f"  No assignment can keep every hard constraint{beside}.")
     elif result.status == "unknown":
         lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
@@ -96,6 +103,29 @@ def summary(result: "Result") -> list[str]:
                 lines.append(f"  {variants_title(variants, result.objective)}")
                 lines += _aligned(variants_table(variants))
     return lines
+
+
+def against_today(result: Mapping[str, Any]) -> dict[str, str]:
+    """By their names: the changes, and the figures beside today's. Older results have fewer."""
+    changes = f"{result['retuned']:,} retuned, {result['added']:,} added"
+    if (limit := result["options"].get("max_changes")) is not None:
+        changes += f" (the limit is {limit:,})"
+    if least := result.get("least_changes"):
+        needs = "no fewer" if least == result["retuned"] else f"at least {least:,}"
+        changes += f"; an assignment as good needs {needs}"
+    facts, objective = {"changes": changes}, result["objective"]
+    if not (today := result.get("today")):
+        return facts
+    if objective == "penalty" and (result["interference"] or today["interference"]):
+        now, before = number(result["interference"]), number(today["interference"])
+        facts["interference"] = f"{now}, against {before} today"
+    if objective == "penalty" and result["moving_cost"]:
+        facts["moving cost"] = number(result["moving_cost"])
+    states = [
+        f"{objective} {number(today.get(objective))}" if objective not in _NOT_TODAYS else "",
+        *(f"{counted(today[key], noun)} {state}" for key, noun, state in _FAULTS if today[key]),
+    ]
+    return facts | ({"today": "; ".join(filter(None, states))} if any(states) else {})
 
 
 def variants_title(variants: Mapping[str, Any], objective: str) -> str:

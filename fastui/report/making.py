@@ -50,7 +50,7 @@ def setting_rows(result: dict[str, Any]) -> list[tuple[str, str]]:
     settings = result.get("network_settings", {}) | result.get("settings", {})
     keys = ["objective", "band", "channels", "blocked", "time", "steps", "seed", "workers"]
     if options.get("replan"):
-        keys = ["replan", "move_cost", *keys]
+        keys = ["replan", "move_cost", "max_changes", *keys]
     settings |= {key: options[key] for key in keys if options.get(key) is not None}
     return [(key, _shown(value)) for key, value in settings.items() if key != "problem"]
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from solver.summary import against_today
 from solver.words import certified, counted, coverage, number, percent, some
 
 _MEASURES = {
@@ -15,6 +16,8 @@ _MEASURES = {
     "uncovered": "the summed weight of the points that are not covered",
 }
 _REASONS = {
+    "priced retunings": "Even if each retuning could be bought or sold at a price, none is better.",
+    "site counts": "Each site, or small group of cells that clash today, must pay its own part.",
     "excess span": "Keeping every separation needs more spectrum than there is, by this much.",
     "disjoint": "Several groups of transmitters each need more channels than they have.",
     "clique": "These transmitters all need separation from each other, and that takes room.",
@@ -44,6 +47,8 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
     fixed = result.get("fixed", 0)
     held = f" with {fixed:,} fixed" if fixed else ""
     such = f" that keeps the {counted(fixed, 'fixed transmitter')}" if fixed else ""
+    if (limit := result.get("options", {}).get("max_changes")) is not None:
+        such = f" with at most {counted(limit, 'retuning')}{such}"
     if result["status"] == "infeasible":
         proved = f"It is proved that no assignment{such} can keep every hard rule."
         return f"No assignment exists{held}", [proved, *why]
@@ -83,9 +88,7 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
     if "covered_share" in result:
         said.append(f"Covered: {coverage(result)}.")
     if "retuned" in result:
-        said.append(
-            f"Against today, {result['retuned']:,} are retuned and {result['added']:,} added."
-        )
+        said += (f"{name.capitalize()}: {text}." for name, text in against_today(result).items())
     return headline, said + why
 
 

@@ -121,6 +121,29 @@ class Result:
     details: dict[str, Any]
     assignment: Assignment | None = field(repr=False)
     domain_sizes: DomainSizes | None = field(repr=False)
+    changes: tuple[dict[str, Any], ...] = field(default=(), repr=False)
+    """The rows of the file of changes."""
+
+    @property
+    def today(self) -> dict[str, Any] | None:
+        """The checker's measures of today's assignment. Without one, these five are `None`."""
+        return self.details.get("today")
+
+    @property
+    def interference(self) -> float | None:
+        return self.details.get("interference")
+
+    @property
+    def moving_cost(self) -> float | None:
+        return self.details.get("moving_cost")
+
+    @property
+    def retuned(self) -> int | None:
+        return self.details.get("retuned")
+
+    @property
+    def least_changes(self) -> int | None:
+        return self.details.get("least_changes")
 
     def __repr__(self) -> str:
         """The summary that `fastui solve` prints."""

@@ -1,6 +1,7 @@
 """From a finished run's board to its result."""
 
 import copy
+import math
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from solver.engine.board import Board
 from solver.engine.compiling.narrowing import MANY_CHANNELS, channels_on_offer
 from solver.engine.consistency import exclude_fixed, is_ready, prune
 from solver.engine.spectrum import Spectrum
+from solver.formats.outputs.plans import change_rows
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import is_open
 from solver.model.channels.lists import format_channels
+from solver.model.checker import score
 from solver.model.costs import as_number
 from solver.model.result import DomainSizes, Result, Status
 from solver.model.settings import Options
@@ -19,6 +22,7 @@ from solver.model.settled import SettledProblem
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
 _OF_COVERAGE = ("uncovered", "uncoverable", "covered_share")
+_OF_TODAY = (*_MEASURES[1:-1], "interference", "hard_violations", "unplaced", *_OF_COVERAGE)
 MOST_PRUNED = 50_000_000
 """Cells times channels, where there are many of those."""
 
@@ -30,7 +34,7 @@ def build_result(
     best, infeasible = board and board.best, bool(board and board.infeasible)
     status, assignment = Status.INFEASIBLE if infeasible else Status.UNKNOWN, None
     if board and best:
-        status = Status.OPTIMAL if board.closed else Status.FEASIBLE
+        status = Status.OPTIMAL if board.is_optimal else Status.FEASIBLE
         assignment = problem.completed(board.instance.plan_of(best.channels))
     is_refuted = board and board.proof and board.proof.value == np.inf
     bound = as_number(board.least) if board and not is_refuted else None
@@ -63,6 +67,7 @@ def build_result(
         options=options,
         details=details,
         assignment=assignment,
+        changes=tuple(change_rows(problem, assignment)) if assignment and problem.today else (),
         **measures,
         **run,
     )
@@ -112,8 +117,37 @@ def _given_sizes(problem: SettledProblem, span: int) -> DomainSizes:
     return DomainSizes(np.where(problem.fixed, 1, sizes[problem.domain_of[problem.cell_of]]), basis)
 
 
-def changes(problem: SettledProblem, channels: Ints) -> dict[str, Any]:
-    """How a plan differs from today's."""
+def against_today(problem: SettledProblem, board: Board) -> dict[str, Any]:
+    """The keys of a result whose problem has an assignment of today."""
+    now = score(problem, problem.todays_assignment(), sample=0)
+    measures = {key: getattr(now, key) for key in _OF_TODAY}
+    measures["outside_domain"], measures["unassigned"] = map(
+        len, (now.outside_domain, now.unassigned)
+    )
+    facts: dict[str, Any] = {"today": measures}
+    if (best := board.best) and (channels := board.channels) is not None:
+        facts |= {key: getattr(best.score, key) for key in ("interference", "moving_cost")}
+        facts |= _changes(problem, channels)
+    if problem.is_replan or (problem.today and problem.today.is_priced):
+        facts["least_changes"] = _least_changes(problem, board)
+    return facts
+
+
+def _least_changes(problem: SettledProblem, board: Board) -> int:
+    """No assignment that is as good as the best, its moving costs aside, has fewer retunings."""
+    today, best = problem.today, board.best
+    if not (best and today and today.is_priced and problem.objective.pays_penalties):
+        return board.least_changes
+    moving = today.move_cost.times(
+        today.retunings(problem.grouping, problem.tuned(board.instance.plan_of(best.channels)))
+    )
+    costs = today.move_cost[today.cell]
+    dearest = costs[[int(np.argmax(costs.units))]].total()
+    to_pay = board.least - (best.score.exact_value - moving.total())
+    return max(board.least_changes, math.ceil(to_pay / dearest))
+
+
+def _changes(problem: SettledProblem, channels: Ints) -> dict[str, Any]:
     today, tuning, is_placed = problem.today, problem.tuned(channels), channels != NONE
     assert today
     carrier = today.predecessors(problem.grouping, tuning)

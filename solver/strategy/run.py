@@ -36,9 +36,11 @@ from solver.model.settings import Options, available_cores
 from solver.model.settled import SettledProblem
 from solver.search.replanning.restoring import restored
 from solver.strategy.ahead import compile_ahead
+from solver.strategy.auto.changes import explain_limit
+from solver.strategy.auto.tasks import auto
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.explanation import explain
-from solver.strategy.results import build_result, changes, domain_sizes
+from solver.strategy.results import against_today, build_result, domain_sizes
 from solver.strategy.scheduler import Launch, Scheduler, Task
 from solver.strategy.span import simple_assignment
 from solver.strategy.stages import Stage, stages, unused_parameters
@@ -73,7 +75,10 @@ def _ours() -> Iterator[None]:
 
 
 def _explain(context: Context, launch: Launch) -> Slices[None]:
-    yield from explain(context)
+    if context.instance.original.max_changes is None:
+        yield from explain(context)
+    elif context.board.infeasible:
+        yield from explain_limit(context, auto)
 
 
 class Run:
@@ -93,7 +98,7 @@ class Run:
         self.problem, self.objective, self.given_options = problem, problem.objective, options
         self.workers = options.workers or available_cores()
         self.options = replace(options, objective=self.objective.value, workers=self.workers)
-        self.stages, self._saved = stages(self.options, problem), saved
+        self.stages, self.saved = stages(self.options, problem), saved
         self.board: Board | None = None
         self._rng = np.random.default_rng(options.seed)
         self._warnings = [*self.problem.warnings, *unused_parameters(options)]
@@ -112,6 +117,8 @@ class Run:
         self.certifier: Certifier | None = None
         self.known_bound: Proof | None = None
         self.proves = True
+        self.is_start_good = False
+        self.saved_by = "saved best"
         self.is_trial = False
         """Whether it is one of a study's many runs, which only measure their methods.
 
@@ -247,9 +254,9 @@ class Run:
         board = self.board
         if board and self._table:
             board.details["classification"] = asdict(advised_by_run(self._table, board))
-        if board and self.problem.today and (plan := board.channels) is not None:
-            board.details |= changes(self.problem, plan)
-            if self.options.replan and (new := board.details["new_channels"]):
+        if board and self.problem.today:
+            board.details |= against_today(self.problem, board)
+            if self.options.replan and (new := board.details.get("new_channels")):
                 listed = format_channels(np.array(new))
                 board.warn(f"the assignment uses channels that today's does not: {listed}")
                 self._deliver(on_event)
@@ -372,6 +379,7 @@ class Run:
                 lanes=self.workers,
                 proves=self.proves,
                 is_trial=self.is_trial,
+                is_start_good=self.is_start_good,
                 is_repeatable=self.options.steps is not None,
                 off_clock=self._off_clock,
             )
@@ -381,8 +389,8 @@ class Run:
         instance = Instance(self.problem, narrows=True)
         board = self.board = Board(instance, self.seconds, self.steps_taken)
         board.offer_start(self._start_channels(board.instance))
-        if self._saved:
-            board.offer(board.instance.from_plan(self._saved.channels), "saved best")
+        if self.saved:
+            board.offer(board.instance.from_plan(self.saved.channels), self.saved_by)
         # In a trial, a simple assignment would count as the method's.
         if not (self._begins_with_auto or self.is_trial or board.best or board.closed):
             self._aside = aside = Board(board.instance)

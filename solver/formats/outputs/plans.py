@@ -66,6 +66,15 @@ def write_changes(problem: SettledProblem, assignment: Assignment) -> str:
     return write_csv(_changes(problem, assignment, write_label, str))
 
 
+def change_rows(problem: SettledProblem, assignment: Assignment) -> list[dict[str, Any]]:
+    """With the columns of the file of changes, and `None` for no channel."""
+    columns, *rows = _changes(problem, assignment, str, _number)
+    return [
+        {str(key): None if value == "" else value for key, value in zip(columns, row, strict=True)}
+        for row in rows
+    ]
+
+
 def _changes(
     problem: SettledProblem, assignment: Assignment, spell: Spelling, mhz: Callable[[str], object]
 ) -> Iterator[list[object]]:
