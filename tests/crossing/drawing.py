@@ -49,21 +49,34 @@ SPACINGS = Profile(
 
 
 def draw(seed):
-    network = _Drawing(seed).finished()
+    return _finished(_Drawing(seed)) or draw(f"{seed} again")
+
+
+def _finished(drawing):
+    """`None` if it is of no use."""
+    network = drawing.finished()
     # A Cardiff file has only the transmitters up to the last that it names.
     last = len(network.labels) - 1
     if network.format == "cardiff" and not any(row.b == last for row in network.rows):
-        return draw(f"{seed} again")
+        return None
     if oracle.is_contradictory(network):
         return network
     choices = oracle.choices(network, domains.useful_domain)
     if math.prod(map(len, choices)) > MOST_PLANS:
-        return draw(f"{seed} again")
+        return None
     return network
 
 
+def draw_with_few_changes(seed):
+    """A replan under a limit on its changes, or of `unplaced`, or both."""
+    rng = random.Random(f"{seed} changes")
+    network = _finished(_Drawing(seed, rng))
+    return network or draw_with_few_changes(f"{seed} again")
+
+
 class _Drawing:
-    def __init__(self, seed):
+    def __init__(self, seed, rng_of_changes=None):
+        self.rng_of_changes = rng_of_changes
         rng = self.rng = random.Random(seed)
         self.prices = [Decimal(word) for word in rng.choice(PRICE_LISTS).split()]
         (format,) = rng.choices(list(FORMATS), FORMATS.values())
@@ -93,6 +106,11 @@ class _Drawing:
             network.move_cost = rng.choice(self.prices)
         if self.chance(0.25):
             network.method = rng.choice(METHODS)
+        if other := self.rng_of_changes:
+            network.replan, network.method = True, "auto"
+            network.objective = "unplaced" if other.random() < 0.2 else network.objective
+            if network.objective != "unplaced" or other.random() < 0.4:
+                network.max_changes = other.choice([0, 0, 1, 1, 1, 2, 2, 3])
         self.add_rows()
         self.add_spectrum()
         if network.format == "network":
@@ -342,7 +360,9 @@ class _Drawing:
         for key in ("least_signal", "noise"):
             if self.chance(0.3):
                 network.settings[key] = rng.choice([-80, -90, -70])
-        if network.objective in ("errors", "violations", "unplaced") and self.chance(0.6):
+        may_be_uncovered = network.max_changes is not None or not network.replan
+        is_countable = network.objective in ("errors", "violations", "unplaced")
+        if is_countable and self.chance(0.6) and may_be_uncovered:
             network.objective = "uncovered"
 
     def add_plans(self):

@@ -102,6 +102,7 @@ class Network:
     start: list = field(default_factory=list)
     replan: bool = False
     move_cost: Decimal | None = None
+    max_changes: int | None = None
     excuse_fixed: bool = False
     cross_bands: bool = False
     neighbours: list = field(default_factory=list)

@@ -104,6 +104,8 @@ def valid_plans(network, each=None):
         for pair in pairs:
             if max(pair.first, pair.second) == t:
                 plans = plans[pairwise.shortfall(network.raster, pair, plans) == 0]
+    if network.max_changes is not None:
+        plans = plans[today.changes(network, plans) <= network.max_changes]
     return _keeping_nonbinary(network, plans, _excused(network))
 
 
@@ -120,7 +122,7 @@ def moves(network, plan, transmitter, frequencies):
     return valid_plans(network, each)
 
 
-def _charges(network, plans):
+def _charges(network, plans, with_moves):
     """Prices, each with how often each plan pays it."""
     objective, raster = network.objective, network.raster
     if objective == "span":
@@ -139,7 +141,7 @@ def _charges(network, plans):
         yield from _breaches(network, plans)
     if objective == "penalty":
         yield from nonbinary.uncovered(network, plans)
-        for cell in network.cells:
+        for cell in network.cells if with_moves else ():
             if price := today.move_cost(network, cell):
                 yield price, today.retunings(network, today.priced_plan(network), cell, plans)
 
@@ -158,9 +160,9 @@ def _breaches(network, plans):
             yield Fraction(pair.row.penalty), short > 0
 
 
-def _scaled_values(network, plans):
+def _scaled_values(network, plans, with_moves=True):
     times = defaultdict(lambda: np.zeros(len(plans), np.int64))
-    for price, count in _charges(network, plans):
+    for price, count in _charges(network, plans, with_moves):
         times[price] += count
     scale = math.lcm(*(price.denominator for price in times))
     total = np.zeros(len(plans), object)
@@ -169,9 +171,9 @@ def _scaled_values(network, plans):
     return total, scale
 
 
-def values(network, plans):
+def values(network, plans, with_moves=True):
     """Of valid plans."""
-    total, scale = _scaled_values(network, np.asarray(plans))
+    total, scale = _scaled_values(network, np.asarray(plans), with_moves)
     return [Fraction(own, scale) for own in total]
 
 

@@ -47,7 +47,9 @@ def save(network, folder, seed):
         shared += ["--least-interference", _least_interference(network)]
     if network.outside:
         shared.append("--skip-outside")
-    if network.replan:
+    if network.max_changes is not None:
+        shared += ["--max-changes", str(network.max_changes)]
+    elif network.replan:
         shared.append("--replan")
     if network.cross_bands:
         shared.append("--cross-bands")

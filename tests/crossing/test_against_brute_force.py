@@ -7,6 +7,7 @@
 import math
 import os
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -32,6 +33,16 @@ def test_no_wrong_bound_status_or_plan(first, tmp_path):
         assert seen["optimal"] > BATCH // 5 and seen["uncertified"] < BATCH // 5
 
 
+@pytest.mark.parametrize("first", range(FIRST_SEED, END, 2 * BATCH))
+def test_no_wrong_answer_where_the_changes_count(first, tmp_path):
+    seen = Counter()
+    for seed in range(first, min(first + BATCH, END)):
+        with trying(drawing.draw_with_few_changes(seed), tmp_path, seed) as trial:
+            seen[try_one(trial)] += 1
+    if seen.total() == BATCH:
+        assert seen["optimal"] > BATCH // 5
+
+
 def try_one(trial):
     network, done = trial.network, trial.solve("--certify")
     is_unfit = network.method != "auto" and any(words in done.err for words in UNFIT)
@@ -46,6 +57,7 @@ def try_one(trial):
     assert done.status == (1 if result["value"] is None else 0)
     _check_verdict(network, result, least)
     _check_conditions(network, result)
+    _check_least_changes(network, result, least)
     verified = _check_certificate(trial, result, least)
     if result["value"] is not None:
         plan = trial.plan()
@@ -83,6 +95,27 @@ def _check_verdict(network, result, least):
     if explanation := result["explanation"]:
         is_narrow = explanation["needs"] > explanation["available"]
         assert ("need at least" in explanation["text"]) == is_narrow
+
+
+def _check_least_changes(network, result, least):
+    if not network.replan:
+        return
+    plans = oracle.valid_plans(replace(network, max_changes=None))
+    changes = today.changes(network, plans)
+    if result["value"] is None:
+        assert result["least_changes"] <= changes.min(initial=1000)
+        if len(plans) and network.method == "auto" and not network.signals:
+            assert f"{changes.min()} retuning" in result["explanation"]["text"]
+        return
+    values = oracle.values(network, plans, with_moves=False)
+    ours = result["interference" if network.objective == "penalty" else "value"]
+    fewest = changes[np.array([float(value) <= ours for value in values])]
+    # Two values may differ by less than a float shows.
+    is_told_apart = len(set(values)) == len(set(map(float, values)))
+    assert result["least_changes"] <= fewest.min() or not is_told_apart
+    if network.objective == "unplaced" and network.method == "auto":
+        is_best = np.array([value == least for value in values])
+        assert result["retuned"] == result["least_changes"] == changes[is_best].min()
 
 
 def _check_conditions(network, result):

@@ -5,6 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from tests.crossing.raster import OFF
+
 
 def start_of(network):
     """The cells that a start does not speak of keep their own channels."""
@@ -37,7 +39,8 @@ def move_cost(network, cell):
         return Fraction(cell.move_cost)
     if not network.replan:
         return Fraction(0)
-    return Fraction(1 if network.move_cost is None else network.move_cost)
+    usual = 1 if network.max_changes is None else 0
+    return Fraction(usual if network.move_cost is None else network.move_cost)
 
 
 def frequencies(network, carriers, cell):
@@ -48,7 +51,13 @@ def retunings(network, carriers, cell, plans):
     """For each plan. A cell keeps as many of the carriers' frequencies as its new ones include."""
     before = frequencies(network, carriers, cell)
     used = plans[:, [own is cell for own in network.transmitters]]
-    count = np.full(len(plans), min(cell.demand, before.total()))
+    count = np.minimum((used != OFF).sum(axis=1), before.total())
     for hertz, times in before.items():
         count -= np.minimum((used == hertz).sum(axis=1), times)
     return count
+
+
+def changes(network, plans):
+    """For each plan of a replan, its retunings in all."""
+    before = start_of(network)
+    return sum(retunings(network, before, cell, plans) for cell in network.cells)

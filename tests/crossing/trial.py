@@ -113,6 +113,9 @@ def settled(network, folder, seed):
     for flag in words:
         is_switch = flag in ("--replan", "--excuse-fixed", "--skip-outside", "--cross-bands")
         settings[flag[2:].replace("-", "_")] = is_switch or next(words)
-    job = make_job(settings | {"move_cost": float(settings.get("move_cost", 1))})
+    numbers = {"move_cost": float, "max_changes": int}
+    job = make_job(
+        settings | {key: kind(settings[key]) for key, kind in numbers.items() if key in settings}
+    )
     inputs = load(job, folder)
     return settle_for_search(inputs.problem, job.options, inputs.start)
