@@ -42,6 +42,8 @@ CHILD_SWEEPS = 6
 """For each cell of the network."""
 SIZES, GENERATIONS = (8, 150), 3
 """A population has a size within these, and lasts so many generations for each member."""
+REFINING = 0.3
+"""A good start is warmed to the heat of a cooling that is so far along."""
 REHEATING = (0.3, 0.7)
 """A child is warmed to the heat of a cooling that is between so far and so far along."""
 
@@ -97,7 +99,8 @@ class CellSearch:
 
     def run(self, annealer: Annealer) -> Slices[None]:
         context, network = annealer.context, self._network
-        cooler = Cooler(network, new_prices(network, self._population.best().position), context.rng)
+        start = self._population.best().position.copy()
+        cooler = Cooler(network, new_prices(network, start.copy()), context.rng)
         heats = yield from measure_heats(annealer, cooler)
         pace = yield from self._cool_briefly(annealer, cooler, heats)
         with self._lock:
@@ -111,6 +114,9 @@ class CellSearch:
             if (yield from for_turns(cooling, glimpses)):
                 self._keep(annealer, cooler, COOLING)
         else:
+            if context.is_start_good:
+                cooler.start_from(start)
+                heats = heats._replace(hot=float(heats.at(REFINING)))
             (whole,) = cooler.set_caps(heats.hot, self._in_order)
             alone = cooler.cool(whole, heats, lambda _: decision.share(context.progress()))
             glimpses = _glimpses(annealer, cooler.prices.position.copy, decision, pace)
