@@ -11,7 +11,7 @@ from typing import Any
 import msgspec
 
 from solver.jobs.files import lock, short_name
-from solver.jobs.runs import Record, read_run, save_run
+from solver.jobs.runs import Kind, Record, read_run, save_run
 from solver.jobs.settings import STUDY_SUFFIX, file_settings
 from solver.model.errors import InputError
 from solver.model.settings import as_plain_data
@@ -51,7 +51,7 @@ class DirectStudy:
         self, should_stop: Callable[[Progress], bool], has_files: bool = True
     ) -> tuple[Findings, bool]:
         """As `Study.execute`. With `has_files`, it ends by writing the tables and the page."""
-        with _holding(self.folder):
+        with holding(self.folder, "study"):
             now, name = time.time(), self.study.design.name
             record = Record(name=name, kind="study", state="running", origin="solve")
             record.submitted = record.started = now
@@ -109,16 +109,16 @@ def _blaming(file: Path | None) -> Iterator[None]:
 
 
 @contextmanager
-def _holding(folder: Path) -> Iterator[None]:
-    """The lock shows the dashboard that the study is alive, and keeps a second one out."""
+def holding(folder: Path, kind: Kind) -> Iterator[None]:
+    """The lock shows the dashboard that the work is alive, and keeps a second one out."""
     folder.mkdir(parents=True, exist_ok=True)
     earlier = read_run(folder)
-    if not (earlier and earlier.kind == "study") and any(folder.glob("[!.]*")):
-        cause = "this folder holds files, and they are not those of a study"
+    if not (earlier and earlier.kind == kind) and any(folder.glob("[!.]*")):
+        cause = f"this folder holds files, and they are not those of a {kind}"
         raise InputError(cause, "Give a new or an empty folder as --out", str(folder))
     descriptor = lock(folder, patience=1)
     if descriptor is None:
-        cause = "another study is running in this folder"
+        cause = f"another {kind} is running in this folder"
         raise InputError(cause, "Wait for it, or give another --out", str(folder))
     try:
         yield

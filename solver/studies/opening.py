@@ -3,14 +3,13 @@
 import math
 import re
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from solver.engine.board import Board, Proof
+from solver.engine.board import Board
 from solver.engine.instance import Instance
 from solver.formats.outputs.plans import write_assignment
 from solver.formats.outputs.reports import LOG_HEADER, log_line
@@ -28,6 +27,7 @@ from solver.model.result import Event
 from solver.model.settings import Options
 from solver.strategy.results import build_result, domain_sizes
 from solver.studies.records import Design, Place, StudyFolder, Trial, TrialResult
+from solver.studies.trial import proof_in
 from solver.words import number
 
 LONGEST_NAME_PART = 80
@@ -124,7 +124,7 @@ class _EndedRun(JobRun):
             board.offer(board.instance.from_plan(channels), trial.found_by or "")
             assignment = problem.completed(channels)
             write_atomically(self._files.assignment, write_assignment(problem, assignment))
-        if proof := _proof(trial, prover):
+        if proof := proof_in(trial, prover):
             board.adopt(proof)
 
         events = [event for event in board.events if event.kind in ("bound", "infeasible")]
@@ -161,10 +161,3 @@ class _EndedRun(JobRun):
                 "so the study's files have changed"
             )
             raise InputError(cause, _AGAIN)
-
-
-def _proof(trial: Trial, prover: dict[str, Any]) -> Proof | None:
-    if not (proof := prover["proof"]):
-        return None
-    value = math.inf if trial.status == "infeasible" else Fraction(trial.exact_bound or 0)
-    return Proof(value, proof["method"], tuple(proof["subgraph"]))

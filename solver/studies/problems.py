@@ -87,10 +87,9 @@ def _read(table: dict[str, Any], base: Path) -> ReadProblem:
         settled = settled.warn(*doubts(settled, inputs.reading))
         if job.strict:
             settled.refuse_warnings()
-    facts = rules_digest(settled).encode() + settled.start.channels.astype("<i8").tobytes()
     entry = StudiedProblem(
         name=settled.name,
-        digest=hashlib.sha256(facts).hexdigest()[:32],
+        digest=digest_of(settled),
         objective=settled.objective.value,
         transmitters=settled.size,
         settings=kept,
@@ -98,6 +97,12 @@ def _read(table: dict[str, Any], base: Path) -> ReadProblem:
     )
     options = {key: getattr(job.options, key) for key in OPTION_NAMES if key in OF_PROBLEM}
     return ReadProblem(entry, settled, options)
+
+
+def digest_of(problem: SettledProblem) -> str:
+    """Unlike the digest of its rules, this changes with its start too."""
+    facts = rules_digest(problem).encode() + problem.start.channels.astype("<i8").tobytes()
+    return hashlib.sha256(facts).hexdigest()[:32]
 
 
 def _names(tables: list[dict[str, Any]], problems: list[ReadProblem]) -> list[str]:

@@ -1,9 +1,10 @@
-"""One trial, in a process of its own kind.
+"""One trial, in a worker process.
 
 A user's method may crash or never return. Its process is then replaced, and no other trial is
 harmed. The same code serves a local thread and a thread of a dask worker.
 """
 
+import math
 import pickle
 import signal
 import sys
@@ -13,10 +14,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver import strategy
+from solver.engine.board import Proof
 from solver.engine.processes import Child
+from solver.model.assignment import Assignment
 from solver.model.errors import InputError
 from solver.model.result import Event
 from solver.model.settled import SettledProblem
@@ -26,6 +29,7 @@ from solver.version import __version__
 HEARTBEAT, SILENCE = 1.0, 120.0
 """Seconds between a process's signs of life, and without one until it is killed."""
 POLL = 0.1
+START = "an earlier assignment"
 LAST_SLICE = 0.5
 """Seconds that a thread may outlast its trial. After that, its process is not used again."""
 ATTEMPTS = 2
@@ -39,12 +43,24 @@ class Order:
     options: bytes
     """By cloudpickle, since they may hold a function."""
     import_path: list[str]
+    start: Assignment | None = None
+    """The best assignment of a problem much like this one."""
+    bound: Proof | None = None
+    proves: bool = True
     version: str = __version__
 
 
 class Outcome(NamedTuple):
     trial: Trial
     result: TrialResult | None = None
+
+
+def proof_in(trial: Trial, result: dict[str, Any]) -> Proof | None:
+    """The trial's bound, with the method that `result` gives for it."""
+    if not (told := result.get("proof")):
+        return None
+    value = math.inf if trial.status == "infeasible" else Fraction(trial.exact_bound or 0)
+    return Proof(value, told["method"], tuple(told["subgraph"]))
 
 
 class Dropped(Exception):
@@ -95,11 +111,6 @@ def run_trial(problem: bytes, order: Order, is_dropped: Callable[[], bool]) -> O
     return Outcome(Trial(message=f"its process ended ({how})"))
 
 
-def end_process() -> None:
-    """That of the calling thread."""
-    _process.end()
-
-
 def serve(link: Connection) -> None:
     while True:
         order, sent = link.recv()
@@ -122,7 +133,9 @@ def _have_threads_ended() -> bool:
 
 
 def _solve(problem: SettledProblem, order: Order, link: Connection) -> Outcome:
-    run = strategy.Run(problem, pickle.loads(order.options))
+    run = strategy.Run(problem, pickle.loads(order.options), order.start)
+    run.is_start_good, run.saved_by = order.start is not None, START
+    run.known_bound, run.proves = order.bound, order.proves
     run.is_trial, trace, due = True, [], time.monotonic() + HEARTBEAT
 
     def note(event: Event) -> None:

@@ -1,15 +1,10 @@
 """Putting `report.html` together."""
 
-import base64
-from importlib.resources import files
-
-from jinja2 import Environment, StrictUndefined
-
 from solver.studies.results import tables, verdict
 from solver.studies.results.measures import Results
 from solver.studies.results.plots import Plots
+from solver.studies.templates import template
 from solver.version import __version__
-from solver.words import printable
 
 MOST_ROWS = 4000
 """Problems get sections of their own until their tables have about so many rows."""
@@ -25,16 +20,7 @@ def page(results: Results, plots: Plots) -> str:
         rows += len(values.rows) + (len(tests.rows) if tests else 0)
         if rows > MOST_ROWS:
             break
-    environment = Environment(
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    template = files(__package__).joinpath("page.html").read_text("utf-8")
-    return environment.from_string(template).render(
+    return template("results/page.html").render(
         name=findings.design.name,
         version=__version__,
         making=tables.making(findings),

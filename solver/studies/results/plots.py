@@ -87,7 +87,7 @@ def draw(results: Results) -> Plots:
     painter = _Painter(results.clock, _labels(names), curves)
     most = min(MOST_PROBLEMS, MOST_BOXES_IN_ALL // min(len(names), MOST_BOXES))
     by_problem = {}
-    with _style():
+    with style():
         for index, problem in with_values[:most]:
             stem = f"{index}-" + re.sub(r"[^\w-]+", "_", problem.problem.name).strip("_")[:40]
             by_problem[problem.problem.name] = [
@@ -99,7 +99,7 @@ def draw(results: Results) -> Plots:
 
 
 @contextmanager
-def _style() -> Iterator[None]:
+def style() -> Iterator[None]:
     with rc_context(_STYLE), warnings.catch_warnings():
         # An SVG keeps such a letter as text, and the viewer finds a font for it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
