@@ -14,11 +14,13 @@ from solver.model.settled import SettledProblem
 
 def write_breaches(problem: SettledProblem, plan: Assignment, as_workbook: bool) -> bytes:
     if as_workbook:
-        return write_workbook({"breaches": _rows(problem, plan, str)})
-    return write_csv(_rows(problem, plan, write_label)).encode()
+        return write_workbook({"breaches": breach_rows(problem, plan, str)})
+    return write_csv(breach_rows(problem, plan, write_label)).encode()
 
 
-def _rows(problem: SettledProblem, plan: Assignment, spell: Spelling) -> Iterator[list[object]]:
+def breach_rows(
+    problem: SettledProblem, plan: Assignment, spell: Spelling
+) -> Iterator[list[object]]:
     """Those that make the plan invalid come first."""
     found, name = score(problem, plan, sys.maxsize), problem.names(plan)
     kept = [key for key in ("site", "layer") if key in problem.attributes]

@@ -1,0 +1,169 @@
+"""What can be compared of a run, of a network with its own assignment, or of a saved audit."""
+
+import json
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from solver.formats.assignments import read_rows
+from solver.formats.outputs.breaches import breach_rows
+from solver.formats.sources.files import read_grid
+from solver.formats.tables.labels import read_label
+from solver.jobs.inputs import load
+from solver.jobs.runs import INPUT, RESULT, OutputFiles, read_run
+from solver.jobs.settings import is_job_file, make_job, problem_settings, read_job
+from solver.jobs.sources import checksums
+from solver.model.assignment import Assignment
+from solver.model.checker import score
+from solver.model.errors import InputError
+from solver.model.settled import SettledProblem
+from solver.settling import settle_for_check
+
+FIGURES = (
+    *("status", "valid", "objective", "value", "lower_bound", "span", "order", "violations"),
+    *(
+        "hard_violations",
+        "errors",
+        "interference",
+        "moving_cost",
+        "retuned",
+        "transmitters",
+        "seconds",
+    ),
+)
+_OF_LIST = ("transmitter", "other", "rule", "hard", "text")
+
+
+class Fault(NamedTuple):
+    """One broken constraint. `cells` are sorted; a transmitter at fault by itself has one."""
+
+    cells: tuple[str, ...]
+    rule: str
+    is_hard: bool
+    text: str
+
+
+@dataclass(kw_only=True)
+class Audit:
+    """`channels` and `faults` are `None` where they cannot be known, and `notes` then says why."""
+
+    name: str
+    inputs: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    figures: dict[str, Any] = field(default_factory=dict)
+    channels: dict[str, list[int]] | None = None
+    faults: list[Fault] | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def audit_of(path: Path, flags: dict[str, Any]) -> Audit:
+    """`flags` are the settings under which a network is read. A run has its own."""
+    if path.is_dir() and read_run(path):
+        return _of_run(path)
+    with suppress(InputError):
+        if not path.is_dir() and (faults := _listed_faults(path)) is not None:
+            note = f"{path} lists only what is broken, so its cells and channels are not known"
+            return Audit(
+                name=str(path), figures={"violations": len(faults)}, faults=faults, notes=[note]
+            )
+    job = make_job(
+        read_job(path) if is_job_file(path) else {"problem": str(path)}, flags, base=Path()
+    )
+    inputs = load(job, Path())
+    if not inputs.start:
+        cause = "this is no run, and has no assignment of its own"
+        raise InputError(cause, "Solve it, and compare the folder of that run", path.name)
+    problem = settle_for_check(inputs.problem, job.options, inputs.start)
+    found, settings = score(problem, problem.start, sample=0), problem_settings(job)
+    del settings["problem"]
+    measures = ("valid", "span", "order", "violations", "hard_violations", "errors", "interference")
+    return Audit(
+        name=str(path),
+        inputs=checksums(job, Path()),
+        settings=settings,
+        figures={key: getattr(found, key) for key in measures} | {"transmitters": problem.size},
+        channels=_by_cell(problem.transmitter_labels, problem.start.channels.tolist()),
+        faults=_faults(problem, problem.start),
+        notes=list(problem.warnings),
+    )
+
+
+def _of_run(folder: Path) -> Audit:
+    record = read_run(folder)
+    try:
+        result = dict(json.loads((folder / RESULT).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        result = {}
+    if not (record and result):
+        raise InputError("this folder has no result", "Give runs that have ended", str(folder))
+    options = dict(result.get("options", {}))
+    parameters = {
+        f"{method}.{name}": value
+        for method, table in options.pop("parameters", {}).items()
+        for name, value in table.items()
+    }
+    audit = Audit(
+        name=str(folder),
+        inputs=result.get("sha256", {}),
+        settings=result.get("settings", {})
+        | options
+        | parameters
+        | {"version": result.get("version")},
+        figures={key: result[key] for key in FIGURES if key in result},
+    )
+    audit.settings.pop("problem", None)
+    plan = OutputFiles(folder, record.name).assignment
+    if not plan.exists():
+        audit.notes.append(f"{folder} has no assignment")
+        return audit
+    audit.channels = _by_cell(*read_rows(plan)[:2])
+    try:
+        has_copies = "problem" in record.settings
+        settings = record.settings if has_copies else read_job(folder / result.get("job_file", "?"))
+        job, base = make_job(settings), folder / INPUT if has_copies else Path()
+        if audit.inputs and sorted(checksums(job, base).values()) != sorted(audit.inputs.values()):
+            raise InputError("its files have changed", "")
+        inputs = load(job, base, plan)
+        assert inputs.plan
+        audit.faults = _faults(
+            settle_for_check(inputs.problem, job.options, inputs.start), inputs.plan
+        )
+    except InputError:
+        audit.notes.append(
+            f"the files of {folder} have changed or gone, so what it breaks is not known"
+        )
+    return audit
+
+
+def _by_cell(labels: Sequence[str], channels: list[int]) -> dict[str, list[int]]:
+    cells: dict[str, list[int]] = {}
+    for label, channel in zip(labels, channels, strict=True):
+        cells.setdefault(label, []).extend([channel] if channel >= 0 else [])
+    return {label: sorted(used) for label, used in cells.items()}
+
+
+def _faults(problem: SettledProblem, plan: Assignment) -> list[Fault]:
+    header, *rows = breach_rows(problem, plan, str)
+    return _from_rows(header, ([str(value) for value in row] for row in rows))
+
+
+def _listed_faults(path: Path) -> list[Fault] | None:
+    """Of a file that `fastui check --out` wrote; `None` for any other."""
+    grid = read_grid(path)
+    for separator in ",;\t":
+        rows = (cells for _, cells in grid.every_row(separator) if any(cells))
+        header = next(rows, [])
+        if set(_OF_LIST) <= set(header):
+            return _from_rows(header, ([read_label(value) for value in row] for row in rows))
+    return None
+
+
+def _from_rows(header: Sequence[object], rows: Iterable[list[str]]) -> list[Fault]:
+    faults = []
+    for row in rows:
+        fields = dict(zip(header, row, strict=False))
+        first, other, rule, hard, text = (fields.get(key, "") for key in _OF_LIST)
+        faults.append(Fault(tuple(sorted(filter(None, (first, other)))), rule, hard == "yes", text))
+    return faults
