@@ -10,6 +10,7 @@ from .api import (
 )
 from .formats.networks.memory import from_graph as from_graph, from_tables as from_tables
 from .formats.reading import read as read, read_assignment as read_assignment
+from .jobs.comparing import Comparison as Comparison, compare as compare
 from .jobs.verifying import Verification as Verification, verify as verify
 from .model.assignment import Assignment as Assignment
 from .model.checker import Score as Score
@@ -29,4 +30,5 @@ from .model.result import (
 from .model.settings import Options as Options
 from .search.fasoft.view import View as View
 from .studies.api import StudyResult as StudyResult, study as study
+from .studies.tradeoff.api import TradeOff as TradeOff, tradeoff as tradeoff
 from .version import __version__ as __version__

@@ -9,8 +9,8 @@ from fastui.cli.common import warn
 from solver.model import SETTINGS, Topic
 
 TASKS = {
-    "Solve": "solve coordinate daemon runs warm",
-    "Check and hand over": "describe check why verify report",
+    "Solve": "solve tradeoff coordinate daemon runs warm",
+    "Check and hand over": "describe check why verify report compare",
     "Make a problem": "import example build convert demo",
     "Analyse": "study bound classify efficiency explore clique subgraph fix",
 }
@@ -34,6 +34,8 @@ _OLD_NAMES = re.compile(r", --(plan|allocation)\b")
 EXAMPLES = {
     "fastui": "fastui example Ph6 && fastui solve Ph6.csv",
     "solve": "fastui solve Ph6.csv --channels 1-400 --time 2 --out narrow",
+    "tradeoff": "fastui tradeoff Ph6.csv --over channels --points 410,420,430 --time 1",
+    "compare": "fastui compare run narrow",
     "coordinate": "fastui coordinate --band 470-494/0.025 --count 12 --profile analogue",
     "daemon": "fastui daemon --inbox inbox --results results",
     "runs": "fastui runs --results results tabu",

@@ -19,6 +19,7 @@ from fastui.cli.commands import (
     build,
     check,
     cliques,
+    compare,
     convert,
     coordinate,
     daemon,
@@ -27,6 +28,7 @@ from fastui.cli.commands import (
     plans,
     solve,
     study,
+    tradeoff,
     verify,
 )
 from fastui.cli.commands.dashboard import ReadOnly, Theme, explore, import_, show_dashboard
@@ -48,6 +50,8 @@ for command in (
     daemon.runs,
     daemon.warm,
     study.study,
+    tradeoff.tradeoff,
+    compare.compare,
     cliques.bound,
     cliques.clique,
     cliques.subgraph,

@@ -86,6 +86,24 @@ class StudyProgress:
             _draw("")
 
 
+class TradeOffProgress:
+    def __init__(self) -> None:
+        self._is_live, self._drawn = sys.stderr.isatty(), 0.0
+
+    def show(self, curve: solver.studies.Curve) -> bool:
+        """It serves as the trade-off's `should_stop`, and never asks for a stop."""
+        if self._is_live and time.monotonic() >= self._drawn + 0.1:
+            self._drawn, total = time.monotonic(), len(curve.points)
+            solved = sum(point.status != "unknown" for point in curve.points)
+            points = f"{solved} of {total} points solved, {curve.proved} proved"
+            _draw(f"{curve.seconds:5.1f} of {curve.time:g} s   {points}   Ctrl-C keeps the best")
+        return False
+
+    def clear(self) -> None:
+        if self._is_live:
+            _draw("")
+
+
 def _draw(line: str) -> None:
     fitting = line[: shutil.get_terminal_size().columns - 1]
     print(_ERASE + fitting, end="", file=sys.stderr, flush=True)

@@ -363,6 +363,8 @@ class Daemon:
             if record.kind == "study":
                 bundle.kind = "study"
                 bundle.trials_from = request.run if bundle.repeats == "continue" else None
+            elif record.kind == "tradeoff":
+                bundle.trials_from = request.run if bundle.repeats == "continue" else None
             elif request.action == "certify":
                 bundle.settings["certify"] = True
             elif request.action == "continue":

@@ -20,7 +20,7 @@ from solver.jobs.runs import INPUT, SUPERSEDED, Record, read_run, save_run, supe
 from solver.jobs.settings import make_job, place_in_job
 from solver.model.errors import InputError
 from solver.model.result import InternalError
-from solver.model.settings import Options
+from solver.model.settings import Job, Options
 from solver.model.settled import SettledProblem
 
 Signal = Literal["stop", "cancel", "suspend"]
@@ -152,6 +152,8 @@ class Worker:
         if not job.scheduler:
             threads = min(own.get("workers") or order.threads, order.most_threads)
             job = make_job(order.defaults, own, {"workers": threads}, base=folder / INPUT)
+        if record.kind == "tradeoff":
+            return self._trade_off(order.folder, job, record)
         run = JobRun(job, folder / INPUT, folder, record.seconds)
         for warning in filter(None, (record.warning, joined, _of_recipe(record))):
             run.run.warn(warning)
@@ -181,11 +183,25 @@ class Worker:
         study.warnings += filter(None, [record.warning])
         findings, is_whole = study.execute(order.folder, record, lambda _: self._should_stop())
         if not is_whole and self._signal == "suspend":
-            record.state = "queued"
-            save_run(order.folder, record)
-            return Report("suspended")
+            return _suspended(order.folder, record)
         conclude(order.folder, findings, record, is_whole)
         return Report("ended")
+
+    def _trade_off(self, folder: Path, job: Job, record: Record) -> Report:
+        from solver.studies.tradeoff.running import TradeOffRun
+
+        run = TradeOffRun(job, folder / INPUT)
+        is_whole = run.execute(folder, record, lambda _: self._should_stop())
+        if not is_whole and self._signal == "suspend":
+            return _suspended(folder, record)
+        run.conclude(folder, record, is_cancelled=self._signal == "cancel")
+        return Report("ended")
+
+
+def _suspended(folder: Path, record: Record) -> Report:
+    record.state = "queued"
+    save_run(folder, record)
+    return Report("suspended")
 
 
 def serve(link: Connection) -> None:

@@ -72,6 +72,10 @@ class JobRun:
 
     def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
         began = time.monotonic()
+        if job.tradeoff or job.points:
+            cause = "this job is a trade-off" if job.tradeoff else "points are for a trade-off"
+            remedy = "Give it to fastui tradeoff" if job.tradeoff else 'Add tradeoff = "channels"'
+            raise InputError(cause, remedy).about("tradeoff", "points")
         inputs = load(job, base)
         self.problem, start, self._wants_workbook = inputs.problem, inputs.start, job.workbook
         self._headings = start.headings if isinstance(start, StartFile) else ()

@@ -26,7 +26,7 @@ State = Literal[
     "abandoned",
     "superseded",
 ]
-Kind = Literal["run", "study"]
+Kind = Literal["run", "study", "tradeoff"]
 Repeat = Literal["rerun", "continue"]
 RECORD, RESULT, ERROR, INPUT = "run.json", "result.json", "error.txt", "input"
 SUPERSEDED, PROOF = "superseded.txt", ".proof.json"
@@ -44,7 +44,11 @@ class Record(Struct, kw_only=True):
     """As in a job file; the files that it names are in `input/`."""
     job_file: str | None = None
     kind: Kind = "run"
-    """The folder of a study has no result and no value, but `study.json` and its trials."""
+    """The folder of a study has no result and no value, but `study.json` and its trials.
+
+    That of a trade-off has `tradeoff.json`. Its `trials` are its points, and those that are proved
+    are done.
+    """
     trials_done: int = 0
     trials: int = 0
     submitted: float = 0.0

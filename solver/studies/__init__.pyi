@@ -14,3 +14,10 @@ from .scheduling import Progress as Progress
 from .settings import is_study_file as is_study_file, parse_set_flags as parse_set_flags
 
 from .opening import open_trial as open_trial  # isort: skip
+from .tradeoff.curve import Curve as Curve, Point as Point, read_curve as read_curve
+from .tradeoff.running import DirectTradeOff as DirectTradeOff, open_point as open_point
+from .tradeoff.words import (
+    curve_lines as curve_lines,
+    curve_table as curve_table,
+    findings_of as findings_of,
+)

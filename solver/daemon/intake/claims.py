@@ -262,7 +262,7 @@ def create_run(target: Path, bundle: Bundle, dropped: dict[str, Path], submitted
         parent = settings.pop("parent", None)
         record = Record(
             name=bundle.name,
-            kind=bundle.kind,
+            kind="tradeoff" if settings.get("tradeoff") else bundle.kind,
             settings=settings,
             parent=parent,
             repeats=bundle.repeats,

@@ -1,0 +1,1 @@
+"""Trade-offs: one problem, solved for several numbers of channels or of changes."""

@@ -1,0 +1,188 @@
+"""Sharing out the time among the points of a trade-off.
+
+The points are solved in passes, from narrow to wide, each from its narrower neighbour's assignment.
+More room refines a good assignment, where less would break it up. A pass that proves bounds comes
+first. The next only searches, and gives most time to the widest gaps.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from solver.model.arrays import NONE
+from solver.model.assignment import Assignment
+from solver.model.errors import InputError
+from solver.studies.scheduling import Stopped
+from solver.studies.tradeoff.curve import Sacrifice
+from solver.studies.tradeoff.problems import Family, Variant
+from solver.studies.tradeoff.standing import Standing, take_in
+from solver.studies.trial import START, Outcome
+from solver.studies.workers import Workers
+
+GLANCE, PROVING, REPAIRING = 0.02, 0.35, 0.06
+"""Shares of the time: for a first curve, for the bounds, and for trying to do without channels."""
+SHORTEST, LONGEST_WAIT = 0.15, 3.0
+"""Seconds of one task: the least; and the most before a first curve is worth a pass of its own."""
+GAP_WEIGHTS = (0.3, 3.0)
+"""A point's time follows its gap, but stays within these multiples of the mean."""
+FIRST_OF_CHAIN = 1.5
+"""A point that has no refined neighbour to start from gets so many times its share."""
+LEFT_OVER = 0.05
+"""If proofs leave more of the time than this, it goes into further passes."""
+
+
+class Task(NamedTuple):
+    """For the point of this index; or for the widest one without a `channel`."""
+
+    point: int
+    channel: int = NONE
+
+
+class Search:
+    def __init__(
+        self,
+        family: Family,
+        points: list[Standing],
+        workers: Workers[Task],
+        should_stop: Callable[[], bool],
+        used: float = 0.0,
+    ) -> None:
+        self._family, self._points, self._workers = family, points, workers
+        self._should_stop, self._began, self._tasks = should_stop, time.monotonic() - used, 0
+        self.sacrifices: list[Sacrifice] = []
+        self.failures: list[str] = []
+
+    def seconds(self) -> float:
+        """Compiling is off the clock, and so is waiting for a cluster's first worker."""
+        return time.monotonic() - self._began
+
+    def run(self, end: float) -> None:
+        """Raises `Stopped` if it is told to stop."""
+        while not self._workers.size():
+            waiting = time.monotonic()
+            self._wait()
+            self._began += time.monotonic() - waiting
+        began = self.seconds()
+        length = end - began
+        searching_end = end - (REPAIRING * length if self._family.over == "channels" else 0)
+        if PROVING * length * self._workers.size() > LONGEST_WAIT * len(self._points):
+            self._pass(began + GLANCE * length, proves=True)
+        self._pass(began + PROVING * length, proves=True)
+        proves = False
+        while self._open() and searching_end - self.seconds() > max(LEFT_OVER * length, SHORTEST):
+            self._pass(searching_end, proves, by_gap=True)
+            proves = not proves
+        if self._family.over == "channels":
+            self._try_without_channels(self.seconds() + REPAIRING * length)
+
+    def _open(self) -> list[int]:
+        return [index for index, point in enumerate(self._points) if not point.is_proved]
+
+    def _pass(self, end: float, proves: bool, by_gap: bool = False) -> None:
+        waiting = self._open()
+        weights = self._weights(waiting) if by_gap else dict.fromkeys(waiting, 1.0)
+        done: set[int] = set()
+        ends: dict[int, float] = {}
+        while waiting or self._workers.running:
+            size, now = self._workers.size(), self.seconds()
+            running = [task.point for task in self._workers.running]
+            done |= ends.keys() - running
+            waiting = [index for index in waiting if not self._points[index].is_proved]
+            if not waiting or len(running) >= size:
+                self._wait()
+                continue
+            waiting.remove(index := _next_of(waiting, running))
+            is_first = by_gap and index - 1 not in done
+            weight = weights[index] * (FIRST_OF_CHAIN if is_first else 1)
+            left = size * (end - now) - sum(max(ends[other] - now, 0) for other in running)
+            share = weight / (weight + sum(weights[other] for other in waiting))
+            seconds = min(left * share, end - now)
+            if seconds >= SHORTEST or not by_gap:
+                ends[index] = now + max(seconds, SHORTEST)
+                self._solve(index, max(seconds, SHORTEST), proves, index - 1 in done)
+
+    def _weights(self, indices: list[int]) -> dict[int, float]:
+        """A point without an assignment counts as having the widest gap."""
+        gaps = np.array([float(self._points[i].value - self._points[i].bound) for i in indices])
+        mean = gaps[gaps < math.inf].mean() if (gaps < math.inf).any() else 1.0
+        return dict(zip(indices, np.clip(gaps / mean, *GAP_WEIGHTS).tolist(), strict=True))
+
+    def _solve(self, index: int, seconds: float, proves: bool, follows_neighbour: bool) -> None:
+        point = self._points[index]
+        source = self._points[index - 1] if follows_neighbour else point
+        # Over changes, the point's own assignment is the better start: both differ little.
+        is_own = source.channels is None or self._family.over == "changes"
+        channels = point.channels if is_own else source.channels
+        start = None if channels is None else Assignment(channels)
+        self._hand_out(
+            Task(index), point.variant, seconds, start=start, bound=point.proof, proves=proves
+        )
+
+    def _hand_out(self, task: Task, variant: Variant, seconds: float, **more: object) -> None:
+        self._tasks += 1
+        seed = (variant.options.seed + 1_000_003 * self._tasks) % 2**63
+        options = replace(variant.options, time=seconds, seed=seed, workers=1)
+        self._workers.hand_out(task, variant.digest, variant.problem, options, **more)
+
+    def _wait(self) -> None:
+        if self._should_stop():
+            raise Stopped
+        if ended := self._workers.wait():
+            self._take(*ended)
+
+    def _take(self, task: Task, outcome: Outcome) -> None:
+        trial, result = outcome
+        point = self._points[task.point]
+        if not result:
+            self.failures.append(f"a search of the point {point.size} has failed: {trial.message}")
+            return
+        self._began += result.result["compile_seconds"] / max(self._workers.size(), 1)
+        if task.channel != NONE:
+            users = int(np.count_nonzero(point.channels == task.channel))
+            self.sacrifices.append(Sacrifice(task.channel, users, trial.value))
+            return
+        point.seconds += trial.seconds
+        if trial.found_by == START:
+            trial = structs.replace(trial, found_by=self._points[max(task.point - 1, 0)].found_by)
+        take_in(self._points, task.point, trial, result)
+
+    def _try_without_channels(self, end: float) -> None:
+        """Repair the widest point's assignment without each channel, the least used first."""
+        index, point = len(self._points) - 1, self._points[-1]
+        if point.channels is None or point.size == 1:
+            return
+        offered, plan = self._family.channels[: point.size], point.channels
+        users = np.bincount(plan[plan != NONE], minlength=offered.max() + 1)[offered]
+        waiting = offered[np.argsort(users, kind="stable")].tolist()
+        least = min(len(waiting), 2 * self._workers.size())
+        while waiting and (self.seconds() < end or len(offered) - len(waiting) < least):
+            if len(self._workers.running) >= self._workers.size():
+                self._wait()
+                continue
+            channel = waiting.pop(0)
+            # A channel that a fixed transmitter has, or that is some cell's last, cannot go.
+            with suppress(InputError):
+                variant = self._family.on(offered[offered != channel])
+                problem = variant.problem
+                start = problem.completed(np.where(problem.outside_domain(plan), NONE, plan))
+                if channel not in plan[problem.fixed]:
+                    variant = variant._replace(problem=replace(problem, start=start))
+                    self._hand_out(Task(index, channel), variant, SHORTEST, proves=False)
+        while self._workers.running:
+            self._wait()
+
+
+def _next_of(waiting: list[int], running: list[int]) -> int:
+    """The narrowest whose neighbour is done. Else one in the middle, to begin another chain."""
+    ready = [index for index in waiting if index - 1 not in (*waiting, *running)]
+    if ready:
+        return ready[0]
+    chains = np.split(waiting, np.flatnonzero(np.diff(waiting) > 1) + 1)
+    longest = max(chains, key=len)
+    return int(longest[len(longest) // 2])
