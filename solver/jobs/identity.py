@@ -20,7 +20,7 @@ def rules_digest(problem: SettledProblem) -> str:
         del facts[name]
     # The rest of the start is only where a search begins.
     facts["start"] = problem.pinned, problem.start.offset[problem.fixed]
-    if problem.objective.is_strict:
+    if problem.objective.is_strict and not problem.counts_changes:
         facts["today"] = None
     digest = hashlib.sha256()
     for part in _parts(facts):

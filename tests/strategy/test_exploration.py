@@ -12,6 +12,7 @@ from solver.model import score
 from solver.settling import settle_for_search
 from solver.strategy.exploration.credit import Credit, Where
 from solver.strategy.exploration.procedure import Exploration
+from solver.strategy.exploration.saving import saving_path
 from tests.brute import settled
 from tests.commands import command
 from tests.processes import EXAMPLES
@@ -210,3 +211,13 @@ def test_the_near_clique_command(write, tmp_path):
     ).json
     assert found["bound"] == 426 and found["size"] == len(found["members"]) < 481
     assert command(tmp_path, "bound", "C.csv", "--json").json["lower_bound"] == 426
+
+
+def test_problems_that_differ_only_in_a_modulus_keep_their_explorations_apart(tmp_path):
+    cells, paths = {"cell": ["A1", "A2"], "site": ["A", "A"]}, []
+    for rule in {"site_modulo": 3}, {}, {"site_modulo": 3}, {}:
+        problem = solver.from_tables(cells=cells, settings={"site_separation": 3, **rule})
+        problem = settle_for_search(problem, Options())
+        paths.append(saving_path(problem, tmp_path, "me"))
+        paths[-1].write_text(Exploration(problem, np.random.default_rng(1)).dump())
+    assert paths[0] == paths[2] != paths[1] == paths[3]

@@ -54,14 +54,14 @@ def _exploration(source: Source, is_old: bool) -> "solver.strategy.Exploration":
 
 
 @lru_cache(maxsize=1)
-def _file_names(source: Source) -> tuple[str, str]:
+def _files(source: Source, folder: Path) -> tuple[Path, Path]:
     """That of an exploration, and of one in format version 1."""
     try:
         user = re.sub(r"\W", "_", getpass.getuser())
     except (KeyError, OSError):
         user = str(os.getuid())
     problems = settled(source), solver.strategy.as_in_version_1(settled(source))
-    new, old = (f"{solver.strategy.fingerprint(problem)}-{user}.json" for problem in problems)
+    new, old = (solver.strategy.saving_path(problem, folder, user) for problem in problems)
     return new, old
 
 
@@ -73,7 +73,7 @@ def _note_of_plain_sum(place: Place) -> str:
         return ""
     plain = Source.of(place.source.name, settings | {"least_interference": 0}, Path())
     with contextlib.suppress(InputError):
-        if any((place.folder / name).exists() for name in _file_names(plain)):
+        if any(path.exists() for path in _files(plain, place.folder)):
             return "an exploration of the plain sum is saved: explore with --least-interference 0"
     return ""
 
@@ -88,7 +88,7 @@ def act(
     place: Place, state: State | None, action: str, *arguments: Any
 ) -> Generator[Progress | None, None, View]:
     """Take one step, from `state` or else from what is on disk. It yields its progress."""
-    new, old = (place.folder / name for name in _file_names(place.source))
+    new, old = _files(place.source, place.folder)
     has_old, note = old != new and old.exists(), ""
     is_old = state.is_old != (action == "switch") if state else has_old and not new.exists()
     exploration, path = _exploration(place.source, is_old), old if is_old else new

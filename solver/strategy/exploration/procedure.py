@@ -59,6 +59,9 @@ class Exploration:
         threshold: int = 0,
         is_repeatable: bool = False,
     ) -> None:
+        if problem.max_changes is not None:
+            cause = "the clique method cannot keep a limit on the changes"
+            raise InputError(cause, "Explore the problem without max_changes")
         self.problem, self.effort, self.threshold = problem, effort, threshold
         whole = Instance(problem)
         self._context = Context(whole, Board(whole), rng, is_repeatable=is_repeatable)

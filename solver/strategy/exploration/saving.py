@@ -2,8 +2,10 @@
 
 import json
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import msgspec
 import numpy as np
@@ -15,7 +17,7 @@ from solver.model.limits import MAX_CHANNEL
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.credit import Credit, Shown, Where, highest
 from solver.strategy.exploration.history import History
-from solver.strategy.exploration.steps import BEGIN, Plan, Step, fingerprint
+from solver.strategy.exploration.steps import BEGIN, Plan, Step, fingerprint, other_rules_digest
 
 FORMAT_VERSION = 3
 _AFRESH = "Delete it to begin afresh"
@@ -52,12 +54,14 @@ class _Saved(msgspec.Struct):
     branches: list[int] = []
     names: list[str] = []
     branch: int = 0
+    other_rules: str = ""
 
 
 def dump_history(problem: SettledProblem, history: History, best: Step) -> str:
     saved = _Saved(
         format_version=FORMAT_VERSION,
         problem=fingerprint(problem),
+        other_rules=other_rules_digest(problem),
         position=history.position,
         steps=[_saved(step) for step in history.steps],
         dropped=_saved(best),
@@ -96,7 +100,7 @@ def load_history(problem: SettledProblem, content: str) -> tuple[History, Step]:
         raise InputError(f"this is not a saved exploration ({error})", _AFRESH) from None
     if saved.format_version > FORMAT_VERSION:
         raise InputError("the exploration was saved by a later fastui", "Upgrade to open it")
-    if saved.problem != fingerprint(problem):
+    if saved.problem != fingerprint(problem) or not _has_rules_of(problem, saved.other_rules):
         raise InputError("the exploration is of another problem", _AFRESH)
     if saved.format_version < FORMAT_VERSION:
         saved = _as_one_branch(saved)
@@ -112,6 +116,21 @@ def load_history(problem: SettledProblem, content: str) -> tuple[History, Step]:
         raise InputError("the saved exploration is damaged", _AFRESH) from None
     best = Step.of(BEGIN, steps[0].members, highest(*(step.shown for step in every)))
     return history, replace(best, whole=min(every, key=lambda step: step.most).whole)
+
+
+def _has_rules_of(problem: SettledProblem, other_rules: object) -> bool:
+    """Versions 1 and 2 do not say which they have."""
+    return other_rules in ("", other_rules_digest(problem))
+
+
+def saving_path(problem: SettledProblem, folder: Path, user: str) -> Path:
+    """Problems that share a fingerprint get files of their own; the first has the plain name."""
+    plain = folder / f"{fingerprint(problem)}-{user}.json"
+    apart = plain.with_stem(f"{plain.stem}-{other_rules_digest(problem)}")
+    with suppress(OSError, ValueError, AttributeError, RecursionError):
+        if not _has_rules_of(problem, json.loads(plain.read_bytes()).get("other_rules", "")):
+            return apart
+    return apart if apart.exists() else plain
 
 
 def _as_one_branch(saved: _Saved) -> _Saved:

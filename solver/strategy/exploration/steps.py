@@ -102,7 +102,7 @@ def _contents(item: object) -> Iterator[bytes]:
 
 
 def fingerprint(problem: SettledProblem) -> str:
-    """Tells a problem from any other, whatever its file is called."""
+    """Tells problems apart, whatever their files are called; with `other_rules_digest`, all."""
     rows = problem.constraints
     # Saved explorations are found by this, so the order of the rows must stay as it is here.
     price = np.unique(rows.penalty.units, return_inverse=True)[1]
@@ -117,7 +117,12 @@ def fingerprint(problem: SettledProblem) -> str:
         rest = problem.objective, problem.rules, problem.priority, problem.today, problem.excused
         for item in _contents((*rest, problem.start.offset, problem.frequencies)):
             digest.update(item)
-    if problem.counts_changes:
-        for item in _contents((problem.today, problem.max_changes)):
-            digest.update(item)
     return digest.hexdigest()[:32]
+
+
+def other_rules_digest(problem: SettledProblem) -> str:
+    """Of the rules beyond separations, which the fingerprint may overlook or mistake."""
+    digest = hashlib.sha256()
+    for item in _contents([(rule.kind, rule) for rule in problem.other_rules]):
+        digest.update(item)
+    return digest.hexdigest()[:12]
