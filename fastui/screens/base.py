@@ -1,5 +1,6 @@
 """What the four views share."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any, ClassVar, cast
 
@@ -13,6 +14,8 @@ from fastui.daemon_words import in_brief
 from fastui.screens.shell import Shell
 from fastui.widgets.bars import KeyBar, TopBar
 from fastui.work.helper import Failure
+from solver import InputError
+from solver.daemon import start_daemon
 
 
 class View(Screen[None]):
@@ -110,3 +113,16 @@ class View(Screen[None]):
     def set_doing(self, doing: str) -> None:
         self.doing = doing
         self.refresh_bindings()
+
+    def action_start_daemon(self) -> None:
+        """For the views that give it a key."""
+
+        async def start() -> None:
+            folders = self.dashboard.inbox, self.dashboard.results
+            try:
+                await asyncio.to_thread(start_daemon, ["-m", "fastui"], *folders)
+            except (InputError, OSError) as error:
+                self.dashboard.complain(str(error))
+
+        if not self.doing:
+            self.compute("starting the daemon", start)

@@ -1,6 +1,5 @@
 """The daemon's view: its backlog, its workers and its log; and starting and stopping it."""
 
-import asyncio
 import os
 
 from textual.app import ComposeResult
@@ -18,8 +17,7 @@ from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.backlog import Backlog
-from solver import InputError
-from solver.daemon import Control, start_daemon
+from solver.daemon import Control
 from solver.words import counted, duration
 
 # On a narrow screen, more workers than this scroll.
@@ -164,16 +162,6 @@ class Daemon(View):
         if not os.access(self.control.requests, os.W_OK):
             return f"Only those who may write to {self.control.requests} may stop the daemon."
         return ""
-
-    def action_start_daemon(self) -> None:
-        async def start() -> None:
-            folders = self.dashboard.inbox, self.dashboard.results
-            try:
-                await asyncio.to_thread(start_daemon, ["-m", "fastui"], *folders)
-            except (InputError, OSError) as error:
-                self.dashboard.complain(str(error))
-
-        self.compute("starting the daemon", start)
 
     def action_stop(self) -> None:
         def stop(is_sure: bool | None) -> None:

@@ -1,6 +1,5 @@
 """View 1: the daemon, its inbox, and every run."""
 
-import asyncio
 import contextlib
 import time
 
@@ -24,7 +23,7 @@ from fastui.widgets.text import line, lines
 from fastui.work.source import Source
 from fastui.work.store import Snapshot
 from solver import InputError
-from solver.daemon import Action, drop_example, start_daemon
+from solver.daemon import Action, drop_example
 from solver.formats import SUFFIX
 from solver.jobs import Record, short_name
 from solver.words import counted, number
@@ -306,17 +305,6 @@ class Runs(View):
     def action_example(self) -> None:
         if self.dashboard.attempt(lambda: drop_example(self.dashboard.inbox)):
             self.dashboard.dropped("Ph6")
-
-    def action_start_daemon(self) -> None:
-        async def start() -> None:
-            folders = self.dashboard.inbox, self.dashboard.results
-            try:
-                await asyncio.to_thread(start_daemon, ["-m", "fastui"], *folders)
-            except (InputError, OSError) as error:
-                self.dashboard.complain(str(error))
-
-        if not self.doing:
-            self.compute("starting the daemon", start)
 
     def _ask(self, action: Action) -> None:
         self.dashboard.ask(action, self._folder)
