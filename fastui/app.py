@@ -44,7 +44,7 @@ class Dashboard(Shell, inherit_bindings=False):
     ALLOW_SELECT = False
     NOTIFICATION_TIMEOUT = 4
     COMMANDS = {*Shell.COMMANDS, RunsByName}
-    MODES = {name: partial(_view, name) for name in (*VIEWS, "study", "daemon")}
+    MODES = {name: partial(_view, name) for name in (*VIEWS, "study", "tradeoff", "daemon")}
     BINDINGS = [
         *(Binding(str(i), f"view('{name}')", show=False) for i, name in enumerate(VIEWS, 1)),
         Binding("D", "view('daemon')", show=False),
@@ -136,8 +136,8 @@ class Dashboard(Shell, inherit_bindings=False):
         # The inspector lies on top of its view, and must not outlast the choice of a run.
         while len(self.screen_stack) > 1 and isinstance(self.screen, View):
             await self.pop_screen()
-        if name == "run" and self.record and self.record.kind == "study":
-            name = "study"
+        if name == "run" and self.record and self.record.kind != "run":
+            name = self.record.kind
         if name != self.current_mode:
             await self.switch_mode(name)
         if isinstance(self.screen, View):

@@ -67,8 +67,9 @@ def state_of(run: Record, names_fixed: bool = True) -> tuple[str, str]:
 
 def nature_of(run: Record, names_fixed: bool = True, names_source: bool = True) -> str:
     """What sets it apart from a plain run, as in `186 fixed, replan of net-20260105-093000`."""
-    if run.kind == "study":
-        return f"study {run.trials_done}/{run.trials}" if run.trials else "study"
+    if run.kind != "run":
+        word = "study" if run.kind == "study" else "trade-off"
+        return f"{word} {run.trials_done}/{run.trials}" if run.trials else word
     facts = [f"{run.fixed:,} fixed"] if run.fixed and names_fixed else []
     is_replan, source = run.settings.get("replan"), run.parent or run.settings.get("start")
     if run.repeats or is_replan or run.parent:

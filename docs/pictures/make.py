@@ -105,6 +105,18 @@ async def studying() -> None:
         await picture(pilot, "study", lambda: app.screen.curves.chosen)
 
 
+async def trading_off() -> None:
+    problem = str(EXAMPLES / "philadelphia" / "Ph62.csv")
+    flags = ["--over=channels", "--points=40,45,50,55,60,65,70,75,80,85", "--time=10"]
+    command = [sys.executable, "-m", "fastui", "tradeoff", problem, *flags, "--out=curves/Ph62"]
+    subprocess.run(command, check=True)
+    app = Dashboard(Path("inbox"), Path("curves"), theme="dark")
+    async with app.run_test(size=(110, 24)) as pilot:
+        await picture(pilot, "tradeoff", lambda: app.selected)
+        await pilot.press("enter", *"jjjj")
+        await picture(pilot, "tradeoff", lambda: app.screen.curve)
+
+
 async def backlog() -> None:
     for number in range(1, 13):
         Path(f"inbox/area{number}.toml").write_text('channels = "1-200"\ntime = 2\n')
@@ -123,6 +135,7 @@ def main() -> None:
             asyncio.run(tour())
             asyncio.run(importing())
             asyncio.run(studying())
+            asyncio.run(trading_off())
             asyncio.run(backlog())
         finally:
             daemon.terminate()

@@ -19,7 +19,7 @@ _USUAL = {"move_cost": 1}
 
 def stated_settings(run: Record) -> dict[str, str]:
     """With parameters as `tabu.runs`. The time allowed is `limit`, as `time` is the time taken."""
-    if run.kind == "study":
+    if run.kind != "run":
         return {}
     parameters = run.settings.get("parameters")
     found: dict[str, Any] = flattened(parameters) if isinstance(parameters, dict) else {}

@@ -15,7 +15,7 @@ HEADER = ["run", "state", "objective", "value", "bound", "gap", "time", ""]
 
 def as_row(entry: Entry) -> list[str]:
     run, standing = entry.run, entry.standing
-    if run.kind == "study":
+    if run.kind != "run":
         seconds, notes = seconds_of(run), [nature_of(run), time_left(run), entry.tags]
         notes.append(entry.note.text)
     else:

@@ -20,6 +20,7 @@ from fastui.widgets.charts import ProgressChart
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.helper import Failure, Helper
 from fastui.work.studies import describe_study
+from fastui.work.tradeoffs import describe_tradeoff
 from solver.jobs import Record
 from solver.words import counted, duration, number, percent
 
@@ -106,8 +107,9 @@ class Preview(Vertical):
     async def _read(self, folder: Path, standing: Standing) -> Glance:
         await asyncio.to_thread(import_module, "plotext")
         try:
-            if standing.run.kind == "study":
-                return Glance(sentences=await self._reader.call(describe_study, folder))
+            if standing.run.kind != "run":
+                describe = describe_study if standing.run.kind == "study" else describe_tradeoff
+                return Glance(sentences=await self._reader.call(describe, folder))
             return await self._reader.call(read_glance, folder, standing)
         except Failure as failure:
             return Glance(warnings=[f"Its files cannot be read: {failure}"])
@@ -134,7 +136,7 @@ class Preview(Vertical):
             self._drawn = title, self.facts.border_subtitle, text = drawn
             self.facts.border_title = line(title)
             self.facts.update(text, layout=False)
-        self.chart.display = not (entry and entry.run.kind == "study")
+        self.chart.display = not (entry and entry.run.kind != "run")
         self.chart.show(glance.events, seconds_of(entry.run) if entry else 0)
 
 

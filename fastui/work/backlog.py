@@ -80,7 +80,7 @@ def _entry(folder: str, run: Record, usual_limit: float) -> Entry:
     is_clock_going = run.state == "running" and not run.is_compiling
     used = time.time() - run.started if is_clock_going and run.started else run.seconds
     limit = run.time_limit
-    if run.kind == "run":
+    if run.kind != "study":
         limit = limit or run.settings.get("time") or usual_limit
     return Entry(folder, run, limit, max(used, 0))
 

@@ -91,7 +91,7 @@ class Store:
             self._open.discard(name)
             if not stamp:
                 del self._stamps[name]
-            elif record is None or record.is_active or record.kind == "study":
+            elif record is None or record.is_active or record.kind != "run":
                 # A study that has ended goes on in the same folder when it gets more seeds.
                 self._open.add(name)
             if record != known:

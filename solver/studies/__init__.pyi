@@ -19,5 +19,6 @@ from .tradeoff.running import DirectTradeOff as DirectTradeOff, open_point as op
 from .tradeoff.words import (
     curve_lines as curve_lines,
     curve_table as curve_table,
+    figure as figure,
     findings_of as findings_of,
 )

@@ -22,7 +22,7 @@ def heading(
     facts = [counted(len(details.labels), "transmitter")] if details.labels else []
     # The verdict of a proof names the fixed transmitters itself.
     nature = nature_of(run, names_fixed=run.status not in ("optimal", "infeasible"))
-    facts += [f"trial of {trial.name}" if trial else nature, time_left(run)]
+    facts += [trial.name if trial else nature, time_left(run)]
     about = "   " + ", ".join(filter(None, facts))
     title = line((run.name, "strong"), "   ", state_of(run), (about, "muted"))
     figures = {

@@ -37,16 +37,18 @@ _FILTERS = "tabu  value<50  !GEOM  #tag  deleted"
 
 def _why_not_repeated(run: Record, action: str) -> str:
     """Empty if one of `_REPEATING` can be taken."""
-    if run.kind == "study" and action == "certify":
-        return "That is for a run. Open the study, and then one of its trials as a run."
+    if run.kind != "run" and action == "certify":
+        return "That is for a run. Open this, and then one of its trials or points as a run."
     if run.is_active:
         return "It has not ended yet."
     if run.kind == "study" and action == "continue" and run.trials_done == run.trials:
         return "It has no trials left to run."
+    if run.kind == "tradeoff" and action == "continue" and run.trials_done == run.trials:
+        return "All its points are proved."
     if ("problems" if run.kind == "study" else "problem") not in run.settings:
         return "It keeps no input."
     is_refuted = action == "certify" and run.status == "infeasible"
-    if run.kind == "study" or action == "rerun" or run.value is not None or is_refuted:
+    if run.kind != "run" or action == "rerun" or run.value is not None or is_refuted:
         return ""
     return "It has no assignment."
 

@@ -296,7 +296,7 @@ class Study(View):
             results = shell.results if may_write else shell.scratch
             opened = await shell.checker.call(open_as_run, folder, cell, seed, results)
             if self.is_active and self._folder == folder:
-                name = f"{cell.configurations[0].name}, seed {seed}"
+                name = f"trial of {cell.configurations[0].name}, seed {seed}"
                 shell.trial = OpenedTrial(folder.name, name, *opened)
                 shell.call_later(shell.action_view, "run")
 
