@@ -57,6 +57,14 @@ def test_the_curve_over_changes_is_that_of_brute_force():
     assert f"Today, the shortfall of separations is {found.rows[0]['value']}." in repr(found)
 
 
+def test_the_run_of_a_point_over_changes_charges_nothing_for_its_moves(write, tmp_path):
+    sheet = write("cell,site,pci\nA1,A,0\nA2,A,3\nA3,A,6\n", "sheet.csv")
+    rules = "--site-modulo", 3, "--site-modulo-penalty", 5, "--channels", "0-9"
+    flags = "--over", "changes", "--points", 1, "--workers", 1, "--out", "out", "--json"
+    (row,) = command(tmp_path, "tradeoff", sheet, *rules, *flags).json["rows"]
+    assert row["value"] == result_of(tmp_path / "out" / "changes-1")["value"] == 5
+
+
 def test_an_assignment_counts_for_wider_points_and_a_bound_for_narrower_ones():
     family = Family(solver.Problem.from_matrix(MATRIX), None, solver.Options(), "channels", "2-4")
     points = [Standing(*item) for item in family.points.items()]

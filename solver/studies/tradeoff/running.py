@@ -237,6 +237,8 @@ def open_point(folder: Path, point: Point, target: Path) -> None:
         record = Record(name=whole.name, origin="solve", settings=settings_of(run.kept[0]))
         record.submitted, record.parent = math.nextafter(whole.submitted, 0), folder.resolve().name
         ended = run.execute(draft, record)
+        if point.value is not None and not (ended.value is not None and ended.value <= point.value):
+            raise RuntimeError(f"the point {point.size} has {ended.value}, not {point.value}")
         reason: StopReason = "proved" if ended.stop_reason == "proved" else "time"
         run.conclude(replace(ended, seconds=point.seconds, stop_reason=reason))
         draft.rename(target)
