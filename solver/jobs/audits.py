@@ -33,6 +33,7 @@ FIGURES = (
         "seconds",
     ),
 )
+_OF_SEARCH = ("method", "time", "steps", "seed", "workers")
 _OF_LIST = ("transmitter", "other", "rule", "hard", "text")
 
 
@@ -52,6 +53,8 @@ class Audit:
     name: str
     inputs: dict[str, str] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
+    search: dict[str, Any] = field(default_factory=dict)
+    """Of a run: its method, its parameters, its limits and the version."""
     figures: dict[str, Any] = field(default_factory=dict)
     channels: dict[str, list[int]] | None = None
     faults: list[Fault] | None = None
@@ -107,13 +110,12 @@ def _of_run(folder: Path) -> Audit:
     audit = Audit(
         name=str(folder),
         inputs=result.get("sha256", {}),
-        settings=result.get("settings", {})
-        | options
-        | parameters
-        | {"version": result.get("version")},
+        settings=dict(result.get("settings", {})),
+        search={key: options.get(key) for key in _OF_SEARCH} | parameters,
         figures={key: result[key] for key in FIGURES if key in result},
     )
     audit.settings.pop("problem", None)
+    audit.search["version"] = result.get("version")
     plan = OutputFiles(folder, record.name).assignment
     if not plan.exists():
         audit.notes.append(f"{folder} has no assignment")

@@ -65,11 +65,14 @@ def compare(*sources: str | os.PathLike[str], **settings: Any) -> Comparison:
     audits = [audit_of(Path(source), given) for source in sources]
     is_same_input = len({tuple(sorted(audit.inputs.values())) for audit in audits}) == 1
     figures = _differing([audit.figures for audit in audits])
+    shared = set.intersection(*(set(audit.figures) for audit in audits))
+    are_runs = all(audit.search for audit in audits)
+    search = _differing([audit.search for audit in audits]) if are_runs else {}
     return Comparison(
         names=[audit.name for audit in audits],
         inputs={} if is_same_input else _differing([audit.inputs for audit in audits]),
-        settings=_differing([audit.settings for audit in audits]),
-        figures={key: figures[key] for key in FIGURES if key in figures},
+        settings=_differing([audit.settings for audit in audits]) | search,
+        figures={key: figures[key] for key in FIGURES if key in figures and key in shared},
         steps=[_step(*pair) for pair in pairwise(audits)],
         warnings=list(dict.fromkeys(note for audit in audits for note in audit.notes)),
     )
