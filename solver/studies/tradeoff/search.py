@@ -1,8 +1,8 @@
 """Sharing out the time among the points of a trade-off.
 
 The points are solved in passes, from narrow to wide, each from its narrower neighbour's assignment.
-More room refines a good assignment, where less would break it up. A pass that proves bounds comes
-first. The next only searches, and gives most time to the widest gaps.
+More room refines a good assignment, where less would break it up. After a glance at all points,
+one pass proves bounds. The next only searches, and gives most time to the widest gaps.
 """
 
 import math
@@ -25,10 +25,10 @@ from solver.studies.tradeoff.standing import Standing, take_in
 from solver.studies.trial import START, Outcome
 from solver.studies.workers import Workers
 
-GLANCE, PROVING, REPAIRING = 0.02, 0.35, 0.06
+GLANCE, PROVING, REPAIRING = 0.02, 0.33, 0.06
 """Shares of the time: for a first curve, for the bounds, and for trying to do without channels."""
-SHORTEST, LONGEST_WAIT = 0.15, 3.0
-"""Seconds of one task: the least; and the most before a first curve is worth a pass of its own."""
+SHORTEST, SHORTEST_PROOF = 0.15, 2.0
+"""Seconds of one task. Where the time is too short to bound every point, some rely on the next."""
 GAP_WEIGHTS = (0.3, 3.0)
 """A point's time follows its gap, but stays within these multiples of the mean."""
 FIRST_OF_CHAIN = 1.5
@@ -71,12 +71,12 @@ class Search:
         began = self.seconds()
         length = end - began
         searching_end = end - (REPAIRING * length if self._family.over == "channels" else 0)
-        if PROVING * length * self._workers.size() > LONGEST_WAIT * len(self._points):
-            self._pass(began + GLANCE * length, proves=True)
-        self._pass(began + PROVING * length, proves=True)
+        self._pass(self._open(), began + GLANCE * length, proves=True)
+        proving_end = min(self.seconds() + PROVING * length, searching_end)
+        self._pass(self._to_bound(proving_end), proving_end, proves=True)
         proves = False
         while self._open() and searching_end - self.seconds() > max(LEFT_OVER * length, SHORTEST):
-            self._pass(searching_end, proves, by_gap=True)
+            self._pass(self._open(), searching_end, proves, by_gap=True)
             proves = not proves
         if self._family.over == "channels":
             self._try_without_channels(self.seconds() + REPAIRING * length)
@@ -84,8 +84,14 @@ class Search:
     def _open(self) -> list[int]:
         return [index for index, point in enumerate(self._points) if not point.is_proved]
 
-    def _pass(self, end: float, proves: bool, by_gap: bool = False) -> None:
-        waiting = self._open()
+    def _to_bound(self, end: float) -> list[int]:
+        """Evenly spread, and with the widest, since a bound holds for the narrower points too."""
+        size, points = self._workers.size(), self._open()
+        count = size * max(int((end - self.seconds()) / SHORTEST_PROOF), 1)
+        chosen = {math.ceil(len(points) * (part + 1) / count) - 1 for part in range(count)}
+        return [points[place] for place in sorted(chosen)] if count < len(points) else points
+
+    def _pass(self, waiting: list[int], end: float, proves: bool, by_gap: bool = False) -> None:
         weights = self._weights(waiting) if by_gap else dict.fromkeys(waiting, 1.0)
         done: set[int] = set()
         ends: dict[int, float] = {}
