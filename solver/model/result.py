@@ -176,6 +176,9 @@ class InternalError(RuntimeError):
         return str(self.args[0])
 
 
+AdvisedMethod = Literal["sequential", "tabu", "annealing", "clique"]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Classification:
     """`spans[ordering][rule]` is a sequential span; `ordering` and `rule` first gave the least."""
@@ -199,3 +202,11 @@ class Classification:
     """`bound` over `span`."""
     approach: Literal["sequential", "cliques", "whole"] | None = None
     """What `advice` recommends; `None` where it only says why there is none."""
+    method: AdvisedMethod | None = None
+    """The method that `advice` names."""
+    expected_span: tuple[int, int] | None = None
+    """The range of the span that a short search is likely to reach."""
+    available_span: int | None = None
+    """The span of the channels on offer, if the advice is for a fixed spectrum."""
+    expectation: str = ""
+    """What to expect of `method`, in words."""
