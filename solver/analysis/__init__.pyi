@@ -18,3 +18,4 @@ from .overview import (
     occupancy as occupancy,
 )
 from .rivals import Why as Why, transmitter_named as transmitter_named, why as why
+from .rule import parameters_of as parameters_of

@@ -70,18 +70,27 @@ def classify_problem(problem: SettledProblem, seconds: float = math.inf) -> Slic
         return replace(found, advice=reason)
     if found.group is None or found.span is None:
         return found
-    span = found.span
-    within_domains = yield from deadline.within(_span_within_domains(problem, found, span))
-    if within_domains is None:
-        return replace(found, advice=advice.OUT_OF_TIME)
-    if within_domains > MILD_DOMAINS * span:
-        return replace(found, advice=advice.DOMAINS)
+    span, available, is_attainable = found.span, None, True
+    if problem.objective.measures_range:
+        within_domains = yield from deadline.within(_span_within_domains(problem, found, span))
+        if within_domains is None:
+            return replace(found, advice=advice.OUT_OF_TIME)
+        if within_domains > MILD_DOMAINS * span:
+            return replace(found, advice=advice.DOMAINS)
+        is_attainable = within_domains <= span
+    else:
+        offered = Instance(problem)
+        if not offered.can_shift:
+            return replace(found, advice=advice.DOMAINS)
+        available = offered.highest - offered.lowest
     board = Board(instance)
     bound = yield from deadline.within(_bound_by_near_cliques(board, span))
     found = advice.with_bound(found, board)
-    if bound is None and (found.ratio or 0) < advice.NEARLY:
+    if bound is None:
         return replace(found, advice=advice.OUT_OF_TIME)
-    return advice.advised(found, is_attainable=within_domains <= span)
+    if available is None:
+        return advice.for_span(found, is_attainable)
+    return advice.for_spectrum(found, available)
 
 
 def _span_within_domains(

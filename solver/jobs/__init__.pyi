@@ -42,6 +42,7 @@ from .settings import (
     is_job_file as is_job_file,
     make_job as make_job,
     place_in_job as place_in_job,
+    problem_settings as problem_settings,
     read_job as read_job,
     settings_of as settings_of,
 )

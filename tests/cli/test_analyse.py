@@ -1,3 +1,5 @@
+import shlex
+
 from tests.commands import command
 from tests.processes import EXAMPLES, TRIANGLE
 
@@ -12,9 +14,18 @@ def answer(*arguments):
 def test_classify():
     _, found = answer("classify", PHILADELPHIA / "Ph6.csv", "--time", 600)
     assert (found["group"], found["spans"]["GLF2"]["SAF"]) == ("clique", 447)
-    assert (found["bound"], found["ratio"], found["approach"]) == (426, 426 / 447, "cliques")
-    text = command(".", "classify", PHILADELPHIA / "Ph6.csv").out
-    assert "447*" in text and "needs 426: 95%" in text
+    assert (found["bound"], found["ratio"], found["approach"]) == (426, 426 / 447, "whole")
+    assert (found["method"], found["expected_span"][0]) == ("tabu", 426)
+
+
+def test_classify_spells_its_terms_out_and_gives_a_command_that_runs(write, tmp_path):
+    write(TRIANGLE, "my net.csv")
+    text = command(tmp_path, "classify", "my net.csv", "--channels", "1-3").out
+    assert "GLF2  largest remaining sum first" in text and "SAHOF  busiest" in text
+    (advised,) = (shlex.split(row) for row in text.splitlines() if "fastui solve" in row)
+    result = command(tmp_path, *advised[1:], "--steps", 1, "--workers", 1, "--json").json
+    assert (result["objective"], result["options"]["method"]) == ("errors", "annealing")
+    assert result["value"] == 2 and "Errors cannot be avoided" in text
 
 
 def test_a_table_that_the_time_cuts_short_names_no_group():

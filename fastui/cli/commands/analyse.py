@@ -13,7 +13,7 @@ import solver.analysis
 import solver.jobs
 import solver.model
 import solver.strategy
-from fastui.class_words import group_name, measurement
+from fastui import class_words
 from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say
 from fastui.cli.flags import OF_READING, Flags, takes
@@ -29,7 +29,7 @@ _VERDICTS = {
 }
 
 
-@takes(*OF_READING)
+@takes(*OF_READING, "objective", "channels")
 def classify(
     flags: Flags,
     problem: common.ProblemFile,
@@ -38,33 +38,44 @@ def classify(
     ] = None,
     json: common.Json = False,
 ) -> None:
-    """Say which group a problem falls in, and what to try on it."""
+    """Say which group a problem falls in, which method to try, and what to expect."""
     seconds = math.inf if time is None else solver.Options(time=time).time
-    found = solver.analysis.classification_of(read_problem(problem, **flags)[0], seconds)
+    settled, job = read_problem(problem, **flags)
+    found = solver.analysis.classification_of(settled, seconds)
     if json:
         print_json(asdict(found))
         return
-    rows = [
-        [ordering]
-        + [
-            number(span) + ("*" if (ordering, rule) == (found.ordering, found.rule) else " ")
-            for rule, span in row.items()
-        ]
-        for ordering, row in found.spans.items()
-    ]
-    if rows:
-        headings = ["", *(f"{rule} " for rule in found.spans["GLF1"])]
-        rows[-1] += [""] * (len(headings) - len(rows[-1]))
-        print_table([headings, *rows], right=(1, 2, 3, 4))
-        say(f"Best ordering (*): {found.ordering}. Group: {group_name(found)}.")
-    if found.bound is not None:
-        say(measurement(found))
-    is_cut = time is not None and (not found.group or found.advice == solver.analysis.OUT_OF_TIME)
+    if found.spans:
+        _print_spans(found)
+        say(f"Group: {found.group or 'none'}{class_words.group_meaning(found)}.")
     say(
-        found.advice + (" Give it more --time." if is_cut else ""),
         f"Density {found.density:.4f}, variance {found.variance:,.1f} "
-        f"({found.relative_variance:.4f} of the squared mean).",
+        f"({found.relative_variance:.4f} of the squared mean)."
     )
+    if found.bound is not None:
+        say(class_words.measurement(found))
+    is_cut = time is not None and (not found.group or found.advice == solver.analysis.OUT_OF_TIME)
+    say("", found.advice + (" Give it more --time." if is_cut else ""))
+    if found.expectation:
+        say(found.expectation)
+    if found.method:
+        say("  " + class_words.command(found, solver.jobs.problem_settings(job)))
+        say("Unless you are comparing methods, leave --method out: auto combines several searches.")
+        if found.available_span is None:
+            say("For advice on a fixed spectrum, give --channels.")
+
+
+def _print_spans(found: "solver.Classification") -> None:
+    rows = [["", "Sequential spans", *(f"{rule} " for rule in class_words.RULES)]]
+    for ordering, spans in found.spans.items():
+        rows.append([ordering, class_words.ORDERINGS[ordering]])
+        for rule in class_words.RULES:
+            mark = "*" if (ordering, rule) == (found.ordering, found.rule) else " "
+            rows[-1].append(number(spans[rule]) + mark if rule in spans else "")
+    print_table(rows, right=(2, 3, 4, 5))
+    say("* is the first to reach the best span. In each column, a transmitter takes the")
+    print_table([[f"  {rule}", meaning] for rule, meaning in class_words.RULES.items()])
+    say("")
 
 
 @takes(*OF_READING, "time")
