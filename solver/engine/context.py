@@ -31,6 +31,8 @@ class Context:
     """Its share of the limit on the annealer's tables."""
     proves: bool = True
     """False where another machine sees to the bounds."""
+    search_share: float = 1.0
+    """It scales the shares of the searches, for a run that is wanted for its bounds."""
     is_start_good: bool = False
     """Whether the start was the best of a problem much like this, and so is worth refining."""
     is_repeatable: bool = False
@@ -62,7 +64,7 @@ class Context:
         instance = Instance(problem.with_any_changes().under(objective), narrows=True)
         start = None if start is None else instance.from_plan(start)
         side = Context(instance, Board(instance), self.rng, start, self.progress)
-        return replace(side, is_repeatable=self.is_repeatable)
+        return replace(side, is_repeatable=self.is_repeatable, search_share=self.search_share)
 
 
 Solve = Callable[[Context, int], Slices[None]]

@@ -117,7 +117,7 @@ class Run:
         self.certifier: Certifier | None = None
         self.known_bound: Proof | None = None
         self.proves = True
-        self.is_start_good = False
+        self.is_start_good, self.search_share = False, 1.0
         self.saved_by = "saved best"
         self.is_trial = False
         """Whether it is one of a study's many runs, which only measure their methods.
@@ -379,6 +379,7 @@ class Run:
                 lanes=self.workers,
                 proves=self.proves,
                 is_trial=self.is_trial,
+                search_share=self.search_share,
                 is_start_good=self.is_start_good,
                 is_repeatable=self.options.steps is not None,
                 off_clock=self._off_clock,

@@ -47,6 +47,7 @@ class Order:
     """The best assignment of a problem much like this one."""
     bound: Proof | None = None
     proves: bool = True
+    search_share: float = 1.0
     version: str = __version__
 
 
@@ -135,7 +136,7 @@ def _have_threads_ended() -> bool:
 def _solve(problem: SettledProblem, order: Order, link: Connection) -> Outcome:
     run = strategy.Run(problem, pickle.loads(order.options), order.start)
     run.is_start_good, run.saved_by = order.start is not None, START
-    run.known_bound, run.proves = order.bound, order.proves
+    run.known_bound, run.proves, run.search_share = order.bound, order.proves, order.search_share
     run.is_trial, trace, due = True, [], time.monotonic() + HEARTBEAT
 
     def note(event: Event) -> None:

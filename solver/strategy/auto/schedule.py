@@ -87,7 +87,8 @@ class Schedule:
         return Task(method(self.context.fork(), *more), share=role.share, patience=role.patience)
 
     def search(self, role: Role, method: Method, *more: Any, copies: int = 1) -> None:
-        self.start(self.task(role, method, *more) for _ in range(copies))
+        tasks = (self.task(role, method, *more) for _ in range(copies))
+        self.start(replace(task, share=task.share * self.context.search_share) for task in tasks)
 
     def start(self, tasks: Iterable[Task]) -> None:
         self._launch(list(tasks))
@@ -104,7 +105,7 @@ class Schedule:
 
         def begin() -> None:
             if all(milestone.is_reached for milestone in after) and next(once, False):
-                self.search(role, work)
+                self.start([self.task(role, work)])
 
         if self.context.proves:
             for milestone in after:

@@ -43,7 +43,7 @@ from solver.studies.trial import proof_in
 from solver.studies.workers import Workers
 
 SAVE_EVERY = 0.5
-PAGE_SECONDS, READINGS_A_FOLDER, MOST_RESERVED = 2.0, 2.0, 0.25
+PAGE_SECONDS, READINGS_A_FOLDER, MOST_RESERVED = 1.5, 1.3, 0.25
 """The time that is kept for writing: the page, and each point's folder; at most this share."""
 EXPLAINING = 2.0
 _OF_TRADEOFF = ("tradeoff", "points", "out", "json", "scheduler", "priority", "parent")

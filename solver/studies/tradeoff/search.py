@@ -1,8 +1,8 @@
 """Sharing out the time among the points of a trade-off.
 
 The points are solved in passes, from narrow to wide, each from its narrower neighbour's assignment.
-More room refines a good assignment, where less would break it up. After a glance at all points,
-one pass proves bounds. The next only searches, and gives most time to the widest gaps.
+After a glance at all points, one pass proves bounds. The next only searches, and gives most
+time to the widest gaps.
 """
 
 import math
@@ -25,16 +25,26 @@ from solver.studies.tradeoff.standing import Standing, take_in
 from solver.studies.trial import START, Outcome
 from solver.studies.workers import Workers
 
-GLANCE, PROVING, REPAIRING = 0.02, 0.33, 0.06
+GLANCE, PROVING, REPAIRING = 0.02, 0.2, 0.04
 """Shares of the time: for a first curve, for the bounds, and for trying to do without channels."""
 SHORTEST, SHORTEST_PROOF = 0.15, 2.0
 """Seconds of one task. Where the time is too short to bound every point, some rely on the next."""
-GAP_WEIGHTS = (0.3, 3.0)
-"""A point's time follows its gap, but stays within these multiples of the mean."""
-FIRST_OF_CHAIN = 1.5
-"""A point that has no refined neighbour to start from gets so many times its share."""
+GAP_WEIGHTS = (0.5, 2.0)
+"""A point's time follows its gap, but stays within these multiples of the median."""
 LEFT_OVER = 0.05
 """If proofs leave more of the time than this, it goes into further passes."""
+
+
+class Aim(NamedTuple):
+    """Of a pass. One that is `by_gap` gives most time to the widest gaps."""
+
+    proves: bool
+    search_share: float
+    by_gap: bool
+
+
+BOTH, BOUNDS = Aim(True, 1.0, by_gap=False), Aim(True, 0.1, by_gap=False)
+VALUES = Aim(False, 1.0, by_gap=True)
 
 
 class Task(NamedTuple):
@@ -71,13 +81,13 @@ class Search:
         began = self.seconds()
         length = end - began
         searching_end = end - (REPAIRING * length if self._family.over == "channels" else 0)
-        self._pass(self._open(), began + GLANCE * length, proves=True)
+        self._pass(self._open(), began + GLANCE * length, BOTH)
         proving_end = min(self.seconds() + PROVING * length, searching_end)
-        self._pass(self._to_bound(proving_end), proving_end, proves=True)
-        proves = False
+        self._pass(self._to_bound(proving_end), proving_end, BOUNDS)
+        aim = VALUES
         while self._open() and searching_end - self.seconds() > max(LEFT_OVER * length, SHORTEST):
-            self._pass(self._open(), searching_end, proves, by_gap=True)
-            proves = not proves
+            self._pass(self._open(), searching_end, aim)
+            aim = BOTH._replace(by_gap=True)
         if self._family.over == "channels":
             self._try_without_channels(self.seconds() + REPAIRING * length)
 
@@ -91,8 +101,8 @@ class Search:
         chosen = {math.ceil(len(points) * (part + 1) / count) - 1 for part in range(count)}
         return [points[place] for place in sorted(chosen)] if count < len(points) else points
 
-    def _pass(self, waiting: list[int], end: float, proves: bool, by_gap: bool = False) -> None:
-        weights = self._weights(waiting) if by_gap else dict.fromkeys(waiting, 1.0)
+    def _pass(self, waiting: list[int], end: float, aim: Aim) -> None:
+        weights = self._weights(waiting) if aim.by_gap else dict.fromkeys(waiting, 1.0)
         done: set[int] = set()
         ends: dict[int, float] = {}
         while waiting or self._workers.running:
@@ -104,31 +114,28 @@ class Search:
                 self._wait()
                 continue
             waiting.remove(index := _next_of(waiting, running))
-            is_first = by_gap and index - 1 not in done
-            weight = weights[index] * (FIRST_OF_CHAIN if is_first else 1)
             left = size * (end - now) - sum(max(ends[other] - now, 0) for other in running)
-            share = weight / (weight + sum(weights[other] for other in waiting))
+            share = weights[index] / (weights[index] + sum(weights[other] for other in waiting))
             seconds = min(left * share, end - now)
-            if seconds >= SHORTEST or not by_gap:
+            if seconds >= SHORTEST or not aim.by_gap:
                 ends[index] = now + max(seconds, SHORTEST)
-                self._solve(index, max(seconds, SHORTEST), proves, index - 1 in done)
+                self._solve(index, max(seconds, SHORTEST), aim, index - 1 in done)
 
     def _weights(self, indices: list[int]) -> dict[int, float]:
         """A point without an assignment counts as having the widest gap."""
         gaps = np.array([float(self._points[i].value - self._points[i].bound) for i in indices])
-        mean = gaps[gaps < math.inf].mean() if (gaps < math.inf).any() else 1.0
-        return dict(zip(indices, np.clip(gaps / mean, *GAP_WEIGHTS).tolist(), strict=True))
+        usual = np.median(gaps[gaps < math.inf]) if (gaps < math.inf).any() else 1.0
+        return dict(zip(indices, np.clip(gaps / usual, *GAP_WEIGHTS).tolist(), strict=True))
 
-    def _solve(self, index: int, seconds: float, proves: bool, follows_neighbour: bool) -> None:
+    def _solve(self, index: int, seconds: float, aim: Aim, follows_neighbour: bool) -> None:
         point = self._points[index]
         source = self._points[index - 1] if follows_neighbour else point
-        # Over changes, the point's own assignment is the better start: both differ little.
-        is_own = source.channels is None or self._family.over == "changes"
+        # A bound prunes by the best value; and over changes, neighbours differ little.
+        is_own = source.channels is None or aim is BOUNDS or self._family.over == "changes"
         channels = point.channels if is_own else source.channels
         start = None if channels is None else Assignment(channels)
-        self._hand_out(
-            Task(index), point.variant, seconds, start=start, bound=point.proof, proves=proves
-        )
+        order = {"bound": point.proof, "proves": aim.proves, "search_share": aim.search_share}
+        self._hand_out(Task(index), point.variant, seconds, start=start, **order)
 
     def _hand_out(self, task: Task, variant: Variant, seconds: float, **more: object) -> None:
         self._tasks += 1

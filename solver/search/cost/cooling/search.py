@@ -42,7 +42,7 @@ CHILD_SWEEPS = 6
 """For each cell of the network."""
 SIZES, GENERATIONS = (8, 150), 3
 """A population has a size within these, and lasts so many generations for each member."""
-REFINING = 0.3
+REFINING = 0.4
 """A good start is warmed to the heat of a cooling that is so far along."""
 REHEATING = (0.3, 0.7)
 """A child is warmed to the heat of a cooling that is between so far and so far along."""
