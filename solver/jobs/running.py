@@ -38,7 +38,7 @@ from solver.formats.reading import read_assignment
 from solver.formats.tables.header import NotKnown
 from solver.jobs.files import append, write_atomically
 from solver.jobs.identity import rules_digest
-from solver.jobs.inputs import load
+from solver.jobs.inputs import Inputs, load
 from solver.jobs.repeating import write_repeating_job
 from solver.jobs.runs import ERROR, RESULT, OutputFiles, Record, save_run
 from solver.jobs.settings import problem_settings
@@ -70,13 +70,21 @@ MOST_WARNINGS = 10
 class JobRun:
     """Making one reads the job's files, and raises `InputError` if they or its options are bad."""
 
-    def __init__(self, job: Job, base: Path, resume: Path | None = None, used: float = 0.0) -> None:
+    def __init__(
+        self,
+        job: Job,
+        base: Path,
+        resume: Path | None = None,
+        used: float = 0.0,
+        inputs: Inputs | None = None,
+    ) -> None:
+        """`inputs` are the job's files, if they have been read already."""
         began = time.monotonic()
         if job.tradeoff or job.points:
             cause = "this job is a trade-off" if job.tradeoff else "points are for a trade-off"
             remedy = "Give it to fastui tradeoff" if job.tradeoff else 'Add tradeoff = "channels"'
             raise InputError(cause, remedy).about("tradeoff", "points")
-        inputs = load(job, base)
+        inputs = inputs or load(job, base)
         self.problem, start, self._wants_workbook = inputs.problem, inputs.start, job.workbook
         self._headings = start.headings if isinstance(start, StartFile) else ()
         self._cells: CellTable | None = inputs.reading.cells if job.workbook else None

@@ -19,7 +19,7 @@ from solver.formats.description import doubts
 from solver.formats.outputs.files import write_csv
 from solver.jobs.direct import keep_inputs
 from solver.jobs.files import remove_drafts, write_atomically, write_record
-from solver.jobs.inputs import load
+from solver.jobs.inputs import Inputs, load
 from solver.jobs.running import JobRun
 from solver.jobs.runs import INPUT, Record, fresh_name, read_run, save_run
 from solver.jobs.settings import file_settings, make_job, settings_of
@@ -43,7 +43,7 @@ from solver.studies.trial import proof_in
 from solver.studies.workers import Workers
 
 SAVE_EVERY = 0.5
-PAGE_SECONDS, READINGS_A_FOLDER, MOST_RESERVED = 1.5, 1.3, 0.25
+PAGE_SECONDS, READINGS_A_FOLDER, MOST_RESERVED = 1.5, 0.3, 0.25
 """The time that is kept for writing: the page, and each point's folder; at most this share."""
 EXPLAINING = 2.0
 _OF_TRADEOFF = ("tradeoff", "points", "out", "json", "scheduler", "priority", "parent")
@@ -111,7 +111,9 @@ class TradeOffRun:
 
     def __init__(self, job: Job, base: Path) -> None:
         began = time.monotonic()
-        inputs = load(job, base)
+        # A replan's start may have cells that have since left the network.
+        options = replace(job.options, replan=job.options.replan or job.tradeoff == "changes")
+        inputs = self._inputs = load(replace(job, options=options), base)
         self._reading = time.monotonic() - began
         self.tradeoff = TradeOffSearch(inputs.problem, inputs.start, job)
         widest = self.tradeoff.points[-1].variant.problem
@@ -168,7 +170,7 @@ class TradeOffRun:
             if (run := read_run(earlier)) and run.parent == folder.resolve().name:
                 shutil.rmtree(earlier)
         for point in () if is_cancelled else curve.points:
-            open_point(folder, point, folder / f"{curve.over}-{point.size}")
+            open_point(folder, point, folder / f"{curve.over}-{point.size}", self._inputs)
         record.state = "cancelled" if is_cancelled else "done"
         save_run(folder, record)
 
@@ -210,7 +212,7 @@ class DirectTradeOff:
         return is_whole
 
 
-def open_point(folder: Path, point: Point, target: Path) -> None:
+def open_point(folder: Path, point: Point, target: Path, inputs: Inputs | None = None) -> None:
     """Make `target` an ordinary run folder, with what the trade-off has found for the point."""
     whole, kept = read_run(folder), StudyFolder(folder)
     trial, result = kept.trial(point.digest), kept.result(point.digest)
@@ -223,7 +225,7 @@ def open_point(folder: Path, point: Point, target: Path) -> None:
     with TemporaryDirectory(prefix=".opening-", dir=target.parent) as hidden:
         (draft := Path(hidden) / "run").mkdir()
         settings = keep_inputs(draft, job)
-        run = JobRun(make_job(settings), draft / INPUT)
+        run = JobRun(make_job(settings), draft / INPUT, inputs=inputs)
         run.kept = make_job(settings, {"time": max(point.seconds, EXPLAINING)}), draft / INPUT
         run.run.stages = [Stage(_search_no_more, "auto")]
         if trial and result:

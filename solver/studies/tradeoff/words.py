@@ -67,8 +67,8 @@ def _over_channels(curve: Curve, solved: list[Point]) -> list[str]:
         share = f"{1 - fewer.size / widest.size:.0%} fewer"
         sentences.append(f"With {_amount(curve, fewer)}, or {share}, it is {_standing(fewer)}.")
     if cheapest := [item for item in curve.sacrifices if item.value is not None][:MOST_NAMED]:
-        listed = ", ".join(f"{item.channel} ({figure(item.value)})" for item in cheapest)
-        sentences.append(f"The cheapest channels to give up, with the value after that: {listed}.")
+        listed = ", ".join(str(item.channel) for item in cheapest)
+        sentences.append(f"If one channel must go at short notice, these cost least: {listed}.")
     return sentences
 
 
