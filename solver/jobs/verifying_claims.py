@@ -8,7 +8,7 @@ from typing import Any
 
 from solver.jobs.settings import file_settings, make_job, problem_settings, read_settings
 from solver.jobs.verifying_tables import Plan, as_name
-from solver.model.checker import Score
+from solver.model.checker import Score, todays_measures
 from solver.model.errors import quoted
 from solver.model.result import FORMAT_VERSION, Status
 from solver.model.settings import Job, Topic, names_under
@@ -101,6 +101,8 @@ def _right_values(facts: Facts) -> Claims:
     options = facts.job.options.to_dict() | {"objective": problem.objective}
     right = {f"options.{key}": value for key, value in options.items() if key not in _OF_SEARCH}
     right |= {key: facts.score and getattr(facts.score, key) for key in _MEASURES + _OF_COVERAGE}
+    if problem.today:
+        right["today"] = todays_measures(problem)
     if problem.today and facts.score:
         right |= {key: getattr(facts.score, key) for key in ("interference", "moving_cost")}
     changes = Counter(row["change"] for row in plan.changes) if plan else Counter()

@@ -99,3 +99,15 @@ def score(problem: SettledProblem, given: Assignment | Ints, sample: int = 100) 
         broken=tuple(broken),
         **figures,
     )
+
+
+def todays_measures(problem: SettledProblem) -> dict[str, Any]:
+    """Of today's assignment, as `result.json` has them."""
+    found = score(problem, problem.todays_assignment(), sample=0)
+    names = "span order largest violations errors interference hard_violations unplaced"
+    names += " uncovered uncoverable covered_share"
+    measures = {name: getattr(found, name) for name in names.split()}
+    return measures | {
+        "outside_domain": len(found.outside_domain),
+        "unassigned": len(found.unassigned),
+    }

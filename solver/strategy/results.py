@@ -14,7 +14,7 @@ from solver.formats.outputs.plans import change_rows
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import is_open
 from solver.model.channels.lists import format_channels
-from solver.model.checker import score
+from solver.model.checker import todays_measures
 from solver.model.costs import as_number
 from solver.model.result import DomainSizes, Result, Status
 from solver.model.settings import Options
@@ -22,7 +22,6 @@ from solver.model.settled import SettledProblem
 
 _MEASURES = ("value", "span", "order", "largest", "violations", "errors", "penalty")
 _OF_COVERAGE = ("uncovered", "uncoverable", "covered_share")
-_OF_TODAY = (*_MEASURES[1:-1], "interference", "hard_violations", "unplaced", *_OF_COVERAGE)
 MOST_PRUNED = 50_000_000
 """Cells times channels, where there are many of those."""
 
@@ -119,12 +118,7 @@ def _given_sizes(problem: SettledProblem, span: int) -> DomainSizes:
 
 def against_today(problem: SettledProblem, board: Board) -> dict[str, Any]:
     """The keys of a result whose problem has an assignment of today."""
-    now = score(problem, problem.todays_assignment(), sample=0)
-    measures = {key: getattr(now, key) for key in _OF_TODAY}
-    measures["outside_domain"], measures["unassigned"] = map(
-        len, (now.outside_domain, now.unassigned)
-    )
-    facts: dict[str, Any] = {"today": measures}
+    facts: dict[str, Any] = {"today": todays_measures(problem)}
     if (best := board.best) and (channels := board.channels) is not None:
         facts |= {key: getattr(best.score, key) for key in ("interference", "moving_cost")}
         facts |= _changes(problem, channels)

@@ -19,7 +19,7 @@ FILES = Path(__file__).parents[1] / "release" / "stored" / "caeb99a" / "files"
 ABOUT_THE_SEARCH = """seconds compile_seconds seed stop_reason cells found_by proof proof.method
 proof.subgraph explanation options.method options.time options.seed options.workers options.steps
 options.parameters warnings read unused_columns idle_rules certified.argument classification runs
-steps version stages job_file network_settings variants
+steps version stages job_file network_settings variants least_changes
 """
 
 
