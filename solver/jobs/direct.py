@@ -18,7 +18,7 @@ from solver.jobs.settings import file_settings, make_job, recipe_of, settings_of
 from solver.jobs.sources import checksums_of, copy_source
 from solver.model.errors import InputError
 from solver.model.result import Event, Result
-from solver.model.settings import USUAL_MOVE_COST, Job
+from solver.model.settings import Job
 from solver.strategy.cluster.connection import connect
 
 
@@ -85,9 +85,6 @@ def keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
     base.mkdir(exist_ok=True)
     recipe = recipe_of(job, Path())
     settings = {key: value for key, value in settings_of(job).items() if value is not None}
-    if job.options.move_cost is USUAL_MOVE_COST:
-        # Once stated, it would stay 1 when a later run adds a limit on the changes.
-        del settings["move_cost"]
     for key in file_settings(settings):
         source = Path(settings[key]).resolve()
         name = source.name if source.is_dir() else Path(settings[key]).name

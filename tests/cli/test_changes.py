@@ -75,7 +75,7 @@ def test_a_bad_frequency_takes_a_spare_or_the_place_of_the_least_important():
     cells = {"cell": list("ABCD"), "channel": [1, 3, 5, 7], "priority": [5, 5, 1, 5]}
     pairs = [{"from": a, "to": b, "separation": 2} for a, b in combinations("ABCD", 2)]
     problem = solver.from_tables(cells=cells, pairs=pairs)
-    for channels, moves in ("2-9", {"A": 9}), ("2-8", {"A": 5, "C": None}):
+    for channels, moves in ("2-9", {"A": 9}), ("2-7", {"A": 5, "C": None}):
         options = solver.Options(objective="unplaced", replan=True, channels=channels)
         result = solver.solve(problem, options)
         assert {row["transmitter"]: row["new"] for row in result.changes} == moves

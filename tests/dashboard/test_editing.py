@@ -146,7 +146,7 @@ async def test_a_run_is_stopped_and_cancelled_from_its_own_view(site, monkeypatc
         await shows(pilot, "1 run")
         await pilot.press("enter", "s", "x", "n", "x", "y")
         assert pilot.app.screen.offered == ["progress", "files"]
-    assert asked == [("stop", "net-1"), ("cancel", "net-1")]
+    assert asked == [("stop", "net-1", None), ("cancel", "net-1", None)]
 
 
 @pytest.mark.parametrize(

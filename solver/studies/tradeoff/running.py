@@ -28,7 +28,7 @@ from solver.model.checker import score
 from solver.model.errors import InputError
 from solver.model.problem import Problem
 from solver.model.result import StopReason
-from solver.model.settings import Job, available_cores
+from solver.model.settings import USUAL_MOVE_COST, Job, available_cores
 from solver.strategy.cluster.connection import connect
 from solver.strategy.scheduler import Launch
 from solver.strategy.stages import Stage
@@ -207,6 +207,9 @@ class DirectTradeOff:
                 record.settings = keep_inputs(Path(draft), replace(self._job, out=None, json=False))
                 shutil.rmtree(self.folder / INPUT, ignore_errors=True)
                 (Path(draft) / INPUT).rename(self.folder / INPUT)
+            if self._job.options.move_cost is USUAL_MOVE_COST:
+                # Once stated, it would stay 1 beside a point's limit on the changes.
+                del record.settings["move_cost"]
             is_whole = self.run.execute(self.folder, record, should_stop)
             self.run.conclude(self.folder, record)
         return is_whole
