@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SELECTED := not thorough
 WARMING := tests/jobs/test_warming.py
 # The tests start hundreds of processes, and none should compile the same modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test pytest kernels install lint examples pictures
+.PHONY: demo test test-all pytest kernels install lint examples pictures
 
 demo: .venv/.installed
 	@$(BIN)/fastui demo
@@ -20,13 +21,16 @@ lint: .venv/.developing
 test: .venv/.developing
 	@$(MAKE) --no-print-directory -j3 kernels lint pytest
 
+test-all:
+	@$(MAKE) --no-print-directory test SELECTED=
+
 # This test compiles every kernel. One process does that with least work, so the rest give way to it.
 kernels: .venv/.developing
 	$(BIN)/pytest -q $(WARMING)
 
 # Many tests wait for other processes, so more run at once than there are cores.
 pytest: .venv/.collected
-	nice $(BIN)/pytest -q -n 4 --maxschedchunk 2 --ignore $(WARMING)
+	nice $(BIN)/pytest -q -n 4 --maxschedchunk 2 --ignore $(WARMING) -m "$(SELECTED)"
 
 # Otherwise all those processes compile the same modules at once. They will report any error.
 .venv/.collected: .venv/.developing

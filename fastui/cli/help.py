@@ -34,7 +34,7 @@ _OLD_NAMES = re.compile(r", --(plan|allocation)\b")
 EXAMPLES = {
     "fastui": "fastui example Ph6 && fastui solve Ph6.csv",
     "solve": "fastui solve Ph6.csv --channels 1-400 --time 2 --out narrow",
-    "tradeoff": "fastui tradeoff Ph6.csv --over channels --points 410,420,430 --time 1",
+    "tradeoff": "fastui tradeoff Ph6.csv --over channels --points 420,430 --time 1",
     "compare": "fastui compare run narrow",
     "coordinate": "fastui coordinate --band 470-494/0.025 --count 12 --profile analogue",
     "daemon": "fastui daemon --inbox inbox --results results",
@@ -50,7 +50,7 @@ EXAMPLES = {
     "build": "fastui build sites.csv --reuse 3.4,1.7 --out matrix.csv",
     "convert": "fastui convert Ph6.csv Ph6.xlsx",
     "demo": "fastui demo",
-    "study": "fastui study Ph6.csv --method annealing --method tabu --seeds 2 --steps 5",
+    "study": "fastui study Ph6.csv --method annealing --method tabu --seeds 2 --steps 2",
     "bound": "fastui bound Ph6.csv --time 5",
     "classify": "fastui classify Ph6.csv",
     "efficiency": "fastui efficiency Ph6.csv run/Ph6.assignment.csv",

@@ -71,6 +71,7 @@ def test_ctrl_c_saves_the_best(write, tmp_path):
     assert result_of(tmp_path)["stop_reason"] == "interrupted"
 
 
+@pytest.mark.thorough
 def test_the_first_run_says_that_it_compiles_and_is_not_charged_for_it(write, tmp_path):
     arguments = ["solve", write("0,3\n3,0\n"), "--json", "--out", tmp_path, "--workers", 1]
     first, second = (fastui(*arguments, FASTUI_CACHE=str(tmp_path / "cache")) for _ in range(2))

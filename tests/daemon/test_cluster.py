@@ -69,6 +69,7 @@ def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write
     assert (result["value"], result["cluster"]["workers"]) == (3, 1)
 
 
+@pytest.mark.thorough
 def test_tasks_end_with_their_job_and_a_job_outlives_the_scheduler(site, cluster):
     daemon = site.start("--scheduler", cluster.address, "--time", 1000)
     site.drop("hard.csv", endless())
@@ -107,6 +108,7 @@ def test_an_address_without_a_scheduler_is_refused(write, tmp_path):
     assert "Traceback" not in refused.stderr
 
 
+@pytest.mark.thorough
 def test_a_frozen_worker_or_scheduler_does_not_hold_a_job(site, cluster):
     site.start("--scheduler", cluster.address, "--time", 5)
     for count, frozen in enumerate([cluster.workers, [cluster.scheduler]]):

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 import solver
 from solver.analysis.first_fit import plain_first_fit
 from solver.engine.instance import Instance
@@ -32,6 +34,7 @@ def test_while_workers_cannot_start_the_queue_waits(site, write, monkeypatch):
     until(lambda: not site.control.status().paused)
 
 
+@pytest.mark.thorough
 def test_once_gives_up_on_workers_that_cannot_start(site, write, monkeypatch):
     half_installed = write("raise ImportError('half installed')", "packages/numba.py")
     site.drop("a.csv")
@@ -42,6 +45,7 @@ def test_once_gives_up_on_workers_that_cannot_start(site, write, monkeypatch):
     assert [run.status for _, run in site.once()] == ["optimal"] * 2
 
 
+@pytest.mark.thorough
 def test_a_truncated_kernel_cache_is_rebuilt(tmp_path):
     def run():
         environment = os.environ | {"FASTUI_CACHE": str(tmp_path)}

@@ -1,5 +1,7 @@
 import shutil
 
+import pytest
+
 from fastui.work.exploring.acting import Place, State, act
 from fastui.work.exploring.handing import send
 from fastui.work.source import Source
@@ -77,6 +79,7 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
     assert finish(act(place, None, "open")).steps == steps
 
 
+@pytest.mark.thorough
 async def test_playing_cancelling_and_failing(site, write):
     path = write("0,1\nx,0\n")
     async with dashboard(site, explored=source(path)).run_test(size=(80, 24)) as pilot:

@@ -178,6 +178,7 @@ def test_the_carriers_of_a_cell_are_interchangeable():
     ]
 
 
+@pytest.mark.thorough
 async def test_sorting_proofs_the_chart_and_the_report(site, monkeypatch):
     shutil.copy(EXAMPLES / "philadelphia/Ph62.csv", site.inbox)
     ((folder, _),) = site.once()
@@ -225,6 +226,7 @@ def test_a_long_label_keeps_its_end():
     assert shortened("Northern Harbour Mast sector 2", 12) == "North…ctor 2"
 
 
+@pytest.mark.thorough
 def test_blocking_one_channel_takes_the_whole_block_from_a_wide_radio(site):
     site.drop("floor.csv", "AP,Channel,Width\nHall,36,80\nLab,52,40\n")
     site.drop("floor.toml", 'band = "wifi-5"\nchannels = "36-64"\nreplan = true\n')

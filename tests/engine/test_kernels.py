@@ -4,6 +4,8 @@ import subprocess
 import sys
 import threading
 
+import pytest
+
 from solver.engine.jit import cache
 from solver.engine.jit.clock import compiler
 from solver.model.objective import Objective
@@ -44,6 +46,7 @@ def test_a_kernel_that_another_process_compiles_is_waited_for_off_the_clock(tmp_
         assert theirs.closed and compiler.seconds - began > 0.1
 
 
+@pytest.mark.thorough
 def test_the_helper_of_a_first_run_gets_through_its_kernels():
     for objective in (Objective.SPAN, Objective.PENALTY):
         assert compile_ahead(objective).process.wait(300) == 0

@@ -57,6 +57,7 @@ def test_the_assignment_of_the_cost259_specification(data):
     assert (broken, found.penalty) == (["13", "37", "57"], pytest.approx(0.11))
 
 
+@pytest.mark.thorough
 def test_every_public_problem_is_read(data):
     paths = [
         *(path for path in data.glob("celar/*") if path.is_dir()),

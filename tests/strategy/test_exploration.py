@@ -39,6 +39,7 @@ def cells(exploration):
     return {int(exploration.problem.transmitter_labels[t]) for t in exploration.step.members}
 
 
+@pytest.mark.thorough
 def test_the_reports_walk_through_ph6():
     exploration = explore("Ph6", 1)
     assert cells(exploration) == {8, 9, 16}
