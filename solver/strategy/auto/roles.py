@@ -61,7 +61,7 @@ class Role(Enum):
     EXHAUSTION_OF_CHANGES = 2, BRIEF, "It proves a tiny problem or limit at once, or never."
 
     # unplaced
-    PARTIAL_TABU = 1, ENDLESS, "The main search for the most that fit."
+    PARTIAL_ANNEALING = 1, ENDLESS, "The main search for the most that fit."
     ONE_MORE = 1, ENDLESS, "Eviction fits the last few."
     CROWDED_CLIQUES = 1, ENDLESS, "A counting bound. It ends by itself."
     ALL_OR_NOT = 1, LONG, "It proves that one at least must go."

@@ -172,7 +172,7 @@ def _by_residues(context: Context, schedule: Schedule, spectrum: Spectrum) -> Sl
 def _placing_most(context: Context, schedule: Schedule) -> None:
     """For `unplaced`."""
     spectrum = open_spectrum(context.instance)
-    schedule.search(Role.PARTIAL_TABU, place_most, spectrum, copies=context.lanes)
+    schedule.search(Role.PARTIAL_ANNEALING, place_most, spectrum, copies=context.lanes)
     schedule.search(Role.ONE_MORE, place_one_more, spectrum)
     schedule.prove(Role.CROWDED_CLIQUES, crowded_cliques, spectrum)
     schedule.prove(Role.ALL_OR_NOT, all_or_not)
