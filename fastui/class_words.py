@@ -74,4 +74,4 @@ def measurement(found: "Classification") -> str:
         size = f"{counted(found.bound_cells or 0, 'cell')}, {size}"
     # Rounded down, so that 100% means optimal.
     percent = 100 * found.bound // found.span if found.span else 100
-    return f"A near clique ({size}) needs {number(found.bound)}: {percent}% of the best span."
+    return f"A near clique ({size}) needs {number(found.bound)}: {percent}% of the sequential span."

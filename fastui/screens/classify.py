@@ -27,7 +27,7 @@ class Classify(View):
     ABOUT = (
         "The table holds 24 quick assignments: six ways to order the transmitters (rows) by four "
         "ways to pick a channel (columns). Which order does best names the group. The advice "
-        "is the one of four methods that did best on like problems in short runs. Unless you "
+        "is the one of four methods that did best on similar problems in short runs. Unless you "
         "are comparing methods, solve with auto, which combines several searches.\n"
         "In the plot, density is the share of pairs that have a constraint, and variance is "
         "how unevenly the constraints fall on the transmitters. Like problems lie close. "

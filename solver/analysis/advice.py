@@ -28,8 +28,8 @@ FOR_SPECTRUM: dict[AdvisedMethod, str] = {
     "clique": "Try the clique method or annealing: the near clique leaves room.",
     "annealing": "Use annealing: these channels are tight for the near clique.",
 }
-DESPITE_CLIQUE_GROUP = " The group suggests the clique method, but that won less on like problems."
-DESPITE_OTHER_GROUP = " The group speaks against cliques, but they often won on like problems."
+DESPITE_CLIQUE_GROUP = " The group suggests the clique method, but it seldom won on such problems."
+DESPITE_OTHER_GROUP = " The group speaks against cliques, but they often won on such problems."
 OUTLOOKS: dict[rule.Outlook, str] = {
     "certain": "Expect no errors.",
     "likely": "An assignment without errors is likely.",
