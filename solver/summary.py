@@ -114,7 +114,9 @@ def against_today(result: Mapping[str, Any]) -> dict[str, str]:
         needs = "no fewer" if least == result["retuned"] else f"at least {least:,}"
         changes += f"; an assignment as good needs {needs}"
     facts, objective = {"changes": changes}, result["objective"]
-    if not (today := result.get("today")):
+    today = result.get("today")
+    # An ordinary start for a few transmitters is no assignment to measure against.
+    if not today or (today["unassigned"] and "least_changes" not in result):
         return facts
     if objective == "penalty" and (result["interference"] or today["interference"]):
         now, before = number(result["interference"]), number(today["interference"])
