@@ -168,6 +168,9 @@ class Round:
         board = self._board
         if result.assignment:
             board.offer(board.instance.from_plan(result.assignment.channels), result.found_by or "")
+        # Beside moving costs, that bound holds only for the task's own interference.
+        if not (result.assignment and result.objective.pays_penalties):
+            board.prove_changes(result.least_changes or 0)
         self._cluster.steps.update(dict(enumerate(stage["steps"] for stage in result.stages)))
         board.explanation = board.explanation or result.explanation
         if "variants" in result.details:
