@@ -1,9 +1,10 @@
 """What can be compared of a run, of a network with its own assignment, or of a saved audit."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +34,7 @@ FIGURES = (
         "seconds",
     ),
 )
+MOST_TITLE_ROWS = 10
 _OF_SEARCH = ("method", "time", "steps", "seed", "workers")
 _OF_LIST = ("transmitter", "other", "rule", "hard", "text")
 
@@ -65,12 +67,10 @@ def audit_of(path: Path, flags: dict[str, Any]) -> Audit:
     """`flags` are the settings under which a network is read. A run has its own."""
     if path.is_dir() and read_run(path):
         return _of_run(path)
-    with suppress(InputError):
-        if not path.is_dir() and (faults := _listed_faults(path)) is not None:
-            note = f"{path} lists only what is broken, so its cells and channels are not known"
-            return Audit(
-                name=str(path), figures={"violations": len(faults)}, faults=faults, notes=[note]
-            )
+    if not path.is_dir() and (faults := _listed_faults(path)) is not None:
+        note = f"{path} lists only what is broken, so its cells and channels are not known"
+        figures = {"violations": sum(len(fault.cells) > 1 for fault in faults)}
+        return Audit(name=str(path), figures=figures, faults=faults, notes=[note])
     job = make_job(
         read_job(path) if is_job_file(path) else {"problem": str(path)}, flags, base=Path()
     )
@@ -148,24 +148,35 @@ def _by_cell(labels: Sequence[str], channels: list[int]) -> dict[str, list[int]]
 
 def _faults(problem: SettledProblem, plan: Assignment) -> list[Fault]:
     header, *rows = breach_rows(problem, plan, str)
-    return _from_rows(header, ([str(value) for value in row] for row in rows))
+    return [_fault(header, list(map(str, row))) for row in rows]
 
 
 def _listed_faults(path: Path) -> list[Fault] | None:
     """Of a file that `fastui check --out` wrote; `None` for any other."""
-    grid = read_grid(path)
     for separator in ",;\t":
-        rows = (cells for _, cells in grid.every_row(separator) if any(cells))
-        header = next(rows, [])
-        if set(_OF_LIST) <= set(header):
-            return _from_rows(header, ([read_label(value) for value in row] for row in rows))
+        header, rows = _table_in(path, separator)
+        faults = []
+        for line, cells in rows if header else ():
+            if dict(zip(header, cells, strict=False)).get("hard", "").lower() not in ("yes", "no"):
+                cause = "this row is no broken constraint, as its column hard has no yes or no"
+                raise InputError(cause, "Remove it", path.name, line)
+            faults.append(_fault(header, list(map(read_label, cells))))
+        if header:
+            return faults
     return None
 
 
-def _from_rows(header: Sequence[object], rows: Iterable[list[str]]) -> list[Fault]:
-    faults = []
-    for row in rows:
-        fields = dict(zip(header, row, strict=False))
-        first, other, rule, hard, text = (fields.get(key, "") for key in _OF_LIST)
-        faults.append(Fault(tuple(sorted(filter(None, (first, other)))), rule, hard == "yes", text))
-    return faults
+def _table_in(path: Path, separator: str) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
+    """The headings of such a list, or none; and the rows below them."""
+    with suppress(InputError):
+        rows = ((line, cells) for line, cells in read_grid(path).every_row(separator) if any(cells))
+        for _, cells in islice(rows, MOST_TITLE_ROWS + 1):
+            if set(_OF_LIST) <= set(header := [cell.strip().lower() for cell in cells]):
+                return header, rows
+    return [], iter(())
+
+
+def _fault(header: Sequence[object], row: list[str]) -> Fault:
+    fields = dict(zip(header, row, strict=False))
+    first, other, rule, hard, text = (fields.get(key, "") for key in _OF_LIST)
+    return Fault(tuple(sorted(filter(None, (first, other)))), rule, hard.lower() == "yes", text)
