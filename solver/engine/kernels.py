@@ -1,8 +1,9 @@
 """Compiling kernels: the decorators, and random numbers inside them.
 
-A kernel allocates nothing, so numba's reference counting is off: passing a named tuple of arrays
-to a helper then costs nothing. It releases the interpreter lock, does about `budget` units of
-work (a unit is near a nanosecond), and keeps its state in arrays, so that it can be resumed.
+A kernel allocates nothing, so numba's reference counting is off. It releases the interpreter lock,
+does about `budget` units of work (a unit is near a nanosecond), and keeps its state in arrays, so
+that it can be resumed. Passing a named tuple of arrays to an `@inline` function costs nothing. A
+call of a `@helper` may copy the tuple's fields.
 """
 
 import functools
