@@ -75,7 +75,8 @@ def _over_channels(curve: Curve, solved: list[Point]) -> list[str]:
 def _over_changes(curve: Curve, solved: list[Point]) -> list[str]:
     first, measure = solved[0], MEASURES[curve.objective]
     if curve.today is None:
-        opening = f"Today's assignment must be completed or mended. {_amount(curve, first)} will do"
+        opening = f"Today's assignment is not whole, or not valid. {_amount(curve, first)}"
+        opening += " can mend it" if first.size else " of its channels are needed"
         sentences, before = [f"{opening}; the {measure} is then {_standing(first)}."], first.value
     else:
         sentences, before = [f"Today, the {measure} is {figure(curve.today)}."], curve.today
