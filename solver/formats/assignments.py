@@ -1,4 +1,4 @@
-"""Assignment files, which are also start files."""
+"""Reading a plan, to start from or to check, from a file that gives each transmitter a channel."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -121,7 +121,9 @@ def deal_out(
             members = list(range(problem.first[cell], problem.first[cell + 1]))
         if len(rows) > len(members):
             rows, extra = _within_demand(grid, rows, len(members), is_outdated)
-            surplus += [(int(problem.cell_of[(members or known[label])[-1]]), own) for own in extra]
+            surplus += [
+                (int(problem.cell_of[(members or known[label])[-1]]), channel) for channel in extra
+            ]
         for transmitter, row in zip(members, rows, strict=False):
             seats[transmitter] = row
     if departed:

@@ -1,4 +1,4 @@
-"""Bands from a table of `channel,mhz`."""
+"""Reading a band: from a name, from ranges of MHz, or from a table of `channel,mhz`."""
 
 import re
 from dataclasses import replace
@@ -73,9 +73,11 @@ def band_of(grid: Grid, source: str) -> Band:
     channel_at = _numbered(table, named)
     numbers = {name: channel_at[mhz] for name, mhz in named.items()}
     if numbers:
-        grid.note(some((f"{name} is channel {own}" for name, own in numbers.items()), 50))
+        grid.note(
+            some((f"{name} is channel {channel_no}" for name, channel_no in numbers.items()), 50)
+        )
     try:
-        band = Band.of(((own, mhz) for mhz, own in channel_at.items()), source)
+        band = Band.of(((channel_no, mhz) for mhz, channel_no in channel_at.items()), source)
     except InputError as error:
         raise error.within(grid.name) from None
     return replace(band, named=numbers)
@@ -90,9 +92,9 @@ def _numbered(table: dict[int, Decimal], named: dict[str, Decimal]) -> dict[Deci
     """R1 to R8 are 1 to 8. Other names count on from the last number, as their frequencies rise."""
     found = {mhz: channel for channel, mhz in table.items()}
     parts = [match for name in named if (match := re.fullmatch(r"(\D+)([0-9]{1,6})", name))]
-    own = [int(match[2]) for match in parts]
+    suffixes = [int(match[2]) for match in parts]
     is_one_series = len({name_key(match[1]) for match in parts}) == 1
-    if not table and is_one_series and len(set(own)) == len(named) == len(set(named.values())):
-        return dict(zip(named.values(), own, strict=True))
+    if not table and is_one_series and len(set(suffixes)) == len(named) == len(set(named.values())):
+        return dict(zip(named.values(), suffixes, strict=True))
     rest = sorted(set(named.values()) - found.keys())
     return found | {mhz: channel for channel, mhz in enumerate(rest, max(table, default=0) + 1)}

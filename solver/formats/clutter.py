@@ -1,4 +1,4 @@
-"""Names that mark a file as no input: what systems leave behind, and uploads under way.
+"""File names that are never input: what operating systems leave behind, and unfinished uploads.
 
 A path is relative to the inbox, folder or zip that holds it.
 """

@@ -1,4 +1,7 @@
-"""What microphone coordinators exchange: lists of MHz, WSM's table, and a Workbench report."""
+"""Reading the frequency lists that wireless microphone coordinators exchange.
+
+These are plain lists of MHz, the table of Sennheiser's WSM, and reports of Wireless Workbench.
+"""
 
 import re
 from collections import Counter

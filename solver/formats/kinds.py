@@ -1,4 +1,4 @@
-"""The kinds of problem that one file or sheet may hold: the one list of their formats."""
+"""The list of the problem formats that one file or sheet may have, in the order they are tried."""
 
 from collections.abc import Callable
 from typing import NamedTuple

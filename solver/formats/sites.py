@@ -172,7 +172,7 @@ def read_sites(
     reaches = [fields[5] for _, fields in records]
     labels: dict[str, None] = {}
     rows = []
-    for line, (name, first, second, demand, power, own, *rest) in records:
+    for line, (name, first, second, demand, power, site_radius, *rest) in records:
         antenna = rest[: len(_ANTENNA)]
         grid.refuse_error_cell(line, name)
         label = read_label(name) if table.has(name_role) else str(len(labels) + 1)
@@ -181,10 +181,12 @@ def read_sites(
             raise grid.error(line, cause, "Give each site a label of its own")
         labels[label] = None
         reach = radius or 0.0
-        if own:
+        if site_radius:
             # Unlike a coordinate, `1,500` is as likely to be grouped as to have decimals.
-            grid.decimal(line, quantities.split_unit(own)[0], "the radius", quantities.FAR)
-            reach = quantities.length(grid, line, own, "the radius", radius_unit, positions.unit)
+            grid.decimal(line, quantities.split_unit(site_radius)[0], "the radius", quantities.FAR)
+            reach = quantities.length(
+                grid, line, site_radius, "the radius", radius_unit, positions.unit
+            )
         if radius is not None and reach <= 0:
             raise grid.error(line, "the site has no service radius", "Give --radius, or a column")
         count = grid.whole(line, demand, "the demand", MAX_TRANSMITTERS) if table.has(DEMAND) else 1

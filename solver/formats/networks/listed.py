@@ -1,4 +1,4 @@
-"""Carriers without a network: those of a list of frequencies, and so many more to be placed."""
+"""Making a problem from a list of frequencies, with any new carriers and spares to be placed."""
 
 import math
 from collections import Counter

@@ -69,10 +69,12 @@ def from_graph(graph: Any, separation: str = "weight", demand: str = "demand") -
     for name, usual, items in ((separation, "weight", edges), (demand, "demand", nodes)):
         if name != usual and items and not any(name in item[-1] for item in items):
             raise InputError(f"the graph has no attribute {quoted(name)}", "Check its spelling")
-    cells = [{"cell": Verbatim(node), "demand": own.get(demand, 1)} for node, own in nodes]
+    cells = [
+        {"cell": Verbatim(node), "demand": attributes.get(demand, 1)} for node, attributes in nodes
+    ]
     pairs = [
-        {"from": Verbatim(a), "to": Verbatim(b), "separation": own.get(separation, 1)}
-        for a, b, own in edges
+        {"from": Verbatim(a), "to": Verbatim(b), "separation": attributes.get(separation, 1)}
+        for a, b, attributes in edges
     ]
     return from_tables(cells=cells, pairs=pairs or None, name=str(graph.name or "graph"))
 

@@ -1,4 +1,7 @@
-"""The tables of a show: `profiles`, with the intermodulation rule that they make, and `scan`."""
+"""Reading the tables for wireless microphones: equipment `profiles`, and a spectrum `scan`.
+
+The spacings of the profiles make the intermodulation rule.
+"""
 
 import re
 from collections.abc import Sequence
@@ -134,9 +137,9 @@ def with_profiles(
     zones: Sequence[str] = (),
     lines: Sequence[int] = (),
 ) -> Problem:
-    """The last three have an entry for each cell of `text`, or none."""
+    """`names`, `zones` and `lines` each have an entry for every cell, or are empty."""
     settings = grid.reading.settings
-    known = {name: parse_spacings(grid, 0, own, name) for name, own in GENERIC.items()}
+    known = {name: parse_spacings(grid, 0, spacings, name) for name, spacings in GENERIC.items()}
     known |= profiles.own
     usual = settings.get("profile", next(iter(profiles.own)) if len(profiles.own) == 1 else "")
     if "spacings" in settings:
@@ -154,7 +157,7 @@ def with_profiles(
             raise unknown_name("profile", name, valid).within(grid.name, line)
         keys.append(key)
         domains.append(_tuned(problem.domain(cell), profiles.tuning.get(key)))
-        if (own := domains[-1]) is not None and not len(own):
+        if (tunable := domains[-1]) is not None and not len(tunable):
             cause = f"{quoted(label)} is allowed nothing in the tuning range of {quoted(name)}"
             raise grid.error(line, cause, "Correct one of the two")
     for key, profile in profiles.own.items():
@@ -194,13 +197,13 @@ def _zone_lists(grid: Grid, cells: Sequence[str]) -> list[str]:
     return [BETWEEN_ZONES.join(sorted({spelling[name] for name in names})) for names in lists]
 
 
-def _tuned(own: Ints | None, tuning: Ints | None) -> Ints | None:
-    if own is None or tuning is None:
-        return tuning if own is None else own
+def _tuned(allowed: Ints | None, tuning: Ints | None) -> Ints | None:
+    if allowed is None or tuning is None:
+        return tuning if allowed is None else allowed
     if not domain.is_open(tuning):
-        return domain.within(own, tuning)
+        return domain.within(allowed, tuning)
     lacking = np.setdiff1d(np.arange(tuning[-2]), tuning)
-    return domain.without(own, lacking) if len(lacking) else own
+    return domain.without(allowed, lacking) if len(lacking) else allowed
 
 
 def asks_for_profiles(settings: dict[str, str]) -> bool:

@@ -1,4 +1,4 @@
-"""From a network's tables to one problem."""
+"""Reading a network: joining a planner's tables of cells, rules and settings into one problem."""
 
 from dataclasses import replace
 
@@ -53,10 +53,12 @@ def read_network(tables: Tables, reading: Reading) -> Problem:
     if "band" in tables:
         band = band_of(tables["band"](), "band")
         reading.raster = reading.raster or band
-    own = read_settings(tables["settings"]()) if "settings" in tables else {}
+    from_table = read_settings(tables["settings"]()) if "settings" in tables else {}
     if asks_for_profiles(reading.settings):
-        own = {key: value for key, value in own.items() if key not in ("profile", "spacings")}
-    reading.settings = own | reading.settings
+        from_table = {
+            key: value for key, value in from_table.items() if key not in ("profile", "spacings")
+        }
+    reading.settings = from_table | reading.settings
     grid = tables["cells"]()
     return _with_tables(read_cells(grid, grid.follow(recognise_cells(grid))), tables)
 

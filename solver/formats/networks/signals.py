@@ -67,7 +67,7 @@ def read_points(grid: Grid, ends: KnownEnds) -> Points:
     weigh = partial(_weight, is_given=table.has(WEIGHT))
     blocks = list(table.blocks(POINT, WEIGHT, SERVER, *kept))
     every = [line for lines, _ in blocks for line in lines]
-    names, weights = ([word for _, own in blocks for word in own[at]] for at in (0, 1))
+    names, weights = ([word for _, columns in blocks for word in columns[at]] for at in (0, 1))
     totals = find_totals(grid, every, names, weights, weights)
     for block in blocks:
         lines, (names, weights, cells, *places) = without_lines(block, totals)
@@ -79,8 +79,8 @@ def read_points(grid: Grid, ends: KnownEnds) -> Points:
         points.lines += lines
         points.weight.append(costs(grid, lines, weights, weigh))
         points.server += values(grid, lines, cells, partial(_cell, ends)).astype(int).tolist()
-        for column, own in zip(points.positions.values(), places, strict=True):
-            column += own
+        for column, coordinates in zip(points.positions.values(), places, strict=True):
+            column += coordinates
     ends.finder.account(grid)
     return points
 

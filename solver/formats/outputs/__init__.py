@@ -1,1 +1,1 @@
-"""What runs and checks write."""
+"""Writers of plans, problems and reports."""

@@ -1,4 +1,4 @@
-"""Writing all that a plan breaks as a table, for an audit."""
+"""Writing a table of the rules that a plan breaks, for an audit."""
 
 import sys
 from collections.abc import Iterator
@@ -21,13 +21,13 @@ def write_breaches(problem: SettledProblem, plan: Assignment, as_workbook: bool)
 def breach_rows(
     problem: SettledProblem, plan: Assignment, spell: Spelling
 ) -> Iterator[list[object]]:
-    """Those that make the plan invalid come first."""
+    """The breaches that make the plan invalid come first."""
     found, name = score(problem, plan, sys.maxsize), problem.names(plan)
     kept = [key for key in ("site", "layer") if key in problem.attributes]
 
     def about(transmitter: int) -> list[object]:
         channel, cell = int(plan.channels[transmitter]), problem.cell_of[transmitter]
-        places = (spell(own) if (own := problem.attributes[key][cell]) else "" for key in kept)
+        places = (spell(value) if (value := problem.attributes[key][cell]) else "" for key in kept)
         return [spell(problem.labels[cell]), "" if channel == NONE else channel, *places]
 
     ours = ["transmitter", "channel", *kept]

@@ -44,14 +44,14 @@ def with_own_sheets(
     """
     book, title = cells.grid.reading.workbook, cells.grid.sheet_title
     is_free = title and title.casefold() not in sheets
-    own: Sheets = {title if is_free else "cells": own_sheet(cells, stated, problem, plan)}
-    taken = {name.casefold() for name in (title, *sheets, *own)}
+    cell_sheet: Sheets = {title if is_free else "cells": own_sheet(cells, stated, problem, plan)}
+    taken = {name.casefold() for name in (title, *sheets, *cell_sheet)}
     others = (
         {name: book.values(name) for name in book.titles if name.casefold() not in taken}
         if book
         else {}
     )
-    return own | sheets | others if cells.is_alone else sheets | own | others
+    return cell_sheet | sheets | others if cells.is_alone else sheets | cell_sheet | others
 
 
 def own_sheet(
@@ -111,8 +111,10 @@ def own_sheet(
             if sizes and ("/" in "".join(before) or (sizes.size[cell] > NARROWEST and not is_said)):
                 width = f"/{sizes.size[cell] * WIFI_STEP}"
             for index, (place, unit) in enumerate(targets.items()):
-                own = placed[index:] if index == len(targets) - 1 else placed[index : index + 1]
-                word = "; ".join(written(t, unit, width) for t in own)
+                in_column = (
+                    placed[index:] if index == len(targets) - 1 else placed[index : index + 1]
+                )
+                word = "; ".join(written(t, unit, width) for t in in_column)
                 row[place] = row[place] if word == given[place] else Marked(_typed(word))
             for index, column in enumerate(table.all(role.MHZ)):
                 word = problem.mhz(tuning, placed[index]) if index < len(placed) else ""

@@ -60,9 +60,9 @@ def tables_of(problem: Problem, spell: Spelling) -> dict[str, Rows]:
     if scan := problem.scan:
         tables["scan"] = [["mhz", "dbm"], *np.column_stack(scan[:2]).tolist()]
     for rule in problem.other_rules:
-        own = rule.tables(labels, spell)
-        settings += own.pop("settings", ())
-        tables |= own
+        rule_tables = rule.tables(labels, spell)
+        settings += rule_tables.pop("settings", ())
+        tables |= rule_tables
     return tables
 
 
@@ -102,10 +102,12 @@ def _cells(problem: Problem, labels: list[str], groups: list[str], spell: Spelli
     columns["priority"] = [] if problem.priority is None else problem.priority.written()
     columns |= _todays_plan(problem)
     columns["move_cost"] = [] if problem.move_cost is None else problem.move_cost.written()
-    columns = {name: own for name, own in columns.items() if any(value != "" for value in own)}
-    for name, own in problem.attributes.items():
-        if any(own):
-            spelled = [value if number(value) is not None else spell(value) for value in own]
+    columns = {
+        name: column for name, column in columns.items() if any(value != "" for value in column)
+    }
+    for name, column in problem.attributes.items():
+        if any(column):
+            spelled = [value if number(value) is not None else spell(value) for value in column]
             columns[f"{name} 2" if name in columns else name] = spelled
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
@@ -116,14 +118,14 @@ def _todays_plan(problem: Problem) -> dict[str, list[Any]]:
     rows: list[list[object]] = [[] for _ in problem.labels]
     fixed = [_fixed(problem, plan, cell) for cell in range(problem.cells)]
     each = zip(problem.cell_of.tolist(), plan.channels.tolist(), plan.offset.tolist(), strict=True)
-    for cell, channel, offset in (*each, *((*own, NONE) for own in plan.surplus)):
+    for cell, channel, offset in (*each, *((*carrier, NONE) for carrier in plan.surplus)):
         if offset > 0 and problem.frequencies:
             rows[cell].append(f"{problem.frequencies.mhz(channel, offset)} MHz")
         else:
             rows[cell].append("" if channel == NONE else channel)
     most = max(map(len, rows))
     if most > MOST_CARRIER_COLUMNS:
-        lists = [", ".join(str(own) for own in row if own != "") for row in rows]
+        lists = [", ".join(str(entry) for entry in row if entry != "") for row in rows]
         return {"channel": lists, "fixed": fixed}
     columns: dict[str, list[Any]] = {
         name: [row[place] if place < len(row) else "" for row in rows]
@@ -150,11 +152,15 @@ def write_domains(problem: BaseProblem, cells: Iterable[int]) -> str:
     rows = [("transmitter", "allowed", "blocked")]
     fields = cache(lambda indices: domain_fields(_union([problem.domains[i] for i in indices])))
     for label in dict.fromkeys(problem.labels[cell] for cell in cells):
-        own = frozenset(
+        domain_ids = frozenset(
             problem.domain_of[problem.cell_of[problem.transmitters_by_label[label]]].tolist()
         )
-        if own and NONE not in own and any(len(problem.domains[index]) for index in own):
-            rows.append((write_label(label), *fields(own)))
+        if (
+            domain_ids
+            and NONE not in domain_ids
+            and any(len(problem.domains[index]) for index in domain_ids)
+        ):
+            rows.append((write_label(label), *fields(domain_ids)))
     return write_csv(rows)
 
 

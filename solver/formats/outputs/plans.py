@@ -26,7 +26,7 @@ MOST_CARRIER_COLUMNS = 960
 def assignment_rows(problem: SettledProblem, assignment: Assignment) -> list[dict[str, Any]]:
     """The rows of its file, as Python's own values."""
     columns = _columns(problem, assignment, str)
-    columns["channel"] = (None if own == "" else own for own in columns["channel"])
+    columns["channel"] = (None if channel == "" else channel for channel in columns["channel"])
     columns["fixed"] = assignment.fixed.tolist()
     if "mhz" in columns:
         columns["mhz"] = map(_number, columns["mhz"])

@@ -44,7 +44,7 @@ def pair_rows(
     for rule, columns in parts:
         if (rule.penalty.units != PLAIN).any():
             columns["penalty"] = rule.penalty.written()
-    used = [at for at, name in enumerate(_OPTIONAL, 1) if any(name in own for _, own in parts)]
+    used = [at for at, name in enumerate(_OPTIONAL, 1) if any(name in given for _, given in parts)]
     names = ["separation", *_OPTIONAL[: max(used, default=0)]]
     yield ["from", "to", *names, *(["from_group", "to_group"] if groups else [])]
     for rule, columns in parts:

@@ -1,1 +1,1 @@
-"""One module a format of problem. `reading` tells which a file is in."""
+"""Readers of problems, with one module for each format. `formats.kinds` lists the formats."""

@@ -208,7 +208,7 @@ class Scenario:
         entries = len(set(local)) * (high - low + 1)
         refuse_above(entries, MAX_DOMAIN_ENTRIES, "channels in the domains")
         every = np.arange(low, high + 1)
-        known = {own: every[~np.isin(every, [*own, *blocked])] for own in set(local)}
+        known = {barred: every[~np.isin(every, [*barred, *blocked])] for barred in set(local)}
         yield from map(known.__getitem__, local)
 
     def pair(self, relation: Block) -> tuple[int, int]:
@@ -230,9 +230,9 @@ class Scenario:
         stated = []
         for relation in self.relations:
             a, b = self.pair(relation)
-            if own := self.numbers(relation, "S", 1):
+            if separation := self.numbers(relation, "S", 1):
                 found.pop((min(a, b), max(a, b)), None)
-                stated.append((a, b, np.full((2, 2), own[0])))
+                stated.append((a, b, np.full((2, 2), separation[0])))
             elif any(self.numbers(relation, "H", 1)):
                 stated.append((a, b, np.reshape(self.required("HANDOVER_SEPARATION", 4), (2, 2))))
         for a, b, wanted in stated:
@@ -242,15 +242,17 @@ class Scenario:
 
     def threshold(self) -> tuple[Decimal, str]:
         """The least value that counts, and what sets it. The scenario's own may be overridden."""
-        own = [(line, words[1:]) for line, words in self.general.fields if words[0] == _THRESHOLD]
+        in_file = [
+            (line, words[1:]) for line, words in self.general.fields if words[0] == _THRESHOLD
+        ]
         if stated := significance.stated_threshold(self.text.reading):
             significance.require_unit(self.text, stated, (), "Give a bare number, as DA has")
-            instead = f", in place of {_THRESHOLD}," if own else ""
+            instead = f", in place of {_THRESHOLD}," if in_file else ""
             return stated.value, f"{significance.SETTING} = {stated}{instead}"
-        if not own:
+        if not in_file:
             return Decimal(0), f"a scenario without {_THRESHOLD}"
-        line, words = own[-1]
-        if len(own) > 1 or len(words) != 1:
+        line, words = in_file[-1]
+        if len(in_file) > 1 or len(words) != 1:
             cause = f"{_THRESHOLD} does not have just one value"
             raise self.text.error(line, cause, "Give it once, as in 0.001")
         return self.text.decimal(line, words[0], _THRESHOLD, MAX_PENALTY), _THRESHOLD

@@ -1,4 +1,4 @@
-"""The two cells that a row of a table names."""
+"""Finding the two cells that a row names, in a table of pairs, neighbours or interference."""
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence

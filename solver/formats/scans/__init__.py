@@ -1,1 +1,1 @@
-"""What spectrum analysers and receivers save, recognised by its shape."""
+"""Reading spectrum scans from analysers and receivers. A file's layout tells its format."""

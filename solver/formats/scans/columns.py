@@ -73,16 +73,16 @@ def read_columns(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> list[Trace]
     grid.note(f"{len(readings):,} rows from line {readings[0].line}")
     traces = []
     for axis in dict.fromkeys(axis for axis, _ in layout.pairs):
-        columns = [column for own, column in layout.pairs if own == axis]
+        columns = [column for its_axis, column in layout.pairs if its_axis == axis]
         # Traces that stand side by side may differ in length.
         filled = [row for row in readings if any(row.field(c.place) for c in (axis, *columns))]
         mhz = _frequencies(grid, filled, axis)
-        own = [_trace(grid, filled, mhz, column) for column in columns]
-        is_empty = np.isnan([trace.levels for trace in own]).all(axis=0)
+        on_axis = [_trace(grid, filled, mhz, column) for column in columns]
+        is_empty = np.isnan([trace.levels for trace in on_axis]).all(axis=0)
         if is_empty.any():
             cause = f"for lack of a level, this leaves out {counted(is_empty.sum(), 'row')}"
             grid.warn(filled[is_empty.argmax()].line, cause)
-        traces += own
+        traces += on_axis
     return traces
 
 

@@ -1,4 +1,4 @@
-"""From a scan of any shape to one level for each frequency."""
+"""Reading a spectrum scan, in any of its formats, into one level in dBm for each frequency."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def read_levels(grid: Grid, recipe: Recipe, limit: float | None) -> tuple[Floats
 
 
 def _traces(grid: Grid, recipe: Recipe) -> list[Trace]:
-    """Those in which something was measured; at least one."""
+    """The traces in which something was measured. There must be at least one."""
     if recipe.kind == "sdb2":
         traces = workbench.read_workbench(require_text(grid))
     elif recipe.kind == "rtl_power":
@@ -61,7 +61,7 @@ def _traces(grid: Grid, recipe: Recipe) -> list[Trace]:
         traces = read_waterfall(grid, recipe, read_rows(grid, recipe.separator))
     else:
         traces = read_columns(grid, recipe, read_rows(grid, recipe.separator))
-    heard = [own for trace in traces if len((own := trace.heard()).mhz)]
+    heard = [measured for trace in traces if len((measured := trace.heard()).mhz)]
     if not heard:
         raise grid.error(None, "the scan has no readings", HEAD_THEM)
     return heard

@@ -1,4 +1,4 @@
-"""From bytes to characters."""
+"""Finding the character encoding of a text file, and decoding it."""
 
 import codecs
 import re

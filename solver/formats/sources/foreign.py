@@ -1,4 +1,4 @@
-"""Files that say themselves what they are, and are not read."""
+"""Recognising files that cannot be read, such as PDF or Parquet, to say what to export instead."""
 
 import codecs
 import re

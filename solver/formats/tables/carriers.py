@@ -1,4 +1,4 @@
-"""The carriers in a row of a plan, or of a table of cells."""
+"""Reading the carriers in a row of a plan or a table of cells: channels, and which are fixed."""
 
 import re
 from decimal import Decimal
@@ -212,7 +212,7 @@ class _CarrierColumn:
             all(len(items) > 1 for items in found) for found in map(self._readings, fields) if found
         )
         is_alike = len(fields) > 1 or table.grid.separator not in (",", "")
-        self._has_decimals = is_alike and all(re.fullmatch(r"\d+,0+", own) for own in fields)
+        self._has_decimals = is_alike and all(re.fullmatch(r"\d+,0+", field) for field in fields)
 
     def words(self, line: int, field: str, demand: str) -> list[tuple[str, str]]:
         """Each channel with its unit. What is not understood stays whole, to be refused later."""
@@ -239,12 +239,12 @@ class _CarrierColumn:
         return words + ([(f"{item.low:f}", "") for item in items] or [(field, "")])
 
     def _readings(self, field: str) -> list[Items]:
-        """Those that give channels; and of these, those in the band if there are any."""
+        """The ways to read `field` as channels; only those within the band, if any are."""
         if self._grid.may_be_thousands(field) and "." in field:
             return []
         raster = self._grid.reading.raster
         found = list(filter(are_channels, grammar.readings(field)))
-        held = [own for own in found if raster and all(raster.holds(int(i.low)) for i in own)]
+        held = [items for items in found if raster and all(raster.holds(int(i.low)) for i in items)]
         return held or found
 
     def _choose(self, line: int, field: str, found: list[Items], demand: str) -> Items:

@@ -118,14 +118,14 @@ def names_in(source: Source, line: int, field: str) -> tuple[list[int], str]:
 
 def place(source: Source, line: int, word: str, unit: str, is_fixed: bool) -> tuple[int, int]:
     """A channel, and the Hz above it if a frequency is given. Only a fixed one may lie above."""
-    value, own = split_unit(word, unit)
-    if own not in MHZ:
+    value, word_unit = split_unit(word, unit)
+    if word_unit not in MHZ:
         return channel(source, line, word, unit), NONE
     if not is_fixed:
         return channel(source, line, word, unit), 0
-    mhz = frequency(source, line, value, own)
+    mhz = frequency(source, line, value, word_unit)
     try:
-        return _raster(source, line, f"the channel is in {own}").locate(mhz)
+        return _raster(source, line, f"the channel is in {word_unit}").locate(mhz)
     except InputError as error:
         raise error.within(source.name, line) from None
 
@@ -157,9 +157,11 @@ def _doubt_list(source: Source, line: int, field: str, channels: list[int]) -> N
     raster = source.reading.raster
     band = raster if isinstance(raster, Band) else None
     if len(channels) > 1:
-        others = [own for own in grammar.readings(field) if len(own) == 1 and are_channels(own)]
-        alone = [int(own[0].low) for own in others]
-        if any(band.holds(own) if band else own < 10_000 for own in alone):
+        others = [
+            items for items in grammar.readings(field) if len(items) == 1 and are_channels(items)
+        ]
+        alone = [int(items[0].low) for items in others]
+        if any(band.holds(single) if band else single < 10_000 for single in alone):
             doubt = "is read as a list, though it may be one channel"
             source.warn_once(doubt, line, f"{quoted(field)} {doubt}", ONE_READING)
         return

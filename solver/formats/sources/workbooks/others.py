@@ -44,7 +44,7 @@ class OtherSheets:
             cause = f"this cannot be read as {suffix}: {why}"
             raise InputError(cause, "Save it as .xlsx or as CSV")
         self._sheets = pickle.loads(done.stdout)
-        self.is_hidden = {title: own[0] for title, own in self._sheets.items() if own[1]}
+        self.is_hidden = {title: sheet[0] for title, sheet in self._sheets.items() if sheet[1]}
 
     def load(self, title: str) -> Sheet:
         _, rows, merged = self._sheets[title]
@@ -113,8 +113,8 @@ def _survey_row(row: Any, lines: range, sheet: Sheet) -> None:
         columns = range(column, column + _count(cell, "columns-repeated"))
         kind = cell.get(_OFFICE + "value-type")
         if kind == "percentage":
-            for own in columns:
-                sheet.formats.setdefault(own, {}).update(dict.fromkeys(lines, PERCENT))
+            for place in columns:
+                sheet.formats.setdefault(place, {}).update(dict.fromkeys(lines, PERCENT))
         elif cell.get(_TABLE + "formula") or cell.get(_CALC + "value-type") == "error":
             shown = "".join(cell.itertext()).strip()
             if is_error_cell(shown) or cell.get(_CALC + "value-type") == "error":

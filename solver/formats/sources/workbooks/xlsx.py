@@ -75,8 +75,8 @@ class Xlsx:
     def _telling_styles(self) -> dict[bytes, str]:
         styles = self._tree("xl/styles.xml")
         known: dict[str, str | None] = dict(_BUILT_IN)
-        for own in styles.iterfind("{*}numFmts/{*}numFmt"):
-            known[own.get("numFmtId")] = telling_format(own.get("formatCode", ""))
+        for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
+            known[custom.get("numFmtId")] = telling_format(custom.get("formatCode", ""))
         used = (known.get(style.get("numFmtId")) for style in styles.iterfind("{*}cellXfs/{*}xf"))
         return {b"%d" % index: format for index, format in enumerate(used) if format}
 
@@ -199,11 +199,11 @@ def _hidden_lines(xml: bytes) -> Iterator[range]:
     for pattern in (rb"""hidden=["'][1t]""", rb""" ht=["']0["'.]"""):
         for match in re.finditer(pattern, xml):
             tag = xml[xml.rfind(b"<", 0, match.start()) : xml.find(b">", match.start())]
-            if tag.startswith(b"<row ") and _is_hidden(own := references.attributes(tag), "ht"):
-                yield range(int(own["r"]), int(own["r"]) + 1)
+            if tag.startswith(b"<row ") and _is_hidden(row := references.attributes(tag), "ht"):
+                yield range(int(row["r"]), int(row["r"]) + 1)
 
 
 def _hidden_columns(xml: bytes) -> Iterator[range]:
     for tag in re.findall(rb"<col\s[^>]*", xml[: xml.find(b"<sheetData")]):
-        if _is_hidden(own := references.attributes(tag), "width"):
-            yield range(int(own["min"]) - 1, int(own["max"]))
+        if _is_hidden(column := references.attributes(tag), "width"):
+            yield range(int(column["min"]) - 1, int(column["max"]))
