@@ -1,4 +1,4 @@
-"""Plain data and the plain checker."""
+"""The data that the solver shares (problems, rules, plans, settings), and the checker of plans."""
 
 import lazy_loader
 

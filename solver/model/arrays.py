@@ -64,6 +64,6 @@ def matching(ours: tuple[Ints, Ints], theirs: tuple[Ints, Ints]) -> tuple[Ints, 
     cells, values = map(np.concatenate, zip(ours, theirs, strict=True))
     distinct, value = np.unique(values, return_inverse=True)
     key = np.unique(cells.astype(np.int64) * len(distinct) + value, return_inverse=True)[1]
-    first, second = (own * len(key) + ranks(own) for own in np.split(key, [len(ours[0])]))
+    first, second = (side * len(key) + ranks(side) for side in np.split(key, [len(ours[0])]))
     _, here, there = np.intersect1d(first, second, assume_unique=True, return_indices=True)
     return here, there

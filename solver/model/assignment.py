@@ -1,4 +1,4 @@
-"""Channels for the transmitters of a problem."""
+"""An assignment, or plan: a channel for each transmitter, and which transmitters are fixed."""
 
 import copy
 from collections.abc import Sequence
@@ -40,7 +40,9 @@ class Assignment:
         return bool((self.channels != NONE).all())
 
     def of(self, transmitters: Ints) -> "Assignment":
-        return Assignment(*(own[transmitters] for own in (self.channels, self.fixed, self.offset)))
+        return Assignment(
+            *(part[transmitters] for part in (self.channels, self.fixed, self.offset))
+        )
 
     def fixed_part(self) -> "Assignment":
         return Assignment(np.where(self.fixed, self.channels, NONE), True, self.offset)
@@ -69,7 +71,7 @@ class StartFile(Assignment):
     lines: Sequence[int] = ()
     input_warnings: tuple[InputWarning, ...] = ()
     headings: tuple[str, ...] = ()
-    """Those of its columns of carriers, if it has several."""
+    """The headings of the file's carrier columns, if it has several."""
     departed: Sequence[tuple[str, int]] = ()
     """The label and channel of each row whose cell has left the network."""
     surplus: Sequence[tuple[int, int]] = ()

@@ -1,4 +1,4 @@
-"""What a problem has at every stage: cells, their domains, and the rules between them."""
+"""The base of `Problem` and `SettledProblem`: cells, their domains, and the rules between them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace

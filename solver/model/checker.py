@@ -1,4 +1,7 @@
-"""The plain checker. It shares no code with the kernels, and scores whatever they produce."""
+"""The checker, which scores an assignment and finds the rules that it breaks.
+
+It shares no code with the search kernels, so it is an independent test of what they produce.
+"""
 
 from dataclasses import dataclass, field
 from fractions import Fraction

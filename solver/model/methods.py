@@ -1,4 +1,4 @@
-"""The names of the methods: ours, those that are installed, and those of functions."""
+"""The names of search methods: built in, installed as plug-ins, or given as Python functions."""
 
 from collections.abc import Callable
 from functools import partial
@@ -27,7 +27,7 @@ MethodFunction = Callable[..., Any]
 
 
 def installed_methods() -> dict[str, "EntryPoint"]:
-    """Nothing is loaded."""
+    """The entry points of plug-in methods, by name. None of them is imported."""
     # Imported here, so that it does not slow the start of every command.
     from importlib.metadata import entry_points
 

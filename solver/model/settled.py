@@ -1,4 +1,4 @@
-"""A problem with a run's options and start applied: all that a verdict is about."""
+"""A problem with a run's options and start applied, as the searches and the checker see it."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -24,7 +24,7 @@ class SettledProblem(BaseProblem):
 
     objective: Objective
     start: Assignment
-    """Where a search begins. Those that it fixes never move."""
+    """Where a search begins. The transmitters that it fixes never move."""
     today: Retuning | None = None
     excused: int = 0
     """How many rules the fixed transmitters break among themselves without being held to them."""
@@ -158,9 +158,13 @@ class SettledProblem(BaseProblem):
             for part in footprints.taken(int(footprints.size[cell]), np.array([channel]), band):
                 if objection := self.offer.objection(int(part), band):
                     return f"it takes channel {part} too, which {objection}"
-        own = self.domain(cell)
+        allowed = self.domain(cell)
         for other in band.parts if isinstance(band, Band) else ():
-            if other.holds(channel) and own is not None and not np.isin(other.channels, own).any():
+            if (
+                other.holds(channel)
+                and allowed is not None
+                and not np.isin(other.channels, allowed).any()
+            ):
                 return f"it has no channels in the band {other.source}"
         return f"channel {channel} is not among its own"
 

@@ -136,7 +136,9 @@ class Band(Raster):
 
     def names_alike(self, other: Raster) -> bool:
         """Whether its channels have the same frequencies there."""
-        is_alike = all(self.frequency(own) == other.frequency(own) for own in self._step_of)
+        is_alike = all(
+            self.frequency(channel) == other.frequency(channel) for channel in self._step_of
+        )
         return is_alike and (self.spacing, self.stride) == (other.spacing, other.stride)
 
     def holds(self, channel: int) -> bool:

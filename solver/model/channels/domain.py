@@ -1,5 +1,7 @@
-"""Domains: sorted channels. One that ends in OPEN also holds every channel above the one before
-that, which is what blocking a few channels of an unlimited spectrum leaves.
+"""Domains: the channels that a cell may use, as a sorted array.
+
+A domain that ends in OPEN has no upper limit: it also holds every channel above its last real
+entry. Blocking a few channels of an unlimited spectrum gives such a domain.
 """
 
 import numpy as np

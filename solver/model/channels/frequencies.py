@@ -1,4 +1,4 @@
-"""Channels as frequencies."""
+"""The raster, which converts between channel numbers and frequencies in MHz."""
 
 import math
 from contextlib import suppress
@@ -119,7 +119,7 @@ class Raster:
         """The channel that lies less than a step below `mhz`, if there is one."""
         step = math.floor((mhz - self.first) / self.spacing)
         places = (self.first + (step - back) * self.spacing for back in range(self.stride))
-        return next((own for own in map(self.channel, places) if own is not None), None)
+        return next((channel for channel in map(self.channel, places) if channel is not None), None)
 
     def channel(self, mhz: Decimal) -> int | None:
         """`None` for a frequency between two channels, or below them all."""

@@ -58,7 +58,7 @@ class _Style:
     def __init__(self, mark: str, grouping: str = "") -> None:
         self._mark, marks = mark, _ALWAYS_GROUPING + grouping
         self._plain = str.maketrans(mark + "\u2212", ".-", marks)
-        groups = "|".join(f"(?:[{own}][0-9]{{3}}){{1,12}}" for own in marks)
+        groups = "|".join(f"(?:[{separator}][0-9]{{3}}){{1,12}}" for separator in marks)
         fraction = r"\.(?!\.)[0-9]{0,40}" if mark == "." else ",[0-9]{1,40}"
         whole = f"[1-9][0-9]{{0,2}}(?:{groups})|[0-9]{{1,40}}"
         self._unsigned = f"(?:(?:{whole})(?:{fraction})?|\\.[0-9]{{1,40}})(?:e[+-]?[0-9]{{1,3}})?"
@@ -138,7 +138,7 @@ def without_noise(value: Decimal) -> Decimal:
         return value
     places = min(max(11 - value.adjusted(), 3), 9)
     fine, coarse = (
-        value.quantize(Decimal(10) ** -own, context=_WIDE) for own in (places, places - 2)
+        value.quantize(Decimal(10) ** -digits, context=_WIDE) for digits in (places, places - 2)
     )
     return coarse.normalize() + 0 if fine == coarse else value
 

@@ -1,4 +1,4 @@
-"""What a network's channel numbers are, where they are more than plain integers."""
+"""What a network's channel numbers stand for: ARFCNs, PCIs, scrambling codes or PRACH roots."""
 
 from typing import NamedTuple
 

@@ -130,14 +130,14 @@ def _doubt_unit(text: str, items: Items, raster: Raster, warn: Warn) -> None:
 
 
 def _likely_unit(items: Items, raster: Raster) -> str:
-    """That in which these numbers lie in and about the band."""
+    """The unit that puts these numbers in or near the band."""
     low, high = raster.extent
     # Frequencies as low as this look like channel numbers anyway.
     if low < 30 or items[0].low < 30:
         return ""
     for unit, scale in grammar.MHZ.items():
         scaled = [Item(item.low * scale, item.high * scale) for item in items]
-        if raster.is_near(scaled) and any(own.low <= high and own.high >= low for own in scaled):
+        if raster.is_near(scaled) and any(part.low <= high and part.high >= low for part in scaled):
             return unit
     return ""
 

@@ -1,4 +1,4 @@
-"""Which channels a job offers to all its cells, kept to say why one of them may not be used."""
+"""A job's channels, blocked channels and scan, kept to explain why a channel may not be used."""
 
 from dataclasses import dataclass
 

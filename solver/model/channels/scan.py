@@ -1,4 +1,4 @@
-"""What a spectrum analyser has heard."""
+"""A spectrum scan: the levels that an analyser measured, and the channels that they block."""
 
 from typing import NamedTuple
 

@@ -1,1 +1,1 @@
-"""One module a kind of rule, each with its plain check. `rule` says what they share."""
+"""The kinds of rule, each in a module with its check. `rule` defines their common interface."""

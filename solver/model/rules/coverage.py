@@ -150,8 +150,8 @@ class Coverage(Rule):
             gain = self.gains[np.minimum(abs(steps[t] - steps[u]), self.reach)]
             gain = np.bincount(row, gain * ((u != t) & (steps[u] != NONE)), len(served))
             harm = self.milliwatts * gain[pair]
-            own = np.where(demand > rank, cells.first[self.server] + rank, NONE)
-            yield Reception(own, np.bincount(self.point, harm, len(self)).astype(float), harm)
+            serving = np.where(demand > rank, cells.first[self.server] + rank, NONE)
+            yield Reception(serving, np.bincount(self.point, harm, len(self)).astype(float), harm)
 
     def margins(self, interference: Floats) -> Floats:
         """In dB, against the interference and noise or against the least signal."""
@@ -175,8 +175,8 @@ class Coverage(Rule):
         for found in self.receptions(cells, tuning):
             is_served, is_on = found.transmitter != NONE, tuning.steps[found.transmitter] != NONE
             failed += is_served & (~is_on | (found.interference > self.room))
-            is_worse = is_served & is_on & ((own := self.margins(found.interference)) < margin)
-            margin[is_worse] = own[is_worse]
+            is_worse = is_served & is_on & ((margins := self.margins(found.interference)) < margin)
+            margin[is_worse] = margins[is_worse]
             worst[is_worse] = self.worst_cells(found.harm)[is_worse]
         lost = np.where(coverable, failed / np.maximum(demand, 1), 1)
         return Survey(coverable, lost, margin, worst)
@@ -224,14 +224,14 @@ class Coverage(Rule):
         if not is_near.any():
             return
         near = self.only(is_near)
-        for a, b, wanted in zip(*(own.tolist() for own in near.implied()), strict=True):
+        for a, b, wanted in zip(*(column.tolist() for column in near.implied()), strict=True):
             for rival in trial.rivals_in(a + b - cell) if wanted and cell in (a, b) else ():
                 yield Obstacle(np.zeros(0, int), rival, "", False, 0.0, f"≥ {wanted} (points)")
         steps, weight = trial.tuning.steps.copy(), near.weight.floats()
         steps[me] = NONE
         without = near.survey(cells, Tuning(steps, steps))
-        own = (near.server == cell) / cells.demand[cell]
-        before = np.where(without.coverable, without.lost - own, 1)
+        my_share = (near.server == cell) / cells.demand[cell]
+        before = np.where(without.coverable, without.lost - my_share, 1)
         rivals = steps[[t for other in np.unique(near.cell) for t in trial.rivals_in(other)]]
         for slot, step in enumerate(trial.tried.steps.tolist()):
             if not (abs(rivals - step) < near.reach).any():

@@ -78,7 +78,7 @@ class Forbidden(PairRule):
         ):
             barred[a, b].add(channel)
         cells = np.unique([same.a, same.b]).tolist()
-        own = {
+        allowed = {
             cell: set(given.tolist())
             for cell in cells
             if (given := domain(cell)) is not None and not is_open(given)
@@ -86,7 +86,7 @@ class Forbidden(PairRule):
         pairs = [
             (a, b)
             for (a, b), some in barred.items()
-            if a in own and b in own and own[a] & own[b] <= some
+            if a in allowed and b in allowed and allowed[a] & allowed[b] <= some
         ]
         first, second = np.array(pairs, np.int64).reshape(-1, 2).T
         return first, second, np.ones(len(pairs), np.int64)

@@ -146,9 +146,9 @@ class Intermodulation(Rule):
         return self._of_cells(parts.cell_of)
 
     def beyond_fixed(self, cells: Cells, fixed: Tuning, objective: Objective) -> Self:
-        own = fixed[cells.first[:-1]]
-        offset = own.hertz - own.steps * own.step
-        return replace(self, offset=np.where(own.steps == NONE, NONE, offset))
+        firsts = fixed[cells.first[:-1]]
+        offset = firsts.hertz - firsts.steps * firsts.step
+        return replace(self, offset=np.where(firsts.steps == NONE, NONE, offset))
 
     @property
     def is_regular(self) -> Flags:
@@ -212,10 +212,10 @@ class Intermodulation(Rule):
             row, slot = ranges(begin, np.maximum(end - begin, 0))
             slot, first = np.unique(slot[is_new := is_open[slot]], return_index=True)
             is_open[slot], row = False, row[is_new][first]
-            for own in np.unique(row).tolist():
-                product = form.format(*(name[t] for t in sources[own]))
+            for combination in np.unique(row).tolist():
+                product = form.format(*(name[t] for t in sources[combination]))
                 text = f"{product} hits {'it' if victim == me else name[victim]}"
-                yield Obstacle(slot[row == own], int(sources[own, 0]), text, True)
+                yield Obstacle(slot[row == combination], int(sources[combination, 0]), text, True)
 
     def summary(self) -> str:
         return f"{counted(len(self.profiles), 'profile')} in {counted(len(self.members), 'zone')}"
@@ -226,8 +226,8 @@ class Intermodulation(Rule):
     def tables(self, labels: Sequence[str], spell: Spelling) -> Tables:
         rows: list[list[object]] = [["profile", *(f"{name} (kHz)" for name in SPACINGS)]]
         for profile in self.profiles:
-            own = profile.in_kilohertz()
-            rows.append([spell(profile.name), *(own.get(name, "") for name in SPACINGS)])
+            khz = profile.in_kilohertz()
+            rows.append([spell(profile.name), *(khz.get(name, "") for name in SPACINGS)])
         return {"profiles": rows}
 
     def cell_columns(self, spell: Spelling) -> dict[str, list[str]]:
@@ -238,9 +238,9 @@ class Intermodulation(Rule):
 
 
 def _hit(victim: int, sources: Ints, order: int, product: int, at: int, spacing: int) -> Hit:
-    own = tuple(sources.tolist())
+    mixing = tuple(sources.tolist())
     figures = int(product) / 1e6, abs(int(product - at)) / 1e3, int(spacing) / 1e3
-    return Hit(victim, own[0], own, ORDERS[order], *figures)
+    return Hit(victim, mixing[0], mixing, ORDERS[order], *figures)
 
 
 def _close_carriers(placed: Ints, hertz: Ints, carrier: Ints) -> Iterator[Hit]:
@@ -252,7 +252,7 @@ def _close_carriers(placed: Ints, hertz: Ints, carrier: Ints) -> Iterator[Hit]:
 
 
 def _products(members: Ints, hertz: Ints, spacings: Ints, excused: Flags) -> Iterator[Hit]:
-    """Those within one zone."""
+    """The intermodulation products that hit a transmitter within one zone."""
     if not spacings[members, THIRD:WINDOW].any():
         return
     every = members[np.argwhere(~np.eye(len(members), dtype=bool))]
@@ -260,8 +260,8 @@ def _products(members: Ints, hertz: Ints, spacings: Ints, excused: Flags) -> Ite
     firsts, seconds = every.T.copy()
     gaps.sort()
     for victim in members.tolist():
-        at, own = hertz[victim], spacings[victim]
-        is_heard = abs(hertz - at) <= own[WINDOW]
+        at, needed = hertz[victim], spacings[victim]
+        is_heard = abs(hertz - at) <= needed[WINDOW]
         is_heard[victim] = False
         kept = is_heard[firsts] & is_heard[seconds]
         third, mixed = members[is_heard[members]], None
@@ -271,17 +271,17 @@ def _products(members: Ints, hertz: Ints, spacings: Ints, excused: Flags) -> Ite
             kept &= ~(excused[firsts] & excused[seconds])
         a, b, gap = firsts[kept], seconds[kept], gaps[kept]
         for order, times in ((THIRD, 1), (FIFTH, 2)):
-            if len(gap) and own[order]:
+            if len(gap) and needed[order]:
                 product = hertz[a] + times * gap
-                if abs(product[i := abs(product - at).argmin()] - at) < own[order]:
-                    yield _hit(victim, np.array([a[i], b[i]]), order, product[i], at, own[order])
-        triples = _triples(a, b, gap, third, at - hertz, own[TRIPLE])
+                if abs(product[i := abs(product - at).argmin()] - at) < needed[order]:
+                    yield _hit(victim, np.array([a[i], b[i]]), order, product[i], at, needed[order])
+        triples = _triples(a, b, gap, third, at - hertz, needed[TRIPLE])
         if mixed:
-            triples = np.concatenate([triples, _triples(*mixed, at - hertz, own[TRIPLE])])
+            triples = np.concatenate([triples, _triples(*mixed, at - hertz, needed[TRIPLE])])
         if len(triples):
             product = hertz[triples] @ [1, 1, -1]
             nearest = abs(product - at).argmin()
-            yield _hit(victim, triples[nearest], TRIPLE, product[nearest], at, own[TRIPLE])
+            yield _hit(victim, triples[nearest], TRIPLE, product[nearest], at, needed[TRIPLE])
 
 
 def _triples(a: Ints, b: Ints, gap: Ints, third: Ints, below: Ints, spacing: int) -> Ints:
@@ -306,19 +306,19 @@ def _forms(
         if spacings[me, order]:
             yield me, form, 1, hertz[pairs] @ [k, 1 - k], spacings[me, order], pairs
         for victim in zone[spacings[zone, order] > 0].tolist():
-            heard, own = _heard(victim, zone, hertz, spacings), spacings[victim, order]
+            heard, spacing = _heard(victim, zone, hertz, spacings), spacings[victim, order]
             a, at = hertz[heard], hertz[victim]
-            yield victim, form.format("{}", "it"), k - 1, k * a - at, own, heard[:, None]
-            yield victim, form.format("it", "{}"), k, (k - 1) * a + at, own, heard[:, None]
+            yield victim, form.format("{}", "it"), k - 1, k * a - at, spacing, heard[:, None]
+            yield victim, form.format("it", "{}"), k, (k - 1) * a + at, spacing, heard[:, None]
     for other in zone.tolist():
         if spacings[me, TRIPLE]:
             rest = pairs[(pairs != other).all(axis=1)]
             sources = np.column_stack([np.full(len(rest), other), rest])
             yield me, "{} + {} − {}", 1, hertz[sources] @ [1, 1, -1], spacings[me, TRIPLE], sources
-        if own := spacings[other, TRIPLE]:
+        if spacing := spacings[other, TRIPLE]:
             rest = pairs[np.isin(pairs, _heard(other, zone, hertz, spacings)).all(axis=1)]
-            yield other, "it + {} − {}", 1, hertz[other] - hertz[rest] @ [1, -1], own, rest
-            yield other, "{} + {} − it", 1, hertz[rest] @ [1, 1] - hertz[other], own, rest
+            yield other, "it + {} − {}", 1, hertz[other] - hertz[rest] @ [1, -1], spacing, rest
+            yield other, "{} + {} − it", 1, hertz[rest] @ [1, 1] - hertz[other], spacing, rest
 
 
 def _heard(victim: int, zone: Ints, hertz: Ints, spacings: Ints) -> Ints:

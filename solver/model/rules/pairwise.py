@@ -1,4 +1,4 @@
-"""What the kinds of rule share that bind two cells."""
+"""The base class of the rules between two cells, such as separations and forbidden pairs."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -67,7 +67,10 @@ class PairRule(Rule):
     def tidied(self) -> Self:
         """In order. A hard row counts once, however often it is given."""
         rows = self._facing_up()
-        keys = [rows.soft, *(own for own in rows._columns().values() if own is not rows.penalty)]
+        keys = [
+            rows.soft,
+            *(column for column in rows._columns().values() if column is not rows.penalty),
+        ]
         order = np.lexsort([keys[0], *keys[:0:-1]])
         is_new = np.ones(len(rows), bool)
         is_new[1:] = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
@@ -184,7 +187,7 @@ class PairRule(Rule):
             found = Breaches(short, binding, rows.penalty.total(), ())
             if sample:
                 shown = np.argsort(~binding, kind="stable")[:sample]
-                columns = (own[shown].tolist() for own in (first, second, short, binding))
+                columns = (column[shown].tolist() for column in (first, second, short, binding))
                 found = found._replace(
                     sample=list(map(rows.breach, shown.tolist(), *columns)),
                     prices=rows[shown].prices(objective, short[shown]).floats().tolist(),

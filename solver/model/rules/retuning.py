@@ -1,4 +1,4 @@
-"""Today's plan, and what it costs to depart from it."""
+"""Today's plan, and the cost of retuning carriers that are on the air."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -76,7 +76,7 @@ class Tuning:
 
     def __getitem__(self, transmitters: Any) -> "Tuning":
         offset, excused = (
-            None if own is None else own[transmitters] for own in (self.offset, self.excused)
+            None if array is None else array[transmitters] for array in (self.offset, self.excused)
         )
         channels, steps = self.channels[transmitters], self.steps[transmitters]
         return Tuning(channels, steps, self.step, offset, excused)
@@ -92,8 +92,8 @@ class Tuning:
         return Tuning(channels, steps, self.step, offset if offset.any() else None, excused)
 
     def only(self, kept: Flags) -> "Tuning":
-        """With the others unplaced."""
-        channels, steps = (np.where(kept, own, NONE) for own in (self.channels, self.steps))
+        """A copy in which only the `kept` transmitters have channels."""
+        channels, steps = (np.where(kept, array, NONE) for array in (self.channels, self.steps))
         offset = None if self.offset is None else self.offset * kept
         return Tuning(channels, steps, self.step, offset, self.excused)
 
