@@ -1,4 +1,4 @@
-"""A network of signals at points, from the positions of sites."""
+"""Building a coverage problem: predicting the signal of each site at each reception point."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -115,9 +115,9 @@ def coverage_problem(
         receivers.noise,
         places.columns(),
     )
-    own = np.arange(len(sites.labels))
+    cells = np.arange(len(sites.labels))
     problem = Problem.build(
-        sites.labels, Constraints.build(own, own, cosite, False, HARD), sites.demand
+        sites.labels, Constraints.build(cells, cells, cosite, False, HARD), sites.demand
     )
     return replace(
         problem,

@@ -80,7 +80,10 @@ def pci() -> Tables:
     today = [3 * (index // 3) + (index + index // 6) % 3 for index in range(len(sectors))]
     today[13] = today[10]
     cells: list[list[object]] = [["Cell Name", "eNodeB Name", "EARFCN", "PCI"]]
-    cells += [[cell.name, cell.site, 1300, own] for cell, own in zip(sectors, today, strict=True)]
+    cells += [
+        [cell.name, cell.site, 1300, identity]
+        for cell, identity in zip(sectors, today, strict=True)
+    ]
     low = [cell._replace(name=f"{cell.name} 800") for cell in sectors if cell.site[0] in "AEI"]
     cells += [[cell.name, cell.site, 6300, index] for index, cell in enumerate(low)]
     return {

@@ -1,4 +1,4 @@
-"""Generated families of problems."""
+"""Synthetic problems of any size: hexagonal grids, scattered sites and random separations."""
 
 import numpy as np
 

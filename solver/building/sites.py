@@ -1,4 +1,4 @@
-"""Constraint matrices from the positions of sites (section 7.1)."""
+"""Building a separation matrix from the positions of sites (section 7.1)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
