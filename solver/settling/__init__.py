@@ -1,4 +1,7 @@
-"""From a problem as it is stated, a run's options and its start, to the problem that is meant."""
+"""Settling: applying a run's options and start to a problem as its files state it.
+
+The result is a `SettledProblem`, which is what is searched or checked.
+"""
 
 import lazy_loader
 

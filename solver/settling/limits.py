@@ -1,4 +1,7 @@
-"""What the facts of radio, and other people's transmitters, make of the domains."""
+"""Narrowing each cell's domain: to the channels on offer, to its present band, or to today's range.
+
+A cell that is left with no channel is refused here, unless the run may leave it out.
+"""
 
 from collections.abc import Sequence
 
@@ -56,22 +59,24 @@ def restricted_but_for_others(problem: Problem, channels: Ints, start: Assignmen
 def without_unasked(
     problem: Problem, unasked: Ints, is_exempt: Flags, plans: Sequence[Assignment]
 ) -> Problem:
-    """A cell that is on such a channel already may stay there."""
+    """Remove the `unasked` channels, except from exempt cells and those that use them already."""
     taken, barred = _taken(problem, plans), frozenset(unasked.tolist())
     cut: dict[tuple[int, frozenset[int]], Ints] = {}
     domains = []
     for cell, index in enumerate(problem.domain_of.tolist()):
-        own = frozenset() if is_exempt[cell] else barred - taken.get(cell, set())
-        if (index, own) not in cut:
-            cut[index, own] = np.setdiff1d(problem.domains[index], np.array(list(own), np.int64))
-        domains.append(cut[index, own])
+        removed = frozenset() if is_exempt[cell] else barred - taken.get(cell, set())
+        if (index, removed) not in cut:
+            cut[index, removed] = np.setdiff1d(
+                problem.domains[index], np.array(list(removed), np.int64)
+            )
+        domains.append(cut[index, removed])
     return problem.with_domains(domains)
 
 
 def within_own_bands(
     problem: Problem, band: Band, is_exempt: Flags, plans: Sequence[Assignment]
 ) -> Problem:
-    """A cell's radios and antennas are made for the band that it is in today."""
+    """Keep each cell in today's band, since its radios and antennas are made for that band."""
     domains = [problem.domain(cell) for cell in range(problem.cells)]
     cut: dict[tuple[int, tuple[Band, ...]], Ints] = {}
     in_several = []
@@ -81,8 +86,8 @@ def within_own_bands(
             continue
         key, label = (int(problem.domain_of[cell]), parts), quoted(problem.labels[cell])
         if key not in cut:
-            own = np.sort(np.concatenate([part.channels for part in parts]))
-            cut[key] = domain.within(domains[cell], own)
+            in_bands = np.sort(np.concatenate([part.channels for part in parts]))
+            cut[key] = domain.within(domains[cell], in_bands)
         if not len(cut[key]):
             cause = f"{label} is in the band {parts[0].source}, and no channel of that is left"
             raise InputError(cause, "Allow it one; or let it move, with --cross-bands")
@@ -95,7 +100,7 @@ def within_own_bands(
 
 
 def within_todays_range(problem: Problem, today: StartFile, start: StartFile) -> Problem:
-    """For a replan that has not been told which channels there are."""
+    """Keep a replan that is given no channels between the lowest and highest in use today."""
     band, kind = problem.frequencies, problem.channel_kind
     used = {channel for _, channel in today.departed}.union(
         *_taken(problem, [today, start.fixed_part()]).values()

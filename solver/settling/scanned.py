@@ -1,4 +1,4 @@
-"""What a scan leaves of the domains, and where it has not listened."""
+"""Removing the channels that a spectrum scan finds occupied, and warning of gaps in the scan."""
 
 from collections.abc import Iterator
 
@@ -26,7 +26,7 @@ def without_scanned(
             "scan"
         )
     loud = scan.blocks(np.unique(np.concatenate(problem.domains)), frequencies)
-    quiet = [np.setdiff1d(own, loud) for own in problem.domains]
+    quiet = [np.setdiff1d(allowed, loud) for allowed in problem.domains]
     domains = [quiet[index] for index in problem.domain_of.tolist()]
     for cell, held in zip(problem.cell_of[start.fixed], start.channels[start.fixed], strict=True):
         domains[cell] = np.union1d(domains[cell], domain.within(problem.domain(cell), held[None]))
@@ -43,7 +43,7 @@ def without_scanned(
 
 
 def _doubts(scan: Scan, usable: Floats) -> Iterator[InputWarning]:
-    """About the frequencies that it leaves usable."""
+    """Warnings about `usable` frequencies that the scan missed, or measured too coarsely."""
     is_missed, gaps = scan.misses(usable), scan.gaps(usable)
     step = float(np.median(np.diff(scan.mhz))) if len(scan.mhz) > 1 else 0
     is_coarse = is_missed & (gaps <= min(_HOLE * step, WIDEST_SIGNAL))

@@ -1,4 +1,8 @@
-"""What a search needs beyond a check: a spectrum that ends, and fixed transmitters that fit."""
+"""Settling a problem for a search, which needs more than a check does.
+
+Some objectives and rules need a finite set of channels, and fixed transmitters must keep the hard
+rules.
+"""
 
 from dataclasses import replace
 

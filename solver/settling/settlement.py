@@ -1,4 +1,7 @@
-"""`settle`, which every command and the dashboard go through."""
+"""Settling a problem: choosing its objective, its start, today's plan and the costs of retuning.
+
+Every command and the dashboard go through `settle`.
+"""
 
 from dataclasses import replace
 
@@ -23,7 +26,7 @@ EXCUSES_SHOWN = 3
 def settle(
     problem: Problem, options: Options, given: Assignment | None = None, is_for_search: bool = False
 ) -> SettledProblem:
-    """`given` is the run's start, if it has another than the problem's own plan."""
+    """Apply the options and the start, which is `given` or else the problem's own plan."""
     problem, start = _with_start(problem, given)
     objective = _objective(problem, options)
     today = problem.plan if problem.is_plan_priced and not options.replan else start
@@ -90,39 +93,43 @@ def _as_replan(problem: SettledProblem, options: Options) -> SettledProblem:
 
 
 def _with_start(problem: Problem, given: Assignment | None) -> tuple[Problem, StartFile]:
-    own = problem.plan
-    if given is None or given is own:
-        return problem, own or StartFile(np.full(problem.size, NONE))
+    stated = problem.plan
+    if given is None or given is stated:
+        return problem, stated or StartFile(np.full(problem.size, NONE))
     given.require_size(problem.size)
     start, labels = StartFile.around(given), problem.transmitter_labels
     problem = problem.warn(*start.input_warnings)
-    if own and problem.is_plan_binding:
-        if len(moved := np.flatnonzero(start.fixed & own.fixed & (start.channels != own.channels))):
+    if stated and problem.is_plan_binding:
+        if len(
+            moved := np.flatnonzero(
+                start.fixed & stated.fixed & (start.channels != stated.channels)
+            )
+        ):
             first = int(moved[0])
-            cause = f"the problem fixes {quoted(labels[first])} on channel {own.channels[first]}"
+            cause = f"the problem fixes {quoted(labels[first])} on channel {stated.channels[first]}"
             raise start.refusal(first, cause, "Keep that channel, or remove the row")
-        return problem, start.holding(own.fixed_part().over(start))
-    start = _beside_own(problem, start, own) if own and problem.knows_radio else start
-    if own and len(loose := np.flatnonzero(own.fixed & ~start.fixed)):
+        return problem, start.holding(stated.fixed_part().over(start))
+    start = _beside_own(problem, start, stated) if stated and problem.knows_radio else start
+    if stated and len(loose := np.flatnonzero(stated.fixed & ~start.fixed)):
         names = some(dict.fromkeys(quoted(labels[t]) for t in loose.tolist()))
         cause = (
             f"the start replaces the network's assignment, so these are no longer fixed: {names}"
         )
-        problem = problem.warn(InputWarning(cause, "Fix them in the start file too", own.name))
+        problem = problem.warn(InputWarning(cause, "Fix them in the start file too", stated.name))
     return problem, start
 
 
-def _beside_own(problem: Problem, start: StartFile, own: StartFile) -> StartFile:
+def _beside_own(problem: Problem, start: StartFile, stated: StartFile) -> StartFile:
     """The cells that a start does not speak of keep the channels that the network gives them."""
     is_named = np.bincount(problem.cell_of, start.channels != NONE, problem.cells) > 0
     is_named[[cell for cell, _ in start.surplus]] = True
     kept = Assignment(
-        np.where(is_named[problem.cell_of], NONE, own.channels), own.fixed, own.offset
+        np.where(is_named[problem.cell_of], NONE, stated.channels), stated.fixed, stated.offset
     )
     merged = start.holding(start.over(kept))
-    merged.surplus = [*start.surplus, *(item for item in own.surplus if not is_named[item[0]])]
+    merged.surplus = [*start.surplus, *(item for item in stated.surplus if not is_named[item[0]])]
     gone = {label for label, _ in start.departed}
-    merged.departed = [*start.departed, *(item for item in own.departed if item[0] not in gone)]
+    merged.departed = [*start.departed, *(item for item in stated.departed if item[0] not in gone)]
     return merged
 
 
@@ -139,10 +146,10 @@ def _ready_for_replan(problem: Problem, options: Options, today: StartFile) -> P
 
 
 def _move_costs(problem: Problem, options: Options) -> Costs:
-    own = Costs.of(PLAIN, problem.cells)
+    costs = Costs.of(PLAIN, problem.cells)
     if problem.move_cost is not None and (options.replan or problem.is_plan_priced):
-        own = problem.move_cost
-    return own.unless(~own.is_priced, options.move_cost if options.replan else 0)
+        costs = problem.move_cost
+    return costs.unless(~costs.is_priced, options.move_cost if options.replan else 0)
 
 
 def _retuning(settled: SettledProblem, today: StartFile, move_cost: Costs) -> Retuning:

@@ -1,4 +1,4 @@
-"""The final frequencies and domains: options override a network's own settings."""
+"""Deciding a run's band and each cell's final domain. Options override a network's settings."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -108,7 +108,7 @@ def _within_kind(problem: Problem, channels: Ints | None) -> Problem:
 
 def _blocked_in_vain(problem: Problem, channels: Ints, blocked: Ints | None) -> list[InputWarning]:
     """A spreadsheet stores the list `10,120` as 10120, which is far above every channel."""
-    highest = [int(own[-2]) - 1 for own in problem.domains if domain.is_open(own)]
+    highest = [int(allowed[-2]) - 1 for allowed in problem.domains if domain.is_open(allowed)]
     if blocked is not None and len(blocked) == 1:
         highest.append(int(blocked[0]))
     for channel in highest:
@@ -121,11 +121,11 @@ def _blocked_in_vain(problem: Problem, channels: Ints, blocked: Ints | None) -> 
 
 
 def _in_band(problem: Problem, band: Band) -> Problem:
-    own = problem.frequencies
-    if own and problem.was_read_in_hertz and not band.names_alike(own):
+    stated = problem.frequencies
+    if stated and problem.was_read_in_hertz and not band.names_alike(stated):
         cause = f"the problem's values in Hz were read for another band than {quoted(band.source)}"
         raise InputError(cause, "Give this band where the problem is read")
-    if problem.has_neighbours and band.wifi != (own and own.wifi):
+    if problem.has_neighbours and band.wifi != (stated and stated.wifi):
         cause = f"neighbours and interference were not read for the band {quoted(band.source)}"
         remedy = "For the overlap of Wi-Fi channels, give the band where the problem is read"
         problem = problem.warn(InputWarning(cause, remedy))
