@@ -1,4 +1,7 @@
-"""What the tasks of a run share: the best assignment, the best bound, and the news of both."""
+"""The board, on which the searches and bounds of a run share the best assignment and bound.
+
+An assignment gets on it only after it has passed the checker.
+"""
 
 import math
 import threading
@@ -229,7 +232,7 @@ class Board:
     @property
     def best_witnesses(self) -> Witnesses:
         """Those of the highest bound that has any."""
-        return max(list(self.witnesses.values()), key=lambda own: own[0], default=(0, ()))[1]
+        return max(list(self.witnesses.values()), key=lambda entry: entry[0], default=(0, ()))[1]
 
     @property
     def span_bound(self) -> int:

@@ -1,4 +1,4 @@
-"""What a placed transmitter rules out for its neighbours: the update that searches share."""
+"""Marking the channels that a placed transmitter rules out for its neighbours, for kernels."""
 
 import numpy as np
 
@@ -48,6 +48,7 @@ def suspects(graph: Graph, spectrum: Spectrum, edge: int, ours: int) -> tuple[in
     low, high, stride = window(kind, separation, graph.detail, edge, ours, lowest, highest)
     if highest - lowest == width - 1:
         return max(low - lowest, 0), min(high - lowest, width), stride
+    # `+ 0` widens the slots to int64, the type that the other branch returns.
     return first_slot_from(spectrum, low) + 0, first_slot_from(spectrum, high) + 0, 1
 
 

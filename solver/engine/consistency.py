@@ -133,6 +133,7 @@ def _keep_supported(
 def _keep_blocks(spectrum: Spectrum, support: Flags, allowed: Flags, size: int) -> bool:
     changed, low = False, 0
     while low < len(allowed):
+        # `+ 0` widens the slot to int64, the type of `low`, which takes its value.
         high = first_slot_from(spectrum, (spectrum.channel[low] // size + 1) * size) + 0
         slot = low
         while slot < high and not support[slot]:

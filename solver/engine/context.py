@@ -1,4 +1,4 @@
-"""What a search or a bound is given to work with."""
+"""The context that each search or bound runs in: the instance, the board and random numbers."""
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext

@@ -33,7 +33,7 @@ def shortfall(kind: int, separation: int, detail: Ints, edge: int, ours: int, th
     if kind == FORBIDDEN:
         is_named = detail[edge, LOW] <= ours <= detail[edge, HIGH]
         return int(theirs - ours == detail[edge, OFFSET] and is_named)
-    # Adding 0 gives all callers' integers one type, so that this is compiled once.
+    # Here and in `window`, `+ 0` makes an integer an int64, as `_helper` in kernels.py also does.
     return _rarer_shortfall(kind + 0, separation + 0, detail, edge, ours + 0, theirs + 0)
 
 

@@ -1,4 +1,4 @@
-"""Constraints as adjacency lists, for kernels."""
+"""The constraint graph, with cells as vertices, as adjacency lists that kernels can read."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -64,8 +64,8 @@ class Graph(NamedTuple):
     def degrees(self, generalised: bool) -> Ints:
         """For a transmitter of each cell: its number of constraints, or the sum of them."""
         weight = self.separation if generalised else np.ones_like(self.separation)
-        own = self.cosite if generalised else self.cosite > 0
-        result: Ints = self.row_sums(weight * self.demand[self.other]) - own
+        self_weight = self.cosite if generalised else self.cosite > 0
+        result: Ints = self.row_sums(weight * self.demand[self.other]) - self_weight
         return result
 
     def matrix(self, cells: Ints) -> Ints:
@@ -108,8 +108,11 @@ def with_pair_rules(rows: Constraints, rules: Iterable[Rule]) -> Constraints:
     parts = [rule.edges() for rule in (rows, *rules) if isinstance(rule, PairRule)]
     if len(parts) == 1:
         return rows
-    each = (np.broadcast_arrays(own.rows.a, own.rows.b, *own[1:3], *own.detail) for own in parts)
-    columns = [np.concatenate(own).astype(np.int32) for own in zip(*each, strict=True)]
+    each = (
+        np.broadcast_arrays(edges.rows.a, edges.rows.b, *edges[1:3], *edges.detail)
+        for edges in parts
+    )
+    columns = [np.concatenate(pieces).astype(np.int32) for pieces in zip(*each, strict=True)]
     a, b, kind, separation, *detail = columns
     return EdgeRows(
         a=a,

@@ -1,4 +1,7 @@
-"""A settled problem made ready for search."""
+"""The instance: a problem compiled for the searches and bounds, with its graphs and spectra.
+
+It also translates their assignments and values back into those of the original problem.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -55,7 +58,9 @@ class Instance:
             self.lowest, self.highest = int(self._given.min(initial=1)), MAX_CHANNEL
             named = (rule.last_channel + 1 for rule in problem.rules)
             # Above these, a plan may be shifted only by whole periods of such rules.
-            period = math.lcm(*(own.period for own in problem.rules if not own.survives_shifting))
+            period = math.lcm(
+                *(periodic.period for periodic in problem.rules if not periodic.survives_shifting)
+            )
             self.last_given = max(self.last_given, *named) + period - 1
         unbroken = not given or (
             self.is_bounded and len(given) == 1 and len(given[0]) > self.highest - self.lowest
@@ -159,7 +164,7 @@ class Instance:
     def witness_of(self, argument: Callable[..., Any], groups: Sequence[Ints]) -> list[Witness]:
         """With these groups of merged transmitters."""
         members = np.concatenate([np.zeros(0, np.int64), *groups])
-        return [Witness(argument, self.origin[members], np.array([len(own) for own in groups]))]
+        return [Witness(argument, self.origin[members], np.array([len(group) for group in groups]))]
 
     @cached_property
     def graph(self) -> Graph:

@@ -4,6 +4,10 @@ A kernel allocates nothing, so numba's reference counting is off. It releases th
 does about `budget` units of work (a unit is near a nanosecond), and keeps its state in arrays, so
 that it can be resumed. Passing a named tuple of arrays to an `@inline` function costs nothing. A
 call of a `@helper` may copy the tuple's fields.
+
+In a kernel, `x + 0` widens an integer: numba reads an entry of an int32 array as an int32, but
+gives a sum 64 bits. So a variable or a result has the same type on every branch. The arguments of
+`@inline` and `@helper` functions are widened anyway.
 """
 
 import functools

@@ -1,4 +1,7 @@
-"""Work that is done a slice at a time."""
+"""Long computations as generators, which yield after each short slice of work.
+
+Between two slices, a search or a bound can be paused or stopped, or give its core to another.
+"""
 
 from collections.abc import Callable, Generator, Iterable
 from typing import TypeVar

@@ -51,7 +51,7 @@ class _Emitter:
         """The other lanes are 0, and their memory is not touched."""
         given = [self.pointer(place, is_whole=False), ir.IntType(32)(1), mask, self.vector(None)]
         name = f"llvm.masked.load.v{LANES}i{self.element.bitwidth}.p0"
-        kind = ir.FunctionType(self.vector, [own.type for own in given])
+        kind = ir.FunctionType(self.vector, [argument.type for argument in given])
         load = cgutils.get_or_insert_function(self.builder.module, kind, name)
         return self.builder.call(load, given)
 

@@ -1,4 +1,4 @@
-"""What a bound leaves behind, so that a certificate can be written without finding it again."""
+"""Witnesses: the transmitters that a lower bound rests on, kept for writing its certificate."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -26,4 +26,4 @@ class Witness(NamedTuple):
     def groups(self, name_of: list[str]) -> list[dict[str, int]]:
         """`name_of` has the cell of each transmitter, or nothing for one that is to be left out."""
         each = np.split(self.transmitters, offsets(self.sizes)[1:-1])
-        return [dict(Counter(name_of[t] for t in own.tolist() if name_of[t])) for own in each]
+        return [dict(Counter(name_of[t] for t in group.tolist() if name_of[t])) for group in each]

@@ -37,13 +37,15 @@ def cut_short(problem: SettledProblem) -> SettledProblem:
     cut = problem.restricted_to(np.append(0, channels))
     has_domain = (problem.domain_of != NONE).tolist()
     return cut.with_domains(
-        [cut.domain(c) if own else channels for c, own in enumerate(has_domain)]
+        [cut.domain(c) if is_given else channels for c, is_given in enumerate(has_domain)]
     )
 
 
 def paid_among_fixed(problem: SettledProblem) -> Exact:
     cells, tuning, objective = problem.grouping, problem.tuned(problem.pinned), problem.objective
-    batches = (own for rule in problem.pair_rules for own in rule.broken(cells, tuning, objective))
+    batches = (
+        batch for rule in problem.pair_rules for batch in rule.broken(cells, tuning, objective)
+    )
     return sum(rows.prices(objective, short).total() for rows, _, _, short in batches)
 
 
@@ -93,8 +95,10 @@ def without_off_raster(problem: SettledProblem) -> tuple[SettledProblem, Ints]:
             (table.b, table.a, table.a_channel),
         ):
             rows = is_off[problem.first[ours]]
-            for cell, own in zip(theirs[rows].tolist(), channel[rows].tolist(), strict=True):
-                lost[cell].append(own)
+            for cell, fixed_channel in zip(
+                theirs[rows].tolist(), channel[rows].tolist(), strict=True
+            ):
+                lost[cell].append(fixed_channel)
     left = {cell: np.setdiff1d(np.asarray(problem.domain(cell)), lost[cell]) for cell in lost}
     if is_off.all() or not problem.is_binary or not all(map(len, left.values())):
         return problem, np.arange(problem.size)

@@ -125,8 +125,8 @@ def _tiers(costs: Costs, times: Ints, shares: int) -> Iterator[tuple[Fraction, .
     is_cut = np.append(True, np.cumsum(sizes * times)[:-1] < sizes[1:])
     end, rest = len(costs), costs.times(times).total()
     for begin in np.flatnonzero(is_cut)[::-1].tolist():
-        own = costs[begin:end]
-        unit, total = _common_unit(own) / shares, own.times(times[begin:end]).total()
+        tier = costs[begin:end]
+        unit, total = _common_unit(tier) / shares, tier.times(times[begin:end]).total()
         if rest - total < unit:
             end, rest = begin, rest - total
-            yield Fraction(int(own.units.min()), 10**own.places), unit, total, rest
+            yield Fraction(int(tier.units.min()), 10**tier.places), unit, total, rest
