@@ -1,4 +1,7 @@
-"""What arc consistency proves about the span."""
+"""A lower bound on the span, from arc consistency on the transmitters' domains.
+
+A span is too small if every range of channels that wide leaves some cell without room.
+"""
 
 from solver.engine.board import Board
 from solver.engine.slices import Slices

@@ -101,8 +101,10 @@ class Packing:
 
     def _argument(self, cells: Ints, count: int, groups: list[Group]) -> Cliques:
         cliques = [
-            Crowded(np.searchsorted(cells, own.cells).tolist(), own.counts.tolist(), level, price)
-            for own, widths, price in self._taken[:count]
+            Crowded(
+                np.searchsorted(cells, clique.cells).tolist(), clique.counts.tolist(), level, price
+            )
+            for clique, widths, price in self._taken[:count]
             for level in widths
         ]
         return Cliques(groups, str(self.context.instance.scale.unit), cliques)

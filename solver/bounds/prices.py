@@ -1,4 +1,7 @@
-"""The small linear programme that proposes a price for each cell's demand."""
+"""The linear programme that proposes a price for each cell's demand, for the walk bound.
+
+The caller adds a row for each limit that the prices break, and solves again. See `walk.py`.
+"""
 
 import highspy
 import numpy as np

@@ -1,4 +1,4 @@
-"""Regions of a network: cells that are strongly tied to each other."""
+"""Growing regions of strongly tied cells, so that a large network can be bounded in parts."""
 
 from typing import NamedTuple
 

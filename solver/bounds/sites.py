@@ -1,4 +1,4 @@
-"""Counting site by site what a replan must pay.
+"""A lower bound on the cost of replanning, counted site by site.
 
 The cells are cut into small groups: first the sites, which rules on remainders tie together, and
 then cells that clash today. In a group, each transmitter either keeps a channel of today, or pays

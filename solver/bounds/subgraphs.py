@@ -149,9 +149,9 @@ class Subgraphs:
     def _to_beat(self, method: str) -> int:
         if not self._side_by_side:
             return self.board.span_bound
-        own = self.board.bounds.get(method)
+        proof = self.board.bounds.get(method)
         instance = self.context.instance
-        return instance.span_of_level(instance.scale.level(int(own.value))) if own else 0
+        return instance.span_of_level(instance.scale.level(int(proof.value))) if proof else 0
 
     def _path(self, cells: Ints, slices: int) -> Slices[float]:
         members = np.repeat(np.arange(len(cells)), self.graph.demand[cells])

@@ -1,4 +1,8 @@
-"""Bounds on what must be left unplaced: from cliques that share no cell, and by exhaustion."""
+"""Lower bounds on what must be left unplaced when the spectrum is too small.
+
+A clique has room for only so many transmitters, and the losses of cliques that share no cell add
+up. The other bound here is an exhaustive search.
+"""
 
 from typing import NamedTuple
 

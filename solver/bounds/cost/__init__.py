@@ -1,1 +1,1 @@
-"""Bounds for the objectives that may break constraints, on the tables that `auto` anneals."""
+"""Lower bounds on cost, for the objectives that may break constraints at a penalty."""

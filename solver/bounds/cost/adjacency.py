@@ -119,11 +119,11 @@ class Relaxation:
                 programme.add(uses[clique, f : f + 2], pays[clique, :, f][:, clique], 1, name)
             # A carrier has at most one neighbour in a clique, on either side.
             sides = (BELOW, below, pays[:, :, f], f), (ABOVE, above, pays[:, :, f].T, f + 1)
-            for kind, sums, pairs, own in sides:
-                for cell in np.flatnonzero(sums.max(axis=0) > used[:, own] + BROKEN):
+            for kind, sums, pairs, step in sides:
+                for cell in np.flatnonzero(sums.max(axis=0) > used[:, step] + BROKEN):
                     index = sums[:, cell].argmax()
                     name = kind, cell, index, f
-                    programme.add(pairs[cell, cliques[index]], uses[cell, own : own + 1], 0, name)
+                    programme.add(pairs[cell, cliques[index]], uses[cell, step : step + 1], 0, name)
             if f % 8 == 7:
                 yield
 

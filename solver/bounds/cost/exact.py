@@ -1,4 +1,8 @@
-"""Exact search on what message passing leaves, one independent part at a time."""
+"""Proving the least cost by exact search, with toulbar2.
+
+Message passing first rules out channels. What is left falls into independent parts, which are
+solved one at a time.
+"""
 
 from contextlib import closing
 from importlib.util import find_spec
@@ -72,7 +76,10 @@ def _solve_parts(
                 toulbar.turn()
                 if toulbar.solution:
                     chosen = zip(part.positions, toulbar.solution, strict=True)
-                    position[part.movers], toulbar.solution = [own[i] for own, i in chosen], []
+                    position[part.movers], toulbar.solution = (
+                        [positions[i] for positions, i in chosen],
+                        [],
+                    )
                     cost = part.cost(position)
                     annealer.offer(annealer.solution(reduction.completed(position)), METHOD)
                 bound = proved + min(toulbar.bound, cost)

@@ -108,10 +108,10 @@ def _advance(
             begin, end, excess = rows.start[row], rows.start[row + 1], -rows.limit[row]
             for entry in range(begin, end):
                 excess += rows.sign[entry] * ahead[np.uint32(rows.column[entry])]
-            own = price[0, row] = max(price[0, row] + balance * excess / (end - begin), 0.0)
-            price[1, row] += own
-            for entry in range(begin, end if own else begin):
-                charge[np.uint32(rows.column[entry])] += rows.sign[entry] * own
+            row_price = price[0, row] = max(price[0, row] + balance * excess / (end - begin), 0.0)
+            price[1, row] += row_price
+            for entry in range(begin, end if row_price else begin):
+                charge[np.uint32(rows.column[entry])] += rows.sign[entry] * row_price
         for j in range(len(cost)):
             moved = min(max(point[j] - pace[j] * (cost[j] + charge[j]), 0.0), 1.0)
             point[j], ahead[j], charge[j] = moved, 2 * moved - point[j], 0.0

@@ -190,10 +190,13 @@ def _receive(tables: PairCosts, edges: Edges, state: MessageState, edge: int) ->
         # The cheapest rows first, until no other can undercut what they gave.
         taken[:], dearest = FAR, FAR
         while given[best] < dearest:
-            row, own = tables.data[begin + best * length : begin + (best + 1) * length], given[best]
+            row, source_cost = (
+                tables.data[begin + best * length : begin + (best + 1) * length],
+                given[best],
+            )
             given[best], dearest, least, rows = FAR, -FAR, FAR, rows + 2
             for j in range(len(row)):
-                taken[j] = min(taken[j], own + (min(row[j], cap) << up >> down))
+                taken[j] = min(taken[j], source_cost + (min(row[j], cap) << up >> down))
                 dearest, least = max(dearest, taken[j]), min(least, given[j])
             best = 0
             while given[best] != least:
@@ -224,8 +227,8 @@ def _choose(tables: CostTables, edges: Edges, state: MessageState, position: Int
                 if source >= mover:
                     costs[j] += state.messages[edge, j]
                 elif state.alive[mover, j]:
-                    own = between(tables, link, position[source], j)
-                    costs[j] += min(own, state.cap) << state.up >> state.down
+                    pair_cost = between(tables, link, position[source], j)
+                    costs[j] += min(pair_cost, state.cap) << state.up >> state.down
         least = FAR
         for j in range(tables.width):
             if state.alive[mover, j] and costs[j] < least:

@@ -1,4 +1,8 @@
-"""The cost as a sum over single movers and pairs of them, which is what these bounds work on."""
+"""The cost function as a cost network, the form that message passing and exact search need.
+
+The cost is a sum of terms for single movers and for pairs of them. A mover is a free transmitter or
+a duplex pair.
+"""
 
 from typing import NamedTuple
 

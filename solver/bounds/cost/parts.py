@@ -1,4 +1,8 @@
-"""What is left of a cost network once the settled and the free are out, in independent parts."""
+"""Reducing a cost network to independent parts, whose least costs add up.
+
+A mover is taken out if it has one position left, or more cheapest positions than its rivals can
+spoil. The connected parts that remain go to exact search.
+"""
 
 from collections import Counter
 from heapq import heappop, heappush
@@ -22,8 +26,8 @@ class Part(NamedTuple):
 
     def cost(self, position: Ints) -> int:
         each = zip(self.positions, position[self.movers], strict=True)
-        at = [int(np.searchsorted(own, chosen)) for own, chosen in each]
-        total = sum(int(own[i]) for own, i in zip(self.unary, at, strict=True))
+        at = [int(np.searchsorted(positions, chosen)) for positions, chosen in each]
+        total = sum(int(costs[i]) for costs, i in zip(self.unary, at, strict=True))
         return total + sum(int(table[at[a], at[b]]) for (a, b), table in self.pairs.items())
 
     def without_mirror_images(self) -> "Part":
@@ -53,7 +57,7 @@ class Reduction:
         # A copy, as message passing may still be ruling positions out on another thread.
         self._positions = [np.flatnonzero(alive) for alive in network.alive.copy()]
         each = zip(np.minimum(network.unary, cap), self._positions, strict=True)
-        self._unary = [costs[own] for costs, own in each]
+        self._unary = [costs[kept] for costs, kept in each]
         self._tables: list[dict[int, Ints]] = [{} for _ in self._unary]
         self._removed: list[int] = []
         self.constant, self.parts = 0, list[Part]()
@@ -110,7 +114,9 @@ class Reduction:
             for b, table in self._tables[a].items()
             if place[a] < place[b]
         }
-        positions, unary = ([own[m] for m in movers] for own in (self._positions, self._unary))
+        positions, unary = (
+            [by_mover[m] for m in movers] for by_mover in (self._positions, self._unary)
+        )
         return Part(movers, positions, unary, pairs)
 
     def _grown_from(self, root: int) -> list[int]:

@@ -1,4 +1,7 @@
-"""What it costs to share spectrum, as square matrices for regions of a network."""
+"""Co-channel and adjacent-channel costs as matrices, the input of the bound in `partition.py`.
+
+A matrix has a row and a column for each cell of one region of the network.
+"""
 
 from typing import NamedTuple
 

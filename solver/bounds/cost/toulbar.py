@@ -1,4 +1,4 @@
-"""toulbar2 in a process of its own, which runs only while its task has a core.
+"""Running the exact solver toulbar2 in a helper process, only while its task has a core.
 
 It cannot be resumed, and tells of its progress only by printing. So it is stopped and continued
 by signals, and prints into the link.
@@ -111,10 +111,10 @@ def _elimination_order(size: int, pairs: Iterable[tuple[int, int]]) -> list[int]
         return sum(len(near[variable] - near[other]) - 1 for other in near[variable]), variable
 
     order, widest = [], min(size // 3, WIDEST)
-    while narrow := [variable for variable, own in near.items() if len(own) <= widest]:
+    while narrow := [variable for variable, adjacent in near.items() if len(adjacent) <= widest]:
         order.append(variable := min(narrow, key=fill))
-        for other in (own := near.pop(variable)):
-            near[other] = (near[other] | own) - {other, variable}
+        for other in (neighbours := near.pop(variable)):
+            near[other] = (near[other] | neighbours) - {other, variable}
     return None if near else order
 
 

@@ -78,7 +78,7 @@ def _groups(instance: Instance, members: Ints, is_one_zone: bool) -> Iterator[Gr
 
 def _zones(instance: Instance, members: Ints) -> list[Ints]:
     zone = _rule(instance).zone_of[instance.problem.cell_of[members]]
-    return [members[zone == own] for own in np.unique(zone)]
+    return [members[zone == number] for number in np.unique(zone)]
 
 
 def widest_group(instance: Instance) -> Group | None:
@@ -132,7 +132,7 @@ def _leave_out(context: Context, free: Ints, usable: Flags) -> Slices[None]:
             room = min(room, int((group.spans[1:] <= np.ptp(slots)).sum())) if room else 0
             if lost := int(np.sort(priority[group.members])[::-1][room:].sum()):
                 losses.append((lost, group.members))
-        return sorted(losses, key=lambda own: own[0])[-1:]
+        return sorted(losses, key=lambda entry: entry[0])[-1:]
 
     def total(losses: list[tuple[int, Ints]]) -> int:
         return sum(lost for lost, _ in losses)
@@ -141,7 +141,9 @@ def _leave_out(context: Context, free: Ints, usable: Flags) -> Slices[None]:
     starved, by_zone = int(priority[free[is_starved]].sum()), []
     for zone in _zones(instance, free := free[~is_starved]):
         domain = problem.domain_of[cell_of[zone]]
-        by_range = [own for d in np.unique(domain) for own in loss(zone[domain == d], True)]
+        by_range = [
+            range_loss for d in np.unique(domain) for range_loss in loss(zone[domain == d], True)
+        ]
         by_zone += max(loss(zone, True), by_range, key=total)
         yield
     for losses, method in ((loss(free, False), SPACINGS), (by_zone, DIFFERENCES)):

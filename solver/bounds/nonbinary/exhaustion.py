@@ -54,7 +54,7 @@ def exhaust_nonbinary(context: Context, model: DraftModel) -> Slices[None]:
             # A narrower target is refuted far sooner, and raises the bound.
             target = int(board.value + board.bound) // 2 if board.best else None
             windows = (
-                [Grid.between(*own) for own in instance.windows(target)]
+                [Grid.between(*window) for window in instance.windows(target)]
                 if target is not None
                 else [whole]
             )
@@ -113,14 +113,17 @@ def _tree(draft: Draft) -> Tree:
     levels[1:-1, IS_TWIN] = (np.diff(cells) == 0) & (moving[order[1:]] + moving[order[:-1]] == 0)
     for first in np.flatnonzero(levels[:-1, IS_TWIN] == 0).tolist():
         count = int(levels[first + 1 :, IS_TWIN].argmin()) + 1
-        own = levels[first : first + count]
-        own[:, TWINS], own[:, GAP] = (
+        twin_levels = levels[first : first + count]
+        twin_levels[:, TWINS], twin_levels[:, GAP] = (
             np.arange(count, 0, -1),
             instance.hard_graph.cosite[cells[first]],
         )
         if rule:
             spans = least_spans(rule, cells[first : first + count], True)
-            own[:, SPAN], own[:, GAP] = spans[:0:-1], max(spans[:3][-1], own[0, GAP])
+            twin_levels[:, SPAN], twin_levels[:, GAP] = (
+                spans[:0:-1],
+                max(spans[:3][-1], twin_levels[0, GAP]),
+            )
     is_optional = instance.objective.may_leave_out
     priority = instance.priorities[order].astype(float) if is_optional else np.full(len(order), FAR)
     paid, lost = np.zeros((2, len(levels)))

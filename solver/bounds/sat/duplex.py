@@ -52,13 +52,15 @@ def links_of(instance: Instance) -> Links | None:
     usable = []
     for ours, theirs, gap in alike.tolist():
         both = (problem.domains[ours], problem.domains[theirs])
-        lower = np.union1d(*(np.intersect1d(own, other - gap) for own, other in (both, both[::-1])))
+        lower = np.union1d(
+            *(np.intersect1d(domain, other - gap) for domain, other in (both, both[::-1]))
+        )
         usable.append({(channel, channel + gap) for channel in lower.tolist()})
     pairs = set().union(*usable)
     if not pairs or len({channel for pair in pairs for channel in pair}) < 2 * len(pairs):
         return None
     kinds, supply = np.unique(
-        [[p in own for own in usable] for p in pairs], return_counts=True, axis=0
+        [[p in usable_pairs for usable_pairs in usable] for p in pairs], return_counts=True, axis=0
     )
     link, is_second = np.full(graph.cells, NONE), np.zeros(graph.cells, int)
     link[first] = link[graph.partner[first]] = np.arange(len(first))
@@ -118,7 +120,7 @@ def colouring(links: Links, clique: Ints, colours: int) -> list[Ints]:
     is_of = 1 + has.size + count + np.arange(colours * kinds).reshape(colours, kinds)
 
     def clauses(*literals: Ints) -> Ints:
-        return np.stack([own.ravel() for own in np.broadcast_arrays(*literals)], axis=1)
+        return np.stack([column.ravel() for column in np.broadcast_arrays(*literals)], axis=1)
 
     found = [has, clauses(has[clique, np.arange(len(clique))])]
     found += [clauses(-ours, -theirs) for ours, theirs in combinations(is_of.T, 2)]

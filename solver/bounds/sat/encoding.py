@@ -73,11 +73,11 @@ class Encoding:
     def _mates(self) -> Ints:
         """The slot that is in use whenever each one is. Itself, unless every slot has one."""
         graph, spectrum = self.graph, self.spectrum
-        gap, own = int(graph.gap[0]), np.arange(len(spectrum.channel))
+        gap, slots = int(graph.gap[0]), np.arange(len(spectrum.channel))
         if not gap or (graph.gap != gap).any():
-            return own
+            return slots
         below, above = (spectrum.slots(spectrum.channel + side * gap) for side in (-1, 1))
-        return np.maximum(below, above) if ((below == NONE) != (above == NONE)).all() else own
+        return np.maximum(below, above) if ((below == NONE) != (above == NONE)).all() else slots
 
     def at_most(self, channels: int) -> tuple[list[int], int, int]:
         """A cardinality constraint for `Cadical.ask`, with room for its counter's variables."""
