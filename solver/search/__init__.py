@@ -1,1 +1,1 @@
-"""One module a search method, each with its compiled kernels."""
+"""The searches, which find assignments and improve them. Proofs are mostly in `solver.bounds`."""

@@ -32,8 +32,8 @@ def has_residues(instance: Instance) -> bool:
     problem, rule = instance.problem, instance.problem.rule(Modulo)
     if not rule or np.ptp(rule.modulus):
         return False
-    others = (own for own in problem.pair_rules if own is not rule)
-    is_hard = all(own.binding(instance.objective).all() for own in others)
+    others = (other for other in problem.pair_rules if other is not rule)
+    is_hard = all(other.binding(instance.objective).all() for other in others)
     return bool(is_hard and instance.highest - instance.lowest >= 4 * rule.period)
 
 

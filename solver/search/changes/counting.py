@@ -1,4 +1,4 @@
-"""A draft that also knows, exactly, how many retunings it has.
+"""Counting a draft assignment's retunings exactly, as its transmitters move.
 
 The carriers of a cell are interchangeable. So the cell's retunings are the smaller of two numbers:
 its transmitters that are away from today's channels, and today's carriers that none has kept.

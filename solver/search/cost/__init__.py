@@ -1,1 +1,1 @@
-"""Breaking least: cost tables, annealing and neighbourhoods."""
+"""Searches for the least total penalty in a fixed spectrum, where constraints may be broken."""

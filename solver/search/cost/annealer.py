@@ -1,4 +1,7 @@
-"""One lane's work on exact costs: making solutions, annealing them, and offering them."""
+"""Simulated annealing on exact costs, for one lane (thread) of the search.
+
+An `Annealer` makes solutions, anneals them, and offers each new best one to the board.
+"""
 
 import numpy as np
 

@@ -48,15 +48,15 @@ def suits_guidance(tables: CostTables) -> bool:
 
 
 def guide(annealer: Annealer, start: Solution, slices: int) -> Slices[Solution]:
-    tables, (own, is_allowed, _) = annealer.tables, annealer.layout.own_costs()
+    tables, (own_costs, is_allowed, _) = annealer.tables, annealer.layout.own_costs()
     weight = np.zeros(len(tables.links), np.int32)
     cost = np.zeros(whole_vectors(len(tables.links)), np.int64)
     state = GuidedState(
-        own,
-        np.where(is_allowed, own, BARRED),
+        own_costs,
+        np.where(is_allowed, own_costs, BARRED),
         weight,
         cost,
-        np.ones(len(own), bool),
+        np.ones(len(own_costs), bool),
         start.position.copy(),
         start.position.copy(),
         np.zeros(3, np.int64),
@@ -98,6 +98,7 @@ def _search(tables: CostTables, state: GuidedState, budget: int) -> None:
 def _cheapest(state: GuidedState, mover: int) -> int:
     """Of equals, any but the one it has."""
     row, here = state.rows[mover], state.position[mover]
+    # `+ 0` makes `chosen` an int64, like the positions that replace it.
     lowest, chosen, ties = least_of(row), here + 0, 0
     for block in range(0, len(row), LANES):
         bits = at_most(row, block, lowest)

@@ -1,4 +1,4 @@
-"""Laying a cost `CostModel` out as a `CostTables`, and translating assignments between the two."""
+"""Building the flat `CostTables` of a `CostModel`, and translating assignments between the two."""
 
 import numpy as np
 
@@ -100,8 +100,8 @@ class Layout:
             _fill(
                 model, channels, self._owner, edges[batch], links[link_of[batch]], is_tabled, data
             )
-        own = np.full(groups, NONE)
-        own[source[source == other]] = np.flatnonzero(source == other)
+        own_link = np.full(groups, NONE)
+        own_link[source[source == other]] = np.flatnonzero(source == other)
         start = offsets(np.bincount(source, None, groups))
         home, move_cost = self._homes()
         return CostTables(
@@ -113,7 +113,7 @@ class Layout:
             row=row,
             first=offsets(np.bincount(self._group_of)),
             group_of=self._group_of,
-            own=own,
+            own=own_link,
             rivals=_strongest(start, source, strength * reach),
             # Each link has one the other way, and they are sorted by their sources.
             reverse=np.argsort(other, kind="stable"),
@@ -264,5 +264,6 @@ def _fill(
         ours, theirs = channel[owner[edge]], channel[model.graph.other[edge]]
         for i in range(options if is_tabled else 1):
             for j in range(options if is_tabled else length):
+                # `+ 0` widens the channels to int64, so that both branches have one type.
                 here, there = (ours[i] + 0, theirs[j] + 0) if is_tabled else (length // 2, j)
                 data[begin + i * length + j] += edge_cost(model, edge, here, there)

@@ -1,4 +1,8 @@
-"""The search of `auto` for the objectives that may break constraints."""
+"""The search of `auto` for the objectives that may break constraints.
+
+It anneals a network of cells (`cooling/`) where that suits, and otherwise breeds a population
+(`links.py`). Any time left goes to large-neighbourhood search on the best assignment.
+"""
 
 from solver.engine.context import Context
 from solver.engine.slices import Slices

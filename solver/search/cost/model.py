@@ -106,9 +106,9 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
         refuse_above(int(most(weights)), 2 * room, "errors that an assignment could have")
     else:
         weights = _weighted(instance, rows, terms)
-        lightest = min(float(own[own > 0].min(initial=1)) for own in weights)
+        lightest = min(float(term[term > 0].min(initial=1)) for term in weights)
         scale = min(FINENESS / lightest, room / max(most(weights), 1))
-        weights = Weights(*(np.rint(own * scale).astype(np.int64) for own in weights))
+        weights = Weights(*(np.rint(term * scale).astype(np.int64) for term in weights))
     hard = 1 << (int(most(weights) * 1.001) + len(rows)).bit_length()
     flat, slope = np.where(binding, hard, weights.flat), np.where(binding, 0, weights.slope)
 

@@ -1,4 +1,4 @@
-"""Regions of a network: cells that hang together by strong links."""
+"""Regions of strongly linked cells, for crossing two assignments and for dividing a network."""
 
 import numpy as np
 

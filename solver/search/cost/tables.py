@@ -76,6 +76,7 @@ def load(tables: CostTables, solution: Solution) -> None:
 @inline
 def spread(tables: CostTables, link: int, position: int, rows: Ints, base: int, sign: int) -> None:
     """Add what a mover at `position` costs over `link` to `rows`, which begins at `base`."""
+    # `links` is uint32; `+ 0` makes its entries int64, for the signed index arithmetic below.
     target, source = tables.links[link, TARGET] + np.int64(-base), tables.links[link, SOURCE] + 0
     length: int = tables.links[link, LENGTH] + 0
     if tables.is_tabled:

@@ -1,1 +1,1 @@
-"""Keeping summed interference off reception points."""
+"""What searches need for coverage: keeping the summed interference at reception points low."""

@@ -37,9 +37,13 @@ def spoiling_pairs(problem: SettledProblem) -> Constraints:
     links = links[np.lexsort((-rule.dbm[links], rule.point[links]))]
     links = links[np.diff(rule.point[links], prepend=-1) > 0]
     keys, row = np.unique(pair[links] * (rule.reach + 1) + lone[links], return_inverse=True)
-    own, separation = np.divmod(keys, rule.reach + 1)
+    row_pair, separation = np.divmod(keys, rule.reach + 1)
     weight = rule.weight[rule.point[links]].sums(row, len(keys))
     # Two transmitters of one cell spoil the point for each other, and so twice.
-    weight = weight.times(1 + (served[own] == heard[own])).with_places(weight.places + MORE_PLACES)
-    price = Costs(weight.units // (problem.demand[served[own]] * rivals[own]), weight.places)
-    return Constraints.build(served[own], heard[own], separation, False, price)
+    weight = weight.times(1 + (served[row_pair] == heard[row_pair])).with_places(
+        weight.places + MORE_PLACES
+    )
+    price = Costs(
+        weight.units // (problem.demand[served[row_pair]] * rivals[row_pair]), weight.places
+    )
+    return Constraints.build(served[row_pair], heard[row_pair], separation, False, price)

@@ -88,11 +88,11 @@ def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> Li
     used = np.flatnonzero(size := np.bincount(pair[links], minlength=len(served)))
     groups = np.column_stack([[*served[used], 0], [*heard[used], 0], offsets(size[used])])
     sizes = (problem.demand, count, count * problem.demand)
-    sizes += tuple(np.bincount(own[used], minlength=cells) for own in (served, heard))  # type: ignore[assignment]
+    sizes += tuple(np.bincount(ends[used], minlength=cells) for ends in (served, heard))  # type: ignore[assignment]
     shares = (np.minimum(ratio[links], 1e30) * (1 - 2e-7)).astype(np.float32)
     weight = rule.weight.units[points] / problem.demand[rule.server[points]]
     return Links(
-        np.column_stack([offsets(own) for own in sizes]),
+        np.column_stack([offsets(counts) for counts in sizes]),
         groups.astype(np.int64),
         np.argsort(heard[used], kind="stable"),
         np.maximum.reduceat(shares, groups[:-1, BEGIN]) if len(used) else shares,
@@ -203,9 +203,9 @@ def weigh_coverage(
         for rival in range(cells[source, FIRST], cells[source + 1, FIRST]):
             row = channel[rival] - first + reach
             if channel[rival] != NONE and 0 <= row < rows:
-                own, work = heard[row * size :], work + 10 + end - begin
+                on_channel, work = heard[row * size :], work + 10 + end - begin
                 for link in range(np.uint64(begin), np.uint64(end)):
-                    own[np.uint32(links.point[link])] += links.ratio[link]
+                    on_channel[np.uint32(links.point[link])] += links.ratio[link]
     for slot in range(width):
         for index in range(size):
             at = (slot + reach) * size + index

@@ -1,4 +1,7 @@
-"""Sequential assignment: an ordering, a way to select the next transmitter, and a channel rule."""
+"""Sequential (greedy) assignment: transmitters get their channels one at a time.
+
+A variant is an initial ordering, a way to select the next transmitter, and a channel rule.
+"""
 
 from collections.abc import Callable
 from itertools import product

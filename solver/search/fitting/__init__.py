@@ -1,1 +1,1 @@
-"""Breaking nothing, in as few channels as possible."""
+"""Searches that keep every constraint: minimum span, minimum order, and most placed."""

@@ -108,14 +108,14 @@ def _search(state: ColouringState, steps: int, budget: int) -> None:
         step, record = counts[STEP], counts[FEWEST] - counts[CLASHES]
         least, ties, mover, wanted, troubled = 1 << 30, 0, NONE, 0, 0
         for t in range(size):
-            own = clashes[t, colour[t]]
-            for c in range(colours if own else 0):
-                rise = clashes[t, c] - own
+            clashing = clashes[t, colour[t]]
+            for c in range(colours if clashing else 0):
+                rise = clashes[t, c] - clashing
                 if rise <= least and c != colour[t] and (tabu[t, c] < step or rise < record):
                     ties = ties + 1 if rise == least else 1
                     if ties == 1 or not below(state.random, ties):
                         least, mover, wanted = rise, t, c
-            troubled += own > 0
+            troubled += clashing > 0
         budget -= 2 * size + troubled * colours
         if mover != NONE:
             before, colour[mover] = colour[mover], wanted

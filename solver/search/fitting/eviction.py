@@ -229,6 +229,7 @@ def _force(
             held = state.slot[rival]
             if held == NONE or other == graph.partner[cell]:
                 continue
+            # `+ 0` makes the channels int64, the type that the branch below gives them.
             ours, theirs = spectrum.channel[slot] + 0, spectrum.channel[held] + 0
             if state.period:
                 ours, theirs = 0, min(abs(ours - theirs), state.period - abs(ours - theirs))

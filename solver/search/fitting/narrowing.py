@@ -1,4 +1,8 @@
-"""Minimum span by eviction: choosing how many channels to try, and which."""
+"""Minimum span, by fitting the transmitters into ever narrower ranges of channels.
+
+This module chooses the ranges, and restarts by the Luby sequence. Eviction search or weighting
+search does the fitting.
+"""
 
 from itertools import count
 

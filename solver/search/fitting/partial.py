@@ -1,4 +1,8 @@
-"""Placing as many transmitters as possible, or those that matter most, and breaking nothing."""
+"""Placing as many transmitters as possible, or those that matter most, and breaking nothing.
+
+It anneals a partial assignment: a move places one transmitter and evicts those it clashes with.
+Eviction search also tries to fit one more than the best assignment has.
+"""
 
 import math
 from itertools import count

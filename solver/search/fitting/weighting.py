@@ -231,10 +231,10 @@ def _paid(state: WeightingState, mover: int) -> int:
 def _cheapest_other(state: WeightingState, mover: int) -> tuple[int, bool]:
     """Its own position if all others are dearer; and whether one is cheaper."""
     cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
-    rows, row, own = state.rows, state.row[cell], state.own[cell]
+    rows, row, cosite = state.rows, state.row[cell], state.own[cell]
     barred = state.left[mover, 0] if state.left[mover, 1] > state.counts[STEP] else here
-    if own != NONE:
-        _spread(state, own, here, -state.edges[own, WEIGHT])
+    if cosite != NONE:
+        _spread(state, cosite, here, -state.edges[cosite, WEIGHT])
     held = rows[row + here], rows[row + barred]
     rows[row + here] = rows[row + barred] = FORBIDDEN
     lowest = _lowest(state, cell)
@@ -242,8 +242,8 @@ def _cheapest_other(state: WeightingState, mover: int) -> tuple[int, bool]:
     limit = paid + (paid >> 1) if below(state.random, RARELY) == 0 else min(lowest, paid)
     there = _any_at(state, cell, limit) if lowest <= limit else here
     rows[row + here], rows[row + barred] = held
-    if own != NONE:
-        _spread(state, own, here, state.edges[own, WEIGHT])
+    if cosite != NONE:
+        _spread(state, cosite, here, state.edges[cosite, WEIGHT])
     return there, lowest < paid
 
 
@@ -254,15 +254,15 @@ def _best_trade(state: WeightingState, mover: int, most: int) -> tuple[int, int,
     Two that lie close just swap, since leeway would bring them into each other's reach.
     """
     cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
-    rows, row, own, edges = state.rows, state.row[cell], state.own[cell], state.edges
+    rows, row, cosite, edges = state.rows, state.row[cell], state.own[cell], state.edges
     chosen, ours, theirs, best, ties, tried = NONE, here, here, most, 0, 0
     for edge in range(state.start[cell], state.start[cell + 1]):
         other = edges[edge, OTHER]
         if other == cell:
             continue
-        their_row, their_own = state.row[other], state.own[other]
+        their_row, their_cosite = state.row[other], state.own[other]
         close = 2 * LEEWAY + max(
-            edges[edge, SEPARATION], _separation(state, own), _separation(state, their_own)
+            edges[edge, SEPARATION], _separation(state, cosite), _separation(state, their_cosite)
         )
         # The rival's side of the trade is the same for all transmitters of its cell.
         copy_lanes(state.window, 0, state.centred, len(state.centred) - LANES)
@@ -274,13 +274,13 @@ def _best_trade(state: WeightingState, mover: int, most: int) -> tuple[int, int,
             there = state.position[rival]
             if there < 0 or there == here:
                 continue
-            change = _cost(state, their_own, 0) - rows[their_row + there] - paid
+            change = _cost(state, their_cosite, 0) - rows[their_row + there] - paid
             if abs(there - here) < close:
                 our_best, back = there, here
                 change += rows[row + there] + rows[their_row + here]
                 change += 2 * (_cost(state, edge, abs(there - here)) - _cost(state, edge, 0))
-                change -= _cost(state, own, abs(there - here))
-                change -= _cost(state, their_own, abs(there - here))
+                change -= _cost(state, cosite, abs(there - here))
+                change -= _cost(state, their_cosite, abs(there - here))
             elif change + their_price <= best:
                 our_price, our_best = _best_near(state, row, there)
                 change, back = change + our_price + their_price, their_best

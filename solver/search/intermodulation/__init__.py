@@ -1,1 +1,1 @@
-"""Keeping products off carriers."""
+"""What searches need to keep intermodulation products off carriers."""

@@ -1,4 +1,4 @@
-"""For each slot, the number of reasons why one more carrier cannot go there.
+"""Counting, for each slot, the intermodulation and spacing conflicts of one more carrier there.
 
 Placing or lifting one of a zone's k carriers changes it in O(k²); no list of products is kept.
 A carrier has three rows: that of its profile for carrier spacings, that of its zone as a source,
@@ -68,17 +68,17 @@ def products_of(instance: Instance, grid: Grid) -> Products:
     seated, zone = seated[order], zone[order]
     profile, profiles, zones = profile[seated], len(spacings), len(rule.members)
     kinds, kind = np.unique(zone * profiles + profile, return_inverse=True)
-    own = np.zeros((len(seated), 7), np.int64)
-    own[:, :OFFSET] = np.column_stack([profile, profiles + zone, profiles + zones + kind, zone])
-    own[row_of[:-1][is_further[1:]], NEXT_SEAT] = row_of[is_further]
+    seats = np.zeros((len(seated), 7), np.int64)
+    seats[:, :OFFSET] = np.column_stack([profile, profiles + zone, profiles + zones + kind, zone])
+    seats[row_of[:-1][is_further[1:]], NEXT_SEAT] = row_of[is_further]
     if rule.offset is not None:
-        own[:, OFFSET] = np.maximum(rule.offset[problem.cell_of[seated]], 0)
+        seats[:, OFFSET] = np.maximum(rule.offset[problem.cell_of[seated]], 0)
     is_even = np.bincount(kinds // profiles, minlength=zones) == 1
     is_even[zone[spacings[profile, WINDOW] < NO_WINDOW]] = False
     rows = np.concatenate([spacings, np.zeros((zones, 5), np.int64), spacings[kinds % profiles]])
     refuse_large_table(len(rows), grid.width)
     return Products(
-        own,
+        seats,
         rows,
         np.zeros((len(rows), grid.width), np.int32),
         profiles + zones + offsets(np.bincount(kinds // profiles, minlength=zones)),
@@ -96,11 +96,11 @@ def products_of(instance: Instance, grid: Grid) -> Products:
 @inline
 def reasons(products: Products, transmitter: int, slot: int) -> int:
     """For one that is placed there, its own carrier counts too."""
-    own, table = products.own[transmitter], products.table
-    count = table[own[PROFILE], slot] + table[own[SOURCE], slot] + table[own[VICTIM], slot]
-    while own[NEXT_SEAT]:
-        own = products.own[own[NEXT_SEAT]]
-        count += table[own[SOURCE], slot] + table[own[VICTIM], slot]
+    seat, table = products.own[transmitter], products.table
+    count = table[seat[PROFILE], slot] + table[seat[SOURCE], slot] + table[seat[VICTIM], slot]
+    while seat[NEXT_SEAT]:
+        seat = products.own[seat[NEXT_SEAT]]
+        count += table[seat[SOURCE], slot] + table[seat[VICTIM], slot]
     return int(count)
 
 
@@ -109,14 +109,14 @@ def draw_slot(
     products: Products, transmitter: int, allowed: Flags, odds: float, random: Ints
 ) -> int:
     """An allowed slot, of which there must be one. Each reason against it is a factor `odds`."""
-    own, table, levels = products.own[transmitter], products.table, products.levels
-    a, b, c = table[own[PROFILE]], table[own[SOURCE]], table[own[VICTIM]]
+    seat, table, levels = products.own[transmitter], products.table, products.levels
+    a, b, c = table[seat[PROFILE]], table[seat[SOURCE]], table[seat[VICTIM]]
     least = np.int32(BARRED)
     for slot in range(len(levels)):
         level = np.int32(a[slot] + b[slot] + c[slot])
         levels[slot] = level if allowed[slot] else np.int32(BARRED)
         least = min(least, levels[slot])
-    if own[NEXT_SEAT]:
+    if seat[NEXT_SEAT]:
         least = np.int32(BARRED)
         for slot in range(len(levels)):
             levels[slot] = reasons(products, transmitter, slot) if allowed[slot] else BARRED
@@ -174,15 +174,15 @@ def _heard(
 @helper
 def account_products(products: Products, transmitter: int, steps: int, sign: int) -> int:
     """Place (1) or lift (-1) a transmitter so many steps above slot 0. Returns the work."""
-    own, spacings = products.own, products.spacings
-    at = steps * products.step + own[transmitter, OFFSET]
+    seats, spacings = products.own, products.spacings
+    at = steps * products.step + seats[transmitter, OFFSET]
     for row in range(products.profiles):
-        spacing = max(spacings[row, CARRIER], spacings[own[transmitter, PROFILE], CARRIER])
+        spacing = max(spacings[row, CARRIER], spacings[seats[transmitter, PROFILE], CARRIER])
         _near(products.table[row], products.pitch, at, spacing, CLOSE * sign)
     seat, work = np.int64(transmitter), 0
     while True:
         work += _account_seat(products, int(seat), at, sign)
-        seat = own[seat, NEXT_SEAT]
+        seat = seats[seat, NEXT_SEAT]
         if not seat:
             return work
 
@@ -190,9 +190,9 @@ def account_products(products: Products, transmitter: int, steps: int, sign: int
 @inline
 def _account_seat(products: Products, transmitter: int, at: int, sign: int) -> int:
     """The products within one zone. `transmitter` is the row of its seat there."""
-    own = products.own
-    zone, members = own[transmitter, ZONE], products.members[own[transmitter, ZONE]]
-    own[transmitter, HERTZ] = at
+    seats = products.own
+    zone, members = seats[transmitter, ZONE], products.members[seats[transmitter, ZONE]]
+    seats[transmitter, HERTZ] = at
     count = products.placed[zone] - (sign < 0)
     for index in range(count if sign < 0 else 0):
         if members[index] == transmitter:
@@ -213,13 +213,13 @@ def _account_seat(products: Products, transmitter: int, at: int, sign: int) -> i
 @inline
 def _account_evenly(products: Products, transmitter: int, others: Ints, sign: int) -> int:
     """Where all are alike, it matters not which of three or four is the victim."""
-    own, pitch = products.own, products.pitch
+    seats, pitch = products.own, products.pitch
     row, spacing = (
-        products.table[own[transmitter, VICTIM]],
-        products.spacings[own[transmitter, VICTIM]],
+        products.table[seats[transmitter, VICTIM]],
+        products.spacings[seats[transmitter, VICTIM]],
     )
     a, third, fifth, triple = (
-        own[transmitter, HERTZ],
+        seats[transmitter, HERTZ],
         spacing[THIRD],
         spacing[FIFTH],
         spacing[TRIPLE],
@@ -227,7 +227,7 @@ def _account_evenly(products: Products, transmitter: int, others: Ints, sign: in
     # On the raster, a product with a narrow spacing spoils just the slot that it falls on.
     slots, is_on_raster = products.slots, 0 < triple <= pitch and a % pitch == 0
     for index, other in enumerate(others):
-        b = own[other, HERTZ]
+        b = seats[other, HERTZ]
         _near(row, pitch, 2 * a - b, third, sign)
         _near(row, pitch, 2 * b - a, third, sign)
         _near(row, 2 * pitch, a + b, third, sign)
@@ -241,7 +241,7 @@ def _account_evenly(products: Products, transmitter: int, others: Ints, sign: in
         if is_on_raster:
             _strike(row, a // pitch, slots[index], slots[:index], sign)
         for another in others[: index if triple and not is_on_raster else 0]:
-            c = own[another, HERTZ]
+            c = seats[another, HERTZ]
             _near(row, pitch, a + b - c, triple, sign)
             _near(row, pitch, a + c - b, triple, sign)
             _near(row, pitch, b + c - a, triple, sign)
@@ -262,9 +262,9 @@ def _strike(row: Ints, a: int, b: int, thirds: Ints, sign: int) -> None:
 @inline
 def _account_pair(products: Products, first: int, second: int, sign: int) -> None:
     """Products of the two that lead with `first`; and those of `first` that hit `second`."""
-    own, pitch, table = products.own, products.pitch, products.table
-    a, b, zone = own[first, HERTZ], own[second, HERTZ], own[first, ZONE]
-    sources, theirs = table[own[first, SOURCE]], products.spacings[own[second, VICTIM]]
+    seats, pitch, table = products.own, products.pitch, products.table
+    a, b, zone = seats[first, HERTZ], seats[second, HERTZ], seats[first, ZONE]
+    sources, theirs = table[seats[first, SOURCE]], products.spacings[seats[second, VICTIM]]
     for times in range(2, 4):
         for row in range(products.victims[zone], products.victims[zone + 1]):
             spacing, window = products.spacings[row, times - 1], products.spacings[row, WINDOW]
@@ -279,8 +279,13 @@ def _account_pair(products: Products, first: int, second: int, sign: int) -> Non
 @helper
 def _account_triple(products: Products, first: int, second: int, third: int, sign: int) -> None:
     """Around first + second − third, any of the four may be the victim."""
-    own, pitch, table, spacings = products.own, products.pitch, products.table, products.spacings
-    a, b, c, zone = own[first, HERTZ], own[second, HERTZ], own[third, HERTZ], own[first, ZONE]
+    seats, pitch, table, spacings = products.own, products.pitch, products.table, products.spacings
+    a, b, c, zone = (
+        seats[first, HERTZ],
+        seats[second, HERTZ],
+        seats[third, HERTZ],
+        seats[first, ZONE],
+    )
     centre, lowest, highest = a + b - c, min(a, b, c), max(a, b, c)
     for row in range(products.victims[zone], products.victims[zone + 1]):
         spacing, window = spacings[row, TRIPLE], spacings[row, WINDOW]
@@ -289,7 +294,7 @@ def _account_triple(products: Products, first: int, second: int, third: int, sig
             table[row], pitch, max(centre - spacing + 1, low), min(centre + spacing - 1, high), sign
         )
     for victim in (first, second, third):
-        row, at = own[victim, VICTIM], own[victim, HERTZ]
+        row, at = seats[victim, VICTIM], seats[victim, HERTZ]
         spacing, low, high = (
             spacings[row, TRIPLE],
             at - spacings[row, WINDOW],
@@ -297,4 +302,4 @@ def _account_triple(products: Products, first: int, second: int, third: int, sig
         )
         if low <= lowest and highest <= high:
             low, high = max(centre - spacing + 1, low), min(centre + spacing - 1, high)
-            _mark(table[own[first, SOURCE]], pitch, low, high, sign)
+            _mark(table[seats[first, SOURCE]], pitch, low, high, sign)

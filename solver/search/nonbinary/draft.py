@@ -1,4 +1,8 @@
-"""A state, and the things that the searches do to it."""
+"""A draft assignment under non-binary rules, with the operations that searches are built from.
+
+`Draft` runs the kernels of `steps.py` in slices: to place transmitters, to repair broken rules, and
+to drop transmitters that cannot stay.
+"""
 
 import numpy as np
 

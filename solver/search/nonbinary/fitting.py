@@ -1,4 +1,8 @@
-"""Breaking nothing: placing those that matter most, and all in little spectrum."""
+"""Least spectrum, or most transmitters placed, under non-binary rules such as intermodulation.
+
+From a first fit or a difference set, it forces waiting transmitters in and repairs what they break
+by local search.
+"""
 
 import math
 from itertools import count

@@ -1,4 +1,8 @@
-"""Paying least: for uncovered points, for penalties, and for retuning."""
+"""Least cost under non-binary rules: for uncovered points, for penalties, and for retuning.
+
+The methods are simulated annealing, moving one transmitter and repairing around it, and raising the
+weights of points that stay uncovered.
+"""
 
 import math
 from itertools import count

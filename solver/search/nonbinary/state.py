@@ -209,6 +209,6 @@ def weigh(state: DraftState, transmitter: int, with_coverage: bool) -> None:
                     soft[slot] += price * min(short, prices.most)
             work += 10 + 2 * max(high - low, 0)
     if with_coverage and len(state.links.cells):
-        own = state.costs[prices.coverage]
-        work += weigh_coverage(state.links, state.loads, channel, cell, grid.first, own)
+        coverage_costs = state.costs[prices.coverage]
+        work += weigh_coverage(state.links, state.loads, channel, cell, grid.first, coverage_costs)
     state.totals[WORK] += work + 100 + 3 * grid.width

@@ -1,4 +1,8 @@
-"""The kernels of the search: a step lifts one transmitter, weighs all slots, and draws one."""
+"""Local search kernels for non-binary rules.
+
+A step is a heat bath: it lifts one transmitter, prices all its channels, and draws one, the cheaper
+the likelier.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,1 +1,1 @@
-"""Retuning as few transmitters as possible."""
+"""Replanning: making today's assignment valid while retuning as few transmitters as possible."""

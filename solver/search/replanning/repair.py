@@ -30,8 +30,8 @@ def repair(context: Context, spectrum: Spectrum) -> Slices[None]:
     loyal = np.flatnonzero(slots != NONE)
     pull = np.zeros(spectrum.allowed.shape, np.float32)
     pull[graph.cell_of[loyal], slots[loyal]] = costs[loyal] / costs.max()
-    for cell, own in instance.surplus.items():
-        pull[cell, np.isin(spectrum.channel, own)] = today.move_cost.units[cell] / costs.max()
+    for cell, homes in instance.surplus.items():
+        pull[cell, np.isin(spectrum.channel, homes)] = today.move_cost.units[cell] / costs.max()
     pull *= spectrum.allowed
     unchanged = np.where(slots == NONE, problem.pinned, home)
     if context.start is not None:

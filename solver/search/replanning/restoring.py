@@ -92,17 +92,21 @@ class Exchange:
                 matters = self._is_movable[pairs].any(axis=0)
                 ends.append(pairs[:, matters])
                 parts.append(rows[matters].prices(objective, short[matters]))
-        own, is_unplaced = Costs.of(0, len(cell_of)), self._carriers.steps == NONE
+        alone, is_unplaced = Costs.of(0, len(cell_of)), self._carriers.steps == NONE
         if objective.may_leave_out:
-            own = problem.priorities[problem.first[cell_of] % problem.size].unless(~is_unplaced, 0)
+            alone = problem.priorities[problem.first[cell_of] % problem.size].unless(
+                ~is_unplaced, 0
+            )
         elif objective.pays_penalties and problem.today:
-            own = problem.today.move_cost[cell_of].unless(np.arange(len(own)) >= problem.size, 0)
-        prices = Costs.joined([own, *parts]).units.tolist()
+            alone = problem.today.move_cost[cell_of].unless(
+                np.arange(len(alone)) >= problem.size, 0
+            )
+        prices = Costs.joined([alone, *parts]).units.tolist()
         rivals = defaultdict[int, list[tuple[int, float]]](list)
-        for a, b, price in zip(*np.hstack(ends).tolist(), prices[len(own) :], strict=True):
+        for a, b, price in zip(*np.hstack(ends).tolist(), prices[len(alone) :], strict=True):
             rivals[a].append((b, math.inf if price == HARD else price))
             rivals[b].append((a, math.inf if price == HARD else price))
-        return rivals, prices[: len(own)]
+        return rivals, prices[: len(alone)]
 
     def channels(self, coming: list[int] | None = None, going: list[int] | None = None) -> Ints:
         """The plan as it stands, or as it would after one more exchange."""
@@ -112,7 +116,7 @@ class Exchange:
         return np.take(self._carriers.channels, holder)
 
     def _paired(self, going: list[int], coming: list[int]) -> Iterator[tuple[int, int]]:
-        by_cell = (sorted(own, key=self._cell_of.__getitem__) for own in (going, coming))
+        by_cell = (sorted(carriers, key=self._cell_of.__getitem__) for carriers in (going, coming))
         return zip(*by_cell, strict=True)
 
     def run(self, deadline: float) -> None:
@@ -143,7 +147,7 @@ class Exchange:
                 if not self._is_on[rival] or rival in taken or price < (least or 0):
                     continue
                 cell = self._cell_of[rival]
-                other = next((own for own in self._lost.get(cell, ()) if own not in taken), NONE)
+                other = next((lost for lost in self._lost.get(cell, ()) if lost not in taken), NONE)
                 if other != NONE and self._is_movable[rival]:
                     coming.append(other)
                     going.append(rival)
@@ -171,9 +175,9 @@ class Exchange:
             return is_free
         if not problem.objective.is_strict:
             return cost <= self._cost(going, gone)
-        after = self._in_use + Counter(self._hertz[own] for own in coming)
-        after -= Counter(self._hertz[own] for own in going)
-        old, new = (spectrum_used(np.array(list(+own)), 1) for own in (self._in_use, after))
+        after = self._in_use + Counter(self._hertz[carrier] for carrier in coming)
+        after -= Counter(self._hertz[carrier] for carrier in going)
+        old, new = (spectrum_used(np.array(list(+in_use)), 1) for in_use in (self._in_use, after))
         return new[problem.objective] <= old[problem.objective]
 
     def _cost(self, carriers: list[int], gone: set[int]) -> float:

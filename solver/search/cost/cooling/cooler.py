@@ -1,4 +1,8 @@
-"""Cooling a plan: the heats, and the caps of the hard rules."""
+"""One thread's simulated annealing of a plan: sweeps over its cells at falling heats.
+
+A heat is a temperature. A hard rule may be broken at a capped price, and the cap rises until the
+rule holds.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Measuring the heats between which a network sets, in one quick cooling from far too hot.
+"""Choosing the temperatures (heats) of annealing, by one quick cooling from far too hot.
 
 At each heat, it counts how many carriers are elsewhere a few sweeps later. While nearly all are,
 the plan forgets whatever it gains, so time spent there is wasted. Once few are, it is set.

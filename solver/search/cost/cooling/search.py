@@ -1,4 +1,4 @@
-"""Spending the time on a network of cells: on one long cooling, or on a population.
+"""Scheduling the annealing of a network of cells: one long cooling, or a population.
 
 Short coolings come first. They give early plans, and show how many sweeps the time allows. A
 network gains most from one long cooling, until the sweeps outnumber the cube of its cells.
