@@ -1,4 +1,4 @@
-"""What every kind of argument provides."""
+"""The base class and helpers of arguments: the parts of a certificate that each prove a bound."""
 
 from typing import NamedTuple
 

@@ -75,7 +75,7 @@ def derive(network: Network, arguments: list[AnyArgument], refutation: bytes = b
         rest = sum(finding.value for finding in findings[TOLD:])
         texts = [finding.text for finding in findings[:TOLD]]
         texts += [f"the rest add {figure(rest)}"] if rest else []
-        found = max(Finding(sum(own.value for own in findings), "; ".join(texts)), floor)
+        found = max(Finding(sum(finding.value for finding in findings), "; ".join(texts)), floor)
     return Finding(found.value, f"{found.text[0].upper()}{found.text[1:]}.")
 
 

@@ -170,11 +170,11 @@ class Network:
         return found
 
     def rivals(self, cell: int) -> set[int]:
-        """The cells with which it has a rule."""
+        """The cells that share a rule with `cell`."""
         found = set()
         for rule, rows, first in self._rows_at:
-            own = rows[first[cell] : first[cell + 1]]
-            found.update((rule.a[own] + rule.b[own] - cell).tolist())
+            cell_rows = rows[first[cell] : first[cell + 1]]
+            found.update((rule.a[cell_rows] + rule.b[cell_rows] - cell).tolist())
         return found
 
     def table(self, cell: int, ours: Tuning, other: int, theirs: Tuning) -> Ints:
@@ -184,10 +184,10 @@ class Network:
         here, there = np.arange(count)[:, None, None], np.arange(count, len(both.steps))[:, None]
         costs = [np.zeros((count, len(there), 1), np.int64)]
         for rule, rows, first in self._rows_at:
-            own = rows[first[cell] : first[cell + 1]]
-            if len(own := own[rule.a[own] + rule.b[own] == cell + other]):
-                limit(len(own) * costs[0].size, MOST_ENTRIES, "entries in a table")
-                costs.append(self._costs(rule[own], both, cell, here, there))
+            pair_rows = rows[first[cell] : first[cell + 1]]
+            if len(pair_rows := pair_rows[rule.a[pair_rows] + rule.b[pair_rows] == cell + other]):
+                limit(len(pair_rows) * costs[0].size, MOST_ENTRIES, "entries in a table")
+                costs.append(self._costs(rule[pair_rows], both, cell, here, there))
         return total(np.concatenate(costs, axis=2), axis=2)
 
     def _costs(self, rows: PairRule, tuning: Tuning, cell: int, ours: Ints, theirs: Ints) -> Ints:
@@ -222,13 +222,15 @@ class Network:
         problem, count = self.problem, len(places.steps)
         costs = [np.zeros((count, 1), np.int64)]
         for rule, rows, first in self._rows_at if problem.fixed.any() else ():
-            own = rows[first[cell] : first[cell + 1]]
-            other = rule.a[own] + rule.b[own] - cell
+            at_cell = rows[first[cell] : first[cell + 1]]
+            other = rule.a[at_cell] + rule.b[at_cell] - cell
             row, rival = ranges(problem.first[other], problem.demand[other])
             row, rival = row[problem.fixed[rival]], rival[problem.fixed[rival]]
             limit(len(row) * count, MOST_ENTRIES, "entries in a table")
             both, ours = places.joined(self.fixed[rival]), np.arange(count)[:, None]
-            costs.append(self._costs(rule[own[row]], both, cell, ours, count + np.arange(len(row))))
+            costs.append(
+                self._costs(rule[at_cell[row]], both, cell, ours, count + np.arange(len(row)))
+            )
         return total(np.concatenate(costs, axis=1), axis=1)
 
     @cached_property

@@ -1,4 +1,6 @@
-"""A plan is a chain of sets of groups, one set for each step of the spectrum.
+"""The chain bound on what equal and adjacent channels cost.
+
+A plan is a chain of sets of groups, one set for each step of the spectrum.
 
 With a price refunded for each transmitter, a region costs at least all prices and the cheapest
 chain after refunds. A member that pays as much as its price could be dropped from its set, so the
@@ -36,13 +38,13 @@ class Chains(Argument, tag="chain of sets"):
         subgraph.require_free()
         network, value = subgraph.network, Fraction(0)
         same, adjacent = subgraph.costs(0), subgraph.costs(1)
-        own = subgraph.costs_alone(MOST_STEPS)
+        step_costs = subgraph.costs_alone(MOST_STEPS)
         for region in self.regions:
             network.mind_the_time()
             limit(len(region.groups), MOST_GROUPS, "groups in a region")
             groups, unit = indices(region.groups, len(subgraph)), Fraction(region.unit)
             pairs = np.ix_(groups, groups)
-            left = (same[pairs], adjacent[pairs], own[groups])
+            left = (same[pairs], adjacent[pairs], step_costs[groups])
             costs = [network.in_units(grains, region.unit) for grains in left]
             # With a higher price, it could pay to have a group twice in a set.
             prices = np.minimum(one_each(region.prices, len(groups)), costs[0].diagonal())
@@ -53,19 +55,21 @@ class Chains(Argument, tag="chain of sets"):
             for square in (same, adjacent):
                 rest = np.maximum(square[pairs] - np.minimum.outer(used, used), 0)
                 square[pairs] = np.where(square[pairs] == BARRED, BARRED, rest)
-            own[groups] = np.where(own[groups] == BARRED, BARRED, 0)
+            step_costs[groups] = np.where(step_costs[groups] == BARRED, BARRED, 0)
         regions = counted(len(self.regions), "region")
         text = f"{subgraph} pay {figure(value)} for equal and adjacent channels, in {regions}"
         return Finding(value, text)
 
 
-def _cheapest(subgraph: Subgraph, prices: Ints, same: Ints, adjacent: Ints, own: Ints) -> int:
+def _cheapest(
+    subgraph: Subgraph, prices: Ints, same: Ints, adjacent: Ints, step_costs: Ints
+) -> int:
     sets = _sets(same, prices)
     alone = (sets @ np.triu(same, 1) * sets).sum(axis=1) - sets @ prices
     between = sets @ adjacent @ sets.T
     # For each set, the cheapest chain that ends with it. The first set is the empty one.
     least = np.where(sets.any(axis=1), 1 << 60, 0)
-    for costs in own.T:
+    for costs in step_costs.T:
         subgraph.network.mind_the_time()
         least = (least[:, None] + between).min(axis=0) + alone + sets @ costs
     return int(least.min())

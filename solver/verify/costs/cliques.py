@@ -1,4 +1,4 @@
-"""Cliques that share no cost.
+"""A bound on the cost from cliques that have too few channels. No cost is counted twice.
 
 Cut a clique's channels into blocks of `level + 1`. Each two in one block pay, and there are
 fewest such pairs when the blocks are filled evenly.

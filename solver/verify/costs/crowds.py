@@ -1,4 +1,4 @@
-"""Under `unplaced`: of each group, no more can be placed than its channels hold."""
+"""A bound for `unplaced`: a group must leave out the transmitters that its channels cannot hold."""
 
 import numpy as np
 
@@ -29,6 +29,6 @@ class Crowds(Argument, tag="crowds"):
                 apart = max(apart, -(-int(rule.spacings[cells, CARRIER].min()) // rule.step))
             if apart:
                 room = min(room, count_blocks(usable, apart))
-            lost += sum(sorted((own.left_out for own in choices), reverse=True)[room:])
+            lost += sum(sorted((choice.left_out for choice in choices), reverse=True)[room:])
         value, crowds = lost * network.grain, counted(len(subgraph), "crowd")
         return Finding(value, f"{subgraph} lose {figure(value)} in {crowds} with too few channels")

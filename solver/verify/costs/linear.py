@@ -76,7 +76,7 @@ class Linear(Argument, tag="linear"):
             else:
                 pays[clique, group, step] += price
                 uses[group, step + 1] -= price
-        can_use = np.array([np.isin(lowest + np.arange(width + 1), own) for own in steps])
+        can_use = np.array([np.isin(lowest + np.arange(width + 1), usable) for usable in steps])
         can_pay = (apart <= 1)[:, :, None] & can_use[:, None, :-1] & can_use[None, :, 1:]
         least += sum(uses[can_use & (uses < 0)].tolist()) + sum(pays[can_pay & (pays < 0)].tolist())
         value = network.rounded_up(least * Fraction(self.unit))

@@ -1,4 +1,4 @@
-"""Message passing, with branching.
+"""A bound on the cost by message passing, with branching.
 
 Each group is a mover: one free transmitter, or two that are placed together. A message moves cost
 from a pair of movers to a position of one of them, and so changes no plan's cost. The least costs
@@ -72,20 +72,22 @@ class Tables:
         self._choices: dict[int, Choices] = {}
         self._choice_at: dict[int, Ints] = {}
         """For each transmitter: its choice at each position of its mover."""
-        own = [self._positions(members) for members in self._movers]
-        width, pairs = max(1, *map(len, own)), self._pairs()
-        limit(max(len(pairs) * width, len(own)) * width, MOST_ENTRIES, "entries in a table")
+        mover_costs = [self._positions(members) for members in self._movers]
+        width, pairs = max(1, *map(len, mover_costs)), self._pairs()
+        limit(max(len(pairs) * width, len(mover_costs)) * width, MOST_ENTRIES, "entries in a table")
         self.pairs = np.array(pairs, np.int64).reshape(-1, 2)
-        self.alive = np.arange(width) < np.array([[len(costs)] for costs in own])
+        self.alive = np.arange(width) < np.array([[len(costs)] for costs in mover_costs])
         self.own = np.zeros(self.alive.shape, np.int64)
-        self.own[self.alive] = network.in_units(np.concatenate(own), unit)
+        self.own[self.alive] = network.in_units(np.concatenate(mover_costs), unit)
         self.between = np.zeros((len(pairs), width, width), np.int64)
         for table, (a, b) in zip(self.between, pairs, strict=True):
             each = [
                 self._table(ours, theirs)[np.ix_(self._choice_at[ours], self._choice_at[theirs])]
                 for ours, theirs in product(self._movers[a], self._movers[b])
             ]
-            table[: len(own[a]), : len(own[b])] = network.in_units(total(np.array(each), 0), unit)
+            table[: len(mover_costs[a]), : len(mover_costs[b])] = network.in_units(
+                total(np.array(each), 0), unit
+            )
 
     def _positions(self, members: list[int]) -> Ints:
         """Those that are not barred, in order. A transmitter's last choice is to be left out."""
@@ -137,7 +139,11 @@ class Search:
     def take(self, step: Pass | Split) -> None:
         require(self.branches, "it goes on after its last branch")
         limit(len(self.branches), MOST_DEPTH, "open branches")
-        limit(sum(own.messages.size for own in self.branches), 4 * MOST_ENTRIES, "open messages")
+        limit(
+            sum(pending.messages.size for pending in self.branches),
+            4 * MOST_ENTRIES,
+            "open messages",
+        )
         branch = self.branches.pop()
         if isinstance(step, Pass):
             is_open, messages = self.open_entries(branch.alive), np.zeros_like(branch.messages)
@@ -176,10 +182,10 @@ class Search:
         messages[settled, 1] = tables.between[settled, alive[first[settled]].argmax(axis=1)]
         settled = np.flatnonzero(is_single[second] & ~is_single[first])
         messages[settled, 0] = tables.between[settled, :, alive[second[settled]].argmax(axis=1)]
-        own = tables.own.copy()
-        np.add.at(own, tables.pairs, messages)
-        lowest = np.where(alive, own, 1 << 62).min(axis=1)
-        extra = own - lowest[:, None]
+        shifted = tables.own.copy()
+        np.add.at(shifted, tables.pairs, messages)
+        lowest = np.where(alive, shifted, 1 << 62).min(axis=1)
+        extra = shifted - lowest[:, None]
         # What is left with the open pairs.
         pairs = np.flatnonzero(~is_single[first] & ~is_single[second])
         given = np.where(alive[tables.pairs[pairs]], messages[pairs], -FAR)

@@ -1,1 +1,1 @@
-"""Arguments whose formula has been refuted."""
+"""Arguments that prove a bound by showing that a SAT formula has no solution."""

@@ -83,8 +83,10 @@ class _Writer:
 
     def _usable(self, members: Ints, top: int) -> Tuning:
         each = [self.network.beyond_floor(member, top) for member in members.tolist()]
-        require(all(own.left_out >= self._dear for own in each), "one of them may be left out")
-        places, costs = each[0].places, np.min([own.costs for own in each], axis=0)
+        require(
+            all(choices.left_out >= self._dear for choices in each), "one of them may be left out"
+        )
+        places, costs = each[0].places, np.min([choices.costs for choices in each], axis=0)
         return places[(costs < self._dear) & (places.hertz < self._end)]
 
     def _tables(self) -> Iterator[tuple[int, int, Flags]]:
@@ -128,7 +130,9 @@ class _Writer:
 
     def keep_span(self) -> None:
         """One more choice says where the lowest transmitter is."""
-        starts = np.unique(np.concatenate([self._fixed, *(own.hertz for own in self._places)]))
+        starts = np.unique(
+            np.concatenate([self._fixed, *(tuning.hertz for tuning in self._places)])
+        )
         starts = starts[starts <= self._latest]
         if len(self._fixed):
             starts = starts[starts + self.width > self._fixed.max()]
@@ -146,7 +150,7 @@ class _Writer:
         return f"step {step} plus {above} Hz" if above else f"step {step}"
 
     def keep_order(self) -> None:
-        every = np.setdiff1d(np.concatenate([own.hertz for own in self._places]), self._fixed)
+        every = np.setdiff1d(np.concatenate([tuning.hertz for tuning in self._places]), self._fixed)
         in_use = self.formula.fresh(
             len(every), meaning=lambda i: f"{self._named(every[i])} is in use"
         )
@@ -160,7 +164,7 @@ class _Writer:
         """Only if the mirror image of whatever satisfies the formula does so too."""
         hertz = self._places[group].hertz
         is_even = (np.diff(hertz) == np.diff(hertz)[::-1]).all()
-        is_shared = all(np.array_equal(own.hertz, hertz) for own in self._places)
+        is_shared = all(np.array_equal(tuning.hertz, hertz) for tuning in self._places)
         if self._is_symmetric and is_even and is_shared:
             ladders = self._ladders[group]
             self.formula.add(-ladders[(len(ladders) - 1) // 2, (len(hertz) + 1) // 2])
@@ -181,8 +185,10 @@ def _latest_start(network: Network, cells: list[int]) -> int:
     for cell in cells:
         # Where the last unbroken run of its channels begins.
         domain = problem.domain(cell)
-        own = network.places(cell, 1 if domain is None else int(sets.listed(domain)[-1]) + 1).steps
-        steps.append(int(own[np.diff(own, prepend=-2) > 1][-1]))
+        usable = network.places(
+            cell, 1 if domain is None else int(sets.listed(domain)[-1]) + 1
+        ).steps
+        steps.append(int(usable[np.diff(usable, prepend=-2) > 1][-1]))
     return max(steps) + _period(network, of_all=False) - 1
 
 

@@ -67,7 +67,7 @@ class Duplex(RefutedArgument, tag="duplex colouring"):
 
 
 def _pairs_held(subgraph: Subgraph) -> Flags:
-    """For each link and each pair of steps, whether it can use that."""
+    """For each link and each pair of steps, whether the link can use that pair."""
     network, usable = subgraph.network, []
     rows = network.problem.constraints
     rows = rows[rows.exact & (rows.separation > 0)]
@@ -82,4 +82,4 @@ def _pairs_held(subgraph: Subgraph) -> Flags:
     pairs = sorted(set().union(*usable))
     uses = Counter(step for pair in pairs for step in pair)
     require(pairs and max(uses.values()) == 1, "its channels do not fall into pairs")
-    return np.array([[pair in own for pair in pairs] for own in usable])
+    return np.array([[pair in link_pairs for pair in pairs] for link_pairs in usable])

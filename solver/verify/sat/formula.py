@@ -1,4 +1,4 @@
-"""A formula in the making, and the arguments that rest on the refutation of one."""
+"""Building a SAT formula clause by clause, and the arguments that rest on refuting one."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Counting for carriers that intermodulate.
+"""A bound on the span of carriers that must avoid each other's intermodulation products.
 
 If two differences within a zone are nearly equal, a third-order product falls on a carrier. So
 they are all distinct, and that takes room.

@@ -1,4 +1,4 @@
-"""Transmitters that must all be apart."""
+"""The clique bound: n transmitters, each two at least d apart, span at least (n - 1) * d."""
 
 from solver.model.arrays import Ints
 from solver.verify.argument import Finding

@@ -1,4 +1,8 @@
-"""In the order of their channels, transmitters form a path; and a path is a spanning tree."""
+"""The spanning tree bound on the span.
+
+In the order of their channels, transmitters form a path, and a path is a spanning tree. So the
+span is at least the weight of the lightest tree of their separations.
+"""
 
 import numpy as np
 

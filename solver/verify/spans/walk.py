@@ -1,4 +1,6 @@
-"""List the transmitters by channel, and push each as low as that order allows.
+"""The walk bound on the span.
+
+List the transmitters by channel, and push each as low as that order allows.
 
 A state says how many steps each group must still wait, and placing one of a group costs its wait.
 So a plan is a walk through the states, whose cost is at most its span. With a price refunded for
