@@ -1,4 +1,4 @@
-"""From a finished run's board to its result."""
+"""Building a run's `Result` from the best assignment and the bound on its board."""
 
 import copy
 import math

@@ -1,4 +1,7 @@
-"""The parts of `auto` that serve the objectives which break nothing, and side problems too."""
+"""Tasks of `auto` for the objectives that allow no broken constraint, such as the span.
+
+Side problems use them too.
+"""
 
 from solver.bounds.domains import window_bound
 from solver.bounds.sat.refuting import refute

@@ -1,4 +1,7 @@
-"""No rule binds two layers. So where costs add up, each is solved and bounded on its own."""
+"""Solving and bounding each layer separately, where the layers' costs add up.
+
+This is sound because no rule binds transmitters of different layers.
+"""
 
 import math
 from collections.abc import Callable
@@ -27,7 +30,7 @@ def parts_of(instance: Instance) -> list[Ints]:
     if problem.layer_of is None or problem.objective.is_strict:
         return []
     part = problem.layer_of[problem.cell_of] % MOST_PARTS
-    parts = [np.flatnonzero(part == own) for own in np.unique(part)]
+    parts = [np.flatnonzero(part == number) for number in np.unique(part)]
     return parts if len(parts) > 1 else []
 
 
@@ -35,8 +38,8 @@ def solve_apart(context: Context, schedule: Schedule, strategy: Strategy) -> Sli
     whole, sides = context.instance, Sides()
     start = None if context.start is None else whole.plan_of(context.start)
     for members in parts_of(whole):
-        own = None if start is None else start[members]
-        side = context.fork().nested(whole.original.subset(members), whole.objective, own)
+        part_start = None if start is None else start[members]
+        side = context.fork().nested(whole.original.subset(members), whole.objective, part_start)
         side.board.offer_start(side.start)
         sides.append((members, side))
         # The whole has no plan until every part has one.
@@ -64,12 +67,16 @@ def _follow(context: Context, sides: Sides, side: Context) -> Slices[None]:
 def _gather(context: Context, sides: Sides, latest: Context) -> None:
     """Pass what the parts have found on to the whole."""
     board, instance, boards = context.board, context.instance, [side.board for _, side in sides]
-    board.explanation = next((own.explanation for own in boards if own.explanation), None)
-    least = sum(own.least for own in boards)
-    if proofs := [own.proof for own in boards if own.proof]:
+    board.explanation = next(
+        (part_board.explanation for part_board in boards if part_board.explanation), None
+    )
+    least = sum(part_board.least for part_board in boards)
+    if proofs := [part_board.proof for part_board in boards if part_board.proof]:
         strongest = max(proofs, key=lambda proof: proof.value)
         witnesses = [
-            own.within(members) for members, side in sides for own in side.board.best_witnesses
+            witness.within(members)
+            for members, side in sides
+            for witness in side.board.best_witnesses
         ]
         if strongest.value == math.inf:
             board.adopt(strongest, None, witnesses)
@@ -77,8 +84,8 @@ def _gather(context: Context, sides: Sides, latest: Context) -> None:
         has_cells = all(proof.subgraph for proof in proofs)
         cells = tuple(label for proof in proofs if has_cells for label in proof.subgraph)
         board.adopt(Proof(least, f"layers by {strongest.method}", cells), None, witnesses)
-    bests = [own.best for own in boards if own.best]
-    total = sum(own.score.exact_value for own in bests)
+    bests = [part_board.best for part_board in boards if part_board.best]
+    total = sum(part_best.score.exact_value for part_best in bests)
     is_better = not board.best or total < board.best.score.exact_value
     if latest.board.best and len(bests) == len(boards) and is_better:
         plan = instance.original.pinned.copy()

@@ -1,4 +1,7 @@
-"""What `auto` needs for non-binary rules: their pairwise part beside them."""
+"""Relaxing non-binary rules to constraints between pairs, which the other methods understand.
+
+`auto` solves the relaxation beside the real problem, and passes on its bounds and assignments.
+"""
 
 import math
 from dataclasses import replace
@@ -20,7 +23,7 @@ def pairwise_problem(original: SettledProblem) -> SettledProblem:
 
 
 def pairwise_context(context: Context) -> Context | None:
-    """`None` if it binds no two cells."""
+    """The context for solving the pairwise relaxation, or `None` if that binds no two cells."""
     problem = pairwise_problem(original := context.instance.original)
     rows = problem.constraints
     if not (problem.other_rules or original.has_points) and (rows.a == rows.b).all():

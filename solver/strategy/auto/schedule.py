@@ -1,4 +1,4 @@
-"""The words in which `auto` says what runs, and when."""
+"""The schedule through which `auto` starts its tasks, and the milestones that they can wait for."""
 
 import math
 import threading

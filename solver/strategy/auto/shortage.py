@@ -67,8 +67,8 @@ def _prove_excess(context: Context, bare: Context, least: int) -> None:
     instance, proof = context.instance, bare.board.proof
     assert proof
     witnesses = [
-        own.within(instance.origin)._replace(argument=partial(_with_excess, own.argument))
-        for own in bare.board.best_witnesses
+        witness.within(instance.origin)._replace(argument=partial(_with_excess, witness.argument))
+        for witness in bare.board.best_witnesses
     ]
     cells = instance.problem.cell_of[proof_members(bare)]
     context.board.prove(least, f"excess span by {proof.method}", cells, witnesses)
@@ -134,7 +134,7 @@ def impossibility(context: Context) -> Slices[None]:
     for _ in chain(subgraphs.quick(), subgraphs.thorough(), [None]):
         if bare.board.proof and bare.board.bound > instance.highest - instance.lowest:
             board.explanation = too_narrow(context, bare)
-            witnesses = [own.within(instance.origin) for own in bare.board.best_witnesses]
+            witnesses = [witness.within(instance.origin) for witness in bare.board.best_witnesses]
             board.refute(bare.board.proof.method, problem.cell_of[proof_members(bare)], witnesses)
         if board.best or board.infeasible:
             return

@@ -36,7 +36,7 @@ def movers(network: Network) -> list[Group]:
             free[[a, b]] = 0
             groups.append((a, {names[a]: 1, names[b]: 1}))
     groups += [(cell, {names[cell]: 1}) for cell in np.repeat(np.arange(len(free)), free).tolist()]
-    return [group for _, group in sorted(groups, key=lambda own: own[0])]
+    return [group for _, group in sorted(groups, key=lambda pair: pair[0])]
 
 
 class Branching:

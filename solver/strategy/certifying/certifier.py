@@ -51,7 +51,11 @@ class Certifier:
         problem, names = self.network.problem, cell_names(self.network.problem)
         each = zip(problem.cell_of.tolist(), self.network.is_regular.tolist(), strict=True)
         name_of = [names[cell] if is_regular else "" for cell, is_regular in each]
-        return [own.argument(own.groups(name_of)) for own in witnesses if len(own.transmitters)]
+        return [
+            witness.argument(witness.groups(name_of))
+            for witness in witnesses
+            if len(witness.transmitters)
+        ]
 
     def run(self, context: Context, has_time: Callable[[], bool]) -> Slices[None]:
         """What the bounds have left behind is always tried. Searches need time."""
@@ -70,7 +74,9 @@ class Certifier:
     def take_witnesses(self, board: Board) -> list[RefutedArgument]:
         """Gives those that still need a refutation."""
         unrefuted = list[RefutedArgument]()
-        for value, witnesses in sorted(board.witnesses.copy().values(), key=lambda own: -own[0]):
+        for value, witnesses in sorted(
+            board.witnesses.copy().values(), key=lambda entry: -entry[0]
+        ):
             if value > self.certified:
                 arguments = self.arguments(witnesses)
                 if arguments and isinstance(arguments[0], RefutedArgument):

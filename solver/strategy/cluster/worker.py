@@ -99,12 +99,12 @@ def work(network: bytes, order: TaskOrder) -> News:
     due, proofs, is_released = 0.0, _Proofs(), release_watcher()
 
     def news(is_last: bool = False) -> News:
-        # Only the latest assignment is worth its weight.
+        # Assignments are large, so only the latest is sent.
         latest = [event for event in events if event.kind == "assignment"][-1:]
         told = [event for event in events if event.kind == "compiling"] + latest
         events.clear()
-        own = News(str(key), worker.address, run.seconds(), told)
-        return proofs.added(own, run.board, is_last) if run.board else own
+        message = News(str(key), worker.address, run.seconds(), told)
+        return proofs.added(message, run.board, is_last) if run.board else message
 
     def should_stop() -> bool:
         nonlocal due

@@ -1,4 +1,4 @@
-"""Where a figure came from."""
+"""Which method found a value or a bound in the clique procedure, and on which subgraph."""
 
 import math
 from enum import Enum
@@ -47,5 +47,5 @@ class Shown(NamedTuple):
 
 
 def highest(*bounds: Shown) -> Shown:
-    """Of equals, the first."""
+    """The highest bound. In a tie, the first one wins."""
     return max(bounds, key=lambda shown: shown.bound)

@@ -1,4 +1,4 @@
-"""How the cells stand to a subgraph C."""
+"""Ranking the cells against a subgraph C: their ties to it, and the channels it leaves them."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from solver.strategy.exploration.steps import Step
 
 
 class Standing(NamedTuple):
-    """Each has an entry for a cell of identical transmitters, but `order`."""
+    """Every array except `order` has one entry for each cell of identical transmitters."""
 
     free: Ints
     inside: Ints
@@ -31,7 +31,7 @@ def standing(instance: Instance, step: Step) -> Standing:
     graph, is_fixed = instance.graph, instance.problem.fixed
     is_member = np.isin(instance.origin, step.members) & ~is_fixed
     free, inside = (
-        np.bincount(graph.cell_of[own], None, graph.cells) for own in (~is_fixed, is_member)
+        np.bincount(graph.cell_of[mask], None, graph.cells) for mask in (~is_fixed, is_member)
     )
     owner = graph.owners()
     is_new = np.append(True, (np.diff(graph.other) != 0) | (np.diff(owner) != 0))[: len(owner)]

@@ -1,4 +1,4 @@
-"""One step of the clique procedure, and what tells the problem that it belongs to."""
+"""The state after a step of the clique procedure, and the fingerprint that identifies a problem."""
 
 import hashlib
 import json
@@ -92,9 +92,9 @@ def as_in_version_1(problem: SettledProblem) -> SettledProblem:
 
 def _contents(item: object) -> Iterator[bytes]:
     if is_dataclass(item):
-        item = [getattr(item, own.name) for own in fields(item)]
+        item = [getattr(item, attribute.name) for attribute in fields(item)]
     if isinstance(item, list | tuple):
-        yield from (part for own in item for part in _contents(own))
+        yield from (part for element in item for part in _contents(element))
     elif isinstance(item, np.ndarray):
         yield repr(item.tolist()).encode() if item.dtype == object else item.tobytes()
     else:
