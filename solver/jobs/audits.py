@@ -1,4 +1,7 @@
-"""What can be compared of a run, of a network with its own assignment, or of a saved audit."""
+"""Audits: the figures, channels and broken constraints by which two assignments are compared.
+
+An audit is made from a run, from a network with its own assignment, or from a saved audit.
+"""
 
 import json
 from collections.abc import Iterator, Sequence

@@ -101,11 +101,13 @@ def keep_inputs(folder: Path, job: Job) -> dict[str, Any]:
 
 
 def _remove_earlier_copy(folder: Path, target: Path, recipe: Recipe) -> None:
-    """Only what an earlier certificate in this folder vouches for is known to be a copy."""
-    own = checksums_of(target, recipe).items()
+    """Remove `target`, but only if an earlier certificate in `folder` shows that it is a copy."""
+    checksums = checksums_of(target, recipe).items()
     earlier = (read_record(path, _Vouched) for path in folder.glob(f"*{PROOF}"))
     files = [path for path in (target, *target.rglob("*")) if not path.is_dir()]
-    if len(files) != len(own) or not any(each and own <= each.sha256.items() for each in earlier):
+    if len(files) != len(checksums) or not any(
+        each and checksums <= each.sha256.items() for each in earlier
+    ):
         cause = f"a certified run keeps its files in {INPUT}, where another has this name"
         raise InputError(cause, "Move that one, or give another --out", str(target))
     if target.is_dir():

@@ -24,9 +24,9 @@ def share(path: Path, folder: Path) -> None:
     """Whatever the umask: let those who may use `folder` use `path`, and all that is in it."""
     granted = folder.stat().st_mode & 0o077
     for item in (path, *path.rglob("*")):
-        own = granted if item.is_dir() else granted & 0o044
+        added_bits = granted if item.is_dir() else granted & 0o044
         with contextlib.suppress(OSError):
-            item.chmod(stat.S_IMODE(item.stat().st_mode) | own)
+            item.chmod(stat.S_IMODE(item.stat().st_mode) | added_bits)
 
 
 def write_atomically(

@@ -120,12 +120,12 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
         cause = "this is no list of frequencies, table of WSM or Workbench report"
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
     listed = read_frequencies(text, text.follow(finding)) if text and finding else []
-    own = text or Text(Origin.of("", reading), "")
-    own.record.kind = "the command"
+    source = text or Text(Origin.of("", reading), "")
+    source.record.kind = "the command"
     band = reading.raster
     assert isinstance(band, Band)
     warn = reading.warnings.append
-    usable = np.setdiff1d(band.channels, excluded_channels(own, band))
+    usable = np.setdiff1d(band.channels, excluded_channels(source, band))
     if job.options.channels:
         usable = np.intersect1d(usable, parse_channels(job.options.channels, band, warn))
     if job.options.blocked:
@@ -135,7 +135,7 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
     # Those that are kept may lie where no new one may, even outside the band.
     wide = reading.raster = band.widened([item.mhz for item in listed])
     usable = band.places(usable) + int((band.first - wide.first) / band.spacing)
-    problem = carriers_problem(own, listed, True, counts)
+    problem = carriers_problem(source, listed, True, counts)
     problem = problem.with_domains([None] * len(listed) + [usable] * len(counts))
     problem = _with_scan(problem, job, Path(), reading)
     return replace(problem, name="frequencies").warn(*reading.finish())

@@ -87,7 +87,9 @@ def usual_settings(job: Job) -> dict[str, Any]:
 def problem_settings(job: Job) -> dict[str, Any]:
     """Those that say what the problem is, rather than how to solve it or what to write."""
     usual, settings = usual_settings(job), settings_of(job)
-    return {key: own for key, own in settings.items() if own != usual[key] and key not in _HOW}
+    return {
+        key: value for key, value in settings.items() if value != usual[key] and key not in _HOW
+    }
 
 
 def make_job(*layers: dict[str, Any], base: Path | None = None) -> Job:

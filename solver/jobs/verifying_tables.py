@@ -136,7 +136,7 @@ class Table:
 
         def told(row: tuple[str, ...]) -> str:
             return ", ".join(
-                f"{key} {quoted(own)}" for key, own in zip(columns, row, strict=True) if own
+                f"{key} {quoted(entry)}" for key, entry in zip(columns, row, strict=True) if entry
             )
 
         wrong, missing = next(iter(ours - theirs), None), list(theirs - ours)

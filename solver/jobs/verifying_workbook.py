@@ -179,7 +179,7 @@ class _CellSheet:
         wanted = [{"cell": self._label(cell)} | row for cell, row in each if row["channel"]]
         Table(columns := ["cell", "channel", "mhz"], found).compare(wanted, columns)
         checked = {*self._naming, *self._tuned}
-        others = [own for at, own in enumerate(self._header) if at not in checked]
+        others = [heading for at, heading in enumerate(self._header) if at not in checked]
         return columns_named(others)
 
     def _label(self, cell: int) -> str:
