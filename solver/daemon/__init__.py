@@ -1,4 +1,4 @@
-"""Jobs, run folders, the inbox, the queue and the workers."""
+"""The daemon: it watches the inbox, queues what is dropped there, and has workers solve it."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""Work that has met trouble of its own, and waits while the rest goes on."""
+"""Files, runs and requests that have met an error, and are tried again after a growing delay."""
 
 import time
 from typing import NamedTuple

@@ -147,11 +147,11 @@ class Worker:
             read_inbox_job(folder / INPUT / record.job_file)
         if record.kind == "study":
             return self._study(order, record)
-        own = record.settings | {"scheduler": None}
-        job = make_job(order.defaults, own, base=folder / INPUT)
+        settings = record.settings | {"scheduler": None}
+        job = make_job(order.defaults, settings, base=folder / INPUT)
         if not job.scheduler:
-            threads = min(own.get("workers") or order.threads, order.most_threads)
-            job = make_job(order.defaults, own, {"workers": threads}, base=folder / INPUT)
+            threads = min(settings.get("workers") or order.threads, order.most_threads)
+            job = make_job(order.defaults, settings, {"workers": threads}, base=folder / INPUT)
         if record.kind == "tradeoff":
             return self._trade_off(order.folder, job, record)
         run = JobRun(job, folder / INPUT, folder, record.seconds)

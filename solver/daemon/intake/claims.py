@@ -205,13 +205,15 @@ def watch_taken(inbox: Path, results: Path, folder: Path) -> Path | None:
 
 
 def _release(inbox: Path, folder: Path) -> None:
-    own = [item for item in folder.iterdir() if item.name.startswith((_INTENT, _SEEN, TEMPORARY))]
+    bookkeeping = [
+        item for item in folder.iterdir() if item.name.startswith((_INTENT, _SEEN, TEMPORARY))
+    ]
     for name, item in _held(folder, read_record(folder / _INTENT, Intent)).items():
         if item == _beside(folder, name):
             _hand_back(item, inbox / name)
-    for item in set(folder.iterdir()) - set(own):
+    for item in set(folder.iterdir()) - set(bookkeeping):
         _hand_back(item, inbox / item.name)
-    for item in own:
+    for item in bookkeeping:
         item.unlink()
     folder.rmdir()
 

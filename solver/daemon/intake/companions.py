@@ -1,4 +1,4 @@
-"""Which of the files in the inbox make a run together."""
+"""Grouping the inbox's files into runs: each problem with its start file, job file and the like."""
 
 import contextlib
 import os
@@ -332,9 +332,9 @@ def companions_beside(problem: Path) -> dict[str, Path]:
         return {}
     found: dict[str, Path] = {}
     for path in paths:
-        own, role = _identify(path.name, os.path.isdir(path))
+        stem, role = _identify(path.name, os.path.isdir(path))
         # An earlier run's output may lie there too, and is not meant as a start.
-        is_output = role == "start" and ".start" not in path.name[len(own) :].lower()
-        if own == base and role != "problem" and path != problem and not is_output:
+        is_output = role == "start" and ".start" not in path.name[len(stem) :].lower()
+        if stem == base and role != "problem" and path != problem and not is_output:
             found.setdefault(role, path)
     return found
