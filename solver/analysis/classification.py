@@ -1,4 +1,4 @@
-"""A problem's group, by its best sequential ordering (section 6), and its best near clique."""
+"""Classifying a problem by its best sequential ordering (section 6) and its best near clique."""
 
 import math
 import time

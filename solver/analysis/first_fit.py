@@ -1,4 +1,4 @@
-"""A first plan that needs no kernel, to show while they are being compiled."""
+"""A first-fit assignment without numba, to show while the kernels are being compiled."""
 
 import time
 
@@ -15,11 +15,14 @@ SECONDS, MOST_ENTRIES, WIDEST = 2.5, 50_000_000, 20_000
 
 
 def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
-    """Each keeps its start if it can, or takes the lowest free channel; the most bound go first."""
+    """Each transmitter keeps its start if it can, or takes the lowest free channel.
+
+    Fixed transmitters go first, then those with a start; within each, the most constrained.
+    """
     problem, end = instance.binding, time.monotonic() + SECONDS
     objective = instance.objective
     rules = [
-        own for own in problem.other_rules if not (own.has_points and objective.counts_coverage)
+        rule for rule in problem.other_rules if not (rule.has_points and objective.counts_coverage)
     ]
     offset = np.maximum(instance.original.start.offset[instance.origin], 0)
     rows, cell_of = problem.constraints, problem.cell_of
@@ -33,7 +36,7 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
     )
     if problem.cells * len(channels) > MOST_ENTRIES:
         return None
-    is_free = np.array([*(holds(own, channels) for own in problem.domains), channels > 0])[
+    is_free = np.array([*(holds(domain, channels) for domain in problem.domains), channels > 0])[
         problem.domain_of
     ]
     edges, first = (
@@ -60,11 +63,11 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
             continue
         else:
             return None
-        own = edges[first[cell] : first[cell + 1]]
-        for separation in np.unique(wanted[own]).tolist():
+        cell_edges = edges[first[cell] : first[cell + 1]]
+        for separation in np.unique(wanted[cell_edges]).tolist():
             low, high = np.searchsorted(channels, plan[t] + [1 - separation, separation])
-            is_free[other[own[wanted[own] == separation]], low:high] = False
-        for edge in own[is_exact[own]]:
+            is_free[other[cell_edges[wanted[cell_edges] == separation]], low:high] = False
+        for edge in cell_edges[is_exact[cell_edges]]:
             is_free[other[edge]] &= abs(channels - plan[t]) == wanted[edge]
             waiting += range(problem.first[other[edge]], problem.first[other[edge] + 1])
         if block := problem.rule(SameBlock):

@@ -61,7 +61,7 @@ def occupancy(
         return np.bincount(((places - low) // width).astype(int), minlength=size)
 
     if problem and not is_bounded and (problem.domain_of != NONE).all():
-        beyond = np.arange(min(int(listed(own)[-1]) for own in problem.domains), high + 1)
+        beyond = np.arange(min(int(listed(domain)[-1]) for domain in problem.domains), high + 1)
         allowed, is_bounded = np.concatenate([*problem.domains, beyond]), True
     axis, heard, products = low + width * np.arange(size, dtype=float), None, None
     if frequencies:
@@ -98,7 +98,7 @@ def ground(problem: SettledProblem, channels: Ints) -> Ground | None:
     on_globe = "latitude" in problem.attributes or (
         not problem.attributes and "latitude" in columns
     )
-    sites, points = (_places(own, on_globe) for own in (problem.attributes, columns))
+    sites, points = (_places(table, on_globe) for table in (problem.attributes, columns))
     lost = np.zeros(0)
     if rule and len(points):
         found = rule.survey(problem.grouping, problem.tuned(channels))

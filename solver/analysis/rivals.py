@@ -102,13 +102,13 @@ def transmitter_named(problem: SettledProblem, label: str, carrier: int = 1) -> 
 
 
 def why(problem: SettledProblem, assignment: Assignment, transmitter: int) -> Why:
-    plan, own = assignment.channels, int(assignment.channels[transmitter])
+    plan, assigned = assignment.channels, int(assignment.channels[transmitter])
     channels = _channels(problem, plan, transmitter)
     tuning, size, labels = problem.tuned(assignment), len(channels), problem.transmitter_labels
     offset = 0 if tuning.offset is None else tuning.offset[transmitter]
-    tried = problem.locate(Assignment(channels, False, np.where(channels == own, offset, 0)))
+    tried = problem.locate(Assignment(channels, False, np.where(channels == assigned, offset, 0)))
     trial = Trial(problem.grouping, problem.labels, problem.objective, tuning, transmitter, tried)
-    here = int(np.flatnonzero(channels == own)[0]) if own != NONE else NONE
+    here = int(np.flatnonzero(channels == assigned)[0]) if assigned != NONE else NONE
     unit = 1000 if problem.is_in_hertz else tuning.step
     cost, worst, reason = np.zeros(size), np.full(size, -1.0), np.zeros(size, int)
     reasons: list[tuple[str, int | None]] = [("", None), ("not in its domain", None)]
@@ -126,7 +126,7 @@ def why(problem: SettledProblem, assignment: Assignment, transmitter: int) -> Wh
         if found.needs:
             if (t := found.rival) not in rivals:
                 apart = abs(tuning.hertz[t] - tuning.hertz[transmitter]) / unit
-                shown = None if own == NONE else _tidy(round(float(apart), 3))
+                shown = None if assigned == NONE else _tidy(round(float(apart), 3))
                 rivals[t] = Rival(t, labels[t], int(plan[t]), shown)
             if found.needs not in rivals[t].needs:
                 rivals[t].needs.append(found.needs)
@@ -148,11 +148,11 @@ def why(problem: SettledProblem, assignment: Assignment, transmitter: int) -> Wh
     return Why(
         transmitter,
         labels[transmitter],
-        None if own == NONE else own,
+        None if assigned == NONE else assigned,
         problem.mhz(tuning, transmitter),
         bool(assignment.fixed[transmitter]),
-        0 if own == NONE else _tidy(float(cost[here])),
-        "" if own == NONE else reasons[reason[here]][0],
+        0 if assigned == NONE else _tidy(float(cost[here])),
+        "" if assigned == NONE else reasons[reason[here]][0],
         "kHz" if problem.is_in_hertz else "channels",
         sorted(
             rivals.values(), key=lambda rival: (not rival.broken, -rival.cost, rival.apart or 0)

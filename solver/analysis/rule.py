@@ -1,4 +1,4 @@
-"""Which method does best, and what it reaches.
+"""The rule of thumb behind the advice: which method to try, and what result to expect.
 
 `benchmarks/classification.py` derives these figures and tests them; docs/analysis.md has the
 results. `span` is the best sequential span, and `bound` the span that the best near clique needs.
