@@ -52,13 +52,13 @@ def coverage(figures: Mapping[str, Any]) -> str:
 
 def certified(result: Mapping[str, Any]) -> str:
     """How much of a result, as `result.json` has it, its certificate bears out."""
-    own = result["certified"]
-    if own["status"] in ("optimal", "infeasible"):
-        return str(own["status"])
-    bound = f"a lower bound of {number(own['bound'])}"
+    verified = result["certified"]
+    if verified["status"] in ("optimal", "infeasible"):
+        return str(verified["status"])
+    bound = f"a lower bound of {number(verified['bound'])}"
     if result["status"] == "infeasible":
         return f"only {bound}; that no assignment exists has no certificate"
-    if (result["lower_bound"] or 0) > own["bound"]:
+    if (result["lower_bound"] or 0) > verified["bound"]:
         return f"only {bound}; that of {number(result['lower_bound'])} has no certificate"
     return bound
 
