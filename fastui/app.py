@@ -72,7 +72,8 @@ class Dashboard(Shell, inherit_bindings=False):
         if self.no_color:
             # Textual chose its filter for the first theme; it makes the terminal's colours black.
             self._filters = [
-                NoColor() if isinstance(own, Monochrome) else own for own in self._filters
+                NoColor() if isinstance(line_filter, Monochrome) else line_filter
+                for line_filter in self._filters
             ]
         is_plain = self.no_color or self.console.color_system not in ("256", "truecolor")
         self.theme = THEMES[theme or ("terminal" if is_plain else "dark")]

@@ -1,4 +1,4 @@
-"""What a run's record says of it, in a few words."""
+"""Short captions and marks for a run, made from its record."""
 
 import math
 import time

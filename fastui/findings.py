@@ -31,8 +31,8 @@ def problem_facts(found: dict[str, Any]) -> dict[str, str]:
         "duplex pairs": found["duplex"] and f"{found['duplex']:,}",
         **{kind: f"{count:,}" for kind, count in found["other_rules"].items()},
         **{
-            f"{name}, kHz": ", ".join(f"{order} {number(khz)}" for order, khz in own.items())
-            for name, own in found["profiles"].items()
+            f"{name}, kHz": ", ".join(f"{order} {number(khz)}" for order, khz in spacings.items())
+            for name, spacings in found["profiles"].items()
         },
         "band": found["band"],
         "channels": "; ".join(found["domains"])[:200] or "any from 1 up",

@@ -23,13 +23,19 @@ def standing(why: "Why") -> str:
 
 
 def rival_fields(why: "Why", index: int) -> list[str]:
-    own = why.rivals[index]
-    apart = number(own.apart) + (" kHz" if why.unit == "kHz" and own.apart is not None else "")
-    cost = number(own.cost) if own.cost else ("broken" if own.broken else "")
-    return [own.label, str(own.channel), ", ".join(own.needs), apart, cost]
+    rival = why.rivals[index]
+    apart = number(rival.apart) + (" kHz" if why.unit == "kHz" and rival.apart is not None else "")
+    cost = number(rival.cost) if rival.cost else ("broken" if rival.broken else "")
+    return [rival.label, str(rival.channel), ", ".join(rival.needs), apart, cost]
 
 
 def stretch_fields(why: "Why", index: int) -> list[str]:
-    own = why.stretches[index]
-    channels = "-".join(map(str, dict.fromkeys([own.first, own.last])))
-    return [channels, own.mhz, own.state, f"{own.cost:.4g}" if own.cost else "", own.reason]
+    stretch = why.stretches[index]
+    channels = "-".join(map(str, dict.fromkeys([stretch.first, stretch.last])))
+    return [
+        channels,
+        stretch.mhz,
+        stretch.state,
+        f"{stretch.cost:.4g}" if stretch.cost else "",
+        stretch.reason,
+    ]

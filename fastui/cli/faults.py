@@ -1,4 +1,4 @@
-"""A fault of our own: its details go to a file, and the user gets a sentence."""
+"""Reporting a bug in fastui: its details go to a file, and the user gets one sentence."""
 
 import contextlib
 import tempfile

@@ -79,10 +79,10 @@ def _write_options(command: Any, context: Any, formatter: Any) -> None:
         if record := parameter.get_help_record(context):
             flags, text = record
             rows[_topic(command.name, parameter)].append((_OLD_NAMES.sub("", flags), text))
-    for topic, own in rows.items():
-        if own:
+    for topic, topic_rows in rows.items():
+        if topic_rows:
             with formatter.section(topic):
-                formatter.write_dl(own)
+                formatter.write_dl(topic_rows)
 
 
 def _write_example(name: str, formatter: Any) -> None:

@@ -1,4 +1,4 @@
-"""What a run is worth, given all runs of its problem under the same rules."""
+"""The best value and bound among all runs of one problem under the same rules."""
 
 from collections import defaultdict
 from collections.abc import Mapping

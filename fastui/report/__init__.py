@@ -1,1 +1,1 @@
-"""The page that a run is handed over as."""
+"""The report: one HTML page that presents a run to somebody else."""

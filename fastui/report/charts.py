@@ -29,23 +29,23 @@ def progress(events: list[Event], seconds: float, objective: str) -> str | None:
         )
         for kind in ("assignment", "bound")
     }
-    ends = [own[-1, 1] for own in series.values() if len(own)]
+    ends = [curve[-1, 1] for curve in series.values() if len(curve)]
     if not ends:
         return None
     axes = (figure := Figure((7.2, 2.4), layout="constrained")).subplots()
     top = max(ends) + max(2 * (max(ends) - min(ends)), 0.2 * max(ends), 1e-9)
-    for (name, colour, dashes), own in zip(
+    for (name, colour, dashes), curve in zip(
         (("best assignment", BLUE, "-"), ("lower bound", GREEN, "--")), series.values(), strict=True
     ):
-        if len(own):
-            name += f" (from {own[0, 1]:.7g}, off the scale)" if own[0, 1] > top > 1e-9 else ""
-            times = [*own[:, 0], max(seconds, own[-1, 0])]
+        if len(curve):
+            name += f" (from {curve[0, 1]:.7g}, off the scale)" if curve[0, 1] > top > 1e-9 else ""
+            times = [*curve[:, 0], max(seconds, curve[-1, 0])]
             axes.step(
-                times, [*own[:, 1], own[-1, 1]], dashes, where="post", color=colour, label=name
+                times, [*curve[:, 1], curve[-1, 1]], dashes, where="post", color=colour, label=name
             )
-            axes.plot(*own[-1], "o", color=colour, markersize=4)
+            axes.plot(*curve[-1], "o", color=colour, markersize=4)
     if axes.get_ylim()[1] > top > 1e-9:
-        low = min(own[:, 1].min() for own in series.values() if len(own))
+        low = min(curve[:, 1].min() for curve in series.values() if len(curve))
         axes.set_ylim(low - (top - low) / 20, top)
     axes.set(xlabel="seconds", ylabel=objective)
     axes.legend(frameon=False)
@@ -94,9 +94,11 @@ def area(found: Ground) -> str:
             x, y = found.points[is_in].T
             axes.scatter(x, y, size, colour, marker=mark, lw=0, label=name, rasterized=True)
     if len(found.sites):
-        own = float(np.clip(4000 / len(found.sites), 1, 36))
+        marker_size = float(np.clip(4000 / len(found.sites), 1, 36))
         x, y = found.sites.T
-        axes.scatter(x, y, own, BLUE, marker="^", lw=0, label="site", rasterized=own < 10)
+        axes.scatter(
+            x, y, marker_size, BLUE, marker="^", lw=0, label="site", rasterized=marker_size < 10
+        )
     north = np.concatenate([found.sites, found.points])[:, 1].mean()
     axes.set_aspect(1 / max(np.cos(np.radians(north)), 0.01) if found.on_globe else 1, "datalim")
     axes.set(

@@ -48,7 +48,7 @@ def page(folder: Path, standing: Standing | None = None) -> str:
         )
     if source and details.labels:
         found = editing.examine(folder, record, ())
-        facts["broken"] = [(own.sentence, own.fields[-1]) for own in found.broken[:25]]
+        facts["broken"] = [(fault.sentence, fault.fields[-1]) for fault in found.broken[:25]]
         facts["spectrum"] = charts.spectrum(found.occupancy)
         facts["area"] = found.ground and charts.area(found.ground)
     elif details.labels:
@@ -99,8 +99,8 @@ def _plan(details: Details, rows: list[list[Any]]) -> list[tuple[str, str, str]]
     """For each cell: its label, its channels, and their MHz."""
     channels, fixed = details.channels.tolist(), details.fixed.tolist()
     marked = [
-        channel_text(own) + ("*" if is_fixed else "")
-        for own, is_fixed in zip(channels, fixed, strict=True)
+        channel_text(channel) + ("*" if is_fixed else "")
+        for channel, is_fixed in zip(channels, fixed, strict=True)
     ]
     has_mhz = bool(rows) and "mhz" in rows[0]
     mhz = ["".join(row[3:4]) if has_mhz else "" for row in islice(rows, 1, None)]

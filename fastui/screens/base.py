@@ -1,4 +1,4 @@
-"""What the four views share."""
+"""The base class of the dashboard's views, with their top bar and key bar."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

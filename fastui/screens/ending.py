@@ -8,7 +8,7 @@ ACTIONS = ("stop", "cancel")
 
 
 def why_not(run: Record | None, action: str) -> str:
-    """Empty if one of `ACTIONS` can be taken."""
+    """Why `action`, one of `ACTIONS`, cannot be taken on this run. Empty if it can."""
     if run is None:
         return "There is no run."
     if not run.is_active:

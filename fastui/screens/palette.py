@@ -1,4 +1,4 @@
-"""Finding a run in the palette."""
+"""Finding a run by its name in the command palette."""
 
 from functools import partial
 from typing import cast

@@ -94,7 +94,9 @@ def _brought(path: Path) -> dict[str, Any]:
         if Path(settings.get("problem", "")).resolve() != path.resolve():
             settings = {"problem": str(path)}
     companions = companions_beside(path)
-    return {role: str(own) for role, own in companions.items() if role != "job"} | settings
+    return {
+        role: str(companion) for role, companion in companions.items() if role != "job"
+    } | settings
 
 
 class Paths(Suggester):

@@ -99,8 +99,10 @@ class Rows(ScrollView, can_focus=True, inherit_bindings=False):
 
     def tone(self, name: str) -> Style:
         if name not in self._tones:
-            own = self.get_component_rich_style(f"rows--{name}", partial=True) if name else None
-            self._tones[name] = self.rich_style + own
+            tone_style = (
+                self.get_component_rich_style(f"rows--{name}", partial=True) if name else None
+            )
+            self._tones[name] = self.rich_style + tone_style
         return self._tones[name]
 
     def render_lines(self, crop: Region) -> list[Strip]:

@@ -62,8 +62,8 @@ class Table(Rows):
     def _column(self, column: int) -> Sequence[str]:
         if column not in self._texts:
             count, row, _ = self._given
-            own = self.column(column) or [_plain(row(i)[column]) for i in range(count)]
-            self._texts[column] = [text.strip().casefold() for text in own]
+            texts = self.column(column) or [_plain(row(i)[column]) for i in range(count)]
+            self._texts[column] = [text.strip().casefold() for text in texts]
         return self._texts[column]
 
     def _arrange(self) -> None:
@@ -72,8 +72,10 @@ class Table(Rows):
         if word:
             is_exact, wanted = word[0] == "=", word.removeprefix("=")
             each = enumerate(self.columns)
-            named = [i for i, own in each if own.title == "channel"] if is_exact else []
-            named = named or [i for i, own in enumerate(self.columns) if is_exact or not own.right]
+            named = [i for i, spec in each if spec.title == "channel"] if is_exact else []
+            named = named or [
+                i for i, spec in enumerate(self.columns) if is_exact or not spec.right
+            ]
             found = {
                 i
                 for column in named

@@ -21,7 +21,7 @@ THIS, RUNS = "this", "other runs"
 class Placed:
     classification: Classification
     points: list[Point]
-    """The problem's own comes first. That of a run has the name of its folder."""
+    """This problem's point comes first. A run's point is named after its folder."""
 
 
 def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:

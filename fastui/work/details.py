@@ -75,7 +75,7 @@ def read_with_changes(folder: Path, record: Record) -> Details:
             found[parent.name] = between((labels, channels), details.plan)
     path = OutputFiles(folder, record.name).changes
     since_today = recorded(path, details.plan, details.result.get("removed", ()))
-    if all(Counter(own) != Counter(since_today) for own in found.values()):
+    if all(Counter(listed) != Counter(since_today) for listed in found.values()):
         found["today's assignment"] = since_today
     details.changes = {name: changes for name, changes in found.items() if changes}
     return details

@@ -1,4 +1,4 @@
-"""`fastui classify` and `fastui efficiency`."""
+"""`fastui classify` and `fastui efficiency`: a problem's group, and how well spectrum is used."""
 
 import math
 from dataclasses import asdict, replace
@@ -137,8 +137,8 @@ def _assignment(
     score = solver.model.score(problem.under(solver.Objective.SPAN), assignment)
     kind = "ideal" if score.valid else None
     if not kind and weaker != ideal:
-        acceptable, own = read_with_plan(weaker, plan, **flags)
-        if solver.model.score(acceptable.under(solver.Objective.SPAN), own).valid:
+        acceptable, weaker_plan = read_with_plan(weaker, plan, **flags)
+        if solver.model.score(acceptable.under(solver.Objective.SPAN), weaker_plan).valid:
             kind = "acceptable"
     record: dict[str, Any] = {"kind": kind, "span": score.span, "efficiency": None}
     lines = [

@@ -1,4 +1,4 @@
-"""`fastui check`."""
+"""`fastui check`: scoring an assignment, and listing the constraints that it breaks."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`fastui compare`."""
+"""`fastui compare`: what differs between runs, or between two audits of a network."""
 
 import sys
 from pathlib import Path

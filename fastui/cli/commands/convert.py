@@ -1,4 +1,4 @@
-"""`fastui convert`."""
+"""`fastui convert`: writing a problem in another format."""
 
 from pathlib import Path
 from typing import Annotated

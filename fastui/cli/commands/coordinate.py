@@ -66,14 +66,14 @@ def coordinate(
     found = {NEW: list[int](), SPARE: list[int]()}
     plan = result.assignment.channels.copy() if result.assignment else run.problem.pinned.copy()
     plan[run.problem.fixed] = -1
-    for label, own in found.items():
+    for label, placed in found.items():
         members = problem.transmitters_by_label.get(label, [])
         plan[members] = sorted(plan[members], key=lambda channel: (channel < 0, channel))
-        own += [member for member in members if plan[member] >= 0]
+        placed += [member for member in members if plan[member] >= 0]
     write = solver.formats.write_wsm if to == "wsm" else solver.formats.write_list
     if json:
         tuning = run.problem.tuned(plan)
-        mhz = [[float(run.problem.mhz(tuning, t)) for t in own] for own in found.values()]
+        mhz = [[float(run.problem.mhz(tuning, t)) for t in placed] for placed in found.values()]
         print_json(result.to_dict() | {"mhz": mhz[0], "spares": mhz[1]})
     if found[NEW] and not (json and str(out) == "-"):
         write_new(out, write(run.problem, solver.Assignment(plan)), force)

@@ -1,4 +1,4 @@
-"""`fastui describe`."""
+"""`fastui describe`: how a problem is read, without solving it."""
 
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""`fastui example`."""
+"""`fastui example`: writing a small network to edit, or a Philadelphia benchmark problem."""
 
 from pathlib import Path
 from typing import Annotated

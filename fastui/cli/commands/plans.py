@@ -39,7 +39,7 @@ def why(
     )
     members = network.transmitters_by_label[answer.label]
     if json:
-        stretches = [own._asdict() for own in answer.stretches]
+        stretches = [stretch._asdict() for stretch in answer.stretches]
         print_json(asdict(answer) | {"stretches": stretches, "carriers": len(members)})
         return
     among = f" (carrier {carrier} of {len(members)})" if len(members) > 1 else ""

@@ -1,4 +1,4 @@
-"""`fastui solve`."""
+"""`fastui solve`: finding an assignment and a lower bound."""
 
 import contextlib
 from pathlib import Path

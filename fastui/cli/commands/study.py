@@ -1,4 +1,4 @@
-"""`fastui study`."""
+"""`fastui study`: comparing methods and parameters over problems and seeds."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`fastui tradeoff`."""
+"""`fastui tradeoff`: what fewer channels cost, or what more retunings buy."""
 
 import typer
 

@@ -1,4 +1,4 @@
-"""`fastui verify`."""
+"""`fastui verify`: checking a run's outputs and its certificate, without the solver."""
 
 from pathlib import Path
 from typing import Annotated

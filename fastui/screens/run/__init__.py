@@ -1,3 +1,3 @@
-"""View 2, with its inspector and editor."""
+"""The run view (view 2), with its transmitter inspector and its plan editor."""
 
 from fastui.screens.run.view import Run as Run

@@ -66,10 +66,14 @@ def edits_line(editor: Editor) -> Content:
     return line((text, "good" if found.is_valid else "bad"))
 
 
-def _certified(own: dict[str, Any] | None) -> str:
-    if not own:
+def _certified(verified: dict[str, Any] | None) -> str:
+    if not verified:
         return ""
-    return own["status"] if own["status"] in ("optimal", "infeasible") else number(own["bound"])
+    return (
+        verified["status"]
+        if verified["status"] in ("optimal", "infeasible")
+        else number(verified["bound"])
+    )
 
 
 def _efficiency(standing: Standing) -> str:

@@ -28,13 +28,13 @@ _TONES = {"free": "good", "priced": "warn", "blocked": ""}
 
 
 def _rival_row(why: Why, index: int) -> list[Toned]:
-    own = why.rivals[index]
-    unit = " kHz" if why.unit == "kHz" and own.apart is not None else ""
-    verdict, tone = ("broken", "bad") if own.broken else ("kept", "")
-    if own.cost:
-        verdict, tone = f"costs {number(own.cost)}", "warn"
-    needs = ", ".join(map(in_words, own.needs))
-    fields = own.label, str(own.channel), number(own.apart) + unit, verdict, needs
+    rival = why.rivals[index]
+    unit = " kHz" if why.unit == "kHz" and rival.apart is not None else ""
+    verdict, tone = ("broken", "bad") if rival.broken else ("kept", "")
+    if rival.cost:
+        verdict, tone = f"costs {number(rival.cost)}", "warn"
+    needs = ", ".join(map(in_words, rival.needs))
+    fields = rival.label, str(rival.channel), number(rival.apart) + unit, verdict, needs
     return [(text, tone) for text in fields]
 
 
@@ -131,7 +131,7 @@ class Inspector(View):
             tone = _TONES[why.stretches[index].state]
             return [(text, tone) for text in stretch_fields(why, index)]
 
-        mhz = max((len(own.mhz) for own in why.stretches), default=0)
+        mhz = max((len(entry.mhz) for entry in why.stretches), default=0)
         columns = self.channels.columns
         self.channels.columns = (columns[0], columns[1]._replace(width=mhz), *columns[2:])
         alone = ["No rule ties it to one that is on the air."]
@@ -176,7 +176,9 @@ class Inspector(View):
             self._editor.dashboard.tell("One moment: the transmitter is still being looked at.")
             return
         free = (
-            own.first for own in why.stretches if own.state == "free" and own.first != why.channel
+            stretch.first
+            for stretch in why.stretches
+            if stretch.state == "free" and stretch.first != why.channel
         )
         usual = next(free, why.channel) if kind == "move" else why.channel
         if self.focused is self.channels and self.channels.index is not None:

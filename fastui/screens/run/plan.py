@@ -88,10 +88,10 @@ class PlanPanes:
         changes = self._changes = details.changes.get(against, [])
 
         def row(index: int) -> list[Toned]:
-            own = changes[index]
-            is_fixed = own.transmitter is not None and details.fixed[own.transmitter]
-            ends = channel_text(own.old), channel_text(own.new)
-            return [own.label, own.kind, *ends, "yes" if is_fixed else ""]
+            change = changes[index]
+            is_fixed = change.transmitter is not None and details.fixed[change.transmitter]
+            ends = channel_text(change.old), channel_text(change.new)
+            return [change.label, change.kind, *ends, "yes" if is_fixed else ""]
 
         title = f"{counted(len(changes), 'change')} against {against}" if changes else ""
         self.changes.border_title = line(title)
@@ -127,7 +127,9 @@ class PlanPanes:
     def show_examination(self, examination: Examination | None, empty: str) -> None:
         self._examination = [examination] if examination else []
         broken = examination.broken if examination else []
-        rows = [(*own.fields[:4], in_words(own.fields[4]), *own.fields[5:]) for own in broken]
+        rows = [
+            (*fault.fields[:4], in_words(fault.fields[4]), *fault.fields[5:]) for fault in broken
+        ]
         self.broken.show_all(rows, "No constraint is broken." if examination else empty)
         self.spectrum.show(examination.occupancy if examination else None, empty)
         lack = "The problem has no positions." if examination else empty

@@ -163,7 +163,7 @@ class Run(View):
             ["Nothing yet." if run and run.is_active else ""],
         )
         if run and details.labels:
-            self._edited = {name: own for name, own in self._edited.items() if own.edits}
+            self._edited = {name: kept for name, kept in self._edited.items() if kept.edits}
             editor = self._edited.get(self._shown[0])
             if editor is None or editor.run != run:
                 editor = Editor(self.dashboard, self.folder, run, details.labels)
@@ -184,11 +184,11 @@ class Run(View):
         empty = _NO_PLAN.get(run.status or run.state, empty) if run else empty
         if editor and (found := editor.examination) and editor.edits:
             moved = (found.channels != details.channels).nonzero()[0].tolist()
-            own = [
+            unsent = [
                 Change(t, details.labels[t], int(details.channels[t]), int(found.channels[t]))
                 for t in moved
             ]
-            changes = {"this run's assignment (unsent)": own} if own else {}
+            changes = {"this run's assignment (unsent)": unsent} if unsent else {}
             details = replace(details, channels=found.channels, fixed=found.fixed, changes=changes)
         if details is not self.panes.details or not details.labels:
             self.panes.show(details, empty)
