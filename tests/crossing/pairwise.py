@@ -66,7 +66,8 @@ def rows_of(network):
             co = Decimal(0)
         if least is not None and adjacent < least:
             adjacent = Decimal(0)
-        rows.append(Row(a, b, 1, "no overlap", co))
+        if co:
+            rows.append(Row(a, b, 1, "no overlap", co))
         if adjacent:
             rows.append(Row(a, b, 2, "adjacent", adjacent))
     return rows
