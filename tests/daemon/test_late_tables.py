@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 from solver.daemon import submit
+from solver.daemon.intake.folders import REST
 from solver.daemon.intake.taking import Intake
 from solver.formats import write_tables
-from solver.jobs.runs import read_run, save_run
+from solver.jobs.runs import is_locked, read_run, save_run
 from tests.networks import CELAR
 from tests.processes import result_of, until
 
@@ -82,7 +83,9 @@ def whole_folders(site):
     assert values(site, "again", 3) == [None, 5, 3]
     assert "without neighbours.csv" in warnings(site, "again")
     folder, record = runs_of(site, "again")[-1]
-    record.submitted -= 601
+    # The worker must be done with the record, or it would overwrite this change.
+    until(lambda: not is_locked(folder))
+    record.submitted -= 2 * REST
     save_run(folder, record)
     put(site, "again", neighbours=NEIGHBOURS)
     yield
