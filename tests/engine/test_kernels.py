@@ -6,6 +6,7 @@ import threading
 
 import pytest
 
+from solver.bounds.cost.network import Edges
 from solver.engine.jit import cache
 from solver.engine.jit.clock import compiler
 from solver.model.objective import Objective
@@ -13,14 +14,21 @@ from solver.model.rules import intermodulation
 from solver.strategy.ahead import compile_ahead
 
 
-def test_the_cache_key_follows_the_constants_that_kernels_compile_in(monkeypatch):
+@pytest.mark.parametrize(
+    ("module", "holder", "name", "value"),
+    [
+        ("solver.search.nonbinary.steps", intermodulation, "TRIPLE", 7),
+        ("solver.bounds.cost.messages", Edges, "_fields", Edges._fields[::-1]),
+    ],
+)
+def test_the_cache_key_follows_what_kernels_compile_in(module, holder, name, value, monkeypatch):
     def key():
         cache._fingerprint.cache_clear()
-        return cache._fingerprint("solver.search.nonbinary.steps")
+        return cache._fingerprint(module)
 
     before = key()
     with monkeypatch.context() as patch:
-        patch.setattr(intermodulation, "TRIPLE", 7)
+        patch.setattr(holder, name, value)
         assert key() != before
     assert key() == before
 

@@ -111,7 +111,8 @@ def warm_mark() -> Path | None:
 def _fingerprint(module: str) -> str:
     """A hash of all that a module's kernels may compile in, which numba's cache would miss.
 
-    That is its source, the kernel modules that it imports, and the constants of the others.
+    That is its source, the kernel modules that it imports, and the constants and the named
+    tuples that it takes from other modules.
     """
     source = _source(module)
     parts = [source, numba.__version__, f"{_settings.BOUNDSCHECK} {_settings.OPT}"]
@@ -121,9 +122,17 @@ def _fingerprint(module: str) -> str:
         if "solver.engine.kernels" in _source(name) or "numba" in _source(name):
             parts.append(_fingerprint(name))
         values = vars(importlib.import_module(name))
-        constants = (values[word] for word in re.findall(r"\b[A-Z][A-Z_]*\b", listed))
-        parts += [repr(value) for value in constants if isinstance(value, int | float | tuple)]
+        for value in map(values.get, re.findall(r"\w+", listed)):
+            parts += [repr(value)] if isinstance(value, int | float | tuple) else _fields(value)
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
+
+
+def _fields(kind: Any) -> list[str]:
+    """Those of a named tuple, and of the named tuples in it. A kernel reads them by position."""
+    if not (isinstance(kind, type) and hasattr(kind, "_fields")):
+        return []
+    nested = (name for field in kind.__annotations__.values() for name in _fields(field))
+    return [*kind._fields, *nested]
 
 
 @functools.cache
