@@ -33,6 +33,13 @@ def test_the_cache_key_follows_what_kernels_compile_in(module, holder, name, val
     assert key() == before
 
 
+def test_a_cache_that_is_warm_for_one_cpu_is_cold_for_another(monkeypatch):
+    mark = cache.warm_mark()
+    assert cache.warm_mark() == mark
+    monkeypatch.setattr(cache.llvm, "get_host_cpu_name", lambda: "another")
+    assert cache.warm_mark() != mark
+
+
 def test_kernels_run_as_plain_python_for_a_debugger(write):
     matrix = write("cell,demand,A,B\nA,3,5,2\nB,2,2,5\n")
     done = subprocess.run(

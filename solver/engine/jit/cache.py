@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import llvmlite.binding as llvm
 import numba
 from numba.core import config, event
 from numba.core.compiler_lock import global_compiler_lock
@@ -99,8 +100,9 @@ def _forgive_damage(cache: Any) -> None:
 
 
 def warm_mark() -> Path | None:
-    """The file that exists once every kernel of this very installation has been compiled."""
+    """The file that exists once every kernel of this installation is compiled for this CPU."""
     digest = hashlib.sha256(f"{numba.__version__} {_settings.BOUNDSCHECK} {_settings.OPT}".encode())
+    digest.update(f"{llvm.get_host_cpu_name()} {llvm.get_host_cpu_features().flatten()}".encode())
     for path in sorted((_ROOT / "solver").rglob("*.py")):
         digest.update(f"{path} {path.stat().st_mtime_ns}".encode("utf-8", "replace"))
     root = _cache_root()
