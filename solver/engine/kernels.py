@@ -10,6 +10,7 @@ gives a sum 64 bits. So a variable or a result has the same type on every branch
 `@inline` and `@helper` functions are widened anyway.
 """
 
+import contextlib
 import functools
 import sys
 from collections.abc import Callable
@@ -20,7 +21,6 @@ import numpy as np
 from numba.core import config
 
 from solver.engine.jit.cache import cached
-from solver.engine.jit.pipeline import Pipeline
 from solver.model.arrays import Ints
 from solver.version import NOT_ON_WINDOWS
 
@@ -38,12 +38,12 @@ KERNELS: list[Any] = []
 _settings: Any = config
 
 
-_OPTIONS = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "pipeline_class": Pipeline,
-}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# The pipeline extends private classes of numba. Without them, numba's own pipeline compiles.
+with contextlib.suppress(ImportError):
+    from solver.engine.jit.pipeline import Pipeline
+
+    _OPTIONS["pipeline_class"] = Pipeline
 
 
 def kernel(function: Function) -> Function:

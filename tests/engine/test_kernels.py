@@ -40,6 +40,30 @@ def test_a_cache_that_is_warm_for_one_cpu_is_cold_for_another(monkeypatch):
     assert cache.warm_mark() != mark
 
 
+WITHOUT_PRIVATE_PARTS = """
+import numba.core.codegen, numba.core.caching
+del numba.core.codegen.JITCodeLibrary, numba.core.caching.Cache._load_overload
+numba.core.caching.Cache.load_overload = lambda *arguments: None"""
+WITH_FAILING_PARTS = """
+from solver.engine.jit import pipeline
+pipeline._KernelLibrary._optimize_final_module = lambda self: self.gone"""
+BUILD_A_GRAPH = """
+from solver import Problem
+from solver.engine.graph import SettledProblem, build_graph
+problem = SettledProblem.of(Problem.from_matrix([[0, 1], [1, 0]]))
+print(build_graph(problem, problem.constraints)[0].other)"""
+
+
+@pytest.mark.parametrize(
+    "change", [WITHOUT_PRIVATE_PARTS, WITH_FAILING_PARTS], ids=["missing", "failing"]
+)
+def test_stock_numba_compiles_where_its_private_parts_have_changed(change, tmp_path):
+    environment = os.environ | {"FASTUI_CACHE": str(tmp_path)}
+    program = [sys.executable, "-c", change + BUILD_A_GRAPH]
+    assert subprocess.check_output(program, env=environment) == b"[1 0]\n"
+    assert list(tmp_path.rglob("*.nbc"))
+
+
 def test_kernels_run_as_plain_python_for_a_debugger(write):
     matrix = write("cell,demand,A,B\nA,3,5,2\nB,2,2,5\n")
     done = subprocess.run(

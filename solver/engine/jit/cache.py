@@ -33,7 +33,7 @@ def cached(function: Callable[..., Any], **options: Any) -> Any:
         compiled = numba.njit(cache=bool(root), **options)(function)
     finally:
         _settings.CACHE_DIR = before
-    if root:
+    if root and hasattr(getattr(compiled, "_cache", None), "_load_overload"):
         # The public method first imports all of numba's compiler, which a kernel does not call.
         compiled._cache.load_overload = compiled._cache._load_overload
         _forgive_damage(compiled._cache)

@@ -47,6 +47,17 @@ class _HelperLibrary(_Library):
 
 
 class Pipeline(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._arguments = arguments
+
+    def compile_extra(self, function: Any) -> Any:
+        """A numba whose private parts have changed compiles in its own way, which takes longer."""
+        try:
+            return super().compile_extra(function)
+        except Exception:
+            return Compiler(*self._arguments).compile_extra(function)
+
     def define_pipelines(self) -> Any:
         state = self.state
         library = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
