@@ -1,7 +1,5 @@
 """View 2 for a trade-off: its points, and their curve."""
 
-from pathlib import Path
-
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal
@@ -9,14 +7,13 @@ from textual.widgets import Static
 
 from fastui.captions import nature_of, state_of, time_left
 from fastui.screens import ending
-from fastui.screens.base import View
+from fastui.screens.batch import BatchView
 from fastui.screens.shell import OpenedTrial
 from fastui.widgets.rows import Column
 from fastui.widgets.table import Table
 from fastui.widgets.text import Toned, line, lines
 from fastui.widgets.tradeoff_chart import TradeOffChart
 from fastui.work.tradeoffs import point_as_run
-from solver.jobs import Record
 from solver.studies import Curve, Point, curve_table, findings_of, read_curve
 
 _STATES: dict[str, Toned] = {
@@ -32,15 +29,13 @@ def _columns(over: str) -> tuple[Column, ...]:
     return tuple(Column(title, width, right=True) for title, width in widths.items())
 
 
-class Tradeoff(View):
-    NAME = "run"
+class Tradeoff(BatchView):
     ABOUT = (
         "A trade-off solves one problem for several numbers of channels, or of changes. The value "
         "is that of the best assignment found, and none can be below the bound: the best possible "
         "lies between the two curves. ✓ marks a point that is proved, ∅ one that has no "
         "assignment, and ? one for which none has been found."
     )
-    WRITING = ("stop", "cancel")
     AUTO_FOCUS = "#points"
     BINDINGS = [
         Binding("enter", "open", "Open", key_display="enter", tooltip="Open this point as a run"),
@@ -53,9 +48,6 @@ class Tradeoff(View):
     def __init__(self) -> None:
         super().__init__()
         self.curve: Curve | None = None
-        self._folder = Path()
-        self._run: Record | None = None
-        """The record as it was when the curve was last read."""
 
     def body(self) -> ComposeResult:
         self.summary, self.chart = Static(id="findings"), TradeOffChart("tradeoff")
@@ -128,15 +120,6 @@ class Tradeoff(View):
     def set_doing(self, doing: str) -> None:
         super().set_doing(doing)
         self.points.border_title = "Opening… Esc cancels" if doing else "Points"
-
-    def action_stop(self) -> None:
-        self.dashboard.ask("stop", self._folder.name)
-
-    def action_cancel(self) -> None:
-        ending.cancel(self.dashboard, self._folder.name)
-
-    def action_copy(self) -> None:
-        self.dashboard.copy_path(self._folder)
 
     async def action_back(self) -> None:
         if self.cancel():

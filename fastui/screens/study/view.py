@@ -14,7 +14,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from fastui.screens import ending
-from fastui.screens.base import View
+from fastui.screens.batch import BatchView
 from fastui.screens.shell import OpenedTrial
 from fastui.screens.study import tables
 from fastui.widgets.curves import Curves
@@ -31,8 +31,7 @@ from solver.studies import Design, Trial
 PAUSE_FACTOR = 4
 
 
-class Study(View):
-    NAME = "run"
+class Study(BatchView):
     ABOUT = (
         "A study tries each configuration of the methods on each problem, once for each seed. "
         "A cell has the mean value of its trials, and the best value in brackets. 7/10 says that "
@@ -41,7 +40,6 @@ class Study(View):
         "assignment can be below the bound, and ∅ says that none exists. The study's report tells "
         "whether a difference is more than chance."
     )
-    WRITING = ("stop", "cancel")
     AUTO_FOCUS = "#cells"
     BINDINGS = [
         Binding(
@@ -71,9 +69,6 @@ class Study(View):
     def __init__(self) -> None:
         super().__init__()
         self.overview: Overview | None = None
-        self._folder = Path()
-        self._run: Record | None = None
-        """The record as it was when the study was last read."""
         self._is_turned = self._is_by_steps = self._is_in_cell = False
         self._ended: list[Trial] = []
         self._listed: Design | None = None
@@ -306,15 +301,6 @@ class Study(View):
     def set_doing(self, doing: str) -> None:
         super().set_doing(doing)
         self.trials.border_title = "Opening the trial… Esc cancels" if doing else "Trials"
-
-    def action_stop(self) -> None:
-        self.dashboard.ask("stop", self._folder.name)
-
-    def action_cancel(self) -> None:
-        ending.cancel(self.dashboard, self._folder.name)
-
-    def action_copy(self) -> None:
-        self.dashboard.copy_path(self._folder)
 
     async def action_back(self) -> None:
         table = self.trials if self._is_in_cell else self.grid

@@ -1,0 +1,27 @@
+"""What the views of a study and of a trade-off share. Each shows a batch of trials."""
+
+from pathlib import Path
+
+from fastui.screens import ending
+from fastui.screens.base import View
+from solver.jobs import Record
+
+
+class BatchView(View):
+    NAME = "run"
+    WRITING = ("stop", "cancel")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._folder = Path()
+        self._run: Record | None = None
+        """The record as it was when the folder was last read."""
+
+    def action_stop(self) -> None:
+        self.dashboard.ask("stop", self._folder.name)
+
+    def action_cancel(self) -> None:
+        ending.cancel(self.dashboard, self._folder.name)
+
+    def action_copy(self) -> None:
+        self.dashboard.copy_path(self._folder)
