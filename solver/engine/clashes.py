@@ -1,4 +1,4 @@
-"""Marking the channels that a placed transmitter rules out for its neighbours, for kernels."""
+"""For kernels: which channels a placed transmitter rules out, and whom it clashes with."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from solver.engine.edge_kinds import window
 from solver.engine.graph import Graph, missed
 from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import Spectrum, first_slot_from, reach
-from solver.model.arrays import Flags, Ints
+from solver.model.arrays import NONE, Flags, Ints
 from solver.model.rules.pairwise import APART
 
 
@@ -34,6 +34,30 @@ def add_clashes(
                     is_new = not missed(graph, earlier, ours, spectrum.channel[rival])
                     earlier -= 1
                 row[rival] += weight * is_new
+
+
+@inline
+def next_clash(
+    graph: Graph, spectrum: Spectrum, placed: Ints, cell: int, slot: int, begin: int, period: int
+) -> tuple[int, int]:
+    """A transmitter that `cell` would clash with in `slot`, or NONE; and the edge between them.
+
+    `placed` has the slot of each transmitter. The edges of `cell` are tried from `begin` on, but
+    not those to its duplex partner. If `period` is not 0, the channels form a circle that long.
+    """
+    for edge in range(begin, graph.start[cell + 1]):
+        other = graph.other[edge]
+        for rival in range(graph.first[other], graph.first[other + 1]):
+            held = placed[rival]
+            if held == NONE or other == graph.partner[cell]:
+                continue
+            # `+ 0` makes the channels int64, the type that the branch below gives them.
+            ours, theirs = spectrum.channel[slot] + 0, spectrum.channel[held] + 0
+            if period:
+                ours, theirs = 0, min(abs(ours - theirs), period - abs(ours - theirs))
+            if missed(graph, edge, ours, theirs):
+                return rival, edge
+    return NONE, begin
 
 
 @helper

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.clashes import add_clashes
-from solver.engine.graph import Graph, missed
+from solver.engine.clashes import add_clashes, next_clash
+from solver.engine.graph import Graph
 from solver.engine.kernels import SLICE, below, helper, inline, kernel, random_state
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum, slot_at
@@ -221,23 +221,16 @@ def _force(
 ) -> int:
     """Place a transmitter after evicting all that it clashes with. Returns the work done."""
     cell = graph.cell_of[transmitter]
-    for edge in range(graph.start[cell], graph.start[cell + 1]):
-        if state.cost[cell, slot] == 0:
+    edge = int(graph.start[cell])
+    while state.cost[cell, slot]:
+        rival, edge = next_clash(graph, spectrum, state.slot, cell, slot, edge, state.period)
+        if rival == NONE:
             break
-        other = graph.other[edge]
-        for rival in range(graph.first[other], graph.first[other + 1]):
-            held = state.slot[rival]
-            if held == NONE or other == graph.partner[cell]:
-                continue
-            # `+ 0` makes the channels int64, the type that the branch below gives them.
-            ours, theirs = spectrum.channel[slot] + 0, spectrum.channel[held] + 0
-            if state.period:
-                ours, theirs = 0, min(abs(ours - theirs), state.period - abs(ours - theirs))
-            if missed(graph, edge, ours, theirs):
-                _evict(graph, spectrum, state, rival)
-                if graph.partner[other] != NONE:
-                    _evict(graph, spectrum, state, graph.first[graph.partner[other]])
-                _wait(state, rival)
+        _evict(graph, spectrum, state, rival)
+        partner = graph.partner[graph.cell_of[rival]]
+        if partner != NONE:
+            _evict(graph, spectrum, state, graph.first[partner])
+        _wait(state, rival)
     state.weight[cell] += 1
     _place(graph, spectrum, state, transmitter, slot)
     edges: int = graph.start[cell + 1] - graph.start[cell]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.clashes import add_clashes
+from solver.engine.clashes import add_clashes, next_clash
 from solver.engine.consistency import exclude_fixed
 from solver.engine.context import Context
-from solver.engine.graph import Graph, missed
+from solver.engine.graph import Graph
 from solver.engine.instance import Instance
 from solver.engine.kernels import SLICE, below, copy_into, helper, kernel, random_state, uniform
 from solver.engine.slices import Slices
@@ -179,20 +179,19 @@ def _take(
     graph: Graph, spectrum: Spectrum, state: PartialState, transmitter: int, slot: int
 ) -> int:
     """Place a transmitter after evicting all that it clashes with. Returns the work."""
-    cell, counts, channel, moves = graph.cell_of[transmitter], state.counts, spectrum.channel, 1
-    for edge in range(graph.start[cell], graph.start[cell + 1]):
-        if not state.cost[cell, slot]:
+    cell, counts, moves = graph.cell_of[transmitter], state.counts, 1
+    edge = int(graph.start[cell])
+    while state.cost[cell, slot]:
+        rival, edge = next_clash(graph, spectrum, state.slot, cell, slot, edge, 0)
+        if rival == NONE:
             break
-        other = graph.other[edge]
-        for rival in range(graph.first[other], graph.first[other + 1]):
-            held = state.slot[rival]
-            if held != NONE and missed(graph, edge, channel[slot], channel[held]):
-                add_clashes(graph, spectrum, state.cost, other, held, -_weight(state, rival), NONE)
-                state.barred_until[other, held] = counts[STEP] + 2 + below(state.random, 10)
-                state.slot[rival], state.pool[counts[WAITING]] = NONE, rival
-                counts[WAITING] += 1
-                counts[LOST] += state.priority[rival]
-                moves += 1
+        other, held = graph.cell_of[rival], state.slot[rival]
+        add_clashes(graph, spectrum, state.cost, other, held, -_weight(state, rival), NONE)
+        state.barred_until[other, held] = counts[STEP] + 2 + below(state.random, 10)
+        state.slot[rival], state.pool[counts[WAITING]] = NONE, rival
+        counts[WAITING] += 1
+        counts[LOST] += state.priority[rival]
+        moves += 1
     state.slot[transmitter] = slot
     counts[LOST] -= state.priority[transmitter]
     add_clashes(graph, spectrum, state.cost, cell, slot, _weight(state, transmitter), NONE)
