@@ -1,26 +1,20 @@
-"""Lower bounds on what must be left unplaced when the spectrum is too small.
+"""A lower bound on what must be left unplaced when the spectrum is too small.
 
 A clique has room for only so many transmitters, and the losses of cliques that share no cell add
-up. The other bound here is an exhaustive search.
+up.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.bounds.packing import count_blocks
 from solver.cliques.maximum import Clique, CliqueSearch, levels
-from solver.engine.clashes import add_clashes
 from solver.engine.context import Context
-from solver.engine.graph import Graph
-from solver.engine.kernels import SLICE, kernel
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
-from solver.model.arrays import NONE, Floats, Ints
+from solver.model.arrays import NONE, Ints
 from solver.verify.costs.crowds import Crowds
 
 MOST_CLIQUES = 300
-PAUSED, FOUND, EXHAUSTED = range(3)
 
 
 def crowded_cliques(context: Context, spectrum: Spectrum) -> Slices[None]:
@@ -74,73 +68,3 @@ def crowded_cliques(context: Context, spectrum: Spectrum) -> Slices[None]:
         each = zip(best.cells.tolist(), best.counts.tolist(), strict=True)
         crowds.append(np.concatenate([free_members(cell)[:count] for cell, count in each]))
         prove("disjoint cliques")
-
-
-class Tree(NamedTuple):
-    """By depth: the cell, its priority, its slot (the width for none), and the loss so far."""
-
-    cell: Ints
-    priority: Ints
-    slot: Ints
-    lost: Floats
-    in_way: Ints
-    depth: Ints
-
-
-def exhaust_unplaced(context: Context, spectrum: Spectrum) -> Slices[None]:
-    board, graph, priority = (
-        context.board,
-        context.instance.graph,
-        context.instance.priorities,
-    )
-    free = np.flatnonzero(spectrum.fixed == NONE)
-    order = free[np.lexsort((-graph.degrees(True)[graph.cell_of[free]], -priority[free]))]
-    slots, width = np.full(len(order) + 1, NONE), len(spectrum.channel)
-    in_way = np.where(spectrum.allowed, 0, 1)
-    tree = Tree(
-        graph.cell_of[order], priority[order], slots, np.zeros(len(slots)), in_way, np.zeros(1, int)
-    )
-    while (state := _descend(graph, spectrum, tree, float(board.value), SLICE)) != EXHAUSTED:
-        if state == FOUND:
-            chosen = spectrum.fixed.copy()
-            chosen[order] = np.where(slots[:-1] == width, NONE, slots[:-1])
-            board.offer(spectrum.channels(chosen), "exhaustion")
-        yield
-    board.exhausted("exhaustion")
-
-
-@kernel
-def _descend(graph: Graph, spectrum: Spectrum, tree: Tree, limit: float, budget: int) -> int:
-    width = len(spectrum.channel)
-    while budget > 0:
-        depth = tree.depth[0]
-        if depth < 0:
-            return EXHAUSTED
-        if depth == len(tree.cell):
-            tree.depth[0] -= 1
-            if tree.lost[depth] < limit:
-                return FOUND
-            continue
-        cell, slot = tree.cell[depth], tree.slot[depth] + 1
-        if 0 < slot <= width:
-            add_clashes(graph, spectrum, tree.in_way, cell, slot - 1, -1, NONE)
-        elif slot == 0 and depth and tree.cell[depth - 1] == cell:
-            # Twins are interchangeable, so only one order of their channels need be tried.
-            slot = tree.slot[depth - 1]
-        while slot < width and tree.in_way[cell, slot]:
-            slot += 1
-        budget -= 30 + width + 10 * (graph.start[cell + 1] - graph.start[cell])
-        if slot > width:
-            tree.slot[depth], tree.depth[0] = NONE, depth - 1
-            continue
-        tree.slot[depth] = slot
-        least = tree.lost[depth + 1] = tree.lost[depth] + tree.priority[depth] * (slot == width)
-        if slot < width:
-            add_clashes(graph, spectrum, tree.in_way, cell, slot, 1, NONE)
-        for later in range(depth + 1, len(tree.cell)):
-            room = 0
-            while room < width and tree.in_way[tree.cell[later], room]:
-                room += 1
-            least, budget = least + tree.priority[later] * (room == width), budget - room
-        tree.depth[0] += least < limit
-    return PAUSED

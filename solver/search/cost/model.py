@@ -87,6 +87,9 @@ def build_model(instance: Instance, spectrum: Spectrum, terms: Terms | None = No
     refuse_large_table(problem.cells, 2 * len(spectrum.channel))
     rows = with_pair_rules(problem.constraints, problem.other_rules)
     graph, source = build_graph(problem, rows)
+    if objective.may_leave_out:
+        # Either end of a duplex pair may be left out, so the two do not move as one.
+        graph = graph._replace(partner=np.full_like(graph.partner, NONE))
     binding = rows.binding(objective) & (not objective.is_strict)
     counts = rows.pair_counts(problem.demand)
     widest = int(max(spectrum.channel[-1], rows.separation.max(initial=0))) + 1

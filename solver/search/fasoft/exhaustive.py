@@ -2,6 +2,7 @@
 
 Both look for an assignment that costs less than a limit. A limit of 1 is the report's search for
 one that breaks nothing; a higher limit extends it to the objectives that count what is broken.
+For `unplaced`, each transmitter has one more option, which is to be left out.
 """
 
 from functools import partial
@@ -23,6 +24,8 @@ from solver.search.fasoft.overflow import folded
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 DEPTH, LIMIT, IN_USE, MOST_IN_USE = range(4)
+NEVER = 1 << 61
+"""The cost of leaving out a transmitter that must be placed."""
 
 
 class Parameters(Struct, frozen=True):
@@ -30,12 +33,17 @@ class Parameters(Struct, frozen=True):
 
 
 class Tree(NamedTuple):
-    """By depth: the mover, its option, the cost so far, and the depth of its latest twin."""
+    """The state of the search. All arrays but `counts` have an entry for each depth."""
 
     order: Ints
+    """The mover that is decided there."""
     option: Ints
+    """The option that it is trying. One beyond its last option means that it is left out."""
     cost: Ints
+    """The cost of the movers before it."""
     twin: Ints
+    """The depth of its latest twin, or NONE."""
+    leaving_cost: Ints
     counts: Ints
     look_ahead: bool
 
@@ -46,6 +54,30 @@ def backtrack(context: Context, parameters: Parameters) -> Slices[None]:
 
 def check_forward(context: Context, parameters: Parameters) -> Slices[None]:
     yield from Exhaustive(context, parameters, look_ahead=True).run()
+
+
+def exhaust_unplaced(context: Context, spectrum: Spectrum) -> Slices[None]:
+    """Forward checking for `unplaced`. `spectrum` must lack what fixed transmitters bar."""
+    instance, board = context.instance, context.board
+    model, priority = build_model(instance, spectrum), instance.priorities
+    has_options = model.options[model.graph.cell_of[model.movers]] > 0
+    movers, never_placed = model.movers[has_options], model.movers[~has_options]
+    # One broken rule costs more than leaving out all transmitters.
+    model = model._replace(movers=movers, flat=np.full_like(model.flat, priority.sum() + 1))
+    rivals = model.graph.degrees(True)[model.graph.cell_of[movers]]
+    order = np.lexsort((-rivals, -priority[movers]))
+    state = new_state(model, context.rng, choices(model, context.rng))
+    tree = _new_tree(model, order, priority[movers[order]], look_ahead=True)
+    _clear(model, state, tree)
+    tree.cost[0] = priority[never_placed].sum()
+    while True:
+        tree.counts[LIMIT] = min(board.value, priority.sum() + 1)
+        if (status := _descend(model, state, tree, SLICE)) == EXHAUSTED:
+            break
+        if status == FOUND:
+            board.offer(_channels(model, tree), "exhaustion")
+        yield
+    board.exhausted("exhaustion")
 
 
 def greedy_start(context: Context) -> Slices[None]:
@@ -94,7 +126,8 @@ class Exhaustive:
         objective, board = context.instance.objective, context.board
         model = build_model(context.instance, spectrum)
         state = new_state(model, context.rng, choices(model, context.rng))
-        tree = self._plant(model)
+        order = np.argsort(self._rank[model.movers])
+        tree = _new_tree(model, order, np.full(len(order), NEVER), self._look_ahead)
         tree.cost[0] = _clear(model, state, tree)
         # The cheapest first: a low limit prunes far more, and is often enough.
         for limit in (1,) if objective.is_strict else (1, model.hard):
@@ -109,26 +142,37 @@ class Exhaustive:
                 if status == EXHAUSTED:
                     break
                 if status == FOUND:
-                    choice = np.empty(len(tree.order), np.int32)
-                    choice[tree.order] = tree.option[:-1]
-                    board.offer(channels_of(model, choice), context.named(self.name))
+                    board.offer(_channels(model, tree), context.named(self.name))
                     if first_only:
                         return
                 yield
             if limit == 1 and objective.counts_breaches:
                 board.prove(int(min(board.value, 1)), self.name)
 
-    def _plant(self, model: CostModel) -> Tree:
-        order = np.argsort(self._rank[model.movers])
-        transmitters = model.movers[order]
-        twin = np.full(len(order) + 1, NONE)
-        latest: dict[int, int] = {}
-        for depth, cell in enumerate(model.graph.cell_of[transmitters].tolist()):
-            if not model.move_cost[transmitters[depth]]:
-                twin[depth], latest[cell] = latest.get(cell, NONE), depth
-        counts = np.array([0, 0, 0, len(model.spectrum.channel)])
-        option, cost = np.full(len(order) + 1, NONE), np.zeros(len(order) + 1, np.int64)
-        return Tree(order, option, cost, twin, counts, self._look_ahead)
+
+def _new_tree(model: CostModel, order: Ints, leaving_cost: Ints, look_ahead: bool) -> Tree:
+    transmitters = model.movers[order]
+    twin = np.full(len(order) + 1, NONE)
+    latest: dict[int, int] = {}
+    for depth, cell in enumerate(model.graph.cell_of[transmitters].tolist()):
+        if not model.move_cost[transmitters[depth]]:
+            twin[depth], latest[cell] = latest.get(cell, NONE), depth
+    return Tree(
+        order=order,
+        option=np.full(len(order) + 1, NONE),
+        cost=np.zeros(len(order) + 1, np.int64),
+        twin=twin,
+        leaving_cost=leaving_cost,
+        counts=np.array([0, 0, 0, len(model.spectrum.channel)]),
+        look_ahead=look_ahead,
+    )
+
+
+def _channels(model: CostModel, tree: Tree) -> Ints:
+    """The assignment that the search has just found."""
+    movers, option = model.movers[tree.order], tree.option[:-1]
+    is_placed = option < model.options[model.graph.cell_of[movers]]
+    return channels_of(model._replace(movers=movers[is_placed]), option[is_placed])
 
 
 @kernel
@@ -158,25 +202,30 @@ def _descend(model: CostModel, state: MoveState, tree: Tree, budget: int) -> int
             continue
         mover, option = tree.order[depth], tree.option[depth] + 1
         cell = model.graph.cell_of[model.movers[mover]]
-        if option:
+        left_out = model.options[cell]
+        if 0 < option <= left_out:
             _shift(model, state, tree, mover, option - 1, -1)
-        elif tree.twin[depth] != NONE:
+        elif option == 0 and tree.twin[depth] != NONE:
             # Twins are interchangeable, so only one order of their channels need be tried.
             option = tree.option[tree.twin[depth]]
         room = counts[LIMIT] - tree.cost[depth]
-        while option < model.options[cell] and _cost(model, state, mover, option) >= room:
+        while option < left_out and _cost(model, state, mover, option) >= room:
             option, budget = option + 1, budget - 3
         budget -= 30 + 10 * (model.graph.start[cell + 1] - model.graph.start[cell])
-        if option == model.options[cell]:
+        if option < left_out:
+            tree.cost[depth + 1] = tree.cost[depth] + _cost(model, state, mover, option)
+            _shift(model, state, tree, mover, option, 1)
+        elif option == left_out and tree.leaving_cost[depth] < room:
+            tree.cost[depth + 1] = tree.cost[depth] + tree.leaving_cost[depth]
+        else:
             tree.option[depth] = NONE
             counts[DEPTH] -= 1
             continue
         tree.option[depth] = option
-        tree.cost[depth + 1] = tree.cost[depth] + _cost(model, state, mover, option)
-        _shift(model, state, tree, mover, option, 1)
         room = counts[LIMIT] - tree.cost[depth + 1]
         for later in range(depth + 1, len(tree.order) if tree.look_ahead else 0):
             least, tried = _least_cost(model, state, tree.order[later])
+            least = min(least, tree.leaving_cost[later])
             room, budget = room - least, budget - 3 * tried
             if room <= 0:
                 break
@@ -200,7 +249,7 @@ def _cost(model: CostModel, state: MoveState, mover: int, option: int) -> int:
 
 @inline
 def _least_cost(model: CostModel, state: MoveState, mover: int) -> tuple[int, int]:
-    least, options = 1 << 61, model.options[model.graph.cell_of[model.movers[mover]]]
+    least, options = NEVER, model.options[model.graph.cell_of[model.movers[mover]]]
     for option in range(options):
         least = min(least, _cost(model, state, mover, option))
         if least == 0:

@@ -20,7 +20,7 @@ from solver.bounds.sat.duplex import duplex_bound
 from solver.bounds.sat.refuting import refute
 from solver.bounds.sat.tightening import MOST_DEMAND, suits_tightening, tighten
 from solver.bounds.sites import site_by_site
-from solver.bounds.unplaced import crowded_cliques, exhaust_unplaced
+from solver.bounds.unplaced import crowded_cliques
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.engine.spectrum import Spectrum
@@ -29,6 +29,7 @@ from solver.search.cost.minimising import CostSearch, lay_out
 from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
 from solver.search.fitting.colouring import is_colouring, recolour
+from solver.search.fasoft.exhaustive import exhaust_unplaced
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import descend, probe
 from solver.search.fitting.order import lower_order
