@@ -6,7 +6,7 @@ round to round, until one is the whole network.
 
 import numpy as np
 
-from solver.bounds.nonbinary.exhaustion import exhaust_nonbinary
+from solver.bounds.nonbinary.exhaustion import exhaust_drafts
 from solver.bounds.regions import Ties
 from solver.engine.context import Context, together
 from solver.engine.slices import Slices, limited
@@ -46,7 +46,7 @@ def _least(context: Context, cells: Ints, plan: Ints, slices: int) -> Slices[Exa
     members = np.flatnonzero(np.isin(problem.cell_of, cells))
     side = context.nested(part := problem.subset(members), problem.objective, plan[members])
     side.board.offer_start(side.start)
-    yield from limited(together(side, [exhaust_nonbinary(side, DraftModel(side.instance))]), slices)
+    yield from limited(together(side, [exhaust_drafts(side, DraftModel(side.instance))]), slices)
     return max(side.board.least - uncoverable(part), 0)
 
 

@@ -4,11 +4,11 @@ The carriers of a cell are interchangeable. So the cell's retunings are the smal
 its transmitters that are away from today's channels, and today's carriers that none has kept.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.instance import Instance
 from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import Grid
 from solver.model.arrays import NONE, Floats, Ints, offsets
@@ -39,52 +39,56 @@ class Counter(NamedTuple):
 
 
 class CountingModel:
-    """What the drafts of one problem share."""
+    """What the drafts of one problem share. Where retunings do not matter, it counts none."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.drafts = instance, DraftModel(instance)
+    def __init__(self, drafts: DraftModel) -> None:
+        self.instance, self.drafts = drafts.instance, copy.copy(drafts)
+        instance, problem, original = self.instance, self.instance.problem, self.instance.original
         # The counter charges for moves, and is exact where a cell's transmitters are exchanged.
-        self.drafts.prices = self.drafts.prices._replace(moving=np.zeros(instance.problem.size))
-        original, problem, today = instance.original, instance.problem, instance.original.today
-        assert today
+        self.drafts.prices = drafts.prices._replace(moving=np.zeros(problem.size))
         cell_of, cells = original.cell_of[instance.origin], original.cells
         free = np.flatnonzero(~problem.fixed)
         free = free[np.argsort(cell_of[free], kind="stable")]
-        keepers, held = today.kept(original.grouping, original.tuned(original.pinned))
-        left = today.where(~np.isin(np.arange(len(today.cell)), held))
-        away = np.bincount(original.cell_of[original.fixed], minlength=cells)
-        away -= np.bincount(original.cell_of[keepers], minlength=cells)
-        usable = left.where(left.on_air.hertz == left.on_air.steps * left.on_air.step)
         move_cost, free_count = np.zeros(cells), np.bincount(cell_of[free], minlength=cells)
         if problem.today:
             move_cost[cell_of[free]] = problem.today.move_cost.units[problem.cell_of[free]]
+
+        away, unkept, keepable = np.zeros((3, cells), np.int64)
+        carriers = np.zeros(0, np.int64)
+        if (today := original.today) and (problem.today or original.counts_changes):
+            keepers, held = today.kept(original.grouping, original.tuned(original.pinned))
+            away = np.bincount(original.cell_of[original.fixed], minlength=cells)
+            away -= np.bincount(original.cell_of[keepers], minlength=cells)
+            left = today.where(~np.isin(np.arange(len(today.cell)), held))
+            on_raster = left.where(left.on_air.hertz == left.on_air.steps * left.on_air.step)
+            unkept, keepable = left.counts, on_raster.counts
+            carriers = on_raster.on_air.steps[np.argsort(on_raster.cell, kind="stable")]
+
         may_leave_out = instance.objective.may_leave_out
-        self._counter = Counter(
+        self.counter = Counter(
             cell_of=cell_of.astype(np.int64),
             members=free,
             first_member=offsets(free_count).astype(np.int64),
-            carriers=usable.on_air.steps[np.argsort(usable.cell, kind="stable")].astype(np.int64),
-            first_carrier=offsets(usable.counts).astype(np.int64),
-            counts=np.column_stack([away, left.counts, free_count]).astype(np.int64),
+            carriers=carriers.astype(np.int64),
+            first_carrier=offsets(keepable).astype(np.int64),
+            counts=np.column_stack([away, unkept, free_count]).astype(np.int64),
             move_cost=move_cost,
             priority=np.where(may_leave_out, instance.priorities.astype(float), np.inf),
             totals=np.zeros(2),
         )
         # What the fixed transmitters force is paid outside the levels.
-        forced = np.minimum(away + free_count, left.counts) - np.minimum(free_count, left.counts)
-        self._constant = self.drafts.constant - move_cost @ forced
+        forced = np.minimum(away + free_count, unkept) - np.minimum(free_count, unkept)
+        self._constant = drafts.constant - move_cost @ forced
 
     def new_draft(
         self, grid: Grid, rng: np.random.Generator, is_exact: bool = False
     ) -> tuple[Draft, Counter]:
         """With no transmitter placed. For an exact search, they count as undecided."""
-        counts = self._counter.counts.copy()
+        counts = self.counter.counts.copy()
         counts[:, UNDECIDED] *= is_exact
         changes = np.clip(counts[:, UNKEPT] - counts[:, UNDECIDED], 0, counts[:, AWAY])
-        totals = np.array(
-            [changes.sum(), self._constant + self._counter.move_cost @ changes], float
-        )
-        return Draft(self.drafts, grid, rng), self._counter._replace(counts=counts, totals=totals)
+        totals = np.array([changes.sum(), self._constant + self.counter.move_cost @ changes], float)
+        return Draft(self.drafts, grid, rng), self.counter._replace(counts=counts, totals=totals)
 
 
 @inline

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 
+from solver.bounds.nonbinary.exhaustion import exhaust_drafts
 from solver.engine.board import Board, Proof
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
@@ -23,7 +24,7 @@ from solver.model.rules.pairwise import PairRule
 from solver.model.settled import SettledProblem
 from solver.search.changes.annealing import anneal_changes
 from solver.search.changes.counting import CountingModel
-from solver.search.changes.exhaustion import exhaust_changes
+from solver.search.nonbinary.state import DraftModel
 from solver.strategy.auto.roles import Role
 from solver.strategy.auto.schedule import Schedule
 from solver.strategy.explanation import explain
@@ -53,8 +54,9 @@ def count_changes(context: Context, schedule: Schedule, auto: Strategy) -> Slice
         schedule.prove(Role.PRICED_BOUNDS, _price, auto, [])
         schedule.search(Role.PRICED_SEARCH, _search_by_price, auto, starts)
     yield
-    model = CountingModel(instance)
-    schedule.prove(Role.EXHAUSTION_OF_CHANGES, exhaust_changes, model)
+    drafts = DraftModel(instance)
+    schedule.prove(Role.EXHAUSTION_OF_CHANGES, exhaust_drafts, drafts)
+    model = CountingModel(drafts)
     schedule.search(Role.FEW_CHANGES, anneal_changes, model, starts, copies=context.lanes)
 
 

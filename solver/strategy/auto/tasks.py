@@ -14,7 +14,7 @@ from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.bounds.cost.toulbar import SMALL
 from solver.bounds.nonbinary.differences import carrier_bounds
-from solver.bounds.nonbinary.exhaustion import exhaust_nonbinary
+from solver.bounds.nonbinary.exhaustion import exhaust_drafts
 from solver.bounds.nonbinary.regions import region_bound
 from solver.bounds.sat.duplex import duplex_bound
 from solver.bounds.sat.refuting import refute
@@ -28,8 +28,8 @@ from solver.search.cost.layout import Layout, TooLarge
 from solver.search.cost.minimising import CostSearch, lay_out
 from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
-from solver.search.fitting.colouring import is_colouring, recolour
 from solver.search.fasoft.exhaustive import exhaust_unplaced
+from solver.search.fitting.colouring import is_colouring, recolour
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import descend, probe
 from solver.search.fitting.order import lower_order
@@ -208,7 +208,7 @@ def _nonbinary(context: Context, schedule: Schedule) -> Slices[None]:
         schedule.prove(Role.CARRIER_COUNTING, carrier_bounds, model)
     is_few = (~instance.problem.fixed).sum() <= FEW
     exhaustion = Role.EXHAUSTION_OF_FEW_CARRIERS if is_few else Role.EXHAUSTION_OF_MANY_CARRIERS
-    schedule.prove(exhaustion, exhaust_nonbinary, model)
+    schedule.prove(exhaustion, exhaust_drafts, model)
     if not context.board.closed and (side := pairwise_context(context)):
         beside = schedule.beside(side, PAIRWISE_PATIENCE, follow(context, side))
         beside.start([Task(_by_objective(side, beside))])
