@@ -14,8 +14,8 @@ from solver.engine.context import Context
 from solver.engine.graph import build_graph, strongest
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
-from solver.verify.costs.cliques import Cliques, Crowded
-from solver.verify.spans.clique import Clique as CliqueArgument
+from solver.verify.costs.cliques import Crowded, DisjointCliquesArgument
+from solver.verify.spans.clique import CliqueArgument
 from solver.verify.subgraph import Group
 
 METHOD = "disjoint cliques"
@@ -99,7 +99,7 @@ class Packing:
             witness = instance.witness(partial(self._argument, cells, len(self._taken)), cells)
             self.context.board.prove(self._total, METHOD, cells, witness)
 
-    def _argument(self, cells: Ints, count: int, groups: list[Group]) -> Cliques:
+    def _argument(self, cells: Ints, count: int, groups: list[Group]) -> DisjointCliquesArgument:
         cliques = [
             Crowded(
                 np.searchsorted(cells, clique.cells).tolist(), clique.counts.tolist(), level, price
@@ -107,7 +107,7 @@ class Packing:
             for clique, widths, price in self._taken[:count]
             for level in widths
         ]
-        return Cliques(groups, str(self.context.instance.scale.unit), cliques)
+        return DisjointCliquesArgument(groups, str(self.context.instance.scale.unit), cliques)
 
     def _channels(self, clique: Clique) -> Ints:
         problem = self.context.instance.problem

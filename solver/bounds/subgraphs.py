@@ -16,8 +16,8 @@ from solver.cliques.maximum import Clique, CliqueSearch, levels
 from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
-from solver.verify.spans.clique import Clique as CliqueArgument
-from solver.verify.spans.tree import Tree
+from solver.verify.spans.clique import CliqueArgument
+from solver.verify.spans.tree import TreeArgument
 
 WALK_CELLS = 16
 TREE_CELLS = 2000
@@ -74,7 +74,7 @@ class Subgraphs:
         cells = np.arange(self.graph.cells)
         if len(cells) <= TREE_CELLS:
             span = tree_bound(self.graph.matrix(cells), self.graph.demand)
-            self._prove(span, "spanning tree", cells, Tree)
+            self._prove(span, "spanning tree", cells, TreeArgument)
         yield from self.judge(cells, STATES)
         yield from self._path(cells, slices=5 if len(self.graph.cell_of) <= QUICK_PATH else 0)
 
@@ -92,7 +92,7 @@ class Subgraphs:
         board.prove_span((level + 1) * (clique.size - 1), name, clique.cells, witness)
         if len(clique.cells) <= TREE_CELLS:
             span = tree_bound(graph.matrix(clique.cells), graph.demand[clique.cells])
-            self._prove(span, "spanning tree", clique.cells, Tree)
+            self._prove(span, "spanning tree", clique.cells, TreeArgument)
 
     def _prove(self, span: int, method: str, cells: Ints, argument: Callable[..., Any]) -> None:
         self.board.prove_span(span, method, cells, self.context.instance.witness(argument, cells))
@@ -160,7 +160,7 @@ class Subgraphs:
         tour = yield from shortest_path(
             self.graph.matrix(cells), members, slices, self._to_beat(PATH)
         )
-        self._prove(tour.lower, PATH, cells, tour.argument if tour.leaves else Tree)
+        self._prove(tour.lower, PATH, cells, tour.argument if tour.leaves else TreeArgument)
         return tour.fraction
 
     def _climb(self, cells: Ints) -> Slices[None]:

@@ -16,7 +16,7 @@ import numpy as np
 from solver.engine.kernels import SLICE, copy_into, helper, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import Flags, Floats, Ints
-from solver.verify.spans.path import Leaf, Path, Split
+from solver.verify.spans.path import EdgeSplit, Leaf, PathArgument
 from solver.verify.subgraph import Group
 
 SCALE = 1 << 12
@@ -36,14 +36,14 @@ class Tour:
     leaves: Sequence[tuple[Decisions, Ints]] = ()
     """The ends of all branches, each with the penalties that bound it."""
 
-    def argument(self, groups: list[Group]) -> Path:
-        steps: list[Split | Leaf] = []
+    def argument(self, groups: list[Group]) -> PathArgument:
+        steps: list[EdgeSplit | Leaf] = []
         for decisions, penalty in sorted(self.leaves, key=lambda leaf: leaf[0]):
             # A leaf is the first of each branching that follows its last barred edge.
             new = takewhile(lambda decision: decision[2] == FORCED, reversed(decisions))
-            steps += reversed([Split((a, b)) for a, b, _ in new])
+            steps += reversed([EdgeSplit((a, b)) for a, b, _ in new])
             steps.append(Leaf(penalty.tolist()))
-        return Path(groups, SCALE, steps)
+        return PathArgument(groups, SCALE, steps)
 
 
 class Tree(NamedTuple):

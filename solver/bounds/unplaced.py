@@ -12,7 +12,7 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.model.arrays import NONE, Ints
-from solver.verify.costs.crowds import Crowds
+from solver.verify.costs.crowds import CrowdArgument
 
 MOST_CLIQUES = 300
 
@@ -46,7 +46,7 @@ def crowded_cliques(context: Context, spectrum: Spectrum) -> Slices[None]:
 
     def prove(method: str) -> None:
         lone = map(free_members, np.flatnonzero((alone > 0) & ~is_used).tolist())
-        witness = instance.witness_of(Crowds, [*crowds, *lone])
+        witness = instance.witness_of(CrowdArgument, [*crowds, *lone])
         context.board.prove(total, method, np.flatnonzero(is_used | (alone > 0)), witness)
 
     prove("co-site")

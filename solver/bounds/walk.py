@@ -21,7 +21,7 @@ from solver.engine.kernels import SLICE, inline, kernel
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints
 from solver.verify.limits import LARGEST
-from solver.verify.spans.walk import Walk
+from solver.verify.spans.walk import WalkArgument
 from solver.verify.subgraph import Group
 
 CYCLES_AT_ONCE = 24
@@ -57,8 +57,8 @@ class WalkBound:
     scale: int
     """The prices that give `value` count in so many parts of a channel."""
 
-    def argument(self, groups: list[Group]) -> Walk:
-        return Walk(groups, self.scale, self.prices.tolist())
+    def argument(self, groups: list[Group]) -> WalkArgument:
+        return WalkArgument(groups, self.scale, self.prices.tolist())
 
 
 def walk_bound(

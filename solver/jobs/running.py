@@ -52,7 +52,7 @@ from solver.model.result import Event, InternalError, Result
 from solver.model.settings import Job
 from solver.settling import settle_for_search
 from solver.strategy.cluster.connection import require_dask
-from solver.verify.argument import Finding
+from solver.verify.argument import VerifiedBound
 from solver.verify.certificate import Certificate
 from solver.verify.limits import INFEASIBLE
 
@@ -231,7 +231,7 @@ class JobRun:
     def _write_proof(self) -> dict[str, Any]:
         """Gives what the result is to say of it. A run that was stopped has had no time for one."""
         board, certifier = self.run.board, self.run.certifier
-        nothing = Certificate("0", []), Finding(0, "No value is below 0.")
+        nothing = Certificate("0", []), VerifiedBound(0, "No value is below 0.")
         certificate, (bound, text) = certifier.best if certifier and certifier.best else nothing
         if certificate.refutation:
             write_atomically(self._files.refutation, certificate.refutation)

@@ -11,7 +11,7 @@ from solver.verify.limits import Value, require
 from solver.verify.subgraph import Group, Subgraph
 
 
-class Finding(NamedTuple):
+class VerifiedBound(NamedTuple):
     """A bound, and why it holds. A cost is what the subgraph adds to the floor."""
 
     value: Value
@@ -21,7 +21,7 @@ class Finding(NamedTuple):
 class Argument(Struct, tag_field="argument", forbid_unknown_fields=True, omit_defaults=True):
     groups: list[Group]
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         raise NotImplementedError
 
 

@@ -4,30 +4,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.verify.argument import Finding, figure
-from solver.verify.costs.chains import Chains
-from solver.verify.costs.cliques import Cliques
-from solver.verify.costs.correlations import Correlations
-from solver.verify.costs.crowds import Crowds
-from solver.verify.costs.linear import Linear
-from solver.verify.costs.messages import Messages
-from solver.verify.costs.semidefinite import Semidefinite
+from solver.verify.argument import VerifiedBound, figure
+from solver.verify.costs.chains import ChainArgument
+from solver.verify.costs.cliques import DisjointCliquesArgument
+from solver.verify.costs.correlations import CorrelationArgument
+from solver.verify.costs.crowds import CrowdArgument
+from solver.verify.costs.linear import LinearArgument
+from solver.verify.costs.messages import MessageArgument
+from solver.verify.costs.semidefinite import SemidefiniteArgument
 from solver.verify.limits import INFEASIBLE, Bound, require, value_of
 from solver.verify.network import Network
-from solver.verify.sat.channels import Channels
-from solver.verify.sat.duplex import Duplex
+from solver.verify.sat.channels import ChannelArgument
+from solver.verify.sat.duplex import DuplexArgument
 from solver.verify.sat.formula import Formula, RefutedArgument
-from solver.verify.spans.carriers import Carriers
-from solver.verify.spans.clique import Clique
-from solver.verify.spans.correlations import CorrelatedSpan
-from solver.verify.spans.path import Path
-from solver.verify.spans.tree import Tree
-from solver.verify.spans.walk import Walk
+from solver.verify.spans.carriers import CarrierArgument
+from solver.verify.spans.clique import CliqueArgument
+from solver.verify.spans.correlations import CorrelatedSpanArgument
+from solver.verify.spans.path import PathArgument
+from solver.verify.spans.tree import TreeArgument
+from solver.verify.spans.walk import WalkArgument
 from solver.verify.subgraph import Subgraph
 
-_OfSpan = Clique | Tree | Path | Walk | Carriers | CorrelatedSpan
-_OfCost = Cliques | Crowds | Chains | Correlations | Semidefinite | Linear | Messages
-AnyArgument = _OfSpan | _OfCost | Channels | Duplex
+_OfSpan = (
+    CliqueArgument
+    | TreeArgument
+    | PathArgument
+    | WalkArgument
+    | CarrierArgument
+    | CorrelatedSpanArgument
+)
+_OfCost = (
+    DisjointCliquesArgument
+    | CrowdArgument
+    | ChainArgument
+    | CorrelationArgument
+    | SemidefiniteArgument
+    | LinearArgument
+    | MessageArgument
+)
+AnyArgument = _OfSpan | _OfCost | ChannelArgument | DuplexArgument
 TOLD = 2
 """Of many arguments that add up, so many are put into words."""
 
@@ -43,16 +58,18 @@ class Certificate(NamedTuple):
                 return argument.formula(Subgraph(network, argument.groups))
         return None
 
-    def check(self, network: Network) -> Finding:
+    def check(self, network: Network) -> VerifiedBound:
         """Raises `Refusal` unless its bound follows."""
         found, claimed = derive(network, self.arguments, self.refutation), value_of(self.bound)
         require(found.value >= claimed, f"its arguments give only {figure(found.value)}")
-        return Finding(claimed, found.text)
+        return VerifiedBound(claimed, found.text)
 
 
-def derive(network: Network, arguments: list[AnyArgument], refutation: bytes = b"") -> Finding:
+def derive(
+    network: Network, arguments: list[AnyArgument], refutation: bytes = b""
+) -> VerifiedBound:
     """Arguments about different cells add up, if they are about costs."""
-    is_used, findings = np.zeros(network.problem.cells, bool), list[Finding]()
+    is_used, findings = np.zeros(network.problem.cells, bool), list[VerifiedBound]()
     counts_fixed = False
     for argument in arguments:
         subgraph = Subgraph(network, argument.groups)
@@ -65,7 +82,7 @@ def derive(network: Network, arguments: list[AnyArgument], refutation: bytes = b
             require(len(arguments) == 1, "a refutation must be the only argument")
             drat.check(argument.formula(subgraph), refutation, network.mind_the_time)
         findings.append(argument.derive(subgraph))
-    floor = Finding(network.floor, _floor_text(network))
+    floor = VerifiedBound(network.floor, _floor_text(network))
     if network.objective.is_strict or not findings:
         found = max([floor, *findings], key=lambda finding: finding.value)
     else:
@@ -75,8 +92,10 @@ def derive(network: Network, arguments: list[AnyArgument], refutation: bytes = b
         rest = sum(finding.value for finding in findings[TOLD:])
         texts = [finding.text for finding in findings[:TOLD]]
         texts += [f"the rest add {figure(rest)}"] if rest else []
-        found = max(Finding(sum(finding.value for finding in findings), "; ".join(texts)), floor)
-    return Finding(found.value, f"{found.text[0].upper()}{found.text[1:]}.")
+        found = max(
+            VerifiedBound(sum(finding.value for finding in findings), "; ".join(texts)), floor
+        )
+    return VerifiedBound(found.value, f"{found.text[0].upper()}{found.text[1:]}.")
 
 
 def _floor_text(network: Network) -> str:

@@ -12,7 +12,7 @@ from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.cluster import rounds
 from solver.strategy.cluster.rounds import Round
 from solver.strategy.cluster.worker import News
-from solver.verify.spans.clique import Clique
+from solver.verify.spans.clique import CliqueArgument
 from tests import brute
 from tests.cluster import Cluster
 from tests.processes import TRIANGLE, endless, fastui, result_of, until
@@ -92,7 +92,7 @@ def test_a_bound_with_a_false_certificate_does_not_count():
     board = brute.context_for(solver.Problem.from_matrix([[0, 2], [2, 0]])).board
     round_ = Round(rounds.Cluster("", solver.Options(), 0.0, Certifier(board)), board)
     for claim, least in ((3, 0), (2, 2)):
-        arguments = [Clique([{"1": 1, "2": 1}])]
+        arguments = [CliqueArgument([{"1": 1, "2": 1}])]
         round_._hear(News("task", "worker", 0.0, [], Proof(claim, "clique"), arguments))
         assert board.least == least
     assert "its certificate is false" in board.events[0].text

@@ -7,7 +7,7 @@ import pytest
 import solver
 from solver.settling import settle_for_search
 from solver.verify.network import Network
-from solver.verify.sat.channels import Channels
+from solver.verify.sat.channels import ChannelArgument
 from solver.verify.subgraph import Subgraph
 
 MATRIX, DEMAND = [[3, 2, 0], [2, 1, 4], [0, 4, 2]], [3, 1, 2]
@@ -62,7 +62,7 @@ def test_a_stranger_gets_the_same_variables_and_clauses(objective, bound):
     problem = solver.Problem.from_matrix(MATRIX, DEMAND, ["A", "B", "C"])
     network = Network(settle_for_search(problem, solver.Options(objective=objective)))
     groups = [{label: members} for label, members in zip("ABC", DEMAND, strict=True)]
-    formula = Channels(groups, str(bound)).formula(Subgraph(network, groups))
+    formula = ChannelArgument(groups, str(bound)).formula(Subgraph(network, groups))
     variables, clauses = documented(objective, bound)
     assert formula.variables == variables == len(list(formula.meanings()))
     written = [clause for block in formula.blocks for clause in block.tolist()]

@@ -16,14 +16,14 @@ from pysat.solvers import Cadical195
 
 import solver
 from solver.model.costs import HARD
-from solver.verify.costs.crowds import Crowds
+from solver.verify.costs.crowds import CrowdArgument
 from solver.verify.limits import Refusal, written
 from solver.verify.network import Network, cell_names
-from solver.verify.sat.channels import Channels
-from solver.verify.sat.duplex import Duplex
-from solver.verify.spans.carriers import Carriers
-from solver.verify.spans.clique import Clique
-from solver.verify.spans.tree import Tree
+from solver.verify.sat.channels import ChannelArgument
+from solver.verify.sat.duplex import DuplexArgument
+from solver.verify.spans.carriers import CarrierArgument
+from solver.verify.spans.clique import CliqueArgument
+from solver.verify.spans.tree import TreeArgument
 from solver.verify.subgraph import Subgraph
 from tests import brute
 from tests.bounds.test_costs import crowded
@@ -65,7 +65,7 @@ def test_changed_numbers_and_weakened_rules_in_drawn_networks(tmp_path):
         # A prover that aims too high must fall short.
         honest += filter(None, (branched(problem, aim) for aim in (least, least + view.grain)))
         for arguments in honest:
-            seen[type(arguments[0]).__name__] += 1
+            seen[type(arguments[0]).__name__.removesuffix("Argument")] += 1
             for forged in (arguments, *mutants(arguments, seed, 6)):
                 assert (certified(view, forged) or 0) <= least, (seed, forged)
         if honest and network.rows:
@@ -75,7 +75,7 @@ def test_changed_numbers_and_weakened_rules_in_drawn_networks(tmp_path):
                 least = oracle.optimum(weaker)
                 seen["weakened"] += 1
                 assert all((certified(view, own) or 0) <= least for own in honest), seed
-    assert min(seen[kind] for kind in ("Clique", "Path", "Messages", "weakened")) > 3, seen
+    assert min(seen[kind] for kind in ("Clique", "Path", "Message", "weakened")) > 3, seen
 
 
 def test_any_groups_at_all(tmp_path):
@@ -87,8 +87,11 @@ def test_any_groups_at_all(tmp_path):
             rng.shuffle(names)
             parts = rng.randint(1, max(len(names), 1))
             groups = [dict(Counter(names[part::parts])) for part in range(parts)]
-            spans = [kind(groups, excess=rng.random() < 0.3) for kind in (Clique, Tree, Carriers)]
-            for argument in (*spans, Crowds(groups)):
+            spans = [
+                kind(groups, excess=rng.random() < 0.3)
+                for kind in (CliqueArgument, TreeArgument, CarrierArgument)
+            ]
+            for argument in (*spans, CrowdArgument(groups)):
                 value = certified(view, [argument]) or 0
                 assert value <= least, (seed, argument)
                 positive += value > view.floor
@@ -104,7 +107,7 @@ def test_a_formula_for_too_high_a_bound_cannot_be_refuted(tmp_path):
             continue
         above = least + Fraction(1, 10**30) - (0 if problem.objective.is_strict else view.floor)
         for bound in (above, math.inf):
-            argument = Channels(groups, written(bound), seed % len(groups))
+            argument = ChannelArgument(groups, written(bound), seed % len(groups))
             with suppress(Refusal):
                 assert is_satisfiable(argument.formula(Subgraph(view, groups))), seed
                 tried += 1
@@ -122,7 +125,7 @@ def test_the_colouring_of_duplex_links_is_exact_for_ends_that_need_only_differ()
         view, groups = Network(brute.settled(problem, "order")), [{name: 1} for name in "ABCDEF"]
         least = brute.optimum(problem, "order")
         for bound in range(1, 9):
-            formula = Duplex(groups, str(bound), 1).formula(Subgraph(view, groups))
+            formula = DuplexArgument(groups, str(bound), 1).formula(Subgraph(view, groups))
             assert is_satisfiable(formula) == (bound > least), (seed, bound)
 
 
@@ -160,13 +163,13 @@ def test_each_bound_is_certified_in_full_and_survives_no_forgery():
         if objective != "unplaced":
             least, less = (brute.optimum(each, objective) for each in (problem, cheaper))
         for value, arguments in witnessed(own):
-            seen[type(arguments[0]).__name__] += 1
+            seen[type(arguments[0]).__name__.removesuffix("Argument")] += 1
             assert value <= certified(view, arguments) <= least, (seed, arguments)
             assert (certified(weaker, arguments) or 0) <= less, (seed, arguments)
             for forged in mutants(arguments, seed, 25):
                 assert (certified(view, forged) or 0) <= least, (seed, forged)
-    kinds = "Clique Tree Path Walk Cliques Crowds Semidefinite Linear Correlations CorrelatedSpan"
-    assert set(seen) == set(kinds.split())
+    kinds = "Clique Tree Path Walk DisjointCliques Crowd Semidefinite Linear Correlation"
+    assert set(seen) == {*kinds.split(), "CorrelatedSpan"}
 
 
 def test_a_chain_of_sets_from_an_earlier_release_survives_no_forgery():

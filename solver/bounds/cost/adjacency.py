@@ -19,7 +19,7 @@ from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Floats, Ints
-from solver.verify.costs.linear import Kind, Linear, Row
+from solver.verify.costs.linear import Kind, LinearArgument, Row
 from solver.verify.subgraph import Group
 
 METHOD = "adjacent channels"
@@ -90,7 +90,7 @@ class Relaxation:
         self._cliques = _maximal_cliques((separation > 1) | (cost > 0))
         self._instance = instance
 
-    def argument(self, found: Priced, groups: list[Group]) -> Linear:
+    def argument(self, found: Priced, groups: list[Group]) -> LinearArgument:
         each = zip(found.names.tolist(), found.prices.tolist(), strict=True)
         rows = [
             Row(KINDS[kind], cell, clique, self._instance.lowest + f, price)
@@ -98,7 +98,7 @@ class Relaxation:
             if price
         ]
         cliques = [np.flatnonzero(clique).tolist() for clique in self._cliques]
-        return Linear(groups, str(found.unit * self._instance.scale.unit), cliques, rows)
+        return LinearArgument(groups, str(found.unit * self._instance.scale.unit), cliques, rows)
 
     def add_broken_rows(self) -> Slices[None]:
         programme, uses, pays, cliques = self.programme, self.uses, self.pays, self._cliques

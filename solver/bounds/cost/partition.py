@@ -25,7 +25,7 @@ from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import Floats, Ints
 from solver.model.costs import Exact
-from solver.verify.costs.semidefinite import Semidefinite
+from solver.verify.costs.semidefinite import SemidefiniteArgument
 from solver.verify.subgraph import Group
 
 METHOD = "semidefinite partition"
@@ -50,10 +50,10 @@ class Rounded(NamedTuple):
     factors: Sequence[Ints]
     shift: int
 
-    def argument(self, unit: Exact, groups: list[Group]) -> Semidefinite:
+    def argument(self, unit: Exact, groups: list[Group]) -> SemidefiniteArgument:
         plain, *widened = (factor.T.tolist() for factor in self.factors)
         unit /= Fraction(4) ** self.shift
-        return Semidefinite(groups, str(unit), plain, widened[0] if widened else [])
+        return SemidefiniteArgument(groups, str(unit), plain, widened[0] if widened else [])
 
 
 def suits_partition(instance: Instance) -> bool:

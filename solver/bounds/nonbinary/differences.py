@@ -20,9 +20,9 @@ from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, I
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import BROKEN, DraftModel
 from solver.search.nonbinary.steps import weigh_slots
-from solver.verify.costs.crowds import Crowds
-from solver.verify.spans.carriers import Carriers
-from solver.verify.spans.clique import Clique
+from solver.verify.costs.crowds import CrowdArgument
+from solver.verify.spans.carriers import CarrierArgument
+from solver.verify.spans.clique import CliqueArgument
 
 SPACINGS, DIFFERENCES = "carrier spacings", "distinct differences"
 
@@ -95,7 +95,7 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
     objective = instance.objective
     if not objective.may_leave_out and (group := widest_group(instance)):
         span, cells = int(group.spans[-1]), np.unique(cell_of[group.members])
-        witness = instance.witness(Carriers, cells)
+        witness = instance.witness(CarrierArgument, cells)
         if objective.measures_range:
             board.prove_span(span, group.method, cells, witness)
         elif span > instance.highest - instance.lowest:
@@ -103,7 +103,7 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
         elif objective.counts_channels:
             original = instance.original
             held = score(original, original.pinned, sample=0).order
-            witness = instance.witness(Clique, np.arange(instance.problem.cells))
+            witness = instance.witness(CliqueArgument, np.arange(instance.problem.cells))
             board.prove(held + int((~original.fixed).sum()), SPACINGS, cells, witness)
     draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
@@ -147,5 +147,5 @@ def _leave_out(context: Context, free: Ints, usable: Flags) -> Slices[None]:
         by_zone += max(loss(zone, True), by_range, key=total)
         yield
     for losses, method in ((loss(free, False), SPACINGS), (by_zone, DIFFERENCES)):
-        witness = instance.witness_of(Crowds, [members for _, members in losses])
+        witness = instance.witness_of(CrowdArgument, [members for _, members in losses])
         context.board.prove(starved + total(losses), method, None, witness)

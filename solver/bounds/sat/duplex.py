@@ -22,7 +22,7 @@ from solver.engine.instance import Instance
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints
 from solver.model.rules.separation import Constraints
-from solver.verify.sat.duplex import Duplex
+from solver.verify.sat.duplex import DuplexArgument
 
 METHOD = "colouring of duplex pairs"
 
@@ -90,7 +90,9 @@ def duplex_bound(context: Context) -> Slices[None]:
 
     def witness(ends: Ints) -> Witnesses:
         both = np.stack([ends, instance.graph.partner[ends]], axis=1).ravel()
-        return instance.witness(partial(Duplex, bound=str(2 * colours), clique=len(clique)), both)
+        return instance.witness(
+            partial(DuplexArgument, bound=str(2 * colours), clique=len(clique)), both
+        )
 
     board.prove(2 * colours, METHOD, np.sort(cells), witness(first[clique]))
     # The helper may be killed for its memory; the other tasks go on.

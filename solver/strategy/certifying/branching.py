@@ -11,7 +11,14 @@ from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints, offsets
 from solver.search.cost.tables import LENGTH, SOURCE
-from solver.verify.costs.messages import Branch, Messages, Pass, Search, Split, Tables
+from solver.verify.costs.messages import (
+    BranchReplay,
+    MessageArgument,
+    OpenBranch,
+    Pass,
+    PositionSplit,
+    Tables,
+)
 from solver.verify.limits import LARGEST, MOST_BYTES, Value
 from solver.verify.network import Network, cell_names
 from solver.verify.subgraph import Group, Subgraph
@@ -47,9 +54,9 @@ class Branching:
         unit = network.grain / PARTS * math.ceil(16 * grains * PARTS / LARGEST)
         # Whatever is above the next lower cost is rounded up.
         cutoff = (math.ceil(grains) - 1) * network.grain // unit + 1
-        self.argument = Messages(groups, str(unit), cutoff, [])
+        self.argument = MessageArgument(groups, str(unit), cutoff, [])
         tables = self._tables = Tables(Subgraph(network, groups), str(unit))
-        self._search, self._numbers = Search(tables, cutoff), 0
+        self._search, self._numbers = BranchReplay(tables, cutoff), 0
         self._weight = np.minimum(tables.between, cutoff).mean(axis=(1, 2))
         # Edge `2 * pair + end` goes into that end; the kernel wants them sorted by it.
         count, width, _ = tables.between.shape
@@ -71,12 +78,12 @@ class Branching:
             if not (yield from self._pass(branch)):
                 self._take(self._split(branch))
 
-    def _take(self, step: Pass | Split) -> None:
+    def _take(self, step: Pass | PositionSplit) -> None:
         self._search.take(step)
         self.argument.steps.append(step)
         self._numbers += len(step.messages) if isinstance(step, Pass) else 5
 
-    def _pass(self, branch: Branch) -> Slices[bool]:
+    def _pass(self, branch: OpenBranch) -> Slices[bool]:
         """Whether new messages were worth a step."""
         search, cutoff, alive = self._search, self._search.cutoff, branch.alive
         state = initial_state(self._tables.own, alive.copy(), self._edges, cutoff)
@@ -103,7 +110,7 @@ class Branching:
                 return False
             before = left
 
-    def _split(self, branch: Branch) -> Split:
+    def _split(self, branch: OpenBranch) -> PositionSplit:
         """Halve the cheap positions of the mover that is most undecided and most tied."""
         alive, pairs = branch.alive, self._tables.pairs
         bound, extra = self._search.weigh(alive, branch.messages)
@@ -116,4 +123,4 @@ class Branching:
         positions = np.flatnonzero(alive[mover])
         weights = np.cumsum(slack[mover, positions])
         half = int(np.abs(weights[:-1] - weights[-1] / 2).argmin()) + 1
-        return Split(mover, positions[:half].tolist())
+        return PositionSplit(mover, positions[:half].tolist())

@@ -13,7 +13,7 @@ from solver.engine.context import Context
 from solver.engine.slices import Slices
 from solver.strategy.certifying.branching import Branching
 from solver.strategy.certifying.refuting import channels_argument, refutation
-from solver.verify.argument import Finding
+from solver.verify.argument import VerifiedBound
 from solver.verify.certificate import AnyArgument, Certificate, derive
 from solver.verify.limits import INFEASIBLE, MOST_BYTES, Refusal, Value, limit_json, written
 from solver.verify.network import Network, cell_names
@@ -25,7 +25,7 @@ class Certifier:
 
     def __init__(self, board: Board) -> None:
         self._board, self.network = board, Network(board.instance.original, math.inf)
-        self.best: tuple[Certificate, Finding] | None = None
+        self.best: tuple[Certificate, VerifiedBound] | None = None
 
     @property
     def certified(self) -> Value:

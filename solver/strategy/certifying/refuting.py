@@ -10,12 +10,12 @@ from solver.engine.slices import Slices
 from solver.model.arrays import Ints
 from solver.verify.limits import Value, written
 from solver.verify.network import Network, cell_names
-from solver.verify.sat.channels import Channels
+from solver.verify.sat.channels import ChannelArgument
 from solver.verify.sat.formula import RefutedArgument
 from solver.verify.subgraph import Subgraph
 
 
-def channels_argument(network: Network, cells: Ints, bound: Value) -> Channels:
+def channels_argument(network: Network, cells: Ints, bound: Value) -> ChannelArgument:
     """For the free transmitters of these cells that cannot be left out for less than `bound`."""
     names, counts = cell_names(network.problem), dict[int, int]()
     for cell in cells.tolist():
@@ -27,7 +27,7 @@ def channels_argument(network: Network, cells: Ints, bound: Value) -> Channels:
             counts[cell] = len(free)
     ties = [sum(counts.get(rival, 0) for rival in network.rivals(cell)) for cell in counts]
     groups = [{names[cell]: count} for cell, count in counts.items()]
-    return Channels(groups, written(bound), int(np.argmax(ties or [0])))
+    return ChannelArgument(groups, written(bound), int(np.argmax(ties or [0])))
 
 
 def refutation(network: Network, argument: RefutedArgument) -> Slices[bytes | None]:

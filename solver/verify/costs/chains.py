@@ -16,7 +16,7 @@ from msgspec import Struct
 
 from solver.model.arrays import Ints
 from solver.model.errors import counted
-from solver.verify.argument import Argument, Finding, figure, indices, one_each, require_costs
+from solver.verify.argument import Argument, VerifiedBound, figure, indices, one_each, require_costs
 from solver.verify.limits import Natural, Ratio, limit
 from solver.verify.network import BARRED, DEAREST
 from solver.verify.subgraph import Subgraph
@@ -24,16 +24,16 @@ from solver.verify.subgraph import Subgraph
 MOST_GROUPS, MOST_SETS, MOST_STEPS = 100, 3000, 1000
 
 
-class Region(Struct, forbid_unknown_fields=True):
+class ChainRegion(Struct, forbid_unknown_fields=True):
     groups: list[Natural]
     unit: Ratio
     prices: list[Natural]
 
 
-class Chains(Argument, tag="chain of sets"):
-    regions: list[Region]
+class ChainArgument(Argument, tag="chain of sets"):
+    regions: list[ChainRegion]
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         require_costs(subgraph)
         subgraph.require_free()
         network, value = subgraph.network, Fraction(0)
@@ -58,7 +58,7 @@ class Chains(Argument, tag="chain of sets"):
             step_costs[groups] = np.where(step_costs[groups] == BARRED, BARRED, 0)
         regions = counted(len(self.regions), "region")
         text = f"{subgraph} pay {figure(value)} for equal and adjacent channels, in {regions}"
-        return Finding(value, text)
+        return VerifiedBound(value, text)
 
 
 def _cheapest(

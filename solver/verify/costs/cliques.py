@@ -14,7 +14,7 @@ from solver.model.errors import counted
 from solver.model.limits import MAX_SEPARATION
 from solver.verify.argument import (
     Argument,
-    Finding,
+    VerifiedBound,
     count_blocks,
     figure,
     indices,
@@ -34,11 +34,11 @@ class Crowded(Struct, forbid_unknown_fields=True):
     price: Positive
 
 
-class Cliques(Argument, tag="disjoint cliques"):
+class DisjointCliquesArgument(Argument, tag="disjoint cliques"):
     unit: Ratio
     cliques: list[Crowded]
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         require_costs(subgraph)
         network, paid, level, costs = subgraph.network, 0, None, np.zeros(0)
         steps = [subgraph.steps(group) for group in range(len(subgraph))]
@@ -64,4 +64,6 @@ class Cliques(Argument, tag="disjoint cliques"):
             paid += clique.price * (blocks * math.comb(each, 2) + fuller * each)
         value = network.rounded_up(paid * Fraction(self.unit))
         cliques = counted(len(self.cliques), "clique")
-        return Finding(value, f"{subgraph} pay {figure(value)} in {cliques} with too few channels")
+        return VerifiedBound(
+            value, f"{subgraph} pay {figure(value)} in {cliques} with too few channels"
+        )

@@ -5,18 +5,18 @@ from fractions import Fraction
 import numpy as np
 
 from solver.model.arrays import Ints
-from solver.verify.argument import Argument, Finding, figure, require_costs
+from solver.verify.argument import Argument, VerifiedBound, figure, require_costs
 from solver.verify.costs.sums import MOST_STEPS, ListedSums, StepCosts, twice_the_least_cost
 from solver.verify.limits import Ratio, require
 from solver.verify.network import BARRED
 from solver.verify.subgraph import Subgraph
 
 
-class Correlations(Argument, tag="correlations"):
+class CorrelationArgument(Argument, tag="correlations"):
     unit: Ratio
     sums: ListedSums
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         require_costs(subgraph)
         subgraph.require_free()
         network, alone = subgraph.network, subgraph.costs_alone(MOST_STEPS)
@@ -28,7 +28,9 @@ class Correlations(Argument, tag="correlations"):
 
         costs = StepCosts(in_units(_pair_costs(subgraph, steps)), in_units(alone), subgraph.counts)
         value = network.rounded_up(twice_the_least_cost(costs, sums) * Fraction(self.unit) / 2)
-        return Finding(value, f"{subgraph} pay {figure(value)} to lie within {steps:,} channels")
+        return VerifiedBound(
+            value, f"{subgraph} pay {figure(value)} to lie within {steps:,} channels"
+        )
 
 
 def _consistent(subgraph: Subgraph, alone: Ints) -> Ints:

@@ -4,15 +4,15 @@ import numpy as np
 
 from solver.model.errors import counted
 from solver.model.rules.intermodulation import CARRIER, Intermodulation
-from solver.verify.argument import Argument, Finding, count_blocks, figure
+from solver.verify.argument import Argument, VerifiedBound, count_blocks, figure
 from solver.verify.limits import require
 from solver.verify.network import BARRED
 from solver.verify.spans.carriers import carriers_span
 from solver.verify.subgraph import Subgraph
 
 
-class Crowds(Argument, tag="crowds"):
-    def derive(self, subgraph: Subgraph) -> Finding:
+class CrowdArgument(Argument, tag="crowds"):
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         network, lost = subgraph.network, 0
         require(network.objective.may_leave_out, "it is for the objective unplaced")
         subgraph.require_free()
@@ -31,4 +31,6 @@ class Crowds(Argument, tag="crowds"):
                 room = min(room, count_blocks(usable, apart))
             lost += sum(sorted((choice.left_out for choice in choices), reverse=True)[room:])
         value, crowds = lost * network.grain, counted(len(subgraph), "crowd")
-        return Finding(value, f"{subgraph} lose {figure(value)} in {crowds} with too few channels")
+        return VerifiedBound(
+            value, f"{subgraph} lose {figure(value)} in {crowds} with too few channels"
+        )

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from msgspec import Struct
 
-from solver.verify.argument import Argument, Finding, figure, indices, require_costs
+from solver.verify.argument import Argument, VerifiedBound, figure, indices, require_costs
 from solver.verify.limits import MOST_ENTRIES, Natural, Ratio, limit, require
 from solver.verify.network import BARRED
 from solver.verify.subgraph import Subgraph
@@ -30,12 +30,12 @@ class Row(Struct, array_like=True, forbid_unknown_fields=True):
     price: Natural
 
 
-class Linear(Argument, tag="linear"):
+class LinearArgument(Argument, tag="linear"):
     unit: Ratio
     cliques: list[list[Natural]]
     rows: list[Row]
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         require_costs(subgraph)
         network, size, apart = subgraph.network, len(subgraph), subgraph.separations()
         steps = [subgraph.steps(group) for group in range(size)]
@@ -80,4 +80,4 @@ class Linear(Argument, tag="linear"):
         can_pay = (apart <= 1)[:, :, None] & can_use[:, None, :-1] & can_use[None, :, 1:]
         least += sum(uses[can_use & (uses < 0)].tolist()) + sum(pays[can_pay & (pays < 0)].tolist())
         value = network.rounded_up(least * Fraction(self.unit))
-        return Finding(value, f"{subgraph} pay {figure(value)} for adjacent channels")
+        return VerifiedBound(value, f"{subgraph} pay {figure(value)} for adjacent channels")

@@ -15,7 +15,7 @@ from msgspec import Struct
 
 from solver.model.arrays import Flags, Ints
 from solver.model.errors import counted
-from solver.verify.argument import Argument, Finding, figure, indices, one_each
+from solver.verify.argument import Argument, VerifiedBound, figure, indices, one_each
 from solver.verify.limits import MOST_ENTRIES, Natural, Ratio, Whole, limit, require
 from solver.verify.network import BARRED, Choices, total
 from solver.verify.subgraph import Subgraph
@@ -30,34 +30,34 @@ class Pass(Struct, tag="pass", tag_field="step", forbid_unknown_fields=True):
     messages: list[Whole]
 
 
-class Split(Struct, tag="split", tag_field="step", forbid_unknown_fields=True):
+class PositionSplit(Struct, tag="split", tag_field="step", forbid_unknown_fields=True):
     """First the plans that have `mover` on one of these positions, and then the others."""
 
     mover: Natural
     positions: list[Natural]
 
 
-class Branch(NamedTuple):
+class OpenBranch(NamedTuple):
     alive: Flags
     messages: Ints
     """By pair, end and position."""
     bound: int = 0
 
 
-class Messages(Argument, tag="messages"):
+class MessageArgument(Argument, tag="messages"):
     unit: Ratio
     cutoff: Natural
-    steps: list[Pass | Split]
+    steps: list[Pass | PositionSplit]
 
-    def derive(self, subgraph: Subgraph) -> Finding:
-        search = Search(Tables(subgraph, self.unit), self.cutoff)
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
+        search = BranchReplay(Tables(subgraph, self.unit), self.cutoff)
         for step in self.steps:
             search.take(step)
         bounds = [branch.bound for branch in search.branches]
         value = subgraph.network.rounded_up(min([self.cutoff, *bounds]) * Fraction(self.unit))
-        cases = counted(1 + sum(isinstance(step, Split) for step in self.steps), "case")
+        cases = counted(1 + sum(isinstance(step, PositionSplit) for step in self.steps), "case")
         text = f"{subgraph} pay {figure(value)} once their costs are shifted among them ({cases})"
-        return Finding(value, text)
+        return VerifiedBound(value, text)
 
 
 class Tables:
@@ -123,20 +123,20 @@ class Tables:
         return sorted(pairs)
 
 
-class Search:
+class BranchReplay:
     """`branches` are those that are still open. A step works on the last of them."""
 
     def __init__(self, tables: Tables, cutoff: int) -> None:
-        self.tables, self.cutoff, self.branches = tables, cutoff, list[Branch]()
+        self.tables, self.cutoff, self.branches = tables, cutoff, list[OpenBranch]()
         messages = np.zeros((len(tables.pairs), 2, len(tables.own[0])), np.int64)
-        self._add(Branch(tables.alive, messages))
+        self._add(OpenBranch(tables.alive, messages))
 
     def open_entries(self, alive: Flags) -> Flags:
         """Where a pass has a message. A pair is open if both its ends have a choice left."""
         ends = alive[self.tables.pairs]
         return np.asarray(ends & (ends.sum(axis=2) > 1).all(axis=1)[:, None, None])
 
-    def take(self, step: Pass | Split) -> None:
+    def take(self, step: Pass | PositionSplit) -> None:
         require(self.branches, "it goes on after its last branch")
         limit(len(self.branches), MOST_DEPTH, "open branches")
         limit(
@@ -158,7 +158,7 @@ class Search:
             alive[mover] &= kept
             self._add(branch._replace(alive=alive))
 
-    def _add(self, branch: Branch) -> None:
+    def _add(self, branch: OpenBranch) -> None:
         """With its positions ruled out for as long as any can be; unless that closes it."""
         alive, bound = branch.alive, branch.bound
         while alive.any(axis=1).all():
@@ -168,7 +168,7 @@ class Search:
                 return
             kept = alive & (extra < min(self.cutoff - least, 1 << 62))
             if (kept == alive).all():
-                self.branches.append(Branch(alive, branch.messages, bound))
+                self.branches.append(OpenBranch(alive, branch.messages, bound))
                 return
             alive = kept
 

@@ -13,7 +13,14 @@ import numpy as np
 from msgspec import Meta
 
 from solver.model.arrays import Ints
-from solver.verify.argument import Argument, Finding, figure, one_each, require_costs, weighted_sum
+from solver.verify.argument import (
+    Argument,
+    VerifiedBound,
+    figure,
+    one_each,
+    require_costs,
+    weighted_sum,
+)
 from solver.verify.limits import Ratio, limit
 from solver.verify.network import BARRED
 from solver.verify.subgraph import Subgraph
@@ -22,12 +29,12 @@ MOST_GROUPS, MOST_MEMBERS = 1000, 10_000
 Weight = Annotated[int, Meta(ge=-(1 << 20), le=1 << 20)]
 
 
-class Semidefinite(Argument, tag="semidefinite"):
+class SemidefiniteArgument(Argument, tag="semidefinite"):
     unit: Ratio
     plain: list[list[Weight]]
     widened: list[list[Weight]]
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         require_costs(subgraph)
         limit(
             max(len(subgraph), len(self.plain), len(self.widened)), MOST_GROUPS, "rows or columns"
@@ -48,7 +55,9 @@ class Semidefinite(Argument, tag="semidefinite"):
             most = np.minimum(most, most.T) * (costs != BARRED)
             twice += weighted_sum(np.minimum(network.in_units(costs, self.unit) - charged, 0), most)
         value = network.rounded_up(twice * Fraction(self.unit) / 2)
-        return Finding(value, f"{subgraph} pay {figure(value)} to share {len(steps):,} channels")
+        return VerifiedBound(
+            value, f"{subgraph} pay {figure(value)} to share {len(steps):,} channels"
+        )
 
 
 def _squares(columns: list[list[int]], taken: Ints, steps: int) -> tuple[Ints, int]:

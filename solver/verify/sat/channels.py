@@ -11,7 +11,7 @@ from solver.model.arrays import Flags, Ints
 from solver.model.channels import domain as sets
 from solver.model.channels.bands import Band
 from solver.model.rules.rule import Tuning
-from solver.verify.argument import Finding, figure, indices
+from solver.verify.argument import VerifiedBound, figure, indices
 from solver.verify.limits import INFEASIBLE, MOST_ENTRIES, Natural, Value, limit, require, value_of
 from solver.verify.network import BARRED, Network
 from solver.verify.sat.formula import Formula, RefutedArgument
@@ -20,14 +20,14 @@ from solver.verify.subgraph import Subgraph
 FAR = 1 << 62
 
 
-class Channels(RefutedArgument, tag="channels"):
+class ChannelArgument(RefutedArgument, tag="channels"):
     mirror: Natural | None = None
     """A group whose middle member is kept in the lower half, where a mirrored plan is as good."""
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         bound, objective = value_of(self.bound), subgraph.network.objective
         claim = "" if bound == INFEASIBLE else f" with {objective} below {figure(bound)}"
-        return Finding(bound, f"{subgraph} cannot be assigned{claim}, as a refutation shows")
+        return VerifiedBound(bound, f"{subgraph} cannot be assigned{claim}, as a refutation shows")
 
     def formula(self, subgraph: Subgraph) -> Formula:
         require(all(len(group) == 1 for group in self.groups), "a group has two cells")

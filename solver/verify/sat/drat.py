@@ -20,7 +20,7 @@ STEP, TRAIL = range(2)
 WORK = 5_000_000
 
 
-class Propagation(NamedTuple):
+class UnitPropagation(NamedTuple):
     """Step `i` has the literals from `start[i]` up to `start[i + 1]`. It watches the first two."""
 
     literals: Ints
@@ -63,7 +63,7 @@ def _numbers(refutation: bytes) -> Ints:
     return numbers
 
 
-def _state(formula: Formula, refutation: bytes) -> Propagation:
+def _state(formula: Formula, refutation: bytes) -> UnitPropagation:
     flat, numbers = formula.flat(), _numbers(refutation)
     is_mark = np.append(True, numbers == 0)[:-1]
     marks, size = numbers[is_mark], 2 * formula.variables + 2
@@ -79,7 +79,7 @@ def _state(formula: Formula, refutation: bytes) -> Propagation:
     is_repeat = hashes[order[1:]] == hashes[order[:-1]]
     deletes[order[1:][is_repeat]] = order[:-1][is_repeat]
     first = offsets(np.bincount(literals[np.repeat(~is_deletion, np.diff(start))], minlength=size))
-    return Propagation(
+    return UnitPropagation(
         literals=literals,
         start=start,
         given=given,
@@ -95,7 +95,7 @@ def _state(formula: Formula, refutation: bytes) -> Propagation:
 
 
 @kernel
-def _advance(state: Propagation) -> int:
+def _advance(state: UnitPropagation) -> int:
     """Take steps for a moment. What is true between them follows from the formula."""
     counts, is_true, work = state.counts, state.is_true, 0
     while counts[STEP] < len(state.deletes) and work < WORK:
@@ -135,7 +135,7 @@ def _advance(state: Propagation) -> int:
 
 
 @helper
-def _assign(state: Propagation, literal: int) -> None:
+def _assign(state: UnitPropagation, literal: int) -> None:
     if not state.is_true[literal]:
         state.is_true[literal] = True
         state.trail[state.counts[TRAIL]] = literal
@@ -143,14 +143,14 @@ def _assign(state: Propagation, literal: int) -> None:
 
 
 @helper
-def _watch(state: Propagation, literal: int, step: int, other: int) -> None:
+def _watch(state: UnitPropagation, literal: int, step: int, other: int) -> None:
     state.watches[state.end[literal], 0] = step
     state.watches[state.end[literal], 1] = other
     state.end[literal] += 1
 
 
 @helper
-def _propagate(state: Propagation, head: int) -> bool:
+def _propagate(state: UnitPropagation, head: int) -> bool:
     """From this place on the trail. True on a conflict."""
     is_true, literals, has_conflict = state.is_true, state.literals, False
     while head < state.counts[TRAIL] and not has_conflict:

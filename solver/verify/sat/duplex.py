@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from solver.model.arrays import Flags
-from solver.verify.argument import Finding, figure
+from solver.verify.argument import VerifiedBound, figure
 from solver.verify.limits import Natural, limit, require, value_of
 from solver.verify.sat.formula import FALSE, Formula, RefutedArgument
 from solver.verify.subgraph import Subgraph
@@ -20,14 +20,16 @@ from solver.verify.subgraph import Subgraph
 MOST_COLOURS, MOST_KINDS = 1000, 100
 
 
-class Duplex(RefutedArgument, tag="duplex colouring"):
+class DuplexArgument(RefutedArgument, tag="duplex colouring"):
     clique: Natural
     """So many links, from the first on, cannot share a pair. They are given the first colours."""
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         bound = value_of(self.bound)
         links = f"{subgraph} form {len(subgraph) // 2:,} duplex links"
-        return Finding(bound, f"{links}, whose pairs of channels take {figure(bound)} channels")
+        return VerifiedBound(
+            bound, f"{links}, whose pairs of channels take {figure(bound)} channels"
+        )
 
     def formula(self, subgraph: Subgraph) -> Formula:
         bound, formula = value_of(self.bound), Formula()

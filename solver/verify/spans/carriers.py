@@ -15,7 +15,7 @@ from solver.verify.spans.span import SpanArgument
 from solver.verify.subgraph import Subgraph
 
 
-class Carriers(SpanArgument, tag="carriers"):
+class CarrierArgument(SpanArgument, tag="carriers"):
     def least_span(self, subgraph: Subgraph, separations: Ints) -> tuple[int, str]:
         rule, objective = subgraph.network.problem.rule(Intermodulation), subgraph.network.objective
         require(rule and not (self.excess or objective.may_leave_out), "it does not apply here")

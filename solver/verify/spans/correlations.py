@@ -23,7 +23,7 @@ def errors_within(separations: Ints, counts: Ints, steps: int, scale: int) -> St
     return StepCosts(pairs, np.zeros((len(counts), steps), np.int64), counts)
 
 
-class CorrelatedSpan(SpanArgument, tag="correlated span"):
+class CorrelatedSpanArgument(SpanArgument, tag="correlated span"):
     steps: Annotated[int, Meta(ge=1, le=MOST_STEPS)]
     scale: Positive
     sums: ListedSums

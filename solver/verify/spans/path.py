@@ -19,7 +19,7 @@ MOST_CITIES, DECISIVE = 500, 1 << 56
 FREE, FORCED, BARRED = 0, -1, 1
 
 
-class Split(Struct, tag="split", tag_field="step", forbid_unknown_fields=True):
+class EdgeSplit(Struct, tag="split", tag_field="step", forbid_unknown_fields=True):
     """First the tours with this edge, and then those without."""
 
     edge: tuple[Natural, Natural]
@@ -29,10 +29,10 @@ class Leaf(Struct, tag="leaf", tag_field="step", forbid_unknown_fields=True):
     multipliers: list[Whole]
 
 
-class Path(SpanArgument, tag="path"):
+class PathArgument(SpanArgument, tag="path"):
     scale: Positive
     """The multipliers count in so many parts of a step."""
-    steps: list[Split | Leaf]
+    steps: list[EdgeSplit | Leaf]
 
     def least_span(self, subgraph: Subgraph, separations: Ints) -> tuple[int, str]:
         group = np.repeat(np.arange(len(subgraph)), subgraph.counts)
@@ -46,7 +46,7 @@ class Path(SpanArgument, tag="path"):
             subgraph.network.mind_the_time()
             require(branches, "it goes on after its last branch")
             decided = branches.pop()
-            if isinstance(step, Split):
+            if isinstance(step, EdgeSplit):
                 edge = tuple(indices(sorted(step.edge), len(lengths)).tolist())
                 limit(len(decided), 2 * MOST_CITIES, "decisions on a branch")
                 branches += [decided | {edge: BARRED}, decided | {edge: FORCED}]

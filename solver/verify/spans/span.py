@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.model.arrays import Ints
-from solver.verify.argument import Argument, Finding, figure
+from solver.verify.argument import Argument, VerifiedBound, figure
 from solver.verify.limits import INFEASIBLE, require
 from solver.verify.network import BARRED
 from solver.verify.subgraph import Subgraph
@@ -18,7 +18,7 @@ class SpanArgument(Argument, kw_only=True):
     def least_span(self, subgraph: Subgraph, separations: Ints) -> tuple[int, str]:
         raise NotImplementedError
 
-    def derive(self, subgraph: Subgraph) -> Finding:
+    def derive(self, subgraph: Subgraph) -> VerifiedBound:
         network, objective = subgraph.network, subgraph.network.objective
         separations = subgraph.separations(with_soft=self.excess)
         # A lone transmitter has no twin, so any separation from one is true of it.
@@ -31,12 +31,12 @@ class SpanArgument(Argument, kw_only=True):
             text += f"; their channels have a span of {figure(highest - lowest)}"
             if self.excess or objective.may_leave_out:
                 return self._mending(subgraph, int(excess), max(int(widest.max()), 1), text)
-            return Finding(INFEASIBLE, text)
+            return VerifiedBound(INFEASIBLE, text)
         if objective.counts_from_zero:
-            return Finding(lowest + span, f"{text}, and none can be below {lowest:,}")
-        return Finding(span if objective.measures_range else 0, text)
+            return VerifiedBound(lowest + span, f"{text}, and none can be below {lowest:,}")
+        return VerifiedBound(span if objective.measures_range else 0, text)
 
-    def _mending(self, subgraph: Subgraph, excess: int, widest: int, text: str) -> Finding:
+    def _mending(self, subgraph: Subgraph, excess: int, widest: int, text: str) -> VerifiedBound:
         """Moving all above a broken pair up by its shortfall mends it, and harms nothing. One
         that is left out could be added a widest separation above the others.
         """
@@ -44,8 +44,10 @@ class SpanArgument(Argument, kw_only=True):
         require(objective.counts_breaches or objective.may_leave_out, "no excess can be counted")
         least = excess if objective.counts_shortfall else math.ceil(excess / widest)
         if objective.counts_breaches:
-            return Finding(least, f"{text}, which makes at least {least:,} {objective}")
+            return VerifiedBound(least, f"{text}, which makes at least {least:,} {objective}")
         members = np.concatenate(subgraph.members)
         free = members[~network.problem.fixed[members]].tolist()
         priorities = sorted(network.beyond_floor(member).left_out for member in free)
-        return Finding(sum(priorities[:least]) * network.grain, f"{text}, so {least:,} must go")
+        return VerifiedBound(
+            sum(priorities[:least]) * network.grain, f"{text}, so {least:,} must go"
+        )

@@ -25,7 +25,7 @@ def least_tree(lengths: Ints) -> int:
     return weight
 
 
-class Tree(SpanArgument, tag="tree"):
+class TreeArgument(SpanArgument, tag="tree"):
     def least_span(self, subgraph: Subgraph, separations: Ints) -> tuple[int, str]:
         # One member of each group spans the groups. Each other hangs on by its shortest edge.
         others = int((subgraph.counts - 1) @ separations.min(axis=1))

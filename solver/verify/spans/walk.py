@@ -19,7 +19,7 @@ MOST_GROUPS, MOST_STATES, MOST_ROUNDS = 32, 100_000, 2000
 UNREACHED = 1 << 62
 
 
-class Walk(SpanArgument, tag="walk"):
+class WalkArgument(SpanArgument, tag="walk"):
     scale: Positive
     """The prices count in so many parts of a step."""
     prices: list[Natural]

@@ -16,10 +16,10 @@ from solver.engine.slices import Slices, as_long_as
 from solver.model.arrays import NONE, Ints
 from solver.model.costs import Exact
 from solver.search.cost.layout import Layout
-from solver.verify.costs.correlations import Correlations
+from solver.verify.costs.correlations import CorrelationArgument
 from solver.verify.costs.sums import MOST_MEMBERS, ListedSums
 from solver.verify.limits import LARGEST
-from solver.verify.spans.correlations import CorrelatedSpan, errors_within
+from solver.verify.spans.correlations import CorrelatedSpanArgument, errors_within
 from solver.verify.subgraph import Group
 
 METHOD = "correlations"
@@ -84,8 +84,10 @@ def correlation_bound(context: Context, layout: Layout) -> Slices[None]:
     yield from sum_over_regions(costs.ties(), bound_of, prove, FEWEST_CELLS, largest)
 
 
-def _cost_argument(found: Rounded, unit: Exact, groups: list[Group]) -> Correlations:
-    return Correlations(groups, str(unit / Fraction(4) ** found.shift), ListedSums.of(found.sums))
+def _cost_argument(found: Rounded, unit: Exact, groups: list[Group]) -> CorrelationArgument:
+    return CorrelationArgument(
+        groups, str(unit / Fraction(4) ** found.shift), ListedSums.of(found.sums)
+    )
 
 
 def span_by_correlations(context: Context) -> Slices[None]:
@@ -133,6 +135,6 @@ def _ruled_out(context: Context, span: int) -> Slices[tuple[Ints, Witnesses] | N
     return None
 
 
-def _span_argument(found: Rounded, steps: int, groups: list[Group]) -> CorrelatedSpan:
+def _span_argument(found: Rounded, steps: int, groups: list[Group]) -> CorrelatedSpanArgument:
     scale = int(min(max(4**found.shift, 1), LARGEST))
-    return CorrelatedSpan(groups, steps, scale, ListedSums.of(found.sums))
+    return CorrelatedSpanArgument(groups, steps, scale, ListedSums.of(found.sums))
