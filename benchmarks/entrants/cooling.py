@@ -22,7 +22,7 @@ from solver.search.cost.annealer import Annealer
 from solver.search.cost.cooling.cooler import Cooler, new_prices
 from solver.search.cost.cooling.heats import measure_heats
 from solver.search.cost.cooling.network import network_of
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.model import build_model, channels_of, choices
 
 TRIED_HEATS, TRIED_PRICES, TRIAL_SECONDS = (0.7, 1.4), (15, 80), 0.4
@@ -42,7 +42,7 @@ class PlainCooling:
         context = Context(self.instance, Board(self.instance), self.rng)
         spectrum = context.board.whole_spectrum()
         assert spectrum
-        self.layout = Layout(build_model(self.instance, spectrum))
+        self.layout = TableLayout(build_model(self.instance, spectrum))
         self.annealer, self.network = Annealer(context, self.layout), network_of(self.layout)
 
     def cooler(self, swaps: bool = False) -> Cooler:

@@ -9,7 +9,7 @@ from textual.widget import Widget
 
 from fastui.widgets.text import line, lines, shortened
 from fastui.work.classes import RUNS, THIS
-from solver.analysis import Point
+from solver.analysis import Landmark
 
 MARKS = {
     THIS: ("@", "bold $text-error"),
@@ -41,17 +41,17 @@ class ClassChart(Widget):
 
     def __init__(self, id: str) -> None:
         super().__init__(id=id)
-        self.points: list[Point] = []
+        self.points: list[Landmark] = []
         self.cursor, self.relative = 0, False
         self.border_subtitle = ", ".join(f"{mark} {name}" for name, (mark, _) in MARKS.items())
         self._entitle()
 
     @property
-    def chosen(self) -> Point | None:
+    def chosen(self) -> Landmark | None:
         """The point under the cursor, unless that is the problem's own."""
         return self.points[self.cursor] if self.cursor else None
 
-    def show(self, points: list[Point]) -> None:
+    def show(self, points: list[Landmark]) -> None:
         self.points = points
         self.move_to(0)
 
@@ -129,7 +129,7 @@ class ClassChart(Widget):
         what = "Variance over squared mean" if self.relative else "Variance"
         self.border_title = f"{what} (up) against density (across)"
 
-    def _height(self, point: Point) -> float:
+    def _height(self, point: Landmark) -> float:
         if self.relative:
             return math.log10(max(point.relative_variance, 1e-3))
         return math.log10(max(point.variance, 1))

@@ -11,7 +11,7 @@ import solver.analysis
 import solver.formats
 from fastui.work.source import Source, settled
 from solver import Classification
-from solver.analysis import Point
+from solver.analysis import Landmark
 from solver.jobs import RESULT
 
 THIS, RUNS = "this", "other runs"
@@ -20,23 +20,23 @@ THIS, RUNS = "this", "other runs"
 @dataclass(frozen=True)
 class Placed:
     classification: Classification
-    points: list[Point]
+    points: list[Landmark]
     """This problem's point comes first. A run's point is named after its folder."""
 
 
 def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
     found = yield from solver.analysis.classify_problem(settled(source))
-    points = [Point(THIS, source.name, found.density, found.variance, found.relative_variance)]
+    points = [Landmark(THIS, source.name, found.density, found.variance, found.relative_variance)]
     for folder in folders:
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             item = json.loads((folder / RESULT).read_bytes())["classification"]
             figures = [float(item[key]) for key in ("density", "variance", "relative_variance")]
             if all(map(math.isfinite, figures)):
-                points.append(Point(RUNS, folder.name, *figures))
+                points.append(Landmark(RUNS, folder.name, *figures))
     return Placed(found, [*points, *solver.analysis.reference_points()])
 
 
-def write_reference(point: Point, folder: Path) -> Source:
+def write_reference(point: Landmark, folder: Path) -> Source:
     """A generated problem as a file, which is what the other views and the daemon take."""
     text, _ = solver.formats.write_problem(solver.analysis.reference_problem(point), "matrix")
     path = folder / f"{point.name}.csv"

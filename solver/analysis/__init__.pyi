@@ -6,7 +6,7 @@ from .classification import (
 )
 from .efficiency import Efficiency as Efficiency, Fit as Fit, judge_allocation as judge_allocation
 from .landmarks import (
-    Point as Point,
+    Landmark as Landmark,
     reference_points as reference_points,
     reference_problem as reference_problem,
 )

@@ -18,7 +18,7 @@ from solver.engine.ordering import DEGREE_ORDERINGS, order_transmitters
 from solver.engine.slices import Slices, T, finish, for_turns, limited
 from solver.model.result import Classification
 from solver.model.settled import SettledProblem
-from solver.search.fasoft.sequential import RULES, Builder
+from solver.search.fasoft.sequential import RULES, SequentialBuilder
 
 GROUPS = {"GLF1": "direct", "GSL": "hexagonal", "SL": "hexagonal", "GLF2": "clique"}
 # Test282 needs over 50 slices for its bound of 80. A bound that is close already gains little.
@@ -101,7 +101,7 @@ def _span_within_domains(
         return span
     order = order_transmitters(instance, instance.graph, found.ordering or "")
     rule = next(rule for rule in RULES if str(rule) == found.rule)
-    channels = yield from Builder(instance).assign(order, rule)
+    channels = yield from SequentialBuilder(instance).assign(order, rule)
     if channels is None:
         return math.inf
     low = instance.lowest if problem.objective.counts_from_zero else int(channels.min())
@@ -125,7 +125,7 @@ def classification_of(problem: SettledProblem, seconds: float = math.inf) -> Cla
 def _fill_table(instance: Instance, spans: dict[str, dict[str, int | None]]) -> Slices[None]:
     if instance.problem.domains or instance.problem.fixed.any():
         instance = Instance(instance.original.bare())
-    builder = Builder(instance)
+    builder = SequentialBuilder(instance)
     for ordering in DEGREE_ORDERINGS:
         yield
         order = order_transmitters(instance, instance.graph, ordering)

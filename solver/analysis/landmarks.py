@@ -14,7 +14,7 @@ from solver.model.problem import Problem
 from solver.model.settled import SettledProblem
 
 
-class Point(NamedTuple):
+class Landmark(NamedTuple):
     family: str
     name: str
     density: float
@@ -46,9 +46,9 @@ def _families() -> dict[str, dict[str, Problem]]:
 
 
 @cache
-def reference_points() -> tuple[Point, ...]:
+def reference_points() -> tuple[Landmark, ...]:
     return tuple(
-        Point(family, name, *_place(problem))
+        Landmark(family, name, *_place(problem))
         for family, problems in _families().items()
         for name, problem in problems.items()
     )
@@ -58,5 +58,5 @@ def _place(problem: Problem) -> tuple[float, ...]:
     return astuple(features(build_graph(SettledProblem.of(problem), problem.constraints)[0]))
 
 
-def reference_problem(point: Point) -> Problem:
+def reference_problem(point: Landmark) -> Problem:
     return _families()[point.family][point.name]

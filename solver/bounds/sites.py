@@ -37,7 +37,7 @@ class Tie(NamedTuple):
     cost: float
 
 
-class Options(NamedTuple):
+class TransmitterChoices(NamedTuple):
     """Of one transmitter. A move has no channel."""
 
     channel: Ints
@@ -129,13 +129,15 @@ def _groups(instance: Instance, ties: Floats, is_clashing: Flags, period: int) -
     return np.array([find(cell) for cell in range(problem.cells)])
 
 
-def _options(instance: Instance, transmitter: int, home: Ints, period: int) -> Options:
+def _options(instance: Instance, transmitter: int, home: Ints, period: int) -> TransmitterChoices:
     problem = instance.problem
     kept = instance.surplus.get(int(problem.cell_of[transmitter]), home[transmitter, None])
     if problem.fixed[transmitter]:
-        return Options(home[transmitter, None], home[transmitter, None] % period, np.zeros(1))
+        return TransmitterChoices(
+            home[transmitter, None], home[transmitter, None] % period, np.zeros(1)
+        )
     kept = kept[kept >= 0]
-    return Options(
+    return TransmitterChoices(
         np.append(kept, np.full(period, NONE)),
         np.append(kept % period, np.arange(period)),
         np.append(np.zeros(len(kept)), np.full(period, instance.move_cost[transmitter])),

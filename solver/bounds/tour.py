@@ -46,7 +46,7 @@ class Tour:
         return PathArgument(groups, SCALE, steps)
 
 
-class Tree(NamedTuple):
+class OneTree(NamedTuple):
     """`parent[0]` and `parent[1]` are the two neighbours of city 0; city 1 is the root."""
 
     cost: Ints
@@ -78,7 +78,7 @@ def shortest_tour(
     upper = _short_tour(matrix, order) if size > 1 else 0
     if size <= 3:
         return Tour(upper, upper, upper)
-    tree = Tree(
+    tree = OneTree(
         cost=matrix * SCALE,
         status=np.zeros((size, size), np.int64),
         penalty=np.zeros(size, np.int64),
@@ -127,7 +127,7 @@ def _apply(status: Ints, decisions: Decisions) -> None:
     status[(full[:, None] | full) & (status == FREE)] = BARRED
 
 
-def _branching_edge(tree: Tree) -> tuple[int, int]:
+def _branching_edge(tree: OneTree) -> tuple[int, int]:
     """The dearest free edge at a city where the tree forks."""
     city = int(tree.degree.argmax())
     ends = [0, 0, *range(2, len(tree.parent))]
@@ -136,7 +136,7 @@ def _branching_edge(tree: Tree) -> tuple[int, int]:
 
 
 @kernel
-def _ascend(tree: Tree, upper: int, rounds: int) -> int:
+def _ascend(tree: OneTree, upper: int, rounds: int) -> int:
     """Subgradient ascent. Leaves the best penalties and their tree, and returns its bound."""
     best, pace, stalled = -DECISIVE, 1.0, 0
     for _ in range(rounds):
@@ -165,7 +165,7 @@ def _ascend(tree: Tree, upper: int, rounds: int) -> int:
 
 
 @helper
-def _one_tree(tree: Tree) -> int:
+def _one_tree(tree: OneTree) -> int:
     """Prim's tree on cities 1 and up, and the two cheapest edges of city 0."""
     size, penalty = len(tree.cost), tree.penalty
     tree.distance[:], tree.inside[:], tree.degree[:] = 4 * DECISIVE, False, 0

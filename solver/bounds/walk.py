@@ -36,7 +36,7 @@ class States(NamedTuple):
     wait: Ints
 
 
-class Paths(NamedTuple):
+class ShortestPaths(NamedTuple):
     """Shortest paths from state 0, and room for the walks that the search reports."""
 
     distance: Ints
@@ -73,7 +73,7 @@ def walk_bound(
     # The finest prices at which no distance can overflow.
     scale = min(1 << 32, LARGEST // dearest, (1 << 60) // (dearest * count * 64))
     programme = _Programme(demand, dearest)
-    paths = Paths(
+    paths = ShortestPaths(
         distance=np.zeros(count, np.int64),
         parent=np.zeros(count, np.int32),
         placed=np.zeros(count, np.int32),
@@ -174,7 +174,7 @@ def _same(a: Ints, b: Ints) -> bool:
 
 
 @kernel
-def _relax(states: States, paths: Paths, prices: Ints, scale: int, budget: int) -> int:
+def _relax(states: States, paths: ShortestPaths, prices: Ints, scale: int, budget: int) -> int:
     """Bellman-Ford. Returns how many profitable cycles it put in `walks`; or SETTLED, with the
     cheapest path there; or PAUSED.
     """
@@ -217,7 +217,7 @@ def _relax(states: States, paths: Paths, prices: Ints, scale: int, budget: int) 
 
 
 @inline
-def _trace(states: States, paths: Paths, end: int, walk: Ints) -> None:
+def _trace(states: States, paths: ShortestPaths, end: int, walk: Ints) -> None:
     """Follow parents from `end` to state 0, or round to `end` again."""
     walk[:] = 0
     state = end

@@ -30,7 +30,7 @@ Witnesses = Sequence[Witness]
 
 
 @dataclass(frozen=True)
-class Best:
+class BestAssignment:
     """An assignment in the merged numbering that has passed the checker."""
 
     channels: Ints
@@ -64,7 +64,7 @@ class Board:
         steps: Callable[[], int] = lambda: 0,
     ) -> None:
         self.instance = instance
-        self.best: Best | None = None
+        self.best: BestAssignment | None = None
         self.proof: Proof | None = None
         self.proof_cells: Ints = np.zeros(0, np.int64)
         self.infeasible = False
@@ -169,7 +169,7 @@ class Board:
     def _keep(self, channels: Ints, found: Score, method: str) -> None:
         instance = self.instance
         level = instance.scale.level(found.exact_value)
-        self.best = Best(channels.astype(np.int64), found, level, method)
+        self.best = BestAssignment(channels.astype(np.int64), found, level, method)
         assignment = instance.original.completed(instance.plan_of(channels))
         self._post("assignment", value=found.value, method=method, assignment=assignment)
         self._require_consistency()

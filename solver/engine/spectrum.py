@@ -31,7 +31,7 @@ class Spectrum(NamedTuple):
         return np.where(slots == NONE, NONE, self.channel[slots]).astype(np.int64)
 
 
-class Grid(NamedTuple):
+class ChannelGrid(NamedTuple):
     """Evenly spaced channels: slot `i` is the channel `first + i * stride`."""
 
     first: int
@@ -39,7 +39,7 @@ class Grid(NamedTuple):
     width: int
 
     @classmethod
-    def between(cls, low: int, high: int, stride: int = 1) -> "Grid":
+    def between(cls, low: int, high: int, stride: int = 1) -> "ChannelGrid":
         return cls(int(low), int(stride), int((high - low) // stride + 1))
 
     @property

@@ -10,7 +10,7 @@ from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context, together
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices, limited
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import describe
 from solver.model.checker import score
@@ -61,7 +61,9 @@ def _explain_nonbinary(context: Context) -> Slices[None]:
         )
         board.explanation = Explanation(text, labels, int(group.spans[-1]) + 1, available)
         return
-    draft = Draft(DraftModel(instance), Grid.between(instance.lowest, instance.ample), context.rng)
+    draft = Draft(
+        DraftModel(instance), ChannelGrid.between(instance.lowest, instance.ample), context.rng
+    )
     yield from draft.begin()
     if board.best:
         yield from draft.take(board.best.channels)

@@ -15,7 +15,7 @@ from solver.model.rules.overlap import Overlap
 from solver.model.rules.separation import Constraints
 from solver.search.fasoft.heuristic import prepare_runs
 from solver.search.fasoft.overflow import folded
-from solver.search.fasoft.sequential import Variant, sequential
+from solver.search.fasoft.sequential import SequentialVariant, sequential
 from solver.strategy.parameters import parse_parameters
 
 
@@ -25,7 +25,7 @@ class Method:
 
     module: str
     entry: str
-    parameters: str = "Parameters"
+    parameters: str
     start: str = ""
     handles: tuple[str, ...] = tuple(
         rule.kind for rule in (Constraints, Modulo, Forbidden, Overlap, SameBlock)
@@ -57,7 +57,7 @@ class Heuristic(Method):
         return prepare_runs(context, name, partial(self.load(self.entry), parameters), parameters)
 
 
-class Builder(Method):
+class ConstructiveMethod(Method):
     """Makes only assignments that break nothing."""
 
     def work(self, name: str, context: Context, parameters: Any) -> Slices[None]:
@@ -72,24 +72,30 @@ class Sequential(Method):
         return folded(context, partial(sequential, parameters=parameters, note=note), name)
 
 
-def _note_variant(board: Board, name: str, measure: str, variant: Variant) -> None:
+def _note_variant(board: Board, name: str, measure: str, variant: SequentialVariant) -> None:
     tables = board.details.get("variants", {})
     rows = [*tables[name]["rows"], variant._asdict()] if name in tables else [variant._asdict()]
     board.details["variants"] = tables | {name: {"measure": str(measure), "rows": rows}}
 
 
 METHODS = {
-    "sequential": Sequential("search.fasoft.sequential", "sequential"),
-    "backtracking": Method("search.fasoft.exhaustive", "backtrack", start="greedy_start"),
-    "forward-checking": Method("search.fasoft.exhaustive", "check_forward", start="greedy_start"),
-    "annealing": Heuristic("search.fasoft.annealing", "anneal"),
-    "tabu": Heuristic("search.fasoft.tabu", "tabu"),
-    "genetic": Heuristic("search.fasoft.genetic", "genetic"),
+    "sequential": Sequential("search.fasoft.sequential", "sequential", "SequentialParameters"),
+    "backtracking": Method(
+        "search.fasoft.exhaustive", "backtrack", "ExhaustiveParameters", start="greedy_start"
+    ),
+    "forward-checking": Method(
+        "search.fasoft.exhaustive", "check_forward", "ExhaustiveParameters", start="greedy_start"
+    ),
+    "annealing": Heuristic("search.fasoft.annealing", "anneal", "AnnealingParameters"),
+    "tabu": Heuristic("search.fasoft.tabu", "tabu", "TabuParameters"),
+    "genetic": Heuristic("search.fasoft.genetic", "genetic", "GeneticParameters"),
     "pyramid": Heuristic("search.fasoft.genetic", "pyramid", "PyramidParameters"),
-    "hill-climb": Heuristic("search.fasoft.hill_climb", "hill_climb"),
-    "clique": Method("strategy.exploration.method", "clique_method"),
-    "ordering-genetic": Builder("search.fasoft.orderings", "breed_orderings", "GeneticParameters"),
-    "ordering-annealing": Builder(
-        "search.fasoft.orderings", "anneal_orderings", "AnnealingParameters"
+    "hill-climb": Heuristic("search.fasoft.hill_climb", "hill_climb", "HillClimbParameters"),
+    "clique": Method("strategy.exploration.method", "clique_method", "CliqueParameters"),
+    "ordering-genetic": ConstructiveMethod(
+        "search.fasoft.orderings", "breed_orderings", "OrderingGeneticParameters"
+    ),
+    "ordering-annealing": ConstructiveMethod(
+        "search.fasoft.orderings", "anneal_orderings", "OrderingAnnealingParameters"
     ),
 }

@@ -10,8 +10,8 @@ from solver.engine.context import Context, together
 from solver.engine.graph import Graph
 from solver.engine.ordering import order_transmitters
 from solver.engine.slices import Slices, limited
-from solver.search.fasoft.exhaustive import Parameters, check_forward
-from solver.search.fasoft.sequential import Builder
+from solver.search.fasoft.exhaustive import ExhaustiveParameters, check_forward
+from solver.search.fasoft.sequential import SequentialBuilder
 from solver.search.fitting.eviction import Eviction
 from solver.search.fitting.narrowing import Engine, descend, first_valid, probe
 from solver.search.fitting.tiling import is_worth_tiling, tile
@@ -22,7 +22,7 @@ FEW = 16
 
 
 def exhaust(context: Context) -> Slices[None]:
-    yield from check_forward(context, Parameters())
+    yield from check_forward(context, ExhaustiveParameters())
 
 
 def simple_assignment(context: Context) -> Slices[None]:
@@ -38,7 +38,7 @@ def sequentially(context: Context, graph: Graph | None = None) -> Slices[None]:
     instance = context.instance
     graph = instance.hard_graph if graph is None else graph
     order = order_transmitters(instance, graph, "GLF2")
-    channels = yield from Builder(instance, graph).assign(order, start=context.start)
+    channels = yield from SequentialBuilder(instance, graph).assign(order, start=context.start)
     if channels is not None:
         context.board.offer(channels, "sequential GLF2 S SAF")
 

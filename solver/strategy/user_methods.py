@@ -56,7 +56,7 @@ def user_method(name: str, function: Callable[..., Any]) -> UserMethod:
         cause = f"the method {name} has a parameter {taken[0]}, which every stage has already"
         raise InputError(cause, "Rename it", *place_of(function))
     module = getattr(function, "__module__", "")
-    return UserMethod(module, name, function=function, defaults=defaults)
+    return UserMethod(module, name, parameters="", function=function, defaults=defaults)
 
 
 @cache

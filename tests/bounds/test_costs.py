@@ -11,7 +11,7 @@ from solver.bounds.cost import partition
 from solver.bounds.cost.adjacency import adjacency_bound, suits_adjacency
 from solver.bounds.cost.correlation import bound as correlations
 from solver.bounds.cost.exact import search_exactly
-from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.messages import MessagePassing
 from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.partition import partition_bound
 from solver.bounds.cost.parts import Part
@@ -33,7 +33,9 @@ def passed(context):
     spectrum = context.board.whole_spectrum()
     if not (layout := spectrum and lay_out(context, spectrum)):
         return None
-    messages = Messages(context, CostNetwork(layout), Population(layout.tables, context.progress))
+    messages = MessagePassing(
+        context, CostNetwork(layout), Population(layout.tables, context.progress)
+    )
     finish(messages.run(context))
     return context, messages
 

@@ -90,7 +90,7 @@ def test_tasks_end_with_their_job_and_a_job_outlives_the_scheduler(site, cluster
 
 def test_a_bound_with_a_false_certificate_does_not_count():
     board = brute.context_for(solver.Problem.from_matrix([[0, 2], [2, 0]])).board
-    round_ = Round(rounds.Cluster("", solver.Options(), 0.0, Certifier(board)), board)
+    round_ = Round(rounds.ClusterState("", solver.Options(), 0.0, Certifier(board)), board)
     for claim, least in ((3, 0), (2, 2)):
         arguments = [CliqueArgument([{"1": 1, "2": 1}])]
         round_._hear(News("task", "worker", 0.0, [], Proof(claim, "clique"), arguments))

@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from solver.bounds.cost.network import Edges
+from solver.bounds.cost.network import MessageEdges
 from solver.engine.jit import cache
 from solver.engine.jit.clock import compiler
 from solver.model.objective import Objective
@@ -18,7 +18,7 @@ from solver.strategy.ahead import compile_ahead
     ("module", "holder", "name", "value"),
     [
         ("solver.search.nonbinary.steps", intermodulation, "TRIPLE", 7),
-        ("solver.bounds.cost.messages", Edges, "_fields", Edges._fields[::-1]),
+        ("solver.bounds.cost.messages", MessageEdges, "_fields", MessageEdges._fields[::-1]),
     ],
 )
 def test_the_cache_key_follows_what_kernels_compile_in(module, holder, name, value, monkeypatch):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import solver
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.search.intermodulation.tables import VICTIM
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import FAR, DraftModel
@@ -30,7 +30,7 @@ def test_a_slot_has_a_reason_against_it_just_where_a_product_is_too_near(write, 
     cells = "cell,channel,fixed\na,,\nb,,\nc,,\nold,78,yes\nd,,\n"
     show = solver.read(write(cells, "show/cells.csv").parent)
     context = context_for(show)
-    grid = Grid.between(context.instance.lowest, context.instance.highest, stride)
+    grid = ChannelGrid.between(context.instance.lowest, context.instance.highest, stride)
     draft = Draft(DraftModel(context.instance), grid, context.rng)
     list(draft.begin()), list(draft.complete())
     seen = set()

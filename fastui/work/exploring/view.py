@@ -105,7 +105,7 @@ def view_of(
         twins = dict.fromkeys(names[member] for member in origin[first[cell] : first[cell + 1]])
         return str(next(iter(twins))) + (f" +{len(twins) - 1}" if len(twins) > 1 else "")
 
-    def shown_start(start: "solver.strategy.Start") -> Start:
+    def shown_start(start: "solver.strategy.StartingSubgraph") -> Start:
         return Start(
             name=start.name,
             size=len(start.members),

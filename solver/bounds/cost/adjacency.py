@@ -53,7 +53,7 @@ def suits_adjacency(instance: Instance) -> bool:
 
 
 def adjacency_bound(context: Context) -> Slices[None]:
-    relaxation, history = Relaxation(context.instance), [Fraction(0)]
+    relaxation, history = AdjacencyProgram(context.instance), [Fraction(0)]
     for _ in range(MOST_ROUNDS):
         yield from relaxation.add_broken_rows()
         yield from relaxation.programme.improve(STEPS)
@@ -67,7 +67,7 @@ def adjacency_bound(context: Context) -> Slices[None]:
             return
 
 
-class Relaxation:
+class AdjacencyProgram:
     """`uses[a, f]` and `pays[a, b, f]`, for `a` on `f` and `b` just above, number the variables."""
 
     def __init__(self, instance: Instance) -> None:

@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.messages import MessagePassing
 from solver.bounds.cost.network import CostNetwork
 from solver.bounds.cost.parts import Reduction, table_entries
 from solver.bounds.cost.toulbar import SMALL, Toulbar
@@ -24,7 +24,7 @@ PROBATION, PROMISING = 200, 0.1
 """After so many turns it goes on only if the bound has this share, or the part is small."""
 
 
-def search_exactly(context: Context, messages: Messages) -> Slices[None]:
+def search_exactly(context: Context, messages: MessagePassing) -> Slices[None]:
     """Starts afresh whenever another task finds a better assignment, as that prunes far more."""
     turns = count()
     messages.catch_up()
@@ -55,12 +55,12 @@ def _is_crowded(network: CostNetwork) -> bool:
     return bool(not network.tables.is_tabled and channels < rivals)
 
 
-def _is_weak(bound: int, messages: Messages) -> bool:
+def _is_weak(bound: int, messages: MessagePassing) -> bool:
     return max(bound, messages.bound) < PROMISING * messages.top
 
 
 def _solve_parts(
-    context: Context, messages: Messages, reduction: Reduction, turns: "count[int]"
+    context: Context, messages: MessagePassing, reduction: Reduction, turns: "count[int]"
 ) -> Slices[bool]:
     """True if it is worth starting again."""
     network, position, proved = messages.network, messages.best.copy(), reduction.constant

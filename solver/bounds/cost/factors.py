@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from solver.bounds.cost.sharing import Region
+from solver.bounds.cost.sharing import RegionCosts
 from solver.engine.slices import Slices
 from solver.model.arrays import Floats, Singles
 
@@ -37,7 +37,9 @@ SLICE_ENTRIES, ROUND_ENTRIES = 1_000_000, 10_000
 """The entries of X that a slice works through; and as how many a round's calls of numpy count."""
 
 
-def good_factors(region: Region, rounds: int, rng: np.random.Generator) -> Slices[list[Floats]]:
+def good_factors(
+    region: RegionCosts, rounds: int, rng: np.random.Generator
+) -> Slices[list[Floats]]:
     """One for plain channels, and one for widened ones if the region has those."""
     relaxation, work = _Relaxation(region, rng), region.cost.size
     for done in range(rounds):
@@ -96,7 +98,7 @@ class _Relaxation:
     the first and half of the second. Matrices are changed in place, as they are large.
     """
 
-    def __init__(self, region: Region, rng: np.random.Generator) -> None:
+    def __init__(self, region: RegionCosts, rng: np.random.Generator) -> None:
         self._steps, self._root = region.steps, np.sqrt(region.taken).astype(np.float32)
         self._scale = scale = np.outer(self._root, self._root)
         self._most = region.most.astype(np.float32) / scale

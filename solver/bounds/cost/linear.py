@@ -18,7 +18,7 @@ BALANCE = 2.0
 """The length of a dual step against that of a primal one, in typical costs."""
 
 
-class Rows(NamedTuple):
+class Inequalities(NamedTuple):
     """Row `i` adds up `sign` times `column` from `start[i]` on, to at most `limit[i]`."""
 
     start: Ints
@@ -45,7 +45,9 @@ class Programme:
 
     def __init__(self, cost: Floats) -> None:
         self.cost, self.value = cost, np.zeros(len(cost) + 1)
-        self._rows = Rows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0), np.zeros(0))
+        self._rows = Inequalities(
+            np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0), np.zeros(0)
+        )
         self._price = np.zeros(0)
         self._names = np.zeros((0, 4), np.int64)
         self._new: list[tuple[Ints, Floats, int, Name]] = []
@@ -56,7 +58,7 @@ class Programme:
         if len(sign):
             self._new.append((np.concatenate([plus, minus]), sign, limit, name))
 
-    def _renew(self) -> Rows:
+    def _renew(self) -> Inequalities:
         """Take in the new rows, and drop those that are far from binding."""
         rows, length = self._rows, np.diff(self._rows.start)
         row = np.repeat(np.arange(len(length)), length)
@@ -64,7 +66,7 @@ class Programme:
         kept = (self._price > 0) | (used > rows.limit - 0.15) | (rows.limit < 0)
         columns, signs, limits, names = zip(*self._new, strict=True) if self._new else [()] * 4
         self._names = np.append(self._names[kept], np.array(names, np.int64).reshape(-1, 4), axis=0)
-        self._rows = Rows(
+        self._rows = Inequalities(
             offsets(np.array([*length[kept], *map(len, columns)])),
             np.concatenate([rows.column[kept[row]], *columns]).astype(np.int32),
             np.concatenate([rows.sign[kept[row]], *signs]),
@@ -99,7 +101,13 @@ class Programme:
 
 @kernel
 def _advance(
-    rows: Rows, cost: Floats, pace: Floats, balance: float, value: Floats, price: Floats, steps: int
+    rows: Inequalities,
+    cost: Floats,
+    pace: Floats,
+    balance: float,
+    value: Floats,
+    price: Floats,
+    steps: int,
 ) -> None:
     """`value` holds the point, its extrapolation, the rows' charges and the sum of all points."""
     point, ahead, charge, total = value[0], value[1], value[2], value[3]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bounds.cost.network import CostNetwork, Edges
+from solver.bounds.cost.network import CostNetwork, MessageEdges
 from solver.engine.context import Context
 from solver.engine.kernels import SLICE, copy_into, inline, kernel
 from solver.engine.slices import Slices
@@ -52,7 +52,7 @@ class PairCosts(NamedTuple):
     width: int
 
 
-class Messages:
+class MessagePassing:
     """`best` is the cheapest assignment that it has seen, whose positions all stay alive."""
 
     def __init__(self, context: Context, network: CostNetwork, population: Population) -> None:
@@ -123,7 +123,7 @@ class Messages:
             self._population.add(best)
 
 
-def initial_state(unary: Ints, alive: Flags, edges: Edges, cap: int) -> MessageState:
+def initial_state(unary: Ints, alive: Flags, edges: MessageEdges, cap: int) -> MessageState:
     up, down = max(BITS - cap.bit_length(), 0), max(cap.bit_length() - BITS, 0)
     size, width = unary.shape
     return MessageState(
@@ -141,7 +141,9 @@ def initial_state(unary: Ints, alive: Flags, edges: Edges, cap: int) -> MessageS
 
 
 @kernel
-def advance(tables: PairCosts, edges: Edges, state: MessageState, limit: int, budget: int) -> bool:
+def advance(
+    tables: PairCosts, edges: MessageEdges, state: MessageState, limit: int, budget: int
+) -> bool:
     """True after a sweep there and back. Rules out the positions that cost more than `limit`."""
     size, width, messages, counts = len(state.least), tables.width, state.messages, state.counts
     while budget > 0:
@@ -177,7 +179,7 @@ def advance(tables: PairCosts, edges: Edges, state: MessageState, limit: int, bu
 
 
 @inline
-def _receive(tables: PairCosts, edges: Edges, state: MessageState, edge: int) -> int:
+def _receive(tables: PairCosts, edges: MessageEdges, state: MessageState, edge: int) -> int:
     """Take all that the pair is sure to cost, for each position of its target. Returns the work."""
     link, width, cap, up, down = edges.link[edge], tables.width, state.cap, state.up, state.down
     begin, length = np.int64(tables.links[link, SOURCE]), np.int64(tables.links[link, LENGTH])
@@ -216,7 +218,7 @@ def _receive(tables: PairCosts, edges: Edges, state: MessageState, edge: int) ->
 
 
 @kernel
-def _choose(tables: CostTables, edges: Edges, state: MessageState, position: Ints) -> None:
+def _choose(tables: CostTables, edges: MessageEdges, state: MessageState, position: Ints) -> None:
     """In order: those chosen count by their tables, and the others by their messages."""
     costs = state.scratch[0]
     for mover in range(len(position)):

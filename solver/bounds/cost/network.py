@@ -10,13 +10,13 @@ import numpy as np
 
 from solver.engine.board import Board
 from solver.model.arrays import Flags, Ints, offsets, ranges
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.tables import LENGTH, OTHER, SOURCE
 
 MOST_MESSAGES = 20_000_000
 
 
-class Edges(NamedTuple):
+class MessageEdges(NamedTuple):
     """Those into mover `v` are `start[v]` up to `start[v + 1]`; `back` is the other way."""
 
     start: Ints
@@ -25,7 +25,7 @@ class Edges(NamedTuple):
     back: Ints
 
 
-def fits_in_memory(layout: Layout) -> bool:
+def fits_in_memory(layout: TableLayout) -> bool:
     tables = layout.tables
     size = np.diff(tables.first)
     pairs = np.repeat(size, np.diff(tables.start)) @ size[tables.links[:, OTHER]]
@@ -35,7 +35,7 @@ def fits_in_memory(layout: Layout) -> bool:
 class CostNetwork:
     """No cost in it is negative. `alive` loses the positions that no best assignment has."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: TableLayout) -> None:
         self.layout, self.tables = layout, layout.tables
         self.unary, self.alive, self.constant = layout.own_costs()
         tables, size = self.tables, len(self.tables.group_of)
@@ -47,7 +47,7 @@ class CostNetwork:
         key = (target * size + source[pair])[kept := target != source[pair]]
         order = np.argsort(key)
         self.target, source = np.divmod(key := key[order], size)
-        self.edges = Edges(
+        self.edges = MessageEdges(
             offsets(np.bincount(self.target, minlength=size)),
             source,
             link[pair][kept][order],

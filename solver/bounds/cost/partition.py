@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bounds.cost.factors import good_factors
-from solver.bounds.cost.sharing import SHARED, Region, Sharing
+from solver.bounds.cost.sharing import SHARED, RegionCosts, Sharing
 from solver.bounds.summing import RegionBound, Report, sum_over_regions
 from solver.engine.context import Context
 from solver.engine.instance import Instance
@@ -43,7 +43,7 @@ BLOCK_ROWS = 256
 """The bound is added up so many rows at a time, to save memory."""
 
 
-class Rounded(NamedTuple):
+class RoundedFactors(NamedTuple):
     """A bound, and the whole factors that give it once costs are multiplied by `4 ** shift`."""
 
     bound: int
@@ -86,7 +86,7 @@ def partition_bound(context: Context) -> Slices[None]:
     yield from sum_over_regions(sharing.ties(), bound_of, prove, FEWEST_CELLS, largest)
 
 
-def verified(region: Region, factors: list[Floats]) -> Slices[Rounded]:
+def verified(region: RegionCosts, factors: list[Floats]) -> Slices[RoundedFactors]:
     """The bound that these give once they are rounded. Doubles hold their products exactly."""
     longest = max(float(np.square(factor).sum(axis=1).max()) for factor in factors)
     shift = BITS - int(np.ceil(np.log2(longest + 1e-9) / 2))
@@ -107,4 +107,4 @@ def verified(region: Region, factors: list[Floats]) -> Slices[Rounded]:
         total += sum(weight * weight for weight in sums) // steps
     # Each pair has been counted twice.
     bound = math.ceil(total / Fraction(4) ** shift / 2)
-    return Rounded(bound, [whole.astype(np.int32) for whole in wholes], shift)
+    return RoundedFactors(bound, [whole.astype(np.int32) for whole in wholes], shift)

@@ -23,7 +23,7 @@ SHARED = np.array([[1, 0], [2, 1]])
 """The steps that an equal and an adjacent pair share: as they are, and widened."""
 
 
-class Region(NamedTuple):
+class RegionCosts(NamedTuple):
     """`cost[0]` is what two cells pay for `unit` shared steps, and `most[0]` how many they can
     share. A cell shares with itself at least those that it has `taken`, of `steps[0]` in all.
 
@@ -93,7 +93,7 @@ class Sharing:
         views = 2 if cost[1].any() or is_barred[1].any() else 1
         return cost[:views], (is_barred | is_barred.transpose(0, 2, 1))[:views]
 
-    def region(self, cells: Ints) -> Region:
+    def region(self, cells: Ints) -> RegionCosts:
         (cost, is_barred), size = self._costs(cells), self._size[cells].astype(np.int32)
         demand = np.minimum(self._instance.problem.demand[cells], MOST_STEPS // size)
         demand, views = demand.astype(np.int32), len(cost)
@@ -108,7 +108,7 @@ class Sharing:
         most[1:, demand == 1, demand == 1] = 0
         steps = _steps(self._instance, cells, size)
         counts = [len(steps), len(np.union1d(steps, steps + 1))]
-        return Region(cost, unit, most, taken.astype(np.int64), counts[:views])
+        return RegionCosts(cost, unit, most, taken.astype(np.int64), counts[:views])
 
 
 def _steps(instance: Instance, cells: Ints, size: Ints) -> Ints:

@@ -13,7 +13,7 @@ from solver.bounds.packing import count_blocks
 from solver.engine.context import Context
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import Flags, Ints
 from solver.model.checker import score
 from solver.model.rules.intermodulation import CARRIER, THIRD, TRIPLE, WINDOW, Intermodulation
@@ -105,7 +105,7 @@ def carrier_bounds(context: Context, model: DraftModel) -> Slices[None]:
             held = score(original, original.pinned, sample=0).order
             witness = instance.witness(CliqueArgument, np.arange(instance.problem.cells))
             board.prove(held + int((~original.fixed).sum()), SPACINGS, cells, witness)
-    draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
+    draft = Draft(model, ChannelGrid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
     usable = np.zeros((instance.problem.cells, draft.grid.width), bool)
     for cell, first in zip(*np.unique(cell_of[draft.free], return_index=True), strict=True):

@@ -12,7 +12,7 @@ from solver.bounds.nonbinary.differences import least_spans
 from solver.engine.context import Context
 from solver.engine.kernels import SLICE, helper, inline, kernel
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.changes.counting import (
@@ -80,7 +80,7 @@ class Cutoff(NamedTuple):
 
 def exhaust_drafts(context: Context, drafts: DraftModel) -> Slices[None]:
     instance, board = context.instance, context.board
-    whole = Grid.between(instance.lowest, instance.ample)
+    whole = ChannelGrid.between(instance.lowest, instance.ample)
     if instance.problem.size * whole.width > MOST_ENTRIES:
         return
     exhaustion = Exhaustion(context, CountingModel(drafts))
@@ -105,7 +105,7 @@ class Exhaustion:
         best = self.context.board.best
         return best.score.retuned if best else 0
 
-    def narrow(self, whole: Grid) -> Slices[None]:
+    def narrow(self, whole: ChannelGrid) -> Slices[None]:
         """For a span or a largest channel: halve the gap from bound to value until it closes."""
         instance, board = self.context.instance, self.context.board
         if not board.best:
@@ -116,12 +116,12 @@ class Exhaustion:
             target = int(board.value + board.bound) // 2
             for low, high in instance.windows(target):
                 if high >= low and board.value > target:
-                    yield from self.search(Grid.between(low, high), enough=target)
+                    yield from self.search(ChannelGrid.between(low, high), enough=target)
             if board.value > target:
                 board.prove(target + 1, METHOD)
             yield
 
-    def rule_out_few_retunings(self, whole: Grid) -> Slices[None]:
+    def rule_out_few_retunings(self, whole: ChannelGrid) -> Slices[None]:
         board, ranks_by_changes = self.context.board, self.model.instance.original.ranks_by_changes
         while ranks_by_changes and (allowed := board.least_changes) < self.retuned:
             yield from self.search(whole, most_changes=allowed)
@@ -136,7 +136,11 @@ class Exhaustion:
                     board.prove(level, METHOD)
 
     def search(
-        self, grid: Grid, below: float = FAR, most_changes: float = FAR, enough: float | None = None
+        self,
+        grid: ChannelGrid,
+        below: float = FAR,
+        most_changes: float = FAR,
+        enough: float | None = None,
     ) -> Slices[None]:
         """Offer each assignment on `grid` that may beat the best one, within the limits given.
 
@@ -235,7 +239,7 @@ def _descend(
 
 
 @inline
-def _channel(grid: Grid, slot: int) -> int:
+def _channel(grid: ChannelGrid, slot: int) -> int:
     return grid.first + slot if slot < grid.width else NONE
 
 

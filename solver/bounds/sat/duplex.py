@@ -27,7 +27,7 @@ from solver.verify.sat.duplex import DuplexArgument
 METHOD = "colouring of duplex pairs"
 
 
-class Links(NamedTuple):
+class DuplexLinks(NamedTuple):
     """Links `a[i]` and `b[i]` cannot share a pair the same way round if `bars[i, 0]`, nor the other
     way round if `bars[i, 1]`. `holds[link, kind]` says whether it may use a kind of pair.
     """
@@ -41,7 +41,7 @@ class Links(NamedTuple):
     """How many pairs there are of each kind."""
 
 
-def links_of(instance: Instance) -> Links | None:
+def links_of(instance: Instance) -> DuplexLinks | None:
     """`None` if there are none, or if a channel could be paired in two ways."""
     graph, problem = instance.graph, instance.problem
     first = np.flatnonzero((graph.partner > np.arange(graph.cells)) & (graph.gap > 0))
@@ -73,7 +73,7 @@ def links_of(instance: Instance) -> Links | None:
     )
     bars = np.zeros((tied.shape[1], 2), bool)
     bars[row.ravel(), is_second[rows.a] ^ is_second[rows.b]] = True
-    return Links(first, tied[0], tied[1], bars, kinds.T[sort.ravel()], supply)
+    return DuplexLinks(first, tied[0], tied[1], bars, kinds.T[sort.ravel()], supply)
 
 
 def duplex_bound(context: Context) -> Slices[None]:
@@ -110,7 +110,7 @@ def duplex_bound(context: Context) -> Slices[None]:
             yield
 
 
-def colouring(links: Links, clique: Ints, colours: int) -> list[Ints]:
+def colouring(links: DuplexLinks, clique: Ints, colours: int) -> list[Ints]:
     """Blocks of clauses. A variable says that a link has a colour; that it is the other way round;
     or that a colour is a pair of some kind.
     """

@@ -24,7 +24,7 @@ MOST_WINDOWS = 2000
 MOST_TABLE = 20_000_000
 
 
-class TooLarge(Exception):
+class FormulaTooLarge(Exception):
     pass
 
 
@@ -33,7 +33,7 @@ def refute(context: Context) -> Slices[None]:
     with closing(Refuter(context)) as refuter:
         try:
             yield from refuter.run()
-        except (TooLarge, EOFError, OSError):
+        except (FormulaTooLarge, EOFError, OSError):
             # The helper may have been killed for its memory; the other bounds still stand.
             return
 
@@ -87,7 +87,7 @@ class Refuter:
             return True, 0
         channels = instance.channels(windows[0][0], windows[-1][1])
         if len(windows) > MOST_WINDOWS or len(channels) * graph.cells > MOST_TABLE:
-            raise TooLarge
+            raise FormulaTooLarge
         spectrum = instance.spectrum(windows[0][0], windows[-1][1])
         exclude_fixed(graph, spectrum)
         encoding, at_most = Encoding(graph, spectrum), None
@@ -130,7 +130,7 @@ class Refuter:
         partners = self.graph.partner[cells]
         self._core = np.union1d(self._core, np.union1d(cells, partners[partners != NONE]))
         if clause_estimate(self.graph, encoding.spectrum, self._core) > MOST_CLAUSES:
-            raise TooLarge
+            raise FormulaTooLarge
         for cell in self._core[~encoding.included[self._core]].tolist():
             encoding.include(cell)
 

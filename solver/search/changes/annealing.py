@@ -14,7 +14,7 @@ import numpy as np
 from solver.engine.context import Context
 from solver.engine.kernels import SLICE, below, copy_into, helper, kernel, uniform
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Floats, Ints
 from solver.search.changes.counting import (
     AWAY,
@@ -51,7 +51,7 @@ CONTENT = 0.03
 """The chance of a step for one that is on today's channel, and pays nothing there."""
 
 
-class Aim(NamedTuple):
+class AnnealingTarget(NamedTuple):
     """The weight of the value falls once the level is down to `level`, or `changes` are passed."""
 
     level: float
@@ -91,7 +91,9 @@ def anneal_changes(context: Context, model: CountingModel, starts: list[Ints]) -
         rate, began = min(rate, 0.1), context.progress()
         for prices_of_slice in prices.reshape(slices, 8):
             for price in prices_of_slice.tolist():
-                aim = Aim(float(level), FAR if limit is None else float(limit), price, rate)
+                aim = AnnealingTarget(
+                    float(level), FAR if limit is None else float(limit), price, rate
+                )
                 _sweep(draft.state, counter, aim, weights, SLICE // 8)
             if tuple(weights[BEST_LEVEL:STEPS]) < known:
                 known = tuple(weights[BEST_LEVEL:STEPS])
@@ -104,18 +106,18 @@ def anneal_changes(context: Context, model: CountingModel, starts: list[Ints]) -
         slices *= 2 if context.progress() - began < LONGEST / 2 else 1
 
 
-def _grid(context: Context) -> Grid:
+def _grid(context: Context) -> ChannelGrid:
     """For a span, a range that is narrower than that of the best assignment."""
     instance, board, rng = context.instance, context.board, context.rng
     if not (board.best and instance.objective.measures_range):
-        return Grid.between(instance.lowest, instance.ample)
+        return ChannelGrid.between(instance.lowest, instance.ample)
     room = max(int(board.value) - 1 - board.bound, 0)
     windows = instance.windows(int(board.value) - 1 - int(room * rng.random() ** 4))
     low, high = np.array(windows or [(instance.lowest,) * 2]).T
     channels = np.sort(board.best.channels)
     inside = np.searchsorted(channels, high, "right") - np.searchsorted(channels, low)
     chosen = np.argmin((1 + len(channels) - inside) * rng.exponential(size=len(low)))
-    return Grid.between(low[chosen], max(low[chosen], high[chosen]))
+    return ChannelGrid.between(low[chosen], max(low[chosen], high[chosen]))
 
 
 def _begin(draft: Draft, counter: Counter, wanted: Ints) -> bool:
@@ -142,7 +144,9 @@ def _load(state: DraftState, counter: Counter, wanted: Ints) -> None:
 
 
 @kernel
-def _sweep(state: DraftState, counter: Counter, aim: Aim, weights: Floats, budget: int) -> None:
+def _sweep(
+    state: DraftState, counter: Counter, aim: AnnealingTarget, weights: Floats, budget: int
+) -> None:
     totals, free = state.totals, state.free
     totals[WORK] = 0
     while totals[WORK] < budget:
@@ -185,7 +189,9 @@ def _is_content(state: DraftState, counter: Counter, transmitter: int) -> bool:
 
 
 @helper
-def _redraw(state: DraftState, counter: Counter, aim: Aim, weights: Floats, mover: int) -> int:
+def _redraw(
+    state: DraftState, counter: Counter, aim: AnnealingTarget, weights: Floats, mover: int
+) -> int:
     """A channel for a lifted transmitter, or NONE to leave it out."""
     cell, energy, weight = counter.cell_of[mover], state.costs[PAID], weights[OF_LEVEL]
     weigh(state, mover, True)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.kernels import helper, inline
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Floats, Ints, offsets
 from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import PAID, DraftModel, DraftState, move
@@ -81,7 +81,7 @@ class CountingModel:
         self._constant = drafts.constant - move_cost @ forced
 
     def new_draft(
-        self, grid: Grid, rng: np.random.Generator, is_exact: bool = False
+        self, grid: ChannelGrid, rng: np.random.Generator, is_exact: bool = False
     ) -> tuple[Draft, Counter]:
         """With no transmitter placed. For an exact search, they count as undecided."""
         counts = self.counter.counts.copy()

@@ -9,7 +9,7 @@ from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.model import channels_of, choices
 from solver.search.cost.steps import sweep
 from solver.search.cost.tables import Solution
@@ -18,7 +18,7 @@ from solver.search.cost.tables import Solution
 class Annealer:
     """What the annealers of one lane share. It offers the board every new best that they find."""
 
-    def __init__(self, context: Context, layout: Layout) -> None:
+    def __init__(self, context: Context, layout: TableLayout) -> None:
         self.context, self.layout, self.tables = context, layout, layout.tables
         self.model = model = layout.model
         weights = np.concatenate([model.flat + model.slope, model.move_cost])

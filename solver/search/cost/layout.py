@@ -23,11 +23,11 @@ from solver.search.cost.tables import (
 MOST_ENTRIES = 100_000_000
 
 
-class TooLarge(Exception):
+class TablesTooLarge(Exception):
     pass
 
 
-class Layout:
+class TableLayout:
     def __init__(self, model: CostModel, memory: float = 1.0) -> None:
         graph = model.graph
         self.model, self._most = model, memory * MOST_ENTRIES
@@ -86,7 +86,7 @@ class Layout:
         links[:, LENGTH], links[:, OTHER] = width if is_tabled else 2 * reach + 1, other
         entries = int(links[:, LENGTH].sum()) * depth
         if max(entries, row[-1]) > self._most:
-            raise TooLarge
+            raise TablesTooLarge
         links[:, SOURCE] = offsets(links[:, LENGTH] * depth)[:-1]
         links[:, TARGET] = row[other] - (0 if is_tabled else reach)
         channels = model.spectrum.channel[self._slots]

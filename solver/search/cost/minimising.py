@@ -9,7 +9,7 @@ from solver.engine.slices import Slices
 from solver.engine.spectrum import Spectrum
 from solver.search.cost.annealer import Annealer
 from solver.search.cost.cooling.search import CellSearch, suits_cooling
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.links import breed_links
 from solver.search.cost.model import build_model, channels_of, choices
 from solver.search.cost.neighbourhoods import improve
@@ -19,19 +19,19 @@ POLISHING = 20
 """The slices for which the best assignment borrows from one other."""
 
 
-def lay_out(context: Context, spectrum: Spectrum) -> Layout | None:
+def lay_out(context: Context, spectrum: Spectrum) -> TableLayout | None:
     """`None` if nothing can move. Raises `TooLarge` if the tables would not fit in memory."""
     model = build_model(context.instance, spectrum)
     if not len(model.movers):
         context.board.offer(channels_of(model, choices(model, context.rng)), "fixed transmitters")
         return None
-    return Layout(model, context.memory)
+    return TableLayout(model, context.memory)
 
 
 class CostSearch:
     """One search, of which each lane runs `minimise`."""
 
-    def __init__(self, context: Context, layout: Layout) -> None:
+    def __init__(self, context: Context, layout: TableLayout) -> None:
         self.layout, self.population = layout, Population(layout.tables, context.progress)
         self.cells = (
             CellSearch(layout, self.population) if suits_cooling(layout, context.lanes) else None

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.kernels import helper, inline
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Floats, Ints, offsets
 from solver.model.limits import refuse_large_table
 from solver.model.rules.coverage import Coverage
@@ -25,7 +25,7 @@ FIRST, POINTS, LOAD, SERVED, HEARD = range(5)
 VICTIM, SOURCE, BEGIN = range(3)
 
 
-class Links(NamedTuple):
+class SignalLinks(NamedTuple):
     """Only points that some plan could spoil, by cell; and their links in groups, by two cells.
 
     Row `c` of `cells` says where its transmitters, points, loads and groups begin. The groups that
@@ -51,7 +51,7 @@ class Loads(NamedTuple):
     scratch: Singles
 
 
-def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> Links:
+def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> SignalLinks:
     """With no groups at all, if the problem has no such rule.
 
     Given the number of `channels`, it is rough: a weak link counts by its mean over all channels.
@@ -63,7 +63,7 @@ def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> Li
             np.zeros((0, 5), np.int64),
             np.zeros(0, np.float32),
         )
-        return Links(
+        return SignalLinks(
             rows, rows, none, single, none.astype(np.int32), single, np.zeros(0), np.zeros(0)
         )
     served, heard, pair = rule.pairs
@@ -91,7 +91,7 @@ def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> Li
     sizes += tuple(np.bincount(ends[used], minlength=cells) for ends in (served, heard))  # type: ignore[assignment]
     shares = (np.minimum(ratio[links], 1e30) * (1 - 2e-7)).astype(np.float32)
     weight = rule.weight.units[points] / problem.demand[rule.server[points]]
-    return Links(
+    return SignalLinks(
         np.column_stack([offsets(counts) for counts in sizes]),
         groups.astype(np.int64),
         np.argsort(heard[used], kind="stable"),
@@ -103,7 +103,7 @@ def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> Li
     )
 
 
-def loads_of(links: Links, grid: Grid) -> Loads:
+def loads_of(links: SignalLinks, grid: ChannelGrid) -> Loads:
     """Coverage knows only grids with a stride of 1."""
     total = links.cells[-1] if len(links.cells) else np.zeros(5, int)
     most, rows = (
@@ -116,7 +116,7 @@ def loads_of(links: Links, grid: Grid) -> Loads:
 
 
 @inline
-def _load_of(links: Links, cell: int, transmitter: int) -> slice:
+def _load_of(links: SignalLinks, cell: int, transmitter: int) -> slice:
     size = links.cells[cell + 1, POINTS] - links.cells[cell, POINTS]
     begin = links.cells[cell, LOAD] + (transmitter - links.cells[cell, FIRST]) * size
     return slice(begin, begin + size)
@@ -124,7 +124,7 @@ def _load_of(links: Links, cell: int, transmitter: int) -> slice:
 
 @helper
 def account_coverage(
-    links: Links, loads: Loads, channel: Ints, cell: int, transmitter: int, at: int, sign: int
+    links: SignalLinks, loads: Loads, channel: Ints, cell: int, transmitter: int, at: int, sign: int
 ) -> tuple[float, int]:
     """Place (1) or lift (-1) one whose `channel` is NONE. Returns the weight lost, and the work."""
     cells, groups, reach, change, work = links.cells, links.groups, len(links.gain), 0.0, 0
@@ -169,7 +169,7 @@ def _harm(ratio: float, gain: float) -> int:
 
 @helper
 def weigh_coverage(
-    links: Links, loads: Loads, channel: Ints, cell: int, first: int, costs: Floats
+    links: SignalLinks, loads: Loads, channel: Ints, cell: int, first: int, costs: Floats
 ) -> int:
     """Add about what a lifted transmitter of `cell` would lose in each slot. Returns the work."""
     cells, groups, reach, width, work = links.cells, links.groups, len(links.gain), len(costs), 0
@@ -219,7 +219,7 @@ def weigh_coverage(
 
 
 @helper
-def weigh_more(links: Links, loads: Loads, cell: int, transmitter: int) -> None:
+def weigh_more(links: SignalLinks, loads: Loads, cell: int, transmitter: int) -> None:
     """Let the points that a transmitter fails weigh more from now on."""
     load, begin = loads.load[_load_of(links, cell, transmitter)], links.cells[cell, POINTS]
     for point in range(len(load)):
@@ -227,7 +227,7 @@ def weigh_more(links: Links, loads: Loads, cell: int, transmitter: int) -> None:
 
 
 @helper
-def interferer(links: Links, cell: int, draw: float) -> int:
+def interferer(links: SignalLinks, cell: int, draw: float) -> int:
     """A cell that the points of `cell` hear, the likelier the louder; `draw` is from 0 to 1."""
     begin, end, total = links.cells[cell, SERVED], links.cells[cell + 1, SERVED], 0.0
     for group in range(begin, end):

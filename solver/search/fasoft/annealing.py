@@ -31,7 +31,7 @@ LEFT, ACCEPTED, LISTED = range(3)
 SAMPLE, HOT_ENOUGH, REPAIR_TEMPERATURE, LONGEST_LOOP = 100, 0.9, 0.1, 2000
 
 
-class Parameters(Common, frozen=True, kw_only=True):
+class AnnealingParameters(Common, frozen=True, kw_only=True):
     move: Literal["single", "double", "restricted"] | None = None
     schedule: Literal["geometric", "costa", "hurley-smith"] = "costa"
     alpha: Annotated[float, Meta(gt=0, lt=1)] = 0.98
@@ -53,7 +53,7 @@ class Loop(NamedTuple):
 
 
 def anneal(
-    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+    parameters: AnnealingParameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
     kind = MOVES.index(
         parameters.move or ("restricted" if begun.is_good and model.repairs else "single")
@@ -97,7 +97,7 @@ def anneal(
 
 def anneal_for_good(context: Context) -> Slices[None]:
     """For `auto`, where cost tables would not fit: this is far smaller, and far slower."""
-    parameters = Parameters(runs=10**9)
+    parameters = AnnealingParameters(runs=10**9)
     yield from HeuristicRuns(context, "annealing", partial(anneal, parameters), parameters).run()
 
 

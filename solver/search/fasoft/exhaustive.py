@@ -28,11 +28,11 @@ NEVER = 1 << 61
 """The cost of leaving out a transmitter that must be placed."""
 
 
-class Parameters(Struct, frozen=True):
+class ExhaustiveParameters(Struct, frozen=True):
     ordering: Ordering = "GLF2"
 
 
-class Tree(NamedTuple):
+class SearchTree(NamedTuple):
     """The state of the search. All arrays but `counts` have an entry for each depth."""
 
     order: Ints
@@ -48,11 +48,11 @@ class Tree(NamedTuple):
     look_ahead: bool
 
 
-def backtrack(context: Context, parameters: Parameters) -> Slices[None]:
+def backtrack(context: Context, parameters: ExhaustiveParameters) -> Slices[None]:
     yield from Exhaustive(context, parameters, look_ahead=False).run()
 
 
-def check_forward(context: Context, parameters: Parameters) -> Slices[None]:
+def check_forward(context: Context, parameters: ExhaustiveParameters) -> Slices[None]:
     yield from Exhaustive(context, parameters, look_ahead=True).run()
 
 
@@ -83,13 +83,15 @@ def exhaust_unplaced(context: Context, spectrum: Spectrum) -> Slices[None]:
 def greedy_start(context: Context) -> Slices[None]:
     """A branch and bound on the cost needs a first cost to beat."""
     if not (context.instance.objective.is_strict or context.board.best):
-        parameters = sequential.Parameters("GLF2", "S", "SAF")
+        parameters = sequential.SequentialParameters("GLF2", "S", "SAF")
         greedy = partial(sequential.sequential, parameters=parameters)
         yield from folded(context, greedy, "sequential")
 
 
 class Exhaustive:
-    def __init__(self, context: Context, parameters: Parameters, look_ahead: bool) -> None:
+    def __init__(
+        self, context: Context, parameters: ExhaustiveParameters, look_ahead: bool
+    ) -> None:
         self.context, self._look_ahead = context, look_ahead
         self.name = "forward-checking" if look_ahead else "backtracking"
         instance = context.instance
@@ -150,14 +152,14 @@ class Exhaustive:
                 board.prove(int(min(board.value, 1)), self.name)
 
 
-def _new_tree(model: CostModel, order: Ints, leaving_cost: Ints, look_ahead: bool) -> Tree:
+def _new_tree(model: CostModel, order: Ints, leaving_cost: Ints, look_ahead: bool) -> SearchTree:
     transmitters = model.movers[order]
     twin = np.full(len(order) + 1, NONE)
     latest: dict[int, int] = {}
     for depth, cell in enumerate(model.graph.cell_of[transmitters].tolist()):
         if not model.move_cost[transmitters[depth]]:
             twin[depth], latest[cell] = latest.get(cell, NONE), depth
-    return Tree(
+    return SearchTree(
         order=order,
         option=np.full(len(order) + 1, NONE),
         cost=np.zeros(len(order) + 1, np.int64),
@@ -168,7 +170,7 @@ def _new_tree(model: CostModel, order: Ints, leaving_cost: Ints, look_ahead: boo
     )
 
 
-def _channels(model: CostModel, tree: Tree) -> Ints:
+def _channels(model: CostModel, tree: SearchTree) -> Ints:
     """The assignment that the search has just found."""
     movers, option = model.movers[tree.order], tree.option[:-1]
     is_placed = option < model.options[model.graph.cell_of[movers]]
@@ -176,7 +178,7 @@ def _channels(model: CostModel, tree: Tree) -> Ints:
 
 
 @kernel
-def _clear(model: CostModel, state: MoveState, tree: Tree) -> int:
+def _clear(model: CostModel, state: MoveState, tree: SearchTree) -> int:
     """Lift every mover out of a loaded state. Returns the cost that is left."""
     tree.counts[IN_USE] = 0
     for slot in range(len(state.usage)):
@@ -189,7 +191,7 @@ def _clear(model: CostModel, state: MoveState, tree: Tree) -> int:
 
 
 @kernel
-def _descend(model: CostModel, state: MoveState, tree: Tree, budget: int) -> int:
+def _descend(model: CostModel, state: MoveState, tree: SearchTree, budget: int) -> int:
     counts = tree.counts
     while budget > 0:
         depth = counts[DEPTH]
@@ -259,7 +261,7 @@ def _least_cost(model: CostModel, state: MoveState, mover: int) -> tuple[int, in
 
 @helper
 def _shift(
-    model: CostModel, state: MoveState, tree: Tree, mover: int, option: int, sign: int
+    model: CostModel, state: MoveState, tree: SearchTree, mover: int, option: int, sign: int
 ) -> None:
     """Place a mover, or lift it."""
     cell = model.graph.cell_of[model.movers[mover]]

@@ -48,7 +48,7 @@ class Breeding(Common, frozen=True, kw_only=True):
     climb: bool = True
 
 
-class Parameters(Breeding, frozen=True, kw_only=True):
+class GeneticParameters(Breeding, frozen=True, kw_only=True):
     generations: Count = 200
     crossover_rate: Share = 0.75
 
@@ -60,7 +60,7 @@ class PyramidParameters(Breeding, frozen=True, kw_only=True):
 
 
 def genetic(
-    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+    parameters: GeneticParameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
     rng, slice_ = begun.rng, _Slice()
     population, costs = yield from _founders(parameters, model, state, begun, slice_)
@@ -139,13 +139,17 @@ def _best_mixture(
     mixture = new_state(model, rng, mother, rival=father)
     if (mother != father).any():
         if heuristic == "annealing":
-            quick = annealing.Parameters(schedule="geometric", alpha=0.8, least_temperature=0.02)
+            quick = annealing.AnnealingParameters(
+                schedule="geometric", alpha=0.8, least_temperature=0.02
+            )
             yield from annealing.anneal(quick, model, mixture, RunStart(rng))
         elif heuristic == "tabu":
-            brief = tabu.Parameters(neighbourhood="restricted", frozen=50)
+            brief = tabu.TabuParameters(neighbourhood="restricted", frozen=50)
             yield from tabu.tabu(brief, model, mixture, RunStart(rng))
         else:
-            yield from hill_climb.hill_climb(hill_climb.Parameters(), model, mixture, RunStart(rng))
+            yield from hill_climb.hill_climb(
+                hill_climb.HillClimbParameters(), model, mixture, RunStart(rng)
+            )
     state.counts[TESTED] += mixture.counts[TESTED]
     return best_choice(mixture)
 

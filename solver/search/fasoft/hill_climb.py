@@ -23,12 +23,12 @@ from solver.search.fasoft.moves import (
 NEXT, QUIET = range(2)
 
 
-class Parameters(Common, frozen=True, kw_only=True):
+class HillClimbParameters(Common, frozen=True, kw_only=True):
     kind: Literal["1-opt", "quick"] = "1-opt"
 
 
 def hill_climb(
-    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+    parameters: HillClimbParameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
     if parameters.kind == "quick":
         quick_climb(model, state)

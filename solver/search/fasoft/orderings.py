@@ -29,9 +29,9 @@ from solver.search.fasoft.sequential import (
     DONE,
     SAF,
     SAHOF,
-    Builder,
     Greedy,
     Saturation,
+    SequentialBuilder,
     assign_in_order,
     keep_valid,
     new_state,
@@ -65,14 +65,14 @@ class Decoder(NamedTuple):
     random: Ints
 
 
-class Search:
+class OrderingSearch:
     def __init__(self, context: Context, ordering: str | None, name: str) -> None:
         self.context, self._ordering, self._name = context, ordering, context.named(name)
         self._offered = math.inf
 
     def prepare(self) -> Slices[None]:
         instance = self.context.instance
-        builder = Builder(instance)
+        builder = SequentialBuilder(instance)
         yield from builder.assign(self.first_order())
         spectrum = builder.spectrum
         self.decoder = Decoder(
@@ -107,7 +107,7 @@ class Search:
 
 
 def anneal_orderings(context: Context, parameters: AnnealingParameters) -> Slices[None]:
-    search = Search(context, parameters.ordering, "ordering-annealing")
+    search = OrderingSearch(context, parameters.ordering, "ordering-annealing")
     yield from search.prepare()
     order = search.first_order()
     cost = decode(search.decoder, order)
@@ -121,7 +121,7 @@ def anneal_orderings(context: Context, parameters: AnnealingParameters) -> Slice
 
 
 def breed_orderings(context: Context, parameters: GeneticParameters) -> Slices[None]:
-    search = Search(context, parameters.ordering, "ordering-genetic")
+    search = OrderingSearch(context, parameters.ordering, "ordering-genetic")
     yield from search.prepare()
     size = context.instance.problem.size
     refuse_large_table(2 * parameters.population, size)

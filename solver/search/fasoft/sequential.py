@@ -39,7 +39,7 @@ SAF, AOF, SAOF, SAHOF = range(4)
 PAUSED, DONE, STUCK = range(3)
 
 
-class Parameters(Struct, frozen=True):
+class SequentialParameters(Struct, frozen=True):
     """Whatever is left out is tried in all its forms."""
 
     ordering: Ordering | None = None
@@ -47,7 +47,7 @@ class Parameters(Struct, frozen=True):
     rule: Rule | None = None
 
 
-class Variant(NamedTuple):
+class SequentialVariant(NamedTuple):
     """`value` is `None` if it found no valid assignment."""
 
     ordering: str
@@ -56,7 +56,7 @@ class Variant(NamedTuple):
     value: float | None
 
 
-Note = Callable[[str, Variant], None]
+Note = Callable[[str, SequentialVariant], None]
 """Is told each variant, and the objective that its value is of."""
 
 
@@ -81,13 +81,15 @@ class Saturation(NamedTuple):
     position: Ints
 
 
-def sequential(context: Context, parameters: Parameters, note: Note | None = None) -> Slices[None]:
+def sequential(
+    context: Context, parameters: SequentialParameters, note: Note | None = None
+) -> Slices[None]:
     """Each combination that `parameters` leaves open. Valid channels of the start are kept."""
     instance, board = context.instance, context.board
     alike = len(np.unique(instance.problem.domain_of)) == 1
     orderings = DEGREE_ORDERINGS if alike else ORDERINGS
     selections = get_args(Selection) if alike else ("S",)
-    builder, name = Builder(instance), context.named("sequential")
+    builder, name = SequentialBuilder(instance), context.named("sequential")
     # Keeping all of a whole start would leave nothing to do.
     start = context.start if context.start is not None and context.start.min() == NONE else None
     for ordering in [parameters.ordering] if parameters.ordering else orderings:
@@ -102,7 +104,7 @@ def sequential(context: Context, parameters: Parameters, note: Note | None = Non
                 found = board.offer(channels, f"{name} {ordering} {selection} {rule}")
                 value = found.value if found.valid else None
             if note:
-                note(instance.objective, Variant(ordering, selection, rule, value))
+                note(instance.objective, SequentialVariant(ordering, selection, rule, value))
 
 
 def _may_improve(board: Board, channels: Ints) -> bool:
@@ -113,7 +115,7 @@ def _may_improve(board: Board, channels: Ints) -> bool:
     return not instance.objective.counts_channels or len(set(channels.tolist())) < board.value
 
 
-class Builder:
+class SequentialBuilder:
     """Makes sequential assignments, widening its table of channels as far as they need."""
 
     def __init__(self, instance: Instance, graph: Graph | None = None) -> None:

@@ -18,7 +18,9 @@ Repair = Callable[[Spectrum, Ints | None], Slices[None]]
 def sequential_start(context: Context) -> Slices[None]:
     """The loop begins with the best sequential assignment, unless there is an assignment."""
     if context.instance.objective.is_strict and not context.board.best:
-        yield from sequential.sequential(replace(context, label=""), sequential.Parameters())
+        yield from sequential.sequential(
+            replace(context, label=""), sequential.SequentialParameters()
+        )
 
 
 def narrow(context: Context, repair: Repair) -> Slices[None]:

@@ -28,7 +28,7 @@ from solver.search.fasoft.moves import (
 ITERATION, IMPROVED, MOVER, OPTION, CHANGE, TIES, WORK = range(7)
 
 
-class Parameters(Common, frozen=True, kw_only=True):
+class TabuParameters(Common, frozen=True, kw_only=True):
     neighbourhood: Literal["full", "restricted", "restricted-random"] = "restricted-random"
     memory: Literal["channel", "transmitter"] = "channel"
     recency: Count | None = None
@@ -65,7 +65,7 @@ class Memory(NamedTuple):
 
 
 def tabu(
-    parameters: Parameters, model: CostModel, state: MoveState, begun: RunStart
+    parameters: TabuParameters, model: CostModel, state: MoveState, begun: RunStart
 ) -> Slices[None]:
     size, width = len(model.movers), model.option_slot.shape[1]
     refuse_large_table(size, width)

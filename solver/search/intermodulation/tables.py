@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.engine.instance import Instance
 from solver.engine.kernels import below, helper, inline, uniform
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import Flags, Ints, offsets
 from solver.model.limits import refuse_large_table
 from solver.model.rules.intermodulation import (
@@ -53,7 +53,7 @@ class Products(NamedTuple):
     pitch: int
 
 
-def products_of(instance: Instance, grid: Grid) -> Products:
+def products_of(instance: Instance, grid: ChannelGrid) -> Products:
     """With no rows at all, if the problem has no such rule."""
     problem, rule = instance.problem, instance.problem.rule(Intermodulation)
     if rule is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Flags, Ints
 from solver.search.nonbinary.state import BEST, BROKEN, FAR, PAID, WORK, DraftModel
 from solver.search.nonbinary.steps import (
@@ -29,7 +29,7 @@ MENDING = (4.2, 6.5)
 class Draft:
     """Call `begin` first. Its steps yield once they have done a slice of work between them."""
 
-    def __init__(self, model: DraftModel, grid: Grid, rng: np.random.Generator) -> None:
+    def __init__(self, model: DraftModel, grid: ChannelGrid, rng: np.random.Generator) -> None:
         self.model, self.grid, self.rng = model, grid, rng
         self.state, self.spent = model.empty_state(grid, rng), 0.0
         self.channel, self.free = self.state.channel, self.state.free

@@ -12,7 +12,7 @@ import numpy as np
 from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Ints
 from solver.model.rules.intermodulation import Intermodulation
 from solver.search.fitting.narrowing import luby
@@ -42,7 +42,7 @@ class Rasters:
         if value <= self.best.get(stride, (math.inf,))[0]:
             self.best[stride] = value, channels.copy()
 
-    def rulers(self, grid: Grid, rng: np.random.Generator) -> Rulers | None:
+    def rulers(self, grid: ChannelGrid, rng: np.random.Generator) -> Rulers | None:
         is_fit = self.rule and suits_rulers(self.rule, grid.stride) and 6 < grid.width < 50_000
         return Rulers(grid.width, rng) if is_fit else None
 
@@ -69,7 +69,9 @@ def first_fit(context: Context, model: DraftModel, rasters: Rasters) -> Slices[N
     """Keep what can stay of the start, and give the others the lowest channel that is free."""
     instance = context.instance
     for stride in rasters.strides:
-        draft = Draft(model, Grid.between(instance.lowest, instance.ample, stride), context.rng)
+        draft = Draft(
+            model, ChannelGrid.between(instance.lowest, instance.ample, stride), context.rng
+        )
         yield from draft.begin()
         order = _ranked(context, draft.free)
         if context.start is not None and stride == 1:
@@ -99,7 +101,7 @@ def place_most(context: Context, model: DraftModel, rasters: Rasters) -> Slices[
     """Force one more in and mend; if that fails, shed the least important that are in the way."""
     instance, rng, priority = context.instance, context.rng, context.instance.priorities
     for turn in count(1):
-        grid = Grid.between(instance.lowest, instance.highest, stride := rasters.choose(rng))
+        grid = ChannelGrid.between(instance.lowest, instance.highest, stride := rasters.choose(rng))
         draft, work = Draft(model, grid, rng), 10 * SLICE * luby(turn)
         yield from draft.begin()
         if rng.random() < 0.5 and (rulers := rasters.rulers(grid, rng)):
@@ -158,17 +160,17 @@ def narrow(context: Context, model: DraftModel, rasters: Rasters) -> Slices[None
         yield
 
 
-def _narrower(context: Context, stride: int, step: int) -> Grid:
+def _narrower(context: Context, stride: int, step: int) -> ChannelGrid:
     instance, board = context.instance, context.board
     if not board.best or instance.objective.counts_channels:
-        return Grid.between(instance.lowest, instance.ample, stride)
+        return ChannelGrid.between(instance.lowest, instance.ample, stride)
     target = int(max(board.value - 1 - (step - 1) * stride, board.bound))
     windows = np.array(instance.windows(target) or [(instance.lowest,) * 2])
     distance = abs(windows[:, 0] - board.best.channels.min())
     low, high = windows[
         np.argmin((distance + step) * context.rng.exponential(size=len(windows)) ** 2)
     ]
-    return Grid.between(low, max(low, high), stride)
+    return ChannelGrid.between(low, max(low, high), stride)
 
 
 def _close_a_channel(context: Context, draft: Draft, best: Ints) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from solver.engine.context import Context
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE
 from solver.search.fitting.narrowing import luby
 from solver.search.nonbinary.draft import Draft
@@ -27,7 +27,7 @@ ROUGHLY, CHAINS = 0.85, 0.6
 
 def _draft(context: Context, model: DraftModel) -> Slices[Draft]:
     instance = context.instance
-    draft = Draft(model, Grid.between(instance.lowest, instance.highest), context.rng)
+    draft = Draft(model, ChannelGrid.between(instance.lowest, instance.highest), context.rng)
     yield from draft.begin()
     return draft
 

@@ -8,7 +8,7 @@ import numpy as np
 from solver.engine.graph import Graph, build_graph, missed, with_pair_rules
 from solver.engine.instance import Instance
 from solver.engine.kernels import helper, inline, random_state
-from solver.engine.spectrum import Grid
+from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.model.channels.domain import holds
 from solver.model.costs import HARD
@@ -17,8 +17,8 @@ from solver.model.rules.coverage import Coverage
 from solver.model.rules.pairwise import APART
 from solver.search.coverage.pairwise import uncoverable
 from solver.search.coverage.tables import (
-    Links,
     Loads,
+    SignalLinks,
     account_coverage,
     links_of,
     loads_of,
@@ -30,7 +30,7 @@ BROKEN, PAID, BEST, WORK = range(4)
 FAR, LONGEST_CHAIN = 1e300, 4
 
 
-class Prices(NamedTuple):
+class DraftPrices(NamedTuple):
     """An edge costs `edge` levels for each channel missed up to `most`, or is hard if infinite.
 
     A transmitter pays `moving` unless it is on one of its `homes`, and a channel in use `opening`.
@@ -49,11 +49,11 @@ class DraftState(NamedTuple):
     """`costs[BROKEN]` and `costs[PAID]` are for each slot; `totals` for all that are placed."""
 
     graph: Graph
-    prices: Prices
+    prices: DraftPrices
     products: Products
-    links: Links
+    links: SignalLinks
     loads: Loads
-    grid: Grid
+    grid: ChannelGrid
     allowed: Flags
     domain: Ints
     free: Ints
@@ -79,7 +79,7 @@ class DraftModel:
         homes[:, 0] = instance.home
         for cell, channels in instance.surplus.items():
             homes[problem.first[cell] : problem.first[cell + 1], : len(channels)] = channels
-        self.prices = Prices(
+        self.prices = DraftPrices(
             edge=np.where(levels == HARD, np.inf, levels)[source],
             moving=instance.move_cost.astype(float),
             homes=homes,
@@ -101,7 +101,7 @@ class DraftModel:
             self._rough = rough
         return self._rough
 
-    def empty_state(self, grid: Grid, rng: np.random.Generator) -> DraftState:
+    def empty_state(self, grid: ChannelGrid, rng: np.random.Generator) -> DraftState:
         problem, channels = self.instance.problem, grid.channels
         refuse_large_table(len(problem.domains) + 1, grid.width)
         return DraftState(
@@ -125,14 +125,14 @@ class DraftModel:
 
 
 @inline
-def slot_of(grid: Grid, channel: int) -> int:
+def slot_of(grid: ChannelGrid, channel: int) -> int:
     slot = (channel - grid.first) // grid.stride
     return slot if 0 <= slot < grid.width and grid.first + slot * grid.stride == channel else NONE
 
 
 @helper
 def pair_costs(
-    graph: Graph, prices: Prices, channel: Ints, transmitter: int, at: int
+    graph: Graph, prices: DraftPrices, channel: Ints, transmitter: int, at: int
 ) -> tuple[int, float]:
     """How many binary rules it would break on the channel `at`, and what it would pay."""
     cell, hard, soft = graph.cell_of[transmitter], 0, prices.moving[transmitter]

@@ -26,7 +26,7 @@ SEARCHING, FOUND, EXHAUSTED = range(3)
 MOVER, TRIED, MARK, PAID = range(4)
 
 
-class Chains(NamedTuple):
+class RetuningChains(NamedTuple):
     slot: Ints
     home: Ints
     is_uncharged: Ints
@@ -59,7 +59,7 @@ def retune(context: Context, spectrum: Spectrum) -> Slices[None]:
     has_surplus = counted & np.isin(graph.cell_of, np.flatnonzero(surplus.any(axis=1)))
     can_stay, size = (home != NONE) | has_surplus, instance.problem.size
     forced = int((counted & ~can_stay).sum())
-    chains = Chains(
+    chains = RetuningChains(
         home.copy(),
         home,
         can_stay.astype(np.int32),
@@ -85,7 +85,7 @@ def retune(context: Context, spectrum: Spectrum) -> Slices[None]:
 
 
 @kernel
-def _load(graph: Graph, spectrum: Spectrum, chains: Chains) -> None:
+def _load(graph: Graph, spectrum: Spectrum, chains: RetuningChains) -> None:
     """Those that clash today wait from the start, free to settle at home."""
     for transmitter, slot in enumerate(chains.home):
         if slot != NONE:
@@ -105,7 +105,7 @@ def _load(graph: Graph, spectrum: Spectrum, chains: Chains) -> None:
 
 
 @kernel
-def _search(graph: Graph, spectrum: Spectrum, chains: Chains, budget: int) -> int:
+def _search(graph: Graph, spectrum: Spectrum, chains: RetuningChains, budget: int) -> int:
     counts, width = chains.counts, len(spectrum.channel)
     while budget > 0:
         depth = counts[DEPTH]
@@ -137,7 +137,7 @@ def _search(graph: Graph, spectrum: Spectrum, chains: Chains, budget: int) -> in
 
 
 @helper
-def _price(graph: Graph, chains: Chains, transmitter: int, slot: int) -> int:
+def _price(graph: Graph, chains: RetuningChains, transmitter: int, slot: int) -> int:
     cell = graph.cell_of[transmitter]
     is_home = slot == chains.home[transmitter] or (
         len(chains.surplus) > 0 and chains.surplus[cell, slot]
@@ -146,7 +146,7 @@ def _price(graph: Graph, chains: Chains, transmitter: int, slot: int) -> int:
 
 
 @helper
-def _tightest(graph: Graph, chains: Chains) -> int:
+def _tightest(graph: Graph, chains: RetuningChains) -> int:
     """The waiting transmitter with the fewest slots that can be afforded."""
     chosen, fewest, left = 0, 1 << 40, chains.counts[LEFT]
     for transmitter in chains.queue[: chains.counts[WAITING]]:
@@ -160,7 +160,9 @@ def _tightest(graph: Graph, chains: Chains) -> int:
 
 
 @helper
-def _settle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints, slot: int) -> int:
+def _settle(
+    graph: Graph, spectrum: Spectrum, chains: RetuningChains, frame: Ints, slot: int
+) -> int:
     """Returns the work."""
     counts, mover = chains.counts, frame[MOVER]
     cell = graph.cell_of[mover]
@@ -185,7 +187,7 @@ def _settle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints, slot:
 
 
 @helper
-def _unsettle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints) -> None:
+def _unsettle(graph: Graph, spectrum: Spectrum, chains: RetuningChains, frame: Ints) -> None:
     counts, mover = chains.counts, frame[MOVER]
     _spread(graph, spectrum, chains, mover, chains.slot[mover], -SETTLED)
     chains.slot[mover] = NONE
@@ -198,6 +200,11 @@ def _unsettle(graph: Graph, spectrum: Spectrum, chains: Chains, frame: Ints) -> 
 
 @inline
 def _spread(
-    graph: Graph, spectrum: Spectrum, chains: Chains, transmitter: int, slot: int, weight: int
+    graph: Graph,
+    spectrum: Spectrum,
+    chains: RetuningChains,
+    transmitter: int,
+    slot: int,
+    weight: int,
 ) -> None:
     add_clashes(graph, spectrum, chains.in_way, graph.cell_of[transmitter], slot, weight, NONE)

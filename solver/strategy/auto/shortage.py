@@ -14,7 +14,7 @@ from solver.bounds.subgraphs import Subgraphs
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.model.objective import Objective
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.strategy.explanation import blame, proof_members, too_narrow, with_damage
 from solver.strategy.span import first_assignment
 from solver.verify.spans.span import SpanArgument
@@ -75,7 +75,7 @@ def _prove_excess(context: Context, bare: Context, least: int) -> None:
     context.board.explanation = too_narrow(context, bare)
 
 
-def explained_correlations(context: Context, layout: Layout) -> Slices[None]:
+def explained_correlations(context: Context, layout: TableLayout) -> Slices[None]:
     """The correlation bound. While it is the best, the explanation tells of it."""
     board, reason, told, proof = context.board, None, None, None
     for _ in chain(correlations.correlation_bound(context, layout), [None]):

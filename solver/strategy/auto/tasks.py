@@ -9,7 +9,7 @@ from solver.bounds.cost.correlation.bound import (
     suits_correlations,
 )
 from solver.bounds.cost.exact import search_exactly
-from solver.bounds.cost.messages import Messages
+from solver.bounds.cost.messages import MessagePassing
 from solver.bounds.cost.network import CostNetwork, fits_in_memory
 from solver.bounds.cost.partition import partition_bound, suits_partition
 from solver.bounds.cost.toulbar import SMALL
@@ -24,7 +24,7 @@ from solver.bounds.unplaced import crowded_cliques
 from solver.engine.context import Context
 from solver.engine.slices import Slices, limited
 from solver.engine.spectrum import Spectrum
-from solver.search.cost.layout import Layout, TooLarge
+from solver.search.cost.layout import TableLayout, TablesTooLarge
 from solver.search.cost.minimising import CostSearch, lay_out
 from solver.search.cost.population import Population
 from solver.search.fasoft.annealing import anneal_for_good
@@ -218,7 +218,7 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
     begun: list[Milestone] = []
     try:
         layout = lay_out(context, spectrum)
-    except TooLarge:
+    except TablesTooLarge:
         schedule.search(Role.ANNEALING, anneal_for_good, copies=context.lanes)
     else:
         if not layout:
@@ -237,10 +237,10 @@ def _anneal(context: Context, schedule: Schedule, spectrum: Spectrum) -> None:
 
 
 def _pass_messages(
-    context: Context, schedule: Schedule, layout: Layout, population: Population
+    context: Context, schedule: Schedule, layout: TableLayout, population: Population
 ) -> Milestone:
     """With the exact searches that build on them. Returns the end of their first sweeps."""
-    messages = Messages(context.fork(), CostNetwork(layout), population)
+    messages = MessagePassing(context.fork(), CostNetwork(layout), population)
     begun = schedule.prove(Role.FIRST_MESSAGES, messages.run, 100)
     passed = schedule.prove(Role.MESSAGES, messages.run, after=[begun])
     schedule.prove(Role.STEERING, messages.steer, after=[begun])

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from solver.bounds.cost.messages import FAR, PairCosts, advance, initial_state
-from solver.bounds.cost.network import Edges
+from solver.bounds.cost.network import MessageEdges
 from solver.engine.kernels import SLICE
 from solver.engine.slices import Slices
 from solver.model.arrays import Ints, offsets
@@ -63,7 +63,7 @@ class Branching:
         target = tables.pairs.ravel()
         self._order = order = np.argsort(target, kind="stable")
         start = offsets(np.bincount(target, minlength=len(groups)))
-        self._edges = Edges(start, target[order ^ 1], order, np.argsort(order)[order ^ 1])
+        self._edges = MessageEdges(start, target[order ^ 1], order, np.argsort(order)[order ^ 1])
         links = np.zeros((2 * count, 4), np.uint32)
         links[:, SOURCE], links[:, LENGTH] = np.arange(2 * count) * width**2, width
         data = np.stack([tables.between.transpose(0, 2, 1), tables.between], axis=1).ravel()

@@ -33,7 +33,7 @@ SLOWEST_LINK = 5e6
 
 
 @dataclass
-class Cluster:
+class ClusterState:
     """What a run knows of its cluster. `now` is its clock, which the tasks' reports advance."""
 
     address: str
@@ -51,7 +51,7 @@ class Cluster:
 class Round:
     """A thread of its own talks to dask, since any call there may wait for ever."""
 
-    def __init__(self, cluster: Cluster, board: Board) -> None:
+    def __init__(self, cluster: ClusterState, board: Board) -> None:
         self._cluster, self._board, self._began = cluster, board, cluster.now
         self._inbox: SimpleQueue[News | ClusterLost | None] = SimpleQueue()
         self._is_over = threading.Event()

@@ -13,7 +13,7 @@ from solver.engine.board import Board
 from solver.model.result import Event, StopReason
 from solver.strategy.certifying.certifier import Certifier
 from solver.strategy.cluster.connection import ClusterLost
-from solver.strategy.cluster.rounds import Cluster, Round
+from solver.strategy.cluster.rounds import ClusterState, Round
 from solver.strategy.run import Run
 
 FIRST_ROUND, LONGEST_ROUND, GROWTH = 2.0, 3600.0, 4
@@ -26,7 +26,7 @@ class ClusterRun(Run):
 
     def __init__(self, address: str, *arguments: Any) -> None:
         self._address = address
-        self._cluster: Cluster | None = None
+        self._cluster: ClusterState | None = None
         self._cluster_steps: Counter[int] = Counter()
         super().__init__(*arguments)
 
@@ -50,7 +50,7 @@ class ClusterRun(Run):
     ) -> StopReason:
         board = self._open_board()
         self.certifier = Certifier(board)
-        cluster = Cluster(self._address, self.given_options, super().seconds(), self.certifier)
+        cluster = ClusterState(self._address, self.given_options, super().seconds(), self.certifier)
         self._cluster, self._cluster_steps = cluster, cluster.steps
         board.details["cluster"] = cluster.facts
 
@@ -69,7 +69,7 @@ class ClusterRun(Run):
             self._cluster = None
         return super()._search(on_event, should_stop)
 
-    def _rounds(self, cluster: Cluster, board: Board, tick: Callable[[], bool]) -> StopReason:
+    def _rounds(self, cluster: ClusterState, board: Board, tick: Callable[[], bool]) -> StopReason:
         # A method asked for by name runs to its own end, so it gets one round.
         is_auto = self.options.methods == ["auto"] and self.options.steps is None
         length = min(FIRST_ROUND, self.options.time / 4)

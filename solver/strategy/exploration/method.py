@@ -21,13 +21,13 @@ FOR_ROUNDS = 0.5
 NonNegative = Annotated[int, Meta(ge=0)]
 
 
-class Parameters(Struct, frozen=True):
+class CliqueParameters(Struct, frozen=True):
     threshold: NonNegative = 0
     level: NonNegative | None = None
     effort: Count = 60
 
 
-def clique_method(context: Context, parameters: Parameters) -> Slices[None]:
+def clique_method(context: Context, parameters: CliqueParameters) -> Slices[None]:
     instance, board = context.instance, context.board
     exploration = Exploration(
         instance.original,

@@ -22,7 +22,7 @@ from solver.search.coverage.pairwise import uncoverable
 from solver.strategy.auto.nonbinary import pairwise_problem
 from solver.strategy.auto.tasks import auto
 from solver.strategy.exploration.credit import Credit, Least, Shown, Where
-from solver.strategy.exploration.steps import Plan
+from solver.strategy.exploration.steps import ValidAssignment
 from solver.strategy.scheduler import Scheduler, Task
 
 SECONDS, SHORT_SLICES = 0.02, 5
@@ -31,7 +31,7 @@ HELD = "start"
 
 
 @dataclass
-class Progress:
+class SearchProgress:
     """How far the present search has come. A step may have several."""
 
     doing: str = ""
@@ -47,7 +47,7 @@ class Progress:
 def solve(
     context: Context,
     slices: int,
-    progress: Progress,
+    progress: SearchProgress,
     is_enough: Callable[[Board], bool] = lambda board: False,
 ) -> Slices[None]:
     """`auto` on the caller's thread, for the work of so many full slices.
@@ -79,7 +79,7 @@ def _clocks() -> Floats:
 
 class Solved(NamedTuple):
     shown: Shown
-    plan: Plan | None
+    plan: ValidAssignment | None
 
 
 class Parts:
@@ -91,7 +91,7 @@ class Parts:
     def __init__(self, problem: SettledProblem, context: Context) -> None:
         self.problem = pairwise_problem(problem) if problem.has_points else problem
         self._constant, self._context = uncoverable(problem), context
-        self.progress = Progress()
+        self.progress = SearchProgress()
 
     def _of(self, members: Ints, held: Ints | None = None) -> tuple[SettledProblem, Ints]:
         """Also gives the number that each member has in it."""
@@ -122,7 +122,7 @@ class Parts:
         members: Ints,
         slices: int,
         held: Ints | None = None,
-        start: Plan | None = None,
+        start: ValidAssignment | None = None,
         goal: Least | None = None,
         proves: bool = True,
     ) -> Slices[Solved]:
@@ -154,4 +154,6 @@ class Parts:
         value = best.score.exact_value + constant
         if start and start.value <= value:
             return Solved(shown, start)
-        return Solved(shown, Plan(channels[places], value, Credit(best.method, Where.SUBGRAPH)))
+        return Solved(
+            shown, ValidAssignment(channels[places], value, Credit(best.method, Where.SUBGRAPH))
+        )

@@ -25,9 +25,9 @@ from solver.strategy.exploration.advice import Move, advise
 from solver.strategy.exploration.credit import Credit, Least, Shown, Where, highest
 from solver.strategy.exploration.history import History
 from solver.strategy.exploration.parts import HELD, Parts, solve
-from solver.strategy.exploration.room import Standing, standing
+from solver.strategy.exploration.room import CellStanding, standing
 from solver.strategy.exploration.saving import dump_history, load_history
-from solver.strategy.exploration.starts import Start
+from solver.strategy.exploration.starts import StartingSubgraph
 from solver.strategy.exploration.steps import (
     AGAIN,
     ASSIGN,
@@ -38,8 +38,8 @@ from solver.strategy.exploration.steps import (
     NOTHING_SHOWN,
     SEARCH,
     UNFIX,
-    Plan,
     Step,
+    ValidAssignment,
 )
 from solver.strategy.span import span_bounds
 
@@ -68,8 +68,8 @@ class Exploration:
         self.parts = Parts(problem, self._context)
         self.progress = self.parts.progress
         self.instance = whole if self.parts.problem is problem else Instance(self.parts.problem)
-        self.cliques: list[Start] | None = None
-        self._given: list[Start] = []
+        self.cliques: list[StartingSubgraph] | None = None
+        self._given: list[StartingSubgraph] = []
         self.reset()
 
     def reset(self) -> None:
@@ -82,18 +82,18 @@ class Exploration:
         return self.history.steps[self.history.position]
 
     @property
-    def starts(self) -> list[Start]:
+    def starts(self) -> list[StartingSubgraph]:
         found = [
-            Start(NEAR, step.members, step.shown)
+            StartingSubgraph(NEAR, step.members, step.shown)
             for step in self.history.steps
             if step.action == FOUND
         ]
         return [*(self.cliques or ()), *self._given, *found[-1:]]
 
     @property
-    def strongest(self) -> Start:
+    def strongest(self) -> StartingSubgraph:
         """The best bound known, with its subgraph if that is known too."""
-        best = Start("", self.best.members, self.best.shown)
+        best = StartingSubgraph("", self.best.members, self.best.shown)
         return max([best, *self.starts], key=lambda start: start.bound)
 
     @property
@@ -116,7 +116,9 @@ class Exploration:
             return
         found = score(self.problem, channels, sample=0)
         if found.valid and found.exact_value < self.best.most:
-            self.best = replace(self.best, whole=Plan(channels, found.exact_value, credit))
+            self.best = replace(
+                self.best, whole=ValidAssignment(channels, found.exact_value, credit)
+            )
 
     def _keep_bound(self, shown: Shown, members: Ints | None = None) -> None:
         if shown.bound > self.best.bound:
@@ -138,7 +140,7 @@ class Exploration:
             context = replace(self._context, instance=self.instance)
             self.cliques = yield from starts.largest_cliques(context, self.parts, self.effort)
 
-    def choose(self, start: Start) -> None:
+    def choose(self, start: StartingSubgraph) -> None:
         """Step 1."""
         self._push(Step.of(f"choose the {start.name}", start.members, start.shown))
 
@@ -155,7 +157,7 @@ class Exploration:
         members = starts.members_of(self.problem, labels)
         self._require(len(members) > 0, "Name cells that are not fixed")
         shown = yield from self._bound_on(members, self.effort)
-        self.choose(Start("named cells", members, shown))
+        self.choose(StartingSubgraph("named cells", members, shown))
 
     def _bound_on(self, members: Ints, effort: int) -> Slices[Shown]:
         if not len(members):
@@ -211,7 +213,7 @@ class Exploration:
         new = replace(new, channels=plan.channels, note=note)
         self._push(replace(new, subgraph_value=plan.value, subgraph_credit=plan.credit))
 
-    def _start_of_subgraph(self) -> Slices[Plan | None]:
+    def _start_of_subgraph(self) -> Slices[ValidAssignment | None]:
         """The better of C's assignment and the channels that C has in the best whole one.
 
         If an extension found that, fixing those channels would only repeat it. So an equally good
@@ -219,14 +221,16 @@ class Exploration:
         """
         step, best, plans = self.step, self.best.whole, []
         if step.subgraph_value is not None:
-            plans.append(Plan(step.channels, step.subgraph_value, step.subgraph_credit))
+            plans.append(ValidAssignment(step.channels, step.subgraph_value, step.subgraph_credit))
         elif best and best.credit.where is Where.AROUND:
             afresh = yield from self.parts.solved(step.members, self.effort // 2)
             plans += [afresh.plan] if afresh.plan else []
         if best:
             channels = best.channels[step.members]
             if (value := self.parts.value_of(step.members, channels)) is not None:
-                plans.append(Plan(channels, value, Credit(best.credit.method, Where.BEST)))
+                plans.append(
+                    ValidAssignment(channels, value, Credit(best.credit.method, Where.BEST))
+                )
         return min(plans, key=lambda plan: plan.value, default=None)
 
     def fix(self) -> None:
@@ -259,17 +263,17 @@ class Exploration:
         effort: int,
         where: Where,
         is_enough: Callable[[Board], bool] = lambda board: False,
-    ) -> Slices[Plan | None]:
+    ) -> Slices[ValidAssignment | None]:
         """Search the whole problem. A better assignment counts as soon as it is found."""
         board, held, seen = context.board, self.best.whole, None
 
-        def plan() -> Plan | None:
+        def plan() -> ValidAssignment | None:
             if board.best is None or (channels := board.channels) is None:
                 return None
             value = board.best.score.exact_value
             is_held = board.best.method == HELD and held and held.value == value
             credit = held.credit if held and is_held else Credit(board.best.method, where)
-            return Plan(channels, value, credit)
+            return ValidAssignment(channels, value, credit)
 
         for _ in chain(solve(context, effort, self.progress, is_enough), [None]):
             if board.best is not seen and (found := plan()):
@@ -280,7 +284,9 @@ class Exploration:
                 yield
         return plan()
 
-    def _solve_to_bound(self, context: Context, effort: int, where: Where) -> Slices[Plan | None]:
+    def _solve_to_bound(
+        self, context: Context, effort: int, where: Where
+    ) -> Slices[ValidAssignment | None]:
         bound = self.bound
 
         def meets_bound(board: Board) -> bool:
@@ -335,7 +341,7 @@ class Exploration:
         credit = Credit() if value is None else Credit("your shift", Where.SUBGRAPH)
         self._push(replace(new, subgraph_value=value, subgraph_credit=credit))
 
-    def standing(self) -> Standing:
+    def standing(self) -> CellStanding:
         return standing(self.instance, self.step)
 
     def free_in(self, cells: Sequence[int] | Ints) -> Ints:
@@ -410,7 +416,7 @@ class Exploration:
     def _can_grow(self) -> bool:
         return not self.parts.is_whole(np.union1d(self.step.members, self._tightest()))
 
-    def best_start(self) -> Start | None:
+    def best_start(self) -> StartingSubgraph | None:
         """Of equal bounds, the larger subgraph if the bound says nothing; else the first."""
         return max(
             (start for start in self.starts if not self.parts.is_whole(start.members)),

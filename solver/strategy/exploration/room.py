@@ -10,7 +10,7 @@ from solver.model.arrays import NONE, Ints
 from solver.strategy.exploration.steps import Step
 
 
-class Standing(NamedTuple):
+class CellStanding(NamedTuple):
     """Every array except `order` has one entry for each cell of identical transmitters."""
 
     free: Ints
@@ -27,7 +27,7 @@ class Standing(NamedTuple):
     """
 
 
-def standing(instance: Instance, step: Step) -> Standing:
+def standing(instance: Instance, step: Step) -> CellStanding:
     graph, is_fixed = instance.graph, instance.problem.fixed
     is_member = np.isin(instance.origin, step.members) & ~is_fixed
     free, inside = (
@@ -41,7 +41,7 @@ def standing(instance: Instance, step: Step) -> Standing:
     group = np.where(free == 0, 2, inside == free)
     order = np.lexsort((-graph.demand, -ties, 0 * ties if room is None else room, group))
     missing = np.count_nonzero(inside) - (inside > 0) - edges
-    return Standing(free, inside, ties, missing, room, order[((free > 0) | (edges > 0))[order]])
+    return CellStanding(free, inside, ties, missing, room, order[((free > 0) | (edges > 0))[order]])
 
 
 def _room(instance: Instance, step: Step) -> Ints:

@@ -17,7 +17,13 @@ from solver.model.limits import MAX_CHANNEL
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.credit import Credit, Shown, Where, highest
 from solver.strategy.exploration.history import History
-from solver.strategy.exploration.steps import BEGIN, Plan, Step, fingerprint, other_rules_digest
+from solver.strategy.exploration.steps import (
+    BEGIN,
+    Step,
+    ValidAssignment,
+    fingerprint,
+    other_rules_digest,
+)
 
 FORMAT_VERSION = 3
 _AFRESH = "Delete it to begin afresh"
@@ -43,7 +49,7 @@ class _SavedStep(msgspec.Struct):
     whole_credit: _SavedCredit = _NO_CREDIT
 
 
-class _Saved(msgspec.Struct):
+class _SavedExploration(msgspec.Struct):
     format_version: int
     problem: str
     position: int
@@ -58,7 +64,7 @@ class _Saved(msgspec.Struct):
 
 
 def dump_history(problem: SettledProblem, history: History, best: Step) -> str:
-    saved = _Saved(
+    saved = _SavedExploration(
         format_version=FORMAT_VERSION,
         problem=fingerprint(problem),
         other_rules=other_rules_digest(problem),
@@ -95,7 +101,7 @@ def _saved(step: Step) -> _SavedStep:
 def load_history(problem: SettledProblem, content: str) -> tuple[History, Step]:
     """Also gives the best assignment with the best bound."""
     try:
-        saved = msgspec.convert(json.loads(content), _Saved)
+        saved = msgspec.convert(json.loads(content), _SavedExploration)
     except (ValueError, RecursionError, msgspec.ValidationError) as error:
         raise InputError(f"this is not a saved exploration ({error})", _AFRESH) from None
     if saved.format_version > FORMAT_VERSION:
@@ -133,7 +139,7 @@ def saving_path(problem: SettledProblem, folder: Path, user: str) -> Path:
     return apart if apart.exists() else plain
 
 
-def _as_one_branch(saved: _Saved) -> _Saved:
+def _as_one_branch(saved: _SavedExploration) -> _SavedExploration:
     """In versions 1 and 2, each step follows the one before it."""
     count = len(saved.steps)
     parents = [NONE, *range(count - 1)]
@@ -157,7 +163,9 @@ def _step(problem: SettledProblem, saved: _SavedStep) -> Step:
     found = score(problem, whole := np.array(saved.whole, np.int64), sample=0)
     if not found.valid:
         raise ValueError
-    return replace(step, whole=Plan(whole, found.exact_value, _credit(saved.whole_credit)))
+    return replace(
+        step, whole=ValidAssignment(whole, found.exact_value, _credit(saved.whole_credit))
+    )
 
 
 def _credit(saved: _SavedCredit) -> Credit:

@@ -14,7 +14,7 @@ from solver.model.arrays import NONE, Ints
 from solver.model.checker import score
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.credit import Credit, Least, Shown, Where
-from solver.strategy.exploration.parts import Parts, Progress
+from solver.strategy.exploration.parts import Parts, SearchProgress
 
 COSTLY = "costly part"
 COSTLY_SIZES, COSTLY_SEEDS = (8, 16, 24, 32), 2
@@ -22,7 +22,7 @@ MOST_LEVELS_PRICED = 4
 
 
 @dataclass(frozen=True)
-class Start:
+class StartingSubgraph:
     """Free transmitters of the problem, and the best bound on them."""
 
     name: str
@@ -46,17 +46,17 @@ def members_of(problem: SettledProblem, labels: Iterable[str]) -> Ints:
 
 def start_of(
     problem: SettledProblem, name: str, proofs: Iterable[Proof], where: Where = Where.NEAR_CLIQUE
-) -> Start | None:
+) -> StartingSubgraph | None:
     """The subgraph with the highest bound; of equals, the smallest."""
     for proof in sorted(proofs, key=lambda proof: (-proof.value, len(proof.subgraph))):
         if len(members := members_of(problem, proof.subgraph)):
-            return Start(name, members, Shown(proof.value, Credit(proof.method, where)))
+            return StartingSubgraph(name, members, Shown(proof.value, Credit(proof.method, where)))
     return None
 
 
-def largest_cliques(context: Context, parts: Parts, effort: int) -> Slices[list[Start]]:
+def largest_cliques(context: Context, parts: Parts, effort: int) -> Slices[list[StartingSubgraph]]:
     """One for each level that bears on the objective."""
-    instance, found = context.instance, list[Start]()
+    instance, found = context.instance, list[StartingSubgraph]()
     graph, objective = instance.separations, instance.objective
     most = 12 if objective.measures_range else MOST_LEVELS_PRICED
     for level in levels(graph, most)[: 1 if objective.counts_channels else None]:
@@ -79,11 +79,13 @@ def largest_cliques(context: Context, parts: Parts, effort: int) -> Slices[list[
                 continue
         shown = Shown(bound, Credit(credit.method, Where.CLIQUE))
         level *= not objective.counts_channels
-        found.append(Start(f"level-{level} clique", members, shown, level, clique.exact))
+        found.append(StartingSubgraph(f"level-{level} clique", members, shown, level, clique.exact))
     return found
 
 
-def costly_parts(context: Context, effort: int, progress: Progress | None = None) -> Slices[None]:
+def costly_parts(
+    context: Context, effort: int, progress: SearchProgress | None = None
+) -> Slices[None]:
     """Bound the cost on ever larger subgraphs around where the best plan breaks most."""
     instance, board, graph = context.instance, context.board, context.instance.graph
     if (plan := board.channels) is None or instance.objective.is_strict:

@@ -21,7 +21,7 @@ SEARCH, FOUND = "search for a near clique", "search for a near clique, and choos
 NOTHING_SHOWN = Shown()
 
 
-class Plan(NamedTuple):
+class ValidAssignment(NamedTuple):
     """A valid assignment, of the whole problem or of a subgraph's members."""
 
     channels: Ints
@@ -38,7 +38,7 @@ class Step:
     channels: Ints
     """For each member; NONE until it is assigned."""
     is_fixed: bool = False
-    whole: Plan | None = None
+    whole: ValidAssignment | None = None
     """An assignment of the whole problem G."""
     shown: Shown = NOTHING_SHOWN
     note: str = ""

@@ -2,7 +2,7 @@ import pytest
 
 import solver
 from solver.model.checker import score
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.model import build_model, channels_of, choices
 from solver.search.cost.neighbourhoods import Reheating, reheat
 from solver.search.cost.steps import sweep
@@ -21,7 +21,7 @@ def test_the_running_cost_is_the_checkers(objective):
         model, rng = build_model(context.instance, spectrum), context.rng
         if not len(model.movers):
             continue
-        layout = Layout(model)
+        layout = TableLayout(model)
         layouts.add(layout.tables.is_tabled)
         solution, donor = (layout.solution(rng, layout.position(choices(model, rng))) for _ in "ab")
         heat = 20 * model.scale

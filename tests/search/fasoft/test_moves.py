@@ -18,7 +18,9 @@ def wandering(objective, terms):
             model = build_model(context.instance, spectrum, terms)
             state = new_state(model, context.rng, choices(model, context.rng))
             move = annealing.MOVES[seed % 3]
-            hot = annealing.Parameters(move=move, temperature=30, least_temperature=25, trials=20)
+            hot = annealing.AnnealingParameters(
+                move=move, temperature=30, least_temperature=25, trials=20
+            )
             list(
                 annealing.anneal(hot, model, state, RunStart(context.rng))
                 if len(model.movers)

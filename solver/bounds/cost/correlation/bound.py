@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from solver.bounds.cost.correlation.costs import GroupCosts
-from solver.bounds.cost.correlation.relaxation import Relaxation, Rounded
+from solver.bounds.cost.correlation.relaxation import CorrelationRelaxation, RoundedSums
 from solver.bounds.regions import Ties
 from solver.bounds.summing import RegionBound, Report, sum_over_regions
 from solver.engine.board import Witnesses
@@ -15,7 +15,7 @@ from solver.engine.instance import Instance
 from solver.engine.slices import Slices, as_long_as
 from solver.model.arrays import NONE, Ints
 from solver.model.costs import Exact
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.verify.costs.correlations import CorrelationArgument
 from solver.verify.costs.sums import MOST_MEMBERS, ListedSums
 from solver.verify.limits import LARGEST
@@ -40,7 +40,7 @@ def _most_cells(entries: int, steps: int) -> int:
     return int((entries / (steps // 2 + 1)) ** 0.5)
 
 
-def suits_correlations(instance: Instance, layout: Layout) -> bool:
+def suits_correlations(instance: Instance, layout: TableLayout) -> bool:
     """Whether the costs go by distance, in a band that is not too wide.
 
     A network that must be cut into regions is left to the semidefinite partition, whose regions
@@ -55,16 +55,16 @@ def suits_correlations(instance: Instance, layout: Layout) -> bool:
     return bool(is_uncut or has_wide_costs or problem.today or problem.fixed.any())
 
 
-def correlation_bound(context: Context, layout: Layout) -> Slices[None]:
+def correlation_bound(context: Context, layout: TableLayout) -> Slices[None]:
     instance, costs = context.instance, GroupCosts(context.instance, layout)
-    latest: tuple[Ints, Relaxation] | None = None
+    latest: tuple[Ints, CorrelationRelaxation] | None = None
 
     def bound_of(groups: Ints, effort: int, report: Report) -> Slices[None]:
         nonlocal latest
         if latest is None or latest[0] is not groups:
             # The last region's memory is freed first.
             latest = None
-            latest = groups, Relaxation(costs.region(groups), context.rng)
+            latest = groups, CorrelationRelaxation(costs.region(groups), context.rng)
         for _ in range(effort * CYCLES):
             if not (found := (yield from latest[1].cycle())):
                 return
@@ -84,7 +84,7 @@ def correlation_bound(context: Context, layout: Layout) -> Slices[None]:
     yield from sum_over_regions(costs.ties(), bound_of, prove, FEWEST_CELLS, largest)
 
 
-def _cost_argument(found: Rounded, unit: Exact, groups: list[Group]) -> CorrelationArgument:
+def _cost_argument(found: RoundedSums, unit: Exact, groups: list[Group]) -> CorrelationArgument:
     return CorrelationArgument(
         groups, str(unit / Fraction(4) ** found.shift), ListedSums.of(found.sums)
     )
@@ -127,7 +127,9 @@ def _ruled_out(context: Context, span: int) -> Slices[tuple[Ints, Witnesses] | N
     separations[row[is_inside], place[graph.other[edges[is_inside]]]] = graph.separation[
         edges[is_inside]
     ]
-    relaxation = Relaxation(errors_within(separations, graph.demand[cells], steps, 1), context.rng)
+    relaxation = CorrelationRelaxation(
+        errors_within(separations, graph.demand[cells], steps, 1), context.rng
+    )
     while found := (yield from relaxation.cycle()):
         if found.level > 0:
             return cells, instance.witness(partial(_span_argument, found, steps), cells)
@@ -135,6 +137,6 @@ def _ruled_out(context: Context, span: int) -> Slices[tuple[Ints, Witnesses] | N
     return None
 
 
-def _span_argument(found: Rounded, steps: int, groups: list[Group]) -> CorrelatedSpanArgument:
+def _span_argument(found: RoundedSums, steps: int, groups: list[Group]) -> CorrelatedSpanArgument:
     scale = int(min(max(4**found.shift, 1), LARGEST))
     return CorrelatedSpanArgument(groups, steps, scale, ListedSums.of(found.sums))

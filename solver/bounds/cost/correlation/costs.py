@@ -6,7 +6,7 @@ from solver.bounds.regions import Ties
 from solver.engine.instance import Instance
 from solver.model.arrays import NONE, Ints
 from solver.model.costs import HARD
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.verify.costs.correlations import without_barred_ends
 from solver.verify.costs.sums import StepCosts
 from solver.verify.network import BARRED, DEAREST
@@ -18,7 +18,7 @@ class GroupCosts:
     Of the rules between two groups only the separations count.
     """
 
-    def __init__(self, instance: Instance, layout: Layout) -> None:
+    def __init__(self, instance: Instance, layout: TableLayout) -> None:
         self._objective, self._movers = instance.objective, layout.model.movers
         self._first = layout.tables.first
         self.counts = np.diff(self._first)

@@ -38,7 +38,7 @@ GROUP_BITS, BORDER_BITS = 38, 50
 """Of the sums' squares. The verifier cuts costs off at 40 bits, and multiplies exactly up to 52."""
 
 
-class Rounded(NamedTuple):
+class RoundedSums(NamedTuple):
     """A bound, and the sums that give it once costs are multiplied by `4 ** shift`."""
 
     bound: Fraction
@@ -50,7 +50,7 @@ class Rounded(NamedTuple):
         return max(math.ceil(self.bound), 0)
 
 
-class Relaxation:
+class CorrelationRelaxation:
     """The stiffness is ADMM's penalty: how strongly the two halves of a step are tied together."""
 
     def __init__(self, costs: StepCosts, rng: np.random.Generator) -> None:
@@ -70,7 +70,7 @@ class Relaxation:
         self._bounds: list[float] = []
         self._work = 0
 
-    def cycle(self) -> Slices[Rounded | None]:
+    def cycle(self) -> Slices[RoundedSums | None]:
         """Add inequalities, let the multipliers settle, and round them. `None` once stalled."""
         if not self._typical or self._ring.length < 2 or self._is_stalled():
             return None
@@ -158,7 +158,7 @@ class Relaxation:
                 self._work = 0
                 yield
 
-    def _rounded(self) -> Rounded:
+    def _rounded(self) -> RoundedSums:
         """The bound of the present multipliers, worked out in whole numbers."""
         ring = self._ring
         squares = self._clipped * (self._stiffness * ring.signs[:, None] / ring.length)
@@ -183,7 +183,7 @@ class Relaxation:
         pairs, alone, counts = self._costs
         costs = StepCosts(_shifted(pairs, shift), _shifted(alone, shift), counts)
         twice = twice_the_least_cost(costs, sums)
-        return Rounded(twice / Fraction(4) ** shift / 2, sums, shift)
+        return RoundedSums(twice / Fraction(4) ** shift / 2, sums, shift)
 
 
 def _outer_sums(rows: Floats) -> Floats:

@@ -39,7 +39,7 @@ class Inequality(NamedTuple):
     least: float
 
 
-class _Rows(NamedTuple):
+class _WindowRows(NamedTuple):
     """Row `i` has the entries from `start[i]` on. Raising its price by 1 moves the unknowns by
     `direction`, and that raises its own sum by at most `gain[i]`.
     """
@@ -61,7 +61,7 @@ class Windows:
         self._width = min(ring.length - ring.steps + 2, WIDEST, ring.distances)
         self._inequalities: list[Inequality] = []
         self.prices = np.zeros(0)
-        self._rows: _Rows | None = None
+        self._rows: _WindowRows | None = None
 
     def enforce(self, unknowns: Floats) -> None:
         """Move the unknowns towards the nearest point that keeps all inequalities and limits."""
@@ -184,18 +184,18 @@ def _inequality(ring: Ring, weights: Ints, steps: Floats) -> Inequality:
     )
 
 
-def _as_rows(ring: Ring, inequalities: list[Inequality]) -> _Rows:
+def _as_rows(ring: Ring, inequalities: list[Inequality]) -> _WindowRows:
     start = offsets(np.array([len(each.columns) for each in inequalities]))
     column = np.concatenate([each.columns for each in inequalities])
     coefficient = np.concatenate([each.coefficients for each in inequalities])
     direction = coefficient / ring.weight[column]
     least = np.array([each.least for each in inequalities])
     gain = np.add.reduceat(coefficient * direction, start[:-1])
-    return _Rows(start, column, coefficient, direction, least, gain)
+    return _WindowRows(start, column, coefficient, direction, least, gain)
 
 
 @kernel
-def _sweep(rows: _Rows, prices: Floats, most: Floats, unknowns: Floats) -> None:
+def _sweep(rows: _WindowRows, prices: Floats, most: Floats, unknowns: Floats) -> None:
     """One pass of Hildreth's method, from the last prices. The unknowns are left unclipped."""
     for row in range(len(prices)):
         _shift(rows, row, prices[row], unknowns)
@@ -212,7 +212,7 @@ def _sweep(rows: _Rows, prices: Floats, most: Floats, unknowns: Floats) -> None:
 
 
 @inline
-def _shift(rows: _Rows, row: int, price: float, unknowns: Floats) -> None:
+def _shift(rows: _WindowRows, row: int, price: float, unknowns: Floats) -> None:
     if price != 0:
         for entry in range(np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])):
             unknowns[rows.column[entry]] += np.float32(price) * rows.direction[entry]

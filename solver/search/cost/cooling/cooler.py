@@ -18,8 +18,8 @@ from solver.model.arrays import NONE, Flags, Floats, Ints
 from solver.search.cost.cooling.moves import MOST_REDRAWN, Scratch, anneal
 from solver.search.cost.cooling.network import spacings
 from solver.search.cost.cooling.prices import (
-    Network,
-    Prices,
+    CoolingNetwork,
+    CoolingState,
     apply_caps,
     find_broken,
     load,
@@ -61,7 +61,7 @@ class Heats(NamedTuple):
 
 
 @dataclass(eq=False)
-class Block:
+class CellBlock:
     """Cells that are swept together, and the hard rules that bind any of them."""
 
     cells: Ints
@@ -74,10 +74,10 @@ class Block:
     """As a share of the cooling."""
 
 
-def new_prices(network: Network, position: Ints) -> Prices:
+def new_prices(network: CoolingNetwork, position: Ints) -> CoolingState:
     """They are all 0 until a `Cooler` sets their caps."""
     strips = network.strips
-    return Prices(
+    return CoolingState(
         position=position.copy(),
         rows=np.zeros_like(network.base),
         cap=np.zeros_like(network.peak),
@@ -90,11 +90,13 @@ def new_prices(network: Network, position: Ints) -> Prices:
 class Cooler:
     """One thread's work on `prices`."""
 
-    def __init__(self, network: Network, prices: Prices, rng: np.random.Generator) -> None:
+    def __init__(
+        self, network: CoolingNetwork, prices: CoolingState, rng: np.random.Generator
+    ) -> None:
         self.network, self.prices = network, prices
         self._scratch, self._budget = Scratch.of(network.width, rng), SLICE
 
-    def set_caps(self, hot: float, parts: list[Ints], least_cap: float = 0) -> list[Block]:
+    def set_caps(self, hot: float, parts: list[Ints], least_cap: float = 0) -> list[CellBlock]:
         """Begin anew, for heats up to `hot`. Returns a block for each of `parts`."""
         network, prices, strips = self.network, self.prices, self.network.strips
         is_hard, highest = network.peak >= DEAR * hot, HIGHEST_CAP * hot
@@ -111,12 +113,12 @@ class Cooler:
         hard = np.flatnonzero(is_hard[strips.link])
         return [self._block(cells, hard, highest) for cells in parts]
 
-    def _block(self, cells: Ints, hard_strips: Ints, highest_cap: float) -> Block:
+    def _block(self, cells: Ints, hard_strips: Ints, highest_cap: float) -> CellBlock:
         network = self.network
         links = network.strips.link[hard_strips]
         ours, theirs = network.owner[links], network.links[links, OTHER]
         is_near = np.isin(ours, cells) | np.isin(theirs, cells)
-        return Block(
+        return CellBlock(
             cells=cells,
             hard_links=np.unique(links[is_near & (ours < theirs)]),
             hard_strips=hard_strips[is_near],
@@ -144,7 +146,7 @@ class Cooler:
                 self._budget = SLICE
                 yield
 
-    def end_round(self, block: Block, heats: Heats, now: float) -> bool:
+    def end_round(self, block: CellBlock, heats: Heats, now: float) -> bool:
         """Adapt its caps, unless its round has only just begun. True if all its hard rules hold."""
         if now < block.round_began + SHORTEST_ROUND:
             return False
@@ -156,12 +158,12 @@ class Cooler:
         self._scale_caps(block, factors, LOWEST_CAP * float(heats.at(now)))
         return not is_broken.any()
 
-    def _broken(self, block: Block) -> Flags:
+    def _broken(self, block: CellBlock) -> Flags:
         is_broken = np.zeros(len(block.hard_links), bool)
         find_broken(self.network, self.prices, block.hard_links, is_broken)
         return is_broken
 
-    def _scale_caps(self, block: Block, factors: Floats, lowest: float) -> None:
+    def _scale_caps(self, block: CellBlock, factors: Floats, lowest: float) -> None:
         links, cap = block.hard_links, self.prices.cap
         scaled = np.minimum(np.maximum(cap[links] * factors, lowest), block.highest_cap)
         if (scaled != cap[links]).any():
@@ -169,7 +171,7 @@ class Cooler:
             apply_caps(self.network, self.prices, block.hard_strips, True)
             self._set_slack(block.hard_cells)
 
-    def cool(self, whole: Block, heats: Heats, share: Callable[[int], float]) -> Slices[int]:
+    def cool(self, whole: CellBlock, heats: Heats, share: Callable[[int], float]) -> Slices[int]:
         """`share` says how far the cooling should be after so many sweeps. Returns how many."""
         done = checked = loaded = 0
         now, whole.round_began = share(0), 0.0
@@ -196,7 +198,7 @@ class Cooler:
         yield from self.mend(whole, heats)
         return done
 
-    def mend(self, whole: Block, heats: Heats) -> Slices[None]:
+    def mend(self, whole: CellBlock, heats: Heats) -> Slices[None]:
         """Raise the caps of rules that are still broken, and sweep their cells, until they hold."""
         network, block = self.network, whole
         for _ in range(MENDS):

@@ -12,7 +12,7 @@ import numpy as np
 from solver.engine.kernels import below, inline, kernel, random_state, uniform
 from solver.engine.vectors import LANES, at_most, copy_lanes, lowest_bit
 from solver.model.arrays import NONE, Floats, Ints, Singles
-from solver.search.cost.cooling.prices import Network, Prices, link_cost, shift
+from solver.search.cost.cooling.prices import CoolingNetwork, CoolingState, link_cost, shift
 from solver.search.cost.steps import EXPONENTIAL, QUANTILES, exponential
 from solver.search.cost.tables import LENGTH
 
@@ -51,8 +51,8 @@ class Scratch(NamedTuple):
 
 @kernel
 def anneal(
-    network: Network,
-    prices: Prices,
+    network: CoolingNetwork,
+    prices: CoolingState,
     scratch: Scratch,
     cells: Ints,
     heats: Floats,
@@ -90,7 +90,9 @@ def _list_within(row: Singles, begin: int, width: int, limit: float, near: Ints)
 
 
 @inline
-def _redraw(network: Network, prices: Prices, scratch: Scratch, cell: int, heat: float) -> int:
+def _redraw(
+    network: CoolingNetwork, prices: CoolingState, scratch: Scratch, cell: int, heat: float
+) -> int:
     """Returns the work, or 0 if the cheap channels are too few for the cell.
 
     `sums[i, j]` adds the weights of all ways to place j carriers on the first i cheap channels.
@@ -139,7 +141,9 @@ def _redraw(network: Network, prices: Prices, scratch: Scratch, cell: int, heat:
 
 
 @inline
-def _move_singly(network: Network, prices: Prices, scratch: Scratch, cell: int, heat: float) -> int:
+def _move_singly(
+    network: CoolingNetwork, prices: CoolingState, scratch: Scratch, cell: int, heat: float
+) -> int:
     """By slice sampling: draw how much the price may rise, then any channel within that."""
     first, end, width = network.first[cell], network.first[cell + 1], network.width
     row, begin, work = prices.rows, network.row[cell], 0
@@ -166,7 +170,12 @@ def _move_singly(network: Network, prices: Prices, scratch: Scratch, cell: int, 
 
 @inline
 def _add_own(
-    network: Network, prices: Prices, link: int, position: int, sign: float, row: Singles
+    network: CoolingNetwork,
+    prices: CoolingState,
+    link: int,
+    position: int,
+    sign: float,
+    row: Singles,
 ) -> int:
     """Add what a carrier at `position` costs the others of its cell."""
     reach = network.width if network.is_tabled else np.int64(network.links[link, LENGTH]) >> 1
@@ -178,7 +187,9 @@ def _add_own(
 
 
 @inline
-def _swap(network: Network, prices: Prices, random: Ints, cell: int, heat: float) -> int:
+def _swap(
+    network: CoolingNetwork, prices: CoolingState, random: Ints, cell: int, heat: float
+) -> int:
     """Try each carrier of `cell` with each of one rival's. A stronger rival is likelier."""
     rows, position = prices.rows, prices.position
     rank = np.uint64(below(random, 1 + below(random, network.rivals.shape[1])))
@@ -217,7 +228,7 @@ def _swap(network: Network, prices: Prices, random: Ints, cell: int, heat: float
 
 
 @inline
-def _some_movers(network: Network, random: Ints, cell: int) -> tuple[int, int]:
+def _some_movers(network: CoolingNetwork, random: Ints, cell: int) -> tuple[int, int]:
     low, high = network.first[cell], network.first[cell + 1]
     if high - low > MOST_SWAPPED:
         low += below(random, high - low - MOST_SWAPPED + 1)
@@ -225,7 +236,9 @@ def _some_movers(network: Network, random: Ints, cell: int) -> tuple[int, int]:
 
 
 @inline
-def _own_change(network: Network, prices: Prices, cell: int, mover: int, there: int) -> float:
+def _own_change(
+    network: CoolingNetwork, prices: CoolingState, cell: int, mover: int, there: int
+) -> float:
     """What moving `mover` would add to the cost within its cell."""
     link, here, change = network.own_link[cell], prices.position[mover], 0.0
     for other in range(network.first[cell], network.first[cell + 1] if link != NONE else 0):

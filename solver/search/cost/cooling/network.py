@@ -1,18 +1,18 @@
-"""Turning a `Layout` into the arrays that a cooling works on."""
+"""Turning a `TableLayout` into the arrays that a cooling works on."""
 
 import numpy as np
 
 from solver.engine.vectors import STRIP
 from solver.model.arrays import NONE, Ints, Singles, offsets, ranges
-from solver.search.cost.cooling.prices import Network, Strips
-from solver.search.cost.layout import Layout
+from solver.search.cost.cooling.prices import CoolingNetwork, Strips
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.tables import LENGTH, OTHER, SOURCE, TARGET, CostTables
 
 BARRED, BINDING = 1e30, 1e25
 """The price of a position outside the domain, and of a broken hard rule. No heat comes near."""
 
 
-def network_of(layout: Layout) -> Network:
+def network_of(layout: TableLayout) -> CoolingNetwork:
     tables = layout.tables
     costs = tables.data.astype(np.float32)
     costs[tables.data >= layout.model.hard] = BINDING
@@ -20,7 +20,7 @@ def network_of(layout: Layout) -> Network:
     rival_links = _rival_links(tables)
     rivals = np.full_like(rival_links, NONE)
     rivals[rival_links != NONE] = tables.links[rival_links[rival_links != NONE], OTHER]
-    return Network(
+    return CoolingNetwork(
         first=tables.first,
         row=tables.row,
         width=tables.width,
@@ -38,7 +38,7 @@ def network_of(layout: Layout) -> Network:
     )
 
 
-def _base_rows(layout: Layout) -> Singles:
+def _base_rows(layout: TableLayout) -> Singles:
     """A channel that is on the air today is cheaper for all the carriers of its cell."""
     tables = layout.tables
     places = tables.row[:-1, None] + np.arange(tables.width)
@@ -77,7 +77,7 @@ def _rival_links(tables: CostTables) -> Ints:
     return np.take_along_axis(np.take_along_axis(kept, order, axis=1), turn, axis=1)
 
 
-def spacings(network: Network, dear: float) -> Ints:
+def spacings(network: CoolingNetwork, dear: float) -> Ints:
     """For each cell whose own rule is just a separation that costs `dear` or more: that one."""
     spacing = np.zeros(len(network.own_link), np.int32)
     cells = np.flatnonzero((network.own_link != NONE) & (not network.is_tabled))

@@ -34,7 +34,7 @@ class Strips(NamedTuple):
     """How many sets of values each has."""
 
 
-class Network(NamedTuple):
+class CoolingNetwork(NamedTuple):
     """What never changes during a search."""
 
     first: Ints
@@ -62,7 +62,7 @@ class Network(NamedTuple):
     strips: Strips
 
 
-class Prices(NamedTuple):
+class CoolingState(NamedTuple):
     """A plan that is being cooled. A cell's row leaves out what its own movers cost each other."""
 
     position: Ints
@@ -72,13 +72,13 @@ class Prices(NamedTuple):
     values: Singles
     """Of the strips, under those caps."""
     slack: Singles
-    """For each of `Network.rival_links`: the most by which the rows overstate a swap over it."""
+    """For each of `CoolingNetwork.rival_links`: the most by which the rows overstate a swap over it."""
     spacing: Ints
     """What each cell's carriers must keep apart, if all can be redrawn at once; else 0."""
 
 
 @inline
-def link_cost(network: Network, link: int, ours: int, theirs: int) -> float:
+def link_cost(network: CoolingNetwork, link: int, ours: int, theirs: int) -> float:
     """Without its cap."""
     source, length = np.int64(network.links[link, SOURCE]), np.int64(network.links[link, LENGTH])
     if network.is_tabled:
@@ -88,7 +88,7 @@ def link_cost(network: Network, link: int, ours: int, theirs: int) -> float:
 
 
 @inline
-def _locate(network: Network, cell: int, position: int) -> tuple[int, int]:
+def _locate(network: CoolingNetwork, cell: int, position: int) -> tuple[int, int]:
     """How far the strips of a mover at `position` slide, and how far on their values lie."""
     if not network.is_tabled:
         return position, 0
@@ -98,7 +98,7 @@ def _locate(network: Network, cell: int, position: int) -> tuple[int, int]:
 
 
 @inline
-def _add_mover(network: Network, prices: Prices, cell: int, position: int) -> None:
+def _add_mover(network: CoolingNetwork, prices: CoolingState, cell: int, position: int) -> None:
     strips = network.strips
     slide, values = _locate(network, cell, position)
     for strip in range(strips.start[cell], strips.start[cell + 1]):
@@ -107,7 +107,9 @@ def _add_mover(network: Network, prices: Prices, cell: int, position: int) -> No
 
 
 @inline
-def shift(network: Network, prices: Prices, cell: int, mover: int, position: int) -> int:
+def shift(
+    network: CoolingNetwork, prices: CoolingState, cell: int, mover: int, position: int
+) -> int:
     """Put `mover` at `position`. Returns the work."""
     strips, rows = network.strips, prices.rows
     # In one loop, a move to a nearby channel would wait for each strip that it has just written.
@@ -122,7 +124,7 @@ def shift(network: Network, prices: Prices, cell: int, mover: int, position: int
 
 
 @kernel
-def load(network: Network, prices: Prices) -> None:
+def load(network: CoolingNetwork, prices: CoolingState) -> None:
     """Work the rows out afresh, which also clears their rounding errors."""
     copy_into(prices.rows, network.base)
     for cell in range(len(network.own_link)):
@@ -131,7 +133,9 @@ def load(network: Network, prices: Prices) -> None:
 
 
 @kernel
-def apply_caps(network: Network, prices: Prices, chosen: Ints, with_rows: bool) -> None:
+def apply_caps(
+    network: CoolingNetwork, prices: CoolingState, chosen: Ints, with_rows: bool
+) -> None:
     """Make the `chosen` strips follow the caps of their links."""
     strips = network.strips
     for strip in chosen:
@@ -154,7 +158,9 @@ def apply_caps(network: Network, prices: Prices, chosen: Ints, with_rows: bool) 
 
 
 @kernel
-def find_broken(network: Network, prices: Prices, links: Ints, is_broken: Flags) -> None:
+def find_broken(
+    network: CoolingNetwork, prices: CoolingState, links: Ints, is_broken: Flags
+) -> None:
     """Mark those of `links` that cost more than their caps."""
     first, position = network.first, prices.position
     for index, link in enumerate(links):
@@ -166,7 +172,7 @@ def find_broken(network: Network, prices: Prices, links: Ints, is_broken: Flags)
 
 
 @kernel
-def total_price(network: Network, prices: Prices) -> float:
+def total_price(network: CoolingNetwork, prices: CoolingState) -> float:
     """What the plan costs under the caps, apart from a constant."""
     total, position = 0.0, prices.position
     for cell, link in enumerate(network.own_link):

@@ -18,9 +18,9 @@ from solver.search.cost.annealer import Annealer
 from solver.search.cost.cooling.cooler import Cooler, Heats, new_prices
 from solver.search.cost.cooling.heats import measure_heats
 from solver.search.cost.cooling.network import network_of
-from solver.search.cost.cooling.prices import Network
+from solver.search.cost.cooling.prices import CoolingNetwork
 from solver.search.cost.cooling.teamwork import Team, blocks_apart
-from solver.search.cost.layout import Layout
+from solver.search.cost.layout import TableLayout
 from solver.search.cost.population import Population
 from solver.search.cost.regions import compact_parts, crossed
 
@@ -48,7 +48,7 @@ REHEATING = (0.3, 0.7)
 """A child is warmed to the heat of a cooling that is between so far and so far along."""
 
 
-def suits_cooling(layout: Layout, lanes: int) -> bool:
+def suits_cooling(layout: TableLayout, lanes: int) -> bool:
     """Duplex links must turn in groups, which no move of a cooling does."""
     tables = layout.tables
     is_too_large = tables.is_tabled and len(tables.data) * (lanes + 1) > MOST_TABLED
@@ -83,13 +83,13 @@ class Decision:
 class CellSearch:
     """Each lane calls `run`. The first to end its short coolings decides for all."""
 
-    def __init__(self, layout: Layout, population: Population) -> None:
+    def __init__(self, layout: TableLayout, population: Population) -> None:
         self._layout, self._population, self._cells = layout, population, len(layout.tables.own)
         self._lock = threading.Lock()
         self.decision: Decision | None = None
 
     @cached_property
-    def _network(self) -> Network:
+    def _network(self) -> CoolingNetwork:
         return network_of(self._layout)
 
     @cached_property

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.engine.slices import Slices
 from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
-from solver.search.cost.cooling.cooler import Block, Cooler, Heats
+from solver.search.cost.cooling.cooler import CellBlock, Cooler, Heats
 from solver.search.cost.regions import compact_parts
 from solver.search.cost.tables import OTHER, CostTables
 
@@ -89,7 +89,7 @@ class Team:
             self._changed.notify_all()
             return self.prices.position.copy()
 
-    def _take(self, share: Callable[[], float]) -> Block | None:
+    def _take(self, share: Callable[[], float]) -> CellBlock | None:
         """Of the blocks that meet none that is taken, the one that has had the fewest turns."""
         with self._changed:
             self._changed.wait_for(lambda: not self._waiting and len(self._free_blocks()))
@@ -101,7 +101,7 @@ class Team:
             self._turns[index] += 1
             return self._blocks[index]
 
-    def _release(self, block: Block) -> None:
+    def _release(self, block: CellBlock) -> None:
         with self._changed:
             self._is_taken[self._blocks.index(block)] = False
             self._changed.notify_all()
