@@ -151,9 +151,9 @@ class Dashboard(Shell, inherit_bindings=False):
 
     def open_import(self, settings: dict[str, Any], recipe: Path) -> None:
         from fastui.screens.importing.view import Import
-        from solver.jobs import Draft
+        from solver.jobs import ImportDraft
 
-        self.attempt(lambda: self.push_screen(Import(Draft.of(settings), recipe)))
+        self.attempt(lambda: self.push_screen(Import(ImportDraft.of(settings), recipe)))
 
     def action_filter_table(self) -> None:
         from fastui.screens.dialogs import Question

@@ -61,7 +61,7 @@ class StudyProgress:
         self._is_live, self._drawn = sys.stderr.isatty(), 0.0
         self._notes_told, self._has_begun = 0, False
 
-    def show(self, progress: solver.studies.Progress) -> bool:
+    def show(self, progress: solver.studies.StudyProgress) -> bool:
         """It serves as the study's `should_stop`, and never asks for a stop."""
         if progress.kept and not self._has_begun:
             say(f"Going on: {counted(progress.kept, 'trial')} had ended before.", to=sys.stderr)

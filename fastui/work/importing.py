@@ -10,7 +10,7 @@ import solver.settling
 from fastui.findings import audit, problem_facts
 from solver import InputError
 from solver.formats import NotKnown, Recipe, stem, write_recipe
-from solver.jobs import Draft, Inputs, TableFacts, make_job, remember, write_atomically
+from solver.jobs import ImportDraft, Inputs, TableFacts, make_job, remember, write_atomically
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
 
 
-def outcome_of(draft: Draft) -> Outcome:
+def outcome_of(draft: ImportDraft) -> Outcome:
     trial = solver.jobs.try_draft(draft)
     outcome = Outcome(trial.table, trial.recipe, trial.headings)
     try:
@@ -46,7 +46,7 @@ def outcome_of(draft: Draft) -> Outcome:
     return outcome
 
 
-def _describe(outcome: Outcome, draft: Draft, inputs: Inputs) -> None:
+def _describe(outcome: Outcome, draft: ImportDraft, inputs: Inputs) -> None:
     options = make_job(draft.recipe.settings, draft.settings).options
     network = solver.settling.settle_for_check(inputs.problem, options, inputs.start)
     found = solver.formats.facts(network, inputs.reading)
@@ -61,7 +61,7 @@ def _describe(outcome: Outcome, draft: Draft, inputs: Inputs) -> None:
         outcome.audit, outcome.is_valid = audit(score, network, network.start, caveats), score.valid
 
 
-def save(draft: Draft, outcome: Outcome, path: Path, results: Path) -> None:
+def save(draft: ImportDraft, outcome: Outcome, path: Path, results: Path) -> None:
     """A recipe by which the files can be read is also kept for the daemon."""
     write_atomically(path, write_recipe(outcome.recipe))
     if outcome.is_read and outcome.headings:

@@ -8,7 +8,7 @@ from solver.engine.instance import Instance
 from solver.model.arrays import NONE, Ints, offsets
 from solver.model.channels.domain import holds
 from solver.model.rules.block import SameBlock
-from solver.model.rules.rule import Trial, Tuning
+from solver.model.rules.rule import ChannelTrial, Tuning
 
 METHOD = "first fit"
 SECONDS, MOST_ENTRIES, WIDEST = 2.5, 50_000_000, 20_000
@@ -52,7 +52,7 @@ def plain_first_fit(instance: Instance, start: Ints | None) -> Ints | None:
         free = is_free[cell := cell_of[t]].copy()
         if rules and not problem.fixed[t]:
             tuning = Tuning(plan, plan, 1, offset if offset.any() else None)
-            trial = Trial(problem.grouping, problem.labels, objective, tuning, t, tried)
+            trial = ChannelTrial(problem.grouping, problem.labels, objective, tuning, t, tried)
             for found in (found for rule in rules for found in rule.obstacles(trial)):
                 free[found.where] &= not found.binding
         if problem.fixed[t] or (free & (channels == start[t])).any():

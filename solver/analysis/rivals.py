@@ -12,7 +12,7 @@ from solver.model.assignment import Assignment
 from solver.model.channels import domain
 from solver.model.channels.lists import format_channels
 from solver.model.errors import InputError, quoted
-from solver.model.rules.rule import Obstacle, Trial
+from solver.model.rules.rule import ChannelTrial, Obstacle
 from solver.model.settled import SettledProblem
 
 
@@ -73,7 +73,7 @@ def _channels(problem: SettledProblem, plan: Ints, transmitter: int) -> Ints:
     )
 
 
-def _obstacles(problem: SettledProblem, trial: Trial) -> Iterator[Obstacle]:
+def _obstacles(problem: SettledProblem, trial: ChannelTrial) -> Iterator[Obstacle]:
     rows = problem.constraints
     if problem.is_in_hertz:
         # The carrier spacing says more than that two carriers of a cell must differ.
@@ -107,7 +107,9 @@ def why(problem: SettledProblem, assignment: Assignment, transmitter: int) -> Wh
     tuning, size, labels = problem.tuned(assignment), len(channels), problem.transmitter_labels
     offset = 0 if tuning.offset is None else tuning.offset[transmitter]
     tried = problem.locate(Assignment(channels, False, np.where(channels == assigned, offset, 0)))
-    trial = Trial(problem.grouping, problem.labels, problem.objective, tuning, transmitter, tried)
+    trial = ChannelTrial(
+        problem.grouping, problem.labels, problem.objective, tuning, transmitter, tried
+    )
     here = int(np.flatnonzero(channels == assigned)[0]) if assigned != NONE else NONE
     unit = 1000 if problem.is_in_hertz else tuning.step
     cost, worst, reason = np.zeros(size), np.full(size, -1.0), np.zeros(size, int)

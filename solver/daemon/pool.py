@@ -11,7 +11,7 @@ import psutil
 from solver.daemon.control import WorkerStatus
 from solver.daemon.meters import LoadMeter, PaceMeter
 from solver.daemon.queue import Ticket
-from solver.daemon.worker import Order, Report, Signal
+from solver.daemon.worker import Report, Signal, WorkOrder
 from solver.engine.processes import Child
 
 
@@ -44,7 +44,7 @@ class Pool:
         child.link.send("warm up")
         self._idle.append(child)
 
-    def start(self, ticket: Ticket, order: Order) -> None:
+    def start(self, ticket: Ticket, order: WorkOrder) -> None:
         while self._idle and self._idle[-1].process.poll() is not None:
             self._idle.pop().kill()
         child = self._idle.pop() if self._idle else Child("solver.daemon.worker", quiet=False)

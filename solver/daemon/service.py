@@ -24,7 +24,7 @@ from solver.daemon.room import require_writable
 from solver.daemon.setbacks import Setbacks
 from solver.daemon.warmer import Warmer
 from solver.daemon.watch import Alarm
-from solver.daemon.worker import Order, Report
+from solver.daemon.worker import Report, WorkOrder
 from solver.jobs.files import (
     is_disk_full,
     is_locked,
@@ -230,7 +230,7 @@ class Daemon:
             is_alone = not (self._pool.busy or len(self._queue))
             workers = self.settings.workers
             folder = self._results / ticket_.run
-            order = Order(folder, self.settings.defaults, workers if is_alone else 1, workers)
+            order = WorkOrder(folder, self.settings.defaults, workers if is_alone else 1, workers)
             self._warmer.tend(is_idle=False)
             self._pool.start(ticket_, order)
 

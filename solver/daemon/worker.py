@@ -27,7 +27,7 @@ Signal = Literal["stop", "cancel", "suspend"]
 
 
 @dataclass(frozen=True)
-class Order:
+class WorkOrder:
     folder: Path
     defaults: dict[str, Any]
     threads: int
@@ -77,7 +77,7 @@ class Worker:
             message = self._receive()
             if message == "warm up":
                 self._warm_up()
-            elif isinstance(message, Order):
+            elif isinstance(message, WorkOrder):
                 self._signal = None
                 self._link.send(self._attempt(message))
 
@@ -100,7 +100,7 @@ class Worker:
             self._signal = self._receive()  # type: ignore[assignment]
         return self._signal is not None
 
-    def _attempt(self, order: Order) -> Report:
+    def _attempt(self, order: WorkOrder) -> Report:
         descriptor = None
         if _installation() != self._installed:
             return Report("no worker", "its program has been replaced")
@@ -136,7 +136,7 @@ class Worker:
             if descriptor is not None:
                 os.close(descriptor)
 
-    def _work(self, order: Order, record: Record) -> Report:
+    def _work(self, order: WorkOrder, record: Record) -> Report:
         folder = order.folder
         remove_drafts(folder)
         joined = rejoin(folder, record)
@@ -174,7 +174,7 @@ class Worker:
         run.conclude(result)
         return Report("ended")
 
-    def _study(self, order: Order, record: Record) -> Report:
+    def _study(self, order: WorkOrder, record: Record) -> Report:
         from solver.studies.running import Study, conclude
 
         threads = min(record.settings.get("workers") or order.threads, order.most_threads)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from solver.formats.problems.cost259 import Block, is_plan, parse_sections, scenario_id
+from solver.formats.problems.cost259 import ScenarioBlock, is_plan, parse_sections, scenario_id
 from solver.formats.sources.source import Verbatim
 from solver.formats.sources.text import Text
 from solver.formats.tables.carriers import Carrier
@@ -28,7 +28,7 @@ class PlanFile:
         if not is_plan(self._sections):
             cause = "this is a COST 259 scenario, not a plan"
             raise text.error(1, cause, "Name it as the problem, and give a .ass file here")
-        self._general = self._sections.get("GENERAL_INFORMATION", Block(1, []))
+        self._general = self._sections.get("GENERAL_INFORMATION", ScenarioBlock(1, []))
         self.scenario = scenario_id(self._general)
 
     def carriers(self, problem: BaseProblem) -> Iterator[Carrier]:
@@ -49,7 +49,7 @@ class PlanFile:
                 group = "bcch" if place == 0 and label in with_bcch else None
                 yield Carrier(line, Verbatim(label), channel, False, group=group)
 
-    def _channels(self, cell: Block) -> Iterator[tuple[int, int]]:
+    def _channels(self, cell: ScenarioBlock) -> Iterator[tuple[int, int]]:
         for line, words in cell.fields:
             for word, mark in zip(words[::2], [*words[1::2], ""], strict=False):
                 channel = self._text.whole(line, word, "the channel", MAX_CHANNEL)

@@ -47,7 +47,7 @@ def parse_heading(text: str) -> Heading:
 
 
 @dataclass(frozen=True)
-class Role:
+class ColumnRole:
     """What a column may mean. Of several that could have the role, the earliest synonym wins."""
 
     name: str
@@ -66,11 +66,11 @@ class Role:
         return bool(self.further and re.fullmatch(self.further, heading.key))
 
 
-_ROLES: list[Role] = []
+_ROLES: list[ColumnRole] = []
 
-IGNORE, UNUSED = Role("ignore", "skip"), Role("unused")
+IGNORE, UNUSED = ColumnRole("ignore", "skip"), ColumnRole("unused")
 """Neither is read, but a verdict names the columns that are unused."""
-KEPT = Role("kept")
+KEPT = ColumnRole("kept")
 """Passed on as it is, from a table of sites to the network that is built from it."""
 IDENTITIES = (
     "pci currentpci physicalcellid phycellid physcellid physicalcellidentity physicallayercellid "
@@ -78,7 +78,7 @@ IDENTITIES = (
     "prachrootsequenceindex rachrootsequence"
 )
 """The headings of what cells are told apart by on one carrier."""
-LABEL = Role(
+LABEL = ColumnRole(
     "transmitter",
     "cell label cellid cellname site id name tx txid transmitterid transmittername sector "
     "sectorid sectorname siteid sitename station stationid facid facilityid callsign node vertex "
@@ -86,14 +86,14 @@ LABEL = Role(
     "ecellid eci ecgi nci ncgi cgi globalcellid eutrancell eutrancellid eutrancellfdd "
     "eutrancellfddid eutrancelltdd nrcell nrcelldu localcellid",
 )
-DEMAND = Role(
+DEMAND = ColumnRole(
     "demand",
     "demands trx trxs trxcount numtrx ntrx nbtrx nooftrx numberoftrx numberoftrxs requiredtrx "
     "requiredtrxs carriers numberofcarriers carriercount transmitters radios requirement "
     "requirements required channelsrequired requiredchannels channelsneeded numberofchannels "
     "count quantity qty bedarf demande demanda",
 )
-CHANNEL = Role(
+CHANNEL = ColumnRole(
     "channel",
     f"{IDENTITIES} arfcn earfcn nrarfcn uarfcn ch chan channelno channelnumber currentchannel "
     "kanal canal bcch bccharfcn bcchno bcchchannel primarychannel channels frequency frequencies "
@@ -101,29 +101,31 @@ CHANNEL = Role(
     r"tchs?|tch(arfcns?|channels?|list)\d*"
     r"|(tch|trx|carrier|channel|ch|arfcn|f|freq|frequency)\d+",
 )
-MHZ = Role("mhz", further=r"mhz\d+")
-FREQUENCY = Role("mhz", "frequency freq centre center centrefrequency centerfrequency khz ghz")
-FIXED = Role(
+MHZ = ColumnRole("mhz", further=r"mhz\d+")
+FREQUENCY = ColumnRole(
+    "mhz", "frequency freq centre center centrefrequency centerfrequency khz ghz"
+)
+FIXED = ColumnRole(
     "fixed",
     "locked lock frozen freeze pinned fix keep isfixed islocked static donotchange fest gesperrt",
 )
-ALLOWED = Role(
+ALLOWED = ColumnRole(
     "allowed",
     "channels allowedchannels domain permitted permittedchannels available availablechannels "
     "allow include included whitelist erlaubt tuningrange tuning",
 )
-BLOCKED = Role(
+BLOCKED = ColumnRole(
     "blocked",
     "blockedchannels excluded excludedchannels exclude exclusions forbidden forbiddenchannels "
     "barred banned prohibited disallowed notallowed unavailable avoid blacklist lbc verboten",
 )
-FROM = Role(
+FROM = ColumnRole(
     "from",
     "source src fromcell sourcecell servingcell servingcellid serving server victim victimcell "
     "cella cell1 transmittera transmitter1 tx1 txa site1 sitea node1 nodea link1 first von de "
     "var1 level0 row u i a cell transmitter site node ap apname ap1",
 )
-TO = Role(
+TO = ColumnRole(
     "to",
     "target dst dest destination tocell targetcell neighbour neighbor neighbourcell neighborcell "
     "neighbours neighbors ncell adjacentcell interferer interferingcell interferingcellid "
@@ -131,75 +133,79 @@ TO = Role(
     "second nach vers var2 level1 col column v j b neighbourap neighborap heardap ap2",
     r"(neighbou?r|ncell|nbr?|n)\d+",
 )
-SEPARATION = Role(
+SEPARATION = ColumnRole(
     "separation",
     "separations sep minseparation minimumseparation minsep channelseparation frequencyseparation "
     "requiredseparation spacing minspacing minimumspacing channelspacing guard gap abstand "
     "kanalabstand ecart separacion",
 )
-PENALTY = Role("penalty", "penalties cost costs weight kosten gewicht strafe")
-RELATION = Role("relation", "operator op")
-FROM_CHANNEL = Role("from_channel", "channela channel1 sourcechannel servingchannel")
-TO_CHANNEL = Role("to_channel", "channelb channel2 targetchannel interferingchannel")
-GROUP, FROM_GROUP, TO_GROUP = Role("group"), Role("from_group"), Role("to_group")
-CO = Role(
+PENALTY = ColumnRole("penalty", "penalties cost costs weight kosten gewicht strafe")
+RELATION = ColumnRole("relation", "operator op")
+FROM_CHANNEL = ColumnRole("from_channel", "channela channel1 sourcechannel servingchannel")
+TO_CHANNEL = ColumnRole("to_channel", "channelb channel2 targetchannel interferingchannel")
+GROUP, FROM_GROUP, TO_GROUP = ColumnRole("group"), ColumnRole("from_group"), ColumnRole("to_group")
+CO = ColumnRole(
     "co",
     "cochannel cochan coch cointerference cochannelinterference cochannelprobability coprob "
     "cochannelarea cochanneltraffic samechannel interference",
 )
-ADJACENT = Role(
+ADJACENT = ColumnRole(
     "adjacent",
     "adj adjacentchannel adjchannel adjchan adjch adjacentinterference "
     "adjacentchannelinterference adjacentchannelprobability adjprob adjacentchannelarea "
     "adjacentchanneltraffic ca",
 )
-RATIO = Role("ratio", "ci cir coveri ctoi ciratio sir sinr cinr carriertointerference")
-CELL = Role("cell", " ".join(key for key in LABEL.keys if not key.startswith(("site", "standort"))))
-LOCAL_ID = Role("local_id")
+RATIO = ColumnRole("ratio", "ci cir coveri ctoi ciratio sir sinr cinr carriertointerference")
+CELL = ColumnRole(
+    "cell", " ".join(key for key in LABEL.keys if not key.startswith(("site", "standort")))
+)
+LOCAL_ID = ColumnRole("local_id")
 """Tells a cell from the others of its site, so that its label is `site-id`."""
-SITE = Role(
+SITE = ColumnRole(
     "site",
     "siteid sitename mast tower bts enodeb enodebid enb gnodeb gnb standort sitecode enodebname "
     "enbname enbid gnodebname gnodebid gnbname gnbid nodeb nodebname nodebid btsname nename",
 )
-LAYER = Role("layer", "frequencylayer carrierlayer")
-LENGTH = Role("length", "roots rootcount numberofroots rootsequences numberofrootsequences")
-WIDTH = Role("width", "channelwidth chwidth chanwidth channelbandwidth bandwidth bw")
-PRIORITY = Role("priority", "prio importance weight")
-MOVE_COST = Role("move_cost", "retuningcost changecost")
-SETTING = Role("setting", "settings parameter option key name")
-VALUE = Role("value", "values wert")
-X = Role("x", "easting xcoord xcoordinate posx")
-Y = Role("y", "northing ycoord ycoordinate posy")
-LATITUDE = Role("latitude", "lat breite")
-LONGITUDE = Role("longitude", "lon long lng lange")
-POWER = Role("power", "txpower transmitpower eirp erp pwr leistung dbm dbw")
-RADIUS = Role("radius", "range cellradius serviceradius coverageradius")
-HEIGHT = Role("height", "antennaheight heightagl agl mastheight")
-AZIMUTH = Role("azimuth", "bearing direction azimut")
-BEAMWIDTH = Role("beamwidth", "horizontalbeamwidth hbw hpbw beam")
-PROFILE = Role("profile", "equipment equipmentprofile rfprofile")
-ZONE = Role("zone", "rfzone")
+LAYER = ColumnRole("layer", "frequencylayer carrierlayer")
+LENGTH = ColumnRole("length", "roots rootcount numberofroots rootsequences numberofrootsequences")
+WIDTH = ColumnRole("width", "channelwidth chwidth chanwidth channelbandwidth bandwidth bw")
+PRIORITY = ColumnRole("priority", "prio importance weight")
+MOVE_COST = ColumnRole("move_cost", "retuningcost changecost")
+SETTING = ColumnRole("setting", "settings parameter option key name")
+VALUE = ColumnRole("value", "values wert")
+X = ColumnRole("x", "easting xcoord xcoordinate posx")
+Y = ColumnRole("y", "northing ycoord ycoordinate posy")
+LATITUDE = ColumnRole("latitude", "lat breite")
+LONGITUDE = ColumnRole("longitude", "lon long lng lange")
+POWER = ColumnRole("power", "txpower transmitpower eirp erp pwr leistung dbm dbw")
+RADIUS = ColumnRole("radius", "range cellradius serviceradius coverageradius")
+HEIGHT = ColumnRole("height", "antennaheight heightagl agl mastheight")
+AZIMUTH = ColumnRole("azimuth", "bearing direction azimut")
+BEAMWIDTH = ColumnRole("beamwidth", "horizontalbeamwidth hbw hpbw beam")
+PROFILE = ColumnRole("profile", "equipment equipmentprofile rfprofile")
+ZONE = ColumnRole("zone", "rfzone")
 SPACINGS = (
-    Role("carrier", "carrierspacing channelspacing spacing"),
-    Role("2t3o", "2t3ospacing 2tx3o 2txim3 im3"),
-    Role("2t5o", "2t5ospacing 2tx5o 2txim5 im5"),
-    Role("3t3o", "3t3ospacing 3tx3o 3txim3"),
-    Role("window", "receiverwindow filter"),
+    ColumnRole("carrier", "carrierspacing channelspacing spacing"),
+    ColumnRole("2t3o", "2t3ospacing 2tx3o 2txim3 im3"),
+    ColumnRole("2t5o", "2t5ospacing 2tx5o 2txim5 im5"),
+    ColumnRole("3t3o", "3t3ospacing 3tx3o 3txim3"),
+    ColumnRole("window", "receiverwindow filter"),
 )
-POINT = Role("point", "pointid pixel pixelid bin binid testpoint receptionpoint location receiver")
-LEVEL = Role(
+POINT = ColumnRole(
+    "point", "pointid pixel pixelid bin binid testpoint receptionpoint location receiver"
+)
+LEVEL = ColumnRole(
     "dbm",
     "signal level signallevel rxlev rsrp rssi rxpower receivedpower amplitude power mw w dbw "
     "signalstrength",
 )
-WEIGHT = Role("weight", "traffic population users erlang importance")
-SERVER = Role("cell", "server bestserver servingcell " + CELL.synonyms + " site")
+WEIGHT = ColumnRole("weight", "traffic population users erlang importance")
+SERVER = ColumnRole("cell", "server bestserver servingcell " + CELL.synonyms + " site")
 
 
 MATRIX, LABELS = (
-    Role("matrix", "separations separation constraints data compatibility"),
-    Role("labels", "cells transmitters names columns"),
+    ColumnRole("matrix", "separations separation constraints data compatibility"),
+    ColumnRole("labels", "cells transmitters names columns"),
 )
 """Of named arrays."""
 POSITION = (LATITUDE, LONGITUDE, X, Y)

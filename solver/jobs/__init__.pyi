@@ -3,7 +3,7 @@ from .direct import DirectRun as DirectRun
 from .files import short_name as short_name, write_atomically as write_atomically
 from .importing import (
     ColumnFacts as ColumnFacts,
-    Draft as Draft,
+    ImportDraft as ImportDraft,
     TableFacts as TableFacts,
     try_draft as try_draft,
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.formats import assignments, bands, domains, frequencies, sites
-from solver.formats.headings import FREQUENCY, LEVEL, Role, column_names, match_names
+from solver.formats.headings import FREQUENCY, LEVEL, ColumnRole, column_names, match_names
 from solver.formats.kinds import HEADED
 from solver.formats.networks import cell_columns, profiles, settings, signals
 from solver.formats.networks.tables import table_of
@@ -54,7 +54,7 @@ _MOST_VALUES = 200
 
 
 @dataclass(frozen=True)
-class Draft:
+class ImportDraft:
     """A job, with what the user has said so far about its files."""
 
     settings: dict[str, Any]
@@ -66,7 +66,7 @@ class Draft:
     """Whether that is the problem's only table, which the keys at the recipe's top are for."""
 
     @classmethod
-    def of(cls, settings: dict[str, Any]) -> "Draft":
+    def of(cls, settings: dict[str, Any]) -> "ImportDraft":
         reading = reading_of(make_job(settings, base=Path()), Path())
         rules = reading.recipe.settings | found_recipe(reading, settings)[0].settings
         usual = settings_of(Job(problem=""))
@@ -82,7 +82,7 @@ class Draft:
         """What is stated about the table in view."""
         return self.recipe if self.is_main else self.recipe.table_named(self.title) or Recipe()
 
-    def with_table(self, **changes: Any) -> "Draft":
+    def with_table(self, **changes: Any) -> "ImportDraft":
         table = self.table.but(**changes)
         if self.is_main:
             return replace(self, recipe=table)
@@ -93,22 +93,22 @@ class Draft:
         }
         return replace(self, recipe=self.recipe.but(tables=others | {self.title: table}))
 
-    def with_setting(self, name: str, value: Any) -> "Draft":
+    def with_setting(self, name: str, value: Any) -> "ImportDraft":
         """`None` takes it away."""
         kept = {key: old for key, old in self.recipe.settings.items() if key != name}
         added = {} if value is None else {name: value}
         return replace(self, recipe=self.recipe.but(settings=kept | added))
 
-    def with_sheet(self, title: str) -> "Draft":
+    def with_sheet(self, title: str) -> "ImportDraft":
         """That sheet is read in place of the one in view."""
-        return Draft(self.settings, Recipe(sheet=title, settings=self.recipe.settings), title)
+        return ImportDraft(self.settings, Recipe(sheet=title, settings=self.recipe.settings), title)
 
-    def with_further_sheet(self, title: str) -> "Draft":
+    def with_further_sheet(self, title: str) -> "ImportDraft":
         """The sheet in view becomes the cells of a network, and `title` another of its tables."""
         cells = self.recipe.but(kind="cells", sheet=None, settings={}, tables={})
         tables = self.recipe.tables | {self.title: cells}
         recipe = Recipe(kind="network", settings=self.recipe.settings, tables=tables)
-        return Draft(self.settings, recipe, title, is_main=False)
+        return ImportDraft(self.settings, recipe, title, is_main=False)
 
 
 @dataclass(frozen=True)
@@ -141,13 +141,13 @@ class TableFacts:
     other_sheets: list[str] = field(default_factory=list)
     """Those of a workbook of which only one sheet is read."""
 
-    def roles(self, kind: str) -> tuple[Role, ...]:
+    def roles(self, kind: str) -> tuple[ColumnRole, ...]:
         form = arrays.FORM if self.is_arrays else FORMS.get(kind)
         return form.roles if form else ()
 
 
 @dataclass(frozen=True)
-class Trial:
+class ImportAttempt:
     """What came of reading a job by a draft."""
 
     table: TableFacts
@@ -160,7 +160,7 @@ class Trial:
     """Those by which later files of the same kind are known."""
 
 
-def try_draft(draft: Draft) -> Trial:
+def try_draft(draft: ImportDraft) -> ImportAttempt:
     """Raises `InputError` only if the files cannot even be opened."""
     reading, inputs, error = Reading(draft.recipe), None, None
     try:
@@ -173,17 +173,19 @@ def try_draft(draft: Draft) -> Trial:
     tables = _Tables(draft, reading)
     table = tables.facts(draft.title or tables.first_title(has_failed=error is not None))
     if not inputs:
-        return Trial(table, draft.recipe, None, error, [])
+        return ImportAttempt(table, draft.recipe, None, error, [])
     found = found_recipe(reading)[0].but(settings=draft.recipe.settings)
     main = tables.first_title(has_failed=False)
     main_table = table if main == table.title else tables.facts(main)
-    return Trial(table, found, inputs, None, main_table.headings if main_table.header else [])
+    return ImportAttempt(
+        table, found, inputs, None, main_table.headings if main_table.header else []
+    )
 
 
 class _Tables:
     """A job's files and sheets, opened again after a `reading` has been through them."""
 
-    def __init__(self, draft: Draft, reading: Reading) -> None:
+    def __init__(self, draft: ImportDraft, reading: Reading) -> None:
         self._recipe, self._path = draft.recipe, Path(draft.settings["problem"])
         self._again = Reading(draft.recipe, settings=rules_among(draft.recipe.settings))
         self._contents = open_tables(self._path, self._again)

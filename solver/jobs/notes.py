@@ -31,7 +31,7 @@ class Note(Struct, frozen=True, omit_defaults=True):
 NO_NOTE = Note()
 
 
-class _Saved(Struct):
+class _SavedNotes(Struct):
     format_version: int
     runs: dict[str, Note]
 
@@ -45,7 +45,7 @@ def read_notes(results: Path) -> dict[str, Note]:
     path = notes_path(results)
     if not os.path.exists(path):
         return {}
-    saved = read_record(path, _Saved)
+    saved = read_record(path, _SavedNotes)
     if saved is None or saved.format_version > FORMAT_VERSION:
         cause = "the tags and notes are unreadable, damaged, or of a later fastui"
         raise InputError(cause, "Mend the file, or remove it", str(path))
@@ -65,6 +65,6 @@ def change_notes(results: Path, names: Iterable[str], change: Callable[[str, Not
         notes = read_notes(results)
         notes |= {name: change(name, notes.get(name, NO_NOTE)) for name in names}
         kept = {name: note for name, note in notes.items() if note != NO_NOTE}
-        write_record(path, _Saved(FORMAT_VERSION, kept), shared=True)
+        write_record(path, _SavedNotes(FORMAT_VERSION, kept), shared=True)
     finally:
         os.close(descriptor)

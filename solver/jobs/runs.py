@@ -103,7 +103,7 @@ class Record(Struct, kw_only=True):
         return (self.value - self.lower_bound) / self.value if self.value else 0.0
 
 
-class Summary(Struct):
+class ResultSummary(Struct):
     """The part of `result.json` that a list of runs shows."""
 
     problem: str
@@ -188,7 +188,7 @@ def read_run(folder: Path) -> Record | None:
     if record and not record.is_active:
         return record
     # The result is the commit point: a run that has one is done, whatever its record says.
-    if summary := read_record(folder / RESULT, Summary):
+    if summary := read_record(folder / RESULT, ResultSummary):
         if record is None:
             written = (folder / RESULT).stat().st_mtime
             # It has no settings, which are all that later versions change.

@@ -25,7 +25,7 @@ from solver.jobs.sources import checksums
 from solver.jobs.stored import PROOF_VERSION, of_proof
 from solver.jobs.verifying_claims import Claims, Facts, check_claims, check_job, uncertified
 from solver.jobs.verifying_tables import (
-    Plan,
+    ScoredAssignment,
     check_assignment,
     check_changes,
     check_cost259_plan,
@@ -63,7 +63,7 @@ Check = Callable[[Path, Facts], list[str]]
 """Raises `Refusal` if a file is wrong. Returns the parts of it that it has not checked."""
 
 
-def _with_plan(check: Callable[[Path, Plan], list[str]]) -> Check:
+def _with_plan(check: Callable[[Path, ScoredAssignment], list[str]]) -> Check:
     def run(path: Path, facts: Facts) -> list[str]:
         if facts.plan is None:
             name = OutputFiles(path.parent, facts.problem.name).assignment.name
@@ -181,7 +181,10 @@ def _verify(folder: Path, seconds: float, export: str | Path | None, found: dict
     if os.path.lexists(files.assignment):
         _require_plain(files.assignment)
         assignment = read_assignment(files.assignment, inputs.problem)
-        plan, scored = Plan(inputs, problem, assignment), score(problem, assignment, sample=0)
+        plan, scored = (
+            ScoredAssignment(inputs, problem, assignment),
+            score(problem, assignment, sample=0),
+        )
         found.update(valid=scored.valid and not _strays(problem, assignment), value=scored.value)
         if found["valid"]:
             value, found["status"] = scored.exact_value, Status.FEASIBLE

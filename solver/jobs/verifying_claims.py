@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.jobs.settings import file_settings, make_job, problem_settings, read_settings
-from solver.jobs.verifying_tables import Plan, as_name
+from solver.jobs.verifying_tables import ScoredAssignment, as_name
 from solver.model.checker import Score, todays_measures
 from solver.model.errors import quoted
 from solver.model.result import FORMAT_VERSION, Status
@@ -32,7 +32,7 @@ class Facts:
     """The folder of the job's files."""
     sha256: dict[str, str]
     problem: SettledProblem
-    plan: Plan | None
+    plan: ScoredAssignment | None
     score: Score | None
     status: Status
     bound: float | None
@@ -121,7 +121,7 @@ def _right_values(facts: Facts) -> Claims:
     }
 
 
-def _new_channels(plan: Plan) -> list[int]:
+def _new_channels(plan: ScoredAssignment) -> list[int]:
     used = {int(row["channel"]) for row in plan.placed if row["fixed"] == "no"}
     if today := plan.problem.today:
         used -= {*today.on_air.channels.tolist(), *(channel for _, channel in today.departed)}

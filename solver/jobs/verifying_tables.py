@@ -47,7 +47,7 @@ def as_figure(field: str) -> str:
 
 
 @dataclass(frozen=True)
-class Plan:
+class ScoredAssignment:
     """The assignment that has been scored. Every output must agree with it."""
 
     inputs: Inputs
@@ -106,12 +106,12 @@ class Plan:
 
 
 @dataclass
-class Table:
+class OutputTable:
     headings: list[str]
     rows: list[Row]
 
     @classmethod
-    def of(cls, lines: Iterable[Sequence[str]]) -> "Table":
+    def of(cls, lines: Iterable[Sequence[str]]) -> "OutputTable":
         header, *body = [fields for fields in lines if any(fields)] or [[]]
         headings = [heading.casefold() for heading in header]
         named = list(filter(None, headings))
@@ -121,7 +121,7 @@ class Table:
         return cls(named, [{key: spell(field) for key, spell, field in row} for row in each])
 
     @classmethod
-    def in_grid(cls, grid: Grid) -> "Table":
+    def in_grid(cls, grid: Grid) -> "OutputTable":
         return cls.of(fields for _, fields in grid.every_row())
 
     def compare(self, wanted: list[Row], needed: list[str], optional: Iterable[str] = ()) -> None:
@@ -158,20 +158,20 @@ def columns_named(headings: Iterable[str]) -> list[str]:
     return [f"column{'s' if names[1:] else ''} {', '.join(names)}"] if names else []
 
 
-def check_assignment(path: Path, plan: Plan) -> list[str]:
-    table = Table.in_grid(read_grid(path))
+def check_assignment(path: Path, plan: ScoredAssignment) -> list[str]:
+    table = OutputTable.in_grid(read_grid(path))
     needed, optional = ["transmitter", "channel"], ["mhz", "fixed", "group"]
     table.compare(plan.rows, needed, optional)
     return table.columns_beyond(needed + optional)
 
 
-def check_changes(path: Path, plan: Plan) -> list[str]:
+def check_changes(path: Path, plan: ScoredAssignment) -> list[str]:
     """Unlike the workbook, this file does not list what is removed."""
     wanted = [row for row in plan.changes if row["change"] != "removed"]
-    return compare_changes(Table.in_grid(read_grid(path)), wanted)
+    return compare_changes(OutputTable.in_grid(read_grid(path)), wanted)
 
 
-def compare_changes(table: Table, wanted: list[Row]) -> list[str]:
+def compare_changes(table: OutputTable, wanted: list[Row]) -> list[str]:
     """It does not matter which of a cell's new carriers is said to replace which old one."""
     for side in ("new", "old"):
         table.compare(wanted, ["transmitter", "change", side], [f"{side}_mhz", "group"])
@@ -179,7 +179,7 @@ def compare_changes(table: Table, wanted: list[Row]) -> list[str]:
     return table.columns_beyond(known)
 
 
-def check_frequencies(path: Path, plan: Plan) -> list[str]:
+def check_frequencies(path: Path, plan: ScoredAssignment) -> list[str]:
     """The list has no labels, so its order says whose frequency each is."""
     listed = map(as_figure, _text(path).split())
     for place, (mhz, row) in enumerate(zip_longest(listed, plan.placed), 1):
@@ -190,9 +190,9 @@ def check_frequencies(path: Path, plan: Plan) -> list[str]:
     return []
 
 
-def check_wsm(path: Path, plan: Plan) -> list[str]:
+def check_wsm(path: Path, plan: ScoredAssignment) -> list[str]:
     """Type 0 is a single frequency, in kHz. A name has no semicolons or quotation marks."""
-    table, wanted = Table.of(line.split(";") for line in _text(path).splitlines()), []
+    table, wanted = OutputTable.of(line.split(";") for line in _text(path).splitlines()), []
     tuned = ["frequency", "minfrequency", "maxfrequency"]
     for row in plan.placed:
         name = as_name(row["transmitter"].replace(";", " ").replace('"', " "))
@@ -203,16 +203,16 @@ def check_wsm(path: Path, plan: Plan) -> list[str]:
     return table.columns_beyond(checked)
 
 
-def check_coverage(path: Path, plan: Plan) -> list[str]:
+def check_coverage(path: Path, plan: ScoredAssignment) -> list[str]:
     """The points are surveyed again."""
     require(plan.problem.has_points, "the problem has no reception points")
-    table = Table.in_grid(read_grid(path))
-    wanted = Table.of(csv.reader(io.StringIO(write_coverage(plan.problem, plan.assignment))))
+    table = OutputTable.in_grid(read_grid(path))
+    wanted = OutputTable.of(csv.reader(io.StringIO(write_coverage(plan.problem, plan.assignment))))
     table.compare(wanted.rows, wanted.headings[:1], wanted.headings[1:])
     return table.columns_beyond(wanted.headings)
 
 
-def check_cost259_plan(path: Path, plan: Plan) -> list[str]:
+def check_cost259_plan(path: Path, plan: ScoredAssignment) -> list[str]:
     """The order of a cell's carriers counts only where its BCCH has rules of its own."""
     problem, text = plan.inputs.problem, read_plain(path)
     require(problem.scenario is not None, "the problem is no COST 259 scenario")
@@ -224,7 +224,7 @@ def check_cost259_plan(path: Path, plan: Plan) -> list[str]:
         for row, channel in zip(plan.rows, channels, strict=True)
     ]
     headings = ["transmitter", "group", "channel"]
-    Table(headings, rows).compare(plan.rows, headings)
+    OutputTable(headings, rows).compare(plan.rows, headings)
     return file.unread()
 
 

@@ -16,9 +16,9 @@ from solver.formats.sources.reading import Reading
 from solver.formats.sources.workbooks.book import Workbook
 from solver.formats.tables import quantities
 from solver.jobs.verifying_tables import (
-    Plan,
+    OutputTable,
     Row,
-    Table,
+    ScoredAssignment,
     as_figure,
     as_name,
     columns_named,
@@ -33,7 +33,7 @@ _NAMING = (role.CELL, role.SITE, role.LOCAL_ID, role.GROUP, role.LAYER, role.WID
 """The columns that say which radio a row of the planner's sheet is about."""
 
 
-def check_workbook(path: Path, plan: Plan) -> list[str]:
+def check_workbook(path: Path, plan: ScoredAssignment) -> list[str]:
     """Raises `Refusal` at the first difference, and returns the parts that are not checked."""
     require(is_workbook(data := load(path), path.name), "it is no workbook")
     book = Workbook(data, path.name, Reading(raster=plan.problem.frequencies))
@@ -42,7 +42,7 @@ def check_workbook(path: Path, plan: Plan) -> list[str]:
         unchecked["plan"] = _check_plan(grid, plan)
     if plan.problem.today:
         with _sheet(book, "changes") as grid:
-            unchecked["changes"] = compare_changes(Table.in_grid(grid), plan.changes)
+            unchecked["changes"] = compare_changes(OutputTable.in_grid(grid), plan.changes)
     cells: CellTable | None = plan.inputs.reading.cells
     if cells and cells.demand == plan.problem.demand.tolist():
         title = _title_of_cells(
@@ -65,19 +65,19 @@ def _sheet(book: Workbook, title: str) -> Iterator[Grid]:
         raise Refusal(f"sheet {quoted(title)}: {error}") from None
 
 
-def _carrier(grid: Grid, line: int, word: str, unit: str, plan: Plan) -> Row:
+def _carrier(grid: Grid, line: int, word: str, unit: str, plan: ScoredAssignment) -> Row:
     """`word` is a channel or a frequency."""
     channel, offset = quantities.place(grid, line, word, unit, is_fixed=True)
     return _on(channel, offset, plan)
 
 
-def _on(channel: int, offset: int, plan: Plan) -> Row:
+def _on(channel: int, offset: int, plan: ScoredAssignment) -> Row:
     raster = plan.problem.frequencies
     mhz = raster.mhz(channel, max(offset, 0)) if raster and raster.holds(channel) else ""
     return {"channel": str(channel), "mhz": as_figure(mhz)}
 
 
-def _check_plan(grid: Grid, plan: Plan) -> list[str]:
+def _check_plan(grid: Grid, plan: ScoredAssignment) -> list[str]:
     """Its columns are the cell, the carriers, their MHz and `fixed`. Others may follow."""
     (_, header), *rows = list(grid.every_row()) or [(0, [])]
     require("fixed" in header, "it has no column fixed")
@@ -106,7 +106,7 @@ def _check_plan(grid: Grid, plan: Plan) -> list[str]:
             flag = fields[fixed]
             found.append(row | {"fixed": ("no" if index else "yes") if flag == "first" else flag})
     columns = ["transmitter", "channel", "mhz", "fixed", "group"]
-    Table(columns, found).compare(plan.placed, columns)
+    OutputTable(columns, found).compare(plan.placed, columns)
     return columns_named(header[fixed + 1 :])
 
 
@@ -139,7 +139,7 @@ def _title_of_cells(book: Workbook, cells: CellTable, titles: list[str]) -> str:
 class _CellSheet:
     """The planner's own table, each row of which is as it was read or has new carriers."""
 
-    def __init__(self, grid: Grid, cells: CellTable, plan: Plan) -> None:
+    def __init__(self, grid: Grid, cells: CellTable, plan: ScoredAssignment) -> None:
         self._grid, self._cells, self._plan, table = grid, cells, plan, cells.table
         line = _header_line(grid, cells)
         require(line, "it lacks the headings of the table of cells")
@@ -177,7 +177,7 @@ class _CellSheet:
             found += [{"cell": self._label(cell)} | carrier for carrier in carriers]
         each = zip(plan.problem.cell_of.tolist(), plan.rows, strict=True)
         wanted = [{"cell": self._label(cell)} | row for cell, row in each if row["channel"]]
-        Table(columns := ["cell", "channel", "mhz"], found).compare(wanted, columns)
+        OutputTable(columns := ["cell", "channel", "mhz"], found).compare(wanted, columns)
         checked = {*self._naming, *self._tuned}
         others = [heading for at, heading in enumerate(self._header) if at not in checked]
         return columns_named(others)

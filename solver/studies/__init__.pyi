@@ -10,7 +10,7 @@ from .records import (
     is_study_folder as is_study_folder,
 )
 from .results.writing import summary_lines as summary_lines, summary_rows as summary_rows
-from .scheduling import Progress as Progress
+from .scheduling import StudyProgress as StudyProgress
 from .settings import is_study_file as is_study_file, parse_set_flags as parse_set_flags
 
 from .opening import open_trial as open_trial  # isort: skip

@@ -18,7 +18,7 @@ from solver.model.settings import as_plain_data
 from solver.strategy.cluster.connection import connect
 from solver.studies.records import Findings
 from solver.studies.running import Study, conclude
-from solver.studies.scheduling import Progress
+from solver.studies.scheduling import StudyProgress
 from solver.studies.settings import OF_STUDY, checked_study, place_in_study, read_study
 
 FOLDER_SUFFIX = ".study"
@@ -48,7 +48,7 @@ class DirectStudy:
         self._settings = settings
 
     def execute(
-        self, should_stop: Callable[[Progress], bool], has_files: bool = True
+        self, should_stop: Callable[[StudyProgress], bool], has_files: bool = True
     ) -> tuple[Findings, bool]:
         """As `Study.execute`. With `has_files`, it ends by writing the tables and the page."""
         with holding(self.folder, "study"):

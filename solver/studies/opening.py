@@ -26,7 +26,7 @@ from solver.model.methods import method_names
 from solver.model.result import Event
 from solver.model.settings import Options
 from solver.strategy.results import build_result, domain_sizes
-from solver.studies.records import Design, Place, StudyFolder, Trial, TrialResult
+from solver.studies.records import Design, StudyFolder, Trial, TrialPlace, TrialResult
 from solver.studies.trial import proof_in
 from solver.words import number
 
@@ -36,7 +36,7 @@ _MADE_ANEW = ("problem", "status", "lower_bound", "proof")
 _AGAIN = "Run the study again in a new folder"
 
 
-def open_trial(study: Path, place: Place, results: Path) -> Path:
+def open_trial(study: Path, place: TrialPlace, results: Path) -> Path:
     """The run folder of a trial, which is made in `results` unless it is there already."""
     target = results / _folder_name(study, place)
     if read_run(target):
@@ -75,12 +75,12 @@ def open_trial(study: Path, place: Place, results: Path) -> Path:
     return target
 
 
-def _folder_name(study: Path, place: Place) -> str:
+def _folder_name(study: Path, place: TrialPlace) -> str:
     names = (short_name(name, LONGEST_NAME_PART) for name in (study.name, place.problem.name))
     return re.sub(r"[^\w-]", "_", f"{'-'.join(names)}-trial-{place.key[:8]}")
 
 
-def _settings(study: Path, design: Design, place: Place, kept: TrialResult) -> dict[str, Any]:
+def _settings(study: Path, design: Design, place: TrialPlace, kept: TrialResult) -> dict[str, Any]:
     """Those of a job that repeats the trial."""
     settings = place.problem.settings
     files = {key: str(study / INPUT / settings[key]) for key in file_settings(settings)}

@@ -59,17 +59,19 @@ class Design(Struct, frozen=True, kw_only=True):
     steps: int | None = None
     time: float | None = None
 
-    def places(self) -> Iterator["Place"]:
+    def places(self) -> Iterator["TrialPlace"]:
         """Seed by seed, so that a study that is stopped has about as many trials in each cell."""
         for seed in self.seeds:
             for problem in self.problems:
                 for configuration in self.configurations:
                     yield self.place(problem, configuration, seed)
 
-    def place(self, problem: StudiedProblem, configuration: Configuration, seed: int) -> "Place":
+    def place(
+        self, problem: StudiedProblem, configuration: Configuration, seed: int
+    ) -> "TrialPlace":
         method = configuration.method, configuration.parameters, configuration.digest
         key = _key(problem.digest, method, seed, self.steps, self.time)
-        return Place(problem, configuration, seed, key)
+        return TrialPlace(problem, configuration, seed, key)
 
     def bound_key(self, problem: StudiedProblem) -> str:
         return "bound-" + _key(problem.digest, self.steps, self.time)
@@ -79,7 +81,7 @@ class Design(Struct, frozen=True, kw_only=True):
         return len(self.seeds) * len(self.problems) * len(self.configurations)
 
 
-class Place(NamedTuple):
+class TrialPlace(NamedTuple):
     """Where a trial stands in its study. `key` names its files."""
 
     problem: StudiedProblem

@@ -20,7 +20,7 @@ from solver.studies import tuning
 from solver.studies.configurations import Candidate, multiplied, stated_candidates
 from solver.studies.problems import read_problems, with_copies
 from solver.studies.records import TRIALS, Design, Findings, StudyFolder
-from solver.studies.scheduling import Progress, Stopped, TrialScheduler, Wanted
+from solver.studies.scheduling import Stopped, StudyProgress, TrialScheduler, Wanted
 from solver.studies.settings import MOST_TRIALS
 
 DEFAULT_SEEDS, DEFAULT_TIME = 10, 5.0
@@ -39,7 +39,7 @@ class Study:
         self._settings, self._base = settings, base
         stated, lists = stated_candidates(settings), settings.get("set", {})
         self._tuning = (
-            tuning.Tuning(settings["tune"], stated, lists) if "tune" in settings else None
+            tuning.ParameterTuning(settings["tune"], stated, lists) if "tune" in settings else None
         )
         if not self._tuning:
             _refuse_tuning_settings(settings)
@@ -89,13 +89,13 @@ class Study:
         self,
         folder: Path,
         record: Record,
-        should_stop: Callable[[Progress], bool] = lambda progress: False,
+        should_stop: Callable[[StudyProgress], bool] = lambda progress: False,
     ) -> tuple[Findings, bool]:
         """Run the trials that `folder` lacks. Also gives whether that ended without a stop.
 
         The caller has locked the folder. `should_stop` is asked several times a second.
         """
-        kept, progress = StudyFolder(folder), Progress(self.size)
+        kept, progress = StudyFolder(folder), StudyProgress(self.size)
         kept.save_design(self.design)
         remove_drafts(folder / TRIALS)
         earlier, due = record.seconds, 0.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from solver.model.settings import Options
 from solver.studies.problems import ReadProblem
 from solver.studies.records import StudyFolder
-from solver.studies.trial import Outcome
+from solver.studies.trial import TrialOutcome
 from solver.studies.workers import Workers
 
 AHEAD = 3
@@ -26,7 +26,7 @@ class Wanted(NamedTuple):
 
 
 @dataclass
-class Progress:
+class StudyProgress:
     """`done` counts the trials that the folder already had too. Those are `kept`."""
 
     total: int
@@ -56,7 +56,7 @@ class TrialScheduler:
     def __init__(
         self,
         folder: StudyFolder,
-        progress: Progress,
+        progress: StudyProgress,
         cores: int,
         scheduler: str | None,
         should_stop: Callable[[], bool],
@@ -90,7 +90,7 @@ class TrialScheduler:
                 self._keep(*ended)
         raise Stopped
 
-    def _keep(self, item: Wanted, outcome: Outcome) -> None:
+    def _keep(self, item: Wanted, outcome: TrialOutcome) -> None:
         trial = outcome.trial
         self._folder.save_trial(item.key, trial, outcome.result)
         if not item.is_bound:

@@ -37,7 +37,7 @@ ATTEMPTS = 2
 
 
 @dataclass(frozen=True)
-class Order:
+class TrialOrder:
     problem: str
     """Its digest."""
     options: bytes
@@ -51,7 +51,7 @@ class Order:
     version: str = __version__
 
 
-class Outcome(NamedTuple):
+class TrialOutcome(NamedTuple):
     trial: Trial
     result: TrialResult | None = None
 
@@ -74,7 +74,9 @@ class _Process(threading.local):
     child: Child | None = None
     problem = ""
 
-    def attempt(self, problem: bytes, order: Order, is_dropped: Callable[[], bool]) -> Outcome:
+    def attempt(
+        self, problem: bytes, order: TrialOrder, is_dropped: Callable[[], bool]
+    ) -> TrialOutcome:
         child = self.child = self.child or Child(__name__)
         child.link.send((order, None if order.problem == self.problem else problem))
         self.problem, heard = order.problem, time.monotonic()
@@ -84,13 +86,13 @@ class _Process(threading.local):
                 raise Dropped
             if child.link.poll(POLL):
                 if answer := child.link.recv():
-                    outcome: Outcome = answer[0]
+                    outcome: TrialOutcome = answer[0]
                     if not answer[1]:
                         self.end()
                     return outcome
                 heard = time.monotonic()
         self.end()
-        return Outcome(Trial(message=f"its process did not answer for {SILENCE:.0f} s"))
+        return TrialOutcome(Trial(message=f"its process did not answer for {SILENCE:.0f} s"))
 
     def end(self) -> int:
         child, self.child, self.problem = self.child, None, ""
@@ -100,7 +102,7 @@ class _Process(threading.local):
 _process = _Process()
 
 
-def run_trial(problem: bytes, order: Order, is_dropped: Callable[[], bool]) -> Outcome:
+def run_trial(problem: bytes, order: TrialOrder, is_dropped: Callable[[], bool]) -> TrialOutcome:
     if order.version != __version__:
         raise RuntimeError(f"a worker has fastui {__version__}, not {order.version}")
     for _ in range(ATTEMPTS):
@@ -109,7 +111,7 @@ def run_trial(problem: bytes, order: Order, is_dropped: Callable[[], bool]) -> O
         except (EOFError, OSError):
             status = _process.end()
     how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-    return Outcome(Trial(message=f"its process ended ({how})"))
+    return TrialOutcome(Trial(message=f"its process ended ({how})"))
 
 
 def serve(link: Connection) -> None:
@@ -122,7 +124,7 @@ def serve(link: Connection) -> None:
             outcome = _solve(problem, order, link)
         except Exception as error:
             cause = str(error) if isinstance(error, InputError) else repr(error)
-            outcome = Outcome(Trial(message=cause, version=__version__))
+            outcome = TrialOutcome(Trial(message=cause, version=__version__))
         link.send((outcome, _have_threads_ended()))
 
 
@@ -133,7 +135,7 @@ def _have_threads_ended() -> bool:
     return threading.active_count() == 1
 
 
-def _solve(problem: SettledProblem, order: Order, link: Connection) -> Outcome:
+def _solve(problem: SettledProblem, order: TrialOrder, link: Connection) -> TrialOutcome:
     run = strategy.Run(problem, pickle.loads(order.options), order.start)
     run.is_start_good, run.saved_by = order.start is not None, START
     run.known_bound, run.proves, run.search_share = order.bound, order.proves, order.search_share
@@ -167,4 +169,4 @@ def _solve(problem: SettledProblem, order: Order, link: Connection) -> Outcome:
         exact_bound=str(Fraction(board.least)) if board and has_bound else None,
     )
     channels = result.assignment.channels.tolist() if result.assignment else None
-    return Outcome(trial, TrialResult(result.to_dict(), channels))
+    return TrialOutcome(trial, TrialResult(result.to_dict(), channels))

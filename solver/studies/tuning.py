@@ -42,7 +42,7 @@ def range_in(name: str, values: list[Any]) -> Range | None:
     return Range(low, high)
 
 
-class Tuning:
+class ParameterTuning:
     """Of one method. A parameter with a single value is set for the defaults and the winner."""
 
     def __init__(self, rounds: int, stated: list[Candidate], lists: dict[str, list[Any]]) -> None:

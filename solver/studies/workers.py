@@ -17,7 +17,7 @@ from solver.model.settings import MAX_WORKERS, Options
 from solver.model.settled import SettledProblem
 from solver.strategy.cluster.connection import ClusterLost, connect, guard
 from solver.studies.records import Trial
-from solver.studies.trial import Order, Outcome, run_trial
+from solver.studies.trial import TrialOrder, TrialOutcome, run_trial
 
 T = TypeVar("T")
 TICK = 0.1
@@ -28,7 +28,7 @@ SIZE_EVERY = 1.0
 class _Handed(NamedTuple):
     tag: Any
     problem: SettledProblem
-    order: Order
+    order: TrialOrder
 
 
 class Workers(Generic[T]):
@@ -39,7 +39,7 @@ class Workers(Generic[T]):
     def __init__(self, cores: int, scheduler: str | None, notes: list[str]) -> None:
         """What the user should be told is added to `notes`."""
         self._cores, self._notes = cores, notes
-        self._place = Cluster(scheduler) if scheduler else Cores(cores)
+        self._place = ClusterWorkers(scheduler) if scheduler else Cores(cores)
         self._size, self._size_due = 0, 0.0
         self._pickled: dict[str, bytes] = {}
         self._running: dict[Any, _Handed] = {}
@@ -66,10 +66,10 @@ class Workers(Generic[T]):
     def hand_out(
         self, tag: T, digest: str, problem: SettledProblem, options: Options, **more: Any
     ) -> None:
-        """`digest` stands for the problem, which travels only once. `more` is for the `Order`."""
+        """`digest` stands for the problem, which travels only once. `more` is for the `TrialOrder`."""
         if digest not in self._pickled:
             self._pickled[digest] = pickle.dumps(problem)
-        order = Order(digest, cloudpickle.dumps(options), sys.path, **more)
+        order = TrialOrder(digest, cloudpickle.dumps(options), sys.path, **more)
         self._submit(_Handed(tag, problem, order))
 
     def _submit(self, handed: _Handed) -> None:
@@ -82,7 +82,7 @@ class Workers(Generic[T]):
         self._running[future] = handed
         future.add_done_callback(self._ended.put)
 
-    def wait(self) -> tuple[T, Outcome] | None:
+    def wait(self) -> tuple[T, TrialOutcome] | None:
         """A trial that has ended, or `None` after a moment."""
         try:
             future = self._ended.get(timeout=TICK)
@@ -108,13 +108,13 @@ class Workers(Generic[T]):
             self._notes.append(text)
 
 
-def _checked(outcome: Outcome, problem: SettledProblem) -> Outcome:
+def _checked(outcome: TrialOutcome, problem: SettledProblem) -> TrialOutcome:
     """The process that found the assignment has run a user's code, or is on another machine."""
     trial, result = outcome
     if result and result.channels is not None:
         found = score(problem, np.array(result.channels), sample=0)
         if not found.valid or str(Fraction(found.exact_value)) != trial.exact_value:
-            return Outcome(Trial(message="its assignment did not pass the checker"))
+            return TrialOutcome(Trial(message="its assignment did not pass the checker"))
     return outcome
 
 
@@ -128,11 +128,11 @@ class Cores:
     def size(self) -> int:
         return self._count
 
-    def submit(self, problem: bytes, order: Order) -> Any:
+    def submit(self, problem: bytes, order: TrialOrder) -> Any:
         return self._threads.submit(run_trial, problem, order, self._is_closed.is_set)
 
-    def outcome(self, future: Any) -> Outcome:
-        outcome: Outcome = future.result()
+    def outcome(self, future: Any) -> TrialOutcome:
+        outcome: TrialOutcome = future.result()
         return outcome
 
     def close(self) -> None:
@@ -141,7 +141,7 @@ class Cores:
         self._threads.shutdown(cancel_futures=True)
 
 
-class Cluster:
+class ClusterWorkers:
     """Used as `Cores` is. Its methods raise `ClusterLost` once the scheduler is gone."""
 
     def __init__(self, address: str) -> None:
@@ -155,7 +155,7 @@ class Cluster:
                 raise OSError("the scheduler has gone")
             return min(int(sum(self._client.nthreads().values())), MAX_WORKERS)
 
-    def submit(self, problem: bytes, order: Order) -> Any:
+    def submit(self, problem: bytes, order: TrialOrder) -> Any:
         from solver.strategy.cluster.worker import keep
 
         with guard():
@@ -165,10 +165,10 @@ class Cluster:
         self._running.add(future)
         return future
 
-    def outcome(self, future: Any) -> Outcome:
+    def outcome(self, future: Any) -> TrialOutcome:
         self._running.remove(future)
         with guard():
-            outcome: Outcome = future.result()
+            outcome: TrialOutcome = future.result()
         return outcome
 
     def close(self) -> None:
@@ -176,7 +176,7 @@ class Cluster:
             future.release()
 
 
-def _work(problem: bytes, order: Order) -> Outcome:
+def _work(problem: bytes, order: TrialOrder) -> TrialOutcome:
     from solver.strategy.cluster.worker import release_watcher
 
     return run_trial(problem, order, release_watcher())

@@ -21,7 +21,7 @@ from solver.model.costs import HARD, Costs
 from solver.model.rules.coverage import Coverage
 from solver.model.rules.intermodulation import Intermodulation
 from solver.model.rules.pairwise import PairRule
-from solver.model.rules.rule import Trial, Tuning
+from solver.model.rules.rule import ChannelTrial, Tuning
 from solver.model.rules.separation import Constraints
 from solver.model.settled import SettledProblem
 from solver.verify.limits import (
@@ -212,7 +212,7 @@ class Network:
         if (rule := problem.rule(Intermodulation)) and problem.fixed.any():
             facts = problem.grouping, problem.labels, self.objective, self.fixed
             costs.append(is_hit := np.zeros(len(places.steps), np.int64))
-            for obstacle in rule.obstacles(Trial(*facts, transmitter, places)):
+            for obstacle in rule.obstacles(ChannelTrial(*facts, transmitter, places)):
                 is_hit[obstacle.where] = BARRED
         if self.objective.may_leave_out:
             left_out = int(self.in_grains(problem.priorities[[transmitter]])[0])

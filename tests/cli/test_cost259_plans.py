@@ -8,7 +8,7 @@ import solver
 from benchmarks import rescore
 from solver import InputError
 from solver.daemon.intake.companions import Matcher
-from solver.daemon.intake.inbox import Scan
+from solver.daemon.intake.inbox import InboxScan
 from tests.commands import command
 from tests.networks import SCENARIO
 
@@ -63,7 +63,7 @@ def test_a_plan_of_another_scenario_is_doubted_and_a_plan_is_no_problem(town, wr
 
 @pytest.mark.parametrize("name", ["p.ass", "p.start.ass", "p.ASS.gz"])
 def test_in_the_inbox_it_is_the_start(name, tmp_path):
-    scan = Scan({name: (1, 1), "p.scen": (2, 2)}, {}, {}, {}, set(), 0)
+    scan = InboxScan({name: (1, 1), "p.scen": (2, 2)}, {}, {}, {}, set(), 0)
     (bundle,) = Matcher(tmp_path, tmp_path).bundles(scan)
     assert bundle.settings == {"problem": "p.scen", "start": name}
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solver.studies.records import Improvement, Trial
-from solver.studies.results.comparing import Outcome
+from solver.studies.results.comparing import Significance
 from solver.studies.results.measures import measure, time_to_target
 from solver.studies.results.significance import blocks_needed, holm, ranks, wilcoxon
 from solver.studies.results.verdict import verdict
@@ -63,7 +63,7 @@ def test_holm_by_hand():
 @pytest.mark.parametrize(("configurations", "needed"), [(2, 6), (3, 7), (6, 10), (64, 17)])
 def test_the_seeds_that_are_said_to_be_needed_are_just_enough(configurations, needed):
     assert blocks_needed(math.comb(configurations, 2)) == needed
-    for seeds, outcome in ((needed - 1, Outcome.TOO_FEW), (needed, Outcome.SIGNIFICANT)):
+    for seeds, outcome in ((needed - 1, Significance.TOO_FEW), (needed, Significance.SIGNIFICANT)):
         pairs = compared(**{f"c{value}": [value] * seeds for value in range(configurations)}).pairs
         assert {pair.outcome for pair in pairs} == {outcome}
         assert all((pair.p_holm <= 0.05) == (seeds == needed) for pair in pairs)
@@ -125,7 +125,7 @@ def test_trials_without_an_assignment_flatter_nothing(lost):
 
 def test_two_that_always_fail_are_not_called_equal():
     pairs = compared(a=[1, 2], b=[FAILED] * 2, c=[None] * 2).pairs
-    assert pairs[-1].outcome is Outcome.NO_VALUES
+    assert pairs[-1].outcome is Significance.NO_VALUES
 
 
 def test_ranks_use_only_the_seeds_that_all_have_ended():

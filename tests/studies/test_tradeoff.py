@@ -6,7 +6,7 @@ import pytest
 import solver
 from solver.studies.records import Trial, TrialResult
 from solver.studies.tradeoff.problems import Family
-from solver.studies.tradeoff.standing import Standing, take_in
+from solver.studies.tradeoff.standing import PointStanding, take_in
 from tests.commands import command, rows_of
 from tests.processes import result_of
 
@@ -67,7 +67,7 @@ def test_the_run_of_a_point_over_changes_charges_nothing_for_its_moves(write, tm
 
 def test_an_assignment_counts_for_wider_points_and_a_bound_for_narrower_ones():
     family = Family(solver.Problem.from_matrix(MATRIX), None, solver.Options(), "channels", "2-4")
-    points = [Standing(*item) for item in family.points.items()]
+    points = [PointStanding(*item) for item in family.points.items()]
     result = TrialResult({"proof": {"method": "any", "subgraph": []}}, TODAY.tolist())
     take_in(points, 1, Trial(status="feasible", exact_bound="3"), result)
     found = [(point.point().value, point.point().lower_bound) for point in points]

@@ -14,7 +14,7 @@ from fastui.screens.dialogs import Question
 from fastui.screens.shell import Shell
 from fastui.screens.submit import typed_value
 from solver.formats import SETTING_NAMES
-from solver.jobs import ColumnFacts, Draft, TableFacts
+from solver.jobs import ColumnFacts, ImportDraft, TableFacts
 from solver.model import SETTINGS, TYPES, checked_setting, quoted
 
 # The rules that are asked for most come first.
@@ -24,9 +24,9 @@ _USUAL = ("site_separation", "site_modulo", "reuse_distance", "neighbour_separat
 @dataclass(frozen=True)
 class Questions:
     shell: Shell
-    draft: Draft
+    draft: ImportDraft
     table: TableFacts
-    change: Callable[[Draft], None]
+    change: Callable[[ImportDraft], None]
 
     @property
     def kind(self) -> str:

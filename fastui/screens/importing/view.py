@@ -22,7 +22,7 @@ from fastui.widgets.rows import Column, Rows
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.importing import Outcome, outcome_of, save
 from solver.daemon import submit
-from solver.jobs import ColumnFacts, Draft
+from solver.jobs import ColumnFacts, ImportDraft
 from solver.words import counted
 
 _WIDEST_CELL = 16
@@ -65,12 +65,12 @@ class Import(View):
         Binding("1,2,3,4", "back", show=False),
     ]
 
-    def __init__(self, draft: Draft, path: Path) -> None:
+    def __init__(self, draft: ImportDraft, path: Path) -> None:
         """The recipe is saved to `path`."""
         super().__init__()
         self.draft, self._path = draft, path
         self.outcome: Outcome | None = None
-        self._earlier: list[Draft] = []
+        self._earlier: list[ImportDraft] = []
         self._saved, self._is_saved = draft.recipe, False
         self._afterwards: Callable[[Outcome], None] | None = None
 
@@ -94,7 +94,7 @@ class Import(View):
     def on_mount(self) -> None:
         self._read()
 
-    def change(self, draft: Draft) -> None:
+    def change(self, draft: ImportDraft) -> None:
         self._earlier.append(self.draft)
         self.draft = draft
         self.columns.refresh()

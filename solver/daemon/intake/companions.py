@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.daemon.intake.folders import Folder, Sequel, missing_parts, sequel
-from solver.daemon.intake.inbox import Arrival, Scan
+from solver.daemon.intake.inbox import Arrival, InboxScan
 from solver.formats.recipe_files import SUFFIX, line_of, read_recipe
 from solver.formats.sources.files import read_plain
 from solver.jobs.remembering import remembered
@@ -130,7 +130,7 @@ class Matcher:
             if is_folder:
                 self.latest_of_folder[problem] = folder
 
-    def bundles(self, scan: Scan) -> Iterator[Bundle]:
+    def bundles(self, scan: InboxScan) -> Iterator[Bundle]:
         """Claim each bundle before asking for the next: a later one may borrow from it."""
         self.waiting, self._scan, self._free = {}, scan, set(scan.ready)
         self._family: dict[str, list[str]] = {}

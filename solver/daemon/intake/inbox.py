@@ -21,7 +21,7 @@ Arrival = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Scan:
+class InboxScan:
     ready: dict[str, Arrival]
     folders: dict[str, Folder]
     """Those among all names that are folders."""
@@ -40,7 +40,7 @@ class Inbox:
         self._seen: dict[str, tuple[object, float]] = {}
         self._began: dict[str, float] = {}
 
-    def scan(self, taken: Container[str]) -> Scan:
+    def scan(self, taken: Container[str]) -> InboxScan:
         """A folder whose files have been `taken` counts only once it has new ones."""
         now, wake = time.monotonic(), float("inf")
         ready: dict[str, Arrival] = {}
@@ -90,7 +90,7 @@ class Inbox:
                 ready[name] = max((status.st_ctime_ns, status.st_ino) for status in files.values())
         self._seen = seen
         self._began = {name: folder.began for name, folder in folders.items() if folder.names}
-        return Scan(
+        return InboxScan(
             ready=ready,
             folders=folders,
             arriving=arriving,

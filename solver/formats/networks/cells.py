@@ -71,7 +71,7 @@ class CellTable:
         places = [column.place for named in roles for column in self.table.all(named)]
         return {"-".join(read_label(row[at]) for at in places) for row in self.table.left_out}
 
-    def note_idle(self, setting: str, *roles: role.Role) -> None:
+    def note_idle(self, setting: str, *roles: role.ColumnRole) -> None:
         """A rule that binds nothing, if it was asked for. It went by the columns of these roles."""
         if self.grid.reading.settings.get(setting, "0") != "0":
             headings = (column.heading for found in roles for column in self.table.all(found))
@@ -157,7 +157,7 @@ def _sites_by_position(cells: CellTable, positions: Positions) -> list[str]:
     ]
 
 
-def _attribute(cells: CellTable, attribute: role.Role, fields: list[str]) -> list[str]:
+def _attribute(cells: CellTable, attribute: role.ColumnRole, fields: list[str]) -> list[str]:
     if attribute is role.LAYER:
         return _layers(cells.grid, cells.lines, fields)
     names = list(map(read_label, fields))

@@ -54,7 +54,7 @@ class Price(NamedTuple):
         return Price(*(value if value >= least else Decimal(0) for value in self))
 
 
-class Interference(NamedTuple):
+class PairInterference(NamedTuple):
     """Between two cells, both ways together."""
 
     significant: Price = Price()
@@ -63,25 +63,25 @@ class Interference(NamedTuple):
 
 
 @dataclass
-class Block:
+class ScenarioBlock:
     """`head { field; field; block block }`; a field is its line and its words."""
 
     line: int
     head: list[str]
     fields: list[tuple[int, list[str]]] = field(default_factory=list)
-    blocks: list["Block"] = field(default_factory=list)
+    blocks: list["ScenarioBlock"] = field(default_factory=list)
 
     def get(self, key: str) -> tuple[int, list[str]] | None:
         found = ((line, words[1:]) for line, words in self.fields if words[0] == key)
         return next(found, None)
 
 
-def parse_sections(text: Text) -> dict[str, Block]:
-    stack, line = [Block(1, [])], 1
+def parse_sections(text: Text) -> dict[str, ScenarioBlock]:
+    stack, line = [ScenarioBlock(1, [])], 1
     words: list[str] = []
     for token in (match[0] for match in _TOKEN.finditer(text.content)):
         if token == "{":
-            stack[-1].blocks.append(block := Block(line, words))
+            stack[-1].blocks.append(block := ScenarioBlock(line, words))
             stack.append(block)
             words = []
         elif token in (";", "}"):
@@ -98,7 +98,7 @@ def parse_sections(text: Text) -> dict[str, Block]:
         raise text.error(
             stack[-1].line, "this block is never closed", "Check that the file is whole"
         )
-    sections: dict[str, Block] = {}
+    sections: dict[str, ScenarioBlock] = {}
     for block in stack[0].blocks:
         if sections.setdefault(name := " ".join(block.head).upper(), block) is not block:
             raise text.error(block.line, f"the section {quoted(name)} stands twice", "Join the two")
@@ -110,24 +110,24 @@ def parse_sections(text: Text) -> dict[str, Block]:
     return sections
 
 
-def is_plan(sections: dict[str, Block]) -> bool:
+def is_plan(sections: dict[str, ScenarioBlock]) -> bool:
     """By its TYPE, or by the mark that follows a channel."""
     if "CELL_RELATIONS" in sections:
         return False
-    _, stated = sections.get("FORMAT", Block(1, [])).get("TYPE") or (0, [])
+    _, stated = sections.get("FORMAT", ScenarioBlock(1, [])).get("TYPE") or (0, [])
     if stated == ["ASSIGNMENT"]:
         return True
-    cells = sections.get("CELLS", Block(1, [])).blocks
+    cells = sections.get("CELLS", ScenarioBlock(1, [])).blocks
     return any(words[1:2] == ["+"] for cell in cells for _, words in cell.fields[:1])
 
 
-def scenario_id(general: Block) -> str:
+def scenario_id(general: ScenarioBlock) -> str:
     """As it is written, with any bars; or nothing."""
     _, words = general.get("SCENARIO_ID") or (0, [])
     return " ".join(words)
 
 
-def _account(text: Text, sections: dict[str, Block]) -> None:
+def _account(text: Text, sections: dict[str, ScenarioBlock]) -> None:
     """Name each field that has no bearing on the problem as it is read."""
     unused: dict[str, int] = {}
     for name, section in sections.items():
@@ -175,7 +175,7 @@ class Scenario:
                 raise text.error(1, f"the section {name} is missing", "Give a scenario file")
         _account(text, sections)
         self.general, self.cells = sections["GENERAL_INFORMATION"], sections["CELLS"].blocks
-        self.relations = sections.get("CELL_RELATIONS", Block(1, [])).blocks
+        self.relations = sections.get("CELL_RELATIONS", ScenarioBlock(1, [])).blocks
         self.index: dict[str, int] = {}
         for cell in self.cells:
             if len(cell.head) != 1 or len(cell.fields) < 3 or cell.head[0] in self.index:
@@ -187,7 +187,7 @@ class Scenario:
             self.index[cell.head[0]] = len(self.index)
 
     def numbers(
-        self, block: Block, key: str, count: int = 0, limit: int = MAX_SEPARATION
+        self, block: ScenarioBlock, key: str, count: int = 0, limit: int = MAX_SEPARATION
     ) -> list[int]:
         """The values of a field, or none; `count` of them, unless that is 0."""
         line, words = block.get(key) or (0, [])
@@ -211,7 +211,7 @@ class Scenario:
         known = {barred: every[~np.isin(every, [*barred, *blocked])] for barred in set(local)}
         yield from map(known.__getitem__, local)
 
-    def pair(self, relation: Block) -> tuple[int, int]:
+    def pair(self, relation: ScenarioBlock) -> tuple[int, int]:
         ends = [self.index.get(name, -1) for name in relation.head]
         if len(ends) != 2 or -1 in ends or ends[0] == ends[1]:
             cause = f"{quoted(' '.join(relation.head))} does not name two cells"
@@ -257,9 +257,9 @@ class Scenario:
             raise self.text.error(line, cause, "Give it once, as in 0.001")
         return self.text.decimal(line, words[0], _THRESHOLD, MAX_PENALTY), _THRESHOLD
 
-    def interference(self) -> dict[tuple[int, int], Interference]:
+    def interference(self) -> dict[tuple[int, int], PairInterference]:
         """For each pair. A value is compared with the threshold before any other is added to it."""
-        found: dict[tuple[int, int], Interference] = {}
+        found: dict[tuple[int, int], PairInterference] = {}
         least, origin = self.threshold()
         total = left_out = 0
         for relation in self.relations:
@@ -270,8 +270,8 @@ class Scenario:
             total += sum(value > 0 for value in price)
             left_out += sum(0 < value < least for value in price)
             a, b = sorted(self.pair(relation))
-            significant, written, earlier = found.get((a, b), Interference())
-            found[a, b] = Interference(
+            significant, written, earlier = found.get((a, b), PairInterference())
+            found[a, b] = PairInterference(
                 significant.plus(price.without_below(least)), written.plus(price), line or earlier
             )
         significance.tell_left_out(self.text, least, origin, left_out, total)
@@ -312,7 +312,7 @@ def read_cost259(text: Text) -> Problem:
     costs, nothing = scenario.interference(), np.zeros((2, 2), int)
     raised: dict[tuple[int, int], int] = {}
     for a, b in separations.keys() | costs.keys():
-        (same, adjacent), written, line = costs.get((a, b), Interference())
+        (same, adjacent), written, line = costs.get((a, b), PairInterference())
         for (i, first), (j, second) in product(enumerate(parts[a]), enumerate(parts[b])):
             hard = int(separations.get((a, b), nothing)[i, j])
             rows.add(first, second, hard, penalty=HARD)

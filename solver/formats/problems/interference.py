@@ -14,7 +14,7 @@ from solver.formats.headings import (
     LEVEL,
     RATIO,
     TO,
-    Role,
+    ColumnRole,
 )
 from solver.formats.problems import significance
 from solver.formats.problems.buffer import RuleBuffer
@@ -137,7 +137,7 @@ def read_interference(grid: Grid, recipe: Recipe, ends: Ends) -> Interference:
 
 
 def _significant(
-    grid: Grid, values: list[Costs], line: Ints, threshold: Threshold, measure: Role
+    grid: Grid, values: list[Costs], line: Ints, threshold: Threshold, measure: ColumnRole
 ) -> list[Costs]:
     """The columns of `values`, with 0 for each entry that costs less than the threshold does."""
     significance.require_unit(grid, threshold, *_THRESHOLDS[measure])

@@ -84,7 +84,7 @@ def _add_rows(table: Table, ends: Ends, rules: RuleBuffer) -> None:
         steps, hertz = np.array(separations, np.int64)[index].T
         relations, index = distinct_values(grid, lines, fields[4], _relation)
         relation, size = np.array(relations, np.int64)[index].T
-        rows = _Rows(
+        rows = _PairRows(
             separation=steps,
             hertz=hertz,
             penalty=costs(grid, lines, fields[3], _penalty),
@@ -97,10 +97,10 @@ def _add_rows(table: Table, ends: Ends, rules: RuleBuffer) -> None:
             quantities.require_on_raster(grid, lines[duplex], wanted[duplex], unit)
         _require_one_rule(grid, lines, rows, a == b, ends.has_demands)
         row, a, b = ends.cells(grid, lines, a, b, fields[7:9])
-        _add(rules, a, b, _Rows._make(column[row] for column in rows))
+        _add(rules, a, b, _PairRows._make(column[row] for column in rows))
 
 
-class _Rows(NamedTuple):
+class _PairRows(NamedTuple):
     """NONE stands for an empty field. `relation` is a kind of edge, and `size` its number."""
 
     separation: Ints
@@ -113,7 +113,7 @@ class _Rows(NamedTuple):
 
 
 def _require_one_rule(
-    grid: Grid, lines: Sequence[int], rows: _Rows, is_self: Flags, has_demands: bool
+    grid: Grid, lines: Sequence[int], rows: _PairRows, is_self: Flags, has_demands: bool
 ) -> None:
     is_other, is_banned = rows.relation > EXACT, (rows.ours != NONE) | (rows.theirs != NONE)
     is_rule = (rows.separation > 0) | is_other | is_banned
@@ -138,7 +138,7 @@ def _require_one_rule(
             raise grid.error(lines[int(found.argmax())], cause, remedy)
 
 
-def _add(rules: RuleBuffer, a: Ints, b: Ints, rows: _Rows) -> None:
+def _add(rules: RuleBuffer, a: Ints, b: Ints, rows: _PairRows) -> None:
     """A row may ask for a separation and a relation at once; each is then a rule of its own."""
     is_exact = rows.relation == EXACT
     is_implied = np.isin(rows.relation, (MODULO, OVERLAP))

@@ -35,13 +35,13 @@ from solver.model.errors import counted, quoted
 _SAME_UNITS = "Export all its traces in the same units"
 
 
-class Layout(NamedTuple):
+class ScanLayout(NamedTuple):
     sample: list[ScanRow]
     pairs: list[tuple[ScanColumn, ScanColumn]]
     """Each column of levels, with that of its frequencies."""
 
 
-def _layout(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> Layout:
+def _layout(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> ScanLayout:
     columns, sample = [], readings_sample(grid, rows)
     for place, name in enumerate(
         names_of(rows, recipe.header or 0, max(len(row.fields) for row in rows))
@@ -63,7 +63,7 @@ def _layout(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> Layout:
     if idle := [axis for axis in axes if all(axis != used for used, _ in pairs)]:
         cause = f"{quoted(idle[0].name)} seems to hold frequencies, but has no levels beside it"
         raise grid.error(sample[0].line, cause, HEAD_THEM)
-    return Layout(sample, pairs)
+    return ScanLayout(sample, pairs)
 
 
 def read_columns(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> list[Trace]:
@@ -86,7 +86,7 @@ def read_columns(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> list[Trace]
     return traces
 
 
-def _readings(grid: Grid, rows: list[ScanRow], layout: Layout) -> list[ScanRow]:
+def _readings(grid: Grid, rows: list[ScanRow], layout: ScanLayout) -> list[ScanRow]:
     """Damaged ones are among them, so that they are refused and not taken for settings."""
     axis, level = layout.pairs[0]
     first = next(at for at, row in enumerate(rows) if row is layout.sample[0])
@@ -109,7 +109,7 @@ def _readings(grid: Grid, rows: list[ScanRow], layout: Layout) -> list[ScanRow]:
     return found
 
 
-def _is_reading(row: ScanRow, layout: Layout) -> bool:
+def _is_reading(row: ScanRow, layout: ScanLayout) -> bool:
     """A setting begins with its name."""
     axis, level = layout.pairs[0]
     if row.is_comment or not row.numeric:
@@ -122,14 +122,14 @@ def _is_reading(row: ScanRow, layout: Layout) -> bool:
     return not first[0].isalpha() or bool(is_damaged and (row.value(level.place) or 0) < 0)
 
 
-def _interrupts(three: list[ScanRow], layout: Layout) -> bool:
+def _interrupts(three: list[ScanRow], layout: ScanLayout) -> bool:
     """Whether the middle one has a level, and stands alone between readings."""
     if len(three) < 3 or (three[1].value(layout.pairs[0][1].place) or 0) >= 0:
         return False
     return _is_reading(three[0], layout) and _is_reading(three[2], layout)
 
 
-def _require_same_units(grid: Grid, header: ScanRow, layout: Layout) -> None:
+def _require_same_units(grid: Grid, header: ScanRow, layout: ScanLayout) -> None:
     for column in (column for pair in layout.pairs for column in pair):
         unit = unit_in(header.field(column.place))
         if unit and unit != column.unit and not header.stated_unit:

@@ -4,7 +4,15 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from solver.formats.headings import CHANNEL, DEMAND, FIXED, IDENTITIES, MHZ, Role, parse_heading
+from solver.formats.headings import (
+    CHANNEL,
+    DEMAND,
+    FIXED,
+    IDENTITIES,
+    MHZ,
+    ColumnRole,
+    parse_heading,
+)
 from solver.formats.recipe import columns_option
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import number
@@ -101,7 +109,7 @@ class CarrierReader:
         self._grid, sources = table.grid, table.all(CHANNEL)
         self._sources = [_CarrierColumn(table, column) for column in sources]
         self._has_flags = table.has(FIXED)
-        self.wanted: list[Role | Column] = [FIXED, MHZ, DEMAND, *sources]
+        self.wanted: list[ColumnRole | Column] = [FIXED, MHZ, DEMAND, *sources]
 
     def read(
         self, line: int, label: str, fields: list[str], group: str | None, may_be_bonded: bool

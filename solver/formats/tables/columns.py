@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import islice
 
 from solver.formats import headings as role
-from solver.formats.headings import Heading, Role, column_names, match_names, parse_heading
+from solver.formats.headings import ColumnRole, Heading, column_names, match_names, parse_heading
 from solver.formats.recipe import Recipe, columns_option
 from solver.formats.sources.grid import SAMPLE_ROWS, EvenRows, Grid, Row
 from solver.formats.sources.source import number
@@ -45,20 +45,20 @@ class Columns:
 
     def __init__(self, grid: Grid, line: int, headings: list[str], recipe: Recipe) -> None:
         self.grid, self.line, self.headings = grid, line, headings
-        self.roles: dict[Role, list[Column]] = {}
+        self.roles: dict[ColumnRole, list[Column]] = {}
         self._skipped = set(recipe.skip or ())
         self._filters = {
             place: (name, {spelling(value) for value in recipe.keep[name]})
             for place, name in match_names(recipe.keep, headings).items()
         }
 
-    def has(self, role: Role) -> bool:
+    def has(self, role: ColumnRole) -> bool:
         return bool(self.roles.get(role))
 
-    def all(self, role: Role) -> list[Column]:
+    def all(self, role: ColumnRole) -> list[Column]:
         return self.roles.get(role, [])
 
-    def first(self, role: Role) -> Column | None:
+    def first(self, role: ColumnRole) -> Column | None:
         return next(iter(self.all(role)), None)
 
     def _taken(self) -> set[int]:
@@ -89,7 +89,7 @@ class Columns:
 class Table(Columns):
     """A grid as its recipe says that it is to be read."""
 
-    def __init__(self, grid: Grid, recipe: Recipe, known: Sequence[Role]) -> None:
+    def __init__(self, grid: Grid, recipe: Recipe, known: Sequence[ColumnRole]) -> None:
         line = recipe.header or 0
         super().__init__(grid, line, headings_in(grid, line, recipe), recipe)
         self.recipe, self._known, self._widest = recipe, known, 0
@@ -104,24 +104,24 @@ class Table(Columns):
         for found, columns in self.roles.items():
             columns.sort(key=lambda column: _rank(found, column))
 
-    def unit(self, wanted: Role | Column, known: tuple[str, ...]) -> str:
+    def unit(self, wanted: ColumnRole | Column, known: tuple[str, ...]) -> str:
         """That of a column, which must be one of `known`, or none."""
-        column = self.first(wanted) if isinstance(wanted, Role) else wanted
+        column = self.first(wanted) if isinstance(wanted, ColumnRole) else wanted
         if column and column.unit not in ("", *known):
             cause = f"{quoted(column.heading)} has a unit that cannot be converted"
             remedy = f"Use {', '.join(filter(None, known))}; or state its role with --columns"
             raise self.grid.error(self.line, cause, remedy)
         return column.unit if column else ""
 
-    def records(self, *wanted: Role | Column) -> Iterator[Row]:
+    def records(self, *wanted: ColumnRole | Column) -> Iterator[Row]:
         """For each row, the cells of these columns; "" where there is none."""
         for lines, columns in self.blocks(*wanted):
             for line, *record in zip(lines, *columns, strict=True):
                 yield line, record
 
-    def blocks(self, *wanted: Role | Column) -> Iterator[Block]:
+    def blocks(self, *wanted: ColumnRole | Column) -> Iterator[Block]:
         """The same a block at a time and by column, with the lines."""
-        chosen = [self.first(item) if isinstance(item, Role) else item for item in wanted]
+        chosen = [self.first(item) if isinstance(item, ColumnRole) else item for item in wanted]
         width, rows = len(self.headings), 0
         unused = set(range(width)) - self._taken() - self._filters.keys()
         filled: dict[int, list[str]] = {}
@@ -226,7 +226,7 @@ class Table(Columns):
             [known for known in self._known if known.further or not self.has(known)],
         )
 
-        def places(*roles: Role) -> list[int]:
+        def places(*roles: ColumnRole) -> list[int]:
             return [column.place for found in roles for column in self.all(found)]
 
         used = places(*(found for found in self.roles if found is not role.IGNORE))
@@ -234,7 +234,7 @@ class Table(Columns):
         self.grid.warn_of_conversions(self.line + 1, used, places(*_OF_LABELS), lists)
 
 
-def _rank(found: Role, column: Column) -> int:
+def _rank(found: ColumnRole, column: Column) -> int:
     """BCCH comes first, and then TCH1, TCH2, ..., however the columns stand."""
     if not found.continues_in(parse_heading(column.heading)):
         return -1
@@ -281,7 +281,7 @@ def headings_in(grid: Grid, line: int, recipe: Recipe) -> list[str]:
     )
 
 
-def warn_of_unused(grid: Grid, line: int | None, lacking: Sequence[Role] = ()) -> None:
+def warn_of_unused(grid: Grid, line: int | None, lacking: Sequence[ColumnRole] = ()) -> None:
     """Name the columns of `grid.record` that are not used. `lacking` are the roles still free."""
     if not (headings := list(grid.record.unused_columns)):
         return

@@ -14,7 +14,7 @@ from solver.formats.headings import (
     KEPT,
     LABEL,
     UNUSED,
-    Role,
+    ColumnRole,
     column_names,
     match_names,
     parse_heading,
@@ -40,8 +40,8 @@ class Form(NamedTuple):
     """The columns of one kind of table."""
 
     kind: str
-    roles: tuple[Role, ...]
-    needed: tuple[Role | tuple[Role, ...], ...]
+    roles: tuple[ColumnRole, ...]
+    needed: tuple[ColumnRole | tuple[ColumnRole, ...], ...]
     """Of those in a tuple, one will do."""
 
 
@@ -89,11 +89,11 @@ class Header(Columns):
             return header
         raise not_known(grid, [form])
 
-    def lacking(self) -> list[tuple[Role, ...]]:
+    def lacking(self) -> list[tuple[ColumnRole, ...]]:
         groups = (need if isinstance(need, tuple) else (need,) for need in self.form.needed)
         return [group for group in groups if not any(map(self.has, group))]
 
-    def _claim(self, role: Role) -> None:
+    def _claim(self, role: ColumnRole) -> None:
         """A stated role comes first. A further carrier's column goes beside the recognised one."""
         taken = self._taken()
         free = [place for place in range(len(self.headings)) if place not in taken]
@@ -154,17 +154,17 @@ class Header(Columns):
         if best and known(best) * 2 > len(rows):
             self.give(LABEL, best)
 
-    def give(self, role: Role, column: Column) -> None:
+    def give(self, role: ColumnRole, column: Column) -> None:
         """This column has `role`, and no other."""
         for other in [other for other, columns in self.roles.items() if column in columns]:
             self.roles[other] = [kept for kept in self.roles[other] if kept != column]
         self.roles[role] = [column]
 
-    def drop(self, *roles: Role) -> None:
+    def drop(self, *roles: ColumnRole) -> None:
         for role in roles:
             self.roles.pop(role, None)
 
-    def ignore(self, role: Role) -> None:
+    def ignore(self, role: ColumnRole) -> None:
         """For a recogniser that says itself why it leaves these columns out."""
         self.roles[IGNORE] = self.all(IGNORE) + self.roles.pop(role, [])
 
@@ -216,7 +216,7 @@ def _is_further(heading: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Survey:
+class HeaderSurvey:
     """What a table has, and what it lacks to be of each kind."""
 
     line: int
@@ -250,13 +250,13 @@ def _is_value(cell: str) -> bool:
     return number(cell) is not None
 
 
-def survey(grid: Grid, forms: Sequence[Form], line: int | None = None) -> Survey:
+def survey(grid: Grid, forms: Sequence[Form], line: int | None = None) -> HeaderSurvey:
     line = likely_header(grid) if line is None else line
     headings = headings_in(grid, line, grid.stated)
     headers = [Header(grid, line, headings, form) for form in forms]
     columns = Columns(grid, line, headings, Recipe())
     rows = columns.sample()
-    return Survey(
+    return HeaderSurvey(
         line,
         sum(1 for _ in islice(columns.rows(), _MOST_COUNTED)),
         {
@@ -301,7 +301,7 @@ def not_known(
     return error
 
 
-def _in_words(grid: Grid, facts: Survey) -> Iterator[str]:
+def _in_words(grid: Grid, facts: HeaderSurvey) -> Iterator[str]:
     rows = counted(facts.rows, "row") + (" or more" if facts.rows == _MOST_COUNTED else "")
     between = (
         f", with {SEPARATORS.get(grid.separator, 'spaces')} between the fields"

@@ -18,12 +18,12 @@ from solver.model.objective import Objective
 from solver.model.rules.rule import (
     Breaches,
     Cells,
+    ChannelTrial,
     Names,
     Obstacle,
     Rule,
     Spelling,
     Tables,
-    Trial,
     Tuning,
 )
 
@@ -214,7 +214,7 @@ class Coverage(Rule):
         none = np.zeros(0, int)
         yield Breaches(none, none > 0, 0 if is_binding else uncovered, (), (), figures)
 
-    def obstacles(self, trial: Trial) -> Iterator[Obstacle]:
+    def obstacles(self, trial: ChannelTrial) -> Iterator[Obstacle]:
         cell, cells, me = trial.cell, trial.cells, trial.transmitter
         is_near: Flags = self.server == cell
         is_near[self.point[self.cell == cell]] = True

@@ -18,12 +18,12 @@ from solver.model.objective import Objective
 from solver.model.rules.rule import (
     Breaches,
     Cells,
+    ChannelTrial,
     Names,
     Obstacle,
     Rule,
     Spelling,
     Tables,
-    Trial,
     Tuning,
 )
 
@@ -182,7 +182,7 @@ class Intermodulation(Rule):
         count = np.ones(len(hits), int)
         yield Breaches(count, count > 0, 0, hits[:sample])
 
-    def obstacles(self, trial: Trial) -> Iterator[Obstacle]:
+    def obstacles(self, trial: ChannelTrial) -> Iterator[Obstacle]:
         """One reason for each channel; those of fewer sources come first."""
         cell_of, me, tuning = trial.cells.cell_of, trial.transmitter, trial.tuning
         name = [

@@ -12,7 +12,16 @@ from solver.model.arrays import NONE, Flags, Ints, ranges
 from solver.model.costs import HARD, PLAIN, Costs
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
-from solver.model.rules.rule import Breach, Breaches, Cells, Names, Obstacle, Rule, Trial, Tuning
+from solver.model.rules.rule import (
+    Breach,
+    Breaches,
+    Cells,
+    ChannelTrial,
+    Names,
+    Obstacle,
+    Rule,
+    Tuning,
+)
 
 APART, EXACT, MODULO, FORBIDDEN, OVERLAP, BLOCK, RING = range(7)
 """The kinds of edge that searches know."""
@@ -200,7 +209,7 @@ class PairRule(Rule):
         ends = (ours, 0 * ours) if self.a[0] == cell else (0 * ours, ours)
         return self.shortfalls(tuning[[rival]].joined(tried), *ends)
 
-    def obstacles(self, trial: Trial) -> Iterator[Obstacle]:
+    def obstacles(self, trial: ChannelTrial) -> Iterator[Obstacle]:
         for index in np.flatnonzero((self.a == trial.cell) | (self.b == trial.cell)).tolist():
             row = self[[index]]
             other, needs = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.model.arrays import NONE, Flags, Ints, matching
 from solver.model.costs import Costs
-from solver.model.rules.rule import Cells, Obstacle, Trial, Tuning
+from solver.model.rules.rule import Cells, ChannelTrial, Obstacle, Tuning
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Retuning:
         carrier[others[here]] = left[there]
         return carrier
 
-    def obstacles(self, trial: Trial, limit: int | None) -> Iterator[Obstacle]:
+    def obstacles(self, trial: ChannelTrial, limit: int | None) -> Iterator[Obstacle]:
         """Wherever it could not keep a carrier that the rest of its cell leaves to it."""
         others = trial.tuning.only(np.arange(len(trial.tuning.steps)) != trial.transmitter)
         is_left = self.cell == trial.cell

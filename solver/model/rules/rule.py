@@ -132,7 +132,7 @@ class Breaches(NamedTuple):
     """Those of a `Score` that only this kind of rule knows."""
 
 
-class Trial(NamedTuple):
+class ChannelTrial(NamedTuple):
     """One transmitter is tried on each of the places `tried`, in rising order, while all others
     stay as `tuning` has them. `labels` has an entry a cell.
     """
@@ -189,7 +189,7 @@ class Rule(ABC):
         """The plain check. A transmitter without a channel breaks nothing."""
 
     @abstractmethod
-    def obstacles(self, trial: Trial) -> Iterator[Obstacle]: ...
+    def obstacles(self, trial: ChannelTrial) -> Iterator[Obstacle]: ...
 
     @abstractmethod
     def renumbered(self, number: Ints) -> Self:

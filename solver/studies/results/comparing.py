@@ -29,7 +29,7 @@ MOST_FOR_ALL_PAIRS = 8
 """Of more configurations, only the leader is tested against each of the others."""
 
 
-class Outcome(StrEnum):
+class Significance(StrEnum):
     SIGNIFICANT = "significant"
     NOT_FOUND = "no difference found"
     TOO_FEW = "too few to tell"
@@ -38,7 +38,7 @@ class Outcome(StrEnum):
     NO_VALUES = "neither has a value"
 
 
-class Score(NamedTuple):
+class TrialScore(NamedTuple):
     """Of one or more trials. Less is better, and a missing assignment outweighs any value."""
 
     missing: int
@@ -58,23 +58,23 @@ class Pair(NamedTuple):
     p: float
     p_holm: float
     effect: float
-    outcome: Outcome
+    outcome: Significance
 
     @property
     def better(self) -> str | None:
-        if self.outcome is not Outcome.SIGNIFICANT:
+        if self.outcome is not Significance.SIGNIFICANT:
             return None
         return self.first if self.effect > 0 else self.second
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairedComparison:
     unit: str
     """What a block is: `seed` or `problem`."""
     blocks: int
     ranks: dict[str, float]
     """By configuration, the best first."""
-    totals: dict[str, Score]
+    totals: dict[str, TrialScore]
     """By configuration, over the seeds of one problem. Empty over all problems."""
     pairs: list[Pair]
     friedman: Friedman | None
@@ -89,7 +89,7 @@ class Comparison:
         return blocks_needed(self.tests)
 
 
-def compare_on_problem(samples: Mapping[str, Sample]) -> Comparison | None:
+def compare_on_problem(samples: Mapping[str, Sample]) -> PairedComparison | None:
     """On the seeds that all configurations have ended. `None` if those gave no assignment."""
     values = {
         name: {trial.seed: trial.value for trial in sample.trials}
@@ -105,7 +105,7 @@ def compare_on_problem(samples: Mapping[str, Sample]) -> Comparison | None:
     return _compare("seed", scores, ranked, totals, _difference)
 
 
-def compare_over_problems(problems: Sequence[Comparison]) -> Comparison | None:
+def compare_over_problems(problems: Sequence[PairedComparison]) -> PairedComparison | None:
     if len(problems) < 2:
         return None
     names = problems[0].totals
@@ -114,23 +114,23 @@ def compare_over_problems(problems: Sequence[Comparison]) -> Comparison | None:
     return _compare("problem", scores, ranked, {}, _relative_difference)
 
 
-def _score(value: float | None) -> Score:
-    return Score(1, Decimal(0), 0) if value is None else Score(0, Decimal(str(value)), 1)
+def _score(value: float | None) -> TrialScore:
+    return TrialScore(1, Decimal(0), 0) if value is None else TrialScore(0, Decimal(str(value)), 1)
 
 
-def _total(scores: list[Score]) -> Score:
+def _total(scores: list[TrialScore]) -> TrialScore:
     missing = sum(score.missing for score in scores)
     total = sum((score.total for score in scores), Decimal(0))
-    return Score(missing, total, len(scores) - missing)
+    return TrialScore(missing, total, len(scores) - missing)
 
 
-def _difference(first: Score, second: Score) -> float:
+def _difference(first: TrialScore, second: TrialScore) -> float:
     if first.missing != second.missing:
         return math.copysign(math.inf, first.missing - second.missing)
     return float(first.total - second.total)
 
 
-def _relative_difference(first: Score, second: Score) -> float:
+def _relative_difference(first: TrialScore, second: TrialScore) -> float:
     """As a share of the larger value, so that a problem's scale gives it no weight."""
     if first.missing != second.missing or first == second:
         return _difference(first, second)
@@ -139,11 +139,11 @@ def _relative_difference(first: Score, second: Score) -> float:
 
 def _compare(
     unit: str,
-    scores: dict[str, list[Score]],
+    scores: dict[str, list[TrialScore]],
     ranked: dict[str, float],
-    totals: dict[str, Score],
-    difference: Callable[[Score, Score], float],
-) -> Comparison:
+    totals: dict[str, TrialScore],
+    difference: Callable[[TrialScore, TrialScore], float],
+) -> PairedComparison:
     order = sorted(ranked, key=ranked.__getitem__)
     rivals = list(combinations(order, 2))
     # The leader is chosen by the data, so the correction is for all pairs even if few are tested.
@@ -172,7 +172,7 @@ def _compare(
         )
     ]
     blocks = list(zip(*scores.values(), strict=True))
-    return Comparison(
+    return PairedComparison(
         unit=unit,
         blocks=len(blocks),
         ranks={name: ranked[name] for name in order},
@@ -182,14 +182,14 @@ def _compare(
     )
 
 
-def _outcome(differences: list[float], p_holm: float, tests: int, has_values: bool) -> Outcome:
+def _outcome(differences: list[float], p_holm: float, tests: int, has_values: bool) -> Significance:
     if not has_values:
-        return Outcome.NO_VALUES
+        return Significance.NO_VALUES
     unequal = len(differences) - differences.count(0)
     if not unequal:
-        return Outcome.EQUAL
+        return Significance.EQUAL
     if len(differences) < blocks_needed(tests):
-        return Outcome.TOO_FEW
+        return Significance.TOO_FEW
     if p_holm <= LEVEL:
-        return Outcome.SIGNIFICANT
-    return Outcome.TIED if unequal < blocks_needed(1) else Outcome.NOT_FOUND
+        return Significance.SIGNIFICANT
+    return Significance.TIED if unequal < blocks_needed(1) else Significance.NOT_FOUND

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from solver.studies.results.tables import Table
+from solver.studies.results.tables import StudyTable
 from solver.words import printable
 
 WIDTH = 80
@@ -42,7 +42,7 @@ _LATEX_HEAD = r"""% Tables to \input or to copy. They need no package.
 \providecommand{\studyletter}[2]{\ifdefined\Umathcode#1\else[U+#2]\fi}"""
 
 
-def markdown(title: str, parts: Iterable[str | Table]) -> str:
+def markdown(title: str, parts: Iterable[str | StudyTable]) -> str:
     blocks = [f"# {_markdown_text(title)}"]
     for part in parts:
         if isinstance(part, str):
@@ -69,7 +69,7 @@ def _markdown_paragraph(text: str) -> str:
     return _MARKDOWN_LIST.sub(r"\1\\", _markdown_text(text))
 
 
-def latex(parts: Iterable[str | Table]) -> str:
+def latex(parts: Iterable[str | StudyTable]) -> str:
     blocks, floats = [_LATEX_HEAD], 0
     for part in parts:
         if isinstance(part, str):
@@ -91,7 +91,7 @@ def _latex_letter(letter: str) -> str:
     return rf"\studyletter{{{letter}}}{{{ord(letter):04X}}}"
 
 
-def _latex_tables(table: Table) -> list[str]:
+def _latex_tables(table: StudyTable) -> list[str]:
     widths = _widths([table.headings, *table.rows])
     texts, figures = widths[: table.text_columns], widths[table.text_columns :]
     room = max(LINE_LETTERS - sum(figures) - len(widths), LEAST_NAME_WIDTH)
@@ -139,7 +139,7 @@ def _latex_cell(lines: list[str], is_strong: bool) -> str:
     return rf"{{\bfseries {text}}}" if is_strong else text
 
 
-def terminal(parts: Iterable[str | Table]) -> list[str]:
+def terminal(parts: Iterable[str | StudyTable]) -> list[str]:
     """A table has one column of text. A name that is too long for it gets lines of its own."""
     lines: list[str] = []
     for part in parts:

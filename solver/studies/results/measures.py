@@ -7,12 +7,16 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from solver.studies.records import Findings, Sample, StudiedProblem, Trial
-from solver.studies.results.comparing import Comparison, compare_on_problem, compare_over_problems
+from solver.studies.results.comparing import (
+    PairedComparison,
+    compare_on_problem,
+    compare_over_problems,
+)
 
 Clock = Literal["seconds", "steps"]
 
 
-class Summary(NamedTuple):
+class TrialSummary(NamedTuple):
     """Of one configuration on one problem: a row of `summary.csv`.
 
     The mean, the deviation and the gap are `None` unless every trial has an assignment.
@@ -49,16 +53,16 @@ class ProblemResults:
     target: float | None
     is_infeasible: bool
     samples: dict[str, Sample]
-    summaries: dict[str, Summary]
+    summaries: dict[str, TrialSummary]
     """These two are by configuration, in the order of the design."""
-    comparison: Comparison | None
+    comparison: PairedComparison | None
 
 
 @dataclass(frozen=True)
 class Results:
     findings: Findings
     problems: list[ProblemResults]
-    overall: Comparison | None
+    overall: PairedComparison | None
     """Where at least two problems have ranks."""
 
     @property
@@ -114,7 +118,7 @@ def _summarise(
     bound: float | None,
     target: float | None,
     rank: float | None,
-) -> Summary:
+) -> TrialSummary:
     trials, assigned = sample.trials, len(sample.values)
     mean = sample.mean if assigned == len(trials) else None
     gap = None
@@ -123,7 +127,7 @@ def _summarise(
         gap = (mean - bound) / mean if max(sample.values) > bound and mean else 0.0
     steps = [time_to_target(trial, target, "steps") for trial in trials]
     seconds = [time_to_target(trial, target, "seconds") for trial in trials]
-    return Summary(
+    return TrialSummary(
         problem=problem,
         configuration=configuration,
         trials=len(trials),

@@ -10,8 +10,8 @@ from msgspec.structs import astuple
 from solver.formats.outputs.files import write_csv
 from solver.formats.tables.labels import write_label
 from solver.studies.records import Configuration, Findings, Improvement
-from solver.studies.results.comparing import Comparison, Pair
-from solver.studies.results.measures import Results, Summary
+from solver.studies.results.comparing import Pair, PairedComparison
+from solver.studies.results.measures import Results, TrialSummary
 
 TRIAL_FIELDS = (
     "problem",
@@ -29,7 +29,7 @@ TRIAL_FIELDS = (
 )
 
 
-class Rows(NamedTuple):
+class CsvRows(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
@@ -58,7 +58,7 @@ def plain(value: object) -> object:
     return json.dumps(value, ensure_ascii=False, default=str) if is_nested else value
 
 
-def trials(findings: Findings) -> Rows:
+def trials(findings: Findings) -> CsvRows:
     configurations = findings.design.configurations
     settings = {entry.name: parameters(entry) for entry in configurations}
     names = sorted({name for given in settings.values() for name in given})
@@ -70,54 +70,54 @@ def trials(findings: Findings) -> Rows:
         [getattr(trial, field) for field in TRIAL_FIELDS] + described[trial.configuration]
         for trial in findings.trials
     ]
-    return Rows([*TRIAL_FIELDS, "method", *names], rows)
+    return CsvRows([*TRIAL_FIELDS, "method", *names], rows)
 
 
-def traces(findings: Findings) -> Rows:
+def traces(findings: Findings) -> CsvRows:
     rows = [
         (trial.problem, trial.configuration, trial.seed, *astuple(improvement))
         for trial in findings.trials
         for improvement in trial.trace
     ]
-    return Rows(("problem", "configuration", "seed", *Improvement.__struct_fields__), rows)
+    return CsvRows(("problem", "configuration", "seed", *Improvement.__struct_fields__), rows)
 
 
-def summary(results: Results) -> Rows:
+def summary(results: Results) -> CsvRows:
     rows = [row for problem in results.problems for row in problem.summaries.values()]
-    return Rows(Summary._fields, rows)
+    return CsvRows(TrialSummary._fields, rows)
 
 
-def ranks(results: Results) -> Rows:
+def ranks(results: Results) -> CsvRows:
     rows = [
         (*scope, name, rank)
         for scope, comparison in _comparisons(results)
         for name, rank in comparison.ranks.items()
     ]
-    return Rows((*_SCOPE, "configuration", "rank"), rows)
+    return CsvRows((*_SCOPE, "configuration", "rank"), rows)
 
 
-def paired_tests(results: Results) -> Rows:
+def paired_tests(results: Results) -> CsvRows:
     rows = [
         (*scope, *pair, pair.better, comparison.tests, comparison.needed)
         for scope, comparison in _comparisons(results)
         for pair in comparison.pairs
     ]
-    return Rows((*_SCOPE, *Pair._fields, "better", "tests", "blocks_needed"), rows)
+    return CsvRows((*_SCOPE, *Pair._fields, "better", "tests", "blocks_needed"), rows)
 
 
-def friedman_tests(results: Results) -> Rows:
+def friedman_tests(results: Results) -> CsvRows:
     rows = [
         (*scope, *comparison.friedman)
         for scope, comparison in _comparisons(results)
         if comparison.friedman
     ]
-    return Rows((*_SCOPE, "statistic", "p", "concordance"), rows)
+    return CsvRows((*_SCOPE, "statistic", "p", "concordance"), rows)
 
 
 _SCOPE = ("problem", "block", "blocks")
 
 
-def _comparisons(results: Results) -> Iterator[tuple[Iterable[object], Comparison]]:
+def _comparisons(results: Results) -> Iterator[tuple[Iterable[object], PairedComparison]]:
     """Each with the fields of `_SCOPE`. The one over all problems names no problem."""
     named = [(entry.problem.name, entry.comparison) for entry in results.problems]
     for name, comparison in (*named, (None, results.overall)):

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from solver.studies.records import Findings
-from solver.studies.results.comparing import MOST_FOR_ALL_PAIRS, Comparison
-from solver.studies.results.measures import Clock, ProblemResults, Results, Summary
+from solver.studies.results.comparing import MOST_FOR_ALL_PAIRS, PairedComparison
+from solver.studies.results.measures import Clock, ProblemResults, Results, TrialSummary
 from solver.studies.results.rows import parameters, plain
 from solver.studies.results.significance import LEVEL
 from solver.words import counted, number, percent, some
@@ -18,7 +18,7 @@ SMALLEST_P = 0.0001
 
 
 @dataclass(frozen=True)
-class Table:
+class StudyTable:
     title: str
     headings: list[str]
     rows: list[list[str]]
@@ -28,7 +28,7 @@ class Table:
     note: str = ""
 
 
-def values(problem: ProblemResults, clock: Clock) -> Table:
+def values(problem: ProblemResults, clock: Clock) -> StudyTable:
     summaries = list(problem.summaries.values())
     if problem.comparison and len(summaries) > MOST_FOR_ALL_PAIRS:
         summaries = [problem.summaries[name] for name in problem.comparison.ranks]
@@ -63,10 +63,10 @@ def values(problem: ProblemResults, clock: Clock) -> Table:
         if any(row.assigned for row in partial):
             note += " A mean in brackets leaves them out."
     strong = _leading_rows([row.rank for row in summaries])
-    return Table(", ".join(facts), headings, rows, strong_rows=strong, note=note)
+    return StudyTable(", ".join(facts), headings, rows, strong_rows=strong, note=note)
 
 
-def mean_ranks(results: Results) -> Table | None:
+def mean_ranks(results: Results) -> StudyTable | None:
     if not (results.overall and results.overall.pairs):
         return None
     ranked = [problem for problem in results.problems if problem.comparison]
@@ -84,7 +84,7 @@ def mean_ranks(results: Results) -> Table | None:
         rows.append(
             [name, f"{rank:.2f}", str(firsts[name]), f"{assigned}/{trials}", f"{reached}/{trials}"]
         )
-    return Table(
+    return StudyTable(
         f"Ranks over {counted(len(ranked), 'problem')}",
         ["Configuration", "Mean rank", "Best on", "Assigned", "Reached"],
         rows,
@@ -92,7 +92,7 @@ def mean_ranks(results: Results) -> Table | None:
     )
 
 
-def paired_tests(scope: str, comparison: Comparison | None) -> Table | None:
+def paired_tests(scope: str, comparison: PairedComparison | None) -> StudyTable | None:
     """`None` too where no test could be significant: the verdict says so in one sentence."""
     if not (comparison and comparison.pairs) or comparison.blocks < comparison.needed:
         return None
@@ -115,7 +115,7 @@ def paired_tests(scope: str, comparison: Comparison | None) -> Table | None:
             f" Friedman's test: chi-squared {found.statistic:.1f}, p {_p(found.p)},"
             f" Kendall's W {found.concordance:.2f}."
         )
-    return Table(
+    return StudyTable(
         f"{scope}: paired tests on {counted(comparison.blocks, comparison.unit)}",
         ["First", "Second", "Outcome", "W/T/L", "Effect", "p"],
         rows,
@@ -127,7 +127,7 @@ def paired_tests(scope: str, comparison: Comparison | None) -> Table | None:
     )
 
 
-def messages(findings: Findings) -> Table | None:
+def messages(findings: Findings) -> StudyTable | None:
     counts = Counter(
         (trial.status != "failed", trial.configuration, trial.message)
         for trial in findings.trials
@@ -144,7 +144,7 @@ def messages(findings: Findings) -> Table | None:
         kind = "warning" if is_warning else "failed"
         rows.append([configuration, kind, message, str(counts[key])])
     more = len(counts) - len(rows)
-    return Table(
+    return StudyTable(
         "Failures and warnings",
         ["Configuration", "Kind", "Message", "Trials"],
         rows,
@@ -172,7 +172,7 @@ def making(findings: Findings) -> str:
     return f"{text} The trials were run by fastui {' and '.join(versions)}." if versions else text
 
 
-def design(findings: Findings) -> list[Table]:
+def design(findings: Findings) -> list[StudyTable]:
     configurations = [
         [entry.name, entry.method, _settings(parameters(entry)) or "the defaults"]
         for entry in findings.design.configurations
@@ -182,8 +182,10 @@ def design(findings: Findings) -> list[Table]:
         for entry in findings.design.problems
     ]
     return [
-        Table("Configurations", ["Name", "Method", "Parameters"], configurations, text_columns=3),
-        Table("Problems", ["Name", "Objective", "Settings", "Transmitters"], problems, 3),
+        StudyTable(
+            "Configurations", ["Name", "Method", "Parameters"], configurations, text_columns=3
+        ),
+        StudyTable("Problems", ["Name", "Objective", "Settings", "Transmitters"], problems, 3),
     ]
 
 
@@ -230,12 +232,12 @@ def _fixed(amount: float | None, decimals: int) -> str:
     return "-" if amount is None else f"{amount:.{decimals}f}"
 
 
-def _mean(row: Summary, decimals: int) -> str:
+def _mean(row: TrialSummary, decimals: int) -> str:
     text = _fixed(row.mean_of_assigned, decimals)
     return f"({text})" if 0 < row.assigned < row.trials else text
 
 
-def _time_to_target(row: Summary, clock: Clock) -> str:
+def _time_to_target(row: TrialSummary, clock: Clock) -> str:
     if clock == "steps":
         return _fixed(row.expected_steps_to_target, 0)
     return _fixed(row.expected_seconds_to_target, 3)

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from solver.studies.records import Findings
-from solver.studies.results.comparing import Comparison, Outcome
+from solver.studies.results.comparing import PairedComparison, Significance
 from solver.studies.results.measures import ProblemResults, Results
 from solver.studies.results.significance import LEVEL
 from solver.words import counted
@@ -73,7 +73,7 @@ def on_problem(problem: ProblemResults) -> str:
     return _on_comparison(problem.comparison)
 
 
-def _on_comparison(comparison: Comparison) -> str:
+def _on_comparison(comparison: PairedComparison) -> str:
     unit, blocks = comparison.unit, counted(comparison.blocks, comparison.unit)
     if _is_all_equal(comparison):
         values = "values" if unit == "seed" else "means"
@@ -95,11 +95,11 @@ def _on_comparison(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
-def _on_leader(comparison: Comparison, leader: str, is_alone: bool) -> list[str]:
+def _on_leader(comparison: PairedComparison, leader: str, is_alone: bool) -> list[str]:
     subject = "It" if is_alone else _listed([leader])
     pairs, unit = [pair for pair in comparison.pairs if pair.first == leader], comparison.unit
 
-    def rivals(outcome: Outcome) -> list[str]:
+    def rivals(outcome: Significance) -> list[str]:
         return [pair.second for pair in pairs if pair.outcome is outcome]
 
     sentences = []
@@ -107,11 +107,11 @@ def _on_leader(comparison: Comparison, leader: str, is_alone: bool) -> list[str]
         sentences.append(f"{subject} is significantly better than {_listed(worse)}.")
     if better := [pair.second for pair in pairs if pair.better == pair.second]:
         sentences.append(f"Yet {unit} by {unit}, it is significantly worse than {_listed(better)}.")
-    if names := rivals(Outcome.EQUAL):
+    if names := rivals(Significance.EQUAL):
         sentences.append(f"{subject} equals {_listed(names)} on every {unit}.")
-    if names := rivals(Outcome.TIED):
+    if names := rivals(Significance.TIED):
         sentences.append(f"{subject} ties with {_listed(names)} on too many {unit}s to tell.")
-    if names := rivals(Outcome.NOT_FOUND):
+    if names := rivals(Significance.NOT_FOUND):
         sentences.append(
             f"No difference was found between {'it' if is_alone else subject} and {_listed(names)};"
             f" more {unit}s might show one."
@@ -142,7 +142,7 @@ def _kind(problem: ProblemResults) -> str:
     return "no difference was found"
 
 
-def _is_all_equal(comparison: Comparison) -> bool:
+def _is_all_equal(comparison: PairedComparison) -> bool:
     return all(pair.ties == comparison.blocks for pair in comparison.pairs)
 
 

@@ -7,7 +7,7 @@ from solver.jobs.files import write_atomically
 from solver.studies.records import Findings
 from solver.studies.results import markup, rows, tables, verdict
 from solver.studies.results.measures import Results, measure
-from solver.studies.results.tables import Table
+from solver.studies.results.tables import StudyTable
 
 MOST_PRINTED_ROWS = 64
 """With more rows, the problems' tables give way to the one of mean ranks."""
@@ -27,7 +27,7 @@ def summary_rows(findings: Findings) -> list[dict[str, Any]]:
 def summary_lines(findings: Findings) -> list[str]:
     """Plain text, without control characters or markup."""
     results = measure(findings)
-    parts: list[str | Table] = [*_cautions(findings)]
+    parts: list[str | StudyTable] = [*_cautions(findings)]
     if not findings.trials:
         return markup.terminal(parts)
     mean_ranks = tables.mean_ranks(results)
@@ -91,10 +91,10 @@ def _cautions(findings: Findings) -> list[str]:
     return [" ".join(sentences)] if sentences else []
 
 
-def _document(results: Results) -> list[str | Table]:
+def _document(results: Results) -> list[str | StudyTable]:
     """The content of `summary.md` and `summary.tex`."""
     findings = results.findings
-    parts: list[str | Table | None] = [*_cautions(findings), tables.making(findings)]
+    parts: list[str | StudyTable | None] = [*_cautions(findings), tables.making(findings)]
     if findings.trials:
         parts += [*verdict.verdict(results), *tables.legend(results.clock)]
         parts += [tables.mean_ranks(results), tables.paired_tests("All problems", results.overall)]

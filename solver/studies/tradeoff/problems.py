@@ -23,7 +23,7 @@ MOST_POINTS, USUAL_POINTS, FEWEST_SHARE = 200, 10, 0.6
 USUAL_CHANGES = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000)
 
 
-class Variant(NamedTuple):
+class ProblemVariant(NamedTuple):
     """The problem under further settings."""
 
     settings: dict[str, Any]
@@ -55,12 +55,12 @@ class Family:
         self.points = self._of_channels(sizes) if over == "channels" else self._of_changes(sizes)
         """By their sizes, which rise."""
 
-    def _variant(self, **settings: Any) -> Variant:
+    def _variant(self, **settings: Any) -> ProblemVariant:
         options = replace(self._options, **settings)
         settled = settle_for_search(self._problem, options, self._start)
-        return Variant(settings, options, settled, digest_of(settled))
+        return ProblemVariant(settings, options, settled, digest_of(settled))
 
-    def _of_changes(self, sizes: list[int] | None) -> dict[int, Variant]:
+    def _of_changes(self, sizes: list[int] | None) -> dict[int, ProblemVariant]:
         none = self._variant(max_changes=0).problem
         assert none.today
         most = int(np.minimum(none.demand, none.today.counts).sum())
@@ -70,7 +70,7 @@ class Family:
             raise InputError(cause, f"Give points up to {most:,}").about("points")
         return {size: self._variant(max_changes=size) for size in sizes}
 
-    def _of_channels(self, sizes: list[int] | None) -> dict[int, Variant]:
+    def _of_channels(self, sizes: list[int] | None) -> dict[int, ProblemVariant]:
         whole = self._whole(sizes)
         self.channels, count = (channels := _offered(whole)), len(channels)
         usual = np.linspace(FEWEST_SHARE * count, count, USUAL_POINTS).round().clip(1).astype(int)
@@ -90,7 +90,7 @@ class Family:
                 raise InputError(cause, remedy, error.file, error.line).about("points") from None
         return points
 
-    def on(self, channels: Ints) -> Variant:
+    def on(self, channels: Ints) -> ProblemVariant:
         listed = format_channels(np.sort(channels))
         return self._variant(channels=listed, objective=self._options.objective)
 

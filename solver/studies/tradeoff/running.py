@@ -37,8 +37,8 @@ from solver.studies.records import TRIALS, StudyFolder
 from solver.studies.scheduling import Stopped
 from solver.studies.tradeoff.curve import CURVE, Curve, Point, read_curve
 from solver.studies.tradeoff.problems import Family
-from solver.studies.tradeoff.search import Search, Task
-from solver.studies.tradeoff.standing import Standing, take_in
+from solver.studies.tradeoff.search import CurveSearch, PointTask
+from solver.studies.tradeoff.standing import PointStanding, take_in
 from solver.studies.trial import proof_in
 from solver.studies.workers import Workers
 
@@ -58,7 +58,7 @@ class TradeOffSearch:
             cause = "a trade-off writes no certificates"
             raise InputError(cause, "Certify a point with its job file").about("certify")
         self.family = Family(problem, start, job.options, job.tradeoff or "", job.points)
-        self.points = [Standing(*item) for item in self.family.points.items()]
+        self.points = [PointStanding(*item) for item in self.family.points.items()]
         widest = self.points[-1].variant.problem
         today = score(widest, widest.todays_assignment(), 0) if widest.today else None
         self.curve = Curve(
@@ -76,7 +76,9 @@ class TradeOffSearch:
     ) -> bool:
         """False if it was stopped. `curve` is brought up to date before each `should_stop`."""
         options, notes, warnings = self.job.options, list[str](), self.curve.warnings
-        workers = Workers[Task](options.workers or available_cores(), self.job.scheduler, notes)
+        workers = Workers[PointTask](
+            options.workers or available_cores(), self.job.scheduler, notes
+        )
 
         def update() -> None:
             sacrifices = sorted(
@@ -95,7 +97,7 @@ class TradeOffSearch:
             return should_stop(self.curve)
 
         used += time.monotonic() - self._began
-        search = Search(self.family, self.points, workers, tick, used)
+        search = CurveSearch(self.family, self.points, workers, tick, used)
         try:
             with closing(workers):
                 search.run(options.time - reserved)

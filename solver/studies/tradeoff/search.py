@@ -20,9 +20,9 @@ from solver.model.assignment import Assignment
 from solver.model.errors import InputError
 from solver.studies.scheduling import Stopped
 from solver.studies.tradeoff.curve import Sacrifice
-from solver.studies.tradeoff.problems import Family, Variant
-from solver.studies.tradeoff.standing import Standing, take_in
-from solver.studies.trial import START, Outcome
+from solver.studies.tradeoff.problems import Family, ProblemVariant
+from solver.studies.tradeoff.standing import PointStanding, take_in
+from solver.studies.trial import START, TrialOutcome
 from solver.studies.workers import Workers
 
 GLANCE, PROVING, REPAIRING = 0.02, 0.2, 0.04
@@ -35,7 +35,7 @@ LEFT_OVER = 0.05
 """If proofs leave more of the time than this, it goes into further passes."""
 
 
-class Aim(NamedTuple):
+class PassAim(NamedTuple):
     """Of a pass. One that is `by_gap` gives most time to the widest gaps."""
 
     proves: bool
@@ -43,23 +43,23 @@ class Aim(NamedTuple):
     by_gap: bool
 
 
-BOTH, BOUNDS = Aim(True, 1.0, by_gap=False), Aim(True, 0.1, by_gap=False)
-VALUES = Aim(False, 1.0, by_gap=True)
+BOTH, BOUNDS = PassAim(True, 1.0, by_gap=False), PassAim(True, 0.1, by_gap=False)
+VALUES = PassAim(False, 1.0, by_gap=True)
 
 
-class Task(NamedTuple):
+class PointTask(NamedTuple):
     """For the point of this index; or for the widest one without a `channel`."""
 
     point: int
     channel: int = NONE
 
 
-class Search:
+class CurveSearch:
     def __init__(
         self,
         family: Family,
-        points: list[Standing],
-        workers: Workers[Task],
+        points: list[PointStanding],
+        workers: Workers[PointTask],
         should_stop: Callable[[], bool],
         used: float = 0.0,
     ) -> None:
@@ -101,7 +101,7 @@ class Search:
         chosen = {math.ceil(len(points) * (part + 1) / count) - 1 for part in range(count)}
         return [points[place] for place in sorted(chosen)] if count < len(points) else points
 
-    def _pass(self, waiting: list[int], end: float, aim: Aim) -> None:
+    def _pass(self, waiting: list[int], end: float, aim: PassAim) -> None:
         weights = self._weights(waiting) if aim.by_gap else dict.fromkeys(waiting, 1.0)
         done: set[int] = set()
         ends: dict[int, float] = {}
@@ -127,7 +127,7 @@ class Search:
         usual = np.median(gaps[gaps < math.inf]) if (gaps < math.inf).any() else 1.0
         return dict(zip(indices, np.clip(gaps / usual, *GAP_WEIGHTS).tolist(), strict=True))
 
-    def _solve(self, index: int, seconds: float, aim: Aim, follows_neighbour: bool) -> None:
+    def _solve(self, index: int, seconds: float, aim: PassAim, follows_neighbour: bool) -> None:
         point = self._points[index]
         source = self._points[index - 1] if follows_neighbour else point
         # A bound prunes by the best value; and over changes, neighbours differ little.
@@ -135,9 +135,11 @@ class Search:
         channels = point.channels if is_own else source.channels
         start = None if channels is None else Assignment(channels)
         order = {"bound": point.proof, "proves": aim.proves, "search_share": aim.search_share}
-        self._hand_out(Task(index), point.variant, seconds, start=start, **order)
+        self._hand_out(PointTask(index), point.variant, seconds, start=start, **order)
 
-    def _hand_out(self, task: Task, variant: Variant, seconds: float, **more: object) -> None:
+    def _hand_out(
+        self, task: PointTask, variant: ProblemVariant, seconds: float, **more: object
+    ) -> None:
         self._tasks += 1
         seed = (variant.options.seed + 1_000_003 * self._tasks) % 2**63
         options = replace(variant.options, time=seconds, seed=seed, workers=1)
@@ -149,7 +151,7 @@ class Search:
         if ended := self._workers.wait():
             self._take(*ended)
 
-    def _take(self, task: Task, outcome: Outcome) -> None:
+    def _take(self, task: PointTask, outcome: TrialOutcome) -> None:
         trial, result = outcome
         point = self._points[task.point]
         if not result:
@@ -186,7 +188,7 @@ class Search:
                 start = problem.completed(np.where(problem.outside_domain(plan), NONE, plan))
                 if channel not in plan[problem.fixed]:
                     variant = variant._replace(problem=replace(problem, start=start))
-                    self._hand_out(Task(index, channel), variant, SHORTEST, proves=False)
+                    self._hand_out(PointTask(index, channel), variant, SHORTEST, proves=False)
         while self._workers.running:
             self._wait()
 

@@ -15,14 +15,14 @@ from solver.model.checker import Score, score
 from solver.model.costs import as_number
 from solver.studies.records import Trial, TrialResult
 from solver.studies.tradeoff.curve import Point
-from solver.studies.tradeoff.problems import Variant
+from solver.studies.tradeoff.problems import ProblemVariant
 from solver.studies.trial import proof_in
 
 
 @dataclass(eq=False)
-class Standing:
+class PointStanding:
     size: int
-    variant: Variant
+    variant: ProblemVariant
     channels: Ints | None = None
     score: Score | None = None
     found_by: str = ""
@@ -93,7 +93,7 @@ class Standing:
         return trial, TrialResult({"proof": told}, channels)
 
 
-def take_in(points: list[Standing], index: int, trial: Trial, result: TrialResult) -> None:
+def take_in(points: list[PointStanding], index: int, trial: Trial, result: TrialResult) -> None:
     """What has been found for one point counts for all that it holds for."""
     if result.channels is not None and len(result.channels) == points[index].variant.problem.size:
         channels = np.array(result.channels)

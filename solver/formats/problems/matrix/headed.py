@@ -6,7 +6,7 @@ from collections import Counter
 from solver.formats import headings
 from solver.formats.headings import LABEL, parse_heading
 from solver.formats.problems.matrix.layout import label_in, spelled_like_rows
-from solver.formats.problems.matrix.margins import Draft, find_headed_totals
+from solver.formats.problems.matrix.margins import MatrixGuess, find_headed_totals
 from solver.formats.problems.matrix.rows import EMPTY, WORD, MatrixRow, is_blank
 from solver.formats.sources.source import is_total, number
 from solver.formats.tables import quantities
@@ -30,7 +30,9 @@ _PLACEHOLDER = re.compile(r"(?:V|X|Var|col|column|Unnamed:|\.\.\.)?[ _]?(\d+)", 
 
 
 class Headed:
-    def __init__(self, draft: Draft, rows: list[MatrixRow], top: list[str], margin: int) -> None:
+    def __init__(
+        self, draft: MatrixGuess, rows: list[MatrixRow], top: list[str], margin: int
+    ) -> None:
         self.draft, self.grid, self.margin = draft, draft.grid, margin
         self.header, *self.body = rows
         self.top = top[: self.header.used]

@@ -39,7 +39,7 @@ _LARGEST_PIVOT = 5000
 
 
 @dataclass
-class Layout:
+class MatrixLayout:
     """Where the entries of a matrix are, and whose they are."""
 
     square: Square
@@ -101,7 +101,7 @@ def roles_by_place(grid: Grid, recipe: Recipe) -> dict[int, str]:
     }
 
 
-def arrange(grid: Grid, recipe: Recipe) -> Layout:
+def arrange(grid: Grid, recipe: Recipe) -> MatrixLayout:
     """A recogniser tries its recipe with this, so the result is kept for the builder."""
     key = (
         recipe.header,
@@ -114,11 +114,11 @@ def arrange(grid: Grid, recipe: Recipe) -> Layout:
     )
     if key not in grid.parsed:
         grid.parsed[key] = _arrange(grid, recipe)
-    layout: Layout = grid.parsed[key]
+    layout: MatrixLayout = grid.parsed[key]
     return layout
 
 
-def _arrange(grid: Grid, recipe: Recipe) -> Layout:
+def _arrange(grid: Grid, recipe: Recipe) -> MatrixLayout:
     left_out = {*(recipe.skip or ()), recipe.demand_line}
     rows = [
         row
@@ -144,7 +144,7 @@ def _arrange(grid: Grid, recipe: Recipe) -> Layout:
         ]
         entries = take_all(body if begin else rows, np.array(places, int)) if roles else rows
         square = unpadded(grid, entries, recipe.size or (len(body) if begin else None), evidence)
-        layout = Layout(square, names or [str(i + 1) for i in range(square.size)])
+        layout = MatrixLayout(square, names or [str(i + 1) for i in range(square.size)])
     layout.evidence = evidence
     if len(layout.labels) != layout.square.size:
         cause = f"there are {len(layout.labels)} labels for a matrix of {layout.square.size} rows"
@@ -172,7 +172,7 @@ def _under_header(
     roles: dict[int, str],
     names: list[str],
     evidence: Evidence,
-) -> Layout:
+) -> MatrixLayout:
     top, line, body = (
         headings_of(grid, recipe),
         recipe.header or 0,
@@ -187,7 +187,7 @@ def _under_header(
         raise grid.error(line, "the header names no cells", "Write cell,demand,1,2,...")
     if recipe.labels in ("side", "none"):
         square = find_square(grid, take_all(body, np.array(places)), len(places))
-        return Layout(square, names or [str(i + 1) for i in range(square.size)])
+        return MatrixLayout(square, names or [str(i + 1) for i in range(square.size)])
     labels = spelled_like_rows([top[place] for place in places], names)
     _require_labels(grid, labels, [line] * len(labels))
     evidence.note(f"labels from the header in line {line}")
@@ -196,16 +196,16 @@ def _under_header(
         entries = take_all(
             body if len(body) >= len(labels) else rows[: len(labels)], np.array(places)
         )
-        return Layout(find_square(grid, entries, len(labels)), labels)
+        return MatrixLayout(find_square(grid, entries, len(labels)), labels)
     entries, everyone = take_all(body, np.array(places)), list(dict.fromkeys(labels + names))
     index = {label: place for place, label in enumerate(everyone)}
     order = np.array([index[name] for name in names])
     if len(everyone) == len(labels) == len(names):
-        return Layout(find_square(grid, entries, len(labels)), labels, order=order)
+        return MatrixLayout(find_square(grid, entries, len(labels)), labels, order=order)
     if not has_demands(recipe) and _is_pivot(entries, order, len(labels), len(everyone)):
         cause = "rows and columns have different labels; a pair without an entry has no separation"
         evidence.doubt(line, cause)
-        return Layout(
+        return MatrixLayout(
             Square(entries, len(everyone), np.zeros(len(entries), int)), everyone, order=order
         )
     for name, row in zip(names, entries, strict=True):
@@ -287,7 +287,7 @@ def _demand_line(grid: Grid, line: int, cells: int) -> Ints:
     return np.array(demand)
 
 
-def _demand_column(grid: Grid, body: list[MatrixRow], place: int, layout: Layout) -> Ints:
+def _demand_column(grid: Grid, body: list[MatrixRow], place: int, layout: MatrixLayout) -> Ints:
     if len(body) != len(layout.labels):
         raise grid.error(body[-1].line, "a cell has no row", "Give each cell its demand")
     demand = np.ones(len(body), np.int64)
@@ -297,7 +297,7 @@ def _demand_column(grid: Grid, body: list[MatrixRow], place: int, layout: Layout
     return demand
 
 
-def _to_problem(grid: Grid, layout: Layout) -> Problem:
+def _to_problem(grid: Grid, layout: MatrixLayout) -> Problem:
     labels = layout.labels
     matrix, hertz, lines = _entries(grid, layout)
     upper, lower = np.triu(matrix), np.triu(np.ascontiguousarray(matrix.T), 1)
@@ -334,7 +334,7 @@ def _to_problem(grid: Grid, layout: Layout) -> Problem:
     return Problem.build(labels, constraints, layout.demand)
 
 
-def _entries(grid: Grid, layout: Layout) -> tuple[Ints, Ints | None, Ints]:
+def _entries(grid: Grid, layout: MatrixLayout) -> tuple[Ints, Ints | None, Ints]:
     """The entries; in Hz too, if any has a unit; and the line of each row."""
     square, size = layout.square, layout.square.size
     is_narrow = all(

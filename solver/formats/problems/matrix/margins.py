@@ -26,7 +26,7 @@ _LEAST_TOTAL, _LEAST_PARTS = 8, 3
 
 
 @dataclass
-class Draft(Evidence):
+class MatrixGuess(Evidence):
     """The recipe of a matrix while it is being found, with the evidence."""
 
     grid: Grid = field(kw_only=True)
@@ -39,8 +39,8 @@ class Draft(Evidence):
     def stated(self) -> Recipe:
         return self.grid.stated
 
-    def copy(self) -> "Draft":
-        return Draft(
+    def copy(self) -> "MatrixGuess":
+        return MatrixGuess(
             [*self.notes], [*self.doubts], self.recipe, {*self.skip}, {**self.roles}, grid=self.grid
         )
 
@@ -64,7 +64,7 @@ class Draft(Evidence):
         return re.sub(r"(vector|list|percell)$", "", key) in DEMAND.keys
 
 
-def without_demand_line(draft: Draft, rows: list[MatrixRow]) -> list[MatrixRow]:
+def without_demand_line(draft: MatrixGuess, rows: list[MatrixRow]) -> list[MatrixRow]:
     """Numbers beside or below a word such as `Demand`, before or after the matrix."""
     grid, filled = draft.grid, [row for row in rows if row.used]
     for index in sorted({*range(len(filled))[:_FIRST], *range(len(filled))[-_LAST:]}):
@@ -90,7 +90,7 @@ def without_demand_line(draft: Draft, rows: list[MatrixRow]) -> list[MatrixRow]:
     return rows
 
 
-def _is_heading(draft: Draft, fields: list[str], filled: list[MatrixRow], index: int) -> bool:
+def _is_heading(draft: MatrixGuess, fields: list[str], filled: list[MatrixRow], index: int) -> bool:
     """Whether `demand,1,2` heads the columns below it."""
     row, above, below = filled[index], filled[:index], filled[index + 1 :]
     if any(len(other.filled) >= len(fields) > 1 for other in above) or any(
@@ -109,7 +109,7 @@ def _is_heading(draft: Draft, fields: list[str], filled: list[MatrixRow], index:
     return stated != "side"
 
 
-def without_titles(draft: Draft, rows: list[MatrixRow]) -> list[MatrixRow]:
+def without_titles(draft: MatrixGuess, rows: list[MatrixRow]) -> list[MatrixRow]:
     grid, filled = draft.grid, [index for index, row in enumerate(rows[:_TITLES]) if row.used]
     widest = max((len(row.values) for row in rows[-2:] + rows[len(rows) // 2 :][:1]), default=0)
     begin = 0
@@ -137,7 +137,7 @@ def without_titles(draft: Draft, rows: list[MatrixRow]) -> list[MatrixRow]:
     return draft.without(rows, *rows[:begin])
 
 
-def without_row_of_units(draft: Draft, rows: list[MatrixRow]) -> list[MatrixRow]:
+def without_row_of_units(draft: MatrixGuess, rows: list[MatrixRow]) -> list[MatrixRow]:
     """The second row may repeat the unit of the entries under each heading."""
     filled = [row for row in rows[:_TITLES] if row.used]
     if len(filled) < 3 or not filled[1].is_wordy:
@@ -186,7 +186,7 @@ def _is_no_coincidence(total: MatrixRow, place: int) -> bool:
     return total.at(place) >= _LEAST_TOTAL and int((total.values > 0).sum()) > _LEAST_PARTS
 
 
-def without_totals(draft: Draft, rows: list[MatrixRow], begin: int) -> list[MatrixRow]:
+def without_totals(draft: MatrixGuess, rows: list[MatrixRow], begin: int) -> list[MatrixRow]:
     """For rows without a header, whose entries start at `begin`: sums to the right or below.
 
     Where both are there, only the sum of sums in the corner tells them from a transmitter.
@@ -213,7 +213,7 @@ def without_totals(draft: Draft, rows: list[MatrixRow], begin: int) -> list[Matr
 
 
 def find_headed_totals(
-    draft: Draft,
+    draft: MatrixGuess,
     line: int,
     top: list[str],
     body: list[MatrixRow],

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from solver.formats.problems.matrix.margins import Draft
+from solver.formats.problems.matrix.margins import MatrixGuess
 from solver.formats.problems.matrix.rows import EMPTY, WORD, MatrixRow, is_blank, is_symmetric
 from solver.formats.sources.grid import SAMPLE_ROWS
 from solver.formats.sources.source import is_total, number
@@ -20,7 +20,7 @@ _SMALL = 5
 
 
 def is_header(
-    draft: Draft, rows: list[MatrixRow], top: list[str], side: list[str], margin: int
+    draft: MatrixGuess, rows: list[MatrixRow], top: list[str], side: list[str], margin: int
 ) -> bool:
     """Whether the first row, `top`, is headings. `side` is the first field of each later row."""
     names, first = [name for name in top if name], rows[0]
@@ -61,7 +61,7 @@ def is_header(
 
 
 def _heads_a_column_of_labels(
-    draft: Draft, rows: list[MatrixRow], top: list[str], margin: int
+    draft: MatrixGuess, rows: list[MatrixRow], top: list[str], margin: int
 ) -> bool:
     """Whether a word in the first row stands above the same fields that stand beside it."""
     for place in range(margin + 1, min(margin + 4, len(top))):
@@ -74,7 +74,7 @@ def _heads_a_column_of_labels(
 
 
 def _frames_labels(
-    draft: Draft, rows: list[MatrixRow], labels: list[str], side: list[str], margin: int
+    draft: MatrixGuess, rows: list[MatrixRow], labels: list[str], side: list[str], margin: int
 ) -> bool:
     """The first row equals the first column, as both labels and symmetric separations would."""
     size, line = len(labels), rows[0].line
@@ -103,7 +103,9 @@ def _frames_labels(
     return are_labels
 
 
-def role_of_numbers(draft: Draft, fields: list[str], square: Ints, line: int, where: str) -> str:
+def role_of_numbers(
+    draft: MatrixGuess, fields: list[str], square: Ints, line: int, where: str
+) -> str:
     """`labels` or `demand`, for one more row or column of numbers than the square needs; or ""."""
     stated = draft.stated.labels
     if stated:

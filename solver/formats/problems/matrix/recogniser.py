@@ -10,7 +10,7 @@ from solver.formats.headings import DEMAND, LABEL, column_names, match_names, pa
 from solver.formats.problems.matrix import margins, numbers
 from solver.formats.problems.matrix.headed import Headed
 from solver.formats.problems.matrix.layout import ON_DIAGONAL, arrange, headings_of
-from solver.formats.problems.matrix.margins import Draft
+from solver.formats.problems.matrix.margins import MatrixGuess
 from solver.formats.problems.matrix.rows import (
     EMPTY,
     WORD,
@@ -59,7 +59,7 @@ def refuse_malformed_matrix(grid: Grid) -> None:
 
 def find_matrix(grid: Grid) -> Finding:
     """For a table that is taken to be one. Raises `InputError` if it cannot be."""
-    stated, draft = grid.stated, Draft(grid=grid, skip=set(grid.stated.skip or ()))
+    stated, draft = grid.stated, MatrixGuess(grid=grid, skip=set(grid.stated.skip or ()))
     draft.settle(kind="matrix", header=0, labels="none", separator=grid.separator or None)
     draft.settle(demand_line=stated.demand_line, size=stated.size)
     if stated.header is not None and stated.labels and stated.skip is not None:
@@ -94,14 +94,14 @@ def find_matrix(grid: Grid) -> Finding:
         raise
 
 
-def _as_stated(draft: Draft) -> Draft:
+def _as_stated(draft: MatrixGuess) -> MatrixGuess:
     stated = draft.stated
     draft.settle(header=stated.header, labels=stated.labels, corner=stated.corner)
     _take_stated_roles(draft)
     return draft
 
 
-def _take_stated_roles(draft: Draft) -> None:
+def _take_stated_roles(draft: MatrixGuess) -> None:
     columns = draft.stated.columns
     for place, name in match_names(columns, headings_of(draft.grid, draft.recipe)).items():
         key = parse_role(columns[name]).key
@@ -111,7 +111,7 @@ def _take_stated_roles(draft: Draft) -> None:
             draft.grid.reading.met.add(name)
 
 
-def _finding(draft: Draft) -> Finding:
+def _finding(draft: MatrixGuess) -> Finding:
     """Raises `InputError` unless the rows fit the draft."""
     grid, names = (
         draft.grid,
@@ -124,7 +124,7 @@ def _finding(draft: Draft) -> Finding:
     return Finding(recipe.but(unit=unit), draft)
 
 
-def _below_its_size(draft: Draft, rows: list[MatrixRow], first: MatrixRow) -> Finding:
+def _below_its_size(draft: MatrixGuess, rows: list[MatrixRow], first: MatrixRow) -> Finding:
     """The first line holds the number of transmitters."""
     size = int(first.values[first.begin])
     draft.settle(size=size)
@@ -137,7 +137,7 @@ def _below_its_size(draft: Draft, rows: list[MatrixRow], first: MatrixRow) -> Fi
     return finding
 
 
-def _framed(draft: Draft, rows: list[MatrixRow]) -> Draft:
+def _framed(draft: MatrixGuess, rows: list[MatrixRow]) -> MatrixGuess:
     """Find the labels and demands along the top and the side."""
     grid, stated, filled = draft.grid, draft.stated, [row for row in rows if row.used]
     first, margin = filled[0], min(row.begin for row in filled)
@@ -164,7 +164,9 @@ def _framed(draft: Draft, rows: list[MatrixRow]) -> Draft:
     return draft
 
 
-def _without_header(draft: Draft, rows: list[MatrixRow], top: list[str], side: list[str]) -> None:
+def _without_header(
+    draft: MatrixGuess, rows: list[MatrixRow], top: list[str], side: list[str]
+) -> None:
     """There may yet be labels down the side, or one more row or column of numbers."""
     margin, first, size = min(row.begin for row in rows), rows[0], draft.recipe.size
     words = [label for row, label in zip(rows, side, strict=True) if row.at(margin) == WORD]
