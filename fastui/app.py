@@ -18,13 +18,13 @@ from textual.filter import Monochrome, NoColor
 from textual.screen import Screen
 from textual.widgets import Input
 
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.screens.palette import RunsByName
 from fastui.screens.shell import Shell
 from fastui.widgets.bars import VIEWS
-from fastui.widgets.table import Table
+from fastui.widgets.table import RowTable
 from fastui.work.backlog import Backlog, backlog_of
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from fastui.work.store import Snapshot, Store
 
 THEMES = {"dark": "textual-dark", "light": "textual-light", "terminal": "ansi-dark"}
@@ -32,9 +32,9 @@ TICK = 0.5
 SETTLING = 40
 
 
-def _view(name: str) -> View:
+def _view(name: str) -> BaseView:
     """A view is imported when it is first shown, which keeps the start quick."""
-    view: View = getattr(import_module(f"fastui.screens.{name}"), name.title())()
+    view: BaseView = getattr(import_module(f"fastui.screens.{name}"), f"{name.title()}View")()
     return view
 
 
@@ -62,7 +62,7 @@ class Dashboard(Shell, inherit_bindings=False):
         results: Path,
         read_only: bool = False,
         theme: str | None = None,
-        explored: Source | None = None,
+        explored: ProblemSource | None = None,
         imported: tuple[dict[str, Any], Path] | None = None,
     ) -> None:
         super().__init__(inbox, results, read_only, explored)
@@ -98,7 +98,7 @@ class Dashboard(Shell, inherit_bindings=False):
         field = screen.focused if isinstance(screen.focused, Input) else None
         if field and event.is_printable and event.character:
             field.replace(event.character, *field.selection)
-        elif field and event.key == "enter" and isinstance(screen, View):
+        elif field and event.key == "enter" and isinstance(screen, BaseView):
             screen.end_search(field)
         elif (active := screen.active_bindings.get(event.key)) and active.enabled:
             await self.run_action(active.binding.action, active.node)
@@ -107,7 +107,9 @@ class Dashboard(Shell, inherit_bindings=False):
                     break
                 await asyncio.sleep(0.005)
         elif (
-            isinstance(screen, View) and not field and (event.is_printable or event.key == "enter")
+            isinstance(screen, BaseView)
+            and not field
+            and (event.is_printable or event.key == "enter")
         ):
             self.clear_notifications()
             self.tell(screen.refusal(event.key))
@@ -130,18 +132,18 @@ class Dashboard(Shell, inherit_bindings=False):
         except OSError as error:
             self.complain(str(error))
         for screen in self.screen_stack:
-            if isinstance(screen, View):
+            if isinstance(screen, BaseView):
                 screen.tick()
 
     async def action_view(self, name: str) -> None:
         # The inspector lies on top of its view, and must not outlast the choice of a run.
-        while len(self.screen_stack) > 1 and isinstance(self.screen, View):
+        while len(self.screen_stack) > 1 and isinstance(self.screen, BaseView):
             await self.pop_screen()
         if name == "run" and self.record and self.record.kind != "run":
             name = self.record.kind
         if name != self.current_mode:
             await self.switch_mode(name)
-        if isinstance(self.screen, View):
+        if isinstance(self.screen, BaseView):
             self.screen.tick()
 
     def new_run(self, settings: dict[str, Any] | None = None) -> None:
@@ -150,15 +152,15 @@ class Dashboard(Shell, inherit_bindings=False):
         self.push_screen(Submit(self, settings or {}))
 
     def open_import(self, settings: dict[str, Any], recipe: Path) -> None:
-        from fastui.screens.importing.view import Import
+        from fastui.screens.importing.view import ImportView
         from solver.jobs import ImportDraft
 
-        self.attempt(lambda: self.push_screen(Import(ImportDraft.of(settings), recipe)))
+        self.attempt(lambda: self.push_screen(ImportView(ImportDraft.of(settings), recipe)))
 
     def action_filter_table(self) -> None:
         from fastui.screens.dialogs import Question
 
-        if isinstance(table := self.focused, Table):
+        if isinstance(table := self.focused, RowTable):
             question = Question(
                 "Filter", "Show the rows that have this; nothing shows all.", table.word
             )
@@ -176,7 +178,7 @@ class Dashboard(Shell, inherit_bindings=False):
     def action_help(self) -> None:
         from fastui.screens.dialogs import Help
 
-        if isinstance(view := self.screen, View):
+        if isinstance(view := self.screen, BaseView):
             bindings = self._explained(view)
             allowed = [b for b in bindings if not (self.read_only and b.action in view.WRITING)]
             self.push_screen(

@@ -15,7 +15,7 @@ _ERASE = "\r\x1b[K"
 _BAR_WIDTH = 24
 
 
-class Progress:
+class ProgressLine:
     def __init__(self, objective: str, limit: float) -> None:
         self._objective, self._limit = objective, limit
         self._is_live = sys.stderr.isatty()
@@ -56,7 +56,7 @@ class Progress:
             _draw("")
 
 
-class StudyProgress:
+class StudyProgressLine:
     def __init__(self) -> None:
         self._is_live, self._drawn = sys.stderr.isatty(), 0.0
         self._notes_told, self._has_begun = 0, False

@@ -10,21 +10,21 @@ from solver.jobs import Record
 from solver.words import number
 
 
-class Figure(NamedTuple):
+class RunFigure(NamedTuple):
     value: float
     folder: str
     """The name of the first run that reached it."""
 
 
-class Best(NamedTuple):
-    plan: Figure | None = None
-    bound: Figure | None = None
+class BestKnown(NamedTuple):
+    plan: RunFigure | None = None
+    bound: RunFigure | None = None
 
 
-NOTHING_KNOWN = Best()
+NOTHING_KNOWN = BestKnown()
 
 
-def bests_of(runs: Mapping[str, Record]) -> dict[str, Best]:
+def bests_of(runs: Mapping[str, Record]) -> dict[str, BestKnown]:
     """By the digest of the rules. Only a run that is done counts: any other may yet fail."""
     alike = defaultdict(list)
     for name, run in runs.items():
@@ -36,24 +36,24 @@ def bests_of(runs: Mapping[str, Record]) -> dict[str, Best]:
     }
 
 
-def _best(runs: list[tuple[str, Record]]) -> Best:
+def _best(runs: list[tuple[str, Record]]) -> BestKnown:
     """Runs that contradict each other share nothing, since one of them is wrong."""
     plan = bound = None
     for name, run in runs:
         if run.status == "infeasible":
             return NOTHING_KNOWN
         if run.value is not None and (plan is None or run.value < plan.value):
-            plan = Figure(run.value, name)
+            plan = RunFigure(run.value, name)
         if run.lower_bound is not None and (bound is None or run.lower_bound > bound.value):
-            bound = Figure(run.lower_bound, name)
-    return NOTHING_KNOWN if plan and bound and plan.value < bound.value else Best(plan, bound)
+            bound = RunFigure(run.lower_bound, name)
+    return NOTHING_KNOWN if plan and bound and plan.value < bound.value else BestKnown(plan, bound)
 
 
-class Standing(NamedTuple):
+class RunStanding(NamedTuple):
     run: Record
     """With the best bound in place of its own, and the gap and the status that follow."""
-    better_plan: Figure | None = None
-    better_bound: Figure | None = None
+    better_plan: RunFigure | None = None
+    better_bound: RunFigure | None = None
 
     @property
     def best_value(self) -> float | None:
@@ -79,18 +79,18 @@ class Standing(NamedTuple):
         return result | {"lower_bound": self.run.lower_bound, "status": self.run.status}
 
 
-def standing_of(run: Record, bests: Mapping[str, Best]) -> Standing:
+def standing_of(run: Record, bests: Mapping[str, BestKnown]) -> RunStanding:
     plan, bound = bests.get(run.rules_digest, NOTHING_KNOWN)
     if not (plan or bound) or not (run.state == "done" or run.is_active):
-        return Standing(run)
+        return RunStanding(run)
     value, proved = run.value, run.lower_bound
     is_below_bound = bound and value is not None and value < bound.value
     is_above_plan = plan and proved is not None and proved > plan.value
     if is_below_bound or is_above_plan:
-        return Standing(run)
+        return RunStanding(run)
     if plan and value is not None and value <= plan.value:
         plan = None
     if not bound or (proved is not None and proved >= bound.value):
-        return Standing(run, plan)
+        return RunStanding(run, plan)
     status = "optimal" if run.status == "feasible" and value == bound.value else run.status
-    return Standing(structs.replace(run, lower_bound=bound.value, status=status), plan, bound)
+    return RunStanding(structs.replace(run, lower_bound=bound.value, status=status), plan, bound)

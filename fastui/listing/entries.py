@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from fastui.captions import nature_of, shown_value, state_name
-from fastui.listing.best import Best, Standing, bests_of, standing_of
+from fastui.listing.best import BestKnown, RunStanding, bests_of, standing_of
 from fastui.parameters import flattened
 from solver.jobs import NO_NOTE, Note, Record
 
@@ -35,7 +35,7 @@ class Entry:
     folder: str
     """The name of the run's folder."""
     record: Record
-    standing: Standing
+    standing: RunStanding
     note: Note
     settings: dict[str, str]
     differing: frozenset[str]
@@ -110,7 +110,7 @@ class Listing:
     """By the name of the folder. The deleted runs are among them."""
     runs: dict[str, Record]
     """Those that are not deleted, as their folders have them."""
-    bests: dict[str, Best]
+    bests: dict[str, BestKnown]
 
 
 NO_RUNS = Listing({}, {}, {})

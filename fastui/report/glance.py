@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fastui.listing.best import Standing
+from fastui.listing.best import RunStanding
 from fastui.report.verdict import verdict
 from solver import Event
 from solver.formats import read_log
@@ -25,7 +25,7 @@ class Glance:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_glance(folder: Path, standing: Standing) -> Glance:
+def read_glance(folder: Path, standing: RunStanding) -> Glance:
     """What is missing or damaged is left out."""
     glance = Glance(read_curves(folder, standing.run.name))
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError, ZeroDivisionError):

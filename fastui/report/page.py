@@ -13,14 +13,14 @@ import solver
 import solver.analysis
 import solver.formats
 import solver.jobs
-from fastui.listing.best import Standing
+from fastui.listing.best import RunStanding
 from fastui.report import charts
 from fastui.report.making import setting_rows, stage_rows
 from fastui.report.verdict import reason, verdict
 from fastui.words import channel_text
 from fastui.work import editing
 from fastui.work.details import Details, read_details
-from fastui.work.source import Source, loaded
+from fastui.work.source import ProblemSource, loaded
 from solver.summary import variants_table, variants_title
 from solver.words import duration, number, printable, some
 
@@ -28,19 +28,19 @@ MOST_ROWS, MOST_BYTES = 1000, 3_400_000
 """A longer plan is plain text, and even that is cut short at some length."""
 
 
-def page(folder: Path, standing: Standing | None = None) -> str:
+def page(folder: Path, standing: RunStanding | None = None) -> str:
     record = solver.jobs.read_run(folder)
     details = read_details(folder, record.name) if record else Details()
     if not (record and "status" in details.result):
         cause = f"the run is {record.state}, with no result" if record else "this is no run folder"
         raise solver.InputError(cause, "Name a folder that has a result.json", str(folder))
     result, outputs = details.result, solver.jobs.OutputFiles(folder, record.name)
-    standing = standing or Standing(record)
+    standing = standing or RunStanding(record)
     headline, sentences = verdict(standing.applied_to(result))
     sentences += standing.sentences()
     facts: dict[str, Any] = {"files": [], "broken": [], "spectrum": None, "area": None}
     facts["checksums"] = result.get("sha256", {})
-    if source := Source.of_run(folder, record):
+    if source := ProblemSource.of_run(folder, record):
         inputs = loaded(source)[0]
         facts["files"] = inputs.reading.files
         facts["checksums"] = facts["checksums"] or solver.jobs.checksums(

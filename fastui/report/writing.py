@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fastui.listing.best import Standing
+from fastui.listing.best import RunStanding
 from solver import InputError
 from solver.jobs import write_atomically
 
 
-def write_report(folder: Path, path: Path, standing: Standing | None = None) -> None:
+def write_report(folder: Path, path: Path, standing: RunStanding | None = None) -> None:
     # The dashboard names this function, and must not wait for the plotting library.
     from fastui.report.page import page
 

@@ -18,7 +18,7 @@ from solver import InputError
 from solver.daemon import start_daemon
 
 
-class View(Screen[None]):
+class BaseView(Screen[None]):
     NAME: ClassVar[str]
     ABOUT: ClassVar[str]
     """A few sentences for the help dialog."""

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from fastui.screens import ending
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from solver.jobs import Record
 
 
-class BatchView(View):
+class BatchView(BaseView):
     NAME = "run"
     WRITING = ("stop", "cancel")
 

@@ -11,8 +11,8 @@ from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from fastui.widgets.exploration import figure
-from fastui.work.exploring.tree import Branch, Figure
-from fastui.work.exploring.view import View
+from fastui.work.exploring.tree import Branch, StepFigure
+from fastui.work.exploring.view import ExplorationSnapshot
 from solver.words import counted, printable, some
 
 COLUMN, HEADINGS = 26, 20
@@ -20,17 +20,17 @@ COLUMN, HEADINGS = 26, 20
 MOST_NAMED = 6
 
 
-def _credited(found: Figure) -> str:
+def _credited(found: StepFigure) -> str:
     return f"{figure(found.value)}\n{found.source}" if found.value is not None else "-"
 
 
-def summary(view: View, branch: Branch, others: list[Branch]) -> dict[str, str]:
+def summary(view: ExplorationSnapshot, branch: Branch, others: list[Branch]) -> dict[str, str]:
     """C as it is at the branch's end, and the best whole assignment among the branch's steps."""
     steps = [view.steps[position] for position in branch.steps]
     last, fork = steps[-1], view.steps[branch.fork]
     parent = printable(view.branches[fork.branch].name)
-    wholes = [Figure(step.value, step.value_source) for step in steps if step.value is not None]
-    best = min(wholes, key=lambda found: found.value or 0, default=Figure())
+    wholes = [StepFigure(step.value, step.value_source) for step in steps if step.value is not None]
+    best = min(wholes, key=lambda found: found.value or 0, default=StepFigure())
     elsewhere = {cell for other in others for cell in other.cells}
     only_here = [cell for cell in branch.cells if cell not in elsewhere]
     return {
@@ -38,19 +38,19 @@ def summary(view: View, branch: Branch, others: list[Branch]) -> dict[str, str]:
         "steps": f"{len(steps)}, first: {steps[0].title}",
         "hard part C": f"{counted(last.size, 'transmitter')}, {counted(len(branch.cells), 'cell')}",
         "cells only here": printable(some(only_here, MOST_NAMED)) if only_here else "-",
-        "bound on C  L(C)": _credited(Figure(last.bound, last.bound_source)),
-        "C alone     s(C)": _credited(Figure(last.subgraph_value, last.subgraph_source)),
+        "bound on C  L(C)": _credited(StepFigure(last.bound, last.bound_source)),
+        "C alone     s(C)": _credited(StepFigure(last.subgraph_value, last.subgraph_source)),
         "best whole  s(G)": _credited(best),
     }
 
 
-class Choice(NamedTuple):
+class BranchChoice(NamedTuple):
     branch: int
     wants_name: bool
     """If not, the user wants to go there."""
 
 
-class Branches(ModalScreen[Choice | None]):
+class Branches(ModalScreen[BranchChoice | None]):
     """The present branch comes first, and stays in view beside the others."""
 
     AUTO_FOCUS = "*"
@@ -64,7 +64,7 @@ class Branches(ModalScreen[Choice | None]):
         Binding("k", "scroll(-1)"),
     ]
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: ExplorationSnapshot) -> None:
         super().__init__()
         self._view, self._chosen = view, 0
         others = [number for number in range(len(view.branches)) if number != view.branch]
@@ -108,4 +108,4 @@ class Branches(ModalScreen[Choice | None]):
         self._box.scroll_relative(y=step, animate=False)
 
     def action_choose(self, wants_name: bool) -> None:
-        self.dismiss(Choice(self._order[self._chosen], wants_name))
+        self.dismiss(BranchChoice(self._order[self._chosen], wants_name))

@@ -10,7 +10,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input
 
 from fastui.screens.dialogs import Field
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Rows, RowsColumn
 from fastui.widgets.text import line
 
 _WIDEST_NAME = 30
@@ -41,7 +41,7 @@ class Choose(ModalScreen[None]):
         self._title, self._choices, self._shown = title, choices, choices
         self._word, self._field = "", Field(placeholder="type to narrow the list")
         width = min(max((len(choice.name) for choice in choices), default=1), _WIDEST_NAME)
-        self._rows = Rows(Column("", width), Column("", 72 - width))
+        self._rows = Rows(RowsColumn("", width), RowsColumn("", 72 - width))
         self._rows.can_focus = False
         self._rows.styles.height = min(len(choices), _MOST_LINES) + 1
         self._rows.cursor = next((i for i, c in enumerate(choices) if c.name == current), 0)
@@ -108,7 +108,9 @@ class Tick(ModalScreen[None]):
         self._title, self._accept = title, accept
         self._counts = list((dict(counts) | dict.fromkeys(ticked, 0) | dict(counts)).items())
         self._ticked, self._is_fresh = set(ticked), not ticked
-        self._rows = Rows(Column("", 3), Column("value", 56), Column("rows", 9, right=True))
+        self._rows = Rows(
+            RowsColumn("", 3), RowsColumn("value", 56), RowsColumn("rows", 9, right=True)
+        )
         self._rows.styles.height = min(len(self._counts), _MOST_LINES) + 1
 
     def compose(self) -> ComposeResult:

@@ -7,11 +7,11 @@ from textual.content import Content
 from textual.widgets import Static
 
 from fastui import class_words
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.widgets.class_chart import ClassChart
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.work.classes import RUNS, Placed, place, write_reference
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from solver import Classification
 from solver.words import number
 
@@ -21,7 +21,7 @@ TALL = 30
 """From so many rows, a narrow terminal has room for both the table and the plot."""
 
 
-class Classify(View):
+class ClassifyView(BaseView):
     NAME = "classify"
     VERTICAL_BREAKPOINTS = [(0, "-short"), (TALL, "-tall")]
     ABOUT = (
@@ -51,7 +51,7 @@ class Classify(View):
     def __init__(self) -> None:
         super().__init__()
         self.placed: Placed | None = None
-        self._source: Source | None = None
+        self._source: ProblemSource | None = None
 
     def body(self) -> ComposeResult:
         self.spans, self.advice = Static(id="spans"), Static(id="advice")
@@ -209,7 +209,7 @@ def _table(found: Classification) -> Content:
     return lines(*rows)
 
 
-def _advice(found: Classification, source: Source) -> Content:
+def _advice(found: Classification, source: ProblemSource) -> Content:
     group = (found.group or "none", "strong")
     rows = [line("Group: ", group, class_words.group_meaning(found), ".")]
     if found.bound is not None:

@@ -14,16 +14,16 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Static
 
 from fastui.screens import lessons
-from fastui.screens.base import View
-from fastui.screens.branches import Branches, Choice
+from fastui.screens.base import BaseView
+from fastui.screens.branches import BranchChoice, Branches
 from fastui.screens.dialogs import Question
-from fastui.widgets.exploration import Cells, Starts
-from fastui.widgets.history import History
+from fastui.widgets.exploration import CellsPane, StartsPane
+from fastui.widgets.history import HistoryPane
 from fastui.widgets.maps import HeatMap
 from fastui.widgets.text import line, lines
 from fastui.work.exploring import acting, handing, view as viewing
 from fastui.work.helper import Failure, Helper
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from solver.jobs import OutputFiles
 
 PLAY_PAUSE = 0.4
@@ -42,7 +42,7 @@ _IN_HISTORY = ("go_to", "undo", "redo", "name_branch")
 _WITHOUT_C = ("pick", "starts", "name", "search", "undo", "redo")
 
 
-class Cliques(View):
+class CliquesView(BaseView):
     NAME = "cliques"
     ABOUT = lessons.ABOUT
     WRITING = ("export", "send")
@@ -83,17 +83,17 @@ class Cliques(View):
 
     def __init__(self) -> None:
         super().__init__()
-        self.view: viewing.View | None = None
+        self.view: viewing.ExplorationSnapshot | None = None
         self.is_playing = False
-        self._source: Source | None = None
+        self._source: ProblemSource | None = None
         self._wanted: deque[tuple[Any, ...]] = deque()
         self._shows_starts, self._panes, self._trouble = True, LAYOUTS[0], ""
         self._began = 0.0
         self._weigher, self._is_weighing = Helper(), False
-        self._unweighable: Source | None = None
+        self._unweighable: ProblemSource | None = None
 
     def body(self) -> ComposeResult:
-        self.starts, self.cells, self.history = Starts(), Cells(), History()
+        self.starts, self.cells, self.history = StartsPane(), CellsPane(), HistoryPane()
         self.heat, self.guide = HeatMap("heat"), Static(id="guide")
         yield self.guide
         with Horizontal():
@@ -171,7 +171,7 @@ class Cliques(View):
         files = OutputFiles(dashboard.folder, run.name) if run else None
         while self._wanted and self._source:
             folder = dashboard.results / ".explorations"
-            place = acting.Place(self._source, folder, not dashboard.read_only, files)
+            place = acting.ExplorationPlace(self._source, folder, not dashboard.read_only, files)
             wanted, self._began = self._wanted.popleft(), time.monotonic()
             view = await dashboard.analyser.call(acting.act, place, self._state, *wanted)
             stays_in_history = self.focused is self.history and wanted[0] in _IN_HISTORY
@@ -183,7 +183,7 @@ class Cliques(View):
                 await asyncio.sleep(PLAY_PAUSE)
                 self._wanted.extend([("follow_advice",)] if self.is_playing else [])
 
-    def _show(self, view: viewing.View) -> None:
+    def _show(self, view: viewing.ExplorationSnapshot) -> None:
         if self.view and self.view.is_old != view.is_old:
             self.cells.forget()
         self.view, self._shows_starts = view, not view.step.size
@@ -334,7 +334,7 @@ class Cliques(View):
         if not (view := self.view):
             return
 
-        def chosen(choice: Choice | None) -> None:
+        def chosen(choice: BranchChoice | None) -> None:
             if choice and choice.wants_name:
                 self._name_branch(choice.branch, view.branches[choice.branch].name)
             elif choice:

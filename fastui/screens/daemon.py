@@ -9,12 +9,12 @@ from textual.widgets import Static
 
 from fastui.captions import state_of
 from fastui.daemon_words import in_full, memory_text, roughly, workers_title
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.screens.dialogs import Confirm
-from fastui.screens.reader import Reader
+from fastui.screens.reader import ReaderView
 from fastui.widgets.pager import Pager
-from fastui.widgets.rows import Column
-from fastui.widgets.table import Table
+from fastui.widgets.rows import RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.backlog import Backlog
 from solver.daemon import Control
@@ -25,7 +25,7 @@ MOST_WORKERS_SHOWN = 3
 TABLE_FRAME = 3
 
 
-class Daemon(View):
+class DaemonView(BaseView):
     NAME = "daemon"
     ABOUT = (
         "The backlog is all that runs, is queued, or still lies in the inbox. Its longest time "
@@ -50,7 +50,7 @@ class Daemon(View):
     def __init__(self) -> None:
         super().__init__()
         self._shown: Backlog | None = None
-        self._folders: dict[Table, list[str]] = {}
+        self._folders: dict[RowTable, list[str]] = {}
         """For each table, the run folders of its first rows."""
 
     @property
@@ -59,19 +59,19 @@ class Daemon(View):
 
     def body(self) -> ComposeResult:
         self.summary = Static(id="summary")
-        self.backlog = Table(
-            Column("job", 24, most=44, is_label=True),
-            Column("limit", 8, right=True),
-            Column("starts in", 9, right=True),
-            Column("state", 20, most=100),
+        self.backlog = RowTable(
+            RowsColumn("job", 24, most=44, is_label=True),
+            RowsColumn("limit", 8, right=True),
+            RowsColumn("starts in", 9, right=True),
+            RowsColumn("state", 20, most=100),
             id="backlog",
             title="Backlog",
         )
-        self.worker_rows = Table(
-            Column("process", 8, right=True),
-            Column("CPU", 5, right=True),
-            Column("memory", 8, right=True),
-            Column("run", 20, most=70, is_label=True),
+        self.worker_rows = RowTable(
+            RowsColumn("process", 8, right=True),
+            RowsColumn("CPU", 5, right=True),
+            RowsColumn("memory", 8, right=True),
+            RowsColumn("run", 20, most=70, is_label=True),
             id="workers",
         )
         self.pager = Pager(self.control.log, starts_at_end=True, title="Log")
@@ -133,7 +133,7 @@ class Daemon(View):
         self.on_resize()
 
     def _chosen_run(self) -> str:
-        if not isinstance(table := self.focused, Table) or table.index is None:
+        if not isinstance(table := self.focused, RowTable) or table.index is None:
             return ""
         folders = self._folders[table]
         return folders[table.index] if table.index < len(folders) else ""
@@ -177,7 +177,7 @@ class Daemon(View):
         self.app.push_screen(Confirm("Stop the daemon", text), stop)
 
     async def action_open(self) -> None:
-        if not isinstance(self.focused, Table):
+        if not isinstance(self.focused, RowTable):
             self._read_log(starts_search=False)
         elif folder := self._chosen_run():
             await self.dashboard.open_run(folder)
@@ -185,7 +185,7 @@ class Daemon(View):
             self.dashboard.tell("There is no run in this row.")
 
     async def action_search(self) -> None:
-        if isinstance(self.focused, Table):
+        if isinstance(self.focused, RowTable):
             await self.app.run_action("filter_table")
         else:
             self._read_log(starts_search=True)
@@ -194,13 +194,13 @@ class Daemon(View):
         def read() -> None:
             log = self.control.log
             self.app.push_screen(
-                Reader(log, self.NAME, starts_at_end=True, starts_search=starts_search)
+                ReaderView(log, self.NAME, starts_at_end=True, starts_search=starts_search)
             )
 
         self.dashboard.attempt(read)
 
     async def action_back(self) -> None:
-        if isinstance(self.focused, Table) and self.focused.word:
+        if isinstance(self.focused, RowTable) and self.focused.word:
             self.focused.filter("")
         else:
             await self.dashboard.action_view("runs")

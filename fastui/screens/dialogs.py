@@ -8,8 +8,8 @@ from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
-from fastui.widgets.rows import Column
-from fastui.widgets.table import Table
+from fastui.widgets.rows import RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import fit, line, lines
 
 EVERYWHERE = (
@@ -89,7 +89,7 @@ class Confirm(ModalScreen[bool]):
             yield Static(line(self._text))
 
 
-class Subgraph(ModalScreen[str | None]):
+class SubgraphDialog(ModalScreen[str | None]):
     """The cells behind a bound. It ends with the one that is chosen."""
 
     AUTO_FOCUS = "*"
@@ -104,7 +104,7 @@ class Subgraph(ModalScreen[str | None]):
         self._about, self._labels = about, labels
 
     def compose(self) -> ComposeResult:
-        self.table = Table(Column("cell", 70, is_label=True))
+        self.table = RowTable(RowsColumn("cell", 70, is_label=True))
         self.table.show(len(self._labels), lambda index: [self._labels[index]])
         with Vertical(classes="dialog tall") as box:
             box.border_title, box.border_subtitle = "Proof", "enter inspect · esc close"

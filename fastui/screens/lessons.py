@@ -5,7 +5,7 @@ from textual.content import Content
 from fastui.widgets.exploration import figure
 from fastui.widgets.text import Toned, fit, line, shortened
 from fastui.work.exploring.tree import Least
-from fastui.work.exploring.view import Progress, View
+from fastui.work.exploring.view import ExplorationSnapshot, StepProgress
 from solver.words import counted
 
 STAGES = ("choose", "assign", "fix", "extend", "grow")
@@ -29,7 +29,7 @@ ABOUT = (
 OLD = "An earlier fastui saved this, for the span alone. A switches to the run's objective."
 
 
-def heading(name: str, view: View, is_wide: bool) -> Content:
+def heading(name: str, view: ExplorationSnapshot, is_wide: bool) -> Content:
     beside = f", {view.beside:,} fixed" if view.beside else ""
     size = f"{view.step.size:,} of {counted(view.size, 'transmitter')}{beside}"
     items: list[Toned] = [
@@ -44,7 +44,7 @@ def heading(name: str, view: View, is_wide: bool) -> Content:
     return line(*items)
 
 
-def figures(view: View, is_wide: bool) -> list[Content]:
+def figures(view: ExplorationSnapshot, is_wide: bool) -> list[Content]:
     """A line for each, with where it came from. In a wide view the best ones stand to the right."""
     step = view.step
     rows = [
@@ -73,7 +73,7 @@ def figures(view: View, is_wide: bool) -> list[Content]:
     return [a + " " * (edge - a.cell_length) + b for a, b in zip(left, right, strict=True)]
 
 
-def working(progress: Progress | None, seconds: float, keys: str) -> Content:
+def working(progress: StepProgress | None, seconds: float, keys: str) -> Content:
     """What a step is doing, how far it is, and what it has so far."""
     doing = progress.doing if progress and progress.doing else "working"
     parts = [doing[0].upper() + doing[1:]]
@@ -87,7 +87,7 @@ def working(progress: Progress | None, seconds: float, keys: str) -> Content:
     return line((" · ".join([*parts, f"{seconds:.0f} s", keys]), "warn"))
 
 
-def did(view: View) -> str:
+def did(view: ExplorationSnapshot) -> str:
     step, what = view.step, view.objective
     size, verb = counted(step.size, "transmitter"), step.action.split()[0]
     least = f"{what} {figure(step.bound)} or more" if step.bound else "no cost that is shown yet"
@@ -118,7 +118,7 @@ def did(view: View) -> str:
     }.get(verb, step.action)
 
 
-def next_step(view: View) -> str:
+def next_step(view: ExplorationSnapshot) -> str:
     if view.advice == "choose" and view.best_start is not None:
         name = view.starts[view.best_start].name
         return f"take the {name} as C. Or pick with Enter, or p to play it all."
@@ -143,7 +143,7 @@ def next_step(view: View) -> str:
     }[view.advice]
 
 
-def _ending(view: View) -> str:
+def _ending(view: ExplorationSnapshot) -> str:
     if not view.is_settled:
         return "Stopped, as nothing is being gained. Edit C, or go back to a step."
     if view.best is None:

@@ -6,14 +6,14 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Input
 
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.screens.dialogs import Field
 from fastui.widgets.bars import KeyBar, TopBar
 from fastui.widgets.pager import Pager
 from fastui.widgets.text import line
 
 
-class Reader(View):
+class ReaderView(BaseView):
     ABOUT = (
         "The file as it is on the disk; nothing here changes it. A file that is not text is shown "
         "as bytes. h and l move sideways in long lines. While the cursor is on the last line, it "

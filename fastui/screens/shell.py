@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from textual.app import App
 
-from fastui.listing.best import Standing, standing_of
+from fastui.listing.best import RunStanding, standing_of
 from fastui.work.backlog import Backlog
 from fastui.work.helper import Helper
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from fastui.work.store import Snapshot
 from solver import InputError
 from solver.daemon import Action, Changeable, Control
@@ -32,7 +32,7 @@ class Shell(App[None], inherit_bindings=False):
     FIRST_TIME = "The first time ever takes longer, to compile."
 
     def __init__(
-        self, inbox: Path, results: Path, read_only: bool, explored: Source | None
+        self, inbox: Path, results: Path, read_only: bool, explored: ProblemSource | None
     ) -> None:
         super().__init__()
         self._inbox, self.results, self.read_only = inbox, results, read_only
@@ -42,7 +42,7 @@ class Shell(App[None], inherit_bindings=False):
         """The name of the folder that views 2 to 4 show, unless one of its trials is open."""
         self._trial: OpenedTrial | None = None
         self._explored = explored
-        self._visit: tuple[str, Source] | None = None
+        self._visit: tuple[str, ProblemSource] | None = None
         self._scratch: TemporaryDirectory[str] | None = None
         self.reader, self.analyser, self.checker = Helper(), Helper(), Helper()
         """Three helpers, so that a long computation does not hold up the reading of a run."""
@@ -74,28 +74,28 @@ class Shell(App[None], inherit_bindings=False):
         """What views 2 to 4 show."""
         return self.trial.run if self.trial else self.snapshot.runs.get(self.selected)
 
-    def standing(self, run: Record) -> Standing:
+    def standing(self, run: Record) -> RunStanding:
         return standing_of(run, self.snapshot.listing.bests)
 
     @property
-    def source(self) -> Source | None:
+    def source(self) -> ProblemSource | None:
         if self.visited:
             return self.visited
         run = self.record
-        return self._explored or (Source.of_run(self.folder, run) if run else None)
+        return self._explored or (ProblemSource.of_run(self.folder, run) if run else None)
 
     @property
     def is_exploring(self) -> bool:
         return bool(self._explored or self.visited)
 
     @property
-    def visited(self) -> Source | None:
+    def visited(self) -> ProblemSource | None:
         """A problem opened from the plot. It gives way when another run is selected."""
         if self._visit and self._visit[0] != self.selected:
             self._visit = None
         return self._visit[1] if self._visit else None
 
-    def visit(self, source: Source | None) -> None:
+    def visit(self, source: ProblemSource | None) -> None:
         self._visit = (self.selected, source) if source else None
 
     @property

@@ -20,7 +20,7 @@ from fastui.screens.dialogs import Field
 from fastui.screens.shell import Shell
 from fastui.widgets.text import line
 from fastui.work.helper import Failure
-from fastui.work.source import Source, check_methods
+from fastui.work.source import ProblemSource, check_methods
 from solver import InputError
 from solver.daemon import Changeable, companions_beside, submit
 from solver.jobs import file_settings, is_job_file, make_job, read_job
@@ -99,7 +99,7 @@ def _brought(path: Path) -> dict[str, Any]:
     } | settings
 
 
-class Paths(Suggester):
+class PathSuggester(Suggester):
     def __init__(self) -> None:
         super().__init__(use_cache=False, case_sensitive=True)
 
@@ -132,8 +132,8 @@ def _check(settings: dict[str, Any]) -> None:
             raise unknown_name("method", name, method_names())
 
 
-class Form(ModalScreen[None]):
-    DEFAULT_CSS = "Form { align: center middle; }"
+class JobForm(ModalScreen[None]):
+    DEFAULT_CSS = "JobForm { align: center middle; }"
     BINDINGS = [
         Binding("escape", "dismiss"),
         Binding("down", "app.focus_next"),
@@ -160,7 +160,7 @@ class Form(ModalScreen[None]):
             for name, placeholder in self._usual.items():
                 field = Field(_field_text(name, self._settings), placeholder, id=name)
                 choices = SETTINGS[name].choices if name in SETTINGS else ()
-                field.suggester = Paths() if name in _PATHS else SuggestFromList(choices)
+                field.suggester = PathSuggester() if name in _PATHS else SuggestFromList(choices)
                 yield Horizontal(Label(name.title()), field, classes="field")
             yield Static(id="hint")
 
@@ -209,7 +209,7 @@ class Form(ModalScreen[None]):
         raise NotImplementedError
 
 
-class Submit(Form):
+class Submit(JobForm):
     AUTO_FOCUS = "*"
 
     def __init__(self, shell: Shell, settings: dict[str, Any]) -> None:
@@ -244,12 +244,12 @@ class Submit(Form):
         self._shell.dropped("it")
 
 
-class Rerun(Form):
+class Rerun(JobForm):
     """The daemon takes the files from the earlier run, so only the settings can be changed."""
 
     AUTO_FOCUS = "#method"
 
-    def __init__(self, shell: Shell, folder: str, source: Source) -> None:
+    def __init__(self, shell: Shell, folder: str, source: ProblemSource) -> None:
         super().__init__(shell, source.settings, Changeable.__struct_fields__, f"Rerun {folder}")
         self._folder = folder
 

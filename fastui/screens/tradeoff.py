@@ -9,8 +9,8 @@ from fastui.captions import nature_of, state_of, time_left
 from fastui.screens import ending
 from fastui.screens.batch import BatchView
 from fastui.screens.shell import OpenedTrial
-from fastui.widgets.rows import Column
-from fastui.widgets.table import Table
+from fastui.widgets.rows import RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned, line, lines
 from fastui.widgets.tradeoff_chart import TradeOffChart
 from fastui.work.tradeoffs import point_as_run
@@ -24,12 +24,12 @@ _STATES: dict[str, Toned] = {
 }
 
 
-def _columns(over: str) -> tuple[Column, ...]:
+def _columns(over: str) -> tuple[RowsColumn, ...]:
     widths = {over: 8, "value": 8, "bound": 8, "gap": 6, "": 1}
-    return tuple(Column(title, width, right=True) for title, width in widths.items())
+    return tuple(RowsColumn(title, width, right=True) for title, width in widths.items())
 
 
-class Tradeoff(BatchView):
+class TradeoffView(BatchView):
     ABOUT = (
         "A trade-off solves one problem for several numbers of channels, or of changes. The value "
         "is that of the best assignment found, and none can be below the bound: the best possible "
@@ -51,7 +51,7 @@ class Tradeoff(BatchView):
 
     def body(self) -> ComposeResult:
         self.summary, self.chart = Static(id="findings"), TradeOffChart("tradeoff")
-        self.points = Table(*_columns("channels"), id="points", title="Points")
+        self.points = RowTable(*_columns("channels"), id="points", title="Points")
         self.points.on_move = self._moved
         yield from (self.summary, Horizontal(self.points, self.chart))
 

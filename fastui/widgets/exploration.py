@@ -6,11 +6,11 @@ import numpy as np
 from rich.cells import cell_len
 from textual.binding import Binding
 
-from fastui.widgets.rows import Column
-from fastui.widgets.table import Table
+from fastui.widgets.rows import RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned
-from fastui.work.exploring.tree import Figure, Least
-from fastui.work.exploring.view import Cell, Start, View
+from fastui.work.exploring.tree import Least, StepFigure
+from fastui.work.exploring.view import CellRow, ExplorationSnapshot, StartRow
 from solver.model import NONE
 from solver.words import counted, number, some
 
@@ -26,7 +26,7 @@ def figure(value: Least | None) -> str:
     return "∞" if value == math.inf else f"{float(value):.{6 if value < 1e4 else 12}g}"
 
 
-class Pane(Table):
+class Pane(RowTable):
     """A table whose columns follow its width, so that nothing in it is cut."""
 
     BINDINGS = [Binding("o", "sort", "Sort", show=False)]
@@ -39,13 +39,13 @@ class Pane(Table):
         raise NotImplementedError
 
 
-class Starts(Pane):
+class StartsPane(Pane):
     def __init__(self) -> None:
-        super().__init__(Column("start", 14), id="levels", title="Where to begin")
-        self._starts: list[Start] = []
+        super().__init__(RowsColumn("start", 14), id="levels", title="Where to begin")
+        self._starts: list[StartRow] = []
         self._advised: int | None = None
 
-    def show_starts(self, view: View) -> None:
+    def show_starts(self, view: ExplorationSnapshot) -> None:
         self._starts, self._advised = view.starts, view.best_start
         self.fit_columns()
         self.show(len(view.starts), self._row, ["There is no clique of free transmitters."])
@@ -56,14 +56,16 @@ class Starts(Pane):
 
         starts = self._starts
         columns = [
-            Column("start", width("start", [start.name for start in starts])),
-            Column("size", 6, right=True),
-            Column("bound", width(" bound", [figure(start.bound) for start in starts]), right=True),
-            Column(" shown by", width("shown by", [start.method for start in starts]) + 2),
+            RowsColumn("start", width("start", [start.name for start in starts])),
+            RowsColumn("size", 6, right=True),
+            RowsColumn(
+                "bound", width(" bound", [figure(start.bound) for start in starts]), right=True
+            ),
+            RowsColumn(" shown by", width("shown by", [start.method for start in starts]) + 2),
         ]
         # Each column has a space after it. The cursor's mark and the scroll bar take one each.
         spare = self.size.width - sum(column.width + 1 for column in columns) - 3
-        self.columns = (*columns, Column("cells", spare if spare >= len("999 cells") else 0))
+        self.columns = (*columns, RowsColumn("cells", spare if spare >= len("999 cells") else 0))
 
     def _row(self, index: int) -> list[Toned]:
         start = self._starts[index]
@@ -76,7 +78,7 @@ class Starts(Pane):
         ]
 
 
-def _cells_of(start: Start, width: int) -> str:
+def _cells_of(start: StartRow, width: int) -> str:
     """As many by name as fit."""
     if start.is_whole:
         return "all cells"
@@ -85,36 +87,36 @@ def _cells_of(start: Start, width: int) -> str:
     return next(fitting, counted(len(start.labels), "cell"))
 
 
-class Cells(Pane):
+class CellsPane(Pane):
     """`bounds` has, for a cell, L(C) with it; or without it, if it is in C."""
 
     def __init__(self) -> None:
-        super().__init__(Column("cell", 6), id="cells", title="Cells, least room first")
-        self._view: View | None = None
+        super().__init__(RowsColumn("cell", 6), id="cells", title="Cells, least room first")
+        self._view: ExplorationSnapshot | None = None
         self.marked: set[int] = set()
-        self.bounds: dict[int, Figure] = {}
+        self.bounds: dict[int, StepFigure] = {}
         self.fit_columns()
 
     def fit_columns(self) -> None:
         is_roomy = self.size.width >= ROOMY
         room, gain = ("channels left", "bound gains") if is_roomy else ("room", "gain")
         self.columns = (
-            Column("cell", 6, most=24, is_label=True),
-            Column("in C", 7, right=True),
-            Column(room, len(room), right=True),
-            Column("no rule with", 12, right=True, needs=ROOMY),
-            Column(gain, max(len(gain), 8), right=True),
+            RowsColumn("cell", 6, most=24, is_label=True),
+            RowsColumn("in C", 7, right=True),
+            RowsColumn(room, len(room), right=True),
+            RowsColumn("no rule with", 12, right=True, needs=ROOMY),
+            RowsColumn(gain, max(len(gain), 8), right=True),
         )
 
     @property
-    def cell(self) -> Cell | None:
+    def cell(self) -> CellRow | None:
         return None if self._view is None or self.index is None else self._view.cell(self.index)
 
     def forget(self) -> None:
         self._view, self.marked, self.bounds = None, set(), {}
         super().forget()
 
-    def show_cells(self, view: View) -> None:
+    def show_cells(self, view: ExplorationSnapshot) -> None:
         """A cursor that the user has moved stays with its cell, unless the advice is to grow."""
         cell = self.cell if self.cursor and view.advice != "grow" else None
         if not (self._view and np.array_equal(self._view.members, view.members)):
@@ -151,7 +153,7 @@ class Cells(Pane):
             self._gain(self._view.step.bound, self.bounds.get(cell.number), is_in),
         ]
 
-    def _gain(self, bound: Least, weighed: Figure | None, is_in: bool) -> Toned:
+    def _gain(self, bound: Least, weighed: StepFigure | None, is_in: bool) -> Toned:
         if weighed is None or (changed := weighed.value) is None:
             return ""
         if changed >= bound if is_in else changed <= bound:

@@ -8,11 +8,11 @@ from rich.style import Style
 from textual import events
 from textual.strip import Strip
 
-from fastui.widgets.table import Table
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned
 
 
-class Grid(Table):
+class WideTable(RowTable):
     """The first `frozen` columns stay in view. The cursor moves `across` the others."""
 
     def __init__(self, id: str) -> None:

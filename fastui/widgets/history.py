@@ -6,9 +6,9 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from fastui.widgets.exploration import ROOMY, Pane, figure
-from fastui.widgets.rows import Column
+from fastui.widgets.rows import RowsColumn
 from fastui.widgets.text import Toned
-from fastui.work.exploring.view import View
+from fastui.work.exploring.view import ExplorationSnapshot
 
 DEEPEST = 4
 """Branches of branches are indented no further than this."""
@@ -32,7 +32,7 @@ class Line(NamedTuple):
     is_heading: bool = False
 
 
-def tree_lines(view: View) -> list[Line]:
+def tree_lines(view: ExplorationSnapshot) -> list[Line]:
     """Each branch comes right below the step after which it was begun."""
     forks = defaultdict(list)
     for branch in view.branches[1:]:
@@ -51,9 +51,9 @@ def tree_lines(view: View) -> list[Line]:
     return found
 
 
-class History(Pane):
+class HistoryPane(Pane):
     def __init__(self) -> None:
-        super().__init__(Column("step", 10), id="history", title="History")
+        super().__init__(RowsColumn("step", 10), id="history", title="History")
         self._lines: list[Line] = []
         self._rows: list[list[Toned]] = []
 
@@ -62,7 +62,7 @@ class History(Pane):
         """The step under the cursor."""
         return None if self.index is None else self._lines[self.index].position
 
-    def show_steps(self, view: View) -> None:
+    def show_steps(self, view: ExplorationSnapshot) -> None:
         self._lines, taken = tree_lines(view), set(view.taken)
         self._rows = [_row(view, line, line.position in taken) for line in self._lines]
         is_starred = any(step.is_from_elsewhere for step in view.steps)
@@ -85,12 +85,12 @@ class History(Pane):
             total += widths[column] + 1
             needs[column] = total if column else 0
         self.columns = tuple(
-            Column(title, widths[column], right=column > 0, needs=needs[column])
+            RowsColumn(title, widths[column], right=column > 0, needs=needs[column])
             for column, title in enumerate(titles)
         )
 
 
-def _row(view: View, line: Line, is_taken: bool) -> list[Toned]:
+def _row(view: ExplorationSnapshot, line: Line, is_taken: bool) -> list[Toned]:
     step, indent = view.steps[line.position], "│" * min(line.depth, DEEPEST)
     if line.is_heading:
         tone = "key" if step.branch == view.branch else "strong"

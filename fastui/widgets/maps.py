@@ -5,7 +5,7 @@ from rich.segment import Segment
 from textual.binding import Binding
 from textual.strip import Strip
 
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Rows, RowsColumn
 from fastui.widgets.text import Toned, fit, parts, shortened
 from fastui.work.details import Details
 from solver.model import Flags, Ints
@@ -52,7 +52,7 @@ class ChannelMap(Rows):
         self.left = max(min(self.left, self._high + 1 - width * step), self._low)
         ticks = range(self.left, min(self.left + (width - 5) * step, self._high + 1), 10 * step)
         ruler = "".join(f"╷{channel}".ljust(10) for channel in ticks).rstrip()
-        self.columns = (Column("cell", LABEL, is_label=True), Column(ruler, width))
+        self.columns = (RowsColumn("cell", LABEL, is_label=True), RowsColumn(ruler, width))
         scale = "1 channel" if step == 1 else f"{step} channels"
         self.border_subtitle = f"a column is {scale} · ■ one transmitter · 2-9 several · F fixed"
         self.refresh()

@@ -11,7 +11,7 @@ COLOURS = ("green", "cyan", "magenta", "orange", "blue", "red")
 SPREADS_ABOVE, SHARE_ABOVE = 1, 0.1
 
 
-class Curve(NamedTuple):
+class RunCurve(NamedTuple):
     label: str
     points: list[tuple[float, float]]
     """Seconds, and the value from then on. There is at least one."""
@@ -23,10 +23,10 @@ class Curve(NamedTuple):
 class Overlay(Chart):
     def __init__(self, id: str) -> None:
         super().__init__(id, "Best value by time")
-        self.curves: Sequence[Curve] = ()
+        self.curves: Sequence[RunCurve] = ()
         self.bound: float | None = None
 
-    def show(self, curves: Sequence[Curve], bound: float | None) -> None:
+    def show(self, curves: Sequence[RunCurve], bound: float | None) -> None:
         self.curves, self.bound = sorted(curves, key=lambda curve: curve.is_chosen), bound
         self.redraw()
 

@@ -13,7 +13,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
-from fastui.listing.best import Standing
+from fastui.listing.best import RunStanding
 from fastui.listing.entries import Entry
 from fastui.report.glance import Glance, read_glance
 from fastui.widgets.charts import ProgressChart
@@ -28,11 +28,11 @@ from solver.words import counted, duration, number, percent
 REST = 0.12
 
 
-class Reading(NamedTuple):
+class PreviewFacts(NamedTuple):
     """What a run's files said when it stood so."""
 
     folder: str
-    standing: Standing
+    standing: RunStanding
     glance: Glance
 
 
@@ -55,7 +55,7 @@ class Preview(Vertical):
         self.facts, self.chart = Static(), ProgressChart("preview-chart")
         self._reader, self._results = reader, results
         self._entry: Entry | None = None
-        self._reading: Reading | None = None
+        self._reading: PreviewFacts | None = None
         self._drawn = "", "", line()
         self._moved_at, self._is_reading = 0.0, False
         self._must_draw, self._must_read = asyncio.Event(), asyncio.Event()
@@ -100,11 +100,11 @@ class Preview(Vertical):
             if entry and not (known and known[:2] == (entry.folder, entry.standing)):
                 self._is_reading = True
                 glance = await self._read(self._results / entry.folder, entry.standing)
-                self._reading = Reading(entry.folder, entry.standing, glance)
+                self._reading = PreviewFacts(entry.folder, entry.standing, glance)
                 self._is_reading = False
             self._must_draw.set()
 
-    async def _read(self, folder: Path, standing: Standing) -> Glance:
+    async def _read(self, folder: Path, standing: RunStanding) -> Glance:
         await asyncio.to_thread(import_module, "plotext")
         try:
             if standing.run.kind != "run":

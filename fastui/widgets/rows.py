@@ -17,7 +17,7 @@ from fastui.widgets.text import Toned, fit, parts, shortened
 TONES = ("good", "warn", "bad", "muted", "strong", "key")
 
 
-class Column(NamedTuple):
+class RowsColumn(NamedTuple):
     """A column that grows shares the spare width, up to `most`; `needs` hides it when narrow."""
 
     title: str
@@ -39,7 +39,7 @@ class Rows(ScrollView, can_focus=True, inherit_bindings=False):
         Binding("end,G", "step(1000000000)", "Last row", show=False),
     ]
 
-    def __init__(self, *columns: Column, id: str | None = None, title: str = "") -> None:
+    def __init__(self, *columns: RowsColumn, id: str | None = None, title: str = "") -> None:
         super().__init__(id=id)
         self.columns, self.border_title = columns, title
         self.count = self.cursor = 0

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from textual.binding import Binding
 
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Rows, RowsColumn
 from fastui.widgets.text import Toned
 
 _DIGITS = re.compile(r"\d+")
@@ -25,7 +25,7 @@ def _key(text: str) -> tuple[int, float, str]:
     return 1, 0, _DIGITS.sub(lambda digits: digits[0].zfill(12), text.casefold())
 
 
-class Table(Rows):
+class RowTable(Rows):
     """`row` is by place on the screen; `index` is that of the given row under the cursor."""
 
     BINDINGS = [
@@ -33,7 +33,7 @@ class Table(Rows):
         Binding("O", "reverse", "Reverse", show=False),
     ]
 
-    def __init__(self, *columns: Column, id: str | None = None, title: str = "") -> None:
+    def __init__(self, *columns: RowsColumn, id: str | None = None, title: str = "") -> None:
         super().__init__(*columns, id=id, title=title)
         self.word, self._by, self._is_reversed = "", -1, False
         self._given: tuple[int, Callable[[int], Sequence[Toned]], Sequence[str]] = 0, self.row, ()

@@ -12,7 +12,7 @@ from solver.jobs import Record
 from solver.model import DEFAULT_TIME
 
 
-class Entry(NamedTuple):
+class BacklogEntry(NamedTuple):
     folder: str
     run: Record
     limit: float | None
@@ -22,8 +22,8 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Backlog:
-    running: list[Entry] = field(default_factory=list)
-    queued: list[Entry] = field(default_factory=list)
+    running: list[BacklogEntry] = field(default_factory=list)
+    queued: list[BacklogEntry] = field(default_factory=list)
     """By priority, then arrival."""
     in_inbox: int = 0
     starts: list[float] = field(default_factory=list)
@@ -76,16 +76,16 @@ def backlog_of(snapshot: Snapshot, inbox: Path) -> Backlog:
     )
 
 
-def _entry(folder: str, run: Record, usual_limit: float) -> Entry:
+def _entry(folder: str, run: Record, usual_limit: float) -> BacklogEntry:
     is_clock_going = run.state == "running" and not run.is_compiling
     used = time.time() - run.started if is_clock_going and run.started else run.seconds
     limit = run.time_limit
     if run.kind != "study":
         limit = limit or run.settings.get("time") or usual_limit
-    return Entry(folder, run, limit, max(used, 0))
+    return BacklogEntry(folder, run, limit, max(used, 0))
 
 
-def _seconds_left(entry: Entry, share: float) -> float:
+def _seconds_left(entry: BacklogEntry, share: float) -> float:
     """If runs take this share of their limits. One that has outlasted that may take it all."""
     if entry.limit is None:
         return 0

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import solver.analysis
 import solver.formats
-from fastui.work.source import Source, settled
+from fastui.work.source import ProblemSource, settled
 from solver import Classification
 from solver.analysis import Landmark
 from solver.jobs import RESULT
@@ -24,7 +24,7 @@ class Placed:
     """This problem's point comes first. A run's point is named after its folder."""
 
 
-def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
+def place(source: ProblemSource, folders: list[Path]) -> Generator[None, None, Placed]:
     found = yield from solver.analysis.classify_problem(settled(source))
     points = [Landmark(THIS, source.name, found.density, found.variance, found.relative_variance)]
     for folder in folders:
@@ -36,9 +36,9 @@ def place(source: Source, folders: list[Path]) -> Generator[None, None, Placed]:
     return Placed(found, [*points, *solver.analysis.reference_points()])
 
 
-def write_reference(point: Landmark, folder: Path) -> Source:
+def write_reference(point: Landmark, folder: Path) -> ProblemSource:
     """A generated problem as a file, which is what the other views and the daemon take."""
     text, _ = solver.formats.write_problem(solver.analysis.reference_problem(point), "matrix")
     path = folder / f"{point.name}.csv"
     path.write_text(text, encoding="utf-8")
-    return Source.of(point.name, {"problem": path.name}, folder)
+    return ProblemSource.of(point.name, {"problem": path.name}, folder)

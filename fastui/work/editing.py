@@ -17,7 +17,7 @@ import solver.daemon
 import solver.formats
 import solver.model
 from fastui.words import channel_text
-from fastui.work.source import Source, loaded
+from fastui.work.source import ProblemSource, loaded
 from solver import Assignment, InputError
 from solver.jobs import OutputFiles, Record
 from solver.model import NONE, Flags, Ints
@@ -46,7 +46,7 @@ class Edited:
     """What the last edit did."""
 
 
-class Broken(NamedTuple):
+class BrokenRule(NamedTuple):
     transmitter: int
     fields: tuple[str, ...]
     sentence: str
@@ -58,13 +58,13 @@ class Examination:
     fixed: Flags
     verdict: str
     is_valid: bool
-    broken: list[Broken]
+    broken: list[BrokenRule]
     occupancy: "solver.analysis.Occupancy"
     ground: "solver.analysis.Ground | None"
 
 
-def source_of(folder: Path, record: Record) -> Source:
-    if source := Source.of_run(folder, record):
+def source_of(folder: Path, record: Record) -> ProblemSource:
+    if source := ProblemSource.of_run(folder, record):
         return source
     raise InputError("this folder keeps no copy of its problem", "Use fastui why or fastui check")
 
@@ -79,7 +79,7 @@ def edited(folder: Path, record: Record, edits: Edits) -> Edited:
 
 
 @lru_cache(maxsize=8)
-def _applied(source: Source, path: Path, stamp: int, edits: Edits) -> Edited:
+def _applied(source: ProblemSource, path: Path, stamp: int, edits: Edits) -> Edited:
     inputs, problem = loaded(source)
     if not edits:
         plan = solver.read_assignment(path, problem)
@@ -161,7 +161,7 @@ def examine(folder: Path, record: Record, edits: Edits) -> Examination:
         )
         figures = breach.sign(), str(breach.shortfall), "hard" if math.isinf(cost) else number(cost)
         sentence = problem.describe(breach, name)
-        broken.append(Broken(breach.first, (*ends, *figures), sentence))
+        broken.append(BrokenRule(breach.first, (*ends, *figures), sentence))
     faults = (
         [counted(score.hard_violations, "hard constraint") + " broken"]
         if score.hard_violations

@@ -14,7 +14,7 @@ from solver.jobs import ImportDraft, Inputs, TableFacts, make_job, remember, wri
 
 
 @dataclass
-class Outcome:
+class ImportOutcome:
     """What `describe` and `check` would say of a draft."""
 
     table: TableFacts
@@ -30,9 +30,9 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
 
 
-def outcome_of(draft: ImportDraft) -> Outcome:
+def outcome_of(draft: ImportDraft) -> ImportOutcome:
     trial = solver.jobs.try_draft(draft)
-    outcome = Outcome(trial.table, trial.recipe, trial.headings)
+    outcome = ImportOutcome(trial.table, trial.recipe, trial.headings)
     try:
         if trial.error:
             raise trial.error
@@ -46,7 +46,7 @@ def outcome_of(draft: ImportDraft) -> Outcome:
     return outcome
 
 
-def _describe(outcome: Outcome, draft: ImportDraft, inputs: Inputs) -> None:
+def _describe(outcome: ImportOutcome, draft: ImportDraft, inputs: Inputs) -> None:
     options = make_job(draft.recipe.settings, draft.settings).options
     network = solver.settling.settle_for_check(inputs.problem, options, inputs.start)
     found = solver.formats.facts(network, inputs.reading)
@@ -61,7 +61,7 @@ def _describe(outcome: Outcome, draft: ImportDraft, inputs: Inputs) -> None:
         outcome.audit, outcome.is_valid = audit(score, network, network.start, caveats), score.valid
 
 
-def save(draft: ImportDraft, outcome: Outcome, path: Path, results: Path) -> None:
+def save(draft: ImportDraft, outcome: ImportOutcome, path: Path, results: Path) -> None:
     """A recipe by which the files can be read is also kept for the daemon."""
     write_atomically(path, write_recipe(outcome.recipe))
     if outcome.is_read and outcome.headings:

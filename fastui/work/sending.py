@@ -25,7 +25,7 @@ TRIAL_SECONDS = 3.0
 HIGHEST_MOVE_COST = 1e12
 
 
-class Band(NamedTuple):
+class ChannelRange(NamedTuple):
     low: int
     high: int
 
@@ -76,9 +76,9 @@ def lack_of_room(folder: Path, record: Record, edits: Edits) -> LackOfRoom | Non
     is_proved = result.status == "infeasible" or (result.lower_bound or 0) > band.high
     if result.assignment is None:
         widest = int(problem.constraints.separation.max(initial=1))
-        wider, advice = Band(min(band.low, 1), band.high + widest), ""
+        wider, advice = ChannelRange(min(band.low, 1), band.high + widest), ""
     elif (highest := int(result.assignment.channels.max())) > band.high:
-        wider = Band(band.low, highest)
+        wider = ChannelRange(band.low, highest)
         advice = f" It fits in {wider}; more channels may save retunings."
     else:
         return None
@@ -109,17 +109,17 @@ def _can_be_replanned(plan: Edited, record: Record) -> bool:
     return objective.is_strict or objective.counts_coverage or not record.value
 
 
-def _band(folder: Path, record: Record, edits: Edits) -> Band | None:
+def _band(folder: Path, record: Record, edits: Edits) -> ChannelRange | None:
     """The channels that the new run is kept to; `None` if the problem itself has an end."""
     plan = edited(folder, record, edits)
     used = np.append(plan.channels, edited(folder, record, ()).channels)
     used = used[used != NONE]
     if not plan.problem.is_bounded:
-        return Band(int(used.min()), int(used.max()))
+        return ChannelRange(int(used.min()), int(used.max()))
     # A run that was itself sent from here has its band as a setting.
     written = re.fullmatch(r"(\d+)-(\d+)", str(record.settings.get("channels")))
     if written and record.parent and record.settings.get("replan") and not plan.problem.frequencies:
-        return Band(int(written[1]), int(written[2]))
+        return ChannelRange(int(written[1]), int(written[2]))
     return None
 
 

@@ -15,19 +15,19 @@ from solver.jobs import INPUT, Record, file_settings, make_job
 
 
 @dataclass(frozen=True)
-class Source:
+class ProblemSource:
     name: str
     encoded: str
     """Job settings with absolute paths, as JSON, which makes a source a key for a cache."""
 
     @classmethod
-    def of(cls, name: str, settings: dict[str, Any], base: Path) -> "Source":
+    def of(cls, name: str, settings: dict[str, Any], base: Path) -> "ProblemSource":
         files = {key: str((base / settings[key]).absolute()) for key in file_settings(settings)}
         kept = {key: value for key, value in settings.items() if key not in ("out", "json")}
         return cls(name, json.dumps(kept | files, default=str))
 
     @classmethod
-    def of_run(cls, folder: Path, record: Record) -> "Source | None":
+    def of_run(cls, folder: Path, record: Record) -> "ProblemSource | None":
         """`None` for a folder that `solve --out` wrote: it keeps no input."""
         if "problem" not in record.settings:
             return None
@@ -40,14 +40,14 @@ class Source:
 
 
 @lru_cache(maxsize=2)
-def loaded(source: Source) -> tuple["solver.jobs.Inputs", "solver.model.SettledProblem"]:
+def loaded(source: ProblemSource) -> tuple["solver.jobs.Inputs", "solver.model.SettledProblem"]:
     """The files as they were read, and the settled problem. For helper processes."""
     job = make_job(source.settings, base=Path())
     inputs = solver.jobs.load(job, Path())
     return inputs, solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
 
 
-def settled(source: Source) -> "solver.model.SettledProblem":
+def settled(source: ProblemSource) -> "solver.model.SettledProblem":
     return loaded(source)[1]
 
 

@@ -19,7 +19,7 @@ REPORT = "report.html"
 MOST_IMPROVEMENTS = 40
 
 
-class Cell(NamedTuple):
+class TrialGroup(NamedTuple):
     """The trials of one configuration on one problem that have ended."""
 
     mean: float | None
@@ -38,7 +38,7 @@ class Overview:
     """`cells` is by problem and then by configuration, in the order of the design."""
 
     design: Design
-    cells: list[list[Cell]]
+    cells: list[list[TrialGroup]]
     bounds: list[float | None]
     """A problem's bound is infinite if it has no assignment."""
     report: Path | None
@@ -63,9 +63,9 @@ def read_overview(folder: Path, record: Record) -> Overview | None:
     return Overview(design, cells, bounds, _report(folder))
 
 
-def _cell(sample: Sample, least_mean: float | None) -> Cell:
+def _cell(sample: Sample, least_mean: float | None) -> TrialGroup:
     failed = sum(trial.status == "failed" for trial in sample.trials)
-    return Cell(
+    return TrialGroup(
         mean=sample.mean,
         best=sample.best,
         deviation=sample.deviation,

@@ -29,7 +29,7 @@ class _Entry(Struct):
     text: str = ""
 
 
-class _Saved(_Versioned):
+class _SavedEdits(_Versioned):
     edits: list[_Entry]
 
 
@@ -50,7 +50,7 @@ def load(run: Path, labels: list[str]) -> Edits:
         version = msgspec.json.decode(content, type=_Versioned).format_version
         if version > FORMAT_VERSION:
             raise InputError("a later fastui saved these unsent edits", REMEDY, str(path))
-        entries = msgspec.json.decode(content, type=_Saved).edits
+        entries = msgspec.json.decode(content, type=_SavedEdits).edits
     except (FileNotFoundError, NotADirectoryError):
         return ()
     except OSError as error:
@@ -72,4 +72,4 @@ def save(run: Path, labels: list[str], edits: Edits) -> None:
         return
     entries = [_Entry(kind, t, labels[t], text) for kind, t, text in edits]
     path.parent.mkdir(exist_ok=True)
-    write_atomically(path, msgspec.json.encode(_Saved(FORMAT_VERSION, entries)) + b"\n")
+    write_atomically(path, msgspec.json.encode(_SavedEdits(FORMAT_VERSION, entries)) + b"\n")

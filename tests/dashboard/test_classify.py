@@ -1,4 +1,4 @@
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from tests.dashboard.driving import dashboard, screen_text, shows
 from tests.processes import EXAMPLES, TRIANGLE, result_of
 
@@ -6,7 +6,7 @@ PH6 = EXAMPLES / "philadelphia/Ph6.csv"
 
 
 def source(path):
-    return Source.of(path.stem, {"problem": path.name}, path.parent)
+    return ProblemSource.of(path.stem, {"problem": path.name}, path.parent)
 
 
 async def test_the_advice_and_the_points_of_the_plot_lead_on(site):

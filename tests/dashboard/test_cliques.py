@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
-from fastui.work.exploring.acting import Place, State, act
+from fastui.work.exploring.acting import ExplorationPlace, State, act
 from fastui.work.exploring.handing import send
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from solver.engine.slices import finish
 from solver.jobs import OutputFiles
 from tests.commands import command
@@ -24,7 +24,7 @@ F,1,0,0,0,0,0
 
 
 def source(path, **settings):
-    return Source.of(path.stem, {"problem": path.name, **settings}, path.parent)
+    return ProblemSource.of(path.stem, {"problem": path.name, **settings}, path.parent)
 
 
 def inside(view):
@@ -75,7 +75,7 @@ async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
     assert {path.name for path in (site.root / "export").iterdir()} == names
     assert result_of(site.once()[0][0])["found_by"] == "start"
 
-    place = Place(source(PH6), site.results / ".explorations")
+    place = ExplorationPlace(source(PH6), site.results / ".explorations")
     assert finish(act(place, None, "open")).steps == steps
 
 
@@ -144,7 +144,7 @@ async def test_it_opens_with_the_runs_plan_and_bound_and_follows_its_objective(s
 def test_the_subgraph_behind_a_runs_bound_is_a_start(write, tmp_path):
     path = write(NEAR)
     command(tmp_path, "solve", path, "--out", "out")
-    place = Place(source(path), tmp_path, run=OutputFiles(tmp_path / "out", path.stem))
+    place = ExplorationPlace(source(path), tmp_path, run=OutputFiles(tmp_path / "out", path.stem))
     view = finish(act(place, None, "open"))
     given = [start for start in view.starts if start.name.startswith("run's")]
     assert (given[0].bound, given[0].labels, view.best) == (6, list("ABCD"), 6)
@@ -152,7 +152,7 @@ def test_the_subgraph_behind_a_runs_bound_is_a_start(write, tmp_path):
 
 def test_what_is_sent_for_a_replan_still_counts_from_todays_plan(site, write, tmp_path):
     write("A,1\nB,3\nC,5\nD,5\nE,9\nF,9\n", "s.csv")
-    place = Place(source(write(NEAR), start="s.csv", replan=True), tmp_path)
+    place = ExplorationPlace(source(write(NEAR), start="s.csv", replan=True), tmp_path)
     view = finish(act(place, None, "search"))
     send(place.source, State(view.saved, False), site.inbox)
     result = result_of(site.once()[0][0])

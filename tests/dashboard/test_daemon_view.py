@@ -5,7 +5,7 @@ import os
 import pytest
 
 from fastui.listing.entries import listing_of
-from fastui.screens.reader import Reader
+from fastui.screens.reader import ReaderView
 from fastui.work.backlog import backlog_of
 from fastui.work.paging import BLOCK, SLICE, PagedFile
 from fastui.work.store import Snapshot
@@ -76,7 +76,7 @@ def test_lines_and_matches_are_found_across_blocks(write, tmp_path):
 async def test_a_file_is_searched_and_followed_and_its_text_stays_text(site, write):
     path = write("[/x]\x1b[2J\n" + "0," * 500 + "far\nend\n")
     async with dashboard(site).run_test(size=(80, 24)) as pilot:
-        await pilot.app.push_screen(reader := Reader(path, "run"))
+        await pilot.app.push_screen(reader := ReaderView(path, "run"))
         await shows(pilot, "[/x]\\x1b[2J")
         await pilot.press("slash", *"FAR", "enter")
         await shows(pilot, "0,far", "line 2 of 3")

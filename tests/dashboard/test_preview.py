@@ -6,7 +6,7 @@ import time
 import pytest
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
-from fastui.listing.best import Standing
+from fastui.listing.best import RunStanding
 from fastui.report.glance import MOST_EVENTS, read_glance
 from solver.jobs import Record, parent_folder
 from solver.jobs.runs import save_run
@@ -63,7 +63,7 @@ def test_a_long_log_is_thinned_and_a_damaged_result_left_out(tmp_path):
     log = "".join(f"{i / 100:.3f}\tassignment\t{5000 - i}\ttabu\n" for i in range(5000))
     (tmp_path / "a.bounds.log").write_text(log)
     (tmp_path / "result.json").write_text('{"value": 1}')
-    glance = read_glance(tmp_path, Standing(Record(name="a")))
+    glance = read_glance(tmp_path, RunStanding(Record(name="a")))
     assert len(glance.events) <= MOST_EVENTS + 2 and not glance.headline
     assert (glance.events[0].value, glance.events[-1].value) == (5000, 1)
 

@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
-from fastui.screens.base import View
-from fastui.work.source import Source
+from fastui.screens.base import BaseView
+from fastui.work.source import ProblemSource
 from tests.dashboard.driving import dashboard, rows_of, shows, wait
 from tests.processes import EXAMPLES, Site, result_of
 
@@ -12,7 +12,7 @@ PH6 = EXAMPLES / "philadelphia/Ph6.csv"
 
 
 def source(path):
-    return Source.of(path.stem, {"problem": path.name}, path.parent)
+    return ProblemSource.of(path.stem, {"problem": path.name}, path.parent)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +58,7 @@ async def test_a_view_that_is_still_being_built_is_left_alone(solved):
     async def tick_at_every_turn(app):
         while True:
             for screen in app.screen_stack:
-                if isinstance(screen, View):
+                if isinstance(screen, BaseView):
                     screen.tick()
             await asyncio.sleep(0)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 
-from fastui.work.exploring.acting import Place, State, act
+from fastui.work.exploring.acting import ExplorationPlace, State, act
 from solver.engine.slices import finish
 
 STORED = Path(__file__).with_name("stored")
@@ -57,12 +57,12 @@ def reopen(saved, source, folder):
     """The clique view of `source`, for a user who has left the file `saved` in `folder`."""
     content, user = saved.read_text("utf-8"), re.sub(r"\W", "_", getpass.getuser())
     (folder / f"{json.loads(content)['problem']}-{user}.json").write_text(content, "utf-8")
-    return finish(act(Place(source, folder), None, "open"))
+    return finish(act(ExplorationPlace(source, folder), None, "open"))
 
 
 def keeps_every_step(view, source, folder):
     """Whether a saved line of steps is one branch, which stays whole beside a new one."""
-    place = Place(source, folder, saves=True)
+    place = ExplorationPlace(source, folder, saves=True)
     back = finish(act(place, State(view.saved, view.is_old), "go_to", 0))
     finish(act(place, State(back.saved, back.is_old), "choose", 0))
     again, count = finish(act(place, None, "open")), len(view.steps)

@@ -2,7 +2,7 @@
 
 from fastui.work.details import read_details
 from fastui.work.editing import examine
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from solver.jobs import list_runs
 from tests.release.releases import STORED, keeps_every_step, reopen
 
@@ -19,7 +19,7 @@ def test_run_folders_open_whole():
 
 
 def test_a_saved_exploration_opens_where_it_was_left(tmp_path):
-    source = Source.of("town", {"problem": "town.csv"}, RELEASE / "files")
+    source = ProblemSource.of("town", {"problem": "town.csv"}, RELEASE / "files")
     view = reopen(RELEASE / "exploration.json", source, tmp_path)
     assert (view.position, view.best, view.steps[-1].action) == (4, 10, "extend to G")
     assert keeps_every_step(view, source, tmp_path)

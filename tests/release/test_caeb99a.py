@@ -8,7 +8,7 @@ import pytest
 import solver
 from fastui.work.details import read_details
 from fastui.work.editing import examine
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from solver.jobs import list_runs
 from tests.commands import command
 from tests.processes import result_of
@@ -87,7 +87,7 @@ def test_a_workbook_has_the_channels_of_its_run(plan):
 @pytest.mark.parametrize("name", OPENED["explorations"])
 def test_a_saved_exploration_opens_where_it_was_left(name, tmp_path):
     seen = OPENED["explorations"][name]
-    source = Source.of(name, seen["settings"], RELEASE / "files")
+    source = ProblemSource.of(name, seen["settings"], RELEASE / "files")
     view = reopen(RELEASE / "explorations" / f"{name}.json", source, tmp_path)
     assert [view.position, view.is_fixed, view.best] == [
         seen[k] for k in ("position", "is_fixed", "best")

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from tests.release.releases import keeps_every_step, reopen
 
 STORED = Path(__file__).with_name("exploration_2")
 
 
 def test_it_opens_whole_and_keeps_what_was_undone(tmp_path):
-    source = Source.of("five", {"problem": "five.csv", "channels": "1-4"}, STORED)
+    source = ProblemSource.of("five", {"problem": "five.csv", "channels": "1-4"}, STORED)
     view = reopen(STORED / "exploration.json", source, tmp_path)
     assert [step[:5] for step in view.steps[1:]] == [
         ("choose the named cells", 3, 1, None, None),

@@ -18,7 +18,7 @@ from fastui.cli import common
 from fastui.cli.common import Exit, print_json, print_table, say
 from fastui.cli.flags import OF_READING, Flags, takes
 from fastui.cli.inputs import read_problem, read_with_plan
-from fastui.cli.progress import Progress
+from fastui.cli.progress import ProgressLine
 from solver.words import counted, number
 
 _VERDICTS = {
@@ -118,7 +118,7 @@ def efficiency(
 
 
 def _solved(problem: "solver.model.SettledProblem", options: "solver.Options") -> "solver.Result":
-    result = solver.strategy.Run(problem, options).execute(Progress("span", options.time).note)
+    result = solver.strategy.Run(problem, options).execute(ProgressLine("span", options.time).note)
     if result.stop_reason == "interrupted":
         raise typer.Exit(Exit.INTERRUPTED)
     return result

@@ -19,7 +19,7 @@ from fastui.cli.common import Exit, print_json, print_table, say, warn
 from fastui.cli.flags import OF_PROBLEM, OF_READING, Flags, takes
 from fastui.cli.inputs import job_from, read_problem, settled
 from fastui.cli.output import write_new, write_problem_file
-from fastui.cli.progress import Progress
+from fastui.cli.progress import ProgressLine
 from solver.words import counted, method_name, number, some
 
 
@@ -31,7 +31,9 @@ def bound(
 ) -> None:
     """Prove a lower bound, and show what each method gives."""
     network, job = read_problem(problem, **flags)
-    found = solver.strategy.lower_bound(network, job.options, Progress("", job.options.time).note)
+    found = solver.strategy.lower_bound(
+        network, job.options, ProgressLine("", job.options.time).note
+    )
     is_infeasible = math.isinf(found.value)
     ranked = sorted(found.bounds, key=lambda item: -item.value)
     if json:
@@ -91,7 +93,7 @@ def clique(
         _near_clique(job, inputs, out, force, json)
     network = settled(problem, job, inputs)
     found = solver.strategy.largest_clique(
-        network, level, ordering, job.options, Progress("", 0).note
+        network, level, ordering, job.options, ProgressLine("", 0).note
     )
     labels = [network.transmitter_labels[member] for member in found.members]
     span = (level + 1) * (len(labels) - 1)
@@ -115,7 +117,9 @@ def _near_clique(
 ) -> NoReturn:
     network = solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
     warn(*network.warnings)
-    found = solver.strategy.near_clique(network, job.options, Progress("", job.options.time).note)
+    found = solver.strategy.near_clique(
+        network, job.options, ProgressLine("", job.options.time).note
+    )
     labels = [network.transmitter_labels[member] for member in found.members]
     bound, result = None if math.isinf(found.bound) else found.bound, found.result
     if out:

@@ -17,7 +17,7 @@ from fastui.cli import common
 from fastui.cli.common import Exit, print_json, say
 from fastui.cli.flags import OF_TABLES, Flags, takes
 from fastui.cli.output import write_new
-from fastui.cli.progress import Progress
+from fastui.cli.progress import ProgressLine
 from solver.model import Topic, names_under
 from solver.words import counted, number
 
@@ -53,7 +53,7 @@ def coordinate(
     run = solver.strategy.Run(solver.settling.settle_for_search(problem, options), options)
     if job.strict:
         run.problem.refuse_warnings()
-    progress = Progress(run.objective, job.options.time)
+    progress = ProgressLine(run.objective, job.options.time)
 
     def tick() -> bool:
         progress.draw(run.seconds())

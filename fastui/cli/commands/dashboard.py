@@ -42,11 +42,13 @@ def explore(
     theme: Theme = None,
 ) -> None:
     """Step through the clique method on a problem. No daemon is needed."""
-    from fastui.work.source import Source
+    from fastui.work.source import ProblemSource
 
     job = job_from(problem, **flags)
     Path(job.problem).stat()
-    source = Source.of(solver.formats.stem(Path(job.problem)), solver.jobs.settings_of(job), Path())
+    source = ProblemSource.of(
+        solver.formats.stem(Path(job.problem)), solver.jobs.settings_of(job), Path()
+    )
     show_dashboard(inbox, results, read_only, theme, explored=source)
 
 

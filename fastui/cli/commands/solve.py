@@ -15,7 +15,7 @@ from fastui.cli.common import RESULTS, Exit, print_json, say
 from fastui.cli.faults import mark_reported, report_fault
 from fastui.cli.flags import OF_REPLANNING, Flags, takes
 from fastui.cli.inputs import blaming, job_from
-from fastui.cli.progress import Progress
+from fastui.cli.progress import ProgressLine
 from fastui.parameters import parse_settings
 from solver.model import Topic, names_under
 from solver.summary import summary
@@ -72,7 +72,7 @@ def solve(
 
 def run_job(job: "solver.model.Job") -> tuple["solver.Result", Path]:
     run = solver.jobs.DirectRun(job, RESULTS)
-    progress = Progress(run.objective, job.options.time)
+    progress = ProgressLine(run.objective, job.options.time)
     try:
         return run.execute(progress.note, progress.draw), run.folder
     except solver.InternalError as error:

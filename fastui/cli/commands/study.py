@@ -10,7 +10,7 @@ import solver
 import solver.studies
 from fastui.cli.common import RESULTS, Exit, print_json, say, warn
 from fastui.cli.flags import OF_REPLANNING, Flags, takes
-from fastui.cli.progress import StudyProgress
+from fastui.cli.progress import StudyProgressLine
 
 
 @takes(*OF_REPLANNING, "workers", "scheduler", "json")
@@ -78,7 +78,7 @@ def study(
     }
     direct = solver.studies.DirectStudy(files[0] if files else None, given, RESULTS)
     warn(*direct.study.warnings)
-    bar = StudyProgress()
+    bar = StudyProgressLine()
     try:
         findings, is_whole = direct.execute(bar.show)
     finally:

@@ -14,13 +14,13 @@ from textual.content import Content
 from textual.widgets import Static
 
 from fastui.captions import shown_value
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.screens.choosing import Choice, Choose
 from fastui.screens.dialogs import Confirm
 from fastui.screens.importing.questions import Questions
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Rows, RowsColumn
 from fastui.widgets.text import Toned, line, lines
-from fastui.work.importing import Outcome, outcome_of, save
+from fastui.work.importing import ImportOutcome, outcome_of, save
 from solver.daemon import submit
 from solver.jobs import ColumnFacts, ImportDraft
 from solver.words import counted
@@ -33,7 +33,7 @@ _OF_A_CELL = {"channel": "channel", "site": "site", "layer": "layer", "latitude 
 _OF_A_COLUMN = ("find", "role", "unit", "keep", "none", "ignore", "ignore_rest")
 
 
-class Import(View):
+class ImportView(BaseView):
     NAME = "import"
     ABOUT = (
         "Say what a file means: what its rows are, and which role each column has. Only the "
@@ -69,16 +69,16 @@ class Import(View):
         """The recipe is saved to `path`."""
         super().__init__()
         self.draft, self._path = draft, path
-        self.outcome: Outcome | None = None
+        self.outcome: ImportOutcome | None = None
         self._earlier: list[ImportDraft] = []
         self._saved, self._is_saved = draft.recipe, False
-        self._afterwards: Callable[[Outcome], None] | None = None
+        self._afterwards: Callable[[ImportOutcome], None] | None = None
 
     def body(self) -> ComposeResult:
         self.columns = Rows(
-            Column("column", 12, most=17, is_label=True),
-            Column("role", 9),
-            Column("values", 8, most=80),
+            RowsColumn("column", 12, most=17, is_label=True),
+            RowsColumn("role", 9),
+            RowsColumn("values", 8, most=80),
             id="columns",
         )
         self.first_rows = Rows(id="first-rows", title="The first rows")
@@ -133,7 +133,7 @@ class Import(View):
         assert self.outcome
         return self.outcome.table.columns[self.columns.cursor]
 
-    def _show(self, outcome: Outcome) -> None:
+    def _show(self, outcome: ImportOutcome) -> None:
         table = outcome.table
         is_new = not self.outcome or self.outcome.table.title != table.title
         self.outcome, kind = outcome, table.kinds[table.title]
@@ -164,12 +164,12 @@ class Import(View):
         for column in used:
             title = column.role or column.name
             width = max(map(len, [title, *column.first_values]))
-            shown.append(Column(title, min(width, _WIDEST_CELL), is_label=True))
+            shown.append(RowsColumn(title, min(width, _WIDEST_CELL), is_label=True))
         self.first_rows.columns = tuple(shown)
         self.first_rows.show_all(list(zip(*(column.first_values for column in used), strict=True)))
         self.first_rows.cursor = -1
 
-    def _findings(self, outcome: Outcome) -> Iterator[Content]:
+    def _findings(self, outcome: ImportOutcome) -> Iterator[Content]:
         if outcome.error:
             yield line((outcome.error, "bad"))
         for place, text in enumerate(outcome.audit[:_SHOWN_FIRST]):
@@ -181,7 +181,7 @@ class Import(View):
         for warning in outcome.warnings:
             yield line((warning, "warn"))
 
-    def _next_step(self, outcome: Outcome) -> Iterator[Toned]:
+    def _next_step(self, outcome: ImportOutcome) -> Iterator[Toned]:
         table = outcome.table
         kind, roles = table.kinds[table.title], {c.role.partition(" ")[0] for c in table.columns}
         if self._is_saved and self._saved == self.draft.recipe:
@@ -285,7 +285,7 @@ class Import(View):
         self._afterwards = self._solve
         self._read()
 
-    def _save(self, outcome: Outcome) -> None:
+    def _save(self, outcome: ImportOutcome) -> None:
         shell = self.dashboard
         self._is_saved = shell.attempt(
             partial(save, self.draft, outcome, self._path, shell.results)
@@ -294,7 +294,7 @@ class Import(View):
             self._saved = self.draft.recipe
             self._show(outcome)
 
-    def _solve(self, outcome: Outcome) -> None:
+    def _solve(self, outcome: ImportOutcome) -> None:
         shell = self.dashboard
         if not outcome.is_read:
             shell.tell("There is no problem to solve yet.")

@@ -6,7 +6,7 @@ from typing import Any
 from textual.content import Content
 
 from fastui.captions import nature_of, seconds_of, state_of, time_left
-from fastui.listing.best import Standing
+from fastui.listing.best import RunStanding
 from fastui.screens.run.editor import Editor
 from fastui.screens.shell import OpenedTrial
 from fastui.widgets.text import Toned, fit, line, lines
@@ -16,7 +16,7 @@ from solver.words import certified, counted, coverage, duration, number, percent
 
 
 def heading(
-    standing: Standing, details: Details, editor: Editor | None, trial: OpenedTrial | None
+    standing: RunStanding, details: Details, editor: Editor | None, trial: OpenedTrial | None
 ) -> Content:
     run, result = standing.run, details.result
     facts = [counted(len(details.labels), "transmitter")] if details.labels else []
@@ -76,7 +76,7 @@ def _certified(verified: dict[str, Any] | None) -> str:
     )
 
 
-def _efficiency(standing: Standing) -> str:
+def _efficiency(standing: RunStanding) -> str:
     run = standing.run
     if run.objective == "span" and run.value is not None:
         return str(Efficiency.of(run.lower_bound or 0, standing.best_value or 0, run.value) or "")

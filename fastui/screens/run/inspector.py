@@ -9,12 +9,12 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import Static
 
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.screens.run.editor import KEYS, WHY_NOT, Editor
 from fastui.screens.run.heading import edits_line
 from fastui.screens.run.plan import in_words
-from fastui.widgets.rows import Column
-from fastui.widgets.table import Table
+from fastui.widgets.rows import RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned, fit, line, lines
 from fastui.words import standing, stretch_fields
 from fastui.work import editing
@@ -38,7 +38,7 @@ def _rival_row(why: Why, index: int) -> list[Toned]:
     return [(text, tone) for text in fields]
 
 
-class Inspector(View):
+class InspectorView(BaseView):
     NAME = "run"
     ABOUT = (
         "A rival is a transmitter that a rule ties to this one. Each row gives its channel, how "
@@ -62,21 +62,21 @@ class Inspector(View):
         self._answered = asyncio.Event()
 
     def body(self) -> ComposeResult:
-        self.rivals = Table(
-            Column("rival", 16, most=30, is_label=True),
-            Column("channel", 7, right=True),
-            Column("apart by", 10, right=True),
-            Column("rule is", 13),
-            Column("it needs", 20, most=60),
+        self.rivals = RowTable(
+            RowsColumn("rival", 16, most=30, is_label=True),
+            RowsColumn("channel", 7, right=True),
+            RowsColumn("apart by", 10, right=True),
+            RowsColumn("rule is", 13),
+            RowsColumn("it needs", 20, most=60),
             id="rivals",
             title="Rivals",
         )
-        self.channels = Table(
-            Column("channels", 9),
-            Column("MHz", 15),
-            Column("state", 7),
-            Column("cost", 5, right=True),
-            Column("why", 12, most=200, is_label=True),
+        self.channels = RowTable(
+            RowsColumn("channels", 9),
+            RowsColumn("MHz", 15),
+            RowsColumn("state", 7),
+            RowsColumn("cost", 5, right=True),
+            RowsColumn("why", 12, most=200, is_label=True),
             id="channels",
         )
         self.head = Static(line("Reading the problem…"), id="head")
@@ -146,7 +146,7 @@ class Inspector(View):
         return WHY_NOT.get(action) or super().why_not(action)
 
     def action_close(self) -> None:
-        if isinstance(self.focused, Table) and self.focused.word:
+        if isinstance(self.focused, RowTable) and self.focused.word:
             self.focused.filter("")
         else:
             self.dismiss()

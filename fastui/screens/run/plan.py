@@ -7,9 +7,9 @@ from textual.widget import Widget
 
 from fastui.widgets.charts import GroundChart
 from fastui.widgets.maps import ChannelMap
-from fastui.widgets.rows import Column
+from fastui.widgets.rows import RowsColumn
 from fastui.widgets.spectrum import SpectrumView
-from fastui.widgets.table import Table
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned, line
 from fastui.words import channel_text
 from fastui.work.changes import Change
@@ -27,30 +27,35 @@ def in_words(needs: str) -> str:
 
 class PlanPanes:
     def __init__(self) -> None:
-        who = Column("transmitter", 14, most=40, is_label=True)
-        channel, size = Column("channel", 7, right=True), Column("domain size", 11, right=True)
+        who = RowsColumn("transmitter", 14, most=40, is_label=True)
+        channel, size = (
+            RowsColumn("channel", 7, right=True),
+            RowsColumn("domain size", 11, right=True),
+        )
         self.map, self.spectrum = ChannelMap("map"), SpectrumView("spectrum")
-        self.table = Table(who, channel, Column("fixed", 5), size, id="table")
-        self.changes = Table(
+        self.table = RowTable(who, channel, RowsColumn("fixed", 5), size, id="table")
+        self.changes = RowTable(
             who._replace(most=30),
-            Column("change", 8),
-            Column("was on", 7, right=True),
+            RowsColumn("change", 8),
+            RowsColumn("was on", 7, right=True),
             channel,
-            Column("fixed", 5),
+            RowsColumn("fixed", 5),
             id="changes",
         )
         self._against, self._changes = "", list[Change]()
-        self.broken = Table(
+        self.broken = RowTable(
             who._replace(width=12, most=14),
             channel,
-            Column("other", 12, most=14, is_label=True),
+            RowsColumn("other", 12, most=14, is_label=True),
             channel,
-            Column("needs", 11, most=20),
-            Column("short", 5, right=True),
-            Column("cost", 8, right=True),
+            RowsColumn("needs", 11, most=20),
+            RowsColumn("short", 5, right=True),
+            RowsColumn("cost", 8, right=True),
             id="broken",
         )
-        self.domains = Table(who._replace(most=30), size, Column("", 20, most=40), id="domains")
+        self.domains = RowTable(
+            who._replace(most=30), size, RowsColumn("", 20, most=40), id="domains"
+        )
         self.sites = GroundChart("sites")
         self.table.column = self._column
         self.details, self._examination = Details(), list[Examination]()

@@ -12,18 +12,18 @@ from textual.widgets import Input, Static
 from fastui.captions import seconds_of
 from fastui.report.writing import write_report
 from fastui.screens import ending
-from fastui.screens.base import View
-from fastui.screens.dialogs import Field, Question, Subgraph
-from fastui.screens.reader import Reader
+from fastui.screens.base import BaseView
+from fastui.screens.dialogs import Field, Question, SubgraphDialog
+from fastui.screens.reader import ReaderView
 from fastui.screens.run.editor import KEYS, WHY_NOT, Editor
 from fastui.screens.run.heading import about_files, heading
-from fastui.screens.run.inspector import Inspector
+from fastui.screens.run.inspector import InspectorView
 from fastui.screens.run.plan import PlanPanes
 from fastui.screens.run.tabs import PROGRESS, TABS, filled_tabs
 from fastui.widgets.bars import Tabs
 from fastui.widgets.charts import ProgressChart
-from fastui.widgets.rows import Column
-from fastui.widgets.table import Table
+from fastui.widgets.rows import RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import line
 from fastui.words import channel_text
 from fastui.work.changes import Change
@@ -39,7 +39,7 @@ _NO_PLAN = {
 }
 
 
-class Run(View):
+class RunView(BaseView):
     NAME = "run"
     ABOUT = (
         "Progress shows the best value coming down and the lower bound coming up; the log names "
@@ -89,17 +89,17 @@ class Run(View):
 
     def body(self) -> ComposeResult:
         self.chart, self.panes = ProgressChart("chart"), PlanPanes()
-        self.log_rows = Table(
-            Column("time", 7, right=True),
-            Column("kind", 10),
-            Column("value", 8, right=True),
-            Column("method", 22, most=28),
-            Column("subgraph", 12, most=200),
+        self.log_rows = RowTable(
+            RowsColumn("time", 7, right=True),
+            RowsColumn("kind", 10),
+            RowsColumn("value", 8, right=True),
+            RowsColumn("method", 22, most=28),
+            RowsColumn("subgraph", 12, most=200),
             id="log",
             title="Bounds log",
         )
-        self.files = Table(
-            Column("file", 20, most=60, is_label=True), Column("bytes", 14, right=True)
+        self.files = RowTable(
+            RowsColumn("file", 20, most=60, is_label=True), RowsColumn("bytes", 14, right=True)
         )
         self.search = Field(placeholder="part of a label, or =N for a channel", id="search")
         self.tabs, self._searched = Tabs(self.show_tab), self.panes.table
@@ -241,7 +241,7 @@ class Run(View):
         if action == "against":
             return self.tab == "changes" and len(self.panes.details.changes) > 1
         if action == "search":
-            return isinstance(self.focused, Table) or "table" in self.offered
+            return isinstance(self.focused, RowTable) or "table" in self.offered
         if action == "report":
             return bool(self.details.result)
         if action == "open" and self.focused is self.log_rows:
@@ -274,7 +274,7 @@ class Run(View):
             self._open_proof()
         elif self.tab == "files":
             path = self.folder / self.details.files[self.files.index or 0][0]
-            self.dashboard.attempt(lambda: self.app.push_screen(Reader(path, self.NAME)))
+            self.dashboard.attempt(lambda: self.app.push_screen(ReaderView(path, self.NAME)))
         else:
             self._inspect(self.panes.transmitter(self.tab))
 
@@ -294,13 +294,13 @@ class Run(View):
             return
         about = f"{counted(len(cells), 'cell')} prove {number(event.value)}, by {event.method}"
         self.app.push_screen(
-            Subgraph(about, cells),
+            SubgraphDialog(about, cells),
             lambda label: self._inspect(labels.index(label) if label in labels else None),
         )
 
     def _inspect(self, transmitter: int | None) -> None:
         if self.editor and transmitter is not None:
-            self.app.push_screen(Inspector(self.editor, transmitter))
+            self.app.push_screen(InspectorView(self.editor, transmitter))
 
     def action_edit(self, kind: EditKind) -> None:
         if self.editor and (t := self.panes.transmitter(self.tab)) is not None:
@@ -346,9 +346,9 @@ class Run(View):
         )
 
     def action_search(self) -> None:
-        if not isinstance(self.focused, Table):
+        if not isinstance(self.focused, RowTable):
             self.show_tab("table")
-        self._searched = self.focused if isinstance(self.focused, Table) else self.panes.table
+        self._searched = self.focused if isinstance(self.focused, RowTable) else self.panes.table
         self.search.value, self.search.display = self._searched.word, True
         self.set_focus(self.search)
 
@@ -367,7 +367,7 @@ class Run(View):
         if self.search.display:
             self.search.value, self.search.display = "", False
             self._focus_pane()
-        elif isinstance(self.focused, Table) and self.focused.word:
+        elif isinstance(self.focused, RowTable) and self.focused.word:
             self.focused.filter("")
         elif self.dashboard.trial:
             await self.dashboard.open_run()

@@ -1,3 +1,3 @@
 """The list of runs (view 1), with its notes and its comparison of runs."""
 
-from fastui.screens.runs.view import Runs as Runs
+from fastui.screens.runs.view import RunsView as RunsView

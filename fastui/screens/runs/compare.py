@@ -9,10 +9,10 @@ from textual.widgets import Static
 
 from fastui.captions import seconds_of
 from fastui.report.side_by_side import Compared, facts_of
-from fastui.screens.base import View
-from fastui.widgets.overlay import COLOURS, Curve, Overlay
-from fastui.widgets.rows import Column, Rows
-from fastui.widgets.table import Table
+from fastui.screens.base import BaseView
+from fastui.widgets.overlay import COLOURS, Overlay, RunCurve
+from fastui.widgets.rows import Rows, RowsColumn
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import Toned, line, lines
 from fastui.work.details import differences
 from solver.words import counted, number
@@ -30,7 +30,7 @@ def _label(index: int) -> str:
     return ascii_uppercase[letter] + (str(turn + 1) if turn else "")
 
 
-class Compare(View):
+class CompareView(BaseView):
     NAME = "runs"
     ABOUT = (
         "Each run has a column and a letter, which also ends its curve. The settings that differ "
@@ -38,9 +38,10 @@ class Compare(View):
         "star marks a bound that another run proved."
     )
     AUTO_FOCUS = "#facts"
-    DEFAULT_CSS = (
-        "Compare #facts { height: 6fr; } Compare #overlay, Compare #moves { height: 5fr; }"
-    )
+    DEFAULT_CSS = """
+    CompareView #facts { height: 6fr; }
+    CompareView #overlay, CompareView #moves { height: 5fr; }
+    """
     BINDINGS = [
         Binding(
             "l,right", "across(1)", "Run", key_display="h/l", tooltip="The previous or next run"
@@ -58,7 +59,7 @@ class Compare(View):
 
     def body(self) -> ComposeResult:
         self.table, self.overlay = Rows(id="facts"), Overlay("overlay")
-        self.moves = Table(id="moves")
+        self.moves = RowTable(id="moves")
         self.moves.display = False
         yield from (self.table, self.overlay, self.moves, Static(id="selected"))
 
@@ -89,8 +90,8 @@ class Compare(View):
         width = min(room // count - 1, WIDEST)
         titles = map(self._title, shown)
         self.table.columns = (
-            Column("", names, is_label=True),
-            *(Column(title, width) for title in titles),
+            RowsColumn("", names, is_label=True),
+            *(RowsColumn(title, width) for title in titles),
         )
 
         def row(index: int) -> list[Toned]:
@@ -117,7 +118,7 @@ class Compare(View):
         alike = [i for i in traced if self.runs[i].entry.run.objective == chosen.objective]
         drawn = sorted(alike, key=lambda i: abs(i - self.chosen))[:MOST_CURVES]
         curves = [
-            Curve(
+            RunCurve(
                 label=_label(i),
                 points=self.runs[i].curve,
                 seconds=seconds_of(self.runs[i].entry.run),
@@ -144,9 +145,9 @@ class Compare(View):
         async def read() -> None:
             shared, changes = await self.dashboard.reader.call(differences, both)
             self.moves.columns = (
-                Column("transmitter", 13, most=40, is_label=True),
-                Column(f"channel in {_label(0)}", 16),
-                Column(f"channel in {_label(other)}", 16),
+                RowsColumn("transmitter", 13, most=40, is_label=True),
+                RowsColumn(f"channel in {_label(0)}", 16),
+                RowsColumn(f"channel in {_label(other)}", 16),
             )
             self.moves.show(len(changes), lambda index: [*map(str, changes[index])])
             total = counted(shared, "shared transmitter")

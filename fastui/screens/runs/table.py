@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from fastui.captions import STATES, seconds_of, state_name, state_of
 from fastui.listing.entries import Entry
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Rows, RowsColumn
 from fastui.widgets.text import Toned
 from solver.words import duration, number, percent
 
@@ -39,34 +39,36 @@ def _best(entry: Entry) -> Toned:
     return number(entry.standing.best_value), "" if entry.standing.better_plan else "muted"
 
 
-class Field(NamedTuple):
+class RunColumn(NamedTuple):
     cell: Callable[[Entry], Toned]
     key: Callable[[Entry], Any]
     right: bool = False
 
 
 FIELDS = {
-    "run": Field(_name, lambda e: (e.run.name.casefold(), e.job)),
-    "state": Field(
+    "run": RunColumn(_name, lambda e: (e.run.name.casefold(), e.job)),
+    "state": RunColumn(
         lambda e: state_of(e.run, names_fixed=False), lambda e: _RANK.get(state_name(e.run), 0)
     ),
-    "objective": Field(lambda e: e.run.objective or "", lambda e: e.run.objective or ""),
-    "value": Field(lambda e: number(e.run.value), lambda e: _or_last(e.run.value), right=True),
-    "bound": Field(
+    "objective": RunColumn(lambda e: e.run.objective or "", lambda e: e.run.objective or ""),
+    "value": RunColumn(lambda e: number(e.run.value), lambda e: _or_last(e.run.value), right=True),
+    "bound": RunColumn(
         lambda e: e.standing.bound_text, lambda e: _or_last(e.run.lower_bound), right=True
     ),
-    "gap": Field(lambda e: percent(e.run.gap), lambda e: -(e.run.gap or 0), right=True),
-    "best": Field(_best, lambda e: _or_last(e.standing.best_value), right=True),
-    "time": Field(
+    "gap": RunColumn(lambda e: percent(e.run.gap), lambda e: -(e.run.gap or 0), right=True),
+    "best": RunColumn(_best, lambda e: _or_last(e.standing.best_value), right=True),
+    "time": RunColumn(
         lambda e: duration(seconds) if (seconds := seconds_of(e.run)) else "-",
         lambda e: -seconds_of(e.run),
         right=True,
     ),
-    "when": Field(_when, lambda e: -e.run.submitted, right=True),
-    "method": Field(lambda e: e.method, lambda e: e.method),
-    "seed": Field(lambda e: str(e.seed) if e.has_search else "", lambda e: e.seed or 0, right=True),
-    "details": Field(lambda e: e.details, lambda e: (not e.details, e.details)),
-    "folder": Field(lambda e: (e.folder, "muted"), lambda e: e.folder),
+    "when": RunColumn(_when, lambda e: -e.run.submitted, right=True),
+    "method": RunColumn(lambda e: e.method, lambda e: e.method),
+    "seed": RunColumn(
+        lambda e: str(e.seed) if e.has_search else "", lambda e: e.seed or 0, right=True
+    ),
+    "details": RunColumn(lambda e: e.details, lambda e: (not e.details, e.details)),
+    "folder": RunColumn(lambda e: (e.folder, "muted"), lambda e: e.folder),
 }
 _ALWAYS = ("run", "state", "value", "bound", "gap", "details")
 _AS_THEY_FIT = (("method", "seed", "best"), ("time", "objective", "when"), ("folder",))
@@ -98,7 +100,7 @@ def _widths(entries: Collection[Entry]) -> dict[str, int]:
     }
 
 
-def _columns(widths: dict[str, int], sort: str) -> tuple[Column, ...]:
+def _columns(widths: dict[str, int], sort: str) -> tuple[RowsColumn, ...]:
     """The one that the table is sorted by is always shown."""
     full = {title: max(width, len(title)) if width else 0 for title, width in widths.items()}
     first = [] if sort in (*_ALWAYS, "when") else [sort]
@@ -113,7 +115,7 @@ def _columns(widths: dict[str, int], sort: str) -> tuple[Column, ...]:
     least = full | {title: min(full[title], steps[0]) for title, steps in _GROWING.items()}
     most = {title: min(full[title], steps[-1]) for title, steps in _GROWING.items()}
     return tuple(
-        Column(
+        RowsColumn(
             title,
             least[title],
             right=field.right,

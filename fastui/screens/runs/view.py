@@ -13,14 +13,14 @@ from fastui.captions import nature_of, time_left
 from fastui.listing.entries import Entry
 from fastui.listing.filters import matching, wants_deleted
 from fastui.screens import ending
-from fastui.screens.base import View
+from fastui.screens.base import BaseView
 from fastui.screens.dialogs import Field
 from fastui.screens.runs.noting import Noter
 from fastui.screens.runs.table import RunTable
 from fastui.widgets.preview import Preview
-from fastui.widgets.rows import Column, Rows
+from fastui.widgets.rows import Rows, RowsColumn
 from fastui.widgets.text import line, lines
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from fastui.work.store import Snapshot
 from solver import InputError
 from solver.daemon import Action, drop_example
@@ -53,7 +53,7 @@ def _why_not_repeated(run: Record, action: str) -> str:
     return "It has no assignment."
 
 
-class Runs(View):
+class RunsView(BaseView):
     NAME = "runs"
     ABOUT = (
         "Drop a constraint matrix into the inbox, and the daemon makes a run of it. The value is "
@@ -121,7 +121,9 @@ class Runs(View):
         """The latest filter that made sense, and what is wrong with the present one."""
 
     def body(self) -> ComposeResult:
-        self.inbox = Rows(Column("file", 24, most=40), Column("why", 30, most=120), id="inbox")
+        self.inbox = Rows(
+            RowsColumn("file", 24, most=40), RowsColumn("why", 30, most=120), id="inbox"
+        )
         self.table, self.noter = RunTable(), Noter(self.dashboard)
         self.preview = Preview(self.dashboard.reader, self.dashboard.results)
         self.preview.display = False
@@ -294,7 +296,7 @@ class Runs(View):
         if (
             run
             and run.is_not_known
-            and (source := Source.of_run(shell.results / shell.selected, run))
+            and (source := ProblemSource.of_run(shell.results / shell.selected, run))
         ):
             # A run's input is never changed, so only the daemon's copy of the recipe lasts.
             shell.open_import(source.settings, shell.scratch / (short_name(run.name) + SUFFIX))
@@ -321,7 +323,7 @@ class Runs(View):
         from fastui.screens.submit import Rerun
 
         run, shell = self.run, self.dashboard
-        if run and (source := Source.of_run(shell.results / self._folder, run)):
+        if run and (source := ProblemSource.of_run(shell.results / self._folder, run)):
             shell.push_screen(Rerun(shell, self._folder, source))
         else:
             # A study has no form.
@@ -357,7 +359,7 @@ class Runs(View):
 
     def action_compare(self) -> None:
         from fastui.report.side_by_side import read_compared
-        from fastui.screens.runs.compare import Compare
+        from fastui.screens.runs.compare import CompareView
 
         marked, run = self.table.marked, self.run
         if len(marked) > 1:
@@ -371,7 +373,7 @@ class Runs(View):
         async def show() -> None:
             runs = await self.dashboard.reader.call(read_compared, self.dashboard.results, entries)
             if self.app.screen is self:
-                self.app.push_screen(Compare(runs))
+                self.app.push_screen(CompareView(runs))
 
         if len(entries) > 1:
             self.compute("comparing", show)

@@ -1,3 +1,3 @@
 """The view of a study."""
 
-from fastui.screens.study.view import Study as Study
+from fastui.screens.study.view import StudyView as StudyView

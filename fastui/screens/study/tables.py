@@ -10,9 +10,9 @@ from textual.content import Content
 
 from fastui.captions import STATES, nature_of, seconds_of, state_of, time_left
 from fastui.widgets.charts import short_number
-from fastui.widgets.rows import Column
+from fastui.widgets.rows import RowsColumn
 from fastui.widgets.text import Toned, line, lines, shortened
-from fastui.work.studies import Cell, Overview, size_of
+from fastui.work.studies import Overview, TrialGroup, size_of
 from solver.jobs import Record
 from solver.studies import Trial
 from solver.words import counted, duration, number, printable
@@ -22,13 +22,13 @@ WIDEST_HEADING = 24
 LABEL_SHARE = 0.35
 """Of the screen's width, the most that the names of the rows may take."""
 TRIAL_COLUMNS = (
-    Column("seed", 4, right=True, most=6),
-    Column("value", 8, right=True),
-    Column("status", 12),
-    Column("seconds", 7, right=True),
-    Column("steps", 7, right=True),
-    Column("found by", 10, most=18),
-    Column("message", 7, most=200),
+    RowsColumn("seed", 4, right=True, most=6),
+    RowsColumn("value", 8, right=True),
+    RowsColumn("status", 12),
+    RowsColumn("seconds", 7, right=True),
+    RowsColumn("steps", 7, right=True),
+    RowsColumn("found by", 10, most=18),
+    RowsColumn("message", 7, most=200),
 )
 
 
@@ -45,13 +45,13 @@ def heading(run: Record, overview: Overview | None) -> Content:
     return lines(*rows)
 
 
-class Layout(NamedTuple):
+class StudyLayout(NamedTuple):
     """The table of a study. Its first `frozen` columns name the rows; the others have cells."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[RowsColumn, ...]
     frozen: int
     rows: list[list[Toned]]
-    cells_by_column: Sequence[Sequence[Cell]]
+    cells_by_column: Sequence[Sequence[TrialGroup]]
 
     def means(self, column: int) -> list[str] | None:
         """What a column of cells is sorted by."""
@@ -60,12 +60,12 @@ class Layout(NamedTuple):
         return [number(cell.mean) for cell in self.cells_by_column[column - self.frozen]]
 
 
-def lay_out(overview: Overview, is_turned: bool, screen_width: int) -> Layout:
+def lay_out(overview: Overview, is_turned: bool, screen_width: int) -> StudyLayout:
     """A row for each problem, with its bound; or, if it `is_turned`, for each configuration."""
     design, widest_label = overview.design, int(screen_width * LABEL_SHARE)
     problems = [problem.name for problem in design.problems]
     configurations = [entry.name for entry in design.configurations]
-    cells_by_column: Sequence[Sequence[Cell]]
+    cells_by_column: Sequence[Sequence[TrialGroup]]
     if is_turned:
         labels = _abridged(configurations, widest_label)
         columns = [_column("configuration", labels, widest_label)]
@@ -83,7 +83,7 @@ def lay_out(overview: Overview, is_turned: bool, screen_width: int) -> Layout:
         columns.append(_column(f"  {shortened(printable(title), WIDEST_HEADING)}", texts))
         for row, text, cell in zip(rows, texts, cells, strict=True):
             row.append((text, _tone(cell)))
-    return Layout(tuple(columns), frozen, rows, cells_by_column)
+    return StudyLayout(tuple(columns), frozen, rows, cells_by_column)
 
 
 def _abridged(names: list[str], width: int) -> list[str]:
@@ -94,12 +94,12 @@ def _abridged(names: list[str], width: int) -> list[str]:
     return shorter if len(set(shorter)) == len(names) else names
 
 
-def _column(title: str, texts: list[str], widest: int = 0, right: bool = False) -> Column:
+def _column(title: str, texts: list[str], widest: int = 0, right: bool = False) -> RowsColumn:
     width = max(cell_len(printable(text)) for text in (title, *texts))
-    return Column(title, min(width, widest or width), right=right, is_label=bool(widest))
+    return RowsColumn(title, min(width, widest or width), right=right, is_label=bool(widest))
 
 
-def _aligned(cells: Sequence[Cell], seeds: int) -> list[str]:
+def _aligned(cells: Sequence[TrialGroup], seeds: int) -> list[str]:
     """The same figure of each cell of a column stands below that of the one before."""
     means = ["-" if cell.mean is None else _mean(cell.mean) for cell in cells]
     bests = ["" if cell.best is None else f"({short_number(cell.best)})" for cell in cells]
@@ -123,7 +123,7 @@ def _bound(value: float | None) -> str:
     return "-" if value is None else "∅" if math.isinf(value) else short_number(value)
 
 
-def _tone(cell: Cell) -> str:
+def _tone(cell: TrialGroup) -> str:
     if cell.failed:
         return "bad"
     if cell.unassigned:

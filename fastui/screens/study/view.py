@@ -18,9 +18,9 @@ from fastui.screens.batch import BatchView
 from fastui.screens.shell import OpenedTrial
 from fastui.screens.study import tables
 from fastui.widgets.curves import Curves
-from fastui.widgets.grid import Grid
+from fastui.widgets.grid import WideTable
 from fastui.widgets.preview import REST
-from fastui.widgets.table import Table
+from fastui.widgets.table import RowTable
 from fastui.widgets.text import line, lines
 from fastui.work.helper import Failure
 from fastui.work.studies import Overview, open_as_run, read_overview, read_trials
@@ -31,7 +31,7 @@ from solver.studies import Design, Trial
 PAUSE_FACTOR = 4
 
 
-class Study(BatchView):
+class StudyView(BatchView):
     ABOUT = (
         "A study tries each configuration of the methods on each problem, once for each seed. "
         "A cell has the mean value of its trials, and the best value in brackets. 7/10 says that "
@@ -77,8 +77,8 @@ class Study(BatchView):
         self._is_following, self._rests_at = False, 0.0
 
     def body(self) -> ComposeResult:
-        self.grid, self.curves = Grid("cells"), Curves("curves")
-        self.trials = Table(*tables.TRIAL_COLUMNS, id="trials", title="Trials")
+        self.grid, self.curves = WideTable("cells"), Curves("curves")
+        self.trials = RowTable(*tables.TRIAL_COLUMNS, id="trials", title="Trials")
         self.grid.on_move = self.trials.on_move = self._moved
         self.summary, self.about = Static(id="summary"), Static(id="cell-facts")
         self.cell_panes = Container(self.trials, self.curves, id="cell")

@@ -21,9 +21,9 @@ import numpy as np
 import solver.engine
 import solver.formats
 import solver.strategy
-from fastui.work.exploring.tree import Figure
-from fastui.work.exploring.view import Progress, View, view_of
-from fastui.work.source import Source, loaded, settled
+from fastui.work.exploring.tree import StepFigure
+from fastui.work.exploring.view import ExplorationSnapshot, StepProgress, view_of
+from fastui.work.source import ProblemSource, loaded, settled
 from solver import InputError
 from solver.jobs import OutputFiles, write_atomically
 from solver.model import Ints
@@ -32,10 +32,10 @@ NEWS_INTERVAL = 0.2
 LONGEST_NAME = 20
 
 
-class Place(NamedTuple):
+class ExplorationPlace(NamedTuple):
     """The problem, the folder of saved explorations, and the run that has worked on it, if any."""
 
-    source: Source
+    source: ProblemSource
     folder: Path
     saves: bool = False
     run: OutputFiles | None = None
@@ -47,14 +47,14 @@ class State(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def _exploration(source: Source, is_old: bool) -> "solver.strategy.Exploration":
+def _exploration(source: ProblemSource, is_old: bool) -> "solver.strategy.Exploration":
     problem = settled(source)
     problem = solver.strategy.as_in_version_1(problem) if is_old else problem
     return solver.strategy.Exploration(problem, np.random.default_rng(1))
 
 
 @lru_cache(maxsize=1)
-def _files(source: Source, folder: Path) -> tuple[Path, Path]:
+def _files(source: ProblemSource, folder: Path) -> tuple[Path, Path]:
     """That of an exploration, and of one in format version 1."""
     try:
         user = re.sub(r"\W", "_", getpass.getuser())
@@ -65,28 +65,28 @@ def _files(source: Source, folder: Path) -> tuple[Path, Path]:
     return new, old
 
 
-def _note_of_plain_sum(place: Place) -> str:
+def _note_of_plain_sum(place: ExplorationPlace) -> str:
     """Earlier releases left out no interference, so what they saved is of another problem."""
     settings = place.source.settings
     is_cut = any(record.values_left_out for record in loaded(place.source)[0].reading.files)
     if not is_cut or settings.get("least_interference") or not any(place.folder.glob("*.json")):
         return ""
-    plain = Source.of(place.source.name, settings | {"least_interference": 0}, Path())
+    plain = ProblemSource.of(place.source.name, settings | {"least_interference": 0}, Path())
     with contextlib.suppress(InputError):
         if any(path.exists() for path in _files(plain, place.folder)):
             return "an exploration of the plain sum is saved: explore with --least-interference 0"
     return ""
 
 
-def resumed(source: Source, state: State) -> "solver.strategy.Exploration":
+def resumed(source: ProblemSource, state: State) -> "solver.strategy.Exploration":
     exploration = _exploration(source, state.is_old)
     exploration.load(state.saved)
     return exploration
 
 
 def act(
-    place: Place, state: State | None, action: str, *arguments: Any
-) -> Generator[Progress | None, None, View]:
+    place: ExplorationPlace, state: State | None, action: str, *arguments: Any
+) -> Generator[StepProgress | None, None, ExplorationSnapshot]:
     """Take one step, from `state` or else from what is on disk. It yields its progress."""
     new, old = _files(place.source, place.folder)
     has_old, note = old != new and old.exists(), ""
@@ -116,7 +116,7 @@ def act(
 
 def _with_progress(
     exploration: "solver.strategy.Exploration", work: Generator[None, None, None]
-) -> Generator[Progress | None, None, None]:
+) -> Generator[StepProgress | None, None, None]:
     progress, told = exploration.progress, -math.inf
     with contextlib.closing(work):
         for _ in work:
@@ -124,7 +124,7 @@ def _with_progress(
                 yield None
             else:
                 told = time.monotonic()
-                yield Progress(progress.doing, progress.share, progress.value, progress.bound)
+                yield StepProgress(progress.doing, progress.share, progress.value, progress.bound)
 
 
 def _adopt(exploration: "solver.strategy.Exploration", run: OutputFiles) -> None:
@@ -183,6 +183,8 @@ def _step(
             exploration.fix()
 
 
-def weigh(source: Source, is_old: bool, members: Ints, cell: int) -> Generator[None, None, Figure]:
+def weigh(
+    source: ProblemSource, is_old: bool, members: Ints, cell: int
+) -> Generator[None, None, StepFigure]:
     bound, credit = yield from _exploration(source, is_old).bound_with(members, cell)
-    return Figure(bound, credit.method)
+    return StepFigure(bound, credit.method)

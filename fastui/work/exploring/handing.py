@@ -10,14 +10,14 @@ import solver.daemon
 import solver.formats
 import solver.model
 from fastui.work.exploring.acting import State, resumed
-from fastui.work.source import Source
+from fastui.work.source import ProblemSource
 from solver import InputError
 from solver.formats import write_assignment
 from solver.jobs import short_name, write_atomically
 from solver.words import number
 
 
-def export(source: Source, state: State, folder: Path) -> list[str]:
+def export(source: ProblemSource, state: State, folder: Path) -> list[str]:
     """Write what the present step has: C's matrix, its start file and `.dsz`, the best whole."""
     exploration = resumed(source, state)
     problem, step = exploration.problem, exploration.step
@@ -45,7 +45,7 @@ def export(source: Source, state: State, folder: Path) -> list[str]:
     return [path.name for path in paths]
 
 
-def send(source: Source, state: State, inbox: Path) -> str:
+def send(source: ProblemSource, state: State, inbox: Path) -> str:
     """Have the daemon go on from the best whole assignment, or else from C, fixed."""
     exploration = resumed(source, state)
     problem, best = exploration.problem, exploration.best

@@ -19,14 +19,14 @@ _TITLES = {
 }
 
 
-class Figure(NamedTuple):
+class StepFigure(NamedTuple):
     """A value, and the search or the bound that it came from."""
 
     value: Least | None = None
     source: str = ""
 
 
-class Step(NamedTuple):
+class StepRow(NamedTuple):
     action: str
     size: int
     bound: Least
@@ -63,10 +63,10 @@ def labels_of(exploration: "solver.strategy.Exploration", transmitters: Ints) ->
     return list(dict.fromkeys(labels[transmitter] for transmitter in transmitters.tolist()))
 
 
-def steps_of(exploration: "solver.strategy.Exploration") -> list[Step]:
+def steps_of(exploration: "solver.strategy.Exploration") -> list[StepRow]:
     history = exploration.history
     return [
-        Step(
+        StepRow(
             action=step.action,
             size=len(step.members),
             bound=step.bound,

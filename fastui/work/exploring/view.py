@@ -8,14 +8,14 @@ import numpy as np
 
 import solver.strategy
 from fastui.work.exploring import tree
-from fastui.work.exploring.tree import Branch, Least, Step
+from fastui.work.exploring.tree import Branch, Least, StepRow
 from solver import Objective
 from solver.model import NONE, Exact, Flags, Ints
 
 HEAT_CELLS = 200
 
 
-class Cell(NamedTuple):
+class CellRow(NamedTuple):
     """Identical transmitters. None is `free` if the problem fixes them all."""
 
     number: int
@@ -27,7 +27,7 @@ class Cell(NamedTuple):
     """NONE until C is assigned."""
 
 
-class Progress(NamedTuple):
+class StepProgress(NamedTuple):
     """Of the search that a step is at."""
 
     doing: str
@@ -36,7 +36,7 @@ class Progress(NamedTuple):
     bound: Least | None
 
 
-class Start(NamedTuple):
+class StartRow(NamedTuple):
     name: str
     size: int
     exact: bool
@@ -47,13 +47,13 @@ class Start(NamedTuple):
 
 
 @dataclass(frozen=True)
-class View:
+class ExplorationSnapshot:
     saved: str
     objective: Objective
     size: int
-    starts: list[Start]
+    starts: list[StartRow]
     best_start: int | None
-    steps: list[Step]
+    steps: list[StepRow]
     position: int
     taken: list[int]
     """The steps from the beginning to the present one."""
@@ -76,27 +76,27 @@ class View:
     has_old: bool
     labels: list[str]
     figures: Ints
-    """A row for each of `labels`, with the rest of its `Cell`."""
+    """A row for each of `labels`, with the rest of its `CellRow`."""
     heat: Ints
     heat_labels: list[str]
     heat_inside: Flags
 
     @property
-    def step(self) -> Step:
+    def step(self) -> StepRow:
         return self.steps[self.position]
 
     @property
     def is_settled(self) -> bool:
         return (math.inf if self.best is None else self.best) <= self.bound
 
-    def cell(self, row: int) -> Cell:
+    def cell(self, row: int) -> CellRow:
         number, *rest = self.figures[row].tolist()
-        return Cell(number, self.labels[row], *rest)
+        return CellRow(number, self.labels[row], *rest)
 
 
 def view_of(
     exploration: "solver.strategy.Exploration", note: str, is_old: bool, has_old: bool
-) -> View:
+) -> ExplorationSnapshot:
     step, instance, found = exploration.step, exploration.instance, exploration.standing()
     graph, names = instance.graph, exploration.problem.transmitter_labels
     origin, first = instance.origin.tolist(), graph.first.tolist()
@@ -105,8 +105,8 @@ def view_of(
         twins = dict.fromkeys(names[member] for member in origin[first[cell] : first[cell + 1]])
         return str(next(iter(twins))) + (f" +{len(twins) - 1}" if len(twins) > 1 else "")
 
-    def shown_start(start: "solver.strategy.StartingSubgraph") -> Start:
-        return Start(
+    def shown_start(start: "solver.strategy.StartingSubgraph") -> StartRow:
+        return StartRow(
             name=start.name,
             size=len(start.members),
             exact=start.exact,
@@ -123,7 +123,7 @@ def view_of(
     columns = np.arange(graph.cells), found.free, found.inside, found.missing, room
     shown = np.lexsort((-found.ties, found.inside == 0))[:HEAT_CELLS]
     is_beside = (found.ties > 0)[graph.cell_of] & instance.problem.fixed
-    return View(
+    return ExplorationSnapshot(
         saved=exploration.dump(),
         objective=exploration.problem.objective,
         size=exploration.problem.size,

@@ -38,14 +38,14 @@ from solver.search.fasoft.sequential import (
 )
 
 
-class GeneticParameters(Struct, frozen=True):
+class OrderingGeneticParameters(Struct, frozen=True):
     ordering: Ordering | None = None
     population: Annotated[int, Meta(ge=2, le=1 << 16)] = 50
     generations: Count = 2000
     mutation: Share = 0.5
 
 
-class AnnealingParameters(Struct, frozen=True):
+class OrderingAnnealingParameters(Struct, frozen=True):
     ordering: Ordering | None = None
     temperature: Positive = 0.3
     least_temperature: Positive = 0.01
@@ -106,7 +106,7 @@ class OrderingSearch:
             self.context.board.offer(decoder.spectrum.channels(decoder.best_slot), self._name)
 
 
-def anneal_orderings(context: Context, parameters: AnnealingParameters) -> Slices[None]:
+def anneal_orderings(context: Context, parameters: OrderingAnnealingParameters) -> Slices[None]:
     search = OrderingSearch(context, parameters.ordering, "ordering-annealing")
     yield from search.prepare()
     order = search.first_order()
@@ -120,7 +120,7 @@ def anneal_orderings(context: Context, parameters: AnnealingParameters) -> Slice
         yield
 
 
-def breed_orderings(context: Context, parameters: GeneticParameters) -> Slices[None]:
+def breed_orderings(context: Context, parameters: OrderingGeneticParameters) -> Slices[None]:
     search = OrderingSearch(context, parameters.ordering, "ordering-genetic")
     yield from search.prepare()
     size = context.instance.problem.size
