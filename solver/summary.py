@@ -1,8 +1,8 @@
-"""A result in a few lines."""
+"""A result in a few lines. Each function takes it as `result.json` has it."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from solver.words import (
     certified,
@@ -15,9 +15,6 @@ from solver.words import (
     some,
     verdict,
 )
-
-if TYPE_CHECKING:
-    from solver.model.result import Result
 
 _STOPS = {
     "time": "the time limit",
@@ -49,60 +46,70 @@ def caveat(details: Mapping[str, Any]) -> str:
     return "".join(parts)
 
 
-def summary(result: "Result") -> list[str]:
-    size = f"{counted(result.transmitters, 'transmitter')} in {counted(result.cells, 'cell')}"
-    status = verdict(result.status, result.fixed)
-    lines = [f"{result.problem}: {status} after {duration(result.seconds)} ({size})"]
-    lines[0] += caveat(result.details)
-    if "read" in result.details:
-        lines.append(f"  read         {result.details['read']}")
-    if result.value is not None:
-        method = method_name(result.found_by or "")
-        lines.append(f"  {result.objective:<12} {number(result.value)}  by {method}")
-    if result.proof and result.lower_bound is not None:
-        where = f" on {some(result.proof.subgraph)}" if result.proof.subgraph else ""
-        method = method_name(result.proof.method)
-        lines.append(f"  lower bound  {number(result.lower_bound)}  by {method}{where}")
-    if "certified" in result.details:
-        lines.append(f"  certified    {certified(result.to_dict())}")
-    if result.value and result.status == "feasible":
-        gap = (result.value - (result.lower_bound or 0)) / result.value
-        lines.append(f"  gap          {percent(gap)}  at {_STOPS[result.stop_reason]}")
-    for method, runs in result.details.get("runs", {}).items():
-        figures = f"best {number(runs['best'])}, average {number(runs['average'])}"
-        lines.append(f"  {counted(len(runs['values']), 'run'):<12} {figures}  by {method}")
-    if "retuned" in result.details:
-        lines += (f"  {name:<12} {text}" for name, text in against_today(result.to_dict()).items())
-        if removed := [f"{label} on {channel}" for label, channel in result.details["removed"]]:
-            lines.append(f"  off the air  {some(removed)}")
-        if result.options.replan and (new := result.details["new_channels"]):
-            lines.append(f"  new channels {some(list(map(str, new)))}")
-    if left := result.details.get("unplaced"):
-        names = [
-            f"{label} (×{times})" if times > 1 else label for label, times in Counter(left).items()
-        ]
-        lines.append(f"  left out     {some(names)}")
-    if "covered_share" in result.details:
-        lines.append(f"  covered      {coverage(result.details)}")
-    if result.violations:
-        lines.append(f"  broken       {counted(result.violations, 'constraint')}")
-    if excused := result.details.get("excused"):
-        lines.append(f"  excused      {counted(excused, 'constraint')} among the fixed")
-    if result.status == "infeasible":
-        beside = " beside those that are fixed" if result.fixed else ""
-        if (limit := result.options.max_changes) is not None:
-            beside += f" with at most {counted(limit, 'retuning')}"
-        lines.append(f"  No assignment can keep every hard constraint{beside}.")
-    elif result.status == "unknown":
-        lines.append(f"  No assignment was found before {_STOPS[result.stop_reason]}.")
-    if result.explanation:
-        lines.append(f"  {result.explanation.text}")
-    if result.options.methods == ["sequential"]:
-        for variants in result.details.get("variants", {}).values():
+def summary(result: Mapping[str, Any]) -> list[str]:
+    size = f"{counted(result['transmitters'], 'transmitter')} in {counted(result['cells'], 'cell')}"
+    status, seconds = verdict(result["status"], result["fixed"]), duration(result["seconds"])
+    lines = [f"{result['problem']}: {status} after {seconds} ({size}){caveat(result)}"]
+    lines += (f"  {name:<12} {text}" for name, text in (*_figures(result), *_outcomes(result)))
+    lines += (f"  {sentence}" for sentence in _remarks(result))
+    if [stage["method"] for stage in result["stages"]] == ["sequential"]:
+        for variants in result.get("variants", {}).values():
             if len(variants["rows"]) > 1:
-                lines.append(f"  {variants_title(variants, result.objective)}")
+                lines.append(f"  {variants_title(variants, result['objective'])}")
                 lines += _aligned(variants_table(variants))
     return lines
+
+
+def _figures(result: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The value, the bound and the gap between them, each under its name."""
+    value, bound, proof = result["value"], result["lower_bound"], result["proof"]
+    if "read" in result:
+        yield "read", result["read"]
+    if value is not None:
+        yield result["objective"], f"{number(value)}  by {method_name(result['found_by'] or '')}"
+    if proof and bound is not None:
+        where = f" on {some(proof['subgraph'])}" if proof["subgraph"] else ""
+        yield "lower bound", f"{number(bound)}  by {method_name(proof['method'])}{where}"
+    if "certified" in result:
+        yield "certified", certified(result)
+    if value and result["status"] == "feasible":
+        gap = (value - (bound or 0)) / value
+        yield "gap", f"{percent(gap)}  at {_STOPS[result['stop_reason']]}"
+    for method, runs in result.get("runs", {}).items():
+        figures = f"best {number(runs['best'])}, average {number(runs['average'])}"
+        yield counted(len(runs["values"]), "run"), f"{figures}  by {method}"
+
+
+def _outcomes(result: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """What the assignment changes, leaves out, covers and breaks, each under its name."""
+    if "retuned" in result:
+        yield from against_today(result).items()
+        if removed := [f"{label} on {channel}" for label, channel in result["removed"]]:
+            yield "off the air", some(removed)
+        if result["options"]["replan"] and result["new_channels"]:
+            yield "new channels", some(map(str, result["new_channels"]))
+    if left_out := Counter(result.get("unplaced") or ()):
+        names = [f"{label} (×{times})" if times > 1 else label for label, times in left_out.items()]
+        yield "left out", some(names)
+    if "covered_share" in result:
+        yield "covered", coverage(result)
+    if result["violations"]:
+        yield "broken", counted(result["violations"], "constraint")
+    if result.get("excused"):
+        yield "excused", f"{counted(result['excused'], 'constraint')} among the fixed"
+
+
+def _remarks(result: Mapping[str, Any]) -> Iterator[str]:
+    """Sentences on why there is no assignment, or none that breaks nothing."""
+    if result["status"] == "infeasible":
+        beside = " beside those that are fixed" if result["fixed"] else ""
+        if (limit := result["options"].get("max_changes")) is not None:
+            beside += f" with at most {counted(limit, 'retuning')}"
+        yield f"No assignment can keep every hard constraint{beside}."
+    elif result["status"] == "unknown":
+        yield f"No assignment was found before {_STOPS[result['stop_reason']]}."
+    if result["explanation"]:
+        yield result["explanation"]["text"]
 
 
 def against_today(result: Mapping[str, Any]) -> dict[str, str]:

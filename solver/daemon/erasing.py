@@ -10,7 +10,8 @@ from solver.daemon.control import Control
 from solver.jobs.files import is_locked
 from solver.jobs.notes import NO_NOTE, change_notes, read_notes
 from solver.jobs.runs import list_runs
-from solver.model.errors import InputError, some
+from solver.model.errors import InputError
+from solver.words import some
 
 
 def erase_runs(results: Path, names: Collection[str]) -> None:

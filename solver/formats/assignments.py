@@ -30,7 +30,8 @@ from solver.model.assignment import StartFile
 from solver.model.base import BaseProblem
 from solver.model.channels.bands import Band
 from solver.model.channels.footprints import NARROWEST, WIFI_STEP
-from solver.model.errors import quoted, some
+from solver.model.errors import quoted
+from solver.words import some
 
 FORM = Form("assignment", (LABEL, CHANNEL, FIXED, MHZ), (LABEL, CHANNEL))
 _BARE_ROW = (LABEL, CHANNEL, FIXED)

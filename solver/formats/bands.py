@@ -15,8 +15,9 @@ from solver.formats.tables import quantities
 from solver.formats.tables.header import Form, Header
 from solver.formats.tables.labels import read_label
 from solver.model.channels.bands import Band, is_band_file, name_key, parse_band
-from solver.model.errors import InputError, about, quoted, some
+from solver.model.errors import InputError, about, quoted
 from solver.model.limits import MAX_CHANNEL
+from solver.words import some
 
 FORM = Form("band", (FREQUENCY, CHANNEL), (FREQUENCY, CHANNEL))
 

@@ -9,9 +9,10 @@ from solver.formats.sources.text import Text
 from solver.formats.tables.carriers import Carrier
 from solver.model.assignment import Assignment
 from solver.model.base import BaseProblem
-from solver.model.errors import quoted, some
+from solver.model.errors import quoted
 from solver.model.limits import MAX_CHANNEL
 from solver.model.problem import Problem
+from solver.words import some
 
 _MARK = "+"
 """It follows each channel of the published plans. No other is known to us."""

@@ -11,8 +11,9 @@ from solver.model.base import BaseProblem
 from solver.model.channels import domain
 from solver.model.channels.bands import Band
 from solver.model.costs import HARD
-from solver.model.errors import InputWarning, counted
+from solver.model.errors import InputWarning
 from solver.model.settled import SettledProblem
+from solver.words import counted
 
 _SHOWN = 12
 

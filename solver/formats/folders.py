@@ -25,8 +25,9 @@ from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading
 from solver.formats.sources.text import require_text
 from solver.formats.tables.header import NotKnown
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.problem import Problem
+from solver.words import some
 
 Files = dict[str, Callable[[], bytes]]
 

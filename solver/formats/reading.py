@@ -23,10 +23,11 @@ from solver.formats.sources.reading import Reading, stated_options
 from solver.formats.tables.channel_kinds import stated_kind
 from solver.model.assignment import Assignment
 from solver.model.base import BaseProblem
-from solver.model.errors import InputError, InputWarning, some, unknown_name
+from solver.model.errors import InputError, InputWarning, unknown_name
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.settings import RULE_NAMES, SETTINGS
+from solver.words import some
 
 
 def read(

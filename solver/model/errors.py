@@ -63,17 +63,6 @@ def _place(file: str | None, line: int | None) -> str:
     return f"{place}: " if place else ""
 
 
-def some(items: Iterable[str], most: int = 8, between: str = ", ") -> str:
-    """A list that fits in a message."""
-    listed = list(items)
-    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return between.join(listed[:most]) + more
-
-
-def counted(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
-
-
 def quoted(text: str) -> str:
     """Outside text for a message: short, and with control characters spelled out."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -147,7 +147,7 @@ class Result:
 
     def __repr__(self) -> str:
         """The summary that `fastui solve` prints."""
-        return "\n".join(map(printable, summary(self)))
+        return "\n".join(map(printable, summary(self.to_dict())))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""

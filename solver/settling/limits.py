@@ -12,8 +12,9 @@ from solver.model.assignment import Assignment, StartFile
 from solver.model.channels import domain
 from solver.model.channels.bands import Band
 from solver.model.channels.lists import format_channels
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.problem import Problem
+from solver.words import some
 
 
 def has_own_channels(problem: Problem) -> Flags:

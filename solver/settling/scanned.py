@@ -9,9 +9,10 @@ from solver.model.assignment import Assignment
 from solver.model.channels import domain
 from solver.model.channels.frequencies import Raster
 from solver.model.channels.scan import WIDEST_SIGNAL, Scan, in_mhz
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.problem import Problem
 from solver.settling.limits import first_without_channel
+from solver.words import some
 
 # A gap that is so many times the scan's usual step is a range that was left out.
 _HOLE = 4

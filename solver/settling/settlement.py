@@ -11,7 +11,7 @@ from solver.model.arrays import NONE, Ints
 from solver.model.assignment import Assignment, StartFile
 from solver.model.checker import score
 from solver.model.costs import PLAIN, Costs
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.objective import Objective
 from solver.model.problem import Problem
 from solver.model.rules.retuning import Retuning
@@ -19,6 +19,7 @@ from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.settling.limits import require_channels
 from solver.settling.spectrum import with_channels
+from solver.words import some
 
 EXCUSES_SHOWN = 3
 

@@ -14,7 +14,6 @@ from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Ints
 from solver.model.channels.domain import describe
 from solver.model.checker import score
-from solver.model.errors import counted, some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
 from solver.model.rules.intermodulation import Intermodulation
@@ -23,6 +22,7 @@ from solver.search.nonbinary.draft import Draft
 from solver.search.nonbinary.state import DraftModel
 from solver.search.nonbinary.steps import FORCED, LOWEST
 from solver.strategy.span import FEW, exhaust, first_assignment, quickly
+from solver.words import counted, some
 
 TEST_SLICES = 60
 

@@ -11,10 +11,11 @@ from typing import Any
 
 import cloudpickle
 
-from solver.model.errors import InputError, quoted, some
+from solver.model.errors import InputError, quoted
 from solver.model.settings import Options, as_plain_data
 from solver.strategy.stages import user_functions
 from solver.studies.records import Configuration
+from solver.words import some
 
 MOST_CONFIGURATIONS = 10_000
 

@@ -11,11 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from solver.model.arrays import NONE, Ints, offsets
-from solver.model.errors import counted, quoted, some
+from solver.model.errors import quoted
 from solver.model.rules.pairwise import PairRule
 from solver.model.rules.separation import Constraints
 from solver.verify.limits import MOST_CELLS, MOST_ENTRIES, Positive, limit, require
 from solver.verify.network import BARRED, DEAREST, Network
+from solver.words import counted, some
 
 Group = dict[str, Positive]
 """So many transmitters of each of these cells."""

@@ -53,7 +53,7 @@ def solve(
         if job.json:
             print_json(error.result.to_dict())
         elif error.result.assignment:
-            say(*summary(error.result))
+            say(*summary(error.result.to_dict()))
         raise
     except (MemoryError, OSError):
         raise
@@ -64,7 +64,7 @@ def solve(
     if job.json:
         print_json(result.to_dict())
     else:
-        say(*summary(result), f"Files are in {folder}")
+        say(*summary(result.to_dict()), f"Files are in {folder}")
     if result.stop_reason == "interrupted":
         raise typer.Exit(Exit.INTERRUPTED)
     raise typer.Exit(Exit.OK if result.assignment else Exit.NO_ASSIGNMENT)

@@ -22,8 +22,9 @@ from solver.jobs.settings import (
     named_files,
     read_settings,
 )
-from solver.model.errors import InputError, quoted, some
+from solver.model.errors import InputError, quoted
 from solver.studies.settings import is_study_file, read_study
+from solver.words import some
 
 _WORKBOOK = "xlsx|xlsm|xlsb|xls|ods"
 _COMPANION = re.compile(

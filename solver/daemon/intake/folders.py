@@ -12,7 +12,7 @@ from solver.formats.networks import fcc
 from solver.formats.problems import celar
 from solver.formats.recipe import NO_RECIPE, Recipe
 from solver.jobs.runs import INPUT, Record, read_run
-from solver.model.errors import some
+from solver.words import some
 
 REST, WHOLE = 600, 120
 """For so many seconds, a new file may be the rest of a run's; or all of it, sent again."""

@@ -17,7 +17,8 @@ from solver.formats.tables.header import NotKnown
 from solver.jobs.files import copy_plain, write_atomically
 from solver.jobs.runs import INPUT, Record, read_run, supersede
 from solver.jobs.sources import parts_in
-from solver.model.errors import InputError, some
+from solver.model.errors import InputError
+from solver.words import some
 
 MARK = ".second-part"
 """Keeps the second part as it came. For a problem that is a folder, it is a folder too."""

@@ -19,9 +19,10 @@ from solver.model.arrays import Ints
 from solver.model.channels.bands import Band, parse_band
 from solver.model.channels.frequencies import Raster
 from solver.model.costs import Costs
-from solver.model.errors import InputError, quoted, some
+from solver.model.errors import InputError, quoted
 from solver.model.problem import Problem
 from solver.model.rules.separation import Constraints
+from solver.words import some
 
 USUAL_STEP = 25_000
 

@@ -27,9 +27,10 @@ from solver.formats.tables.labels import (
 from solver.model.arrays import NONE, Floats, Ints
 from solver.model.channels.grammar import parse_numbers
 from solver.model.costs import Costs
-from solver.model.errors import InputError, quoted, some
+from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_OFFSETS, MAX_PENALTY, MAX_POINTS, MAX_SIGNALS, refuse_above
 from solver.model.rules.coverage import NOTHING, Coverage
+from solver.words import some
 
 POINTS = Form("points", (POINT, WEIGHT, *POSITION, SERVER), (POINT,))
 SIGNALS = Form("signals", (POINT, LEVEL, SERVER), (POINT, LEVEL, SERVER))

@@ -10,7 +10,8 @@ from solver.formats.recipe import SCANS, Recipe
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading
 from solver.formats.tables.header import NotKnown
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
+from solver.words import some
 
 Sources = dict[str, Callable[[Recipe], Grid]]
 """The files of a folder or the sheets of a workbook. Each is opened with what is stated of it."""

@@ -15,7 +15,7 @@ from solver.formats.sources.text import Text
 from solver.formats.tables.labels import warn_of_lookalikes
 from solver.model.arrays import Ints
 from solver.model.costs import EXACTLY, HARD
-from solver.model.errors import quoted, some
+from solver.model.errors import quoted
 from solver.model.limits import (
     MAX_CHANNEL,
     MAX_DOMAIN_ENTRIES,
@@ -28,6 +28,7 @@ from solver.model.limits import (
 )
 from solver.model.objective import Objective
 from solver.model.problem import Problem
+from solver.words import some
 
 _TOKEN = re.compile(r"\|[^|]*\||#[^\n]*|[{};\n]|[^\s{};#|(),]+|\|")
 _THRESHOLD = "MINIMAL_SIGNIFICANT_INTERFERENCE"

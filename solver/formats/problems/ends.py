@@ -12,8 +12,9 @@ from solver.formats.sources.grid import Grid
 from solver.formats.tables.labels import LabelFinder, read_label
 from solver.model.arrays import NONE, Floats, Ints, offsets, ranges
 from solver.model.costs import Costs
-from solver.model.errors import InputError, counted, quoted, some
+from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_PENALTY, MAX_TRANSMITTERS, refuse_above
+from solver.words import counted, some
 
 T = TypeVar("T")
 Outside = Literal["refuse", "offer", "skip"]

@@ -28,7 +28,8 @@ from solver.formats.tables.columns import Column
 from solver.formats.tables.header import Header, not_known
 from solver.formats.tables.labels import counts_up, is_unnamed
 from solver.model.channels.grammar import split_unit
-from solver.model.errors import quoted, some
+from solver.model.errors import quoted
+from solver.words import some
 
 # What programs for graphs and tables call the one number on an edge.
 _EDGE_VALUES = ("weight", "value", "distance", "dist", "freq", "d", "w", "s", "c", "x", "0")

@@ -7,8 +7,9 @@ from solver.formats.recipe import NO_RECIPE
 from solver.formats.sources.reading import FileRecord, Reading
 from solver.formats.sources.source import Origin, Source
 from solver.formats.tables.quantities import split_unit
-from solver.model.errors import InputError, about, counted, quoted
+from solver.model.errors import InputError, about, quoted
 from solver.model.limits import MAX_PENALTY
+from solver.words import counted
 
 SETTING = "least_interference"
 _MOST_DECIBELS = 300

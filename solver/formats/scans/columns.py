@@ -30,7 +30,8 @@ from solver.formats.tables import quantities
 from solver.formats.tables.columns import warn_of_unused
 from solver.model.arrays import Floats
 from solver.model.channels.frequencies import MHZ
-from solver.model.errors import counted, quoted
+from solver.model.errors import quoted
+from solver.words import counted
 
 _SAME_UNITS = "Export all its traces in the same units"
 

@@ -7,7 +7,8 @@ from solver.formats.sources.grid import CellGrid, Grid, value_cell
 from solver.formats.sources.literals import REMEDY, Program, lone_literal, program_in
 from solver.formats.sources.source import Origin
 from solver.formats.sources.text import Text
-from solver.model.errors import counted, quoted, some
+from solver.model.errors import quoted
+from solver.words import counted, some
 
 Rows = list[list[Any]]
 

@@ -14,7 +14,8 @@ from solver.formats.recipe import Recipe, columns_option
 from solver.formats.sources.grid import SAMPLE_ROWS, EvenRows, Grid, Row
 from solver.formats.sources.source import number
 from solver.formats.tables.labels import Block, counts_up, is_unnamed, without_total_pairs
-from solver.model.errors import quoted, some
+from solver.model.errors import quoted
+from solver.words import some
 
 TITLES = 100
 """A limit on rows is checked on the number of lines, less so many that may be titles."""

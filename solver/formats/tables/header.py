@@ -26,7 +26,8 @@ from solver.formats.sources.source import number
 from solver.formats.sources.text import SEPARATORS
 from solver.formats.tables.columns import Column, Columns, Table, headings_in, possible_headers
 from solver.formats.tables.labels import LabelFinder
-from solver.model.errors import InputError, counted, quoted, some
+from solver.model.errors import InputError, quoted
+from solver.words import counted, some
 
 _TITLE_ROWS = 20
 """The header is looked for among so many rows."""

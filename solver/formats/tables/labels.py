@@ -11,8 +11,8 @@ from itertools import compress
 
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.source import Verbatim, is_total as is_total, number
-from solver.model.errors import quoted, some
-from solver.words import printable
+from solver.model.errors import quoted
+from solver.words import printable, some
 
 # A spreadsheet would run a field that starts with one of the first four; we would skip the next.
 _RISKY = ("=", "+", "-", "@", "#", "//", "sep=", "```", "'")

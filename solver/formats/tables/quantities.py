@@ -22,8 +22,9 @@ from solver.model.channels.grammar import (
     without_noise,
 )
 from solver.model.channels.lists import ONE_READING, are_channels, parse_channels
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_CHANNEL, MAX_PENALTY, MAX_SEPARATION
+from solver.words import some
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d( [\d:]+)?|\d\d?[-. ]+[A-Z][a-z]{2}|[A-Z][a-z]{2}[-. ]\d\d")
 LOWEST_VHF = 30

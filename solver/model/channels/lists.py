@@ -10,8 +10,9 @@ from solver.model.arrays import Ints
 from solver.model.channels import grammar
 from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster
 from solver.model.channels.grammar import Item, Items
-from solver.model.errors import InputError, InputWarning, quoted, some
+from solver.model.errors import InputError, InputWarning, quoted
 from solver.model.limits import MAX_CHANNEL
+from solver.words import some
 
 Warn = Callable[[InputWarning], object]
 ONE_READING = "Write decimal points, no grouping of thousands, and ; between items"

@@ -13,7 +13,7 @@ import numpy as np
 from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
 from solver.model.channels.frequencies import Raster
 from solver.model.costs import Costs
-from solver.model.errors import InputError, counted
+from solver.model.errors import InputError
 from solver.model.objective import Objective
 from solver.model.rules.rule import (
     Breaches,
@@ -26,6 +26,7 @@ from solver.model.rules.rule import (
     Tables,
     Tuning,
 )
+from solver.words import counted
 
 TOLERANCE = 1e-9
 """A point that lacks less than this share of its signal is on the threshold, and so covered."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.model.arrays import NONE, Flags, Ints, ranges
 from solver.model.channels.frequencies import GIVE_FREQUENCIES, Raster
-from solver.model.errors import InputError, counted, quoted
+from solver.model.errors import InputError, quoted
 from solver.model.limits import MAX_CARRIERS, MAX_CARRIERS_IN_ZONE
 from solver.model.objective import Objective
 from solver.model.rules.rule import (
@@ -26,6 +26,7 @@ from solver.model.rules.rule import (
     Tables,
     Tuning,
 )
+from solver.words import counted
 
 ORDERS = ("carrier", "2t3o", "2t5o", "3t3o")
 SPACINGS = (*ORDERS, "window")

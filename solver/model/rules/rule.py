@@ -16,9 +16,9 @@ import numpy as np
 from solver.model.arrays import NONE, Flags, Floats, Ints, offsets, ranges
 from solver.model.channels.frequencies import Raster
 from solver.model.costs import Costs, Exact
-from solver.model.errors import counted
 from solver.model.limits import MAX_CONSTRAINTS, refuse_above
 from solver.model.objective import Objective
+from solver.words import counted
 
 Names = Callable[[int], str]
 """What to call each transmitter."""

@@ -10,11 +10,12 @@ from solver.engine.context import Context
 from solver.engine.kernels import helper, kernel
 from solver.engine.spectrum import slot_at
 from solver.model.arrays import NONE, Flags, Floats, Ints, ranges
-from solver.model.errors import counted, quoted
+from solver.model.errors import quoted
 from solver.model.limits import MAX_TABLE_ENTRIES, refuse_above
 from solver.model.rules.pairwise import EXACT
 from solver.search.cost.model import CostModel, channels_of, choices, edge_cost
 from solver.search.fasoft.moves import moving
+from solver.words import counted
 
 Array = TypeVar("Array", bound=np.ndarray[Any, Any])
 Channels = Ints | Sequence[int]

@@ -16,7 +16,6 @@ from solver.engine.slices import Slices, limited
 from solver.model.arrays import Ints
 from solver.model.checker import Score, score
 from solver.model.costs import HARD, Costs, Exact
-from solver.model.errors import counted, some
 from solver.model.objective import Objective
 from solver.model.result import Explanation
 from solver.model.rules.coverage import Coverage
@@ -29,6 +28,7 @@ from solver.strategy.auto.roles import Role
 from solver.strategy.auto.schedule import Schedule
 from solver.strategy.explanation import explain
 from solver.strategy.scheduler import Launch, Scheduler, Task
+from solver.words import counted, some
 
 Strategy = Callable[[Context, Launch], Slices[None]]
 FORCED = "forced retunings"

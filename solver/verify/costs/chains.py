@@ -15,11 +15,11 @@ import numpy as np
 from msgspec import Struct
 
 from solver.model.arrays import Ints
-from solver.model.errors import counted
 from solver.verify.argument import Argument, VerifiedBound, figure, indices, one_each, require_costs
 from solver.verify.limits import Natural, Ratio, limit
 from solver.verify.network import BARRED, DEAREST
 from solver.verify.subgraph import Subgraph
+from solver.words import counted
 
 MOST_GROUPS, MOST_SETS, MOST_STEPS = 100, 3000, 1000
 

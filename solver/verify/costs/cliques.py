@@ -10,7 +10,6 @@ from fractions import Fraction
 import numpy as np
 from msgspec import Struct
 
-from solver.model.errors import counted
 from solver.model.limits import MAX_SEPARATION
 from solver.verify.argument import (
     Argument,
@@ -23,6 +22,7 @@ from solver.verify.argument import (
 )
 from solver.verify.limits import Natural, Positive, Ratio, limit, require
 from solver.verify.subgraph import Subgraph
+from solver.words import counted
 
 
 class Crowded(Struct, forbid_unknown_fields=True):

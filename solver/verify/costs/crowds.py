@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solver.model.errors import counted
 from solver.model.rules.intermodulation import CARRIER, Intermodulation
 from solver.verify.argument import Argument, VerifiedBound, count_blocks, figure
 from solver.verify.limits import require
 from solver.verify.network import BARRED
 from solver.verify.spans.carriers import carriers_span
 from solver.verify.subgraph import Subgraph
+from solver.words import counted
 
 
 class CrowdArgument(Argument, tag="crowds"):

@@ -14,11 +14,11 @@ import numpy as np
 from msgspec import Struct
 
 from solver.model.arrays import Flags, Ints
-from solver.model.errors import counted
 from solver.verify.argument import Argument, VerifiedBound, figure, indices, one_each
 from solver.verify.limits import MOST_ENTRIES, Natural, Ratio, Whole, limit, require
 from solver.verify.network import BARRED, Choices, total
 from solver.verify.subgraph import Subgraph
+from solver.words import counted
 
 MOST_PAIRS, MOST_DEPTH = 200_000, 1000
 FAR = 1 << 50

@@ -8,12 +8,12 @@ import numpy as np
 from msgspec import Struct
 
 from solver.model.arrays import Ints
-from solver.model.errors import counted
 from solver.verify.argument import indices, one_each
 from solver.verify.limits import LARGEST, Natural, Positive, Whole, limit, require
 from solver.verify.spans.span import SpanArgument
 from solver.verify.spans.tree import least_tree
 from solver.verify.subgraph import Subgraph
+from solver.words import counted
 
 MOST_CITIES, DECISIVE = 500, 1 << 56
 FREE, FORCED, BARRED = 0, -1, 1

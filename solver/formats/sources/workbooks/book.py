@@ -13,7 +13,8 @@ from solver.formats.sources.source import Origin
 from solver.formats.sources.workbooks import others, xlsx
 from solver.formats.sources.workbooks.cells import SheetGrid
 from solver.formats.sources.workbooks.sheet import Sheet, Sheets
-from solver.model.errors import InputError, InputWarning, quoted, some, unknown_name
+from solver.model.errors import InputError, InputWarning, quoted, unknown_name
+from solver.words import some
 
 _PROSE = re.compile(r"read ?me|notes?|info|about|cover|legend|instructions|contents", re.IGNORECASE)
 

@@ -31,7 +31,7 @@ from solver.formats.sources.workbooks.sheet import (
     Sheet,
     ValueRow,
 )
-from solver.model.errors import some
+from solver.words import some
 
 Values = dict[int, list[Any]]
 """The rows of a sheet, by their lines."""
