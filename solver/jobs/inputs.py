@@ -170,7 +170,7 @@ def _warnings(job: Job, reading: Reading) -> list[InputWarning]:
 def reading_of(job: Job, base: Path) -> Reading:
     options = stated_options(job.format, job.columns, job.encoding, job.sheet, job.labels)
     with about("plan"):
-        raster = None if job.plan is None else Raster.parse(job.plan)
+        raster = None if job.raster is None else Raster.parse(job.raster)
     return Reading(
         recipe_of(job, base), options, raster, rules_among(vars(job)), job.options.channels
     )

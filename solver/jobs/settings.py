@@ -9,6 +9,7 @@ from solver.formats.sources.files import read_plain
 from solver.model.channels.bands import is_band_file
 from solver.model.errors import InputError
 from solver.model.settings import (
+    FIELDS,
     OPTION_NAMES,
     SETTINGS,
     Holds,
@@ -22,7 +23,7 @@ from solver.model.settings import (
 
 STUDY_SUFFIX = ".study.toml"
 _HOW = {*names_under(Topic.SEARCH, Topic.OUTPUT), "strict", "parameters"}
-_OF_JOB = [name for name in SETTINGS if name not in OPTION_NAMES]
+_OF_JOB = {key: item.name for key, item in FIELDS.items() if key not in OPTION_NAMES}
 _FILES = [name for name, setting in SETTINGS.items() if setting.holds is Holds.FILE]
 _BY_FLAG = {setting.flag: name for name, setting in SETTINGS.items() if setting.flag}
 
@@ -113,7 +114,8 @@ def make_job(*layers: dict[str, Any], base: Path | None = None) -> Job:
     options = Options(
         **{key: settings[key] for key in OPTION_NAMES if key in settings}, parameters=parameters
     )
-    return Job(**{key: settings[key] for key in _OF_JOB if key in settings}, options=options)
+    given = {name: settings[key] for key, name in _OF_JOB.items() if key in settings}
+    return Job(**given, options=options)
 
 
 def recipe_of(job: Job, base: Path) -> Recipe:
@@ -121,7 +123,7 @@ def recipe_of(job: Job, base: Path) -> Recipe:
 
 
 def settings_of(job: Job) -> dict[str, Any]:
-    return {key: getattr(job, key) for key in _OF_JOB} | job.options.to_dict()
+    return {key: getattr(job, name) for key, name in _OF_JOB.items()} | job.options.to_dict()
 
 
 def write_job(settings: dict[str, Any]) -> str:

@@ -35,7 +35,7 @@ class Problem(BaseProblem):
     overruled: Constraints | None = None
     """Prices of what a hard separation forbids anyway. They count only where that is excused."""
     plan: StartFile | None = None
-    """What is on the air today."""
+    """The assignment that its own files state. It counts as today's, unless `today` is given."""
     is_plan_binding: bool = False
     """Whether what `plan` fixes stays fixed beside another start."""
     today: StartFile | None = None

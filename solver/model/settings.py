@@ -78,7 +78,9 @@ class Setting:
     joiner: str = ""
     """For a flag that may be given several times, what is put between its values."""
     flag: str = ""
-    """Where the flag is not the setting's own name. That name stays valid too."""
+    """Where the flag is not the setting's key. The key stays valid as a flag too."""
+    key: str = ""
+    """Where stored runs do not know the setting by the name of its field."""
 
     @property
     def is_in_sheet(self) -> bool:
@@ -380,12 +382,13 @@ class Job:
     )
     workbook: bool = _switch(Topic.OUTPUT, "Write the assignment as a workbook too.")
     certify: bool = _switch(Topic.OUTPUT, "Write a certificate of the bound, for fastui verify.")
-    plan: str | None = _setting(
+    raster: str | None = _setting(
         Topic.PROBLEM,
         "MHZ,STEP",
         "Give the MHz of channel 1 and the spacing, in place of a band.",
         is_list=True,
         flag="raster",
+        key="plan",
     )
     out: str | None = _setting(Topic.OUTPUT, "DIR", "Write here.", usual="a new run in results/")
     json: bool = _switch(Topic.OUTPUT, "Print one JSON object and nothing else.")
@@ -413,14 +416,17 @@ class Job:
     options: Options = field(default_factory=Options)
 
 
-_FIELDS = [item for item in (*fields(Options), *fields(Job)) if item.metadata]
-SETTINGS: dict[str, Setting] = {item.name: item.metadata["setting"] for item in _FIELDS}
-TYPES: dict[str, Any] = {item.name: item.type for item in _FIELDS} | {"method": str}
+FIELDS = {
+    item.metadata["setting"].key or item.name: item
+    for item in (*fields(Options), *fields(Job))
+    if item.metadata
+}
+"""The field of each setting, by its key."""
+SETTINGS: dict[str, Setting] = {key: item.metadata["setting"] for key, item in FIELDS.items()}
+TYPES: dict[str, Any] = {key: item.type for key, item in FIELDS.items()} | {"method": str}
 """As flags and files give them. Only Python can give a function as a method."""
 OPTION_NAMES = tuple(item.name for item in fields(Options) if item.metadata)
-RULE_NAMES = tuple(
-    item.name for item in fields(Job) if item.metadata and SETTINGS[item.name].is_in_sheet
-)
+RULE_NAMES = tuple(key for key in SETTINGS if SETTINGS[key].is_in_sheet and key not in OPTION_NAMES)
 """The settings that state a network's rules."""
 
 
