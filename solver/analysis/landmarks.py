@@ -9,9 +9,9 @@ import numpy as np
 from solver.analysis.classification import features
 from solver.building.families import at_random, hexagonal, scattered
 from solver.building.philadelphia import VARIANTS, philadelphia_problem
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.graph import build_graph
 from solver.model.problem import Problem
-from solver.model.settled import SettledProblem
 
 
 class Landmark(NamedTuple):
@@ -55,7 +55,7 @@ def reference_points() -> tuple[Landmark, ...]:
 
 
 def _place(problem: Problem) -> tuple[float, ...]:
-    return astuple(features(build_graph(SettledProblem.of(problem), problem.constraints)[0]))
+    return astuple(features(build_graph(CompiledProblem.of(problem), problem.constraints)[0]))
 
 
 def reference_problem(point: Landmark) -> Problem:

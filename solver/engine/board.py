@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.consistency import prune
 from solver.engine.instance import Instance
 from solver.engine.spectrum import Spectrum
@@ -304,7 +305,7 @@ def _value(proof: Proof) -> Exact | float:
     return proof.value
 
 
-def _outermost(problem: SettledProblem) -> Ints:
+def _outermost(problem: CompiledProblem) -> Ints:
     """The cells of the lowest and the highest fixed transmitter."""
     channels = problem.pinned[problem.fixed]
     is_end = (channels == channels.min(initial=1 << 30)) | (channels == channels.max(initial=0))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.edge_kinds import KINDS, shortfall
 from solver.engine.kernels import inline, kernel
 from solver.model.arrays import NONE, Flags, Ints, offsets, ranges
@@ -13,7 +14,6 @@ from solver.model.costs import Costs
 from solver.model.rules.pairwise import BLOCK, EXACT, PairRule
 from solver.model.rules.rule import Rule
 from solver.model.rules.separation import Constraints
-from solver.model.settled import SettledProblem
 
 _NO_DETAIL = np.zeros((0, 4), np.int32)
 
@@ -125,7 +125,7 @@ def with_pair_rules(rows: Constraints, rules: Iterable[Rule]) -> Constraints:
     )[np.lexsort((kind, b, a))]
 
 
-def build_graph(problem: SettledProblem, rows: Constraints) -> tuple[Graph, Ints]:
+def build_graph(problem: CompiledProblem, rows: Constraints) -> tuple[Graph, Ints]:
     """The graph of `rows`, and the row that each of its edges stands for."""
     loop = rows.a == rows.b
     cells = problem.cells
@@ -167,7 +167,7 @@ def _details(rows: EdgeRows, source: Ints, is_back: Flags) -> Ints:
     return detail
 
 
-def _duplex_pairs(problem: SettledProblem, rows: Constraints, kinds: Ints) -> tuple[Ints, Ints]:
+def _duplex_pairs(problem: CompiledProblem, rows: Constraints, kinds: Ints) -> tuple[Ints, Ints]:
     duplex = rows[rows.exact]
     ends = np.bincount(np.concatenate([duplex.a, duplex.b]), None, problem.cells)
     alone = (ends == 1) & (problem.demand == 1) & ~problem.fixed[problem.first[:-1]]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.compiling.compiler import compile_problem
 from solver.engine.compiling.fixed import ample_room
 from solver.engine.compiling.narrowing import narrowed
@@ -40,7 +41,7 @@ class Instance:
         self.problem, self.origin, self.scale, self.unit, self.extent = compile_problem(searched)
         problem = self.problem
         self.is_off_raster = original.start.offset[self.origin] > 0
-        """Such a one stands on the channel below it, which a plan's range need not hold."""
+        """A fixed transmitter between two channels is stored on the lower, which may be unusable."""
         self.fixed_channels = np.unique(problem.pinned[problem.fixed & ~self.is_off_raster])
         given = [problem.domains[i] for i in np.unique(problem.domain_of) if i != NONE]
         usable = np.sort(np.concatenate([*map(listed, given), problem.pinned[problem.fixed]]))
@@ -185,7 +186,7 @@ class Instance:
         ]
 
     @cached_property
-    def binding(self) -> SettledProblem:
+    def binding(self) -> CompiledProblem:
         """The problem with only the rules that the objective may not break."""
         part = self.problem.binding_part()
         is_all = sum(map(len, part.rules)) == sum(map(len, self.problem.rules))
@@ -224,7 +225,7 @@ class Instance:
                     )
         return None
 
-    def _graph_of(self, problem: SettledProblem) -> Graph:
+    def _graph_of(self, problem: CompiledProblem) -> Graph:
         rows = strongest(problem.constraints)
         if not self.objective.may_leave_out:
             return build_graph(problem, with_pair_rules(rows, problem.other_rules))[0]

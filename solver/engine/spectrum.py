@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.kernels import inline
 from solver.model.arrays import NONE, Flags, Ints
 from solver.model.channels.domain import holds
 from solver.model.limits import refuse_large_table
-from solver.model.settled import SettledProblem
 
 
 class Spectrum(NamedTuple):
@@ -54,7 +54,7 @@ class ChannelGrid(NamedTuple):
         )
 
 
-def build_spectrum(problem: SettledProblem, channels: Ints) -> Spectrum:
+def build_spectrum(problem: CompiledProblem, channels: Ints) -> Spectrum:
     """The spectrum of `channels`, which are sorted and include every fixed one."""
     refuse_large_table(problem.cells, len(channels))
     masks = [holds(domain, channels) for domain in problem.domains]

@@ -33,7 +33,7 @@ class SettledProblem(BaseProblem):
     is_replan: bool = False
 
     @classmethod
-    def of(cls, base: BaseProblem, objective: Objective = Objective.SPAN) -> "SettledProblem":
+    def of(cls, base: BaseProblem, objective: Objective = Objective.SPAN) -> Self:
         """With its cells, domains and rules as they are, and nothing fixed or on the air."""
         shared = {item.name: getattr(base, item.name) for item in fields(BaseProblem)}
         return cls(**shared, objective=objective, start=Assignment(np.full(base.size, NONE)))

@@ -18,7 +18,7 @@ from tests.processes import result_of, until
 
 KERNEL = """from solver.engine.graph import *
 from solver import Problem
-problem = SettledProblem.of(Problem.from_matrix([[0, 1], [1, 0]]))
+problem = CompiledProblem.of(Problem.from_matrix([[0, 1], [1, 0]]))
 print(build_graph(problem, problem.constraints)[0].other)"""
 
 

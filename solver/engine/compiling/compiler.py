@@ -1,8 +1,4 @@
-"""The one way from a settled problem to what searches and bounds are given.
-
-The result is a problem too, with no frequencies: its channels are steps along the spectrum, its
-costs are whole, and its twins are merged.
-"""
+"""The one way from a settled problem to the compiled one that searches and bounds are given."""
 
 import math
 from dataclasses import replace
@@ -12,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.compiling import fixed
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.compiling.merge import merge
 from solver.engine.compiling.scale import RangeScale, Scale
 from solver.model.arrays import NONE, Ints
@@ -25,7 +22,7 @@ MOST_LEVELS = 1 << 52
 
 
 class Compiled(NamedTuple):
-    problem: SettledProblem
+    problem: CompiledProblem
     origin: Ints
     """For each of its transmitters, the number in the settled problem. Some fixed ones may lack."""
     scale: Scale
@@ -67,7 +64,9 @@ def compile_problem(settled: SettledProblem) -> Compiled:
     if scale.is_exact:
         problem, order = merge(problem)
         origin = origin[order]
-    return Compiled(problem, origin, replace(scale, base=base), costs.unit, extent)
+    return Compiled(
+        CompiledProblem.taking(problem), origin, replace(scale, base=base), costs.unit, extent
+    )
 
 
 def _with_free_retunings(problem: SettledProblem) -> tuple[SettledProblem, Exact]:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.kernels import helper, inline
 from solver.engine.spectrum import ChannelGrid
 from solver.model.arrays import NONE, Floats, Ints, offsets
 from solver.model.limits import refuse_large_table
 from solver.model.rules.coverage import Coverage
-from solver.model.settled import SettledProblem
 
 Singles = NDArray[np.float32]
 FULL = 1 << 30
@@ -51,7 +51,7 @@ class Loads(NamedTuple):
     scratch: Singles
 
 
-def links_of(problem: SettledProblem, is_weighed: bool, channels: int = 0) -> SignalLinks:
+def links_of(problem: CompiledProblem, is_weighed: bool, channels: int = 0) -> SignalLinks:
     """With no groups at all, if the problem has no such rule.
 
     Given the number of `channels`, it is rough: a weak link counts by its mean over all channels.

@@ -7,6 +7,7 @@ problem, and all cells of that colour share its channels.
 
 import numpy as np
 
+from solver.engine.compiling.compiled import CompiledProblem
 from solver.engine.context import Context, Solve
 from solver.engine.graph import Graph, build_graph
 from solver.engine.kernels import helper, kernel
@@ -75,7 +76,7 @@ def _shortest_period(square: Ints, rng: np.random.Generator) -> Slices[tuple[int
     a, b = np.nonzero(np.triu(square, 1))
     patch = Problem.build(list(map(str, range(len(square)))), Constraints.build(a, b, square[a, b]))
     graph, ones = (
-        build_graph(SettledProblem.of(patch), patch.constraints)[0],
+        build_graph(CompiledProblem.of(patch), patch.constraints)[0],
         np.ones(len(square), np.int64),
     )
     best, failures = (0, ones), 0
