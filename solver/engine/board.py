@@ -67,7 +67,8 @@ class Board:
         self.instance = instance
         self.best: BestAssignment | None = None
         self.proof: Proof | None = None
-        self.proof_cells: Ints = np.zeros(0, np.int64)
+        self.proof_members: Ints = np.zeros(0, np.int64)
+        """The merged transmitters that the proof rests on; empty for the whole problem."""
         self.infeasible = False
         self.bounds: dict[str, Proof] = {}
         """The best bound of each method."""
@@ -199,10 +200,11 @@ class Board:
     ) -> None:
         known = self.bounds.get(method)
         if not known or known.value < value:
-            subgraph = () if cells is None else self.instance.labels(cells)
-            self.adopt(Proof(value, method, subgraph), cells, witnesses)
+            members = None if cells is None else self.instance.members_behind(cells, witnesses)
+            subgraph = () if members is None else self.instance.labels_of(members)
+            self.adopt(Proof(value, method, subgraph), members, witnesses)
 
-    def adopt(self, proof: Proof, cells: Ints | None = None, witnesses: Witnesses = ()) -> None:
+    def adopt(self, proof: Proof, members: Ints | None = None, witnesses: Witnesses = ()) -> None:
         """Record a bound as it stands, such as one that another process has proved."""
         value, method, subgraph = proof
         with self._lock:
@@ -215,7 +217,7 @@ class Board:
             if value <= self.least:
                 return
             self.proof = proof
-            self.proof_cells = np.zeros(0, np.int64) if cells is None else cells
+            self.proof_members = np.zeros(0, np.int64) if members is None else members
             if not isinstance(value, float):
                 self.bound, self.least = self.instance.scale.level(value), value
                 self._post("bound", value=as_number(value), method=method, subgraph=subgraph)
@@ -229,6 +231,10 @@ class Board:
     ) -> None:
         """Record a least span, for the objectives that measure a range."""
         self.prove(self.instance.level_of_span(int(span)), method, cells, witnesses)
+
+    @property
+    def proof_cells(self) -> Ints:
+        return np.unique(self.instance.problem.cell_of[self.proof_members])
 
     @property
     def best_witnesses(self) -> Witnesses:

@@ -150,6 +150,21 @@ class Instance:
         """The original labels of the transmitters in merged `cells`, each once."""
         return self.labels_of(np.flatnonzero(np.isin(self.problem.cell_of, cells)))
 
+    def members_behind(self, cells: Ints, witnesses: Sequence[Witness]) -> Ints:
+        """The transmitters of merged `cells` that a bound with these witnesses rests on.
+
+        Twins with no rule between them can share a channel, so a clique takes only one of them.
+        """
+        problem, rows = self.problem, self.problem.constraints
+        is_taken = np.zeros(self.original.size, bool)
+        for witness in witnesses:
+            is_taken[witness.transmitters] = True
+        is_taken = is_taken[self.origin]
+        takes_some = np.bincount(problem.cell_of[is_taken], minlength=problem.cells) > 0
+        takes_some[rows.a[rows.a == rows.b]] = False
+        is_spare = takes_some[problem.cell_of] & ~is_taken & ~problem.fixed
+        return np.flatnonzero(np.isin(problem.cell_of, cells) & ~is_spare)
+
     def labels_of(self, transmitters: Ints) -> tuple[str, ...]:
         cells = np.unique(self.original.cell_of[self.origin[transmitters]])
         return tuple(dict.fromkeys(self.original.labels[cell] for cell in cells.tolist()))

@@ -84,8 +84,8 @@ def _explain_nonbinary(context: Context) -> Slices[None]:
 
 def proof_members(nested: Context) -> Ints:
     """The transmitters behind a side problem's bound, in the numbering of the main one."""
-    inside = np.isin(nested.instance.problem.cell_of, nested.board.proof_cells)
-    return np.sort(nested.instance.origin[inside | ~inside.any()])
+    origin, members = nested.instance.origin, nested.board.proof_members
+    return np.sort(origin[members] if len(members) else origin)
 
 
 def too_narrow(context: Context, bare: Context) -> Explanation:

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import solver
 from solver import Problem
 from solver.building.philadelphia import philadelphia_problem
 from solver.engine.compiling.merge import merge
@@ -41,3 +42,17 @@ def test_merging_changes_no_score():
         for measure in ("errors", "violations", "penalty", "hard_violations", "valid"):
             assert getattr(before, measure) == getattr(after, measure), seed
     assert shrunk > 200
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"objective": "span"}, {"objective": "order"}, {"objective": "errors", "channels": "1-2"}],
+)
+def test_a_clique_names_only_one_of_the_twins_that_have_no_constraint(settings):
+    """C and D are twins, which may share a channel."""
+    matrix = [[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 0], [1, 1, 0, 0]]
+    problem = Problem.from_matrix(matrix, labels=list("ABCD"))
+    result = solver.solve(problem, solver.Options(workers=1, **settings))
+    assert result.status == "optimal" and "clique" in result.proof.method
+    assert result.proof.subgraph == ("A", "B", "C")
+    assert not result.explanation or result.explanation.transmitters == ("A", "B", "C")
