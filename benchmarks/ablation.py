@@ -108,7 +108,7 @@ def main() -> None:
             wanted = [role for role in Role if re.fullmatch(given.roles, role.name)]
             for role in (None, *(role for role in wanted if role in started - MAIN)):
                 seeds = (replace(options, seed=1 + seed) for seed in range(given.seeds))
-                results = [solved(problem, own, role)[0] for own in seeds]
+                results = [solved(problem, seeded, role)[0] for seeded in seeds]
                 row(name, role.name if role else "", "; ".join(map(outcome, results)))
 
 

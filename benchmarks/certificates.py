@@ -30,13 +30,15 @@ def philadelphia(folder: Path, given: argparse.Namespace) -> None:
         for seed in range(given.seed, given.seed + 3):
             solve = "solve", path, "--out", folder / path.stem, "--seed", seed
             commands = solve, (*solve, "--certify"), ("verify", folder / path.stem)
-            for own, command in zip(seconds, commands, strict=True):
-                own.append(timed(*command)[0])
+            for timings, command in zip(seconds, commands, strict=True):
+                timings.append(timed(*command)[0])
             result = json.loads((folder / path.stem / "result.json").read_text())
             assert result["certified"]["status"] == "optimal"
         plain, both, verifying = map(statistics.median, seconds)
         size = (folder / path.stem / f"{path.stem}.proof.json").stat().st_size
-        row(path.stem, *(f"{own:.2f}" for own in (plain, both, both / plain, verifying)), size)
+        row(
+            path.stem, *(f"{figure:.2f}" for figure in (plain, both, both / plain, verifying)), size
+        )
 
 
 def _public() -> Iterator[tuple[str, Path, list[str]]]:
@@ -61,7 +63,7 @@ def proofs(folder: Path, given: argparse.Namespace) -> None:
     columns = ["Problems", "Proved", "Certified", "Median, kB", "Largest, kB", "Slowest verify, s"]
     heading("Public proofs", [*columns, "Not certified"])
     for family, runs in families.items():
-        sizes, seconds = zip(*(own[2:] for own in runs if own[1]), strict=True)
+        sizes, seconds = zip(*(run[2:] for run in runs if run[1]), strict=True)
         kilobytes = (f"{size / 1000:,.1f}" for size in (statistics.median(sizes), max(sizes)))
         missing = ", ".join(name for name, is_certified, *_ in runs if not is_certified)
         row(family, len(runs), len(sizes), *kilobytes, f"{max(seconds):.1f}", missing or "-")

@@ -66,9 +66,9 @@ def cp_sat(rule: Coverage, channels: int, hint: Ints, seconds: float) -> Ints:
     near, failures = {}, []
     for variable, channel in zip(x, hint.tolist(), strict=True):
         model.add_hint(variable, channel)
-    for own in np.split(np.arange(len(links)), np.flatnonzero(np.diff(rule.point[links])) + 1):
-        a, terms, total = int(rule.server[rule.point[links[own[0]]]]), [], 0
-        for i in own[np.argsort(-harm[own, 0])[:12]] if harm[own, 0].sum() > 1 else ():
+    for heard in np.split(np.arange(len(links)), np.flatnonzero(np.diff(rule.point[links])) + 1):
+        a, terms, total = int(rule.server[rule.point[links[heard[0]]]]), [], 0
+        for i in heard[np.argsort(-harm[heard, 0])[:12]] if harm[heard, 0].sum() > 1 else ():
             b, steps = int(rule.cell[links[i]]), -np.diff(np.minimum(harm[i], 1.01), append=0)
             for offset in np.flatnonzero(steps > 0.005).tolist():
                 is_near = bool(abs(hint[a] - hint[b]) <= offset)

@@ -44,10 +44,10 @@ def links(seed: int, is_planted: bool) -> Problem:
     rng, count = np.random.default_rng(seed), 200 if is_planted else 80
     lower = 16 + 14 * np.array([*range(11), *range(28, 39)])
     domains = [np.sort(rng.choice(lower, rng.integers(10, 23), False)) for _ in range(count)]
-    plan = np.array([rng.choice(own) for own in domains])
+    plan = np.array([rng.choice(domain) for domain in domains])
     plan = rng.permuted(np.stack([plan, plan + DUPLEX], axis=1), axis=1).ravel()
     a, b, _ = _near(rng, count, 12)
-    a, b = (2 * np.repeat(own, 2) + rng.integers(2, size=2 * len(own)) for own in (a, b))
+    a, b = (2 * np.repeat(ends, 2) + rng.integers(2, size=2 * len(ends)) for ends in (a, b))
     separation = rng.exponential(130, len(a)).astype(int) + 1
     penalty = rng.choice([1000.0, 100, 10, 1], len(a))
     if is_planted:
@@ -58,7 +58,7 @@ def links(seed: int, is_planted: bool) -> Problem:
     rows = Constraints.build(a, b, separation, False, penalty)
     rows = rows.joined(Constraints.build(ends, ends + 1, DUPLEX, True, HARD))
     problem = Problem.build([f"L{end}" for end in range(2 * count)], rows)
-    both = [np.union1d(own, own + DUPLEX) for own in domains for _ in range(2)]
+    both = [np.union1d(domain, domain + DUPLEX) for domain in domains for _ in range(2)]
     return replace(problem.with_domains(both), objective=Objective.PENALTY)
 
 

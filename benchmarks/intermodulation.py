@@ -82,7 +82,7 @@ def bands(folder: Path, given: argparse.Namespace) -> None:
             )
         marks = first_fit(*band)
         peers = [marks, *([] if given.alone else [cp_sat(band, marks, given.time)])]
-        counts = (checked(own, spacings, folder) for own in peers)
+        counts = (checked(found, spacings, folder) for found in peers)
         row(
             f"{band[0]:,}",
             spacings,

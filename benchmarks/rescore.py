@@ -63,17 +63,17 @@ def faults_in_cells(scenario: Scenario, plan: Plan) -> Iterator[str]:
     low, high = scenario.numbers("SPECTRUM")
     for cell in sorted(plan.keys() - scenario.cells.keys()):
         yield f"demand: the scenario has no cell {cell}"
-    for cell, own in scenario.cells.items():
+    for cell, fields in scenario.cells.items():
         channels, demand = plan.get(cell, []), scenario.demands[cell]
         if len(channels) != demand:
             yield f"demand: cell {cell} has {len(channels)} carriers, and needs {demand}"
-        blocked = {*scenario.numbers("GLOBALLY_BLOCKED_CHANNELS"), *map(int, own.get("LBC", ()))}
+        blocked = {*scenario.numbers("GLOBALLY_BLOCKED_CHANNELS"), *map(int, fields.get("LBC", ()))}
         for channel in channels:
             if not low <= channel <= high:
                 yield f"spectrum: cell {cell} is on {channel}"
             if channel in blocked:
                 yield f"blocked: cell {cell} is on {channel}"
-        (needed,) = own.get("CCS") or scenario.general["DEFAULT_CO_CELL_SEPARATION"]
+        (needed,) = fields.get("CCS") or scenario.general["DEFAULT_CO_CELL_SEPARATION"]
         for f, g in combinations(channels, 2):
             if abs(f - g) < int(needed):
                 yield f"co-cell: cell {cell} is on {f} and {g}, which must be {needed} apart"

@@ -107,9 +107,11 @@ def values(problem, plans, objective):
         else:
             total += short if objective == "errors" else short > 0
     for cell in range(problem.cells) if problem.move_cost and objective == "penalty" else ():
-        own = problem.cell_of == cell
-        today = Counter(channel for channel in problem.plan.channels[own].tolist() if channel >= 0)
-        kept = sum(np.minimum((plans[:, own] == f).sum(axis=1), n) for f, n in today.items())
+        members = problem.cell_of == cell
+        today = Counter(
+            channel for channel in problem.plan.channels[members].tolist() if channel >= 0
+        )
+        kept = sum(np.minimum((plans[:, members] == f).sum(axis=1), n) for f, n in today.items())
         total += (today.total() - kept) * problem.move_cost.floats()[cell]
     return total
 

@@ -135,8 +135,8 @@ def audit_files(folder, run):
     for path, content in job(int(name[3:])).items():
         if (inputs / path).exists() or path != late_table(int(name[3:])):
             assert (inputs / path).read_bytes() == content
-    loaded = load(own := make_job(run.settings), inputs)
-    problem = settle_for_search(loaded.problem, own.options, loaded.start)
+    loaded = load(run_job := make_job(run.settings), inputs)
+    problem = settle_for_search(loaded.problem, run_job.options, loaded.start)
     for path in folder.glob("*.json"):
         assert json.loads(path.read_text())
     if (path := folder / f"{name}.assignment.csv").exists():

@@ -52,8 +52,8 @@ class Team(Site):
         self.software, self.leases = software, False
         for line in (ROOT / "docs/daemon.md").read_text().splitlines():
             if line.startswith("install -d"):
-                own = line.replace("-o fastui -g planners", f"-o {DAEMON} -g {PLANNERS}")
-                subprocess.run(own.replace("/srv/fastui", str(root)).split(), check=True)
+                adapted = line.replace("-o fastui -g planners", f"-o {DAEMON} -g {PLANNERS}")
+                subprocess.run(adapted.replace("/srv/fastui", str(root)).split(), check=True)
 
     def spawn(self, arguments):
         return self.software.start(

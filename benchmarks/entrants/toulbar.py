@@ -68,7 +68,9 @@ def _listen(entry: Entry, variables: Variables, scale: int, descriptor: int) -> 
         for line in lines:
             if re.fullmatch(r"( \d+)+\s*", line) and len(line.split()) == len(variables.sizes):
                 values = np.array(line.split(), int)[variables.of]
-                entry.found(own[i] for own, i in zip(variables.channels, values, strict=True))
+                entry.found(
+                    channels[i] for channels, i in zip(variables.channels, values, strict=True)
+                )
             elif bound := re.match(r"(?:Optimality gap: \[|Optimum: )(\d+)", line):
                 entry.proved(int(bound[1]) / scale)
 

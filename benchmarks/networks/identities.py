@@ -57,14 +57,17 @@ class Network:
         rows += [f"c{a},c{b},1,,hard" for a, b in self.top + self.regular + self.second]
         rows += [f"c{a},c{b},,mod {self.modulus},hard" for a, b in self.top]
         rows += [f"c{a},c{b},,mod {self.modulus},{self.price}" for a, b in self.regular]
-        cells = (f"c{cell},{own if own >= 0 else ''}" for cell, own in enumerate(self.today))
+        cells = (
+            f"c{cell},{identity if identity >= 0 else ''}"
+            for cell, identity in enumerate(self.today)
+        )
         (folder / "pairs.csv").write_text("\n".join(rows) + "\n")
         (folder / "cells.csv").write_text("\n".join(["Cell,PCI", *cells]) + "\n")
         (folder / "settings.csv").write_text(f"setting,value\nchannels,{self.low}-{self.high}\n")
 
     def score(self, plan: list[int]) -> tuple[int, int]:
         """Collisions and changes, counted from the original file."""
-        assert all(self.low <= own <= self.high for own in plan)
+        assert all(self.low <= identity <= self.high for identity in plan)
         assert all(plan[a] != plan[b] for a, b in self.top + self.regular + self.second)
         assert all((plan[a] - plan[b]) % self.modulus for a, b in self.top)
         collisions = sum((plan[a] - plan[b]) % self.modulus == 0 for a, b in self.regular)
@@ -79,9 +82,9 @@ def by_cpsat(network: Network, seconds: float) -> list[int] | None:
     model, k, today = cp_model.CpModel(), network.modulus, network.today
     has = [[model.new_bool_var("") for _ in range(k)] for _ in today]
     stays, clashes = [model.new_bool_var("") for _ in today], []
-    for own, stay, old in zip(has, stays, today, strict=True):
-        model.add_exactly_one(own)
-        model.add(stay <= own[old % k] * (network.low <= old <= network.high))
+    for residues, stay, old in zip(has, stays, today, strict=True):
+        model.add_exactly_one(residues)
+        model.add(stay <= residues[old % k] * (network.low <= old <= network.high))
     for pairs, is_hard in ((network.top, True), (network.regular, False)):
         for a, b in pairs:
             excuse = [] if is_hard else [model.new_bool_var("")]
@@ -105,8 +108,8 @@ def by_cpsat(network: Network, seconds: float) -> list[int] | None:
     for cell in sorted(range(len(plan)), key=lambda cell: -len(rivals[cell])):
         if plan[cell] < 0:
             residue = [search.value(flag) for flag in has[cell]].index(1)
-            own = {f for f in range(network.low, network.high + 1) if f % k == residue}
-            if not (free := own - {plan[rival] for rival in rivals[cell]}):
+            fitting = {f for f in range(network.low, network.high + 1) if f % k == residue}
+            if not (free := fitting - {plan[rival] for rival in rivals[cell]}):
                 return None
             plan[cell] = min(free)
     return plan

@@ -19,7 +19,7 @@ def network(columns: int, rows: int) -> dict[str, Rows]:
     steps = sorted(((a, b) for a in range(-5, 6) for b in range(-5, 6)), key=np.linalg.norm)
     demand = rng.integers(1, 5, count).tolist()
     cells: list[list[object]] = [["Cell", "Site", "TRX"]]
-    cells += [[name, name[:-1], own] for name, own in zip(names.tolist(), demand, strict=True)]
+    cells += [[name, name[:-1], count] for name, count in zip(names.tolist(), demand, strict=True)]
     interference: list[list[object]] = [
         ["Serving Cell", "Interferer", "Co-channel %", "Adjacent %"]
     ]
@@ -55,5 +55,5 @@ def run(folder: Path, arguments: Namespace) -> None:
             seconds, memory = timed("solve", folder / name, "--time", limit, "--out", folder)
             log = (folder / f"n{count}.bounds.log").read_text().splitlines()
             first = next(float(line.split()[0]) for line in log if "\tassignment\t" in line)
-            figures = (f"{own:.1f} s" for own in (limit, reading, first, seconds))
+            figures = (f"{figure:.1f} s" for figure in (limit, reading, first, seconds))
             row(f"{count:,}", f"{count * INTERFERERS:,}", form, *figures, f"{memory} MB")

@@ -16,6 +16,8 @@ def run(folder: Path, arguments: Namespace) -> None:
         fastui("convert", paths[1], paths[2], "--to", "network", json=False)
         for form, path in zip(forms, paths, strict=True):
             solved(path, "--time", arguments.time, "--out", folder / "out")
-            scores = [fastui("check", own, folder / f"out/{name}.assignment.csv") for own in paths]
+            scores = [
+                fastui("check", form, folder / f"out/{name}.assignment.csv") for form in paths
+            ]
             assert all(score["valid"] for score in scores)
             row(name, form, *(f"{score['value']:.9f}" for score in scores))

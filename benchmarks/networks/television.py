@@ -10,8 +10,10 @@ def run(folder: Path, arguments: Namespace) -> None:
     columns = ["Stations", "The FCC's plan", "Largest", "Bound", "Status", "Seconds"]
     heading(f"Television, the largest channel, {arguments.time:g} s", columns)
     for path in sorted((DATA / "fcc").iterdir()):
-        own = fastui("check", path, path / "post_auction_parameters.csv", "--objective", "largest")
+        published = fastui(
+            "check", path, path / "post_auction_parameters.csv", "--objective", "largest"
+        )
         result = solved(path, "--objective", "largest", "--time", arguments.time, "--out", folder)
-        verdict = f"{'valid' if own['valid'] else 'not valid'}, {own['largest']}"
+        verdict = f"{'valid' if published['valid'] else 'not valid'}, {published['largest']}"
         figures = (result[key] for key in ("value", "lower_bound", "status"))
         row(path.name, verdict, *figures, f"{result['seconds']:.1f}")

@@ -42,7 +42,7 @@ class Building:
 
     def write(self, folder: Path) -> None:
         tables: dict[str, list[list[object]]] = {
-            "cells": [["AP", "Width"], *([f"AP{i}", own] for i, own in enumerate(self.widths))],
+            "cells": [["AP", "Width"], *([f"AP{i}", width] for i, width in enumerate(self.widths))],
             "interference": [["AP", "Neighbour", "RSSI"]],
             "settings": [["setting", "value"], ["band", "wifi-5"]],
         }
@@ -64,7 +64,7 @@ def least_congested(building: Building) -> list[Block]:
         for ours in np.argsort(building.widths)[::-1].tolist():
             rivals = [(plan[at], cost) for at, cost in enumerate(building.costs[ours]) if cost]
             options = [*filter(None, [plan[ours]]), *blocks(building.widths[ours])]
-            paid = [sum(cost for other, cost in rivals if other & own) for own in options]
+            paid = [sum(cost for other, cost in rivals if other & option) for option in options]
             plan[ours] = options[int(np.argmin(paid))]
     return plan
 
@@ -72,17 +72,19 @@ def least_congested(building: Building) -> list[Block]:
 def by_cpsat(building: Building, start: list[Block], seconds: float) -> list[Block]:
     """A variable for each radio and block, and the usual rule's plan as a hint."""
     model, clashes = cp_model.CpModel(), []
-    takes = [{own: model.new_bool_var("") for own in blocks(width)} for width in building.widths]
+    takes = [
+        {option: model.new_bool_var("") for option in blocks(width)} for width in building.widths
+    ]
     for options, block in zip(takes, start, strict=True):
         model.add_exactly_one(options.values())
-        for own, flag in options.items():
-            model.add_hint(flag, own == block)
+        for option, flag in options.items():
+            model.add_hint(flag, option == block)
     for a, b in np.argwhere(np.triu(building.costs)).tolist():
         narrow, wide = sorted((a, b), key=building.widths.__getitem__)
         model.add_hint(clash := model.new_bool_var(""), bool(start[a] & start[b]))
         clashes.append(round(1000 * building.costs[a, b]) * clash)
         for block, flag in takes[wide].items():
-            inside = [own for part, own in takes[narrow].items() if part <= block]
+            inside = [takes_part for part, takes_part in takes[narrow].items() if part <= block]
             model.add_at_most_one([*inside, ~clash]).only_enforce_if(flag)
     model.minimize(sum(clashes))
     search = cp_model.CpSolver()
@@ -92,7 +94,9 @@ def by_cpsat(building: Building, start: list[Block], seconds: float) -> list[Blo
     search.parameters.cp_model_presolve = False
     if search.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return start
-    return [next(own for own, flag in options.items() if search.value(flag)) for options in takes]
+    return [
+        next(option for option, flag in options.items() if search.value(flag)) for options in takes
+    ]
 
 
 def run(folder: Path, arguments: Namespace) -> None:
@@ -105,7 +109,9 @@ def run(folder: Path, arguments: Namespace) -> None:
         with (folder / f"{name}.assignment.csv").open() as file:
             channels = [int(fields["channel"]) for fields in csv.DictReader(file)]
         each = zip(channels, building.widths, strict=True)
-        ours = [next(own for own in blocks(width) if channel in own) for channel, width in each]
+        ours = [
+            next(option for option in blocks(width) if channel in option) for channel, width in each
+        ]
         assert abs(building.cost(ours) - result["value"]) < 1e-6 * result["value"]
         usual = least_congested(building)
         peer = usual if arguments.alone else by_cpsat(building, usual, arguments.time)

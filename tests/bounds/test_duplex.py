@@ -20,7 +20,7 @@ def links(seed):
     lower = [rng.sample(range(1, 5), rng.choice([1, 2, 4, 4])) for _ in range(LINKS)]
     pairs = [(a, b) for a, b in itertools.combinations(range(2 * LINKS), 2) if a // 2 != b // 2]
     rows = [(a, b, rng.choice([1, 1, 1, 2])) for a, b in pairs if rng.random() < 0.35]
-    options = [[way for f in own for way in ((f, f + GAP), (f + GAP, f))] for own in lower]
+    options = [[way for f in domain for way in ((f, f + GAP), (f + GAP, f))] for domain in lower]
     plans = np.array(list(itertools.product(*options))).reshape(-1, 2 * LINKS)
     for a, b, separation in rows:
         plans = plans[abs(plans[:, a] - plans[:, b]) >= separation]
@@ -28,7 +28,7 @@ def links(seed):
     duplexes = Constraints.build(first, first + 1, GAP, True, HARD)
     constraints = Constraints.build(*zip(*rows, strict=True)).joined(duplexes)
     problem = solver.Problem.build(list(map(str, range(2 * LINKS))), constraints)
-    domains = [np.array([*own, *np.add(own, GAP)]) for own in lower for _ in range(2)]
+    domains = [np.array([*domain, *np.add(domain, GAP)]) for domain in lower for _ in range(2)]
     return problem.with_domains(domains), min((len(set(p)) for p in plans.tolist()), default=None)
 
 

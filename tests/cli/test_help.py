@@ -18,9 +18,11 @@ ENDLESS = ("daemon", "warm", "demo", "explore", "import")
 def test_every_command_has_a_task_an_example_and_a_sentence_for_each_option(tmp_path):
     assert sorted(" ".join(TASKS.values()).split()) == sorted(COMMANDS)
     assert "Check and hand over:" in command(tmp_path, "--help").out
-    for name, own in COMMANDS.items():
+    for name, described in COMMANDS.items():
         assert f"Example:\n  {EXAMPLES[name]}" in command(tmp_path, name, "--help").out
-        assert all(item.help[0].isupper() and item.help.endswith(".") for item in own.params), name
+        assert all(
+            item.help[0].isupper() and item.help.endswith(".") for item in described.params
+        ), name
 
 
 def test_the_examples_run(tmp_path):

@@ -37,7 +37,7 @@ def test_five_unlike_reports_load_nothing_and_keep_text_as_text(write, tmp_path)
             assert all(text in page.inner_text("body") for text in texts), flags
             widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
             assert all(widths) and len(widths) in (charts, 0 if charts == 1 else charts)
-            assert {own for own in news if not own.startswith("data:")} == {address}
+            assert {url for url in news if not url.startswith("data:")} == {address}
 
 
 def test_a_folder_without_a_result_is_refused(tmp_path):

@@ -14,7 +14,9 @@ def _common_channels(network):
         carriers = today.start_of(network)
         used = [carrier.channel for carrier in carriers]
         used += [
-            own.channel + own.cell.length - 1 for own in carriers if own.cell and own.cell.demand
+            carrier.channel + carrier.cell.length - 1
+            for carrier in carriers
+            if carrier.cell and carrier.cell.demand
         ]
         return range(min(used), max(used) + 1)
     return None
@@ -71,7 +73,9 @@ def domain(network, cell):
     channels = [channel for channel in channels if _is_in_own_band(network, cell, channel)]
     if not network.has_footprints:
         return channels
-    return [own for own in channels if footprints.fits(network.raster, cell, own, channels)]
+    return [
+        channel for channel in channels if footprints.fits(network.raster, cell, channel, channels)
+    ]
 
 
 def may_be_fixed_on(network, cell, channel):
@@ -90,13 +94,13 @@ def useful_domain(network, cell):
     raster, rows = network.raster, pairwise.rows_of(network)
     fixed = [carrier for carrier in today.start_of(network) if carrier.is_fixed]
     named = [0, *network.blocked]
-    named += [channel for own in network.cells for channel in own.allowed + own.blocked]
+    named += [channel for each in network.cells for channel in each.allowed + each.blocked]
     named += [channel for row in rows for channel in row.channels]
     named += [carrier.channel + rounded_up(carrier.above, raster.step) for carrier in fixed]
     widths = [rounded_up(raster.width(row.separation), raster.step) for row in rows]
     widest = max([len(network.protection), *widths])
     if network.has_footprints or any(row.relation == "no touch" for row in rows):
-        widest = max(widest, *(own.length + 1 for own in network.cells))
+        widest = max(widest, *(each.length + 1 for each in network.cells))
     top = max(named) + 1 + widest * (len(network.transmitters) - 1)
     if any(row.relation == "block" for row in rows) or network.has_footprints:
         top += widest

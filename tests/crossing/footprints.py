@@ -35,7 +35,7 @@ def fits(raster, cell, channel, allowed):
     if raster.kind == "ring":
         return {(channel + part) % RING for part in range(cell.length)} <= set(allowed)
     taken = {raster.hertz[channel] + part * raster.step for part in range(cell.length)}
-    return taken <= {raster.hertz[own] for own in allowed}
+    return taken <= {raster.hertz[usable] for usable in allowed}
 
 
 def edges(raster, cell, hertz):

@@ -20,8 +20,8 @@ def is_contradictory(network):
     for row in network.rows:
         if row.relation == "exactly" and raster.width(row.separation) % raster.finest_step:
             return True
-    for own in network.own_plan if raster.is_wifi else ():
-        if not footprints.block_of(raster.kind, own.cell.width, own.channel):
+    for carrier in network.own_plan if raster.is_wifi else ():
+        if not footprints.block_of(raster.kind, carrier.cell.width, carrier.channel):
             return True
     for cell in network.cells:
         fixed = today.fixed_carriers(network, cell)
@@ -29,7 +29,7 @@ def is_contradictory(network):
             return True
         if len(fixed) > cell.demand or domains.has_lost_its_band(network, cell):
             return True
-        if not all(domains.may_be_fixed_on(network, cell, own.channel) for own in fixed):
+        if not all(domains.may_be_fixed_on(network, cell, carrier.channel) for carrier in fixed):
             return True
         if network.signals and any(carrier.above for carrier in fixed):
             return True
@@ -95,9 +95,9 @@ def valid_plans(network, each=None):
     """Among the choices of `each` transmitter; by default, all that differ and could be best."""
     cells, fixed, pairs = network.transmitters, today.fixed_hertz(network), _enforced_pairs(network)
     plans = np.zeros((1, 0), np.int64)
-    for t, own in enumerate(each or choices(network, domains.useful_domain)):
-        column = np.tile(np.array(own, np.int64), len(plans))
-        plans = np.column_stack([np.repeat(plans, len(own), axis=0), column])
+    for t, allowed in enumerate(each or choices(network, domains.useful_domain)):
+        column = np.tile(np.array(allowed, np.int64), len(plans))
+        plans = np.column_stack([np.repeat(plans, len(allowed), axis=0), column])
         # The free transmitters of a cell are interchangeable, so one order of them is enough.
         if not each and t and cells[t - 1] is cells[t] and not fixed[t - 1]:
             plans = plans[plans[:, t - 1] <= plans[:, t]]
@@ -110,15 +110,15 @@ def valid_plans(network, each=None):
 
 
 def is_valid(network, plan):
-    if not all(hertz in own for hertz, own in zip(plan, choices(network), strict=True)):
+    if not all(hertz in allowed for hertz, allowed in zip(plan, choices(network), strict=True)):
         return False
     return len(valid_plans(network, [[hertz] for hertz in plan])) == 1
 
 
 def moves(network, plan, transmitter, frequencies):
     """The valid plans that have one transmitter of a valid `plan` on one of the frequencies."""
-    each, own = [[hertz] for hertz in plan], choices(network)[transmitter]
-    each[transmitter] = [hertz for hertz in frequencies if hertz in own]
+    each, allowed = [[hertz] for hertz in plan], choices(network)[transmitter]
+    each[transmitter] = [hertz for hertz in frequencies if hertz in allowed]
     return valid_plans(network, each)
 
 
@@ -174,7 +174,7 @@ def _scaled_values(network, plans, with_moves=True):
 def values(network, plans, with_moves=True):
     """Of valid plans."""
     total, scale = _scaled_values(network, np.asarray(plans), with_moves)
-    return [Fraction(own, scale) for own in total]
+    return [Fraction(units, scale) for units in total]
 
 
 def value(network, plan):

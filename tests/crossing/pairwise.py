@@ -77,13 +77,13 @@ def pairs_of(network):
     rows, found = rows_of(network), []
     is_on_ring = network.raster.kind == "ring" and network.has_footprints
     for (t, ours), (u, theirs) in itertools.combinations(enumerate(network.transmitters), 2):
-        own = []
+        pairs = []
         for row in rows if ours.layer == theirs.layer else ():
             if _joins(row, ours, theirs):
-                own.append(Pair(row, t, u, (ours, theirs), is_on_ring))
+                pairs.append(Pair(row, t, u, (ours, theirs), is_on_ring))
             elif _joins(row, theirs, ours):
-                own.append(Pair(row, u, t, (theirs, ours), is_on_ring))
-        found += _distinct(network.raster, own)
+                pairs.append(Pair(row, u, t, (theirs, ours), is_on_ring))
+        found += _distinct(network.raster, pairs)
     return found
 
 
@@ -129,7 +129,7 @@ def shortfall(raster, pair, plans):
     elif row.relation == "mod":
         missed = (raster.hertz_below(f) - raster.hertz_below(g)) % width == 0
     elif row.relation == "block":
-        ours, theirs = (raster.channel_below(own) // row.separation for own in (f, g))
+        ours, theirs = (raster.channel_below(hertz) // row.separation for hertz in (f, g))
         missed = ours != theirs
     elif row.relation in ("no overlap", "no touch", "adjacent"):
         ours, theirs = map(footprints.edges, [raster] * 2, pair.cells, (f, g))

@@ -25,6 +25,6 @@ def disguised(tables, rng):
             kind="pairs" if is_alone else title,
             header=2,
             keep={"Stand": ("live",)},
-            columns={own: headings[at] for own, at in zip(names, order, strict=True)},
+            columns={role: headings[at] for role, at in zip(names, order, strict=True)},
         )
     return saved, write_recipe(recipes[name] if is_alone else Recipe(tables=recipes))

@@ -63,14 +63,20 @@ def plan_file(network, carriers, rng):
     label, channel, fixed = rng.choice(
         [("transmitter", "channel", "fixed"), ("Cell", "ARFCN", "Locked")]
     )
-    found = {label: [network.labels[own.cell.number] if own.cell else "Gone" for own in carriers]}
+    found = {
+        label: [
+            network.labels[carrier.cell.number] if carrier.cell else "Gone" for carrier in carriers
+        ]
+    }
     if network.has_groups:
-        found["group"] = [own.cell.group if own.cell else "" for own in carriers]
+        found["group"] = [carrier.cell.group if carrier.cell else "" for carrier in carriers]
     if _is_in_mhz(network, carriers, rng):
-        found["mhz"] = ["" if own.channel is None else mhz(network.hertz(own)) for own in carriers]
+        found["mhz"] = [
+            "" if carrier.channel is None else mhz(network.hertz(carrier)) for carrier in carriers
+        ]
     else:
-        found[channel] = [own.channel for own in carriers]
-    found[fixed] = ["yes" if own.is_fixed else "no" for own in carriers]
+        found[channel] = [carrier.channel for carrier in carriers]
+    found[fixed] = ["yes" if carrier.is_fixed else "no" for carrier in carriers]
     return columns(found)
 
 
@@ -187,7 +193,9 @@ def _cells(network, has_domains, rng):
         found |= _domains(cells, rng)
     if network.own_plan:
         found |= _own_plan(network, rng)
-    return columns({heading: own for heading, own in found.items() if set(own) - {"", None}})
+    return columns(
+        {heading: values for heading, values in found.items() if set(values) - {"", None}}
+    )
 
 
 def _own_plan(network, rng):
@@ -195,7 +203,10 @@ def _own_plan(network, rng):
     for cell in network.cells:
         carriers = [carrier for carrier in network.own_plan if carrier.cell is cell]
         carriers.sort(key=lambda carrier: not carrier.is_fixed)
-        words = [mhz(network.hertz(own)) if is_in_mhz else str(own.channel) for own in carriers]
+        words = [
+            mhz(network.hertz(carrier)) if is_in_mhz else str(carrier.channel)
+            for carrier in carriers
+        ]
         # 137 137 may be one number.
         lists.append(
             ("; " if any(carrier.channel >= 100 for carrier in carriers) else " ").join(words)
@@ -226,7 +237,7 @@ def _tables(network, has_domains, rng):
         tables["interference"] = table([header, *rows])
     if network.profiles:
         header = ("profile", "carrier", "2t3o", "2t5o", "3t3o", "window")
-        rows = [(f"P{index}", *map(khz, own)) for index, own in enumerate(network.profiles)]
+        rows = [(f"P{index}", *map(khz, profile)) for index, profile in enumerate(network.profiles)]
         tables["profiles"] = table([header, *rows])
     if network.signals:
         settings.append(("protection", listed(network.protection)))

@@ -192,7 +192,7 @@ def _check_that_none_can_go_back(network, plan):
         if retuned:
             moved = oracle.moves(network, plan, t, today.frequencies(network, before, cell))
             back = moved[today.retunings(network, before, cell, moved) < retuned]
-            assert all(own > value for own in oracle.values(network, back)), (plan, back)
+            assert all(other > value for other in oracle.values(network, back)), (plan, back)
 
 
 def _check_why(trial, plan):

@@ -53,7 +53,7 @@ def _random_plan(network, valid, rng):
     if len(valid):
         plan = rng.choice(valid).tolist()
     else:
-        plan = [rng.choice(own) for own in oracle.choices(network, domains.useful_domain)]
+        plan = [rng.choice(allowed) for allowed in oracle.choices(network, domains.useful_domain)]
     if rng.random() < 0.6:
         t = rng.randrange(len(plan))
         plan[t] = rng.choice(_elsewhere(network, t, plan))

@@ -49,7 +49,7 @@ def has_a_cost(network):
 
 
 def has_a_priced_plan(network):
-    is_priced = any(own.cell.move_cost and own.cell.demand for own in network.own_plan)
+    is_priced = any(carrier.cell.move_cost and carrier.cell.demand for carrier in network.own_plan)
     return is_priced and network.objective == "penalty" and not network.signals
 
 

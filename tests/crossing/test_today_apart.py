@@ -11,7 +11,7 @@ CHANNELS = range(1, 6)
 
 def retunings(labels, plan, today):
     each = (
-        (Counter(c for own, c in zip(labels, plan, strict=True) if own == label), Counter(old))
+        (Counter(c for name, c in zip(labels, plan, strict=True) if name == label), Counter(old))
         for label, old in today.items()
     )
     return sum(min(new.total(), old.total()) - (new & old).total() for new, old in each)
@@ -29,12 +29,15 @@ def test_a_replan_counts_from_today_whatever_the_start_fixes(tmp_path):
         today = {label: rng.sample(CHANNELS, rng.randint(1, 3)) for label in demand}
         moved, channel = rng.choice("ABC"), rng.choice(CHANNELS)
         files = {
-            "net/cells.csv": ["cell,demand", *(f"{own},{count}" for own, count in demand.items())],
+            "net/cells.csv": [
+                "cell,demand",
+                *(f"{name},{count}" for name, count in demand.items()),
+            ],
             "net/pairs.csv": [
                 "from,to,separation",
                 *(f"{a},{b},{s}" for (a, b), s in apart.items()),
             ],
-            "today.csv": ["cell,channel", *(f"{own},{c}" for own in today for c in today[own])],
+            "today.csv": ["cell,channel", *(f"{name},{c}" for name in today for c in today[name])],
             "start.csv": ["cell,channel,fixed", f"{moved},{channel},yes"],
             "job.toml": [
                 'problem = "net"\nstart = "start.csv"\ntoday = "today.csv"\nreplan = true'

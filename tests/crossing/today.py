@@ -50,7 +50,7 @@ def frequencies(network, carriers, cell):
 def retunings(network, carriers, cell, plans):
     """For each plan. A cell keeps as many of the carriers' frequencies as its new ones include."""
     before = frequencies(network, carriers, cell)
-    used = plans[:, [own is cell for own in network.transmitters]]
+    used = plans[:, [owner is cell for owner in network.transmitters]]
     count = np.minimum((used != OFF).sum(axis=1), before.total())
     for hertz, times in before.items():
         count -= np.minimum((used == hertz).sum(axis=1), times)

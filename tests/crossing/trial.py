@@ -60,11 +60,13 @@ class Trial:
         rows.sort(key=lambda row: row["fixed"] == "no")
         for cell in network.cells:
             name = network.labels[cell.number], cell.group
-            own = [row for row in rows if (row["transmitter"], row.get("group", "")) == name]
-            assert len(own) == cell.demand
+            cell_rows = [row for row in rows if (row["transmitter"], row.get("group", "")) == name]
+            assert len(cell_rows) == cell.demand
             fixed = [network.hertz(carrier) for carrier in today.fixed_carriers(network, cell)]
-            assert sorted(self.hertz(row) for row in own if row["fixed"] == "yes") == sorted(fixed)
-            plan += fixed + [self.hertz(row) for row in own[len(fixed) :]]
+            assert sorted(self.hertz(row) for row in cell_rows if row["fixed"] == "yes") == sorted(
+                fixed
+            )
+            plan += fixed + [self.hertz(row) for row in cell_rows[len(fixed) :]]
         return plan
 
     def account(self):

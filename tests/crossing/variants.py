@@ -56,7 +56,7 @@ def scale_costs(network, rng):
     costs.append(network.settings.get("site_modulo_penalty", 0))
     largest = max([*costs, network.move_cost or 0])
     factors = map(Decimal, ["1e-9", "0.001", "0.3", "7", "1e6", "1e11"])
-    factor = rng.choice([own for own in factors if own * largest <= MOST_INTERFERENCE])
+    factor = rng.choice([each for each in factors if each * largest <= MOST_INTERFERENCE])
 
     def scaled(cost):
         return cost * factor if isinstance(cost, Decimal) else cost

@@ -170,7 +170,7 @@ def test_unsent_edits_that_cannot_be_used_say_why(tmp_path, damage, said):
 
 def test_the_carriers_of_a_cell_are_interchangeable():
     found = between(("AABCE", [1, 5, 2, 3, -1]), ("AABDE", [5, 9, -1, 4, -1]))
-    assert [(own.label, own.kind, own.old, own.new) for own in found] == [
+    assert [(change.label, change.kind, change.old, change.new) for change in found] == [
         ("A", "retuned", 1, 9),
         ("B", "unplaced", 2, -1),
         ("D", "added", -1, 4),
@@ -206,7 +206,7 @@ async def test_sorting_proofs_the_chart_and_the_report(site, monkeypatch):
         view.details.events[:] = map(Event, (0.1, 0.2, 0.3), kinds, (90, 16, 14))
         await shows(pilot, "▲ off the scale, from 90")
         labels = [line[1:].split()[:1] for line in screen_text(pilot.app).split("\n")[5:13]]
-        assert [own for own in labels if own and own[0].isdigit()] == [["16"], ["14"]]
+        assert [label for label in labels if label and label[0].isdigit()] == [["16"], ["14"]]
 
 
 def test_a_plan_that_can_be_mended_in_its_band_is_sent_with_that_band(tmp_path):

@@ -25,4 +25,6 @@ def test_a_key_has_one_meaning():
     # The import view, which has nothing to compare, keeps it for a column's unit.
     meanings["equals_sign"].discard("Unit")
     assert meanings["s"] == {"Stop"}
-    assert {key: own for key, own in meanings.items() if len(own) > 1 and key not in GENERAL} == {}
+    assert {
+        key: actions for key, actions in meanings.items() if len(actions) > 1 and key not in GENERAL
+    } == {}

@@ -53,10 +53,10 @@ def test_a_parent_is_a_folder_only_if_it_is_a_plain_name_beside_the_run(tmp_path
     for name in ("old", "new"):
         (tmp_path / name).mkdir()
     (tmp_path / "link").symlink_to(tmp_path / "old")
-    own = tmp_path / "new"
-    assert parent_folder(own, Record(name="a", parent="old")) == tmp_path / "old"
+    child = tmp_path / "new"
+    assert parent_folder(child, Record(name="a", parent="old")) == tmp_path / "old"
     for name in (None, "..", "new/../old", str(tmp_path), "new", "gone", "link", "\0", "x" * 999):
-        assert parent_folder(own, Record(name="a", parent=name)) is None
+        assert parent_folder(child, Record(name="a", parent=name)) is None
 
 
 def test_a_long_log_is_thinned_and_a_damaged_result_left_out(tmp_path):

@@ -231,7 +231,7 @@ async def test_every_theme_has_text_that_differs_from_its_background(site, monke
         for _ in range(3):
             await shows(pilot, "No runs yet")
             strips = pilot.app.screen._compositor.render_strips()
-            for text, style, _ in (own for strip in strips for own in strip):
+            for text, style, _ in (segment for strip in strips for segment in strip):
                 if any(map(str.isalpha, text)) and not style.color.is_default:
                     assert not no_color
                     ink, paper = style.color.get_truecolor(), style.bgcolor.get_truecolor()

@@ -19,7 +19,7 @@ def totals(seed, room):
     levels = scale.whole(Costs.of(given))
     assert levels.sum() < room
     choices = list(itertools.product([0, 1], repeat=5))[1::5]
-    sums = [sum(Fraction(cost) for cost in itertools.compress(given, own)) for own in choices]
+    sums = [sum(Fraction(cost) for cost in itertools.compress(given, choice)) for choice in choices]
     return scale, zip((np.array(choices) @ levels).tolist(), sums, strict=True)
 
 

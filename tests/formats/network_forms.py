@@ -75,8 +75,13 @@ def _some_pairs(rng, labels):
 def _cellular(rng, labels):
     cells = [["cell", "demand", "site", "channel", "fixed", "blocked"]]
     for index, label in enumerate(labels):
-        own = [rng.randint(1, 3), f"Mast {index // 2}", 1 + 3 * index, rng.choice(["yes", "no"])]
-        cells.append([label, *own, rng.choice(["", 30, "25-27", "24,28"])])
+        details = [
+            rng.randint(1, 3),
+            f"Mast {index // 2}",
+            1 + 3 * index,
+            rng.choice(["yes", "no"]),
+        ]
+        cells.append([label, *details, rng.choice(["", 30, "25-27", "24,28"])])
     pairs = [[*ends, rng.randint(1, 3), rng.choice(["", 2.5])] for ends in _some_pairs(rng, labels)]
     shares = [
         [*ends, rng.randint(4, 99) / 4, rng.choice([0, 0.5])] for ends in _some_pairs(rng, labels)
@@ -121,9 +126,9 @@ def _dressed(rng, name, rows, story):
 
     header, *body = rows
     if chance("other headings", 0.4):
-        header = [rng.choice([own, *_HEADINGS.get(own, [])]) for own in header]
+        header = [rng.choice([heading, *_HEADINGS.get(heading, [])]) for heading in header]
     if chance("capitals"):
-        header = [own.upper() for own in header]
+        header = [heading.upper() for heading in header]
     rows = [header, *body]
     if chance("columns shuffled"):
         order = rng.sample(range(len(header)), len(header))

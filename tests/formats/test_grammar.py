@@ -237,9 +237,9 @@ def test_named_channels_stand_for_numbers_and_read_back(network, tmp_path):
     problem = network(cells, band=RACE, settings="setting,value\nblocked,R4")
     for path, content in write_network(problem, tmp_path / "again.zip").items():
         path.write_bytes(content)
-    for own in (problem, solver.read(tmp_path / "again.zip")):
-        assert own.plan.channels.tolist() == [2, 1, 3]
-        settled = settle(own, Options(channels="1-4"))
+    for version in (problem, solver.read(tmp_path / "again.zip")):
+        assert version.plan.channels.tolist() == [2, 1, 3]
+        settled = settle(version, Options(channels="1-4"))
         assert [settled.domain(cell).tolist() for cell in (0, 1)] == [[1, 2, 3]] * 2
     for content in (write_assignment(settled, problem.plan), "R2\nR1\nR3\n", "A,R2\nB,R1\nB,R3\n"):
         (tmp_path / "plan.txt").write_text(content)

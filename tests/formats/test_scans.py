@@ -162,13 +162,13 @@ def test_a_run_of_loud_readings_is_loud_throughout(content, last, write):
     ],
 )
 def test_a_scan_protects_only_what_it_has_heard(mhz, words, write):
-    write("".join(f"{own:.3f},-100\n" for own in mhz), "show/scan.csv")
+    write("".join(f"{frequency:.3f},-100\n" for frequency in mhz), "show/scan.csv")
     folder = write("name,mhz\nLectern,470\n", "show/cells.csv").parent
     done = command(folder, "check", ".", "--band", "470-474/0.025", "--profile", "analogue")
     assert words in done.err and ("scan" in done.err) == bool(words)
 
 
 def test_a_scan_of_workbench_and_one_of_an_analyser(data):
-    own, warnings = read(data / "scans/572-636.sdb2")
-    assert (own.mhz[0], own.mhz[-1], own.dbm[-1], warnings) == (572, 636, -56, [])
+    scan, warnings = read(data / "scans/572-636.sdb2")
+    assert (scan.mhz[0], scan.mhz[-1], scan.dbm[-1], warnings) == (572, 636, -56, [])
     assert read(data / "scans/572-636.csv")[0].dbm[0] == -77.2

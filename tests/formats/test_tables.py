@@ -205,8 +205,8 @@ def test_a_plan_with_a_cell_in_each_row(write, content):
 def test_every_field_of_a_scenario_is_used_or_named(write):
     odd = SCENARIO.replace("LBC 7;", "LBC 7; FOO 1;") + "EXTRA { }"
     assert "FOO, EXTRA" in solver.read(write(odd)).warnings[0]
-    own = solver.read(write(SCENARIO.replace("LOC (0, 0);", "CCS 5;")), strict=True)
-    assert not solver.check(own, solver.Assignment(np.array([1, 4, 8, 10]))).valid
+    stricter = solver.read(write(SCENARIO.replace("LOC (0, 0);", "CCS 5;")), strict=True)
+    assert not solver.check(stricter, solver.Assignment(np.array([1, 4, 8, 10]))).valid
 
 
 def test_describe_and_the_summary_say_what_was_read(write, tmp_path):

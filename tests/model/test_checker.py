@@ -9,7 +9,7 @@ from tests import brute
 
 
 @pytest.mark.parametrize(
-    "objective", [own for own in Objective if own not in ("unplaced", "uncovered")]
+    "objective", [each for each in Objective if each not in ("unplaced", "uncovered")]
 )
 def test_agrees_with_a_double_loop(objective, monkeypatch):
     monkeypatch.setattr(separation, "BATCH", 3)

@@ -35,8 +35,10 @@ def test_every_flag_is_still_there(release, tmp_path):
     for name, flags in stored(release, "flags.json").items():
         assert command(tmp_path, *name.split(), "--help").status == 0
         # The help leaves out those that do not bear on a command, but it takes them.
-        own = root.commands[name] if name else root
-        assert set(flags) <= {"--help", *(flag for item in own.params for flag in item.opts)}, name
+        present = root.commands[name] if name else root
+        assert set(flags) <= {"--help", *(flag for item in present.params for flag in item.opts)}, (
+            name
+        )
 
 
 def test_commands_end_and_write_as_they_did(release, tmp_path):

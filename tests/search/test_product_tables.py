@@ -16,9 +16,9 @@ from tests.brute import context_for
 
 def is_spoilt(new, others, third, triple):
     return any(
-        (new in own[:3] and abs(2 * own[0] - own[1] - own[2]) < third)
-        or (new in own and abs(own[0] + own[1] - own[2] - own[3]) < triple)
-        for own in permutations([new, *others], 4)
+        (new in four[:3] and abs(2 * four[0] - four[1] - four[2]) < third)
+        or (new in four and abs(four[0] + four[1] - four[2] - four[3]) < triple)
+        for four in permutations([new, *others], 4)
     )
 
 
@@ -38,7 +38,7 @@ def test_a_slot_has_a_reason_against_it_just_where_a_product_is_too_near(write, 
         list(draft.sweep(Heat(4.0, 0.0, 0.5, 0.0, -FAR), 20_000))
         products, placed = draft.state.products, draft.channel.tolist()
         empty = ~np.isin(grid.channels, placed)
-        counted = products.table[products.own[0, VICTIM]][empty] > 0
+        counted = products.table[products.seats[0, VICTIM]][empty] > 0
         assert counted.tolist() == [is_spoilt(c, placed, 3, triple) for c in grid.channels[empty]]
         seen.add(tuple(placed))
     assert len(seen) == 5

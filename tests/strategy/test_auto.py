@@ -31,7 +31,7 @@ def test_test95(data, write, cosite, span):
 
 
 @pytest.mark.parametrize(
-    "objective", [own for own in solver.Objective if own not in ("unplaced", "uncovered")]
+    "objective", [each for each in solver.Objective if each not in ("unplaced", "uncovered")]
 )
 def test_small_problems_are_solved_and_proved(objective):
     for seed in range(20):

@@ -50,7 +50,7 @@ def test_no_method_moves_a_fixed_transmitter_or_leaves_a_domain(method, paramete
     monkeypatch.setattr(Board, "offer", lambda *all: scores.append(offer(*all)) or scores[-1])
     solved = 0
     for seed, objective in enumerate(
-        [own for own in solver.Objective if own not in ("unplaced", "uncovered")] * 2
+        [each for each in solver.Objective if each not in ("unplaced", "uncovered")] * 2
     ):
         problem = brute.varied_problem(seed, domains=True, fixed=True, soft=seed % 4 == 0)
         options = Options(objective=objective, method=method, parameters={method: parameters})

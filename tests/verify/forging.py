@@ -111,8 +111,8 @@ def mutants(arguments, seed, count):
 
 def _numbers(node, key=""):
     for at, value in node.items() if isinstance(node, dict) else enumerate(node):
-        own = at if isinstance(at, str) and key != "groups" else key
+        name = at if isinstance(at, str) and key != "groups" else key
         if isinstance(value, dict | list):
-            yield from _numbers(value, own)
-        elif type(value) is int or own == "unit":
-            yield own, (node, at)
+            yield from _numbers(value, name)
+        elif type(value) is int or name == "unit":
+            yield name, (node, at)

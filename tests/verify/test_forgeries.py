@@ -74,7 +74,7 @@ def test_changed_numbers_and_weakened_rules_in_drawn_networks(tmp_path):
                 view = Network(settled(weaker, tmp_path, seed))
                 least = oracle.optimum(weaker)
                 seen["weakened"] += 1
-                assert all((certified(view, own) or 0) <= least for own in honest), seed
+                assert all((certified(view, claim) or 0) <= least for claim in honest), seed
     assert min(seen[kind] for kind in ("Clique", "Path", "Message", "weakened")) > 3, seen
 
 
@@ -121,7 +121,9 @@ def test_the_colouring_of_duplex_links_is_exact_for_ends_that_need_only_differ()
         rows = brute.Constraints.build(a, b, np.where(is_link, 10, rng.random(15) < 0.35), is_link)
         problem = solver.Problem.build(list("ABCDEF"), rows)
         kept = [np.array([1, 2, 3])[rng.permutation(3)[: rng.integers(1, 4)]] for _ in range(3)]
-        problem = problem.with_domains([np.append(own, own + 10) for own in kept for _ in "ab"])
+        problem = problem.with_domains(
+            [np.append(domain, domain + 10) for domain in kept for _ in "ab"]
+        )
         view, groups = Network(brute.settled(problem, "order")), [{name: 1} for name in "ABCDEF"]
         least = brute.optimum(problem, "order")
         for bound in range(1, 9):
@@ -156,13 +158,13 @@ def test_each_bound_is_certified_in_full_and_survives_no_forgery():
         for objective in ("errors", "violations", "unplaced")
     ]
     for seed, (problem, objective) in enumerate(cases):
-        own = brute.settled(problem, objective)
-        view, cheaper = Network(own), problem.with_all_rules([problem.constraints[1:]])
+        stated = brute.settled(problem, objective)
+        view, cheaper = Network(stated), problem.with_all_rules([problem.constraints[1:]])
         weaker = Network(brute.settled(cheaper, objective))
         least, less = (math.inf, math.inf)
         if objective != "unplaced":
             least, less = (brute.optimum(each, objective) for each in (problem, cheaper))
-        for value, arguments in witnessed(own):
+        for value, arguments in witnessed(stated):
             seen[type(arguments[0]).__name__.removesuffix("Argument")] += 1
             assert value <= certified(view, arguments) <= least, (seed, arguments)
             assert (certified(weaker, arguments) or 0) <= less, (seed, arguments)

@@ -49,7 +49,7 @@ def edit_result(run, **claims):
 
 
 def test_every_kind_of_output_has_a_check_or_is_known_to_have_none():
-    names = {name for name, own in vars(OutputFiles).items() if isinstance(own, property)}
+    names = {name for name, member in vars(OutputFiles).items() if isinstance(member, property)}
     assert names - CHECKS.keys() == {"proof", "refutation", "formula", "log", "domain_sizes"}
 
 

@@ -50,9 +50,9 @@ _NAMES = (*ORDERS, "window")
 
 @dataclass
 class Profiles:
-    """By their names in lower case. `own` are those of the table."""
+    """The profiles of the table and their tuning ranges, by their names in lower case."""
 
-    own: dict[str, Profile] = field(default_factory=dict)
+    by_name: dict[str, Profile] = field(default_factory=dict)
     tuning: dict[str, Ints] = field(default_factory=dict)
 
 
@@ -66,13 +66,13 @@ def read_profiles(grid: Grid) -> Profiles:
     narrowing, units = Narrowing(table), [table.unit(role, quantities.HERTZ) for role in SPACINGS]
     for line, (name, *words, allowed, blocked) in table.records(*FORM.roles[:-1]):
         grid.refuse_error_cell(line, name)
-        if not name or (key := read_label(name).casefold()) in found.own:
+        if not name or (key := read_label(name).casefold()) in found.by_name:
             cause = f"the profile {quoted(name)} is unnamed or stands twice"
             raise grid.error(line, cause, "Give each a name of its own")
-        found.own[key] = _profile(grid, line, read_label(name), words, units)
+        found.by_name[key] = _profile(grid, line, read_label(name), words, units)
         if (tuning := narrowing.apply(line, name, None, allowed, blocked)) is not None:
             found.tuning[key] = tuning
-    if not found.own:
+    if not found.by_name:
         raise grid.error(table.line, "there are no profiles", "Add a row, or remove the table")
     return found
 
@@ -140,8 +140,10 @@ def with_profiles(
     """`names`, `zones` and `lines` each have an entry for every cell, or are empty."""
     settings = grid.reading.settings
     known = {name: parse_spacings(grid, 0, spacings, name) for name, spacings in GENERIC.items()}
-    known |= profiles.own
-    usual = settings.get("profile", next(iter(profiles.own)) if len(profiles.own) == 1 else "")
+    known |= profiles.by_name
+    usual = settings.get(
+        "profile", next(iter(profiles.by_name)) if len(profiles.by_name) == 1 else ""
+    )
     if "spacings" in settings:
         usual, known["given"] = "given", parse_spacings(grid, 0, settings["spacings"])
     elif usual and usual.casefold() not in known:
@@ -160,7 +162,7 @@ def with_profiles(
         if (tunable := domains[-1]) is not None and not len(tunable):
             cause = f"{quoted(label)} is allowed nothing in the tuning range of {quoted(name)}"
             raise grid.error(line, cause, "Correct one of the two")
-    for key, profile in profiles.own.items():
+    for key, profile in profiles.by_name.items():
         if key not in keys:
             grid.note(f"no cell has the profile {quoted(profile.name)}")
     used, profile_of = np.unique(keys, return_inverse=True)

@@ -181,7 +181,7 @@ def _is_content(state: DraftState, counter: Counter, transmitter: int) -> bool:
     at, cell = state.channel[transmitter], state.graph.cell_of[transmitter]
     if at == NONE or counter.counts[counter.cell_of[transmitter], AWAY]:
         return False
-    if len(state.products.own) or len(state.links.cells):
+    if len(state.products.seats) or len(state.links.cells):
         return False
     state.totals[WORK] += 20 + 5 * (state.graph.start[cell + 1] - state.graph.start[cell])
     broken, paid = pair_costs(state.graph, state.prices, state.channel, transmitter, at)

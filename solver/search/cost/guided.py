@@ -26,7 +26,7 @@ TOTAL, BEST, RAISES = range(3)
 
 
 class GuidedState(NamedTuple):
-    own: Ints
+    alone: Ints
     """What each mover pays alone at each position; `rows` adds its links, by their weights."""
     rows: Ints
     weight: Ints
@@ -41,7 +41,7 @@ class GuidedState(NamedTuple):
 
 
 def suits_guidance(tables: CostTables) -> bool:
-    is_single = len(tables.group_of) == len(tables.own)
+    is_single = len(tables.group_of) == len(tables.self_link)
     if not (tables.is_tabled and is_single and 0 < len(tables.links) <= MOST_LINKS):
         return False
     return int(tables.data.max()) * int(np.diff(tables.start).max()) * 5 * PERIOD < BARRED // 2
@@ -116,7 +116,7 @@ def _move(tables: CostTables, state: GuidedState, mover: int, there: int, is_gai
     """Returns the work."""
     here, width, counts = state.position[mover], tables.width, state.counts
     state.position[mover] = there
-    counts[TOTAL] += state.own[mover, there] - state.own[mover, here]
+    counts[TOTAL] += state.alone[mover, there] - state.alone[mover, here]
     for link in range(tables.start[mover], tables.start[mover + 1]):
         other, begin = tables.links[link, OTHER], np.int64(tables.links[link, SOURCE])
         if other != mover:

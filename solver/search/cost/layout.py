@@ -113,7 +113,7 @@ class TableLayout:
             row=row,
             first=offsets(np.bincount(self._group_of)),
             group_of=self._group_of,
-            own=own_link,
+            self_link=own_link,
             rivals=_strongest(start, source, strength * reach),
             # Each link has one the other way, and they are sorted by their sources.
             reverse=np.argsort(other, kind="stable"),
@@ -203,7 +203,7 @@ class TableLayout:
     def at_home(self, position: Ints) -> Ints:
         """The same plan, with each mover on its own `home` wherever its group uses that."""
         tables = self.tables
-        if len(position) == len(tables.own) or not tables.move_cost.any():
+        if len(position) == len(tables.self_link) or not tables.move_cost.any():
             return position
         homes = np.where(tables.move_cost > 0, tables.home, NONE)
         return seated(Cells(np.diff(tables.first)), position, homes, np.zeros(len(position), bool))

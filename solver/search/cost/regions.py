@@ -9,7 +9,7 @@ from solver.search.cost.tables import OTHER, CostTables
 
 def region(tables: CostTables, size: int, rng: np.random.Generator) -> Ints:
     """So many groups around a random one, with a ragged edge."""
-    order, is_taken = np.empty(size, np.int64), np.zeros(len(tables.own), bool)
+    order, is_taken = np.empty(size, np.int64), np.zeros(len(tables.self_link), bool)
     centre = int(rng.integers(len(is_taken)))
     _grow(tables.rivals, tables.links, centre, True, order, is_taken, random_state(rng))
     return order
@@ -20,14 +20,14 @@ def crossed(tables: CostTables, ours: Ints, theirs: Ints, rng: np.random.Generat
     if len(tables.turned) and rng.random() < 0.5:
         # A plan with all its duplex pairs turned is about as good, and may fit ours better.
         theirs = tables.turned[tables.group_of, theirs].astype(ours.dtype)
-    is_theirs = np.zeros(len(tables.own), bool)
+    is_theirs = np.zeros(len(tables.self_link), bool)
     is_theirs[region(tables, 1 + int(rng.integers(len(is_theirs))) // 2, rng)] = True
     return np.where(is_theirs[tables.group_of], theirs, ours)
 
 
 def compact_parts(tables: CostTables, most: int) -> list[Ints]:
     """All groups, in parts of at most so many. Each cut halves a part across its length."""
-    waiting, parts = [np.arange(len(tables.own))], []
+    waiting, parts = [np.arange(len(tables.self_link))], []
     while waiting:
         part = waiting.pop()
         part = _outwards(tables, part, int(_outwards(tables, part, int(part[0]))[-1]))
@@ -39,7 +39,7 @@ def compact_parts(tables: CostTables, most: int) -> list[Ints]:
 
 
 def _outwards(tables: CostTables, groups: Ints, centre: int) -> Ints:
-    order, is_taken = np.empty(len(groups), np.int64), np.ones(len(tables.own), bool)
+    order, is_taken = np.empty(len(groups), np.int64), np.ones(len(tables.self_link), bool)
     is_taken[groups] = False
     _grow(tables.rivals, tables.links, centre, False, order, is_taken, np.ones(1, np.uint64))
     return order

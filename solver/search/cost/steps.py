@@ -58,8 +58,8 @@ def _price(tables: CostTables, solution: Solution, mover: int, prices: Ints) -> 
     begin = tables.row[group]
     for position in range(0, len(prices), LANES):
         copy_lanes(prices, position, solution.rows, begin + position)
-    if tables.own[group] != NONE:
-        _withdraw(tables, tables.own[group], solution.position[mover], prices)
+    if tables.self_link[group] != NONE:
+        _withdraw(tables, tables.self_link[group], solution.position[mover], prices)
     if tables.move_cost[mover]:
         prices[tables.home[mover]] -= tables.move_cost[mover]
 

@@ -32,7 +32,7 @@ class CostTables(NamedTuple):
     first: Ints
     """The movers of group `g` are `first[g]` up to `first[g + 1]`."""
     group_of: Ints
-    own: Ints
+    self_link: Ints
     """Each group's link to itself, or NONE."""
     rivals: Ints
     """Each group's strongest links, then NONE; `reverse` is the link the other way."""
@@ -102,8 +102,8 @@ def paid(tables: CostTables, solution: Solution, mover: int, position: int) -> i
     """What `mover` would pay at `position`, apart from a constant."""
     group = tables.group_of[mover]
     cost = np.int64(solution.rows[tables.row[group] + position])
-    if tables.own[group] != NONE:
-        cost -= between(tables, tables.own[group], solution.position[mover], position)
+    if tables.self_link[group] != NONE:
+        cost -= between(tables, tables.self_link[group], solution.position[mover], position)
     return int(cost - tables.move_cost[mover] * (position == tables.home[mover]))
 
 

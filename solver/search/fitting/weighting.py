@@ -51,7 +51,7 @@ class WeightingState(NamedTuple):
     cell_of: Ints
     start: Ints
     edges: Ints
-    own: Ints
+    cosite_edge: Ints
     """Each cell's co-site edge, or NONE."""
     profiles: Ints
     """For each separation, the cost at each distance at which it is broken."""
@@ -122,7 +122,7 @@ class Weighting:
             cell_of=graph.cell_of,
             start=graph.start,
             edges=edges,
-            own=np.full(graph.cells, NONE, np.int32),
+            cosite_edge=np.full(graph.cells, NONE, np.int32),
             profiles=profiles,
             centred=centred,
             row=row,
@@ -160,14 +160,14 @@ class Weighting:
 @kernel
 def _load(state: WeightingState, order: Ints, cursor: Ints) -> None:
     """Transmitters without a position take the cheapest, once the others are in place."""
-    for cell in range(len(state.own)):
+    for cell in range(len(state.cosite_edge)):
         for edge in range(state.start[cell], state.start[cell + 1]):
             other = state.edges[edge, OTHER]
             # Each cell's edges are in rising order, so it is met in the order of its own list.
             state.edges[edge, REVERSE] = cursor[other]
             cursor[other] += 1
             if other == cell:
-                state.own[cell] = edge
+                state.cosite_edge[cell] = edge
     for turn in range(2 * len(order)):
         transmitter = order[turn % len(order)]
         position, cell = state.position[transmitter], state.cell_of[transmitter]
@@ -224,14 +224,14 @@ def _step(state: WeightingState, mover: int) -> int:
 def _paid(state: WeightingState, mover: int) -> int:
     cell = state.cell_of[mover]
     price: int = state.rows[state.row[cell] + state.position[mover]]
-    return price - _cost(state, state.own[cell], 0)
+    return price - _cost(state, state.cosite_edge[cell], 0)
 
 
 @inline
 def _cheapest_other(state: WeightingState, mover: int) -> tuple[int, bool]:
     """Its own position if all others are dearer; and whether one is cheaper."""
     cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
-    rows, row, cosite = state.rows, state.row[cell], state.own[cell]
+    rows, row, cosite = state.rows, state.row[cell], state.cosite_edge[cell]
     barred = state.left[mover, 0] if state.left[mover, 1] > state.counts[STEP] else here
     if cosite != NONE:
         _spread(state, cosite, here, -state.edges[cosite, WEIGHT])
@@ -254,13 +254,13 @@ def _best_trade(state: WeightingState, mover: int, most: int) -> tuple[int, int,
     Two that lie close just swap, since leeway would bring them into each other's reach.
     """
     cell, here, paid = state.cell_of[mover], state.position[mover], _paid(state, mover)
-    rows, row, cosite, edges = state.rows, state.row[cell], state.own[cell], state.edges
+    rows, row, cosite, edges = state.rows, state.row[cell], state.cosite_edge[cell], state.edges
     chosen, ours, theirs, best, ties, tried = NONE, here, here, most, 0, 0
     for edge in range(state.start[cell], state.start[cell + 1]):
         other = edges[edge, OTHER]
         if other == cell:
             continue
-        their_row, their_cosite = state.row[other], state.own[other]
+        their_row, their_cosite = state.row[other], state.cosite_edge[other]
         close = 2 * LEEWAY + max(
             edges[edge, SEPARATION], _separation(state, cosite), _separation(state, their_cosite)
         )

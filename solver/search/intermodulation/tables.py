@@ -31,15 +31,15 @@ PROFILE, SOURCE, VICTIM, ZONE, OFFSET, HERTZ, NEXT_SEAT = range(7)
 
 
 class Products(NamedTuple):
-    """`own` has a row a transmitter, and then their further seats, to which NEXT_SEAT leads on.
-    `spacings` has one for each row of `table`.
+    """`seats` has a row for each transmitter, then rows for those that are in further zones, to
+    which NEXT_SEAT leads. `spacings` has one for each row of `table`.
 
     Frequencies count from slot 0. Zone `z` has the victim rows from `victims[z]` on, and its placed
     carriers in `members[z, : placed[z]]`. It is even if all are alike and have no window.
     `slots` and `levels` are room to work in.
     """
 
-    own: Ints
+    seats: Ints
     spacings: Ints
     table: Ints
     victims: Ints
@@ -96,10 +96,10 @@ def products_of(instance: Instance, grid: ChannelGrid) -> Products:
 @inline
 def reasons(products: Products, transmitter: int, slot: int) -> int:
     """For one that is placed there, its own carrier counts too."""
-    seat, table = products.own[transmitter], products.table
+    seat, table = products.seats[transmitter], products.table
     count = table[seat[PROFILE], slot] + table[seat[SOURCE], slot] + table[seat[VICTIM], slot]
     while seat[NEXT_SEAT]:
-        seat = products.own[seat[NEXT_SEAT]]
+        seat = products.seats[seat[NEXT_SEAT]]
         count += table[seat[SOURCE], slot] + table[seat[VICTIM], slot]
     return int(count)
 
@@ -109,7 +109,7 @@ def draw_slot(
     products: Products, transmitter: int, allowed: Flags, odds: float, random: Ints
 ) -> int:
     """An allowed slot, of which there must be one. Each reason against it is a factor `odds`."""
-    seat, table, levels = products.own[transmitter], products.table, products.levels
+    seat, table, levels = products.seats[transmitter], products.table, products.levels
     a, b, c = table[seat[PROFILE]], table[seat[SOURCE]], table[seat[VICTIM]]
     least = np.int32(BARRED)
     for slot in range(len(levels)):
@@ -174,7 +174,7 @@ def _heard(
 @helper
 def account_products(products: Products, transmitter: int, steps: int, sign: int) -> int:
     """Place (1) or lift (-1) a transmitter so many steps above slot 0. Returns the work."""
-    seats, spacings = products.own, products.spacings
+    seats, spacings = products.seats, products.spacings
     at = steps * products.step + seats[transmitter, OFFSET]
     for row in range(products.profiles):
         spacing = max(spacings[row, CARRIER], spacings[seats[transmitter, PROFILE], CARRIER])
@@ -190,7 +190,7 @@ def account_products(products: Products, transmitter: int, steps: int, sign: int
 @inline
 def _account_seat(products: Products, transmitter: int, at: int, sign: int) -> int:
     """The products within one zone. `transmitter` is the row of its seat there."""
-    seats = products.own
+    seats = products.seats
     zone, members = seats[transmitter, ZONE], products.members[seats[transmitter, ZONE]]
     seats[transmitter, HERTZ] = at
     count = products.placed[zone] - (sign < 0)
@@ -213,7 +213,7 @@ def _account_seat(products: Products, transmitter: int, at: int, sign: int) -> i
 @inline
 def _account_evenly(products: Products, transmitter: int, others: Ints, sign: int) -> int:
     """Where all are alike, it matters not which of three or four is the victim."""
-    seats, pitch = products.own, products.pitch
+    seats, pitch = products.seats, products.pitch
     row, spacing = (
         products.table[seats[transmitter, VICTIM]],
         products.spacings[seats[transmitter, VICTIM]],
@@ -262,7 +262,7 @@ def _strike(row: Ints, a: int, b: int, thirds: Ints, sign: int) -> None:
 @inline
 def _account_pair(products: Products, first: int, second: int, sign: int) -> None:
     """Products of the two that lead with `first`; and those of `first` that hit `second`."""
-    seats, pitch, table = products.own, products.pitch, products.table
+    seats, pitch, table = products.seats, products.pitch, products.table
     a, b, zone = seats[first, HERTZ], seats[second, HERTZ], seats[first, ZONE]
     sources, theirs = table[seats[first, SOURCE]], products.spacings[seats[second, VICTIM]]
     for times in range(2, 4):
@@ -279,7 +279,12 @@ def _account_pair(products: Products, first: int, second: int, sign: int) -> Non
 @helper
 def _account_triple(products: Products, first: int, second: int, third: int, sign: int) -> None:
     """Around first + second − third, any of the four may be the victim."""
-    seats, pitch, table, spacings = products.own, products.pitch, products.table, products.spacings
+    seats, pitch, table, spacings = (
+        products.seats,
+        products.pitch,
+        products.table,
+        products.spacings,
+    )
     a, b, c, zone = (
         seats[first, HERTZ],
         seats[second, HERTZ],

@@ -157,7 +157,7 @@ def move(state: DraftState, transmitter: int, at: int) -> None:
     cell = state.graph.cell_of[transmitter]
     hard, soft = pair_costs(state.graph, state.prices, state.channel, transmitter, at)
     work = 100 + 5 * (state.graph.start[cell + 1] - state.graph.start[cell])
-    if len(state.products.own):
+    if len(state.products.seats):
         # Counted while it is out, so that it is not in its own way.
         for turn in (1, -1):
             if turn == sign and slot != NONE:
@@ -191,7 +191,7 @@ def weigh(state: DraftState, transmitter: int, with_coverage: bool) -> None:
     for home in prices.homes[transmitter]:
         if moving and slot_of(grid, home) != NONE:
             soft[slot_of(grid, home)] = 0
-    if len(state.products.own):
+    if len(state.products.seats):
         for slot in range(grid.width):
             hard[slot] += reasons(state.products, transmitter, slot)
     for edge in range(graph.start[cell], graph.start[cell + 1]):

@@ -74,7 +74,7 @@ def _is_troubled(state: DraftState, transmitter: int) -> bool:
     if len(state.loads.lost) and state.loads.lost[transmitter]:
         return True
     if (
-        len(state.products.own)
+        len(state.products.seats)
         and reasons(state.products, transmitter, slot_of(state.grid, at)) > CLOSE
     ):
         return True
@@ -104,7 +104,7 @@ def settle(
         if how == LIFT or state.channel[mover] != NONE:
             continue
         at, before = wanted[index], state.totals[BROKEN]
-        if how == IF_FREE and len(state.products.own):
+        if how == IF_FREE and len(state.products.seats):
             at = NONE if reasons(state.products, mover, slot_of(state.grid, at)) else at
         elif how > IF_FREE:
             weigh(state, mover, True)
@@ -150,7 +150,7 @@ def _redraw(state: DraftState, heat: Heat, mover: int) -> int:
     """A channel for one that was just lifted. Where only products count, that is far quicker."""
     grid, cell, products = state.grid, state.graph.cell_of[mover], state.products
     has_pairs = state.graph.start[cell] < state.graph.start[cell + 1]
-    if heat.soft or has_pairs or len(state.links.cells) or not len(products.own):
+    if heat.soft or has_pairs or len(state.links.cells) or not len(products.seats):
         state.totals[WORK] += 4 * grid.width
         weigh(state, mover, True)
         return draw(state, heat.hard, heat.soft, FAR / 2, False)

@@ -86,7 +86,7 @@ class Branching:
     def _pass(self, branch: OpenBranch) -> Slices[bool]:
         """Whether new messages were worth a step."""
         search, cutoff, alive = self._search, self._search.cutoff, branch.alive
-        state = initial_state(self._tables.own, alive.copy(), self._edges, cutoff)
+        state = initial_state(self._tables.alone, alive.copy(), self._edges, cutoff)
         flat = np.empty_like(state.messages)
         state.messages[:] = branch.messages.reshape(flat.shape)[self._order] << state.up
         gap = before = cutoff - branch.bound

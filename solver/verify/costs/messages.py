@@ -61,7 +61,7 @@ class MessageArgument(Argument, tag="messages"):
 
 
 class Tables:
-    """`own` has the costs of each mover's positions, and `between` those of each of `pairs`."""
+    """`alone` has what each mover pays by itself, and `between` what each of `pairs` pays."""
 
     def __init__(self, subgraph: Subgraph, unit: str) -> None:
         network = self.network = subgraph.network
@@ -77,8 +77,8 @@ class Tables:
         limit(max(len(pairs) * width, len(mover_costs)) * width, MOST_ENTRIES, "entries in a table")
         self.pairs = np.array(pairs, np.int64).reshape(-1, 2)
         self.alive = np.arange(width) < np.array([[len(costs)] for costs in mover_costs])
-        self.own = np.zeros(self.alive.shape, np.int64)
-        self.own[self.alive] = network.in_units(np.concatenate(mover_costs), unit)
+        self.alone = np.zeros(self.alive.shape, np.int64)
+        self.alone[self.alive] = network.in_units(np.concatenate(mover_costs), unit)
         self.between = np.zeros((len(pairs), width, width), np.int64)
         for table, (a, b) in zip(self.between, pairs, strict=True):
             each = [
@@ -128,7 +128,7 @@ class BranchReplay:
 
     def __init__(self, tables: Tables, cutoff: int) -> None:
         self.tables, self.cutoff, self.branches = tables, cutoff, list[OpenBranch]()
-        messages = np.zeros((len(tables.pairs), 2, len(tables.own[0])), np.int64)
+        messages = np.zeros((len(tables.pairs), 2, len(tables.alone[0])), np.int64)
         self._add(OpenBranch(tables.alive, messages))
 
     def open_entries(self, alive: Flags) -> Flags:
@@ -182,7 +182,7 @@ class BranchReplay:
         messages[settled, 1] = tables.between[settled, alive[first[settled]].argmax(axis=1)]
         settled = np.flatnonzero(is_single[second] & ~is_single[first])
         messages[settled, 0] = tables.between[settled, :, alive[second[settled]].argmax(axis=1)]
-        shifted = tables.own.copy()
+        shifted = tables.alone.copy()
         np.add.at(shifted, tables.pairs, messages)
         lowest = np.where(alive, shifted, 1 << 62).min(axis=1)
         extra = shifted - lowest[:, None]

@@ -8,7 +8,7 @@ from tests import brute
 
 
 @pytest.mark.parametrize("method", [backtrack, check_forward])
-@pytest.mark.parametrize("objective", [own for own in Objective if own != "uncovered"])
+@pytest.mark.parametrize("objective", [each for each in Objective if each != "uncovered"])
 def test_agrees_with_brute_force(method, objective):
     for seed in range(30):
         features = {} if objective.is_strict else {"domains": True, "soft": True}

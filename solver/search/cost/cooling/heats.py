@@ -30,7 +30,7 @@ MOST_CELLS = 800
 
 def measure_heats(annealer: Annealer, cooler: Cooler) -> Slices[Heats]:
     tables = annealer.tables
-    cells = region(tables, min(len(tables.own), MOST_CELLS), annealer.context.rng)
+    cells = region(tables, min(len(tables.self_link), MOST_CELLS), annealer.context.rng)
     heat, frozen = 2 * annealer.heaviest, annealer.lightest / 12
     peak = cooler.network.peak
     soft = peak[(peak > 0) & (peak < annealer.model.hard)]

@@ -16,7 +16,7 @@ def network_of(layout: TableLayout) -> CoolingNetwork:
     tables = layout.tables
     costs = tables.data.astype(np.float32)
     costs[tables.data >= layout.model.hard] = BINDING
-    owner = np.repeat(np.arange(len(tables.own), dtype=np.int32), np.diff(tables.start))
+    owner = np.repeat(np.arange(len(tables.self_link), dtype=np.int32), np.diff(tables.start))
     rival_links = _rival_links(tables)
     rivals = np.full_like(rival_links, NONE)
     rivals[rival_links != NONE] = tables.links[rival_links[rival_links != NONE], OTHER]
@@ -30,7 +30,7 @@ def network_of(layout: TableLayout) -> CoolingNetwork:
         owner=owner,
         reverse=tables.reverse,
         peak=np.maximum.reduceat(costs, tables.links[:, SOURCE]),
-        own_link=tables.own,
+        own_link=tables.self_link,
         rival_links=rival_links,
         rivals=rivals,
         base=_base_rows(layout),
@@ -71,7 +71,7 @@ def _strips(tables: CostTables, owner: Ints) -> Strips:
 
 def _rival_links(tables: CostTables) -> Ints:
     """`tables.rivals` without a cell's link to itself. A short list is repeated."""
-    kept = np.where(tables.rivals == tables.own[:, None], NONE, tables.rivals)
+    kept = np.where(tables.rivals == tables.self_link[:, None], NONE, tables.rivals)
     order = np.argsort(kept == NONE, axis=1, kind="stable")
     turn = np.arange(kept.shape[1]) % np.maximum((kept != NONE).sum(axis=1, keepdims=True), 1)
     return np.take_along_axis(np.take_along_axis(kept, order, axis=1), turn, axis=1)

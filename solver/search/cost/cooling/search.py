@@ -84,7 +84,11 @@ class CellSearch:
     """Each lane calls `run`. The first to end its short coolings decides for all."""
 
     def __init__(self, layout: TableLayout, population: Population) -> None:
-        self._layout, self._population, self._cells = layout, population, len(layout.tables.own)
+        self._layout, self._population, self._cells = (
+            layout,
+            population,
+            len(layout.tables.self_link),
+        )
         self._lock = threading.Lock()
         self.decision: Decision | None = None
 

@@ -26,7 +26,7 @@ LEAD = 2
 
 def blocks_apart(tables: CostTables) -> tuple[list[Ints], Flags] | None:
     """The cells of each block, and which pairs of them meet; `None` if too many pairs do."""
-    cells = len(tables.own)
+    cells = len(tables.self_link)
     if cells < FEWEST_CELLS:
         return None
     parts = compact_parts(tables, LARGEST_BLOCK)
