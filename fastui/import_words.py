@@ -75,7 +75,7 @@ ROLES = {
     "matrix": "The separations.",
     "labels": "The transmitters' names.",
     "unused": "It is not read, and each verdict says so.",
-    "ignore": "It is not read, and nothing is said of it.",
+    "ignore": "It is not read, and there is no warning about it.",
 }
 """In the order in which they are offered."""
 

@@ -96,7 +96,7 @@ def _outcomes(result: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if result["violations"]:
         yield "broken", counted(result["violations"], "constraint")
     if result.get("excused"):
-        yield "excused", f"{counted(result['excused'], 'constraint')} among the fixed"
+        yield "excused", f"{counted(result['excused'], 'constraint')} among the fixed transmitters"
 
 
 def _remarks(result: Mapping[str, Any]) -> Iterator[str]:
@@ -119,7 +119,7 @@ def against_today(result: Mapping[str, Any]) -> dict[str, str]:
         changes += f" (the limit is {limit:,})"
     if least := result.get("least_changes"):
         needs = "no fewer" if least == result["retuned"] else f"at least {least:,}"
-        changes += f"; an assignment as good needs {needs}"
+        changes += f"; an equally good assignment needs {needs}"
     facts, objective = {"changes": changes}, result["objective"]
     today = result.get("today")
     # An ordinary start for a few transmitters is no assignment to measure against.

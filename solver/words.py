@@ -55,7 +55,7 @@ def coverage(figures: Mapping[str, Any]) -> str:
     """From a result or a score."""
     share = math.floor(figures["covered_share"] * 10**4 + 1e-6) / 10**4
     text, lost, never = f"{share:.2%}", figures["uncovered"], figures["uncoverable"]
-    text += f"; the rest weighs {number(lost)}" if lost else ""
+    text += f"; the uncovered points weigh {number(lost)}" if lost else ""
     return text + (f", and no assignment can cover {number(never)} of that" if never else "")
 
 

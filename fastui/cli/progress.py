@@ -64,7 +64,7 @@ class StudyProgressLine:
     def show(self, progress: solver.studies.StudyProgress) -> bool:
         """It serves as the study's `should_stop`, and never asks for a stop."""
         if progress.kept and not self._has_begun:
-            say(f"Going on: {counted(progress.kept, 'trial')} had ended before.", to=sys.stderr)
+            say(f"Resuming: {counted(progress.kept, 'trial')} had ended before.", to=sys.stderr)
         if notes := progress.notes[self._notes_told :]:
             self.clear()
             warn(*notes)

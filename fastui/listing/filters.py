@@ -78,7 +78,7 @@ def _plain_test(term: str, entries: Collection[Entry]) -> Test:
         return lambda entry: word in entry.words
     name, sign, wanted = match.groups()
     if not (name and wanted and (sign in _SIGNS or sign == "!=")):
-        raise InputError(f"{quoted(term)} is no comparison", "Write as in value<50 or method=tabu")
+        raise InputError(f"{quoted(term)} is not a comparison", "Write as in value<50 or method=tabu")
     test = _comparison(name, "=" if sign == "!=" else sign, wanted, entries)
     return (lambda entry: not test(entry)) if sign == "!=" else test
 
@@ -87,12 +87,12 @@ def _comparison(name: str, sign: str, wanted: str, entries: Collection[Entry]) -
     holds, limit = _SIGNS[sign], _number(wanted.removesuffix(_UNITS.get(name, "")))
     if name in _TEXTS:
         if sign != "=":
-            raise InputError(f"{name} is no number", f"Write {name}={wanted}")
+            raise InputError(f"{name} is not a number", f"Write {name}={wanted}")
         return lambda entry: _TEXTS[name](entry).casefold() == wanted
     keys = [] if name in _NUMBERS else _settings_called(name, entries)
     if limit is None:
         if name in _NUMBERS or sign != "=":
-            raise InputError(f"{quoted(wanted)} is no number", f"Write as in {name}{sign}50")
+            raise InputError(f"{quoted(wanted)} is not a number", f"Write as in {name}{sign}50")
         return lambda entry: any(entry.settings.get(key, "").casefold() == wanted for key in keys)
     if name in _NUMBERS:
         return lambda entry: (value := _NUMBERS[name](entry)) is not None and holds(value, limit)

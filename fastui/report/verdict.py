@@ -16,24 +16,24 @@ _MEASURES = {
     "uncovered": "the summed weight of the points that are not covered",
 }
 _REASONS = {
-    "priced retunings": "Even if each retuning could be bought or sold at a price, none is better.",
-    "site counts": "Each site, or small group of cells that clash today, must pay its own part.",
+    "priced retunings": "This follows from solving the problem with a price on each retuning, in place of the limit.",
+    "site counts": "Each site, or small group of cells that clash today, has a least cost. These add up.",
     "excess span": "Keeping every separation needs more spectrum than there is, by this much.",
     "disjoint": "Several groups of transmitters each need more channels than they have.",
     "clique": "These transmitters all need separation from each other, and that takes room.",
     "co-site": "The transmitters of one cell need this much room among themselves.",
     "walk": "In whatever order these cells take their channels, the gaps add up to this.",
     "path": "In whatever order these transmitters take their channels, the gaps add up to this.",
-    "tree": "The gaps between these transmitters add up to at least this.",
-    "message": "Every transmitter must pay some cost, wherever it goes; these add up to this.",
-    "semidefinite": "So many transmitters must share channels, at this cost or more.",
+    "tree": "The separations between these transmitters add up to at least this span.",
+    "message": "Each transmitter has a least cost, whatever its channel. These add up to the bound.",
+    "semidefinite": "There are so few channels that many transmitters must share one, at this cost or more.",
     "adjacent": "Groups of cells are so crowded that some must use adjacent channels.",
     "carrier": "The carrier spacings alone take this much room.",
     "differences": "No two pairs of carriers may be equally far apart, and that takes room.",
     "points": "These points lack signal, whatever the assignment.",
     "fixed": "The fixed transmitters leave no room for better.",
     "consistency": "With less room, some cell would have no channel left.",
-    "residues": "The rules on remainders alone cost this much.",
+    "residues": "The modulo rules alone cost this much.",
 }
 
 
@@ -80,7 +80,7 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
         said.append("The checker found no broken constraint.")
     if excused := result.get("excused"):
         said.append(
-            f"Excused: {counted(excused, 'constraint')} that the fixed break among themselves."
+            f"Excused: {counted(excused, 'constraint')} that fixed transmitters break among themselves."
         )
     if left := result.get("unplaced"):
         headline += f"; {len(left):,} left out"

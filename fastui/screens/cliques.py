@@ -56,7 +56,7 @@ class CliquesView(BaseView):
             key_display="⏎",
             tooltip="Choose this start; add or remove this cell, or the marked; go to this step",
         ),
-        Binding("p", "play", "Play", tooltip="Take advised steps until the end; again to pause"),
+        Binding("p", "play", "Play", tooltip="Take the advised steps to the end; press again to pause"),
         Binding("a", "assign", "Assign", tooltip="Assign C on its own"),
         Binding("f", "fix", "Fix", tooltip="Fix C's channels, or free them"),
         Binding("e", "extend", "Extend", tooltip="Extend C's assignment to the whole network"),
@@ -68,7 +68,7 @@ class CliquesView(BaseView):
         ),
         Binding("C", "starts", "Starts", tooltip="Show where to begin again; or the cells"),
         Binding("N", "name", "Name", tooltip="Begin with cells that you name"),
-        Binding("F", "search", "Find", tooltip="Search the whole for a near clique"),
+        Binding("F", "search", "Find", tooltip="Search the whole problem for a near clique"),
         Binding("U", "redo", "Redo", tooltip="Go forward a step on this branch"),
         Binding("v", "layout", "View", tooltip="Show the history in full, or the matrix"),
         Binding("w", "export", "Write", tooltip="Write C's matrix, a start file and the .dsz"),
@@ -78,7 +78,7 @@ class CliquesView(BaseView):
         Binding(
             "greater_than_sign", "shift", "Shift", tooltip="Move all of C's channels up or down"
         ),
-        Binding("A", "switch", "Switch", tooltip="To or from what an earlier fastui saved"),
+        Binding("A", "switch", "Switch", tooltip="Switch to or from the exploration that an earlier fastui saved"),
     ]
 
     def __init__(self) -> None:
@@ -250,7 +250,7 @@ class CliquesView(BaseView):
         if not self.view:
             return "The cliques are not found yet." if self._source else self.dashboard.NO_SOURCE
         if action == "send" and self.view.is_old:
-            return f"This is no assignment for the run. {lessons.OLD}"
+            return f"This assignment is not valid for the run. {lessons.OLD}"
         if action in ("send", "export") and self.doing:
             return "Wait until this step has ended."
         return _WHY_NOT.get(action, "Choose a clique first, with Enter or Space.")
@@ -347,7 +347,7 @@ class CliquesView(BaseView):
             if answer:
                 self._want("name_branch", branch, answer)
 
-        self.app.push_screen(Question("Name", "What shall this branch be called?", present), name)
+        self.app.push_screen(Question("Name", "What is the name of this branch?", present), name)
 
     def action_name(self) -> None:
         question = Question("Name", "Which cells, with commas between them?", "")

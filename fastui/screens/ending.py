@@ -14,7 +14,7 @@ def why_not(run: Record | None, action: str) -> str:
     if not run.is_active:
         return "It has ended already."
     if run.origin != "daemon":
-        return "It is not the daemon's."
+        return "This run was not started by the daemon."
     return "It has not begun; x cancels it." if action == "stop" and not run.started else ""
 
 

@@ -136,7 +136,7 @@ def next_step(view: ExplorationSnapshot) -> str:
         "fix": "fix C's channels, so that the rest must work around them.",
         "extend": "assign the rest of the network around C.",
         "improve": "improve the best assignment, moving anything.",
-        "search": "search the whole for a near clique, as this C gains too little."
+        "search": "search the whole problem for a near clique, as this C gains too little."
         if view.step.size
         else "search for a near clique, as no clique is a hard part on its own.",
         "unfix": "unfix C for a last improvement.",

@@ -94,7 +94,7 @@ def _applied(source: ProblemSource, path: Path, stamp: int, edits: Edits) -> Edi
     if kind == "move":
         wanted, doubts = _channels(problem, text)
         if len(wanted) != 1 or not _allows(problem, t, wanted):
-            raise InputError(f"{text} is no channel that {label} may use", "Enter shows those")
+            raise InputError(f"{text} is not a channel that {label} may use", "Enter shows those")
         channels[t], fixed[t], said = (
             wanted[0],
             True,

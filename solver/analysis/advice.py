@@ -21,7 +21,7 @@ MEASURED_OBJECTIVES = (Objective.SPAN, Objective.LARGEST, Objective.ERRORS)
 FOR_SPAN: dict[AdvisedMethod, str] = {
     "sequential": "The best sequential span is already optimal, so no search is needed.",
     "tabu": "Use tabu search: it most often finds the least span.",
-    "clique": "Try the clique method or tabu search: the constraints fall evenly.",
+    "clique": "Try the clique method or tabu search: the constraints are evenly spread.",
 }
 FOR_SPECTRUM: dict[AdvisedMethod, str] = {
     "sequential": "The best sequential assignment fits these channels, so no search is needed.",

@@ -118,7 +118,7 @@ class Daemon:
         log.info("watching %s; results go to %s", self._inbox, self._results)
         if why := self._intake.blindness:
             what = "a stalled upload may be taken early, and is then solved again"
-            log.warning("the guard against open files is blind: %s; %s", why, what)
+            log.warning("the daemon cannot tell whether a file is still open: %s; %s", why, what)
         self._recover()
         if not (self.settings.once or len(self._queue)):
             self._pool.warm_up()
@@ -212,7 +212,7 @@ class Daemon:
                 self._scan_at = 0.0
             self._failed_starts = self._failed_starts + 1 if report.outcome == "no worker" else 0
             if self.settings.once and self._failed_starts >= MOST_FAILED_STARTS:
-                remedy = "Mend the installation. The runs are kept, and the next daemon takes them"
+                remedy = "Repair the installation. The runs are kept, and the next daemon takes them"
                 raise InputError(f"a worker cannot start ({report.cause})", remedy)
             if report.outcome == "no worker":
                 raise OSError(f"a worker cannot start ({report.cause}); is fastui being upgraded?")
@@ -296,7 +296,7 @@ class Daemon:
             with contextlib.suppress(OSError):
                 (self.control.folder / "reserve").unlink()
         if cause != self._paused:
-            log.warning("paused: %s; nothing is lost, and work goes on when that is mended", cause)
+            log.warning("paused: %s; nothing is lost, and work resumes when that is put right", cause)
         self._paused, self._retry_at = cause, time.monotonic() + PAUSE_RETRY
 
     def _settle(self, ticket: Ticket, report: Report) -> None:
@@ -313,7 +313,7 @@ class Daemon:
             log.warning("%s failed: %s", ticket.run, report.cause)
             record.crashes, record.state = record.crashes + 1, "queued"
             if record.crashes >= MOST_CRASHES:
-                remedy = "The input is not to blame. Please report this, with the daemon's log"
+                remedy = "The input is not the cause. Please report this, with the daemon's log"
                 if report.lacks_memory:
                     remedy = "If memory ran out, make the problem smaller or raise --memory"
                 cause = f"the run failed twice: {report.cause}"

@@ -154,7 +154,7 @@ def _warn_of_departed(grid: Grid, departed: list[Carrier], finder: LabelFinder) 
         f"{quoted(row.label)} (fixed)" if row.is_fixed else quoted(row.label) for row in departed
     )
     cause, first = (
-        f"taken off the air, as not in the problem: {some(dict.fromkeys(names))}",
+        f"these are not in the problem, and so are taken off the air: {some(dict.fromkeys(names))}",
         departed[0],
     )
     is_unknown = finder.find(first.label) is None

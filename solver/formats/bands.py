@@ -65,7 +65,7 @@ def band_of(grid: Grid, source: str) -> Band:
             seen.add(mhz)
             table[channel] = mhz
         if is_repeated:
-            raise grid.error(line, "this channel or frequency stands twice", "Give each once")
+            raise grid.error(line, "this channel or frequency appears twice", "Give each once")
     if not (table or named):
         raise grid.error(rows.line, "the band has no channels", "Add a row for each")
     if len(table) > len(named) > 0:

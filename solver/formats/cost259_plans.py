@@ -43,7 +43,7 @@ class PlanFile:
                 cause = f"{quoted(' '.join(cell.head))} is not the id of one cell"
                 raise self._text.error(cell.line, cause, _FORM)
             if (label := cell.head[0]) in seen:
-                cause = f"the cell {quoted(label)} already stands in line {seen[label]}"
+                cause = f"the cell {quoted(label)} is already in line {seen[label]}"
                 raise self._text.error(cell.line, cause, "Give all its carriers in one block")
             seen[label] = cell.line
             for place, (line, channel) in enumerate(self._channels(cell)):

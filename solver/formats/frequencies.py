@@ -336,7 +336,7 @@ def _read_wsm(grid: Grid, is_plan: bool) -> Iterator[Frequency]:
             mhz = quantities.frequency(grid, line, row["frequency"], "kHz")
             yield Frequency(line, mhz, read_label(name))
         elif kind != _EXCLUDED:
-            cause = f"{quoted(name)} is left out: it is no single frequency or excluded range"
+            cause = f"{quoted(name)} is left out: it is not a single frequency or excluded range"
             grid.warn(line, cause, "Give a range with --blocked or --channels")
         elif is_plan:
             cause = f"{quoted(name)} is left out, as an assignment excludes no range"

@@ -105,7 +105,7 @@ def _recognise_sites(grid: Grid, form: Form, needs_radius: bool, keeps_others: b
         if not header.unit(column) and typical >= _FARTHEST:
             header.set_unit(column, "m")
             cause = (
-                f"{quoted(column.heading)} is read as metres, as {typical:g} km is no likely radius"
+                f"{quoted(column.heading)} is read as metres, as {typical:g} km is not a likely radius"
             )
             header.evidence.doubt(
                 header.line, cause, f"{columns_option((column.heading, 'radius km'))} forces km"

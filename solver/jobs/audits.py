@@ -79,7 +79,7 @@ def audit_of(path: Path, flags: dict[str, Any]) -> Audit:
     )
     inputs = load(job, Path())
     if not inputs.start:
-        cause = "this is no run, and has no assignment of its own"
+        cause = "this is not a run, and has no assignment of its own"
         raise InputError(cause, "Solve it, and compare the folder of that run", path.name)
     problem = settle_for_check(inputs.problem, job.options, inputs.start)
     found, settings = score(problem, problem.start, sample=0), problem_settings(job)
@@ -161,7 +161,7 @@ def _listed_faults(path: Path) -> list[Fault] | None:
         faults = []
         for line, cells in rows if header else ():
             if dict(zip(header, cells, strict=False)).get("hard", "").lower() not in ("yes", "no"):
-                cause = "this row is no broken constraint, as its column hard has no yes or no"
+                cause = "this row is not a broken constraint: its column hard must be yes or no"
                 raise InputError(cause, "Remove it", path.name, line)
             faults.append(_fault(header, list(map(read_label, cells))))
         if header:

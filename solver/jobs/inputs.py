@@ -92,7 +92,7 @@ def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> N
             or key in (*_OF_SCANS, "channel_kind", "least_interference")
             or (is_list and key in OF_NEIGHBOURS)
         ):
-            raise InputError(f"{key} is for a network, but this is none", "Leave it out", name)
+            raise InputError(f"{key} is for a network, but this problem is not one", "Leave it out", name)
 
 
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:
@@ -117,7 +117,7 @@ def load_carriers(job: Job, counts: dict[str, int], kept: str | None) -> Problem
         text = Text(Origin.of("--keep", reading), f"{kept} MHz" if kept[-1].isdigit() else kept)
     finding = text and recognise_frequencies(text, is_expected=True, are_fixed=True)
     if text and not finding:
-        cause = "this is no list of frequencies, table of WSM or Workbench report"
+        cause = "this is not a list of frequencies, table of WSM or Workbench report"
         raise InputError(cause, "Write one frequency in each line, as in 606.125", kept)
     listed = read_frequencies(text, text.follow(finding)) if text and finding else []
     source = text or Text(Origin.of("", reading), "")

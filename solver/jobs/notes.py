@@ -48,7 +48,7 @@ def read_notes(results: Path) -> dict[str, Note]:
     saved = read_record(path, _SavedNotes)
     if saved is None or saved.format_version > FORMAT_VERSION:
         cause = "the tags and notes are unreadable, damaged, or of a later fastui"
-        raise InputError(cause, "Mend the file, or remove it", str(path))
+        raise InputError(cause, "Correct the file, or remove it", str(path))
     return saved.runs
 
 

@@ -153,7 +153,7 @@ def verify(
     `export` is a folder for the formula and its refutation, if the certificate has them.
     """
     if not os.path.isdir(folder):
-        raise InputError("this is no run folder", "Name a folder that solve wrote", str(folder))
+        raise InputError("this is not a run folder", "Name a folder that solve wrote", str(folder))
     found: dict[str, Any] = {}
     try:
         _verify(Path(folder), time, export, found)
@@ -289,7 +289,7 @@ def _require_plain(path: Path) -> None:
 
 
 def _content(path: Path) -> bytes:
-    require(stat.S_ISREG(path.lstat().st_mode), f"{quoted(path.name)} is no plain file")
+    require(stat.S_ISREG(path.lstat().st_mode), f"{quoted(path.name)} is not a plain file")
     limit(path.stat().st_size, MOST_BYTES, f"bytes in {quoted(path.name)}")
     return path.read_bytes()
 

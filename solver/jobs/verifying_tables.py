@@ -215,7 +215,7 @@ def check_coverage(path: Path, plan: ScoredAssignment) -> list[str]:
 def check_cost259_plan(path: Path, plan: ScoredAssignment) -> list[str]:
     """The order of a cell's carriers counts only where its BCCH has rules of its own."""
     problem, text = plan.inputs.problem, read_plain(path)
-    require(problem.scenario is not None, "the problem is no COST 259 scenario")
+    require(problem.scenario is not None, "the problem is not a COST 259 scenario")
     file, wanted = PlanFile(text), id_in_plans(problem)
     require(file.is_for(wanted), f"its SCENARIO_ID is not {quoted(wanted)}")
     channels = deal_out(text, file.carriers(problem), problem, is_outdated=False).channels.tolist()

@@ -35,7 +35,7 @@ _NAMING = (role.CELL, role.SITE, role.LOCAL_ID, role.GROUP, role.LAYER, role.WID
 
 def check_workbook(path: Path, plan: ScoredAssignment) -> list[str]:
     """Raises `Refusal` at the first difference, and returns the parts that are not checked."""
-    require(is_workbook(data := load(path), path.name), "it is no workbook")
+    require(is_workbook(data := load(path), path.name), "it is not a workbook")
     book = Workbook(data, path.name, Reading(raster=plan.problem.frequencies))
     unchecked: dict[str, list[str]] = {}
     with _sheet(book, "plan") as grid:

@@ -137,7 +137,7 @@ class Options:
     move_cost: float = _setting(
         Topic.TODAY,
         "X",
-        "Pay this for a retuning, where a cell does not say.",
+        "Set the cost of a retuning, for cells that give none.",
         default=USUAL_MOVE_COST,
         usual="1, or 0 with --max-changes",
     )
@@ -145,7 +145,7 @@ class Options:
         Topic.TODAY, "N", "Replan with at most N retunings, under any objective."
     )
     excuse_fixed: bool = _switch(
-        Topic.TODAY, "Report what fixed ones break among themselves, and go on."
+        Topic.TODAY, "Only report the rules that fixed transmitters break among themselves."
     )
     cross_bands: bool = _switch(Topic.TODAY, "Let a carrier move to another of the bands.")
     method: str | MethodFunction | Sequence[str | MethodFunction] = _setting(  # noqa: RUF009
@@ -158,10 +158,10 @@ class Options:
         is_list=True,
     )
     time: float = _setting(
-        Topic.SEARCH, "S", "Allow so many seconds.", default=DEFAULT_TIME, usual="30"
+        Topic.SEARCH, "S", "Stop after this many seconds.", default=DEFAULT_TIME, usual="30"
     )
     seed: int = _setting(Topic.SEARCH, "N", "Seed the random numbers.", default=1, usual="1")
-    workers: int | None = _setting(Topic.SEARCH, "N", "Use so many cores.", usual="all")
+    workers: int | None = _setting(Topic.SEARCH, "N", "Use this many cores.", usual="all")
     steps: int | None = _setting(Topic.SEARCH, "N", "Stop after N slices of work, to repeat a run.")
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -293,19 +293,19 @@ class Job:
     )
     strict: bool = _switch(Topic.READING, "Refuse input that would get a warning.")
     cell_separation: int | str | None = _setting(
-        Topic.NETWORK, "N", "Keep the carriers of one cell so far apart.", Holds.SEPARATION
+        Topic.NETWORK, "N", "Keep the carriers of one cell this many channels apart.", Holds.SEPARATION
     )
     site_separation: int | str | None = _setting(
-        Topic.NETWORK, "N", "Keep the cells of one site so far apart.", Holds.SEPARATION
+        Topic.NETWORK, "N", "Keep the cells of one site this many channels apart.", Holds.SEPARATION
     )
     neighbour_separation: int | str | None = _setting(
-        Topic.NETWORK, "N", "Keep neighbours so far apart.", Holds.SEPARATION
+        Topic.NETWORK, "N", "Keep neighbours this many channels apart.", Holds.SEPARATION
     )
     neighbour_penalty: float | str | None = _setting(
-        Topic.NETWORK, "COST", "Let neighbours be too close at this price.", Holds.COST
+        Topic.NETWORK, "COST", "Allow neighbours to be too close, at this cost for each pair.", Holds.COST
     )
     second_neighbour_separation: int | str | None = _setting(
-        Topic.NETWORK, "N", "Keep the neighbours of one cell so far apart.", Holds.SEPARATION
+        Topic.NETWORK, "N", "Keep two neighbours of one cell this many channels apart.", Holds.SEPARATION
     )
     least_interference: float | str | None = _setting(
         Topic.NETWORK,
@@ -337,10 +337,10 @@ class Job:
         Topic.IDENTITIES, "K", "Keep the cells of one site in one block of K channels.", Holds.BLOCK
     )
     reuse_distance: str | None = _setting(
-        Topic.NETWORK, "D", "Count cells that are nearer as neighbours, as in 5km.", Holds.DISTANCE
+        Topic.NETWORK, "D", "Count cells within this distance as neighbours, as in 5km.", Holds.DISTANCE
     )
     skip_outside: bool = _switch(
-        Topic.NETWORK, "Pass over neighbours that are not among the cells.", Holds.SWITCH
+        Topic.NETWORK, "Skip neighbours that are not among the cells.", Holds.SWITCH
     )
     profile: str | None = _setting(
         Topic.MICROPHONES,
@@ -362,10 +362,10 @@ class Job:
         Holds.FILE,
     )
     scan_limit: float | str | None = _setting(
-        Topic.MICROPHONES, "DBM", "Count this level as loud.", Holds.LEVEL, usual="-85"
+        Topic.MICROPHONES, "DBM", "Count a level above this as loud.", Holds.LEVEL, usual="-85"
     )
     scan_guard: float | str | None = _setting(
-        Topic.MICROPHONES, "KHZ", "Keep this far from what is loud.", Holds.KILOHERTZ, usual="100"
+        Topic.MICROPHONES, "KHZ", "Keep this far from each loud frequency of the scan.", Holds.KILOHERTZ, usual="100"
     )
     protection: str | None = _setting(
         Topic.COVERAGE,
@@ -393,7 +393,7 @@ class Job:
     out: str | None = _setting(Topic.OUTPUT, "DIR", "Write here.", usual="a new run in results/")
     json: bool = _switch(Topic.OUTPUT, "Print one JSON object and nothing else.")
     priority: int = _setting(
-        Topic.SEARCH, "N", "A higher one goes first in the queue.", default=0, usual="0"
+        Topic.SEARCH, "N", "Set the priority. A higher one goes first in the queue.", default=0, usual="0"
     )
     scheduler: str | None = _setting(
         Topic.SEARCH, "ADDRESS", "Run on the dask cluster of this scheduler."

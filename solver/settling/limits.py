@@ -53,7 +53,7 @@ def restricted_but_for_others(problem: Problem, channels: Ints, start: Assignmen
             others.append(quoted(problem.labels[cell]))
     if not others:
         return restricted
-    cause = f"fixed outside the channels, and planned around: {some(dict.fromkeys(others))}"
+    cause = f"these are fixed outside the channels, and the others are planned around them: {some(dict.fromkeys(others))}"
     return restricted.with_domains(domains).warn(InputWarning(cause))
 
 

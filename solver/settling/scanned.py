@@ -52,7 +52,7 @@ def _doubts(scan: Scan, usable: Floats) -> Iterator[InputWarning]:
     if is_missed.all() and np.isinf(gaps).all():
         yield InputWarning(f"{extent} lies outside the band that is usable", "Check its unit")
     elif (is_unheard := is_missed & ~is_coarse).any():
-        cause = f"{extent} has not heard {_ranges(usable, is_unheard)} MHz, which counts as free"
+        cause = f"{extent} does not cover {_ranges(usable, is_unheard)} MHz, which counts as free"
         yield InputWarning(cause, "Scan that too, or leave it out with --blocked")
     if is_coarse.any():
         width = gaps[is_coarse].max() * 1000

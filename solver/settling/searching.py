@@ -93,7 +93,7 @@ def _faults_of_start(problem: SettledProblem, is_given: bool) -> list[InputWarni
             f"{quoted(problem.transmitter_labels[outside[0]])} on {start.channels[outside[0]]}"
         )
         cause = f"the start puts {len(outside)} outside their domain, such as {example}"
-        found.append(InputWarning(f"{cause}; those are redrawn", file=start.name))
+        found.append(InputWarning(f"{cause}; those get new channels", file=start.name))
     return found
 
 

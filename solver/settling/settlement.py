@@ -175,5 +175,5 @@ def with_excuses(problem: SettledProblem) -> SettledProblem:
     name = problem.names(problem.pinned)
     said = [problem.describe(breach, name) for breach in found.broken if breach.binding]
     said += [f"and {count - len(said):,} more"] if count > len(said) else []
-    cause = f"excused, as all who take part are fixed: {'; '.join(said)}"
+    cause = f"excused, because all their transmitters are fixed: {'; '.join(said)}"
     return replace(problem, excused=count).warn(InputWarning(cause))

@@ -225,8 +225,8 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
         if kinds := [rule.kind for rule in problem.subset(np.sort(members)).other_rules]:
             text += f" Among them are {' and '.join(kinds)} rules."
         if fixed:
-            text += f" Fixed in the way: {some([f'{name} on {f}' for name, f in fixed])}."
+            text += f" These fixed transmitters are in the way: {some([f'{name} on {f}' for name, f in fixed])}."
         if domains:
             limits = (f"{name} to {channels}" for name, channels in domains.items())
-            text += f" Limited: {some(limits, between='; ')}."
+            text += f" These are limited in their channels: {some(limits, between='; ')}."
     return Explanation(text, labels, needs, available, tuple(fixed), tuple(domains.items()))

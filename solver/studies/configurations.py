@@ -78,7 +78,7 @@ def stated_candidates(settings: dict[str, Any]) -> list[Candidate]:
 def _require_taker(name: str, candidates: list[Candidate]) -> None:
     if not any(candidate.takes(name) for candidate in candidates):
         stage, methods = name.partition(".")[0], some(item.name for item in candidates)
-        cause = f"{quoted(name)} is set, but {quoted(stage)} is no method of {methods}"
+        cause = f"{quoted(name)} is set, but {quoted(stage)} is not a method of {methods}"
         raise InputError(cause, "Add that method, or correct the name").about(name, stage)
 
 

@@ -166,7 +166,7 @@ def _dotted(key: str, table: Any) -> Iterator[tuple[str, Any]]:
     for name, value in _flattened(checked_type(key, table, dict[str, Any])):
         if not re.fullmatch(r"[^.]+(\.[^.]+)+", name):
             remedy = "Write the method before it, as in tabu.frozen"
-            raise InputError(f"{quoted(name)} is no parameter of a method", remedy).about(name)
+            raise InputError(f"{quoted(name)} is not a parameter of a method", remedy).about(name)
         stage, _, parameter = name.partition(".")
         yield f"{stage}.{parameter.replace('-', '_')}", value
 

@@ -67,7 +67,7 @@ def test_the_bound_on_the_changes_counts_site_by_site(data, tmp_path):
     done = command(
         tmp_path, "solve", sheet, *LTE[:-1], 1000, "--replan", "--time", 100, "--out", "out"
     )
-    assert "25 retuned, 0 added; an assignment as good needs no fewer" in done.out
+    assert "25 retuned, 0 added; an equally good assignment needs no fewer" in done.out
     assert "interference 20000, against 52000 today" in done.out
 
 

@@ -42,7 +42,7 @@ def test_the_first_carrier_is_the_bcch(town, write):
         ("(8, +)", "(x, +)", 6, "not a number"),
         ("(8, +)", "(8, +) (2, +)", 6, "than its demand of 1"),
         ("2 {", "9 {", 6, "unknown transmitter '9'"),
-        ("2 {", "3 {", 6, "already stands in line 4"),
+        ("2 {", "3 {", 6, "is already in line 4"),
         ("2 {", "{", 6, "not the id of one cell"),
         ("(8, +); }", "(8, +);", 3, "never closed"),
         (PLAN, TOWN, 1, "a COST 259 scenario, not a plan"),

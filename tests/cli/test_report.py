@@ -41,4 +41,4 @@ def test_five_unlike_reports_load_nothing_and_keep_text_as_text(write, tmp_path)
 
 
 def test_a_folder_without_a_result_is_refused(tmp_path):
-    assert "this is no run folder" in command(tmp_path, "report", ".").err
+    assert "this is not a run folder" in command(tmp_path, "report", ".").err

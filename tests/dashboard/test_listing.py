@@ -48,10 +48,10 @@ def test_filters(results):
     }.items():
         assert listed(results, text) == folders.split(), text
     for text, words in {
-        "value<": "is no comparison",
-        "value=<3": "is no comparison",
-        "value<abc": "'abc' is no number",
-        "method>3": "method is no number",
+        "value<": "is not a comparison",
+        "value=<3": "is not a comparison",
+        "value<abc": "'abc' is not a number",
+        "method>3": "method is not a number",
         "colour=red": "no run has a figure or setting",
         "!": "needs a word",
     }.items():

@@ -73,8 +73,8 @@ def test_a_frame_that_is_a_matrix_and_one_that_is_filtered():
     [
         ({"cells": {"cell": ["A", "B"], "demand": [1, -1]}}, "cells, line 3: .*negative"),
         ({"cells": {"cell": ["A", "B"], "demand": [1]}}, "cells: its columns differ"),
-        ({"cells": "cells.csv"}, "cells: this str is no table"),
-        ({"cells": [["cell"], ["A"]]}, "is no table"),
+        ({"cells": "cells.csv"}, "cells: this str is not a table"),
+        ({"cells": [["cell"], ["A"]]}, "is not a table"),
         ({"cells": []}, "cells"),
         ({"cells": [{"cell": "A"}], "pairs": [{"from": "A", "to": "Z", "separation": 1}]}, "'Z'"),
         ({"cells": [{"cell": "A"}], "settings": {"chanels": "1-4"}}, "unknown setting"),

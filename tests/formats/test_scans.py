@@ -156,8 +156,8 @@ def test_a_run_of_loud_readings_is_loud_throughout(content, last, write):
     [
         (np.arange(470, 474.1, 0.25), ""),
         (np.arange(470, 474.1, 0.5), "readings 500 kHz apart"),
-        (np.arange(470, 472.01, 0.1), "has not heard 472.150-474.000 MHz"),
-        (np.r_[470:471.01:0.1, 473:474.01:0.1], "has not heard 471.150-472.850 MHz"),
+        (np.arange(470, 472.01, 0.1), "does not cover 472.150-474.000 MHz"),
+        (np.r_[470:471.01:0.1, 473:474.01:0.1], "does not cover 471.150-472.850 MHz"),
         (np.arange(600, 601, 0.1), "lies outside the band"),
     ],
 )

@@ -130,7 +130,7 @@ def tabu(view):
 @pytest.mark.parametrize(
     ("method", "parameters", "words"),
     [
-        (lambda view: view.start, {}, "<lambda> is no generator"),
+        (lambda view: view.start, {}, "<lambda> is not a generator"),
         (lambda view, rounds: None, {}, "missing a required argument: 'rounds'"),
         (lambda view, share=1: None, {}, "parameter share"),
         (tabu, {}, "two methods have the name 'tabu'"),

@@ -34,7 +34,7 @@ def classify(
     flags: Flags,
     problem: common.ProblemFile,
     time: Annotated[
-        float | None, Option(metavar="S", help="Allow so many seconds. Default: all it takes.")
+        float | None, Option(metavar="S", help="Stop after this many seconds. Default: no limit.")
     ] = None,
     json: common.Json = False,
 ) -> None:
@@ -108,7 +108,7 @@ def efficiency(
         remedy = (
             "Give PROBLEM ASSIGNMENT, or --channels with problems; --acceptable for all or none"
         )
-        raise solver.InputError("these files do not make a question", remedy)
+        raise solver.InputError("these files and options do not fit together", remedy)
     if channels:
         _allocation(
             problems, acceptable or problems, replace(options, channels=channels), flags, json

@@ -40,35 +40,35 @@ def build(
         ),
     ] = None,
     cosite: Annotated[
-        int, Option(metavar="N", min=0, help="Keep a site's carriers so far apart.")
+        int, Option(metavar="N", min=0, help="Keep a site's carriers this many channels apart.")
     ] = 5,
     radius: Annotated[
         float, Option(metavar="R", min=0, help="Give each service area this radius.")
     ] = 0,
     exponent: Annotated[
-        float, Option(metavar="N", min=1, max=10, help="Use this for the path loss.")
+        float, Option(metavar="N", min=1, max=10, help="Use this exponent for the path loss.")
     ] = 3.5,
     channels: Annotated[
         str | None, Option(metavar="LIST", help="Relax the ratios until these channels suffice.")
     ] = None,
     relax_step: Annotated[
-        float, Option(metavar="DB", min=0.01, max=99, help="Relax by so much at a time.")
+        float, Option(metavar="DB", min=0.01, max=99, help="Relax the ratios by this much at each step.")
     ] = 1,
     relax_limit: Annotated[
-        float, Option(metavar="DB", min=0, max=200, help="Relax by at most so much.")
+        float, Option(metavar="DB", min=0, max=200, help="Relax the ratios by at most this much.")
     ] = 10,
-    time: Annotated[float, Option(metavar="S", help="Allow each step so many seconds.")] = 5,
+    time: Annotated[float, Option(metavar="S", help="Allow each step this many seconds.")] = 5,
     coverage: Annotated[
         bool, Option("--coverage", help="Make a network of signals at points, not a matrix.")
     ] = False,
     grid: Annotated[
-        float | None, Option(metavar="D", min=1e-9, help="Lay a grid of points so far apart.")
+        float | None, Option(metavar="D", min=1e-9, help="Lay a grid of points with this spacing.")
     ] = None,
     points: Annotated[
         Path | None, Option(metavar="FILE", help="Read the points from this table.")
     ] = None,
     model: Annotated[
-        Literal["power-law", "free-space", "hata"], Option(help="Use this for the path loss.")
+        Literal["power-law", "free-space", "hata"], Option(help="Use this model for the path loss.")
     ] = "power-law",
     environment: Annotated[
         Literal["city", "large-city", "suburban", "open"],
@@ -79,11 +79,11 @@ def build(
         Option("--mhz", metavar="MHZ", min=1, max=1e6, help="Compute the loss at this frequency."),
     ] = 900,
     hears: Annotated[
-        int, Option(metavar="N", min=1, help="Keep so many cells at each point.")
+        int, Option(metavar="N", min=1, help="Keep this many of the strongest cells at each point.")
     ] = 30,
     least_signal: Annotated[
         float | None,
-        Option(metavar="DBM", min=-300, max=300, help="Count a point with less as uncovered."),
+        Option(metavar="DBM", min=-300, max=300, help="Count a point with less signal as uncovered."),
     ] = None,
     noise: Annotated[
         float | None, Option(metavar="DBM", min=-300, max=300, help="Add this noise floor.")

@@ -53,7 +53,7 @@ def bound(
         rows = [[item.method, number(item.value), some(item.subgraph) or "all"] for item in ranked]
         print_table([["method", "bound", "subgraph"], *rows], right=(1,))
         held = f" with {network.fixed.sum():,} fixed" if network.fixed.any() else ""
-        verdict = f"The best assignment met has {number(found.best_value)}."
+        verdict = f"The best assignment found on the way has {number(found.best_value)}."
         verdict = "An assignment meets it." if found.best_value == found.value else verdict
         say(
             f"No assignment exists{held}."
@@ -103,7 +103,7 @@ def clique(
         record = {"size": len(labels), "members": labels, "level": level, "exact": found.exact}
         print_json(record | {"lower_bound": span})
     elif str(out) != "-":
-        kind = "the largest" if found.exact else "heuristic: time ended, and a larger may exist"
+        kind = "the largest" if found.exact else "heuristic: the time ran out, and a larger one may exist"
         say(
             f"Level-{level} clique of {counted(len(labels), 'transmitter')} ({kind})",
             f"  members      {some(list(dict.fromkeys(labels)), 200)}",
@@ -186,7 +186,7 @@ def subgraph(
 def fix(
     flags: Flags,
     problem: common.ProblemFile,
-    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="This is a subgraph's.")],
+    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="This is an assignment of a subgraph.")],
     shift: Annotated[
         int, Option(metavar="N", min=-(10**7), max=10**7, help="Add N to every channel.")
     ] = 0,

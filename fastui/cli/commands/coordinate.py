@@ -30,8 +30,8 @@ NEW, SPARE = "Mic", "Spare"
 def coordinate(
     flags: Flags,
     band: Annotated[str, Option(metavar="B", help="Use these MHz and step, as in 470-494/0.025.")],
-    count: Annotated[int, Option(metavar="N", min=1, help="Find so many frequencies.")],
-    spares: Annotated[int, Option(metavar="N", min=0, help="Add so many, if they fit.")] = 0,
+    count: Annotated[int, Option(metavar="N", min=1, help="Find this many frequencies.")],
+    spares: Annotated[int, Option(metavar="N", min=0, help="Add this many backup frequencies, if they fit.")] = 0,
     keep: Annotated[
         str | None, Option(metavar="FILE|MHZ,...", help="Keep these frequencies, which are in use.")
     ] = None,

@@ -25,11 +25,11 @@ def why(
     flags: Flags,
     problem: common.ProblemFile,
     assignment: Annotated[
-        Path, Argument(metavar="ASSIGNMENT", help="This gives the channels.", readable=False)
+        Path, Argument(metavar="ASSIGNMENT", help="This file has the assignment.", readable=False)
     ],
     label: Annotated[str, Argument(metavar="LABEL", help="Ask about this transmitter or cell.")],
     carrier: Annotated[int, Option(metavar="N", min=1, help="Choose among a cell's carriers.")] = 1,
-    everything: Annotated[bool, Option("--all", help="Cut no list short.")] = False,
+    everything: Annotated[bool, Option("--all", help="Show every list in full.")] = False,
     json: common.Json = False,
 ) -> None:
     """Show a transmitter's rivals, its free channels, and what blocks the rest."""
@@ -60,7 +60,7 @@ def why(
 
 
 def report(
-    run: Annotated[Path, Argument(metavar="RUN_FOLDER", help="This folder has a result.json.")],
+    run: Annotated[Path, Argument(metavar="RUN_FOLDER", help="This is a run's folder, which has a result.json.")],
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write here. Default: the folder's name.")
     ] = None,

@@ -36,14 +36,14 @@ def study(
         int | None, Option(metavar="N", help="Try each with the seeds 1 to N. Default: 10.")
     ] = None,
     steps: Annotated[
-        int | None, Option(metavar="N", help="Give each trial N slices of work. That repeats.")
+        int | None, Option(metavar="N", help="Give each trial N slices of work, so that it repeats exactly.")
     ] = None,
     time: Annotated[
-        float | None, Option(metavar="S", help="Give each trial so many seconds. Default: 5.")
+        float | None, Option(metavar="S", help="Give each trial this many seconds. Default: 5.")
     ] = None,
     tune: Annotated[
         int | None,
-        Option(metavar="TRIALS", help="Try so many values from ranges, as in tabu.frozen=10..999."),
+        Option(metavar="TRIALS", help="Try this many values from ranges, as in tabu.frozen=10..999."),
     ] = None,
     tune_on: Annotated[
         list[str] | None,
@@ -89,7 +89,7 @@ def study(
     else:
         say(*solver.studies.summary_lines(findings), f"Files are in {direct.folder}")
     if not is_whole:
-        warn("the study was stopped; the same command goes on where it was")
+        warn("the study was stopped; run the same command to resume it")
         raise typer.Exit(Exit.INTERRUPTED)
     has_assignment = any(trial.value is not None for trial in findings.trials)
     raise typer.Exit(Exit.OK if has_assignment else Exit.NO_ASSIGNMENT)

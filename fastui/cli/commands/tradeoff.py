@@ -18,7 +18,7 @@ def tradeoff(flags: Flags, problem: common.ProblemFile) -> None:
     """Show what fewer channels cost, or what more retunings buy."""
     job = job_from(problem, **flags)
     if not job.tradeoff:
-        cause = "it is not said what to trade"
+        cause = "--over is missing"
         raise solver.InputError(cause, "Give --over channels or --over changes")
     with blaming(problem):
         direct = solver.studies.DirectTradeOff(job, RESULTS)

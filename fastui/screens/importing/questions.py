@@ -126,7 +126,7 @@ class Questions:
 
     def which_text_form(self) -> Screen[Any]:
         separators = [
-            Choice(name, "This parts the fields.", partial(self._state, separator=mark))
+            Choice(name, "Use this character between the fields.", partial(self._state, separator=mark))
             for name, mark in words.SEPARATORS.items()
         ]
         encodings = [
@@ -165,7 +165,7 @@ class Questions:
             if text is not None:
                 self.shell.attempt(lambda: self._set(name, text))
 
-        about = f"{SETTINGS[name].help} Nothing takes it away."
+        about = f"{SETTINGS[name].help} Leave it empty to remove it."
         self.shell.push_screen(Question(name, about, shown_value(stated)), accept)
 
     def _set(self, name: str, text: str) -> None:

@@ -159,7 +159,7 @@ class InspectorView(BaseView):
         else:
             rival = None if (at := self.channels.index) is None else self.why.stretches[at].rival
         if rival is None:
-            self._editor.dashboard.tell("No rival stands there. M moves to the channel.")
+            self._editor.dashboard.tell("No rival is on that channel. M moves to the channel.")
         else:
             self.trail.append(rival)
             self._ask()

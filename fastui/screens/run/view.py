@@ -289,7 +289,7 @@ class RunView(BaseView):
         )
         if not cells or cells[0] == "whole problem":
             self.dashboard.tell(
-                "That is about the whole problem." if cells else "That is no proof."
+                "This bound is on the whole problem, so it names no cells." if cells else "This line of the log is not a bound."
             )
             return
         about = f"{counted(len(cells), 'cell')} prove {number(event.value)}, by {event.method}"

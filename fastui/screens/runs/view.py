@@ -38,7 +38,7 @@ _FILTERS = "tabu  value<50  !GEOM  #tag  deleted"
 def _why_not_repeated(run: Record, action: str) -> str:
     """Empty if one of `_REPEATING` can be taken."""
     if run.kind != "run" and action == "certify":
-        return "That is for a run. Open this, and then one of its trials or points as a run."
+        return "That key is for a single run. Open this one, and then one of its trials or points."
     if run.is_active:
         return "It has not ended yet."
     if run.kind == "study" and action == "continue" and run.trials_done == run.trials:
@@ -46,7 +46,7 @@ def _why_not_repeated(run: Record, action: str) -> str:
     if run.kind == "tradeoff" and action == "continue" and run.trials_done == run.trials:
         return "All its points are proved."
     if ("problems" if run.kind == "study" else "problem") not in run.settings:
-        return "It keeps no input."
+        return "Its folder has no copy of the input."
     is_refuted = action == "certify" and run.status == "infeasible"
     if run.kind != "run" or action == "rerun" or run.value is not None or is_refuted:
         return ""
@@ -101,9 +101,9 @@ class RunsView(BaseView):
         Binding("o", "sort", "Sort", tooltip="Sort by the next column; or click on a heading"),
         Binding("v", "group", "Group", tooltip="Group the runs by problem, or stop that"),
         Binding("number_sign", "tag", "Tag", tooltip="Tag this run, or all that are marked"),
-        Binding("semicolon", "note", "Note", tooltip="Write a note on this run, or the marked"),
+        Binding("semicolon", "note", "Note", tooltip="Write a note on this run, or on the marked ones"),
         Binding(
-            "X", "delete", "Delete", tooltip="Delete this run or the marked; if deleted, erase"
+            "X", "delete", "Delete", tooltip="Delete this run or the marked ones; again to erase the files"
         ),
         Binding("asterisk", "mark_all", "Mark all", tooltip="Mark all that are shown, or none"),
         Binding("E", "example", "Example", tooltip="Drop the Philadelphia example into the inbox"),

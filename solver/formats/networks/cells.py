@@ -183,7 +183,7 @@ def _name(cells: CellTable, names: list[str], groups: list[str]) -> None:
     seen: dict[tuple[str, str], int] = {}
     for line, label, group in zip(cells.lines, cells.labels, cells.groups, strict=True):
         if (first := seen.setdefault((label, group.casefold()), line)) != line:
-            cause = f"{quoted(label)} already stands in line {first}"
+            cause = f"{quoted(label)} is already in line {first}"
             raise grid.error(line, cause, "Give each cell one row, with its carriers side by side")
     warn_of_lookalikes(grid, cells.labels)
     warn_of_lookalikes(grid, dict.fromkeys(cells.groups), "group")

@@ -26,7 +26,7 @@ def read_fcc(domain: Grid, paired: Grid) -> Problem:
     for line, fields in domain.rows():
         words = list(filter(None, fields))
         if len(words) < 3 or words[0].upper() != "DOMAIN" or words[1] in index:
-            cause = "this is no domain, or a second one of its station"
+            cause = "this line is not a domain, or repeats that of its station"
             raise domain.error(line, cause, "Write once for each: DOMAIN,station,channel,...")
         _, station, *channels = words
         index[station] = len(index)

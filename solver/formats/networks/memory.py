@@ -102,7 +102,7 @@ def _columns(title: str, table: Frame) -> list[tuple[Any, list[Any]]]:
             headings = dict.fromkeys(heading for row in rows for heading in row)
             return [(heading, [row.get(heading) for row in rows]) for heading in headings]
     remedy = "Give a data frame, a dict of columns, or a list of dicts"
-    raise InputError(f"this {type(table).__name__} is no table", remedy, title)
+    raise InputError(f"this {type(table).__name__} is not a table", remedy, title)
 
 
 def _columns_of_frame(frame: Any) -> list[tuple[Any, list[Any]]]:

@@ -67,7 +67,7 @@ def read_profiles(grid: Grid) -> Profiles:
     for line, (name, *words, allowed, blocked) in table.records(*FORM.roles[:-1]):
         grid.refuse_error_cell(line, name)
         if not name or (key := read_label(name).casefold()) in found.by_name:
-            cause = f"the profile {quoted(name)} is unnamed or stands twice"
+            cause = f"the profile {quoted(name)} is unnamed or appears twice"
             raise grid.error(line, cause, "Give each a name of its own")
         found.by_name[key] = _profile(grid, line, read_label(name), words, units)
         if (tuning := narrowing.apply(line, name, None, allowed, blocked)) is not None:

@@ -89,7 +89,7 @@ def read_points(grid: Grid, ends: KnownEnds) -> Points:
 def _check_point(grid: Grid, line: int, label: str, points: Points) -> None:
     grid.refuse_error_cell(line, label)
     if not label or label in points.index:
-        cause = f"the point {quoted(label)} is unnamed or stands twice"
+        cause = f"the point {quoted(label)} is unnamed or appears twice"
         raise grid.error(line, cause, "Give each a label of its own")
 
 

@@ -102,11 +102,11 @@ def parse_sections(text: Text) -> dict[str, ScenarioBlock]:
     sections: dict[str, ScenarioBlock] = {}
     for block in stack[0].blocks:
         if sections.setdefault(name := " ".join(block.head).upper(), block) is not block:
-            raise text.error(block.line, f"the section {quoted(name)} stands twice", "Join the two")
+            raise text.error(block.line, f"the section {quoted(name)} appears twice", "Join the two")
     for at, stray in [*stack[0].fields, (line, words)]:
         if stray:
             text.warn(
-                at, f"{quoted(' '.join(stray))} stands outside every section, and is not used"
+                at, f"{quoted(' '.join(stray))} is outside every section, and is not used"
             )
     return sections
 
@@ -147,7 +147,7 @@ def _account(text: Text, sections: dict[str, ScenarioBlock]) -> None:
                     unused.setdefault(key, line)
                 elif key in seen and key != _THRESHOLD:
                     raise text.error(
-                        line, f"{key} stands twice", "Give it once, with all its values"
+                        line, f"{key} appears twice", "Give it once, with all its values"
                     )
                 seen.add(key)
     if described := [key for key in _DESCRIPTIVE if unused.pop(key, None)]:

@@ -94,13 +94,13 @@ class KnownEnds(Ends):
             return NONE
         remedy = f"{self.finder.nearest(label)}Add it to cells, or remove the row"
         if self._outside == "offer":
-            remedy += "; --skip-outside passes over the rows of all such cells"
+            remedy += "; --skip-outside skips the rows of all such cells"
         raise grid.error(0, f"{quoted(label)} is not in the table cells", remedy)
 
     def warn_of_skipped(self, grid: Grid) -> None:
         if self._skipped:
             names = f"{counted(len(self._skipped), 'cell')}: {some(map(quoted, self._skipped))}"
-            grid.warn(None, f"passed over, as not in the table cells, the rows of {names}")
+            grid.warn(None, f"skipped the rows of these cells, which are not in the table cells: {names}")
             self._skipped = {}
 
     def owners(self, cells: Ints) -> Ints:

@@ -123,7 +123,7 @@ def read_interference(grid: Grid, recipe: Recipe, ends: Ends) -> Interference:
     order = np.argsort(directed := a << 32 | b, kind="stable")
     if len(again := order[1:][np.diff(directed[order]) == 0]):
         cause = (
-            f"a pair stands again in the same direction, and its rows add ({len(again):,} in all)"
+            f"a pair is repeated in the same direction, so its rows are added up ({len(again):,} in all)"
         )
         grid.warn(int(line[again].min()), cause, "Remove the row if it is a copy")
     pair, first, row = np.unique(pair_keys(a, b), True, True)
@@ -184,7 +184,7 @@ def recognise_measure(header: Header) -> Finding:
 def _check_levels(header: Header, level: Column) -> None:
     name = quoted(level.heading)
     if level.unit not in ("", "dBm") or any(c.unit[:2] == "dB" for c in header.all(ADJACENT)):
-        cause = f"{name} must be in dBm, and only a cost can stand beside it"
+        cause = f"{name} must be in dBm, and only a cost can be given beside it"
         raise header.grid.error(header.line, cause, "Give the level at which one hears the other")
     if not header.grid.reading.raster:
         cause = f"{name} is read as a level, and paid only on the very same channel"

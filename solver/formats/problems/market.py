@@ -28,7 +28,7 @@ def read_market(text: Text) -> Problem:
     line, sizes = next(lines, (1, []))
     if not match or len(sizes) != 2 + (match[1] == "coordinate"):
         remedy = "Begin with %%MatrixMarket matrix coordinate integer symmetric, then: N N entries"
-        raise text.error(line if match else 1, "this is no matrix of real numbers", remedy)
+        raise text.error(line if match else 1, "this is not a matrix of real numbers", remedy)
     size, width = (text.whole(line, word, "the size", MAX_TRANSMITTERS) for word in sizes[:2])
     if size != width:
         cause = f"the matrix is not square: it has {size} rows of {width} entries"

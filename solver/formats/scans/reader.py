@@ -42,8 +42,8 @@ def read_levels(grid: Grid, recipe: Recipe, limit: float | None) -> tuple[Floats
     units = {trace.unit for trace in traces}
     if units & {RTL_POWER, "dBFS"}:
         if limit is None:
-            source = "rtl_power and its kin" if RTL_POWER in units else "dBFS"
-            cause = f"levels in the manner of {source} are not calibrated, but are taken as dBm"
+            source = "rtl_power and similar tools" if RTL_POWER in units else "dBFS"
+            cause = f"levels from {source} are not calibrated, but are taken as dBm"
             remedy = f"Give --scan-limit, some 10 dB above their floor of {_floor(dbm):.0f}"
             grid.warn(None, cause, remedy)
     elif units & {*UNCALIBRATED, "dBm"} and (limit is None or limit < dbm.min()):

@@ -1,4 +1,4 @@
-"""Scans with a sweep in each row: those of rtl_power and its kin, and waterfalls."""
+"""Scans with a sweep in each row: those of rtl_power and similar tools, and waterfalls."""
 
 import re
 from itertools import pairwise
@@ -44,7 +44,7 @@ def read_hops(grid: Grid, rows: list[ScanRow]) -> list[Trace]:
     traces = []
     for row in (row for row in rows[first:] if not row.is_comment):
         if not _is_hop(row):
-            cause = "this is no row of rtl_power, as those above are"
+            cause = "this row is not in the format of rtl_power, unlike those above"
             raise grid.error(row.line, cause, "Remove it; the last may have been cut short")
         low, high, step = (row.value(place) or 0 for place in (_LOW, _HIGH, _STEP))
         levels = np.array([row.level(grid, place) for place in range(_LEVELS, len(row.fields))])

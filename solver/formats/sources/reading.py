@@ -92,7 +92,7 @@ class Reading:
         remedy = "Check its spelling; fastui describe lists the headings"
         for heading, table in self._expected.items():
             if heading not in self.met:
-                cause = f"the recipe counts on the column {quoted(heading)}, but that is not read"
+                cause = f"the recipe expects the column {quoted(heading)}, but that is not read"
                 raise InputError(cause, "Correct its heading or its role in the recipe", table)
         return self.warnings + [
             InputWarning(

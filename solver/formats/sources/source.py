@@ -119,7 +119,7 @@ class Source:
     def refuse_error_cell(self, line: int, field: str) -> None:
         if is_error_cell(field):
             cause = f"{quoted(field)} is a spreadsheet's error, not a value"
-            raise self.error(line, cause, "Mend the formula behind it, and save the file again")
+            raise self.error(line, cause, "Correct the formula behind it, and save the file again")
 
     def whole(self, line: int, word: str, what: str, limit: int, remedy: str = "") -> int:
         """`word` as a whole number from 0 to `limit`. `remedy` is for one that is not whole."""

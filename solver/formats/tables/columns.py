@@ -194,7 +194,7 @@ class Table(Columns):
                 break
             is_data = sum(map(bool, cells)) > 1 and any(number(cell) is not None for cell in cells)
             if is_data and grid.stated.header is None and line not in self._skipped:
-                grid.warn(line, f"{grid.shown(cells)} stands above the header, and is left out")
+                grid.warn(line, f"{grid.shown(cells)} is above the header, and is left out")
         # A heading with no field under it moves all later ones; in a sheet, that cannot happen.
         missing = list(filter(None, self.headings[self._widest :]))
         if self._widest and missing and self.line and grid.separator and count:
@@ -297,7 +297,7 @@ def warn_of_unused(grid: Grid, line: int | None, lacking: Sequence[ColumnRole] =
         f"the columns {listed} are not used" if headings[1:] else f"the column {listed} is not used"
     )
     remedy = f"To give a column its role, use {grid.import_command}; "
-    remedy += f"{columns_option((headings[0], 'ignore'))} leaves it out in silence"
+    remedy += f"{columns_option((headings[0], 'ignore'))} ignores it without a warning"
     grid.warn(line, cause, remedy)
 
 

@@ -80,7 +80,7 @@ def require_on_raster(source: Source, line: int, word: str, unit: str) -> None:
     if unit in MHZ and (raster := source.reading.raster):
         mhz = size_in_mhz(source, line, value, unit, "the duplex distance")
         if mhz % raster.spacing:
-            cause = f"the duplex distance {mhz:f} MHz is no multiple of the raster's step"
+            cause = f"the duplex distance {mhz:f} MHz is not a multiple of the raster's step"
             remedy = "Correct it, or give a band whose channels lie that far apart"
             raise source.error(line, f"{cause}, {raster.spacing:f} MHz", remedy)
 

@@ -68,7 +68,7 @@ class UserSearch:
         with self._blamed():
             generator = self._function(view)
         if not inspect.isgenerator(generator):
-            cause = f"the method {self._name} is no generator"
+            cause = f"the method {self._name} is not a generator"
             remedy = "Give each assignment with yield, not with return"
             raise InputError(cause, remedy, *place_of(self._function))
         try:

@@ -118,7 +118,7 @@ class Family:
 def _offered(problem: SettledProblem) -> Ints:
     offer, is_free = problem.offer, ~problem.fixed
     if problem.footprints and offer.channels is None:
-        cause = "its transmitters take several channels each, so it is not plain which there are"
+        cause = "its transmitters take several channels each, so its list of channels is not clear"
         raise InputError(cause, "List them with --channels").about("tradeoff")
     used = np.unique(problem.domain_of[problem.cell_of[is_free]])
     channels = np.unique(np.concatenate([[NONE], *(problem.domains[index] for index in used)]))[1:]
@@ -133,7 +133,7 @@ def _parse_points(text: str) -> list[int]:
     for word in text.split(","):
         found = re.fullmatch(r"\s*([0-9]{1,9})(?:\s*-\s*([0-9]{1,9}))?\s*", word)
         if not found:
-            cause = f"the point {quoted(word.strip())} is no whole number of 0 or more"
+            cause = f"the point {quoted(word.strip())} is not a whole number of 0 or more"
             raise InputError(cause, "Write --points 20,25,30 or --points 20-48")
         low, high = sorted((int(found[1]), int(found[2] or found[1])))
         sizes.update(range(low, min(high, low + MOST_POINTS) + 1))

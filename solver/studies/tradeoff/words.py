@@ -61,7 +61,7 @@ def _over_channels(curve: Curve, solved: list[Point]) -> list[str]:
     sentences = [f"With {_amount(curve, widest)}, the {measure} is {_standing(widest)}."]
     enough = next(point for point in solved if point.value == widest.value)
     if enough is not widest:
-        sentences.append(f"The same is reached with only {_amount(curve, enough)}.")
+        sentences.append(f"The same value is reached with only {_amount(curve, enough)}.")
     fewer = min(solved, key=lambda point: abs(point.size - FEWER * widest.size))
     if fewer.size < enough.size:
         share = f"{1 - fewer.size / widest.size:.0%} fewer"

@@ -53,7 +53,7 @@ def refuse_malformed_matrix(grid: Grid) -> None:
         try:
             find_matrix(grid)
         except InputError as error:
-            error.remedy += f". If it is no matrix, say what it is with {grid.import_command}"
+            error.remedy += f". If it is not a matrix, say what it is with {grid.import_command}"
             raise
 
 

@@ -117,5 +117,5 @@ class Workbook:
         """A sheet that is read for its name alone."""
         grid = self.sheet(title, stated)
         if self._sheets.is_hidden[title]:
-            grid.warn(None, "the sheet is hidden, but counts", "Show it, or delete it")
+            grid.warn(None, "the sheet is hidden, but is read", "Show it, or delete it")
         return grid

@@ -61,9 +61,9 @@ class SheetGrid(CellGrid):
             ("column", [column_name(column) for column in sorted(filled)]),
         ):
             if names:
-                verbs = "s {} are hidden, but count" if names[1:] else " {} is hidden, but counts"
+                verbs = "s {} are hidden, but are read" if names[1:] else " {} is hidden, but is read"
                 cause = f"the {what}{verbs.format(some(names))}"
-                self.warn(None, cause, "Show what is to count, and delete the rest")
+                self.warn(None, cause, "Unhide what should be read, and delete the rest")
 
     def every_row(self, separator: str = "") -> Iterator[Row]:
         for line, cells in self.stored:

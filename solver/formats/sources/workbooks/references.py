@@ -78,5 +78,5 @@ def cell_at(xml: bytes, place: int) -> tuple[int, int, bytes]:
     """The line, column and XML of the cell that holds a place in the text."""
     cell = xml[xml.rfind(b'<c r="', 0, place) : xml.find(b"</c>", place)]
     if not (reference := _FILLED.match(cell)):
-        raise ValueError("a value stands outside any cell")
+        raise ValueError("a value is outside any cell")
     return int(reference[2]), column_of(reference[1]), cell

@@ -56,7 +56,7 @@ class Sheets(Protocol):
 
 def error_in(line: int, column: int, error: str) -> Remark:
     cause = f"the cell {cell_name(line, column)} holds the error {error}".rstrip()
-    return Remark(line, cause, "Mend its formula, and save the workbook again")
+    return Remark(line, cause, "Correct its formula, and save the workbook again")
 
 
 def no_value_in(line: int, column: int) -> Remark:

@@ -172,7 +172,7 @@ def _stray_cell(values: CalamineSheet, lines: list[int], columns: list[int]) -> 
     for line, (_, row) in zip(lines, _rows(values), strict=False) if gaps else ():
         for column, value in zip(columns[gaps[0] :], row[gaps[0] :], strict=False):
             if str(value).strip():
-                cause = f"the cell {cell_name(line, column)} stands far from the table"
+                cause = f"the cell {cell_name(line, column)} is far from the table"
                 return Remark(line, cause, f"Delete the column {column_name(column)}")
     return None
 
