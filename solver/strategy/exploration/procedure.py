@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from solver.engine.board import Board, Proof
+from solver.engine.board import Board
 from solver.engine.context import Context, together
 from solver.engine.instance import Instance
 from solver.engine.slices import Slices, limited
@@ -22,11 +22,10 @@ from solver.model.settled import SettledProblem
 from solver.strategy.explanation import shrink
 from solver.strategy.exploration import starts
 from solver.strategy.exploration.advice import Move, advise
-from solver.strategy.exploration.credit import Credit, Least, Shown, Where, highest
-from solver.strategy.exploration.history import History
+from solver.strategy.exploration.credit import Credit, Shown, Where, highest
 from solver.strategy.exploration.parts import HELD, Parts, solve
+from solver.strategy.exploration.record import NEAR, ExplorationRecord
 from solver.strategy.exploration.room import CellStanding, standing
-from solver.strategy.exploration.saving import dump_history, load_history
 from solver.strategy.exploration.starts import StartingSubgraph
 from solver.strategy.exploration.steps import (
     AGAIN,
@@ -43,12 +42,12 @@ from solver.strategy.exploration.steps import (
 )
 from solver.strategy.span import span_bounds
 
-NEAR, NONE_BETTER = "near clique", "none better was found"
+NONE_BETTER = "none better was found"
 LONGER = 4
 """The last steps, on the whole problem, get so many times the effort of another."""
 
 
-class Exploration:
+class Exploration(ExplorationRecord):
     """A step that computes is a generator of slices. It joins the history only once it ends."""
 
     def __init__(
@@ -62,78 +61,13 @@ class Exploration:
         if problem.max_changes is not None:
             cause = "the clique method cannot keep a limit on the changes"
             raise InputError(cause, "Explore the problem without max_changes")
-        self.problem, self.effort, self.threshold = problem, effort, threshold
+        super().__init__(problem)
+        self.effort, self.threshold = effort, threshold
         whole = Instance(problem)
         self._context = Context(whole, Board(whole), rng, is_repeatable=is_repeatable)
         self.parts = Parts(problem, self._context)
         self.progress = self.parts.progress
         self.instance = whole if self.parts.problem is problem else Instance(self.parts.problem)
-        self.cliques: list[StartingSubgraph] | None = None
-        self._given: list[StartingSubgraph] = []
-        self.reset()
-
-    def reset(self) -> None:
-        self.history = History()
-        self.best = self.step
-        """The best assignment and the best bound known, on any branch."""
-
-    @property
-    def step(self) -> Step:
-        return self.history.steps[self.history.position]
-
-    @property
-    def starts(self) -> list[StartingSubgraph]:
-        found = [
-            StartingSubgraph(NEAR, step.members, step.shown)
-            for step in self.history.steps
-            if step.action == FOUND
-        ]
-        return [*(self.cliques or ()), *self._given, *found[-1:]]
-
-    @property
-    def strongest(self) -> StartingSubgraph:
-        """The best bound known, with its subgraph if that is known too."""
-        best = StartingSubgraph("", self.best.members, self.best.shown)
-        return max([best, *self.starts], key=lambda start: start.bound)
-
-    @property
-    def bound(self) -> Least:
-        return self.strongest.bound
-
-    def adopt(self, channels: Ints | None, method: str, proofs: Sequence[Proof]) -> None:
-        """What a run of this problem has found. Each method's best subgraph becomes a start."""
-        self._keep_plan(channels, Credit(method, Where.RUN))
-        for proof in proofs:
-            self._keep_bound(Shown(proof.value, Credit(proof.method, Where.RUN)))
-        self._given = []
-        for name in dict.fromkeys(proof.method for proof in reversed(proofs)):
-            named = (proof for proof in proofs if proof.method == name)
-            if start := starts.start_of(self.problem, "run's subgraph", named, Where.RUN):
-                self._given.append(start)
-
-    def _keep_plan(self, channels: Ints | None, credit: Credit) -> None:
-        if channels is None:
-            return
-        found = score(self.problem, channels, sample=0)
-        if found.valid and found.exact_value < self.best.most:
-            self.best = replace(
-                self.best, whole=ValidAssignment(channels, found.exact_value, credit)
-            )
-
-    def _keep_bound(self, shown: Shown, members: Ints | None = None) -> None:
-        if shown.bound > self.best.bound:
-            members = np.zeros(0, np.int64) if members is None else members
-            self.best = replace(Step.of(self.best.action, members, shown), whole=self.best.whole)
-
-    def dump(self) -> str:
-        return dump_history(self.problem, self.history, self.best)
-
-    def load(self, content: str) -> None:
-        self.history, self.best = load_history(self.problem, content)
-
-    def _push(self, step: Step) -> None:
-        self._keep_bound(step.shown, step.members)
-        self.history.push(step)
 
     def survey(self) -> Slices[None]:
         if self.cliques is None:
