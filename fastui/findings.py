@@ -81,4 +81,6 @@ def audit(
     details += [network.describe(breach, name) for breach in score.broken[:_MOST_SHOWN]]
     if score.violations > _MOST_SHOWN:
         details.append(f"and {score.violations - _MOST_SHOWN:,} more; --out FILE lists all")
+    if score.valid and score.violations:
+        shown = f"all hard rules are kept; {shown}"
     return [f"{'valid' if score.valid else 'NOT valid'}: {shown}{caveat(caveats)}", *details]

@@ -94,7 +94,7 @@ def _outcomes(result: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if "covered_share" in result:
         yield "covered", coverage(result)
     if result["violations"]:
-        yield "broken", counted(result["violations"], "constraint")
+        yield "broken", f"{counted(result['violations'], 'soft constraint')}; no hard one"
     if result.get("excused"):
         yield "excused", f"{counted(result['excused'], 'constraint')} among the fixed transmitters"
 

@@ -20,8 +20,8 @@ def some(items: Iterable[str], most: int = 8, between: str = ", ") -> str:
     return between.join(listed[:most]) + more
 
 
-def counted(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+def counted(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
 def number(value: float | None) -> str:

@@ -78,7 +78,9 @@ def _plain_test(term: str, entries: Collection[Entry]) -> Test:
         return lambda entry: word in entry.words
     name, sign, wanted = match.groups()
     if not (name and wanted and (sign in _SIGNS or sign == "!=")):
-        raise InputError(f"{quoted(term)} is not a comparison", "Write as in value<50 or method=tabu")
+        raise InputError(
+            f"{quoted(term)} is not a comparison", "Write as in value<50 or method=tabu"
+        )
     test = _comparison(name, "=" if sign == "!=" else sign, wanted, entries)
     return (lambda entry: not test(entry)) if sign == "!=" else test
 

@@ -32,7 +32,9 @@ def page(folder: Path, standing: RunStanding | None = None) -> str:
     record = solver.jobs.read_run(folder)
     details = read_details(folder, record.name) if record else Details()
     if not (record and "status" in details.result):
-        cause = f"the run is {record.state}, with no result" if record else "this is not a run folder"
+        cause = (
+            f"the run is {record.state}, with no result" if record else "this is not a run folder"
+        )
         raise solver.InputError(cause, "Name a folder that has a result.json", str(folder))
     result, outputs = details.result, solver.jobs.OutputFiles(folder, record.name)
     standing = standing or RunStanding(record)

@@ -16,8 +16,8 @@ _MEASURES = {
     "uncovered": "the summed weight of the points that are not covered",
 }
 _REASONS = {
-    "priced retunings": "This follows from solving the problem with a price on each retuning, in place of the limit.",
-    "site counts": "Each site, or small group of cells that clash today, has a least cost. These add up.",
+    "priced retunings": "It follows from putting a price on each retuning, in place of the limit.",
+    "site counts": "Each site, or small group of clashing cells, has a least cost. These add up.",
     "excess span": "Keeping every separation needs more spectrum than there is, by this much.",
     "disjoint": "Several groups of transmitters each need more channels than they have.",
     "clique": "These transmitters all need separation from each other, and that takes room.",
@@ -25,8 +25,10 @@ _REASONS = {
     "walk": "In whatever order these cells take their channels, the gaps add up to this.",
     "path": "In whatever order these transmitters take their channels, the gaps add up to this.",
     "tree": "The separations between these transmitters add up to at least this span.",
-    "message": "Each transmitter has a least cost, whatever its channel. These add up to the bound.",
-    "semidefinite": "There are so few channels that many transmitters must share one, at this cost or more.",
+    "correlations": "However they are spread over the channels, too many pairs are too close.",
+    "forced": "Keeping the hard rules takes more retunings than the limit allows.",
+    "message": "Each transmitter has a least cost, whatever its channel. These add up.",
+    "semidefinite": "With so few channels, many transmitters must share one, at this cost or more.",
     "adjacent": "Groups of cells are so crowded that some must use adjacent channels.",
     "carrier": "The carrier spacings alone take this much room.",
     "differences": "No two pairs of carriers may be equally far apart, and that takes room.",
@@ -74,13 +76,13 @@ def verdict(result: dict[str, Any]) -> tuple[str, list[str]]:
             f"so at most {gap} could be gained."
         )
     if broken := result["violations"]:
-        headline += f"; it breaks {counted(broken, 'constraint')}"
-        said.append("It keeps every hard rule, but breaks others that this aim allows it to.")
+        headline += "; it keeps all hard rules"
+        said.append(f"It misses {counted(broken, 'soft constraint')}, which this aim allows.")
     else:
         said.append("The checker found no broken constraint.")
     if excused := result.get("excused"):
         said.append(
-            f"Excused: {counted(excused, 'constraint')} that fixed transmitters break among themselves."
+            f"Excused: {counted(excused, 'broken constraint')} among the fixed transmitters."
         )
     if left := result.get("unplaced"):
         headline += f"; {len(left):,} left out"

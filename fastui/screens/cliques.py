@@ -56,7 +56,9 @@ class CliquesView(BaseView):
             key_display="⏎",
             tooltip="Choose this start; add or remove this cell, or the marked; go to this step",
         ),
-        Binding("p", "play", "Play", tooltip="Take the advised steps to the end; press again to pause"),
+        Binding(
+            "p", "play", "Play", tooltip="Take the advised steps to the end; press again to pause"
+        ),
         Binding("a", "assign", "Assign", tooltip="Assign C on its own"),
         Binding("f", "fix", "Fix", tooltip="Fix C's channels, or free them"),
         Binding("e", "extend", "Extend", tooltip="Extend C's assignment to the whole network"),
@@ -78,7 +80,12 @@ class CliquesView(BaseView):
         Binding(
             "greater_than_sign", "shift", "Shift", tooltip="Move all of C's channels up or down"
         ),
-        Binding("A", "switch", "Switch", tooltip="Switch to or from the exploration that an earlier fastui saved"),
+        Binding(
+            "A",
+            "switch",
+            "Switch",
+            tooltip="Switch to or from the exploration that an earlier fastui saved",
+        ),
     ]
 
     def __init__(self) -> None:

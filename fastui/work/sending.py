@@ -155,7 +155,9 @@ def _job(folder: Path, record: Record, edits: Edits, draft: Path) -> dict[str, A
     for breach in solver.model.score(problem, held, 1).broken:
         if breach.binding:
             words = problem.describe(breach, problem.names(held))
-            raise InputError(f"the fixed transmitters are in conflict: {words}", "Move or unfix one")
+            raise InputError(
+                f"the fixed transmitters are in conflict: {words}", "Move or unfix one"
+            )
     for key in ("steps", "parameters", "strict", "scheduler"):
         settings.pop(key, None)
     settings |= {"parent": folder.name, "method": "auto"}

@@ -212,7 +212,9 @@ class Daemon:
                 self._scan_at = 0.0
             self._failed_starts = self._failed_starts + 1 if report.outcome == "no worker" else 0
             if self.settings.once and self._failed_starts >= MOST_FAILED_STARTS:
-                remedy = "Repair the installation. The runs are kept, and the next daemon takes them"
+                remedy = (
+                    "Repair the installation. The runs are kept, and the next daemon takes them"
+                )
                 raise InputError(f"a worker cannot start ({report.cause})", remedy)
             if report.outcome == "no worker":
                 raise OSError(f"a worker cannot start ({report.cause}); is fastui being upgraded?")
@@ -296,7 +298,9 @@ class Daemon:
             with contextlib.suppress(OSError):
                 (self.control.folder / "reserve").unlink()
         if cause != self._paused:
-            log.warning("paused: %s; nothing is lost, and work resumes when that is put right", cause)
+            log.warning(
+                "paused: %s; nothing is lost, and work resumes when that is put right", cause
+            )
         self._paused, self._retry_at = cause, time.monotonic() + PAUSE_RETRY
 
     def _settle(self, ticket: Ticket, report: Report) -> None:

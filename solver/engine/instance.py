@@ -41,7 +41,7 @@ class Instance:
         self.problem, self.origin, self.scale, self.unit, self.extent = compile_problem(searched)
         problem = self.problem
         self.is_off_raster = original.start.offset[self.origin] > 0
-        """A fixed transmitter between two channels is stored on the lower, which may be unusable."""
+        """A fixed transmitter between two channels is stored on the lower one."""
         self.fixed_channels = np.unique(problem.pinned[problem.fixed & ~self.is_off_raster])
         given = [problem.domains[i] for i in np.unique(problem.domain_of) if i != NONE]
         usable = np.sort(np.concatenate([*map(listed, given), problem.pinned[problem.fixed]]))

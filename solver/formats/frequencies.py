@@ -23,6 +23,7 @@ from solver.formats.tables.labels import read_label
 from solver.model.channels.frequencies import MHZ
 from solver.model.channels.grammar import split_unit
 from solver.model.errors import quoted
+from solver.words import counted
 
 FORM = Form("frequencies", (LABEL, FREQUENCY, ZONE), (FREQUENCY,))
 WSM_HEADER = ["name", "type", "frequency", "tolerance", "minfrequency", "maxfrequency"]
@@ -96,7 +97,7 @@ def read_frequencies(grid: Grid, recipe: Recipe, is_plan: bool = False) -> list[
                     line, quantities.frequency(grid, line, word, unit), read_label(name), zone
                 )
             )
-    grid.note(f"{len(found):,} frequencies, in {recipe.unit or 'MHz'}")
+    grid.note(f"{counted(len(found), 'frequency', 'frequencies')}, in {recipe.unit or 'MHz'}")
     return found
 
 

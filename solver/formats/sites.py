@@ -104,9 +104,7 @@ def _recognise_sites(grid: Grid, form: Form, needs_radius: bool, keeps_others: b
         typical = _typical(header.values(column, MAX_TRANSMITTERS))
         if not header.unit(column) and typical >= _FARTHEST:
             header.set_unit(column, "m")
-            cause = (
-                f"{quoted(column.heading)} is read as metres, as {typical:g} km is not a likely radius"
-            )
+            cause = f"{quoted(column.heading)} is read as metres, as {typical:g} km is too large"
             header.evidence.doubt(
                 header.line, cause, f"{columns_option((column.heading, 'radius km'))} forces km"
             )

@@ -92,7 +92,9 @@ def _refuse_network_settings(problem: Problem, reading: Reading, name: str) -> N
             or key in (*_OF_SCANS, "channel_kind", "least_interference")
             or (is_list and key in OF_NEIGHBOURS)
         ):
-            raise InputError(f"{key} is for a network, but this problem is not one", "Leave it out", name)
+            raise InputError(
+                f"{key} is for a network, but this problem is not one", "Leave it out", name
+            )
 
 
 def _with_scan(problem: Problem, job: Job, base: Path, reading: Reading) -> Problem:

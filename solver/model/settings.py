@@ -293,7 +293,10 @@ class Job:
     )
     strict: bool = _switch(Topic.READING, "Refuse input that would get a warning.")
     cell_separation: int | str | None = _setting(
-        Topic.NETWORK, "N", "Keep the carriers of one cell this many channels apart.", Holds.SEPARATION
+        Topic.NETWORK,
+        "N",
+        "Keep the carriers of one cell this many channels apart.",
+        Holds.SEPARATION,
     )
     site_separation: int | str | None = _setting(
         Topic.NETWORK, "N", "Keep the cells of one site this many channels apart.", Holds.SEPARATION
@@ -302,10 +305,16 @@ class Job:
         Topic.NETWORK, "N", "Keep neighbours this many channels apart.", Holds.SEPARATION
     )
     neighbour_penalty: float | str | None = _setting(
-        Topic.NETWORK, "COST", "Allow neighbours to be too close, at this cost for each pair.", Holds.COST
+        Topic.NETWORK,
+        "COST",
+        "Allow neighbours to be too close, at this cost for each pair.",
+        Holds.COST,
     )
     second_neighbour_separation: int | str | None = _setting(
-        Topic.NETWORK, "N", "Keep two neighbours of one cell this many channels apart.", Holds.SEPARATION
+        Topic.NETWORK,
+        "N",
+        "Keep two neighbours of one cell this many channels apart.",
+        Holds.SEPARATION,
     )
     least_interference: float | str | None = _setting(
         Topic.NETWORK,
@@ -337,7 +346,10 @@ class Job:
         Topic.IDENTITIES, "K", "Keep the cells of one site in one block of K channels.", Holds.BLOCK
     )
     reuse_distance: str | None = _setting(
-        Topic.NETWORK, "D", "Count cells within this distance as neighbours, as in 5km.", Holds.DISTANCE
+        Topic.NETWORK,
+        "D",
+        "Count cells within this distance as neighbours, as in 5km.",
+        Holds.DISTANCE,
     )
     skip_outside: bool = _switch(
         Topic.NETWORK, "Skip neighbours that are not among the cells.", Holds.SWITCH
@@ -365,7 +377,11 @@ class Job:
         Topic.MICROPHONES, "DBM", "Count a level above this as loud.", Holds.LEVEL, usual="-85"
     )
     scan_guard: float | str | None = _setting(
-        Topic.MICROPHONES, "KHZ", "Keep this far from each loud frequency of the scan.", Holds.KILOHERTZ, usual="100"
+        Topic.MICROPHONES,
+        "KHZ",
+        "Keep this far from each loud frequency of the scan.",
+        Holds.KILOHERTZ,
+        usual="100",
     )
     protection: str | None = _setting(
         Topic.COVERAGE,
@@ -393,7 +409,11 @@ class Job:
     out: str | None = _setting(Topic.OUTPUT, "DIR", "Write here.", usual="a new run in results/")
     json: bool = _switch(Topic.OUTPUT, "Print one JSON object and nothing else.")
     priority: int = _setting(
-        Topic.SEARCH, "N", "Set the priority. A higher one goes first in the queue.", default=0, usual="0"
+        Topic.SEARCH,
+        "N",
+        "Set the priority. A higher one goes first in the queue.",
+        default=0,
+        usual="0",
     )
     scheduler: str | None = _setting(
         Topic.SEARCH, "ADDRESS", "Run on the dask cluster of this scheduler."

@@ -53,7 +53,8 @@ def restricted_but_for_others(problem: Problem, channels: Ints, start: Assignmen
             others.append(quoted(problem.labels[cell]))
     if not others:
         return restricted
-    cause = f"these are fixed outside the channels, and the others are planned around them: {some(dict.fromkeys(others))}"
+    names = some(dict.fromkeys(others))
+    cause = f"these are fixed outside the channels, and the others are planned around them: {names}"
     return restricted.with_domains(domains).warn(InputWarning(cause))
 
 

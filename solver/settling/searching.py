@@ -18,6 +18,7 @@ from solver.model.problem import Problem
 from solver.model.settings import Options
 from solver.model.settled import SettledProblem
 from solver.settling.settlement import settle
+from solver.words import counted
 
 
 def settle_for_search(
@@ -58,7 +59,9 @@ def _require_fitting_rules(problem: SettledProblem) -> None:
 def _require_whole_or_none(start: StartFile) -> None:
     is_missing = start.channels[~start.fixed] == NONE
     if is_missing.any() and not is_missing.all():
-        cause = f"hill-climb needs a whole start, but {is_missing.sum()} channels are missing"
+        cause = (
+            f"hill-climb needs a whole start, but it lacks {counted(is_missing.sum(), 'channel')}"
+        )
         raise InputError(cause, "Complete it, or use --method sequential,hill-climb", start.name)
 
 
@@ -92,7 +95,8 @@ def _faults_of_start(problem: SettledProblem, is_given: bool) -> list[InputWarni
         example = (
             f"{quoted(problem.transmitter_labels[outside[0]])} on {start.channels[outside[0]]}"
         )
-        cause = f"the start puts {len(outside)} outside their domain, such as {example}"
+        count = counted(len(outside), "channel")
+        cause = f"the start has {count} outside the domains, such as {example}"
         found.append(InputWarning(f"{cause}; those get new channels", file=start.name))
     return found
 

@@ -219,13 +219,15 @@ def _describe(context: Context, members: Ints, needs: int, narrow: Ints) -> Expl
         text = f"{who} need at least {needs:,} consecutive channels, but "
         text += f"there are only {available:,} from {low} to {high}."
     else:
-        text = f"{who} cannot all be assigned."
+        is_alone = len(members) == 1
+        text = f"{labels[0]} cannot be assigned." if is_alone else f"{who} cannot all be assigned."
         if not (needs or fixed or domains) and instance.problem.constraints.exact.any():
             text += " A duplex distance may conflict with their other separations."
         if kinds := [rule.kind for rule in problem.subset(np.sort(members)).other_rules]:
             text += f" Among them are {' and '.join(kinds)} rules."
         if fixed:
-            text += f" These fixed transmitters are in the way: {some([f'{name} on {f}' for name, f in fixed])}."
+            in_the_way = some(f"{name} on {channel}" for name, channel in fixed)
+            text += f" These fixed transmitters are in the way: {in_the_way}."
         if domains:
             limits = (f"{name} to {channels}" for name, channels in domains.items())
             text += f" These are limited in their channels: {some(limits, between='; ')}."

@@ -413,7 +413,7 @@ class Run:
 
     def _deliver(self, on_event: Callable[[Event], None]) -> None:
         if self.compile_seconds > self._announced:
-            text = "Compiling the kernels this run needs. That happens once, and does not count towards the time limit."
+            text = "Compiling the kernels this run needs. That happens once, and is not timed."
             if self._announced:
                 done = compiler.count - self._kernels
                 text = f"Still compiling after {self.compile_seconds:.0f} s; kernels done: {done}."

@@ -139,7 +139,7 @@ def _method(name: str, options: Options) -> Method | None:
 
 def _require_suitable(name: str, method: Method, problem: SettledProblem) -> None:
     if problem.objective.may_leave_out:
-        cause = f"the method {name} leaves none unplaced"
+        cause = f"the method {name} cannot leave transmitters unplaced"
     elif problem.max_changes is not None:
         cause = f"the method {name} does not handle the problem's limit on the changes"
     elif kinds := [rule.kind for rule in problem.rules if rule.kind not in method.handles]:

@@ -66,7 +66,7 @@ class Workers(Generic[T]):
     def hand_out(
         self, tag: T, digest: str, problem: SettledProblem, options: Options, **more: Any
     ) -> None:
-        """`digest` stands for the problem, which travels only once. `more` is for the `TrialOrder`."""
+        """`digest` stands for the problem, which travels only once. `more` goes into the order."""
         if digest not in self._pickled:
             self._pickled[digest] = pickle.dumps(problem)
         order = TrialOrder(digest, cloudpickle.dumps(options), sys.path, **more)

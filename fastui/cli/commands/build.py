@@ -52,7 +52,8 @@ def build(
         str | None, Option(metavar="LIST", help="Relax the ratios until these channels suffice.")
     ] = None,
     relax_step: Annotated[
-        float, Option(metavar="DB", min=0.01, max=99, help="Relax the ratios by this much at each step.")
+        float,
+        Option(metavar="DB", min=0.01, max=99, help="Relax the ratios by this much at each step."),
     ] = 1,
     relax_limit: Annotated[
         float, Option(metavar="DB", min=0, max=200, help="Relax the ratios by at most this much.")
@@ -83,7 +84,9 @@ def build(
     ] = 30,
     least_signal: Annotated[
         float | None,
-        Option(metavar="DBM", min=-300, max=300, help="Count a point with less signal as uncovered."),
+        Option(
+            metavar="DBM", min=-300, max=300, help="Count a point with less signal as uncovered."
+        ),
     ] = None,
     noise: Annotated[
         float | None, Option(metavar="DBM", min=-300, max=300, help="Add this noise floor.")

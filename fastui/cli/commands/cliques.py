@@ -103,7 +103,11 @@ def clique(
         record = {"size": len(labels), "members": labels, "level": level, "exact": found.exact}
         print_json(record | {"lower_bound": span})
     elif str(out) != "-":
-        kind = "the largest" if found.exact else "heuristic: the time ran out, and a larger one may exist"
+        kind = (
+            "the largest"
+            if found.exact
+            else "heuristic: the time ran out, and a larger one may exist"
+        )
         say(
             f"Level-{level} clique of {counted(len(labels), 'transmitter')} ({kind})",
             f"  members      {some(list(dict.fromkeys(labels)), 200)}",
@@ -186,7 +190,9 @@ def subgraph(
 def fix(
     flags: Flags,
     problem: common.ProblemFile,
-    assignment: Annotated[Path, Argument(metavar="ASSIGNMENT", help="This is an assignment of a subgraph.")],
+    assignment: Annotated[
+        Path, Argument(metavar="ASSIGNMENT", help="This is an assignment of a subgraph.")
+    ],
     shift: Annotated[
         int, Option(metavar="N", min=-(10**7), max=10**7, help="Add N to every channel.")
     ] = 0,
@@ -202,7 +208,7 @@ def fix(
     network, given = settled(problem, job, inputs), inputs.plan.channels
     stays = (given >= 0) & (given + shift >= min(given[given >= 0].min(initial=1), 1))
     if dropped := int(((given >= 0) & ~stays).sum()):
-        warn(f"{counted(dropped, 'channel')} would fall below the first, and are left open")
+        warn(f"left out, as shifted below the first channel: {counted(dropped, 'transmitter')}")
     start = solver.Assignment(np.where(stays, given + shift, -1), True, inputs.plan.offset)
     options = replace(job.options, objective="span", replan=False, max_changes=None)
     try:

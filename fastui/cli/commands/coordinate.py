@@ -31,7 +31,9 @@ def coordinate(
     flags: Flags,
     band: Annotated[str, Option(metavar="B", help="Use these MHz and step, as in 470-494/0.025.")],
     count: Annotated[int, Option(metavar="N", min=1, help="Find this many frequencies.")],
-    spares: Annotated[int, Option(metavar="N", min=0, help="Add this many backup frequencies, if they fit.")] = 0,
+    spares: Annotated[
+        int, Option(metavar="N", min=0, help="Add this many backup frequencies, if they fit.")
+    ] = 0,
     keep: Annotated[
         str | None, Option(metavar="FILE|MHZ,...", help="Keep these frequencies, which are in use.")
     ] = None,

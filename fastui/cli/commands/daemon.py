@@ -26,7 +26,8 @@ def daemon(
     results: common.Results = RESULTS,
     once: Annotated[bool, Option("--once", help="Solve what is in the inbox, then exit.")] = False,
     time: Annotated[
-        float | None, Option(metavar="S", help="Set the time limit of jobs that give none. Default: 30.")
+        float | None,
+        Option(metavar="S", help="Set the time limit of jobs that give none. Default: 30."),
     ] = None,
     workers: Annotated[
         int | None,
@@ -38,13 +39,20 @@ def daemon(
         str | None, Option(metavar="ADDRESS", help="Run on the dask cluster of this scheduler.")
     ] = None,
     settle: Annotated[
-        float, Option(metavar="S", min=0, max=3600, help="Take a file once it has been unchanged for this long.")
+        float,
+        Option(
+            metavar="S",
+            min=0,
+            max=3600,
+            help="Take a file once it has been unchanged for this long.",
+        ),
     ] = 1.0,
     poll: Annotated[
         float, Option(metavar="S", min=0.05, max=3600, help="Scan the inbox this often.")
     ] = 1.0,
     memory: Annotated[
-        int | None, Option(metavar="MB", min=1, help="Limit each worker's memory. Default: 3/4 of all.")
+        int | None,
+        Option(metavar="MB", min=1, help="Limit each worker's memory. Default: 3/4 of all."),
     ] = None,
     quiet: Annotated[bool, Option("--quiet", help="Log to the log file only.")] = False,
 ) -> None:

@@ -60,7 +60,10 @@ def why(
 
 
 def report(
-    run: Annotated[Path, Argument(metavar="RUN_FOLDER", help="This is a run's folder, which has a result.json.")],
+    run: Annotated[
+        Path,
+        Argument(metavar="RUN_FOLDER", help="This is a run's folder, which has a result.json."),
+    ],
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write here. Default: the folder's name.")
     ] = None,

@@ -36,14 +36,17 @@ def study(
         int | None, Option(metavar="N", help="Try each with the seeds 1 to N. Default: 10.")
     ] = None,
     steps: Annotated[
-        int | None, Option(metavar="N", help="Give each trial N slices of work, so that it repeats exactly.")
+        int | None,
+        Option(metavar="N", help="Give each trial N slices of work, so that it repeats exactly."),
     ] = None,
     time: Annotated[
         float | None, Option(metavar="S", help="Give each trial this many seconds. Default: 5.")
     ] = None,
     tune: Annotated[
         int | None,
-        Option(metavar="TRIALS", help="Try this many values from ranges, as in tabu.frozen=10..999."),
+        Option(
+            metavar="TRIALS", help="Try this many values from ranges, as in tabu.frozen=10..999."
+        ),
     ] = None,
     tune_on: Annotated[
         list[str] | None,

@@ -126,7 +126,9 @@ class Questions:
 
     def which_text_form(self) -> Screen[Any]:
         separators = [
-            Choice(name, "Use this character between the fields.", partial(self._state, separator=mark))
+            Choice(
+                name, "Use this character between the fields.", partial(self._state, separator=mark)
+            )
             for name, mark in words.SEPARATORS.items()
         ]
         encodings = [

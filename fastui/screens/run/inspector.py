@@ -42,7 +42,7 @@ class InspectorView(BaseView):
     NAME = "run"
     ABOUT = (
         "A rival is a transmitter that a rule ties to this one. Each row gives its channel, how "
-        "far apart the two are, whether the rule is kept, and what it needs. Below, each channel "
+        "far apart the two are, whether the rule is kept, and the rule itself. Below, each channel "
         "is free, priced or blocked for this transmitter, with the main reason. Edits leave the "
         "run as it is, and are kept until you send them."
     )
@@ -65,9 +65,9 @@ class InspectorView(BaseView):
         self.rivals = RowTable(
             RowsColumn("rival", 16, most=30, is_label=True),
             RowsColumn("channel", 7, right=True),
-            RowsColumn("apart by", 10, right=True),
-            RowsColumn("rule is", 13),
-            RowsColumn("it needs", 20, most=60),
+            RowsColumn("distance", 10, right=True),
+            RowsColumn("status", 13),
+            RowsColumn("rule", 20, most=60),
             id="rivals",
             title="Rivals",
         )

@@ -289,7 +289,9 @@ class RunView(BaseView):
         )
         if not cells or cells[0] == "whole problem":
             self.dashboard.tell(
-                "This bound is on the whole problem, so it names no cells." if cells else "This line of the log is not a bound."
+                "This bound is on the whole problem, so it names no cells."
+                if cells
+                else "This line of the log is not a bound."
             )
             return
         about = f"{counted(len(cells), 'cell')} prove {number(event.value)}, by {event.method}"

@@ -50,7 +50,9 @@ class Noter:
                 return
             wanted = answer.replace(",", " ").replace("#", " ").split()
             if wrong := [tag for tag in wanted if not _TAG.fullmatch(tag)]:
-                self._shell.complain(f"{quoted(wrong[0])} is not a valid tag. Use letters, digits and -.")
+                self._shell.complain(
+                    f"{quoted(wrong[0])} is not a valid tag. Use letters, digits and -."
+                )
                 return
 
             def change(name: str, note: Note) -> Note:

@@ -101,9 +101,14 @@ class RunsView(BaseView):
         Binding("o", "sort", "Sort", tooltip="Sort by the next column; or click on a heading"),
         Binding("v", "group", "Group", tooltip="Group the runs by problem, or stop that"),
         Binding("number_sign", "tag", "Tag", tooltip="Tag this run, or all that are marked"),
-        Binding("semicolon", "note", "Note", tooltip="Write a note on this run, or on the marked ones"),
         Binding(
-            "X", "delete", "Delete", tooltip="Delete this run or the marked ones; again to erase the files"
+            "semicolon", "note", "Note", tooltip="Write a note on this run, or on the marked ones"
+        ),
+        Binding(
+            "X",
+            "delete",
+            "Delete",
+            tooltip="Delete this run or the marked ones; again to erase the files",
         ),
         Binding("asterisk", "mark_all", "Mark all", tooltip="Mark all that are shown, or none"),
         Binding("E", "example", "Example", tooltip="Drop the Philadelphia example into the inbox"),

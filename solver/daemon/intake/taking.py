@@ -81,7 +81,9 @@ class Intake:
                 yield run
         for folder in own_folders(inbox, TAKEN):
             if run := self._attempt(folder.name, partial(watch_taken, inbox, results, folder)):
-                log.warning("%s is superseded: its file has grown since, and is taken again", run.name)
+                log.warning(
+                    "%s is superseded: its file has grown since, and is taken again", run.name
+                )
         self.remove_emptied(before=time.time() - REST)
         scan = self._inbox.scan(taken=self.matcher.latest_of_folder)
         self.wake, deadline = scan.wake, time.monotonic() + CLAIMING

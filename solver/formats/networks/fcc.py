@@ -11,6 +11,7 @@ from solver.model.errors import quoted
 from solver.model.limits import MAX_CHANNEL
 from solver.model.problem import Problem
 from solver.model.rules.forbidden import Forbidden
+from solver.words import counted
 
 PARTS = ("domain", "interference_paired")
 # In North America, these channels and the next lie in different bands.
@@ -59,9 +60,8 @@ def read_fcc(domain: Grid, paired: Grid) -> Problem:
                 rules.extend(Forbidden, np.full(len(others), subject), others, HARD, ours, theirs)
     if unknown:
         name, line = next(iter(unknown.items()))
-        cause = (
-            f"{len(unknown):,} stations have no domain, and are left out, such as {quoted(name)}"
-        )
+        stations = counted(len(unknown), "station")
+        cause = f"left out for lack of a domain: {stations}, such as {quoted(name)}"
         paired.warn(line, cause, "Add them to Domain.csv if they are to be planned")
     return rules.build(list(index)).with_domains(domains)
 

@@ -86,7 +86,9 @@ def pick(sources: Sources, reading: Reading, are_files: bool) -> Tables:
             f"the network has no {noun} cells, only {some(map(quoted, sources))}", remedy
         )
     if unused:
-        cause = f"not used, because no table has such a name: the {noun} {some(map(quoted, unused))}"
+        cause = (
+            f"not used, because no table has such a name: the {noun} {some(map(quoted, unused))}"
+        )
         reading.warnings.append(InputWarning(cause, f"The tables are {', '.join(NAMES)}. {remedy}"))
     return tables
 

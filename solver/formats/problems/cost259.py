@@ -102,12 +102,12 @@ def parse_sections(text: Text) -> dict[str, ScenarioBlock]:
     sections: dict[str, ScenarioBlock] = {}
     for block in stack[0].blocks:
         if sections.setdefault(name := " ".join(block.head).upper(), block) is not block:
-            raise text.error(block.line, f"the section {quoted(name)} appears twice", "Join the two")
+            raise text.error(
+                block.line, f"the section {quoted(name)} appears twice", "Join the two"
+            )
     for at, stray in [*stack[0].fields, (line, words)]:
         if stray:
-            text.warn(
-                at, f"{quoted(' '.join(stray))} is outside every section, and is not used"
-            )
+            text.warn(at, f"{quoted(' '.join(stray))} is outside every section, and is not used")
     return sections
 
 

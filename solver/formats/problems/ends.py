@@ -100,7 +100,9 @@ class KnownEnds(Ends):
     def warn_of_skipped(self, grid: Grid) -> None:
         if self._skipped:
             names = f"{counted(len(self._skipped), 'cell')}: {some(map(quoted, self._skipped))}"
-            grid.warn(None, f"skipped the rows of these cells, which are not in the table cells: {names}")
+            grid.warn(
+                None, f"skipped the rows of these cells, which are not in the table cells: {names}"
+            )
             self._skipped = {}
 
     def owners(self, cells: Ints) -> Ints:

@@ -122,9 +122,7 @@ def read_interference(grid: Grid, recipe: Recipe, ends: Ends) -> Interference:
     a, b, line = np.concatenate(blocks, axis=1)
     order = np.argsort(directed := a << 32 | b, kind="stable")
     if len(again := order[1:][np.diff(directed[order]) == 0]):
-        cause = (
-            f"a pair is repeated in the same direction, so its rows are added up ({len(again):,} in all)"
-        )
+        cause = f"a pair repeats in one direction, so its rows are added up ({len(again):,} in all)"
         grid.warn(int(line[again].min()), cause, "Remove the row if it is a copy")
     pair, first, row = np.unique(pair_keys(a, b), True, True)
     values = [Costs.joined(part) for part in parts.values()]

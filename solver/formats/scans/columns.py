@@ -71,7 +71,7 @@ def read_columns(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> list[Trace]
     rows = [row for row in without_wsm_footer(rows) if row.line not in (recipe.skip or ())]
     layout = _layout(grid, recipe, rows)
     readings = _readings(grid, rows, layout)
-    grid.note(f"{len(readings):,} rows from line {readings[0].line}")
+    grid.note(f"{counted(len(readings), 'row')} from line {readings[0].line}")
     traces = []
     for axis in dict.fromkeys(axis for axis, _ in layout.pairs):
         columns = [column for its_axis, column in layout.pairs if its_axis == axis]

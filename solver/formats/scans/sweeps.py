@@ -17,6 +17,7 @@ from solver.formats.scans.rows import (
 )
 from solver.formats.sources.grid import Grid
 from solver.model.channels.frequencies import MHZ
+from solver.words import counted
 
 RTL_POWER = "rtl_power's dB"
 _LOW, _HIGH, _STEP, _LEVELS = 2, 3, 4, 6
@@ -53,7 +54,9 @@ def read_hops(grid: Grid, rows: list[ScanRow]) -> list[Trace]:
         middle = 0.5 if len(levels) == bins else 0
         hertz = low + step * (np.arange(len(levels)) + middle)
         traces.append(Trace(hertz / 1e6, levels, RTL_POWER))
-    grid.note(f"{len(traces):,} rows as rtl_power, hackrf_sweep and soapy_power write them")
+    grid.note(
+        f"{counted(len(traces), 'row')} as rtl_power, hackrf_sweep and soapy_power write them"
+    )
     return traces
 
 
@@ -76,5 +79,5 @@ def read_waterfall(grid: Grid, recipe: Recipe, rows: list[ScanRow]) -> list[Trac
     for row in (row for row in rows[at + 1 :] if row.fields != header.fields):
         levels = np.array([row.level(grid, place) for place in places])
         traces.append(Trace(mhz, in_dbm(grid, row.line, levels, stated.level), stated.level))
-    grid.note(f"{len(traces):,} sweeps below their frequencies in line {header.line}")
+    grid.note(f"{counted(len(traces), 'sweep')} below the frequencies in line {header.line}")
     return traces

@@ -15,7 +15,7 @@ from solver.formats.sources.grid import SAMPLE_ROWS, EvenRows, Grid, Row
 from solver.formats.sources.source import number
 from solver.formats.tables.labels import Block, counts_up, is_unnamed, without_total_pairs
 from solver.model.errors import quoted
-from solver.words import some
+from solver.words import counted, some
 
 TITLES = 100
 """A limit on rows is checked on the number of lines, less so many that may be titles."""
@@ -173,7 +173,7 @@ class Table(Columns):
         grid = self.grid
         grid.account(self.line)
         grid.note(
-            f"{count:,} rows" + (f" below the header in line {self.line}" if self.line else "")
+            counted(count, "row") + (f" below the header in line {self.line}" if self.line else "")
         )
         if self._units[1]:
             grid.note(f"units from line {self._units[0]}")

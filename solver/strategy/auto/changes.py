@@ -220,7 +220,7 @@ def _forced_explanation(
         return None
     text = f"{counted(least, 'retuning')} {'is' if least == 1 else 'are'} forced"
     if enough != least:
-        text = f"At least {text}" + (f", and {enough:,} are enough" if enough else "")
+        text = f"At least {text}" + (f", and {enough:,} would be enough" if enough else "")
     text += f", but the limit is {problem.max_changes:,}."
     today = problem.todays_assignment()
     plan = problem.completed(today.channels)

@@ -61,7 +61,9 @@ class SheetGrid(CellGrid):
             ("column", [column_name(column) for column in sorted(filled)]),
         ):
             if names:
-                verbs = "s {} are hidden, but are read" if names[1:] else " {} is hidden, but is read"
+                verbs = (
+                    "s {} are hidden, but are read" if names[1:] else " {} is hidden, but is read"
+                )
                 cause = f"the {what}{verbs.format(some(names))}"
                 self.warn(None, cause, "Unhide what should be read, and delete the rest")
 

@@ -72,7 +72,7 @@ class CoolingState(NamedTuple):
     values: Singles
     """Of the strips, under those caps."""
     slack: Singles
-    """For each of `CoolingNetwork.rival_links`: the most by which the rows overstate a swap over it."""
+    """For each of the network's `rival_links`: the most by which the rows overstate a swap."""
     spacing: Ints
     """What each cell's carriers must keep apart, if all can be redrawn at once; else 0."""
 
