@@ -108,7 +108,7 @@ def test_two_audits_and_two_runs_are_compared(write, tmp_path):
 
     write("Week 2\n" + (tmp_path / "list.csv").read_text() + "Total,2\n", "edited.csv")
     done = command(tmp_path, "compare", "list.csv", "edited.csv")
-    assert done.status == 2 and "edited.csv, line 5: this row is no broken" in done.err
+    assert done.status == 2 and "edited.csv, line 5: this row is not a broken" in done.err
 
     for limit in 0, 3:
         flags = "--site-modulo-penalty", 1, "--max-changes", limit, "--out", f"run{limit}"

@@ -20,7 +20,7 @@ from tests.crossing.trial import ASSIGNMENT, EXACT_METHODS, FIRST_SEED, trying
 
 END = FIRST_SEED + int(os.environ.get("FASTUI_PROBLEMS", "100"))
 BATCH = 50
-UNFIT = ("needs a whole start", "leaves none unplaced", "does not handle the problem")
+UNFIT = ("needs a whole start", "cannot leave transmitters", "does not handle the problem")
 
 
 @pytest.mark.parametrize("first", range(FIRST_SEED, END, BATCH))

@@ -51,7 +51,7 @@ async def test_a_whole_round_of_asking_moving_fixing_and_mending(site):
         await pilot.press("M", "3", "enter")
         await shows(pilot, "NOT valid: 1 hard constraint", "North is on channel 3   fixed")
         await pilot.press("S")
-        await shows(pilot, "fixed ones are in conflict")
+        await shows(pilot, "fixed transmitters are in conflict")
         await pilot.press("u", "escape", "G", "M", "2", "enter")
         await shows(pilot, "2 unsent edits. Moved West to 2")
         await pilot.press("k", "b", "6", "enter")

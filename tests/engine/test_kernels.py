@@ -49,7 +49,7 @@ from solver.engine.jit import pipeline
 pipeline._KernelLibrary._optimize_final_module = lambda self: self.gone"""
 BUILD_A_GRAPH = """
 from solver import Problem
-from solver.engine.graph import SettledProblem, build_graph
+from solver.engine.graph import CompiledProblem, build_graph
 problem = CompiledProblem.of(Problem.from_matrix([[0, 1], [1, 0]]))
 print(build_graph(problem, problem.constraints)[0].other)"""
 

@@ -53,6 +53,8 @@ def test_a_clique_names_only_one_of_the_twins_that_have_no_constraint(settings):
     matrix = [[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 0], [1, 1, 0, 0]]
     problem = Problem.from_matrix(matrix, labels=list("ABCD"))
     result = solver.solve(problem, solver.Options(workers=1, **settings))
-    assert result.status == "optimal" and "clique" in result.proof.method
-    assert result.proof.subgraph == ("A", "B", "C")
-    assert not result.explanation or result.explanation.transmitters == ("A", "B", "C")
+    assert result.status == "optimal"
+    if "channels" in settings:
+        assert result.explanation.transmitters == ("A", "B", "C")
+    else:
+        assert (result.proof.method, result.proof.subgraph) == ("level-0 clique", ("A", "B", "C"))

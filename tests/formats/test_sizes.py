@@ -64,4 +64,4 @@ def test_a_column_at_the_far_edge_of_a_sheet_is_named(write, tmp_path):
     for line in range(1, 22):
         book["p"].cell(line, 16_384, "x")
     write(xlsx(book))
-    assert "the cell XFD1 stands far" in command(tmp_path, "describe", "problem.csv").err
+    assert "the cell XFD1 is far" in command(tmp_path, "describe", "problem.csv").err

@@ -133,7 +133,7 @@ def test_a_stray_cell_in_the_farthest_corner():
         return xlsx(book_of(p=PAIRS), lambda xml: xml.replace("</sheetData>", row))
 
     assert shown(stray(" ")) == (PLAIN, "")
-    with pytest.raises(InputError, match="line 1048576: the cell XFD1048576 stands far"):
+    with pytest.raises(InputError, match="line 1048576: the cell XFD1048576 is far"):
         shown(stray("x"))
 
 

@@ -112,7 +112,7 @@ def test_starts_that_are_partial_or_outside_the_domain():
     problem = philadelphia_problem("Ph62")
     start = Assignment(np.where(np.arange(problem.size) < 5, 500, -1))
     result = solver.solve(problem, Options(method="tabu", channels="1-70", steps=20), start=start)
-    assert "no channel to" in result.warnings[0] and "redrawn" in result.warnings[1]
+    assert "no channel to" in result.warnings[0] and "get new channels" in result.warnings[1]
     with pytest.raises(InputError, match="needs a whole start"):
         solver.solve(problem, Options(method="hill-climb"), start=start)
 

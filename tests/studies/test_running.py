@@ -48,7 +48,7 @@ def test_a_study_repeats_after_a_kill_on_a_cluster_and_in_the_inbox(study_file, 
     process.wait()
     before = stamps(folder)
     done = command(tmp_path, "study", study_file, "--out", folder, "--workers", 1)
-    assert done.status == 0 and "Going on" in done.err and "tabu.frozen=400" in done.out
+    assert done.status == 0 and "Resuming" in done.err and "tabu.frozen=400" in done.out
     # A trial writes its result first, and counts once its own file is there too.
     ended = {name: when for name, when in before.items() if ".result" not in name}
     assert ended.items() <= stamps(folder).items()

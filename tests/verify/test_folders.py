@@ -135,7 +135,7 @@ def link(path):
         (lambda run: os.truncate(run / "Ph6.proof.json", MOST_BYTES + 1), "limit of 100,000,000"),
         (lambda run: (run / "Ph6.proof.json").unlink(), "Solve again with --certify"),
         (lambda run: shutil.rmtree(run / "input"), "input is missing"),
-        (replace_by("Ph6.proof.json", os.mkfifo), "no plain file"),
+        (replace_by("Ph6.proof.json", os.mkfifo), "not a plain file"),
         (replace_by("Ph6.assignment.csv", os.mkfifo), "a link or a device"),
         (replace_by("input/Ph6.csv", link), "a link or a device"),
         (replace_by("input", link), "a link or a device"),
