@@ -16,14 +16,9 @@ from solver.model.errors import InputError
 from solver.model.limits import MAX_CHANNEL
 from solver.model.settled import SettledProblem
 from solver.strategy.exploration.credit import Credit, Shown, Where, highest
+from solver.strategy.exploration.fingerprints import fingerprint, other_rules_digest
 from solver.strategy.exploration.history import History
-from solver.strategy.exploration.steps import (
-    BEGIN,
-    Step,
-    ValidAssignment,
-    fingerprint,
-    other_rules_digest,
-)
+from solver.strategy.exploration.steps import BEGIN, Step, ValidAssignment
 
 FORMAT_VERSION = 3
 _AFRESH = "Delete it to begin afresh"

@@ -1,18 +1,13 @@
-"""The state after a step of the clique procedure, and the fingerprint that identifies a problem."""
+"""The state after a step of the clique procedure."""
 
-import hashlib
-import json
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.model.arrays import NONE, Ints
-from solver.model.costs import HARD, Exact
-from solver.model.objective import Objective
-from solver.model.settled import SettledProblem
+from solver.model.costs import Exact
 from solver.strategy.exploration.credit import Credit, Least, Shown
 
 BEGIN, ASSIGN, AGAIN, FIX = "begin", "assign C", "assign C again", "fix C"
@@ -75,54 +70,3 @@ class Step:
         if self.action != EXTEND or self.value is None or self.subgraph_value is None:
             return None
         return self.value - self.subgraph_value
-
-
-def is_plain_span(problem: SettledProblem) -> bool:
-    is_in_order = getattr(problem.frequencies, "is_in_order", True)
-    is_regular = is_in_order and not (problem.excused or (problem.start.offset > 0).any())
-    return problem.objective is Objective.SPAN and problem.is_binary and is_regular
-
-
-def as_in_version_1(problem: SettledProblem) -> SettledProblem:
-    """What format version 1 explored in place of `problem`."""
-    if problem.objective.is_strict and is_plain_span(span := problem.under(Objective.SPAN)):
-        return span
-    return problem.bare() if problem.is_binary else problem.separations_only()
-
-
-def _contents(item: object) -> Iterator[bytes]:
-    if is_dataclass(item):
-        item = [getattr(item, attribute.name) for attribute in fields(item)]
-    if isinstance(item, list | tuple):
-        yield from (part for element in item for part in _contents(element))
-    elif isinstance(item, np.ndarray):
-        yield repr(item.tolist()).encode() if item.dtype == object else item.tobytes()
-    else:
-        yield repr(item).encode()
-
-
-def fingerprint(problem: SettledProblem) -> str:
-    """Tells problems apart, whatever their files are called; with `other_rules_digest`, all."""
-    rows = problem.constraints
-    # Saved explorations are found by this, so the order of the rows must stay as it is here.
-    price = np.unique(rows.penalty.units, return_inverse=True)[1]
-    keys = -rows.separation, price, rows.penalty.units == HARD, rows.exact, rows.b, rows.a
-    rows = rows[np.lexsort(keys)] if len(rows.pair_starts()) < len(rows) else rows
-    parts = [problem.demand, rows.a, rows.b, rows.separation, rows.exact, problem.domain_of]
-    parts += [problem.pinned, *problem.domains]
-    digest = hashlib.sha256(json.dumps(problem.labels).encode())
-    for part in parts:
-        digest.update(np.append(part, NONE).astype("<i4").tobytes())
-    if not is_plain_span(problem):
-        rest = problem.objective, problem.rules, problem.priority, problem.today, problem.excused
-        for item in _contents((*rest, problem.start.offset, problem.frequencies)):
-            digest.update(item)
-    return digest.hexdigest()[:32]
-
-
-def other_rules_digest(problem: SettledProblem) -> str:
-    """Of the rules beyond separations, which the fingerprint may overlook or mistake."""
-    digest = hashlib.sha256()
-    for item in _contents([(rule.kind, rule) for rule in problem.other_rules]):
-        digest.update(item)
-    return digest.hexdigest()[:12]
