@@ -136,7 +136,7 @@ class CliquesView(BaseView):
     async def _weigh(self) -> None:
         """In a process of its own, and only while no step is being taken."""
         while (cell := self._to_weigh()) is not None and (view := self.view):
-            bounds, arguments = self.cells.bounds, (self._source, view.is_old, view.members, cell)
+            bounds, arguments = self.cells.bounds, (self._source, view.earlier, view.members, cell)
             try:
                 bounds[cell] = await self._weigher.call(acting.weigh, *arguments)
             except Failure as failure:
@@ -170,7 +170,7 @@ class CliquesView(BaseView):
 
     @property
     def _state(self) -> acting.State | None:
-        return acting.State(self.view.saved, self.view.is_old) if self.view else None
+        return acting.State(self.view.saved, self.view.earlier) if self.view else None
 
     async def _work(self) -> None:
         dashboard = self.dashboard
@@ -191,7 +191,7 @@ class CliquesView(BaseView):
                 self._wanted.extend([("follow_advice",)] if self.is_playing else [])
 
     def _show(self, view: viewing.ExplorationSnapshot) -> None:
-        if self.view and self.view.is_old != view.is_old:
+        if self.view and self.view.earlier != view.earlier:
             self.cells.forget()
         self.view, self._shows_starts = view, not view.step.size
         self.starts.show_starts(view)
@@ -229,7 +229,7 @@ class CliquesView(BaseView):
         else:
             advice = line(("Space: ", "key"), lessons.next_step(view))
         said = line((f"✗ {self._trouble}", "bad")) if self._trouble else line(lessons.did(view))
-        old = [line((f"! {lessons.OLD}", "warn"))] if view.is_old else []
+        old = [line((f"! {lessons.of_earlier(view.earlier)}", "warn"))] if view.earlier else []
         heading = lessons.heading(name, view, self.is_wide)
         self.guide.update(lines(heading, *lessons.figures(view, self.is_wide), said, advice, *old))
 
@@ -244,10 +244,10 @@ class CliquesView(BaseView):
         if action == "branches":
             return len(view.steps) > 1
         if action in ("advance", "play", "switch"):
-            return view.has_old if action == "switch" else view.advice != "done"
+            return view.has_earlier if action == "switch" else view.advice != "done"
         if action in ("fix", "extend", "shift") and not self.doing:
             return view.step.subgraph_value is not None or (action == "fix" and view.is_fixed)
-        if (action == "send" and view.is_old) or (action in ("send", "export") and self.doing):
+        if (action == "send" and view.earlier) or (action in ("send", "export") and self.doing):
             return False
         if action == "layout":
             return not self.is_wide
@@ -256,8 +256,8 @@ class CliquesView(BaseView):
     def why_not(self, action: str) -> str:
         if not self.view:
             return "The cliques are not found yet." if self._source else self.dashboard.NO_SOURCE
-        if action == "send" and self.view.is_old:
-            return f"This assignment is not valid for the run. {lessons.OLD}"
+        if action == "send" and self.view.earlier:
+            return f"This is not for the run. {lessons.of_earlier(self.view.earlier)}"
         if action in ("send", "export") and self.doing:
             return "Wait until this step has ended."
         return _WHY_NOT.get(action, "Choose a clique first, with Enter or Space.")

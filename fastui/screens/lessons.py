@@ -4,6 +4,7 @@ from textual.content import Content
 
 from fastui.widgets.exploration import figure
 from fastui.widgets.text import Toned, fit, line, shortened
+from fastui.work.exploring.earlier import Earlier
 from fastui.work.exploring.tree import Least
 from fastui.work.exploring.view import ExplorationSnapshot, StepProgress
 from solver.words import counted
@@ -26,7 +27,14 @@ ABOUT = (
     "room     the reduced domain: channels that C leaves to a cell\n"
     "gain     what adding it does to the bound; for a member, removing it"
 )
-OLD = "An earlier fastui saved this, for the span alone. A switches to the run's objective."
+
+
+def of_earlier(earlier: Earlier) -> str:
+    if earlier.is_span_alone:
+        return (
+            "An earlier fastui saved this, for the span alone. A switches to the run's objective."
+        )
+    return "An earlier fastui saved this, and read the files otherwise. A switches to today's."
 
 
 def heading(name: str, view: ExplorationSnapshot, is_wide: bool) -> Content:
@@ -149,5 +157,5 @@ def _ending(view: ExplorationSnapshot) -> str:
     if view.best is None:
         return "Stopped: it is proved that no assignment exists."
     credit = " Extending C did not find it." if view.is_best_from_elsewhere else ""
-    scope = " for these separations" if view.is_old else ""
+    scope = " for the problem as it was then" if view.earlier else ""
     return f"{figure(view.best)} meets the bound, so it is optimal{scope}.{credit}"

@@ -1,7 +1,7 @@
 """Where the problem on show comes from: a run's input, or a file that the user named."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,15 @@ def loaded(source: ProblemSource) -> tuple["solver.jobs.Inputs", "solver.model.S
 
 def settled(source: ProblemSource) -> "solver.model.SettledProblem":
     return loaded(source)[1]
+
+
+@lru_cache(maxsize=1)
+def settled_as_before(source: ProblemSource) -> "solver.model.SettledProblem":
+    """As releases read it before they knew the facts of radio, or left out weak interference."""
+    job = make_job(solver.jobs.of_record(1, source.settings, Path()), base=Path())
+    reading = replace(solver.jobs.reading_of(job, Path()), knows_radio=False)
+    inputs = solver.jobs.load(job, Path(), reading=reading)
+    return solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)
 
 
 def check_methods(settings: dict[str, Any]) -> None:

@@ -47,5 +47,6 @@ from .settings import (
     settings_of as settings_of,
 )
 from .sources import checksums as checksums
+from .stored import of_record as of_record
 from .verifying import Verification as Verification, verify as verify
 from .warming import is_warm as is_warm, warm as warm

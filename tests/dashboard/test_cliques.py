@@ -154,6 +154,6 @@ def test_what_is_sent_for_a_replan_still_counts_from_todays_plan(site, write, tm
     write("A,1\nB,3\nC,5\nD,5\nE,9\nF,9\n", "s.csv")
     place = ExplorationPlace(source(write(NEAR), start="s.csv", replan=True), tmp_path)
     view = finish(act(place, None, "search"))
-    send(place.source, State(view.saved, False), site.inbox)
+    send(place.source, State(view.saved, None), site.inbox)
     result = result_of(site.once()[0][0])
     assert result["retuned"] == result["value"] == view.best == 1

@@ -63,8 +63,8 @@ def reopen(saved, source, folder):
 def keeps_every_step(view, source, folder):
     """Whether a saved line of steps is one branch, which stays whole beside a new one."""
     place = ExplorationPlace(source, folder, saves=True)
-    back = finish(act(place, State(view.saved, view.is_old), "go_to", 0))
-    finish(act(place, State(back.saved, back.is_old), "choose", 0))
+    back = finish(act(place, State(view.saved, view.earlier), "go_to", 0))
+    finish(act(place, State(back.saved, back.earlier), "choose", 0))
     again, count = finish(act(place, None, "open")), len(view.steps)
     branches = [branch.steps for branch in again.branches]
     return again.steps[:count] == view.steps and branches == [list(range(1, count)), [count]]

@@ -11,8 +11,10 @@ import pytest
 
 import solver
 from fastui.work.editing import Edit, examine
+from fastui.work.exploring.acting import ExplorationPlace, State, act
 from fastui.work.sending import send
 from fastui.work.source import ProblemSource
+from solver.engine.slices import finish
 from solver.jobs import INPUT, load, make_job, read_job, read_run
 from solver.jobs.running import JobRun
 from solver.jobs.runs import Record, save_run
@@ -70,9 +72,14 @@ def test_commands_read_the_copy_in_a_run_as_the_run_did(tmp_path):
     assert value(shutil.copy(DONE / "input/weak.scen", tmp_path)) == PUBLISHED
 
 
-def test_a_saved_exploration_opens_with_its_run_and_is_pointed_to_from_its_file(tmp_path):
+def test_a_saved_exploration_opens_with_its_run_and_from_its_file(tmp_path):
     saved = STORED / "exploration.json"
     view = reopen(saved, source := ProblemSource.of_run(DONE, read_run(DONE)), tmp_path)
     assert view.position == 1 and keeps_every_step(view, source, tmp_path)
-    view = reopen(saved, ProblemSource.of("weak", {"problem": "weak.scen"}, DONE / INPUT), tmp_path)
-    assert view.position == 0 and "--least-interference 0" in view.note
+    source = ProblemSource.of("weak", {"problem": "weak.scen"}, DONE / INPUT)
+    view = reopen(saved, source, tmp_path)
+    assert view.position == 1 and view.earlier.is_read_as_before
+    view = finish(
+        act(ExplorationPlace(source, tmp_path), State(view.saved, view.earlier), "switch")
+    )
+    assert (view.position, view.earlier, view.has_earlier) == (0, None, True)

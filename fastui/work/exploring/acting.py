@@ -5,10 +5,7 @@ cancel a step takes nothing with it.
 """
 
 import contextlib
-import getpass
 import math
-import os
-import re
 import time
 from collections.abc import Generator
 from fractions import Fraction
@@ -21,9 +18,10 @@ import numpy as np
 import solver.engine
 import solver.formats
 import solver.strategy
+from fastui.work.exploring.earlier import Earlier, explored, find_earlier, saved_at
 from fastui.work.exploring.tree import StepFigure
 from fastui.work.exploring.view import ExplorationSnapshot, StepProgress, view_of
-from fastui.work.source import ProblemSource, loaded, settled
+from fastui.work.source import ProblemSource
 from solver import InputError
 from solver.jobs import OutputFiles, write_atomically
 from solver.model import Ints
@@ -43,43 +41,16 @@ class ExplorationPlace(NamedTuple):
 
 class State(NamedTuple):
     saved: str
-    is_old: bool
+    earlier: Earlier | None
 
 
 @lru_cache(maxsize=2)
-def _exploration(source: ProblemSource, is_old: bool) -> "solver.strategy.Exploration":
-    problem = settled(source)
-    problem = solver.strategy.as_in_version_1(problem) if is_old else problem
-    return solver.strategy.Exploration(problem, np.random.default_rng(1))
-
-
-@lru_cache(maxsize=1)
-def _files(source: ProblemSource, folder: Path) -> tuple[Path, Path]:
-    """That of an exploration, and of one in format version 1."""
-    try:
-        user = re.sub(r"\W", "_", getpass.getuser())
-    except (KeyError, OSError):
-        user = str(os.getuid())
-    problems = settled(source), solver.strategy.as_in_version_1(settled(source))
-    new, old = (solver.strategy.saving_path(problem, folder, user) for problem in problems)
-    return new, old
-
-
-def _note_of_plain_sum(place: ExplorationPlace) -> str:
-    """Earlier releases left out no interference, so what they saved is of another problem."""
-    settings = place.source.settings
-    is_cut = any(record.values_left_out for record in loaded(place.source)[0].reading.files)
-    if not is_cut or settings.get("least_interference") or not any(place.folder.glob("*.json")):
-        return ""
-    plain = ProblemSource.of(place.source.name, settings | {"least_interference": 0}, Path())
-    with contextlib.suppress(InputError):
-        if any(path.exists() for path in _files(plain, place.folder)):
-            return "an exploration of the plain sum is saved: explore with --least-interference 0"
-    return ""
+def _exploration(source: ProblemSource, earlier: Earlier | None) -> "solver.strategy.Exploration":
+    return solver.strategy.Exploration(explored(source, earlier), np.random.default_rng(1))
 
 
 def resumed(source: ProblemSource, state: State) -> "solver.strategy.Exploration":
-    exploration = _exploration(source, state.is_old)
+    exploration = _exploration(source, state.earlier)
     exploration.load(state.saved)
     return exploration
 
@@ -88,21 +59,24 @@ def act(
     place: ExplorationPlace, state: State | None, action: str, *arguments: Any
 ) -> Generator[StepProgress | None, None, ExplorationSnapshot]:
     """Take one step, from `state` or else from what is on disk. It yields its progress."""
-    new, old = _files(place.source, place.folder)
-    has_old, note = old != new and old.exists(), ""
-    is_old = state.is_old != (action == "switch") if state else has_old and not new.exists()
-    exploration, path = _exploration(place.source, is_old), old if is_old else new
+    found, note = find_earlier(place.source, place.folder), ""
+    if state is None:
+        earlier = None if saved_at(place.source, None, place.folder).exists() else found
+    elif action == "switch":
+        earlier = None if state.earlier else found
+    else:
+        earlier = state.earlier
+    exploration = _exploration(place.source, earlier)
+    path = saved_at(place.source, earlier, place.folder)
     exploration.reset()
     try:
-        if state and state.is_old == is_old:
+        if state and state.earlier == earlier:
             exploration.load(state.saved)
         elif path.exists():
             exploration.load(path.read_text("utf-8", "replace"))
-        elif action == "open" and not place.run:
-            note = _note_of_plain_sum(place)
     except InputError as error:
         raise error.within(str(path)) from None
-    if place.run and not is_old and (action in ("open", "switch") or exploration.cliques is None):
+    if place.run and not earlier and (action in ("open", "switch") or exploration.cliques is None):
         _adopt(exploration, place.run)
     yield from _with_progress(exploration, _step(exploration, action, *arguments))
     if place.saves and action != "open":
@@ -111,7 +85,7 @@ def act(
             write_atomically(path, exploration.dump())
         except OSError as error:
             note = f"not saved in {place.folder}: {error.strerror}"
-    return view_of(exploration, note, is_old, has_old)
+    return view_of(exploration, note, earlier, found is not None)
 
 
 def _with_progress(
@@ -184,7 +158,7 @@ def _step(
 
 
 def weigh(
-    source: ProblemSource, is_old: bool, members: Ints, cell: int
+    source: ProblemSource, earlier: Earlier | None, members: Ints, cell: int
 ) -> Generator[None, None, StepFigure]:
-    bound, credit = yield from _exploration(source, is_old).bound_with(members, cell)
+    bound, credit = yield from _exploration(source, earlier).bound_with(members, cell)
     return StepFigure(bound, credit.method)

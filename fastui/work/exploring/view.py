@@ -8,6 +8,7 @@ import numpy as np
 
 import solver.strategy
 from fastui.work.exploring import tree
+from fastui.work.exploring.earlier import Earlier
 from fastui.work.exploring.tree import Branch, Least, StepRow
 from solver import Objective
 from solver.model import NONE, Exact, Flags, Ints
@@ -71,9 +72,9 @@ class ExplorationSnapshot:
     best_source: str
     is_best_from_elsewhere: bool
     note: str
-    is_old: bool
-    """Whether it is one of format version 1, which explores only a span in place of the problem."""
-    has_old: bool
+    earlier: Earlier | None
+    """Set if this is what an earlier release explored, in place of today's problem."""
+    has_earlier: bool
     labels: list[str]
     figures: Ints
     """A row for each of `labels`, with the rest of its `CellRow`."""
@@ -95,7 +96,10 @@ class ExplorationSnapshot:
 
 
 def view_of(
-    exploration: "solver.strategy.Exploration", note: str, is_old: bool, has_old: bool
+    exploration: "solver.strategy.Exploration",
+    note: str,
+    earlier: Earlier | None,
+    has_earlier: bool,
 ) -> ExplorationSnapshot:
     step, instance, found = exploration.step, exploration.instance, exploration.standing()
     graph, names = instance.graph, exploration.problem.transmitter_labels
@@ -145,8 +149,8 @@ def view_of(
         best_source=str(best.whole.credit) if best.whole else "",
         is_best_from_elsewhere=tree.is_from_elsewhere(best),
         note=note,
-        is_old=is_old,
-        has_old=has_old,
+        earlier=earlier,
+        has_earlier=has_earlier,
         labels=list(map(label, found.order.tolist())),
         figures=np.stack(columns, axis=1)[found.order],
         heat=graph.matrix(shown),
