@@ -108,7 +108,10 @@ def test_every_form_gives_the_same_readings(name, write):
         (rows("{},{}") + rows("{},{}", 1e3), "line 4: '470000' seems to be in another unit"),
         ("mhz,dbm\n" + rows("{},{}") + "mhz,dbuv\n" + rows("{},{}"), "line 5: the heading"),
         ("mhz,dbm\n" + rows("{},{}", 1e6), "khz,dbm or hz,dbm"),
-        (FORMS["rtl_power"] + "2024-05-04, 18:00:20, 4700", "line 3: this row is not in the format of rtl_power"),
+        (
+            FORMS["rtl_power"] + "2024-05-04, 18:00:20, 4700",
+            "line 3: this row is not in the format of rtl_power",
+        ),
         (SDB2[:-30], "cut short"),
         (SDB2.replace("<v>-105</v>", ""), "3 levels for 4 frequencies"),
         ("mhz,dbm\n", "no readings"),

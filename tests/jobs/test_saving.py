@@ -44,7 +44,9 @@ def test_a_named_method_has_a_simple_assignment_to_fall_back_on(write, tmp_path,
         def work(self, name, context, parameters):
             return (None for _ in iter(int, 1))
 
-    monkeypatch.setitem(methods.METHODS, "tabu", Fruitless("search.fasoft.tabu", "tabu", "TabuParameters"))
+    monkeypatch.setitem(
+        methods.METHODS, "tabu", Fruitless("search.fasoft.tabu", "tabu", "TabuParameters")
+    )
     write(endless(), "p.csv")
     run = JobRun(make_job({"problem": "p.csv", "method": "tabu"}), tmp_path)
     result = run.execute(tmp_path, should_stop=(tmp_path / "p.assignment.csv").exists)
