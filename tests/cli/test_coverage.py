@@ -114,3 +114,17 @@ def test_a_grid_and_its_limit(write):
     assert command(folder, *flags, 0.25).status == 0
     assert len(solver.read(folder / "s-coverage", strict=True).rule(Coverage)) == 36
     assert "more than the limit" in command(folder, *flags, 1e-5).err
+
+
+def test_a_repeated_point_and_coverage_without_signals_are_refused(write):
+    folder = write("cell\nA\nB\n", "area/cells.csv").parent
+    write("point,cell,dbm\nP,A,-60\nP,B,-65\n", "area/signals.csv")
+    write("protection,9\nchannels,1-2\n", "area/settings.csv")
+    write("point,weight\nP,1\nP,2\n", "area/points.csv")
+    assert (
+        "line 3: the point 'P' is unnamed or appears twice"
+        in command(folder, "describe", folder).err
+    )
+    matrix = write("0,1\n1,0\n")
+    done = command(folder, "solve", matrix, "--objective", "uncovered", "--channels", "1-2")
+    assert done.status == 2 and "needs a table signals" in done.err

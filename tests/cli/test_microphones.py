@@ -209,3 +209,15 @@ def test_the_ranges_that_wsm_excludes_are_blocked(write):
     assert command(folder, "check", "problem.csv", *flags).status == 1
     done = command(folder, "coordinate", "--keep", "problem.csv", "--count", 1, *flags)
     assert done.json["mhz"] == [494]
+
+
+@pytest.mark.parametrize(
+    ("column", "ranges"), [("allowed", "471-473 MHz"), ("blocked", "470-470.9 MHz")]
+)
+def test_a_cells_channels_are_cut_to_the_tuning_range_of_its_profile(column, ranges, write):
+    folder = write("cell,profile,allowed\nA,vocal,470-472 MHz\n", "show/cells.csv").parent
+    write(f"profile,carrier,{column}\nvocal,400,{ranges}\n", "show/profiles.csv")
+    write("band,470-474/0.1\n", "show/settings.csv")
+    assert command(folder, "describe", folder, "--json").json["domains"] == ["11-21"]
+    write("cell,profile,allowed\nA,vocal,470-470.5 MHz\n", "show/cells.csv")
+    assert "allowed nothing in the tuning range" in command(folder, "describe", folder).err

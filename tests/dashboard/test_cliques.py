@@ -119,7 +119,8 @@ async def test_naming_weighing_marking_trimming_and_going_back(site, write):
         assert (await press("T"))[:3] == ("trim C", 4, 6) and "E" not in inside(view.view)
         assert (await press("tab", "g", "j", "enter")).size == 2 and view.view.bound == 6
 
-        await press("a", "B", "N", *"[b]", "enter")
+        await press("a")
+        await press("B", "N", *"[b]", "enter")
         steps = ["named cells", "├ [b]", "│● assign C", "add B and 2 more", "trim C"]
         assert [row[0].strip() for row in rows_of(view.history)] == ["branch 1", *steps]
         await press("B")

@@ -186,3 +186,21 @@ def test_problems_that_differ_in_one_rule_share_no_trial(write, tmp_path):
     problems = [{"problem": sheet, "site_separation": 1, **rule} for rule in rules]
     design = DirectStudy(None, {"problems": problems, "seeds": 1}, tmp_path).study.design
     assert len({place.key for place in design.places()}) == 3
+
+
+@pytest.mark.thorough
+def test_a_study_goes_on_here_when_its_cluster_is_lost(study_file, tmp_path):
+    cluster, folder = Cluster(tmp_path), tmp_path / "out"
+    try:
+        cluster.add_worker()
+        flags = ["--scheduler", cluster.address, "--out", folder, "--seeds", "8"]
+        process = subprocess.Popen(
+            [FASTUI, "study", study_file, *flags], stderr=subprocess.PIPE, text=True
+        )
+        until(lambda: len(stamps(folder)) > 2)
+    finally:
+        cluster.close()
+    assert "the cluster is lost" in process.communicate()[1] and process.returncode == 0
+    assert outcomes(rows_of(folder / "trials.csv")) == outcomes(
+        solver.study(study_file, seeds=8).rows
+    )
