@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
 import typer
 
 from fastui.cli.help import EXAMPLES, TASKS
@@ -25,6 +26,7 @@ def test_every_command_has_a_task_an_example_and_a_sentence_for_each_option(tmp_
         ), name
 
 
+@pytest.mark.thorough
 def test_the_examples_run(tmp_path):
     shutil.copy(
         Path(__file__).parents[2] / "examples/philadelphia-sites.csv", tmp_path / "sites.csv"
