@@ -220,3 +220,22 @@ def test_describe_and_the_summary_say_what_was_read(write, tmp_path):
     assert command(tmp_path, "solve", "problem.csv", "--strict").status == 2
     write('problem = "problem.csv"\nstrict = true\n[columns]\nNotes = "ignore"\n', "job.toml")
     assert json.loads(command(tmp_path, "solve", "job.toml", "--json").out)["read"] == read
+
+
+@pytest.mark.parametrize(
+    ("table", "flags"),
+    [
+        ("cell_separation,1.250 MHz\nneighbour_penalty,1002.500\n", []),
+        ("", ["--cell-separation", "1.250 MHz", "--neighbour-penalty", "1002.500"]),
+        ("cell_separation;1.250 kHz\nneighbour_penalty;1.002,5\n", []),
+    ],
+    ids=["a table with decimal points", "flags", "a table with decimal commas"],
+)
+def test_a_setting_is_not_read_by_the_decimal_commas_of_another_table(table, flags, write):
+    cells = "cell;demand;x (m);y (m)\nA;2;1.200,5;0\nB;1;9.000,5;0\n"
+    folder = write(cells, "net/cells.csv").parent
+    write("from;to;notes\nA;B;1.200,5\n", "net/neighbours.csv")
+    if table:
+        write(table, "net/settings.csv")
+    found = command(folder, "describe", folder, "--band", "470-474/0.25", *flags, "--json").json
+    assert (found["separations"], found["penalties"]) == ([1, 5], [1002.5, 1002.5])

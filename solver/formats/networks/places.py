@@ -9,7 +9,7 @@ from solver.formats.networks.cell_columns import OF_SITES
 from solver.formats.networks.cells import CellTable
 from solver.formats.problems.buffer import RuleBuffer
 from solver.formats.problems.pairs import read_block, read_moduli
-from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import Source, place_of_setting
 from solver.formats.tables import quantities
 from solver.model.arrays import Ints, pairs_alike
 from solver.model.costs import HARD
@@ -35,19 +35,26 @@ def add_site_rules(cells: CellTable, owner: Ints, rules: RuleBuffer) -> None:
     key = site * len(owner) + rules.layers(named)
     a, b = (named[end] for end in pairs_alike(key, MAX_SITE_PAIRS, "pairs of cells on one site"))
     if "site_block" in settings:
-        size = read_block(grid, 0, settings["site_block"])
+        size = read_block(*place_of_setting(grid.reading, "site_block"), settings["site_block"])
         rules.extend(SameBlock, np.append(a, named), np.append(b, named), HARD, size)
     a, b = a[owner[a] != owner[b]], b[owner[a] != owner[b]]
     if not len(a):
         _note_lone_cells(cells)
     if "site_separation" in settings:
-        wanted = quantities.separation(grid, 0, settings["site_separation"], what="site_separation")
+        wanted = quantities.separation(
+            *place_of_setting(grid.reading, "site_separation"),
+            settings["site_separation"],
+            what="site_separation",
+        )
         rules.keep_apart(a, b, *wanted)
         rules.relations.separations["site_separation"] = wanted.steps
     price = settings.get("site_modulo_penalty")
     if "site_modulo" in settings:
-        penalty = grid.decimal(0, price, "site_modulo_penalty", MAX_PENALTY) if price else HARD
-        for modulus in read_moduli(grid, 0, settings["site_modulo"]):
+        source, line = place_of_setting(grid.reading, "site_modulo_penalty")
+        penalty = source.decimal(line, price, "site_modulo_penalty", MAX_PENALTY) if price else HARD
+        for modulus in read_moduli(
+            *place_of_setting(grid.reading, "site_modulo"), settings["site_modulo"]
+        ):
             rules.extend(Modulo, a, b, penalty, modulus)
     elif price:
         cause = "site_modulo_penalty is set, but site_modulo is not"
@@ -69,20 +76,22 @@ def _note_lone_cells(cells: CellTable) -> None:
         )
 
 
-def read_distance(grid: Grid, line: int, word: str) -> tuple[Decimal, str]:
+def read_distance(source: Source, line: int, word: str) -> tuple[Decimal, str]:
     """With its unit."""
     value, unit = quantities.split_unit(word)
     if unit not in quantities.KM:
         cause = f"reuse_distance is {quoted(word)}, which has no unit of length"
-        raise grid.error(line, cause, "Write it as 5 km or 800 m")
-    return grid.decimal(line, value, "reuse_distance", quantities.FAR), unit
+        raise source.error(line, cause, "Write it as 5 km or 800 m")
+    return source.decimal(line, value, "reuse_distance", quantities.FAR), unit
 
 
 def find_near_pairs(cells: CellTable, groups: Ints, relations: Relations) -> None:
     """Those of cells that are within the reuse distance, and are of one of the `groups`."""
     assert cells.positions
     grid, positions, unit = cells.grid, cells.positions.reader, cells.positions.reader.unit
-    stated, own_unit = read_distance(grid, 0, grid.reading.settings["reuse_distance"])
+    stated, own_unit = read_distance(
+        *place_of_setting(grid.reading, "reuse_distance"), grid.reading.settings["reuse_distance"]
+    )
     if not unit:
         cause = f"x and y have no unit, and are taken to be in {own_unit}, as reuse_distance is"
         grid.warn(None, cause, f"Head them with their unit, as in x ({own_unit})")

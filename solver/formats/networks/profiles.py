@@ -13,6 +13,7 @@ from solver.formats.domains import Narrowing
 from solver.formats.headings import ALLOWED, BLOCKED, LABEL, PROFILE, SPACINGS
 from solver.formats.scans.reader import read_levels, recognise_scan
 from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import Source, place_of_setting
 from solver.formats.tables import quantities
 from solver.formats.tables.header import Form, Header
 from solver.formats.tables.labels import loosely, read_label, spelt_alike
@@ -77,55 +78,55 @@ def read_profiles(grid: Grid) -> Profiles:
     return found
 
 
-def parse_spacings(grid: Grid, line: int, given: str, name: str = "given") -> Profile:
+def parse_spacings(source: Source, line: int, given: str, name: str = "given") -> Profile:
     # A spacing may be left out, as in `400,,100`.
     filled = re.sub(r"(?<![^,/;])\s*-?\s*(?![^,/;])", "0", given)
     try:
         items = grammar.quantities(filled, "spacings", ("kHz", *quantities.HERTZ))
     except InputError as error:
-        raise error.within(grid.name, line) from None
+        raise error.within(source.name, line) from None
     words = list(map(str, items))
     if len(items) == 2 and items[0].low < items[1].low and re.fullmatch(r"\d+,\d+\D*", given):
         cause = f"the spacings {quoted(given)} are read as two, though the second is the wider"
-        grid.warn_once(cause, line, cause, "For one spacing, write a decimal point")
+        source.warn_once(cause, line, cause, "For one spacing, write a decimal point")
     if len(words) > len(_NAMES):
         remedy = "Give carrier, 2t3o, 3t3o, 2t5o and window in kHz, as in 400,200,100"
-        raise grid.error(line, f"the spacings {quoted(given)} are too many", remedy)
+        raise source.error(line, f"the spacings {quoted(given)} are too many", remedy)
     carrier, third, triple, fifth, window = [*words, *[""] * 4][:5]
     unit = items[-1].unit if len(words) < len(_NAMES) else ""
-    return _profile(grid, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
+    return _profile(source, line, name, [carrier, third, fifth, triple, window], [unit] * 5)
 
 
-def _profile(grid: Grid, line: int, name: str, words: list[str], units: list[str]) -> Profile:
+def _profile(source: Source, line: int, name: str, words: list[str], units: list[str]) -> Profile:
     each = zip(words, units, _NAMES, strict=True)
-    carrier, third, fifth, triple, window = (hertz(grid, line, *item) for item in each)
+    carrier, third, fifth, triple, window = (hertz(source, line, *item) for item in each)
     if not carrier:
-        raise grid.error(line, "the carrier spacing is missing or 0", "Give it in kHz, as in 400")
+        raise source.error(line, "the carrier spacing is missing or 0", "Give it in kHz, as in 400")
     if 0 < window < carrier:
         cause = f"the window of {window / 1000:g} kHz is narrower than the carrier spacing"
-        raise grid.error(line, cause, "If it is in MHz, write that, as in 40 MHz")
+        raise source.error(line, cause, "If it is in MHz, write that, as in 40 MHz")
     return Profile(name, (carrier, third, fifth, triple, min(window or NO_WINDOW, NO_WINDOW)))
 
 
-def hertz(grid: Grid, line: int, word: str, unit: str, what: str) -> int:
+def hertz(source: Source, line: int, word: str, unit: str, what: str) -> int:
     """A bare number is in kHz. Rounded up, but for a window."""
     value, unit = quantities.split_unit(word if word not in ("", "-") else "0", unit)
     if unit not in ("", *quantities.HERTZ):
-        raise grid.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
-    exact = quantities.size_in_mhz(grid, line, value, unit or "kHz", what) * 10**6
-    raster = grid.reading.raster
+        raise source.error(line, f"{what} is {quoted(word)}", "Give it in kHz, or write its unit")
+    exact = quantities.size_in_mhz(source, line, value, unit or "kHz", what) * 10**6
+    raster = source.reading.raster
     step = raster.spacing * 10**6 if raster else _FINEST
     if not unit and 0 < exact < min(step, _FINEST):
         cause = f"{what} is {value} kHz, which looks like MHz"
-        raise grid.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")
+        raise source.error(line, cause, f"Give kHz, or write the unit, as in {value} MHz")
     # So narrow a spacing says nothing on a wider raster, and no microwave radio has one.
     is_odd = raster and (exact < step or raster.extent[0] >= _MICROWAVE_MHZ)
     if is_odd and not unit and what == _NAMES[0] and 0 < exact < _NARROW:
         cause = f"the carrier spacing is {value} kHz, which looks like MHz"
-        grid.warn_once(cause, line, cause, f"Write the unit, as in {value} MHz or {value} kHz")
+        source.warn_once(cause, line, cause, f"Write the unit, as in {value} MHz or {value} kHz")
     if exact > _WIDEST and what != _NAMES[WINDOW]:
         cause = f"{what} is {value} {unit or 'kHz'}, far more than any receiver needs"
-        raise grid.error(line, cause, "Check the unit: a bare number is in kHz")
+        raise source.error(line, cause, "Check the unit: a bare number is in kHz")
     return int(exact) + (exact % 1 > 0 and what != _NAMES[WINDOW])
 
 
@@ -145,7 +146,10 @@ def with_profiles(
         "profile", next(iter(profiles.by_name)) if len(profiles.by_name) == 1 else ""
     )
     if "spacings" in settings:
-        usual, known["given"] = "given", parse_spacings(grid, 0, settings["spacings"])
+        usual, known["given"] = (
+            "given",
+            parse_spacings(*place_of_setting(grid.reading, "spacings"), settings["spacings"]),
+        )
     elif usual and usual.casefold() not in known:
         raise unknown_name("profile", usual, (profile.name for profile in known.values()))
     keys, domains = [], []
@@ -218,9 +222,19 @@ def read_scan(grid: Grid) -> Scan:
         raise grid.error(None, "a scan needs the channels' frequencies", GIVE_FREQUENCIES)
     stated, guard = None, DEFAULT_GUARD
     if "scan_limit" in settings:
-        stated = quantities.decibels(grid, 0, settings["scan_limit"], what="scan_limit")
+        stated = quantities.decibels(
+            *place_of_setting(grid.reading, "scan_limit"), settings["scan_limit"], what="scan_limit"
+        )
     if "scan_guard" in settings:
-        guard = hertz(grid, 0, settings["scan_guard"], "", "scan_guard") / 10**6
+        guard = (
+            hertz(
+                *place_of_setting(grid.reading, "scan_guard"),
+                settings["scan_guard"],
+                "",
+                "scan_guard",
+            )
+            / 10**6
+        )
     mhz, dbm = read_levels(grid, grid.follow(recognise_scan(grid)), stated)
     limit = DEFAULT_LIMIT if stated is None else stated
     grid.note(f"{mhz[0]:g} to {mhz[-1]:g} MHz; {(dbm > limit).sum():,} above {limit:g} dBm")

@@ -36,7 +36,7 @@ from solver.formats.recipe import Finding, Recipe
 from solver.formats.sources.arrays import NamedArrays
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import Reading
-from solver.formats.sources.source import Verbatim
+from solver.formats.sources.source import Verbatim, place_of_setting
 from solver.formats.tables import quantities
 from solver.formats.tables.carriers import carrier_headings
 from solver.formats.tables.header import Header, not_known
@@ -144,7 +144,9 @@ def _between_cells(tables: Tables, cells: CellTable) -> Problem:
     labels = np.arange(len(ends.index))
     rules.keep_apart(
         *ends.cells(grid, (), labels, labels)[1:],
-        *quantities.separation(grid, 0, within, what="cell_separation"),
+        *quantities.separation(
+            *place_of_setting(grid.reading, "cell_separation"), within, what="cell_separation"
+        ),
     )
     if np.bincount(ends.owners(np.arange(len(cells.labels))), cells.demand).max() < 2:
         cells.note_idle("cell_separation", DEMAND)

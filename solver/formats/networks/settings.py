@@ -65,6 +65,8 @@ def read_settings(grid: Grid) -> dict[str, str]:
             settings[key] = _checked(grid, line, key, value)
         except InputError as error:
             raise error.within(grid.name, line) from None
+        if settings[key] == value and key not in grid.reading.settings:
+            grid.reading.setting_places[key] = grid, line
         grid.note(f"{key} = {value}")
     return settings
 

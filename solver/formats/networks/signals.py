@@ -13,6 +13,7 @@ import numpy as np
 from solver.formats.headings import LEVEL, POINT, POSITION, SERVER, WEIGHT
 from solver.formats.problems.ends import KnownEnds, costs, values
 from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import Source, place_of_setting
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import TITLES
 from solver.formats.tables.header import Form, Header
@@ -48,14 +49,14 @@ class Points:
     positions: dict[str, list[str]] = field(default_factory=dict)
 
 
-def parse_protection(grid: Grid, line: int, given: str) -> tuple[float, ...]:
+def parse_protection(source: Source, line: int, given: str) -> tuple[float, ...]:
     try:
         ratios = parse_numbers(given, "protection", "dB")
     except InputError as error:
-        raise error.within(grid.name, line) from None
+        raise error.within(source.name, line) from None
     refuse_above(len(ratios), MAX_OFFSETS, "protection ratios")
     if not ratios or max(map(abs, ratios)) > 200:
-        raise grid.error(line, f"protection is {quoted(given)}", "Give dB from -200 to 200")
+        raise source.error(line, f"protection is {quoted(given)}", "Give dB from -200 to 200")
     return tuple(ratios)
 
 
@@ -123,7 +124,9 @@ def read_signals(grid: Grid, ends: KnownEnds, demand: Ints, points: Points) -> C
     point, cell, dbm = point[order], cell[order], dbm[order]
     named = np.array(points.server or [NONE] * size)
     least, noise = (
-        quantities.decibels(grid, 0, settings[key], what=key) if key in settings else NOTHING
+        quantities.decibels(*place_of_setting(grid.reading, key), settings[key], what=key)
+        if key in settings
+        else NOTHING
         for key in ("least_signal", "noise")
     )
     rule = Coverage(
@@ -133,7 +136,7 @@ def read_signals(grid: Grid, ends: KnownEnds, demand: Ints, points: Points) -> C
         point,
         cell,
         dbm,
-        parse_protection(grid, 0, settings["protection"]),
+        parse_protection(*place_of_setting(grid.reading, "protection"), settings["protection"]),
         least,
         noise,
         {name: tuple(column) for name, column in points.positions.items()},

@@ -22,7 +22,7 @@ from solver.formats.problems.ends import Ends, costs, distinct_values
 from solver.formats.problems.significance import Threshold
 from solver.formats.recipe import Finding, Recipe, columns_option
 from solver.formats.sources.grid import Grid
-from solver.formats.sources.source import number
+from solver.formats.sources.source import Real, number
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Column, Table
 from solver.formats.tables.header import Form, Header
@@ -143,7 +143,7 @@ def _significant(
         cause = f"{significance.SETTING} is {threshold}, but a received level is below 0 dBm"
         raise grid.error(None, cause, "Write it with its minus sign, as in -90dBm")
     convert = {"dB": _cost_of_ratio, "dBm": _cost_of_level}.get(threshold.unit)
-    least = convert(grid, 0, f"{threshold.value:f}") if convert else threshold.value
+    least = convert(grid, 0, Real(f"{threshold.value:f}")) if convert else threshold.value
     # A line has an entry for each pair of groups of its cells, and counts once.
     once = np.unique(line, return_index=True)[1]
     significance.tell_left_out(

@@ -12,6 +12,7 @@ from solver.formats.problems.ends import Ends
 from solver.formats.recipe import Recipe
 from solver.formats.sources.grid import Grid
 from solver.formats.sources.reading import IdleRule
+from solver.formats.sources.source import place_of_setting
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Table
 from solver.formats.tables.header import Form
@@ -52,7 +53,9 @@ def add_neighbours(grid: Grid, a: Ints, b: Ints, ends: Ends, rules: RuleBuffer) 
     a, b = _distinct(np.append(a, near >> 32), np.append(b, near & 0xFFFFFFFF), ends)
     for key in _SEPARATIONS:
         try:
-            separation, hertz = quantities.separation(grid, 0, settings.get(key, "0"), what=key)
+            separation, hertz = quantities.separation(
+                *place_of_setting(grid.reading, key), settings.get(key, "0"), what=key
+            )
             relations.separations[key] = separation
             penalty: Decimal | int = HARD
             if key == "neighbour_separation":
@@ -77,7 +80,8 @@ def _penalty(grid: Grid, price: str, separation: int, rules: RuleBuffer) -> Deci
     if rules.has_footprints and separation > 1:
         cause = "with widths or lengths, neighbour_penalty is the price of an overlap"
         raise InputError(cause, "Leave neighbour_separation out")
-    return grid.decimal(0, price, "neighbour_penalty", MAX_PENALTY)
+    source, line = place_of_setting(grid.reading, "neighbour_penalty")
+    return source.decimal(line, price, "neighbour_penalty", MAX_PENALTY)
 
 
 def _distinct(a: Ints, b: Ints, ends: Ends) -> tuple[Ints, Ints]:

@@ -25,6 +25,7 @@ from solver.formats.problems.interference import read_interference
 from solver.formats.problems.neighbours import add_neighbours, one_pair_a_row, read_neighbours
 from solver.formats.recipe import Recipe
 from solver.formats.sources.grid import Grid
+from solver.formats.sources.source import Source
 from solver.formats.tables import quantities
 from solver.formats.tables.columns import Table
 from solver.formats.tables.header import Form
@@ -171,22 +172,22 @@ def _penalty(grid: Grid, line: int, field: str) -> Decimal | int:
     return grid.decimal(line, field.removesuffix("%"), "the penalty", MAX_PENALTY)
 
 
-def read_modulus(grid: Grid, line: int, word: str) -> int:
-    if (modulus := grid.whole(line, word, "the modulus", MAX_MODULUS)) < 2:
-        raise grid.error(line, f"no two channels differ modulo {modulus}", "Give 2 or more")
+def read_modulus(source: Source, line: int, word: str) -> int:
+    if (modulus := source.whole(line, word, "the modulus", MAX_MODULUS)) < 2:
+        raise source.error(line, f"no two channels differ modulo {modulus}", "Give 2 or more")
     return modulus
 
 
-def read_moduli(grid: Grid, line: int, listed: str) -> list[int]:
+def read_moduli(source: Source, line: int, listed: str) -> list[int]:
     """As in `3`, `mod 3` or `3,4`."""
     words = re.split(r"\s*[,;]\s*(?!0\b)|(?<=\d)\s+", listed.strip().lower())
-    moduli = (read_modulus(grid, line, word.removeprefix("mod").strip()) for word in words)
+    moduli = (read_modulus(source, line, word.removeprefix("mod").strip()) for word in words)
     return list(dict.fromkeys(moduli))
 
 
-def read_block(grid: Grid, line: int, word: str) -> int:
-    if not (size := grid.whole(line, word, "the size of a block", MAX_MODULUS)):
-        raise grid.error(line, "the size of a block is 0", "Give 1 or more; 3 is an SSS group")
+def read_block(source: Source, line: int, word: str) -> int:
+    if not (size := source.whole(line, word, "the size of a block", MAX_MODULUS)):
+        raise source.error(line, "the size of a block is 0", "Give 1 or more; 3 is an SSS group")
     return size
 
 

@@ -3,9 +3,8 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from solver.formats.recipe import NO_RECIPE
-from solver.formats.sources.reading import FileRecord, Reading
-from solver.formats.sources.source import Origin, Source
+from solver.formats.sources.reading import Reading
+from solver.formats.sources.source import Source, place_of_setting
 from solver.formats.tables.quantities import split_unit
 from solver.model.errors import InputError, about, quoted
 from solver.model.limits import MAX_PENALTY
@@ -37,10 +36,10 @@ def parse_threshold(source: Source, line: int, word: str) -> Threshold:
 def stated_threshold(reading: Reading) -> Threshold | None:
     if SETTING not in reading.settings:
         return None
-    # How a table writes its decimals says nothing about how an option does.
-    option = Source(Origin(reading, FileRecord(""), NO_RECIPE))
     with about(SETTING):
-        return parse_threshold(option, 0, reading.settings[SETTING].strip())
+        return parse_threshold(
+            *place_of_setting(reading, SETTING), reading.settings[SETTING].strip()
+        )
 
 
 def require_unit(source: Source, threshold: Threshold, units: tuple[str, ...], remedy: str) -> None:

@@ -68,6 +68,8 @@ class Reading:
     """The table `cells` of a network, for writing it back."""
     workbook: Any = None
     """The one that holds the problem, for the same."""
+    setting_places: dict[str, tuple[Any, int]] = field(default_factory=dict)
+    """The source and the line of each setting that is still as its table writes it."""
     files: list[FileRecord] = field(default_factory=list)
     warnings: list[InputWarning] = field(default_factory=list)
     idle_rules: list[IdleRule] = field(default_factory=list)

@@ -174,3 +174,11 @@ class Source:
         if mark == "." or not self.has_semicolons:
             self.warn_once(doubt, line, f"{cause}; it is read as {value}", remedy)
         return value
+
+
+def place_of_setting(reading: Reading, key: str) -> tuple[Source, int]:
+    """The source and the line by which a setting's value is read.
+
+    How the table `cells` writes its decimals says nothing about an option, or about another table.
+    """
+    return reading.setting_places.get(key) or (Source(Origin(reading, FileRecord(""), Recipe())), 0)
