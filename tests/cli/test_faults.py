@@ -43,6 +43,7 @@ def test_solve_exits_with_3(plant, write, tmp_path):
     assert keeps_the_plan_and_claims_no_bound(tmp_path / "out", path)
 
 
+@pytest.mark.thorough
 def test_the_daemon_does_not_blame_memory(plant, site):
     plant(FALSE_BOUND)
     site.drop("problem.csv", endless())

@@ -52,6 +52,7 @@ def test_what_is_left_out_of_the_help_still_works(tmp_path, write):
         assert "900.2" in (tmp_path / "run/p.assignment.csv").read_text()
 
 
+@pytest.mark.thorough
 def test_bash_completes_commands_options_and_values():
     def offered(line):
         words = {"COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}

@@ -40,6 +40,7 @@ def is_checked(folder, name):
     return found.valid and found.value == result_of(folder)["value"]
 
 
+@pytest.mark.thorough
 def test_every_job_ends_checked_although_a_worker_is_killed(site, cluster, write):
     site.start("--scheduler", cluster.address, "--time", 1000)
     site.drop("hard.csv", endless())

@@ -94,6 +94,7 @@ def test_nothing_leads_out_of_the_inbox(site, write):
     assert outside.read_text() == TRIANGLE and not (site.root / "elsewhere").exists()
 
 
+@pytest.mark.thorough
 def test_the_inbox_may_be_deleted_and_a_second_daemon_is_refused(site):
     site.start()
     for flags in (["--inbox", "other"], ["--results", "other"]):

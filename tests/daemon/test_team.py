@@ -116,6 +116,7 @@ Control(Path('{team.results}')).ask('stop', '{hard.name}')"""
     until(lambda: team.inbox.is_dir() and team.inbox.stat().st_mode & 0o7777 == 0o2770)
 
 
+@pytest.mark.thorough
 def test_a_run_that_cannot_be_written_waits_while_others_run(team):
     daemon = team.start("--workers", 1, "--time", 1000)
     team.writes("locked.csv", endless())

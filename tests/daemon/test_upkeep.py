@@ -22,6 +22,7 @@ problem = CompiledProblem.of(Problem.from_matrix([[0, 1], [1, 0]]))
 print(build_graph(problem, problem.constraints)[0].other)"""
 
 
+@pytest.mark.thorough
 def test_while_workers_cannot_start_the_queue_waits(site, write, monkeypatch):
     half_installed = write("raise ImportError('half installed')", "packages/numba.py")
     monkeypatch.setenv("PYTHONPATH", str(half_installed.parent))

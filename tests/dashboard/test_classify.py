@@ -1,3 +1,5 @@
+import pytest
+
 from fastui.work.source import ProblemSource
 from tests.dashboard.driving import dashboard, screen_text, shows
 from tests.processes import EXAMPLES, TRIANGLE, result_of
@@ -9,6 +11,7 @@ def source(path):
     return ProblemSource.of(path.stem, {"problem": path.name}, path.parent)
 
 
+@pytest.mark.thorough
 async def test_the_advice_and_the_points_of_the_plot_lead_on(site):
     site.drop("tri[b].csv", TRIANGLE)
     ((folder, _),) = site.once()

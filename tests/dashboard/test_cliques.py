@@ -31,6 +31,7 @@ def inside(view):
     return {cell.label for cell in map(view.cell, range(len(view.labels))) if cell.in_subgraph}
 
 
+@pytest.mark.thorough
 async def test_ph6_from_its_level_1_clique_to_426_by_keys_alone(site):
     async with dashboard(site, explored=source(PH6)).run_test(size=(80, 24)) as pilot:
         view = pilot.app.screen

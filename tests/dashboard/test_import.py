@@ -59,6 +59,7 @@ async def test_enter_on_a_run_that_is_not_known_imports_it_and_solves(site):
     assert (record.status, record.value, record.warnings) == ("optimal", 3, [])
 
 
+@pytest.mark.thorough
 async def test_a_second_sheet_joins_the_cells(site):
     cells = [["Export"], [], ["Kennung", "Wert"], ["A", 1], ["B", 1], ["C", 2]]
     book = book_of(Zellen=cells, Nachbarn=[["P", "Q"], ["A", "B"], ["B", "C"]], Rest=[[1, 2]])

@@ -55,6 +55,7 @@ def is_alive(process):
         return False
 
 
+@pytest.mark.thorough
 def test_a_round_of_editing_without_colour(site, tmux):
     def shows(text):
         until(lambda: text in tmux("capture-pane", "-p"))

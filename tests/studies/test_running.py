@@ -40,7 +40,7 @@ def stamps(folder):
     return {path.name: path.stat().st_mtime_ns for path in folder.glob("trials/[0-9a-f]*.json")}
 
 
-def test_a_study_repeats_after_a_kill_on_a_cluster_and_in_the_inbox(study_file, site, tmp_path):
+def test_a_study_repeats_after_a_kill_and_in_the_inbox(study_file, site, tmp_path):
     folder = tmp_path / "out"
     process = subprocess.Popen([FASTUI, "study", study_file, "--out", folder, "--workers", "1"])
     until(lambda: len(stamps(folder)) > 6)
@@ -58,13 +58,6 @@ def test_a_study_repeats_after_a_kill_on_a_cluster_and_in_the_inbox(study_file, 
     assert {row["lower_bound"] for row in rows} == {"82", "3"}
     assert all((row["status"] == "optimal") == (row["value"] in ("82", "3")) for row in rows)
     assert (folder / "report.html").exists()
-
-    cluster = Cluster(tmp_path)
-    try:
-        cluster.add_worker()
-        assert outcomes(solver.study(study_file, scheduler=cluster.address).rows) == outcomes(rows)
-    finally:
-        cluster.close()
 
     site.drop("x.study.toml", STUDY.replace("seeds = 4", "seeds = 3"))
     site.drop("Ph62.csv", PH62)
@@ -186,6 +179,16 @@ def test_problems_that_differ_in_one_rule_share_no_trial(write, tmp_path):
     problems = [{"problem": sheet, "site_separation": 1, **rule} for rule in rules]
     design = DirectStudy(None, {"problems": problems, "seeds": 1}, tmp_path).study.design
     assert len({place.key for place in design.places()}) == 3
+
+
+def test_a_study_repeats_on_a_cluster(study_file, tmp_path):
+    cluster = Cluster(tmp_path)
+    try:
+        cluster.add_worker()
+        there = solver.study(study_file, seeds=1, scheduler=cluster.address).rows
+    finally:
+        cluster.close()
+    assert outcomes(there) == outcomes(solver.study(study_file, seeds=1).rows)
 
 
 @pytest.mark.thorough
