@@ -25,7 +25,7 @@ from solver.strategy.scheduler import Task
 
 CASES = (
     "(planted|links|gsm|tight|geometric)-101|GEOM(60b|100)|DSJC250|graph(08|11)|Swisscom"
-    "|Test95/40|CELAR6-SUB0"
+    "|Test95/40|CELAR6-SUB0|Ph1"
 )
 MAIN = {
     Role.ANNEALING,
