@@ -1,9 +1,7 @@
 """Edits that are not sent yet, kept on disk for each user and run."""
 
-import getpass
 import hashlib
 import os
-import re
 from pathlib import Path
 from typing import Literal
 
@@ -11,6 +9,7 @@ import msgspec
 from msgspec import Struct
 
 from fastui.work.editing import Edit, Edits
+from fastui.work.user import user_name
 from solver import InputError
 from solver.jobs import short_name, write_atomically
 
@@ -34,13 +33,9 @@ class _SavedEdits(_Versioned):
 
 
 def path_for(run: Path) -> Path:
-    try:
-        user = re.sub(r"\W", "_", getpass.getuser())
-    except (KeyError, OSError):
-        user = str(os.getuid())
     # A run's name may be too long to take a suffix, and cutting it loses what makes it unique.
     digest = hashlib.sha256(os.fsencode(run.name)).hexdigest()[:12]
-    return run.parent / FOLDER / f"{short_name(run.name, 120)}-{digest}-{user}.json"
+    return run.parent / FOLDER / f"{short_name(run.name, 120)}-{digest}-{user_name()}.json"
 
 
 def load(run: Path, labels: list[str]) -> Edits:

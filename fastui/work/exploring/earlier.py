@@ -1,9 +1,6 @@
 """The problems that earlier releases explored for the same files, and where each is saved."""
 
 import contextlib
-import getpass
-import os
-import re
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +8,7 @@ from typing import NamedTuple
 import solver.model
 import solver.strategy
 from fastui.work.source import ProblemSource, settled, settled_as_before
+from fastui.work.user import user_name
 from solver import InputError
 
 
@@ -32,11 +30,7 @@ def explored(source: ProblemSource, earlier: Earlier | None) -> "solver.model.Se
 
 @lru_cache(maxsize=4)
 def saved_at(source: ProblemSource, earlier: Earlier | None, folder: Path) -> Path:
-    try:
-        user = re.sub(r"\W", "_", getpass.getuser())
-    except (KeyError, OSError):
-        user = str(os.getuid())
-    return solver.strategy.saving_path(explored(source, earlier), folder, user)
+    return solver.strategy.saving_path(explored(source, earlier), folder, user_name())
 
 
 def find_earlier(source: ProblemSource, folder: Path) -> Earlier | None:
