@@ -38,10 +38,15 @@ def find_earlier(source: ProblemSource, folder: Path) -> Earlier | None:
     todays = saved_at(source, None, folder)
     if all(path == todays for path in folder.glob("*.json")):
         return None
+    paths = _earlier_paths(source, folder).items()
+    return next((earlier for earlier, path in paths if path != todays and path.exists()), None)
+
+
+@lru_cache(maxsize=1)
+def _earlier_paths(source: ProblemSource, folder: Path) -> dict[Earlier, Path]:
+    """Every step asks for these, so files that cannot be read as before are tried only once."""
+    paths = {}
     for earlier in (Earlier(False, True), Earlier(True, False), Earlier(True, True)):
-        # Files that need the facts of radio cannot be read as before.
         with contextlib.suppress(InputError):
-            path = saved_at(source, earlier, folder)
-            if path != todays and path.exists():
-                return earlier
-    return None
+            paths[earlier] = saved_at(source, earlier, folder)
+    return paths
