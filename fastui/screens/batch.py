@@ -4,6 +4,7 @@ from pathlib import Path
 
 from fastui.screens import ending
 from fastui.screens.base import BaseView
+from fastui.screens.shell import OpenedTrial
 from solver.jobs import Record
 
 
@@ -25,3 +26,9 @@ class BatchView(BaseView):
 
     def action_copy(self) -> None:
         self.dashboard.copy_path(self._folder)
+
+    def _show_as_run(self, folder: Path, trial: OpenedTrial) -> None:
+        """Unless the user has left the batch in `folder` while its trial was being opened."""
+        if self.is_active and self._folder == folder:
+            self.dashboard.trial = trial
+            self.dashboard.call_later(self.dashboard.action_view, "run")

@@ -109,10 +109,8 @@ class TradeoffView(BatchView):
             opened = await shell.checker.call(
                 point_as_run, folder, curve.over, point, shell.scratch
             )
-            if self.is_active and self._folder == folder:
-                name = f"the point of {point.size:,} {curve.over}"
-                shell.trial = OpenedTrial(folder.name, name, *opened)
-                shell.call_later(shell.action_view, "run")
+            name = f"the point of {point.size:,} {curve.over}"
+            self._show_as_run(folder, OpenedTrial(folder.name, name, *opened))
 
         if not self.doing:
             self.compute("opening", open_run)

@@ -290,10 +290,8 @@ class StudyView(BatchView):
                 return
             results = shell.results if may_write else shell.scratch
             opened = await shell.checker.call(open_as_run, folder, cell, seed, results)
-            if self.is_active and self._folder == folder:
-                name = f"trial of {cell.configurations[0].name}, seed {seed}"
-                shell.trial = OpenedTrial(folder.name, name, *opened)
-                shell.call_later(shell.action_view, "run")
+            name = f"trial of {cell.configurations[0].name}, seed {seed}"
+            self._show_as_run(folder, OpenedTrial(folder.name, name, *opened))
 
         if not self.doing:
             self.compute("opening", open_run)
