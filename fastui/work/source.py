@@ -54,7 +54,8 @@ def settled(source: ProblemSource) -> "solver.model.SettledProblem":
 @lru_cache(maxsize=1)
 def settled_as_before(source: ProblemSource) -> "solver.model.SettledProblem":
     """As releases read it before they knew the facts of radio, or left out weak interference."""
-    job = make_job(solver.jobs.of_record(1, source.settings, Path()), base=Path())
+    given = {key: value for key, value in source.settings.items() if value is not None}
+    job = make_job(solver.jobs.of_record(1, given, Path()), base=Path())
     reading = replace(solver.jobs.reading_of(job, Path()), knows_radio=False)
     inputs = solver.jobs.load(job, Path(), reading=reading)
     return solver.settling.settle_for_search(inputs.problem, job.options, inputs.start)

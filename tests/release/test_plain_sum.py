@@ -76,7 +76,9 @@ def test_a_saved_exploration_opens_with_its_run_and_from_its_file(tmp_path):
     saved = STORED / "exploration.json"
     view = reopen(saved, source := ProblemSource.of_run(DONE, read_run(DONE)), tmp_path)
     assert view.position == 1 and keeps_every_step(view, source, tmp_path)
-    source = ProblemSource.of("weak", {"problem": "weak.scen"}, DONE / INPUT)
+    # `fastui explore` passes on every setting, also those that were not given.
+    settings = {"problem": "weak.scen", "least_interference": None}
+    source = ProblemSource.of("weak", settings, DONE / INPUT)
     view = reopen(saved, source, tmp_path)
     assert view.position == 1 and view.earlier.is_read_as_before
     view = finish(
